@@ -1,0 +1,59 @@
+import { CipherbayError } from '../errors.ts';
+import { suggest } from '../suggest.ts';
+import { ciphers } from './ciphers.ts';
+import { digests } from './digests.ts';
+import type { AlgorithmInfo, AlgorithmKind, InfoByKind } from './info.ts';
+import { kdfs, keyAlgorithms, macs, random } from './named.ts';
+
+const NOUNS: Record<AlgorithmKind, string> = {
+  digest: 'digest',
+  cipher: 'cipher',
+  aead: 'AEAD',
+  mac: 'MAC',
+  kdf: 'KDF',
+  key: 'key algorithm',
+  random: 'generator',
+};
+
+/** The algorithms that a registry knows by name, whether or not one of its engines offers them. */
+export class Catalogue {
+  readonly #all: AlgorithmInfo[] = [];
+  readonly #byName = new Map<string, AlgorithmInfo>();
+
+  constructor() {
+    for (const info of [...digests, ...ciphers, ...macs, ...kdfs, ...keyAlgorithms, random]) this.define(info);
+  }
+
+  /** Adds an algorithm. A name that is taken keeps its meaning. */
+  define(info: AlgorithmInfo): void {
+    if (this.#byName.has(info.name)) return;
+    this.#all.push(info);
+    for (const name of [info.name, info.displayName, info.oid ?? info.name, ...info.aliases]) {
+      if (!this.#byName.has(name.toLowerCase())) this.#byName.set(name.toLowerCase(), info);
+    }
+  }
+
+  list(): readonly AlgorithmInfo[];
+  list<Kind extends AlgorithmKind>(kind: Kind): readonly InfoByKind[Kind][];
+  list(kind?: AlgorithmKind): readonly AlgorithmInfo[] {
+    return this.#all.filter((info) => kind === undefined || info.kind === kind);
+  }
+
+  /** Looks up a name, alias or OID in any letter case. */
+  find(name: string): AlgorithmInfo | undefined {
+    return this.#byName.get(name) ?? this.#byName.get(name.toLowerCase());
+  }
+
+  /** Like {@link find}, but throws `ERR_UNKNOWN_ALGORITHM` unless the name is of that kind. */
+  get<Kind extends AlgorithmKind>(kind: Kind, name: string): InfoByKind[Kind] {
+    const info = this.find(name);
+    if (info?.kind === kind) return info as InfoByKind[Kind];
+    const hint = info
+      ? `; it is the name of ${info.kind === 'aead' ? 'an' : 'a'} ${NOUNS[info.kind]}`
+      : suggest(
+          name,
+          this.list(kind).flatMap((known) => [known.name, ...known.aliases]),
+        );
+    throw new CipherbayError('ERR_UNKNOWN_ALGORITHM', `unknown ${NOUNS[kind]} "${name}"${hint}`);
+  }
+}

@@ -1,0 +1,80 @@
+/** The groups for which a default engine can be set at once. */
+export const algorithmClasses = [
+  'digests',
+  'ciphers',
+  'macs',
+  'kdfs',
+  'random',
+  'rsa',
+  'dsa',
+  'dh',
+  'ec',
+  'ml-kem',
+  'ml-dsa',
+] as const;
+
+export type AlgorithmClass = (typeof algorithmClasses)[number];
+
+interface Named {
+  /** Lower case. Engines list their implementations under it. */
+  readonly name: string;
+  /** As OpenSSL prints it, such as `SHA2-256`. */
+  readonly displayName: string;
+  readonly aliases: readonly string[];
+  readonly oid?: string;
+  readonly class: AlgorithmClass;
+}
+
+// All lengths are in bytes.
+
+export interface DigestInfo extends Named {
+  readonly kind: 'digest';
+  /** For an XOF, the default output length. */
+  readonly size: number;
+  readonly blockSize: number;
+  readonly xof?: boolean;
+}
+
+export type CipherMode = 'ecb' | 'cbc' | 'cfb' | 'cfb1' | 'cfb8' | 'ofb' | 'ctr' | 'wrap' | 'wrap-pad' | 'stream';
+
+export interface CipherInfo extends Named {
+  readonly kind: 'cipher';
+  readonly mode: CipherMode;
+  /** The block cipher under the mode, as engines list it in `blockCiphers`. */
+  readonly primitive?: string;
+  readonly keyLength: number;
+  /** The shortest and longest key, where the length may vary. */
+  readonly keyLengthRange?: readonly [number, number];
+  readonly ivLength: number;
+  /** What the input is padded to: 1 for a stream cipher or a streaming mode. */
+  readonly blockSize: number;
+}
+
+export interface AeadInfo extends Named {
+  readonly kind: 'aead';
+  readonly mode: 'gcm' | 'ccm' | 'poly1305';
+  readonly primitive?: string;
+  readonly keyLength: number;
+  readonly nonceLength: number;
+  readonly nonceLengthRange: readonly [number, number];
+  readonly tagLength: number;
+  readonly tagLengths: readonly number[];
+}
+
+/** An algorithm that needs no description beyond its names. */
+export interface PlainInfo<Kind extends string> extends Named {
+  readonly kind: Kind;
+}
+
+export interface InfoByKind {
+  digest: DigestInfo;
+  cipher: CipherInfo;
+  aead: AeadInfo;
+  mac: PlainInfo<'mac'>;
+  kdf: PlainInfo<'kdf'>;
+  key: PlainInfo<'key'>;
+  random: PlainInfo<'random'>;
+}
+
+export type AlgorithmKind = keyof InfoByKind;
+export type AlgorithmInfo = InfoByKind[AlgorithmKind];

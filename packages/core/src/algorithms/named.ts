@@ -1,0 +1,44 @@
+import type { AlgorithmClass, PlainInfo } from './info.ts';
+
+function plain<Kind extends string>(
+  kind: Kind,
+  group: AlgorithmClass,
+  displayName: string,
+  oid?: string,
+  ...aliases: string[]
+): PlainInfo<Kind> {
+  return { kind, class: group, name: displayName.toLowerCase(), displayName, oid, aliases };
+}
+
+const NIST = '2.16.840.1.101.3.4';
+
+export const random = plain('random', 'random', 'RANDOM');
+
+export const macs = [
+  plain('mac', 'macs', 'HMAC'),
+  plain('mac', 'macs', 'CMAC'),
+  plain('mac', 'macs', 'GMAC', '1.0.9797.3.4'),
+  plain('mac', 'macs', 'POLY1305'),
+];
+
+export const kdfs = [
+  plain('kdf', 'kdfs', 'HKDF'),
+  plain('kdf', 'kdfs', 'PBKDF2', '1.2.840.113549.1.5.12'),
+  plain('kdf', 'kdfs', 'SCRYPT', '1.3.6.1.4.1.11591.4.11', 'id-scrypt'),
+];
+
+export const keyAlgorithms = [
+  plain('key', 'rsa', 'RSA', '1.2.840.113549.1.1.1', 'rsaEncryption'),
+  plain('key', 'dsa', 'DSA', '1.2.840.10040.4.1', 'dsaEncryption'),
+  plain('key', 'dh', 'DH', '1.2.840.113549.1.3.1', 'dhKeyAgreement'),
+  plain('key', 'ec', 'P-256', '1.2.840.10045.3.1.7', 'prime256v1', 'secp256r1'),
+  plain('key', 'ec', 'P-384', '1.3.132.0.34', 'secp384r1'),
+  plain('key', 'ec', 'P-521', '1.3.132.0.35', 'secp521r1'),
+  plain('key', 'ec', 'secp256k1', '1.3.132.0.10'),
+  plain('key', 'ec', 'X25519', '1.3.101.110'),
+  plain('key', 'ec', 'X448', '1.3.101.111'),
+  plain('key', 'ec', 'ED25519', '1.3.101.112'),
+  plain('key', 'ec', 'ED448', '1.3.101.113'),
+  ...[512, 768, 1024].map((n, i) => plain('key', 'ml-kem', `ML-KEM-${n}`, `${NIST}.4.${i + 1}`, `mlkem${n}`)),
+  ...[44, 65, 87].map((n, i) => plain('key', 'ml-dsa', `ML-DSA-${n}`, `${NIST}.3.${i + 17}`, `mldsa${n}`)),
+];

@@ -1,0 +1,23 @@
+import { CipherbayError } from '../errors.ts';
+import { fromHex, toHex } from './hex.ts';
+
+/** Reads an unsigned big-endian integer. */
+export function bytesToBigInt(bytes: Uint8Array): bigint {
+  return bytes.length === 0 ? 0n : BigInt(`0x${toHex(bytes)}`);
+}
+
+/** Writes an unsigned big-endian integer in `length` bytes; by default in as few as hold it, and at least one. */
+export function bigIntToBytes(value: bigint, length?: number): Uint8Array {
+  const digits = value.toString(16);
+  length ??= Math.ceil(digits.length / 2);
+  if (value < 0n || digits.length > 2 * length) {
+    throw new CipherbayError('ERR_INVALID_ARGUMENT', `integer does not fit in ${length} unsigned bytes`);
+  }
+  return fromHex(digits.padStart(2 * length, '0'));
+}
+
+/** The number of bits in a non-negative integer. */
+export function bitLength(value: bigint): number {
+  const digits = value.toString(16);
+  return 4 * (digits.length - 1) + 32 - Math.clz32(Number.parseInt(digits[0]!, 16));
+}

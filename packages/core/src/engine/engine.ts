@@ -1,0 +1,59 @@
+import type { AlgorithmInfo } from '../algorithms/info.ts';
+import type { KeyImplementation, KeyStore } from './public-key.ts';
+import type {
+  AeadImplementation,
+  BlockCipherImplementation,
+  CipherImplementation,
+  DigestImplementation,
+  MacImplementation,
+  ScryptImplementation,
+} from './symmetric.ts';
+
+/** Implementations under their algorithms' canonical names. */
+export type Implementations<T> = Readonly<Partial<Record<string, T>>>;
+
+/** A setting or action that an engine describes, so that config files and `cipherbay engine` can drive it. */
+export type ControlCommand = {
+  readonly name: string;
+  readonly help: string;
+  /** Without this, the command runs at any time. */
+  readonly when?: 'before-init' | 'after-init';
+} & (
+  | { readonly input: 'none'; run(): void }
+  | { readonly input: 'string'; run(value: string): void }
+  | { readonly input: 'number'; run(value: number): void }
+);
+
+/**
+ * A supplier of algorithms: a plain object that offers as few or as many as it likes.
+ * The tables are read only after `init`, so they may be getters that depend on what it found.
+ *
+ * @example
+ * const engine: Engine = { id: 'mine', name: 'My AES', blockCiphers: { aes: { withKey: (key) => new MyAes(key) } } };
+ */
+export interface Engine {
+  readonly id: string;
+  readonly name: string;
+  /** Never chosen unless it is named or made a default. */
+  readonly onRequestOnly?: boolean;
+  /** Runs before the first use, and throws if the engine cannot work here. */
+  init?(): void;
+  /** Runs when the last user lets go. `init` may run again afterwards. */
+  finish?(): void;
+  readonly commands?: readonly ControlCommand[];
+  /** Descriptions of algorithms that core does not know. */
+  readonly algorithms?: readonly AlgorithmInfo[];
+
+  readonly digests?: Implementations<DigestImplementation>;
+  /** Listed under the `primitive` of the ciphers that use them, such as `aes`. */
+  readonly blockCiphers?: Implementations<BlockCipherImplementation>;
+  readonly ciphers?: Implementations<CipherImplementation>;
+  readonly aeads?: Implementations<AeadImplementation>;
+  readonly macs?: Implementations<MacImplementation>;
+  readonly scrypt?: ScryptImplementation;
+  /** Fills `output`, of any length, with secure random bytes. */
+  readonly random?: (output: Uint8Array) => void;
+  /** Listed as `rsa`, `dsa`, `dh`, a curve, or the key type for the rest. */
+  readonly keys?: Implementations<KeyImplementation>;
+  readonly keyStore?: KeyStore;
+}

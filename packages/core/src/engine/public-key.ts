@@ -1,0 +1,93 @@
+// What an engine supplies for public-key algorithms. Every operation is optional: core hashes and pads to reach the
+// most specific one that the engine has, and hands over canonical digest names with the defaults filled in.
+
+import type { KeySpec, PrivateKeyData, PrivateKeyInput, PublicKeyData } from '../keys/data.ts';
+import type { EncryptionParams, Scheme, SchemeParams, SignatureParams } from '../keys/schemes.ts';
+
+export type Awaitable<T> = T | Promise<T>;
+
+export interface OperationContext {
+  readonly signal?: AbortSignal;
+}
+
+export interface GenerationContext extends OperationContext {
+  /** Called as a search for primes goes on. */
+  readonly onProgress?: (event: 'candidate' | 'round' | 'prime') => void;
+}
+
+export interface Encapsulation {
+  readonly ciphertext: Uint8Array;
+  readonly sharedSecret: Uint8Array;
+}
+
+export interface PublicOperations {
+  /** Narrows the operations below to some parameters. Without it, they take all that suit the key. */
+  supports?(operation: 'verify' | 'verifyDigest' | 'encrypt', params: SchemeParams): boolean;
+  verify?(
+    params: SignatureParams,
+    message: Uint8Array,
+    signature: Uint8Array,
+    context: OperationContext,
+  ): Awaitable<boolean>;
+  verifyDigest?(
+    params: SignatureParams,
+    digest: Uint8Array,
+    signature: Uint8Array,
+    context: OperationContext,
+  ): Awaitable<boolean>;
+  encrypt?(params: EncryptionParams, plaintext: Uint8Array, context: OperationContext): Awaitable<Uint8Array>;
+  /** The bare RSA permutation. Input and output are as long as the modulus, and the input is below it. */
+  raw?(block: Uint8Array, context: OperationContext): Awaitable<Uint8Array>;
+  encapsulate?(context: OperationContext): Awaitable<Encapsulation>;
+}
+
+export interface PrivateOperations {
+  /** Narrows the operations below to some parameters. Without it, they take all that suit the key. */
+  supports?(operation: 'sign' | 'signDigest' | 'decrypt' | 'raw', params: SchemeParams): boolean;
+  sign?(params: SignatureParams, message: Uint8Array, context: OperationContext): Awaitable<Uint8Array>;
+  signDigest?(params: SignatureParams, digest: Uint8Array, context: OperationContext): Awaitable<Uint8Array>;
+  decrypt?(params: EncryptionParams, ciphertext: Uint8Array, context: OperationContext): Awaitable<Uint8Array>;
+  /** The bare RSA permutation, which the engine blinds and checks. Lengths are as in {@link PublicOperations.raw}. */
+  raw?(block: Uint8Array, context: OperationContext): Awaitable<Uint8Array>;
+  /** The peer has this key's type and parameters. The secret keeps its leading zeros. */
+  derive?(peer: PublicKeyData, context: OperationContext): Awaitable<Uint8Array>;
+  decapsulate?(ciphertext: Uint8Array, context: OperationContext): Awaitable<Uint8Array>;
+  destroy?(): void;
+}
+
+/** One algorithm for software keys. Core imports a key once per engine, and keeps the operations. */
+export interface KeyImplementation {
+  /** Each of these four may return nothing, to decline a size or form that the engine cannot handle. */
+  importPublic?(data: PublicKeyData): Awaitable<PublicOperations | undefined>;
+  importPrivate?(data: PrivateKeyData): Awaitable<PrivateOperations | undefined>;
+  /** Computes the public half, and whatever else is missing, from the secret. */
+  complete?(input: PrivateKeyInput): Awaitable<PrivateKeyData | undefined>;
+  generate?(spec: KeySpec, context: GenerationContext): Awaitable<PrivateKeyData | undefined>;
+}
+
+/** A private key that stays where it is: in a token, a browser's key store or a remote service. */
+export interface HeldKey {
+  readonly publicKey: PublicKeyData;
+  readonly schemes: readonly Scheme[];
+  readonly operations: PrivateOperations;
+}
+
+export type Password = string | Uint8Array;
+
+/** A password, or a function that is called only if one is needed, with a description of what it is for. */
+export type PasswordSource = Password | ((purpose: string) => Awaitable<Password>);
+
+export interface KeyStoreOptions extends OperationContext {
+  readonly pin?: PasswordSource;
+}
+
+/** Keys that an engine finds by URI. */
+export interface KeyStore {
+  /** The URI scheme without its colon, such as `pkcs11`. */
+  readonly scheme: string;
+  loadKey(uri: string, options: KeyStoreOptions): Promise<HeldKey>;
+  loadPublicKey?(uri: string, options: KeyStoreOptions): Promise<PublicKeyData>;
+  /** Returns DER. */
+  loadCertificates?(uri: string, options: KeyStoreOptions): Promise<Uint8Array[]>;
+  generateKey?(uri: string, spec: KeySpec, options: KeyStoreOptions): Promise<HeldKey>;
+}

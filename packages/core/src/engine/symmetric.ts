@@ -1,0 +1,114 @@
+// What an engine supplies for symmetric algorithms. Core checks every length and refuses a finished state before it
+// calls these. An implementation leaves its inputs unchanged, keeps no reference to them, and returns memory of its own.
+
+export type Direction = 'encrypt' | 'decrypt';
+
+export interface DigestState {
+  update(data: Uint8Array): void;
+  /** `length` is the digest's size, except for an XOF. */
+  final(length: number): Uint8Array;
+  clone(): DigestState;
+}
+
+export interface MacState {
+  update(data: Uint8Array): void;
+  final(): Uint8Array;
+}
+
+/** A MAC with its key set up. */
+export interface KeyedMacImplementation {
+  create(): MacState;
+  compute?(data: Uint8Array): Uint8Array;
+  wipe?(): void;
+}
+
+/** Only `create` is needed. Core builds the rest from it where the engine has no faster way. */
+export interface DigestImplementation {
+  create(): DigestState;
+  hash?(data: Uint8Array, length: number): Uint8Array;
+  hmac?(key: Uint8Array): KeyedMacImplementation;
+  pbkdf2?(password: Uint8Array, salt: Uint8Array, iterations: number, length: number): Uint8Array;
+}
+
+export interface CipherKeyOptions {
+  /** RC2's effective key size (RFC 2268). The default is the key's own size. */
+  readonly effectiveKeyBits?: number;
+}
+
+/** A key schedule. Both calls take one or more whole blocks, and `output` may be `input`. */
+export interface BlockCipherKey {
+  encrypt(input: Uint8Array, output: Uint8Array): void;
+  decrypt(input: Uint8Array, output: Uint8Array): void;
+  wipe?(): void;
+}
+
+/** A bare block cipher. Core builds every mode, AEAD and MAC of it that the engine does not offer whole. */
+export interface BlockCipherImplementation {
+  withKey(key: Uint8Array, options: CipherKeyOptions): BlockCipherKey;
+}
+
+export interface CipherState {
+  /** Returns as many bytes as it is given. ECB and CBC get whole blocks only: core buffers and pads. */
+  update(data: Uint8Array): Uint8Array;
+  wipe?(): void;
+}
+
+/** A stream cipher, or a block cipher together with its mode. */
+export interface CipherImplementation {
+  create(direction: Direction, key: Uint8Array, iv: Uint8Array, options: CipherKeyOptions): CipherState;
+}
+
+export interface SealState {
+  /** Returns as many bytes as it is given. */
+  update(plaintext: Uint8Array): Uint8Array;
+  /** Returns the tag. */
+  final(): Uint8Array;
+}
+
+export interface OpenState {
+  /** Returns as many bytes as it is given. */
+  update(ciphertext: Uint8Array): Uint8Array;
+  /** Says whether the tag is right. */
+  final(tag: Uint8Array): boolean;
+}
+
+export interface AeadKeyImplementation {
+  /** Returns the ciphertext followed by the tag. */
+  seal(nonce: Uint8Array, plaintext: Uint8Array, aad: Uint8Array, tagLength: number): Uint8Array;
+  /** Returns nothing when the tag is wrong. */
+  open(nonce: Uint8Array, sealed: Uint8Array, aad: Uint8Array, tagLength: number): Uint8Array | undefined;
+  /** Without these two, core streams by another route. */
+  createSealer?(nonce: Uint8Array, aad: Uint8Array, tagLength: number): SealState;
+  createOpener?(nonce: Uint8Array, aad: Uint8Array, tagLength: number): OpenState;
+  wipe?(): void;
+}
+
+export interface AeadImplementation {
+  withKey(key: Uint8Array): AeadKeyImplementation;
+}
+
+export interface MacOptions {
+  /** The tag length, for a MAC that lets it vary. */
+  readonly size?: number;
+  /** A customisation string, for a MAC that has one. */
+  readonly custom?: Uint8Array;
+  readonly salt?: Uint8Array;
+}
+
+/** A MAC that is not built on another algorithm, such as Poly1305. */
+export interface MacImplementation {
+  withKey(key: Uint8Array, options: MacOptions): KeyedMacImplementation;
+}
+
+export interface ScryptCost {
+  readonly N: number;
+  readonly r: number;
+  readonly p: number;
+}
+
+export type ScryptImplementation = (
+  password: Uint8Array,
+  salt: Uint8Array,
+  cost: ScryptCost,
+  length: number,
+) => Uint8Array;

@@ -1,0 +1,41 @@
+/** Every error code, with what it means. Codes are stable; messages are not. */
+export const errorCodes = {
+  ERR_INVALID_ARGUMENT: 'An argument or option has a value that cannot be used.',
+  ERR_INVALID_STATE: 'An object was used after it was finished, closed or destroyed, or before it was ready.',
+  ERR_UNSUPPORTED: 'The input or request uses a feature that cipherbay does not have.',
+  ERR_LIMIT: 'Input went past a limit on size, depth or work.',
+  ERR_ABORTED: 'The operation was cancelled through its AbortSignal.',
+  ERR_TIMEOUT: 'A peer, device or lock did not answer in time.',
+  ERR_IO: 'A file, pipe or socket could not be opened, read or written.',
+  ERR_USAGE: 'The command line is not one that the command accepts.',
+  ERR_CONFIG: 'A config file has a syntax error, or lacks a section or value that is needed.',
+
+  ERR_UNKNOWN_ALGORITHM: 'No algorithm of the wanted kind has that name, alias or OID.',
+  ERR_UNKNOWN_ENGINE: 'No engine has that id.',
+  ERR_NOT_IMPLEMENTED: 'The algorithm is known, but no engine that may be used offers it.',
+  ERR_ENGINE_LOAD: 'A package or path could not be loaded as an engine.',
+  ERR_ENGINE_INIT: 'An engine could not initialise.',
+  ERR_ENGINE_CONTROL: 'A control command is unknown, has the wrong input, or came at the wrong time.',
+
+  ERR_KEY_LENGTH: 'A symmetric key has a length that the algorithm does not take.',
+  ERR_IV_LENGTH: 'An IV or nonce has a length that the algorithm does not take.',
+  ERR_TAG_LENGTH: 'An authentication tag has a length that the algorithm does not take.',
+  ERR_DATA_LENGTH: 'The data is too long or too short for the algorithm, or is not a whole number of blocks.',
+  ERR_BAD_DECRYPT: 'Decryption failed: the key or password is wrong, or the data is damaged or truncated.',
+  ERR_AUTHENTICATION: 'An authentication tag or MAC does not match: the key is wrong, or the data was changed.',
+
+  ERR_MALFORMED: 'The input is damaged, truncated or not in the expected format.',
+  ERR_WRONG_OBJECT: 'The input holds a different kind of object from the one that is needed.',
+  ERR_PASSWORD_REQUIRED: 'The input is protected, and no password or PIN was given.',
+  ERR_BAD_PASSWORD: 'The password or PIN is wrong.',
+
+  ERR_INVALID_KEY: 'A key or its parameters fail a mathematical check.',
+  ERR_KEY_USAGE: 'The key cannot do that operation or scheme.',
+  ERR_KEY_MISMATCH: 'Two keys, or a key and a certificate, do not belong together.',
+  ERR_NOT_EXPORTABLE: 'The private key cannot leave its token or signer.',
+  ERR_KEY_OPERATION: 'A token or remote signer failed, or a private-key result failed its own check.',
+  ERR_BAD_SIGNATURE: 'A signature does not verify.',
+  ERR_INSECURE: 'The algorithm or key is too weak for the defaults, and needs an explicit opt-in.',
+} as const;
+
+export type ErrorCode = keyof typeof errorCodes;

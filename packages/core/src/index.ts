@@ -1,0 +1,11 @@
+export type { Catalogue } from './algorithms/catalogue.ts';
+export type * from './algorithms/info.ts';
+export type * from './engine/engine.ts';
+export type * from './engine/public-key.ts';
+export type * from './engine/symmetric.ts';
+export { type ErrorCode, errorCodes } from './error-codes.ts';
+export { CipherbayError } from './errors.ts';
+export type { EngineHandle } from './registry/engine-handle.ts';
+export { createRegistry, type DefaultOptions, Registry, type RegistryOptions } from './registry/registry.ts';
+export type { EngineChoice, Selected } from './registry/selection.ts';
+export type { Digest, DigestContext } from './symmetric/digest.ts';

@@ -1,0 +1,48 @@
+import type { AlgorithmInfo } from '../algorithms/info.ts';
+import { CipherbayError } from '../errors.ts';
+import type { EngineHandle } from './engine-handle.ts';
+
+export interface EngineChoice {
+  /** Use this engine and no other. */
+  readonly engine?: string;
+}
+
+/** What an engine supplied, and that engine's id. */
+export interface Selected<T> {
+  readonly engine: string;
+  readonly implementation: T;
+}
+
+interface Preference {
+  readonly engine: EngineHandle;
+  readonly fallback: boolean;
+}
+
+/** The engines that were made defaults, by scope: an algorithm's name, a class or `all`. */
+export class Defaults {
+  readonly #byScope = new Map<string, Preference>();
+
+  set(scope: string, preference: Preference): void {
+    this.#byScope.set(scope, preference);
+  }
+
+  /** The engines to try, in order: the defaults from the narrowest scope out, then the rest as they were added. */
+  order(info: AlgorithmInfo, engines: readonly EngineHandle[]): EngineHandle[] {
+    const preferred = new Set<EngineHandle>();
+    for (const scope of [info.name, info.class, 'all']) {
+      const preference = this.#byScope.get(scope);
+      if (preference) preferred.add(preference.engine);
+      if (preference?.fallback === false) return [...preferred];
+    }
+    return [...preferred, ...engines.filter((engine) => !engine.onRequestOnly && !preferred.has(engine))];
+  }
+}
+
+export function notImplemented(what: string, tried: readonly EngineHandle[]): CipherbayError {
+  const ids = tried.map(({ id, available }) => (available ? id : `${id}, which cannot start,`));
+  const message =
+    ids.length === 1
+      ? `engine ${ids[0]} does not offer ${what}`
+      : `no engine offers ${what} (tried ${tried.map(({ id }) => id).join(', ') || 'none'})`;
+  return new CipherbayError('ERR_NOT_IMPLEMENTED', message);
+}

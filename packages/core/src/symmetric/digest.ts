@@ -1,0 +1,69 @@
+import type { DigestInfo } from '../algorithms/info.ts';
+import type { DigestImplementation, DigestState } from '../engine/symmetric.ts';
+import { CipherbayError } from '../errors.ts';
+import type { Selected } from '../registry/selection.ts';
+import { checkBytes, finishedError } from './checks.ts';
+
+function outputLength(info: DigestInfo, length: number | undefined): number {
+  if (length === undefined || length === info.size) return info.size;
+  if (info.xof && Number.isSafeInteger(length) && length >= 0) return length;
+  const why = info.xof ? `cannot give ${length} bytes` : `always gives ${info.size} bytes; only an XOF takes a length`;
+  throw new CipherbayError('ERR_INVALID_ARGUMENT', `${info.name} ${why}`);
+}
+
+/** A digest in progress. */
+export class DigestContext {
+  readonly info: DigestInfo;
+  readonly engine: string;
+  #state: DigestState | undefined;
+
+  constructor(info: DigestInfo, engine: string, state: DigestState) {
+    this.info = info;
+    this.engine = engine;
+    this.#state = state;
+  }
+
+  update(data: Uint8Array): this {
+    this.#live().update(checkBytes(data, 'data'));
+    return this;
+  }
+
+  /** Ends the context. Only an XOF takes a `length`. */
+  final(length?: number): Uint8Array {
+    const digest = this.#live().final(outputLength(this.info, length));
+    this.#state = undefined;
+    return digest;
+  }
+
+  clone(): DigestContext {
+    return new DigestContext(this.info, this.engine, this.#live().clone());
+  }
+
+  #live(): DigestState {
+    if (!this.#state) throw finishedError(this.info.name);
+    return this.#state;
+  }
+}
+
+/** A digest algorithm, bound to the engine that serves it. */
+export class Digest {
+  readonly info: DigestInfo;
+  readonly engine: string;
+  readonly #implementation: DigestImplementation;
+
+  constructor(info: DigestInfo, { engine, implementation }: Selected<DigestImplementation>) {
+    this.info = info;
+    this.engine = engine;
+    this.#implementation = implementation;
+  }
+
+  /** Only an XOF takes a `length`. */
+  hash(data: Uint8Array, length?: number): Uint8Array {
+    if (!this.#implementation.hash) return this.create().update(data).final(length);
+    return this.#implementation.hash(checkBytes(data, 'data'), outputLength(this.info, length));
+  }
+
+  create(): DigestContext {
+    return new DigestContext(this.info, this.engine, this.#implementation.create());
+  }
+}

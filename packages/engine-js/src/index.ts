@@ -1,0 +1,13 @@
+import type { Engine } from '@cipherbay/core';
+import { randomFrom } from '@cipherbay/core/internal';
+import { digests } from './digests.ts';
+
+/**
+ * The `js` engine: every algorithm, in plain JavaScript.
+ *
+ * @example
+ * const registry = createRegistry([jsEngine()]);
+ */
+export function jsEngine(): Engine {
+  return { id: 'js', name: 'Plain JavaScript', digests, random: randomFrom(crypto) };
+}
