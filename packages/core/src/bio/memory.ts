@@ -1,0 +1,43 @@
+import { CipherbayError } from '../errors.ts';
+import { ByteBuffer } from './byte-buffer.ts';
+import type { Sink, Source } from './chain.ts';
+
+/** A source of these chunks. With none, it is the null source. */
+export async function* memorySource(...chunks: readonly Uint8Array[]): Source {
+  yield* chunks;
+}
+
+/** A sink that appends to `buffer`, and empties it when aborted. */
+export function memorySink(buffer: ByteBuffer): Sink {
+  return {
+    write: async (chunk) => void buffer.append(chunk),
+    close: async () => {},
+    abort: async () => buffer.discard(),
+  };
+}
+
+/** A sink that drops everything. */
+export function nullSink(): Sink {
+  return { write: async () => {}, close: async () => {}, abort: async () => {} };
+}
+
+export interface ReadAllOptions {
+  /** 1 GiB by default. */
+  readonly maxLength?: number;
+}
+
+/** Collects a whole source. */
+export async function readAll(source: Source, { maxLength = 2 ** 30 }: ReadAllOptions = {}): Promise<Uint8Array> {
+  const buffer = new ByteBuffer();
+  try {
+    for await (const chunk of source) {
+      if (buffer.length + chunk.length > maxLength) {
+        throw new CipherbayError('ERR_LIMIT', `the input is larger than the limit of ${maxLength} bytes`);
+      }
+      buffer.append(chunk);
+    }
+    return buffer.take();
+  } finally {
+    buffer.discard();
+  }
+}

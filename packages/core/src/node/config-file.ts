@@ -1,0 +1,23 @@
+import { readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Config, Environment } from '../config/config.ts';
+import { type ConfigFile, parseConfig } from '../config/parse.ts';
+import { attempt } from './io-error.ts';
+import { readFileBytes } from './read-file.ts';
+
+const MAX_LENGTH = 1 << 24;
+
+const load = (name: string): ConfigFile => ({ name, contents: readFileBytes(name, { maxLength: MAX_LENGTH }) });
+
+function include(path: string): ConfigFile[] {
+  return attempt(`include ${path}`, () => {
+    if (!statSync(path).isDirectory()) return [load(path)];
+    const files = readdirSync(path).filter((name) => /.\.(?:cnf|conf)$/i.test(name));
+    return files.sort().map((name) => join(path, name)).filter((file) => statSync(file).isFile()).map(load);
+  });
+}
+
+/** Reads a config file and the files and folders that it includes. */
+export function readConfigFile(path: string, { env = process.env }: { env?: Environment } = {}): Config {
+  return parseConfig(load(path).contents, { name: path, env, include });
+}

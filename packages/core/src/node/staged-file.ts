@@ -1,0 +1,127 @@
+import * as fs from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { attempt, systemCode } from './io-error.ts';
+
+export interface WriteOptions {
+  /** Makes the file readable by its owner alone. Otherwise a replaced file keeps its mode. */
+  readonly secret?: boolean;
+}
+
+const OWN_DESCRIPTOR = /^\/(?:dev|proc\/self)\/fd\/(\d+)$/;
+const MAX_LINKS = 40;
+
+/** The descriptor that a path such as /dev/stdout stands for. The file behind it is the shell's, not ours to replace. */
+function descriptorNamed(path: string): number | undefined {
+  const number = { '/dev/stdout': 1, '/dev/stderr': 2 }[path] ?? OWN_DESCRIPTOR.exec(path)?.[1];
+  return number === undefined ? undefined : Number(number);
+}
+
+/** Follows symbolic links, also to a file that does not exist yet, so that the link survives the replacement. */
+function followLinks(path: string): string {
+  for (let links = 0; links < MAX_LINKS && fs.lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink(); links++) {
+    path = resolve(fs.realpathSync(dirname(path)), fs.readlinkSync(path));
+  }
+  return path;
+}
+
+function flushFolder(folder: string): void {
+  if (process.platform === 'win32') return;
+  const fd = fs.openSync(folder, 'r');
+  try {
+    fs.fsyncSync(fd);
+  } finally {
+    fs.closeSync(fd);
+  }
+}
+
+/**
+ * An output file that takes the place of `path` only on {@link commit}, in one atomic step.
+ * Pipes and devices cannot be replaced, and are written directly.
+ */
+export class StagedFile {
+  readonly fd: number;
+  readonly #action: string;
+  #stage: { readonly temporary: string; readonly target: string } | undefined;
+  /** Whether a crash could lose something that cannot be made again. */
+  #precious = false;
+  #open = false;
+
+  constructor(path: string, { secret = false }: WriteOptions = {}) {
+    this.#action = `write ${path}`;
+    this.fd = descriptorNamed(path) ?? attempt(this.#action, () => this.#openFor(path, secret));
+    if (secret) this.makeSecret();
+  }
+
+  /** Whether there is a temporary file that {@link discard} would remove. */
+  get staged(): boolean {
+    return this.#stage !== undefined;
+  }
+
+  #openFor(path: string, secret: boolean): number {
+    const existing = fs.statSync(path, { throwIfNoEntry: false });
+    this.#open = true;
+    if (existing && !existing.isFile()) return fs.openSync(path, 'w');
+    if (existing) fs.accessSync(path, fs.constants.W_OK);
+
+    const target = followLinks(path);
+    const unique = `${process.pid}-${Math.random().toString(36).slice(2, 10)}`;
+    const temporary = join(dirname(target), `.${basename(target).slice(0, 50)}.${unique}.tmp`);
+    const fd = fs.openSync(temporary, 'wx', existing || secret ? 0o600 : 0o666);
+    this.#stage = { temporary, target };
+    if (existing) {
+      this.#precious = true;
+      try {
+        if (!secret) fs.fchmodSync(fd, existing.mode & 0o777);
+        fs.fchownSync(fd, existing.uid, existing.gid);
+      } catch {
+        // Only root may give a file away, and some file systems have no modes.
+      }
+    }
+    return fd;
+  }
+
+  /** Makes the file readable by its owner alone. */
+  makeSecret(): void {
+    if (!this.#stage) return;
+    this.#precious = true;
+    attempt(this.#action, () => fs.fchmodSync(this.fd, 0o600));
+  }
+
+  /** Puts the file in place. With `durable`, it is on the disk under its name when this returns. */
+  commit({ durable = false } = {}): void {
+    const stage = this.#stage;
+    try {
+      attempt(this.#action, () => {
+        if (stage && (durable || this.#precious)) fs.fsyncSync(this.fd);
+        this.#close();
+        if (stage) replace(stage.temporary, stage.target);
+        if (stage && durable) flushFolder(dirname(stage.target));
+      });
+    } finally {
+      this.discard();
+    }
+  }
+
+  /** Leaves `path` as it was. After {@link commit} it does nothing. */
+  discard(): void {
+    if (this.#stage) fs.rmSync(this.#stage.temporary, { force: true });
+    this.#stage = undefined;
+    this.#close();
+  }
+
+  #close(): void {
+    if (!this.#open) return;
+    this.#open = false;
+    fs.closeSync(this.fd);
+  }
+}
+
+function replace(temporary: string, target: string): void {
+  try {
+    fs.renameSync(temporary, target);
+  } catch (error) {
+    // A file that is mounted into a container can be overwritten, but not replaced.
+    if (systemCode(error) !== 'EBUSY') throw error;
+    fs.copyFileSync(temporary, target);
+  }
+}
