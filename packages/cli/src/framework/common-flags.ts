@@ -1,0 +1,19 @@
+import type { Flags } from './command.ts';
+
+/** The flags that every command takes. */
+export const commonFlags = {
+  help: { help: 'Show this summary' },
+  engine: { value: 'id', repeat: true, help: 'Prefer this engine: an id, a package name or the path of a module' },
+  no_fallback: { help: 'Fail where the named engine lacks an algorithm' },
+  rand: { value: 'file', repeat: true, help: "Mix these files, separated by colons, into the system's randomness" },
+  writerand: { value: 'file', help: 'Write 1024 random bytes to this file at the end' },
+} as const satisfies Flags;
+
+const PROVIDERS = 'providers (legacy algorithms need no flag; choose an engine with -engine)';
+
+export const commonRefusals = { provider: PROVIDERS, 'provider-path': PROVIDERS, propquery: PROVIDERS };
+
+/** Flags that many commands share, to spread into their own. */
+export const inFlag = { in: { value: 'file', help: 'Input file; standard input by default' } } as const satisfies Flags;
+export const outFlag = { out: { value: 'file', help: 'Output file; standard output by default' } } as const satisfies Flags;
+export const jsonFlag = { json: { help: 'Print JSON' } } as const satisfies Flags;

@@ -1,0 +1,61 @@
+import { createRegistry, Registry } from '@cipherbay/core';
+import { messageOf } from '@cipherbay/core/internal';
+import { builtInEngines } from '../engines.ts';
+import { Io } from '../io/io.ts';
+import type { Services } from './command.ts';
+import { commonFlags } from './common-flags.ts';
+import { findCommand, unknownCommand } from './find-command.ts';
+import { checkOperands, flagValues, parseArguments, resolveFlags } from './parse-arguments.ts';
+import { setUpEngines } from './set-up-engines.ts';
+
+function registryFor(io: Io): Registry {
+  const logged = new Set<string>();
+  function trace(algorithm: string, engine: string): void {
+    const line = `${algorithm} -> ${engine}\n`;
+    if (!logged.has(line)) io.stderr.print(line);
+    logged.add(line);
+  }
+  const registry = createRegistry(builtInEngines(), io.env.CIPHERBAY_TRACE?.split(',').includes('engine') ? { trace } : {});
+  registry.container.registerInstance(Io, io);
+  return registry;
+}
+
+async function dispatch(container: Registry['container'], word: string, args: readonly string[]): Promise<number> {
+  const services: Services = { registry: container.resolve(Registry), io: container.resolve(Io) };
+  const { registry, io } = services;
+  const found = findCommand(word, registry.catalogue);
+  if (!found) throw unknownCommand(word, registry.catalogue);
+  const command = (await found.row.load()).default;
+  const parsed = parseArguments(command, [...found.implied, ...args]);
+  const common = flagValues(commonFlags, parsed.flags);
+  if (common.help) {
+    io.stdout.print((await import('./help.ts')).commandHelp(word, found.row.summary, command));
+    return 0;
+  }
+
+  const engines = await setUpEngines(services, common);
+  const given = resolveFlags(command, parsed, registry.catalogue);
+  const { operands } = parsed;
+  checkOperands(command, operands);
+  const status = (await command.run({ ...services, flags: flagValues(command.flags, given), given, operands, engines })) ?? 0;
+  if (common.writerand) io.output(common.writerand, { secret: true }).print(registry.randomBytes(1024));
+  return status;
+}
+
+/** Runs one command with a registry of its own, reports its failure if any, and returns its exit status. */
+export async function runCommand(word: string, args: readonly string[]): Promise<number> {
+  const io = new Io(word);
+  const registry = registryFor(io);
+  try {
+    const status = await dispatch(registry.container, word, args);
+    if (status === 0) io.commitOutputs();
+    return status;
+  } catch (error) {
+    if (io.env.CIPHERBAY_TRACE?.split(',').includes('error')) throw error;
+    io.warn(messageOf(error));
+    return 1;
+  } finally {
+    io.discardOutputs();
+    registry.close();
+  }
+}

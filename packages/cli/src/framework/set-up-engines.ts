@@ -1,0 +1,41 @@
+import { existsSync } from 'node:fs';
+import { CipherbayError, type Registry } from '@cipherbay/core';
+import type { FlagValues, Services } from './command.ts';
+import type { commonFlags } from './common-flags.ts';
+import { usageError } from './command.ts';
+
+/** The id of the engine that an id, a package name or a path stands for, which is loaded if need be. */
+export async function engineNamed(registry: Registry, specifier: string): Promise<string> {
+  const present = (id: string): string | undefined => registry.engines.find((engine) => engine.id === id.toLowerCase() || engine.id === id)?.id;
+  const builtIn = present(specifier);
+  if (builtIn) return builtIn;
+  try {
+    const { loadEngine } = await import('@cipherbay/core/node');
+    return registry.add(await loadEngine(specifier)).id;
+  } catch (error) {
+    // The registry's own error lists the engines that there are.
+    if (error instanceof CipherbayError && error.code === 'ERR_UNKNOWN_ENGINE') registry.engine(specifier);
+    throw error;
+  }
+}
+
+async function applyConfigFile({ registry, io }: Services): Promise<void> {
+  const { CIPHERBAY_CONF, OPENSSL_CONF } = io.env;
+  // OpenSSL passes over an OPENSSL_CONF that does not exist, and scripts rely on that.
+  const path = CIPHERBAY_CONF ?? (OPENSSL_CONF && existsSync(OPENSSL_CONF) ? OPENSSL_CONF : undefined);
+  if (!path) return;
+  const { configureEngines, readConfigFile } = await import('@cipherbay/core/node');
+  await configureEngines(registry, readConfigFile(path, { env: io.env }));
+}
+
+/** Applies the config file and the flags that choose engines. Returns the ids that `-engine` named. */
+export async function setUpEngines(services: Services, flags: FlagValues<typeof commonFlags>): Promise<string[]> {
+  const { registry } = services;
+  await applyConfigFile(services);
+  const ids = [];
+  for (const specifier of flags.engine) ids.push(await engineNamed(registry, specifier));
+  if (ids[0] !== undefined) registry.setDefault(ids[0], { fallback: !flags.no_fallback });
+  else if (flags.no_fallback) throw usageError('-no_fallback needs -engine');
+  if (flags.rand.length > 0) (await import('./seed-files.ts')).mixInSeedFiles(registry, flags.rand);
+  return ids;
+}

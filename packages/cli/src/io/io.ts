@@ -1,0 +1,102 @@
+import { fstatSync, openSync } from 'node:fs';
+import { resolve } from 'node:path';
+import type { Source } from '@cipherbay/core/bio';
+import { descriptorSource, fileSource, type ReadOptions } from '@cipherbay/core/node';
+import { attempt, readDescriptor, readFileBytes, StagedFile } from '@cipherbay/core/node/internal';
+import { LineReader } from './lines.ts';
+import { Output } from './output.ts';
+import { printable } from './printable.ts';
+
+const STANDARD_INPUT = 'standard input';
+const FATAL_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+const isStandardInput = (path: string | undefined): path is undefined | '-' | '/dev/stdin' =>
+  path === undefined || path === '-' || path === '/dev/stdin';
+
+/** A command's files and streams. Wherever a path goes, `undefined` and `-` mean the standard stream. */
+export class Io {
+  readonly stdout = new Output('standard output', 1);
+  readonly stderr = new Output('standard error', 2);
+  readonly env = process.env;
+  readonly #command: string;
+  readonly #outputs = new Map<string, Output>();
+  readonly #lines = new Map<string | number, LineReader>();
+  #input: Uint8Array | undefined;
+
+  constructor(command: string) {
+    this.#command = command;
+  }
+
+  /** What to call an input in messages. */
+  nameOf(path: string | undefined): string {
+    return isStandardInput(path) ? STANDARD_INPUT : path;
+  }
+
+  /** Reads a whole input, of up to 1 GiB. Standard input is kept, so that it can supply both a key and a certificate. */
+  read(path: string | undefined): Uint8Array {
+    return isStandardInput(path) ? (this.#input ??= readDescriptor(0, STANDARD_INPUT)) : readFileBytes(path);
+  }
+
+  /** Streams an input of any size. */
+  source(path: string | undefined, options?: ReadOptions): Source {
+    return isStandardInput(path) ? descriptorSource(0, options, STANDARD_INPUT) : fileSource(path, options);
+  }
+
+  /** The line reader of a path or descriptor, which goes on from where it last stopped. `lines(0)` answers prompts. */
+  lines(from: string | number): LineReader {
+    if (from === '/dev/stdin') from = 0;
+    if (!this.#lines.has(from)) {
+      const fd = typeof from === 'number' ? from : attempt(`open ${from}`, () => openSync(from, 'r'));
+      this.#lines.set(from, new LineReader(fd, typeof from === 'number' ? `descriptor ${from}` : from));
+    }
+    return this.#lines.get(from)!;
+  }
+
+  /**
+   * Opens an output. A file is put in place when the command succeeds, and is left as it was otherwise.
+   * Naming one file twice gives the same output, so the second write follows the first.
+   */
+  output(path: string | undefined, { secret = false } = {}): Output {
+    if (path === undefined || path === '-') return this.stdout;
+    const output = this.#outputs.get(resolve(path)) ?? new Output(path, new StagedFile(path, { secret }));
+    if (secret) output.file?.makeSecret();
+    if (this.#outputs.size === 0) for (const signal of FATAL_SIGNALS) process.on(signal, this.#onSignal);
+    this.#outputs.set(resolve(path), output);
+    return output;
+  }
+
+  /** Puts the files written so far in place. A command calls this itself only if they must stay whatever follows. */
+  commitOutputs(): void {
+    try {
+      for (const { file } of this.#outputs.values()) file?.commit();
+    } finally {
+      this.discardOutputs();
+    }
+  }
+
+  discardOutputs(): void {
+    if (this.#outputs.size === 0) return;
+    for (const { file } of this.#outputs.values()) file?.discard();
+    this.#outputs.clear();
+    for (const signal of FATAL_SIGNALS) process.off(signal, this.#onSignal);
+  }
+
+  readonly #onSignal = (signal: NodeJS.Signals): void => {
+    this.discardOutputs();
+    if (process.listenerCount(signal) === 0) process.kill(process.pid, signal);
+  };
+
+  /** Writes one line to standard error, under the command's name and with control characters escaped. */
+  warn(message: string): void {
+    try {
+      this.stderr.print(`${printable(`cipherbay ${this.#command}: ${message}`)}\n`);
+    } catch {
+      // Standard error is closed, and there is nowhere else to say so.
+    }
+  }
+
+  /** Shows progress on standard error, where that is a terminal. */
+  progress(text: string): void {
+    if (fstatSync(2).isCharacterDevice()) this.stderr.print(text);
+  }
+}

@@ -1,0 +1,39 @@
+import { writeSync } from 'node:fs';
+import type { Sink } from '@cipherbay/core/bio';
+import { encodeUtf8 } from '@cipherbay/core/bytes';
+import { attempt, type StagedFile, whenReady } from '@cipherbay/core/node/internal';
+
+/** Standard output, standard error or an output file. Writes are synchronous, so they appear in order. */
+export class Output implements Sink {
+  readonly #fd: number;
+  readonly #name: string;
+  readonly file: StagedFile | undefined;
+
+  constructor(name: string, target: number | StagedFile) {
+    this.#name = name;
+    this.#fd = typeof target === 'number' ? target : target.fd;
+    this.file = typeof target === 'number' ? undefined : target;
+  }
+
+  print(data: string | Uint8Array): void {
+    const bytes = typeof data === 'string' ? encodeUtf8(data) : data;
+    attempt(`write ${this.#name}`, () => {
+      for (let at = 0; at < bytes.length; ) at += whenReady(() => writeSync(this.#fd, bytes, at));
+    });
+  }
+
+  /** Big integers become decimal strings. JSON's escapes also cover the controls that a terminal would obey. */
+  printJson(value: unknown): void {
+    const text = JSON.stringify(value, (_key, item: unknown) => (typeof item === 'bigint' ? String(item) : item), 2);
+    const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+    this.print(`${text.replaceAll(/[\u007f-\u009f\u202a-\u202e\u2066-\u2069]/g, escape)}\n`);
+  }
+
+  async write(chunk: Uint8Array): Promise<void> {
+    this.print(chunk);
+  }
+
+  // The command's own success or failure decides what becomes of a file, not the end of one stream into it.
+  async close(): Promise<void> {}
+  async abort(): Promise<void> {}
+}
