@@ -1,0 +1,125 @@
+// The one reader of input as people save it.
+
+import { type Asn1Limits, checkSize, openAsn1 } from '../asn1/reader.ts';
+import { decodeUtf8, encodeUtf8 } from '../bytes/text.ts';
+import { CipherbayError } from '../errors.ts';
+import { kindOfLabel, labelOfDer, type ObjectKind } from './kinds.ts';
+import { decodeBody, findBlocks, type FoundBlock, type PemBlock } from './pem.ts';
+import { toUtf8 } from './text.ts';
+
+/** The contents of a file: DER, PEM or bare base64, in any common text encoding. */
+export type Input = string | Uint8Array;
+
+export interface InputOptions extends Asn1Limits {
+  /** What to call the input in messages, such as a file name. */
+  readonly source?: string;
+}
+
+/** An object found in the input. For DER, `label` is the one that its structure implies, or else empty. */
+export interface InputObject extends PemBlock {
+  /** Absent where neither a label nor the structure tells. */
+  readonly kind: ObjectKind | undefined;
+}
+
+const SEQUENCE = 0x30;
+const isBlank = (byte: number): boolean => byte === 0x20 || (byte >= 0x09 && byte <= 0x0d);
+const withArticle = (noun: string): string => `${noun.startsWith('O') ? 'an' : 'a'} ${noun}`;
+
+/** Whether the bytes cannot be text. It is asked first, because DER may carry PEM inside it that is not the object. */
+function isSurelyDer(bytes: Uint8Array): boolean {
+  const length = bytes[1] ?? 0;
+  return bytes[0] === SEQUENCE && (length < 0x80 ? length + 2 === bytes.length : length <= 0x88);
+}
+
+function* derObjects(bytes: Uint8Array, options: InputOptions): Generator<FoundBlock> {
+  const reader = openAsn1(bytes, { ...options, name: options.source ?? 'the input' });
+  // What follows the last object is ignored, as OpenSSL does: editors add a newline, and tokens pad with zeros.
+  do {
+    const der = reader.next().bytes;
+    const label = labelOfDer(der) ?? '';
+    yield { label, decode: () => ({ label, headers: {}, der }) };
+  } while (bytes[reader.offset] === SEQUENCE);
+}
+
+function bareBase64(text: Uint8Array): Omit<PemBlock, 'label'> | undefined {
+  try {
+    return decodeBody(text);
+  } catch {
+    return undefined;
+  }
+}
+
+function* findObjects(bytes: Uint8Array, options: InputOptions, unwrap = true): Generator<FoundBlock> {
+  if (isSurelyDer(bytes)) return yield* derObjects(bytes, options);
+  const text = toUtf8(bytes);
+  let found = false;
+  for (const block of findBlocks(text)) {
+    found = true;
+    yield block;
+  }
+  if (found) return;
+  const bare = unwrap ? bareBase64(text) : undefined;
+  if (bare?.headers['DEK-Info']) yield { label: '', decode: () => ({ label: '', ...bare }) };
+  // The base64 may hold PEM in turn, as in Kubernetes secrets.
+  else if (bare) yield* findObjects(bare.der, options, false);
+  else if (bytes[0] === SEQUENCE) yield* derObjects(bytes, options);
+}
+
+function nothingFound(bytes: Uint8Array, wanted: string, others: Set<string>, source: string): CipherbayError {
+  if (others.size > 0) {
+    const held = [...others].slice(0, 3).join(' and ');
+    const hint = held.includes('OPENSSH') ? '; convert it with ssh-keygen -p -m PKCS8' : '';
+    return new CipherbayError('ERR_WRONG_OBJECT', `${source} holds ${held}, but ${wanted} is needed${hint}`);
+  }
+  const text = toUtf8(bytes);
+  if (text.every(isBlank)) return new CipherbayError('ERR_MALFORMED', `${source} is empty; ${wanted} is needed`);
+  const sample = decodeUtf8(text.subarray(0, 65_536));
+  let problem = 'is not PEM, DER or base64';
+  if (/-----END /.test(sample)) problem = 'is truncated: it has an END line but no BEGIN line';
+  else if (/[-\u2010-\u2015] ?BEGIN/.test(sample)) problem = 'has a damaged BEGIN line, which needs five hyphens on each side';
+  else if (/^(?:ssh-|ecdsa-sha2-)/.test(sample)) problem = 'is an OpenSSH public key (ssh-keygen -e -m PKCS8 converts it)';
+  else if (/^\s*<(?:!doctype|html)/i.test(sample)) problem = 'is a web page';
+  return new CipherbayError('ERR_MALFORMED', `${source} ${problem}; ${wanted} is needed`);
+}
+
+type Wanted = ObjectKind | readonly ObjectKind[] | 'any';
+
+function* wantedObjects(input: Input, wanted: Wanted, options: InputOptions): Generator<InputObject, void> {
+  if (typeof input !== 'string' && !ArrayBuffer.isView(input)) {
+    throw new CipherbayError('ERR_INVALID_ARGUMENT', 'the input must be a string or a Uint8Array');
+  }
+  checkSize(input.length, options);
+  const bytes = typeof input === 'string' ? encodeUtf8(input) : input;
+  const kinds: readonly string[] = typeof wanted === 'string' ? [wanted] : wanted;
+  const others = new Set<string>();
+  let found = false;
+  for (const block of findObjects(bytes, options)) {
+    const kind = kindOfLabel(block.label);
+    if (wanted === 'any' || block.label === '' || (kind && kinds.includes(kind))) {
+      found = true;
+      yield { kind, ...block.decode() };
+    } else {
+      others.add(kind ? withArticle(kind) : `a PEM block "${block.label}"`);
+    }
+  }
+  if (found) return;
+  const needed = wanted === 'any' ? 'ASN.1 data' : kinds.map(withArticle).join(' or ');
+  throw nothingFound(bytes, needed, others, options.source ?? 'the input');
+}
+
+/**
+ * Every object of the wanted kinds in the input, and at least one. It takes DER, PEM or bare base64; a byte-order
+ * mark or UTF-16; any line endings, even none or `\n` spelled out; and any text or other objects around. Where there
+ * is none it throws `ERR_WRONG_OBJECT`, naming what is there instead, or `ERR_MALFORMED`.
+ *
+ * @example
+ * const chain = readObjects(bytes, 'certificate', { source: 'chain.pem' }).map(({ der }) => der);
+ */
+export function readObjects(input: Input, wanted: Wanted, options: InputOptions = {}): InputObject[] {
+  return [...wantedObjects(input, wanted, options)];
+}
+
+/** The first of {@link readObjects}. What follows it is not looked at. */
+export function readObject(input: Input, wanted: Wanted, options: InputOptions = {}): InputObject {
+  return wantedObjects(input, wanted, options).next().value!;
+}
