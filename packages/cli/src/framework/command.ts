@@ -82,7 +82,10 @@ export function usageError(message: string): CipherbayError {
 }
 
 /** Whichever of these flags was typed last. */
-export function lastOf<const Name extends string>(given: readonly GivenFlag[], names: readonly Name[]): Name | undefined {
+export function lastOf<const Name extends string>(
+  given: readonly GivenFlag[],
+  names: readonly Name[],
+): Name | undefined {
   return given.findLast((flag): flag is GivenFlag & { name: Name } => names.includes(flag.name as Name))?.name;
 }
 

@@ -15,5 +15,7 @@ export const commonRefusals = { provider: PROVIDERS, 'provider-path': PROVIDERS,
 
 /** Flags that many commands share, to spread into their own. */
 export const inFlag = { in: { value: 'file', help: 'Input file; standard input by default' } } as const satisfies Flags;
-export const outFlag = { out: { value: 'file', help: 'Output file; standard output by default' } } as const satisfies Flags;
+export const outFlag = {
+  out: { value: 'file', help: 'Output file; standard output by default' },
+} as const satisfies Flags;
 export const jsonFlag = { json: { help: 'Print JSON' } } as const satisfies Flags;

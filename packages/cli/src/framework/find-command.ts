@@ -38,11 +38,20 @@ export function findCommand(word: string, catalogue: Catalogue): FoundCommand | 
 /** Every name of a digest or cipher that can be typed as a command or a flag. */
 export function algorithmWords(catalogue: Catalogue, kind: 'digest' | 'cipher'): string[] {
   const names = catalogue.list(kind).flatMap((info) => [info.name, ...info.aliases]);
-  return names.filter((name) => !name.includes('/')).map((name) => name.toLowerCase()).sort();
+  return names
+    .filter((name) => !name.includes('/'))
+    .map((name) => name.toLowerCase())
+    .sort();
 }
 
 export function unknownCommand(word: string, catalogue: Catalogue): CipherbayError {
-  if (ABSENT_COMMANDS.includes(word)) return new CipherbayError('ERR_UNSUPPORTED', `cipherbay does not have the ${word} command`);
-  const words = [...Object.keys(commands), 'base64', ...algorithmWords(catalogue, 'digest'), ...algorithmWords(catalogue, 'cipher')];
+  if (ABSENT_COMMANDS.includes(word))
+    return new CipherbayError('ERR_UNSUPPORTED', `cipherbay does not have the ${word} command`);
+  const words = [
+    ...Object.keys(commands),
+    'base64',
+    ...algorithmWords(catalogue, 'digest'),
+    ...algorithmWords(catalogue, 'cipher'),
+  ];
   return usageError(`unknown command "${word}"${suggest(word, words) || '; "cipherbay help" lists the commands'}`);
 }

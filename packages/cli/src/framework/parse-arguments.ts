@@ -17,7 +17,9 @@ const ABSENT_ALGORITHMS = /^(?:aria|camellia|seed|sm[234]|rc5|whirlpool)/i;
 
 function spellings(flags: Flags): Map<string, [string, Flag]> {
   const declared = Object.entries(flags).filter(([, flag]) => !flag.any);
-  return new Map(declared.flatMap(([name, flag]) => [name, ...(flag.aliases ?? [])].map((word) => [word, [name, flag]])));
+  return new Map(
+    declared.flatMap(([name, flag]) => [name, ...(flag.aliases ?? [])].map((word) => [word, [name, flag]])),
+  );
 }
 
 function readValue(name: string, flag: Flag, text: string): string | number {
@@ -49,7 +51,10 @@ export function parseArguments(command: Command, args: readonly string[]): Parse
       return { flags, operands: operands.concat(args.slice(at + 1)) };
     }
     if (refused.has(word)) {
-      throw new CipherbayError('ERR_UNSUPPORTED', `-${word} is not supported: cipherbay does not have ${refused.get(word)}`);
+      throw new CipherbayError(
+        'ERR_UNSUPPORTED',
+        `-${word} is not supported: cipherbay does not have ${refused.get(word)}`,
+      );
     }
     const [name, flag] = known.get(word) ?? [];
     if (name === undefined || flag === undefined) {
@@ -77,11 +82,21 @@ export function resolveFlags(command: Command, parsed: ParsedArguments, catalogu
     const name = flagFor(info?.kind);
     if (info && name) return { name, value: info.name };
     if (ABSENT_ALGORITHMS.test(flag.unknown)) {
-      throw new CipherbayError('ERR_UNSUPPORTED', `-${flag.unknown} is not supported: cipherbay does not have that algorithm`);
+      throw new CipherbayError(
+        'ERR_UNSUPPORTED',
+        `-${flag.unknown} is not supported: cipherbay does not have that algorithm`,
+      );
     }
     const algorithms = catalogue.list().filter(({ kind }) => flagFor(kind));
-    const words = [...spellings({ ...command.flags, ...commonFlags }).keys(), ...algorithms.flatMap((known) => [known.name, ...known.aliases])];
-    const hint = suggest(`-${flag.unknown}`, words.map((word) => `-${word}`)) || '; -help lists the flags';
+    const words = [
+      ...spellings({ ...command.flags, ...commonFlags }).keys(),
+      ...algorithms.flatMap((known) => [known.name, ...known.aliases]),
+    ];
+    const hint =
+      suggest(
+        `-${flag.unknown}`,
+        words.map((word) => `-${word}`),
+      ) || '; -help lists the flags';
     throw usageError(`unknown flag${algorithms.length > 0 ? ' or algorithm' : ''} -${flag.unknown}${hint}`);
   });
 }
@@ -100,5 +115,7 @@ export function checkOperands(command: Command, operands: readonly string[]): vo
   if (operands.length < min) throw usageError(`an argument is missing: ${usage}`);
   if (operands.length <= max) return;
   const extra = operands[max]!;
-  throw usageError(`unexpected argument "${extra}"; ${extra.startsWith('-') ? `flags go before ${usage}` : '-help shows the usage'}`);
+  throw usageError(
+    `unexpected argument "${extra}"; ${extra.startsWith('-') ? `flags go before ${usage}` : '-help shows the usage'}`,
+  );
 }

@@ -15,7 +15,10 @@ function registryFor(io: Io): Registry {
     if (!logged.has(line)) io.stderr.print(line);
     logged.add(line);
   }
-  const registry = createRegistry(builtInEngines(), io.env.CIPHERBAY_TRACE?.split(',').includes('engine') ? { trace } : {});
+  const registry = createRegistry(
+    builtInEngines(),
+    io.env.CIPHERBAY_TRACE?.split(',').includes('engine') ? { trace } : {},
+  );
   registry.container.registerInstance(Io, io);
   return registry;
 }
@@ -37,7 +40,8 @@ async function dispatch(container: Registry['container'], word: string, args: re
   const given = resolveFlags(command, parsed, registry.catalogue);
   const { operands } = parsed;
   checkOperands(command, operands);
-  const status = (await command.run({ ...services, flags: flagValues(command.flags, given), given, operands, engines })) ?? 0;
+  const status =
+    (await command.run({ ...services, flags: flagValues(command.flags, given), given, operands, engines })) ?? 0;
   if (common.writerand) io.output(common.writerand, { secret: true }).print(registry.randomBytes(1024));
   return status;
 }

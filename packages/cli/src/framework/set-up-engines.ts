@@ -6,7 +6,8 @@ import { usageError } from './command.ts';
 
 /** The id of the engine that an id, a package name or a path stands for, which is loaded if need be. */
 export async function engineNamed(registry: Registry, specifier: string): Promise<string> {
-  const present = (id: string): string | undefined => registry.engines.find((engine) => engine.id === id.toLowerCase() || engine.id === id)?.id;
+  const present = (id: string): string | undefined =>
+    registry.engines.find((engine) => engine.id === id.toLowerCase() || engine.id === id)?.id;
   const builtIn = present(specifier);
   if (builtIn) return builtIn;
   try {

@@ -22,7 +22,7 @@ function ask(history: string[]): Promise<string | undefined> {
 /** Runs one command a line, until `quit` or the end of input. */
 export async function runShell(): Promise<number> {
   const history: string[] = [];
-  for (let line; (line = await ask(history)) !== undefined; ) {
+  for (let line; (line = await ask(history)) !== undefined;) {
     const [word, ...args] = words(line);
     if (word === undefined) continue;
     if (['quit', 'q', 'exit', 'bye'].includes(word)) break;

@@ -8,7 +8,8 @@ const [LF, CR] = [0x0a, 0x0d];
 
 type Utf16 = 'utf-16le' | 'utf-16be';
 
-const isPrintableAscii = (byte: number): boolean => byte === 9 || byte === LF || byte === CR || (byte >= 0x20 && byte < 0x7f);
+const isPrintableAscii = (byte: number): boolean =>
+  byte === 9 || byte === LF || byte === CR || (byte >= 0x20 && byte < 0x7f);
 
 /** UTF-16 shows itself by a byte-order mark, or by ASCII with a zero beside each character. */
 function detectUtf16(line: readonly number[]): Utf16 | undefined {
@@ -57,9 +58,11 @@ export class LineReader {
   #readUntil(raw: number[], done: () => boolean): void {
     const byte = new Uint8Array(1);
     const [first, second] = this.#utf16 === 'utf-16le' ? [LF, 0] : [0, LF];
-    const atUtf16Newline = (): boolean => Boolean(this.#utf16) && raw.length % 2 === 0 && raw.at(-2) === first && raw.at(-1) === second;
+    const atUtf16Newline = (): boolean =>
+      Boolean(this.#utf16) && raw.length % 2 === 0 && raw.at(-2) === first && raw.at(-1) === second;
     while (!done() && !atUtf16Newline()) {
-      if (raw.length > MAX_LINE) throw new CipherbayError('ERR_LIMIT', `a line of ${this.#name} is longer than ${MAX_LINE} bytes`);
+      if (raw.length > MAX_LINE)
+        throw new CipherbayError('ERR_LIMIT', `a line of ${this.#name} is longer than ${MAX_LINE} bytes`);
       if (attempt(`read ${this.#name}`, () => whenReady(() => readSync(this.#fd, byte))) === 0) return;
       raw.push(byte[0]!);
     }

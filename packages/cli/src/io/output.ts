@@ -18,7 +18,7 @@ export class Output implements Sink {
   print(data: string | Uint8Array): void {
     const bytes = typeof data === 'string' ? encodeUtf8(data) : data;
     attempt(`write ${this.#name}`, () => {
-      for (let at = 0; at < bytes.length; ) at += whenReady(() => writeSync(this.#fd, bytes, at));
+      for (let at = 0; at < bytes.length;) at += whenReady(() => writeSync(this.#fd, bytes, at));
     });
   }
 

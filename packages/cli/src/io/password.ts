@@ -9,8 +9,12 @@ const SOURCES = 'pass:TEXT, env:NAME, file:PATH, fd:NUMBER or stdin';
 /** OpenSSL reads no more of a line than this, and stops at a zero byte. Binary key files depend on both. */
 const MAX_LENGTH = 1023;
 
-export const passinFlag = { passin: { value: 'source', help: `Password of the input: ${SOURCES}` } } as const satisfies Flags;
-export const passoutFlag = { passout: { value: 'source', help: `Password for the output: ${SOURCES}` } } as const satisfies Flags;
+export const passinFlag = {
+  passin: { value: 'source', help: `Password of the input: ${SOURCES}` },
+} as const satisfies Flags;
+export const passoutFlag = {
+  passout: { value: 'source', help: `Password for the output: ${SOURCES}` },
+} as const satisfies Flags;
 
 function nextLine(io: Io, from: string | number): Uint8Array {
   const line = io.lines(from).next()?.subarray(0, MAX_LENGTH);
@@ -35,7 +39,8 @@ export function readPassword(io: Io, source: string | undefined): Uint8Array | u
   // The argument may be the password itself, so the message does not quote it.
   if (kind !== 'env') throw usageError(`a password source is ${SOURCES}`);
   const value = io.env[rest];
-  if (value === undefined) throw new CipherbayError('ERR_PASSWORD_REQUIRED', `the environment variable ${rest} is not set`);
+  if (value === undefined)
+    throw new CipherbayError('ERR_PASSWORD_REQUIRED', `the environment variable ${rest} is not set`);
   return encodeUtf8(value);
 }
 

@@ -23,7 +23,8 @@ async function readUnechoed(fd: number, showPrompt: () => void): Promise<string 
     for await (const keys of terminal.iterator({ destroyOnReturn: false }) as AsyncIterable<string>) {
       for (const key of keys) {
         if (key === '\r' || key === '\n') return typed.join('');
-        if (key === INTERRUPT || key === END_OF_FILE) throw new CipherbayError('ERR_ABORTED', 'cancelled at the prompt');
+        if (key === INTERRUPT || key === END_OF_FILE)
+          throw new CipherbayError('ERR_ABORTED', 'cancelled at the prompt');
         if (key === '\x7f' || key === '\b') typed.pop();
         else if (key === ERASE_LINE) typed = [];
         else typed.push(key);

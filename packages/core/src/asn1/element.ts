@@ -81,7 +81,14 @@ export class Asn1Element implements Extent {
   /** This element as the type that its IMPLICIT tag stands for. `bytes` still has the tag that was received. */
   implicit(tag: number): Asn1Element {
     const { constructed, offset, contentStart, contentEnd, end } = this;
-    return new Asn1Element(this.#source, this.#parent, this.#name, { tag, constructed, offset, contentStart, contentEnd, end });
+    return new Asn1Element(this.#source, this.#parent, this.#name, {
+      tag,
+      constructed,
+      offset,
+      contentStart,
+      contentEnd,
+      end,
+    });
   }
 
   /** The one element inside an EXPLICIT tag. */
@@ -106,7 +113,7 @@ export class Asn1Element implements Extent {
   /** Reads each child of a SEQUENCE OF or SET OF. Pass `tag` for any but SEQUENCE. */
   map<T>(read: (item: Asn1Element) => T, tag: number = Tag.SEQUENCE): T[] {
     const values = [];
-    for (const items = this.expect(tag).open(); !items.done; ) values.push(read(items.next(values.length)));
+    for (const items = this.expect(tag).open(); !items.done;) values.push(read(items.next(values.length)));
     return values;
   }
 
@@ -231,7 +238,8 @@ export class Asn1Element implements Extent {
   #checkInteger(tag: number): number {
     const length = this.#primitive(tag);
     if (length === 0) throw this.error('the integer is empty');
-    if (length > MAX_INTEGER_LENGTH) throw this.error(`the integer is longer than ${MAX_INTEGER_LENGTH} bytes`, 'ERR_LIMIT');
+    if (length > MAX_INTEGER_LENGTH)
+      throw this.error(`the integer is longer than ${MAX_INTEGER_LENGTH} bytes`, 'ERR_LIMIT');
     const { bytes, der } = this.#source;
     if (der && length > 1) {
       const topBits = (bytes[this.contentStart]! << 1) | (bytes[this.contentStart + 1]! >> 7);
@@ -242,7 +250,7 @@ export class Asn1Element implements Extent {
 
   #eachChunk(tag: number, visit: (chunk: Asn1Element) => void): void {
     if (this.#source.der) throw this.error('DER forbids strings in chunks');
-    for (const chunks = this.open(); !chunks.done; ) {
+    for (const chunks = this.open(); !chunks.done;) {
       const chunk = chunks.next();
       // X.690 section 8.23.6 makes the chunks of a character string OCTET STRINGs, but writers use its own tag too.
       if (chunk.tag !== Tag.OCTET_STRING || tag === Tag.BIT_STRING) chunk.expect(tag);

@@ -15,7 +15,13 @@ export interface Asn1Header {
 
 export const TRUNCATED = 'the data is truncated';
 
-export const blankHeader = (): Asn1Header => ({ tag: 0, constructed: false, contentStart: 0, length: 0, minimal: true });
+export const blankHeader = (): Asn1Header => ({
+  tag: 0,
+  constructed: false,
+  contentStart: 0,
+  length: 0,
+  minimal: true,
+});
 
 /** Fills `header` from the bytes between `at` and `end`, so that a walk allocates nothing. Returns the fault, if any. */
 export function readHeader(bytes: Uint8Array, at: number, end: number, header: Asn1Header): string | undefined {

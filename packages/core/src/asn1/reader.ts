@@ -120,7 +120,7 @@ export class Asn1Reader {
   /** Finds the end-of-contents octets that close the header just read, X.690 section 8.1.5. */
   #findEnd(depth: number, name: Name): number {
     const { bytes } = this.#source;
-    for (let at = header.contentStart, open = 1; ; ) {
+    for (let at = header.contentStart, open = 1; ;) {
       if (at + 2 <= this.#end && bytes[at] === 0 && bytes[at + 1] === 0) {
         if (--open === 0) return at;
         at += 2;
@@ -144,7 +144,8 @@ export class Asn1Reader {
 }
 
 export function checkSize(length: number, { maxSize = DEFAULT_MAX_SIZE, name = 'input' }: Asn1Options): void {
-  if (length > maxSize) throw new CipherbayError('ERR_LIMIT', `the ${name} is larger than the limit of ${maxSize} bytes`);
+  if (length > maxSize)
+    throw new CipherbayError('ERR_LIMIT', `the ${name} is larger than the limit of ${maxSize} bytes`);
 }
 
 /** A reader of the elements that follow one another in `bytes`. */

@@ -73,7 +73,11 @@ export const time: Schema<Date> = {
 };
 
 /** Any element, left unread. It is written as it was received. */
-export const element: Schema<Asn1Element> = { matches: () => true, read: (found) => found, write: (found) => found.bytes };
+export const element: Schema<Asn1Element> = {
+  matches: () => true,
+  read: (found) => found,
+  write: (found) => found.bytes,
+};
 
 /** Any element, as its encoding. */
 export const any: Schema<Uint8Array> = { matches: () => true, read: (found) => found.bytes, write: (bytes) => bytes };
@@ -120,7 +124,8 @@ export function sequence<F extends Fields>(fields: F): Schema<Values<F>> {
       const values: Record<string, unknown> = {};
       for (const [name, field] of entries) {
         if (!('optional' in field)) values[name] = field.read(reader.next(name));
-        else if (!reader.done && field.optional.matches(reader.peek()!)) values[name] = field.optional.read(reader.next(name));
+        else if (!reader.done && field.optional.matches(reader.peek()!))
+          values[name] = field.optional.read(reader.next(name));
         else if ('fallback' in field) values[name] = field.fallback;
       }
       return values as Values<F>;

@@ -46,7 +46,7 @@ export function decodeString(tag: number, bytes: Uint8Array, start = 0, end = by
   const width = widthOf(tag);
   if ((end - start) % width) return undefined;
   let text = '';
-  for (let at = start; at < end; ) {
+  for (let at = start; at < end;) {
     const codes = [];
     while (at < end && codes.length < CHUNK) {
       let code = bytes[at++]!;

@@ -64,7 +64,8 @@ export function bufferFilter(size: number): Filter {
 export function lineFilter(maxLength = 1 << 20): Filter {
   const held = new ByteBuffer();
   function hold(part: Uint8Array): ByteBuffer {
-    if (held.length + part.length > maxLength) throw new CipherbayError('ERR_LIMIT', `a line is longer than ${maxLength} bytes`);
+    if (held.length + part.length > maxLength)
+      throw new CipherbayError('ERR_LIMIT', `a line is longer than ${maxLength} bytes`);
     return held.append(part);
   }
   return {
@@ -72,7 +73,8 @@ export function lineFilter(maxLength = 1 << 20): Filter {
     update(chunk) {
       const lines = [];
       let start = 0;
-      for (let end; (end = chunk.indexOf(0x0a, start) + 1) > 0; start = end) lines.push(hold(chunk.subarray(start, end)).take());
+      for (let end; (end = chunk.indexOf(0x0a, start) + 1) > 0; start = end)
+        lines.push(hold(chunk.subarray(start, end)).take());
       hold(chunk.subarray(start));
       return lines;
     },

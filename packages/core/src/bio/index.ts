@@ -1,6 +1,22 @@
 export { ByteBuffer } from './byte-buffer.ts';
-export { type ChainOptions, type Channel, type Filter, pump, readThrough, type Sink, type Source, type TraceEvent, writeThrough } from './chain.ts';
+export {
+  type ChainOptions,
+  type Channel,
+  type Filter,
+  pump,
+  readThrough,
+  type Sink,
+  type Source,
+  type TraceEvent,
+  writeThrough,
+} from './chain.ts';
 export { base64Decoder, base64Encoder, bufferFilter, cipherFilter, digestFilter, lineFilter } from './filters.ts';
 export { memorySink, memorySource, nullSink, readAll, type ReadAllOptions } from './memory.ts';
 export { channelPair } from './pair.ts';
-export { fromReadableStream, fromWritableStream, toReadableStream, toTransformStream, toWritableStream } from './web-streams.ts';
+export {
+  fromReadableStream,
+  fromWritableStream,
+  toReadableStream,
+  toTransformStream,
+  toWritableStream,
+} from './web-streams.ts';

@@ -30,7 +30,9 @@ export function toReadableStream(source: Source): ReadableStream<Uint8Array> {
         if (next.done) controller.close();
         else controller.enqueue(next.value);
       },
-      cancel: async () => void (await chunks.return?.()),
+      async cancel() {
+        await chunks.return?.();
+      },
     },
     { highWaterMark: 0 },
   );
@@ -48,7 +50,10 @@ export function toWritableStream(sink: Sink): WritableStream<Uint8Array> {
  * @example
  * response.body.pipeThrough(toTransformStream([base64Decoder(), decryptor]));
  */
-export function toTransformStream(filters: readonly Filter[], options?: ChainOptions): TransformStream<Uint8Array, Uint8Array> {
+export function toTransformStream(
+  filters: readonly Filter[],
+  options?: ChainOptions,
+): TransformStream<Uint8Array, Uint8Array> {
   const joined = chain(filters, options);
   return new TransformStream<Uint8Array, Uint8Array>({
     transform: (input, controller) => joined.update(input).forEach((chunk) => controller.enqueue(chunk)),

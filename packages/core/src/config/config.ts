@@ -31,7 +31,8 @@ export class Config {
   /** Like {@link get}, but a missing value is an `ERR_CONFIG`. */
   require(section: string, name: string): string {
     const value = this.get(section, name);
-    if (value === undefined) throw new CipherbayError('ERR_CONFIG', `${this.name} has no "${name}" in section [${section}]`);
+    if (value === undefined)
+      throw new CipherbayError('ERR_CONFIG', `${this.name} has no "${name}" in section [${section}]`);
     return value;
   }
 

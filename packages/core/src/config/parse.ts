@@ -106,7 +106,9 @@ class Parser {
     if (colon <= 0) this.#fail('expected ".pragma name:value"');
     const [name, value] = [text.slice(0, colon).trim(), text.slice(colon + 1).trim()];
     const onOrOff = (): boolean =>
-      /^(?:on|true|off|false)$/i.test(value) ? /^(?:on|true)$/i.test(value) : this.#fail(`pragma ${name} takes on or off`);
+      /^(?:on|true|off|false)$/i.test(value)
+        ? /^(?:on|true)$/i.test(value)
+        : this.#fail(`pragma ${name} takes on or off`);
     // config(5) has unknown pragmas passed over, so that newer files still load.
     if (name === 'dollarid') this.#dollarInNames = onOrOff();
     else if (name === 'abspath') this.#absoluteIncludes = onOrOff();
@@ -119,7 +121,8 @@ class Parser {
     const path = folder === undefined || isAbsolute(written) ? written : `${folder}/${written}`;
     if (!include) this.#fail('.include cannot be used here, because no way to read files was given');
     if (this.#absoluteIncludes && !isAbsolute(path)) this.#fail(`.include ${path} is not an absolute path`);
-    if (depth >= MAX_INCLUDE_DEPTH) this.#fail(`.include is nested more than ${MAX_INCLUDE_DEPTH} deep; does a file include itself?`);
+    if (depth >= MAX_INCLUDE_DEPTH)
+      this.#fail(`.include is nested more than ${MAX_INCLUDE_DEPTH} deep; does a file include itself?`);
     for (const file of include(path)) {
       if (++this.#included > MAX_INCLUDED_FILES) this.#fail(`more than ${MAX_INCLUDED_FILES} files are included`);
       this.read(file, depth + 1);

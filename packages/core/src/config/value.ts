@@ -45,7 +45,7 @@ function variableAt(text: string, dollar: number, context: ValueContext): [strin
 /** Removes quotes, and expands escapes and variables. */
 export function expandValue(text: string, context: ValueContext): string {
   let value = '';
-  for (let at = 0; at < text.length; ) {
+  for (let at = 0; at < text.length;) {
     const character = text[at]!;
     const next = text[at + 1] ?? '';
     if (isQuote(character)) {

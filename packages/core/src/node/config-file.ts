@@ -13,7 +13,11 @@ function include(path: string): ConfigFile[] {
   return attempt(`include ${path}`, () => {
     if (!statSync(path).isDirectory()) return [load(path)];
     const files = readdirSync(path).filter((name) => /.\.(?:cnf|conf)$/i.test(name));
-    return files.sort().map((name) => join(path, name)).filter((file) => statSync(file).isFile()).map(load);
+    return files
+      .sort()
+      .map((name) => join(path, name))
+      .filter((file) => statSync(file).isFile())
+      .map(load);
   });
 }
 

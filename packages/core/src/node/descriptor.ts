@@ -52,7 +52,7 @@ export async function* descriptorSource(fd: number, options: ReadOptions = {}, n
 export function descriptorSink(fd: number, name = `descriptor ${fd}`): Sink {
   return {
     async write(chunk) {
-      for (let at = 0; at < chunk.length; ) {
+      for (let at = 0; at < chunk.length;) {
         at += await transfer(`write ${name}`, (done) => write(fd, chunk, at, chunk.length - at, null, done));
       }
     },

@@ -29,7 +29,8 @@ async function configure(registry: Registry, label: string, settings: Section): 
       if (value === '1') engine.init();
     } else if (name === 'default_algorithms') {
       const words = value.split(',').map((word) => word.trim());
-      for (const scope of words.flatMap((word) => SCOPES.get(word.toUpperCase()) ?? word)) registry.setDefault(engine.id, { scope });
+      for (const scope of words.flatMap((word) => SCOPES.get(word.toUpperCase()) ?? word))
+        registry.setDefault(engine.id, { scope });
     } else if (name !== 'engine_id' && name !== 'dynamic_path') {
       engine.control(name, value === 'EMPTY' ? undefined : value);
     }

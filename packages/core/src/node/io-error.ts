@@ -24,7 +24,9 @@ export function systemCode(error: unknown): string | undefined {
 /** Words a system error as `cannot ACTION: reason`. One of our own errors is returned as it is. */
 export function ioError(action: string, cause: unknown): CipherbayError {
   if (cause instanceof CipherbayError) return cause;
-  return new CipherbayError('ERR_IO', `cannot ${action}: ${REASONS[systemCode(cause) ?? ''] ?? messageOf(cause)}`, { cause });
+  return new CipherbayError('ERR_IO', `cannot ${action}: ${REASONS[systemCode(cause) ?? ''] ?? messageOf(cause)}`, {
+    cause,
+  });
 }
 
 /** Runs a system call, and words its failure with {@link ioError}. */

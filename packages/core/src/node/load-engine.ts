@@ -15,7 +15,8 @@ function isEngine(value: unknown): value is Engine {
 
 /** The URL to import. A package is looked for from `from`, and then beside cipherbay itself. */
 function locate(specifier: string, from: string): string | undefined {
-  if (isPath(specifier)) return existsSync(resolve(from, specifier)) ? pathToFileURL(resolve(from, specifier)).href : undefined;
+  if (isPath(specifier))
+    return existsSync(resolve(from, specifier)) ? pathToFileURL(resolve(from, specifier)).href : undefined;
   for (const base of [resolve(from, 'index.js'), import.meta.url]) {
     const require = createRequire(base);
     try {
@@ -32,7 +33,10 @@ function locate(specifier: string, from: string): string | undefined {
 /** Node 20 can resolve from another folder only as `require` would, which misses exports that are for `import` alone. */
 function importOnlyEntry(specifier: string, require: NodeJS.Require): string | undefined {
   const [, name, subpath] = /^((?:@[^/]+\/)?[^/]+)(.*)$/.exec(specifier)!;
-  const manifest = require.resolve.paths(name!)?.map((folder) => resolve(folder, name!, 'package.json')).find(existsSync);
+  const manifest = require.resolve
+    .paths(name!)
+    ?.map((folder) => resolve(folder, name!, 'package.json'))
+    .find(existsSync);
   if (!manifest) return undefined;
   type Target = string | { readonly [key: string]: Target | undefined } | undefined;
   let target = (require(manifest) as { exports: Target }).exports;
@@ -59,5 +63,8 @@ export async function loadEngine(specifier: string, { from = process.cwd() }: { 
     throw new CipherbayError('ERR_ENGINE_LOAD', `cannot load engine ${specifier}: ${messageOf(cause)}`, { cause });
   }
   if (isEngine(engine)) return engine;
-  throw new CipherbayError('ERR_ENGINE_LOAD', `${specifier} is not an engine: its default export must have an id and a name`);
+  throw new CipherbayError(
+    'ERR_ENGINE_LOAD',
+    `${specifier} is not an engine: its default export must have an id and a name`,
+  );
 }

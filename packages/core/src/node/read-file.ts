@@ -21,7 +21,8 @@ export function readDescriptor(fd: number, name: string, { maxLength = 2 ** 30 }
     let bytes = new Uint8Array(0);
     let length = 0;
     for (let expected = fstatSync(fd).size; ; expected = length) {
-      if (expected > maxLength) throw new CipherbayError('ERR_LIMIT', `${name} is larger than the limit of ${maxLength} bytes`);
+      if (expected > maxLength)
+        throw new CipherbayError('ERR_LIMIT', `${name} is larger than the limit of ${maxLength} bytes`);
       if (length === bytes.length) {
         const grown = new Uint8Array(Math.min(Math.max(expected, 2 * length, 4096), maxLength) + 1);
         grown.set(bytes);

@@ -25,7 +25,10 @@ export interface Acceptor extends AsyncIterable<SocketChannel> {
 const channelOn = (socket: Socket, name: string): SocketChannel => ({ ...fromDuplex(socket, name), socket });
 
 /** Opens a TCP connection. */
-export async function connectSocket({ host, port }: SocketAddress, { signal }: { signal?: AbortSignal } = {}): Promise<SocketChannel> {
+export async function connectSocket(
+  { host, port }: SocketAddress,
+  { signal }: { signal?: AbortSignal } = {},
+): Promise<SocketChannel> {
   const { connect } = await import('node:net');
   const socket = connect({ host, port, allowHalfOpen: true, noDelay: true });
   try {

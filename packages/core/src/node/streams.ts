@@ -10,7 +10,9 @@ export function fromWritable(stream: Writable, name = 'the stream'): Sink {
   // Failures reach the caller through the callbacks. Without a listener, Node would also throw them.
   stream.on('error', () => {});
   const settled = (start: (done: Done) => void): Promise<void> =>
-    new Promise((resolve, reject) => start((error) => (error ? reject(ioError(`write to ${name}`, error)) : resolve())));
+    new Promise((resolve, reject) =>
+      start((error) => (error ? reject(ioError(`write to ${name}`, error)) : resolve())),
+    );
   return {
     // A Node stream may keep a chunk after its callback has run.
     write: (chunk) => settled((done) => stream.write(copyBytes(chunk), done)),

@@ -31,7 +31,7 @@ function isSurelyDer(bytes: Uint8Array): boolean {
   return bytes[0] === SEQUENCE && (length < 0x80 ? length + 2 === bytes.length : length <= 0x88);
 }
 
-function* derObjects(bytes: Uint8Array, options: InputOptions): Generator<FoundBlock> {
+function* derObjects(bytes: Uint8Array, options: InputOptions): Generator<FoundBlock, void> {
   const reader = openAsn1(bytes, { ...options, name: options.source ?? 'the input' });
   // What follows the last object is ignored, as OpenSSL does: editors add a newline, and tokens pad with zeros.
   do {
@@ -49,7 +49,7 @@ function bareBase64(text: Uint8Array): Omit<PemBlock, 'label'> | undefined {
   }
 }
 
-function* findObjects(bytes: Uint8Array, options: InputOptions, unwrap = true): Generator<FoundBlock> {
+function* findObjects(bytes: Uint8Array, options: InputOptions, unwrap = true): Generator<FoundBlock, void> {
   if (isSurelyDer(bytes)) return yield* derObjects(bytes, options);
   const text = toUtf8(bytes);
   let found = false;
@@ -76,8 +76,10 @@ function nothingFound(bytes: Uint8Array, wanted: string, others: Set<string>, so
   const sample = decodeUtf8(text.subarray(0, 65_536));
   let problem = 'is not PEM, DER or base64';
   if (/-----END /.test(sample)) problem = 'is truncated: it has an END line but no BEGIN line';
-  else if (/[-\u2010-\u2015] ?BEGIN/.test(sample)) problem = 'has a damaged BEGIN line, which needs five hyphens on each side';
-  else if (/^(?:ssh-|ecdsa-sha2-)/.test(sample)) problem = 'is an OpenSSH public key (ssh-keygen -e -m PKCS8 converts it)';
+  else if (/[-\u2010-\u2015] ?BEGIN/.test(sample))
+    problem = 'has a damaged BEGIN line, which needs five hyphens on each side';
+  else if (/^(?:ssh-|ecdsa-sha2-)/.test(sample))
+    problem = 'is an OpenSSH public key (ssh-keygen -e -m PKCS8 converts it)';
   else if (/^\s*<(?:!doctype|html)/i.test(sample)) problem = 'is a web page';
   return new CipherbayError('ERR_MALFORMED', `${source} ${problem}; ${wanted} is needed`);
 }

@@ -60,7 +60,11 @@ function fieldLetters(der: Uint8Array, start: number): { letters: string; first:
   const first = header.contentStart;
   const end = header.length < 0 ? der.length : Math.min(der.length, first + header.length);
   let letters = '';
-  for (let at = first; letters.length < 12 && !readHeader(der, at, end, header); at = header.contentStart + header.length) {
+  for (
+    let at = first;
+    letters.length < 12 && !readHeader(der, at, end, header);
+    at = header.contentStart + header.length
+  ) {
     letters += LETTERS[der[at]!] ?? '?';
     if (header.length < 0) break;
   }

@@ -103,7 +103,7 @@ function decodeBlock(text: Uint8Array, { label, end }: Boundary, closing: Bounda
 
 /** The blocks in UTF-8 text, in order. */
 export function* findBlocks(text: Uint8Array): Generator<FoundBlock> {
-  for (let boundary = nextBoundary(text, 0); boundary; ) {
+  for (let boundary = nextBoundary(text, 0); boundary;) {
     const opening = boundary;
     const closing = nextBoundary(text, opening.end);
     if (opening.begins) yield { label: opening.label, decode: () => decodeBlock(text, opening, closing) };
@@ -126,7 +126,10 @@ export function decodePem(input: string | Uint8Array): PemBlock[] {
 export function encodePem(label: string, der: Uint8Array, headers: PemBlock['headers'] = {}): string {
   const lines = Object.entries(headers).map(([name, value]) => `${name}: ${value}`);
   if ([label, ...lines].some((line) => /[^ -~]|-----/.test(line))) {
-    throw new CipherbayError('ERR_INVALID_ARGUMENT', 'a PEM label or header must be one line of ASCII, with no run of dashes');
+    throw new CipherbayError(
+      'ERR_INVALID_ARGUMENT',
+      'a PEM label or header must be one line of ASCII, with no run of dashes',
+    );
   }
   const head = lines.length > 0 ? `${lines.join('\n')}\n\n` : '';
   return `-----BEGIN ${label}-----\n${head}${toBase64(der, 64)}-----END ${label}-----\n`;

@@ -33,7 +33,10 @@ export default defineCommand({
       ['c', 'CPUINFO', cpus()[0]?.model ?? 'unknown'],
     ] as const;
     if (flags.json) {
-      return io.stdout.printJson({ version: CIPHERBAY_VERSION, ...Object.fromEntries(facts.map(([, name, value]) => [name, value])) });
+      return io.stdout.printJson({
+        version: CIPHERBAY_VERSION,
+        ...Object.fromEntries(facts.map(([, name, value]) => [name, value])),
+      });
     }
     const wanted = facts.filter(([flag]) => flags.a || flags[flag]);
     if (flags.a || flags.v || wanted.length === 0) io.stdout.print(`cipherbay ${CIPHERBAY_VERSION}\n`);

@@ -54,7 +54,8 @@ export class OidTable {
   find(nameOrOid: string): OidEntry | undefined {
     if (!this.#index) {
       this.#index = new Map();
-      for (const entry of this.list()) this.#index.set(entry.longName, entry).set(entry.shortName, entry).set(entry.oid, entry);
+      for (const entry of this.list())
+        this.#index.set(entry.longName, entry).set(entry.shortName, entry).set(entry.oid, entry);
     }
     return this.#index.get(nameOrOid);
   }
@@ -74,7 +75,10 @@ export class OidTable {
     const oid = isOid(nameOrOid) ? nameOrOid : this.find(nameOrOid)?.oid;
     if (oid !== undefined) return oid;
     const names = this.list().flatMap((entry) => [entry.shortName, entry.longName]);
-    throw new CipherbayError('ERR_INVALID_ARGUMENT', `unknown object identifier "${nameOrOid}"${suggest(nameOrOid, names)}`);
+    throw new CipherbayError(
+      'ERR_INVALID_ARGUMENT',
+      `unknown object identifier "${nameOrOid}"${suggest(nameOrOid, names)}`,
+    );
   }
 }
 
