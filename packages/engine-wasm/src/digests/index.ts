@@ -1,0 +1,31 @@
+import type { DigestImplementation, Implementations } from '@cipherbay/core';
+import { sha256, sha512 } from '../generated/sha2.ts';
+import { type KernelImage, load } from '../kernel.ts';
+import { HmacKey, pbkdf2 } from './hmac.ts';
+import { type DigestKernel, DigestMachine } from './machine.ts';
+import { DigestStream } from './stream.ts';
+
+type Image<Variant extends string> = KernelImage<DigestKernel['functions'], keyof DigestKernel['layout'] | Variant>;
+
+function digest<Variant extends string>(image: Image<NoInfer<Variant>>, variant: Variant): DigestImplementation {
+  let loaded: DigestMachine | undefined;
+  const machine = (): DigestMachine => (loaded ??= new DigestMachine(load(image), image.layout[variant]));
+  return {
+    create() {
+      const { bytes, initial, state } = machine();
+      return new DigestStream(machine(), bytes.subarray(initial, initial + state.length));
+    },
+    hash: (data, length) => machine().hash(data, length),
+    hmac: (key) => new HmacKey(machine(), key),
+    pbkdf2: (password, salt, iterations, length) => pbkdf2(machine(), password, salt, iterations, length),
+  };
+}
+
+export const digests: Implementations<DigestImplementation> = {
+  sha224: digest(sha256, 'sha224'),
+  sha256: digest(sha256, 'sha256'),
+  sha384: digest(sha512, 'sha384'),
+  sha512: digest(sha512, 'sha512'),
+  'sha512-224': digest(sha512, 'sha512-224'),
+  'sha512-256': digest(sha512, 'sha512-256'),
+};
