@@ -12,7 +12,8 @@ describe.each(digests)('%s', (name, digest) => {
 
   it('agrees with node:crypto at every length around the padding and the call size', () => {
     const lengths = [...Array(350).keys(), 32_591, 32_640, 32_767, 32_768, 32_769, 100_000];
-    for (const data of lengths.map((length) => pattern(length))) expect(hex(digest.hash(data, size))).toBe(reference(data));
+    for (const data of lengths.map((length) => pattern(length)))
+      expect(hex(digest.hash(data, size))).toBe(reference(data));
   });
 
   it('keeps interleaved contexts and their clones apart', () => {
@@ -27,7 +28,9 @@ describe.each(digests)('%s', (name, digest) => {
           return context.clone();
         });
         expect(hex(context.final(size))).toBe(reference(Buffer.concat(parts)));
-        clones.forEach((clone, i) => expect(hex(clone.final(size))).toBe(reference(Buffer.concat(parts.slice(0, i + 1)))));
+        clones.forEach((clone, i) =>
+          expect(hex(clone.final(size))).toBe(reference(Buffer.concat(parts.slice(0, i + 1)))),
+        );
       }),
       { numRuns: 15 },
     );
@@ -54,7 +57,12 @@ describe.each(digests)('%s', (name, digest) => {
   });
 
   it('derives PBKDF2 keys', () => {
-    for (const [saltLength, iterations, length] of [[0, 1, 1], [8, 2, 150], [32_766, 257, 64], [16, 600, 20]]) {
+    for (const [saltLength, iterations, length] of [
+      [0, 1, 1],
+      [8, 2, 150],
+      [32_766, 257, 64],
+      [16, 600, 20],
+    ]) {
       const [password, salt] = [pattern(length, 1), pattern(saltLength, 2)];
       expect(hex(digest.pbkdf2(password, salt, iterations, length))).toBe(
         hex(pbkdf2Sync(password, salt, iterations, length, name)),

@@ -121,7 +121,8 @@ export function digestKernel(kernel: Kernel, design: DigestDesign): void {
   // RFC 8018 section 5.2. The state holds U, and `sum` gathers the exclusive or of each U that a round starts from.
   const largestDigest = Math.max(...Object.values(design.variants).map(({ size }) => size));
   const xorInto = (target: number, source: number): void => {
-    for (let at = 0; at < largestDigest; at += 16) v128.store(target, at, v128.xor(v128.load(target, at), v128.load(source, at)));
+    for (let at = 0; at < largestDigest; at += 16)
+      v128.store(target, at, v128.xor(v128.load(target, at), v128.load(source, at)));
   };
   kernel.export('iterate', { rounds: 'i32' }, ({ rounds }) =>
     repeat(rounds, () => {

@@ -61,7 +61,10 @@ function round<T extends 'i32' | 'i64'>({ word, bigSigma }: Family<T>, state: Va
 function expand<T extends 'i32' | 'i64'>({ word, lanes, smallSigma }: Family<T>, recent: Vector[]): Vector {
   const perVector = 16 / word.bytes;
   const sigma = (x: Vector, [first, second, shift]: Amounts): Vector =>
-    v128.xor(lanes.shr(x, shift), ...[first, second].flatMap((n) => [lanes.shr(x, n), lanes.shl(x, 8 * word.bytes - n)]));
+    v128.xor(
+      lanes.shr(x, shift),
+      ...[first, second].flatMap((n) => [lanes.shr(x, n), lanes.shl(x, 8 * word.bytes - n)]),
+    );
   const window = (low: Vector, high: Vector, skip: number): Vector =>
     lanes.shuffle(
       low,

@@ -10,7 +10,8 @@ const typeOf = (type: Type | undefined): binaryen.Type => binaryen[type ?? 'none
 function addFunction(module: binaryen.Module, { name, exported, parameters, result, steps }: FunctionDefinition): void {
   const slots = new Map<Step | Variable, number>([...parameters.values()].map((variable, i) => [variable, i]));
   const slot = (holder: Step | Variable): number => slots.get(holder) ?? slots.set(holder, slots.size).size - 1;
-  const isInlined = ({ placement, uses }: Step): boolean => placement === 'constant' || (placement === 'pure' && uses < 2);
+  const isInlined = ({ placement, uses }: Step): boolean =>
+    placement === 'constant' || (placement === 'pure' && uses < 2);
   const compute = (step: Step): Expression => step.lower(lowering, step.operands.map(use));
 
   function use(value: Step): Expression {

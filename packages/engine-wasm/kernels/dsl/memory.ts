@@ -22,7 +22,8 @@ export const memory = {
   /** Zeroes `length` bytes, rounded up to a multiple of 16. */
   wipe(start: Address, length: Int): void {
     const zero = i8x16.const(0);
-    if (typeof length === 'number' && length <= BULK) times(Math.ceil(length / 16), (i) => v128.store(start, 16 * i, zero));
+    if (typeof length === 'number' && length <= BULK)
+      times(Math.ceil(length / 16), (i) => v128.store(start, 16 * i, zero));
     else forRange(start, i32.add(start, length), 16, (at) => v128.store(at, 0, zero));
   },
 };

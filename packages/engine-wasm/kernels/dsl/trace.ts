@@ -74,7 +74,9 @@ export function toValue<T extends Type>(type: T, operand: Operand<T>): Value<T> 
   }
   const literal = BigInt(operand);
   return step(type, 'constant', [], ({ module }) =>
-    type === 'i32' ? module.i32.const(Number(BigInt.asIntN(32, literal))) : module.i64.const(BigInt.asIntN(64, literal)),
+    type === 'i32'
+      ? module.i32.const(Number(BigInt.asIntN(32, literal)))
+      : module.i64.const(BigInt.asIntN(64, literal)),
   );
 }
 
@@ -87,7 +89,9 @@ export class Variable<T extends Type = Type> {
   }
 
   get(): Value<T> {
-    return step(this.type, 'ordered', [], ({ module, slot, typeOf }) => module.local.get(slot(this), typeOf(this.type)));
+    return step(this.type, 'ordered', [], ({ module, slot, typeOf }) =>
+      module.local.get(slot(this), typeOf(this.type)),
+    );
   }
 
   set(value: Operand<T>): this {

@@ -12,7 +12,9 @@ const binary = (group: string, name: string): Binary => pure(group, name, ['v128
 
 /** Words of `size` bytes each, as they lie in memory. */
 export function littleEndian(size: number, words: readonly (number | bigint)[]): number[] {
-  return words.flatMap((word) => Array.from({ length: size }, (_, i) => Number((BigInt(word) >> BigInt(8 * i)) & 255n)));
+  return words.flatMap((word) =>
+    Array.from({ length: size }, (_, i) => Number((BigInt(word) >> BigInt(8 * i)) & 255n)),
+  );
 }
 
 export const v128 = {

@@ -62,7 +62,8 @@ export function pbkdf2(
     indexView.setUint32(0, at / size + 1);
     functions.start(layout.inner);
     functions.finishMac(machine.feed(index, machine.feed(salt)));
-    for (let left = iterations - 1; left > 0; left -= ROUNDS_PER_CALL) functions.iterate(Math.min(left, ROUNDS_PER_CALL));
+    for (let left = iterations - 1; left > 0; left -= ROUNDS_PER_CALL)
+      functions.iterate(Math.min(left, ROUNDS_PER_CALL));
     functions.finishIterating();
     key.set(state.subarray(0, Math.min(size, length - at)), at);
   }
