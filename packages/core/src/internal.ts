@@ -2,3 +2,7 @@
 export { randomFrom } from './engine/platform-random.ts';
 export { messageOf, throwIfAborted } from './errors.ts';
 export { suggest } from './suggest.ts';
+export { aeadFromParts } from './symmetric/aead/construction.ts';
+export { gcmParts } from './symmetric/aead/gcm.ts';
+export { BlockFeeder } from './symmetric/block-feeder.ts';
+export { keystreamCipher } from './symmetric/modes/keystream.ts';

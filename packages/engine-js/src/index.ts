@@ -1,6 +1,6 @@
 import type { Engine } from '@cipherbay/core';
 import { randomFrom } from '@cipherbay/core/internal';
-import { digests } from './digests.ts';
+import { symmetricAlgorithms } from './symmetric.ts';
 
 /**
  * The `js` engine: every algorithm, in plain JavaScript.
@@ -9,5 +9,5 @@ import { digests } from './digests.ts';
  * const registry = createRegistry([jsEngine()]);
  */
 export function jsEngine(): Engine {
-  return { id: 'js', name: 'Plain JavaScript', digests, random: randomFrom(crypto) };
+  return { id: 'js', name: 'Plain JavaScript', ...symmetricAlgorithms(), random: randomFrom(crypto) };
 }

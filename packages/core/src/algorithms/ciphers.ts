@@ -109,6 +109,7 @@ export const ciphers: readonly (CipherInfo | AeadInfo)[] = [
   cipher('des-ede3-ecb', 'ecb', des3, undefined, 'des-ede3'),
   cipher('des-ede3-cbc', 'cbc', des3, '1.2.840.113549.3.7', 'des3'),
   ...(['cfb', 'cfb1', 'cfb8', 'ofb'] as const).map((mode) => cipher(`des-ede3-${mode}`, mode, des3)),
+  { ...cipher('des3-wrap', 'wrap', des3, '1.2.840.113549.1.9.16.3.6', 'id-smime-alg-cms3deswrap'), ivLength: 0 },
   ...classic('desx', { primitive: 'desx', block: 8, keyLength: 24 }, undefined, 'desx'),
   ...classic('bf', blowfish, '1.3.6.1.4.1.3029.1.2', 'bf', 'blowfish'),
   ...classic('cast5', cast5, '1.2.840.113533.7.66.10', 'cast', 'cast-cbc'),

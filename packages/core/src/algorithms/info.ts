@@ -1,3 +1,5 @@
+import type { MacOptions } from '../engine/symmetric.ts';
+
 /** The groups for which a default engine can be set at once. */
 export const algorithmClasses = [
   'digests',
@@ -66,11 +68,20 @@ export interface PlainInfo<Kind extends string> extends Named {
   readonly kind: Kind;
 }
 
+export interface MacInfo extends PlainInfo<'mac'> {
+  /** The default tag length. For HMAC, CMAC and GMAC it is known once the algorithm under them is. */
+  readonly size?: number;
+  /** Without this, a key may have any length. */
+  readonly keyLengthRange?: readonly [number, number];
+  /** The options that it takes, with the range of each one's value, or of its length if it is bytes. */
+  readonly options?: Readonly<Partial<Record<keyof MacOptions, readonly [min: number, max: number, step?: number]>>>;
+}
+
 export interface InfoByKind {
   digest: DigestInfo;
   cipher: CipherInfo;
   aead: AeadInfo;
-  mac: PlainInfo<'mac'>;
+  mac: MacInfo;
   kdf: PlainInfo<'kdf'>;
   key: PlainInfo<'key'>;
   random: PlainInfo<'random'>;

@@ -4,6 +4,7 @@ import type {
   AeadImplementation,
   BlockCipherImplementation,
   CipherImplementation,
+  DesCryptImplementation,
   DigestImplementation,
   MacImplementation,
   ScryptImplementation,
@@ -51,6 +52,7 @@ export interface Engine {
   readonly aeads?: Implementations<AeadImplementation>;
   readonly macs?: Implementations<MacImplementation>;
   readonly scrypt?: ScryptImplementation;
+  readonly desCrypt?: DesCryptImplementation;
   /** Fills `output`, of any length, with secure random bytes. */
   readonly random?: (output: Uint8Array) => void;
   /** Listed as `rsa`, `dsa`, `dh`, a curve, or the key type for the rest. */

@@ -1,4 +1,6 @@
 import type { AlgorithmInfo } from '../algorithms/info.ts';
+import { resolveAead } from '../symmetric/aead/resolution.ts';
+import { resolveCipher } from '../symmetric/cipher-resolution.ts';
 import type { Engine } from './engine.ts';
 
 const any = (table: object | undefined): boolean => Object.values(table ?? {}).some(Boolean);
@@ -10,16 +12,16 @@ export function offers(engine: Engine, info: AlgorithmInfo): boolean {
     case 'digest':
       return Boolean(engine.digests?.[name]);
     case 'cipher':
-      return Boolean(engine.ciphers?.[name] ?? engine.blockCiphers?.[info.primitive ?? '']);
+      return Boolean(resolveCipher(engine, info));
     case 'aead':
-      return Boolean(engine.aeads?.[name] ?? engine.blockCiphers?.[info.primitive ?? '']);
+      return Boolean(resolveAead(engine, info));
     case 'mac':
       if (name === 'hmac') return any(engine.digests);
       if (name === 'cmac') return any(engine.blockCiphers);
-      return Boolean(
-        name === 'gmac' ? (engine.blockCiphers?.aes ?? engine.aeads?.['aes-256-gcm']) : engine.macs?.[name],
-      );
+      if (name !== 'gmac') return Boolean(engine.macs?.[name]);
+      return Boolean(engine.blockCiphers?.aes) || [128, 192, 256].some((bits) => engine.aeads?.[`aes-${bits}-gcm`]);
     case 'kdf':
+      if (name === 'des-crypt') return Boolean(engine.desCrypt);
       return name === 'scrypt' ? Boolean(engine.scrypt) : any(engine.digests);
     case 'key':
       return Boolean(engine.keys?.[name]);

@@ -77,9 +77,9 @@ export interface AeadKeyImplementation {
   seal(nonce: Uint8Array, plaintext: Uint8Array, aad: Uint8Array, tagLength: number): Uint8Array;
   /** Returns nothing when the tag is wrong. */
   open(nonce: Uint8Array, sealed: Uint8Array, aad: Uint8Array, tagLength: number): Uint8Array | undefined;
-  /** Without these two, core streams by another route. */
-  createSealer?(nonce: Uint8Array, aad: Uint8Array, tagLength: number): SealState;
-  createOpener?(nonce: Uint8Array, aad: Uint8Array, tagLength: number): OpenState;
+  /** Without these two, core streams by another route. `length` is the plaintext's, and is always given to CCM. */
+  createSealer?(nonce: Uint8Array, aad: Uint8Array, tagLength: number, length?: number): SealState;
+  createOpener?(nonce: Uint8Array, aad: Uint8Array, tagLength: number, length?: number): OpenState;
   wipe?(): void;
 }
 
@@ -93,6 +93,11 @@ export interface MacOptions {
   /** A customisation string, for a MAC that has one. */
   readonly custom?: Uint8Array;
   readonly salt?: Uint8Array;
+  /** Makes KMAC's output independent of its length (KMACXOF). */
+  readonly xof?: boolean;
+  /** SipHash's rounds for each word, and at the end. The defaults are 2 and 4. */
+  readonly compressionRounds?: number;
+  readonly finalRounds?: number;
 }
 
 /** A MAC that is not built on another algorithm, such as Poly1305. */
@@ -112,3 +117,6 @@ export type ScryptImplementation = (
   cost: ScryptCost,
   length: number,
 ) => Uint8Array;
+
+/** The core of traditional crypt(3): a zero block through 25 rounds of DES, altered by a 12-bit salt. */
+export type DesCryptImplementation = (key: Uint8Array, salt: number) => Uint8Array;

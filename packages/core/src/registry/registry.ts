@@ -7,7 +7,13 @@ import { random } from '../algorithms/named.ts';
 import type { Engine } from '../engine/engine.ts';
 import type { Awaitable } from '../engine/public-key.ts';
 import { CipherbayError } from '../errors.ts';
-import { Digest } from '../symmetric/digest.ts';
+import type { Aead } from '../symmetric/aead/aead.ts';
+import type { Cipher } from '../symmetric/cipher.ts';
+import type { Digest } from '../symmetric/digest.ts';
+import type { Hkdf, Pbkdf2, Scrypt } from '../symmetric/kdf.ts';
+import type { Mac } from '../symmetric/mac/mac.ts';
+import type { GmacOptions, NoOptions } from '../symmetric/mac/resolution.ts';
+import * as symmetric from '../symmetric/selection.ts';
 import { EngineHandle } from './engine-handle.ts';
 import { Defaults, type EngineChoice, notImplemented, type Selected } from './selection.ts';
 
@@ -96,13 +102,97 @@ export class Registry {
    * registry.digest('SHA2-256', { engine: 'wasm' }).create().update(a).update(b).final();
    */
   digest(name: string, choice?: EngineChoice): Digest {
-    return this.#remember('digest', name, choice, () => {
-      const info = this.catalogue.get('digest', name);
-      return new Digest(
-        info,
-        this.select(info, (engine) => engine.digests?.[info.name], choice),
-      );
-    });
+    return this.#remember('digest', name, choice, symmetric.chooseDigest);
+  }
+
+  /**
+   * A cipher without authentication, or a key wrap. New designs should use {@link aead}.
+   *
+   * @example
+   * registry.cipher('aes-256-cbc').encrypt(key, iv, plaintext);
+   */
+  cipher(name: string, choice?: EngineChoice): Cipher {
+    return this.#remember('cipher', name, choice, symmetric.chooseCipher);
+  }
+
+  /**
+   * An authenticated cipher.
+   *
+   * @example
+   * registry.aead('aes-256-gcm').withKey(key).seal(nonce, plaintext, aad);
+   */
+  aead(name: string, choice?: EngineChoice): Aead {
+    return this.#remember('aead', name, choice, symmetric.chooseAead);
+  }
+
+  /**
+   * HMAC (RFC 2104) over a digest.
+   *
+   * @example
+   * registry.hmac('sha256').withKey(key).verify(message, tag);
+   */
+  hmac(digest: string, choice?: EngineChoice): Mac<NoOptions> {
+    return this.#remember('hmac', digest, choice, symmetric.chooseHmac);
+  }
+
+  /**
+   * CMAC (SP 800-38B) over a block cipher, which is named in CBC mode as in OpenSSL.
+   *
+   * @example
+   * registry.cmac('aes-128-cbc').withKey(key).compute(message);
+   */
+  cmac(cipher: string, choice?: EngineChoice): Mac<NoOptions> {
+    return this.#remember('cmac', cipher, choice, symmetric.chooseCmac);
+  }
+
+  /**
+   * GMAC (SP 800-38D). A key and nonce together must authenticate only one message.
+   *
+   * @example
+   * registry.gmac('aes-128-gcm').withKey(key, { nonce }).compute(message);
+   */
+  gmac(aead: string, choice?: EngineChoice): Mac<GmacOptions> {
+    return this.#remember('gmac', aead, choice, symmetric.chooseGmac);
+  }
+
+  /**
+   * A MAC that stands alone: Poly1305 (whose key is for one message only), SipHash, KMAC or keyed BLAKE2.
+   *
+   * @example
+   * registry.mac('kmac256').withKey(key, { size: 32 }).compute(message);
+   */
+  mac(name: string, choice?: EngineChoice): Mac {
+    return this.#remember('mac', name, choice, symmetric.chooseMac);
+  }
+
+  /**
+   * Derives keys from a secret that is already strong.
+   *
+   * @example
+   * registry.hkdf('sha256').derive(salt, secret, info, 32);
+   */
+  hkdf(digest: string, choice?: EngineChoice): Hkdf {
+    return this.#remember('hkdf', digest, choice, symmetric.chooseHkdf);
+  }
+
+  /**
+   * Derives keys from a password.
+   *
+   * @example
+   * registry.pbkdf2('sha256').derive(password, salt, 600_000, 32);
+   */
+  pbkdf2(digest: string, choice?: EngineChoice): Pbkdf2 {
+    return this.#remember('pbkdf2', digest, choice, symmetric.choosePbkdf2);
+  }
+
+  /**
+   * Derives keys from a password, at a cost in memory as well as time.
+   *
+   * @example
+   * registry.scrypt().derive(password, salt, { N: 2 ** 17, r: 8, p: 1 }, 32);
+   */
+  scrypt(choice?: EngineChoice): Scrypt {
+    return this.#remember('scrypt', 'scrypt', choice, symmetric.chooseScrypt);
   }
 
   /** Secure random bytes. */
@@ -118,14 +208,23 @@ export class Registry {
     return bytes;
   }
 
-  /** Asks each eligible engine in turn, and returns the first thing that `pick` finds. For building new constructions. */
-  select<T>(info: AlgorithmInfo, pick: (engine: Engine) => T | undefined, choice?: EngineChoice): Selected<T> {
-    const candidates = this.#candidates(info, choice);
+  /**
+   * Asks each eligible engine in turn, and returns the first thing that `pick` finds. For building new constructions.
+   * `base` is the algorithm under `info`, such as HMAC's digest. Its defaults apply after those of `info`.
+   */
+  select<T>(
+    info: AlgorithmInfo,
+    pick: (engine: Engine) => T | undefined,
+    choice?: EngineChoice,
+    base?: AlgorithmInfo,
+  ): Selected<T> {
+    const candidates = this.#candidates(info, choice, base);
+    const name = base ? `${info.name}-${base.name}` : info.name;
     for (const candidate of candidates) {
       const implementation = candidate.available ? pick(candidate.init()) : undefined;
-      if (implementation !== undefined) return this.#selected(info, candidate, implementation);
+      if (implementation !== undefined) return this.#selected({ name }, candidate, implementation);
     }
-    throw notImplemented(info.name, candidates);
+    throw notImplemented(name, candidates);
   }
 
   /** {@link select} where `pick` may wait. `what` names the operation if no engine has it. */
@@ -143,23 +242,23 @@ export class Registry {
     throw notImplemented(what, candidates);
   }
 
-  #candidates(info: AlgorithmInfo, choice: EngineChoice | undefined): EngineHandle[] {
-    if (choice?.engine === undefined) return this.#defaults.order(info, this.#engines);
+  #candidates(info: AlgorithmInfo, choice: EngineChoice | undefined, base?: AlgorithmInfo): EngineHandle[] {
+    if (choice?.engine === undefined) return this.#defaults.order(info, this.#engines, base);
     const named = this.engine(choice.engine);
     named.init();
     return [named];
   }
 
-  #selected<T>(info: AlgorithmInfo, engine: EngineHandle, implementation: T): Selected<T> {
+  #selected<T>(info: { name: string }, engine: EngineHandle, implementation: T): Selected<T> {
     this.#trace?.(info.name, engine.id);
     return { engine: engine.id, implementation };
   }
 
-  #remember<T>(kind: string, name: string, choice: EngineChoice | undefined, choose: () => T): T {
+  #remember<T>(kind: string, name: string, choice: EngineChoice | undefined, choose: symmetric.Chooser<T>): T {
     const table = choice?.engine === undefined ? kind : `${kind} ${choice.engine}`;
     const known = this.#chosen.get(table)?.get(name) as T | undefined;
     if (known !== undefined) return known;
-    const chosen = choose();
+    const chosen = choose(this, name, choice);
     this.#chosen.set(table, (this.#chosen.get(table) ?? new Map<string, unknown>()).set(name, chosen));
     return chosen;
   }

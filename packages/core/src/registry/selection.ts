@@ -27,9 +27,9 @@ export class Defaults {
   }
 
   /** The engines to try, in order: the defaults from the narrowest scope out, then the rest as they were added. */
-  order(info: AlgorithmInfo, engines: readonly EngineHandle[]): EngineHandle[] {
+  order(info: AlgorithmInfo, engines: readonly EngineHandle[], base = info): EngineHandle[] {
     const preferred = new Set<EngineHandle>();
-    for (const scope of [info.name, info.class, 'all']) {
+    for (const scope of [info.name, info.class, base.name, base.class, 'all']) {
       const preference = this.#byScope.get(scope);
       if (preference) preferred.add(preference.engine);
       if (preference?.fallback === false) return [...preferred];

@@ -2,11 +2,11 @@ import type { DigestInfo } from '../algorithms/info.ts';
 import type { DigestImplementation, DigestState } from '../engine/symmetric.ts';
 import { CipherbayError } from '../errors.ts';
 import type { Selected } from '../registry/selection.ts';
-import { checkBytes, finishedError } from './checks.ts';
+import { checkBytes, finishedError, MAX_OUTPUT } from './checks.ts';
 
 function outputLength(info: DigestInfo, length: number | undefined): number {
   if (length === undefined || length === info.size) return info.size;
-  if (info.xof && Number.isSafeInteger(length) && length >= 0) return length;
+  if (info.xof && Number.isInteger(length) && length >= 0 && length <= MAX_OUTPUT) return length;
   const why = info.xof ? `cannot give ${length} bytes` : `always gives ${info.size} bytes; only an XOF takes a length`;
   throw new CipherbayError('ERR_INVALID_ARGUMENT', `${info.name} ${why}`);
 }

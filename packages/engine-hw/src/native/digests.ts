@@ -1,16 +1,69 @@
-import { createHash, type Hash } from 'node:crypto';
-import type { DigestImplementation, DigestState, Implementations } from '@cipherbay/core';
+import { createHash, createHmac, getHashes, type Hash, hash, pbkdf2Sync } from 'node:crypto';
+import type { DigestImplementation, DigestState, Implementations, KeyedMacImplementation } from '@cipherbay/core';
+import { copyBytes, wipe } from '@cipherbay/core/bytes';
+import { adopt, fromLatin1, inPieces, MAX_INPUT } from './buffers.ts';
 
-const NAMES = ['md5', 'sha1', 'sha224', 'sha256', 'sha384', 'sha512', 'sha3-224', 'sha3-256', 'sha3-384', 'sha3-512'];
+const FIXED = /^(md[45]|md5-sha1|ripemd160|sha(1|224|256|384|512)|sha512-2(24|56)|sha3-\d+|blake2[bs]\d+)$/;
+const EXTENDABLE = /^shake(128|256)$/;
 
-function stateOf(hash: Hash): DigestState {
+class State implements DigestState {
+  readonly #hash: Hash;
+  readonly #isXof: boolean;
+
+  constructor(state: Hash, isXof: boolean) {
+    this.#hash = state;
+    this.#isXof = isXof;
+  }
+
+  update(data: Uint8Array): void {
+    inPieces(data, (piece) => this.#hash.update(piece));
+  }
+
+  final(outputLength: number): Uint8Array {
+    // Node fixes an XOF's length when the state is made, but lets a copy have another.
+    return this.#isXof ? adopt(this.#hash.copy({ outputLength }).digest()) : fromLatin1(this.#hash.digest('binary'));
+  }
+
+  clone(): DigestState {
+    return new State(this.#hash.copy(this.#isXof ? { outputLength: 0 } : undefined), this.#isXof);
+  }
+}
+
+function hmac(name: string, given: Uint8Array): KeyedMacImplementation {
+  const key = copyBytes(given);
   return {
-    update: (data) => void hash.update(data),
-    final: () => new Uint8Array(hash.digest()),
-    clone: () => stateOf(hash.copy()),
+    create() {
+      const state = createHmac(name, key);
+      return {
+        update: (data) => inPieces(data, (piece) => state.update(piece)),
+        final: () => fromLatin1(state.digest('binary')),
+      };
+    },
+    wipe: () => wipe(key),
   };
 }
 
-export const digests: Implementations<DigestImplementation> = Object.fromEntries(
-  NAMES.map((name) => [name, { create: () => stateOf(createHash(name)) }]),
-);
+function fixed(name: string): DigestImplementation {
+  const create = (): DigestState => new State(createHash(name), false);
+  return {
+    create,
+    hash(data, length) {
+      if (data.length <= MAX_INPUT) return fromLatin1(hash(name, data, 'binary'));
+      const state = create();
+      state.update(data);
+      return state.final(length);
+    },
+    hmac: (key) => hmac(name, key),
+    pbkdf2: (password, salt, iterations, length) => adopt(pbkdf2Sync(password, salt, iterations, length, name)),
+  };
+}
+
+/** The digests that this Node has. */
+export function findDigests(): Implementations<DigestImplementation> {
+  const found: Record<string, DigestImplementation> = {};
+  for (const name of getHashes()) {
+    if (FIXED.test(name)) found[name] = fixed(name);
+    if (EXTENDABLE.test(name)) found[name] = { create: () => new State(createHash(name, { outputLength: 0 }), true) };
+  }
+  return found;
+}

@@ -1,6 +1,8 @@
 import { randomFillSync } from 'node:crypto';
 import type { Engine } from '@cipherbay/core';
-import { digests } from './digests.ts';
+import { type CipherTables, findCiphers } from './ciphers.ts';
+import { findDigests } from './digests.ts';
+import { scrypt } from './scrypt.ts';
 
 /**
  * The `native` engine: the CPU's cryptographic instructions, through node:crypto.
@@ -9,10 +11,25 @@ import { digests } from './digests.ts';
  * const registry = createRegistry([nativeEngine(), jsEngine()]);
  */
 export function nativeEngine(): Engine {
+  // Asking Node what it has takes a moment, so each list waits until it is wanted.
+  let digests: Engine['digests'];
+  let tables: CipherTables | undefined;
   return {
     id: 'native',
     name: 'CPU instructions through node:crypto',
-    digests,
+    get digests() {
+      return (digests ??= findDigests());
+    },
+    get blockCiphers() {
+      return (tables ??= findCiphers()).blockCiphers;
+    },
+    get ciphers() {
+      return (tables ??= findCiphers()).ciphers;
+    },
+    get aeads() {
+      return (tables ??= findCiphers()).aeads;
+    },
+    scrypt,
     random: (output) => void randomFillSync(output),
   };
 }

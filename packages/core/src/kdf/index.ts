@@ -1,0 +1,18 @@
+export {
+  type KdfOptions,
+  type SharedInfoOptions,
+  sshKdf,
+  type SshKdfOptions,
+  tlsPrf,
+  type TlsPrfOptions,
+  x963Kdf,
+} from './digest-kdfs.ts';
+export { kbkdf, type KbkdfOptions, singleStepKdf, type SingleStepKdfOptions } from './mac-kdfs.ts';
+export {
+  bytesToKey,
+  type BytesToKeyOptions,
+  type PasswordKdfOptions,
+  pbkdf1,
+  pkcs12Kdf,
+  type Pkcs12KdfOptions,
+} from './password-kdfs.ts';

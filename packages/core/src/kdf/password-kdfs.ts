@@ -1,0 +1,97 @@
+// Password-based derivations that old file formats need. New designs should use scrypt or PBKDF2.
+import { wipe } from '../bytes/bytes.ts';
+import type { Registry } from '../registry/registry.ts';
+import type { EngineChoice } from '../registry/selection.ts';
+import { checkBytes, checkInteger, EMPTY } from '../symmetric/checks.ts';
+import type { Digest } from '../symmetric/digest.ts';
+import { expandBlocks } from '../symmetric/kdf.ts';
+import { hashParts, type KdfOptions } from './digest-kdfs.ts';
+
+export interface PasswordKdfOptions extends KdfOptions {
+  readonly salt: Uint8Array;
+  readonly iterations: number;
+}
+
+/** Hashes the parts, and then the result, until there have been `iterations` hashes. */
+function iterate(digest: Digest, iterations: number, ...parts: Uint8Array[]): Uint8Array {
+  checkInteger(iterations, 'the iteration count', 1);
+  let hash = hashParts(digest, ...parts);
+  for (let i = 1; i < iterations; i++) {
+    const next = digest.hash(hash);
+    wipe(hash);
+    hash = next;
+  }
+  return hash;
+}
+
+/** `bytes` over and over, cut to `length`. */
+export function repeatTo(bytes: Uint8Array, length: number): Uint8Array {
+  return new Uint8Array(length).map((_, i) => bytes[i % bytes.length]!);
+}
+
+export interface BytesToKeyOptions extends EngineChoice {
+  readonly digest: string;
+  readonly salt?: Uint8Array;
+  /** The default is 1, which is what `openssl enc` and encrypted PEM use. */
+  readonly iterations?: number;
+  readonly keyLength: number;
+  readonly ivLength?: number;
+}
+
+/**
+ * OpenSSL's `EVP_BytesToKey`.
+ *
+ * @example
+ * const { key, iv } = bytesToKey(registry, password, { digest: 'sha256', salt, keyLength: 32, ivLength: 16 });
+ */
+export function bytesToKey(
+  registry: Registry,
+  password: Uint8Array,
+  options: BytesToKeyOptions,
+): { key: Uint8Array; iv: Uint8Array } {
+  const { salt = EMPTY, iterations = 1, keyLength, ivLength = 0 } = options;
+  const digest = registry.digest(options.digest, options);
+  const length = checkInteger(keyLength, 'the key length', 0) + checkInteger(ivLength, 'the IV length', 0);
+  const both = expandBlocks(length, (_, previous) => iterate(digest, iterations, previous, password, salt));
+  const derived = { key: both.slice(0, keyLength), iv: both.slice(keyLength) };
+  wipe(both);
+  return derived;
+}
+
+/** RFC 8018 section 5.1. It gives no more bytes than its digest has. */
+export function pbkdf1(registry: Registry, password: Uint8Array, options: PasswordKdfOptions): Uint8Array {
+  const digest = registry.digest(options.digest, options);
+  checkInteger(options.length, 'the length', 0, digest.info.size);
+  return expandBlocks(options.length, () => iterate(digest, options.iterations, password, options.salt));
+}
+
+export interface Pkcs12KdfOptions extends PasswordKdfOptions {
+  /** What the output is for: 1 for a key, 2 for an IV, 3 for a MAC key. */
+  readonly id: number;
+}
+
+/** RFC 7292 appendix B.2. `password` is used as given: PKCS#12 files need it as a BMPString with its terminator. */
+export function pkcs12Kdf(registry: Registry, password: Uint8Array, options: Pkcs12KdfOptions): Uint8Array {
+  const digest = registry.digest(options.digest, options);
+  const { blockSize } = digest.info;
+  const diversifier = new Uint8Array(blockSize).fill(checkInteger(options.id, 'the id', 0, 255));
+  const inputs = [checkBytes(options.salt, 'salt'), checkBytes(password, 'password')].map((bytes) =>
+    repeatTo(bytes, blockSize * Math.ceil(bytes.length / blockSize)),
+  );
+  // Step 6C: each block of the input grows by the previous output plus one.
+  const advance = (input: Uint8Array, previous: Uint8Array): void => {
+    for (let at = 0; at < input.length; at += blockSize) {
+      for (let i = blockSize - 1, carry = 1; i >= 0; i--, carry >>= 8) {
+        input[at + i] = carry += input[at + i]! + previous[i % previous.length]!;
+      }
+    }
+  };
+  try {
+    return expandBlocks(options.length, (counter, previous) => {
+      if (counter > 1) for (const input of inputs) advance(input, previous);
+      return iterate(digest, options.iterations, diversifier, ...inputs);
+    });
+  } finally {
+    wipe(...inputs);
+  }
+}

@@ -1,0 +1,141 @@
+import type { AeadInfo } from '../../algorithms/info.ts';
+import { copyBytes } from '../../bytes/bytes.ts';
+import type { AeadImplementation, AeadKeyImplementation } from '../../engine/symmetric.ts';
+import { CipherbayError } from '../../errors.ts';
+import type { Selected } from '../../registry/selection.ts';
+import { checkBytes, checkInteger, checkLength, EMPTY, wipedError } from '../checks.ts';
+import { buffered, CipherContext } from '../stream.ts';
+import { counted, forgeryError, opening, sealing } from './streams.ts';
+
+export interface AeadKeyOptions {
+  /** One of `info.tagLengths`. The default is the longest. */
+  readonly tagLength?: number;
+}
+
+export interface AeadStreamOptions {
+  /** Associated data: authenticated, but not encrypted. */
+  readonly aad?: Uint8Array;
+  /** The plaintext's length, if it is known. Without it, CCM holds the whole message until `final`. */
+  readonly length?: number;
+}
+
+export function checkTagLength({ name, tagLength: usual, tagLengths }: AeadInfo, tagLength = usual): number {
+  if (tagLengths.includes(tagLength)) return tagLength;
+  throw new CipherbayError('ERR_TAG_LENGTH', `${name} has tags of ${tagLengths.join(', ')} bytes, not ${tagLength}`);
+}
+
+/** Beyond this a counter would repeat (SP 800-38D section 5.2.1.1, RFC 8439 section 2.8) or CCM's length overflow. */
+function longestMessage({ mode }: AeadInfo, nonceLength: number): number {
+  if (mode === 'ccm') return 256 ** (15 - nonceLength) - 1;
+  return mode === 'gcm' ? 2 ** 36 - 32 : 2 ** 38 - 64;
+}
+
+/** An AEAD with its key set up. A nonce must never be used twice to seal under one key. */
+export class AeadKey {
+  readonly info: AeadInfo;
+  readonly engine: string;
+  readonly tagLength: number;
+  #key: AeadKeyImplementation | undefined;
+
+  constructor({ info, engine }: Aead, key: AeadKeyImplementation, tagLength: number) {
+    this.info = info;
+    this.engine = engine;
+    this.tagLength = tagLength;
+    this.#key = key;
+  }
+
+  /** Returns the ciphertext followed by the tag. */
+  seal(nonce: Uint8Array, plaintext: Uint8Array, aad: Uint8Array = EMPTY): Uint8Array {
+    this.#check(nonce, aad, checkBytes(plaintext, 'plaintext').length);
+    return this.#live().seal(nonce, plaintext, aad, this.tagLength);
+  }
+
+  /** Returns the plaintext, or throws `ERR_AUTHENTICATION`. */
+  open(nonce: Uint8Array, sealed: Uint8Array, aad: Uint8Array = EMPTY): Uint8Array {
+    const length = checkBytes(sealed, 'sealed data').length - this.tagLength;
+    this.#check(nonce, aad, length);
+    const key = this.#live();
+    const plaintext = length < 0 ? undefined : key.open(nonce, sealed, aad, this.tagLength);
+    if (!plaintext) throw forgeryError();
+    return plaintext;
+  }
+
+  /** `final` ends with the tag. */
+  createSealer(nonce: Uint8Array, options: AeadStreamOptions = {}): CipherContext<AeadInfo> {
+    return this.#stream('seal', nonce, options);
+  }
+
+  /** Takes the ciphertext followed by the tag. What `update` returns is not authentic until `final` has returned. */
+  createOpener(nonce: Uint8Array, options: AeadStreamOptions = {}): CipherContext<AeadInfo> {
+    return this.#stream('open', nonce, options);
+  }
+
+  /** Erases the key, which also ends its unfinished streams. */
+  wipe(): void {
+    this.#key?.wipe?.();
+    this.#key = undefined;
+  }
+
+  #stream(
+    task: 'seal' | 'open',
+    nonce: Uint8Array,
+    { aad = EMPTY, length }: AeadStreamOptions,
+  ): CipherContext<AeadInfo> {
+    const { info, tagLength } = this;
+    if (length !== undefined) checkInteger(length, 'the length', 0, Number.MAX_SAFE_INTEGER);
+    this.#check(nonce, aad, length ?? 0);
+    const key = this.#live();
+    const [ownNonce, ownAad] = [copyBytes(nonce), copyBytes(aad)];
+    const transform =
+      !key.createSealer || !key.createOpener || (info.mode === 'ccm' && length === undefined)
+        ? buffered((message) => this[task](ownNonce, message, ownAad))
+        : task === 'seal'
+          ? sealing(key.createSealer(nonce, aad, tagLength, length))
+          : opening(key.createOpener(nonce, aad, tagLength, length), tagLength);
+
+    const check = (total: number, ended: boolean): void => {
+      const seen = task === 'seal' ? total : total - tagLength;
+      this.#live();
+      this.#check(ownNonce, ownAad, seen);
+      if (length === undefined || (ended ? seen === length : seen <= length)) return;
+      if (task === 'open') throw forgeryError();
+      throw new CipherbayError('ERR_DATA_LENGTH', `the message is not of the ${length} bytes that were announced`);
+    };
+    return new CipherContext(info, this.engine, counted(transform, check));
+  }
+
+  #check(nonce: Uint8Array, aad: Uint8Array, length: number): void {
+    const { name, nonceLengthRange } = this.info;
+    checkLength(name, 'nonce', nonce, nonceLengthRange[0], nonceLengthRange[1]);
+    checkBytes(aad, 'associated data');
+    const longest = longestMessage(this.info, nonce.length);
+    if (length > longest) {
+      const message = `${name} takes at most ${longest} bytes under one ${nonce.length}-byte nonce`;
+      throw new CipherbayError('ERR_DATA_LENGTH', message);
+    }
+  }
+
+  #live(): AeadKeyImplementation {
+    if (!this.#key) throw wipedError(this.info.name);
+    return this.#key;
+  }
+}
+
+/** An authenticated cipher, bound to the engine that serves it. */
+export class Aead {
+  readonly info: AeadInfo;
+  readonly engine: string;
+  readonly #implementation: AeadImplementation;
+
+  constructor(info: AeadInfo, { engine, implementation }: Selected<AeadImplementation>) {
+    this.info = info;
+    this.engine = engine;
+    this.#implementation = implementation;
+  }
+
+  withKey(key: Uint8Array, options?: AeadKeyOptions): AeadKey {
+    const tagLength = checkTagLength(this.info, options?.tagLength);
+    checkLength(this.info.name, 'key', key, this.info.keyLength);
+    return new AeadKey(this, this.#implementation.withKey(key), tagLength);
+  }
+}

@@ -1,0 +1,136 @@
+import type { DigestInfo, PlainInfo } from '../algorithms/info.ts';
+import { concatBytes, wipe } from '../bytes/bytes.ts';
+import type { DigestImplementation, ScryptCost, ScryptImplementation } from '../engine/symmetric.ts';
+import { CipherbayError } from '../errors.ts';
+import type { Selected } from '../registry/selection.ts';
+import { checkBytes, checkInteger, EMPTY } from './checks.ts';
+import { hmac } from './mac/hmac.ts';
+import { computeMac } from './mac/mac.ts';
+import { xorInto } from './modes/keystream.ts';
+
+/** Fills `length` bytes with the blocks that `next` makes for 1, 2, and so on. Each is wiped after the next is made. */
+export function expandBlocks(length: number, next: (counter: number, previous: Uint8Array) => Uint8Array): Uint8Array {
+  const output = new Uint8Array(checkInteger(length, 'the length', 0));
+  let previous: Uint8Array = EMPTY;
+  for (let at = 0, counter = 1; at < length; at += previous.length, counter++) {
+    const block = next(counter, previous);
+    for (let i = 0; i < block.length && at + i < length; i++) output[at + i] = block[i]!;
+    wipe(previous);
+    previous = block;
+  }
+  wipe(previous);
+  return output;
+}
+
+export const uint32 = (value: number): Uint8Array => Uint8Array.of(value >>> 24, value >>> 16, value >>> 8, value);
+
+abstract class DigestKdf {
+  readonly info: PlainInfo<'kdf'>;
+  readonly digest: DigestInfo;
+  readonly engine: string;
+  protected readonly implementation: DigestImplementation;
+
+  constructor(info: PlainInfo<'kdf'>, digest: DigestInfo, { engine, implementation }: Selected<DigestImplementation>) {
+    this.info = info;
+    this.digest = digest;
+    this.engine = engine;
+    this.implementation = implementation;
+  }
+
+  /** Lends `use` HMAC under `key`, and then wipes it. */
+  protected withHmac(key: Uint8Array, use: (mac: (data: Uint8Array) => Uint8Array) => Uint8Array): Uint8Array {
+    const keyed = hmac(this.digest, this.implementation, key);
+    try {
+      return use((data) => computeMac(keyed, data));
+    } finally {
+      keyed.wipe?.();
+    }
+  }
+}
+
+/** RFC 5869, bound to a digest and the engine that serves it. */
+export class Hkdf extends DigestKdf {
+  /** An empty salt is the same as none. */
+  extract(salt: Uint8Array, ikm: Uint8Array): Uint8Array {
+    return this.withHmac(checkBytes(salt, 'salt'), (mac) => mac(checkBytes(ikm, 'key material')));
+  }
+
+  expand(prk: Uint8Array, info: Uint8Array, length: number): Uint8Array {
+    checkBytes(info, 'info');
+    checkInteger(length, 'the length', 0, 255 * this.digest.size);
+    return this.withHmac(checkBytes(prk, 'key'), (mac) =>
+      expandBlocks(length, (counter, previous) => {
+        const input = concatBytes([previous, info, Uint8Array.of(counter)]);
+        const block = mac(input);
+        wipe(input);
+        return block;
+      }),
+    );
+  }
+
+  /** {@link extract}, then {@link expand}. */
+  derive(salt: Uint8Array, ikm: Uint8Array, info: Uint8Array, length: number): Uint8Array {
+    const prk = this.extract(salt, ikm);
+    try {
+      return this.expand(prk, info, length);
+    } finally {
+      wipe(prk);
+    }
+  }
+}
+
+/** RFC 8018 section 5.2, bound to a digest and the engine that serves it. */
+export class Pbkdf2 extends DigestKdf {
+  derive(password: Uint8Array, salt: Uint8Array, iterations: number, length: number): Uint8Array {
+    checkBytes(password, 'password');
+    checkBytes(salt, 'salt');
+    checkInteger(iterations, 'the iteration count', 1);
+    if (checkInteger(length, 'the length', 0) > 0 && this.implementation.pbkdf2) {
+      return this.implementation.pbkdf2(password, salt, iterations, length);
+    }
+    return this.withHmac(password, (mac) =>
+      expandBlocks(length, (counter) => {
+        let link = mac(concatBytes([salt, uint32(counter)]));
+        const block = link.slice();
+        for (let i = 1; i < iterations; i++) xorInto(block, (link = mac(link)));
+        wipe(link);
+        return block;
+      }),
+    );
+  }
+}
+
+export interface ScryptOptions extends ScryptCost {
+  /** In bytes. A cost that needs more is refused with `ERR_LIMIT`. The default, as in OpenSSL, is 1025 MiB. */
+  readonly maxMemory?: number;
+}
+
+/** RFC 7914, bound to the engine that serves it. */
+export class Scrypt {
+  readonly info: PlainInfo<'kdf'>;
+  readonly engine: string;
+  readonly #implementation: ScryptImplementation;
+
+  constructor(info: PlainInfo<'kdf'>, { engine, implementation }: Selected<ScryptImplementation>) {
+    this.info = info;
+    this.engine = engine;
+    this.#implementation = implementation;
+  }
+
+  derive(password: Uint8Array, salt: Uint8Array, options: ScryptOptions, length: number): Uint8Array {
+    const { N, r, p, maxMemory = 1025 * 2 ** 20 } = options;
+    checkBytes(password, 'password');
+    checkBytes(salt, 'salt');
+    checkInteger(r, "scrypt's r", 1, 2 ** 24 - 1);
+    checkInteger(p, "scrypt's p", 1, Math.floor((2 ** 24 - 1) / r));
+    checkInteger(N, "scrypt's N", 2, 2 ** Math.min(31, 16 * r - 1));
+    if (N & (N - 1)) throw new CipherbayError('ERR_INVALID_ARGUMENT', `scrypt's N must be a power of two, not ${N}`);
+    const memory = 128 * r * (N + p + 2);
+    if (!(memory <= maxMemory)) {
+      const message = `scrypt needs ${memory} bytes of memory, over the limit of ${maxMemory}; lower the cost or raise the limit`;
+      throw new CipherbayError('ERR_LIMIT', message);
+    }
+    if (checkInteger(length, 'the length', 0) === 0) return new Uint8Array(0);
+    return this.#implementation(password, salt, { N, r, p }, length);
+  }
+}

@@ -1,0 +1,105 @@
+import type { MacInfo } from '../../algorithms/info.ts';
+import { equalBytes, wipe } from '../../bytes/bytes.ts';
+import type { KeyedMacImplementation, MacOptions, MacState } from '../../engine/symmetric.ts';
+import type { Selected } from '../../registry/selection.ts';
+import { checkBytes, finishedError, wipedError } from '../checks.ts';
+
+/** Checks a key and its options, and sets them up. */
+export type MacKeying<Options> = (key: Uint8Array, options: Partial<Options>) => KeyedMacImplementation;
+
+export function computeMac(key: KeyedMacImplementation, data: Uint8Array): Uint8Array {
+  if (key.compute) return key.compute(data);
+  const state = key.create();
+  state.update(data);
+  return state.final();
+}
+
+/** A MAC in progress. */
+export class MacContext {
+  readonly info: MacInfo;
+  readonly engine: string;
+  readonly #checkKey: () => unknown;
+  #state: MacState | undefined;
+
+  constructor({ info, engine }: MacKey, liveKey: () => KeyedMacImplementation) {
+    this.info = info;
+    this.engine = engine;
+    this.#checkKey = liveKey;
+    this.#state = liveKey().create();
+  }
+
+  update(data: Uint8Array): this {
+    this.#live().update(checkBytes(data, 'data'));
+    return this;
+  }
+
+  /** Ends the context and returns the tag. */
+  final(): Uint8Array {
+    const state = this.#live();
+    this.#state = undefined;
+    return state.final();
+  }
+
+  #live(): MacState {
+    this.#checkKey();
+    if (!this.#state) throw finishedError(this.info.name);
+    return this.#state;
+  }
+}
+
+/** A MAC with its key set up. */
+export class MacKey {
+  readonly info: MacInfo;
+  readonly engine: string;
+  #key: KeyedMacImplementation | undefined;
+
+  constructor(info: MacInfo, engine: string, key: KeyedMacImplementation) {
+    this.info = info;
+    this.engine = engine;
+    this.#key = key;
+  }
+
+  compute(data: Uint8Array): Uint8Array {
+    return computeMac(this.#live(), checkBytes(data, 'data'));
+  }
+
+  /** Compares in constant time. A shortened tag is wrong. */
+  verify(data: Uint8Array, tag: Uint8Array): boolean {
+    const expected = this.compute(data);
+    const matches = equalBytes(expected, checkBytes(tag, 'tag'));
+    wipe(expected);
+    return matches;
+  }
+
+  create(): MacContext {
+    return new MacContext(this, () => this.#live());
+  }
+
+  /** Erases the key, which also ends its unfinished contexts. */
+  wipe(): void {
+    this.#key?.wipe?.();
+    this.#key = undefined;
+  }
+
+  #live(): KeyedMacImplementation {
+    if (!this.#key) throw wipedError(this.info.name);
+    return this.#key;
+  }
+}
+
+/** A message authentication code, bound to the engine that serves it. */
+export class Mac<Options extends object = MacOptions> {
+  readonly info: MacInfo;
+  readonly engine: string;
+  readonly #keying: MacKeying<Options>;
+
+  constructor(info: MacInfo, { engine, implementation }: Selected<MacKeying<Options>>) {
+    this.info = info;
+    this.engine = engine;
+    this.#keying = implementation;
+  }
+
+  withKey(key: Uint8Array, options?: Options): MacKey {
+    return new MacKey(this.info, this.engine, this.#keying(checkBytes(key, 'key'), options ?? {}));
+  }
+}

@@ -1,0 +1,27 @@
+/** node:crypto refuses 2 GiB or more in one call. */
+export const MAX_INPUT = 2 ** 30;
+
+export function inPieces(data: Uint8Array, consume: (piece: Uint8Array, at: number) => unknown): void {
+  if (data.length <= MAX_INPUT) consume(data, 0);
+  else for (let at = 0; at < data.length; at += MAX_INPUT) consume(data.subarray(at, at + MAX_INPUT), at);
+}
+
+/** A plain array over a Buffer's memory, or over a copy if it shares that memory with anything else. */
+export function adopt(buffer: Buffer): Uint8Array {
+  return buffer.length === buffer.buffer.byteLength ? new Uint8Array(buffer.buffer) : new Uint8Array(buffer);
+}
+
+/** Node takes longer to allocate a Buffer than to hash a short message, so short results come as Latin-1 strings. */
+export function fromLatin1(text: string): Uint8Array {
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  return bytes;
+}
+
+/** Passes data of any size through a cipher that returns as many bytes as it is given. */
+export function transform(cipher: { update(data: Uint8Array): Buffer }, data: Uint8Array): Uint8Array {
+  if (data.length <= MAX_INPUT) return adopt(cipher.update(data));
+  const output = new Uint8Array(data.length);
+  inPieces(data, (piece, at) => output.set(cipher.update(piece), at));
+  return output;
+}
