@@ -1,0 +1,61 @@
+// The AlgorithmIdentifier that SubjectPublicKeyInfo and PKCS#8 share: a key's type and its parameters.
+
+import { type AlgorithmIdentifier, hasParameters, parametersOf } from '../../asn1/algorithm-identifier.ts';
+import * as der from '../../asn1/der.ts';
+import { CipherbayError } from '../../errors.ts';
+import type { DsaParameters, KeySpec } from '../data.ts';
+import { unsupported } from './digest-identifier.ts';
+import { readCurve, writeCurve } from './ec-parameters.ts';
+import { dhParameters, dsaParameters, x942Parameters } from './integers.ts';
+import { KEY_OIDS, keyTypeOf } from './key-types.ts';
+import { readPssParameters, writePssParameters } from './rsa-parameters.ts';
+
+export function readKeyAlgorithm(identifier: AlgorithmIdentifier, inherited?: DsaParameters): KeySpec {
+  const type = keyTypeOf(identifier.oid);
+  const present = hasParameters(identifier);
+  switch (type) {
+    case undefined:
+      throw unsupported('key type', identifier.oid);
+    case 'rsa':
+      return { type };
+    case 'rsa-pss':
+      return present ? { type, restrictions: readPssParameters(parametersOf(identifier, 'RSA-PSS')) } : { type };
+    case 'dsa':
+      if (present) return { type, parameters: dsaParameters.read(parametersOf(identifier, 'DSA')) };
+      if (inherited) return { type, parameters: inherited };
+      throw new CipherbayError('ERR_INVALID_KEY', "the DSA key has no parameters of its own; it needs its issuer's");
+    case 'dh':
+      return { type, parameters: dhParameters.read(parametersOf(identifier, 'DH')) };
+    case 'dhx':
+      return { type, parameters: x942Parameters.read(parametersOf(identifier, 'X9.42 DH')) };
+    case 'ec':
+      return { type, curve: readCurve(parametersOf(identifier, 'EC')) };
+    default:
+      // RFC 8410 section 3 forbids NULL too, but Java 11 writes it.
+      if (present) throw new CipherbayError('ERR_MALFORMED', `the ${type} key has parameters, but takes none`);
+      return { type };
+  }
+}
+
+function writeParameters(key: KeySpec): Uint8Array | undefined {
+  switch (key.type) {
+    case 'rsa':
+      return der.nullValue();
+    case 'rsa-pss':
+      return key.restrictions && writePssParameters(key.restrictions);
+    case 'dsa':
+      return dsaParameters.write(key.parameters);
+    case 'dh':
+      return dhParameters.write(key.parameters);
+    case 'dhx':
+      return x942Parameters.write(key.parameters);
+    case 'ec':
+      return writeCurve(key.curve);
+    default:
+      return undefined;
+  }
+}
+
+export function writeKeyAlgorithm(key: KeySpec): AlgorithmIdentifier {
+  return { oid: KEY_OIDS[key.type], parameters: writeParameters(key) };
+}

@@ -1,0 +1,134 @@
+// The AlgorithmIdentifiers of signature and encryption schemes.
+
+import { type AlgorithmIdentifier, hasParameters, parametersOf } from '../../asn1/algorithm-identifier.ts';
+import * as der from '../../asn1/der.ts';
+import { bitLength } from '../../bytes/integer.ts';
+import { CipherbayError } from '../../errors.ts';
+import type { KeyType, PublicKeyData } from '../data.ts';
+import type { EncryptionParams, PssParams, SignatureParams } from '../schemes.ts';
+import { digestNamed, unsupported } from './digest-identifier.ts';
+import { KEY_OIDS, keyTypeOf } from './key-types.ts';
+import {
+  readOaepParameters,
+  readPssParameters,
+  RSA,
+  RSA_OAEP,
+  RSA_PSS,
+  writeOaepParameters,
+  writePssParameters,
+} from './rsa-parameters.ts';
+
+type HashedScheme = 'rsa-pkcs1' | 'ecdsa' | 'dsa';
+type Row = readonly [oid: string, scheme: HashedScheme, digest: string];
+
+const PKCS1 = '1.2.840.113549.1.1';
+const NIST = '2.16.840.1.101.3.4.3';
+const SHA2 = ['sha224', 'sha256', 'sha384', 'sha512'];
+const SHA3 = ['sha3-224', 'sha3-256', 'sha3-384', 'sha3-512'];
+
+const run = (arc: string, first: number, scheme: HashedScheme, digests: string[]): Row[] =>
+  digests.map((digest, i) => [`${arc}.${first + i}`, scheme, digest]);
+
+/** Where two rows name one scheme, the first is written. */
+const HASHED: readonly Row[] = [
+  ...run(PKCS1, 11, 'rsa-pkcs1', ['sha256', 'sha384', 'sha512', 'sha224', 'sha512-224', 'sha512-256']),
+  ...run('1.2.840.10045.4.3', 1, 'ecdsa', SHA2),
+  ...run(PKCS1, 2, 'rsa-pkcs1', ['md2', 'md4', 'md5', 'sha1']),
+  ...run(NIST, 1, 'dsa', [...SHA2, ...SHA3]),
+  ...run(NIST, 9, 'ecdsa', SHA3),
+  ...run(NIST, 13, 'rsa-pkcs1', SHA3),
+  ['1.2.840.10045.4.1', 'ecdsa', 'sha1'],
+  ['1.2.840.10040.4.3', 'dsa', 'sha1'],
+  ['1.3.36.3.3.1.2', 'rsa-pkcs1', 'ripemd160'],
+  ['2.5.8.3.100', 'rsa-pkcs1', 'mdc2'],
+  ['1.3.14.3.2.3', 'rsa-pkcs1', 'md5'],
+  ['1.3.14.3.2.13', 'dsa', 'sha'],
+  ['1.3.14.3.2.15', 'rsa-pkcs1', 'sha'],
+  ['1.3.14.3.2.27', 'dsa', 'sha1'],
+  ['1.3.14.3.2.29', 'rsa-pkcs1', 'sha1'],
+];
+
+const SCHEME_OF_KEY: Partial<Record<KeyType, HashedScheme>> = { rsa: 'rsa-pkcs1', ec: 'ecdsa', dsa: 'dsa' };
+
+const pureSchemeOf = (type: KeyType | undefined): 'eddsa' | 'ml-dsa' | undefined =>
+  type?.startsWith('ed') ? 'eddsa' : type?.startsWith('ml-dsa') ? 'ml-dsa' : undefined;
+
+function saltLengthOf({ digest, saltLength = 'digest' }: PssParams, key: PublicKeyData): number {
+  if (typeof saltLength === 'number') return saltLength;
+  const { size } = digestNamed(digest);
+  // RFC 8017 section 9.1.1, step 3.
+  return saltLength === 'digest' || !('n' in key) ? size : Math.ceil((bitLength(key.n) - 1) / 8) - size - 2;
+}
+
+/** The identifier of the signatures that `key` makes with `params`. */
+export function encodeSignatureAlgorithm(params: SignatureParams, key: PublicKeyData): AlgorithmIdentifier {
+  if (params.scheme === 'eddsa' || params.scheme === 'ml-dsa') {
+    if (pureSchemeOf(key.type) === params.scheme) return { oid: KEY_OIDS[key.type] };
+    throw new CipherbayError('ERR_KEY_USAGE', `a key of type ${key.type} cannot sign with ${params.scheme}`);
+  }
+  if (params.scheme === 'rsa-pss') {
+    const { digest, mgfDigest = digest } = params;
+    const minSaltLength = saltLengthOf(params, key);
+    return { oid: RSA_PSS, parameters: writePssParameters({ digest, mgfDigest, minSaltLength }) };
+  }
+  const { name } = digestNamed(params.digest);
+  const oid = HASHED.find(([, scheme, digest]) => scheme === params.scheme && digest === name)?.[0];
+  if (!oid) throw new CipherbayError('ERR_UNSUPPORTED', `${params.scheme} with ${name} has no object identifier`);
+  return params.scheme === 'rsa-pkcs1' ? { oid, parameters: der.nullValue() } : { oid };
+}
+
+export interface SignatureAlgorithmOptions {
+  /** The type of the key that will verify. One that the identifier is not for is `ERR_KEY_MISMATCH`. */
+  readonly keyType?: KeyType;
+  /** For CMS, which may name just the key's algorithm, and the digest elsewhere. */
+  readonly digest?: string;
+}
+
+function signatureParams(identifier: AlgorithmIdentifier, digest: string | undefined): SignatureParams {
+  const { oid } = identifier;
+  if (oid === RSA_PSS) {
+    const { minSaltLength, ...digests } = readPssParameters(parametersOf(identifier, 'RSA-PSS'));
+    return { scheme: 'rsa-pss', ...digests, saltLength: minSaltLength };
+  }
+  const row = HASHED.find(([known]) => known === oid);
+  const type = row ? undefined : keyTypeOf(oid);
+  const bare = type && SCHEME_OF_KEY[type];
+  if (bare && digest !== undefined) return { scheme: bare, digest };
+  const pure = pureSchemeOf(type);
+  if (!row && !pure) throw unsupported('signature algorithm', oid);
+  // RFC 8410 section 3 forbids even NULL. For the rest, old Java wrote NULL where there should be nothing.
+  if (row ? hasParameters(identifier) && row[1] !== 'dsa' : identifier.parameters) {
+    throw new CipherbayError('ERR_MALFORMED', 'the signature algorithm has parameters, but takes none');
+  }
+  return row ? { scheme: row[1], digest: row[2] } : { scheme: pure! };
+}
+
+/** What to verify with. Throws `ERR_UNSUPPORTED` for an algorithm that is not known. */
+export function decodeSignatureAlgorithm(
+  identifier: AlgorithmIdentifier,
+  { keyType, digest }: SignatureAlgorithmOptions = {},
+): SignatureParams {
+  const params = signatureParams(identifier, digest);
+  if (keyType === undefined) return params;
+  const fits =
+    params.scheme === 'rsa-pss'
+      ? keyType.startsWith('rsa')
+      : SCHEME_OF_KEY[keyType] === params.scheme || KEY_OIDS[keyType] === identifier.oid;
+  if (fits) return params;
+  throw new CipherbayError('ERR_KEY_MISMATCH', `the signature's algorithm is not one for a key of type ${keyType}`);
+}
+
+/** The identifier of RSA key transport, RFC 3370 section 4.2.1 and RFC 3560. */
+export function encodeEncryptionAlgorithm(params: EncryptionParams): AlgorithmIdentifier {
+  if (params.scheme === 'rsa-oaep') return { oid: RSA_OAEP, parameters: writeOaepParameters(params) };
+  if (params.scheme === 'rsa-pkcs1-encryption') return { oid: RSA, parameters: der.nullValue() };
+  throw new CipherbayError('ERR_UNSUPPORTED', 'RSA without padding has no object identifier');
+}
+
+/** The inverse of {@link encodeEncryptionAlgorithm}. */
+export function decodeEncryptionAlgorithm(identifier: AlgorithmIdentifier): EncryptionParams {
+  if (identifier.oid === RSA) return { scheme: 'rsa-pkcs1-encryption' };
+  if (identifier.oid !== RSA_OAEP) throw unsupported('key encryption algorithm', identifier.oid);
+  if (!hasParameters(identifier)) return { scheme: 'rsa-oaep', digest: 'sha1' };
+  return readOaepParameters(parametersOf(identifier, 'RSA-OAEP'));
+}

@@ -1,0 +1,58 @@
+// SubjectPublicKeyInfo, RFC 5280 section 4.1.2.7.
+
+import { algorithmIdentifier } from '../../asn1/algorithm-identifier.ts';
+import * as der from '../../asn1/der.ts';
+import type { Asn1Element } from '../../asn1/element.ts';
+import { parseAsn1 } from '../../asn1/reader.ts';
+import * as schema from '../../asn1/schema.ts';
+import { Tag } from '../../asn1/tags.ts';
+import { copyBytes } from '../../bytes/bytes.ts';
+import type { DsaParameters, KeySpec, PublicKeyData } from '../data.ts';
+import { magnitude, rsaPublicKey } from './integers.ts';
+import { readKeyAlgorithm, writeKeyAlgorithm } from './key-algorithm.ts';
+import { KEY_LENGTHS } from './key-types.ts';
+
+const spki = schema.sequence({ algorithm: algorithmIdentifier, subjectPublicKey: schema.element });
+
+/** `bits` is the BIT STRING that holds the key. */
+export function readPublicBits(algorithm: KeySpec, bits: Asn1Element): PublicKeyData {
+  switch (algorithm.type) {
+    case 'rsa':
+    case 'rsa-pss':
+      return { ...algorithm, ...rsaPublicKey.read(bits.encapsulated()) };
+    case 'dsa':
+    case 'dh':
+    case 'dhx':
+      return { ...algorithm, y: magnitude.read(bits.encapsulated()) };
+    case 'ec':
+      return { ...algorithm, point: copyBytes(bits.bitStringBytes()) };
+    default: {
+      const publicKey = copyBytes(bits.bitStringBytes());
+      const length = KEY_LENGTHS[algorithm.type].publicKey;
+      if (publicKey.length !== length) throw bits.error(`a key of type ${algorithm.type} has ${length} bytes`);
+      return { type: algorithm.type, publicKey };
+    }
+  }
+}
+
+function publicBits(key: PublicKeyData): Uint8Array {
+  if ('n' in key) return rsaPublicKey.write(key);
+  if ('y' in key) return der.integer(key.y);
+  return key.type === 'ec' ? key.point : key.publicKey;
+}
+
+export interface SpkiOptions {
+  /** For a DSA key that takes its issuer's parameters, RFC 3279 section 2.3.2. */
+  readonly inheritedParameters?: DsaParameters;
+}
+
+/** Reads a DER SubjectPublicKeyInfo. Throws `ERR_UNSUPPORTED` for a type of key or a curve that is not known. */
+export function decodeSpki(bytes: Uint8Array, { inheritedParameters }: SpkiOptions = {}): PublicKeyData {
+  const { algorithm, subjectPublicKey } = spki.read(parseAsn1(bytes, { name: 'public key' }));
+  return readPublicBits(readKeyAlgorithm(algorithm, inheritedParameters), subjectPublicKey.expect(Tag.BIT_STRING));
+}
+
+/** Writes a DER SubjectPublicKeyInfo. */
+export function encodeSpki(key: PublicKeyData): Uint8Array {
+  return der.sequence(algorithmIdentifier.write(writeKeyAlgorithm(key)), der.bitString(publicBits(key)));
+}
