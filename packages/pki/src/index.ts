@@ -1,0 +1,26 @@
+export type { BasicConstraints, GeneralSubtree, NameConstraints, PolicyConstraints } from './extensions/constraints.ts';
+export { type Extension, extension, type Extensions } from './extensions/extensions.ts';
+export type { Attribute } from './extensions/fields.ts';
+export type { AuthorityKeyIdentifier, KeyPurpose, KeyUsage } from './extensions/keys.ts';
+export type { CertificatePolicy, PolicyMapping, PolicyQualifier, UserNotice } from './extensions/policies.ts';
+export type {
+  AccessDescription,
+  DistributionPoint,
+  DistributionPointName,
+  IssuingDistributionPoint,
+  ReasonFlag,
+  RevocationReason,
+} from './extensions/revocation.ts';
+export type { ExtensionName, ExtensionValue } from './extensions/table.ts';
+export { type NameAttribute, nameAttribute } from './names/attribute.ts';
+export type { GeneralName } from './names/general-name.ts';
+export { formatIpAddress, parseIpAddress } from './names/ip-address.ts';
+export { Name, type NameInput } from './names/name.ts';
+export { Certificate } from './x509/certificate.ts';
+export type { CrlEntries, CrlEntry } from './x509/crl-entries.ts';
+export { Crl } from './x509/crl.ts';
+export type { PublicKeyInfo } from './x509/public-key-info.ts';
+export { readCertificate, readCertificates, readCrl, readCrls, readRequest } from './x509/read.ts';
+export { CertificateRequest } from './x509/request.ts';
+export type { SignatureOptions } from './x509/signed.ts';
+export type { TrustSettings } from './x509/trust-settings.ts';

@@ -1,0 +1,82 @@
+import { CipherbayError } from '@cipherbay/core';
+import { type AlgorithmIdentifier, algorithmIdentifier, type Asn1Element, parseAsn1, Tag } from '@cipherbay/core/asn1';
+import { equalBytes } from '@cipherbay/core/bytes';
+import type { KeyOperationOptions, PublicKey, SignatureParams } from '@cipherbay/core/keys';
+import { decodeSignatureAlgorithm } from '@cipherbay/core/keys/formats';
+
+export interface SignatureOptions extends KeyOperationOptions {
+  /** Accepts MD5, SHA-1 and the like, with which signatures can be forged. */
+  readonly insecureAllowWeakDigest?: boolean;
+}
+
+const WEAK_DIGESTS = new Set(['md2', 'md4', 'md5', 'md5-sha1', 'mdc2', 'ripemd160', 'sha', 'sha1']);
+
+/** Throws `ERR_INSECURE` unless the digest resists collisions or the caller has opted in. */
+export function checkDigest(params: SignatureParams, { insecureAllowWeakDigest }: SignatureOptions): void {
+  if (insecureAllowWeakDigest || !('digest' in params) || !WEAK_DIGESTS.has(params.digest)) return;
+  const remedy = 'use sha256, or pass insecureAllowWeakDigest';
+  throw new CipherbayError('ERR_INSECURE', `signatures with ${params.digest} can be forged; ${remedy}`);
+}
+
+/** What certificates, requests and CRLs share: signed content, an algorithm and a signature. */
+export abstract class Signed {
+  /** The bytes that were read, not a copy. They must not change afterwards. */
+  readonly der: Uint8Array;
+  protected readonly content: Asn1Element;
+  readonly #algorithm: Asn1Element;
+  readonly #signature: Asn1Element;
+
+  protected constructor(der: Uint8Array, name: string) {
+    const fields = parseAsn1(der, { name }).expect(Tag.SEQUENCE).open();
+    this.der = der;
+    this.content = fields.next(undefined, Tag.SEQUENCE);
+    this.#algorithm = fields.next('signatureAlgorithm', Tag.SEQUENCE);
+    this.#signature = fields.last('signature', Tag.BIT_STRING);
+  }
+
+  /** The copy of the algorithm that the signature covers, where the format has one. */
+  protected abstract get signedAlgorithm(): Asn1Element | undefined;
+
+  /** The part that is signed, as it was received. */
+  get signedBytes(): Uint8Array {
+    return this.content.bytes;
+  }
+
+  get signatureAlgorithm(): AlgorithmIdentifier {
+    return algorithmIdentifier.read(this.#algorithm);
+  }
+
+  /** The algorithm named inside the signed part. It equals {@link signatureAlgorithm} unless someone tampered. */
+  get innerSignatureAlgorithm(): AlgorithmIdentifier {
+    return algorithmIdentifier.read(this.signedAlgorithm ?? this.#algorithm);
+  }
+
+  /** The scheme and digest of the signature. An unknown algorithm is `ERR_UNSUPPORTED`. */
+  get signatureParams(): SignatureParams {
+    return decodeSignatureAlgorithm(this.signatureAlgorithm);
+  }
+
+  get signature(): Uint8Array {
+    return this.#signature.bitString().bytes;
+  }
+
+  /** Whether `key` made the signature. That alone does not make the object trusted. */
+  async isSignedBy(key: PublicKey, options: SignatureOptions = {}): Promise<boolean> {
+    // RFC 5280 section 4.1.1.2. Nothing signs the outer algorithm or the count of unused bits.
+    if (this.signedAlgorithm && !equalBytes(this.signedAlgorithm.bytes, this.#algorithm.bytes)) return false;
+    if (this.#signature.bitString().unusedBits > 0) return false;
+    try {
+      const params = decodeSignatureAlgorithm(this.signatureAlgorithm, { keyType: key.type });
+      checkDigest(params, options);
+      return await key.verify(params, this.signedBytes, this.signature, options);
+    } catch (error) {
+      if (error instanceof CipherbayError && ['ERR_KEY_MISMATCH', 'ERR_KEY_USAGE'].includes(error.code)) return false;
+      throw error;
+    }
+  }
+
+  /** Whether the two have the same encoding. */
+  equals(other: Signed): boolean {
+    return this === other || equalBytes(this.der, other.der);
+  }
+}
