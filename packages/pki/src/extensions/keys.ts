@@ -56,4 +56,13 @@ export const privateKeyUsagePeriod: Schema<{ readonly notBefore?: Date; readonly
   notAfter: optional(implicit(1, schema.generalizedTime)),
 });
 
-export const NETSCAPE_TYPES = ['client', 'server', 'email', 'objsign', 'reserved', 'sslCA', 'emailCA', 'objCA'] as const;
+export const NETSCAPE_TYPES = [
+  'client',
+  'server',
+  'email',
+  'objsign',
+  'reserved',
+  'sslCA',
+  'emailCA',
+  'objCA',
+] as const;

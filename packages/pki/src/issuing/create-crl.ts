@@ -1,0 +1,88 @@
+import { CipherbayError, type Registry } from '@cipherbay/core';
+import { der } from '@cipherbay/core/asn1';
+import { type Extension, extension, extensionList } from '../extensions/extensions.ts';
+import type { RevocationReason } from '../extensions/revocation.ts';
+import { Certificate } from '../x509/certificate.ts';
+import { Crl } from '../x509/crl.ts';
+import { addDays, authorityKeyIdentifier, mergeExtensions } from './defaults.ts';
+import { checkIssuerKey, sign, type SigningOptions } from './sign.ts';
+
+/** A certificate to list. The `Certificate` itself will do, or an entry of an earlier CRL. */
+export interface Revocation {
+  readonly serialNumber: bigint;
+  /** The CRL's `thisUpdate` by default. */
+  readonly revocationDate?: Date;
+  readonly reason?: RevocationReason;
+  readonly extensions?: Iterable<Extension>;
+}
+
+export interface CrlOptions extends SigningOptions {
+  /** The certificate of `key`. */
+  readonly issuer: Certificate;
+  /** Written in the order given. */
+  readonly revoked?: Iterable<Revocation>;
+  /** Now by default. */
+  readonly thisUpdate?: Date;
+  /** `days` after `thisUpdate` by default. */
+  readonly nextUpdate?: Date;
+  /** 7 by default. */
+  readonly days?: number;
+  /** Must grow with each CRL. By default it is `thisUpdate` in milliseconds. */
+  readonly crlNumber?: bigint;
+  /** Each replaces the default one of its type. */
+  readonly extensions?: Iterable<Extension>;
+  /** With `false`, no authorityKeyIdentifier is added, and no crlNumber unless one is given. */
+  readonly defaultExtensions?: boolean;
+}
+
+const encodeExtensions = (list: readonly Extension[]): Uint8Array | undefined =>
+  list.length > 0 ? extensionList.write(list) : undefined;
+
+function encodeEntries(revoked: Iterable<Revocation>, now: Date): { list?: Uint8Array; hasExtensions: boolean } {
+  const entries = [];
+  const byReason = new Map<RevocationReason | undefined, Uint8Array | undefined>();
+  let hasExtensions = false;
+  for (const item of revoked) {
+    // A certificate has extensions too, but they are not an entry's.
+    const entry: Revocation = item instanceof Certificate ? { serialNumber: item.serialNumber } : item;
+    const { serialNumber, revocationDate = now, reason, extensions } = entry;
+    // Most entries have a reason and nothing else, and so share one encoding.
+    const encoded =
+      (extensions ? undefined : byReason.get(reason)) ??
+      encodeExtensions(mergeExtensions(reason ? [extension('reasonCode', reason)] : [], extensions));
+    if (!extensions) byReason.set(reason, encoded);
+    hasExtensions ||= encoded !== undefined;
+    entries.push(der.sequence(der.integer(serialNumber), der.time(revocationDate), encoded));
+  }
+  // RFC 5280 section 5.1.2.6: an empty list is left out.
+  return { list: entries.length > 0 ? der.sequenceOf(entries) : undefined, hasExtensions };
+}
+
+function crlExtensions(registry: Registry, options: CrlOptions, thisUpdate: Date): Extension[] {
+  const { defaultExtensions = true, crlNumber = defaultExtensions ? BigInt(thisUpdate.getTime()) : undefined } =
+    options;
+  const standard = defaultExtensions ? [authorityKeyIdentifier(registry, options.issuer)] : [];
+  if (crlNumber !== undefined) standard.push(extension('crlNumber', crlNumber));
+  return mergeExtensions(standard, options.extensions);
+}
+
+/**
+ * Makes and signs a CRL. It is of version 1 only if nothing in it has an extension.
+ *
+ * @example
+ * const revoked = [{ serialNumber: leaf.serialNumber, reason: 'keyCompromise' }];
+ * const crl = await createCrl(registry, { issuer: root, key: rootKey, revoked });
+ */
+export async function createCrl(registry: Registry, options: CrlOptions): Promise<Crl> {
+  const { issuer, thisUpdate = new Date(), days = 7, nextUpdate = addDays(thisUpdate, days) } = options;
+  checkIssuerKey(registry, issuer, options.key);
+  if (nextUpdate < thisUpdate) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'nextUpdate is before thisUpdate');
+  const dates = [der.time(thisUpdate), der.time(nextUpdate)];
+  const entries = encodeEntries(options.revoked ?? [], thisUpdate);
+  const extensions = encodeExtensions(crlExtensions(registry, options, thisUpdate));
+  const version = extensions || entries.hasExtensions ? der.integer(1) : undefined;
+  const signed = await sign(registry, options, (algorithm) =>
+    der.sequence(version, algorithm, issuer.subject.der, ...dates, entries.list, der.explicit(0, extensions)),
+  );
+  return new Crl(signed);
+}

@@ -1,0 +1,113 @@
+import { CipherbayError, type Registry } from '@cipherbay/core';
+import { der } from '@cipherbay/core/asn1';
+import type { PublicKey } from '@cipherbay/core/keys';
+import { type Extension, extension, extensionList } from '../extensions/extensions.ts';
+import { type GeneralName, toGeneralName } from '../names/general-name.ts';
+import type { NameInput } from '../names/name.ts';
+import { Certificate } from '../x509/certificate.ts';
+import type { PublicKeyInfo } from '../x509/public-key-info.ts';
+import type { CertificateRequest } from '../x509/request.ts';
+import * as defaults from './defaults.ts';
+import { checkIssuerKey, sign, type SigningOptions, toPublicKeyInfo } from './sign.ts';
+
+export interface IssueOptions extends SigningOptions {
+  /** The certificate of `key`. Without it, the new certificate is self-signed. */
+  readonly issuer?: Certificate;
+  /** Supplies the subject and the public key, once its signature is checked. Its extensions are not copied. */
+  readonly request?: CertificateRequest;
+  /** By default the request's, or the first of `names` as a common name. */
+  readonly subject?: NameInput;
+  /** The key to certify. For a self-signed certificate it is that of `key` by default. */
+  readonly publicKey?: PublicKey | PublicKeyInfo;
+  /** Host names, IP addresses, e-mail addresses and URIs, for subjectAltName. */
+  readonly names?: readonly (string | GeneralName)[];
+  /** Makes a CA, with at most `pathLength` more below it. */
+  readonly ca?: boolean | { readonly pathLength: number };
+  /** Random by default. */
+  readonly serialNumber?: bigint;
+  /** Now by default. */
+  readonly notBefore?: Date;
+  /** `days` after `notBefore` by default. */
+  readonly notAfter?: Date;
+  /** 90 by default, and 3650 for a CA. */
+  readonly days?: number;
+  /** Each replaces the default one of its type. */
+  readonly extensions?: Iterable<Extension>;
+  /** With `false`, only `names` and `extensions` are written; with neither, the certificate is of version 1. */
+  readonly defaultExtensions?: boolean;
+  /** Writes a serial number that is not positive, or an end before the start, as tests of verifiers need. */
+  readonly unsafeAllowInvalid?: boolean;
+}
+
+const invalid = (message: string): CipherbayError => new CipherbayError('ERR_INVALID_ARGUMENT', message);
+
+async function certifiedKey(registry: Registry, options: IssueOptions): Promise<PublicKeyInfo> {
+  const { request, issuer, key } = options;
+  if (request && !(await request.verify(registry, { ...options, engine: undefined }))) {
+    throw new CipherbayError('ERR_BAD_SIGNATURE', "the request's signature does not match its key");
+  }
+  const publicKey = options.publicKey ?? request?.publicKeyInfo ?? (issuer ? undefined : key.publicKey);
+  if (!publicKey) throw invalid('a publicKey or a request is needed, to say which key is certified');
+  return toPublicKeyInfo(publicKey);
+}
+
+function defaultExtensions(
+  registry: Registry,
+  { ca, issuer }: IssueOptions,
+  publicKey: PublicKeyInfo,
+  names: readonly GeneralName[],
+): Extension[] {
+  return [
+    ...(ca
+      ? defaults.caExtensions(ca === true ? undefined : ca.pathLength)
+      : defaults.leafExtensions(publicKey, names)),
+    extension('subjectKeyIdentifier', defaults.keyIdentifier(registry, publicKey)),
+    ...(issuer ? [defaults.authorityKeyIdentifier(registry, issuer)] : []),
+  ];
+}
+
+function serialAndValidity(registry: Registry, options: IssueOptions): [serial: Uint8Array, validity: Uint8Array] {
+  const { serialNumber = defaults.randomSerialNumber(registry), notBefore = new Date() } = options;
+  const { days = options.ca ? 3650 : 90, notAfter = defaults.addDays(notBefore, days) } = options;
+  if (!options.unsafeAllowInvalid) {
+    if (serialNumber < 1n || serialNumber >= 2n ** 159n) throw invalid('a serial number is from 1 to 2^159 - 1');
+    if (notAfter < notBefore) throw invalid('the certificate would expire before it becomes valid');
+  }
+  return [der.integer(serialNumber), der.sequence(der.time(notBefore), der.time(notAfter))];
+}
+
+/**
+ * Makes and signs a certificate. The defaults suit TLS and S/MIME: constraints, key usages and key identifiers follow
+ * from `ca`, `names` and the type of the key.
+ *
+ * @example
+ * const root = await issueCertificate(registry, { key: rootKey, subject: { CN: 'Example Root' }, ca: true });
+ * const leaf = await issueCertificate(registry, { issuer: root, key: rootKey, publicKey, names: ['example.com'] });
+ */
+export async function issueCertificate(registry: Registry, options: IssueOptions): Promise<Certificate> {
+  const { issuer, key, request } = options;
+  if (issuer) checkIssuerKey(registry, issuer, key);
+  const publicKey = await certifiedKey(registry, options);
+  const names = options.names?.map(toGeneralName) ?? [];
+  const subject = defaults.subjectOf(options.subject ?? request?.subject, names);
+  const standard = options.defaultExtensions === false ? [] : defaultExtensions(registry, options, publicKey, names);
+  const extensions = defaults.mergeExtensions(
+    [...standard, ...defaults.alternativeNames(subject, names)],
+    options.extensions,
+  );
+  const isVersion3 = extensions.length > 0;
+  const [serial, validity] = serialAndValidity(registry, options);
+  const signed = await sign(registry, options, (algorithm) =>
+    der.sequence(
+      isVersion3 ? der.explicit(0, der.integer(2)) : undefined,
+      serial,
+      algorithm,
+      (issuer?.subject ?? subject).der,
+      validity,
+      subject.der,
+      publicKey.der,
+      isVersion3 ? der.explicit(3, extensionList.write(extensions)) : undefined,
+    ),
+  );
+  return new Certificate(signed);
+}

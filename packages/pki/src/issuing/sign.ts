@@ -1,0 +1,68 @@
+import { CipherbayError, type Registry } from '@cipherbay/core';
+import { algorithmIdentifier, der, parseAsn1 } from '@cipherbay/core/asn1';
+import type { PrivateKey, PublicKey, SignatureParams } from '@cipherbay/core/keys';
+import { encodeSignatureAlgorithm, encodeSpki } from '@cipherbay/core/keys/formats';
+import type { Certificate } from '../x509/certificate.ts';
+import { type PublicKeyInfo, readPublicKeyInfo } from '../x509/public-key-info.ts';
+import { checkDigest, type SignatureOptions } from '../x509/signed.ts';
+
+export interface SigningOptions extends SignatureOptions {
+  /** The key that signs: any handle, from a file, a token or a remote signer. */
+  readonly key: PrivateKey;
+  /** By default SHA-256, or the digest that suits a larger curve. EdDSA and ML-DSA take none. */
+  readonly digest?: string;
+  /** The whole scheme, such as RSA-PSS with a plain RSA key. It replaces `digest`. */
+  readonly signature?: SignatureParams;
+}
+
+const CURVE_DIGESTS: Partial<Record<string, string>> = { 'p-384': 'sha384', 'p-521': 'sha512' };
+
+/** The first signature scheme that the key can do. */
+export function defaultSignature(key: PrivateKey, chosenDigest?: string): SignatureParams {
+  const { data } = key.publicKey;
+  const limits = 'restrictions' in data ? data.restrictions : undefined;
+  const digest =
+    chosenDigest ?? limits?.digest ?? (data.type === 'ec' ? CURVE_DIGESTS[data.curve] : undefined) ?? 'sha256';
+  const candidates: SignatureParams[] = [
+    { scheme: 'rsa-pkcs1', digest },
+    { scheme: 'rsa-pss', digest, mgfDigest: limits?.mgfDigest, saltLength: limits?.minSaltLength },
+    { scheme: 'ecdsa', digest },
+    { scheme: 'dsa', digest },
+    { scheme: 'eddsa' },
+    { scheme: 'ml-dsa' },
+  ];
+  const offered = candidates.filter(({ scheme }) => key.schemes.includes(scheme));
+  // Where none is supported, signing with the first gives the error that says why.
+  const params = offered.find((candidate) => key.supports(candidate)) ?? offered[0];
+  if (!params) throw new CipherbayError('ERR_KEY_USAGE', `a key of type ${key.type} cannot sign`);
+  return params;
+}
+
+/** Signs what `content` builds around the encoded algorithm, and returns the whole signed structure. */
+export async function sign(
+  registry: Registry,
+  options: SigningOptions,
+  content: (algorithm: Uint8Array) => Uint8Array,
+): Promise<Uint8Array> {
+  const { key, engine, signal } = options;
+  const chosen = options.signature ?? defaultSignature(key, options.digest);
+  const params =
+    'digest' in chosen ? { ...chosen, digest: registry.catalogue.get('digest', chosen.digest).name } : chosen;
+  checkDigest(params, options);
+  const algorithm = algorithmIdentifier.write(encodeSignatureAlgorithm(params, key.publicKey.data));
+  const signed = content(algorithm);
+  return der.sequence(signed, algorithm, der.bitString(await key.sign(params, signed, { engine, signal })));
+}
+
+/** Throws `ERR_KEY_MISMATCH` unless `key` is the one that the issuer's certificate is for. */
+export function checkIssuerKey(registry: Registry, issuer: Certificate, key: PrivateKey): void {
+  if (issuer.publicKey(registry).equals(key.publicKey)) return;
+  throw new CipherbayError(
+    'ERR_KEY_MISMATCH',
+    `the private key does not match the certificate of ${issuer.subject.toString()}`,
+  );
+}
+
+export function toPublicKeyInfo(key: PublicKey | PublicKeyInfo): PublicKeyInfo {
+  return 'der' in key ? key : readPublicKeyInfo(parseAsn1(encodeSpki(key.data)));
+}
