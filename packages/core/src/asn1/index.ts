@@ -10,3 +10,4 @@ export * as schema from './schema.ts';
 export { decodeString, encodeString, fitsString, isStringTag } from './strings.ts';
 export { contextTag, makeTag, splitTag, Tag, type TagClass } from './tags.ts';
 export { formatTime, parseTime } from './time.ts';
+export { generateAsn1, type GenerateOptions } from './generate.ts';
