@@ -1,14 +1,5 @@
-import { type Address, i8x16, i32, i64, i64x2, times, v128, type Vector } from '../dsl/index.ts';
+import { type Address, i32, i64, i64x2, swapBytes, v128 } from '../dsl/index.ts';
 import type { DigestDesign } from './scaffold.ts';
-
-/** Reverses the bytes of each word of `wordSize` bytes. */
-export function swapBytes(vector: Vector, wordSize: number): Vector {
-  return i8x16.shuffle(
-    vector,
-    vector,
-    times(16, (i) => i ^ (wordSize - 1)),
-  );
-}
 
 /** Turns `size` bytes of big-endian words into little-endian ones, or back. */
 export function swapInPlace(address: Address, size: number, wordSize: number): void {

@@ -12,12 +12,12 @@ import {
   littleEndian,
   loadVectors,
   type Operand,
-  times,
+  swapBytes, times,
   v128,
   type Value,
   type Vector,
 } from '../dsl/index.ts';
-import { lengthPadding, swapBytes, swapInPlace } from './merkle-damgard.ts';
+import { lengthPadding, swapInPlace } from './merkle-damgard.ts';
 import { digestKernel, type Variant } from './scaffold.ts';
 
 type Amounts = readonly [number, number, number];
@@ -65,12 +65,7 @@ function expand<T extends 'i32' | 'i64'>({ word, lanes, smallSigma }: Family<T>,
       lanes.shr(x, shift),
       ...[first, second].flatMap((n) => [lanes.shr(x, n), lanes.shl(x, 8 * word.bytes - n)]),
     );
-  const window = (low: Vector, high: Vector, skip: number): Vector =>
-    lanes.shuffle(
-      low,
-      high,
-      times(perVector, (i) => skip + i),
-    );
+  const { window } = lanes;
   const back = (distance: number): Vector => {
     const index = Math.floor((16 - distance) / perVector);
     return window(recent[index]!, recent[index + 1]!, (16 - distance) % perVector);

@@ -28,6 +28,7 @@ export const v128 = {
   /** The first operand's bits where the third has ones, and the second's elsewhere. */
   bitselect: pure('v128', 'bitselect', ['v128', 'v128', 'v128'], 'v128'),
   load: load('v128', 'load'),
+  load8Splat: load('v128', 'load8_splat'),
   load32Splat: load('v128', 'load32_splat'),
   load64Splat: load('v128', 'load64_splat'),
   load64Zero: load('v128', 'load64_zero'),
@@ -44,6 +45,9 @@ export interface Lanes<T extends 'i32' | 'i64'> {
   readonly replace: (a: In, lane: number, value: Operand<T>) => Vector;
   /** Picks lanes by constant indices, which count through `a` and then `b`. */
   readonly shuffle: (a: In, b: In, lanes: readonly number[]) => Vector;
+  /** The lanes that start at `skip` in `a` and run on into `b`. */
+  readonly window: (a: In, b: In, skip: number) => Vector;
+  readonly rotl: (a: In, bits: number) => Vector;
   readonly add: (...operands: In[]) => Vector;
   readonly sub: Binary;
   readonly eq: Binary;
@@ -55,7 +59,7 @@ export interface Lanes<T extends 'i32' | 'i64'> {
 
 function lanes<T extends 'i32' | 'i64'>(group: string, size: number, scalar: T): Lanes<T> {
   const shift = (name: string): Shift => pure(group, name, ['v128', 'i32'], 'v128');
-  return {
+  const shape: Lanes<T> = {
     const(...words) {
       const bytes = littleEndian(size, words);
       const repeated = Array.from({ length: 16 }, (_, i) => bytes[i % bytes.length]!);
@@ -77,6 +81,11 @@ function lanes<T extends 'i32' | 'i64'>(group: string, size: number, scalar: T):
         module.i8x16.shuffle(left!, right!, bytes),
       );
     },
+    window: (a, b, skip) => shape.shuffle(a, b, Array.from({ length: 16 / size }, (_, i) => skip + i)),
+    rotl(a, bits) {
+      if (bits % 8 !== 0) return v128.or(shape.shl(a, bits), shape.shr(a, 8 * size - bits));
+      return permuteBytes(a, (i) => i - (i % size) + ((i + size - bits / 8) % size));
+    },
     add: chain(group, 'add', 'v128'),
     sub: binary(group, 'sub'),
     eq: binary(group, 'eq'),
@@ -85,6 +94,7 @@ function lanes<T extends 'i32' | 'i64'>(group: string, size: number, scalar: T):
     shr: shift('shr_u'),
     shrS: shift('shr_s'),
   };
+  return shape;
 }
 
 type Products = Record<'mul' | 'extmulLow' | 'extmulHigh' | 'extmulLowS' | 'extmulHighS', Binary>;
@@ -119,3 +129,13 @@ export const i32x4 = {
 };
 
 export const i64x2 = { ...lanes('i64x2', 8, 'i64'), ...products('i64x2', 'i32x4') };
+
+/** Byte `i` of the result is byte `source(i)` of `a`. V8 rebuilds a shuffle's pattern at each use, but not a swizzle's. */
+export function permuteBytes(a: In, source: (index: number) => number): Vector {
+  return i8x16.swizzle(a, i8x16.const(...Array.from({ length: 16 }, (_, i) => source(i))));
+}
+
+/** Reverses the bytes of each word of `wordSize` bytes. */
+export function swapBytes(a: In, wordSize: number): Vector {
+  return permuteBytes(a, (i) => i ^ (wordSize - 1));
+}

@@ -1,5 +1,8 @@
 import type { DigestImplementation, Implementations } from '@cipherbay/core';
+import { md5 } from '../generated/md5.ts';
+import { sha1 } from '../generated/sha1.ts';
 import { sha256, sha512 } from '../generated/sha2.ts';
+import { sha3 } from '../generated/sha3.ts';
 import { type KernelImage, load } from '../kernel.ts';
 import { HmacKey, pbkdf2 } from './hmac.ts';
 import { type DigestKernel, DigestMachine } from './machine.ts';
@@ -22,10 +25,18 @@ function digest<Variant extends string>(image: Image<NoInfer<Variant>>, variant:
 }
 
 export const digests: Implementations<DigestImplementation> = {
+  md5: digest(md5, 'md5'),
+  sha1: digest(sha1, 'sha1'),
   sha224: digest(sha256, 'sha224'),
   sha256: digest(sha256, 'sha256'),
   sha384: digest(sha512, 'sha384'),
   sha512: digest(sha512, 'sha512'),
   'sha512-224': digest(sha512, 'sha512-224'),
   'sha512-256': digest(sha512, 'sha512-256'),
+  'sha3-224': digest(sha3, 'sha3-224'),
+  'sha3-256': digest(sha3, 'sha3-256'),
+  'sha3-384': digest(sha3, 'sha3-384'),
+  'sha3-512': digest(sha3, 'sha3-512'),
+  'shake128': digest(sha3, 'shake128'),
+  'shake256': digest(sha3, 'shake256'),
 };
