@@ -1,5 +1,16 @@
 // FIPS 180-4 section 6.1. The message schedule runs in vectors, beside the scalar rounds.
-import { forRange, i32, i32x4, type Kernel, loadVectors, swapBytes, times, v128, type Value, type Vector } from '../dsl/index.ts';
+import {
+  forRange,
+  i32,
+  i32x4,
+  type Kernel,
+  loadVectors,
+  swapBytes,
+  times,
+  v128,
+  type Value,
+  type Vector,
+} from '../dsl/index.ts';
 import { lengthPadding, swapInPlace } from './merkle-damgard.ts';
 import { digestKernel } from './scaffold.ts';
 

@@ -81,7 +81,12 @@ function lanes<T extends 'i32' | 'i64'>(group: string, size: number, scalar: T):
         module.i8x16.shuffle(left!, right!, bytes),
       );
     },
-    window: (a, b, skip) => shape.shuffle(a, b, Array.from({ length: 16 / size }, (_, i) => skip + i)),
+    window: (a, b, skip) =>
+      shape.shuffle(
+        a,
+        b,
+        Array.from({ length: 16 / size }, (_, i) => skip + i),
+      ),
     rotl(a, bits) {
       if (bits % 8 !== 0) return v128.or(shape.shl(a, bits), shape.shr(a, 8 * size - bits));
       return permuteBytes(a, (i) => i - (i % size) + ((i + size - bits / 8) % size));

@@ -37,6 +37,6 @@ export const digests: Implementations<DigestImplementation> = {
   'sha3-256': digest(sha3, 'sha3-256'),
   'sha3-384': digest(sha3, 'sha3-384'),
   'sha3-512': digest(sha3, 'sha3-512'),
-  'shake128': digest(sha3, 'shake128'),
-  'shake256': digest(sha3, 'shake256'),
+  shake128: digest(sha3, 'shake128'),
+  shake256: digest(sha3, 'shake256'),
 };

@@ -1,0 +1,67 @@
+// Times contenders in turn, a short slice each, so that a change in the machine's speed touches all of them alike.
+
+const PLANS = {
+  full: { warmUp: 100, slice: 8, rounds: 21, slowRounds: 5 },
+  quick: { warmUp: 50, slice: 3, rounds: 11, slowRounds: 3 },
+};
+/** Calls that take more milliseconds than this get fewer rounds. */
+const SLOW = 100;
+
+function cpuClock() {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
+}
+
+const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+/** Holds the last result, so that the compiler cannot drop the call that made it. */
+const kept = { result: undefined };
+
+/** The milliseconds that `calls` calls take. */
+async function time({ run, isAsync }, calls, clock) {
+  const start = clock();
+  if (isAsync) for (let i = 0; i < calls; i++) kept.result = await run();
+  else for (let i = 0; i < calls; i++) kept.result = run();
+  return clock() - start;
+}
+
+/** Warms a contender up, and finds how many of its calls fill a slice. */
+async function prepare(name, run, plan, clock) {
+  const start = clock();
+  const first = run();
+  const contender = { name, run, isAsync: first instanceof Promise, result: await first, calls: 1, samples: [] };
+  let each = clock() - start;
+  while (clock() - start < plan.warmUp) {
+    each = (await time(contender, contender.calls, clock)) / contender.calls;
+    contender.calls = Math.min(4 * contender.calls, Math.ceil(plan.slice / each));
+  }
+  return { ...contender, isSlow: each > SLOW };
+}
+
+function checkAgreement(row, [first, ...others]) {
+  const text = ({ result }) => (result instanceof Uint8Array ? Buffer.from(result).toString('hex') : String(result));
+  const odd = others.find((other) => text(other) !== text(first));
+  if (odd) throw new Error(`${row.name}: ${odd.name} and ${first.name} give different results`);
+}
+
+/** Each contender's median, by name: calls per second, or the figure that it returns if the row `reports` a unit. */
+export async function measure(row, entries, { quick, cpu }) {
+  const plan = quick ? PLANS.quick : PLANS.full;
+  const clock = cpu ? cpuClock : () => performance.now();
+  const contenders = [];
+  for (const [name, run] of entries) {
+    contenders.push(row.reports ? { name, run, isSlow: true, samples: [] } : await prepare(name, run, plan, clock));
+  }
+  if (row.agree) checkAgreement(row, contenders);
+
+  const sample = async (contender) =>
+    row.reports ? contender.run() : (1000 * contender.calls) / (await time(contender, contender.calls, clock));
+  const rounds = row.rounds ?? (contenders.some(({ isSlow }) => isSlow) ? plan.slowRounds : plan.rounds);
+  for (let round = 0; round < rounds; round++) {
+    // The order alternates, so that nobody always collects the same neighbour's garbage.
+    for (const contender of round % 2 ? contenders.toReversed() : contenders) {
+      contender.samples.push(await sample(contender));
+    }
+  }
+  return Object.fromEntries(contenders.map(({ name, samples }) => [name, median(samples)]));
+}
