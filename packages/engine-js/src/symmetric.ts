@@ -1,9 +1,17 @@
 import type { Engine } from '@cipherbay/core';
 import { scrypt } from '@noble/hashes/scrypt.js';
 import { aes, aesCbc, aesCtr, aesGcm } from './ciphers/aes.ts';
+import { blowfish } from './ciphers/blowfish.ts';
+import { cast5 } from './ciphers/cast5.ts';
 import { chacha20, chacha20Poly1305 } from './ciphers/chacha.ts';
+import { des, desCrypt, desx } from './ciphers/des.ts';
+import { idea } from './ciphers/idea.ts';
+import { rc2 } from './ciphers/rc2.ts';
+import { rc4 } from './ciphers/rc4.ts';
+import { mdc2 } from './digests/mdc2.ts';
 import { digests } from './digests/table.ts';
 import { blake2bmac, blake2smac, kmac128, kmac256, poly1305 } from './macs/noble.ts';
+import { siphash } from './macs/siphash.ts';
 
 function everyAesSize<T>(mode: string, implementation: T): Record<string, T> {
   return Object.fromEntries([128, 192, 256].map((bits) => [`aes-${bits}-${mode}`, implementation]));
@@ -12,11 +20,12 @@ function everyAesSize<T>(mode: string, implementation: T): Record<string, T> {
 /** The engine's symmetric half. Core builds the modes that are not listed from `blockCiphers`. */
 export function symmetricAlgorithms(): Partial<Engine> {
   return {
-    digests,
-    blockCiphers: { aes },
-    ciphers: { ...everyAesSize('cbc', aesCbc), ...everyAesSize('ctr', aesCtr), chacha20 },
+    digests: { ...digests, mdc2 },
+    blockCiphers: { aes, des, 'des-ede': des, 'des-ede3': des, desx, bf: blowfish, cast5, idea, rc2 },
+    ciphers: { ...everyAesSize('cbc', aesCbc), ...everyAesSize('ctr', aesCtr), chacha20, rc4, 'rc4-40': rc4 },
     aeads: { ...everyAesSize('gcm', aesGcm), 'chacha20-poly1305': chacha20Poly1305 },
-    macs: { poly1305, kmac128, kmac256, blake2bmac, blake2smac },
+    macs: { poly1305, siphash, kmac128, kmac256, blake2bmac, blake2smac },
+    desCrypt,
     // Core has already applied the caller's limit on memory.
     scrypt: (password, salt, cost, dkLen) =>
       scrypt(password, salt, { ...cost, dkLen, maxmem: Number.MAX_SAFE_INTEGER }),

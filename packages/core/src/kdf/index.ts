@@ -16,3 +16,6 @@ export {
   pkcs12Kdf,
   type Pkcs12KdfOptions,
 } from './password-kdfs.ts';
+export { krb5Kdf, type Krb5KdfOptions } from './kerberos.ts';
+export { tls13Expand, type Tls13ExpandOptions, tls13Extract, type Tls13ExtractOptions } from './tls13.ts';
+export { x942Kdf, type X942KdfOptions } from './x942.ts';

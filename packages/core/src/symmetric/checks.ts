@@ -41,3 +41,9 @@ export function checkInteger(value: number, what: string, min: number, max = MAX
 export function wipedError(name: string): CipherbayError {
   return new CipherbayError('ERR_INVALID_STATE', `this ${name} key has been wiped`);
 }
+
+/** Refuses work that is over its limit before any of it is done. */
+export function checkCost(amount: number, limit: number, unit: string): void {
+  if (amount <= limit) return;
+  throw new CipherbayError('ERR_LIMIT', `${amount} ${unit} are over the limit of ${limit}; use fewer or raise the limit`);
+}

@@ -1,9 +1,17 @@
 import type { DigestImplementation, Implementations } from '@cipherbay/core';
+import { md2 } from './md2.ts';
+import { md4 } from './md4.ts';
+import { md5Sha1 } from './md5-sha1.ts';
 import * as noble from './noble.ts';
+import { sha0 } from './sha0.ts';
 
 export const digests: Implementations<DigestImplementation> = {
+  md2,
+  md4,
   md5: noble.md5,
+  'md5-sha1': md5Sha1,
   ripemd160: noble.ripemd160,
+  sha: sha0,
   sha1: noble.sha1,
   sha224: noble.sha224,
   sha256: noble.sha256,
