@@ -6,13 +6,19 @@ export type * from './engine/symmetric.ts';
 export { type ErrorCode, errorCodes } from './error-codes.ts';
 export { CipherbayError } from './errors.ts';
 export type { EngineHandle } from './registry/engine-handle.ts';
-export { createRegistry, type DefaultOptions, Registry, type RegistryOptions } from './registry/registry.ts';
+export {
+  createDigestRegistry,
+  type DefaultOptions,
+  type DigestRegistry,
+  type RegistryOptions,
+} from './registry/digest-registry.ts';
+export { createRegistry, Registry } from './registry/registry.ts';
 export type { EngineChoice, Selected } from './registry/selection.ts';
 export type { Digest, DigestContext } from './symmetric/digest.ts';
 export type { Aead, AeadKey, AeadKeyOptions, AeadStreamOptions } from './symmetric/aead/aead.ts';
 export type { CipherOptions } from './symmetric/cipher-resolution.ts';
 export type { Cipher } from './symmetric/cipher.ts';
-export type { Hkdf, Pbkdf2, Scrypt, ScryptOptions } from './symmetric/kdf.ts';
+export type { Hkdf, IterationLimit, Pbkdf2, Scrypt, ScryptOptions } from './symmetric/kdf.ts';
 export type { Mac, MacContext, MacKey } from './symmetric/mac/mac.ts';
 export type { GmacOptions } from './symmetric/mac/resolution.ts';
 export type { CipherContext } from './symmetric/stream.ts';

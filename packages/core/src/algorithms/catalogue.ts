@@ -1,9 +1,6 @@
 import { CipherbayError } from '../errors.ts';
 import { suggest } from '../suggest.ts';
-import { ciphers } from './ciphers.ts';
-import { digests } from './digests.ts';
 import type { AlgorithmInfo, AlgorithmKind, InfoByKind } from './info.ts';
-import { kdfs, keyAlgorithms, macs, random } from './named.ts';
 
 const NOUNS: Record<AlgorithmKind, string> = {
   digest: 'digest',
@@ -20,8 +17,8 @@ export class Catalogue {
   readonly #all: AlgorithmInfo[] = [];
   readonly #byName = new Map<string, AlgorithmInfo>();
 
-  constructor() {
-    for (const info of [...digests, ...ciphers, ...macs, ...kdfs, ...keyAlgorithms, random]) this.define(info);
+  constructor(known: readonly AlgorithmInfo[]) {
+    for (const info of known) this.define(info);
   }
 
   /** Adds an algorithm. A name that is taken keeps its meaning. */

@@ -1,18 +1,7 @@
-import type { AlgorithmClass, MacInfo, PlainInfo } from './info.ts';
-
-function plain<Kind extends string>(
-  kind: Kind,
-  group: AlgorithmClass,
-  displayName: string,
-  oid?: string,
-  ...aliases: string[]
-): PlainInfo<Kind> {
-  return { kind, class: group, name: displayName.toLowerCase(), displayName, oid, aliases };
-}
+import type { MacInfo } from './info.ts';
+import { plain } from './plain.ts';
 
 const NIST = '2.16.840.1.101.3.4';
-
-export const random = plain('random', 'random', 'RANDOM');
 
 const kmac = (bits: number, arc: number): MacInfo => ({
   ...plain('mac', 'macs', `KMAC${bits}`, `${NIST}.2.${arc}`, `kmac-${bits}`),
@@ -29,7 +18,6 @@ const blake2 = (name: string, size: number, arc: number): MacInfo => ({
 });
 
 export const macs: readonly MacInfo[] = [
-  plain('mac', 'macs', 'HMAC'),
   plain('mac', 'macs', 'CMAC'),
   plain('mac', 'macs', 'GMAC', '1.0.9797.3.4'),
   { ...plain('mac', 'macs', 'POLY1305'), size: 16, keyLengthRange: [32, 32] },
@@ -46,8 +34,6 @@ export const macs: readonly MacInfo[] = [
 ];
 
 export const kdfs = [
-  plain('kdf', 'kdfs', 'HKDF'),
-  plain('kdf', 'kdfs', 'PBKDF2', '1.2.840.113549.1.5.12'),
   plain('kdf', 'kdfs', 'SCRYPT', '1.3.6.1.4.1.11591.4.11', 'id-scrypt'),
   plain('kdf', 'kdfs', 'DES-CRYPT'),
 ];

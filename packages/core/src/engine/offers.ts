@@ -6,26 +6,34 @@ import type { Engine } from './engine.ts';
 const any = (table: object | undefined): boolean => Object.values(table ?? {}).some(Boolean);
 
 /** Whether an initialised engine can serve an algorithm, itself or through one of core's constructions. */
+export type Offers = (engine: Engine, info: AlgorithmInfo) => boolean;
+
+/** {@link Offers} for a registry that only hashes. */
+export function offersHashing(engine: Engine, { kind, name }: AlgorithmInfo): boolean {
+  if (kind === 'digest') return Boolean(engine.digests?.[name]);
+  if (kind === 'random') return Boolean(engine.random);
+  return ['hmac', 'hkdf', 'pbkdf2'].includes(name) && any(engine.digests);
+}
+
+/** {@link Offers} for a whole registry. */
 export function offers(engine: Engine, info: AlgorithmInfo): boolean {
   const { name } = info;
+  if (offersHashing(engine, info)) return true;
   switch (info.kind) {
-    case 'digest':
-      return Boolean(engine.digests?.[name]);
     case 'cipher':
       return Boolean(resolveCipher(engine, info));
     case 'aead':
       return Boolean(resolveAead(engine, info));
     case 'mac':
-      if (name === 'hmac') return any(engine.digests);
       if (name === 'cmac') return any(engine.blockCiphers);
       if (name !== 'gmac') return Boolean(engine.macs?.[name]);
       return Boolean(engine.blockCiphers?.aes) || [128, 192, 256].some((bits) => engine.aeads?.[`aes-${bits}-gcm`]);
     case 'kdf':
-      if (name === 'des-crypt') return Boolean(engine.desCrypt);
-      return name === 'scrypt' ? Boolean(engine.scrypt) : any(engine.digests);
+      return Boolean(name === 'scrypt' ? engine.scrypt : name === 'des-crypt' && engine.desCrypt);
     case 'key':
       return Boolean(engine.keys?.[name]);
+    case 'digest':
     case 'random':
-      return Boolean(engine.random);
+      return false;
   }
 }

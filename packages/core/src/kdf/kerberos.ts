@@ -50,7 +50,10 @@ export function krb5Kdf(registry: Registry, key: Uint8Array, options: Krb5KdfOpt
   const cipher = registry.cipher(options.cipher, options);
   const { name, mode, blockSize, keyLength } = cipher.info;
   if (mode !== 'cbc') {
-    throw new CipherbayError('ERR_INVALID_ARGUMENT', `the Kerberos KDF needs a cipher in CBC mode, which ${name} is not`);
+    throw new CipherbayError(
+      'ERR_INVALID_ARGUMENT',
+      `the Kerberos KDF needs a cipher in CBC mode, which ${name} is not`,
+    );
   }
   checkInteger(checkBytes(options.constant, 'constant').length, 'the length of the constant', 1, blockSize);
   const first = nFold(options.constant, blockSize);

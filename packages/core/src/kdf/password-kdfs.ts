@@ -4,17 +4,16 @@ import type { Registry } from '../registry/registry.ts';
 import type { EngineChoice } from '../registry/selection.ts';
 import { checkBytes, checkInteger, EMPTY } from '../symmetric/checks.ts';
 import type { Digest } from '../symmetric/digest.ts';
-import { expandBlocks } from '../symmetric/kdf.ts';
+import { checkIterations, expandBlocks, type IterationLimit } from '../symmetric/kdf.ts';
 import { hashParts, type KdfOptions } from './digest-kdfs.ts';
 
-export interface PasswordKdfOptions extends KdfOptions {
+export interface PasswordKdfOptions extends KdfOptions, IterationLimit {
   readonly salt: Uint8Array;
   readonly iterations: number;
 }
 
 /** Hashes the parts, and then the result, until there have been `iterations` hashes. */
 function iterate(digest: Digest, iterations: number, ...parts: Uint8Array[]): Uint8Array {
-  checkInteger(iterations, 'the iteration count', 1);
   let hash = hashParts(digest, ...parts);
   for (let i = 1; i < iterations; i++) {
     const next = digest.hash(hash);
@@ -29,7 +28,7 @@ export function repeatTo(bytes: Uint8Array, length: number): Uint8Array {
   return new Uint8Array(length).map((_, i) => bytes[i % bytes.length]!);
 }
 
-export interface BytesToKeyOptions extends EngineChoice {
+export interface BytesToKeyOptions extends EngineChoice, IterationLimit {
   readonly digest: string;
   readonly salt?: Uint8Array;
   /** The default is 1, which is what `openssl enc` and encrypted PEM use. */
@@ -52,6 +51,7 @@ export function bytesToKey(
   const { salt = EMPTY, iterations = 1, keyLength, ivLength = 0 } = options;
   const digest = registry.digest(options.digest, options);
   const length = checkInteger(keyLength, 'the key length', 0) + checkInteger(ivLength, 'the IV length', 0);
+  checkIterations(iterations, length, digest.info, options);
   const both = expandBlocks(length, (_, previous) => iterate(digest, iterations, previous, password, salt));
   const derived = { key: both.slice(0, keyLength), iv: both.slice(keyLength) };
   wipe(both);
@@ -62,6 +62,7 @@ export function bytesToKey(
 export function pbkdf1(registry: Registry, password: Uint8Array, options: PasswordKdfOptions): Uint8Array {
   const digest = registry.digest(options.digest, options);
   checkInteger(options.length, 'the length', 0, digest.info.size);
+  checkIterations(options.iterations, options.length, digest.info, options);
   return expandBlocks(options.length, () => iterate(digest, options.iterations, password, options.salt));
 }
 
@@ -73,6 +74,7 @@ export interface Pkcs12KdfOptions extends PasswordKdfOptions {
 /** RFC 7292 appendix B.2. `password` is used as given: PKCS#12 files need it as a BMPString with its terminator. */
 export function pkcs12Kdf(registry: Registry, password: Uint8Array, options: Pkcs12KdfOptions): Uint8Array {
   const digest = registry.digest(options.digest, options);
+  checkIterations(options.iterations, options.length, digest.info, options);
   const { blockSize } = digest.info;
   const diversifier = new Uint8Array(blockSize).fill(checkInteger(options.id, 'the id', 0, 255));
   const inputs = [checkBytes(options.salt, 'salt'), checkBytes(password, 'password')].map((bytes) =>

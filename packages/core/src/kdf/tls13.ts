@@ -18,7 +18,9 @@ function vector(bytes: Uint8Array, what: string): Uint8Array[] {
 /** HKDF-Expand-Label. */
 export function tls13Expand(registry: Registry, secret: Uint8Array, options: Tls13ExpandOptions): Uint8Array {
   const { prefix = 'tls13 ', label, context = EMPTY, length } = options;
-  const parts = [prefix, label].map((part) => (typeof part === 'string' ? encodeUtf8(part) : checkBytes(part, 'label')));
+  const parts = [prefix, label].map((part) =>
+    typeof part === 'string' ? encodeUtf8(part) : checkBytes(part, 'label'),
+  );
   const info = concatBytes([
     Uint8Array.of(length >> 8, length),
     ...vector(concatBytes(parts), 'label'),
@@ -35,7 +37,11 @@ export interface Tls13ExtractOptions extends Omit<Tls13ExpandOptions, 'label' | 
 }
 
 /** The secret of the next stage: early, handshake or master. An absent `input` is zeros. */
-export function tls13Extract(registry: Registry, input: Uint8Array | undefined, options: Tls13ExtractOptions): Uint8Array {
+export function tls13Extract(
+  registry: Registry,
+  input: Uint8Array | undefined,
+  options: Tls13ExtractOptions,
+): Uint8Array {
   const { previous, label = 'derived' } = options;
   const context = registry.digest(options.digest, options).hash(EMPTY);
   const { length } = context;

@@ -8,7 +8,13 @@ import type { Digest } from '../symmetric/digest.ts';
 import { encodeShuffled } from './encoding.ts';
 
 /** The slow loop that the two share. What a round hashes beside the last result repeats every 42 rounds. */
-function stretch(digest: Digest, start: Uint8Array, password: Uint8Array, salt: Uint8Array, rounds: number): Uint8Array {
+function stretch(
+  digest: Digest,
+  start: Uint8Array,
+  password: Uint8Array,
+  salt: Uint8Array,
+  rounds: number,
+): Uint8Array {
   const size = start.length;
   const inputs = Array.from({ length: 42 }, (_, round) => {
     const middle = [round % 3 ? salt : EMPTY, round % 7 ? password : EMPTY];

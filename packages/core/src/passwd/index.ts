@@ -1,1 +1,7 @@
-export { hashPassword, type HashPasswordOptions, type PasswordLimits, type PasswordScheme, verifyPassword } from './password-hash.ts';
+export {
+  hashPassword,
+  type HashPasswordOptions,
+  type PasswordLimits,
+  type PasswordScheme,
+  verifyPassword,
+} from './password-hash.ts';

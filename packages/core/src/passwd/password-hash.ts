@@ -59,7 +59,10 @@ function splitRounds(setting: string, given: number | undefined): { salt: string
   if (match && given !== undefined) throw invalid('the rounds are given both in the salt and as an option');
   if (given !== undefined) checkInteger(given, 'the number of rounds', 0, Number.MAX_SAFE_INTEGER);
   const rounds = match ? Number(match[1]) : given;
-  return { salt: match?.[2] ?? setting, rounds: rounds === undefined ? rounds : Math.min(Math.max(rounds, 1000), 999_999_999) };
+  return {
+    salt: match?.[2] ?? setting,
+    rounds: rounds === undefined ? rounds : Math.min(Math.max(rounds, 1000), 999_999_999),
+  };
 }
 
 /**
@@ -68,7 +71,11 @@ function splitRounds(setting: string, given: number | undefined): { salt: string
  * @example
  * hashPassword(registry, 'secret', { scheme: 'sha512', rounds: 100_000 }); // '$6$rounds=100000$...'
  */
-export function hashPassword(registry: Registry, password: Uint8Array | string, options: HashPasswordOptions = {}): string {
+export function hashPassword(
+  registry: Registry,
+  password: Uint8Array | string,
+  options: HashPasswordOptions = {},
+): string {
   const { scheme = 'sha512', maxRounds = 10_000_000, maxPasswordLength = 4096 } = options;
   if (!Object.hasOwn(SCHEMES, scheme)) throw invalid(`the password schemes are ${Object.keys(SCHEMES).join(', ')}`);
   const { prefix, digest, saltLength } = SCHEMES[scheme];
@@ -77,7 +84,8 @@ export function hashPassword(registry: Registry, password: Uint8Array | string, 
   const bytes = typeof password === 'string' ? encodeUtf8(password) : checkBytes(password, 'password');
   checkCost(bytes.length, maxPasswordLength, 'bytes of password');
 
-  const setting = options.salt ?? Array.from(registry.randomBytes(saltLength, options), (byte) => DIGITS[byte & 63]).join('');
+  const setting =
+    options.salt ?? Array.from(registry.randomBytes(saltLength, options), (byte) => DIGITS[byte & 63]).join('');
   if (!digest) return desCrypt(registry, bytes, setting, options);
   const { salt: saltText, rounds } = isSha ? splitRounds(setting, options.rounds) : { salt: setting };
   checkCost(rounds ?? 0, maxRounds, 'rounds');
@@ -94,11 +102,19 @@ export function hashPassword(registry: Registry, password: Uint8Array | string, 
  * @example
  * if (!verifyPassword(registry, typed, stored)) refuse();
  */
-export function verifyPassword(registry: Registry, password: Uint8Array | string, hash: string, limits: PasswordLimits = {}): boolean {
+export function verifyPassword(
+  registry: Registry,
+  password: Uint8Array | string,
+  hash: string,
+  limits: PasswordLimits = {},
+): boolean {
   for (const [scheme, { shape }] of Object.entries(SCHEMES) as [PasswordScheme, Scheme][]) {
     const salt = shape.exec(hash)?.[1];
     if (salt === undefined) continue;
     return equalBytes(encodeUtf8(hashPassword(registry, password, { ...limits, scheme, salt })), encodeUtf8(hash));
   }
-  throw new CipherbayError('ERR_UNSUPPORTED', 'the password hash is not a whole $6$, $5$, $1$, $apr1$, AIX MD5 or DES one');
+  throw new CipherbayError(
+    'ERR_UNSUPPORTED',
+    'the password hash is not a whole $6$, $5$, $1$, $apr1$, AIX MD5 or DES one',
+  );
 }

@@ -1,7 +1,7 @@
 import type { Catalogue } from '../algorithms/catalogue.ts';
 import type { AlgorithmInfo } from '../algorithms/info.ts';
 import type { ControlCommand, Engine } from '../engine/engine.ts';
-import { offers } from '../engine/offers.ts';
+import type { Offers } from '../engine/offers.ts';
 import { CipherbayError, messageOf } from '../errors.ts';
 import { suggest } from '../suggest.ts';
 
@@ -18,11 +18,12 @@ export class EngineHandle {
   readonly uriScheme: string | undefined;
   readonly #engine: Engine;
   readonly #catalogue: Catalogue;
+  readonly #offers: Offers;
   readonly #onChange: () => void;
   #held = false;
   #failure: CipherbayError | undefined;
 
-  constructor(engine: Engine, catalogue: Catalogue, onChange: () => void) {
+  constructor(engine: Engine, catalogue: Catalogue, offers: Offers, onChange: () => void) {
     this.id = engine.id;
     this.name = engine.name;
     this.commands = engine.commands ?? [];
@@ -30,6 +31,7 @@ export class EngineHandle {
     this.uriScheme = engine.keyStore?.scheme;
     this.#engine = engine;
     this.#catalogue = catalogue;
+    this.#offers = offers;
     this.#onChange = onChange;
   }
 
@@ -75,7 +77,7 @@ export class EngineHandle {
   /** All that the engine can serve, core's constructions included. */
   algorithms(): AlgorithmInfo[] {
     const engine = this.init();
-    return this.#catalogue.list().filter((info) => offers(engine, info));
+    return this.#catalogue.list().filter((info) => this.#offers(engine, info));
   }
 
   /** Runs a control command, named in any letter case. A number may be given as text. */

@@ -45,5 +45,8 @@ export function wipedError(name: string): CipherbayError {
 /** Refuses work that is over its limit before any of it is done. */
 export function checkCost(amount: number, limit: number, unit: string): void {
   if (amount <= limit) return;
-  throw new CipherbayError('ERR_LIMIT', `${amount} ${unit} are over the limit of ${limit}; use fewer or raise the limit`);
+  throw new CipherbayError(
+    'ERR_LIMIT',
+    `${amount} ${unit} are over the limit of ${limit}; use fewer or raise the limit`,
+  );
 }

@@ -3,7 +3,7 @@ import { concatBytes, wipe } from '../bytes/bytes.ts';
 import type { DigestImplementation, ScryptCost, ScryptImplementation } from '../engine/symmetric.ts';
 import { CipherbayError } from '../errors.ts';
 import type { Selected } from '../registry/selection.ts';
-import { checkBytes, checkInteger, EMPTY } from './checks.ts';
+import { checkBytes, checkCost, checkInteger, EMPTY } from './checks.ts';
 import { hmac } from './mac/hmac.ts';
 import { computeMac } from './mac/mac.ts';
 import { xorInto } from './modes/keystream.ts';
@@ -79,13 +79,30 @@ export class Hkdf extends DigestKdf {
   }
 }
 
+export interface IterationLimit {
+  /** More iterations, summed over each digest-sized block of output, are `ERR_LIMIT`. The default is 100,000,000. */
+  readonly maxIterations?: number;
+}
+
+export function checkIterations(iterations: number, length: number, digest: DigestInfo, limit?: IterationLimit): void {
+  checkInteger(iterations, 'the iteration count', 1);
+  const blocks = Math.ceil(checkInteger(length, 'the length', 0) / digest.size);
+  checkCost(iterations * blocks, limit?.maxIterations ?? 100_000_000, 'iterations');
+}
+
 /** RFC 8018 section 5.2, bound to a digest and the engine that serves it. */
 export class Pbkdf2 extends DigestKdf {
-  derive(password: Uint8Array, salt: Uint8Array, iterations: number, length: number): Uint8Array {
+  derive(
+    password: Uint8Array,
+    salt: Uint8Array,
+    iterations: number,
+    length: number,
+    limit?: IterationLimit,
+  ): Uint8Array {
     checkBytes(password, 'password');
     checkBytes(salt, 'salt');
-    checkInteger(iterations, 'the iteration count', 1);
-    if (checkInteger(length, 'the length', 0) > 0 && this.implementation.pbkdf2) {
+    checkIterations(iterations, length, this.digest, limit);
+    if (length > 0 && this.implementation.pbkdf2) {
       return this.implementation.pbkdf2(password, salt, iterations, length);
     }
     return this.withHmac(password, (mac) =>
@@ -103,6 +120,8 @@ export class Pbkdf2 extends DigestKdf {
 export interface ScryptOptions extends ScryptCost {
   /** In bytes. A cost that needs more is refused with `ERR_LIMIT`. The default, as in OpenSSL, is 1025 MiB. */
   readonly maxMemory?: number;
+  /** The limit on N times r times p, which the time taken follows. The default is 2 ** 27. */
+  readonly maxWork?: number;
 }
 
 /** RFC 7914, bound to the engine that serves it. */
@@ -118,18 +137,15 @@ export class Scrypt {
   }
 
   derive(password: Uint8Array, salt: Uint8Array, options: ScryptOptions, length: number): Uint8Array {
-    const { N, r, p, maxMemory = 1025 * 2 ** 20 } = options;
+    const { N, r, p, maxMemory = 1025 * 2 ** 20, maxWork = 2 ** 27 } = options;
     checkBytes(password, 'password');
     checkBytes(salt, 'salt');
     checkInteger(r, "scrypt's r", 1, 2 ** 24 - 1);
     checkInteger(p, "scrypt's p", 1, Math.floor((2 ** 24 - 1) / r));
     checkInteger(N, "scrypt's N", 2, 2 ** Math.min(31, 16 * r - 1));
     if (N & (N - 1)) throw new CipherbayError('ERR_INVALID_ARGUMENT', `scrypt's N must be a power of two, not ${N}`);
-    const memory = 128 * r * (N + p + 2);
-    if (!(memory <= maxMemory)) {
-      const message = `scrypt needs ${memory} bytes of memory, over the limit of ${maxMemory}; lower the cost or raise the limit`;
-      throw new CipherbayError('ERR_LIMIT', message);
-    }
+    checkCost(128 * r * (N + p + 2), maxMemory, 'bytes of memory for scrypt');
+    checkCost(N * r * p, maxWork, 'steps of scrypt');
     if (checkInteger(length, 'the length', 0) === 0) return new Uint8Array(0);
     return this.#implementation(password, salt, { N, r, p }, length);
   }

@@ -1,41 +1,13 @@
-// What stands behind the registry's symmetric methods: each finds an algorithm's description, and then an engine.
-import type { AlgorithmInfo, DigestInfo } from '../algorithms/info.ts';
+// What stands behind the registry's cipher and MAC methods: each finds an algorithm's description, and then an engine.
 import { CipherbayError } from '../errors.ts';
-import type { Registry } from '../registry/registry.ts';
-import type { EngineChoice } from '../registry/selection.ts';
 import { Aead } from './aead/aead.ts';
 import { resolveAead } from './aead/resolution.ts';
 import { resolveCipher } from './cipher-resolution.ts';
 import { Cipher } from './cipher.ts';
-import { Digest } from './digest.ts';
-import { Hkdf, Pbkdf2, Scrypt } from './kdf.ts';
-import { Mac } from './mac/mac.ts';
-import {
-  type GmacOptions,
-  type NoOptions,
-  resolveCmac,
-  resolveGmac,
-  resolveHmac,
-  resolveMac,
-} from './mac/resolution.ts';
-
-export type Chooser<T> = (registry: Registry, name: string, choice: EngineChoice | undefined) => T;
-
-function unsuitable(info: AlgorithmInfo, wanted: string, base: AlgorithmInfo): CipherbayError {
-  return new CipherbayError('ERR_INVALID_ARGUMENT', `${info.name} needs ${wanted}, which ${base.name} is not`);
-}
-
-function digestUnder(registry: Registry, info: AlgorithmInfo, name: string): DigestInfo {
-  const digest = registry.catalogue.get('digest', name);
-  if (digest.xof) throw unsuitable(info, 'a digest of fixed size', digest);
-  return digest;
-}
-
-export const chooseDigest: Chooser<Digest> = (registry, name, choice) => {
-  const info = registry.catalogue.get('digest', name);
-  const selected = registry.select(info, (engine) => engine.digests?.[info.name], choice);
-  return new Digest(info, selected);
-};
+import { type Chooser, unsuitable } from './digest-selection.ts';
+import { Scrypt } from './kdf.ts';
+import { Mac, type NoOptions } from './mac/mac.ts';
+import { type GmacOptions, resolveCmac, resolveGmac, resolveMac } from './mac/resolution.ts';
 
 export const chooseCipher: Chooser<Cipher> = (registry, name, choice) => {
   const info = registry.catalogue.get('cipher', name);
@@ -47,13 +19,6 @@ export const chooseAead: Chooser<Aead> = (registry, name, choice) => {
   const info = registry.catalogue.get('aead', name);
   const selected = registry.select(info, (engine) => resolveAead(engine, info), choice);
   return new Aead(info, selected);
-};
-
-export const chooseHmac: Chooser<Mac<NoOptions>> = (registry, name, choice) => {
-  const info = registry.catalogue.get('mac', 'hmac');
-  const digest = digestUnder(registry, info, name);
-  const selected = registry.select(info, (engine) => resolveHmac(engine, digest), choice, digest);
-  return new Mac({ ...info, size: digest.size }, selected);
 };
 
 export const chooseCmac: Chooser<Mac<NoOptions>> = (registry, name, choice) => {
@@ -81,18 +46,6 @@ export const chooseMac: Chooser<Mac> = (registry, name, choice) => {
   const selected = registry.select(info, (engine) => resolveMac(engine, info), choice);
   return new Mac(info, selected);
 };
-
-function digestKdf<T>(kdf: string, Kdf: new (...parts: ConstructorParameters<typeof Hkdf>) => T): Chooser<T> {
-  return (registry, name, choice) => {
-    const info = registry.catalogue.get('kdf', kdf);
-    const digest = digestUnder(registry, info, name);
-    const selected = registry.select(info, (engine) => engine.digests?.[digest.name], choice, digest);
-    return new Kdf(info, digest, selected);
-  };
-}
-
-export const chooseHkdf = /* @__PURE__ */ digestKdf('hkdf', Hkdf);
-export const choosePbkdf2 = /* @__PURE__ */ digestKdf('pbkdf2', Pbkdf2);
 
 export const chooseScrypt: Chooser<Scrypt> = (registry, name, choice) => {
   const info = registry.catalogue.get('kdf', name);

@@ -7,17 +7,25 @@ import { twoWordKey } from './two-word-block.ts';
 const SUBKEYS = 1024;
 const WORDS = SUBKEYS + 18;
 
-/** The arctangent of 1/x, in units of 1/`one`. */
-function arccotangent(x: bigint, one: bigint): bigint {
-  let sum = 0n;
-  for (let power = one / x, n = 1n; power !== 0n; power /= -x * x, n += 2n) sum += power / n;
-  return sum;
+/** Terms `from` to `to` of Euler's series for the arctangent, summed as one fraction by binary splitting. */
+function series(base: bigint, from: bigint, to: bigint): { product: bigint; sum: bigint; divisor: bigint } {
+  if (from === to) return { product: 2n * from, sum: 2n * from, divisor: (2n * from + 1n) * base };
+  const middle = (from + to) / 2n;
+  const [a, b] = [series(base, from, middle), series(base, middle + 1n, to)];
+  return { product: a.product * b.product, sum: a.sum * b.divisor + a.product * b.sum, divisor: a.divisor * b.divisor };
+}
+
+/** The arctangent of 1/x, to `bits` binary places. */
+function arccotangent(x: bigint, bits: number): bigint {
+  const base = x * x + 1n;
+  const { sum, divisor } = series(base, 1n, BigInt(Math.ceil(bits / Math.log2(Number(base)))));
+  return ((x * (divisor + sum)) << BigInt(bits)) / (base * divisor);
 }
 
 /** Blowfish starts from the fraction of pi, subkeys first. Machin's formula gives it, with 32 spare bits for rounding. */
 function initialState(): Int32Array {
-  const one = 1n << BigInt(32 * WORDS + 32);
-  const fraction = 16n * arccotangent(5n, one) - 4n * arccotangent(239n, one) - 3n * one;
+  const bits = 32 * WORDS + 32;
+  const fraction = 16n * arccotangent(5n, bits) - 4n * arccotangent(239n, bits) - (3n << BigInt(bits));
   const words = bigEndianWords(bigIntToBytes(fraction >> 32n, 4 * WORDS));
   return Int32Array.of(...words.subarray(18), ...words.subarray(0, 18));
 }

@@ -43,7 +43,10 @@ function schedule(boxes: Int32Array, key: Uint8Array): Int32Array {
 function mix(boxes: Int32Array, subkeys: Int32Array, round: number, data: number): number {
   const type = round % 3;
   const mask = subkeys[round]!;
-  const x = rotateLeft(type === 0 ? (mask + data) | 0 : type === 1 ? mask ^ data : (mask - data) | 0, subkeys[16 + round]! & 31);
+  const x = rotateLeft(
+    type === 0 ? (mask + data) | 0 : type === 1 ? mask ^ data : (mask - data) | 0,
+    subkeys[16 + round]! & 31,
+  );
   const a = boxes[x >>> 24]!;
   const b = boxes[256 + ((x >>> 16) & 255)]!;
   const c = boxes[512 + ((x >>> 8) & 255)]!;

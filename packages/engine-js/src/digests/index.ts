@@ -7,7 +7,7 @@ import { digests } from './table.ts';
  * MDC-2 is left out, since it is made of DES.
  *
  * @example
- * const registry = createRegistry([jsDigestEngine()]);
+ * const registry = createDigestRegistry([jsDigestEngine()]);
  */
 export function jsDigestEngine(): Engine {
   return { id: 'js', name: 'Plain JavaScript, digests only', digests, random: randomFrom(crypto) };

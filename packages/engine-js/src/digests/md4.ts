@@ -6,8 +6,8 @@ import { type Iterated, IteratedState, lengthPadding } from './iterated.ts';
 export const MD4_START = [0x67452301, 0xefcdab89, 0x98badcfe, 0x10325476];
 /** The word that each of the 48 steps reads. */
 const ORDER = [
-  0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15,
-  0, 8, 4, 12, 2, 10, 6, 14, 1, 9, 5, 13, 3, 11, 7, 15,
+  0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15, 0, 8, 4,
+  12, 2, 10, 6, 14, 1, 9, 5, 13, 3, 11, 7, 15,
 ];
 /** Four to a round. */
 const ROTATIONS = [3, 7, 11, 19, 3, 5, 9, 13, 3, 9, 11, 15];

@@ -49,7 +49,8 @@ function algorithm({ size = 16, compressionRounds = 2, finalRounds = 4 }: MacOpt
       v[V2]! ^= size === 16 ? 0xee : 0xff;
       for (let at = 0; at < size; at += 8) {
         rounds(v, finalRounds);
-        for (let i = 0; i < 2; i++) writeLittleEndian(tag, at + 4 * i, v[V0 + i]! ^ v[V1 + i]! ^ v[V2 + i]! ^ v[V3 + i]!);
+        for (let i = 0; i < 2; i++)
+          writeLittleEndian(tag, at + 4 * i, v[V0 + i]! ^ v[V1 + i]! ^ v[V2 + i]! ^ v[V3 + i]!);
         v[V1]! ^= 0xdd;
       }
       return tag;

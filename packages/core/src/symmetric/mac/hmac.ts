@@ -1,6 +1,8 @@
 import type { DigestInfo } from '../../algorithms/info.ts';
 import { wipe } from '../../bytes/bytes.ts';
+import type { Engine } from '../../engine/engine.ts';
 import type { DigestImplementation, DigestState, KeyedMacImplementation } from '../../engine/symmetric.ts';
+import type { MacKeying, NoOptions } from './mac.ts';
 
 /** The engine's own HMAC, or else RFC 2104 over its digest, with both padded keys hashed once. */
 export function hmac(info: DigestInfo, digest: DigestImplementation, key: Uint8Array): KeyedMacImplementation {
@@ -35,4 +37,9 @@ export function hmac(info: DigestInfo, digest: DigestImplementation, key: Uint8A
     // Finishing is the contract's only way to make a digest state let go of what it holds.
     wipe: () => wipe(inner.final(size), outer.final(size)),
   };
+}
+
+export function resolveHmac(engine: Engine, info: DigestInfo): MacKeying<NoOptions> | undefined {
+  const digest = engine.digests?.[info.name];
+  return digest && ((key) => hmac(info, digest, key));
 }

@@ -4,6 +4,8 @@ import type { KeyedMacImplementation, MacOptions, MacState } from '../../engine/
 import type { Selected } from '../../registry/selection.ts';
 import { checkBytes, finishedError, wipedError } from '../checks.ts';
 
+export type NoOptions = Record<string, never>;
+
 /** Checks a key and its options, and sets them up. */
 export type MacKeying<Options> = (key: Uint8Array, options: Partial<Options>) => KeyedMacImplementation;
 

@@ -1,4 +1,4 @@
-import type { AeadInfo, CipherInfo, DigestInfo, MacInfo } from '../../algorithms/info.ts';
+import type { AeadInfo, CipherInfo, MacInfo } from '../../algorithms/info.ts';
 import { copyBytes } from '../../bytes/bytes.ts';
 import type { Engine } from '../../engine/engine.ts';
 import type { MacOptions } from '../../engine/symmetric.ts';
@@ -10,19 +10,11 @@ import { checkCipherKey } from '../cipher.ts';
 import { modeKeysOf } from '../modes/mode-key.ts';
 import { buffered } from '../stream.ts';
 import { cmac } from './cbc-mac.ts';
-import { hmac } from './hmac.ts';
-import type { MacKeying } from './mac.ts';
-
-export type NoOptions = Record<string, never>;
+import type { MacKeying, NoOptions } from './mac.ts';
 
 export interface GmacOptions extends AeadKeyOptions {
   /** Must differ for every message under one key. */
   readonly nonce: Uint8Array;
-}
-
-export function resolveHmac(engine: Engine, info: DigestInfo): MacKeying<NoOptions> | undefined {
-  const digest = engine.digests?.[info.name];
-  return digest && ((key) => hmac(info, digest, key));
 }
 
 export function resolveCmac(engine: Engine, info: CipherInfo): MacKeying<NoOptions> | undefined {

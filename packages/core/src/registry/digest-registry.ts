@@ -1,0 +1,217 @@
+// tsyringe refuses to load without this polyfill.
+import 'reflect-metadata/lite';
+import { container as rootContainer, type DependencyContainer } from 'tsyringe';
+import { Catalogue } from '../algorithms/catalogue.ts';
+import { type AlgorithmClass, algorithmClasses, type AlgorithmInfo } from '../algorithms/info.ts';
+import { digests } from '../algorithms/digests.ts';
+import { digestConstructions, random } from '../algorithms/plain.ts';
+import type { Engine } from '../engine/engine.ts';
+import { type Offers, offersHashing } from '../engine/offers.ts';
+import type { Awaitable } from '../engine/public-key.ts';
+import { CipherbayError } from '../errors.ts';
+import type { Digest } from '../symmetric/digest.ts';
+import type { Hkdf, Pbkdf2 } from '../symmetric/kdf.ts';
+import type { Mac, NoOptions } from '../symmetric/mac/mac.ts';
+import { chooseDigest, chooseHkdf, chooseHmac, choosePbkdf2, type Chooser } from '../symmetric/digest-selection.ts';
+import { EngineHandle } from './engine-handle.ts';
+import { Defaults, type EngineChoice, notImplemented, type Selected } from './selection.ts';
+
+const ENGINE = Symbol('engine');
+
+export interface RegistryOptions {
+  /** Told whenever an engine is chosen for an algorithm. */
+  readonly trace?: (algorithm: string, engine: string) => void;
+}
+
+export interface DefaultOptions {
+  /** `all` (the default), a class, or an algorithm's name. The narrowest scope wins. */
+  readonly scope?: 'all' | AlgorithmClass | (string & {});
+  /** With `false`, what this engine lacks is an error instead of going to the next one. */
+  readonly fallback?: boolean;
+}
+
+/** The part of a registry that manages engines and hashes. Make one with {@link createDigestRegistry}. */
+export class DigestRegistry {
+  /** The algorithms known by name. */
+  readonly catalogue: Catalogue;
+  /** This registry's own tsyringe container, in which it and its engines are registered. */
+  readonly container: DependencyContainer = rootContainer.createChildContainer();
+  readonly #defaults = new Defaults();
+  readonly #offers: Offers;
+  readonly #trace: RegistryOptions['trace'];
+  /** Choices already made, by algorithm kind and then by the name as it was spelled. */
+  readonly #chosen = new Map<string, Map<string, unknown>>();
+  #engines: readonly EngineHandle[] = [];
+
+  constructor(engines: readonly Engine[], options: RegistryOptions, known: readonly AlgorithmInfo[], offers: Offers) {
+    this.catalogue = new Catalogue(known);
+    this.#offers = offers;
+    this.#trace = options.trace;
+    this.container.registerInstance(new.target, this);
+    for (const engine of engines) this.add(engine);
+  }
+
+  /** The engines, in order of preference. */
+  get engines(): readonly EngineHandle[] {
+    return this.#engines;
+  }
+
+  /** Adds an engine, last in the order of preference. It is not initialised until it is used. */
+  add(engine: Engine): EngineHandle {
+    if (this.#engines.some(({ id }) => id.toLowerCase() === engine.id.toLowerCase())) {
+      throw new CipherbayError('ERR_INVALID_ARGUMENT', `there is already an engine with the id ${engine.id}`);
+    }
+    for (const info of engine.algorithms ?? []) this.catalogue.define(info);
+    const handle = new EngineHandle(engine, this.catalogue, this.#offers, () => this.#chosen.clear());
+    this.#engines = this.container.registerInstance(ENGINE, handle).resolveAll<EngineHandle>(ENGINE);
+    return handle;
+  }
+
+  engine(id: string): EngineHandle {
+    const handle = this.#engines.find((engine) => engine.id.toLowerCase() === id.toLowerCase());
+    if (handle) return handle;
+    const known = this.#engines.map((engine) => engine.id).join(', ');
+    throw new CipherbayError('ERR_UNKNOWN_ENGINE', `unknown engine "${id}"; the engines are ${known}`);
+  }
+
+  /**
+   * Prefers an engine, which must be able to initialise.
+   *
+   * @example
+   * registry.setDefault('wasm', { scope: 'digests' });
+   */
+  setDefault(id: string, { scope = 'all', fallback = true }: DefaultOptions = {}): void {
+    const engine = this.engine(id);
+    const key =
+      ['all', ...algorithmClasses].find((name) => name === scope.toLowerCase()) ?? this.catalogue.find(scope)?.name;
+    if (!key) {
+      const choices = `all, ${algorithmClasses.join(', ')} or an algorithm`;
+      throw new CipherbayError('ERR_UNKNOWN_ALGORITHM', `unknown scope "${scope}" for a default; use ${choices}`);
+    }
+    engine.init();
+    this.#defaults.set(key, { engine, fallback });
+    this.#chosen.clear();
+  }
+
+  /** Lets go of every engine, so that tokens log out and modules unload. */
+  close(): void {
+    for (const engine of this.#engines) engine.finish();
+  }
+
+  /**
+   * @example
+   * registry.digest('sha256').hash(bytes);
+   * registry.digest('SHA2-256', { engine: 'wasm' }).create().update(a).update(b).final();
+   */
+  digest(name: string, choice?: EngineChoice): Digest {
+    return this.remember('digest', name, choice, chooseDigest);
+  }
+
+  /**
+   * HMAC (RFC 2104) over a digest.
+   *
+   * @example
+   * registry.hmac('sha256').withKey(key).verify(message, tag);
+   */
+  hmac(digest: string, choice?: EngineChoice): Mac<NoOptions> {
+    return this.remember('hmac', digest, choice, chooseHmac);
+  }
+
+  /**
+   * Derives keys from a secret that is already strong.
+   *
+   * @example
+   * registry.hkdf('sha256').derive(salt, secret, info, 32);
+   */
+  hkdf(digest: string, choice?: EngineChoice): Hkdf {
+    return this.remember('hkdf', digest, choice, chooseHkdf);
+  }
+
+  /**
+   * Derives keys from a password.
+   *
+   * @example
+   * registry.pbkdf2('sha256').derive(password, salt, 600_000, 32);
+   */
+  pbkdf2(digest: string, choice?: EngineChoice): Pbkdf2 {
+    return this.remember('pbkdf2', digest, choice, choosePbkdf2);
+  }
+
+  /** Secure random bytes. */
+  randomBytes(length: number, choice?: EngineChoice): Uint8Array {
+    if (!Number.isSafeInteger(length) || length < 0) {
+      throw new CipherbayError('ERR_INVALID_ARGUMENT', `cannot make ${length} random bytes`);
+    }
+    const fill = this.remember('random', '', choice, () =>
+      this.select(random, (engine) => engine.random?.bind(engine), choice),
+    );
+    const bytes = new Uint8Array(length);
+    fill.implementation(bytes);
+    return bytes;
+  }
+
+  /**
+   * Asks each eligible engine in turn, and returns the first thing that `pick` finds. For building new constructions.
+   * `base` is the algorithm under `info`, such as HMAC's digest. Its defaults apply after those of `info`.
+   */
+  select<T>(
+    info: AlgorithmInfo,
+    pick: (engine: Engine) => T | undefined,
+    choice?: EngineChoice,
+    base?: AlgorithmInfo,
+  ): Selected<T> {
+    const candidates = this.#candidates(info, choice, base);
+    const name = base ? `${info.name}-${base.name}` : info.name;
+    for (const candidate of candidates) {
+      const implementation = candidate.available ? pick(candidate.init()) : undefined;
+      if (implementation !== undefined) return this.#selected({ name }, candidate, implementation);
+    }
+    throw notImplemented(name, candidates);
+  }
+
+  /** {@link select} where `pick` may wait. `what` names the operation if no engine has it. */
+  async selectAsync<T>(
+    info: AlgorithmInfo,
+    pick: (engine: Engine) => Awaitable<T | undefined>,
+    choice?: EngineChoice,
+    what = info.name,
+  ): Promise<Selected<T>> {
+    const candidates = this.#candidates(info, choice);
+    for (const candidate of candidates) {
+      const implementation = candidate.available ? await pick(candidate.init()) : undefined;
+      if (implementation !== undefined) return this.#selected(info, candidate, implementation);
+    }
+    throw notImplemented(what, candidates);
+  }
+
+  #candidates(info: AlgorithmInfo, choice: EngineChoice | undefined, base?: AlgorithmInfo): EngineHandle[] {
+    if (choice?.engine === undefined) return this.#defaults.order(info, this.#engines, base);
+    const named = this.engine(choice.engine);
+    named.init();
+    return [named];
+  }
+
+  #selected<T>(info: { name: string }, engine: EngineHandle, implementation: T): Selected<T> {
+    this.#trace?.(info.name, engine.id);
+    return { engine: engine.id, implementation };
+  }
+
+  protected remember<T>(kind: string, name: string, choice: EngineChoice | undefined, choose: Chooser<T>): T {
+    const table = choice?.engine === undefined ? kind : `${kind} ${choice.engine}`;
+    const known = this.#chosen.get(table)?.get(name) as T | undefined;
+    if (known !== undefined) return known;
+    const chosen = choose(this, name, choice);
+    this.#chosen.set(table, (this.#chosen.get(table) ?? new Map<string, unknown>()).set(name, chosen));
+    return chosen;
+  }
+}
+
+/**
+ * Makes a registry of digests, HMAC, HKDF, PBKDF2 and random bytes alone, so that a bundle carries no other code.
+ *
+ * @example
+ * createDigestRegistry([jsDigestEngine()]).digest('sha256').hash(bytes);
+ */
+export function createDigestRegistry(engines: readonly Engine[], options: RegistryOptions = {}): DigestRegistry {
+  return new DigestRegistry(engines, options, [...digests, ...digestConstructions, random], offersHashing);
+}
