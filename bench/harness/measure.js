@@ -1,4 +1,5 @@
 // Times contenders in turn, a short slice each, so that a change in the machine's speed touches all of them alike.
+import { randomInt } from 'node:crypto';
 
 const PLANS = {
   full: { warmUp: 100, slice: 8, rounds: 21, slowRounds: 5 },
@@ -13,6 +14,12 @@ function cpuClock() {
 }
 
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+/** The order changes in every round, so that nobody always collects the same neighbour's garbage. */
+function shuffled(contenders) {
+  const left = [...contenders];
+  return contenders.map(() => left.splice(randomInt(left.length), 1)[0]);
+}
 
 /** Holds the last result, so that the compiler cannot drop the call that made it. */
 const kept = { result: undefined };
@@ -58,10 +65,7 @@ export async function measure(row, entries, { quick, cpu }) {
     row.reports ? contender.run() : (1000 * contender.calls) / (await time(contender, contender.calls, clock));
   const rounds = row.rounds ?? (contenders.some(({ isSlow }) => isSlow) ? plan.slowRounds : plan.rounds);
   for (let round = 0; round < rounds; round++) {
-    // The order alternates, so that nobody always collects the same neighbour's garbage.
-    for (const contender of round % 2 ? contenders.toReversed() : contenders) {
-      contender.samples.push(await sample(contender));
-    }
+    for (const contender of shuffled(contenders)) contender.samples.push(await sample(contender));
   }
   return Object.fromEntries(contenders.map(({ name, samples }) => [name, median(samples)]));
 }

@@ -1,5 +1,6 @@
 import type { Engine } from '@cipherbay/core';
 import { randomFrom } from '@cipherbay/core/internal';
+import { cipherTables } from './ciphers/index.ts';
 import { digests } from './digests/index.ts';
 import { probe } from './generated/probe.ts';
 import { checkSupport } from './kernel.ts';
@@ -17,6 +18,7 @@ export function wasmEngine(): Engine {
     name: 'WebAssembly SIMD kernels',
     init: () => checkSupport(probe),
     digests,
+    ...cipherTables(),
     random: randomFrom(crypto),
   };
 }

@@ -19,6 +19,11 @@ export const memory = {
     step(undefined, 'ordered', operands, ({ module }, [to, from, size]) => module.memory.copy(to!, from!, size!));
   },
 
+  fill(target: Address, byte: Int, length: Int): void {
+    const operands = [target, byte, length].map((operand) => toValue('i32', operand));
+    step(undefined, 'ordered', operands, ({ module }, [to, value, size]) => module.memory.fill(to!, value!, size!));
+  },
+
   /** Zeroes `length` bytes, rounded up to a multiple of 16. */
   wipe(start: Address, length: Int): void {
     const zero = i8x16.const(0);

@@ -1,0 +1,143 @@
+// AES in the modes of SP 800-38A and SP 800-38D. Each mode transforms `length` bytes of the frame's input in place.
+import {
+  forRange,
+  i8x16,
+  i32,
+  i32x4,
+  i64x2,
+  type Kernel,
+  loadVectors,
+  memory,
+  storeVectors,
+  swapBytes,
+  v128,
+  type Vector,
+  when,
+} from '../dsl/index.ts';
+import { BATCH, bitsliced, SLICED_KEYS_SIZE } from './aes/bitsliced.ts';
+import { ghash, GHASH_TABLE_SIZE } from './aes/ghash.ts';
+import { encryptBlock, substituteBytes } from './aes/permute.ts';
+import { expandKey, SCHEDULE_SIZE, scheduleAt } from './aes/schedule.ts';
+import { exportAead, type Frame, reserveFrame, type Routine, xorKeystream } from './frame.ts';
+
+/** Up to this many bytes, one block at a time is quicker than a batch. */
+const FEW_BLOCKS = 48;
+
+interface Aes {
+  readonly frame: Frame;
+  readonly encryptOne: (block: Vector) => Vector;
+  readonly encrypt: Routine;
+  readonly decrypt: Routine;
+}
+
+function blockModes(kernel: Kernel, { frame: { input, register }, encryptOne, encrypt, decrypt }: Aes): void {
+  kernel.export('encryptEcb', { length: 'i32' }, ({ length }) =>
+    when(
+      i32.le(length, FEW_BLOCKS),
+      () => forRange(0, length, 16, (at) => v128.store(at, input, encryptOne(v128.load(at, input)))),
+      () => forRange(input, i32.add(input, length), BATCH, encrypt),
+    ),
+  );
+  kernel.export('decryptEcb', { length: 'i32' }, ({ length }) =>
+    forRange(input, i32.add(input, length), BATCH, decrypt),
+  );
+
+  kernel.export('encryptCbc', { length: 'i32' }, ({ length }) => {
+    const previous = v128.variable(v128.load(register));
+    forRange(0, length, 16, (at) =>
+      v128.store(at, input, previous.set(encryptOne(v128.xor(previous, v128.load(at, input))))),
+    );
+    v128.store(register, 0, previous);
+  });
+  kernel.export('decryptCbc', { length: 'i32' }, ({ length }) => {
+    const previous = v128.variable(v128.load(register));
+    v128.store(register, 0, v128.load(length, input - 16));
+    forRange(input, i32.add(input, length), BATCH, (blocks) => {
+      const chain = [previous.get(), ...loadVectors(blocks, 8)];
+      decrypt(blocks);
+      storeVectors(
+        blocks,
+        loadVectors(blocks, 8).map((block, i) => v128.xor(block, chain[i]!)),
+      );
+      previous.set(chain[8]!);
+    });
+  });
+}
+
+// These take the counter block with its bytes reversed, as a little-endian number.
+const increment32 = (counter: Vector): Vector => i32x4.add(counter, i32x4.const(1, 0, 0, 0));
+
+function increment128(counter: Vector): Vector {
+  const zero = i8x16.const(0);
+  const carry = i64x2.window(zero, i64x2.eq(counter, i8x16.const(0xff)), 1);
+  return i64x2.sub(i64x2.add(counter, i64x2.const(1, 0)), carry);
+}
+
+function counterMode(kernel: Kernel, { frame, encrypt }: Aes, name: string, increment: typeof increment32): Routine {
+  return kernel.export(name, { length: 'i32' }, ({ length }) =>
+    xorKeystream(frame, length, () => {
+      let counter = swapBytes(v128.load(frame.register), 16);
+      for (let at = 0; at < BATCH; at += 16, counter = increment(counter)) {
+        v128.store(frame.keystream, at, swapBytes(counter, 16));
+      }
+      v128.store(frame.register, 0, swapBytes(counter, 16));
+      encrypt(frame.keystream);
+    }),
+  );
+}
+
+/** SP 800-38D section 7.1. */
+function gcm(kernel: Kernel, cipher: Aes, table: number): void {
+  const { frame } = cipher;
+  const { input, register, authenticator, lengths, tag } = frame;
+  const hash = authenticator + 16;
+  const crypt = counterMode(kernel, cipher, 'ctr32', increment32);
+  const authenticate = kernel.export('authenticate', { length: 'i32' }, ({ length }) =>
+    ghash(authenticator, table, table + GHASH_TABLE_SIZE, input, length),
+  );
+  const authenticateLengths = (bytes: Vector): void => {
+    v128.store(input, 0, swapBytes(i64x2.shl(bytes, 3), 8));
+    authenticate(16);
+  };
+
+  // Takes the nonce as input, and leaves in `tag` the block that will mask the hash.
+  kernel.export('begin', { length: 'i32' }, ({ length }) => {
+    v128.store(authenticator, 0, cipher.encryptOne(i8x16.const(0)));
+    when(
+      i32.eq(length, 12),
+      () => v128.store(register, 0, i32x4.replace(v128.load(input), 3, 1 << 24)),
+      () => {
+        authenticate(length);
+        authenticateLengths(i32x4.replace(i8x16.const(0), 2, length));
+        memory.copy(register, hash, 16);
+        memory.wipe(hash, 16);
+      },
+    );
+    memory.wipe(input, 16);
+    crypt(16);
+    memory.copy(tag, input, 16);
+  });
+  exportAead(kernel, frame, crypt, authenticate);
+  kernel.export('finish', {}, () => {
+    authenticateLengths(v128.load(lengths));
+    v128.store(tag, 0, v128.xor(v128.load(tag), v128.load(hash)));
+  });
+}
+
+export function aes(kernel: Kernel): void {
+  const scratch = SLICED_KEYS_SIZE + GHASH_TABLE_SIZE + 128;
+  const frame = reserveFrame(kernel, { scratch, key: SCHEDULE_SIZE, batch: BATCH, authenticator: 32 });
+  const schedule = scheduleAt(frame.key);
+  const cipher: Aes = {
+    frame,
+    encryptOne: (block) => encryptBlock(schedule, block),
+    ...bitsliced(kernel, schedule, frame.scratch),
+  };
+
+  kernel.export('expandKey', { length: 'i32' }, ({ length }) =>
+    expandKey(frame.key, frame.input, length, substituteBytes),
+  );
+  blockModes(kernel, cipher);
+  counterMode(kernel, cipher, 'ctr', increment128);
+  gcm(kernel, cipher, frame.scratch + SLICED_KEYS_SIZE);
+}
