@@ -6,3 +6,4 @@ export { aeadFromParts } from './symmetric/aead/construction.ts';
 export { gcmParts } from './symmetric/aead/gcm.ts';
 export { BlockFeeder } from './symmetric/block-feeder.ts';
 export { keystreamCipher } from './symmetric/modes/keystream.ts';
+export { lazyFamily, lazyKeys } from './engine/lazy-keys.ts';

@@ -55,6 +55,21 @@ export interface PrivateOperations {
   destroy?(): void;
 }
 
+/** Exponentiation modulo one odd number. Bases are below it. */
+export interface Modulus {
+  /** For secrets. `exponentBits` is a public bound on the exponent's size. */
+  pow(base: bigint, exponent: bigint, exponentBits: number): bigint;
+  /** May take a time that depends on the exponent. */
+  powPublic?(base: bigint, exponent: bigint): bigint;
+}
+
+/** All that core needs from an engine to build RSA, DSA, DH and prime searches. */
+export interface ModularArithmetic {
+  random(output: Uint8Array): void;
+  /** Returns nothing to decline a size. */
+  modulus(value: bigint): Modulus | undefined;
+}
+
 /** One algorithm for software keys. Core imports a key once per engine, and keeps the operations. */
 export interface KeyImplementation {
   /** Each of these four may return nothing, to decline a size or form that the engine cannot handle. */
@@ -63,6 +78,8 @@ export interface KeyImplementation {
   /** Computes the public half, and whatever else is missing, from the secret. */
   complete?(input: PrivateKeyInput): Awaitable<PrivateKeyData | undefined>;
   generate?(spec: KeySpec, context: GenerationContext): Awaitable<PrivateKeyData | undefined>;
+  /** For RSA, DSA and DH: what parameter generation and key checks compute with. */
+  arithmetic?(): Awaitable<ModularArithmetic | undefined>;
 }
 
 /** A private key that stays where it is: in a token, a browser's key store or a remote service. */

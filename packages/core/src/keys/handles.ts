@@ -5,6 +5,13 @@ import type { EncryptionParams, Scheme, SchemeParams, SignatureParams } from './
 
 export interface KeyOperationOptions extends EngineChoice, OperationContext {}
 
+export interface RecoveryOptions extends KeyOperationOptions {
+  /** `'rsa-pkcs1'` by default. */
+  readonly scheme?: 'rsa-pkcs1' | 'rsa-x931';
+  /** The data is a digest of this kind, and the signature says so. */
+  readonly digest?: string;
+}
+
 export interface Signer {
   update(data: Uint8Array): this;
   final(): Promise<Uint8Array>;
@@ -15,7 +22,10 @@ export interface Verifier {
   final(signature: Uint8Array): Promise<boolean>;
 }
 
-/** A public key. Verification resolves to `false` for any wrong or malformed signature. */
+/**
+ * A public key. Verification resolves to `false` for any wrong or malformed signature.
+ * The key's own values are checked at first use, and bad ones reject with `ERR_INVALID_KEY`.
+ */
 export interface PublicKey {
   readonly type: KeyType;
   /** The size that OpenSSL reports: of the modulus, or of the curve's order. */
@@ -38,7 +48,7 @@ export interface PublicKey {
   /** Streams the message. Schemes that need all of it at once (EdDSA, ML-DSA) hold it in memory. */
   createVerifier(params: SignatureParams, options?: KeyOperationOptions): Verifier;
   /** Returns the data inside a signature that {@link PrivateKey.signRecoverable} made. */
-  recover(signature: Uint8Array, options?: KeyOperationOptions): Promise<Uint8Array>;
+  recover(signature: Uint8Array, options?: RecoveryOptions): Promise<Uint8Array>;
   encrypt(params: EncryptionParams, plaintext: Uint8Array, options?: KeyOperationOptions): Promise<Uint8Array>;
   encapsulate(options?: KeyOperationOptions): Promise<Encapsulation>;
   /** Rejects with `ERR_INVALID_KEY`, naming the check that failed. */
@@ -59,8 +69,8 @@ export interface PrivateKey {
   signDigest(params: SignatureParams, digest: Uint8Array, options?: KeyOperationOptions): Promise<Uint8Array>;
   /** Streams the message. Schemes and signers that need all of it at once hold it in memory. */
   createSigner(params: SignatureParams, options?: KeyOperationOptions): Signer;
-  /** RSA with PKCS#1 v1.5 signature padding around the data itself, with no DigestInfo. */
-  signRecoverable(data: Uint8Array, options?: KeyOperationOptions): Promise<Uint8Array>;
+  /** RSA signature padding around the data itself, which {@link PublicKey.recover} gets back. */
+  signRecoverable(data: Uint8Array, options?: RecoveryOptions): Promise<Uint8Array>;
   decrypt(params: EncryptionParams, ciphertext: Uint8Array, options?: KeyOperationOptions): Promise<Uint8Array>;
   /** DH and ECDH. The secret has a fixed length, leading zeros included. */
   derive(peer: PublicKey, options?: KeyOperationOptions): Promise<Uint8Array>;

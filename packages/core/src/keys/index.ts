@@ -1,3 +1,10 @@
 export type * from './data.ts';
 export type * from './handles.ts';
 export type * from './schemes.ts';
+export { externalKey, type ExternalSigner } from './external-key.ts';
+export { dhGroupName, dhGroupNames, namedDhGroup } from './finite-field/groups.ts';
+export { generateKey, type GenerateKeyOptions } from './generate-key.ts';
+export type { GenerationOptions } from './generation.ts';
+export { loadKey, loadPublicKey } from './held-key.ts';
+export { importPublicKey } from './public-key.ts';
+export { importPrivateKey } from './software-key.ts';

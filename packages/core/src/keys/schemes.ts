@@ -7,9 +7,12 @@ export interface PssParams {
   readonly saltLength?: number | 'digest' | 'max' | 'auto';
 }
 
-/** ECDSA and DSA signatures are DER, as X.509, CMS and TLS carry them. */
+/**
+ * ECDSA and DSA signatures are DER, as X.509, CMS and TLS carry them.
+ * Except with PSS, `signDigest` and `verifyDigest` take the digest `'none'`: bytes of any length, used as they are.
+ */
 export type SignatureParams =
-  | { readonly scheme: 'rsa-pkcs1' | 'ecdsa' | 'dsa'; readonly digest: string }
+  | { readonly scheme: 'rsa-pkcs1' | 'rsa-x931' | 'ecdsa' | 'dsa'; readonly digest: string }
   | PssParams
   | { readonly scheme: 'eddsa' }
   | { readonly scheme: 'ml-dsa'; readonly context?: Uint8Array };
@@ -29,6 +32,8 @@ export type EncryptionParams =
       readonly scheme: 'rsa-pkcs1-encryption';
       /** The length that the protocol expects. Any other is rejected implicitly too, so the result always has it. */
       readonly plaintextLength?: number;
+      /** Fails on bad padding. Whoever can submit ciphertexts and see the failures can then decrypt and sign. */
+      readonly unsafeExplicitRejection?: boolean;
     }
   | { readonly scheme: 'rsa-raw' };
 

@@ -1,0 +1,20 @@
+import type { Awaitable, KeyImplementation } from './public-key.ts';
+
+/** An implementation whose code is loaded when a key first needs it. */
+export function lazyKeys(load: () => Promise<KeyImplementation>): KeyImplementation {
+  let loaded: KeyImplementation | undefined;
+  const use = <T>(call: (keys: KeyImplementation) => Awaitable<T>): Awaitable<T> =>
+    loaded ? call(loaded) : load().then((keys) => call((loaded ??= keys)));
+  return {
+    importPublic: (data) => use((keys) => keys.importPublic?.(data)),
+    importPrivate: (data) => use((keys) => keys.importPrivate?.(data)),
+    complete: (input) => use((keys) => keys.complete?.(input)),
+    generate: (spec, context) => use((keys) => keys.generate?.(spec, context)),
+    arithmetic: () => use((keys) => keys.arithmetic?.()),
+  };
+}
+
+/** Rows of an engine's `keys` table for algorithms that share their code. */
+export function lazyFamily<Name extends string>(names: readonly Name[], load: (name: Name) => Promise<KeyImplementation>): [Name, KeyImplementation][] {
+  return names.map((name) => [name, lazyKeys(() => load(name))]);
+}

@@ -1,0 +1,31 @@
+import type { KeyStoreOptions } from '../engine/public-key.ts';
+import { CipherbayError, throwIfAborted } from '../errors.ts';
+import type { Registry } from '../registry/registry.ts';
+import type { KeySpec } from './data.ts';
+import { generateSoftwareKey, type GenerationOptions } from './generation.ts';
+import type { PrivateKey } from './handles.ts';
+import { heldKey, keyStoreFor } from './held-key.ts';
+import { algorithmOf } from './key-types.ts';
+import { validateSpec } from './validation.ts';
+
+export interface GenerateKeyOptions extends GenerationOptions, KeyStoreOptions {
+  /** Makes the key inside the engine that takes this URI, such as a token, and leaves it there. */
+  readonly uri?: string;
+}
+
+/**
+ * Generates a private key. A search for primes reports its progress, lets other work run, and can be cancelled.
+ *
+ * @example
+ * const key = await generateKey(registry, { type: 'ec', curve: 'p-256' });
+ * const rsa = await generateKey(registry, { type: 'rsa', bits: 3072 }, { signal: AbortSignal.timeout(60_000) });
+ */
+export async function generateKey(registry: Registry, spec: KeySpec, options: GenerateKeyOptions = {}): Promise<PrivateKey> {
+  algorithmOf(spec);
+  validateSpec(spec);
+  if (options.uri === undefined) return generateSoftwareKey(registry, spec, options);
+  throwIfAborted(options.signal);
+  const { engine, store } = keyStoreFor(registry, options.uri);
+  if (!store.generateKey) throw new CipherbayError('ERR_NOT_IMPLEMENTED', `engine ${engine} does not generate keys`);
+  return heldKey(registry, engine, await store.generateKey(options.uri, spec, options));
+}

@@ -1,0 +1,24 @@
+import type { GenerationContext } from '../engine/public-key.ts';
+import { throwIfAborted } from '../errors.ts';
+import type { Registry } from '../registry/registry.ts';
+import type { EngineChoice } from '../registry/selection.ts';
+import type { KeySpec } from './data.ts';
+import type { PrivateKey } from './handles.ts';
+import { algorithmOf } from './key-types.ts';
+import { abortable, asKeyError, selectImplementation } from './operations/backend.ts';
+import { softwareKey } from './software-key.ts';
+
+export interface GenerationOptions extends GenerationContext, EngineChoice {}
+
+/** The specification has been validated. */
+export async function generateSoftwareKey(registry: Registry, spec: KeySpec, options: GenerationOptions): Promise<PrivateKey> {
+  const algorithm = algorithmOf(spec);
+  const what = `generation of this ${algorithm} key`;
+  throwIfAborted(options.signal);
+  try {
+    const search = selectImplementation(registry, algorithm, what, (keys) => keys.generate?.(spec, options), options);
+    return softwareKey(registry, (await abortable(search, options.signal)).implementation, 'generated');
+  } catch (error) {
+    throw asKeyError(what, error);
+  }
+}

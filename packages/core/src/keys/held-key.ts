@@ -1,0 +1,95 @@
+import { copyBytes, equalBytes } from '../bytes/bytes.ts';
+import type { HeldKey, KeyStore, KeyStoreOptions } from '../engine/public-key.ts';
+import { CipherbayError, throwIfAborted } from '../errors.ts';
+import type { Registry } from '../registry/registry.ts';
+import type { KeySpec } from './data.ts';
+import { generateSoftwareKey } from './generation.ts';
+import type { KeyOperationOptions, PrivateKey, PublicKey } from './handles.ts';
+import { algorithmOf, schemesOf } from './key-types.ts';
+import { misuse } from './operations/parameters.ts';
+import { PrivateKeyHandle } from './private-key.ts';
+import { importPublicKey } from './public-key.ts';
+import type { EncryptionParams, SignatureParams } from './schemes.ts';
+import { ensure } from './validation.ts';
+
+const TRIAL_DIGESTS = ['sha256', 'sha384', 'sha512', 'sha1'];
+
+/** Whether the holder really has the private half, judged by one use of it. */
+async function passesTrial(registry: Registry, key: PrivateKey, { signal }: KeyOperationOptions): Promise<boolean> {
+  const { publicKey } = key;
+  const challenge = registry.randomBytes(16);
+  const params = key.schemes.flatMap((scheme) => TRIAL_DIGESTS.map((digest) => ({ scheme, digest }))).find((trial) => trial.scheme !== 'rsa-raw' && key.supports(trial));
+  switch (params?.scheme) {
+    case undefined:
+      throw misuse('this key offers no operation that it could be checked with');
+    case 'ml-kem': {
+      const { ciphertext, sharedSecret } = await publicKey.encapsulate({ signal });
+      return equalBytes(sharedSecret, await key.decapsulate(ciphertext, { signal }));
+    }
+    case 'dh':
+    case 'ecdh': {
+      const other = await generateSoftwareKey(registry, publicKey.data as KeySpec, { signal });
+      return equalBytes(await other.derive(publicKey), await key.derive(other.publicKey, { signal }));
+    }
+    case 'rsa-oaep':
+    case 'rsa-pkcs1-encryption': {
+      const ciphertext = await publicKey.encrypt(params as EncryptionParams, challenge);
+      return equalBytes(challenge, await key.decrypt(params as EncryptionParams, ciphertext, { signal }));
+    }
+    default:
+      return publicKey.verify(params as SignatureParams, challenge, await key.sign(params as SignatureParams, challenge, { signal }));
+  }
+}
+
+/**
+ * Makes a handle for a key that stays with its holder. `holder` is an engine's id, or any name for one that is not.
+ * An `engine` option never moves such a key.
+ */
+export function heldKey(registry: Registry, holder: string, { publicKey, schemes, operations }: HeldKey): PrivateKey {
+  const info = registry.catalogue.get('key', algorithmOf(publicKey));
+  const isEngine = registry.engines.some(({ id }) => id === holder);
+  let secret: Uint8Array | undefined;
+  return new PrivateKeyHandle(registry, importPublicKey(registry, publicKey), {
+    schemes: schemes.filter((scheme) => schemesOf(publicKey.type).includes(scheme)),
+    operations,
+    async select(what, pick) {
+      const implementation = pick(operations);
+      if (implementation === undefined) throw misuse(`the holder of this key, ${holder}, does not offer ${what}`);
+      return isEngine ? registry.select(info, () => implementation, { engine: holder }) : { engine: holder, implementation };
+    },
+    rejectionSecret: (block) => copyBytes(block ?? (secret ??= registry.randomBytes(32))),
+    async check(key, options) {
+      await key.publicKey.check({ signal: options.signal });
+      ensure(await passesTrial(registry, key, options), 'the private key does not belong to the public key');
+    },
+    destroy: () => operations.destroy?.(),
+  });
+}
+
+/** The key store that takes a URI, and the id of its engine. */
+export function keyStoreFor(registry: Registry, uri: string): { engine: string; store: KeyStore } {
+  const scheme = /^([a-z][\d+.a-z-]*):/i.exec(uri)?.[1]?.toLowerCase();
+  const engine = registry.engines.find(({ uriScheme }) => scheme !== undefined && uriScheme === scheme);
+  // The URI may hold a PIN, so the message quotes only its scheme.
+  if (!engine) throw new CipherbayError('ERR_NOT_IMPLEMENTED', scheme ? `no engine loads keys from ${scheme}: URIs` : 'the name of the key is not a URI');
+  return { engine: engine.id, store: engine.init().keyStore! };
+}
+
+/**
+ * Finds a private key that an engine holds.
+ *
+ * @example
+ * const key = await loadKey(registry, 'pkcs11:token=ca;object=root', { pin });
+ */
+export async function loadKey(registry: Registry, uri: string, options: KeyStoreOptions = {}): Promise<PrivateKey> {
+  throwIfAborted(options.signal);
+  const { engine, store } = keyStoreFor(registry, uri);
+  return heldKey(registry, engine, await store.loadKey(uri, options));
+}
+
+/** Finds a public key that an engine holds. It is then a software key like any other. */
+export async function loadPublicKey(registry: Registry, uri: string, options: KeyStoreOptions = {}): Promise<PublicKey> {
+  throwIfAborted(options.signal);
+  const { store } = keyStoreFor(registry, uri);
+  return importPublicKey(registry, await (store.loadPublicKey?.(uri, options) ?? store.loadKey(uri, options).then(({ publicKey }) => publicKey)));
+}

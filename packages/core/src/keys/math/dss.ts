@@ -1,0 +1,90 @@
+// What DSA and ECDSA share: the signature's encoding, and the arithmetic modulo the group's order.
+
+import * as der from '../../asn1/der.ts';
+import { concatBytes } from '../../bytes/bytes.ts';
+import { bigIntToBytes, bitLength, bytesToBigInt } from '../../bytes/integer.ts';
+import { CipherbayError } from '../../errors.ts';
+import { byteLength, modInverse, randomBelow, type RandomSource } from './modular.ts';
+
+export interface DssSignature {
+  readonly r: bigint;
+  readonly s: bigint;
+}
+
+/** Dss-Sig-Value, RFC 3279 section 2.2.2. */
+export function encodeSignature(r: bigint, s: bigint): Uint8Array {
+  return der.sequence(der.integer(r), der.integer(s));
+}
+
+/** The value of the INTEGER that fills `element`, or 0 unless it is minimal and positive. */
+function positiveInteger(element: Uint8Array): bigint {
+  const [tag, length = 0, first = 0, second = 0] = element;
+  const minimal = first < 0x80 && (first !== 0 || second >= 0x80);
+  return tag === 2 && length < 0x80 && length === element.length - 2 && minimal ? bytesToBigInt(element.subarray(2)) : 0n;
+}
+
+/** Returns nothing unless the bytes are exactly the DER of two integers from 1 to `order` - 1. */
+export function decodeSignature(bytes: Uint8Array, order: bigint): DssSignature | undefined {
+  const start = bytes.length > 0x81 ? 3 : 2;
+  const length = bytes.length - start;
+  if (bytes[0] !== 0x30 || bytes[start - 1] !== length) return undefined;
+  if (start === 3 && (bytes[1] !== 0x81 || length < 0x80)) return undefined;
+  const middle = start + 2 + (bytes[start + 1] ?? 0);
+  const r = positiveInteger(bytes.subarray(start, middle));
+  const s = positiveInteger(bytes.subarray(middle));
+  return r > 0n && r < order && s > 0n && s < order ? { r, s } : undefined;
+}
+
+/** DER to the fixed-width r ‖ s of IEEE P1363. Returns nothing where {@link decodeSignature} does. */
+export function signatureToRaw(bytes: Uint8Array, order: bigint): Uint8Array | undefined {
+  const signature = decodeSignature(bytes, order);
+  const size = byteLength(order);
+  return signature && concatBytes([bigIntToBytes(signature.r, size), bigIntToBytes(signature.s, size)]);
+}
+
+export function signatureFromRaw(raw: Uint8Array): Uint8Array {
+  const half = raw.length >> 1;
+  return encodeSignature(bytesToBigInt(raw.subarray(0, half)), bytesToBigInt(raw.subarray(half)));
+}
+
+/** The leftmost bits of a digest, as many as the order has (FIPS 186-5 section 6.4.1). */
+export function truncateDigest(digest: Uint8Array, order: bigint): bigint {
+  const bits = bitLength(order);
+  const kept = digest.subarray(0, (bits + 7) >> 3);
+  return bytesToBigInt(kept) >> BigInt(Math.max(0, 8 * kept.length - bits));
+}
+
+/** Signs with the secret `x`. `commit` maps a nonce to the group element's integer: g^k, or the x of kG. */
+export function dssSign(
+  source: RandomSource,
+  order: bigint,
+  x: bigint,
+  digest: Uint8Array,
+  commit: (nonce: bigint) => bigint,
+): Uint8Array {
+  const z = truncateDigest(digest, order);
+  // With sound parameters a second attempt is never needed; with unsound ones, no number of them may help.
+  for (let attempt = 0; attempt < 8; attempt++) {
+    const k = randomBelow(source, order);
+    const r = commit(k) % order;
+    // The blind keeps k and x away from the inversion and the sum, whose times depend on their operands.
+    const blind = randomBelow(source, order);
+    const s = (modInverse(k * blind, order) * (blind * z + ((blind * x) % order) * r)) % order;
+    if (r !== 0n && s !== 0n) return encodeSignature(r, s);
+  }
+  throw new CipherbayError('ERR_INVALID_KEY', "the key's parameters give no signature");
+}
+
+/** `combine` gives the integer of the element g^u1 · y^u2, or nothing for the point at infinity. */
+export function dssVerify(
+  order: bigint,
+  digest: Uint8Array,
+  encoded: Uint8Array,
+  combine: (u1: bigint, u2: bigint) => bigint | undefined,
+): boolean {
+  const signature = decodeSignature(encoded, order);
+  const w = signature ? modInverse(signature.s, order) : 0n;
+  if (!signature || w === 0n) return false;
+  const v = combine((truncateDigest(digest, order) * w) % order, (signature.r * w) % order);
+  return v !== undefined && v % order === signature.r;
+}

@@ -1,0 +1,96 @@
+import { wipe } from '../../bytes/bytes.ts';
+import { bitLength, bytesToBigInt } from '../../bytes/integer.ts';
+import type { ModularArithmetic, Modulus } from '../../engine/public-key.ts';
+import { CipherbayError } from '../../errors.ts';
+
+export type RandomSource = Pick<ModularArithmetic, 'random'>;
+
+export const byteLength = (value: bigint): number => (bitLength(value) + 7) >> 3;
+
+/** The remainder that is never negative. */
+export function mod(value: bigint, modulus: bigint): bigint {
+  const remainder = value % modulus;
+  return remainder < 0n ? remainder + modulus : remainder;
+}
+
+export function gcd(a: bigint, b: bigint): bigint {
+  while (b !== 0n) [a, b] = [b, a % b];
+  return a;
+}
+
+export const lcm = (a: bigint, b: bigint): bigint => (a / gcd(a, b)) * b;
+
+/** Returns 0 where there is no inverse. Its time depends on the value: see {@link blindedInverse}. */
+export function modInverse(value: bigint, modulus: bigint): bigint {
+  let [a, b, x, y] = [mod(value, modulus), modulus, 1n, 0n];
+  while (b !== 0n) {
+    const quotient = a / b;
+    [a, b, x, y] = [b, a - quotient * b, y, x - quotient * y];
+  }
+  return a === 1n ? mod(x, modulus) : 0n;
+}
+
+/** Inverts a secret behind a random factor. */
+export function blindedInverse(source: RandomSource, value: bigint, modulus: bigint): bigint {
+  const factor = randomBelow(source, modulus);
+  return (modInverse(value * factor, modulus) * factor) % modulus;
+}
+
+/** Square and multiply, for exponents that are not secret. */
+export function modPow(base: bigint, exponent: bigint, modulus: bigint): bigint {
+  const bits = bitLength(exponent);
+  if (bits > 64) return windowedPow(base, exponent, bits, modulus);
+  let result = 1n % modulus;
+  for (const bit of exponent.toString(2)) {
+    result = (result * result) % modulus;
+    if (bit === '1') result = (result * base) % modulus;
+  }
+  return result;
+}
+
+/** Five bits at a time, with the same sequence of multiplications for every exponent of `bits` bits. */
+export function windowedPow(base: bigint, exponent: bigint, bits: number, modulus: bigint): bigint {
+  // Multiplying by modulus + 1 costs as much as by any other entry, which multiplying by 1 would not.
+  const powers = [modulus + 1n];
+  for (let i = 1; i < 32; i++) powers.push((powers[i - 1]! * base) % modulus);
+  let result = 1n;
+  for (const digit of exponent.toString(32).padStart(Math.ceil(bits / 5), '0')) {
+    for (let i = 0; i < 5; i++) result = (result * result) % modulus;
+    result = (result * powers[Number.parseInt(digit, 32)]!) % modulus;
+  }
+  return result;
+}
+
+export function powPublic(modulus: Modulus, base: bigint, exponent: bigint): bigint {
+  return modulus.powPublic?.(base, exponent) ?? modulus.pow(base, exponent, bitLength(exponent));
+}
+
+/** For work that has already been given to an engine, and so cannot be declined. */
+export function requireModulus(arithmetic: ModularArithmetic, value: bigint): Modulus {
+  const modulus = arithmetic.modulus(value);
+  if (modulus) return modulus;
+  throw new CipherbayError('ERR_NOT_IMPLEMENTED', `this engine cannot compute with ${bitLength(value)}-bit numbers`);
+}
+
+/** Whether an engine takes moduli of this size. */
+export function handlesSize(arithmetic: ModularArithmetic, bits: number): boolean {
+  return arithmetic.modulus((1n << BigInt(bits)) - 1n) !== undefined;
+}
+
+/** A uniform integer below 2^bits. */
+export function randomBits(source: RandomSource, bits: number): bigint {
+  const bytes = new Uint8Array((bits + 7) >> 3);
+  source.random(bytes);
+  const value = BigInt.asUintN(bits, bytesToBigInt(bytes));
+  wipe(bytes);
+  return value;
+}
+
+/** A uniform integer from 1 to `limit` - 1, by rejection. */
+export function randomBelow(source: RandomSource, limit: bigint): bigint {
+  const bits = bitLength(limit);
+  for (;;) {
+    const value = randomBits(source, bits);
+    if (value > 0n && value < limit) return value;
+  }
+}

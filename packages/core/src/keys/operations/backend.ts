@@ -1,0 +1,124 @@
+// Where a key's operations come from: the registry's engines in their order, or the one holder of the key.
+
+import type { Engine } from '../../engine/engine.ts';
+import type { Awaitable, KeyImplementation, ModularArithmetic, OperationContext } from '../../engine/public-key.ts';
+import { CipherbayError, messageOf, throwIfAborted } from '../../errors.ts';
+import type { Registry } from '../../registry/registry.ts';
+import type { EngineChoice, Selected } from '../../registry/selection.ts';
+import type { PublicKeyData } from '../data.ts';
+import type { KeyOperationOptions } from '../handles.ts';
+import { handlesSize } from '../math/modular.ts';
+
+/** What padding and parameter checks need to know about a key. */
+export interface KeyFacts {
+  readonly registry: Registry;
+  readonly data: PublicKeyData;
+  readonly bits: number;
+}
+
+/** One operation, ready to run. */
+export type Task<Result> = (context: OperationContext) => Awaitable<Result>;
+
+export interface Backend<Operations> {
+  /** The first thing that `pick` finds. `what` names it if there is none. */
+  select<T>(what: string, pick: (operations: Operations) => T | undefined, choice: EngineChoice): Promise<Selected<T>>;
+}
+
+/** Asks each engine that has an algorithm in turn. */
+export function selectImplementation<T>(
+  registry: Registry,
+  algorithm: string,
+  what: string,
+  pick: (implementation: KeyImplementation, engine: Engine) => Awaitable<T | undefined>,
+  choice: EngineChoice,
+): Promise<Selected<T>> {
+  const ask = (engine: Engine): Awaitable<T | undefined> => {
+    const implementation = engine.keys?.[algorithm];
+    return implementation && pick(implementation, engine);
+  };
+  return registry.selectAsync(registry.catalogue.get('key', algorithm), ask, choice, what);
+}
+
+/** The arithmetic of the first engine that takes numbers of all these sizes. */
+export async function selectArithmetic(
+  registry: Registry,
+  algorithm: string,
+  sizes: readonly number[],
+  choice: EngineChoice,
+): Promise<ModularArithmetic> {
+  const pick = async (implementation: KeyImplementation): Promise<ModularArithmetic | undefined> => {
+    const arithmetic = await implementation.arithmetic?.();
+    return arithmetic && sizes.every((bits) => handlesSize(arithmetic, bits)) ? arithmetic : undefined;
+  };
+  const what = `${sizes[0]}-bit arithmetic for ${algorithm}`;
+  return (await selectImplementation(registry, algorithm, what, pick, choice)).implementation;
+}
+
+/** A software key, which each engine imports at most once. */
+export class SoftwareBackend<Operations> implements Backend<Operations> {
+  readonly imported = new Map<Engine, Promise<Operations | undefined>>();
+  readonly #registry: Registry;
+  readonly #algorithm: string;
+  readonly #load: (implementation: KeyImplementation) => Awaitable<Operations | undefined>;
+
+  constructor(registry: Registry, algorithm: string, load: (implementation: KeyImplementation) => Awaitable<Operations | undefined>) {
+    this.#registry = registry;
+    this.#algorithm = algorithm;
+    this.#load = load;
+  }
+
+  select<T>(what: string, pick: (operations: Operations) => T | undefined, choice: EngineChoice): Promise<Selected<T>> {
+    const ask = async (implementation: KeyImplementation, engine: Engine): Promise<T | undefined> => {
+      if (!this.imported.has(engine)) this.imported.set(engine, Promise.resolve(this.#load(implementation)));
+      try {
+        const operations = await this.imported.get(engine);
+        return operations && pick(operations);
+      } catch (error) {
+        // The failure may not last, as when a module could not be fetched.
+        this.imported.delete(engine);
+        throw error;
+      }
+    };
+    return selectImplementation(this.#registry, this.#algorithm, `${what} with this ${this.#algorithm} key`, ask, choice);
+  }
+}
+
+/** Stops waiting when the signal fires, even if the work itself takes no notice. */
+export async function abortable<T>(work: Awaitable<T>, signal: AbortSignal | undefined): Promise<T> {
+  if (!signal) return work;
+  let stop!: () => void;
+  const aborted = new Promise<void>((resolve) => (stop = resolve));
+  signal.addEventListener('abort', stop);
+  if (signal.aborted) stop();
+  try {
+    await Promise.race([work, aborted]);
+  } finally {
+    signal.removeEventListener('abort', stop);
+    throwIfAborted(signal);
+  }
+  return work;
+}
+
+/** Whatever an engine or a signer throws leaves as one of our errors. */
+export function asKeyError(what: string, cause: unknown): CipherbayError {
+  if (cause instanceof CipherbayError) return cause;
+  return new CipherbayError('ERR_KEY_OPERATION', `${what} failed: ${messageOf(cause)}`, { cause });
+}
+
+/** Finds an engine for an operation and runs it there. */
+export async function perform<Operations, Result>(
+  backend: Backend<Operations>,
+  what: string,
+  plan: (operations: Operations) => Task<Result> | undefined,
+  options: KeyOperationOptions,
+): Promise<Result> {
+  const { signal } = options;
+  throwIfAborted(signal);
+  try {
+    const { implementation: task } = await backend.select(what, plan, options);
+    throwIfAborted(signal);
+    return await abortable(task({ signal }), signal);
+  } catch (error) {
+    throw asKeyError(what, error);
+  }
+}

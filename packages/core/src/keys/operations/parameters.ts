@@ -1,0 +1,146 @@
+// Checks a scheme's parameters against a key, and gives them the form that engines take.
+
+import type { DigestInfo } from '../../algorithms/info.ts';
+import { CipherbayError } from '../../errors.ts';
+import { checkBytes } from '../../symmetric/checks.ts';
+import type { RsaPublicData } from '../data.ts';
+import { schemesOf } from '../key-types.ts';
+import { PKCS1_OVERHEAD } from '../rsa/pkcs1-encryption.ts';
+import { maxSaltLength } from '../rsa/pss.ts';
+import { recoverablePaddings } from '../rsa/signature-padding.ts';
+import type { EncryptionParams, PssParams, Scheme, SchemeParams, SignatureParams } from '../schemes.ts';
+import type { KeyFacts } from './backend.ts';
+
+const MAX_CONTEXT = 255;
+const PURPOSES: Readonly<Record<Scheme, string>> = {
+  'rsa-pkcs1': 'signatures',
+  'rsa-pss': 'signatures',
+  'rsa-x931': 'signatures',
+  dsa: 'signatures',
+  ecdsa: 'signatures',
+  eddsa: 'signatures',
+  'ml-dsa': 'signatures',
+  'rsa-oaep': 'encryption',
+  'rsa-pkcs1-encryption': 'encryption',
+  'rsa-raw': 'encryption',
+  dh: 'key agreement',
+  ecdh: 'key agreement',
+  'ml-kem': 'key encapsulation',
+};
+
+export const isSignature = (params: SchemeParams): params is SignatureParams => PURPOSES[params.scheme] === 'signatures';
+export const isEncryption = (params: SchemeParams): params is EncryptionParams => PURPOSES[params.scheme] === 'encryption';
+export const modulusSize = ({ bits }: KeyFacts): number => (bits + 7) >> 3;
+export const misuse = (message: string): CipherbayError => new CipherbayError('ERR_KEY_USAGE', message);
+
+export function requireScheme({ data: { type } }: KeyFacts, scheme: Scheme, purpose = PURPOSES[scheme]): void {
+  const schemes = schemesOf(type);
+  if (!schemes.includes(scheme)) throw misuse(`${type} keys cannot do ${scheme}; they can do ${schemes.join(', ')}`);
+  if (PURPOSES[scheme] !== purpose) throw misuse(`${scheme} is for ${PURPOSES[scheme]}, not for ${purpose}`);
+}
+
+export function digestOf({ registry }: KeyFacts, name: string): DigestInfo {
+  if (typeof name !== 'string') throw misuse('this scheme needs a digest, such as sha256');
+  const info = registry.catalogue.get('digest', name);
+  if (info.xof) throw misuse(`this scheme needs a digest of fixed size, which ${info.name} is not`);
+  return info;
+}
+
+function tooSmall(key: KeyFacts, what: string): CipherbayError {
+  return misuse(`a ${key.bits}-bit RSA key is too small for ${what}`);
+}
+
+function resolvePss(key: KeyFacts, params: PssParams, action: 'sign' | 'verify'): PssParams {
+  const { restrictions } = key.data as RsaPublicData;
+  const { name: digest, size } = digestOf(key, params.digest);
+  const mgfDigest = digestOf(key, params.mgfDigest ?? restrictions?.mgfDigest ?? digest).name;
+  const [min, max] = [restrictions?.minSaltLength ?? 0, maxSaltLength(key.bits, size)];
+  const wanted = params.saltLength ?? Math.max(size, min);
+  const length = typeof wanted === 'number' ? wanted : { digest: size, max, auto: max }[wanted];
+  if (!Number.isInteger(length) || (typeof wanted === 'number' && wanted < 0)) throw misuse(`${wanted} is not a salt length`);
+  if (max < 0 || length > max) throw tooSmall(key, `PSS with ${digest} and a salt of ${Math.max(length, 0)} bytes`);
+  if (restrictions) {
+    const [only, onlyMgf] = [digestOf(key, restrictions.digest).name, digestOf(key, restrictions.mgfDigest).name];
+    if (digest !== only || mgfDigest !== onlyMgf || length < min) {
+      throw misuse(`this RSA-PSS key is restricted to ${only}, MGF1 with ${onlyMgf} and salts of at least ${min} bytes`);
+    }
+  }
+  return { scheme: 'rsa-pss', digest, mgfDigest, saltLength: wanted === 'auto' && action === 'verify' ? 'auto' : length };
+}
+
+/** The length of each digest once it is labelled, by scheme and name. */
+const labelledSizes = /* @__PURE__ */ new WeakMap<DigestInfo, Partial<Record<Scheme, number>>>();
+
+function paddedSize(scheme: 'rsa-pkcs1' | 'rsa-x931', digest: DigestInfo): number {
+  const sizes = labelledSizes.get(digest) ?? {};
+  labelledSizes.set(digest, sizes);
+  const padding = recoverablePaddings[scheme];
+  return (sizes[scheme] ??= padding.label(digest, new Uint8Array(digest.size)).length) + padding.overhead;
+}
+
+export function resolveSignature(key: KeyFacts, params: SignatureParams, action: 'sign' | 'verify'): SignatureParams {
+  const { scheme } = params;
+  requireScheme(key, scheme, 'signatures');
+  if (scheme === 'eddsa') return { scheme };
+  if (scheme === 'rsa-pss') return resolvePss(key, params, action);
+  if (scheme === 'ml-dsa') {
+    if (!params.context) return { scheme };
+    if (checkBytes(params.context, 'context').length > MAX_CONTEXT) throw misuse(`a context has at most ${MAX_CONTEXT} bytes`);
+    return { scheme, context: params.context };
+  }
+  if (params.digest === 'none') return { scheme, digest: 'none' };
+  const digest = digestOf(key, params.digest);
+  if ((scheme === 'rsa-pkcs1' || scheme === 'rsa-x931') && paddedSize(scheme, digest) > modulusSize(key)) {
+    throw tooSmall(key, `signatures with ${digest.name}`);
+  }
+  return { scheme, digest: digest.name };
+}
+
+/** Refuses a message where the parameters name no digest to hash it with. */
+export function checkMessage(params: SignatureParams, message: Uint8Array): void {
+  checkBytes(message, 'message');
+  if ('digest' in params && params.digest === 'none') throw misuse('a whole message needs a digest, such as sha256');
+}
+
+/** Refuses a digest that the scheme does not take, or that has the wrong length. */
+export function checkHash(key: KeyFacts, params: SignatureParams, hash: Uint8Array): void {
+  checkBytes(hash, 'digest');
+  if (!('digest' in params)) throw misuse(`${params.scheme} signs whole messages, not digests`);
+  if (params.digest !== 'none') {
+    const { size } = digestOf(key, params.digest);
+    if (hash.length === size) return;
+    throw new CipherbayError('ERR_DATA_LENGTH', `a ${params.digest} digest has ${size} bytes, not ${hash.length}`);
+  }
+  if (params.scheme === 'rsa-pkcs1' || params.scheme === 'rsa-x931') {
+    checkFits(key, hash.length, recoverablePaddings[params.scheme].overhead);
+  }
+}
+
+export function checkFits(key: KeyFacts, length: number, overhead: number): void {
+  const room = modulusSize(key) - overhead;
+  if (length <= room) return;
+  const message = `${length} bytes are too many for a ${key.bits}-bit RSA key, which takes ${Math.max(room, 0)} with this padding`;
+  throw new CipherbayError('ERR_DATA_LENGTH', message);
+}
+
+export function encryptionOverhead(key: KeyFacts, params: EncryptionParams): number {
+  if (params.scheme === 'rsa-oaep') return 2 * digestOf(key, params.digest).size + 2;
+  return params.scheme === 'rsa-raw' ? 0 : PKCS1_OVERHEAD;
+}
+
+export function resolveEncryption(key: KeyFacts, params: EncryptionParams): EncryptionParams {
+  requireScheme(key, params.scheme, 'encryption');
+  const overhead = encryptionOverhead(key, params);
+  if (overhead > modulusSize(key)) throw tooSmall(key, params.scheme === 'rsa-oaep' ? `OAEP with ${params.digest}` : 'padding');
+  if (params.scheme === 'rsa-oaep') {
+    const digest = digestOf(key, params.digest).name;
+    const label = params.label && checkBytes(params.label, 'label');
+    return { scheme: 'rsa-oaep', digest, mgfDigest: digestOf(key, params.mgfDigest ?? digest).name, ...(label && { label }) };
+  }
+  if (params.scheme === 'rsa-pkcs1-encryption' && params.plaintextLength !== undefined) {
+    const length = params.plaintextLength;
+    if (!Number.isInteger(length) || length < 0) throw misuse(`${length} is not a plaintext length`);
+    checkFits(key, length, overhead);
+  }
+  return params;
+}

@@ -1,0 +1,62 @@
+// Each plan reaches the most specific operation that an engine has, hashing and padding on the way as needed.
+
+import { bigIntToBytes, bytesToBigInt } from '../../bytes/integer.ts';
+import type { PrivateOperations } from '../../engine/public-key.ts';
+import type { RsaPublicData } from '../data.ts';
+import { encodePss } from '../rsa/pss.ts';
+import { recoverablePaddings } from '../rsa/signature-padding.ts';
+import type { SignatureParams } from '../schemes.ts';
+import type { KeyFacts, Task } from './backend.ts';
+import { belowModulus } from './encryption.ts';
+import { digestOf, modulusSize } from './parameters.ts';
+
+/** The block for a padding that involves no randomness. */
+export function recoverableBlock(key: KeyFacts, scheme: 'rsa-pkcs1' | 'rsa-x931', digest: string, hash: Uint8Array): Uint8Array {
+  const padding = recoverablePaddings[scheme];
+  return padding.pad(digest === 'none' ? hash : padding.label(digestOf(key, digest), hash), modulusSize(key));
+}
+
+/** n - value. X9.31 sends the smaller of the two, and the verifier knows the block by its last nibble. */
+export function negate(key: KeyFacts, value: Uint8Array): Uint8Array {
+  return bigIntToBytes((key.data as RsaPublicData).n - bytesToBigInt(value), value.length);
+}
+
+export function planSignDigest(
+  key: KeyFacts,
+  operations: PrivateOperations,
+  params: SignatureParams,
+  hash: () => Uint8Array,
+): Task<Uint8Array> | undefined {
+  const { scheme } = params;
+  if (!('digest' in params)) return undefined;
+  if (scheme !== 'rsa-x931' && operations.signDigest && operations.supports?.('signDigest', params) !== false) {
+    return (context) => operations.signDigest!(params, hash(), context);
+  }
+  if (!operations.raw || operations.supports?.('raw', params) === false) return undefined;
+  switch (params.scheme) {
+    case 'rsa-pss':
+      return (context) => operations.raw!(encodePss(key.registry, params, hash(), key.bits), context);
+    case 'rsa-pkcs1':
+      return (context) => operations.raw!(recoverableBlock(key, 'rsa-pkcs1', params.digest, hash()), context);
+    case 'rsa-x931':
+      return async (context) => {
+        const root = await operations.raw!(belowModulus(key, recoverableBlock(key, 'rsa-x931', params.digest, hash())), context);
+        return 2n * bytesToBigInt(root) > (key.data as RsaPublicData).n ? negate(key, root) : root;
+      };
+    default:
+      return undefined;
+  }
+}
+
+export function planSign(
+  key: KeyFacts,
+  operations: PrivateOperations,
+  params: SignatureParams,
+  message: Uint8Array,
+): Task<Uint8Array> | undefined {
+  if (params.scheme !== 'rsa-x931' && operations.sign && operations.supports?.('sign', params) !== false) {
+    return (context) => operations.sign!(params, message, context);
+  }
+  if (!('digest' in params)) return undefined;
+  return planSignDigest(key, operations, params, () => key.registry.digest(params.digest).hash(message));
+}

@@ -1,0 +1,176 @@
+import type { PrivateOperations } from '../engine/public-key.ts';
+import { CipherbayError } from '../errors.ts';
+import type { Registry } from '../registry/registry.ts';
+import { checkBytes } from '../symmetric/checks.ts';
+import type { KeyType, LatticeKeyType, PrivateKeyData } from './data.ts';
+import type { KeyOperationOptions, PrivateKey, PublicKey, RecoveryOptions, Signer } from './handles.ts';
+import { fixedSizes } from './key-types.ts';
+import { checkPeer, planDerive } from './operations/agreement.ts';
+import { type Backend, type KeyFacts, perform, type Task } from './operations/backend.ts';
+import { belowModulus, planDecrypt, type RejectionSecret } from './operations/encryption.ts';
+import { MessageStream } from './operations/message-stream.ts';
+import {
+  checkHash,
+  checkMessage,
+  isEncryption,
+  isSignature,
+  misuse,
+  requireScheme,
+  resolveEncryption,
+  resolveSignature,
+} from './operations/parameters.ts';
+import { planSign, planSignDigest } from './operations/signing.ts';
+import type { EncryptionParams, Scheme, SchemeParams, SignatureParams } from './schemes.ts';
+
+/** Where a private key lives. */
+export interface Custody extends Backend<PrivateOperations> {
+  readonly schemes: readonly Scheme[];
+  /** The operations of a key that has only one holder. */
+  readonly operations?: PrivateOperations;
+  readonly rejectionSecret: RejectionSecret;
+  check(key: PrivateKey, options: KeyOperationOptions): Promise<void>;
+  export?(): PrivateKeyData;
+  destroy(): void;
+}
+
+type Plan = (operations: PrivateOperations) => Task<Uint8Array> | undefined;
+
+const NOTHING = /* @__PURE__ */ new Uint8Array();
+
+export class PrivateKeyHandle implements PrivateKey {
+  readonly type: KeyType;
+  readonly publicKey: PublicKey;
+  readonly schemes: readonly Scheme[];
+  readonly exportable: boolean;
+  readonly #key: KeyFacts;
+  #custody: Custody | undefined;
+
+  constructor(registry: Registry, publicKey: PublicKey, custody: Custody) {
+    this.type = publicKey.type;
+    this.publicKey = publicKey;
+    this.schemes = custody.schemes;
+    this.exportable = 'export' in custody;
+    this.#key = { registry, data: publicKey.data, bits: publicKey.bits };
+    this.#custody = custody;
+  }
+
+  supports(params: SchemeParams): boolean {
+    const { operations } = this.#live();
+    try {
+      const plan = this.#planFor(params);
+      return !operations || plan(operations) !== undefined;
+    } catch (error) {
+      if (error instanceof CipherbayError) return false;
+      throw error;
+    }
+  }
+
+  async sign(params: SignatureParams, message: Uint8Array, options: KeyOperationOptions = {}): Promise<Uint8Array> {
+    const resolved = resolveSignature(this.#key, params, 'sign');
+    checkMessage(resolved, message);
+    return this.#perform(resolved, 'signing', (ops) => planSign(this.#key, ops, resolved, message), options);
+  }
+
+  async signDigest(params: SignatureParams, digest: Uint8Array, options: KeyOperationOptions = {}): Promise<Uint8Array> {
+    const resolved = resolveSignature(this.#key, params, 'sign');
+    checkHash(this.#key, resolved, digest);
+    return this.#perform(resolved, 'signing of a digest', (ops) => planSignDigest(this.#key, ops, resolved, () => digest), options);
+  }
+
+  createSigner(params: SignatureParams, options?: KeyOperationOptions): Signer {
+    const resolved = resolveSignature(this.#key, params, 'sign');
+    const { operations } = this.#live();
+    this.#require(resolved.scheme);
+    checkMessage(resolved, NOTHING);
+    const takesDigest = 'digest' in resolved && (!operations || planSignDigest(this.#key, operations, resolved, () => NOTHING));
+    const stream = new MessageStream(this.#key.registry, takesDigest ? resolved.digest : undefined);
+    return {
+      update(data) {
+        stream.update(data);
+        return this;
+      },
+      final: async () =>
+        stream.final(
+          (message) => this.sign(resolved, message, options),
+          (hash) => this.signDigest(resolved, hash, options),
+        ),
+    };
+  }
+
+  signRecoverable(data: Uint8Array, options: RecoveryOptions = {}): Promise<Uint8Array> {
+    return this.signDigest({ scheme: options.scheme ?? 'rsa-pkcs1', digest: options.digest ?? 'none' }, data, options);
+  }
+
+  async decrypt(params: EncryptionParams, ciphertext: Uint8Array, options: KeyOperationOptions = {}): Promise<Uint8Array> {
+    const resolved = resolveEncryption(this.#key, params);
+    const { rejectionSecret } = this.#live();
+    belowModulus(this.#key, checkBytes(ciphertext, 'ciphertext'));
+    return this.#perform(resolved, 'decryption', (ops) => planDecrypt(this.#key, ops, resolved, ciphertext, rejectionSecret), options);
+  }
+
+  async derive(peer: PublicKey, options: KeyOperationOptions = {}): Promise<Uint8Array> {
+    const scheme = this.type === 'dh' || this.type === 'dhx' ? 'dh' : 'ecdh';
+    this.#require(scheme);
+    const data = checkPeer(this.#key, peer.data);
+    return this.#perform({ scheme }, 'key agreement', (ops) => planDerive(ops, data), options);
+  }
+
+  async decapsulate(ciphertext: Uint8Array, options: KeyOperationOptions = {}): Promise<Uint8Array> {
+    this.#require('ml-kem');
+    const { output } = fixedSizes[this.type as LatticeKeyType];
+    if (checkBytes(ciphertext, 'ciphertext').length !== output) {
+      throw new CipherbayError('ERR_DATA_LENGTH', `an ${this.type} ciphertext has ${output} bytes, not ${ciphertext.length}`);
+    }
+    return this.#perform({ scheme: 'ml-kem' }, 'decapsulation', (ops) => ops.decapsulate?.bind(ops, ciphertext), options);
+  }
+
+  async check(options: KeyOperationOptions = {}): Promise<void> {
+    await this.#live().check(this, options);
+  }
+
+  async engineFor(params: SchemeParams, options: KeyOperationOptions = {}): Promise<string> {
+    return (await this.#live().select(params.scheme, this.#planFor(params), options)).engine;
+  }
+
+  export(): PrivateKeyData {
+    const data = this.#live().export?.();
+    if (!data) throw new CipherbayError('ERR_NOT_EXPORTABLE', 'this private key cannot leave its token or signer');
+    return data;
+  }
+
+  destroy(): void {
+    this.#custody?.destroy();
+    this.#custody = undefined;
+  }
+
+  /** The plan that a scheme would follow, to be asked about and not run. */
+  #planFor(params: SchemeParams): Plan {
+    const key = this.#key;
+    this.#require(params.scheme);
+    if (isSignature(params)) {
+      const resolved = resolveSignature(key, params, 'sign');
+      return (ops) => planSign(key, ops, resolved, NOTHING);
+    }
+    if (isEncryption(params)) {
+      const resolved = resolveEncryption(key, params);
+      return (ops) => planDecrypt(key, ops, resolved, NOTHING, () => NOTHING);
+    }
+    return (ops) => (params.scheme === 'ml-kem' ? ops.decapsulate?.bind(ops, NOTHING) : planDerive(ops, key.data));
+  }
+
+  #perform(params: SchemeParams, action: string, plan: Plan, options: KeyOperationOptions): Promise<Uint8Array> {
+    this.#require(params.scheme);
+    const what = `${params.scheme} ${action}${'digest' in params ? ` (${params.digest})` : ''}`;
+    return perform(this.#live(), what, plan, options);
+  }
+
+  #require(scheme: Scheme): void {
+    requireScheme(this.#key, scheme);
+    if (!this.schemes.includes(scheme)) throw misuse(`this key cannot do ${scheme}; its holder allows ${this.schemes.join(', ') || 'nothing'}`);
+  }
+
+  #live(): Custody {
+    if (!this.#custody) throw new CipherbayError('ERR_INVALID_STATE', 'this private key has been destroyed');
+    return this.#custody;
+  }
+}

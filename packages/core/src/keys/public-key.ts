@@ -1,0 +1,148 @@
+import type { Encapsulation, PublicOperations } from '../engine/public-key.ts';
+import type { Registry } from '../registry/registry.ts';
+import { checkBytes } from '../symmetric/checks.ts';
+import { checkPublic } from './checks.ts';
+import type { KeyType, PublicKeyData } from './data.ts';
+import type { KeyOperationOptions, PublicKey, RecoveryOptions, Verifier } from './handles.ts';
+import { algorithmOf, bitsOf, publicHalf, sameKey, schemesOf } from './key-types.ts';
+import { type KeyFacts, perform, SoftwareBackend, type Task } from './operations/backend.ts';
+import { belowModulus, planEncrypt } from './operations/encryption.ts';
+import { MessageStream } from './operations/message-stream.ts';
+import {
+  checkFits,
+  checkHash,
+  checkMessage,
+  encryptionOverhead,
+  isEncryption,
+  isSignature,
+  requireScheme,
+  resolveEncryption,
+  resolveSignature,
+} from './operations/parameters.ts';
+import { isWellFormed, planRecover, planVerify, planVerifyDigest } from './operations/verification.ts';
+import type { EncryptionParams, Scheme, SchemeParams, SignatureParams } from './schemes.ts';
+import { validatePublic } from './validation.ts';
+
+const NOTHING = /* @__PURE__ */ new Uint8Array();
+
+class PublicKeyHandle implements PublicKey {
+  readonly type: KeyType;
+  readonly data: PublicKeyData;
+  readonly #registry: Registry;
+  readonly #algorithm: string;
+  #bits: number | undefined;
+  #usable: (KeyFacts & { backend: SoftwareBackend<PublicOperations> }) | undefined;
+
+  constructor(registry: Registry, data: PublicKeyData) {
+    this.#algorithm = algorithmOf(data);
+    this.#registry = registry;
+    this.type = data.type;
+    this.data = publicHalf(data);
+  }
+
+  get bits(): number {
+    return (this.#bits ??= bitsOf(this.data));
+  }
+
+  get schemes(): readonly Scheme[] {
+    return schemesOf(this.type);
+  }
+
+  equals(other: PublicKey): boolean {
+    return sameKey(this.data, other.data);
+  }
+
+  async verify(params: SignatureParams, message: Uint8Array, signature: Uint8Array, options: KeyOperationOptions = {}): Promise<boolean> {
+    const key = this.#use();
+    const resolved = resolveSignature(key, params, 'verify');
+    checkMessage(resolved, message);
+    if (!isWellFormed(key, checkBytes(signature, 'signature'))) return false;
+    return this.#perform(`${params.scheme} verification`, (ops) => planVerify(key, ops, resolved, message, signature), options);
+  }
+
+  async verifyDigest(params: SignatureParams, digest: Uint8Array, signature: Uint8Array, options: KeyOperationOptions = {}): Promise<boolean> {
+    const key = this.#use();
+    const resolved = resolveSignature(key, params, 'verify');
+    checkHash(key, resolved, digest);
+    if (!isWellFormed(key, checkBytes(signature, 'signature'))) return false;
+    const what = `${params.scheme} verification of a digest`;
+    return this.#perform(what, (ops) => planVerifyDigest(key, ops, resolved, () => digest, signature), options);
+  }
+
+  createVerifier(params: SignatureParams, options?: KeyOperationOptions): Verifier {
+    const resolved = resolveSignature(this.#use(), params, 'verify');
+    checkMessage(resolved, NOTHING);
+    const stream = new MessageStream(this.#registry, 'digest' in resolved ? resolved.digest : undefined);
+    return {
+      update(data) {
+        stream.update(data);
+        return this;
+      },
+      final: async (signature) =>
+        stream.final(
+          (message) => this.verify(resolved, message, signature, options),
+          (hash) => this.verifyDigest(resolved, hash, signature, options),
+        ),
+    };
+  }
+
+  async recover(signature: Uint8Array, options: RecoveryOptions = {}): Promise<Uint8Array> {
+    const key = this.#use();
+    const params = { scheme: options.scheme ?? 'rsa-pkcs1', digest: options.digest ?? 'none' };
+    resolveSignature(key, params, 'verify');
+    checkBytes(signature, 'signature');
+    return this.#perform('recovery', (ops) => planRecover(key, ops, params, signature), options);
+  }
+
+  async encrypt(params: EncryptionParams, plaintext: Uint8Array, options: KeyOperationOptions = {}): Promise<Uint8Array> {
+    const key = this.#use();
+    const resolved = resolveEncryption(key, params);
+    checkFits(key, checkBytes(plaintext, 'plaintext').length, encryptionOverhead(key, resolved));
+    if (resolved.scheme === 'rsa-raw') belowModulus(key, plaintext);
+    return this.#perform(params.scheme, (ops) => planEncrypt(key, ops, resolved, plaintext), options);
+  }
+
+  async encapsulate(options: KeyOperationOptions = {}): Promise<Encapsulation> {
+    requireScheme(this.#use(), 'ml-kem');
+    return this.#perform('encapsulation', (ops) => ops.encapsulate?.bind(ops), options);
+  }
+
+  async check(options: KeyOperationOptions = {}): Promise<void> {
+    await checkPublic(this.#registry, this.#use().data, options);
+  }
+
+  async engineFor(params: SchemeParams, options: KeyOperationOptions = {}): Promise<string> {
+    const key = this.#use();
+    requireScheme(key, params.scheme);
+    const plan = (ops: PublicOperations): unknown => {
+      if (isSignature(params)) return planVerify(key, ops, resolveSignature(key, params, 'verify'), NOTHING, NOTHING);
+      if (isEncryption(params)) return planEncrypt(key, ops, resolveEncryption(key, params), NOTHING);
+      return ops.encapsulate?.bind(ops);
+    };
+    return (await key.backend.select(params.scheme, plan, options)).engine;
+  }
+
+  #perform<Result>(what: string, plan: (ops: PublicOperations) => Task<Result> | undefined, options: KeyOperationOptions): Promise<Result> {
+    return perform(this.#use().backend, what, plan, options);
+  }
+
+  /** Most keys in a certificate store are never used, so all the work waits until here. */
+  #use(): KeyFacts & { backend: SoftwareBackend<PublicOperations> } {
+    if (this.#usable) return this.#usable;
+    const data = validatePublic(this.data);
+    const backend = new SoftwareBackend(this.#registry, this.#algorithm, (keys) => keys.importPublic?.(data));
+    return (this.#usable = { registry: this.#registry, data, bits: this.bits, backend });
+  }
+}
+
+/**
+ * Makes a handle from a public key's values, or from the public half of a private key's. No engine is touched until
+ * it is used.
+ *
+ * @example
+ * const key = importPublicKey(registry, { type: 'ed25519', publicKey });
+ * await key.verify({ scheme: 'eddsa' }, message, signature);
+ */
+export function importPublicKey(registry: Registry, data: PublicKeyData): PublicKey {
+  return new PublicKeyHandle(registry, data);
+}

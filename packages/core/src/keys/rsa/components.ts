@@ -1,0 +1,61 @@
+import { CipherbayError } from '../../errors.ts';
+import type { RsaPrivateData } from '../data.ts';
+import { gcd, lcm, modInverse, modPow } from '../math/modular.ts';
+
+export function primesOf({ p, q, otherPrimes = [] }: RsaPrivateData): bigint[] {
+  return [p, q, ...otherPrimes.map(({ prime }) => prime)];
+}
+
+export const product = (factors: readonly bigint[]): bigint => factors.reduce((a, b) => a * b, 1n);
+
+/** Carmichael's λ(n), from the primes of n. */
+export const carmichael = (primes: readonly bigint[]): bigint => primes.map((prime) => prime - 1n).reduce(lcm);
+
+/** A whole key from its primes and exponents, RFC 8017 section 3.2. By default `d` is the smallest that works. */
+export function rsaFromFactors(primes: readonly bigint[], e: bigint, d = modInverse(e, carmichael(primes))): RsaPrivateData {
+  const [p, q, ...others] = primes as [bigint, bigint, ...bigint[]];
+  const key = { type: 'rsa', n: product(primes), e, d, p, q, dp: d % (p - 1n), dq: d % (q - 1n), qInv: modInverse(q, p) } as const;
+  const otherPrimes = others.map((prime, i) => ({
+    prime,
+    exponent: d % (prime - 1n),
+    coefficient: modInverse(product(primes.slice(0, i + 2)), prime),
+  }));
+  return others.length > 0 ? { ...key, otherPrimes } : key;
+}
+
+/** Recovers the two primes of a key that came with `d` alone, by SP 800-56B appendix C.2. */
+export function rsaFromExponents(n: bigint, e: bigint, d: bigint): RsaPrivateData {
+  const primes = n > 3n && e > 1n && d > 0n ? (factorBySize(n, e * d - 1n) ?? factorByRoots(n, e * d - 1n)) : undefined;
+  if (!primes) throw new CipherbayError('ERR_INVALID_KEY', 'the RSA private exponent does not belong to the modulus');
+  return rsaFromFactors(primes, e, d);
+}
+
+/** Works when e is small and the primes are of a size, with no exponentiation. `k` is a multiple of λ(n). */
+function factorBySize(n: bigint, k: bigint): bigint[] | undefined {
+  const a = k * gcd(n - 1n, k);
+  const sum = (n - (a % n)) / (a / n + 1n) + 1n;
+  if (sum * sum <= 4n * n) return undefined;
+  const p = (sum + squareRoot(sum * sum - 4n * n)) / 2n;
+  return p > 1n && p < n && n % p === 0n ? [p, n / p] : undefined;
+}
+
+/** Appendix C.1: a square root of 1 other than ±1 splits n. */
+function factorByRoots(n: bigint, k: bigint): bigint[] | undefined {
+  const twos = k & -k;
+  for (let base = 2n; base < 66n; base++) {
+    let root = modPow(base, k / twos, n);
+    for (let left = twos; root !== 1n && root !== n - 1n; left >>= 1n) {
+      if (left === 1n) return undefined;
+      const square = (root * root) % n;
+      if (square === 1n) return [gcd(root - 1n, n), gcd(root + 1n, n)].sort((a, b) => (a > b ? -1 : 1));
+      root = square;
+    }
+  }
+  return undefined;
+}
+
+function squareRoot(value: bigint): bigint {
+  let root = 1n << BigInt(2 * value.toString(16).length);
+  while (root * root > value) root = (root + value / root) >> 1n;
+  return root;
+}

@@ -1,0 +1,72 @@
+import { copyBytes, wipe } from '../bytes/bytes.ts';
+import { bigIntToBytes } from '../bytes/integer.ts';
+import type { PrivateOperations } from '../engine/public-key.ts';
+import { CipherbayError, throwIfAborted } from '../errors.ts';
+import type { Registry } from '../registry/registry.ts';
+import { checkPrivate } from './checks.ts';
+import { completeKey } from './completion.ts';
+import type { PrivateKeyData, PrivateKeyInput, RsaPrivateData } from './data.ts';
+import type { KeyOperationOptions, PrivateKey } from './handles.ts';
+import { algorithmOf, schemesOf } from './key-types.ts';
+import { byteLength } from './math/modular.ts';
+import { SoftwareBackend } from './operations/backend.ts';
+import { PrivateKeyHandle } from './private-key.ts';
+import { importPublicKey } from './public-key.ts';
+import { validatePublic, validateSecret } from './validation.ts';
+
+const isBytes = (value: unknown): value is Uint8Array => ArrayBuffer.isView(value);
+
+/** A copy whose bytes can be wiped without harm to the original. Absent fields are left out. */
+function copyKey<Key extends PrivateKeyInput>(key: Key): Key {
+  const fields = Object.entries(key).filter(([, value]) => value !== undefined);
+  return Object.fromEntries(fields.map(([name, value]) => [name, isBytes(value) ? copyBytes(value) : value])) as Key;
+}
+
+/** Takes ownership of `data`. A damaged key can be loaded, shown and checked, and fails when it is used. */
+export function softwareKey(registry: Registry, data: PrivateKeyData, origin: 'generated' | 'imported'): PrivateKey {
+  let destroyed = false;
+  const live = (): PrivateKeyData => {
+    if (destroyed) throw new CipherbayError('ERR_INVALID_STATE', 'this private key has been destroyed');
+    return data;
+  };
+  const backend = new SoftwareBackend<PrivateOperations>(registry, algorithmOf(data), (keys) => {
+    if (origin === 'generated') return keys.importPrivate?.(live());
+    validateSecret(live());
+    return keys.importPrivate?.(validatePublic(data));
+  });
+  return new PrivateKeyHandle(registry, importPublicKey(registry, data), {
+    schemes: schemesOf(data.type),
+    async select(what, pick, choice) {
+      const selected = await backend.select(what, pick, choice);
+      // The key may have been wiped meanwhile, and nothing may be signed with the zeros.
+      live();
+      return selected;
+    },
+    rejectionSecret: () => bigIntToBytes((data as RsaPrivateData).d, byteLength((data as RsaPrivateData).n)),
+    check: (_key, options) => checkPrivate(registry, data, options),
+    export: () => copyKey(data),
+    destroy() {
+      destroyed = true;
+      wipe(...Object.values(data).filter(isBytes));
+      const ignore = (): void => {};
+      for (const imported of backend.imported.values()) imported.then((operations) => operations?.destroy?.(), ignore);
+    },
+  });
+}
+
+function isComplete(input: PrivateKeyInput): input is PrivateKeyData {
+  if ('publicKey' in input) return 'privateKey' in input || 'expanded' in input;
+  return 'n' in input || 'y' in input || 'point' in input;
+}
+
+/**
+ * Makes a handle from a private key's values, which it copies. A public half that is missing is computed.
+ *
+ * @example
+ * const key = await importPrivateKey(registry, { type: 'ed25519', privateKey: seed });
+ */
+export async function importPrivateKey(registry: Registry, input: PrivateKeyInput, options: KeyOperationOptions = {}): Promise<PrivateKey> {
+  throwIfAborted(options.signal);
+  const own = copyKey(input);
+  return softwareKey(registry, isComplete(own) ? own : await completeKey(registry, own, options), 'imported');
+}

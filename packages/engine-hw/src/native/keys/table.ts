@@ -1,0 +1,21 @@
+import * as crypto from 'node:crypto';
+import type { Implementations, KeyImplementation } from '@cipherbay/core';
+import { lazyFamily } from '@cipherbay/core/internal';
+
+const LATTICE = ['ml-kem-512', 'ml-kem-768', 'ml-kem-1024', 'ml-dsa-44', 'ml-dsa-65', 'ml-dsa-87'] as const;
+
+function hasLattices(): boolean {
+  const [major = 0, minor = 0] = process.versions.openssl.split('.').map(Number);
+  return 'encapsulate' in crypto && (major > 3 || (major === 3 && minor >= 5));
+}
+
+/** Each family's code is loaded when a key first needs it. */
+export function findKeys(): Implementations<KeyImplementation> {
+  return Object.fromEntries([
+    ...lazyFamily(['rsa'], async () => (await import('./rsa.ts')).nativeRsa),
+    ...lazyFamily(['dsa', 'dh'], async (name) => (await import('./finite-field.ts')).finiteFieldKeys[name]),
+    ...lazyFamily(['p-256', 'p-384', 'p-521', 'secp256k1'], async (name) => (await import('./ec.ts')).ecKeys(name)),
+    ...lazyFamily(['ed25519', 'ed448', 'x25519', 'x448'], async (name) => (await import('./octet.ts')).octetKeys(name)),
+    ...lazyFamily(hasLattices() ? LATTICE : [], async (name) => (await import('./lattice.ts')).latticeKeys(name)),
+  ]);
+}
