@@ -1,5 +1,6 @@
 import type { Engine } from '@cipherbay/core';
 import { randomFrom } from '@cipherbay/core/internal';
+import { keyAlgorithms } from './keys/table.ts';
 import { symmetricAlgorithms } from './symmetric.ts';
 
 /**
@@ -9,5 +10,11 @@ import { symmetricAlgorithms } from './symmetric.ts';
  * const registry = createRegistry([jsEngine()]);
  */
 export function jsEngine(): Engine {
-  return { id: 'js', name: 'Plain JavaScript', ...symmetricAlgorithms(), random: randomFrom(crypto) };
+  return {
+    id: 'js',
+    name: 'Plain JavaScript',
+    ...symmetricAlgorithms(),
+    keys: keyAlgorithms(),
+    random: randomFrom(crypto),
+  };
 }

@@ -15,6 +15,9 @@ export function lazyKeys(load: () => Promise<KeyImplementation>): KeyImplementat
 }
 
 /** Rows of an engine's `keys` table for algorithms that share their code. */
-export function lazyFamily<Name extends string>(names: readonly Name[], load: (name: Name) => Promise<KeyImplementation>): [Name, KeyImplementation][] {
+export function lazyFamily<Name extends string>(
+  names: readonly Name[],
+  load: (name: Name) => Promise<KeyImplementation>,
+): [Name, KeyImplementation][] {
   return names.map((name) => [name, lazyKeys(() => load(name))]);
 }

@@ -4,7 +4,14 @@ import { equalBytes } from '../bytes/bytes.ts';
 import { bitLength } from '../bytes/integer.ts';
 import type { Registry } from '../registry/registry.ts';
 import { completeKey } from './completion.ts';
-import type { LatticePrivateData, PrivateKeyData, PrivateKeyInput, PublicKeyData, RsaPrivateData, RsaPublicData } from './data.ts';
+import type {
+  LatticePrivateData,
+  PrivateKeyData,
+  PrivateKeyInput,
+  PublicKeyData,
+  RsaPrivateData,
+  RsaPublicData,
+} from './data.ts';
 import { orderOf } from './finite-field/groups.ts';
 import type { KeyOperationOptions } from './handles.ts';
 import { algorithmOf, sameKey } from './key-types.ts';
@@ -19,14 +26,21 @@ import { ensure, validatePublic, validateSecret } from './validation.ts';
 const SMALLEST_RSA_FACTOR = 752;
 
 async function checkRsaPublic(registry: Registry, { n }: RsaPublicData, options: KeyOperationOptions): Promise<void> {
-  ensure(oddPrimes(SMALLEST_RSA_FACTOR).every((prime) => n % BigInt(prime) !== 0n), 'the RSA modulus has a small factor');
+  ensure(
+    oddPrimes(SMALLEST_RSA_FACTOR).every((prime) => n % BigInt(prime) !== 0n),
+    'the RSA modulus has a small factor',
+  );
   const search = new PrimeSearch(await selectArithmetic(registry, 'rsa', [bitLength(n)], options), options, 'public');
   ensure(!(await search.isPrime(n, 5)), 'the RSA modulus is prime');
 }
 
 async function checkRsaPrivate(registry: Registry, key: RsaPrivateData, options: KeyOperationOptions): Promise<void> {
   const primes = primesOf(key);
-  const search = new PrimeSearch(await selectArithmetic(registry, 'rsa', primes.map(bitLength), options), options, 'secret');
+  const search = new PrimeSearch(
+    await selectArithmetic(registry, 'rsa', primes.map(bitLength), options),
+    options,
+    'secret',
+  );
   ensure(new Set(primes).size === primes.length, 'two RSA primes are the same');
   ensure((key.d * key.e) % carmichael(primes) === 1n, 'd is not the inverse of e');
   const expected = rsaFromFactors(primes, key.e, key.d);
@@ -35,13 +49,21 @@ async function checkRsaPrivate(registry: Registry, key: RsaPrivateData, options:
   ensure(key.qInv === expected.qInv, 'the CRT coefficient is not the inverse of q');
   for (const [i, { exponent, coefficient }] of (expected.otherPrimes ?? []).entries()) {
     const given = key.otherPrimes![i]!;
-    ensure(given.exponent === exponent && given.coefficient === coefficient, `the CRT values of prime ${i + 3} are wrong`);
+    ensure(
+      given.exponent === exponent && given.coefficient === coefficient,
+      `the CRT values of prime ${i + 3} are wrong`,
+    );
   }
-  for (const [i, prime] of primes.entries()) ensure(await search.isPrime(prime), `${'pq'[i] ?? `factor ${i + 1}`} is not prime`);
+  for (const [i, prime] of primes.entries())
+    ensure(await search.isPrime(prime), `${'pq'[i] ?? `factor ${i + 1}`} is not prime`);
 }
 
 /** The key has passed the quick checks. A group's own soundness is for `checkParameters`. */
-export async function checkPublic(registry: Registry, data: PublicKeyData, options: KeyOperationOptions): Promise<void> {
+export async function checkPublic(
+  registry: Registry,
+  data: PublicKeyData,
+  options: KeyOperationOptions,
+): Promise<void> {
   if ('n' in data) {
     await checkRsaPublic(registry, data, options);
   } else if ('parameters' in data) {
@@ -63,14 +85,21 @@ function secretOf(data: Exclude<PrivateKeyData, RsaPrivateData>): PrivateKeyInpu
   return data.seed ? { type: data.type, seed: data.seed } : { type: data.type, expanded: data.expanded };
 }
 
-export async function checkPrivate(registry: Registry, data: PrivateKeyData, options: KeyOperationOptions): Promise<void> {
+export async function checkPrivate(
+  registry: Registry,
+  data: PrivateKeyData,
+  options: KeyOperationOptions,
+): Promise<void> {
   validateSecret(data);
   validatePublic(data);
   if ('d' in data) return checkRsaPrivate(registry, data, options);
   const computed = await completeKey(registry, secretOf(data), options);
   ensure(sameKey(data, computed), 'the private key does not belong to the public key');
   if ('expanded' in data) {
-    ensure(equalBytes(data.expanded, (computed as LatticePrivateData).expanded), 'the expanded key does not come from the seed');
+    ensure(
+      equalBytes(data.expanded, (computed as LatticePrivateData).expanded),
+      'the expanded key does not come from the seed',
+    );
   }
   if ('x' in data) await checkPublic(registry, data, options);
 }

@@ -20,7 +20,11 @@ export interface GenerateKeyOptions extends GenerationOptions, KeyStoreOptions {
  * const key = await generateKey(registry, { type: 'ec', curve: 'p-256' });
  * const rsa = await generateKey(registry, { type: 'rsa', bits: 3072 }, { signal: AbortSignal.timeout(60_000) });
  */
-export async function generateKey(registry: Registry, spec: KeySpec, options: GenerateKeyOptions = {}): Promise<PrivateKey> {
+export async function generateKey(
+  registry: Registry,
+  spec: KeySpec,
+  options: GenerateKeyOptions = {},
+): Promise<PrivateKey> {
   algorithmOf(spec);
   validateSpec(spec);
   if (options.uri === undefined) return generateSoftwareKey(registry, spec, options);

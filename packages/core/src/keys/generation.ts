@@ -11,13 +11,19 @@ import { softwareKey } from './software-key.ts';
 export interface GenerationOptions extends GenerationContext, EngineChoice {}
 
 /** The specification has been validated. */
-export async function generateSoftwareKey(registry: Registry, spec: KeySpec, options: GenerationOptions): Promise<PrivateKey> {
+export async function generateSoftwareKey(
+  registry: Registry,
+  spec: KeySpec,
+  options: GenerationOptions,
+): Promise<PrivateKey> {
   const algorithm = algorithmOf(spec);
   const what = `generation of this ${algorithm} key`;
   throwIfAborted(options.signal);
   try {
     const search = selectImplementation(registry, algorithm, what, (keys) => keys.generate?.(spec, options), options);
-    return softwareKey(registry, (await abortable(search, options.signal)).implementation, 'generated');
+    const { implementation: data } = await abortable(search, options.signal);
+    if ('encoding' in spec) Object.assign(data, { encoding: spec.encoding });
+    return softwareKey(registry, data, 'generated');
   } catch (error) {
     throw asKeyError(what, error);
   }

@@ -18,7 +18,9 @@ const TRIAL_DIGESTS = ['sha256', 'sha384', 'sha512', 'sha1'];
 async function passesTrial(registry: Registry, key: PrivateKey, { signal }: KeyOperationOptions): Promise<boolean> {
   const { publicKey } = key;
   const challenge = registry.randomBytes(16);
-  const params = key.schemes.flatMap((scheme) => TRIAL_DIGESTS.map((digest) => ({ scheme, digest }))).find((trial) => trial.scheme !== 'rsa-raw' && key.supports(trial));
+  const params = key.schemes
+    .flatMap((scheme) => TRIAL_DIGESTS.map((digest) => ({ scheme, digest })))
+    .find((trial) => trial.scheme !== 'rsa-raw' && key.supports(trial));
   switch (params?.scheme) {
     case undefined:
       throw misuse('this key offers no operation that it could be checked with');
@@ -37,7 +39,11 @@ async function passesTrial(registry: Registry, key: PrivateKey, { signal }: KeyO
       return equalBytes(challenge, await key.decrypt(params as EncryptionParams, ciphertext, { signal }));
     }
     default:
-      return publicKey.verify(params as SignatureParams, challenge, await key.sign(params as SignatureParams, challenge, { signal }));
+      return publicKey.verify(
+        params as SignatureParams,
+        challenge,
+        await key.sign(params as SignatureParams, challenge, { signal }),
+      );
   }
 }
 
@@ -55,7 +61,9 @@ export function heldKey(registry: Registry, holder: string, { publicKey, schemes
     async select(what, pick) {
       const implementation = pick(operations);
       if (implementation === undefined) throw misuse(`the holder of this key, ${holder}, does not offer ${what}`);
-      return isEngine ? registry.select(info, () => implementation, { engine: holder }) : { engine: holder, implementation };
+      return isEngine
+        ? registry.select(info, () => implementation, { engine: holder })
+        : { engine: holder, implementation };
     },
     rejectionSecret: (block) => copyBytes(block ?? (secret ??= registry.randomBytes(32))),
     async check(key, options) {
@@ -71,7 +79,11 @@ export function keyStoreFor(registry: Registry, uri: string): { engine: string; 
   const scheme = /^([a-z][\d+.a-z-]*):/i.exec(uri)?.[1]?.toLowerCase();
   const engine = registry.engines.find(({ uriScheme }) => scheme !== undefined && uriScheme === scheme);
   // The URI may hold a PIN, so the message quotes only its scheme.
-  if (!engine) throw new CipherbayError('ERR_NOT_IMPLEMENTED', scheme ? `no engine loads keys from ${scheme}: URIs` : 'the name of the key is not a URI');
+  if (!engine)
+    throw new CipherbayError(
+      'ERR_NOT_IMPLEMENTED',
+      scheme ? `no engine loads keys from ${scheme}: URIs` : 'the name of the key is not a URI',
+    );
   return { engine: engine.id, store: engine.init().keyStore! };
 }
 
@@ -88,8 +100,15 @@ export async function loadKey(registry: Registry, uri: string, options: KeyStore
 }
 
 /** Finds a public key that an engine holds. It is then a software key like any other. */
-export async function loadPublicKey(registry: Registry, uri: string, options: KeyStoreOptions = {}): Promise<PublicKey> {
+export async function loadPublicKey(
+  registry: Registry,
+  uri: string,
+  options: KeyStoreOptions = {},
+): Promise<PublicKey> {
   throwIfAborted(options.signal);
   const { store } = keyStoreFor(registry, uri);
-  return importPublicKey(registry, await (store.loadPublicKey?.(uri, options) ?? store.loadKey(uri, options).then(({ publicKey }) => publicKey)));
+  return importPublicKey(
+    registry,
+    await (store.loadPublicKey?.(uri, options) ?? store.loadKey(uri, options).then(({ publicKey }) => publicKey)),
+  );
 }

@@ -3,7 +3,15 @@ export { dhKeys, dsaKeys } from './finite-field/implementation.ts';
 export { heldKey, keyStoreFor } from './held-key.ts';
 export { algorithmOf, fixedSizes, publicHalf, schemesOf } from './key-types.ts';
 export { type AffinePoint, type CurveParameters, curves, decodePoint, encodePoint } from './math/curves.ts';
-export { decodeSignature, dssSign, dssVerify, encodeSignature, signatureFromRaw, signatureToRaw, truncateDigest } from './math/dss.ts';
+export {
+  decodeSignature,
+  dssSign,
+  dssVerify,
+  encodeSignature,
+  signatureFromRaw,
+  signatureToRaw,
+  truncateDigest,
+} from './math/dss.ts';
 export { edwardsCurves } from './math/edwards.ts';
 export { blindedInverse, byteLength, mod, modInverse, modPow, randomBelow, windowedPow } from './math/modular.ts';
 export { smallOrderPeer } from './operations/agreement.ts';

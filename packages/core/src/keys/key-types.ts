@@ -58,7 +58,10 @@ export function algorithmOf({ type, curve }: { readonly type: KeyType; readonly 
   const [name, table] = type === 'ec' ? [curve!, curves] : [type, SCHEMES];
   if (Object.hasOwn(table, name)) return name === 'rsa-pss' ? 'rsa' : name === 'dhx' ? 'dh' : name;
   const choices = Object.keys(table).join(', ');
-  throw new CipherbayError('ERR_UNKNOWN_ALGORITHM', `unknown ${type === 'ec' ? 'curve' : 'key type'} "${name}"; use ${choices}`);
+  throw new CipherbayError(
+    'ERR_UNKNOWN_ALGORITHM',
+    `unknown ${type === 'ec' ? 'curve' : 'key type'} "${name}"; use ${choices}`,
+  );
 }
 
 export function bitsOf(data: PublicKeyData): number {
@@ -74,7 +77,10 @@ export function publicHalf(data: PublicKeyData): PublicKeyData {
     return restrictions ? { type, n, e, restrictions } : { type, n, e };
   }
   if ('parameters' in data) return { type: data.type, parameters: data.parameters, y: data.y } as PublicKeyData;
-  if (data.type === 'ec') return { type: 'ec', curve: data.curve, point: copyBytes(data.point) };
+  if (data.type === 'ec') {
+    const key = { type: data.type, curve: data.curve, point: copyBytes(data.point) };
+    return 'encoding' in data ? Object.assign(key, { encoding: data.encoding }) : key;
+  }
   return { type: data.type, publicKey: copyBytes(data.publicKey) };
 }
 

@@ -71,10 +71,19 @@ export class PrivateKeyHandle implements PrivateKey {
     return this.#perform(resolved, 'signing', (ops) => planSign(this.#key, ops, resolved, message), options);
   }
 
-  async signDigest(params: SignatureParams, digest: Uint8Array, options: KeyOperationOptions = {}): Promise<Uint8Array> {
+  async signDigest(
+    params: SignatureParams,
+    digest: Uint8Array,
+    options: KeyOperationOptions = {},
+  ): Promise<Uint8Array> {
     const resolved = resolveSignature(this.#key, params, 'sign');
     checkHash(this.#key, resolved, digest);
-    return this.#perform(resolved, 'signing of a digest', (ops) => planSignDigest(this.#key, ops, resolved, () => digest), options);
+    return this.#perform(
+      resolved,
+      'signing of a digest',
+      (ops) => planSignDigest(this.#key, ops, resolved, () => digest),
+      options,
+    );
   }
 
   createSigner(params: SignatureParams, options?: KeyOperationOptions): Signer {
@@ -82,7 +91,8 @@ export class PrivateKeyHandle implements PrivateKey {
     const { operations } = this.#live();
     this.#require(resolved.scheme);
     checkMessage(resolved, NOTHING);
-    const takesDigest = 'digest' in resolved && (!operations || planSignDigest(this.#key, operations, resolved, () => NOTHING));
+    const takesDigest =
+      'digest' in resolved && (!operations || planSignDigest(this.#key, operations, resolved, () => NOTHING));
     const stream = new MessageStream(this.#key.registry, takesDigest ? resolved.digest : undefined);
     return {
       update(data) {
@@ -101,11 +111,20 @@ export class PrivateKeyHandle implements PrivateKey {
     return this.signDigest({ scheme: options.scheme ?? 'rsa-pkcs1', digest: options.digest ?? 'none' }, data, options);
   }
 
-  async decrypt(params: EncryptionParams, ciphertext: Uint8Array, options: KeyOperationOptions = {}): Promise<Uint8Array> {
+  async decrypt(
+    params: EncryptionParams,
+    ciphertext: Uint8Array,
+    options: KeyOperationOptions = {},
+  ): Promise<Uint8Array> {
     const resolved = resolveEncryption(this.#key, params);
     const { rejectionSecret } = this.#live();
     belowModulus(this.#key, checkBytes(ciphertext, 'ciphertext'));
-    return this.#perform(resolved, 'decryption', (ops) => planDecrypt(this.#key, ops, resolved, ciphertext, rejectionSecret), options);
+    return this.#perform(
+      resolved,
+      'decryption',
+      (ops) => planDecrypt(this.#key, ops, resolved, ciphertext, rejectionSecret),
+      options,
+    );
   }
 
   async derive(peer: PublicKey, options: KeyOperationOptions = {}): Promise<Uint8Array> {
@@ -119,9 +138,17 @@ export class PrivateKeyHandle implements PrivateKey {
     this.#require('ml-kem');
     const { output } = fixedSizes[this.type as LatticeKeyType];
     if (checkBytes(ciphertext, 'ciphertext').length !== output) {
-      throw new CipherbayError('ERR_DATA_LENGTH', `an ${this.type} ciphertext has ${output} bytes, not ${ciphertext.length}`);
+      throw new CipherbayError(
+        'ERR_DATA_LENGTH',
+        `an ${this.type} ciphertext has ${output} bytes, not ${ciphertext.length}`,
+      );
     }
-    return this.#perform({ scheme: 'ml-kem' }, 'decapsulation', (ops) => ops.decapsulate?.bind(ops, ciphertext), options);
+    return this.#perform(
+      { scheme: 'ml-kem' },
+      'decapsulation',
+      (ops) => ops.decapsulate?.bind(ops, ciphertext),
+      options,
+    );
   }
 
   async check(options: KeyOperationOptions = {}): Promise<void> {
@@ -166,7 +193,8 @@ export class PrivateKeyHandle implements PrivateKey {
 
   #require(scheme: Scheme): void {
     requireScheme(this.#key, scheme);
-    if (!this.schemes.includes(scheme)) throw misuse(`this key cannot do ${scheme}; its holder allows ${this.schemes.join(', ') || 'nothing'}`);
+    if (!this.schemes.includes(scheme))
+      throw misuse(`this key cannot do ${scheme}; its holder allows ${this.schemes.join(', ') || 'nothing'}`);
   }
 
   #live(): Custody {

@@ -52,15 +52,29 @@ class PublicKeyHandle implements PublicKey {
     return sameKey(this.data, other.data);
   }
 
-  async verify(params: SignatureParams, message: Uint8Array, signature: Uint8Array, options: KeyOperationOptions = {}): Promise<boolean> {
+  async verify(
+    params: SignatureParams,
+    message: Uint8Array,
+    signature: Uint8Array,
+    options: KeyOperationOptions = {},
+  ): Promise<boolean> {
     const key = this.#use();
     const resolved = resolveSignature(key, params, 'verify');
     checkMessage(resolved, message);
     if (!isWellFormed(key, checkBytes(signature, 'signature'))) return false;
-    return this.#perform(`${params.scheme} verification`, (ops) => planVerify(key, ops, resolved, message, signature), options);
+    return this.#perform(
+      `${params.scheme} verification`,
+      (ops) => planVerify(key, ops, resolved, message, signature),
+      options,
+    );
   }
 
-  async verifyDigest(params: SignatureParams, digest: Uint8Array, signature: Uint8Array, options: KeyOperationOptions = {}): Promise<boolean> {
+  async verifyDigest(
+    params: SignatureParams,
+    digest: Uint8Array,
+    signature: Uint8Array,
+    options: KeyOperationOptions = {},
+  ): Promise<boolean> {
     const key = this.#use();
     const resolved = resolveSignature(key, params, 'verify');
     checkHash(key, resolved, digest);
@@ -94,7 +108,11 @@ class PublicKeyHandle implements PublicKey {
     return this.#perform('recovery', (ops) => planRecover(key, ops, params, signature), options);
   }
 
-  async encrypt(params: EncryptionParams, plaintext: Uint8Array, options: KeyOperationOptions = {}): Promise<Uint8Array> {
+  async encrypt(
+    params: EncryptionParams,
+    plaintext: Uint8Array,
+    options: KeyOperationOptions = {},
+  ): Promise<Uint8Array> {
     const key = this.#use();
     const resolved = resolveEncryption(key, params);
     checkFits(key, checkBytes(plaintext, 'plaintext').length, encryptionOverhead(key, resolved));
@@ -122,7 +140,11 @@ class PublicKeyHandle implements PublicKey {
     return (await key.backend.select(params.scheme, plan, options)).engine;
   }
 
-  #perform<Result>(what: string, plan: (ops: PublicOperations) => Task<Result> | undefined, options: KeyOperationOptions): Promise<Result> {
+  #perform<Result>(
+    what: string,
+    plan: (ops: PublicOperations) => Task<Result> | undefined,
+    options: KeyOperationOptions,
+  ): Promise<Result> {
     return perform(this.#use().backend, what, plan, options);
   }
 

@@ -65,8 +65,14 @@ function isComplete(input: PrivateKeyInput): input is PrivateKeyData {
  * @example
  * const key = await importPrivateKey(registry, { type: 'ed25519', privateKey: seed });
  */
-export async function importPrivateKey(registry: Registry, input: PrivateKeyInput, options: KeyOperationOptions = {}): Promise<PrivateKey> {
+export async function importPrivateKey(
+  registry: Registry,
+  input: PrivateKeyInput,
+  options: KeyOperationOptions = {},
+): Promise<PrivateKey> {
   throwIfAborted(options.signal);
   const own = copyKey(input);
-  return softwareKey(registry, isComplete(own) ? own : await completeKey(registry, own, options), 'imported');
+  // What was given is kept as it is, so that `check` can find fault with it.
+  const data = isComplete(own) ? own : { ...(await completeKey(registry, own, options)), ...own };
+  return softwareKey(registry, data as PrivateKeyData, 'imported');
 }

@@ -38,7 +38,8 @@ const isOdd = (value: bigint): boolean => (value & 1n) === 1n;
 function validateRsaSizes(bits: number, e: bigint): void {
   ensureSize('the RSA modulus', bits, keyLimits.rsaModulus);
   ensure(e > 1n && isOdd(e), 'the RSA public exponent must be odd and at least 3');
-  if (bits > keyLimits.rsaModulusWithAnyExponent) ensureSize('the RSA public exponent', bitLength(e), keyLimits.rsaExponent);
+  if (bits > keyLimits.rsaModulusWithAnyExponent)
+    ensureSize('the RSA public exponent', bitLength(e), keyLimits.rsaExponent);
 }
 
 function validateRsa({ n, e }: RsaPublicData): void {
@@ -53,7 +54,10 @@ export function validateParameters(type: 'dsa' | 'dh' | 'dhx', { p, g, q, privat
   ensure(g > 1n && g < p - 1n, 'the generator is not between 2 and p - 2');
   ensure(q === undefined ? type !== 'dsa' : q > 2n && q < p && isOdd(q), 'q is not the order of a subgroup');
   if (type === 'dsa') ensureSize('the DSA order q', bitLength(q!), keyLimits.dsaOrder);
-  ensure(Number.isInteger(privateLength) && privateLength >= 0 && privateLength <= bitLength(p), 'the length of private values does not fit p');
+  ensure(
+    Number.isInteger(privateLength) && privateLength >= 0 && privateLength <= bitLength(p),
+    'the length of private values does not fit p',
+  );
 }
 
 /** FIPS 203 section 7.2: all but the last 32 bytes are 12-bit coefficients. */
@@ -86,10 +90,13 @@ export function validatePublic(data: PublicKeyData): PublicKeyData {
 function validateRsaSecret(key: RsaPrivateData): void {
   validateRsa(key);
   const primes = primesOf(key);
-  const possible = primes.every((prime) => prime > 2n) && primes.reduce((bits, prime) => bits + bitLength(prime) - 1, 0) < bitLength(key.n);
+  const possible =
+    primes.every((prime) => prime > 2n) &&
+    primes.reduce((bits, prime) => bits + bitLength(prime) - 1, 0) < bitLength(key.n);
   ensure(possible && product(primes) === key.n, 'the RSA modulus is not the product of the primes');
   const exponents = [key.dp, key.dq, ...(key.otherPrimes ?? []).map(({ exponent }) => exponent)];
-  const inRange = key.d > 0n && key.d < key.n && exponents.every((exponent, i) => exponent > 0n && exponent < primes[i]!);
+  const inRange =
+    key.d > 0n && key.d < key.n && exponents.every((exponent, i) => exponent > 0n && exponent < primes[i]!);
   ensure(inRange, 'an RSA private exponent is out of range');
 }
 
@@ -132,6 +139,9 @@ export function validateSpec(spec: KeySpec): void {
   validateRsaSizes(bits, exponent);
   ensureSize('the RSA public exponent', bitLength(exponent), bits - 1);
   if (!Number.isInteger(primes) || primes < 2 || primes > maxRsaPrimes(bits)) {
-    throw new CipherbayError('ERR_INVALID_ARGUMENT', `a ${bits}-bit RSA key can have 2 to ${maxRsaPrimes(bits)} primes, not ${primes}`);
+    throw new CipherbayError(
+      'ERR_INVALID_ARGUMENT',
+      `a ${bits}-bit RSA key can have 2 to ${maxRsaPrimes(bits)} primes, not ${primes}`,
+    );
   }
 }

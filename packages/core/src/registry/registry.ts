@@ -3,6 +3,8 @@ import { digests } from '../algorithms/digests.ts';
 import { kdfs, keyAlgorithms, macs } from '../algorithms/named.ts';
 import { digestConstructions, random } from '../algorithms/plain.ts';
 import type { Engine } from '../engine/engine.ts';
+import type { KeyStoreOptions } from '../engine/public-key.ts';
+import type { PrivateKey } from '../keys/handles.ts';
 import { offers } from '../engine/offers.ts';
 import type { Aead } from '../symmetric/aead/aead.ts';
 import type { Cipher } from '../symmetric/cipher.ts';
@@ -78,6 +80,16 @@ export class Registry extends DigestRegistry {
    */
   scrypt(choice?: EngineChoice): Scrypt {
     return this.remember('scrypt', 'scrypt', choice, chooseScrypt);
+  }
+
+  /**
+   * Finds a private key that an engine holds.
+   *
+   * @example
+   * const key = await registry.loadKey('pkcs11:token=ca;object=root', { pin });
+   */
+  async loadKey(uri: string, options?: KeyStoreOptions): Promise<PrivateKey> {
+    return (await import('../keys/held-key.ts')).loadKey(this, uri, options);
   }
 }
 

@@ -2,6 +2,7 @@ import { randomFillSync } from 'node:crypto';
 import type { Engine } from '@cipherbay/core';
 import { type CipherTables, findCiphers } from './ciphers.ts';
 import { findDigests } from './digests.ts';
+import { findKeys } from './keys/table.ts';
 import { scrypt } from './scrypt.ts';
 
 /**
@@ -13,6 +14,7 @@ import { scrypt } from './scrypt.ts';
 export function nativeEngine(): Engine {
   // Asking Node what it has takes a moment, so each list waits until it is wanted.
   let digests: Engine['digests'];
+  let keys: Engine['keys'];
   let tables: CipherTables | undefined;
   return {
     id: 'native',
@@ -28,6 +30,9 @@ export function nativeEngine(): Engine {
     },
     get aeads() {
       return (tables ??= findCiphers()).aeads;
+    },
+    get keys() {
+      return (keys ??= findKeys());
     },
     scrypt,
     random: (output) => void randomFillSync(output),

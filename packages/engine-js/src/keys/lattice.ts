@@ -11,7 +11,11 @@ const KEMS = { 'ml-kem-512': ml_kem512, 'ml-kem-768': ml_kem768, 'ml-kem-1024': 
 const SIGNERS = { 'ml-dsa-44': ml_dsa44, 'ml-dsa-65': ml_dsa65, 'ml-dsa-87': ml_dsa87 };
 
 /** `hashMatches` compares a public key with the hash of it that an expanded key carries. */
-function generation(type: LatticeKeyType, noble: CryptoKeys, hashMatches: (expanded: Uint8Array, publicKey: Uint8Array) => boolean): KeyImplementation {
+function generation(
+  type: LatticeKeyType,
+  noble: CryptoKeys,
+  hashMatches: (expanded: Uint8Array, publicKey: Uint8Array) => boolean,
+): KeyImplementation {
   const fromSeed = (seed: Uint8Array): LatticePrivateData => {
     const { secretKey, publicKey } = noble.keygen(seed);
     return { type, seed, expanded: secretKey, publicKey };
@@ -41,20 +45,28 @@ export function mlKemKeys(type: keyof typeof KEMS): KeyImplementation {
         return { ciphertext: cipherText, sharedSecret };
       },
     }),
-    importPrivate: (data) => ({ decapsulate: (ciphertext) => noble.decapsulate(ciphertext, (data as LatticePrivateData).expanded) }),
+    importPrivate: (data) => ({
+      decapsulate: (ciphertext) => noble.decapsulate(ciphertext, (data as LatticePrivateData).expanded),
+    }),
   };
 }
 
-const contextOf = (params: SignatureParams): { context?: Uint8Array } => ('context' in params ? { context: params.context } : {});
+const contextOf = (params: SignatureParams): { context?: Uint8Array } =>
+  'context' in params ? { context: params.context } : {};
 
 export function mlDsaKeys(type: keyof typeof SIGNERS): KeyImplementation {
   const noble = SIGNERS[type];
   return {
     // `tr` of FIPS 204 algorithm 6.
-    ...generation(type, noble, (expanded, publicKey) => equalBytes(expanded.subarray(64, 128), shake256(publicKey, { dkLen: 64 }))),
+    ...generation(type, noble, (expanded, publicKey) =>
+      equalBytes(expanded.subarray(64, 128), shake256(publicKey, { dkLen: 64 })),
+    ),
     importPublic: (data) => ({
-      verify: (params, message, signature) => noble.verify(signature, message, (data as LatticePublicData).publicKey, contextOf(params)),
+      verify: (params, message, signature) =>
+        noble.verify(signature, message, (data as LatticePublicData).publicKey, contextOf(params)),
     }),
-    importPrivate: (data) => ({ sign: (params, message) => noble.sign(message, (data as LatticePrivateData).expanded, contextOf(params)) }),
+    importPrivate: (data) => ({
+      sign: (params, message) => noble.sign(message, (data as LatticePrivateData).expanded, contextOf(params)),
+    }),
   };
 }

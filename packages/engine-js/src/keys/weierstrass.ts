@@ -16,7 +16,12 @@ const SIGNING = { prehash: false, lowS: false, extraEntropy: true };
 export async function ecKeys(curve: Curve): Promise<KeyImplementation> {
   const noble = await LOADERS[curve]();
   const { n, size } = curves[curve];
-  const fromScalar = (scalar: Uint8Array): EcPrivateData => ({ type: 'ec', curve, scalar, point: noble.getPublicKey(scalar, false) });
+  const fromScalar = (scalar: Uint8Array): EcPrivateData => ({
+    type: 'ec',
+    curve,
+    scalar,
+    point: noble.getPublicKey(scalar, false),
+  });
   return {
     importPublic(data) {
       const point = noble.Point.fromBytes((data as EcPublicData).point);

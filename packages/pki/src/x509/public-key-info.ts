@@ -1,6 +1,6 @@
-import { CipherbayError, type Registry } from '@cipherbay/core';
+import type { Registry } from '@cipherbay/core';
 import { type AlgorithmIdentifier, algorithmIdentifier, type Asn1Element } from '@cipherbay/core/asn1';
-import type { PublicKey, PublicKeyData } from '@cipherbay/core/keys';
+import { importPublicKey, type PublicKey } from '@cipherbay/core/keys';
 import { decodeSpki } from '@cipherbay/core/keys/formats';
 
 /** A SubjectPublicKeyInfo, which can be read whatever the type of its key. */
@@ -27,8 +27,4 @@ export function publicKeyOf(registry: Registry, info: PublicKeyInfo): PublicKey 
   const key = handles.get(registry) ?? importPublicKey(registry, decodeSpki(info.der));
   imported.set(info, handles.set(registry, key));
   return key;
-}
-
-function importPublicKey(_registry: Registry, data: PublicKeyData): PublicKey {
-  throw new CipherbayError('ERR_NOT_IMPLEMENTED', `core has no handle for ${data.type} public keys yet`);
 }

@@ -19,7 +19,10 @@ function withPublicValue(arithmetic: ModularArithmetic, key: Omit<PrivateData, '
   return y === undefined ? undefined : ({ ...key, y } as PrivateData);
 }
 
-function sharedOperations(arithmetic: ModularArithmetic, draw: (parameters: DhParameters) => bigint): KeyImplementation {
+function sharedOperations(
+  arithmetic: ModularArithmetic,
+  draw: (parameters: DhParameters) => bigint,
+): KeyImplementation {
   return {
     complete: (input) => withPublicValue(arithmetic, input as PrivateData),
     generate(spec) {

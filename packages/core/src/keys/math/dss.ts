@@ -20,7 +20,9 @@ export function encodeSignature(r: bigint, s: bigint): Uint8Array {
 function positiveInteger(element: Uint8Array): bigint {
   const [tag, length = 0, first = 0, second = 0] = element;
   const minimal = first < 0x80 && (first !== 0 || second >= 0x80);
-  return tag === 2 && length < 0x80 && length === element.length - 2 && minimal ? bytesToBigInt(element.subarray(2)) : 0n;
+  return tag === 2 && length < 0x80 && length === element.length - 2 && minimal
+    ? bytesToBigInt(element.subarray(2))
+    : 0n;
 }
 
 /** Returns nothing unless the bytes are exactly the DER of two integers from 1 to `order` - 1. */

@@ -5,8 +5,20 @@ import { mod, modInverse, modPow } from './modular.ts';
 
 /** ax² + y² = 1 + dx²y², where d is the fraction `d` / `dDivisor`. */
 export const edwardsCurves = {
-  ed25519: { p: 2n ** 255n - 19n, a: -1n, d: -121_665n, dDivisor: 121_666n, order: 2n ** 252n + 0x14def9dea2f79cd65812631a5cf5d3edn },
-  ed448: { p: 2n ** 448n - 2n ** 224n - 1n, a: 1n, d: -39_081n, dDivisor: 1n, order: 2n ** 446n - 0x8335dc163bb124b65129c96fde933d8d723a70aadc873d6d54a7bb0dn },
+  ed25519: {
+    p: 2n ** 255n - 19n,
+    a: -1n,
+    d: -121_665n,
+    dDivisor: 121_666n,
+    order: 2n ** 252n + 0x14def9dea2f79cd65812631a5cf5d3edn,
+  },
+  ed448: {
+    p: 2n ** 448n - 2n ** 224n - 1n,
+    a: 1n,
+    d: -39_081n,
+    dDivisor: 1n,
+    order: 2n ** 446n - 0x8335dc163bb124b65129c96fde933d8d723a70aadc873d6d54a7bb0dn,
+  },
 };
 
 type Projective = readonly [x: bigint, y: bigint, z: bigint];

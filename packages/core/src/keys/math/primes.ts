@@ -60,7 +60,8 @@ export class PrimeSearch {
     for (;;) {
       const start = randomBits(this.arithmetic, bits) | (3n << BigInt(bits - 2)) | 1n;
       for (const candidate of sieve(start, 2, bits, primes, [0])) {
-        if (bitLength(candidate) === bits && accept(candidate) && (await this.isRandomPrime(candidate))) return candidate;
+        if (bitLength(candidate) === bits && accept(candidate) && (await this.isRandomPrime(candidate)))
+          return candidate;
       }
     }
   }

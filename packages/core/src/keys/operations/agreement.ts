@@ -6,7 +6,11 @@ import { validatePublic } from '../validation.ts';
 import type { KeyFacts, Task } from './backend.ts';
 
 export function smallOrderPeer(cause?: unknown): CipherbayError {
-  return new CipherbayError('ERR_INVALID_KEY', "the peer's key has a small order, so the secret would be known to all", { cause });
+  return new CipherbayError(
+    'ERR_INVALID_KEY',
+    "the peer's key has a small order, so the secret would be known to all",
+    { cause },
+  );
 }
 
 /** Returns the peer's key as engines take it. */

@@ -61,7 +61,11 @@ export class SoftwareBackend<Operations> implements Backend<Operations> {
   readonly #algorithm: string;
   readonly #load: (implementation: KeyImplementation) => Awaitable<Operations | undefined>;
 
-  constructor(registry: Registry, algorithm: string, load: (implementation: KeyImplementation) => Awaitable<Operations | undefined>) {
+  constructor(
+    registry: Registry,
+    algorithm: string,
+    load: (implementation: KeyImplementation) => Awaitable<Operations | undefined>,
+  ) {
     this.#registry = registry;
     this.#algorithm = algorithm;
     this.#load = load;
@@ -79,7 +83,13 @@ export class SoftwareBackend<Operations> implements Backend<Operations> {
         throw error;
       }
     };
-    return selectImplementation(this.#registry, this.#algorithm, `${what} with this ${this.#algorithm} key`, ask, choice);
+    return selectImplementation(
+      this.#registry,
+      this.#algorithm,
+      `${what} with this ${this.#algorithm} key`,
+      ask,
+      choice,
+    );
   }
 }
 

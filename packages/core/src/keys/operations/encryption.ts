@@ -38,7 +38,10 @@ export function planEncrypt(
   if (params.scheme === 'rsa-raw') return (context) => operations.raw!(plaintext, context);
   return async (context) => {
     const size = modulusSize(key);
-    const block = params.scheme === 'rsa-oaep' ? encodeOaep(key.registry, params, plaintext, size) : encodePkcs1(key.registry, plaintext, size);
+    const block =
+      params.scheme === 'rsa-oaep'
+        ? encodeOaep(key.registry, params, plaintext, size)
+        : encodePkcs1(key.registry, plaintext, size);
     try {
       return await operations.raw!(block, context);
     } finally {

@@ -26,7 +26,10 @@ export class MessageStream {
       pieces.push(copyBytes(data));
       return;
     }
-    this.#hash ??= this.#registry.digest(this.#digest).create().update(concatBytes(pieces.splice(0)));
+    this.#hash ??= this.#registry
+      .digest(this.#digest)
+      .create()
+      .update(concatBytes(pieces.splice(0)));
     this.#hash.update(data);
   }
 

@@ -28,8 +28,10 @@ const PURPOSES: Readonly<Record<Scheme, string>> = {
   'ml-kem': 'key encapsulation',
 };
 
-export const isSignature = (params: SchemeParams): params is SignatureParams => PURPOSES[params.scheme] === 'signatures';
-export const isEncryption = (params: SchemeParams): params is EncryptionParams => PURPOSES[params.scheme] === 'encryption';
+export const isSignature = (params: SchemeParams): params is SignatureParams =>
+  PURPOSES[params.scheme] === 'signatures';
+export const isEncryption = (params: SchemeParams): params is EncryptionParams =>
+  PURPOSES[params.scheme] === 'encryption';
 export const modulusSize = ({ bits }: KeyFacts): number => (bits + 7) >> 3;
 export const misuse = (message: string): CipherbayError => new CipherbayError('ERR_KEY_USAGE', message);
 
@@ -57,15 +59,23 @@ function resolvePss(key: KeyFacts, params: PssParams, action: 'sign' | 'verify')
   const [min, max] = [restrictions?.minSaltLength ?? 0, maxSaltLength(key.bits, size)];
   const wanted = params.saltLength ?? Math.max(size, min);
   const length = typeof wanted === 'number' ? wanted : { digest: size, max, auto: max }[wanted];
-  if (!Number.isInteger(length) || (typeof wanted === 'number' && wanted < 0)) throw misuse(`${wanted} is not a salt length`);
+  if (!Number.isInteger(length) || (typeof wanted === 'number' && wanted < 0))
+    throw misuse(`${wanted} is not a salt length`);
   if (max < 0 || length > max) throw tooSmall(key, `PSS with ${digest} and a salt of ${Math.max(length, 0)} bytes`);
   if (restrictions) {
     const [only, onlyMgf] = [digestOf(key, restrictions.digest).name, digestOf(key, restrictions.mgfDigest).name];
     if (digest !== only || mgfDigest !== onlyMgf || length < min) {
-      throw misuse(`this RSA-PSS key is restricted to ${only}, MGF1 with ${onlyMgf} and salts of at least ${min} bytes`);
+      throw misuse(
+        `this RSA-PSS key is restricted to ${only}, MGF1 with ${onlyMgf} and salts of at least ${min} bytes`,
+      );
     }
   }
-  return { scheme: 'rsa-pss', digest, mgfDigest, saltLength: wanted === 'auto' && action === 'verify' ? 'auto' : length };
+  return {
+    scheme: 'rsa-pss',
+    digest,
+    mgfDigest,
+    saltLength: wanted === 'auto' && action === 'verify' ? 'auto' : length,
+  };
 }
 
 /** The length of each digest once it is labelled, by scheme and name. */
@@ -85,9 +95,11 @@ export function resolveSignature(key: KeyFacts, params: SignatureParams, action:
   if (scheme === 'rsa-pss') return resolvePss(key, params, action);
   if (scheme === 'ml-dsa') {
     if (!params.context) return { scheme };
-    if (checkBytes(params.context, 'context').length > MAX_CONTEXT) throw misuse(`a context has at most ${MAX_CONTEXT} bytes`);
+    if (checkBytes(params.context, 'context').length > MAX_CONTEXT)
+      throw misuse(`a context has at most ${MAX_CONTEXT} bytes`);
     return { scheme, context: params.context };
   }
+  if (scheme === 'rsa-x931' && key.bits % 8 !== 0) throw misuse('X9.31 needs a modulus of a whole number of bytes');
   if (params.digest === 'none') return { scheme, digest: 'none' };
   const digest = digestOf(key, params.digest);
   if ((scheme === 'rsa-pkcs1' || scheme === 'rsa-x931') && paddedSize(scheme, digest) > modulusSize(key)) {
@@ -131,16 +143,24 @@ export function encryptionOverhead(key: KeyFacts, params: EncryptionParams): num
 export function resolveEncryption(key: KeyFacts, params: EncryptionParams): EncryptionParams {
   requireScheme(key, params.scheme, 'encryption');
   const overhead = encryptionOverhead(key, params);
-  if (overhead > modulusSize(key)) throw tooSmall(key, params.scheme === 'rsa-oaep' ? `OAEP with ${params.digest}` : 'padding');
+  if (overhead > modulusSize(key))
+    throw tooSmall(key, params.scheme === 'rsa-oaep' ? `OAEP with ${params.digest}` : 'padding');
   if (params.scheme === 'rsa-oaep') {
     const digest = digestOf(key, params.digest).name;
     const label = params.label && checkBytes(params.label, 'label');
-    return { scheme: 'rsa-oaep', digest, mgfDigest: digestOf(key, params.mgfDigest ?? digest).name, ...(label && { label }) };
+    return {
+      scheme: 'rsa-oaep',
+      digest,
+      mgfDigest: digestOf(key, params.mgfDigest ?? digest).name,
+      ...(label && { label }),
+    };
   }
-  if (params.scheme === 'rsa-pkcs1-encryption' && params.plaintextLength !== undefined) {
-    const length = params.plaintextLength;
-    if (!Number.isInteger(length) || length < 0) throw misuse(`${length} is not a plaintext length`);
-    checkFits(key, length, overhead);
+  if (params.scheme === 'rsa-raw') return { scheme: 'rsa-raw' };
+  const { scheme, plaintextLength, unsafeExplicitRejection } = params;
+  if (plaintextLength !== undefined) {
+    if (!Number.isInteger(plaintextLength) || plaintextLength < 0)
+      throw misuse(`${plaintextLength} is not a plaintext length`);
+    checkFits(key, plaintextLength, overhead);
   }
-  return params;
+  return { scheme, plaintextLength, unsafeExplicitRejection };
 }

@@ -7,11 +7,15 @@ import { encodePss } from '../rsa/pss.ts';
 import { recoverablePaddings } from '../rsa/signature-padding.ts';
 import type { SignatureParams } from '../schemes.ts';
 import type { KeyFacts, Task } from './backend.ts';
-import { belowModulus } from './encryption.ts';
 import { digestOf, modulusSize } from './parameters.ts';
 
 /** The block for a padding that involves no randomness. */
-export function recoverableBlock(key: KeyFacts, scheme: 'rsa-pkcs1' | 'rsa-x931', digest: string, hash: Uint8Array): Uint8Array {
+export function recoverableBlock(
+  key: KeyFacts,
+  scheme: 'rsa-pkcs1' | 'rsa-x931',
+  digest: string,
+  hash: Uint8Array,
+): Uint8Array {
   const padding = recoverablePaddings[scheme];
   return padding.pad(digest === 'none' ? hash : padding.label(digestOf(key, digest), hash), modulusSize(key));
 }
@@ -40,7 +44,7 @@ export function planSignDigest(
       return (context) => operations.raw!(recoverableBlock(key, 'rsa-pkcs1', params.digest, hash()), context);
     case 'rsa-x931':
       return async (context) => {
-        const root = await operations.raw!(belowModulus(key, recoverableBlock(key, 'rsa-x931', params.digest, hash())), context);
+        const root = await operations.raw!(recoverableBlock(key, 'rsa-x931', params.digest, hash()), context);
         return 2n * bytesToBigInt(root) > (key.data as RsaPublicData).n ? negate(key, root) : root;
       };
     default:

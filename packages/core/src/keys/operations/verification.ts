@@ -50,7 +50,11 @@ export function planVerifyDigest(
   signature: Uint8Array,
 ): Task<boolean> | undefined {
   if (!('digest' in params)) return undefined;
-  if (operations.verifyDigest && !needsCorePadding(key, params) && operations.supports?.('verifyDigest', params) !== false) {
+  if (
+    operations.verifyDigest &&
+    !needsCorePadding(key, params) &&
+    operations.supports?.('verifyDigest', params) !== false
+  ) {
     return (context) => operations.verifyDigest!(params, hash(), signature, context);
   }
   if (!operations.raw) return undefined;

@@ -12,9 +12,23 @@ export const product = (factors: readonly bigint[]): bigint => factors.reduce((a
 export const carmichael = (primes: readonly bigint[]): bigint => primes.map((prime) => prime - 1n).reduce(lcm);
 
 /** A whole key from its primes and exponents, RFC 8017 section 3.2. By default `d` is the smallest that works. */
-export function rsaFromFactors(primes: readonly bigint[], e: bigint, d = modInverse(e, carmichael(primes))): RsaPrivateData {
+export function rsaFromFactors(
+  primes: readonly bigint[],
+  e: bigint,
+  d = modInverse(e, carmichael(primes)),
+): RsaPrivateData {
   const [p, q, ...others] = primes as [bigint, bigint, ...bigint[]];
-  const key = { type: 'rsa', n: product(primes), e, d, p, q, dp: d % (p - 1n), dq: d % (q - 1n), qInv: modInverse(q, p) } as const;
+  const key = {
+    type: 'rsa',
+    n: product(primes),
+    e,
+    d,
+    p,
+    q,
+    dp: d % (p - 1n),
+    dq: d % (q - 1n),
+    qInv: modInverse(q, p),
+  } as const;
   const otherPrimes = others.map((prime, i) => ({
     prime,
     exponent: d % (prime - 1n),

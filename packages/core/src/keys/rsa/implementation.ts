@@ -17,7 +17,11 @@ import { product, rsaFromFactors } from './components.ts';
 const BLINDING_USES = 32;
 
 /** Endless pairs (r^e, 1/r). */
-function* blindings(arithmetic: ModularArithmetic, { n, e }: RsaPublicData, modulus: Modulus): Generator<[bigint, bigint], never> {
+function* blindings(
+  arithmetic: ModularArithmetic,
+  { n, e }: RsaPublicData,
+  modulus: Modulus,
+): Generator<[bigint, bigint], never> {
   for (;;) {
     const r = randomBelow(arithmetic, n);
     let [blind, unblind] = [powPublic(modulus, r, e), blindedInverse(arithmetic, r, n)];
@@ -87,7 +91,10 @@ async function generate(
     primes[i] = await search.randomPrime(sizes[i]!, suitable);
     // The product of three or more primes may fall short, and then they are replaced in turn.
     if (primes.length < count || bitLength(product(primes)) !== bits) continue;
-    const key = rsaFromFactors(primes.toSorted((a, b) => (a > b ? -1 : 1)), exponent);
+    const key = rsaFromFactors(
+      primes.toSorted((a, b) => (a > b ? -1 : 1)),
+      exponent,
+    );
     if (bitLength(key.d) > bits / 2) return { ...key, type, ...(restrictions && { restrictions }) };
   }
 }

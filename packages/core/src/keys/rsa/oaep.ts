@@ -8,7 +8,10 @@ import { applyMgf1, choose, isEqual, isZero } from './masks.ts';
 
 /** One error for every fault, since telling them apart is Manger's attack. */
 export function badDecrypt(): CipherbayError {
-  return new CipherbayError('ERR_BAD_DECRYPT', 'RSA decryption failed: the key or padding is wrong, or the data is damaged');
+  return new CipherbayError(
+    'ERR_BAD_DECRYPT',
+    'RSA decryption failed: the key or padding is wrong, or the data is damaged',
+  );
 }
 
 const labelHash = (registry: Registry, { digest, label }: OaepParams): Uint8Array =>

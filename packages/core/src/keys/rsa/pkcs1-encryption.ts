@@ -31,7 +31,8 @@ export function substituteFor(registry: Registry, secret: Uint8Array, ciphertext
   const hmac = registry.hmac('sha256');
   const key = hmac.withKey(hmac.withKey(registry.digest('sha256').hash(secret)).compute(ciphertext));
   const expand = (label: string, size: number): Uint8Array => {
-    const block = (_: unknown, i: number): Uint8Array => key.compute(concatBytes([uint16(i), encodeUtf8(label), uint16(8 * size)]));
+    const block = (_: unknown, i: number): Uint8Array =>
+      key.compute(concatBytes([uint16(i), encodeUtf8(label), uint16(8 * size)]));
     return concatBytes(Array.from({ length: Math.ceil(size / 32) }, block)).subarray(0, size);
   };
   const [bytes, candidates] = [expand('message', ciphertext.length), expand('length', 2 * LENGTH_CANDIDATES)];

@@ -31,7 +31,13 @@ export function encodePss(registry: Registry, params: PssParams, hash: Uint8Arra
 }
 
 /** The length of the salt in a block that encodes `hash`, or -1 if it does not. Overwrites the block. */
-export function pssSaltLength(registry: Registry, params: PssParams, hash: Uint8Array, bits: number, block: Uint8Array): number {
+export function pssSaltLength(
+  registry: Registry,
+  params: PssParams,
+  hash: Uint8Array,
+  bits: number,
+  block: Uint8Array,
+): number {
   const data = block.subarray(-encodedLength(bits), -hash.length - 1);
   const seed = block.subarray(-hash.length - 1, -1);
   if (block.length > encodedLength(bits) && block[0] !== 0) return -1;

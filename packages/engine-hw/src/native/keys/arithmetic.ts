@@ -23,14 +23,17 @@ function secretPow(base: bigint, exponent: bigint, modulus: bigint): bigint {
   if (exponent === 0n) return 1n;
   if (base < 2n) return base;
   const key = privateFromDer(dsaAlgorithm({ p: modulus, q: modulus, g: base }), der.integer(exponent));
-  const [, publicValue] = parseAsn1(createPublicKey(key).export({ format: 'der', type: 'spki' })).children();
-  return parseAsn1(publicValue!.bitString().bytes).integer();
+  const fields = parseAsn1(createPublicKey(key).export({ format: 'der', type: 'spki' })).open();
+  fields.skip('algorithm');
+  return parseAsn1(fields.last('subjectPublicKey').bitStringBytes()).integer();
 }
 
 function publicPow(base: bigint, exponent: bigint, modulus: bigint): bigint {
   if (!fitsOpensslRsa(modulus, exponent)) return secretPow(base, exponent, modulus);
   const key = publicFromJwk({ kty: 'RSA', n: base64url(modulus), e: base64url(exponent) });
-  return bytesToBigInt(publicEncrypt({ key, padding: constants.RSA_NO_PADDING }, bigIntToBytes(base, byteLength(modulus))));
+  return bytesToBigInt(
+    publicEncrypt({ key, padding: constants.RSA_NO_PADDING }, bigIntToBytes(base, byteLength(modulus))),
+  );
 }
 
 export const arithmetic: ModularArithmetic = {

@@ -2,7 +2,16 @@ import { createECDH, type ECDH, type KeyObject } from 'node:crypto';
 import type { KeyImplementation } from '@cipherbay/core';
 import { der } from '@cipherbay/core/asn1';
 import { bigIntToBytes, bytesToBigInt, wipe } from '@cipherbay/core/bytes';
-import { type AffinePoint, curves, decodePoint, dssSign, dssVerify, encodePoint, mod, modInverse } from '@cipherbay/core/internal/public-key';
+import {
+  type AffinePoint,
+  curves,
+  decodePoint,
+  dssSign,
+  dssVerify,
+  encodePoint,
+  mod,
+  modInverse,
+} from '@cipherbay/core/internal/public-key';
 import type { Curve, EcPrivateData, EcPublicData } from '@cipherbay/core/keys';
 import { adopt } from '../buffers.ts';
 import { arithmetic } from './arithmetic.ts';
@@ -24,7 +33,12 @@ const algorithm = (curve: Curve): Uint8Array => der.sequence(der.oid('1.2.840.10
 function publicObject({ curve, point }: EcPublicData): KeyObject {
   // Importing a JWK costs a scalar multiplication, which only on P-256 is quicker than decoding DER.
   if (curve !== 'p-256') return publicFromDer(algorithm(curve), point);
-  return publicFromJwk({ kty: 'EC', crv: 'P-256', x: base64url(point.subarray(1, 33)), y: base64url(point.subarray(33)) });
+  return publicFromJwk({
+    kty: 'EC',
+    crv: 'P-256',
+    x: base64url(point.subarray(1, 33)),
+    y: base64url(point.subarray(33)),
+  });
 }
 
 function multiplier(curve: Curve, scalar: Uint8Array | bigint): ECDH {
@@ -78,7 +92,8 @@ export function ecKeys(curve: Curve): KeyImplementation {
       const ecdh = once(() => made.get(key) ?? multiplier(curve, key.scalar));
       return {
         ...signing(once(() => privateFromDer(algorithm(curve), der.sequence(der.integer(1), der.octets(key.scalar))))),
-        signDigest: (_params, digest) => dssSign(arithmetic, n, bytesToBigInt(key.scalar), digest, (k) => baseMultiple(curve, k).x),
+        signDigest: (_params, digest) =>
+          dssSign(arithmetic, n, bytesToBigInt(key.scalar), digest, (k) => baseMultiple(curve, k).x),
         derive: (peer) => adopt(ecdh().computeSecret((peer as EcPublicData).point)),
       };
     },

@@ -26,6 +26,10 @@ function supports(_operation: string, params: SchemeParams): boolean {
   return !('context' in params) || major > 24 || minor >= 8;
 }
 
+function withContext(key: crypto.KeyObject, params: SchemeParams): { key: crypto.KeyObject; context?: Uint8Array } {
+  return 'context' in params ? { key, context: params.context } : { key };
+}
+
 /** ML-KEM and ML-DSA. Node never reveals the expanded form of a key, so another engine generates and completes them. */
 export function latticeKeys(type: LatticeKeyType): KeyImplementation {
   const algorithm = der.sequence(der.oid(`2.16.840.1.101.3.4.${ARCS[type]}`));
@@ -35,7 +39,7 @@ export function latticeKeys(type: LatticeKeyType): KeyImplementation {
       const key = publicFromDer(algorithm, (data as LatticePublicData).publicKey);
       return {
         supports,
-        verify: (params, message, signature) => crypto.verify(null, message, { ...params, key }, signature),
+        verify: (params, message, signature) => crypto.verify(null, message, withContext(key, params), signature),
         encapsulate() {
           const { sharedKey, ciphertext } = kem.encapsulate(key);
           return { ciphertext: adopt(ciphertext), sharedSecret: adopt(sharedKey) };
@@ -47,7 +51,7 @@ export function latticeKeys(type: LatticeKeyType): KeyImplementation {
       const key = privateFromDer(algorithm, seed ? der.implicit(0, der.octets(seed)) : der.octets(expanded));
       return {
         supports,
-        sign: (params, message) => adopt(crypto.sign(null, message, { ...params, key })),
+        sign: (params, message) => adopt(crypto.sign(null, message, withContext(key, params))),
         decapsulate: (ciphertext) => adopt(kem.decapsulate(key, ciphertext)),
       };
     },

@@ -13,9 +13,11 @@ const made = new WeakMap<OctetPrivateData, KeyObject>();
 /** Ed25519, Ed448, X25519 and X448. */
 export function octetKeys(type: OctetKeyType): KeyImplementation {
   const crv = NAMES[type];
-  const publicObject = ({ publicKey }: OctetPublicData): KeyObject => publicFromJwk({ kty: 'OKP', crv, x: base64url(publicKey) });
+  const publicObject = ({ publicKey }: OctetPublicData): KeyObject =>
+    publicFromJwk({ kty: 'OKP', crv, x: base64url(publicKey) });
   // Node wants an x, but computes the public half from d.
-  const privateObject = (secret: Uint8Array): KeyObject => createPrivateKey({ key: { kty: 'OKP', crv, x: '', d: base64url(secret) }, format: 'jwk' });
+  const privateObject = (secret: Uint8Array): KeyObject =>
+    createPrivateKey({ key: { kty: 'OKP', crv, x: '', d: base64url(secret) }, format: 'jwk' });
 
   function fromSecret(privateKey: Uint8Array): OctetPrivateData {
     const object = privateObject(privateKey);
@@ -39,7 +41,10 @@ export function octetKeys(type: OctetKeyType): KeyImplementation {
     },
     importPrivate(data) {
       const key = made.get(data as OctetPrivateData) ?? privateObject((data as OctetPrivateData).privateKey);
-      return { sign: (_params, message) => adopt(sign(null, message, key)), derive: (peer) => derive(key, peer as OctetPublicData) };
+      return {
+        sign: (_params, message) => adopt(sign(null, message, key)),
+        derive: (peer) => derive(key, peer as OctetPublicData),
+      };
     },
     complete: (input) => fromSecret((input as OctetPrivateData).privateKey),
     generate: () => fromSecret(randomFillSync(new Uint8Array(fixedSizes[type].privateKey))),

@@ -15,7 +15,9 @@ const plainRsa = rsaKeys(arithmetic);
 
 /** RFC 8017 appendix A.1.2. An RSA-PSS key is loaded as a plain one, since core enforces its restrictions. */
 function privateObject({ n, e, d, p, q, dp, dq, qInv, otherPrimes = [] }: RsaPrivateData): KeyObject {
-  const others = otherPrimes.map(({ prime, exponent, coefficient }) => der.sequence(...integers(prime, exponent, coefficient)));
+  const others = otherPrimes.map(({ prime, exponent, coefficient }) =>
+    der.sequence(...integers(prime, exponent, coefficient)),
+  );
   const fields = integers(others.length > 0 ? 1n : 0n, n, e, d, p, q, dp, dq, qInv);
   const algorithm = der.sequence(der.oid('1.2.840.113549.1.1.1'), der.nullValue());
   return privateFromDer(algorithm, der.sequence(...fields, others.length > 0 ? der.sequenceOf(others) : undefined));

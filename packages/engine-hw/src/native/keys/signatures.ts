@@ -1,4 +1,12 @@
-import { constants, createSign, createVerify, type KeyObject, sign, type SignKeyObjectInput, verify } from 'node:crypto';
+import {
+  constants,
+  createSign,
+  createVerify,
+  type KeyObject,
+  sign,
+  type SignKeyObjectInput,
+  verify,
+} from 'node:crypto';
 import type { PrivateOperations, PublicOperations } from '@cipherbay/core';
 import type { SchemeParams, SignatureParams } from '@cipherbay/core/keys';
 import { adopt, inPieces, MAX_INPUT } from '../buffers.ts';
