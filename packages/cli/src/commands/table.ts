@@ -17,6 +17,12 @@ export const commands: Readonly<Record<string, CommandRow>> = {
   dgst: row('Compute digests and MACs of files, and sign or verify them', () => import('./symmetric/dgst.ts')),
 
   // Keys
+  pkey: row('Inspect, check and convert keys of any type', () => import('./keys/pkey.ts')),
+  rsa: row('Inspect, check and convert RSA keys', () => import('./keys/rsa.ts')),
+  dsa: row('Inspect and convert DSA keys', () => import('./keys/dsa.ts')),
+  ec: row('Inspect, check and convert EC keys', () => import('./keys/ec.ts')),
+  ecparam: row('Write the parameters of a curve, or generate a key on it', () => import('./keys/ecparam.ts')),
+  pkcs8: row('Convert private keys to and from PKCS#8', () => import('./keys/pkcs8.ts')),
 
   // Certificates
 

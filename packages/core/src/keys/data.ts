@@ -71,11 +71,23 @@ export interface DhPrivateData extends DhPublicData {
   readonly x: bigint;
 }
 
+/** How a file gives an EC key. It has no bearing on the arithmetic, and is kept so that a key is written as it came. */
+export interface EcEncoding {
+  readonly pointForm?: 'uncompressed' | 'compressed' | 'hybrid';
+  /** The curve's parameters instead of its name. */
+  readonly explicit?: boolean;
+  /** Explicit parameters without their seed. */
+  readonly omitSeed?: boolean;
+  /** A private key without its public point. */
+  readonly omitPublicKey?: boolean;
+}
+
 export interface EcPublicData {
   readonly type: 'ec';
   readonly curve: Curve;
   /** SEC 1 section 2.3.3. It may be compressed; engines are always given it uncompressed. */
   readonly point: Uint8Array;
+  readonly encoding?: EcEncoding;
 }
 
 export interface EcPrivateData extends EcPublicData {
@@ -145,5 +157,5 @@ export type KeySpec =
     }
   | { readonly type: 'dsa'; readonly parameters: DsaParameters }
   | { readonly type: 'dh' | 'dhx'; readonly parameters: DhParameters }
-  | { readonly type: 'ec'; readonly curve: Curve }
+  | { readonly type: 'ec'; readonly curve: Curve; readonly encoding?: EcEncoding }
   | { readonly type: OctetKeyType | LatticeKeyType };

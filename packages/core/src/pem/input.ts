@@ -1,6 +1,7 @@
 // The one reader of input as people save it.
 
 import { type Asn1Limits, checkSize, openAsn1 } from '../asn1/reader.ts';
+import { Tag } from '../asn1/tags.ts';
 import { decodeUtf8, encodeUtf8 } from '../bytes/text.ts';
 import { CipherbayError } from '../errors.ts';
 import { kindOfLabel, labelOfDer, type ObjectKind } from './kinds.ts';
@@ -28,7 +29,9 @@ const withArticle = (noun: string): string => `${noun.startsWith('O') ? 'an' : '
 /** Whether the bytes cannot be text. It is asked first, because DER may carry PEM inside it that is not the object. */
 function isSurelyDer(bytes: Uint8Array): boolean {
   const length = bytes[1] ?? 0;
-  return bytes[0] === SEQUENCE && (length < 0x80 ? length + 2 === bytes.length : length <= 0x88);
+  // The parameters of a named curve are a bare OID.
+  if (length < 0x80) return (bytes[0] === SEQUENCE || bytes[0] === Tag.OID) && length + 2 === bytes.length;
+  return bytes[0] === SEQUENCE && length <= 0x88;
 }
 
 function* derObjects(bytes: Uint8Array, options: InputOptions): Generator<FoundBlock, void> {

@@ -73,6 +73,7 @@ function fieldLetters(der: Uint8Array, start: number): { letters: string; first:
 
 /** The label that DER would have in PEM, where its outline tells. Two integers, say, could be a key or parameters. */
 export function labelOfDer(der: Uint8Array): string | undefined {
+  if (der[0] === 0x06) return 'EC PARAMETERS';
   const outer = fieldLetters(der, 0);
   const shape = `${outer.letters}/${fieldLetters(der, outer.first).letters}`;
   return SHAPES.find(([pattern]) => pattern.test(shape))?.[1];

@@ -3,9 +3,11 @@ import { digests } from '../algorithms/digests.ts';
 import { kdfs, keyAlgorithms, macs } from '../algorithms/named.ts';
 import { digestConstructions, random } from '../algorithms/plain.ts';
 import type { Engine } from '../engine/engine.ts';
-import type { KeyStoreOptions } from '../engine/public-key.ts';
-import type { PrivateKey } from '../keys/handles.ts';
 import { offers } from '../engine/offers.ts';
+import type { Jwk } from '../keys/formats/jwk.ts';
+import type { PrivateKey } from '../keys/handles.ts';
+import type { LoadKeyOptions } from '../keys/load.ts';
+import type { Input } from '../pem/input.ts';
 import type { Aead } from '../symmetric/aead/aead.ts';
 import type { Cipher } from '../symmetric/cipher.ts';
 import type { Scrypt } from '../symmetric/kdf.ts';
@@ -83,13 +85,14 @@ export class Registry extends DigestRegistry {
   }
 
   /**
-   * Finds a private key that an engine holds.
+   * A private key from an engine's URI, or from the contents of a key file in any format.
    *
    * @example
    * const key = await registry.loadKey('pkcs11:token=ca;object=root', { pin });
+   * const other = await registry.loadKey(await readFile('key.pem'), { password });
    */
-  async loadKey(uri: string, options?: KeyStoreOptions): Promise<PrivateKey> {
-    return (await import('../keys/held-key.ts')).loadKey(this, uri, options);
+  async loadKey(from: Input | Jwk, options?: LoadKeyOptions): Promise<PrivateKey> {
+    return (await import('../keys/load.ts')).loadAnyKey(this, from, options);
   }
 }
 

@@ -7,7 +7,7 @@ import type { DsaParameters, KeySpec } from '../data.ts';
 import { unsupported } from './digest-identifier.ts';
 import { readCurve, writeCurve } from './ec-parameters.ts';
 import { dhParameters, dsaParameters, x942Parameters } from './integers.ts';
-import { KEY_OIDS, keyTypeOf } from './key-types.ts';
+import { KEY_OIDS, keyTypeOf } from './key-oids.ts';
 import { readPssParameters, writePssParameters } from './rsa-parameters.ts';
 
 export function readKeyAlgorithm(identifier: AlgorithmIdentifier, inherited?: DsaParameters): KeySpec {
@@ -29,7 +29,7 @@ export function readKeyAlgorithm(identifier: AlgorithmIdentifier, inherited?: Ds
     case 'dhx':
       return { type, parameters: x942Parameters.read(parametersOf(identifier, 'X9.42 DH')) };
     case 'ec':
-      return { type, curve: readCurve(parametersOf(identifier, 'EC')) };
+      return { type, ...readCurve(parametersOf(identifier, 'EC')) };
     default:
       // RFC 8410 section 3 forbids NULL too, but Java 11 writes it.
       if (present) throw new CipherbayError('ERR_MALFORMED', `the ${type} key has parameters, but takes none`);
@@ -37,7 +37,7 @@ export function readKeyAlgorithm(identifier: AlgorithmIdentifier, inherited?: Ds
   }
 }
 
-function writeParameters(key: KeySpec): Uint8Array | undefined {
+export function writeParameters(key: KeySpec): Uint8Array | undefined {
   switch (key.type) {
     case 'rsa':
       return der.nullValue();
@@ -50,7 +50,7 @@ function writeParameters(key: KeySpec): Uint8Array | undefined {
     case 'dhx':
       return x942Parameters.write(key.parameters);
     case 'ec':
-      return writeCurve(key.curve);
+      return writeCurve(key);
     default:
       return undefined;
   }

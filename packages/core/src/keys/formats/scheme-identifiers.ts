@@ -7,7 +7,7 @@ import { CipherbayError } from '../../errors.ts';
 import type { KeyType, PublicKeyData } from '../data.ts';
 import type { EncryptionParams, PssParams, SignatureParams } from '../schemes.ts';
 import { digestNamed, unsupported } from './digest-identifier.ts';
-import { KEY_OIDS, keyTypeOf } from './key-types.ts';
+import { KEY_OIDS, keyTypeOf } from './key-oids.ts';
 import {
   readOaepParameters,
   readPssParameters,

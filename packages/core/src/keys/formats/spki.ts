@@ -8,14 +8,15 @@ import * as schema from '../../asn1/schema.ts';
 import { Tag } from '../../asn1/tags.ts';
 import { copyBytes } from '../../bytes/bytes.ts';
 import type { DsaParameters, KeySpec, PublicKeyData } from '../data.ts';
+import { readPoint, writePoint } from './ec-parameters.ts';
 import { magnitude, rsaPublicKey } from './integers.ts';
 import { readKeyAlgorithm, writeKeyAlgorithm } from './key-algorithm.ts';
-import { KEY_LENGTHS } from './key-types.ts';
+import { fixedSizes } from '../key-types.ts';
 
 const spki = schema.sequence({ algorithm: algorithmIdentifier, subjectPublicKey: schema.element });
 
 /** `bits` is the BIT STRING that holds the key. */
-export function readPublicBits(algorithm: KeySpec, bits: Asn1Element): PublicKeyData {
+function readPublicBits(algorithm: KeySpec, bits: Asn1Element): PublicKeyData {
   switch (algorithm.type) {
     case 'rsa':
     case 'rsa-pss':
@@ -25,10 +26,10 @@ export function readPublicBits(algorithm: KeySpec, bits: Asn1Element): PublicKey
     case 'dhx':
       return { ...algorithm, y: magnitude.read(bits.encapsulated()) };
     case 'ec':
-      return { ...algorithm, point: copyBytes(bits.bitStringBytes()) };
+      return readPoint(algorithm, bits.bitStringBytes());
     default: {
       const publicKey = copyBytes(bits.bitStringBytes());
-      const length = KEY_LENGTHS[algorithm.type].publicKey;
+      const length = fixedSizes[algorithm.type].publicKey;
       if (publicKey.length !== length) throw bits.error(`a key of type ${algorithm.type} has ${length} bytes`);
       return { type: algorithm.type, publicKey };
     }
@@ -38,7 +39,7 @@ export function readPublicBits(algorithm: KeySpec, bits: Asn1Element): PublicKey
 function publicBits(key: PublicKeyData): Uint8Array {
   if ('n' in key) return rsaPublicKey.write(key);
   if ('y' in key) return der.integer(key.y);
-  return key.type === 'ec' ? key.point : key.publicKey;
+  return key.type === 'ec' ? writePoint(key) : key.publicKey;
 }
 
 export interface SpkiOptions {

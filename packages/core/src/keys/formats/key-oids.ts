@@ -1,4 +1,4 @@
-import type { KeyType, LatticeKeyType, OctetKeyType } from '../data.ts';
+import type { KeyType } from '../data.ts';
 import { RSA, RSA_PSS } from './rsa-parameters.ts';
 
 const NIST = '2.16.840.1.101.3.4';
@@ -31,19 +31,3 @@ const OTHER_OIDS: Readonly<Record<string, KeyType>> = {
 export function keyTypeOf(oid: string): KeyType | undefined {
   return (Object.keys(KEY_OIDS) as KeyType[]).find((type) => KEY_OIDS[type] === oid) ?? OTHER_OIDS[oid];
 }
-
-/** The lengths in bytes of the keys that are plain strings: RFC 8410, FIPS 203 and FIPS 204. */
-export const KEY_LENGTHS: Readonly<
-  Record<OctetKeyType | LatticeKeyType, { publicKey: number; privateKey: number; seed?: number }>
-> = {
-  x25519: { publicKey: 32, privateKey: 32 },
-  x448: { publicKey: 56, privateKey: 56 },
-  ed25519: { publicKey: 32, privateKey: 32 },
-  ed448: { publicKey: 57, privateKey: 57 },
-  'ml-kem-512': { publicKey: 800, privateKey: 1632, seed: 64 },
-  'ml-kem-768': { publicKey: 1184, privateKey: 2400, seed: 64 },
-  'ml-kem-1024': { publicKey: 1568, privateKey: 3168, seed: 64 },
-  'ml-dsa-44': { publicKey: 1312, privateKey: 2560, seed: 32 },
-  'ml-dsa-65': { publicKey: 1952, privateKey: 4032, seed: 32 },
-  'ml-dsa-87': { publicKey: 2592, privateKey: 4896, seed: 32 },
-};

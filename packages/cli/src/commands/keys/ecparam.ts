@@ -1,0 +1,77 @@
+import { CipherbayError, type Registry } from '@cipherbay/core';
+import { oids } from '@cipherbay/core/asn1';
+import { suggest } from '@cipherbay/core/internal';
+import { CURVE_IDENTITIES, withEcEncoding } from '@cipherbay/core/internal/formats';
+import { type Curve, generateKey } from '@cipherbay/core/keys';
+import { describeParameters, readKeyParameters, writeKeyParameters } from '@cipherbay/core/keys/formats';
+import { defineCommand } from '../../framework/command.ts';
+import { inFlag, jsonFlag, outFlag } from '../../framework/common-flags.ts';
+import { savePrivateKey } from '../../io/keys.ts';
+import { curveFormFlag, ecEncoding, pointFormFlag } from './key-processing.ts';
+
+const DESCRIPTIONS: Readonly<Record<Curve, string>> = {
+  secp256k1: 'SECG curve over a 256 bit prime field',
+  'p-384': 'NIST/SECG curve over a 384 bit prime field',
+  'p-521': 'NIST/SECG curve over a 521 bit prime field',
+  'p-256': 'X9.62/SECG curve over a 256 bit prime field',
+};
+
+const CURVES = Object.keys(DESCRIPTIONS) as Curve[];
+const nameOf = (curve: Curve): string => oids.shortName(CURVE_IDENTITIES[curve].oid);
+const summary = (curve: Curve): object => ({
+  name: nameOf(curve),
+  oid: CURVE_IDENTITIES[curve].oid,
+  description: DESCRIPTIONS[curve],
+});
+
+function curveNamed(registry: Registry, name: string): Curve {
+  const known = registry.catalogue.find(name);
+  const curve = CURVES.find((candidate) => candidate === known?.name);
+  if (curve) return curve;
+  const hint = known?.kind === 'key' ? `; use genpkey -algorithm ${name}` : suggest(name, CURVES.map(nameOf));
+  throw new CipherbayError('ERR_UNSUPPORTED', `the curve "${name}" is not supported${hint || '; see -list_curves'}`);
+}
+
+export default defineCommand({
+  flags: {
+    name: { value: 'curve', help: 'Use this curve instead of reading one' },
+    list_curves: { help: 'List the curves' },
+    ...inFlag,
+    inform: { value: 'format', choices: ['PEM', 'DER'], help: 'Input format, which is detected without this' },
+    ...outFlag,
+    outform: { value: 'format', choices: ['PEM', 'DER'], help: 'Output format; PEM by default' },
+    genkey: { help: 'Generate a private key on the curve' },
+    text: { help: 'Print the parameters as text' },
+    noout: { help: 'Do not write the parameters' },
+    check: { help: 'Check the parameters' },
+    check_named: { help: 'Check that the parameters are those of a named curve' },
+    conv_form: pointFormFlag,
+    param_enc: curveFormFlag,
+    no_seed: { help: 'Leave the seed out of explicit parameters' },
+    ...jsonFlag,
+  },
+  async run(invocation) {
+    const { flags, io, registry } = invocation;
+    const output = io.output(flags.out);
+    if (flags.list_curves) {
+      if (flags.json) return output.printJson(CURVES.map(summary));
+      return output.print(CURVES.map((curve) => `  ${nameOf(curve).padEnd(10)}: ${DESCRIPTIONS[curve]}\n`).join(''));
+    }
+    const given =
+      flags.name === undefined
+        ? readKeyParameters(io.read(flags.in), { source: io.nameOf(flags.in), types: ['ec'] })
+        : ({ type: 'ec', curve: curveNamed(registry, flags.name) } as const);
+    const changes = { ...ecEncoding(flags.conv_form, flags.param_enc), omitSeed: flags.no_seed || undefined };
+    const parameters = withEcEncoding(given, changes);
+    if (flags.text) output.print(describeParameters(parameters));
+    // Reading has already refused any parameters that differ from a named curve's.
+    if (flags.check || flags.check_named) io.stderr.print('checking elliptic curve parameters: ok\n');
+    const isDer = flags.outform === 'DER';
+    if (flags.json) output.printJson(summary(parameters.curve));
+    else if (!flags.noout && !(isDer && flags.genkey))
+      output.print(writeKeyParameters(parameters, { encoding: isDer ? 'der' : 'pem' }));
+    if (!flags.genkey) return;
+    const key = await generateKey(registry, parameters);
+    await savePrivateKey(invocation, flags.out, key, { outform: flags.outform, traditional: true });
+  },
+});

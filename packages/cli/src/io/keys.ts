@@ -1,0 +1,144 @@
+// Loading and saving keys, for every command.
+
+import type { PasswordSource } from '@cipherbay/core';
+import { wipe } from '@cipherbay/core/bytes';
+import * as keys from '@cipherbay/core/keys';
+import {
+  readPrivateKey,
+  readPublicKey,
+  writePrivateKey,
+  type WritePrivateKeyOptions,
+  writePublicKey,
+  type WritePublicKeyOptions,
+} from '@cipherbay/core/keys/formats';
+import { type Flag, type Flags, type Services, usageError } from '../framework/command.ts';
+import type { Io } from './io.ts';
+import { askPassword } from './password.ts';
+
+/** For `-keyform`, `-inform`, `-CAkeyform` and the like. The format is always detected, so the value is only checked. */
+export const keyForm = {
+  value: 'format',
+  choices: ['PEM', 'DER', 'P12', 'PKCS12', 'ENGINE', 'PVK', 'MSBLOB', 'JWK'],
+  help: 'Format of the key, which is detected without this',
+} as const satisfies Flag;
+
+export const keyformFlag = { keyform: keyForm } as const satisfies Flags;
+
+export const keyOutformFlag = {
+  outform: { value: 'format', choices: ['PEM', 'DER', 'JWK', 'MSBLOB', 'PVK'], help: 'Output format; PEM by default' },
+} as const satisfies Flags;
+
+export const keyCipherFlag = {
+  cipher: { any: 'cipher', help: 'Encrypt the private key with this cipher, such as -aes256' },
+} as const satisfies Flags;
+
+type Outform = (typeof keyOutformFlag.outform.choices)[number];
+
+/** OpenSSL's count for the files that its commands write. */
+export const OPENSSL_ITERATIONS = 2048;
+
+export interface LoadOptions {
+  /** What `readPassword` gave for `-passin`: a file's password or a token's PIN. Without it, the user is asked. */
+  readonly password?: Uint8Array;
+}
+
+/** The URI, if this is one that an engine loads from. It may hold a PIN, so it must not be printed. */
+export function keyUri({ registry }: Services, path: string | undefined): string | undefined {
+  const uri = path?.replace(/^org\.openssl\.engine:[^:]*:/, '');
+  const scheme = /^([a-z][\w+.-]+):/i.exec(uri ?? '')?.[1]?.toLowerCase();
+  const known = scheme === 'pkcs11' || (scheme && registry.engines.some(({ uriScheme }) => uriScheme === scheme));
+  return known ? uri : undefined;
+}
+
+/** The password if one was given, and otherwise a prompt for when it is needed. */
+export function orPrompt(io: Io, password: Uint8Array | undefined, noun = 'pass phrase'): PasswordSource {
+  return password ?? ((purpose) => askPassword(io, `Enter ${noun} for ${purpose}:`));
+}
+
+/** The limit on the work that an encrypted file may ask for. */
+export function costLimits(io: Io): { maxIterations?: number } {
+  const limit = io.env.CIPHERBAY_MAX_ITERATIONS;
+  if (!limit) return {};
+  if (!/^\d+$/.test(limit)) throw usageError('CIPHERBAY_MAX_ITERATIONS must be a whole number');
+  return { maxIterations: Number(limit) };
+}
+
+/** A private key from a file in any format, from standard input, or from an engine's URI. */
+export async function loadPrivateKey(
+  services: Services,
+  path: string | undefined,
+  { password }: LoadOptions = {},
+): Promise<keys.PrivateKey> {
+  const { registry, io } = services;
+  const uri = keyUri(services, path);
+  if (uri) return keys.loadKey(registry, uri, { pin: orPrompt(io, password, 'PIN') });
+  const options = { source: io.nameOf(path), password: orPrompt(io, password), ...costLimits(io) };
+  return readPrivateKey(registry, io.read(path), options);
+}
+
+/** A public key from a file or a URI. A private key or a certificate is refused by name. */
+export async function loadPublicKey(
+  services: Services,
+  path: string | undefined,
+  { password }: LoadOptions = {},
+): Promise<keys.PublicKey> {
+  const { registry, io } = services;
+  const uri = keyUri(services, path);
+  if (uri) return keys.loadPublicKey(registry, uri, { pin: orPrompt(io, password, 'PIN') });
+  return readPublicKey(registry, io.read(path), { source: io.nameOf(path) });
+}
+
+export interface SaveOptions extends Pick<WritePrivateKeyOptions, 'digest' | 'iterations' | 'scrypt' | 'ec'> {
+  readonly outform?: Outform;
+  /** PKCS#1, SEC 1 or DSA's own form instead of PKCS#8. */
+  readonly traditional?: boolean;
+  /** Without this the key is not encrypted, even if there is a password. */
+  readonly cipher?: string;
+  /** What `readPassword` gave for `-passout`. Without it, and with a cipher, the user is asked twice. */
+  readonly password?: Uint8Array;
+  readonly weakPvk?: boolean;
+}
+
+const OTHER_FORMATS = { PEM: undefined, DER: undefined, JWK: 'jwk', MSBLOB: 'msblob', PVK: 'pvk' } as const;
+
+/** The contents of a private key file, for a command that prints it among other things. */
+export function encodePrivateKey(
+  { registry, io }: Services,
+  key: keys.PrivateKey,
+  options: SaveOptions,
+): Promise<Uint8Array> {
+  const { outform = 'PEM', traditional, cipher, iterations = OPENSSL_ITERATIONS } = options;
+  const other = outform === 'PVK' && options.weakPvk ? 'pvk-40-bit' : OTHER_FORMATS[outform];
+  const ask = (): Promise<Uint8Array> => askPassword(io, 'Enter PEM pass phrase:', { confirm: true });
+  return writePrivateKey(registry, key, {
+    ...options,
+    format: other ?? (traditional ? 'traditional' : 'pkcs8'),
+    encoding: outform === 'DER' ? 'der' : 'pem',
+    password: cipher === undefined ? undefined : (options.password ?? ask),
+    iterations,
+  });
+}
+
+/** Writes a private key, with mode 600. */
+export async function savePrivateKey(
+  services: Services,
+  path: string | undefined,
+  key: keys.PrivateKey,
+  options: SaveOptions = {},
+): Promise<void> {
+  const bytes = await encodePrivateKey(services, key, options);
+  services.io.output(path, { secret: true }).print(bytes);
+  wipe(bytes);
+}
+
+export function savePublicKey(
+  { io }: Services,
+  path: string | undefined,
+  key: keys.PublicKey,
+  { outform = 'PEM', pkcs1, ec }: { outform?: Outform; pkcs1?: boolean; ec?: WritePublicKeyOptions['ec'] } = {},
+): void {
+  const other = OTHER_FORMATS[outform];
+  if (other === 'pvk') throw usageError('a PVK file holds a private key; use -outform MSBLOB for a public one');
+  const format = other ?? (pkcs1 ? 'pkcs1' : 'spki');
+  io.output(path).print(writePublicKey(key, { format, encoding: outform === 'DER' ? 'der' : 'pem', ec }));
+}

@@ -1,0 +1,25 @@
+// What cipherbay's own packages need of the formats. Not public API: it may change in any release.
+export {
+  type CipherParameters,
+  decodeCipherAlgorithm,
+  encodeCipherAlgorithm,
+  newCipherParameters,
+} from '../../pbe/cipher-identifier.ts';
+export {
+  CostBudget,
+  count,
+  decodeDerivation,
+  type Derivation,
+  deriveKey,
+  digestOfHmac,
+  encodeDerivation,
+  hmacAlgorithm,
+  hmacOid,
+} from '../../pbe/derivation.ts';
+export { pbeDecrypt, pbeEncrypt, wrongPassword } from '../../pbe/encrypt.ts';
+export { pkcs12Passwords, withPassword } from '../../pbe/password.ts';
+export { decodePbe, DEFAULT_ITERATIONS, type Pbe } from '../../pbe/schemes.ts';
+export { encodeUtf16 } from '../../asn1/strings.ts';
+export { CURVE_IDENTITIES } from './ec-parameters.ts';
+export { encodePkcs8, encryptedPrivateKeyInfo, privateKeyInfo } from './pkcs8.ts';
+export { withEcEncoding } from './write.ts';

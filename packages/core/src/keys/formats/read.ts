@@ -1,0 +1,183 @@
+// One call reads a key in any format.
+
+import { checkSize, parseAsn1 } from '../../asn1/reader.ts';
+import { equalBytes, wipe } from '../../bytes/bytes.ts';
+import type { PasswordSource } from '../../engine/public-key.ts';
+import { CipherbayError } from '../../errors.ts';
+import { CostBudget, type CostLimits } from '../../pbe/derivation.ts';
+import { pbeDecrypt, wrongPassword } from '../../pbe/encrypt.ts';
+import { withPassword } from '../../pbe/password.ts';
+import { decryptPem } from '../../pbe/pem-encryption.ts';
+import { decodePbe } from '../../pbe/schemes.ts';
+import { type Input, type InputOptions, readObject } from '../../pem/input.ts';
+import { labelOfDer } from '../../pem/kinds.ts';
+import { decodeText } from '../../pem/text.ts';
+import type { Registry } from '../../registry/registry.ts';
+import type { LatticePrivateData, PrivateKeyInput, PublicKeyData } from '../data.ts';
+import type { KeyOperationOptions, PrivateKey, PublicKey } from '../handles.ts';
+import { importPublicKey } from '../public-key.ts';
+import { importPrivateKey } from '../software-key.ts';
+import { rsaPublicKey } from './integers.ts';
+import { decodePrivateJwk, decodePublicJwk, isJwk, isPrivateJwk, type Jwk } from './jwk.ts';
+import { decodeBlob, decryptPvk, microsoftKind, splitPvk } from './microsoft.ts';
+import { encryptedPrivateKeyInfo, readPkcs8 } from './pkcs8.ts';
+import { decodeSpki } from './spki.ts';
+import { readDsaPrivateKey, readDsaPublicKey, readEcPrivateKey, readRsaPrivateKey } from './traditional.ts';
+
+export interface ReadKeyOptions extends InputOptions, CostLimits, KeyOperationOptions {
+  /** A function is called only if the key is encrypted. */
+  readonly password?: PasswordSource;
+}
+
+const PRIVATE_READERS = {
+  'PRIVATE KEY': readPkcs8,
+  'RSA PRIVATE KEY': readRsaPrivateKey,
+  'DSA PRIVATE KEY': readDsaPrivateKey,
+  'EC PRIVATE KEY': readEcPrivateKey,
+};
+
+function wrongHalf(source: string, needed: 'private' | 'public'): CipherbayError {
+  const held = needed === 'private' ? 'public' : 'private';
+  return new CipherbayError('ERR_WRONG_OBJECT', `${source} holds a ${held} key, but a ${needed} key is needed`);
+}
+
+function parseJson(input: Input, source: string): unknown {
+  const text = (typeof input === 'string' ? input : decodeText(input)).trim();
+  // Other JSON, such as a cloud service account's, may have PEM in one of its strings.
+  if (!text.startsWith('{') || !text.includes('"kty"')) return undefined;
+  try {
+    return JSON.parse(text);
+  } catch {
+    // The parser's message would quote the key.
+    throw new CipherbayError('ERR_MALFORMED', `${source} is a JWK whose JSON is truncated or damaged`);
+  }
+}
+
+/** The JWK that the input is, or the first of the wanted half in a set. */
+function findJwk(input: Input | Jwk, half: 'private' | 'public', options: InputOptions): Jwk | undefined {
+  const { source = 'the input' } = options;
+  const isFile = typeof input === 'string' || input instanceof Uint8Array;
+  if (isFile) checkSize(input.length, options);
+  else if (!isJwk(input)) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'a key must be text, a Uint8Array or a JWK');
+  const json = isFile ? parseJson(input, source) : input;
+  if (!isJwk(json)) return undefined;
+  const keys = Array.isArray(json.keys) ? json.keys.filter(isJwk) : [json];
+  const found = keys.find((jwk) => isPrivateJwk(jwk) === (half === 'private'));
+  if (found) return found;
+  decodePublicJwk(keys[0] ?? {});
+  throw wrongHalf(source, half);
+}
+
+/** The structure decides, because keys get pasted between the wrong BEGIN and END lines. */
+function decodePrivateKey(der: Uint8Array, label: string, name: string): PrivateKeyInput {
+  const element = parseAsn1(der, { name });
+  const form = [labelOfDer(der), label].find((known) => known !== undefined && known in PRIVATE_READERS);
+  if (form) return PRIVATE_READERS[form as keyof typeof PRIVATE_READERS](element);
+  const held = [...element].length <= 4 ? 'a public key or parameters' : 'ASN.1 data of another kind';
+  throw new CipherbayError('ERR_WRONG_OBJECT', `${name} holds ${held}, but a private key is needed`);
+}
+
+async function decodePrivate(
+  registry: Registry,
+  input: Input | Jwk,
+  options: ReadKeyOptions,
+): Promise<PrivateKeyInput> {
+  const { source = 'the private key' } = options;
+  const unlock = async (
+    decrypt: (password: Uint8Array) => Uint8Array | undefined,
+    decode: (plaintext: Uint8Array) => PrivateKeyInput,
+  ): Promise<PrivateKeyInput> => {
+    const plaintext = await withPassword(options.password, source, decrypt);
+    if (!plaintext) throw wrongPassword(source);
+    try {
+      return decode(plaintext);
+    } finally {
+      wipe(plaintext);
+    }
+  };
+
+  const jwk = findJwk(input, 'private', options);
+  if (jwk) return decodePrivateJwk(jwk);
+  const kind = input instanceof Uint8Array ? microsoftKind(input) : undefined;
+  if (kind === 'public') throw wrongHalf(source, 'private');
+  if (kind && input instanceof Uint8Array) {
+    const decode = (blob: Uint8Array): PrivateKeyInput => decodeBlob(blob) as PrivateKeyInput;
+    const { salt, blob } = kind === 'pvk' ? splitPvk(input) : { salt: [], blob: input };
+    return salt.length === 0 ? decode(blob) : unlock((password) => decryptPvk(registry, input, password), decode);
+  }
+
+  const block = readObject(input as Input, 'private key', options);
+  const decode = (der: Uint8Array): PrivateKeyInput => decodePrivateKey(der, block.label, source);
+  if (block.headers['DEK-Info']) return unlock((password) => decryptPem(registry, block, password), decode);
+  if ((labelOfDer(block.der) ?? block.label) !== 'ENCRYPTED PRIVATE KEY') return decode(block.der);
+  const { algorithm, data } = encryptedPrivateKeyInfo.read(parseAsn1(block.der, { name: source }));
+  const pbe = decodePbe(registry, algorithm);
+  return unlock((password) => pbeDecrypt(registry, pbe, password, data, new CostBudget(options)), decode);
+}
+
+/** What follows from a seed is computed and compared: EdDSA with a wrong public half gives the key away. */
+async function importConsistent(
+  registry: Registry,
+  found: PrivateKeyInput,
+  options: ReadKeyOptions,
+): Promise<PrivateKey> {
+  const { publicKey, expanded, seed } = found as Partial<LatticePrivateData>;
+  const derived = seed ? { publicKey, expanded } : { publicKey };
+  const without = Object.fromEntries(Object.keys(derived).map((name) => [name, undefined]));
+  const key = await importPrivateKey(registry, { ...found, ...without }, options);
+  if (!publicKey && !(seed && expanded)) return key;
+  const computed = key.export() as Partial<LatticePrivateData>;
+  const agrees = (['publicKey', 'expanded'] as const).every(
+    (name) => !derived[name] || equalBytes(derived[name], computed[name]!),
+  );
+  wipe(...Object.values(computed).filter((value) => value instanceof Uint8Array));
+  if (agrees) return key;
+  throw new CipherbayError(
+    'ERR_INVALID_KEY',
+    `the parts of ${options.source ?? 'the private key'} do not belong together`,
+  );
+}
+
+/**
+ * Reads the first private key in the input: PKCS#8, PKCS#1, SEC 1, traditional DSA, JWK, PVK or a Microsoft blob;
+ * encrypted or not; as DER or as text in any state.
+ *
+ * @example
+ * const key = await readPrivateKey(registry, pem, { password: () => askUser() });
+ */
+export async function readPrivateKey(
+  registry: Registry,
+  input: Input | Jwk,
+  options: ReadKeyOptions = {},
+): Promise<PrivateKey> {
+  const found = await decodePrivate(registry, input, options);
+  try {
+    return await importConsistent(registry, found, options);
+  } finally {
+    wipe(...Object.values(found).filter((value) => value instanceof Uint8Array));
+  }
+}
+
+function decodePublic(input: Input | Jwk, options: InputOptions): PublicKeyData {
+  const { source: name = 'the public key' } = options;
+  const jwk = findJwk(input, 'public', options);
+  if (jwk) return decodePublicJwk(jwk);
+  if (input instanceof Uint8Array && microsoftKind(input)) {
+    if (microsoftKind(input) !== 'public') throw wrongHalf(name, 'public');
+    return decodeBlob(input) as PublicKeyData;
+  }
+  const { label, der } = readObject(input as Input, 'public key', options);
+  if (labelOfDer(der) === 'PUBLIC KEY') return decodeSpki(der);
+  const element = parseAsn1(der, { name });
+  return label === 'DSA PUBLIC KEY' ? readDsaPublicKey(element) : { type: 'rsa', ...rsaPublicKey.read(element) };
+}
+
+/**
+ * Reads the first public key in the input: SubjectPublicKeyInfo, PKCS#1, JWK or a Microsoft blob.
+ *
+ * @example
+ * const key = readPublicKey(registry, pem);
+ */
+export function readPublicKey(registry: Registry, input: Input | Jwk, options: InputOptions = {}): PublicKey {
+  return importPublicKey(registry, decodePublic(input, options));
+}
