@@ -10,11 +10,19 @@ const row = (summary: string, load: CommandRow['load']): CommandRow => ({ summar
 /** Every command. Each is loaded only when it runs. */
 export const commands: Readonly<Record<string, CommandRow>> = {
   // Framework
+  engine: row('List the engines, test them and send them control commands', () => import('./framework/engine.ts')),
+  list: row('List commands, algorithms and object identifiers', () => import('./framework/list.ts')),
+  errstr: row('Explain error codes', () => import('./framework/errstr.ts')),
   help: row('List the commands, or show the flags of one', () => import('./framework/help.ts')),
   version: row('Print the version', () => import('./framework/version.ts')),
 
   // Symmetric
   dgst: row('Compute digests and MACs of files, and sign or verify them', () => import('./symmetric/dgst.ts')),
+  enc: row('Encrypt and decrypt with a symmetric cipher, and convert base64', () => import('./symmetric/enc.ts')),
+  mac: row('Compute a message authentication code', () => import('./symmetric/mac.ts')),
+  kdf: row('Derive a key', () => import('./symmetric/kdf.ts')),
+  rand: row('Write random bytes', () => import('./symmetric/rand.ts')),
+  passwd: row('Hash passwords as crypt(3) does', () => import('./symmetric/passwd.ts')),
 
   // Keys
   pkey: row('Inspect, check and convert keys of any type', () => import('./keys/pkey.ts')),

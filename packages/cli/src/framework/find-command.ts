@@ -2,6 +2,7 @@ import { type Catalogue, CipherbayError } from '@cipherbay/core';
 import { suggest } from '@cipherbay/core/internal';
 import { commands, type CommandRow } from '../commands/table.ts';
 import { usageError } from './command.ts';
+import { columns } from './help.ts';
 
 /** Commands of SSLeay that are now a flag of another. */
 const OLD_FORMS = new Map([
@@ -42,6 +43,11 @@ export function algorithmWords(catalogue: Catalogue, kind: 'digest' | 'cipher'):
     .filter((name) => !name.includes('/'))
     .map((name) => name.toLowerCase())
     .sort();
+}
+
+/** {@link algorithmWords} as flags, in columns. */
+export function algorithmFlagList(catalogue: Catalogue, kind: 'digest' | 'cipher'): string {
+  return columns(algorithmWords(catalogue, kind).map((word) => `-${word}`), 27, 3);
 }
 
 export function unknownCommand(word: string, catalogue: Catalogue): CipherbayError {

@@ -1,6 +1,6 @@
 import { fstatSync, openSync } from 'node:fs';
 import { resolve } from 'node:path';
-import type { Source } from '@cipherbay/core/bio';
+import { digestFilter, nullSink, pump, readThrough, type Source } from '@cipherbay/core/bio';
 import { descriptorSource, fileSource, type ReadOptions } from '@cipherbay/core/node';
 import { attempt, readDescriptor, readFileBytes, StagedFile } from '@cipherbay/core/node/internal';
 import { LineReader } from './lines.ts';
@@ -40,6 +40,11 @@ export class Io {
   /** Streams an input of any size. */
   source(path: string | undefined, options?: ReadOptions): Source {
     return isStandardInput(path) ? descriptorSource(0, options, STANDARD_INPUT) : fileSource(path, options);
+  }
+
+  /** Streams an input into a digest, MAC or signer, and returns its length. */
+  feed(path: string | undefined, context: { update(data: Uint8Array): unknown }): Promise<number> {
+    return pump(readThrough(this.source(path, { reuseChunks: true }), [digestFilter(context)]), nullSink());
   }
 
   /** The line reader of a path or descriptor, which goes on from where it last stopped. `lines(0)` answers prompts. */

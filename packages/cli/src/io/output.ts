@@ -1,7 +1,8 @@
-import { writeSync } from 'node:fs';
+import { fstatSync, writeSync } from 'node:fs';
 import type { Sink } from '@cipherbay/core/bio';
 import { encodeUtf8 } from '@cipherbay/core/bytes';
 import { attempt, type StagedFile, whenReady } from '@cipherbay/core/node/internal';
+import { printable } from './printable.ts';
 
 /** Standard output, standard error or an output file. Writes are synchronous, so they appear in order. */
 export class Output implements Sink {
@@ -20,6 +21,12 @@ export class Output implements Sink {
     attempt(`write ${this.#name}`, () => {
       for (let at = 0; at < bytes.length;) at += whenReady(() => writeSync(this.#fd, bytes, at));
     });
+  }
+
+  /** A file's name as it should be printed here: a terminal gets control characters escaped, a script gets it exact. */
+  showName(name: string): string {
+    const escaped = printable(name);
+    return escaped !== name && fstatSync(this.#fd).isCharacterDevice() ? escaped : name;
   }
 
   /** Big integers become decimal strings. JSON's escapes also cover the controls that a terminal would obey. */

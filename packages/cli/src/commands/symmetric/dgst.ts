@@ -1,17 +1,98 @@
-import { digestFilter, nullSink, pump, readThrough } from '@cipherbay/core/bio';
+import type { Registry } from '@cipherbay/core';
 import { toHex } from '@cipherbay/core/bytes';
-import { defineCommand } from '../../framework/command.ts';
+import { messageOf } from '@cipherbay/core/internal';
+import { defineCommand, type Flags, type FlagValues, lastOf, usageError } from '../../framework/command.ts';
 import { outFlag } from '../../framework/common-flags.ts';
+import { algorithmFlagList } from '../../framework/find-command.ts';
+import { NamedOptions } from '../../framework/named-options.ts';
+import { macKey } from './mac-key.ts';
+
+const FIPS_FINGERPRINT_KEY = 'etaonrishdlcupfm';
+
+const declared = {
+  digest: { any: 'digest', help: 'The digest; SHA-256 by default' },
+  list: { help: 'List the digests' },
+  ...outFlag,
+  c: { help: 'Put colons between the bytes' },
+  r: { help: 'Print in the format of sha256sum' },
+  hex: { help: 'Print hex (the default, except for a signature)' },
+  binary: { help: 'Write bytes instead of hex' },
+  xoflen: { value: 'bytes', integer: { min: 1 }, help: 'The output length of SHAKE' },
+  hmac: { value: 'key', help: 'Compute an HMAC with this key' },
+  mac: { value: 'name', help: 'Compute this MAC' },
+  macopt: { value: 'name:value', repeat: true, help: 'A parameter of the MAC, such as hexkey:00ff' },
+  'fips-fingerprint': { help: "Compute an HMAC with the key of OpenSSL's FIPS fingerprint" },
+  debug: { aliases: ['d'], help: 'Report how much of each file is read' },
+  engine_impl: { help: 'Use -engine for the digest too, which is always so' },
+} as const satisfies Flags;
+
+/** What is computed over each file. */
+interface Computation {
+  /** Printed before a file's name. Standard input gets `digestName` alone, as in OpenSSL. */
+  readonly label: string;
+  create(): { update(data: Uint8Array): unknown; final(): Uint8Array };
+}
+
+function macComputation(registry: Registry, flags: FlagValues<typeof declared>, digestName: string): Computation | undefined {
+  const key = flags['fips-fingerprint'] ? FIPS_FINGERPRINT_KEY : flags.hmac;
+  if (key !== undefined && flags.mac !== undefined) throw usageError('give -hmac or -mac, not both');
+  if (key === undefined && flags.mac === undefined) {
+    if (flags.macopt.length > 0) throw usageError('-macopt needs -mac');
+    return undefined;
+  }
+  if (flags.xoflen !== undefined) throw usageError('-xoflen is for SHAKE, not for a MAC');
+  const { name, displayName } = registry.catalogue.get('mac', flags.mac ?? 'hmac');
+  const digest = name === 'hmac' ? digestName : undefined;
+  const keyed = macKey(registry, name, new NamedOptions('macopt', flags.macopt, { key, digest }));
+  return { label: digest || flags.digest ? `${displayName}-${digestName}` : displayName, create: () => keyed.create() };
+}
+
+function digestComputation(registry: Registry, name: string, length: number | undefined): Computation {
+  const digest = registry.digest(name);
+  if (length !== undefined && !digest.info.xof) throw usageError(`-xoflen is for SHAKE, not for ${name}`);
+  return {
+    label: name,
+    create() {
+      const context = digest.create();
+      return { update: (data) => context.update(data), final: () => context.final(length) };
+    },
+  };
+}
+
+/** A line as coreutils writes it: a leading backslash says that newlines in the name are escaped. */
+function checksumLine(hex: string, file: string): string {
+  return file.includes('\n') ? `\\${hex} *${file.replaceAll('\n', '\\n')}\n` : `${hex} *${file}\n`;
+}
 
 export default defineCommand({
-  flags: { digest: { any: 'digest', help: 'The digest, such as -sha512; -sha256 by default' }, ...outFlag },
+  flags: declared,
   operands: { usage: '[file...]' },
-  async run({ flags, operands, registry, io }) {
-    const digest = registry.digest(flags.digest ?? 'sha256');
-    for (const path of operands.length > 0 ? operands : [undefined]) {
-      const context = digest.create();
-      await pump(readThrough(io.source(path, { reuseChunks: true }), [digestFilter(context)]), nullSink());
-      io.output(flags.out).print(`${digest.info.displayName}(${path ?? 'stdin'})= ${toHex(context.final())}\n`);
+  async run({ flags, given, operands, registry, io }) {
+    if (flags.list) return io.stdout.print(`Supported digests:\n${algorithmFlagList(registry.catalogue, 'digest')}`);
+    // OpenSSL spells the default digest differently from one that was asked for.
+    const digestName = flags.digest ? registry.catalogue.get('digest', flags.digest).displayName : 'SHA256';
+    const computation = macComputation(registry, flags, digestName) ?? digestComputation(registry, digestName, flags.xoflen);
+    const binary = lastOf(given, ['hex', 'binary']) === 'binary';
+    const style = lastOf(given, ['c', 'r']);
+    const output = io.output(flags.out);
+
+    let status = 0;
+    for (const file of operands.length > 0 ? operands : ['-']) {
+      const context = computation.create();
+      try {
+        const length = await io.feed(file, context);
+        if (flags.debug) io.warn(`read ${length} bytes from ${io.nameOf(file)}`);
+      } catch (error) {
+        io.warn(messageOf(error));
+        status = 1;
+        continue;
+      }
+      const result = context.final();
+      const [label, name] = file === '-' ? [digestName, 'stdin'] : [computation.label, output.showName(file)];
+      if (binary) output.print(result);
+      else if (style === 'r') output.print(checksumLine(toHex(result), name));
+      else output.print(`${label}(${name})= ${toHex(result, style === 'c' ? ':' : '')}\n`);
     }
+    return status;
   },
 });

@@ -1,0 +1,134 @@
+import type { AlgorithmInfo, Registry } from '@cipherbay/core';
+import { oids } from '@cipherbay/core/asn1';
+import { type Command, defineCommand, type Flag, usageError } from '../../framework/command.ts';
+import { commonFlags, jsonFlag } from '../../framework/common-flags.ts';
+import { algorithmWords, findCommand, unknownCommand } from '../../framework/find-command.ts';
+import { columns } from '../../framework/help.ts';
+import { kdfTable } from '../symmetric/kdf-table.ts';
+import { commands } from '../table.ts';
+
+interface Algorithm {
+  readonly names: readonly string[];
+  readonly engines: readonly string[];
+  readonly details: Readonly<Record<string, unknown>>;
+}
+
+type Listing = { readonly help: string } & (
+  | { words(registry: Registry): readonly string[] }
+  | { readonly title?: string; lines(registry: Registry): readonly string[] }
+  | { readonly title: string; algorithms(registry: Registry): readonly Algorithm[] }
+);
+
+const FORMATS = ['PEM', 'DER', 'PKCS#1', 'PKCS#8', 'SEC1', 'SubjectPublicKeyInfo', 'JWK'];
+const ABSENT = ['ARIA', 'CAMELLIA', 'CT', 'DTLS', 'EC2M', 'OCB', 'PSK', 'RC5', 'SEED', 'SM2', 'SM3', 'SM4', 'SRP', 'SSL3', 'WHIRLPOOL'];
+
+function offered(registry: Registry, wanted: (info: AlgorithmInfo) => boolean): Algorithm[] {
+  const usable = registry.engines.filter((engine) => !engine.onRequestOnly && engine.available);
+  const offers = usable.map((engine) => ({ id: engine.id, algorithms: new Set(engine.algorithms()) }));
+  return registry.catalogue.list().filter(wanted).map((info) => {
+    const { name: _name, displayName, aliases, oid, kind: _kind, class: _class, ...details } = info;
+    const names = [...(oid ? [oid] : []), displayName, ...[info.name, ...aliases].filter((name) => name !== displayName.toLowerCase())];
+    return { names, engines: offers.filter(({ algorithms }) => algorithms.has(info)).map(({ id }) => id), details };
+  });
+}
+
+const ofKind = (what: string, ...kinds: string[]): Listing => ({
+  help: `List the ${what}`,
+  title: `Provided ${what}`,
+  algorithms: (registry) => offered(registry, ({ kind }) => kinds.includes(kind)),
+});
+
+const keyTypes = (what: string, names: RegExp): Listing => ({
+  help: `List the ${what}`,
+  title: `Provided ${what}`,
+  algorithms: (registry) => offered(registry, ({ kind, name }) => kind === 'key' && names.test(name)),
+});
+
+const listings = {
+  commands: { help: 'List the commands', words: () => Object.keys(commands).sort() },
+  'digest-commands': { help: 'List the digests that are commands', words: ({ catalogue }) => algorithmWords(catalogue, 'digest') },
+  'cipher-commands': { help: 'List the ciphers that are commands', words: ({ catalogue }) => algorithmWords(catalogue, 'cipher') },
+  'digest-algorithms': ofKind('digests', 'digest'),
+  'cipher-algorithms': ofKind('ciphers', 'cipher', 'aead'),
+  'mac-algorithms': ofKind('MACs', 'mac'),
+  'kdf-algorithms': {
+    help: 'List the KDFs',
+    title: 'Provided KDFs and PRFs',
+    algorithms: () => kdfTable.map(({ names }) => ({ names, engines: ['core'], details: {} })),
+  },
+  'random-generators': ofKind('random generators', 'random'),
+  'random-instances': ofKind('random generators in use', 'random'),
+  'public-key-algorithms': ofKind('public-key algorithms', 'key'),
+  'public-key-methods': ofKind('public-key methods', 'key'),
+  'key-managers': ofKind('key managers', 'key'),
+  'signature-algorithms': keyTypes('signature algorithms', /^(?:rsa|dsa|p-|secp|ed|ml-dsa)/),
+  'key-exchange-algorithms': keyTypes('key exchange algorithms', /^(?:dh|p-|secp|x)/),
+  'kem-algorithms': keyTypes('key encapsulation mechanisms', /^ml-kem/),
+  'asymcipher-algorithms': keyTypes('asymmetric ciphers', /^rsa/),
+  encoders: { help: 'List the key formats that can be written', title: 'Provided encoders', lines: () => FORMATS },
+  decoders: { help: 'List the key formats that can be read', title: 'Provided decoders', lines: () => FORMATS },
+  'store-loaders': {
+    help: 'List the URI schemes that keys are loaded from',
+    title: 'Provided store loaders',
+    lines: ({ engines }) => ['file', ...engines.flatMap(({ uriScheme }) => uriScheme ?? [])],
+  },
+  engines: { help: 'List the engines', title: 'Engines', lines: ({ engines }) => engines.map(({ id }) => id) },
+  disabled: { help: 'List the features of OpenSSL that cipherbay does not have', title: 'Disabled algorithms', lines: () => ABSENT },
+  objects: {
+    help: 'List the object identifiers that have names',
+    lines: () => oids.list().map(({ oid, shortName, longName }) => `${shortName} = ${longName === shortName ? '' : `${longName}, `}${oid}`),
+  },
+} satisfies Record<string, Listing>;
+
+type ListingName = keyof typeof listings;
+
+function algorithmLines({ names, engines, details }: Algorithm, verbose: boolean): string[] {
+  const head = `  ${names.length > 1 ? `{ ${names.join(', ')} }` : names[0]} @ ${engines.join(', ') || 'no engine'}`;
+  return [head, ...(verbose ? Object.entries(details).map(([name, value]) => `    ${name}: ${JSON.stringify(value)}`) : [])];
+}
+
+/** One flag a line with OpenSSL's letter for its value, which completion scripts read. */
+function optionLines(command: Command): string[] {
+  const letter = (flag: Flag): string => (flag.value === undefined ? '-' : flag.integer ? 'n' : flag.value === 'file' ? '<' : flag.value === 'dir' ? '/' : 's');
+  const flags = Object.entries<Flag>({ ...commonFlags, ...command.flags }).filter(([, flag]) => !flag.any);
+  return [...flags.flatMap(([name, flag]) => [name, ...(flag.aliases ?? [])].map((word) => `${word} ${letter(flag)}`)), '- -'];
+}
+
+const listingFlags = Object.fromEntries(Object.entries(listings).map(([name, { help }]) => [name, { help }])) as Record<ListingName, { help: string }>;
+
+export default defineCommand({
+  flags: {
+    ...listingFlags,
+    commands: { ...listingFlags.commands, aliases: ['standard-commands'] },
+    options: { value: 'command', help: 'List the flags of a command' },
+    select: { value: 'name', help: 'List only the algorithm with this name' },
+    1: { help: 'List commands in one column' },
+    verbose: { help: 'Give the sizes of each algorithm' },
+    ...jsonFlag,
+  },
+  refused: { providers: 'providers; -engines lists the engines' },
+  async run({ flags, given, registry, io }) {
+    const selected = ({ names }: Algorithm): boolean => !flags.select || names.some((name) => name.toLowerCase() === flags.select?.toLowerCase());
+    const results: Record<string, readonly unknown[]> = {};
+    let text = '';
+    const addLines = (lines: readonly string[], title?: string): string => (text += (title ? [`${title}:`, ...lines] : lines).map((line) => `${line}\n`).join(''));
+
+    if (flags.options !== undefined) {
+      const found = findCommand(flags.options, registry.catalogue);
+      if (!found) throw unknownCommand(flags.options, registry.catalogue);
+      addLines((results.options = optionLines((await found.row.load()).default)));
+    }
+    for (const { name } of given.filter((flag) => Object.hasOwn(listings, flag.name))) {
+      const listing: Listing = listings[name as ListingName];
+      if ('algorithms' in listing) {
+        const algorithms = (results[name] = listing.algorithms(registry).filter(selected));
+        addLines(algorithms.flatMap((algorithm) => algorithmLines(algorithm, flags.verbose)), listing.title);
+      } else if ('lines' in listing) addLines((results[name] = listing.lines(registry)), listing.title);
+      else if (flags[1]) addLines((results[name] = listing.words(registry)));
+      else text += columns((results[name] = listing.words(registry)));
+    }
+    if (Object.keys(results).length === 0) throw usageError('say what to list, such as -commands or -digest-algorithms; -help shows all');
+    if (flags.json) io.stdout.printJson(results);
+    else io.stdout.print(text);
+  },
+});

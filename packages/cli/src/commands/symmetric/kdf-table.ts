@@ -1,0 +1,106 @@
+// How each KDF takes OpenSSL's options; see EVP_KDF(3).
+import type { Registry } from '@cipherbay/core';
+import { kbkdf, pbkdf1, pkcs12Kdf, singleStepKdf, sshKdf, tlsPrf, x963Kdf } from '@cipherbay/core/kdf';
+import { usageError } from '../../framework/command.ts';
+import type { NamedOptions } from '../../framework/named-options.ts';
+
+interface KdfRow {
+  /** In upper case. */
+  readonly names: readonly string[];
+  derive(registry: Registry, options: NamedOptions, length: number): Uint8Array;
+}
+
+const row = (names: string, derive: KdfRow['derive']): KdfRow => ({ names: names.split(' '), derive });
+
+const digestOf = (options: NamedOptions): string => options.text('digest') ?? options.missing('digest');
+const needed = (options: NamedOptions, name: string): Uint8Array => options.bytes(name) ?? options.missing(name);
+const secretOf = (options: NamedOptions): Uint8Array => options.bytes('key', 'secret') ?? options.missing('key');
+
+function passwordOptions(options: NamedOptions, length: number): { digest: string; salt: Uint8Array; iterations: number; length: number } {
+  return { digest: digestOf(options), salt: needed(options, 'salt'), iterations: options.integer('iter') ?? options.missing('iter'), length };
+}
+
+const HKDF_MODES = ['EXTRACT_AND_EXPAND', 'EXTRACT_ONLY', 'EXPAND_ONLY'];
+
+function hkdfMode(options: NamedOptions): string {
+  const typed = options.text('mode')?.toUpperCase() ?? '0';
+  const mode = HKDF_MODES.find((name, number) => name === typed || String(number) === typed);
+  if (!mode) throw usageError(`the mode is one of ${HKDF_MODES.join(', ')}`);
+  return mode;
+}
+
+function ofLength(key: Uint8Array, length: number): Uint8Array {
+  if (key.length !== length) throw usageError(`extracting gives ${key.length} bytes, so it needs -keylen ${key.length}`);
+  return key;
+}
+
+function hkdf(registry: Registry, options: NamedOptions, length: number): Uint8Array {
+  const kdf = registry.hkdf(digestOf(options));
+  const [key, salt, info] = [needed(options, 'key'), options.bytes('salt') ?? new Uint8Array(0), options.joinedBytes('info')];
+  const mode = hkdfMode(options);
+  if (mode === 'EXTRACT_ONLY') return ofLength(kdf.extract(salt, key), length);
+  return mode === 'EXPAND_ONLY' ? kdf.expand(key, info, length) : kdf.derive(salt, key, info, length);
+}
+
+function pbkdf2(registry: Registry, options: NamedOptions, length: number): Uint8Array {
+  const [salt, iterations] = [needed(options, 'salt'), options.integer('iter') ?? 2048];
+  if (options.boolean('pkcs5') === false && (length < 14 || salt.length < 16 || iterations < 1000)) {
+    throw usageError('pkcs5:0 asks for the minimums of SP 800-132: a key of 14 bytes, a salt of 16 and 1000 iterations');
+  }
+  return registry.pbkdf2(options.text('digest') ?? 'sha1').derive(needed(options, 'pass'), salt, iterations, length);
+}
+
+function scrypt(registry: Registry, options: NamedOptions, length: number): Uint8Array {
+  const [N = 2 ** 20, r = 8, p = 1, maxMemory] = ['n', 'r', 'p', 'maxmem_bytes'].map((name) => options.integer(name));
+  return registry.scrypt().derive(needed(options, 'pass'), needed(options, 'salt'), { N, r, p, maxMemory }, length);
+}
+
+function singleStep(registry: Registry, options: NamedOptions, length: number): Uint8Array {
+  const [digest, mac] = [options.text('digest'), options.text('mac')];
+  const [salt, info] = [options.bytes('salt'), options.joinedBytes('info')];
+  return singleStepKdf(registry, secretOf(options), { digest, mac, salt, info, length });
+}
+
+function keyBased(registry: Registry, options: NamedOptions, length: number): Uint8Array {
+  const mac = (options.text('mac') ?? options.missing('mac')).toLowerCase();
+  const mode = options.text('mode')?.toLowerCase() ?? 'counter';
+  if (mac !== 'hmac' && mac !== 'cmac') throw usageError('the MAC of KBKDF is HMAC or CMAC');
+  if (mode !== 'counter' && mode !== 'feedback') throw usageError('the mode of KBKDF is counter or feedback');
+  return kbkdf(registry, needed(options, 'key'), {
+    ...(mac === 'hmac' ? { digest: digestOf(options) } : { cipher: options.text('cipher') ?? options.missing('cipher') }),
+    mode,
+    label: options.bytes('salt'),
+    context: options.joinedBytes('info'),
+    seed: options.bytes('seed'),
+    useSeparator: options.boolean('use-separator'),
+    useLength: options.boolean('use-l'),
+    length,
+  });
+}
+
+export const kdfTable: readonly KdfRow[] = [
+  row('HKDF', hkdf),
+  row('PBKDF2 1.2.840.113549.1.5.12', pbkdf2),
+  row('SCRYPT ID-SCRYPT 1.3.6.1.4.1.11591.4.11', scrypt),
+  row('SSKDF', singleStep),
+  row('KBKDF', keyBased),
+  row('PBKDF1', (registry, options, length) => pbkdf1(registry, needed(options, 'pass'), passwordOptions(options, length))),
+  row('PKCS12KDF', (registry, options, length) =>
+    pkcs12Kdf(registry, needed(options, 'pass'), { ...passwordOptions(options, length), id: options.integer('id') ?? 0 }),
+  ),
+  row('TLS1-PRF', (registry, options, length) =>
+    tlsPrf(registry, secretOf(options), { digest: digestOf(options), seed: options.joinedBytes('seed'), length }),
+  ),
+  row('X963KDF X942KDF-CONCAT', (registry, options, length) =>
+    x963Kdf(registry, secretOf(options), { digest: digestOf(options), info: options.joinedBytes('info'), length }),
+  ),
+  row('SSHKDF', (registry, options, length) =>
+    sshKdf(registry, needed(options, 'key'), {
+      digest: digestOf(options),
+      exchangeHash: needed(options, 'xcghash'),
+      sessionId: needed(options, 'session_id'),
+      type: options.text('type') ?? options.missing('type'),
+      length,
+    }),
+  ),
+];

@@ -1,0 +1,37 @@
+import type { Registry } from '@cipherbay/core';
+import { toHex } from '@cipherbay/core/bytes';
+import { suggest } from '@cipherbay/core/internal';
+import { defineCommand, usageError } from '../../framework/command.ts';
+import { outFlag } from '../../framework/common-flags.ts';
+import { NamedOptions } from '../../framework/named-options.ts';
+import { kdfTable } from './kdf-table.ts';
+
+function derive(registry: Registry, typed: string, options: NamedOptions, length: number): Uint8Array {
+  const row = kdfTable.find(({ names }) => names.includes(typed.toUpperCase()));
+  if (!row) {
+    const names = kdfTable.map(({ names: [name] }) => name!);
+    throw usageError(`unknown KDF "${typed}"${suggest(typed.toUpperCase(), names) || `; there are ${names.join(', ')}`}`);
+  }
+  const key = row.derive(registry, options, length);
+  options.finish(row.names[0]!);
+  return key;
+}
+
+export default defineCommand({
+  flags: {
+    keylen: { value: 'bytes', integer: { min: 1 }, help: 'The length to derive' },
+    kdfopt: { value: 'name:value', repeat: true, help: 'A parameter: key, hexkey, pass, salt, info, iter and so on' },
+    digest: { value: 'name', help: 'The digest of the KDF' },
+    cipher: { value: 'name', help: 'The cipher of the KDF' },
+    mac: { value: 'name', help: 'The MAC of the KDF' },
+    ...outFlag,
+    binary: { help: 'Write bytes instead of hex' },
+  },
+  operands: { usage: 'kdf_name', min: 1, max: 1 },
+  run({ flags, operands, registry, io }) {
+    const { keylen, digest, cipher, mac } = flags;
+    if (keylen === undefined) throw usageError('-keylen is needed');
+    const key = derive(registry, operands[0]!, new NamedOptions('kdfopt', flags.kdfopt, { digest, cipher, mac }), keylen);
+    io.output(flags.out, { secret: true }).print(flags.binary ? key : `${toHex(key, ':').toUpperCase()}\n\n`);
+  },
+});
