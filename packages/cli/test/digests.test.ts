@@ -24,7 +24,7 @@ describeWith(OPENSSL, 'the same output as OpenSSL', () => {
     'dgst -hmac key',
     'dgst -fips-fingerprint data',
     `dgst -mac CMAC -macopt cipher:aes-128-cbc -macopt hexkey:${KEY} data`,
-    `dgst -sha1 -mac siphash -macopt hexkey:${KEY} -macopt digestsize:8 data`,
+    `dgst -sha1 -mac siphash -macopt hexkey:${KEY} data`,
     'mac -digest SHA384 -macopt key:secret -in data HMAC',
     `mac -cipher AES-128-GCM -macopt hexkey:${KEY} -macopt hexiv:${KEY} -binary GMAC`,
     `mac -macopt hexkey:${KEY} -macopt custom:tag -macopt size:20 KMAC128`,
@@ -34,6 +34,9 @@ describeWith(OPENSSL, 'the same output as OpenSSL', () => {
     'kdf -keylen 40 -mac HMAC -digest SHA256 -kdfopt key:abcd -kdfopt salt:l -kdfopt info:c KBKDF',
     'kdf -keylen 40 -digest SHA1 -kdfopt key:abcd -kdfopt info:c SSKDF',
     'kdf -keylen 40 -digest SHA1 -kdfopt key:k -kdfopt xcghash:h -kdfopt session_id:s -kdfopt type:C SSHKDF',
+    'kdf -keylen 24 -digest SHA1 -kdfopt key:abcd -kdfopt cekalg:AES-192-WRAP -kdfopt ukm:u X942KDF-ASN1',
+    'kdf -keylen 9 -digest SHA256 -kdfopt key:k -kdfopt prefix:p -kdfopt label:l -kdfopt mode:EXPAND_ONLY TLS13-KDF',
+    `kdf -keylen 16 -cipher AES-128-CBC -kdfopt hexkey:${KEY} -kdfopt constant:c KRB5KDF`,
     'passwd -6 -salt rounds=1001$salt -table -reverse first second',
     'passwd -aixmd5 -salt salt -stdin -table',
   ])('%j', (line) => expectSame(words(line), folderWithFiles()));

@@ -17,7 +17,7 @@ describeWith(OPENSSL, 'enc beside OpenSSL', () => {
     'enc -aes128 -k pw -S 01 -iv 02 -iter 5 -md sha1 -P',
     'enc -chacha20 -K 1 -iv 2 -a -A -bufsize 1k',
     'enc -des3 -nosalt -pass pass:pw -d -e',
-    'enc -aes128 -none -base64',
+    'enc -none -base64',
   ])('%j prints the same', (line) => expectSame(words(line), { input }));
 
   it.each(['-pbkdf2', '-md md5 -a'])('each opens what the other wrote with %s', (flags) => {

@@ -50,7 +50,7 @@ function derive({ registry, io }: Services, flags: KeyFlags, cipher: CipherInfo,
   const { keyLength, ivLength } = cipher;
   const digest = flags.md ?? 'sha256';
   if (flags.pbkdf2 || flags.iter !== undefined) {
-    const both = registry.pbkdf2(digest).derive(password, salt, flags.iter ?? 10_000, keyLength + ivLength);
+    const both = registry.pbkdf2(digest).derive(password, salt, flags.iter ?? 10_000, keyLength + ivLength, { maxIterations: Infinity });
     return { key: both.subarray(0, keyLength), iv: both.subarray(keyLength) };
   }
   io.warn('warning: deprecated key derivation used; -iter or -pbkdf2 would be better');

@@ -1,6 +1,6 @@
 // How each KDF takes OpenSSL's options; see EVP_KDF(3).
 import type { Registry } from '@cipherbay/core';
-import { kbkdf, pbkdf1, pkcs12Kdf, singleStepKdf, sshKdf, tlsPrf, x963Kdf } from '@cipherbay/core/kdf';
+import { kbkdf, krb5Kdf, tls13Expand, tls13Extract, x942Kdf, pbkdf1, pkcs12Kdf, singleStepKdf, sshKdf, tlsPrf, x963Kdf } from '@cipherbay/core/kdf';
 import { usageError } from '../../framework/command.ts';
 import type { NamedOptions } from '../../framework/named-options.ts';
 
@@ -30,7 +30,7 @@ function hkdfMode(options: NamedOptions): string {
 }
 
 function ofLength(key: Uint8Array, length: number): Uint8Array {
-  if (key.length !== length) throw usageError(`extracting gives ${key.length} bytes, so it needs -keylen ${key.length}`);
+  if (key.length !== length) throw usageError(`this gives ${key.length} bytes, so it needs -keylen ${key.length}`);
   return key;
 }
 
@@ -47,12 +47,12 @@ function pbkdf2(registry: Registry, options: NamedOptions, length: number): Uint
   if (options.boolean('pkcs5') === false && (length < 14 || salt.length < 16 || iterations < 1000)) {
     throw usageError('pkcs5:0 asks for the minimums of SP 800-132: a key of 14 bytes, a salt of 16 and 1000 iterations');
   }
-  return registry.pbkdf2(options.text('digest') ?? 'sha1').derive(needed(options, 'pass'), salt, iterations, length);
+  return registry.pbkdf2(options.text('digest') ?? 'sha1').derive(needed(options, 'pass'), salt, iterations, length, { maxIterations: Infinity });
 }
 
 function scrypt(registry: Registry, options: NamedOptions, length: number): Uint8Array {
   const [N = 2 ** 20, r = 8, p = 1, maxMemory] = ['n', 'r', 'p', 'maxmem_bytes'].map((name) => options.integer(name));
-  return registry.scrypt().derive(needed(options, 'pass'), needed(options, 'salt'), { N, r, p, maxMemory }, length);
+  return registry.scrypt().derive(needed(options, 'pass'), needed(options, 'salt'), { N, r, p, maxMemory, maxWork: Infinity }, length);
 }
 
 function singleStep(registry: Registry, options: NamedOptions, length: number): Uint8Array {
@@ -78,12 +78,43 @@ function keyBased(registry: Registry, options: NamedOptions, length: number): Ui
   });
 }
 
+function tls13(registry: Registry, options: NamedOptions, length: number): Uint8Array {
+  const [digest, prefix, label] = [digestOf(options), options.bytes('prefix'), options.bytes('label')];
+  const [key, previous, context] = [options.bytes('key'), options.bytes('salt'), options.bytes('data')];
+  const mode = hkdfMode(options);
+  if (mode === 'EXTRACT_ONLY') return ofLength(tls13Extract(registry, key, { digest, prefix, label, previous }), length);
+  if (mode !== 'EXPAND_ONLY') throw usageError('TLS13-KDF needs mode:EXTRACT_ONLY or mode:EXPAND_ONLY');
+  return tls13Expand(registry, key ?? options.missing('key'), { digest, prefix, label: label ?? '', context, length });
+}
+
+function x942(registry: Registry, options: NamedOptions, length: number): Uint8Array {
+  return x942Kdf(registry, secretOf(options), {
+    digest: digestOf(options),
+    wrap: options.text('cekalg') ?? options.missing('cekalg'),
+    partyUInfo: options.bytes('partyu-info', 'ukm'),
+    partyVInfo: options.bytes('partyv-info'),
+    suppPubInfo: options.bytes('supp-pubinfo'),
+    suppPrivInfo: options.bytes('supp-privinfo'),
+    encodedInfo: options.bytes('acvp-info'),
+    useKeyBits: options.boolean('use-keybits'),
+    length,
+  });
+}
+
+function kerberos(registry: Registry, options: NamedOptions, length: number): Uint8Array {
+  const cipher = options.text('cipher') ?? options.missing('cipher');
+  return ofLength(krb5Kdf(registry, needed(options, 'key'), { cipher, constant: needed(options, 'constant') }), length);
+}
+
 export const kdfTable: readonly KdfRow[] = [
   row('HKDF', hkdf),
   row('PBKDF2 1.2.840.113549.1.5.12', pbkdf2),
   row('SCRYPT ID-SCRYPT 1.3.6.1.4.1.11591.4.11', scrypt),
   row('SSKDF', singleStep),
   row('KBKDF', keyBased),
+  row('TLS13-KDF', tls13),
+  row('X942KDF-ASN1 X942KDF', x942),
+  row('KRB5KDF', kerberos),
   row('PBKDF1', (registry, options, length) => pbkdf1(registry, needed(options, 'pass'), passwordOptions(options, length))),
   row('PKCS12KDF', (registry, options, length) =>
     pkcs12Kdf(registry, needed(options, 'pass'), { ...passwordOptions(options, length), id: options.integer('id') ?? 0 }),

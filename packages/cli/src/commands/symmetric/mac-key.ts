@@ -9,7 +9,7 @@ function keyMac(registry: Registry, name: string, key: Uint8Array, options: Name
     return registry.gmac(needed('cipher')).withKey(key, { nonce: options.bytes('iv') ?? options.missing('hexiv') });
   }
   return registry.mac(name).withKey(key, {
-    size: options.integer('size') ?? options.integer('digestsize'),
+    size: options.integer('size'),
     custom: options.bytes('custom'),
     salt: options.bytes('salt'),
     xof: options.boolean('xof'),
