@@ -57,7 +57,9 @@ describe('the command line', () => {
 
   it('lists commands, algorithms and flags', () => {
     expect(printed('list-standard-commands').split('\n')).toContain('dgst');
-    expect(printed('list -digest-algorithms -select sha-256')).toMatch(/\n {2}\{ 2\.16\.840\S+ SHA2-256, .* \} @ native, wasm, js\n$/);
+    expect(printed('list -digest-algorithms -select sha-256')).toMatch(
+      /\n {2}\{ 2\.16\.840\S+ SHA2-256, .* \} @ native, wasm, js\n$/,
+    );
     expect(printed('list -options rand')).toContain('\nhex -\n');
     expect(printed('rand -help')).toMatch(/-base64 +Write base64/);
     expect(printed('errstr bad_decrypt')).toMatch(/^ERR_BAD_DECRYPT: Decryption failed/);
@@ -67,7 +69,10 @@ describe('the command line', () => {
 describeWith({ bsdutils: 'script' }, 'on a terminal', () => {
   it('prompts for commands, and goes on after one that fails', () => {
     const input = 'nosuch\nmd5 -r "/dev/null"\nquit\n';
-    const { stdout } = spawnSync('script', ['-qec', `"${process.execPath}" "${BIN}"`, '/dev/null'], { input, timeout: 60_000 });
+    const { stdout } = spawnSync('script', ['-qec', `"${process.execPath}" "${BIN}"`, '/dev/null'], {
+      input,
+      timeout: 60_000,
+    });
     expect(String(stdout)).toMatch(new RegExp(`unknown command "nosuch".*${EMPTY_MD5}`, 's'));
   });
 });
@@ -82,7 +87,10 @@ describe('engines', () => {
   it("are set up by a config file's engine section", () => {
     const cwd = folderWithEngine();
     const settings = '[fixed_section]\ndynamic_path = fixed-engine\nBYTE = 171\ndefault_algorithms = RAND\n';
-    writeFileSync(join(cwd, 'conf'), `openssl_conf = init\n[init]\nengines = list\n[list]\nfixed = fixed_section\n${settings}`);
+    writeFileSync(
+      join(cwd, 'conf'),
+      `openssl_conf = init\n[init]\nengines = list\n[list]\nfixed = fixed_section\n${settings}`,
+    );
     expect(printed('rand -hex 2', { cwd, env: { ...process.env, OPENSSL_CONF: 'conf' } })).toBe('abab\n');
   });
 

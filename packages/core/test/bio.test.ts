@@ -45,7 +45,11 @@ describe('filters', () => {
     const [key, iv] = [new Uint8Array(16).fill(1), new Uint8Array(16).fill(2)];
     const property = fc.asyncProperty(chunkLists, async (chunks) => {
       const digest = registry.digest('sha256').create();
-      const filters = [bio.digestFilter(digest), bio.cipherFilter(registry.cipher('aes-128-cbc').createEncryptor(key, iv)), bio.base64Encoder(0)];
+      const filters = [
+        bio.digestFilter(digest),
+        bio.cipherFilter(registry.cipher('aes-128-cbc').createEncryptor(key, iv)),
+        bio.base64Encoder(0),
+      ];
       const peer = createCipheriv('aes-128-cbc', key, iv);
       const expected = Buffer.concat([peer.update(Buffer.concat(chunks)), peer.final()]).toString('base64');
       expect(await textOf(bio.readThrough(bio.memorySource(...chunks), filters))).toBe(expected);
@@ -55,10 +59,14 @@ describe('filters', () => {
   });
 
   it('decode base64 that arrives in any pieces', async () => {
-    const property = fc.asyncProperty(fc.uint8Array({ maxLength: 200 }), fc.integer({ min: 1, max: 9 }), async (data, size) => {
-      const source = bio.memorySource(bytes(Buffer.from(data).toString('base64').replaceAll(/.{10}/g, '$&\r\n')));
-      expect(await bio.readAll(bio.readThrough(source, [bio.bufferFilter(size), bio.base64Decoder()]))).toEqual(data);
-    });
+    const property = fc.asyncProperty(
+      fc.uint8Array({ maxLength: 200 }),
+      fc.integer({ min: 1, max: 9 }),
+      async (data, size) => {
+        const source = bio.memorySource(bytes(Buffer.from(data).toString('base64').replaceAll(/.{10}/g, '$&\r\n')));
+        expect(await bio.readAll(bio.readThrough(source, [bio.bufferFilter(size), bio.base64Decoder()]))).toEqual(data);
+      },
+    );
     await fc.assert(property);
   });
 
@@ -91,7 +99,10 @@ describe('back-pressure', () => {
   it.each([
     ['a pair', (source) => void bio.pump(source, bio.channelPair()[0].sink)],
     ['a Node stream', (source) => node.toReadable(source).pipe(node.toTransform([bio.base64Encoder()]))],
-    ['a web stream', (source) => bio.toReadableStream(source).pipeThrough(bio.toTransformStream([bio.base64Encoder()]))],
+    [
+      'a web stream',
+      (source) => bio.toReadableStream(source).pipeThrough(bio.toTransformStream([bio.base64Encoder()])),
+    ],
   ])('stops the source when nobody reads %s', async (_, connect) => {
     const state = counted();
     connect(state.source);
@@ -103,7 +114,11 @@ describe('back-pressure', () => {
 describe('adapters', () => {
   it('carry data through Node streams', async () => {
     const collected = new bio.ByteBuffer();
-    await pipeline(Readable.from([Buffer.from('aGVsbG8=')]), node.toTransform([bio.base64Decoder()]), node.toWritable(bio.memorySink(collected)));
+    await pipeline(
+      Readable.from([Buffer.from('aGVsbG8=')]),
+      node.toTransform([bio.base64Decoder()]),
+      node.toWritable(bio.memorySink(collected)),
+    );
     expect(collected.take()).toEqual(bytes('hello'));
     const [near, far] = bio.channelPair().map(node.toDuplex);
     near.end('ping');
@@ -112,14 +127,19 @@ describe('adapters', () => {
 
   it('carry data through web streams', async () => {
     const { readable, writable } = bio.toTransformStream([bio.base64Decoder()]);
-    const [text] = await Promise.all([textOf(bio.fromReadableStream(readable)), bio.pump(bio.memorySource(bytes('aGVsbG8=')), bio.fromWritableStream(writable))]);
+    const [text] = await Promise.all([
+      textOf(bio.fromReadableStream(readable)),
+      bio.pump(bio.memorySource(bytes('aGVsbG8=')), bio.fromWritableStream(writable)),
+    ]);
     expect(text).toBe('hello');
   });
 
   it("pass on a filter's error", async () => {
     const bad = () => bio.memorySource(bytes('a*'));
     const malformed = { code: 'ERR_MALFORMED' };
-    await expect(pipeline(bad(), node.toTransform([bio.base64Decoder()]), node.toWritable(bio.nullSink()))).rejects.toMatchObject(malformed);
+    await expect(
+      pipeline(bad(), node.toTransform([bio.base64Decoder()]), node.toWritable(bio.nullSink())),
+    ).rejects.toMatchObject(malformed);
     const web = bio.toReadableStream(bad()).pipeThrough(bio.toTransformStream([bio.base64Decoder()]));
     await expect(web.pipeTo(bio.toWritableStream(bio.nullSink()))).rejects.toMatchObject(malformed);
   });
@@ -147,7 +167,10 @@ describe('files', () => {
     writeFileSync(file, 'hello');
     chmodSync(file, 0o640);
     symlinkSync('file', link);
-    await bio.pump(bio.readThrough(node.fileSource(link, { chunkSize: 2 }), [bio.base64Encoder()]), node.fileSink(link));
+    await bio.pump(
+      bio.readThrough(node.fileSource(link, { chunkSize: 2 }), [bio.base64Encoder()]),
+      node.fileSink(link),
+    );
     expect(readFileSync(file, 'utf8')).toBe('aGVsbG8=\n');
     expect([statSync(file).mode & 0o777, lstatSync(link).isSymbolicLink()]).toEqual([0o640, true]);
   });

@@ -17,7 +17,7 @@ const VALUES = [
   ['${other::name} $other::name', 'elsewhere elsewhere'],
   ['$ENV::WHO', 'from the environment'],
   ['"  kept # $near "', '  kept # $near '],
-  ["'single' and \"dou\\\"ble\"", 'single and dou"ble'],
+  ['\'single\' and "dou\\"ble"', 'single and dou"ble'],
   ['a\\tb\\#c\\$d\\\\', 'a\tb#c$d\\'],
   ['one \\\n  two', 'one   two'],
   ['x=y', 'x=y'],
@@ -30,7 +30,10 @@ describe('the config reader', () => {
 
   it('keeps the last of a repeated name, and joins a repeated section', () => {
     const config = parseConfig('[a]\nx=1\ny=2\n[b]\n[a]\nx=3\nb::z=4');
-    expect([...config.section('a')]).toEqual([['y', '2'], ['x', '3']]);
+    expect([...config.section('a')]).toEqual([
+      ['y', '2'],
+      ['x', '3'],
+    ]);
     expect(config.get('b', 'z')).toBe('4');
   });
 
@@ -68,7 +71,14 @@ describe('the config reader', () => {
   });
 
   it('ends any text in a result or ERR_CONFIG', () => {
-    const piece = fc.constantFrom(...'ab=$:{}()[]"\'\\# \n', '::', '.pragma ', 'dollarid:on', 'a=1\n', '__proto__');
+    const piece = fc.constantFrom(
+      ...'ab=$:{}()[]"\'\\# \n'.split(''),
+      '::',
+      '.pragma ',
+      'dollarid:on',
+      'a=1\n',
+      '__proto__',
+    );
     const outcome = (text) => {
       try {
         return parseConfig(text).name;
@@ -77,7 +87,9 @@ describe('the config reader', () => {
       }
     };
     fc.assert(
-      fc.property(fc.array(piece, { maxLength: 30 }), (pieces) => ['the config', 'ERR_CONFIG'].includes(outcome(pieces.join('')))),
+      fc.property(fc.array(piece, { maxLength: 30 }), (pieces) =>
+        ['the config', 'ERR_CONFIG'].includes(outcome(pieces.join(''))),
+      ),
       { numRuns: 2000 },
     );
   });
@@ -86,7 +98,10 @@ describe('the config reader', () => {
 describeWith(OPENSSL, 'OpenSSL', () => {
   it.each(VALUES)('agrees on %j', (written, meant) => {
     const cwd = scratchFolder();
-    writeFileSync(join(cwd, 'c'), `asn1 = SEQUENCE:out\n${PRELUDE}value = ${written}\n[out]\nv = UTF8:<\${main::value}>\n`);
+    writeFileSync(
+      join(cwd, 'c'),
+      `asn1 = SEQUENCE:out\n${PRELUDE}value = ${written}\n[out]\nv = UTF8:<\${main::value}>\n`,
+    );
     openssl(['asn1parse', '-genconf', 'c', '-noout', '-out', 'der'], { cwd, env: { ...process.env, ...ENV } });
     expect(readFileSync(join(cwd, 'der')).subarray(4).toString()).toBe(`<${meant}>`);
   });

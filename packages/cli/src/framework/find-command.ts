@@ -47,7 +47,11 @@ export function algorithmWords(catalogue: Catalogue, kind: 'digest' | 'cipher'):
 
 /** {@link algorithmWords} as flags, in columns. */
 export function algorithmFlagList(catalogue: Catalogue, kind: 'digest' | 'cipher'): string {
-  return columns(algorithmWords(catalogue, kind).map((word) => `-${word}`), 27, 3);
+  return columns(
+    algorithmWords(catalogue, kind).map((word) => `-${word}`),
+    27,
+    3,
+  );
 }
 
 export function unknownCommand(word: string, catalogue: Catalogue): CipherbayError {

@@ -43,7 +43,8 @@ export class NamedOptions {
   integer(name: string): number | undefined {
     const text = this.text(name);
     if (text === undefined) return undefined;
-    if (!/^(?:\d+|0x[\da-f]+)$/i.test(text)) throw usageError(`-${this.#flag} ${name} takes a whole number, not "${text}"`);
+    if (!/^(?:\d+|0x[\da-f]+)$/i.test(text))
+      throw usageError(`-${this.#flag} ${name} takes a whole number, not "${text}"`);
     return Number(text);
   }
 

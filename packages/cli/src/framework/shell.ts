@@ -7,14 +7,15 @@ function words(line: string): string[] {
   return found.map((word) => word.replaceAll(/"([^"]*)"|'([^']*)'/g, '$1$2'));
 }
 
-/** The terminal is ours only while a line is typed, because the command may read it too. */
-function ask(history: string[]): Promise<string | undefined> {
-  const terminal = createInterface({ input: process.stdin, output: process.stdout, history });
+/** One line, or several if they were pasted. The terminal is ours only meanwhile, because a command may read it too. */
+function ask(history: string[]): Promise<string[]> {
+  const terminal = createInterface({ input: process.stdin, output: process.stdout, history, prompt: 'cipherbay> ' });
+  const lines: string[] = [];
+  terminal.prompt();
   return new Promise((resolve) => {
-    terminal.on('close', () => resolve(undefined));
-    terminal.question('cipherbay> ', (line) => {
-      resolve(line);
-      terminal.close();
+    terminal.on('close', () => resolve(lines));
+    terminal.on('line', (line) => {
+      if (lines.push(line) === 1) queueMicrotask(() => terminal.close());
     });
   });
 }
@@ -22,11 +23,12 @@ function ask(history: string[]): Promise<string | undefined> {
 /** Runs one command a line, until `quit` or the end of input. */
 export async function runShell(): Promise<number> {
   const history: string[] = [];
-  for (let line; (line = await ask(history)) !== undefined;) {
-    const [word, ...args] = words(line);
-    if (word === undefined) continue;
-    if (['quit', 'q', 'exit', 'bye'].includes(word)) break;
-    await runCommand(word, args);
+  for (let lines; (lines = await ask(history)).length > 0;) {
+    for (const [word, ...args] of lines.map(words)) {
+      if (word === undefined) continue;
+      if (['quit', 'q', 'exit', 'bye'].includes(word)) return 0;
+      await runCommand(word, args);
+    }
   }
   return 0;
 }

@@ -51,11 +51,14 @@ function startFailure(engine: EngineHandle): string | undefined {
   }
 }
 
-const algorithmNames = (engine: EngineHandle): string[] => (engine.available ? engine.algorithms().map((info) => info.displayName) : []);
+const algorithmNames = (engine: EngineHandle): string[] =>
+  engine.available ? engine.algorithms().map((info) => info.displayName) : [];
 
 function describeControls(commands: readonly ControlCommand[], flags: EngineFlags): string {
-  if (!flags.vv && !flags.vvv) return flags.v && commands.length > 0 ? `${INDENT}${commands.map(({ name }) => name).join(', ')}\n` : '';
-  const inputLine = ({ input }: ControlCommand): string => (flags.vvv ? `${INDENT}${INDENT}(input flags): ${INPUT_FLAGS[input]}\n` : '');
+  if (!flags.vv && !flags.vvv)
+    return flags.v && commands.length > 0 ? `${INDENT}${commands.map(({ name }) => name).join(', ')}\n` : '';
+  const inputLine = ({ input }: ControlCommand): string =>
+    flags.vvv ? `${INDENT}${INDENT}(input flags): ${INPUT_FLAGS[input]}\n` : '';
   return commands.map((command) => `${INDENT}${command.name}: ${command.help}\n${inputLine(command)}`).join('');
 }
 
@@ -80,7 +83,14 @@ function showJson({ io }: Services, engines: readonly EngineHandle[], flags: Eng
     const failure = startFailure(engine);
     succeeded = runControls(io, engine, flags.post, true) && succeeded;
     const commands = engine.commands.map(({ name, help, input }) => ({ name, help, input }));
-    return { id: engine.id, name: engine.name, available: !failure, failure, algorithms: algorithmNames(engine), commands };
+    return {
+      id: engine.id,
+      name: engine.name,
+      available: !failure,
+      failure,
+      algorithms: algorithmNames(engine),
+      commands,
+    };
   });
   io.stdout.printJson(described);
   return succeeded;
@@ -94,7 +104,9 @@ export default defineCommand({
     const ids = [...invocation.engines];
     for (const specifier of operands) ids.push(await engineNamed(registry, specifier));
     const engines = ids.length > 0 ? ids.map((id) => registry.engine(id)) : registry.engines;
-    const outcomes = flags.json ? [showJson(invocation, engines, flags)] : engines.map((engine) => show(invocation, engine, flags));
+    const outcomes = flags.json
+      ? [showJson(invocation, engines, flags)]
+      : engines.map((engine) => show(invocation, engine, flags));
     return outcomes.every(Boolean) ? 0 : 1;
   },
 });

@@ -20,16 +20,39 @@ type Listing = { readonly help: string } & (
 );
 
 const FORMATS = ['PEM', 'DER', 'PKCS#1', 'PKCS#8', 'SEC1', 'SubjectPublicKeyInfo', 'JWK'];
-const ABSENT = ['ARIA', 'CAMELLIA', 'CT', 'DTLS', 'EC2M', 'OCB', 'PSK', 'RC5', 'SEED', 'SM2', 'SM3', 'SM4', 'SRP', 'SSL3', 'WHIRLPOOL'];
+const ABSENT = [
+  'ARIA',
+  'CAMELLIA',
+  'CT',
+  'DTLS',
+  'EC2M',
+  'OCB',
+  'PSK',
+  'RC5',
+  'SEED',
+  'SM2',
+  'SM3',
+  'SM4',
+  'SRP',
+  'SSL3',
+  'WHIRLPOOL',
+];
 
 function offered(registry: Registry, wanted: (info: AlgorithmInfo) => boolean): Algorithm[] {
   const usable = registry.engines.filter((engine) => !engine.onRequestOnly && engine.available);
   const offers = usable.map((engine) => ({ id: engine.id, algorithms: new Set(engine.algorithms()) }));
-  return registry.catalogue.list().filter(wanted).map((info) => {
-    const { name: _name, displayName, aliases, oid, kind: _kind, class: _class, ...details } = info;
-    const names = [...(oid ? [oid] : []), displayName, ...[info.name, ...aliases].filter((name) => name !== displayName.toLowerCase())];
-    return { names, engines: offers.filter(({ algorithms }) => algorithms.has(info)).map(({ id }) => id), details };
-  });
+  return registry.catalogue
+    .list()
+    .filter(wanted)
+    .map((info) => {
+      const { name: _name, displayName, aliases, oid, kind: _kind, class: _class, ...details } = info;
+      const names = [
+        ...(oid ? [oid] : []),
+        displayName,
+        ...[info.name, ...aliases].filter((name) => name !== displayName.toLowerCase()),
+      ];
+      return { names, engines: offers.filter(({ algorithms }) => algorithms.has(info)).map(({ id }) => id), details };
+    });
 }
 
 const ofKind = (what: string, ...kinds: string[]): Listing => ({
@@ -46,8 +69,14 @@ const keyTypes = (what: string, names: RegExp): Listing => ({
 
 const listings = {
   commands: { help: 'List the commands', words: () => Object.keys(commands).sort() },
-  'digest-commands': { help: 'List the digests that are commands', words: ({ catalogue }) => algorithmWords(catalogue, 'digest') },
-  'cipher-commands': { help: 'List the ciphers that are commands', words: ({ catalogue }) => algorithmWords(catalogue, 'cipher') },
+  'digest-commands': {
+    help: 'List the digests that are commands',
+    words: ({ catalogue }) => algorithmWords(catalogue, 'digest'),
+  },
+  'cipher-commands': {
+    help: 'List the ciphers that are commands',
+    words: ({ catalogue }) => algorithmWords(catalogue, 'cipher'),
+  },
   'digest-algorithms': ofKind('digests', 'digest'),
   'cipher-algorithms': ofKind('ciphers', 'cipher', 'aead'),
   'mac-algorithms': ofKind('MACs', 'mac'),
@@ -73,10 +102,17 @@ const listings = {
     lines: ({ engines }) => ['file', ...engines.flatMap(({ uriScheme }) => uriScheme ?? [])],
   },
   engines: { help: 'List the engines', title: 'Engines', lines: ({ engines }) => engines.map(({ id }) => id) },
-  disabled: { help: 'List the features of OpenSSL that cipherbay does not have', title: 'Disabled algorithms', lines: () => ABSENT },
+  disabled: {
+    help: 'List the features of OpenSSL that cipherbay does not have',
+    title: 'Disabled algorithms',
+    lines: () => ABSENT,
+  },
   objects: {
     help: 'List the object identifiers that have names',
-    lines: () => oids.list().map(({ oid, shortName, longName }) => `${shortName} = ${longName === shortName ? '' : `${longName}, `}${oid}`),
+    lines: () =>
+      oids
+        .list()
+        .map(({ oid, shortName, longName }) => `${shortName} = ${longName === shortName ? '' : `${longName}, `}${oid}`),
   },
 } satisfies Record<string, Listing>;
 
@@ -84,17 +120,35 @@ type ListingName = keyof typeof listings;
 
 function algorithmLines({ names, engines, details }: Algorithm, verbose: boolean): string[] {
   const head = `  ${names.length > 1 ? `{ ${names.join(', ')} }` : names[0]} @ ${engines.join(', ') || 'no engine'}`;
-  return [head, ...(verbose ? Object.entries(details).map(([name, value]) => `    ${name}: ${JSON.stringify(value)}`) : [])];
+  return [
+    head,
+    ...(verbose ? Object.entries(details).map(([name, value]) => `    ${name}: ${JSON.stringify(value)}`) : []),
+  ];
 }
 
 /** One flag a line with OpenSSL's letter for its value, which completion scripts read. */
 function optionLines(command: Command): string[] {
-  const letter = (flag: Flag): string => (flag.value === undefined ? '-' : flag.integer ? 'n' : flag.value === 'file' ? '<' : flag.value === 'dir' ? '/' : 's');
+  const letter = (flag: Flag): string =>
+    flag.value === undefined
+      ? '-'
+      : flag.integer
+        ? 'n'
+        : flag.value === 'file'
+          ? '<'
+          : flag.value === 'dir'
+            ? '/'
+            : 's';
   const flags = Object.entries<Flag>({ ...commonFlags, ...command.flags }).filter(([, flag]) => !flag.any);
-  return [...flags.flatMap(([name, flag]) => [name, ...(flag.aliases ?? [])].map((word) => `${word} ${letter(flag)}`)), '- -'];
+  return [
+    ...flags.flatMap(([name, flag]) => [name, ...(flag.aliases ?? [])].map((word) => `${word} ${letter(flag)}`)),
+    '- -',
+  ];
 }
 
-const listingFlags = Object.fromEntries(Object.entries(listings).map(([name, { help }]) => [name, { help }])) as Record<ListingName, { help: string }>;
+const listingFlags = Object.fromEntries(Object.entries(listings).map(([name, { help }]) => [name, { help }])) as Record<
+  ListingName,
+  { help: string }
+>;
 
 export default defineCommand({
   flags: {
@@ -108,10 +162,12 @@ export default defineCommand({
   },
   refused: { providers: 'providers; -engines lists the engines' },
   async run({ flags, given, registry, io }) {
-    const selected = ({ names }: Algorithm): boolean => !flags.select || names.some((name) => name.toLowerCase() === flags.select?.toLowerCase());
+    const selected = ({ names }: Algorithm): boolean =>
+      !flags.select || names.some((name) => name.toLowerCase() === flags.select?.toLowerCase());
     const results: Record<string, readonly unknown[]> = {};
     let text = '';
-    const addLines = (lines: readonly string[], title?: string): string => (text += (title ? [`${title}:`, ...lines] : lines).map((line) => `${line}\n`).join(''));
+    const addLines = (lines: readonly string[], title?: string): string =>
+      (text += (title ? [`${title}:`, ...lines] : lines).map((line) => `${line}\n`).join(''));
 
     if (flags.options !== undefined) {
       const found = findCommand(flags.options, registry.catalogue);
@@ -122,12 +178,16 @@ export default defineCommand({
       const listing: Listing = listings[name as ListingName];
       if ('algorithms' in listing) {
         const algorithms = (results[name] = listing.algorithms(registry).filter(selected));
-        addLines(algorithms.flatMap((algorithm) => algorithmLines(algorithm, flags.verbose)), listing.title);
+        addLines(
+          algorithms.flatMap((algorithm) => algorithmLines(algorithm, flags.verbose)),
+          listing.title,
+        );
       } else if ('lines' in listing) addLines((results[name] = listing.lines(registry)), listing.title);
       else if (flags[1]) addLines((results[name] = listing.words(registry)));
       else text += columns((results[name] = listing.words(registry)));
     }
-    if (Object.keys(results).length === 0) throw usageError('say what to list, such as -commands or -digest-algorithms; -help shows all');
+    if (Object.keys(results).length === 0)
+      throw usageError('say what to list, such as -commands or -digest-algorithms; -help shows all');
     if (flags.json) io.stdout.printJson(results);
     else io.stdout.print(text);
   },

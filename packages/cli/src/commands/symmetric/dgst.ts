@@ -33,7 +33,11 @@ interface Computation {
   create(): { update(data: Uint8Array): unknown; final(): Uint8Array };
 }
 
-function macComputation(registry: Registry, flags: FlagValues<typeof declared>, digestName: string): Computation | undefined {
+function macComputation(
+  registry: Registry,
+  flags: FlagValues<typeof declared>,
+  digestName: string,
+): Computation | undefined {
   const key = flags['fips-fingerprint'] ? FIPS_FINGERPRINT_KEY : flags.hmac;
   if (key !== undefined && flags.mac !== undefined) throw usageError('give -hmac or -mac, not both');
   if (key === undefined && flags.mac === undefined) {
@@ -71,7 +75,8 @@ export default defineCommand({
     if (flags.list) return io.stdout.print(`Supported digests:\n${algorithmFlagList(registry.catalogue, 'digest')}`);
     // OpenSSL spells the default digest differently from one that was asked for.
     const digestName = flags.digest ? registry.catalogue.get('digest', flags.digest).displayName : 'SHA256';
-    const computation = macComputation(registry, flags, digestName) ?? digestComputation(registry, digestName, flags.xoflen);
+    const computation =
+      macComputation(registry, flags, digestName) ?? digestComputation(registry, digestName, flags.xoflen);
     const binary = lastOf(given, ['hex', 'binary']) === 'binary';
     const style = lastOf(given, ['c', 'r']);
     const output = io.output(flags.out);

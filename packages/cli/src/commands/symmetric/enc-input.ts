@@ -49,7 +49,10 @@ export async function* decodeSavedBase64(source: Source): Source {
   const text = toUtf8(head);
   const begin = /-----BEGIN [^\r\n]{1,80}?-----/.exec(new TextDecoder('latin1').decode(text));
   const body = begin ? text.subarray(begin.index + begin[0].length) : text;
-  const filters = [...(text.length < head.length && head.includes(0) ? [withoutZeros] : []), ...(begin ? [untilEndLine()] : [])];
+  const filters = [
+    ...(text.length < head.length && head.includes(0) ? [withoutZeros] : []),
+    ...(begin ? [untilEndLine()] : []),
+  ];
   yield* readThrough(prepend(body, rest), [...filters, base64Decoder()]);
 }
 
@@ -57,7 +60,10 @@ export async function* decodeSavedBase64(source: Source): Source {
 export async function readSalt(source: Source): Promise<[salt: Uint8Array, rest: Source]> {
   const [header, rest] = await splitHead(source, SALT_MAGIC.length + SALT_LENGTH);
   if (header.length < SALT_MAGIC.length + SALT_LENGTH) {
-    throw new CipherbayError('ERR_MALFORMED', 'error reading input file: it is truncated, and too short to hold a salt');
+    throw new CipherbayError(
+      'ERR_MALFORMED',
+      'error reading input file: it is truncated, and too short to hold a salt',
+    );
   }
   if (equalBytes(header.subarray(0, SALT_MAGIC.length), SALT_MAGIC)) return [header.subarray(SALT_MAGIC.length), rest];
   const hint = toUtf8(header)[0] === 0x55 ? 'it may be base64, which needs -a' : 'it may need -nosalt, -S or -K';

@@ -36,7 +36,12 @@ export function hexOfLength(io: Io, flag: string, text: string, length: number):
 }
 
 /** The password, unless `-K` stands in for one. */
-export async function passwordFor(io: Io, flags: KeyFlags, cipher: CipherInfo, decrypting: boolean): Promise<Uint8Array | undefined> {
+export async function passwordFor(
+  io: Io,
+  flags: KeyFlags,
+  cipher: CipherInfo,
+  decrypting: boolean,
+): Promise<Uint8Array | undefined> {
   if (flags.k !== undefined) return encodeUtf8(flags.k);
   const given = readPassword(io, flags.kfile === undefined ? flags.pass : `file:${flags.kfile}`);
   if (given || flags.K !== undefined) return given;
@@ -46,11 +51,19 @@ export async function passwordFor(io: Io, flags: KeyFlags, cipher: CipherInfo, d
   return typed;
 }
 
-function derive({ registry, io }: Services, flags: KeyFlags, cipher: CipherInfo, password: Uint8Array, salt: Uint8Array): Secrets {
+function derive(
+  { registry, io }: Services,
+  flags: KeyFlags,
+  cipher: CipherInfo,
+  password: Uint8Array,
+  salt: Uint8Array,
+): Secrets {
   const { keyLength, ivLength } = cipher;
   const digest = flags.md ?? 'sha256';
   if (flags.pbkdf2 || flags.iter !== undefined) {
-    const both = registry.pbkdf2(digest).derive(password, salt, flags.iter ?? 10_000, keyLength + ivLength, { maxIterations: Infinity });
+    const both = registry
+      .pbkdf2(digest)
+      .derive(password, salt, flags.iter ?? 10_000, keyLength + ivLength, { maxIterations: Infinity });
     return { key: both.subarray(0, keyLength), iv: both.subarray(keyLength) };
   }
   io.warn('warning: deprecated key derivation used; -iter or -pbkdf2 would be better');
@@ -58,7 +71,13 @@ function derive({ registry, io }: Services, flags: KeyFlags, cipher: CipherInfo,
 }
 
 /** The key and IV: those of `-K` and `-iv`, and otherwise the password's. */
-export function secretsFor(services: Services, flags: KeyFlags, cipher: CipherInfo, password?: Uint8Array, salt: Uint8Array = new Uint8Array(0)): Secrets {
+export function secretsFor(
+  services: Services,
+  flags: KeyFlags,
+  cipher: CipherInfo,
+  password?: Uint8Array,
+  salt: Uint8Array = new Uint8Array(0),
+): Secrets {
   const { io } = services;
   const derived = password && derive(services, flags, cipher, password, salt);
   const key = flags.K === undefined ? derived!.key : hexOfLength(io, 'K', flags.K, cipher.keyLength);

@@ -9,7 +9,9 @@ async function* through(source: Source, zlib: Transform): Source {
     // A failure of either stream destroys the last one, and so reaches whoever reads it.
     yield* pipeline(Readable.from(source), zlib, () => {}) as Source;
   } catch (cause) {
-    throw cause instanceof CipherbayError ? cause : new CipherbayError('ERR_MALFORMED', `zlib: ${messageOf(cause)}`, { cause });
+    throw cause instanceof CipherbayError
+      ? cause
+      : new CipherbayError('ERR_MALFORMED', `zlib: ${messageOf(cause)}`, { cause });
   }
 }
 

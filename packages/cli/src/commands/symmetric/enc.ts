@@ -37,15 +37,24 @@ function chunkSize(text: string | undefined): number | undefined {
 }
 
 function describeSecrets(salt: Uint8Array | undefined, { key, iv }: Secrets): string {
-  const line = (label: string, bytes: Uint8Array | undefined): string => (bytes ? `${label}=${toHex(bytes).toUpperCase()}\n` : '');
+  const line = (label: string, bytes: Uint8Array | undefined): string =>
+    bytes ? `${label}=${toHex(bytes).toUpperCase()}\n` : '';
   return line('salt', salt) + line('key', key) + line('iv ', iv);
 }
 
 /** Puts the cipher, and the header that carries its salt, over `input`. With `-P` there is nothing to read. */
-async function applyCipher(invocation: Enc, name: string, decrypting: boolean, input: Source): Promise<Source | undefined> {
+async function applyCipher(
+  invocation: Enc,
+  name: string,
+  decrypting: boolean,
+  input: Source,
+): Promise<Source | undefined> {
   const { flags, given, registry, io } = invocation;
   if (registry.catalogue.find(name)?.kind === 'aead') {
-    throw new CipherbayError('ERR_UNSUPPORTED', `AEAD ciphers are not supported: the format of enc has no place for the tag of ${name}; use cms`);
+    throw new CipherbayError(
+      'ERR_UNSUPPORTED',
+      `AEAD ciphers are not supported: the format of enc has no place for the tag of ${name}; use cms`,
+    );
   }
   const cipher = registry.cipher(name);
   const password = await passwordFor(io, flags, cipher.info, decrypting);
@@ -61,9 +70,12 @@ async function applyCipher(invocation: Enc, name: string, decrypting: boolean, i
   const secrets = secretsFor(invocation, flags, cipher.info, password, salt);
   if (flags.p || flags.P) io.stdout.print(describeSecrets(salt, secrets));
   if (flags.P) return undefined;
-  const context = cipher[decrypting ? 'createDecryptor' : 'createEncryptor'](secrets.key, secrets.iv, { padding: !flags.nopad });
+  const context = cipher[decrypting ? 'createDecryptor' : 'createEncryptor'](secrets.key, secrets.iv, {
+    padding: !flags.nopad,
+  });
   wipe(password, secrets.key);
-  const trace = (event: TraceEvent): void => io.warn(`${name} ${event.operation}: ${event.bytesIn} bytes in, ${event.bytesOut} out`);
+  const trace = (event: TraceEvent): void =>
+    io.warn(`${name} ${event.operation}: ${event.bytesIn} bytes in, ${event.bytesOut} out`);
   const output = readThrough(input, [cipherFilter(context)], flags.debug ? { trace } : {});
   return header ? prepend(header, output) : output;
 }
@@ -82,12 +94,16 @@ export default defineCommand({
     if (flags.v) data = readThrough(data, [count]);
     if (decrypting && zlib) data = zlib.decompress(data);
     if (decrypting && flags.a) data = decodeSavedBase64(data);
-    if (lastOf(given, ['cipher', 'none']) === 'cipher') data = await applyCipher(invocation, flags.cipher!, decrypting, data);
+    if (lastOf(given, ['cipher', 'none']) === 'cipher')
+      data = await applyCipher(invocation, flags.cipher!, decrypting, data);
     if (!data) return;
     if (!decrypting && flags.a) data = readThrough(data, [base64Encoder(flags.A ? 0 : 64)]);
     if (!decrypting && zlib) data = zlib.compress(data);
 
     const bytesWritten = await pump(data, io.output(flags.out));
-    if (flags.v) io.stderr.print(`bytes read   : ${String(bytesRead).padStart(8)}\nbytes written: ${String(bytesWritten).padStart(8)}\n`);
+    if (flags.v)
+      io.stderr.print(
+        `bytes read   : ${String(bytesRead).padStart(8)}\nbytes written: ${String(bytesWritten).padStart(8)}\n`,
+      );
   },
 });

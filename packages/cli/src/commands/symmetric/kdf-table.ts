@@ -1,6 +1,18 @@
 // How each KDF takes OpenSSL's options; see EVP_KDF(3).
 import type { Registry } from '@cipherbay/core';
-import { kbkdf, krb5Kdf, tls13Expand, tls13Extract, x942Kdf, pbkdf1, pkcs12Kdf, singleStepKdf, sshKdf, tlsPrf, x963Kdf } from '@cipherbay/core/kdf';
+import {
+  kbkdf,
+  krb5Kdf,
+  tls13Expand,
+  tls13Extract,
+  x942Kdf,
+  pbkdf1,
+  pkcs12Kdf,
+  singleStepKdf,
+  sshKdf,
+  tlsPrf,
+  x963Kdf,
+} from '@cipherbay/core/kdf';
 import { usageError } from '../../framework/command.ts';
 import type { NamedOptions } from '../../framework/named-options.ts';
 
@@ -16,8 +28,16 @@ const digestOf = (options: NamedOptions): string => options.text('digest') ?? op
 const needed = (options: NamedOptions, name: string): Uint8Array => options.bytes(name) ?? options.missing(name);
 const secretOf = (options: NamedOptions): Uint8Array => options.bytes('key', 'secret') ?? options.missing('key');
 
-function passwordOptions(options: NamedOptions, length: number): { digest: string; salt: Uint8Array; iterations: number; length: number } {
-  return { digest: digestOf(options), salt: needed(options, 'salt'), iterations: options.integer('iter') ?? options.missing('iter'), length };
+function passwordOptions(
+  options: NamedOptions,
+  length: number,
+): { digest: string; salt: Uint8Array; iterations: number; length: number } {
+  return {
+    digest: digestOf(options),
+    salt: needed(options, 'salt'),
+    iterations: options.integer('iter') ?? options.missing('iter'),
+    length,
+  };
 }
 
 const HKDF_MODES = ['EXTRACT_AND_EXPAND', 'EXTRACT_ONLY', 'EXPAND_ONLY'];
@@ -36,7 +56,11 @@ function ofLength(key: Uint8Array, length: number): Uint8Array {
 
 function hkdf(registry: Registry, options: NamedOptions, length: number): Uint8Array {
   const kdf = registry.hkdf(digestOf(options));
-  const [key, salt, info] = [needed(options, 'key'), options.bytes('salt') ?? new Uint8Array(0), options.joinedBytes('info')];
+  const [key, salt, info] = [
+    needed(options, 'key'),
+    options.bytes('salt') ?? new Uint8Array(0),
+    options.joinedBytes('info'),
+  ];
   const mode = hkdfMode(options);
   if (mode === 'EXTRACT_ONLY') return ofLength(kdf.extract(salt, key), length);
   return mode === 'EXPAND_ONLY' ? kdf.expand(key, info, length) : kdf.derive(salt, key, info, length);
@@ -45,14 +69,20 @@ function hkdf(registry: Registry, options: NamedOptions, length: number): Uint8A
 function pbkdf2(registry: Registry, options: NamedOptions, length: number): Uint8Array {
   const [salt, iterations] = [needed(options, 'salt'), options.integer('iter') ?? 2048];
   if (options.boolean('pkcs5') === false && (length < 14 || salt.length < 16 || iterations < 1000)) {
-    throw usageError('pkcs5:0 asks for the minimums of SP 800-132: a key of 14 bytes, a salt of 16 and 1000 iterations');
+    throw usageError(
+      'pkcs5:0 asks for the minimums of SP 800-132: a key of 14 bytes, a salt of 16 and 1000 iterations',
+    );
   }
-  return registry.pbkdf2(options.text('digest') ?? 'sha1').derive(needed(options, 'pass'), salt, iterations, length, { maxIterations: Infinity });
+  return registry
+    .pbkdf2(options.text('digest') ?? 'sha1')
+    .derive(needed(options, 'pass'), salt, iterations, length, { maxIterations: Infinity });
 }
 
 function scrypt(registry: Registry, options: NamedOptions, length: number): Uint8Array {
   const [N = 2 ** 20, r = 8, p = 1, maxMemory] = ['n', 'r', 'p', 'maxmem_bytes'].map((name) => options.integer(name));
-  return registry.scrypt().derive(needed(options, 'pass'), needed(options, 'salt'), { N, r, p, maxMemory, maxWork: Infinity }, length);
+  return registry
+    .scrypt()
+    .derive(needed(options, 'pass'), needed(options, 'salt'), { N, r, p, maxMemory, maxWork: Infinity }, length);
 }
 
 function singleStep(registry: Registry, options: NamedOptions, length: number): Uint8Array {
@@ -67,7 +97,9 @@ function keyBased(registry: Registry, options: NamedOptions, length: number): Ui
   if (mac !== 'hmac' && mac !== 'cmac') throw usageError('the MAC of KBKDF is HMAC or CMAC');
   if (mode !== 'counter' && mode !== 'feedback') throw usageError('the mode of KBKDF is counter or feedback');
   return kbkdf(registry, needed(options, 'key'), {
-    ...(mac === 'hmac' ? { digest: digestOf(options) } : { cipher: options.text('cipher') ?? options.missing('cipher') }),
+    ...(mac === 'hmac'
+      ? { digest: digestOf(options) }
+      : { cipher: options.text('cipher') ?? options.missing('cipher') }),
     mode,
     label: options.bytes('salt'),
     context: options.joinedBytes('info'),
@@ -82,7 +114,8 @@ function tls13(registry: Registry, options: NamedOptions, length: number): Uint8
   const [digest, prefix, label] = [digestOf(options), options.bytes('prefix'), options.bytes('label')];
   const [key, previous, context] = [options.bytes('key'), options.bytes('salt'), options.bytes('data')];
   const mode = hkdfMode(options);
-  if (mode === 'EXTRACT_ONLY') return ofLength(tls13Extract(registry, key, { digest, prefix, label, previous }), length);
+  if (mode === 'EXTRACT_ONLY')
+    return ofLength(tls13Extract(registry, key, { digest, prefix, label, previous }), length);
   if (mode !== 'EXPAND_ONLY') throw usageError('TLS13-KDF needs mode:EXTRACT_ONLY or mode:EXPAND_ONLY');
   return tls13Expand(registry, key ?? options.missing('key'), { digest, prefix, label: label ?? '', context, length });
 }
@@ -115,9 +148,14 @@ export const kdfTable: readonly KdfRow[] = [
   row('TLS13-KDF', tls13),
   row('X942KDF-ASN1 X942KDF', x942),
   row('KRB5KDF', kerberos),
-  row('PBKDF1', (registry, options, length) => pbkdf1(registry, needed(options, 'pass'), passwordOptions(options, length))),
+  row('PBKDF1', (registry, options, length) =>
+    pbkdf1(registry, needed(options, 'pass'), passwordOptions(options, length)),
+  ),
   row('PKCS12KDF', (registry, options, length) =>
-    pkcs12Kdf(registry, needed(options, 'pass'), { ...passwordOptions(options, length), id: options.integer('id') ?? 0 }),
+    pkcs12Kdf(registry, needed(options, 'pass'), {
+      ...passwordOptions(options, length),
+      id: options.integer('id') ?? 0,
+    }),
   ),
   row('TLS1-PRF', (registry, options, length) =>
     tlsPrf(registry, secretOf(options), { digest: digestOf(options), seed: options.joinedBytes('seed'), length }),

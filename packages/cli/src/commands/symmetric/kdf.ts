@@ -10,7 +10,9 @@ function derive(registry: Registry, typed: string, options: NamedOptions, length
   const row = kdfTable.find(({ names }) => names.includes(typed.toUpperCase()));
   if (!row) {
     const names = kdfTable.map(({ names: [name] }) => name!);
-    throw usageError(`unknown KDF "${typed}"${suggest(typed.toUpperCase(), names) || `; there are ${names.join(', ')}`}`);
+    throw usageError(
+      `unknown KDF "${typed}"${suggest(typed.toUpperCase(), names) || `; there are ${names.join(', ')}`}`,
+    );
   }
   const key = row.derive(registry, options, length);
   options.finish(row.names[0]!);
@@ -31,7 +33,12 @@ export default defineCommand({
   run({ flags, operands, registry, io }) {
     const { keylen, digest, cipher, mac } = flags;
     if (keylen === undefined) throw usageError('-keylen is needed');
-    const key = derive(registry, operands[0]!, new NamedOptions('kdfopt', flags.kdfopt, { digest, cipher, mac }), keylen);
+    const key = derive(
+      registry,
+      operands[0]!,
+      new NamedOptions('kdfopt', flags.kdfopt, { digest, cipher, mac }),
+      keylen,
+    );
     io.output(flags.out, { secret: true }).print(flags.binary ? key : `${toHex(key, ':').toUpperCase()}\n\n`);
   },
 });

@@ -35,7 +35,7 @@ async function* passwords({ flags, operands, io }: Invocation<typeof declared>):
   if (operands.length > 0) yield* operands.map(encodeUtf8);
   else if (flags.stdin || flags.in !== undefined) {
     const lines = io.lines(flags.in === undefined || flags.in === '-' ? 0 : flags.in);
-    for (let line; (line = lines.next()); ) yield line;
+    for (let line; (line = lines.next());) yield line;
   } else yield askPassword(io, 'Password: ', { confirm: !flags.noverify && flags.salt === undefined });
 }
 
