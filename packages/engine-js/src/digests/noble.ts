@@ -1,8 +1,11 @@
 import type { DigestImplementation, DigestState } from '@cipherbay/core';
 import * as blake2 from '@noble/hashes/blake2.js';
+import { hmac } from '@noble/hashes/hmac.js';
 import * as legacy from '@noble/hashes/legacy.js';
+import { pbkdf2 } from '@noble/hashes/pbkdf2.js';
 import * as sha2 from '@noble/hashes/sha2.js';
 import * as sha3 from '@noble/hashes/sha3.js';
+import type { CHash } from '@noble/hashes/utils.js';
 
 interface NobleState {
   update(data: Uint8Array): unknown;
@@ -25,7 +28,7 @@ class State implements DigestState {
     this.#state.update(data);
   }
 
-  final(length: number): Uint8Array {
+  final(length = 0): Uint8Array {
     if (!this.#isXof) return this.#state.digest();
     const output = this.#state.xof!(length);
     this.#state.destroy();
@@ -37,8 +40,16 @@ class State implements DigestState {
   }
 }
 
-function fixed(hash: { (data: Uint8Array): Uint8Array; create(): NobleState }): DigestImplementation {
-  return { create: () => new State(hash.create(), false), hash: (data) => hash(data) };
+function fixed(hash: CHash): DigestImplementation {
+  return {
+    create: () => new State(hash.create(), false),
+    hash: (data) => hash(data),
+    hmac(key) {
+      const keyed = hmac.create(hash, key);
+      return { create: () => new State(keyed.clone(), false), wipe: () => keyed.destroy() };
+    },
+    pbkdf2: (password, salt, c, dkLen) => pbkdf2(hash, password, salt, { c, dkLen }),
+  };
 }
 
 function extendable(hash: { create(): NobleState }): DigestImplementation {

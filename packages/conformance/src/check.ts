@@ -1,0 +1,39 @@
+import type { AlgorithmInfo, Awaitable, Engine, Registry } from '@cipherbay/core';
+import type { CheckResult } from './report.ts';
+
+export interface ConformanceOptions {
+  /** Runs only the checks of algorithms whose name in the report matches. */
+  readonly only?: RegExp;
+  /** Told each result as it comes. The run waits for it, so a page can repaint. */
+  readonly onResult?: (result: CheckResult) => Awaitable<void>;
+  readonly signal?: AbortSignal;
+}
+
+/** The engine under test, already initialised. */
+export interface Subject {
+  readonly engine: Engine;
+  /** Holds that engine and no other. */
+  readonly registry: Registry;
+  /** All that the engine can serve, core's constructions included. */
+  readonly algorithms: readonly AlgorithmInfo[];
+  readonly options: ConformanceOptions;
+}
+
+export interface Check {
+  readonly algorithm: string;
+  /** The behaviour that is required, such as `gives the known answers`. */
+  readonly name: string;
+  /** Throws to fail, or throws {@link Skip}. */
+  run(): Awaitable<void>;
+}
+
+/** Lists the checks of one family of algorithms. It leaves calling the engine to each check's `run`. */
+export type Suite = (subject: Subject) => Iterable<Check>;
+
+/** Thrown by a check that does not apply, with the reason. */
+export class Skip extends Error {}
+
+/** Checks of one algorithm, from a table of behaviours. */
+export function checksOf(algorithm: string, behaviours: Readonly<Record<string, Check['run']>>): Check[] {
+  return Object.entries(behaviours).map(([name, run]) => ({ algorithm, name, run }));
+}

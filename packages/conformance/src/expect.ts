@@ -1,0 +1,26 @@
+import type { ErrorCode } from '@cipherbay/core';
+import { equalBytes, toHex } from '@cipherbay/core/bytes';
+import { messageOf } from '@cipherbay/core/internal';
+
+export function expectTrue(condition: boolean, otherwise: string): void {
+  if (!condition) throw new Error(otherwise);
+}
+
+export function expectBytes(actual: Uint8Array, expected: Uint8Array, what: string): void {
+  if (equalBytes(actual, expected)) return;
+  expectTrue(actual.length === expected.length, `${what}: ${actual.length} bytes instead of ${expected.length}`);
+  const at = actual.findIndex((byte, i) => byte !== expected[i]);
+  const from = (bytes: Uint8Array): string => toHex(bytes.subarray(at, at + 16));
+  throw new Error(`${what}: ${from(actual)} instead of ${from(expected)} at byte ${at}`);
+}
+
+/** Waits for `action`, which must fail with `code`. */
+export async function expectRefusal(code: ErrorCode, what: string, action: () => unknown): Promise<void> {
+  try {
+    await action();
+  } catch (error) {
+    if ((error as { code?: unknown } | undefined)?.code === code) return;
+    throw new Error(`${what}: failed with "${messageOf(error)}" instead of ${code}`, { cause: error });
+  }
+  throw new Error(`${what}: accepted`);
+}

@@ -1,0 +1,50 @@
+import { createRegistry, type Engine } from '@cipherbay/core';
+import { messageOf, throwIfAborted } from '@cipherbay/core/internal';
+import { type Check, type ConformanceOptions, Skip } from './check.ts';
+import { type CheckResult, type ConformanceReport, summarise } from './report.ts';
+import { suites } from './suites.ts';
+
+async function runCheck(check: Check): Promise<CheckResult> {
+  const names = { algorithm: check.algorithm, check: check.name };
+  try {
+    await check.run();
+    return { ...names, status: 'passed' };
+  } catch (error) {
+    return { ...names, status: error instanceof Skip ? 'skipped' : 'failed', reason: messageOf(error) };
+  }
+}
+
+/**
+ * Runs known answers and the checks of the engine contract on all that an engine offers.
+ * A fault of the engine's is a result in the report, never an exception.
+ *
+ * @example
+ * const report = await checkEngine(myEngine());
+ * if (!report.ok) throw new Error(formatReport(report));
+ */
+export async function checkEngine(engine: Engine, options: ConformanceOptions = {}): Promise<ConformanceReport> {
+  const registry = createRegistry([engine]);
+  const results: CheckResult[] = [];
+  const record = async (result: CheckResult): Promise<void> => {
+    results.push(result);
+    await options.onResult?.(result);
+  };
+  let checks: Check[] = [];
+  const start = (): void => {
+    registry.setDefault(engine.id);
+    const subject = { engine, registry, algorithms: registry.engine(engine.id).algorithms(), options };
+    checks = suites.flatMap((suite) => [...suite(subject)]);
+  };
+  try {
+    const started = await runCheck({ algorithm: 'engine', name: 'starts', run: start });
+    if (started.status === 'failed') await record(started);
+    for (const check of checks) {
+      throwIfAborted(options.signal);
+      if (!options.only || check.algorithm.search(options.only) >= 0) await record(await runCheck(check));
+    }
+  } finally {
+    const finished = await runCheck({ algorithm: 'engine', name: 'finishes', run: () => registry.close() });
+    if (finished.status === 'failed') await record(finished);
+  }
+  return summarise(engine.id, results);
+}

@@ -1,0 +1,21 @@
+import type { Suite } from './check.ts';
+import { engineSuite, randomSuite } from './engine.ts';
+import { aeadSuite } from './symmetric/aeads.ts';
+import { blockCipherSuite, cipherSuite } from './symmetric/ciphers.ts';
+import { digestSuite } from './symmetric/digests.ts';
+import { kdfSuite } from './symmetric/kdfs.ts';
+import { macSuite } from './symmetric/macs.ts';
+import { publishedSuite } from './symmetric/published.ts';
+
+/** In the order that they run. The engine's own suite restarts it, and so comes last. */
+export const suites: readonly Suite[] = [
+  publishedSuite,
+  digestSuite,
+  blockCipherSuite,
+  cipherSuite,
+  aeadSuite,
+  macSuite,
+  kdfSuite,
+  randomSuite,
+  engineSuite,
+];
