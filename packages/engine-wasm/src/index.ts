@@ -4,6 +4,7 @@ import { cipherTables } from './ciphers/index.ts';
 import { digests } from './digests/index.ts';
 import { probe } from './generated/probe.ts';
 import { checkSupport } from './kernel.ts';
+import { keyAlgorithms } from './keys/table.ts';
 
 /**
  * The `wasm` engine: constant-time WebAssembly SIMD kernels, each compiled when it is first used.
@@ -19,6 +20,7 @@ export function wasmEngine(): Engine {
     init: () => checkSupport(probe),
     digests,
     ...cipherTables(),
+    keys: keyAlgorithms(),
     random: randomFrom(crypto),
   };
 }

@@ -1,5 +1,5 @@
 // Public-key mathematics shared between cipherbay's own packages. Not public API: it may change in any release.
-export { dhKeys, dsaKeys } from './finite-field/implementation.ts';
+export { checkSubgroup, dhKeys, dsaKeys, roundedBits } from './finite-field/implementation.ts';
 export { heldKey, keyStoreFor } from './held-key.ts';
 export { algorithmOf, fixedSizes, publicHalf, schemesOf } from './key-types.ts';
 export { type AffinePoint, type CurveParameters, curves, decodePoint, encodePoint } from './math/curves.ts';

@@ -1,6 +1,6 @@
 export { doWhile, forRange, repeat, times, when, whileLoop } from './control.ts';
 export type { Address } from './instructions.ts';
-export type { Callable, Kernel } from './kernel.ts';
+export type { Callable, Kernel, Routine } from './kernel.ts';
 export { loadVectors, memory, storeVectors } from './memory.ts';
 export { i32, i64, type Integers } from './scalar.ts';
 export { assign, type Operand, type Type, type Value, type Variable } from './trace.ts';

@@ -7,6 +7,9 @@ type Result<R> = R extends Value<infer T> ? Value<T> : void;
 /** Emits a call. Arguments are in the order in which the parameters were declared. */
 export type Callable<P extends Parameters = Parameters, R = void> = (...operands: Operand<P[keyof P]>[]) => Result<R>;
 
+/** A function of addresses and counts. */
+export type Routine<R = void> = Callable<Record<string, 'i32'>, R>;
+
 export interface FunctionDefinition {
   readonly name: string;
   readonly exported: boolean;

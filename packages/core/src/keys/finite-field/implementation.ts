@@ -1,7 +1,7 @@
 // DSA and DH over an engine's modular exponentiation.
 
 import { bigIntToBytes, bitLength } from '../../bytes/integer.ts';
-import type { KeyImplementation, ModularArithmetic } from '../../engine/public-key.ts';
+import type { KeyImplementation, ModularArithmetic, Modulus } from '../../engine/public-key.ts';
 import { CipherbayError } from '../../errors.ts';
 import type { DhParameters, DhPrivateData, DhPublicData, DsaPrivateData, DsaPublicData } from '../data.ts';
 import { dssSign, dssVerify } from '../math/dss.ts';
@@ -11,7 +11,7 @@ import { orderOf, securityBits } from './groups.ts';
 type PrivateData = DsaPrivateData | DhPrivateData;
 
 /** A bound on a private value's size that tells nothing useful about it. */
-const roundedBits = (x: bigint): number => 64 * Math.ceil(bitLength(x) / 64);
+export const roundedBits = (x: bigint): number => 64 * Math.ceil(bitLength(x) / 64);
 
 function withPublicValue(arithmetic: ModularArithmetic, key: Omit<PrivateData, 'y'>): PrivateData | undefined {
   const { p, g } = key.parameters;
@@ -71,22 +71,26 @@ function drawDhSecret(arithmetic: ModularArithmetic, parameters: DhParameters): 
   return randomBelow(arithmetic, short < q ? short : q);
 }
 
+/** A safe prime's only small subgroup is {1, p - 1}, which core has refused (RFC 7919 section 5.1). */
+export function checkSubgroup(modulus: Modulus, parameters: DhParameters, y: bigint): void {
+  const q = orderOf(parameters);
+  if (q !== undefined && q !== parameters.p >> 1n && powPublic(modulus, y, q) !== 1n) {
+    throw new CipherbayError('ERR_INVALID_KEY', "the peer's DH value is not in the group");
+  }
+}
+
 export function dhKeys(arithmetic: ModularArithmetic): KeyImplementation {
   return {
     ...sharedOperations(arithmetic, (parameters) => drawDhSecret(arithmetic, parameters)),
     importPrivate(data) {
       const { parameters, x } = data as DhPrivateData;
       const { p } = parameters;
-      const q = orderOf(parameters);
       const modulus = arithmetic.modulus(p);
       if (!modulus) return undefined;
       return {
         derive(peer) {
           const { y } = peer as DhPublicData;
-          // A safe prime's only small subgroup is {1, p - 1}, which core has refused (RFC 7919 section 5.1).
-          if (q !== undefined && q !== p >> 1n && powPublic(modulus, y, q) !== 1n) {
-            throw new CipherbayError('ERR_INVALID_KEY', "the peer's DH value is not in the group");
-          }
+          checkSubgroup(modulus, parameters, y);
           return bigIntToBytes(modulus.pow(y, x, roundedBits(x)), byteLength(p));
         },
       };

@@ -1,0 +1,130 @@
+// Scalar multiplication in constant time, with signed five-bit windows. The group's addition must be complete: it
+// takes equal points, opposite points and the identity alike, so no scalar is a special case.
+import {
+  type Address,
+  type Routine,
+  forRange,
+  i32,
+  type Kernel,
+  memory,
+  repeat,
+  type Value,
+  when,
+} from '../dsl/index.ts';
+import type { Bit } from '../secrets/bits.ts';
+import { lookUp } from '../secrets/lookup.ts';
+import type { Scratch } from '../secrets/scratch.ts';
+
+type Int = Value<'i32'>;
+
+/** Emitters of a group's operations. An *addend* is a point in the form that is quickest to add. */
+export interface Group {
+  /** The size of a point or addend in bytes, a multiple of 16. */
+  readonly pointSize: number;
+  readonly scalarLength: number;
+  readonly identity: number;
+  readonly generator: number;
+  add(point: Address, addend: Address): void;
+  /** Doubles `count` times. */
+  double(point: Address, count: number): void;
+  toAddend(addend: Address, point: Address): void;
+  negateAddendIf(bit: Bit, addend: number): void;
+}
+
+const WINDOW = 5;
+/** A row of a table holds the multiples 0 to 16 of one point. */
+const ROW = 2 ** (WINDOW - 1) + 1;
+/** Tabulating the generator costs about as much as this many multiplications, so a short run does without. */
+const USES_BEFORE_TABLE = 3;
+
+export interface Multiplier {
+  /** `(out, scalar, point)`, where the scalar is little-endian. */
+  readonly multiply: Routine;
+  /** `(out, scalar)` */
+  readonly multiplyGenerator: Routine;
+}
+
+export function defineMultiplier(kernel: Kernel, scratch: Scratch, group: Group): Multiplier {
+  const { pointSize, scalarLength } = group;
+  const rowSize = ROW * pointSize;
+  const windows = Math.ceil((8 * scalarLength + 1) / WINDOW);
+  const copy = (to: Address, from: Address): void => memory.copy(to, from, pointSize);
+
+  const fillRow = kernel.func('fillRow', { row: 'i32', point: 'i32' }, ({ row, point }) => {
+    const [sum, step] = [scratch.take(pointSize), scratch.take(pointSize)];
+    group.toAddend(row, group.identity);
+    group.toAddend(step, point);
+    copy(i32.add(row, pointSize), step);
+    copy(sum, point);
+    forRange(2 * pointSize, rowSize, pointSize, (at) => {
+      group.add(sum, step);
+      group.toAddend(i32.add(row, at), sum);
+    });
+  });
+
+  // The scalar lies between zero bytes, so that the first and last windows are read like the others.
+  const padded = scratch.take(scalarLength + 3);
+  const setScalar = (scalar: Int): void =>
+    repeat(scalarLength, (i) => i32.store8(i, padded + 1, i32.load8(i32.add(scalar, i))));
+
+  /** Booth's recoding: a digit in [-16, 16], from a window and the bit below it. */
+  function digitAt(window: Int): { magnitude: Int; isNegative: Bit } {
+    const position = i32.add(i32.mul(window, WINDOW), 7);
+    const bits = i32.and(
+      i32.shr(i32.load16(i32.shr(position, 3), padded), i32.and(position, 7)),
+      2 ** (WINDOW + 1) - 1,
+    );
+    const isNegative = i32.shr(bits, WINDOW);
+    const folded = i32.and(i32.xor(bits, i32.sub(0, isNegative)), 2 ** WINDOW - 1);
+    return { magnitude: i32.shr(i32.add(folded, 1), 1), isNegative };
+  }
+
+  const addDigit = kernel.func('addDigit', { sum: 'i32', row: 'i32', window: 'i32' }, ({ sum, row, window }) => {
+    const addend = scratch.take(pointSize);
+    const { magnitude, isNegative } = digitAt(window);
+    lookUp(addend, { start: row, entries: ROW, stride: pointSize }, magnitude, pointSize / 16);
+    group.negateAddendIf(isNegative, addend);
+    group.add(sum, addend);
+  });
+
+  const multiply = kernel.func('multiply', { out: 'i32', scalar: 'i32', point: 'i32' }, ({ out, scalar, point }) => {
+    const row = scratch.take(rowSize);
+    fillRow(row, point);
+    setScalar(scalar);
+    copy(out, group.identity);
+    repeat(windows, (i) => {
+      when(i, () => group.double(out, WINDOW));
+      addDigit(out, row, i32.sub(windows - 1, i));
+    });
+  });
+
+  // Row i holds multiples of 32^i times the generator, which leaves no doubling to do.
+  const table = kernel.reserve(windows * rowSize);
+  const rowOf = (window: Int): Int => i32.add(i32.mul(window, rowSize), table);
+  const fillTable = kernel.func('fillTable', {}, () => {
+    const point = scratch.take(pointSize);
+    copy(point, group.generator);
+    repeat(windows, (i) => {
+      fillRow(rowOf(i), point);
+      group.double(point, WINDOW);
+    });
+  });
+
+  const uses = kernel.reserve(4);
+  const multiplyGenerator = kernel.func('multiplyGenerator', { out: 'i32', scalar: 'i32' }, ({ out, scalar }) => {
+    const used = i32.load(uses);
+    when(i32.eq(used, USES_BEFORE_TABLE), () => fillTable());
+    when(i32.le(used, USES_BEFORE_TABLE), () => i32.store(uses, 0, i32.add(used, 1)));
+    when(
+      i32.lt(used, USES_BEFORE_TABLE),
+      () => multiply(out, scalar, group.generator),
+      () => {
+        setScalar(scalar);
+        copy(out, group.identity);
+        repeat(windows, (i) => addDigit(out, rowOf(i), i));
+      },
+    );
+  });
+
+  return { multiply, multiplyGenerator };
+}

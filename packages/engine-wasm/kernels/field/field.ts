@@ -1,0 +1,154 @@
+import { type Routine, i32, i64, type Kernel, littleEndian, repeat, times, type Value, when } from '../dsl/index.ts';
+import { type Element, LIMB_BYTES, limbOf, limbsOf, Slot, weightOf } from './element.ts';
+import {
+  centredDigits,
+  type FieldShape,
+  type Limb,
+  mostWeight,
+  productColumns,
+  squareColumns,
+  tighten,
+} from './limbs.ts';
+import type { Reduction } from './reduction.ts';
+import type { Scratch } from '../secrets/scratch.ts';
+
+export interface FieldDesign extends FieldShape {
+  /** Starts the names of the field's functions. */
+  readonly name: string;
+  readonly reduction: (shape: FieldShape) => Reduction;
+}
+
+/** Emits constant-time arithmetic modulo a fixed prime. A result goes `into` a slot, by default one of its own. */
+export class Field {
+  readonly design: FieldDesign;
+  readonly kernel: Kernel;
+  readonly scratch: Scratch;
+  readonly reduction: Reduction;
+  /** The size of a slot in bytes. */
+  readonly size: number;
+  readonly zero: Slot;
+  readonly one: Slot;
+  readonly #multiply: Routine;
+  readonly #square: Routine;
+  readonly #power: Routine;
+
+  constructor(kernel: Kernel, scratch: Scratch, design: FieldDesign) {
+    const { name, count } = design;
+    this.design = design;
+    this.kernel = kernel;
+    this.scratch = scratch;
+    this.reduction = design.reduction(design);
+    this.size = LIMB_BYTES * count;
+    this.zero = this.constant(0n);
+    this.one = this.constant(1n);
+
+    const read = (address: Value<'i32'>): Limb[] => limbsOf(new Slot(address), count);
+    this.#multiply = kernel.func(`${name}Multiply`, { out: 'i32', a: 'i32', b: 'i32' }, ({ out, a, b }) => {
+      new Slot(out).setLimbs(this.reduction.reduce(productColumns(read(a), read(b))));
+    });
+    this.#square = kernel.func(`${name}Square`, { out: 'i32', a: 'i32' }, ({ out, a }) => {
+      new Slot(out).setLimbs(this.reduction.reduce(squareColumns(read(a))));
+    });
+    this.#power = kernel.func(`${name}Power`, { out: 'i32', a: 'i32', digits: 'i32', length: 'i32' }, (values) =>
+      this.#emitPower(new Slot(values.out), new Slot(values.a), values.digits, values.length),
+    );
+  }
+
+  temporary(): Slot {
+    return new Slot(this.scratch.take(this.size));
+  }
+
+  /** The limbs of a constant as they lie in memory. */
+  image(value: bigint): number[] {
+    const { prime } = this.design;
+    return littleEndian(LIMB_BYTES, centredDigits(this.design, (value * this.reduction.factor) % prime));
+  }
+
+  constant(value: bigint): Slot {
+    return new Slot(this.kernel.data(this.image(value)));
+  }
+
+  /** Works a sum out, as a tight element. */
+  set(a: Element, into = this.temporary()): Slot {
+    if (weightOf(a) > mostWeight(this.design)) throw new Error('a sum is too heavy to be tightened');
+    if (weightOf(a) === 1) return this.#store(a, into);
+    return into.setLimbs(tighten(this.design, limbsOf(a, this.design.count)));
+  }
+
+  /** Puts a sum in memory, without its carries as long as its limbs fit 32 bits. */
+  hold(a: Element): Slot {
+    if (a instanceof Slot) return a;
+    const weight = weightOf(a);
+    if (weight >= 2 ** (32 - this.design.width)) return this.set(a);
+    return this.#store(a, new Slot(this.scratch.take(this.size), 0, weight));
+  }
+
+  mul(a: Element, b: Element, into = this.temporary()): Slot {
+    const [light, heavy] = weightOf(a) <= weightOf(b) ? [a, b] : [b, a];
+    if (!this.#fits(heavy, light)) return this.mul(light, this.set(heavy), into);
+    this.#multiply(into.address, this.hold(a).address, this.hold(b).address);
+    return into;
+  }
+
+  square(a: Element, into = this.temporary()): Slot {
+    this.#square(into.address, this.hold(this.#fits(a, a) ? a : this.set(a)).address);
+    return into;
+  }
+
+  /** The exponent is public. */
+  power(a: Slot, exponent: bigint, into = this.temporary()): Slot {
+    const digits = Array.from(exponent.toString(16), (digit) => Number.parseInt(digit, 16));
+    this.#power(into.address, a.address, this.kernel.data(digits), digits.length);
+    return into;
+  }
+
+  /** By Fermat's little theorem. Zero gives zero. */
+  invert(a: Slot, into = this.temporary()): Slot {
+    return this.power(a, this.design.prime - 2n, into);
+  }
+
+  /** Replaces `target` with `a` if `bit` is 1. */
+  setIf(bit: Value<'i32'>, a: Element, target: Slot): void {
+    if (weightOf(a) > 1) throw new Error('a sum must be tightened before it is chosen');
+    const mask = i64.sub(0, i64.extend(bit));
+    for (const i of times(this.design.count)) {
+      const old = target.limb(i);
+      target.setLimb(i, i64.xor(old, i64.and(mask, i64.xor(old, limbOf(a, i)))));
+    }
+  }
+
+  /** Exchanges `a` and `b` if `bit` is 1. */
+  swapIf(bit: Value<'i32'>, a: Slot, b: Slot): void {
+    const mask = i64.sub(0, i64.extend(bit));
+    for (const i of times(this.design.count)) {
+      const [left, right] = [a.limb(i), b.limb(i)];
+      const change = i64.and(mask, i64.xor(left, right));
+      a.setLimb(i, i64.xor(left, change));
+      b.setLimb(i, i64.xor(right, change));
+    }
+  }
+
+  #fits(a: Element, b: Element): boolean {
+    return weightOf(a) * weightOf(b) <= this.reduction.budget;
+  }
+
+  #store(a: Element, into: Slot): Slot {
+    for (const i of times(this.design.count)) into.setLimb(i, limbOf(a, i));
+    return into;
+  }
+
+  /** Left to right, a hexadecimal digit at a time. */
+  #emitPower(out: Slot, a: Slot, digits: Value<'i32'>, length: Value<'i32'>): void {
+    const table = this.scratch.take(15 * this.size);
+    const powers = (index: Value<'i32'>, ahead = 0): Slot =>
+      new Slot(i32.mul(index, this.size), table + ahead * this.size);
+    const first = this.set(a, new Slot(table));
+    repeat(14, (i) => this.mul(powers(i), first, powers(i, 1)));
+    this.set(this.one, out);
+    repeat(length, (i) => {
+      times(4, () => this.square(out, out));
+      const digit = i32.load8(i32.add(digits, i));
+      when(digit, () => this.mul(out, powers(i32.sub(digit, 1)), out));
+    });
+  }
+}

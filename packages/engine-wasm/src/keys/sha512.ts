@@ -1,0 +1,15 @@
+import { DigestMachine } from '../digests/machine.ts';
+import { sha512 as image } from '../generated/sha2.ts';
+import { load } from '../kernel.ts';
+
+let machine: DigestMachine | undefined;
+
+/** The SHA-512 of several parts, on this engine's kernel. */
+export function sha512(...parts: readonly Uint8Array[]): Uint8Array {
+  machine ??= new DigestMachine(load(image), image.layout.sha512);
+  machine.functions.start(machine.initial);
+  let held = 0;
+  for (const part of parts) held = machine.feed(part, held);
+  machine.functions.finish(held);
+  return machine.takeDigest();
+}

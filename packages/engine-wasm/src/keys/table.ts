@@ -1,0 +1,26 @@
+import type { Implementations, KeyImplementation } from '@cipherbay/core';
+import { lazyFamily } from '@cipherbay/core/internal';
+
+const CURVE_KERNELS = {
+  'p-256': async () => (await import('../generated/p256.ts')).p256,
+  'p-384': async () => (await import('../generated/p384.ts')).p384,
+  'p-521': async () => (await import('../generated/p521.ts')).p521,
+};
+
+async function primeCurve(curve: keyof typeof CURVE_KERNELS): Promise<KeyImplementation> {
+  const [{ primeCurveKeys }, image] = await Promise.all([import('./prime-curve.ts'), CURVE_KERNELS[curve]()]);
+  return primeCurveKeys(curve, image);
+}
+
+/** Each family's code and kernel are loaded when a key first needs them. */
+export function keyAlgorithms(): Implementations<KeyImplementation> {
+  return Object.fromEntries([
+    ...lazyFamily(['rsa'], async () => (await import('./rsa.ts')).rsa),
+    ...lazyFamily(['dsa', 'dh'], async (name) => (await import('./finite-field.ts'))[name]),
+    ...lazyFamily(['p-256', 'p-384', 'p-521'], primeCurve),
+    ...lazyFamily(['x25519', 'ed25519'], async (name) => (await import('./curve25519.ts'))[name]),
+    ...lazyFamily(['ml-kem-512', 'ml-kem-768', 'ml-kem-1024'], async (name) =>
+      (await import('./ml-kem.ts')).mlKemKeys(name),
+    ),
+  ]);
+}
