@@ -26,6 +26,7 @@ export const errorCodes = {
 
   ERR_MALFORMED: 'The input is damaged, truncated or not in the expected format.',
   ERR_WRONG_OBJECT: 'The input holds a different kind of object from the one that is needed.',
+  ERR_NOT_FOUND: 'A URI matches no token, or no object on it.',
   ERR_PASSWORD_REQUIRED: 'The input is protected, and no password or PIN was given.',
   ERR_BAD_PASSWORD: 'The password or PIN is wrong.',
 

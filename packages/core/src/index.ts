@@ -1,6 +1,7 @@
 export type { Catalogue } from './algorithms/catalogue.ts';
 export type * from './algorithms/info.ts';
 export type * from './engine/engine.ts';
+export type * from './engine/object-store.ts';
 export type * from './engine/public-key.ts';
 export type * from './engine/symmetric.ts';
 export { type ErrorCode, errorCodes } from './error-codes.ts';

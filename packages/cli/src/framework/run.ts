@@ -16,7 +16,7 @@ function registryFor(io: Io): Registry {
     logged.add(line);
   }
   const registry = createRegistry(
-    builtInEngines(),
+    builtInEngines(io),
     io.env.CIPHERBAY_TRACE?.split(',').includes('engine') ? { trace } : {},
   );
   registry.container.registerInstance(Io, io);

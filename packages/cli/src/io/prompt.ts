@@ -51,3 +51,14 @@ export async function promptSecret(io: Io, prompt: string): Promise<Uint8Array |
     io.stderr.print('\n');
   }
 }
+
+/** Whether a person at the terminal types `yes`. Standard input is never asked, since it may be a script's. */
+export async function confirm(io: Io, question: string): Promise<boolean> {
+  const fd = openTerminal();
+  if (fd === undefined) return false;
+  try {
+    return (await readUnechoed(fd, () => io.stderr.print(printable(question)))) === 'yes';
+  } finally {
+    io.stderr.print('\n');
+  }
+}

@@ -3,6 +3,7 @@
 
 import type { KeySpec, PrivateKeyData, PrivateKeyInput, PublicKeyData } from '../keys/data.ts';
 import type { EncryptionParams, Scheme, SchemeParams, SignatureParams } from '../keys/schemes.ts';
+import type { ObjectStore } from './object-store.ts';
 
 export type Awaitable<T> = T | Promise<T>;
 
@@ -104,7 +105,8 @@ export interface KeyStore {
   readonly scheme: string;
   loadKey(uri: string, options: KeyStoreOptions): Promise<HeldKey>;
   loadPublicKey?(uri: string, options: KeyStoreOptions): Promise<PublicKeyData>;
-  /** Returns DER. */
-  loadCertificates?(uri: string, options: KeyStoreOptions): Promise<Uint8Array[]>;
+  /** Returns DER. With `single`, a URI that matches several is an error. */
+  loadCertificates?(uri: string, options: KeyStoreOptions & { readonly single?: boolean }): Promise<Uint8Array[]>;
   generateKey?(uri: string, spec: KeySpec, options: KeyStoreOptions): Promise<HeldKey>;
+  readonly objects?: ObjectStore;
 }

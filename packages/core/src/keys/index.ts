@@ -8,3 +8,4 @@ export type { GenerationOptions } from './generation.ts';
 export { loadKey, loadPublicKey } from './held-key.ts';
 export { importPublicKey } from './public-key.ts';
 export { importPrivateKey } from './software-key.ts';
+export { deleteObjects, importObjects, listObjects, type ObjectsToImport } from './stored-objects.ts';

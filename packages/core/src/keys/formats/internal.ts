@@ -23,3 +23,4 @@ export { encodeUtf16 } from '../../asn1/strings.ts';
 export { CURVE_IDENTITIES } from './ec-parameters.ts';
 export { encodePkcs8, encryptedPrivateKeyInfo, privateKeyInfo } from './pkcs8.ts';
 export { withEcEncoding } from './write.ts';
+export { decodePrivateJwk, encodePrivateJwk, encodePublicJwk } from './jwk.ts';

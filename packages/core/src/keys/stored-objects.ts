@@ -1,0 +1,61 @@
+import type { ObjectSearchOptions, ObjectStore, StoredObject } from '../engine/object-store.ts';
+import type { KeyStoreOptions } from '../engine/public-key.ts';
+import { CipherbayError, throwIfAborted } from '../errors.ts';
+import type { Registry } from '../registry/registry.ts';
+import { wipe } from '../bytes/bytes.ts';
+import type { PrivateKey, PublicKey } from './handles.ts';
+import { keyStoreFor } from './held-key.ts';
+
+export interface ObjectsToImport {
+  readonly privateKey?: PrivateKey;
+  readonly publicKey?: PublicKey;
+  /** DER. The first is the key's own, and any others are its chain. */
+  readonly certificates?: readonly Uint8Array[];
+}
+
+function objectStoreFor(registry: Registry, uri: string, { signal }: KeyStoreOptions): ObjectStore {
+  throwIfAborted(signal);
+  const { engine, store } = keyStoreFor(registry, uri);
+  if (store.objects) return store.objects;
+  throw new CipherbayError('ERR_NOT_IMPLEMENTED', `engine ${engine} does not list, import or delete objects`);
+}
+
+/**
+ * Lists what a URI matches in an engine's store.
+ *
+ * @example
+ * for (const { kind, uri } of await listObjects(registry, 'pkcs11:token=ca', { pin })) console.log(kind, uri);
+ */
+export async function listObjects(
+  registry: Registry,
+  uri: string,
+  options: ObjectSearchOptions = {},
+): Promise<StoredObject[]> {
+  return objectStoreFor(registry, uri, options).list(uri, options);
+}
+
+/** Stores a key, its certificates or both under the name in a URI. Nothing is replaced, and a failure leaves nothing. */
+export async function importObjects(
+  registry: Registry,
+  uri: string,
+  { privateKey, publicKey, certificates }: ObjectsToImport,
+  options: KeyStoreOptions = {},
+): Promise<StoredObject[]> {
+  const store = objectStoreFor(registry, uri, options);
+  const secret = privateKey?.export();
+  try {
+    return await store.import(uri, { privateKey: secret, publicKey: publicKey?.data, certificates }, options);
+  } finally {
+    if (secret && 'scalar' in secret) wipe(secret.scalar);
+    if (secret && 'privateKey' in secret) wipe(secret.privateKey);
+  }
+}
+
+/** Deletes, for good, the one key or certificate that a URI names. Without a type, its companions go too. */
+export async function deleteObjects(
+  registry: Registry,
+  uri: string,
+  options: ObjectSearchOptions = {},
+): Promise<StoredObject[]> {
+  return objectStoreFor(registry, uri, options).delete(uri, options);
+}

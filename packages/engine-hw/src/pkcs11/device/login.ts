@@ -1,0 +1,175 @@
+import { type Awaitable, CipherbayError } from '@cipherbay/core';
+import { copyBytes, equalBytes, wipe } from '@cipherbay/core/bytes';
+import { CKF, CKR, CKU } from '../binding/constants.ts';
+import { isSameToken, readTokenInfo } from '../binding/slots.ts';
+import { call, failedWith, type Session, type Steps, TokenError } from '../binding/steps.ts';
+import type { Token } from './token.ts';
+
+export interface Credentials {
+  /** Returns bytes that the caller may wipe, or nothing if the PIN is missing or empty. */
+  readPin(purpose: string): Promise<Uint8Array | undefined>;
+  /** Whether there is a PIN, or a way to ask for one. */
+  readonly available: boolean;
+  /** Whether the PIN was given outright, and so is used even where the reader has a keypad. */
+  readonly explicit: boolean;
+  readonly confirmLastTry?: (token: string) => Awaitable<boolean>;
+}
+
+/** Logs in to one token. Every try that a token counts goes through here, one at a time. */
+export class Login {
+  readonly #token: Token;
+  /** The token's epoch at the last login. */
+  #epoch: number | undefined;
+  /** Kept to log in again after a reconnection, when nobody may be there to ask. */
+  #accepted: Uint8Array | undefined;
+  #rejected: Uint8Array[] = [];
+  #lastFailure: { readonly credentials: Credentials; readonly error: unknown } | undefined;
+  #queue: Promise<unknown> = Promise.resolve();
+  #waiting = 0;
+
+  constructor(token: Token) {
+    this.#token = token;
+  }
+
+  /** Whether objects may be hidden until a login. */
+  get needed(): boolean {
+    return Boolean(this.#token.info.flags & CKF.LOGIN_REQUIRED) && this.#epoch !== this.#token.epoch;
+  }
+
+  async ensure(session: Session, credentials: Credentials): Promise<void> {
+    if (!this.needed) return;
+    await this.#inTurn(credentials, async () => {
+      if (!this.needed) return;
+      await this.#attempt(session, CKU.USER, credentials, this.#token.name);
+      this.#epoch = this.#token.epoch;
+    });
+  }
+
+  /** {@link ensure} for synchronous work, which can neither ask for a PIN nor wait for its turn. */
+  *ensureNow(session: Session, given: Uint8Array | undefined): Steps<void> {
+    if (this.#waiting > 0)
+      throw new CipherbayError('ERR_INVALID_STATE', `${this.#token.name} is logging in; try again`);
+    const pin = this.#remembered() ?? (given && copyBytes(given));
+    if (!pin) throw this.#pinRequired("set the engine's PIN, or load a key from the token first");
+    try {
+      this.#refuseRejected(pin);
+      if ((yield* this.#readFlags()) & CKF.USER_PIN_FINAL_TRY) throw this.#lastTry();
+      yield* this.#send(session, CKU.USER, pin);
+      this.#epoch = this.#token.epoch;
+    } finally {
+      wipe(pin);
+    }
+  }
+
+  /** The login between the start and the end of one operation, for a key with CKA_ALWAYS_AUTHENTICATE. */
+  authorize(session: Session, credentials: Credentials): Promise<void> {
+    const purpose = `one use of the key on ${this.#token.name}`;
+    return this.#inTurn(credentials, () => this.#attempt(session, CKU.CONTEXT_SPECIFIC, credentials, purpose));
+  }
+
+  forget(): void {
+    wipe(this.#accepted, ...this.#rejected);
+    this.#accepted = this.#epoch = this.#lastFailure = undefined;
+    this.#rejected = [];
+  }
+
+  /** Those who waited behind a failure with the same credentials share it, and do not ask for a PIN again. */
+  #inTurn(credentials: Credentials, attempt: () => Promise<void>): Promise<void> {
+    const earlier = this.#lastFailure;
+    const turn = this.#queue.then(async () => {
+      const failure = this.#lastFailure;
+      if (failure !== earlier && failure?.credentials === credentials) throw failure.error;
+      try {
+        await attempt();
+      } catch (error) {
+        this.#lastFailure = { credentials, error };
+        throw error;
+      }
+    });
+    this.#waiting++;
+    this.#queue = turn.catch(() => {}).then(() => this.#waiting--);
+    return turn;
+  }
+
+  async #attempt(session: Session, user: number, credentials: Credentials, purpose: string): Promise<void> {
+    const { module, info } = this.#token;
+    const hasKeypad = Boolean((await module.run(this.#readFlags())) & CKF.PROTECTED_AUTHENTICATION_PATH);
+    // Whoever types on the keypad is present, and sees the reader's own warnings.
+    if (hasKeypad && !credentials.explicit) return module.run(this.#send(session, user, undefined));
+
+    const pin =
+      (user === CKU.USER ? this.#remembered() : undefined) ??
+      (await credentials.readPin(purpose)) ??
+      this.#remembered();
+    if (!pin) throw this.#pinRequired('give one, or add pin-source to the URI');
+    try {
+      this.#refuseRejected(pin);
+      // The flags are read again, since a prompt may have been open for a long time.
+      const isLastTry = (await module.run(this.#readFlags())) & CKF.USER_PIN_FINAL_TRY;
+      if (isLastTry && !(await credentials.confirmLastTry?.(info.token))) throw this.#lastTry();
+      await module.run(this.#send(session, user, pin));
+    } finally {
+      wipe(pin);
+    }
+  }
+
+  *#readFlags(): Steps<number> {
+    const info = yield* readTokenInfo(this.#token.module.memory, this.#token.slotId);
+    // One card's PIN must not go to another that has taken its place.
+    if (!isSameToken(info, this.#token.info)) throw new TokenError('C_GetTokenInfo', CKR.TOKEN_NOT_PRESENT);
+    if (info.flags & CKF.USER_PIN_LOCKED) throw this.#locked();
+    return info.flags;
+  }
+
+  *#send(session: Session, user: number, pin: Uint8Array | undefined): Steps<void> {
+    try {
+      yield* call('C_Login', session.handle, user, pin ?? null, pin?.length ?? 0);
+    } catch (cause) {
+      if (user === CKU.USER && failedWith(cause, 'USER_ALREADY_LOGGED_IN')) return;
+      if (failedWith(cause, 'DEVICE_ERROR')) {
+        // The try may have been counted, so this must not look like a stale handle, which is retried.
+        this.#token.sessions.markStale();
+        throw new CipherbayError('ERR_KEY_OPERATION', `${this.#token.name} failed while checking the PIN`, { cause });
+      }
+      if (!failedWith(cause, 'PIN_INCORRECT', 'PIN_INVALID', 'PIN_LEN_RANGE', 'PIN_LOCKED')) throw cause;
+      if (failedWith(cause, 'PIN_LOCKED')) throw this.#locked();
+      if (pin) this.#reject(pin);
+      throw new CipherbayError('ERR_BAD_PASSWORD', `wrong PIN for ${this.#token.name}`, { cause });
+    }
+    if (pin && user === CKU.USER) {
+      wipe(this.#accepted);
+      this.#accepted = copyBytes(pin);
+    }
+  }
+
+  #remembered(): Uint8Array | undefined {
+    return this.#accepted && copyBytes(this.#accepted);
+  }
+
+  #refuseRejected(pin: Uint8Array): void {
+    if (!this.#rejected.some((rejected) => equalBytes(rejected, pin))) return;
+    const message = `${this.#token.name} has rejected this PIN before, so it was not tried again`;
+    throw new CipherbayError('ERR_BAD_PASSWORD', message);
+  }
+
+  #reject(pin: Uint8Array): void {
+    this.#rejected.push(copyBytes(pin));
+    if (!this.#accepted || !equalBytes(this.#accepted, pin)) return;
+    wipe(this.#accepted);
+    this.#accepted = undefined;
+  }
+
+  #pinRequired(remedy: string): CipherbayError {
+    return new CipherbayError('ERR_PASSWORD_REQUIRED', `${this.#token.name} needs a PIN; ${remedy}`);
+  }
+
+  #lastTry(): CipherbayError {
+    const remedy = "confirm the last try at a terminal, or log in once with the token's own tool";
+    return new CipherbayError('ERR_PASSWORD_REQUIRED', `${this.#token.name} locks after one more wrong PIN; ${remedy}`);
+  }
+
+  #locked(): CipherbayError {
+    const message = `the PIN of ${this.#token.name} is locked; unlock it with the PUK or the security officer's PIN`;
+    return new CipherbayError('ERR_BAD_PASSWORD', message);
+  }
+}

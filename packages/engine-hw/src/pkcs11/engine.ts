@@ -1,0 +1,92 @@
+import { CipherbayError, type ControlCommand, type Engine, type KeyStore } from '@cipherbay/core';
+import { loadKoffi } from './binding/library.ts';
+import { Devices } from './device/devices.ts';
+import type { SharedModules } from './device/module.ts';
+import type { Pkcs11Options, Settings } from './options.ts';
+import { type SymmetricTables, symmetricTables } from './symmetric/tables.ts';
+import { parseUri } from './uri.ts';
+
+function checkedSessionCount(count: number): number {
+  if (Number.isSafeInteger(count) && count >= 1) return count;
+  throw new CipherbayError('ERR_INVALID_ARGUMENT', 'the number of sessions must be a whole number of at least 1');
+}
+
+/** The names are those of OpenSSL's pkcs11 engine where it has the setting, so that its config files carry over. */
+function controlCommands(change: (settings: Settings) => void): ControlCommand[] {
+  const text = (name: string, help: string, read: (value: string) => Settings): ControlCommand => ({
+    name,
+    help,
+    input: 'string',
+    run: (value) => change(read(value)),
+  });
+  return [
+    text('MODULE_PATH', 'The PKCS#11 module for URIs that name none', (modulePath) => ({ modulePath })),
+    text('INIT_ARGS', "Text for the module's C_Initialize", (initArgs) => ({ initArgs })),
+    text('PIN', 'The PIN, where none is given otherwise', (pin) => ({ pin })),
+    text('TOKEN', 'The URI of the token for digests, AES and random bytes', (token) => {
+      parseUri(token);
+      return { token };
+    }),
+    {
+      name: 'MAX_SESSIONS',
+      help: 'How many operations may run on a token at once',
+      input: 'number',
+      run: (count) => change({ maxSessions: checkedSessionCount(count) }),
+    },
+  ];
+}
+
+/** The store needs ASN.1 and key formats, so it is loaded with the first URI. */
+function lazyKeyStore(devices: Devices): KeyStore {
+  const store = async (): Promise<Required<Omit<KeyStore, 'scheme'>>> =>
+    (await import('./store/key-store.ts')).keyStore(devices);
+  return {
+    scheme: 'pkcs11',
+    loadKey: async (...args) => (await store()).loadKey(...args),
+    loadPublicKey: async (...args) => (await store()).loadPublicKey(...args),
+    loadCertificates: async (...args) => (await store()).loadCertificates(...args),
+    generateKey: async (...args) => (await store()).generateKey(...args),
+    objects: {
+      list: async (...args) => (await store()).objects.list(...args),
+      import: async (...args) => (await store()).objects.import(...args),
+      delete: async (...args) => (await store()).objects.delete(...args),
+    },
+  };
+}
+
+export function createEngine(modules: SharedModules, options: Pkcs11Options): Engine {
+  if (options.maxSessions !== undefined) checkedSessionCount(options.maxSessions);
+  const devices = new Devices(modules, { ...options });
+  let tables: SymmetricTables | undefined;
+  const symmetric = (): SymmetricTables => (tables ??= symmetricTables(devices)) ?? {};
+  return {
+    id: 'pkcs11',
+    name: 'PKCS#11 tokens: HSMs and smart cards',
+    onRequestOnly: true,
+    init: () => void loadKoffi(),
+    finish() {
+      tables = undefined;
+      devices.release();
+    },
+    commands: controlCommands((settings) => {
+      Object.assign(devices.settings, settings);
+      tables = undefined;
+    }),
+    keyStore: lazyKeyStore(devices),
+    get digests() {
+      return symmetric().digests;
+    },
+    get blockCiphers() {
+      return symmetric().blockCiphers;
+    },
+    get ciphers() {
+      return symmetric().ciphers;
+    },
+    get aeads() {
+      return symmetric().aeads;
+    },
+    get random() {
+      return symmetric().random;
+    },
+  };
+}
