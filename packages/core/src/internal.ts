@@ -7,3 +7,4 @@ export { gcmParts } from './symmetric/aead/gcm.ts';
 export { BlockFeeder } from './symmetric/block-feeder.ts';
 export { keystreamCipher } from './symmetric/modes/keystream.ts';
 export { lazyFamily, lazyKeys } from './engine/lazy-keys.ts';
+export { hexDump } from './bytes/hex-dump.ts';

@@ -11,3 +11,5 @@ export { decodeString, encodeString, fitsString, isStringTag } from './strings.t
 export { contextTag, makeTag, splitTag, Tag, type TagClass } from './tags.ts';
 export { formatTime, parseTime } from './time.ts';
 export { generateAsn1, type GenerateOptions } from './generate.ts';
+export { describeNode, type DescribeNodeOptions, summarizeNode } from './describe.ts';
+export { type Asn1Node, contentsAt, walkAsn1 } from './walk.ts';

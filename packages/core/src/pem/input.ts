@@ -128,3 +128,24 @@ export function readObjects(input: Input, wanted: Wanted, options: InputOptions 
 export function readObject(input: Input, wanted: Wanted, options: InputOptions = {}): InputObject {
   return wantedObjects(input, wanted, options).next().value!;
 }
+
+/**
+ * The bytes inside the first PEM block or bare base64, or else the input itself. Their structure is not looked at, so
+ * this serves for data that is damaged or of any type.
+ */
+export function unwrapInput(bytes: Uint8Array): Uint8Array {
+  if (isSurelyDer(bytes)) return bytes;
+  const text = toUtf8(bytes);
+  const [block] = findBlocks(text);
+  return (block?.decode() ?? bareBase64(text))?.der ?? bytes;
+}
+
+/** The kind of the first object in the input, where a label or the structure tells. It never throws. */
+export function kindOf(bytes: Uint8Array): ObjectKind | undefined {
+  try {
+    const [block] = findObjects(bytes, {});
+    return block && kindOfLabel(block.label);
+  } catch {
+    return undefined;
+  }
+}

@@ -101,13 +101,40 @@ function decodeBlock(text: Uint8Array, { label, end }: Boundary, closing: Bounda
   }
 }
 
-/** The blocks in UTF-8 text, in order. */
+const isLineBreak = (byte: number | undefined): boolean => byte === NEWLINE || byte === 0x0d;
+
+/** Whether any BEGIN line has a line to itself, as it has where a program wrote the file. */
+function hasWellPlacedBlock(text: Uint8Array): boolean {
+  for (let found = nextBoundary(text, 0); found; found = nextBoundary(text, found.end)) {
+    if (found.begins && (found.start === 0 || isLineBreak(text[found.start - 1])) && isLineBreak(text[found.end]))
+      return true;
+  }
+  return false;
+}
+
+/**
+ * The blocks in UTF-8 text, in order. Where some are well placed, one on a single line amid other text is passed over:
+ * in the output of `x509 -text`, that could be a name or a comment which the certificate's requester chose.
+ */
 export function* findBlocks(text: Uint8Array): Generator<FoundBlock> {
+  let wellPlaced: boolean | undefined;
+  let afterBlock = 0;
   for (let boundary = nextBoundary(text, 0); boundary;) {
     const opening = boundary;
-    const closing = nextBoundary(text, opening.end);
-    if (opening.begins) yield { label: opening.label, decode: () => decodeBlock(text, opening, closing) };
-    boundary = closing;
+    const closing = (boundary = nextBoundary(text, opening.end));
+    if (!opening.begins) continue;
+    const isQuoted =
+      opening.start > 0 &&
+      !isLineBreak(text[opening.start - 1]) &&
+      !text.subarray(opening.end, closing?.start).some(isLineBreak) &&
+      !text.subarray(afterBlock, opening.start).every((byte) => byte <= 0x20);
+    if (isQuoted && (wellPlaced ??= hasWellPlacedBlock(text))) {
+      // Points at a dash, so that what follows does not count as following a block.
+      afterBlock = opening.start;
+      continue;
+    }
+    afterBlock = closing?.end ?? 0;
+    yield { label: opening.label, decode: () => decodeBlock(text, opening, closing) };
   }
 }
 

@@ -14,13 +14,14 @@ export interface OidEntry {
   readonly longName: string;
 }
 
-/** Each row is an OID, its short name and, where that differs, its long name. */
+/** A row is an OID, its short name and, where that differs, its long name. */
+function parseRow(row: string): OidEntry {
+  const [oid = '', shortName = oid, ...words] = row.split(/\s+/);
+  return { oid, shortName, longName: words.join(' ') || shortName };
+}
+
 function builtInEntries(): OidEntry[] {
-  const rows = [algorithmRows, directoryRows, pkcsRows, pkixRows].flatMap((text) => text.trim().split('\n'));
-  return rows.map((row) => {
-    const [oid, shortName, ...words] = row.split(' ') as [string, string, ...string[]];
-    return { oid, shortName, longName: words.join(' ') || shortName };
-  });
+  return [algorithmRows, directoryRows, pkcsRows, pkixRows].flatMap((text) => text.trim().split('\n')).map(parseRow);
 }
 
 /** Names for object identifiers. A table never changes: {@link with} makes a larger one. */
@@ -44,6 +45,12 @@ export class OidTable {
       return { oid, shortName, longName };
     });
     return new OidTable(() => [...this.list(), ...entries]);
+  }
+
+  /** {@link with}, from the text of an OpenSSL `oid_file`: on each line an OID, a short name and a long name. */
+  withFile(text: string): OidTable {
+    const rows = text.split(/[\r\n]+/).map((line) => line.trim());
+    return this.with(rows.filter((row) => /^\w/.test(row)).map(parseRow));
   }
 
   list(): readonly OidEntry[] {
