@@ -4,3 +4,9 @@ export { addDays, mergeExtensions, randomSerialNumber } from './issuing/defaults
 export { toPublicKeyInfo } from './issuing/sign.ts';
 export { withTrustSettings } from './x509/certificate.ts';
 export { purposes } from './x509/purposes.ts';
+export { nameFromLines, stringTags } from './config/names.ts';
+export { revocationReasons } from './extensions/revocation.ts';
+export { splitSlashName } from './names/parse-name.ts';
+export { fieldText, hexInteger, narrowText, upperHex } from './text/characters.ts';
+export { slashName } from './text/name.ts';
+export { signatureText } from './text/signature.ts';

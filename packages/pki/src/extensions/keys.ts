@@ -66,3 +66,14 @@ export const NETSCAPE_TYPES = [
   'emailCA',
   'objCA',
 ] as const;
+
+/** Netscape's extensions that hold one IA5String. */
+export const NETSCAPE_STRINGS = [
+  'nsBaseUrl',
+  'nsRevocationUrl',
+  'nsCaRevocationUrl',
+  'nsRenewalUrl',
+  'nsCaPolicyUrl',
+  'nsSslServerName',
+  'nsComment',
+] as const;

@@ -1,0 +1,72 @@
+// Loading certificates, CRLs and requests, for every command. The format and text encoding are detected.
+
+import { keyStoreFor } from '@cipherbay/core/internal/public-key';
+import { CipherbayError } from '@cipherbay/core';
+import {
+  Certificate,
+  type CertificateRequest,
+  type Crl,
+  readCertificate,
+  readCertificates,
+  readCrl,
+  readCrls,
+  readRequest,
+} from '@cipherbay/pki';
+import type { Flag, Services } from '../framework/command.ts';
+import { keyUri, type LoadOptions, orPrompt } from './keys.ts';
+
+/** For `-inform`, `-CAform` and the like, whose value is only checked. */
+export const certificateForm = {
+  value: 'format',
+  choices: ['PEM', 'DER', 'P12', 'PKCS12'],
+  help: 'Format of the input, which is detected without this',
+} as const satisfies Flag;
+
+/** The certificates of a token or other store, if the path names one. */
+async function fromStore(
+  services: Services,
+  path: string | undefined,
+  { password, single }: LoadOptions & { readonly single?: boolean },
+): Promise<Certificate[] | undefined> {
+  const uri = keyUri(services, path);
+  if (!uri) return undefined;
+  const { engine, store } = keyStoreFor(services.registry, uri);
+  const found = await store.loadCertificates?.(uri, { pin: orPrompt(services.io, password, 'PIN'), single });
+  if (!found?.length) throw new CipherbayError('ERR_WRONG_OBJECT', `engine ${engine} has no certificate at that URI`);
+  return found.map((der) => new Certificate(der));
+}
+
+/** Every certificate in a file, on standard input or at an engine's URI, and at least one. */
+export async function loadCertificates(
+  services: Services,
+  path: string | undefined,
+  options: LoadOptions = {},
+): Promise<Certificate[]> {
+  const { io } = services;
+  return (await fromStore(services, path, options)) ?? readCertificates(io.read(path), { source: io.nameOf(path) });
+}
+
+/** The first of {@link loadCertificates}. */
+export async function loadCertificate(
+  services: Services,
+  path: string | undefined,
+  options: LoadOptions = {},
+): Promise<Certificate> {
+  const { io } = services;
+  return (
+    (await fromStore(services, path, { ...options, single: true }))?.[0] ??
+    readCertificate(io.read(path), { source: io.nameOf(path) })
+  );
+}
+
+export function loadCrls({ io }: Services, path: string | undefined): Crl[] {
+  return readCrls(io.read(path), { source: io.nameOf(path) });
+}
+
+export function loadCrl({ io }: Services, path: string | undefined): Crl {
+  return readCrl(io.read(path), { source: io.nameOf(path) });
+}
+
+export function loadRequest({ io }: Services, path: string | undefined): CertificateRequest {
+  return readRequest(io.read(path), { source: io.nameOf(path) });
+}

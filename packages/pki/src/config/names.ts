@@ -1,0 +1,84 @@
+import { generateAsn1, Tag } from '@cipherbay/core/asn1';
+import { type NameAttribute, nameAttribute } from '../names/attribute.ts';
+import type { GeneralName } from '../names/general-name.ts';
+import { parseIpAddress } from '../names/ip-address.ts';
+import { Name } from '../names/name.ts';
+import { integer, type Item, items, keyword, refuse, type Scope, sectionItems, valueOf } from './values.ts';
+
+/** OpenSSL's bit for each choice of a DirectoryString, narrowest first. */
+const STRING_BITS = [
+  [Tag.PRINTABLE_STRING, 0x2n],
+  [Tag.T61_STRING, 0x4n],
+  [Tag.BMP_STRING, 0x800n],
+  [Tag.UTF8_STRING, 0x2000n],
+] as const;
+
+const MASKS = { utf8only: 0x2000n, pkix: ~0x4n, nombstr: ~0x2800n, default: ~0n };
+
+/** The string types that a `string_mask` setting allows in names. */
+export function stringTags(mask = 'utf8only'): number[] {
+  const names = Object.keys(MASKS) as (keyof typeof MASKS)[];
+  const allowed = mask.startsWith('MASK:') ? integer(mask.slice(5)) : MASKS[keyword(mask, names)];
+  const tags = STRING_BITS.filter(([, bit]) => allowed & bit).map(([tag]) => tag);
+  return tags.length > 0 ? tags : [Tag.UTF8_STRING];
+}
+
+/**
+ * A name from the lines of a section. Whatever comes before a first `.`, `:` or `,` only keeps lines apart, and a `+`
+ * joins an attribute to the RDN before it.
+ */
+export function nameFromLines(lines: Iterable<readonly [key: string, text: string]>, scope: Scope): Name {
+  const rdns: NameAttribute[][] = [];
+  for (const [key, text] of lines) {
+    const type = key.replace(/^[^.:,]*[.:,](?=.)/, '');
+    const attribute = nameAttribute(scope.oids.resolve(type.replace(/^\+/, '')), text, scope.stringTags);
+    if (type.startsWith('+') && rdns.length > 0) rdns.at(-1)!.push(attribute);
+    else rdns.push([attribute]);
+  }
+  return Name.from(rdns);
+}
+
+export function nameFromSection(section: string, scope: Scope): Name {
+  return nameFromLines(
+    sectionItems(section, scope).map((item) => [item.name, valueOf(item)]),
+    scope,
+  );
+}
+
+export function address(text: string): Uint8Array {
+  return parseIpAddress(text) ?? refuse(`"${text}" is not an IP address`);
+}
+
+/** Splits `a;b`. */
+export function splitAtSemicolon(text: string, form: string): [string, string] {
+  const at = text.indexOf(';');
+  return at < 0 ? refuse(`"${text}" is not of the form ${form}`) : [text.slice(0, at).trim(), text.slice(at + 1)];
+}
+
+function ascii(text: string): string {
+  return /[^\0-\x7f]/.test(text) ? refuse(`"${text}" is not ASCII; write a host name in its xn-- form`) : text;
+}
+
+const KINDS = {
+  DNS: (text) => ({ type: 'dns', value: ascii(text) }),
+  email: (text) => ({ type: 'email', value: ascii(text) }),
+  URI: (text) => ({ type: 'uri', value: ascii(text) }),
+  IP: (text) => ({ type: 'ip', value: address(text) }),
+  RID: (text, { oids }) => ({ type: 'registeredId', value: oids.resolve(text) }),
+  dirName: (text, scope) => ({ type: 'directoryName', value: nameFromSection(text, scope) }),
+  otherName(text, { config, oids }) {
+    const [type, content] = splitAtSemicolon(text, 'OID;TYPE:value');
+    return { type: 'otherName', value: { oid: oids.resolve(type), der: generateAsn1(content, { config, oids }) } };
+  },
+} satisfies Record<string, (text: string, scope: Scope) => GeneralName>;
+
+export const kindOf = (name: string): keyof typeof KINDS => keyword(name, Object.keys(KINDS) as (keyof typeof KINDS)[]);
+
+/** Such as `DNS:example.com`. */
+export function generalName(item: Item, scope: Scope): GeneralName {
+  return KINDS[kindOf(item.name)](valueOf(item), scope);
+}
+
+export function generalNames(text: string, scope: Scope): GeneralName[] {
+  return items(text, scope).map((item) => generalName(item, scope));
+}

@@ -1,0 +1,45 @@
+// Printed from the encoding, not from the typed value, because OpenSSL shows each string's bytes whatever its type.
+
+import { type Asn1Element, Tag } from '@cipherbay/core/asn1';
+import { CPS, USER_NOTICE } from '../../extensions/policies.ts';
+import { fieldText, indented, integerText } from '../characters.ts';
+import type { Style } from '../style.ts';
+import type { Printer } from './printer.ts';
+
+/** OpenSSL stops at a zero byte, and so shows nothing of most BMPStrings. */
+function displayText(element: Asn1Element): string {
+  const bytes = element.octets(element.tag);
+  return fieldText(element.tag === Tag.BMP_STRING && bytes.includes(0) ? bytes.subarray(0, bytes.indexOf(0)) : bytes);
+}
+
+function noticeLines(notice: Asn1Element): string[] {
+  return notice.sequence((fields) => {
+    const reference = fields.optional('noticeRef', Tag.SEQUENCE)?.sequence((parts) => {
+      const organization = displayText(parts.next('organization'));
+      const numbers = parts.next('noticeNumbers').map((number) => integerText(number.integer()));
+      return [`Organization: ${organization}`, `Number${numbers.length > 1 ? 's' : ''}: ${numbers.join(', ')}`];
+    });
+    const text = fields.optional('explicitText');
+    return [...(reference ?? []), ...(text ? [`Explicit Text: ${displayText(text)}`] : [])];
+  });
+}
+
+function qualifierLines(qualifier: Asn1Element, { oids }: Style): string[] {
+  return qualifier.sequence((fields) => {
+    const oid = fields.next('policyQualifierId').oid();
+    const value = fields.next('qualifier');
+    if (oid === CPS) return [`  CPS: ${displayText(value.expect(Tag.IA5_STRING))}`];
+    if (oid !== USER_NOTICE) return [`    Unknown Qualifier: ${oids.longName(oid)}`];
+    return ['  User Notice:', ...noticeLines(value).map((line) => `    ${line}`)];
+  });
+}
+
+export const certificatePolicies: Printer = (element, pad, style) => {
+  const policies = element.map((policy) =>
+    policy.sequence((fields) => [
+      `Policy: ${style.oids.longName(fields.next('policyIdentifier').oid())}`,
+      ...(fields.optional('policyQualifiers')?.map((qualifier) => qualifierLines(qualifier, style)) ?? []).flat(),
+    ]),
+  );
+  return indented(pad, policies.flat());
+};

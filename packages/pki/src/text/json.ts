@@ -1,0 +1,102 @@
+// Plain data for JSON.stringify: bytes and serial numbers in hex, dates in ISO 8601 and names as in RFC 4514.
+
+import type { Registry } from '@cipherbay/core';
+import { isStringTag, oids, parseAsn1 } from '@cipherbay/core/asn1';
+import { toHex } from '@cipherbay/core/bytes';
+import { decodeSpki } from '@cipherbay/core/keys/formats';
+import { decodeExtension, type Extension } from '../extensions/extensions.ts';
+import { extensionName } from '../extensions/table.ts';
+import { formatIpAddress } from '../names/ip-address.ts';
+import { Name } from '../names/name.ts';
+import type { Certificate } from '../x509/certificate.ts';
+import type { Crl } from '../x509/crl.ts';
+import { type CertificateRequest, EXTENSION_REQUESTS } from '../x509/request.ts';
+import type { Signed } from '../x509/signed.ts';
+import { hexInteger } from './characters.ts';
+import { unlessDamaged } from './extensions.ts';
+
+export type Json = string | number | boolean | null | readonly Json[] | { readonly [key: string]: Json | undefined };
+type JsonObject = Readonly<Record<string, Json | undefined>>;
+
+function plain(value: unknown, key?: string): Json {
+  if (value instanceof Uint8Array) return toHex(value);
+  if (value instanceof Date || value instanceof Name) return value.toJSON();
+  if (typeof value === 'bigint') return key === 'serialNumber' ? hexInteger(value) : String(value);
+  if (Array.isArray(value)) return value.map((item) => plain(item));
+  if (typeof value !== 'object' || value === null) return value as Json;
+  const fields = value as Record<string, unknown>;
+  const address = fields.type === 'ip' ? formatIpAddress(fields.value as Uint8Array) : undefined;
+  if (address) return { type: 'ip', value: address };
+  return Object.fromEntries(Object.entries(fields).map(([name, item]) => [name, plain(item, name)]));
+}
+
+/** An extension that is unknown or damaged has `der` in place of `value`. */
+function extensionJson({ oid, critical, value: der }: Extension): JsonObject {
+  const name = extensionName(oid);
+  const value = name && unlessDamaged(() => plain(decodeExtension(name, der)));
+  const content = value === undefined ? { der: toHex(der) } : { value };
+  return { name: name ?? oids.find(oid)?.shortName, oid, critical, ...content };
+}
+
+function publicKeyJson(registry: Registry, owner: Certificate | CertificateRequest): JsonObject {
+  const { algorithm, der } = owner.publicKeyInfo;
+  const data = unlessDamaged(() => decodeSpki(der));
+  return {
+    algorithm: oids.longName(algorithm.oid),
+    type: data?.type,
+    bits: unlessDamaged(() => owner.publicKey(registry).bits),
+    curve: data?.type === 'ec' ? data.curve : undefined,
+    sha256: toHex(registry.digest('sha256').hash(der)),
+  };
+}
+
+function signatureJson({ signatureAlgorithm, signature }: Signed): JsonObject {
+  return { signatureAlgorithm: oids.longName(signatureAlgorithm.oid), signature: toHex(signature) };
+}
+
+/** What `x509 -json` prints for one certificate. */
+export function certificateJson(registry: Registry, certificate: Certificate): JsonObject {
+  const { version, serialNumber, subject, issuer, notBefore, notAfter, trust } = certificate;
+  const fingerprint = (digest: string): string => toHex(certificate.fingerprint(registry, digest));
+  return {
+    ...(plain({ version, serialNumber, subject, issuer, notBefore, notAfter, trust }) as JsonObject),
+    publicKey: publicKeyJson(registry, certificate),
+    extensions: Array.from(certificate.extensions, extensionJson),
+    ...signatureJson(certificate),
+    fingerprints: { sha1: fingerprint('sha1'), sha256: fingerprint('sha256') },
+  };
+}
+
+function attributeValue(der: Uint8Array): Json {
+  const element = parseAsn1(der, { name: 'request attribute' });
+  return (isStringTag(element.tag) ? unlessDamaged(() => element.string()) : undefined) ?? { der: toHex(der) };
+}
+
+/** What `req -json` prints. */
+export function requestJson(registry: Registry, request: CertificateRequest): JsonObject {
+  return {
+    version: request.version,
+    subject: request.subject.toString(),
+    publicKey: publicKeyJson(registry, request),
+    attributes: request.attributes
+      .filter(({ oid }) => !EXTENSION_REQUESTS.some((holder) => holder === oid))
+      .map(({ oid, values }) => ({ name: oids.find(oid)?.shortName, oid, values: values.map(attributeValue) })),
+    extensions: Array.from(request.extensions, extensionJson),
+    ...signatureJson(request),
+  };
+}
+
+/** What `crl -json` prints for one CRL. */
+export function crlJson(crl: Crl): JsonObject {
+  const { version, issuer, thisUpdate, nextUpdate } = crl;
+  return {
+    ...(plain({ version, issuer, thisUpdate, nextUpdate }) as JsonObject),
+    extensions: Array.from(crl.extensions, extensionJson),
+    revoked: Array.from(crl.entries, ({ serialNumber, revocationDate, extensions }) => ({
+      serialNumber: hexInteger(serialNumber),
+      revocationDate: revocationDate.toJSON(),
+      extensions: Array.from(extensions, extensionJson),
+    })),
+    ...signatureJson(crl),
+  };
+}
