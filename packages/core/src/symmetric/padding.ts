@@ -10,9 +10,8 @@ function unpad(plain: Uint8Array, blockSize: number): Uint8Array {
   const count = plain[plain.length - 1]!;
   let bad = ((count - 1) | (blockSize - count)) >> 31;
   for (let i = 0; i < blockSize; i++) bad |= ((i - count) >> 31) & (plain[plain.length - 1 - i]! ^ count);
-  const message = bad ? undefined : plain.slice(0, plain.length - count);
+  if (!bad) return plain.subarray(0, plain.length - count);
   wipe(plain);
-  if (message) return message;
   throw new CipherbayError('ERR_BAD_DECRYPT', 'bad decrypt: the key or password is wrong, or the data is damaged');
 }
 

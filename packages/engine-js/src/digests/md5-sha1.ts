@@ -1,6 +1,5 @@
 import type { DigestImplementation, DigestState } from '@cipherbay/core';
 import { concatBytes } from '@cipherbay/core/bytes';
-import { md5, sha1 } from './noble.ts';
 
 function both(first: DigestState, second: DigestState): DigestState {
   return {
@@ -14,4 +13,6 @@ function both(first: DigestState, second: DigestState): DigestState {
 }
 
 /** The two digests side by side, which TLS signs before version 1.2. */
-export const md5Sha1: DigestImplementation = { create: () => both(md5.create(), sha1.create()) };
+export function md5Sha1(md5: DigestImplementation, sha1: DigestImplementation): DigestImplementation {
+  return { create: () => both(md5.create(), sha1.create()) };
+}
