@@ -19,7 +19,7 @@ const primitives = createRegistry([
   {
     id: 'primitives',
     name: 'Primitives',
-    digests: { sha256: { create: digests.sha256.create }, sha512: { create: digests.sha512.create } },
+    digests: { sha256: { create: () => digests.sha256.create() }, sha512: { create: () => digests.sha512.create() } },
     blockCiphers: { aes: blockCiphers.aes },
     ciphers: { chacha20: ciphers.chacha20 },
     macs: { poly1305: macs.poly1305 },

@@ -1,3 +1,4 @@
+import { createCipheriv, createDecipheriv, createHash } from 'node:crypto';
 import { checkEngine, formatReport } from '@cipherbay/conformance';
 import { createRegistry } from '@cipherbay/core';
 import { fromHex, toHex } from '@cipherbay/core/bytes';
@@ -24,6 +25,27 @@ describe('our own engines', () => {
     const offered = registry.engine('js').algorithms();
     expect(registry.catalogue.list().filter((info) => info.kind !== 'key' && !offered.includes(info))).toEqual([]);
   });
+});
+
+it("core's constructions are right over an engine that returns Buffers, whose slices are views", async () => {
+  const state = (hash) => ({
+    update: (data) => hash.update(data),
+    final: () => hash.digest(),
+    clone: () => state(hash.copy()),
+  });
+  const mode = (name) => ({
+    create: (direction, key, iv) =>
+      (direction === 'encrypt' ? createCipheriv : createDecipheriv)(name, key, iv).setAutoPadding(false),
+  });
+  const engine = {
+    id: 'buffers',
+    name: 'Buffers',
+    digests: { sha256: { create: () => state(createHash('sha256')) } },
+    blockCiphers: { aes: jsEngine().blockCiphers.aes },
+    ciphers: { 'aes-128-cbc': mode('aes-128-cbc'), 'aes-128-ctr': mode('aes-128-ctr') },
+  };
+  const report = await checkEngine(engine, { only: /sha256|aes-128-(cbc|ctr|[cg]cm)/ });
+  expect(report.ok, formatReport(report)).toBe(true);
 });
 
 describe('the example engine', () => {

@@ -1,5 +1,5 @@
 import type { DigestInfo, PlainInfo } from '../algorithms/info.ts';
-import { concatBytes, wipe } from '../bytes/bytes.ts';
+import { concatBytes, copyBytes, wipe } from '../bytes/bytes.ts';
 import type { DigestImplementation, ScryptCost, ScryptImplementation } from '../engine/symmetric.ts';
 import { CipherbayError } from '../errors.ts';
 import type { Selected } from '../registry/selection.ts';
@@ -108,7 +108,7 @@ export class Pbkdf2 extends DigestKdf {
     return this.withHmac(password, (mac) =>
       expandBlocks(length, (counter) => {
         let link = mac(concatBytes([salt, uint32(counter)]));
-        const block = link.slice();
+        const block = copyBytes(link);
         for (let i = 1; i < iterations; i++) xorInto(block, (link = mac(link)));
         wipe(link);
         return block;

@@ -1,4 +1,4 @@
-import { wipe } from '../../bytes/bytes.ts';
+import { copyBytes, wipe } from '../../bytes/bytes.ts';
 import type { CipherState, KeyedMacImplementation } from '../../engine/symmetric.ts';
 import { BlockFeeder } from '../block-feeder.ts';
 import { EMPTY } from '../checks.ts';
@@ -25,7 +25,7 @@ export class CbcMac extends BlockFeeder {
 
   final(): Uint8Array {
     this.flush();
-    const tag = this.#output.slice(-this.block.length);
+    const tag = copyBytes(this.#output.subarray(-this.block.length));
     wipe(this.#output);
     this.#cbc.wipe?.();
     return tag;
