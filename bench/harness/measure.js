@@ -24,11 +24,12 @@ function shuffled(contenders) {
 /** Holds the last result, so that the compiler cannot drop the call that made it. */
 const kept = { result: undefined };
 
-/** The milliseconds that `calls` calls take. */
+/** The milliseconds that `calls` calls take. That includes collecting their garbage, or the next contender would pay. */
 async function time({ run, isAsync }, calls, clock) {
   const start = clock();
   if (isAsync) for (let i = 0; i < calls; i++) kept.result = await run();
   else for (let i = 0; i < calls; i++) kept.result = run();
+  globalThis.gc({ type: 'minor' });
   return clock() - start;
 }
 

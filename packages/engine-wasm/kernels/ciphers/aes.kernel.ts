@@ -6,40 +6,40 @@ import {
   i32x4,
   i64x2,
   type Kernel,
-  loadVectors,
   memory,
-  storeVectors,
   swapBytes,
   v128,
   type Vector,
   when,
 } from '../dsl/index.ts';
-import { BATCH, bitsliced, SLICED_KEYS_SIZE } from './aes/bitsliced.ts';
+import { BATCH, type Batches, bitsliced, SLICED_KEYS_SIZE } from './aes/bitsliced.ts';
 import { ghash, GHASH_TABLE_SIZE } from './aes/ghash.ts';
 import { encryptBlock, substituteBytes } from './aes/permute.ts';
 import { expandKey, SCHEDULE_SIZE, scheduleAt } from './aes/schedule.ts';
-import { exportAead, type Frame, reserveFrame, type Routine, xorKeystream } from './frame.ts';
+import { exportAead, type Frame, reserveFrame, type Routine, smaller, xorKeystream } from './frame.ts';
 
 /** Up to this many bytes, one block at a time is quicker than a batch. */
 const FEW_BLOCKS = 48;
+/** The bytes that go through the rounds together. */
+const STRIDE = 8 * BATCH;
 
 interface Aes {
   readonly frame: Frame;
   readonly encryptOne: (block: Vector) => Vector;
-  readonly encrypt: Routine;
-  readonly decrypt: Routine;
+  readonly encrypt: Batches;
+  readonly decrypt: Batches;
 }
 
-function blockModes(kernel: Kernel, { frame: { input, register }, encryptOne, encrypt, decrypt }: Aes): void {
+function blockModes(kernel: Kernel, { frame: { input, register, keystream }, encryptOne, encrypt, decrypt }: Aes): void {
   kernel.export('encryptEcb', { length: 'i32' }, ({ length }) =>
     when(
       i32.le(length, FEW_BLOCKS),
       () => forRange(0, length, 16, (at) => v128.store(at, input, encryptOne(v128.load(at, input)))),
-      () => forRange(input, i32.add(input, length), BATCH, encrypt),
+      () => encrypt(input, i32.add(input, length)),
     ),
   );
   kernel.export('decryptEcb', { length: 'i32' }, ({ length }) =>
-    forRange(input, i32.add(input, length), BATCH, decrypt),
+    decrypt(input, i32.add(input, length)),
   );
 
   kernel.export('encryptCbc', { length: 'i32' }, ({ length }) => {
@@ -51,16 +51,18 @@ function blockModes(kernel: Kernel, { frame: { input, register }, encryptOne, en
   });
   kernel.export('decryptCbc', { length: 'i32' }, ({ length }) => {
     const previous = v128.variable(v128.load(register));
-    v128.store(register, 0, v128.load(length, input - 16));
-    forRange(input, i32.add(input, length), BATCH, (blocks) => {
-      const chain = [previous.get(), ...loadVectors(blocks, 8)];
-      decrypt(blocks);
-      storeVectors(
-        blocks,
-        loadVectors(blocks, 8).map((block, i) => v128.xor(block, chain[i]!)),
-      );
-      previous.set(chain[8]!);
+    forRange(0, length, STRIDE, (start) => {
+      const size = smaller(i32.sub(length, start), STRIDE);
+      memory.copy(keystream, i32.add(input, start), size);
+      decrypt(keystream, i32.add(keystream, size));
+      forRange(0, size, 16, (at) => {
+        const block = i32.add(start, at);
+        const ciphertext = v128.load(block, input);
+        v128.store(block, input, v128.xor(v128.load(at, keystream), previous));
+        previous.set(ciphertext);
+      });
     });
+    v128.store(register, 0, previous);
   });
 }
 
@@ -75,13 +77,17 @@ function increment128(counter: Vector): Vector {
 
 function counterMode(kernel: Kernel, { frame, encrypt }: Aes, name: string, increment: typeof increment32): Routine {
   return kernel.export(name, { length: 'i32' }, ({ length }) =>
-    xorKeystream(frame, length, () => {
-      let counter = swapBytes(v128.load(frame.register), 16);
-      for (let at = 0; at < BATCH; at += 16, counter = increment(counter)) {
-        v128.store(frame.keystream, at, swapBytes(counter, 16));
-      }
+    xorKeystream(frame, length, (left) => {
+      const size = smaller(i32.and(i32.add(left, BATCH - 1), -BATCH), STRIDE);
+      const end = frame.keystream + STRIDE;
+      const counter = v128.variable(swapBytes(v128.load(frame.register), 16));
+      forRange(i32.sub(end, size), end, 16, (at) => {
+        v128.store(at, 0, swapBytes(counter, 16));
+        counter.set(increment(counter.get()));
+      });
       v128.store(frame.register, 0, swapBytes(counter, 16));
-      encrypt(frame.keystream);
+      encrypt(i32.sub(end, size), end);
+      return size;
     }),
   );
 }
@@ -126,7 +132,7 @@ function gcm(kernel: Kernel, cipher: Aes, table: number): void {
 
 export function aes(kernel: Kernel): void {
   const scratch = SLICED_KEYS_SIZE + GHASH_TABLE_SIZE + 128;
-  const frame = reserveFrame(kernel, { scratch, key: SCHEDULE_SIZE, batch: BATCH, authenticator: 32 });
+  const frame = reserveFrame(kernel, { scratch, key: SCHEDULE_SIZE, batch: STRIDE, authenticator: 32 });
   const schedule = scheduleAt(frame.key);
   const cipher: Aes = {
     frame,

@@ -1,5 +1,5 @@
 // RFC 8439. ChaCha20 makes four blocks at once: vector `i` holds word `i` of each.
-import { assign, i32, i32x4, i64, i64x2, type Kernel, memory, repeat, times, v128, type Vector } from '../dsl/index.ts';
+import { assign, i32, i32x4, i64, i64x2, type Kernel, memory, repeat, times, v128, type Value, type Vector } from '../dsl/index.ts';
 import { exportAead, type Frame, reserveFrame, xorKeystream } from './frame.ts';
 import { absorb, POLY1305_STATE_SIZE, writeTag } from './poly1305.ts';
 
@@ -57,7 +57,8 @@ function initialState({ key, register }: Frame): Vector[] {
   ];
 }
 
-function fourBlocks(frame: Frame): void {
+/** Returns the size of the keystream. */
+function fourBlocks(frame: Frame): Value<'i32'> {
   const state = initialState(frame).map(v128.variable);
   repeat(10, () => assign(state, doubleRound(state.map((word) => word.get()))));
   const words = initialState(frame).map((initial, i) => i32x4.add(state[i]!, initial));
@@ -67,6 +68,7 @@ function fourBlocks(frame: Frame): void {
     );
   }
   i64.store(frame.register, 0, i64.add(i64.load(frame.register), 4));
+  return i32.const(frame.batch);
 }
 
 export function chacha(kernel: Kernel): void {
@@ -74,7 +76,7 @@ export function chacha(kernel: Kernel): void {
   const { input, authenticator, tag } = frame;
 
   const refill = kernel.func('fourBlocks', {}, () => fourBlocks(frame));
-  const crypt = kernel.export('crypt', { length: 'i32' }, ({ length }) => xorKeystream(frame, length, refill));
+  const crypt = kernel.export('crypt', { length: 'i32' }, ({ length }) => xorKeystream(frame, length, () => refill()));
   const poly1305 = kernel.func('poly1305', { length: 'i32', top: 'i64' }, ({ length, top }) =>
     absorb(authenticator, input, length, top),
   );

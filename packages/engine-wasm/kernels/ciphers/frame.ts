@@ -27,7 +27,7 @@ const SLACK = 128;
 interface Sizes {
   readonly scratch: number;
   readonly key: number;
-  /** The keystream that is made at one time. */
+  /** The most keystream that is made at one time. */
   readonly batch: number;
   readonly authenticator: number;
 }
@@ -57,6 +57,13 @@ export function reserveFrame(kernel: Kernel, sizes: Sizes): Frame {
   return frame;
 }
 
+/** For lengths: it branches. */
+export function smaller(a: Operand<'i32'>, b: Operand<'i32'>): Int {
+  const least = i32.variable(a);
+  when(i32.lt(b, a), () => least.set(b));
+  return least.get();
+}
+
 /** Emits `body` so that it runs once between two `clear`s. `flag` is the address of a word in the frame. */
 export function once(flag: number, body: () => void): void {
   when(i32.eqz(i32.load(flag)), () => {
@@ -65,19 +72,19 @@ export function once(flag: number, body: () => void): void {
   });
 }
 
-/** Emits the XOR of `length` bytes of input with the keystream. `refill` emits the making of the next batch. */
-export function xorKeystream({ input, keystream, batch, ...frame }: Frame, length: Int, refill: () => void): void {
+/**
+ * Emits the XOR of `length` bytes of input with the keystream. `refill` emits the making of more, which ends where the
+ * keystream region does, and returns its size. It is told how much input is left.
+ */
+export function xorKeystream({ input, keystream, batch, ...frame }: Frame, length: Int, refill: (left: Int) => Int): void {
   const at = i32.variable(0);
   const unread = i32.variable(i32.load(frame.unread));
   whileLoop(
     () => i32.lt(at, length),
     () => {
-      when(i32.eqz(unread), () => {
-        refill();
-        unread.set(batch);
-      });
-      const taken = i32.variable(i32.sub(length, at));
-      when(i32.gt(taken, unread), () => taken.set(unread));
+      const left = i32.sub(length, at);
+      when(i32.eqz(unread), () => unread.set(refill(left)));
+      const taken = smaller(left, unread);
       const xor = (text: Int, stream: Int, offset: number): void =>
         v128.store(
           text,

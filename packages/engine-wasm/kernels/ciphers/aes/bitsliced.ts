@@ -1,8 +1,10 @@
 // AES on eight blocks at once (FIPS 197 sections 5.1 and 5.3). The state is eight bit planes: bit `j` of byte `i` of
 // plane `b` is bit `b` of byte `i` of block `j`. SubBytes is then a circuit, and the rest moves whole bytes.
+//
+// ShiftRows is left out ("fixslicing"). After round `r` the state lags by `r` of them, so MixColumns looks for its
+// columns along slants, and the round key is made to lag alike. Four make the identity.
 import {
   type Address,
-  assign,
   forRange,
   i8x16,
   i32,
@@ -14,16 +16,21 @@ import {
   times,
   v128,
   type Vector,
+  when,
 } from '../../dsl/index.ts';
-import { once, type Routine } from '../frame.ts';
+import { once } from '../frame.ts';
 import { invSubBytes, subBytes } from './sbox.ts';
 import { below, MOST_ROUND_KEYS, type Schedule, shiftedRows } from './schedule.ts';
 
 type Planes = readonly Vector[];
 
+/** Emits the transformation, in place, of the batches from `start` that begin before `end`. */
+export type Batches = (start: Address, end: Address) => void;
+
 export const BATCH = 128;
-/** The round keys as planes, and a flag that says that they are there. */
-export const SLICED_KEYS_SIZE = BATCH * MOST_ROUND_KEYS + 16;
+const REALIGNMENT = BATCH * MOST_ROUND_KEYS;
+const READY = REALIGNMENT + 16;
+export const SLICED_KEYS_SIZE = READY + 16;
 
 /** Turns blocks into planes, or back: an 8-by-8 transposition of bits at each byte position. */
 function transpose(vectors: Planes): Planes {
@@ -44,9 +51,11 @@ function transpose(vectors: Planes): Planes {
 }
 
 const add = (...terms: Planes[]): Planes => times(8, (bit) => v128.xor(...terms.map((planes) => planes[bit]!)));
-const move = (planes: Planes, source: (i: number) => number): Planes =>
-  planes.map((plane) => permuteBytes(plane, source));
-const rotateColumns = (planes: Planes, rows: number): Planes => move(planes, (i) => below(i, rows));
+
+/** Gives each byte the one that is `rows` further down its column, in a state that lags by `lag`. */
+function rotateColumns(planes: Planes, rows: number, lag: number): Planes {
+  return planes.map((plane) => permuteBytes(plane, (i) => (below(i, rows) + 4 * rows * lag) % 16));
+}
 
 /** Multiplication by x, modulo x^8 + x^4 + x^3 + x + 1. */
 function double(planes: Planes): Planes {
@@ -54,67 +63,65 @@ function double(planes: Planes): Planes {
   return times(8, (bit) => (bit === 0 ? top : (0x1b >> bit) & 1 ? v128.xor(planes[bit - 1]!, top) : planes[bit - 1]!));
 }
 
-/** MixColumns, plus `addend`. It takes the state both as it is and with its columns rotated by one. */
-function mixColumns(planes: Planes, next: Planes, ...addend: Planes[]): Planes {
+function mixColumns(planes: Planes, lag: number): Planes {
+  const next = rotateColumns(planes, 1, lag);
   const pair = add(planes, next);
-  return add(...addend, next, double(pair), rotateColumns(pair, 2));
+  return add(next, double(pair), rotateColumns(pair, 2, lag));
 }
 
 /** The inverse's polynomial is MixColumns's times 4y^2 + 5. */
-function invMixColumns(planes: Planes): Planes {
-  const product = add(planes, double(double(add(planes, rotateColumns(planes, 2)))));
-  return mixColumns(product, rotateColumns(product, 1));
+function invMixColumns(planes: Planes, lag: number): Planes {
+  return mixColumns(add(planes, double(double(add(planes, rotateColumns(planes, 2, lag))))), lag);
 }
 
-interface Rounds {
-  readonly backwards: boolean;
-  middle(state: Planes, key: Planes): Planes;
-  /** Up to the addition of the last key. */
-  last(state: Planes): Planes;
+/** Fills `slicedKeys` with the planes of each round key, and then the pattern that makes up for the last round's lag. */
+function sliceKeys(schedule: Schedule, slicedKeys: number): void {
+  const lagging = v128.variable(i8x16.const(...times(16)));
+  forRange(0, i32.add(schedule.last(), 16), 16, (offset) => {
+    const key = i8x16.swizzle(schedule.roundKey(offset), lagging);
+    const planes = times(8, (bit) => i8x16.eq(v128.and(key, i8x16.const(1 << bit)), i8x16.const(1 << bit)));
+    storeVectors(i32.shl(offset, 3), planes, slicedKeys);
+    v128.store(slicedKeys, REALIGNMENT, lagging);
+    lagging.set(permuteBytes(lagging, (i) => shiftedRows(i, 3)));
+  });
 }
 
-const shiftRows = (planes: Planes, rotation = 0): Planes => move(planes, (i) => shiftedRows(below(i, rotation), 1));
+export function bitsliced(kernel: Kernel, schedule: Schedule, slicedKeys: number): Record<'encrypt' | 'decrypt', Batches> {
+  const prepare = kernel.func('sliceKeys', {}, () => once(slicedKeys + READY, () => sliceKeys(schedule, slicedKeys)));
+  const addRoundKey = (state: Planes, round: Address): Planes => add(state, loadVectors(i32.mul(round, BATCH), 8, slicedKeys));
+  /** The number of rounds is even, so this is its own inverse. */
+  const realign = (blocks: Planes): Planes => {
+    const pattern = v128.load(slicedKeys, REALIGNMENT);
+    return blocks.map((block) => i8x16.swizzle(block, pattern));
+  };
+  const withLag = (round: Address, body: (lag: number) => void): void => {
+    for (const lag of times(4)) when(i32.eq(i32.and(round, 3), lag), () => body(lag));
+  };
 
-const ENCRYPTION: Rounds = {
-  backwards: false,
-  middle(state, key) {
-    const substituted = subBytes(state);
-    return mixColumns(shiftRows(substituted), shiftRows(substituted, 1), key);
-  },
-  last: (state) => shiftRows(subBytes(state)),
-};
-
-const DECRYPTION: Rounds = {
-  backwards: true,
-  middle: (state, key) => invMixColumns(add(DECRYPTION.last(state), key)),
-  last: (state) => move(invSubBytes(state), (i) => shiftedRows(i, 3)),
-};
-
-/** Defines functions that each transform the eight blocks at an address, in place. */
-export function bitsliced(
-  kernel: Kernel,
-  schedule: Schedule,
-  slicedKeys: number,
-): Record<'encrypt' | 'decrypt', Routine> {
-  const sliceKeys = kernel.func('sliceKeys', {}, () =>
-    forRange(0, i32.add(schedule.last(), 16), 16, (offset) => {
-      const key = schedule.roundKey(offset);
-      const planes = times(8, (bit) => i8x16.eq(v128.and(key, i8x16.const(1 << bit)), i8x16.const(1 << bit)));
-      storeVectors(i32.shl(offset, 3), planes, slicedKeys);
-    }),
-  );
-
-  const cipher = (name: string, rounds: Rounds): Routine =>
-    kernel.func(name, { blocks: 'i32' }, ({ blocks }) => {
-      once(slicedKeys + SLICED_KEYS_SIZE - 16, sliceKeys);
-      const last = i32.shl(schedule.last(), 3);
-      const key = (offset: Address): Planes =>
-        loadVectors(rounds.backwards ? i32.sub(last, offset) : offset, 8, slicedKeys);
-      const state = add(transpose(loadVectors(blocks, 8)), key(0)).map(v128.variable);
-      const read = (): Planes => state.map((plane) => plane.get());
-      forRange(BATCH, last, BATCH, (offset) => assign(state, rounds.middle(read(), key(offset))));
-      storeVectors(blocks, transpose(add(rounds.last(read()), key(last))));
+  // Each step goes over every batch before the next starts, so that the processor has independent work to overlap.
+  type Step = (change: (state: Planes) => Planes) => void;
+  const cipher = (name: string, body: (step: Step, rounds: Address) => void): Batches =>
+    kernel.func(name, { start: 'i32', end: 'i32' }, ({ start, end }) => {
+      prepare();
+      const step: Step = (change) => forRange(start, end, BATCH, (batch) => storeVectors(batch, change(loadVectors(batch, 8))));
+      body(step, i32.shr(schedule.last(), 4));
     });
 
-  return { encrypt: cipher('encryptBatch', ENCRYPTION), decrypt: cipher('decryptBatch', DECRYPTION) };
+  return {
+    encrypt: cipher('encryptBatches', (step, rounds) => {
+      step((blocks) => addRoundKey(transpose(blocks), 0));
+      forRange(1, rounds, 1, (round) =>
+        withLag(round, (lag) => step((state) => addRoundKey(mixColumns(subBytes(state), lag), round))),
+      );
+      step((state) => realign(transpose(addRoundKey(subBytes(state), rounds))));
+    }),
+    decrypt: cipher('decryptBatches', (step, rounds) => {
+      step((blocks) => addRoundKey(transpose(realign(blocks)), rounds));
+      forRange(1, rounds, 1, (done) => {
+        const round = i32.sub(rounds, done);
+        withLag(round, (lag) => step((state) => invMixColumns(addRoundKey(invSubBytes(state), round), lag)));
+      });
+      step((state) => transpose(addRoundKey(invSubBytes(state), 0)));
+    }),
+  };
 }

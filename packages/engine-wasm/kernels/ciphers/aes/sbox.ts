@@ -7,7 +7,7 @@ import { affine, fieldTrace, generator, inverseAffine, invert, multiply, power }
 /** A field element that depends on the circuit's input. */
 type Element = (input: number) => number;
 
-/** Ways to split an element in two, as logarithms. Any distinct ones work: these were picked for a small, shallow circuit. */
+/** Ways to split an element in two, as logarithms. Any distinct ones work: these were picked for taking few gates. */
 interface Tower {
   /** Of GF(2^8) over GF(2^4), distinct modulo 17. */
   readonly outer: readonly [number, number];
@@ -53,7 +53,7 @@ function inversion(before: Element, after: Element, tower: Tower): (planes: read
 }
 
 /** SubBytes and its inverse on bit planes, both without the S-box's constant. */
-export const subBytes = inversion((x) => x, affine, { outer: [219, 230], inner: [0, 4], karatsuba: [0, 1, 2] });
+export const subBytes = inversion((x) => x, affine, { outer: [117, 87], inner: [5, 11], karatsuba: [0, 4, 3] });
 export const invSubBytes = inversion(inverseAffine, (x) => x, {
   outer: [144, 162],
   inner: [3, 0],

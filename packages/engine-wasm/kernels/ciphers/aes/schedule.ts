@@ -58,8 +58,8 @@ export function expandKey(address: number, key: number, length: Int, substitute:
 
 // Byte `i` of a state is in row `i % 4` of column `i / 4`. These give the byte that each position takes.
 
-/** ShiftRows with 1, and its inverse with 3. */
-export const shiftedRows = (i: number, direction: 1 | 3): number => (i + 4 * direction * (i % 4)) % 16;
+/** ShiftRows, done `count` times. */
+export const shiftedRows = (i: number, count: number): number => (i + 4 * count * (i % 4)) % 16;
 
 /** The byte that is `rows` further down the same column. */
 export const below = (i: number, rows: number): number => i - (i % 4) + ((i + rows) % 4);
