@@ -4,6 +4,7 @@ import { cipherTables } from './ciphers/index.ts';
 import { digests } from './digests/index.ts';
 import { probe } from './generated/probe.ts';
 import { checkSupport } from './kernel.ts';
+import { shortCalls } from './short-calls.ts';
 import { keyAlgorithms } from './keys/table.ts';
 
 /**
@@ -18,6 +19,7 @@ export function wasmEngine(): Engine {
     id: 'wasm',
     name: 'WebAssembly SIMD kernels',
     init: () => checkSupport(probe),
+    shortCalls: shortCalls(),
     digests,
     ...cipherTables(),
     keys: keyAlgorithms(),

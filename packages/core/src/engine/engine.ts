@@ -37,6 +37,13 @@ export interface Engine {
   readonly name: string;
   /** Never chosen unless it is named or made a default. */
   readonly onRequestOnly?: boolean;
+  /** Each call has a high fixed cost, so a registry may send short ones to an engine with {@link shortCalls}. */
+  readonly costlyCalls?: boolean;
+  /**
+   * The most bytes on which a one-shot call here beats an engine with {@link costlyCalls}, for digests and AEADs by
+   * name, and for HMAC and HKDF as `hmac-sha256` and `hkdf-sha256`.
+   */
+  readonly shortCalls?: Implementations<number>;
   /** Runs before the first use, and throws if the engine cannot work here. */
   init?(): void;
   /** Runs when the last user lets go. `init` may run again afterwards. */

@@ -15,6 +15,7 @@ import type { Mac, NoOptions } from '../symmetric/mac/mac.ts';
 import { chooseDigest, chooseHkdf, chooseHmac, choosePbkdf2, type Chooser } from '../symmetric/digest-selection.ts';
 import { EngineHandle } from './engine-handle.ts';
 import { Defaults, type EngineChoice, notImplemented, type Selected } from './selection.ts';
+import { ShortCalls, type Shortcut } from './short-calls.ts';
 
 const ENGINE = Symbol('engine');
 
@@ -164,7 +165,11 @@ export class DigestRegistry {
     const name = base ? `${info.name}-${base.name}` : info.name;
     for (const candidate of candidates) {
       const implementation = candidate.available ? pick(candidate.init()) : undefined;
-      if (implementation !== undefined) return this.#selected({ name }, candidate, implementation);
+      if (implementation === undefined) continue;
+      const selected = this.#selected({ name }, candidate, implementation);
+      const isFree = (): boolean => choice?.engine === undefined && !this.#defaults.covers(info, base);
+      if (!candidate.init().costlyCalls || !isFree()) return selected;
+      return { ...selected, shortCalls: new ShortCalls(() => (isFree() ? this.#shortcut(name, pick, candidates) : undefined)) };
     }
     throw notImplemented(name, candidates);
   }
@@ -189,6 +194,16 @@ export class DigestRegistry {
     const named = this.engine(choice.engine);
     named.init();
     return [named];
+  }
+
+  #shortcut<T>(name: string, pick: (engine: Engine) => T | undefined, candidates: EngineHandle[]): Shortcut<T> | undefined {
+    for (const candidate of candidates) {
+      const limit = candidate.available ? candidate.init().shortCalls?.[name] : undefined;
+      const implementation = limit === undefined ? undefined : pick(candidate.init());
+      if (limit === undefined || implementation === undefined) continue;
+      return { ...this.#selected({ name: `${name} on up to ${limit} bytes` }, candidate, implementation), limit };
+    }
+    return undefined;
   }
 
   #selected<T>(info: { name: string }, engine: EngineHandle, implementation: T): Selected<T> {

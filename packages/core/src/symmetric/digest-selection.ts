@@ -7,6 +7,7 @@ import { Digest } from './digest.ts';
 import { Hkdf, Pbkdf2 } from './kdf.ts';
 import { resolveHmac } from './mac/hmac.ts';
 import { Mac, type NoOptions } from './mac/mac.ts';
+import { divertingMac } from './short-keys.ts';
 
 export type Chooser<T> = (registry: DigestRegistry, name: string, choice: EngineChoice | undefined) => T;
 
@@ -30,7 +31,7 @@ export const chooseHmac: Chooser<Mac<NoOptions>> = (registry, name, choice) => {
   const info = registry.catalogue.get('mac', 'hmac');
   const digest = digestUnder(registry, info, name);
   const selected = registry.select(info, (engine) => resolveHmac(engine, digest), choice, digest);
-  return new Mac({ ...info, size: digest.size }, selected);
+  return new Mac({ ...info, size: digest.size }, divertingMac(selected));
 };
 
 function digestKdf<T>(kdf: string, Kdf: new (...parts: ConstructorParameters<typeof Hkdf>) => T): Chooser<T> {

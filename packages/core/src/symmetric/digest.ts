@@ -50,17 +50,29 @@ export class Digest {
   readonly info: DigestInfo;
   readonly engine: string;
   readonly #implementation: DigestImplementation;
+  readonly #shortCalls: Selected<DigestImplementation>['shortCalls'];
 
-  constructor(info: DigestInfo, { engine, implementation }: Selected<DigestImplementation>) {
+  constructor(info: DigestInfo, { engine, implementation, shortCalls }: Selected<DigestImplementation>) {
     this.info = info;
     this.engine = engine;
     this.#implementation = implementation;
+    this.#shortCalls = shortCalls;
+  }
+
+  /** The engine that will serve the next `hash` of `length` bytes. It differs from `engine` only under the rule for short calls. */
+  engineFor(length: number): string {
+    return this.#shortCalls?.peek(length)?.engine ?? this.engine;
   }
 
   /** Only an XOF takes a `length`. */
   hash(data: Uint8Array, length?: number): Uint8Array {
-    if (!this.#implementation.hash) return this.create().update(data).final(length);
-    return this.#implementation.hash(checkBytes(data, 'data'), outputLength(this.info, length));
+    const size = outputLength(this.info, length);
+    const { length: bytes } = checkBytes(data, 'data');
+    const implementation = this.#shortCalls?.take(bytes) ?? this.#implementation;
+    if (implementation.hash) return implementation.hash(data, size);
+    const state = implementation.create();
+    state.update(data);
+    return state.final(size);
   }
 
   create(): DigestContext {

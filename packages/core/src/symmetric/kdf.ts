@@ -29,17 +29,19 @@ abstract class DigestKdf {
   readonly digest: DigestInfo;
   readonly engine: string;
   protected readonly implementation: DigestImplementation;
+  protected readonly shortCalls: Selected<DigestImplementation>['shortCalls'];
 
-  constructor(info: PlainInfo<'kdf'>, digest: DigestInfo, { engine, implementation }: Selected<DigestImplementation>) {
+  constructor(info: PlainInfo<'kdf'>, digest: DigestInfo, { engine, implementation, shortCalls }: Selected<DigestImplementation>) {
     this.info = info;
     this.digest = digest;
     this.engine = engine;
     this.implementation = implementation;
+    this.shortCalls = shortCalls;
   }
 
   /** Lends `use` HMAC under `key`, and then wipes it. */
-  protected withHmac(key: Uint8Array, use: (mac: (data: Uint8Array) => Uint8Array) => Uint8Array): Uint8Array {
-    const keyed = hmac(this.digest, this.implementation, key);
+  protected withHmac(key: Uint8Array, digest: DigestImplementation, use: (mac: (data: Uint8Array) => Uint8Array) => Uint8Array): Uint8Array {
+    const keyed = hmac(this.digest, digest, key);
     try {
       return use((data) => computeMac(keyed, data));
     } finally {
@@ -50,15 +52,20 @@ abstract class DigestKdf {
 
 /** RFC 5869, bound to a digest and the engine that serves it. */
 export class Hkdf extends DigestKdf {
+  /** The engine that will serve the next step on `length` bytes of key material or info. It differs from `engine` only under the rule for short calls. */
+  engineFor(length: number): string {
+    return this.shortCalls?.peek(length)?.engine ?? this.engine;
+  }
+
   /** An empty salt is the same as none. */
   extract(salt: Uint8Array, ikm: Uint8Array): Uint8Array {
-    return this.withHmac(checkBytes(salt, 'salt'), (mac) => mac(checkBytes(ikm, 'key material')));
+    return this.withHmac(checkBytes(salt, 'salt'), this.#digestFor(checkBytes(ikm, 'key material').length), (mac) => mac(ikm));
   }
 
   expand(prk: Uint8Array, info: Uint8Array, length: number): Uint8Array {
     checkBytes(info, 'info');
     checkInteger(length, 'the length', 0, 255 * this.digest.size);
-    return this.withHmac(checkBytes(prk, 'key'), (mac) =>
+    return this.withHmac(checkBytes(prk, 'key'), this.#digestFor(info.length), (mac) =>
       expandBlocks(length, (counter, previous) => {
         const input = concatBytes([previous, info, Uint8Array.of(counter)]);
         const block = mac(input);
@@ -76,6 +83,10 @@ export class Hkdf extends DigestKdf {
     } finally {
       wipe(prk);
     }
+  }
+
+  #digestFor(length: number): DigestImplementation {
+    return this.shortCalls?.take(length) ?? this.implementation;
   }
 }
 
@@ -105,7 +116,7 @@ export class Pbkdf2 extends DigestKdf {
     if (length > 0 && this.implementation.pbkdf2) {
       return this.implementation.pbkdf2(password, salt, iterations, length);
     }
-    return this.withHmac(password, (mac) =>
+    return this.withHmac(password, this.implementation, (mac) =>
       expandBlocks(length, (counter) => {
         let link = mac(concatBytes([salt, uint32(counter)]));
         const block = copyBytes(link);

@@ -8,6 +8,7 @@ import { type Chooser, unsuitable } from './digest-selection.ts';
 import { Scrypt } from './kdf.ts';
 import { Mac, type NoOptions } from './mac/mac.ts';
 import { type GmacOptions, resolveCmac, resolveGmac, resolveMac } from './mac/resolution.ts';
+import { divertingAead } from './short-keys.ts';
 
 export const chooseCipher: Chooser<Cipher> = (registry, name, choice) => {
   const info = registry.catalogue.get('cipher', name);
@@ -18,7 +19,7 @@ export const chooseCipher: Chooser<Cipher> = (registry, name, choice) => {
 export const chooseAead: Chooser<Aead> = (registry, name, choice) => {
   const info = registry.catalogue.get('aead', name);
   const selected = registry.select(info, (engine) => resolveAead(engine, info), choice);
-  return new Aead(info, selected);
+  return new Aead(info, divertingAead(selected));
 };
 
 export const chooseCmac: Chooser<Mac<NoOptions>> = (registry, name, choice) => {

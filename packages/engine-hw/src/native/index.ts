@@ -19,6 +19,7 @@ export function nativeEngine(): Engine {
   return {
     id: 'native',
     name: 'CPU instructions through node:crypto',
+    costlyCalls: true,
     get digests() {
       return (digests ??= findDigests());
     },

@@ -1,25 +1,27 @@
 import type { KeyedMacImplementation, MacState } from '@cipherbay/core';
+import { copyBytes, wipe } from '@cipherbay/core/bytes';
 import type { DigestMachine } from './machine.ts';
 import { DigestStream } from './stream.ts';
 
 /** Rounds of PBKDF2 in one call. Short calls let the runtime swap in optimised code. */
 const ROUNDS_PER_CALL = 256;
 
-/** HMAC (RFC 2104), as the two states that follow the padded key. */
+/** HMAC (RFC 2104). */
 export class HmacKey implements KeyedMacImplementation {
   readonly #machine: DigestMachine;
-  readonly #states: Uint8Array;
+  readonly #key: Uint8Array;
+  /** The two states that follow the padded key. Allocating them costs more than computing them, so they wait for a second use. */
+  #states: Uint8Array | undefined;
+  #used = false;
 
   constructor(machine: DigestMachine, key: Uint8Array) {
     this.#machine = machine;
-    machine.setKey(key);
-    this.#states = new Uint8Array(machine.macStates);
-    machine.functions.clear();
+    this.#key = copyBytes(key);
   }
 
   compute(data: Uint8Array): Uint8Array {
     const machine = this.#machine;
-    machine.macStates.set(this.#states);
+    this.#loadStates();
     machine.functions.start(machine.layout.inner);
     machine.functions.finishMac(machine.feed(data));
     return machine.takeDigest();
@@ -27,7 +29,9 @@ export class HmacKey implements KeyedMacImplementation {
 
   create(): MacState {
     const machine = this.#machine;
-    const states = this.#states.slice();
+    this.#loadStates();
+    const states = machine.macStates.slice();
+    machine.functions.clear();
     const inner = new DigestStream(machine, states.subarray(0, machine.state.length));
     return {
       update: (data) => inner.update(data),
@@ -41,7 +45,15 @@ export class HmacKey implements KeyedMacImplementation {
   }
 
   wipe(): void {
-    this.#states.fill(0);
+    wipe(this.#key, this.#states);
+  }
+
+  #loadStates(): void {
+    const machine = this.#machine;
+    if (this.#states) return machine.macStates.set(this.#states);
+    machine.setKey(this.#key);
+    if (this.#used) this.#states = machine.macStates.slice();
+    this.#used = true;
   }
 }
 

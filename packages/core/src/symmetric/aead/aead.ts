@@ -126,11 +126,18 @@ export class Aead {
   readonly info: AeadInfo;
   readonly engine: string;
   readonly #implementation: AeadImplementation;
+  readonly #shortCalls: Selected<AeadImplementation>['shortCalls'];
 
-  constructor(info: AeadInfo, { engine, implementation }: Selected<AeadImplementation>) {
+  constructor(info: AeadInfo, { engine, implementation, shortCalls }: Selected<AeadImplementation>) {
     this.info = info;
     this.engine = engine;
     this.#implementation = implementation;
+    this.#shortCalls = shortCalls;
+  }
+
+  /** The engine that will serve the next `seal` or `open` of `length` bytes, associated data included. It differs from `engine` only under the rule for short calls. */
+  engineFor(length: number): string {
+    return this.#shortCalls?.peek(length)?.engine ?? this.engine;
   }
 
   withKey(key: Uint8Array, options?: AeadKeyOptions): AeadKey {

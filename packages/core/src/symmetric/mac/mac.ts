@@ -94,11 +94,18 @@ export class Mac<Options extends object = MacOptions> {
   readonly info: MacInfo;
   readonly engine: string;
   readonly #keying: MacKeying<Options>;
+  readonly #shortCalls: Selected<MacKeying<Options>>['shortCalls'];
 
-  constructor(info: MacInfo, { engine, implementation }: Selected<MacKeying<Options>>) {
+  constructor(info: MacInfo, { engine, implementation, shortCalls }: Selected<MacKeying<Options>>) {
     this.info = info;
     this.engine = engine;
     this.#keying = implementation;
+    this.#shortCalls = shortCalls;
+  }
+
+  /** The engine that will serve the next `compute` or `verify` of `length` bytes. It differs from `engine` only under the rule for short calls. */
+  engineFor(length: number): string {
+    return this.#shortCalls?.peek(length)?.engine ?? this.engine;
   }
 
   withKey(key: Uint8Array, options?: Options): MacKey {
