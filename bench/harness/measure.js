@@ -35,12 +35,12 @@ async function time({ run, isAsync }, calls, clock) {
 
 /** Warms a contender up, and finds how many of its calls fill a slice. */
 async function prepare(name, run, plan, clock) {
-  const start = clock();
   const first = run();
   const contender = { name, run, isAsync: first instanceof Promise, result: await first, calls: 1, samples: [] };
-  let each = clock() - start;
-  while (clock() - start < plan.warmUp) {
-    each = (await time(contender, contender.calls, clock)) / contender.calls;
+  let each;
+  for (let spent = 0, taken = 0; spent < plan.warmUp || taken < plan.slice / 2; spent += taken) {
+    taken = await time(contender, contender.calls, clock);
+    each = taken / contender.calls;
     contender.calls = Math.min(4 * contender.calls, Math.ceil(plan.slice / each));
   }
   return { ...contender, isSlow: each > SLOW };

@@ -55,7 +55,9 @@ describe.each(TASKS)('short calls of $name', ({ name, choose, call, reference, e
 
   it('go to wasm once there have been many, while long ones stay', () => {
     const [wasm, traced] = [wasmEngine(), [] as string[]];
-    const registry = createRegistry([nativeEngine(), wasm], { trace: (...line) => void traced.push(line.join(' -> ')) });
+    const registry = createRegistry([nativeEngine(), wasm], {
+      trace: (...line) => void traced.push(line.join(' -> ')),
+    });
     const algorithm = choose(registry, undefined);
     expect(engineWhenBusy(registry)).toBe('wasm');
     expect(traced).toEqual([`${name} -> native`, `${name} on up to ${wasm.shortCalls[name]} bytes -> wasm`]);

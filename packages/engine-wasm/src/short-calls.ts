@@ -10,7 +10,10 @@ const upTo = (limit: number, names: readonly string[]): [string, number][] => na
  * Plain SHA-224 and SHA-256 are absent, because those instructions draw level within the first block.
  */
 export function shortCalls(): Engine['shortCalls'] {
-  const keyed = ['md5', 'sha1', 'sha224', 'sha256', ...SHA512, ...SHA3].flatMap((name) => [`hmac-${name}`, `hkdf-${name}`]);
+  const keyed = ['md5', 'sha1', 'sha224', 'sha256', ...SHA512, ...SHA3].flatMap((name) => [
+    `hmac-${name}`,
+    `hkdf-${name}`,
+  ]);
   return Object.fromEntries([
     ...upTo(128, ['md5', 'sha1', ...SHA512, ...SHA3, 'shake128', 'shake256']),
     ...upTo(256, ['aes-128-gcm', 'aes-192-gcm', 'aes-256-gcm']),

@@ -52,7 +52,7 @@ describe.each(digests)('%s', (name, digest) => {
       const stream = mac.create();
       stream.update(data);
       const expected = createHmac(name, key).update(data).digest('hex');
-      expect([hex(mac.compute(data)), hex(stream.final())]).toEqual([expected, expected]);
+      expect([mac.compute(data), stream.final(), mac.compute(data)].map(hex)).toEqual([expected, expected, expected]);
     }
   });
 

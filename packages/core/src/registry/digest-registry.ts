@@ -169,7 +169,10 @@ export class DigestRegistry {
       const selected = this.#selected({ name }, candidate, implementation);
       const isFree = (): boolean => choice?.engine === undefined && !this.#defaults.covers(info, base);
       if (!candidate.init().costlyCalls || !isFree()) return selected;
-      return { ...selected, shortCalls: new ShortCalls(() => (isFree() ? this.#shortcut(name, pick, candidates) : undefined)) };
+      return {
+        ...selected,
+        shortCalls: new ShortCalls(() => (isFree() ? this.#shortcut(name, pick, candidates) : undefined)),
+      };
     }
     throw notImplemented(name, candidates);
   }
@@ -196,7 +199,11 @@ export class DigestRegistry {
     return [named];
   }
 
-  #shortcut<T>(name: string, pick: (engine: Engine) => T | undefined, candidates: EngineHandle[]): Shortcut<T> | undefined {
+  #shortcut<T>(
+    name: string,
+    pick: (engine: Engine) => T | undefined,
+    candidates: EngineHandle[],
+  ): Shortcut<T> | undefined {
     for (const candidate of candidates) {
       const limit = candidate.available ? candidate.init().shortCalls?.[name] : undefined;
       const implementation = limit === undefined ? undefined : pick(candidate.init());

@@ -21,7 +21,13 @@ interface Preference {
   readonly fallback: boolean;
 }
 
-const scopesOf = (info: AlgorithmInfo, base: AlgorithmInfo): string[] => [info.name, info.class, base.name, base.class, 'all'];
+const scopesOf = (info: AlgorithmInfo, base: AlgorithmInfo): string[] => [
+  info.name,
+  info.class,
+  base.name,
+  base.class,
+  'all',
+];
 
 /** The engines that were made defaults, by scope: an algorithm's name, a class or `all`. */
 export class Defaults {

@@ -31,7 +31,11 @@ abstract class DigestKdf {
   protected readonly implementation: DigestImplementation;
   protected readonly shortCalls: Selected<DigestImplementation>['shortCalls'];
 
-  constructor(info: PlainInfo<'kdf'>, digest: DigestInfo, { engine, implementation, shortCalls }: Selected<DigestImplementation>) {
+  constructor(
+    info: PlainInfo<'kdf'>,
+    digest: DigestInfo,
+    { engine, implementation, shortCalls }: Selected<DigestImplementation>,
+  ) {
     this.info = info;
     this.digest = digest;
     this.engine = engine;
@@ -40,7 +44,11 @@ abstract class DigestKdf {
   }
 
   /** Lends `use` HMAC under `key`, and then wipes it. */
-  protected withHmac(key: Uint8Array, digest: DigestImplementation, use: (mac: (data: Uint8Array) => Uint8Array) => Uint8Array): Uint8Array {
+  protected withHmac(
+    key: Uint8Array,
+    digest: DigestImplementation,
+    use: (mac: (data: Uint8Array) => Uint8Array) => Uint8Array,
+  ): Uint8Array {
     const keyed = hmac(this.digest, digest, key);
     try {
       return use((data) => computeMac(keyed, data));
@@ -59,7 +67,9 @@ export class Hkdf extends DigestKdf {
 
   /** An empty salt is the same as none. */
   extract(salt: Uint8Array, ikm: Uint8Array): Uint8Array {
-    return this.withHmac(checkBytes(salt, 'salt'), this.#digestFor(checkBytes(ikm, 'key material').length), (mac) => mac(ikm));
+    return this.withHmac(checkBytes(salt, 'salt'), this.#digestFor(checkBytes(ikm, 'key material').length), (mac) =>
+      mac(ikm),
+    );
   }
 
   expand(prk: Uint8Array, info: Uint8Array, length: number): Uint8Array {

@@ -1,6 +1,11 @@
 // A key whose short one-shot calls may go to a second engine. It is set up in each when it is first needed there.
 import { copyBytes, wipe } from '../bytes/bytes.ts';
-import type { AeadImplementation, AeadKeyImplementation, KeyedMacImplementation, MacState } from '../engine/symmetric.ts';
+import type {
+  AeadImplementation,
+  AeadKeyImplementation,
+  KeyedMacImplementation,
+  MacState,
+} from '../engine/symmetric.ts';
 import type { Selected } from '../registry/selection.ts';
 import { computeMac, type MacKeying, type NoOptions } from './mac/mac.ts';
 
@@ -56,8 +61,10 @@ export function divertingAead(selected: Selected<AeadImplementation>): typeof se
   const withKey = (key: Uint8Array): AeadKeyImplementation => {
     const keys = new KeyInTwoEngines(selected, setUpAead, key);
     return {
-      seal: (nonce, plaintext, aad, tagLength) => keys.take(plaintext.length + aad.length).seal(nonce, plaintext, aad, tagLength),
-      open: (nonce, sealed, aad, tagLength) => keys.take(sealed.length - tagLength + aad.length).open(nonce, sealed, aad, tagLength),
+      seal: (nonce, plaintext, aad, tagLength) =>
+        keys.take(plaintext.length + aad.length).seal(nonce, plaintext, aad, tagLength),
+      open: (nonce, sealed, aad, tagLength) =>
+        keys.take(sealed.length - tagLength + aad.length).open(nonce, sealed, aad, tagLength),
       createSealer: keys.usual.createSealer?.bind(keys.usual),
       createOpener: keys.usual.createOpener?.bind(keys.usual),
       wipe: () => keys.wipe(),

@@ -30,7 +30,10 @@ interface Aes {
   readonly decrypt: Batches;
 }
 
-function blockModes(kernel: Kernel, { frame: { input, register, keystream }, encryptOne, encrypt, decrypt }: Aes): void {
+function blockModes(
+  kernel: Kernel,
+  { frame: { input, register, keystream }, encryptOne, encrypt, decrypt }: Aes,
+): void {
   kernel.export('encryptEcb', { length: 'i32' }, ({ length }) =>
     when(
       i32.le(length, FEW_BLOCKS),
@@ -38,9 +41,7 @@ function blockModes(kernel: Kernel, { frame: { input, register, keystream }, enc
       () => encrypt(input, i32.add(input, length)),
     ),
   );
-  kernel.export('decryptEcb', { length: 'i32' }, ({ length }) =>
-    decrypt(input, i32.add(input, length)),
-  );
+  kernel.export('decryptEcb', { length: 'i32' }, ({ length }) => decrypt(input, i32.add(input, length)));
 
   kernel.export('encryptCbc', { length: 'i32' }, ({ length }) => {
     const previous = v128.variable(v128.load(register));

@@ -1,5 +1,18 @@
 // RFC 8439. ChaCha20 makes four blocks at once: vector `i` holds word `i` of each.
-import { assign, i32, i32x4, i64, i64x2, type Kernel, memory, repeat, times, v128, type Value, type Vector } from '../dsl/index.ts';
+import {
+  assign,
+  i32,
+  i32x4,
+  i64,
+  i64x2,
+  type Kernel,
+  memory,
+  repeat,
+  times,
+  v128,
+  type Value,
+  type Vector,
+} from '../dsl/index.ts';
 import { exportAead, type Frame, reserveFrame, xorKeystream } from './frame.ts';
 import { absorb, POLY1305_STATE_SIZE, writeTag } from './poly1305.ts';
 

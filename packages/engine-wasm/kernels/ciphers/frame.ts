@@ -76,7 +76,11 @@ export function once(flag: number, body: () => void): void {
  * Emits the XOR of `length` bytes of input with the keystream. `refill` emits the making of more, which ends where the
  * keystream region does, and returns its size. It is told how much input is left.
  */
-export function xorKeystream({ input, keystream, batch, ...frame }: Frame, length: Int, refill: (left: Int) => Int): void {
+export function xorKeystream(
+  { input, keystream, batch, ...frame }: Frame,
+  length: Int,
+  refill: (left: Int) => Int,
+): void {
   const at = i32.variable(0);
   const unread = i32.variable(i32.load(frame.unread));
   whileLoop(

@@ -86,9 +86,14 @@ function sliceKeys(schedule: Schedule, slicedKeys: number): void {
   });
 }
 
-export function bitsliced(kernel: Kernel, schedule: Schedule, slicedKeys: number): Record<'encrypt' | 'decrypt', Batches> {
+export function bitsliced(
+  kernel: Kernel,
+  schedule: Schedule,
+  slicedKeys: number,
+): Record<'encrypt' | 'decrypt', Batches> {
   const prepare = kernel.func('sliceKeys', {}, () => once(slicedKeys + READY, () => sliceKeys(schedule, slicedKeys)));
-  const addRoundKey = (state: Planes, round: Address): Planes => add(state, loadVectors(i32.mul(round, BATCH), 8, slicedKeys));
+  const addRoundKey = (state: Planes, round: Address): Planes =>
+    add(state, loadVectors(i32.mul(round, BATCH), 8, slicedKeys));
   /** The number of rounds is even, so this is its own inverse. */
   const realign = (blocks: Planes): Planes => {
     const pattern = v128.load(slicedKeys, REALIGNMENT);
@@ -103,7 +108,8 @@ export function bitsliced(kernel: Kernel, schedule: Schedule, slicedKeys: number
   const cipher = (name: string, body: (step: Step, rounds: Address) => void): Batches =>
     kernel.func(name, { start: 'i32', end: 'i32' }, ({ start, end }) => {
       prepare();
-      const step: Step = (change) => forRange(start, end, BATCH, (batch) => storeVectors(batch, change(loadVectors(batch, 8))));
+      const step: Step = (change) =>
+        forRange(start, end, BATCH, (batch) => storeVectors(batch, change(loadVectors(batch, 8))));
       body(step, i32.shr(schedule.last(), 4));
     });
 

@@ -53,9 +53,5 @@ function inversion(before: Element, after: Element, tower: Tower): (planes: read
 }
 
 /** SubBytes and its inverse on bit planes, both without the S-box's constant. */
-export const subBytes = inversion((x) => x, affine, { outer: [117, 87], inner: [5, 11], karatsuba: [0, 4, 3] });
-export const invSubBytes = inversion(inverseAffine, (x) => x, {
-  outer: [144, 162],
-  inner: [3, 0],
-  karatsuba: [0, 1, 2],
-});
+export const subBytes = inversion((x) => x, affine, { outer: [117, 40], inner: [5, 11], karatsuba: [10, 8, 14] });
+export const invSubBytes = inversion(inverseAffine, (x) => x, { outer: [27, 23], inner: [3, 4], karatsuba: [0, 1, 2] });
