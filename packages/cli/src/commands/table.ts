@@ -25,6 +25,15 @@ export const commands: Readonly<Record<string, CommandRow>> = {
   passwd: row('Hash passwords as crypt(3) does', () => import('./symmetric/passwd.ts')),
 
   // Keys
+  genpkey: row('Generate a private key or parameters of any type', () => import('./keys/genpkey.ts')),
+  pkeyutl: row('Sign, verify, encrypt, decrypt or agree on a secret with a key', () => import('./keys/pkeyutl.ts')),
+  genrsa: row('Generate an RSA key', () => import('./keys/genrsa.ts')),
+  rsautl: row('Sign, verify, encrypt or decrypt one block with an RSA key', () => import('./keys/rsautl.ts')),
+  dsaparam: row('Generate and inspect DSA parameters', () => import('./keys/dsaparam.ts')),
+  gendsa: row('Generate a DSA key from parameters', () => import('./keys/gendsa.ts')),
+  dhparam: row('Generate, inspect and check DH parameters', () => import('./keys/dhparam.ts')),
+  dh: row('Inspect and check DH parameters, as dhparam does', () => import('./keys/dhparam.ts')),
+  gendh: row('Generate DH parameters, as dhparam does', () => import('./keys/gendh.ts')),
   pkey: row('Inspect, check and convert keys of any type', () => import('./keys/pkey.ts')),
   rsa: row('Inspect, check and convert RSA keys', () => import('./keys/rsa.ts')),
   dsa: row('Inspect and convert DSA keys', () => import('./keys/dsa.ts')),

@@ -19,3 +19,6 @@ export const outFlag = {
   out: { value: 'file', help: 'Output file; standard output by default' },
 } as const satisfies Flags;
 export const jsonFlag = { json: { help: 'Print JSON' } } as const satisfies Flags;
+export const configFlag = {
+  config: { value: 'file', help: 'Set up engines from this config file' },
+} as const satisfies Flags;

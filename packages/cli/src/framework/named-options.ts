@@ -48,6 +48,14 @@ export class NamedOptions {
     return Number(text);
   }
 
+  /** The last value under any of these names, which is one of `choices` in any letter case. */
+  choice<const Choice extends string>(choices: readonly Choice[], ...names: string[]): Choice | undefined {
+    const text = this.text(...names);
+    const choice = choices.find((known) => known.toLowerCase() === text?.toLowerCase());
+    if (text === undefined || choice) return choice;
+    throw usageError(`-${this.#flag} ${names[0]} is one of ${choices.join(', ')}, not "${text}"`);
+  }
+
   /** An option that is 0 or 1. */
   boolean(name: string): boolean | undefined {
     const value = this.integer(name);
@@ -63,7 +71,7 @@ export class NamedOptions {
   finish(algorithm: string): void {
     const [name] = this.#given.find(([given]) => !this.#asked.has(given)) ?? [];
     if (name === undefined) return;
-    const hint = suggest(name, [...this.#asked]) || `; it takes ${[...this.#asked].join(', ')}`;
+    const hint = suggest(name, [...this.#asked]) || `; it takes ${[...this.#asked].join(', ') || 'none'}`;
     throw usageError(`${algorithm} has no option "${name}"${hint}`);
   }
 }

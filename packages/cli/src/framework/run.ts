@@ -3,7 +3,7 @@ import { messageOf } from '@cipherbay/core/internal';
 import { builtInEngines } from '../engines.ts';
 import { Io } from '../io/io.ts';
 import type { Services } from './command.ts';
-import { commonFlags } from './common-flags.ts';
+import { commonFlags, configFlag } from './common-flags.ts';
 import { findCommand, unknownCommand } from './find-command.ts';
 import { checkOperands, flagValues, parseArguments, resolveFlags } from './parse-arguments.ts';
 import { setUpEngines } from './set-up-engines.ts';
@@ -36,7 +36,8 @@ async function dispatch(container: Registry['container'], word: string, args: re
     return 0;
   }
 
-  const engines = await setUpEngines(services, common);
+  const config = command.flags.config === configFlag.config ? flagValues(configFlag, parsed.flags).config : undefined;
+  const engines = await setUpEngines(services, common, config);
   const given = resolveFlags(command, parsed, registry.catalogue);
   const { operands } = parsed;
   checkOperands(command, operands);

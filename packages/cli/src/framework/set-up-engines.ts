@@ -20,19 +20,23 @@ export async function engineNamed(registry: Registry, specifier: string): Promis
   }
 }
 
-async function applyConfigFile({ registry, io }: Services): Promise<void> {
+async function applyConfigFile({ registry, io }: Services, named: string | undefined): Promise<void> {
   const { CIPHERBAY_CONF, OPENSSL_CONF } = io.env;
   // OpenSSL passes over an OPENSSL_CONF that does not exist, and scripts rely on that.
-  const path = CIPHERBAY_CONF ?? (OPENSSL_CONF && existsSync(OPENSSL_CONF) ? OPENSSL_CONF : undefined);
+  const path = named ?? CIPHERBAY_CONF ?? (OPENSSL_CONF && existsSync(OPENSSL_CONF) ? OPENSSL_CONF : undefined);
   if (!path) return;
   const { configureEngines, readConfigFile } = await import('@cipherbay/core/node');
   await configureEngines(registry, readConfigFile(path, { env: io.env }));
 }
 
 /** Applies the config file and the flags that choose engines. Returns the ids that `-engine` named. */
-export async function setUpEngines(services: Services, flags: FlagValues<typeof commonFlags>): Promise<string[]> {
+export async function setUpEngines(
+  services: Services,
+  flags: FlagValues<typeof commonFlags>,
+  config?: string,
+): Promise<string[]> {
   const { registry } = services;
-  await applyConfigFile(services);
+  await applyConfigFile(services, config);
   const ids = [];
   for (const specifier of flags.engine) ids.push(await engineNamed(registry, specifier));
   if (ids[0] !== undefined) registry.setDefault(ids[0], { fallback: !flags.no_fallback });

@@ -11,18 +11,11 @@ import {
   writePublicKey,
   type WritePublicKeyOptions,
 } from '@cipherbay/core/keys/formats';
-import { type Flag, type Flags, type Services, usageError } from '../framework/command.ts';
+import { type Flags, type Services, usageError } from '../framework/command.ts';
 import type { Io } from './io.ts';
 import { askPassword } from './password.ts';
 
-/** For `-keyform`, `-inform`, `-CAkeyform` and the like. The format is always detected, so the value is only checked. */
-export const keyForm = {
-  value: 'format',
-  choices: ['PEM', 'DER', 'P12', 'PKCS12', 'ENGINE', 'PVK', 'MSBLOB', 'JWK'],
-  help: 'Format of the key, which is detected without this',
-} as const satisfies Flag;
-
-export const keyformFlag = { keyform: keyForm } as const satisfies Flags;
+export { keyForm, keyformFlag } from '../keys/flags.ts';
 
 export const keyOutformFlag = {
   outform: { value: 'format', choices: ['PEM', 'DER', 'JWK', 'MSBLOB', 'PVK'], help: 'Output format; PEM by default' },

@@ -16,6 +16,10 @@ export class Output implements Sink {
     this.file = typeof target === 'number' ? undefined : target;
   }
 
+  get isTerminal(): boolean {
+    return fstatSync(this.#fd).isCharacterDevice();
+  }
+
   print(data: string | Uint8Array): void {
     const bytes = typeof data === 'string' ? encodeUtf8(data) : data;
     attempt(`write ${this.#name}`, () => {
@@ -26,7 +30,7 @@ export class Output implements Sink {
   /** A file's name as it should be printed here: a terminal gets control characters escaped, a script gets it exact. */
   showName(name: string): string {
     const escaped = printable(name);
-    return escaped !== name && fstatSync(this.#fd).isCharacterDevice() ? escaped : name;
+    return escaped !== name && this.isTerminal ? escaped : name;
   }
 
   /** Big integers become decimal strings. JSON's escapes also cover the controls that a terminal would obey. */

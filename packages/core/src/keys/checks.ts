@@ -13,6 +13,7 @@ import type {
   RsaPublicData,
 } from './data.ts';
 import { orderOf } from './finite-field/groups.ts';
+import { checkParameters } from './finite-field/parameters.ts';
 import type { KeyOperationOptions } from './handles.ts';
 import { algorithmOf, sameKey } from './key-types.ts';
 import { isEdwardsGroupElement } from './math/edwards.ts';
@@ -101,5 +102,7 @@ export async function checkPrivate(
       'the expanded key does not come from the seed',
     );
   }
-  if ('x' in data) await checkPublic(registry, data, options);
+  if (!('x' in data)) return;
+  await checkParameters(registry, data, options);
+  await checkPublic(registry, data, options);
 }

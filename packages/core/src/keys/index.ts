@@ -2,7 +2,14 @@ export type * from './data.ts';
 export type * from './handles.ts';
 export type * from './schemes.ts';
 export { externalKey, type ExternalSigner } from './external-key.ts';
+export { type DsaParametersSpec, generateDsaParameters, type SeededParameters } from './finite-field/dsa-parameters.ts';
 export { dhGroupName, dhGroupNames, namedDhGroup } from './finite-field/groups.ts';
+export {
+  checkParameters,
+  type DhParametersSpec,
+  generateDhParameters,
+  isProbablePrime,
+} from './finite-field/parameters.ts';
 export { generateKey, type GenerateKeyOptions } from './generate-key.ts';
 export type { GenerationOptions } from './generation.ts';
 export { loadKey, loadPublicKey } from './held-key.ts';

@@ -1,25 +1,17 @@
-import { fstatSync } from 'node:fs';
 import { CipherbayError } from '@cipherbay/core';
 import {
-  type Asn1Node,
   contentsAt,
-  describeNode,
-  type DescribeNodeOptions,
   generateAsn1,
   oids as builtInOids,
   type OidTable,
   summarizeNode,
   walkAsn1,
 } from '@cipherbay/core/asn1';
-import { concatBytes } from '@cipherbay/core/bytes';
 import { readConfigFile } from '@cipherbay/core/node';
 import { decodePem, decodeText, kindOf, unwrapInput } from '@cipherbay/core/pem';
 import { defineCommand, type Flags, type Invocation, lastOf, usageError } from '../../framework/command.ts';
 import { inFlag, jsonFlag } from '../../framework/common-flags.ts';
-import type { Output } from '../../io/output.ts';
-import { printable } from '../../io/printable.ts';
-
-const LINES_PER_WRITE = 1024;
+import { printAsn1 } from '../../io/asn1.ts';
 
 const declared = {
   ...inFlag,
@@ -53,18 +45,6 @@ function inputOf({ flags, io }: Invocation<typeof declared>, oids: OidTable): Ui
   throw new CipherbayError('ERR_MALFORMED', `${io.nameOf(flags.in)} ${data ? 'is empty' : 'has no PEM block'}`);
 }
 
-/** Prints what was read before a fault, too. */
-function printNodes(output: Output, nodes: Iterable<Asn1Node>, options: DescribeNodeOptions): void {
-  const lines = [];
-  try {
-    for (const node of nodes) {
-      if (lines.push(describeNode(node, options)) === LINES_PER_WRITE) output.print(concatBytes(lines.splice(0)));
-    }
-  } finally {
-    output.print(concatBytes(lines));
-  }
-}
-
 export default defineCommand({
   flags: declared,
   refused: { item: "OpenSSL's templates for printing ASN.1 items" },
@@ -80,7 +60,6 @@ export default defineCommand({
     if (flags.json) return io.stdout.printJson(Array.from(walkAsn1(data), (node) => summarizeNode(node, { oids })));
     if (flags.noout) return;
     const dump = lastOf(given, ['dump', 'dlimit']) === 'dump' ? Infinity : flags.dlimit;
-    const escape = fstatSync(1).isCharacterDevice() ? printable : undefined;
-    printNodes(io.stdout, walkAsn1(data), { indent: flags.i, dump, oids, escape });
+    printAsn1(io.stdout, data, { indent: flags.i, dump, oids });
   },
 });

@@ -1,12 +1,11 @@
-import { CipherbayError, type Registry } from '@cipherbay/core';
 import { oids } from '@cipherbay/core/asn1';
-import { suggest } from '@cipherbay/core/internal';
 import { CURVE_IDENTITIES, withEcEncoding } from '@cipherbay/core/internal/formats';
 import { type Curve, generateKey } from '@cipherbay/core/keys';
 import { describeParameters, readKeyParameters, writeKeyParameters } from '@cipherbay/core/keys/formats';
 import { defineCommand } from '../../framework/command.ts';
 import { inFlag, jsonFlag, outFlag } from '../../framework/common-flags.ts';
 import { savePrivateKey } from '../../io/keys.ts';
+import { curveNamed } from '../../keys/curves.ts';
 import { curveFormFlag, ecEncoding, pointFormFlag } from './key-processing.ts';
 
 const DESCRIPTIONS: Readonly<Record<Curve, string>> = {
@@ -23,14 +22,6 @@ const summary = (curve: Curve): object => ({
   oid: CURVE_IDENTITIES[curve].oid,
   description: DESCRIPTIONS[curve],
 });
-
-function curveNamed(registry: Registry, name: string): Curve {
-  const known = registry.catalogue.find(name);
-  const curve = CURVES.find((candidate) => candidate === known?.name);
-  if (curve) return curve;
-  const hint = known?.kind === 'key' ? `; use genpkey -algorithm ${name}` : suggest(name, CURVES.map(nameOf));
-  throw new CipherbayError('ERR_UNSUPPORTED', `the curve "${name}" is not supported${hint || '; see -list_curves'}`);
-}
 
 export default defineCommand({
   flags: {

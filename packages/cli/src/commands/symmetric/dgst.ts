@@ -1,10 +1,12 @@
-import type { Registry } from '@cipherbay/core';
+import type { Awaitable, Registry } from '@cipherbay/core';
 import { toHex } from '@cipherbay/core/bytes';
 import { messageOf } from '@cipherbay/core/internal';
 import { defineCommand, type Flags, type FlagValues, lastOf, usageError } from '../../framework/command.ts';
 import { outFlag } from '../../framework/common-flags.ts';
 import { algorithmFlagList } from '../../framework/find-command.ts';
 import { NamedOptions } from '../../framework/named-options.ts';
+import { passinFlag } from '../../io/password.ts';
+import { keyformFlag, sigoptFlag } from '../../keys/flags.ts';
 import { macKey } from './mac-key.ts';
 
 const FIPS_FINGERPRINT_KEY = 'etaonrishdlcupfm';
@@ -22,6 +24,13 @@ const declared = {
   mac: { value: 'name', help: 'Compute this MAC' },
   macopt: { value: 'name:value', repeat: true, help: 'A parameter of the MAC, such as hexkey:00ff' },
   'fips-fingerprint': { help: "Compute an HMAC with the key of OpenSSL's FIPS fingerprint" },
+  sign: { value: 'file', help: 'Sign with this private key' },
+  verify: { value: 'file', help: 'Verify with this public key' },
+  prverify: { value: 'file', help: 'Verify with the public half of this private key' },
+  signature: { value: 'file', help: 'The signature to verify' },
+  ...sigoptFlag,
+  ...keyformFlag,
+  ...passinFlag,
   debug: { aliases: ['d'], help: 'Report how much of each file is read' },
   engine_impl: { help: 'Use -engine for the digest too, which is always so' },
 } as const satisfies Flags;
@@ -30,7 +39,8 @@ const declared = {
 interface Computation {
   /** Printed before a file's name. Standard input gets `digestName` alone, as in OpenSSL. */
   readonly label: string;
-  create(): { update(data: Uint8Array): unknown; final(): Uint8Array };
+  readonly digestName: string;
+  create(): { update(data: Uint8Array): unknown; final(): Awaitable<Uint8Array> };
 }
 
 function macComputation(
@@ -48,7 +58,11 @@ function macComputation(
   const { name, displayName } = registry.catalogue.get('mac', flags.mac ?? 'hmac');
   const digest = name === 'hmac' ? digestName : undefined;
   const keyed = macKey(registry, name, new NamedOptions('macopt', flags.macopt, { key, digest }));
-  return { label: digest || flags.digest ? `${displayName}-${digestName}` : displayName, create: () => keyed.create() };
+  return {
+    label: digest || flags.digest ? `${displayName}-${digestName}` : displayName,
+    digestName,
+    create: () => keyed.create(),
+  };
 }
 
 function digestComputation(registry: Registry, name: string, length: number | undefined): Computation {
@@ -56,6 +70,7 @@ function digestComputation(registry: Registry, name: string, length: number | un
   if (length !== undefined && !digest.info.xof) throw usageError(`-xoflen is for SHAKE, not for ${name}`);
   return {
     label: name,
+    digestName: name,
     create() {
       const context = digest.create();
       return { update: (data) => context.update(data), final: () => context.final(length) };
@@ -68,16 +83,36 @@ function checksumLine(hex: string, file: string): string {
   return file.includes('\n') ? `\\${hex} *${file.replaceAll('\n', '\\n')}\n` : `${hex} *${file}\n`;
 }
 
+function checkSignatureFlags(flags: FlagValues<typeof declared>, keyOption: string | undefined, files: number): void {
+  if (flags.signature !== undefined && !keyOption?.endsWith('verify'))
+    throw usageError('-signature needs -verify or -prverify');
+  if (!keyOption) {
+    if (flags.sigopt.length > 0) throw usageError('-sigopt needs -sign, -verify or -prverify');
+    return;
+  }
+  if (files > 1) throw usageError('only one file can be signed or verified at a time');
+  if ((flags.hmac ?? flags.mac ?? flags.xoflen) !== undefined || flags['fips-fingerprint'] || flags.macopt.length > 0) {
+    throw usageError(`-${keyOption} cannot be used with a MAC or -xoflen`);
+  }
+}
+
 export default defineCommand({
   flags: declared,
   operands: { usage: '[file...]' },
-  async run({ flags, given, operands, registry, io }) {
+  async run(call) {
+    const { flags, given, operands, registry, io } = call;
     if (flags.list) return io.stdout.print(`Supported digests:\n${algorithmFlagList(registry.catalogue, 'digest')}`);
+    const keyOption = lastOf(given, ['sign', 'verify', 'prverify']);
+    checkSignatureFlags(flags, keyOption, operands.length);
+    const signature = keyOption && (await import('./dgst-signature.ts'));
+    if (signature && keyOption !== 'sign') return signature.verifyFile(call, keyOption, operands[0]);
     // OpenSSL spells the default digest differently from one that was asked for.
     const digestName = flags.digest ? registry.catalogue.get('digest', flags.digest).displayName : 'SHA256';
     const computation =
-      macComputation(registry, flags, digestName) ?? digestComputation(registry, digestName, flags.xoflen);
-    const binary = lastOf(given, ['hex', 'binary']) === 'binary';
+      (await signature?.signing(call)) ??
+      macComputation(registry, flags, digestName) ??
+      digestComputation(registry, digestName, flags.xoflen);
+    const binary = (lastOf(given, ['hex', 'binary']) ?? (signature && 'binary')) === 'binary';
     const style = lastOf(given, ['c', 'r']);
     const output = io.output(flags.out);
 
@@ -92,8 +127,9 @@ export default defineCommand({
         status = 1;
         continue;
       }
-      const result = context.final();
-      const [label, name] = file === '-' ? [digestName, 'stdin'] : [computation.label, output.showName(file)];
+      const result = await context.final();
+      const [label, name] =
+        file === '-' ? [computation.digestName, 'stdin'] : [computation.label, output.showName(file)];
       if (binary) output.print(result);
       else if (style === 'r') output.print(checksumLine(toHex(result), name));
       else output.print(`${label}(${name})= ${toHex(result, style === 'c' ? ':' : '')}\n`);

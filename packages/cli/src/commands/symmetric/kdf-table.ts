@@ -1,5 +1,6 @@
 // How each KDF takes OpenSSL's options; see EVP_KDF(3).
 import type { Registry } from '@cipherbay/core';
+import { suggest } from '@cipherbay/core/internal';
 import {
   kbkdf,
   krb5Kdf,
@@ -173,3 +174,16 @@ export const kdfTable: readonly KdfRow[] = [
     }),
   ),
 ];
+
+export function deriveKey(registry: Registry, typed: string, options: NamedOptions, length: number): Uint8Array {
+  const row = kdfTable.find(({ names }) => names.includes(typed.toUpperCase()));
+  if (!row) {
+    const names = kdfTable.map(({ names: [name] }) => name!);
+    throw usageError(
+      `unknown KDF "${typed}"${suggest(typed.toUpperCase(), names) || `; there are ${names.join(', ')}`}`,
+    );
+  }
+  const key = row.derive(registry, options, length);
+  options.finish(row.names[0]!);
+  return key;
+}

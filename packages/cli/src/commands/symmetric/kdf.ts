@@ -1,23 +1,8 @@
-import type { Registry } from '@cipherbay/core';
 import { toHex } from '@cipherbay/core/bytes';
-import { suggest } from '@cipherbay/core/internal';
 import { defineCommand, usageError } from '../../framework/command.ts';
 import { outFlag } from '../../framework/common-flags.ts';
 import { NamedOptions } from '../../framework/named-options.ts';
-import { kdfTable } from './kdf-table.ts';
-
-function derive(registry: Registry, typed: string, options: NamedOptions, length: number): Uint8Array {
-  const row = kdfTable.find(({ names }) => names.includes(typed.toUpperCase()));
-  if (!row) {
-    const names = kdfTable.map(({ names: [name] }) => name!);
-    throw usageError(
-      `unknown KDF "${typed}"${suggest(typed.toUpperCase(), names) || `; there are ${names.join(', ')}`}`,
-    );
-  }
-  const key = row.derive(registry, options, length);
-  options.finish(row.names[0]!);
-  return key;
-}
+import { deriveKey } from './kdf-table.ts';
 
 export default defineCommand({
   flags: {
@@ -33,7 +18,7 @@ export default defineCommand({
   run({ flags, operands, registry, io }) {
     const { keylen, digest, cipher, mac } = flags;
     if (keylen === undefined) throw usageError('-keylen is needed');
-    const key = derive(
+    const key = deriveKey(
       registry,
       operands[0]!,
       new NamedOptions('kdfopt', flags.kdfopt, { digest, cipher, mac }),

@@ -1,0 +1,46 @@
+import { generateDsaParameters, generateKey } from '@cipherbay/core/keys';
+import { readKeyParameters } from '@cipherbay/core/keys/formats';
+import { defineCommand, type Services } from '../../framework/command.ts';
+import { savePrivateKey } from '../../io/keys.ts';
+import { withProgress } from '../../keys/generation-options.ts';
+import { ORDER_BITS } from '../../keys/group-options.ts';
+import { bitsOperand, type Group, groupFlags, printGroup } from './group-files.ts';
+
+/** New parameters if a size is given, and otherwise those in the input. */
+export async function dsaGroup(
+  { registry, io }: Services,
+  bits: number | undefined,
+  path: string | undefined,
+): Promise<Group & { type: 'dsa' }> {
+  if (bits === undefined) return readKeyParameters(io.read(path), { source: io.nameOf(path), types: ['dsa'] });
+  return {
+    type: 'dsa',
+    parameters: await withProgress(io, (options) =>
+      generateDsaParameters(registry, { bits, orderBits: ORDER_BITS }, options),
+    ),
+  };
+}
+
+export default defineCommand({
+  flags: {
+    ...groupFlags,
+    genkey: { help: 'Generate a private key with the parameters' },
+    verbose: { help: 'Say what is being generated' },
+  },
+  operands: { usage: '[numbits]', max: 1 },
+  async run(call) {
+    const { flags, operands, registry, io } = call;
+    const bits = bitsOperand(operands[0]);
+    const output = io.output(flags.out);
+    if (flags.verbose && bits) io.stderr.print(`Generating DSA parameters, ${bits} bit long prime\n`);
+    const group = await dsaGroup(call, bits, flags.in);
+    // Two DER objects in one file could not be told apart.
+    const isDerKey = flags.genkey && flags.outform === 'DER';
+    printGroup(output, group, { ...flags, noout: flags.noout || isDerKey });
+    if (!flags.genkey) return;
+    await savePrivateKey(call, flags.out, await generateKey(registry, group), {
+      outform: flags.outform,
+      traditional: isDerKey,
+    });
+  },
+});

@@ -1,0 +1,82 @@
+import { type GenerationOptions, generateKey, type KeySpec, type KeyType } from '@cipherbay/core/keys';
+import {
+  describeKey,
+  describeParameters,
+  type KeyParameters,
+  readKeyParameters,
+  writeKeyParameters,
+} from '@cipherbay/core/keys/formats';
+import { defineCommand, type Flags, type Invocation, usageError } from '../../framework/command.ts';
+import { configFlag } from '../../framework/common-flags.ts';
+import { keyCipherFlag, keyOutformFlag, keyUri, orPrompt, savePrivateKey, savePublicKey } from '../../io/keys.ts';
+import { readPassword } from '../../io/password.ts';
+import { keySpecFrom, keyTypeNamed, pkeyoptFlag, withProgress } from '../../keys/generation-options.ts';
+
+const declared = {
+  algorithm: {
+    value: 'name',
+    help: 'RSA, RSA-PSS, EC, ED25519, ED448, X25519, X448, DSA, DH, DHX, ML-KEM-768, ML-DSA-65...',
+  },
+  paramfile: { value: 'file', help: 'Generate a key with these parameters' },
+  ...pkeyoptFlag,
+  genparam: { help: 'Generate parameters instead of a key' },
+  out: { value: 'file', help: 'Output file, or the pkcs11: URI under which a token is to generate and keep the key' },
+  outpubkey: { value: 'file', help: 'Write the public key to this file too' },
+  ...keyOutformFlag,
+  ...keyCipherFlag,
+  pass: { value: 'source', help: "Password for the output, or the token's PIN" },
+  text: { help: 'Print the key or parameters as text too' },
+  quiet: { help: 'Show no progress' },
+  ...configFlag,
+} as const satisfies Flags;
+
+type Call = Invocation<typeof declared>;
+
+function origin({ flags, registry, io }: Call): KeyType | KeyParameters {
+  const { algorithm, paramfile } = flags;
+  if (algorithm !== undefined && paramfile === undefined) return keyTypeNamed(registry, algorithm);
+  if (algorithm !== undefined || paramfile === undefined) throw usageError('give either -algorithm or -paramfile');
+  if (flags.genparam) throw usageError('-genparam needs -algorithm, not -paramfile');
+  return readKeyParameters(io.read(paramfile), { source: io.nameOf(paramfile) });
+}
+
+function saveParameters({ flags, io }: Call, spec: KeySpec): void {
+  if (!('parameters' in spec || 'curve' in spec))
+    throw usageError(`${spec.type.toUpperCase()} keys have no parameters to generate`);
+  // OpenSSL ignores -outform here.
+  io.output(flags.out).print(writeKeyParameters(spec));
+  if (flags.text) io.output(flags.out).print(describeParameters(spec));
+}
+
+export default defineCommand({
+  flags: declared,
+  async run(call) {
+    const { flags, registry, io } = call;
+    const from = origin(call);
+    const password = readPassword(io, flags.pass);
+    const uri = keyUri(call, flags.out);
+    if (flags.genparam && (uri || flags.cipher || flags.outpubkey))
+      throw usageError('-genparam writes parameters only, to a file and unencrypted');
+    if (uri && flags.cipher) throw usageError('a key in a token is not written out, so it takes no cipher');
+    // An output that cannot be written is better found before a long search than after it.
+    if (!uri) io.output(flags.out, { secret: !flags.genparam });
+    const publicOutput = flags.outpubkey === undefined ? undefined : io.output(flags.outpubkey);
+
+    const shown = <T>(work: (options: GenerationOptions) => Promise<T>): Promise<T> =>
+      flags.quiet ? work({}) : withProgress(io, work);
+    const spec = await shown((options) => keySpecFrom(registry, from, flags.pkeyopt, options));
+    if (flags.genparam) return saveParameters(call, spec);
+    const key = await shown((options) =>
+      generateKey(registry, spec, { ...options, uri, pin: orPrompt(io, password, 'PIN') }),
+    );
+    if (!uri)
+      await savePrivateKey(call, flags.out, key, {
+        outform: flags.outform,
+        cipher: flags.cipher,
+        password,
+        traditional: flags.outform === 'DER' && !flags.cipher && /^(?:rsa|dsa|ec)$/.test(key.type),
+      });
+    if (publicOutput) savePublicKey(call, flags.outpubkey, key.publicKey, { outform: flags.outform });
+    if (flags.text) io.output(uri ? undefined : flags.out).print(describeKey(uri ? key.publicKey.data : key.export()));
+  },
+});

@@ -1,0 +1,76 @@
+// What dsaparam and dhparam share.
+
+import { bigIntToBytes, bitLength, toHex } from '@cipherbay/core/bytes';
+import { dhGroupName } from '@cipherbay/core/keys';
+import { describeParameters, type KeyParameters, writeKeyParameters } from '@cipherbay/core/keys/formats';
+import { type Flags, type FlagValues, usageError } from '../../framework/command.ts';
+import { inFlag, jsonFlag, outFlag } from '../../framework/common-flags.ts';
+import type { Output } from '../../io/output.ts';
+
+export type Group = Exclude<KeyParameters, { type: 'ec' }>;
+
+export const groupFlags = {
+  ...inFlag,
+  inform: { value: 'format', choices: ['PEM', 'DER'], help: 'Input format, which is detected without this' },
+  ...outFlag,
+  outform: { value: 'format', choices: ['PEM', 'DER'], help: 'Output format; PEM by default' },
+  text: { help: 'Print the parameters as text' },
+  C: { help: 'Print a C function that returns the parameters' },
+  noout: { help: 'Do not write the parameters' },
+  ...jsonFlag,
+} as const satisfies Flags;
+
+export function bitsOperand(text: string | undefined): number | undefined {
+  if (text === undefined) return undefined;
+  if (!/^(?:\d+|0x[\da-f]+)$/i.test(text)) throw usageError(`the size is a number of bits, not "${text}"`);
+  return Number(text);
+}
+
+function cArray(name: string, value: bigint): string {
+  const bytes = Array.from(bigIntToBytes(value), (byte) => `0x${toHex(Uint8Array.of(byte)).toUpperCase()}`);
+  const rows = Array.from({ length: Math.ceil(bytes.length / 10) }, (_, i) =>
+    bytes.slice(10 * i, 10 * i + 10).join(', '),
+  );
+  return `    static unsigned char ${name}[] = {\n        ${rows.join(',\n        ')}\n    };`;
+}
+
+/** `get_dh2048()` or `get_dsa2048()`, for the API of OpenSSL 1.1 and later. */
+function cFunction({ type, parameters }: Group): string {
+  const [name, struct] = type === 'dsa' ? ['dsa', 'DSA'] : ['dh', 'DH'];
+  const bits = bitLength(parameters.p);
+  const fields = type === 'dh' ? (['p', 'g'] as const) : (['p', 'q', 'g'] as const);
+  const array = (field: string): string => `${name}${field}_${bits}`;
+  const length = 'privateLength' in parameters && parameters.privateLength;
+  return [
+    `static ${struct} *get_${name}${bits}(void)`,
+    '{',
+    ...fields.map((field) => cArray(array(field), parameters[field]!)),
+    `    ${struct} *${name} = ${struct}_new();`,
+    ...fields.map((field) => `    BIGNUM *${field} = BN_bin2bn(${array(field)}, sizeof(${array(field)}), NULL);`),
+    '',
+    `    if (${[name, ...fields].map((pointer) => `${pointer} == NULL`).join(' || ')}`,
+    `            || !${struct}_set0_pqg(${name}, p, ${type === 'dh' ? 'NULL' : 'q'}, g)) {`,
+    `        ${struct}_free(${name});`,
+    ...fields.map((field) => `        BN_free(${field});`),
+    '        return NULL;',
+    '    }',
+    ...(length ? [`    DH_set_length(dh, ${length});`] : []),
+    `    return ${name};`,
+    '}\n',
+  ].join('\n');
+}
+
+function summary({ type, parameters }: Group): object {
+  const [p, q, g] = [parameters.p, parameters.q, parameters.g].map((value) =>
+    value === undefined ? value : toHex(bigIntToBytes(value)),
+  );
+  const dh = type === 'dsa' ? {} : { group: dhGroupName(parameters), privateLength: parameters.privateLength };
+  return { type, bits: bitLength(parameters.p), ...dh, p, q, g };
+}
+
+export function printGroup(output: Output, group: Group, flags: FlagValues<typeof groupFlags>): void {
+  if (flags.json) return output.printJson(summary(group));
+  if (flags.text) output.print(describeParameters(group, { indent: group.type === 'dsa' ? 0 : 4 }));
+  if (flags.C) output.print(cFunction(group));
+  if (!flags.noout) output.print(writeKeyParameters(group, { encoding: flags.outform === 'DER' ? 'der' : 'pem' }));
+}

@@ -1,0 +1,19 @@
+import { describeNode, type DescribeNodeOptions, walkAsn1 } from '@cipherbay/core/asn1';
+import { concatBytes } from '@cipherbay/core/bytes';
+import type { Output } from './output.ts';
+import { printable } from './printable.ts';
+
+const LINES_PER_WRITE = 1024;
+
+/** Lists the elements as `asn1parse` does. What was read before a fault is printed too. */
+export function printAsn1(output: Output, data: Uint8Array, options: DescribeNodeOptions): void {
+  const style = { ...options, escape: output.isTerminal ? printable : undefined };
+  const lines = [];
+  try {
+    for (const node of walkAsn1(data)) {
+      if (lines.push(describeNode(node, style)) === LINES_PER_WRITE) output.print(concatBytes(lines.splice(0)));
+    }
+  } finally {
+    output.print(concatBytes(lines));
+  }
+}
