@@ -29,3 +29,8 @@ export { createRequest, type RequestOptions } from './issuing/create-request.ts'
 export { issueCertificate, type IssueOptions } from './issuing/issue-certificate.ts';
 export type { SigningOptions } from './issuing/sign.ts';
 export { fitsPurpose, type Purpose } from './x509/purposes.ts';
+export { matchesEmail, matchesHost, matchesIp } from './verify/identity.ts';
+export type { PolicyOptions, PolicyOutcome, Verification, VerifyOptions, VerifyStep } from './verify/options.ts';
+export type { VerifyFailure, VerifyReason } from './verify/reasons.ts';
+export { type TrustSource, TrustStore } from './verify/trust-store.ts';
+export { verifyCertificate } from './verify/verify-certificate.ts';

@@ -37,13 +37,18 @@ export const generalName: Schema<GeneralName> = schema.choice({
 
 export const generalNames = schema.sequenceOf(generalName);
 
-/** The A-labels of a host name, which may start with a wildcard. */
-function asciiHost(host: string): string {
+/** The A-labels of a host name, which may start with a wildcard. Nothing, if it is not one. */
+export function toAsciiHost(host: string): string | undefined {
   const [, wildcard = '', rest = ''] = /^(\*\.)?(.*)$/s.exec(host)!;
   // The URL parser is the platform's IDNA. It would also read digits as an address, so ASCII does not go through it.
   const isUnicode = /[^\0-\x7f]/.test(rest) && !/[\0-,/:-@\\]/.test(rest) && URL.canParse(`http://${rest}`);
   const ascii = isUnicode ? new URL(`http://${rest}`).hostname : rest;
-  if (/^[\w-]{1,63}(?:\.[\w-]{1,63})*$/.test(ascii) && !/^[\d.]+$/.test(ascii)) return wildcard + ascii;
+  return /^[\w-]{1,63}(?:\.[\w-]{1,63})*$/.test(ascii) && !/^[\d.]+$/.test(ascii) ? wildcard + ascii : undefined;
+}
+
+function asciiHost(host: string): string {
+  const ascii = toAsciiHost(host);
+  if (ascii !== undefined) return ascii;
   throw new CipherbayError('ERR_INVALID_ARGUMENT', `"${host}" is not a host name, IP address, e-mail address or URI`);
 }
 

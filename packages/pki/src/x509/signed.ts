@@ -11,9 +11,11 @@ export interface SignatureOptions extends KeyOperationOptions {
 
 const WEAK_DIGESTS = new Set(['md2', 'md4', 'md5', 'md5-sha1', 'mdc2', 'ripemd160', 'sha', 'sha1']);
 
+export const isWeakDigest = (digest: string): boolean => WEAK_DIGESTS.has(digest);
+
 /** Throws `ERR_INSECURE` unless the digest resists collisions or the caller has opted in. */
 export function checkDigest(params: SignatureParams, { insecureAllowWeakDigest }: SignatureOptions): void {
-  if (insecureAllowWeakDigest || !('digest' in params) || !WEAK_DIGESTS.has(params.digest)) return;
+  if (insecureAllowWeakDigest || !('digest' in params) || !isWeakDigest(params.digest)) return;
   const remedy = 'use sha256, or pass insecureAllowWeakDigest';
   throw new CipherbayError('ERR_INSECURE', `signatures with ${params.digest} can be forged; ${remedy}`);
 }

@@ -1,0 +1,68 @@
+// Whether a certificate is for a host, an address or a mailbox: RFC 9525, and RFC 5280 section 7.5.
+
+import { parseAsn1 } from '@cipherbay/core/asn1';
+import { equalBytes } from '@cipherbay/core/bytes';
+import { type GeneralName, toAsciiHost } from '../names/general-name.ts';
+import { parseIpAddress } from '../names/ip-address.ts';
+import type { Certificate } from '../x509/certificate.ts';
+import { unlessMalformed } from './well-formed.ts';
+
+/** RFC 9598. */
+const UTF8_MAILBOX = '1.3.6.1.5.5.7.8.9';
+
+/** Only ASCII is folded: Unicode's rules would turn the Kelvin sign into a k. */
+export const foldCase = (text: string): string => text.replaceAll(/[A-Z]+/g, (letters) => letters.toLowerCase());
+
+/** The alternative names, with an internationalised mailbox as an e-mail address. A damaged one is empty. */
+export function alternativeNames({ extensions }: Certificate): GeneralName[] {
+  return (extensions.get('subjectAltName') ?? []).map((name) =>
+    name.type === 'otherName' && name.value.oid === UTF8_MAILBOX
+      ? { type: 'email', value: unlessMalformed(() => parseAsn1(name.value.der).string()) ?? '' }
+      : name,
+  );
+}
+
+const textsOf = (certificate: Certificate, type: 'dns' | 'email'): string[] =>
+  alternativeNames(certificate).flatMap((name) => (name.type === type ? [name.value] : []));
+
+/** The host names of a certificate. Common names count only where there is no other, as in OpenSSL and Node. */
+export function hostNames(certificate: Certificate): string[] {
+  const listed = textsOf(certificate, 'dns');
+  return listed.length > 0 ? listed : certificate.subject.getAll('CN').filter((name) => toAsciiHost(name) === name);
+}
+
+/** The part before the last `@` as it is, and the domain after it in lower-case ASCII. */
+export function splitMailbox(address: string): [local: string, domain: string] | undefined {
+  const at = address.lastIndexOf('@');
+  const domain = at > 0 ? toAsciiHost(address.slice(at + 1)) : undefined;
+  return domain === undefined ? undefined : [address.slice(0, at), foldCase(domain)];
+}
+
+/** Whether the certificate is for this IPv4 or IPv6 address. */
+export function matchesIp(certificate: Certificate, ip: string): boolean {
+  const address = parseIpAddress(ip);
+  return (
+    address !== undefined &&
+    alternativeNames(certificate).some(({ type, value }) => type === 'ip' && equalBytes(value, address))
+  );
+}
+
+/**
+ * Whether the certificate is for this host name or IP address. A wildcard stands for exactly the first label, and
+ * needs two more after it.
+ */
+export function matchesHost(certificate: Certificate, host: string): boolean {
+  if (parseIpAddress(host)) return matchesIp(certificate, host);
+  const wanted = foldCase(toAsciiHost(host.replace(/\.$/, '')) ?? '');
+  const wildcard = /^[^.]+(\.[^.]+\..+)$/.exec(wanted)?.[1];
+  const accepted = wildcard === undefined ? [wanted] : [wanted, `*${wildcard}`];
+  return wanted !== '' && hostNames(certificate).some((name) => accepted.includes(foldCase(name)));
+}
+
+/** Whether the certificate is for this e-mail address. Letter case counts before the `@` only. */
+export function matchesEmail(certificate: Certificate, email: string): boolean {
+  const wanted = splitMailbox(email)?.join('@');
+  const listed = textsOf(certificate, 'email');
+  const addresses = listed.length > 0 ? listed : certificate.subject.getAll('emailAddress');
+  return wanted !== undefined && addresses.some((address) => splitMailbox(address)?.join('@') === wanted);
+}

@@ -1,0 +1,104 @@
+import type { Certificate } from '../x509/certificate.ts';
+import { directoryNames, distributionPointsOf } from './crl-scope.ts';
+import { crlStatus } from './crl-status.ts';
+import { matchesEmail, matchesHost, matchesIp } from './identity.ts';
+import { nameConstraintFaults } from './name-constraints.ts';
+import type { PolicyOutcome, VerifyOptions } from './options.ts';
+import { type Path, pathsFrom } from './paths.ts';
+import { checkPolicies } from './policies.ts';
+import type { Fault } from './reasons.ts';
+import { roleFaults } from './roles.ts';
+import { signatureAndTimeFaults, signaturesHold } from './signatures.ts';
+import { strengthFaults, suiteBFaults } from './strength.ts';
+import type { Validation } from './validation.ts';
+
+/** What the leaf is wanted for. */
+type Use = Pick<VerifyOptions, 'purpose' | 'host' | 'ip' | 'email' | 'policy'>;
+
+/** Whether the issuer has, in so many words, made the certificate the signer of its own CRL. */
+const signsOwnCrl = (certificate: Certificate): boolean =>
+  distributionPointsOf(certificate).some(({ crlIssuer }) =>
+    directoryNames(crlIssuer).some((name) => name.equals(certificate.subject)),
+  );
+
+/** All the checks of one path, in OpenSSL's order, so that both report the same failure first. */
+export class PathCheck {
+  readonly path: Path;
+  /** These two are complete once every fault has been read. */
+  policies: PolicyOutcome | undefined;
+  readonly #cleared = new Set<number>();
+  readonly #validation: Validation;
+  readonly #use: Use;
+  /** The certificates whose status waits on this path, which is that of a CRL's signer. */
+  readonly #waiting: readonly Certificate[];
+  readonly #found: Fault[] = [];
+  readonly #search = this.#run();
+
+  constructor(validation: Validation, path: Path, use: Use, waiting: readonly Certificate[] = []) {
+    this.#validation = validation;
+    this.path = path;
+    this.#use = use;
+    this.#waiting = waiting;
+  }
+
+  get revocationChecked(): false | 'leaf' | 'all' {
+    return this.#cleared.has(0) && (this.#cleared.size === this.path.certificates.length - 1 ? 'all' : 'leaf');
+  }
+
+  /** The fault with this number, if there are that many. No check runs before it is needed. */
+  async fault(number: number): Promise<Fault | undefined> {
+    if (number === this.#found.length) {
+      const { value } = await this.#search.next();
+      if (value) this.#found.push(value);
+    }
+    return this.#found[number];
+  }
+
+  async *#run(): AsyncGenerator<Fault, void> {
+    const [validation, { purpose, host, ip, email, policy }] = [this.#validation, this.#use];
+    const { certificates, gap } = this.path;
+    const leaf = certificates[0]!;
+    if (gap) yield [certificates.length - 1, gap];
+    for (const fault of roleFaults(validation, this.path, purpose)) yield fault;
+    for (const fault of strengthFaults(validation, certificates)) yield fault;
+    if (host !== undefined && !matchesHost(leaf, host)) yield [0, 'wrong-host'];
+    if (email !== undefined && !matchesEmail(leaf, email)) yield [0, 'wrong-email'];
+    if (ip !== undefined && !matchesIp(leaf, ip)) yield [0, 'wrong-ip'];
+    if (!gap && (await signaturesHold(validation, certificates))) yield* this.#revocationFaults();
+    for (const fault of suiteBFaults(validation, certificates)) yield fault;
+    yield* signatureAndTimeFaults(validation, this.path);
+    for (const fault of nameConstraintFaults(validation, certificates, host)) yield fault;
+    const { outcome, fault } = checkPolicies(certificates, policy);
+    this.policies = outcome;
+    if (fault) yield fault;
+  }
+
+  async *#revocationFaults(): AsyncGenerator<Fault, void> {
+    const validation = this.#validation;
+    const { crls, fetchCrls, revocation = crls || fetchCrls ? 'all' : 'available' } = validation.options;
+    const path = this.path.certificates;
+    const count = revocation === 'none' ? 0 : Math.min(revocation === 'leaf' ? 1 : Infinity, path.length - 1);
+    for (let depth = 0; depth < count; depth++) {
+      const validateSigner = (signer: Certificate): Promise<readonly Certificate[] | undefined> =>
+        this.#signerPath(signer, depth);
+      const problems = await crlStatus({ validation, path, depth, validateSigner });
+      if (problems.length === 0) this.#cleared.add(depth);
+      for (const reason of problems) if (revocation !== 'available' || reason === 'revoked') yield [depth, reason];
+    }
+  }
+
+  /** A sound path from a CRL's signer to this path's anchor, to learn the status of the certificate at `depth`. */
+  async #signerPath(signer: Certificate, depth: number): Promise<readonly Certificate[] | undefined> {
+    const { certificates } = this.path;
+    const subject = certificates[depth]!;
+    // A revoked key could otherwise clear itself with a CRL of its own making.
+    if (signer.equals(subject)) return signsOwnCrl(subject) ? certificates.slice(depth) : undefined;
+    if (this.#waiting.some((waiting) => waiting.equals(signer))) return undefined;
+    for (const path of pathsFrom(this.#validation, signer, undefined)) {
+      if (path.gap || !path.certificates.at(-1)!.equals(certificates.at(-1)!)) continue;
+      if (!(await new PathCheck(this.#validation, path, {}, [...this.#waiting, subject, signer]).fault(0)))
+        return path.certificates;
+    }
+    return undefined;
+  }
+}

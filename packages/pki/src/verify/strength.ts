@@ -1,0 +1,84 @@
+// How many bits of security keys and signatures give, by SP 800-57 part 1, table 2.
+
+import { bitLength } from '@cipherbay/core/bytes';
+import type { PublicKey } from '@cipherbay/core/keys';
+import type { Certificate } from '../x509/certificate.ts';
+import { isWeakDigest, type Signed } from '../x509/signed.ts';
+import type { VerifyOptions } from './options.ts';
+import type { Fault, VerifyReason } from './reasons.ts';
+import { keyAt } from './signatures.ts';
+import type { Validation } from './validation.ts';
+import { unlessMalformed } from './well-formed.ts';
+
+const MODULUS_STRENGTH = [
+  [15_360, 256],
+  [7680, 192],
+  [3072, 128],
+  [2048, 112],
+  [1024, 80],
+] as const;
+
+const FIXED_STRENGTH: Partial<Record<PublicKey['type'], number>> = {
+  ed25519: 128,
+  x25519: 128,
+  ed448: 224,
+  x448: 224,
+  'ml-dsa-44': 128,
+  'ml-dsa-65': 192,
+  'ml-dsa-87': 256,
+  'ml-kem-512': 128,
+  'ml-kem-768': 192,
+  'ml-kem-1024': 256,
+};
+
+function keyStrength({ type, bits, data }: PublicKey): number {
+  if (type === 'ec') return bits >> 1;
+  // Some generators make a modulus that is a bit or two short of the size that was asked for.
+  const strength = FIXED_STRENGTH[type] ?? MODULUS_STRENGTH.find(([size]) => bits > size - 8)?.[1] ?? 0;
+  return data.type === 'dsa' ? Math.min(strength, bitLength(data.parameters.q) >> 1) : strength;
+}
+
+/** A scheme with no digest of its own choosing is as strong as its key. An unknown one fails elsewhere. */
+export function hasWeakDigest({ registry, minimumBits }: Validation, signed: Signed): boolean {
+  const params = unlessMalformed(() => signed.signatureParams);
+  if (minimumBits === 0 || !params || !('digest' in params)) return false;
+  return isWeakDigest(params.digest) || 4 * registry.catalogue.get('digest', params.digest).size < minimumBits;
+}
+
+export function* strengthFaults(validation: Validation, path: readonly Certificate[]): Generator<Fault, void> {
+  for (const [depth, certificate] of path.entries()) {
+    const key = keyAt(validation, path, depth);
+    // RFC 5480 section 2.1.1.
+    if (key?.data.type === 'ec' && key.data.encoding?.explicit && path.length > 1) yield [depth, 'explicit-curve'];
+    if (key && keyStrength(key) < validation.minimumBits) yield [depth, depth === 0 ? 'weak-key' : 'weak-ca-key'];
+    if (depth < path.length - 1 && hasWeakDigest(validation, certificate)) yield [depth, 'weak-digest'];
+  }
+}
+
+function suiteBFault(
+  mode: VerifyOptions['suiteB'],
+  certificate: Certificate,
+  key: PublicKey | undefined,
+  issuerKey: PublicKey | undefined,
+): VerifyReason | undefined {
+  if (certificate.version !== 3) return 'suite-b-version';
+  if (key?.data.type !== 'ec') return 'suite-b-algorithm';
+  const { curve } = key.data;
+  if (curve !== 'p-256' && curve !== 'p-384') return 'suite-b-curve';
+  if (mode === (curve === 'p-256' ? '192' : '128-only')) return 'suite-b-level';
+  if (issuerKey?.type !== 'ec') return undefined;
+  if (issuerKey.bits < key.bits) return 'suite-b-weaker-issuer';
+  const params = unlessMalformed(() => certificate.signatureParams);
+  return params?.scheme === 'ecdsa' && params.digest === `sha${issuerKey.bits}` ? undefined : 'suite-b-signature';
+}
+
+/** RFC 6460 section 4. */
+export function* suiteBFaults(validation: Validation, path: readonly Certificate[]): Generator<Fault, void> {
+  const { suiteB } = validation.options;
+  if (!suiteB) return;
+  const keys = path.map((_, depth) => keyAt(validation, path, depth));
+  for (const [depth, certificate] of path.entries()) {
+    const reason = suiteBFault(suiteB, certificate, keys[depth], keys[Math.min(depth + 1, path.length - 1)]);
+    if (reason) yield [depth, reason];
+  }
+}

@@ -1,0 +1,63 @@
+import type { Registry } from '@cipherbay/core';
+import type { Name } from '../names/name.ts';
+import { Certificate } from '../x509/certificate.ts';
+import { Crl } from '../x509/crl.ts';
+import { unlessMalformed } from './well-formed.ts';
+
+/** Somewhere that trusted certificates, and CRLs, are looked up by name as they are needed. */
+export interface TrustSource {
+  findCertificates(registry: Registry, subject: Name): readonly Certificate[];
+  findCrls(registry: Registry, issuer: Name): readonly Crl[];
+}
+
+/** Groups things by a name. One whose name is damaged can never be found, so it is left out. */
+export function indexByName<T>(items: Iterable<T>, nameOf: (item: T) => Name): (name: Name) => readonly T[] {
+  let index: Map<string | undefined, T[]> | undefined;
+  return (name) => {
+    if (!index) {
+      index = new Map();
+      for (const item of items) {
+        const key = unlessMalformed(() => nameOf(item).key);
+        if (index.has(key)) index.get(key)!.push(item);
+        else index.set(key, [item]);
+      }
+    }
+    return index.get(name.key) ?? [];
+  };
+}
+
+/**
+ * What paths may end in. It never changes, and one that is kept makes later verifications faster.
+ *
+ * @example
+ * const trust = new TrustStore([...readCertificates(rootsPem), systemTrust()]);
+ */
+export class TrustStore implements TrustSource {
+  /** The certificates that are held in memory, which leaves out those of a directory. */
+  readonly certificates: readonly Certificate[];
+  readonly #crls: readonly Crl[];
+  readonly #sources: readonly TrustSource[];
+  readonly #bySubject: (name: Name) => readonly Certificate[];
+  readonly #byIssuer: (name: Name) => readonly Crl[];
+
+  constructor(items: Iterable<Certificate | Crl | TrustSource>) {
+    const all = [...items].flatMap((item) =>
+      item instanceof TrustStore ? [...item.certificates, ...item.#crls, ...item.#sources] : [item],
+    );
+    this.certificates = all.filter((item) => item instanceof Certificate);
+    this.#crls = all.filter((item) => item instanceof Crl);
+    this.#sources = all.filter((item) => 'findCertificates' in item);
+    this.#bySubject = indexByName(this.certificates, ({ subject }) => subject);
+    this.#byIssuer = indexByName(this.#crls, ({ issuer }) => issuer);
+  }
+
+  findCertificates(registry: Registry, subject: Name): readonly Certificate[] {
+    return this.#bySubject(subject).concat(
+      ...this.#sources.map((source) => source.findCertificates(registry, subject)),
+    );
+  }
+
+  findCrls(registry: Registry, issuer: Name): readonly Crl[] {
+    return this.#byIssuer(issuer).concat(...this.#sources.map((source) => source.findCrls(registry, issuer)));
+  }
+}

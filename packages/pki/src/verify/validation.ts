@@ -1,0 +1,98 @@
+import { CipherbayError, type Registry } from '@cipherbay/core';
+import { throwIfAborted } from '@cipherbay/core/internal';
+import type { PublicKey } from '@cipherbay/core/keys';
+import type { Name } from '../names/name.ts';
+import type { Certificate } from '../x509/certificate.ts';
+import type { Crl } from '../x509/crl.ts';
+import type { Signed } from '../x509/signed.ts';
+import type { VerifyOptions } from './options.ts';
+import { indexByName, type TrustSource, TrustStore } from './trust-store.ts';
+import { damageOf } from './well-formed.ts';
+
+const SIGNATURE_STEPS = 50;
+const SECURITY_BITS = [0, 80, 112, 128, 192, 256];
+
+/** Thrown when the work limit is reached, and turned into a failure by `verifyCertificate`. */
+export class OutOfSteps extends Error {}
+
+/** Signatures already checked, so that a CA's certificate or a large CRL that is kept is hashed only once. */
+const signatures = new WeakMap<Signed, WeakMap<PublicKey, boolean>>();
+
+function minimumBits({ insecureAllowWeak, securityLevel = insecureAllowWeak ? 0 : 2 }: VerifyOptions): number {
+  const bits = SECURITY_BITS[securityLevel];
+  if (bits === undefined) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'the security level is from 0 to 5');
+  if (securityLevel < 2 && !insecureAllowWeak) {
+    throw new CipherbayError('ERR_INSECURE', 'a security level below 2 needs insecureAllowWeak');
+  }
+  return bits;
+}
+
+/** What the checks of one verification share: its inputs, and the work that is left. */
+export class Validation {
+  readonly registry: Registry;
+  readonly options: VerifyOptions;
+  readonly time: Date;
+  readonly minimumBits: number;
+  readonly #trust: TrustSource;
+  readonly #trusted = new Map<string, readonly Certificate[]>();
+  readonly #pool: (subject: Name) => readonly Certificate[];
+  readonly #crls: (issuer: Name) => readonly Crl[];
+  #steps: number;
+
+  constructor(registry: Registry, options: VerifyOptions) {
+    const { trust, intermediates = [], crls = [], time = new Date() } = options;
+    if (Number.isNaN(time.getTime())) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'the time is not a valid date');
+    this.registry = registry;
+    this.options = options;
+    this.time = time;
+    this.minimumBits = minimumBits(options);
+    this.#trust = 'findCertificates' in trust ? trust : new TrustStore(trust);
+    this.#pool = indexByName(intermediates, ({ subject }) => subject);
+    this.#crls = indexByName(crls, ({ issuer }) => issuer);
+    this.#steps = options.maxSteps ?? 10_000;
+  }
+
+  spend(steps: number): void {
+    throwIfAborted(this.options.signal);
+    if (!((this.#steps -= steps) >= 0)) throw new OutOfSteps();
+  }
+
+  trusted(subject: Name): readonly Certificate[] {
+    if (!this.#trusted.has(subject.key)) {
+      this.#trusted.set(
+        subject.key,
+        this.#trust.findCertificates(this.registry, subject).filter((found) => !damageOf(found)),
+      );
+    }
+    return this.#trusted.get(subject.key)!;
+  }
+
+  /** The sound certificates with this subject, trusted ones first. */
+  named(subject: Name): Certificate[] {
+    const pool = this.#pool(subject);
+    this.spend(pool.length);
+    return [...this.trusted(subject), ...pool.filter((found) => !damageOf(found))];
+  }
+
+  crlsBy(issuer: Name): Crl[] {
+    return [...this.#crls(issuer), ...this.#trust.findCrls(this.registry, issuer)];
+  }
+
+  /** Where the time falls against a period, which includes both its ends. Certificates count in whole seconds. */
+  timing(start: Date, end: Date | undefined): 'early' | 'late' | undefined {
+    if (this.options.insecureIgnoreTime) return undefined;
+    if (this.time < start) return 'early';
+    return end && this.time.getTime() >= end.getTime() + 1000 ? 'late' : undefined;
+  }
+
+  /** The digest's strength is judged apart from this. */
+  async isSigned(signed: Signed, key: PublicKey): Promise<boolean> {
+    const known = signatures.get(signed) ?? new WeakMap<PublicKey, boolean>();
+    if (!known.has(key)) {
+      this.spend(SIGNATURE_STEPS);
+      signatures.set(signed, known);
+      known.set(key, await signed.isSignedBy(key, { insecureAllowWeakDigest: true, signal: this.options.signal }));
+    }
+    return known.get(key)!;
+  }
+}

@@ -1,0 +1,78 @@
+import type { Registry } from '@cipherbay/core';
+import type { Certificate } from '../x509/certificate.ts';
+import type { VerifyOptions, Verification } from './options.ts';
+import { PathCheck } from './path-check.ts';
+import { looksSelfSigned, type Path, pathsFrom } from './paths.ts';
+import { type Fault, failureAt, type VerifyFailure } from './reasons.ts';
+import { signaturesHold } from './signatures.ts';
+import { OutOfSteps, Validation } from './validation.ts';
+import { damageOf } from './well-formed.ts';
+
+/** How much a path that fails has to tell. One that only shares names with the real issuers tells least. */
+async function relevance(validation: Validation, { certificates, gap }: Path): Promise<number> {
+  if (gap) return gap === 'rejected' ? 2 : 1;
+  if (await signaturesHold(validation, certificates)) return 3;
+  return certificates.slice(0, -1).some(looksSelfSigned) ? 0 : 2;
+}
+
+/** The first sound path, or else the most relevant one. */
+async function bestPath(validation: Validation, leaf: Certificate): Promise<PathCheck> {
+  const { options } = validation;
+  let best: { check: PathCheck; score: number } | undefined;
+  for (const path of pathsFrom(validation, leaf, options.purpose)) {
+    const check = new PathCheck(validation, path, options);
+    if (!(await check.fault(0))) return check;
+    const score = await relevance(validation, path);
+    if (!best || score > best.score) best = { check, score };
+  }
+  return best!.check;
+}
+
+async function judge(check: PathCheck, { onVerify }: VerifyOptions): Promise<Verification> {
+  const path = check.path.certificates;
+  const overridden: VerifyFailure[] = [];
+  for (let fault; (fault = await check.fault(overridden.length));) {
+    const failure = failureAt(path, fault);
+    const { certificate, depth } = failure;
+    if ((await onVerify?.({ certificate, depth, path, failure })) !== true)
+      return { trusted: false, path, failure, overridden };
+    overridden.push(failure);
+  }
+  for (let depth = path.length - 1; onVerify && depth >= 0; depth--) {
+    if ((await onVerify({ certificate: path[depth]!, depth, path })) === false) {
+      return { trusted: false, path, failure: failureAt(path, [depth, 'refused-by-callback']), overridden };
+    }
+  }
+  return { trusted: true, path, overridden, revocationChecked: check.revocationChecked, policies: check.policies };
+}
+
+/**
+ * Says whether a certificate is trusted: builds paths to `trust` and validates them by RFC 5280 section 6.
+ * A certificate that is not trusted is a result, not an error. `onVerify` is not asked about a leaf that is too
+ * damaged to check, nor when the work limit is reached.
+ *
+ * @example
+ * const result = await verifyCertificate(registry, leaf, { trust, intermediates, purpose: 'sslserver', host });
+ * if (!result.trusted) throw new Error(`${result.failure.message} at depth ${result.failure.depth}`);
+ */
+export async function verifyCertificate(
+  registry: Registry,
+  leaf: Certificate,
+  options: VerifyOptions,
+): Promise<Verification> {
+  const refused = (fault: Fault): Verification => ({
+    trusted: false,
+    path: [leaf],
+    failure: failureAt([leaf], fault),
+    overridden: [],
+  });
+  const validation = new Validation(registry, options);
+  const damage = damageOf(leaf);
+  if (damage) return refused([0, damage]);
+  try {
+    return await judge(await bestPath(validation, leaf), options);
+  } catch (error) {
+    if (error instanceof OutOfSteps) return refused([0, 'too-complex']);
+    throw error;
+  }
+}

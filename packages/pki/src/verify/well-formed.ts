@@ -1,0 +1,73 @@
+// Certificates are decoded as they are used. This decodes, once, all that validation will use.
+
+import { CipherbayError } from '@cipherbay/core';
+import type { GeneralName } from '../names/general-name.ts';
+import type { Certificate } from '../x509/certificate.ts';
+import type { VerifyReason } from './reasons.ts';
+
+const USED = [
+  'basicConstraints',
+  'keyUsage',
+  'extendedKeyUsage',
+  'nsCertType',
+  'subjectAltName',
+  'subjectKeyIdentifier',
+  'authorityKeyIdentifier',
+  'nameConstraints',
+  'crlDistributionPoints',
+  'proxyCertInfo',
+] as const;
+
+const DAMAGE = new Set(['ERR_MALFORMED', 'ERR_LIMIT', 'ERR_UNSUPPORTED', 'ERR_INVALID_KEY', 'ERR_UNKNOWN_ALGORITHM']);
+
+/** What `read` returns, or nothing if what it reads is damaged or of an unknown kind. */
+export function unlessMalformed<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof CipherbayError && DAMAGE.has(error.code)) return undefined;
+    throw error;
+  }
+}
+
+function nestedNames({ extensions }: Certificate): GeneralName[] {
+  const { permitted = [], excluded = [] } = extensions.get('nameConstraints') ?? {};
+  return [
+    ...(extensions.get('subjectAltName') ?? []),
+    ...(extensions.get('authorityKeyIdentifier')?.issuer ?? []),
+    ...[...permitted, ...excluded].map(({ base }) => base),
+  ];
+}
+
+function hasSoundExtensions(certificate: Certificate): boolean {
+  const { extensions } = certificate;
+  for (const name of USED) extensions.get(name);
+  for (const { type, value } of nestedNames(certificate)) if (type === 'directoryName') void value.canonical;
+  return new Set(Array.from(extensions, ({ oid }) => oid)).size === extensions.size;
+}
+
+const parts: [VerifyReason, (certificate: Certificate) => unknown][] = [
+  ['bad-name', ({ subject, issuer }) => subject.canonical && issuer.canonical],
+  ['bad-not-before', ({ notBefore }) => notBefore],
+  ['bad-not-after', ({ notAfter }) => notAfter],
+  [
+    'bad-signature',
+    ({ version, serialNumber, publicKeyInfo, signatureAlgorithm, signature }) => [
+      version,
+      serialNumber,
+      publicKeyInfo,
+      signatureAlgorithm,
+      signature,
+    ],
+  ],
+  ['bad-extension', hasSoundExtensions],
+];
+
+const judged = new WeakMap<Certificate, VerifyReason | undefined>();
+
+/** What makes the certificate unfit for any path, if anything does. */
+export function damageOf(certificate: Certificate): VerifyReason | undefined {
+  if (!judged.has(certificate))
+    judged.set(certificate, parts.find(([, read]) => !unlessMalformed(() => read(certificate)))?.[0]);
+  return judged.get(certificate);
+}
