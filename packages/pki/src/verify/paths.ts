@@ -59,7 +59,7 @@ function* extend(
   below: readonly Certificate[],
   next: Certificate,
   purpose: Purpose | undefined,
-): Generator<Path, void> {
+): Generator<Path, void, void> {
   validation.spend(1);
   const { partialChain, maxDepth = 100 } = validation.options;
   // The store's copy is the one that has the trust settings. Those of any other copy are not ours to believe.
@@ -83,6 +83,6 @@ export function pathsFrom(
   validation: Validation,
   leaf: Certificate,
   purpose: Purpose | undefined,
-): Generator<Path, void> {
+): Generator<Path, void, void> {
   return extend(validation, [], leaf, purpose);
 }

@@ -42,8 +42,8 @@ function nestedNames({ extensions }: Certificate): GeneralName[] {
 function hasSoundExtensions(certificate: Certificate): boolean {
   const { extensions } = certificate;
   for (const name of USED) extensions.get(name);
-  for (const { type, value } of nestedNames(certificate)) if (type === 'directoryName') void value.canonical;
-  return new Set(Array.from(extensions, ({ oid }) => oid)).size === extensions.size;
+  const namesDecode = nestedNames(certificate).every(({ type, value }) => type !== 'directoryName' || value.canonical);
+  return namesDecode && new Set(Array.from(extensions, ({ oid }) => oid)).size === extensions.size;
 }
 
 const parts: [VerifyReason, (certificate: Certificate) => unknown][] = [

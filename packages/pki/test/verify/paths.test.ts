@@ -1,0 +1,159 @@
+import { Certificate, extension, verifyCertificate } from '@cipherbay/pki';
+import { describe, expect, it } from 'vitest';
+import { daysFromNow, EXPIRED, issue, issueCa, registry, verify } from './hierarchy.ts';
+import { testScenarios } from './scenarios.ts';
+
+const root = await issueCa(undefined, 'Root');
+const mid = await issueCa(root, 'Mid');
+const leaf = await issue(mid, 'leaf', { names: ['a.example'] });
+const plain = { leaf, pool: [mid], roots: [root] };
+
+const withLeaf = async (options, more) => ({ ...plain, leaf: await issue(mid, 'leaf', options), ...more });
+
+async function withMid(options, more) {
+  const other = await issueCa(root, 'Other', options);
+  return { leaf: await issue(other, 'leaf'), pool: [other], roots: [root], ...more };
+}
+
+const settled = ({ certificate }, trust) => ({ certificate: new Certificate(certificate.der, trust) });
+const forServers = { purpose: 'sslserver', flags: '-purpose sslserver' };
+
+function spoiled({ certificate }) {
+  const der = Uint8Array.from(certificate.der);
+  der[der.length - 1] ^= 1;
+  return { certificate: new Certificate(der) };
+}
+
+async function proxyScenario(subject, more) {
+  const extensions = [extension('proxyCertInfo', { proxyPolicy: { language: '1.3.6.1.5.5.7.21.1' } })];
+  return { leaf: await issue(leaf, subject, { extensions }), pool: [mid, leaf], roots: [root], ...more };
+}
+const withProxies = { allowProxies: true, flags: '-allow_proxy_certs' };
+
+testScenarios('path building', [
+  ['a plain chain', 'ok', () => plain],
+  ['a missing intermediate', '20@0', () => ({ ...plain, pool: [] })],
+  ['an untrusted root in the pool', '19@2', async () => ({ leaf, pool: [root, mid], roots: [await issueCa(undefined, 'X')] })],
+  ['a self-signed leaf', '18@0', async () => ({ ...plain, leaf: await issue(undefined, 'self') })],
+  ["a self-signed leaf with the root's name", '18@0', async () => ({ ...plain, leaf: await issue(undefined, 'Root') })],
+  ['a trusted intermediate alone', '2@1', () => ({ leaf, roots: [mid] })],
+  ['a partial chain, when asked for', 'ok', () => ({ leaf, roots: [mid], partialChain: true, flags: '-partial_chain' })],
+  ['a chain over the depth limit', '22@1', () => ({ ...plain, maxDepth: 0, flags: '-verify_depth 0' })],
+  ['an expired root beside its renewal', 'ok', async () => ({ ...plain, roots: [await issueCa(undefined, 'Root', { ownKey: root.key, ...EXPIRED }), root] })],
+  [
+    'a cross-certificate to an expired root, listed first',
+    'ok',
+    async () => {
+      const old = await issueCa(undefined, 'Old', EXPIRED);
+      return { leaf, pool: [await issueCa(old, 'Mid', { ownKey: mid.key }), mid], roots: [old, root] };
+    },
+    'OpenSSL does not backtrack',
+  ],
+  [
+    'two CAs that certify each other',
+    '20@2',
+    async () => {
+      const [a, b] = [await issueCa(undefined, 'A'), await issueCa(undefined, 'B')];
+      const pool = [await issueCa(b, 'A', { ownKey: a.key }), await issueCa(a, 'B', { ownKey: b.key })];
+      return { leaf: await issue(a, 'leaf'), pool, roots: [root] };
+    },
+  ],
+  ['a root rejected for the purpose', '28@2', () => ({ ...plain, roots: [settled(root, { rejected: ['serverAuth'] })], ...forServers })],
+  ['a root trusted for another purpose', '28@2', () => ({ ...plain, roots: [settled(root, { trusted: ['clientAuth'] })], ...forServers })],
+  ['an intermediate trusted for the purpose', 'ok', () => ({ leaf, roots: [settled(mid, { trusted: ['serverAuth'] })], ...forServers })],
+  ['trust settings in the pool', '20@1', async () => ({ leaf, pool: [settled(mid, { trusted: ['serverAuth'] })], roots: [await issueCa(undefined, 'X')], ...forServers })],
+]);
+
+testScenarios('path validation', [
+  ['a spoiled leaf', '7@0', () => ({ ...plain, leaf: spoiled(leaf) })],
+  ['a spoiled intermediate', '7@1', () => ({ ...plain, pool: [spoiled(mid)] })],
+  ['a spoiled root, when asked', '7@2', () => ({ ...plain, roots: [spoiled(root)], checkAnchorSignature: true, flags: '-check_ss_sig' })],
+  ['an expired intermediate', '10@1', () => withMid(EXPIRED)],
+  ['a leaf from the future', '9@0', () => withLeaf({ notBefore: daysFromNow(1) })],
+  ['an issuer that is no CA', '79@1', () => withMid({ ca: false })],
+  ['a CA that may not sign certificates', '79@1', () => withMid({ extensions: [extension('keyUsage', ['cRLSign'])] })],
+  ['a version 1 intermediate', '79@1', () => withMid({ defaultExtensions: false })],
+  [
+    'a CA below a path length of 0',
+    '25@2',
+    async () => {
+      const last = await issueCa(root, 'Last', { ca: { pathLength: 0 } });
+      const extra = await issueCa(last, 'Extra');
+      return { leaf: await issue(extra, 'leaf'), pool: [last, extra], roots: [root] };
+    },
+  ],
+  [
+    'a new key below a path length of 0',
+    'ok',
+    async () => {
+      const last = await issueCa(root, 'Last', { ca: { pathLength: 0 } });
+      const renewed = await issueCa(last, 'Last');
+      return { leaf: await issue(renewed, 'leaf'), pool: [last, renewed], roots: [root] };
+    },
+  ],
+  ['an unknown critical extension', '34@0', () => withLeaf({ extensions: [{ oid: '1.2.3', critical: true, value: Uint8Array.of(5, 0) }] })],
+  ['a damaged extension', '41@0', () => withLeaf({ extensions: [{ oid: '2.5.29.17', critical: false, value: Uint8Array.of(5, 0) }] }), 'OpenSSL says 20'],
+  ['a CA for mail only', '26@1', () => withMid({ extensions: [extension('extendedKeyUsage', ['emailProtection'])] }, forServers)],
+  ['a SHA-1 signature', '68@0', () => withLeaf({ digest: 'sha1', insecureAllowWeakDigest: true })],
+  ['SHA-1 at level 0', 'ok', () => withLeaf({ digest: 'sha1', insecureAllowWeakDigest: true }, { insecureAllowWeak: true, flags: '-auth_level 0' })],
+  ['a small CA key', '67@1', () => withMid({ spec: { type: 'rsa', bits: 1024 }, insecureAllowSmallKey: true })],
+  ['P-256 at level 4', '66@0', () => ({ ...plain, securityLevel: 4, flags: '-auth_level 4' })],
+  ['Suite B', 'ok', () => ({ ...plain, suiteB: '128', flags: '-suiteB_128' })],
+  ['P-256 in Suite B at 192 bits', '60@0', () => ({ ...plain, suiteB: '192', flags: '-suiteB_192' })],
+  ['lax constraints, when strict', '89@1', () => withMid({ extensions: [extension('basicConstraints', { ca: true }, { critical: false })] }, { strict: true, flags: '-x509_strict' })],
+  ['a proxy', '40@0', () => proxyScenario('/CN=leaf/CN=1')],
+  ['a proxy, when allowed', 'ok', () => proxyScenario('/CN=leaf/CN=1', withProxies)],
+  ['a proxy for someone else', '72@0', () => proxyScenario('/CN=other/CN=1', withProxies)],
+]);
+
+describe('verifyCertificate', () => {
+  it('gives the path, and says that revocation was not checked', async () => {
+    const path = [leaf, mid, root].map(({ certificate }) => certificate);
+    expect(await verify(plain)).toMatchObject({ trusted: true, path, revocationChecked: false, overridden: [] });
+  });
+
+  it('lets the callback accept one failure and not the next', async () => {
+    const scenario = await withLeaf(EXPIRED, { host: 'b.example' });
+    const result = await verify({ ...scenario, onVerify: ({ failure }) => failure?.reason === 'wrong-host' });
+    expect([result.overridden[0].number, result.failure.number, result.failure.certificate]).toEqual([62, 10, scenario.leaf.certificate]);
+  });
+
+  it('lets the callback refuse a sound path', async () => {
+    const { failure } = await verify({ ...plain, onVerify: ({ depth }) => depth !== 1 });
+    expect(failure).toMatchObject({ number: 50, depth: 1 });
+  });
+
+  it('gives up on a pool with exponentially many paths', async () => {
+    const pool = [];
+    let parent = await issueCa(undefined, 'Nobody');
+    for (let level = 0; level < 30; level++) {
+      const first = await issueCa(parent, `Level ${level}`);
+      pool.push(first, await issueCa(parent, `Level ${level}`, { ownKey: first.key }));
+      parent = first;
+    }
+    const { failure } = await verify({ leaf: await issue(parent, 'leaf'), pool, roots: [root], onVerify: () => true });
+    expect(failure.reason).toBe('too-complex');
+  });
+
+  it('needs an alarming option for a low security level', async () => {
+    await expect(verify({ ...plain, securityLevel: 1 })).rejects.toMatchObject({ code: 'ERR_INSECURE' });
+  });
+
+  it('trusts no chain with one byte changed, and throws for none', async () => {
+    for (const target of [leaf, mid]) {
+      for (let at = 0; at < target.certificate.der.length; at++) {
+        const der = Uint8Array.from(target.certificate.der);
+        der[at] ^= 1 << at % 8;
+        let changed;
+        try {
+          changed = new Certificate(der);
+        } catch {
+          continue;
+        }
+        const [first, second] = [leaf, mid].map((holder) => (holder === target ? changed : holder.certificate));
+        const result = await verifyCertificate(registry, first, { trust: [root.certificate], intermediates: [second], host: 'a.example' });
+        expect(result.trusted).toBe(false);
+      }
+    }
+  });
+});
