@@ -12,6 +12,7 @@ export const commands: Readonly<Record<string, CommandRow>> = {
   // Framework
   engine: row('List the engines, test them and send them control commands', () => import('./framework/engine.ts')),
   list: row('List commands, algorithms and object identifiers', () => import('./framework/list.ts')),
+  speed: row('Time algorithms, on one engine or several side by side', () => import('./framework/speed/index.ts')),
   errstr: row('Explain error codes', () => import('./framework/errstr.ts')),
   help: row('List the commands, or show the flags of one', () => import('./framework/help.ts')),
   version: row('Print the version', () => import('./framework/version.ts')),
@@ -43,6 +44,8 @@ export const commands: Readonly<Record<string, CommandRow>> = {
   pkcs8: row('Convert private keys to and from PKCS#8', () => import('./keys/pkcs8.ts')),
 
   // Certificates
+  verify: row('Check whether certificates are trusted', () => import('./certificates/verify.ts')),
+  rehash: row('Link the certificates of a directory under their hashes', () => import('./certificates/rehash.ts')),
 
   // CA and mail
 

@@ -37,7 +37,11 @@ export function crlBy({ key, certificate }, options) {
 const certificatesOf = (holders) => holders.map(({ certificate }) => certificate);
 
 export function verify({ leaf, pool = [], roots, flags: _flags, ...options }) {
-  return verifyCertificate(registry, leaf.certificate, { trust: certificatesOf(roots), intermediates: certificatesOf(pool), ...options });
+  return verifyCertificate(registry, leaf.certificate, {
+    trust: certificatesOf(roots),
+    intermediates: certificatesOf(pool),
+    ...options,
+  });
 }
 
 /** `ok`, or the first failure as `number@depth`. */
@@ -53,9 +57,21 @@ export function opensslVerdict({ leaf, pool = [], roots, crls = [], flags = '' }
     writeFileSync(join(cwd, flag), objects.map((object) => object.toPem({ trusted: Boolean(object.trust) })).join(''));
     return objects.length > 0 ? [`-${flag}`, flag] : [];
   };
-  const files = [...save('CAfile', certificatesOf(roots)), ...save('untrusted', certificatesOf(pool)), ...save('CRLfile', crls)];
+  const files = [
+    ...save('CAfile', certificatesOf(roots)),
+    ...save('untrusted', certificatesOf(pool)),
+    ...save('CRLfile', crls),
+  ];
   const revocation = crls.length > 0 ? '-crl_check_all -extended_crl -use_deltas' : '';
-  const args = ['verify', '-no-CApath', '-no-CAstore', ...files, ...`-auth_level 2 ${revocation} ${flags}`.trim().split(/ +/)];
+  const args = [
+    'verify',
+    '-no-CApath',
+    '-no-CAstore',
+    ...files,
+    ...`-auth_level 2 ${revocation} ${flags}`.trim().split(/ +/),
+  ];
   const { status, stderr } = spawnSync('openssl', args, { cwd, input: leaf.certificate.toPem() });
-  return status === 0 ? 'ok' : (/error (\d+) at (\d+) depth/.exec(String(stderr))?.slice(1).join('@') ?? String(stderr));
+  return status === 0
+    ? 'ok'
+    : (/error (\d+) at (\d+) depth/.exec(String(stderr))?.slice(1).join('@') ?? String(stderr));
 }

@@ -5,13 +5,18 @@ import { testScenarios } from './scenarios.ts';
 
 const root = await issueCa(undefined, 'Root');
 const [dns, email, uri] = ['dns', 'email', 'uri'].map((type) => (value) => ({ type, value }));
-const range = (address, mask) => ({ type: 'ip', value: Uint8Array.of(...parseIpAddress(address), ...parseIpAddress(mask)) });
+const range = (address, mask) => ({
+  type: 'ip',
+  value: Uint8Array.of(...parseIpAddress(address), ...parseIpAddress(mask)),
+});
 
-const constrained = (kind, bases, names, subject = 'leaf', more = {}) => async () => {
-  const subtrees = [bases].flat().map((base) => ({ base }));
-  const mid = await issueCa(root, 'Mid', { extensions: [extension('nameConstraints', { [kind]: subtrees })] });
-  return { leaf: await issue(mid, subject, { names: [names].flat() }), pool: [mid], roots: [root], ...more };
-};
+const constrained =
+  (kind, bases, names, subject = 'leaf', more = {}) =>
+  async () => {
+    const subtrees = [bases].flat().map((base) => ({ base }));
+    const mid = await issueCa(root, 'Mid', { extensions: [extension('nameConstraints', { [kind]: subtrees })] });
+    return { leaf: await issue(mid, subject, { names: [names].flat() }), pool: [mid], roots: [root], ...more };
+  };
 const permitting = (...args) => constrained('permitted', ...args);
 const excluding = (...args) => constrained('excluded', ...args);
 
@@ -22,23 +27,46 @@ testScenarios('name constraints', [
   ['one of two hosts outside', '47@0', permitting(dns('example.test'), ['example.test', 'other.test'])],
   ['an excluded host', '48@0', excluding(dns('example.test'), 'a.example.test')],
   ['any host, when all are excluded', '48@0', excluding(dns(''), 'a.test')],
-  ['a wildcard that covers an excluded host', '48@0', excluding(dns('a.example.test'), '*.example.test'), 'OpenSSL accepts it'],
-  ['a trailing dot on an excluded host', '53@0', excluding(dns('example.test'), dns('example.test.')), 'OpenSSL accepts it'],
+  [
+    'a wildcard that covers an excluded host',
+    '48@0',
+    excluding(dns('a.example.test'), '*.example.test'),
+    'OpenSSL accepts it',
+  ],
+  [
+    'a trailing dot on an excluded host',
+    '53@0',
+    excluding(dns('example.test'), dns('example.test.')),
+    'OpenSSL accepts it',
+  ],
   ['a common name outside', '47@0', permitting(dns('example.test'), [], 'other.test')],
-  ['a one-word common name that is used as a host', '47@0', permitting(dns('example.test'), [], 'intranet', { host: 'intranet' }), 'OpenSSL accepts it'],
+  [
+    'a one-word common name that is used as a host',
+    '47@0',
+    permitting(dns('example.test'), [], 'intranet', { host: 'intranet' }),
+    'OpenSSL accepts it',
+  ],
   ['a type that is not constrained', 'ok', permitting(dns('example.test'), '10.0.0.1')],
   ['an address in range', 'ok', permitting(range('10.0.0.0', '255.0.0.0'), '10.9.9.9')],
   ['an address of the other family', '47@0', permitting(range('0.0.0.0', '0.0.0.0'), '::1')],
   ['a mailbox on the host', 'ok', permitting(email('example.test'), 'a@EXAMPLE.test')],
   ['a mailbox below the host', '47@0', permitting(email('example.test'), 'a@b.example.test')],
   ['another mailbox', '47@0', permitting(email('a@example.test'), 'A@example.test')],
-  ['an excluded mailbox in the subject', '48@0', excluding(email('.example.test'), [], '/CN=x/emailAddress=a@b.example.test')],
+  [
+    'an excluded mailbox in the subject',
+    '48@0',
+    excluding(email('.example.test'), [], '/CN=x/emailAddress=a@b.example.test'),
+  ],
   ['a URI on the host', 'ok', permitting(uri('example.test'), 'https://example.test:8443/x')],
   ['a URI with the host as its user', '47@0', permitting(uri('example.test'), 'https://example.test@other.test/')],
   ['a URI with no host', '53@0', excluding(uri('example.test'), 'urn:example:a')],
   ['a subject below the base', 'ok', permitting(directoryName('/O=Example'), [], '/O=EXAMPLE/CN=x')],
   ['a subject beside the base', '47@0', permitting(directoryName('/O=Example'), [], '/O=Example2/CN=x')],
-  ['a type that cannot be compared', '51@0', excluding({ type: 'registeredId', value: '1.2.3' }, { type: 'registeredId', value: '1.2.4' })],
+  [
+    'a type that cannot be compared',
+    '51@0',
+    excluding({ type: 'registeredId', value: '1.2.3' }, { type: 'registeredId', value: '1.2.4' }),
+  ],
 ]);
 
 it('gives up on too many comparisons', async () => {
@@ -47,14 +75,37 @@ it('gives up on too many comparisons', async () => {
 });
 
 describe('identity', async () => {
-  const names = ['*.example.test', 'bücher.test', '10.0.0.1', '::1', 'Ann@example.test', dns('*.test'), dns('f*.other.test'), dns('10.0.0.2'), dns('z.test\0.evil.test')];
+  const names = [
+    '*.example.test',
+    'bücher.test',
+    '10.0.0.1',
+    '::1',
+    'Ann@example.test',
+    dns('*.test'),
+    dns('f*.other.test'),
+    dns('10.0.0.2'),
+    dns('z.test\0.evil.test'),
+  ];
   const { certificate } = await issue(root, 'common.test', { names });
 
-  it.each(['a.example.test', 'A.EXAMPLE.TEST.', 'Bücher.test', 'xn--bcher-kva.test', '10.0.0.1', '0:0::1'])('matches %s', (host) => {
-    expect(matchesHost(certificate, host)).toBe(true);
-  });
+  it.each(['a.example.test', 'A.EXAMPLE.TEST.', 'Bücher.test', 'xn--bcher-kva.test', '10.0.0.1', '0:0::1'])(
+    'matches %s',
+    (host) => {
+      expect(matchesHost(certificate, host)).toBe(true);
+    },
+  );
 
-  it.each(['example.test', 'a.b.example.test', '.example.test', 'a.test', 'foo.other.test', 'common.test', '10.0.0.2', 'z.test', ''])('does not match %j', (host) => {
+  it.each([
+    'example.test',
+    'a.b.example.test',
+    '.example.test',
+    'a.test',
+    'foo.other.test',
+    'common.test',
+    '10.0.0.2',
+    'z.test',
+    '',
+  ])('does not match %j', (host) => {
     expect(matchesHost(certificate, host)).toBe(false);
   });
 
@@ -63,6 +114,9 @@ describe('identity', async () => {
   });
 
   it('folds the case of a domain but not of a mailbox', () => {
-    expect(['Ann@EXAMPLE.test', 'ann@example.test'].map((address) => matchesEmail(certificate, address))).toEqual([true, false]);
+    expect(['Ann@EXAMPLE.test', 'ann@example.test'].map((address) => matchesEmail(certificate, address))).toEqual([
+      true,
+      false,
+    ]);
   });
 });

@@ -33,13 +33,25 @@ const withProxies = { allowProxies: true, flags: '-allow_proxy_certs' };
 testScenarios('path building', [
   ['a plain chain', 'ok', () => plain],
   ['a missing intermediate', '20@0', () => ({ ...plain, pool: [] })],
-  ['an untrusted root in the pool', '19@2', async () => ({ leaf, pool: [root, mid], roots: [await issueCa(undefined, 'X')] })],
+  [
+    'an untrusted root in the pool',
+    '19@2',
+    async () => ({ leaf, pool: [root, mid], roots: [await issueCa(undefined, 'X')] }),
+  ],
   ['a self-signed leaf', '18@0', async () => ({ ...plain, leaf: await issue(undefined, 'self') })],
   ["a self-signed leaf with the root's name", '18@0', async () => ({ ...plain, leaf: await issue(undefined, 'Root') })],
   ['a trusted intermediate alone', '2@1', () => ({ leaf, roots: [mid] })],
-  ['a partial chain, when asked for', 'ok', () => ({ leaf, roots: [mid], partialChain: true, flags: '-partial_chain' })],
+  [
+    'a partial chain, when asked for',
+    'ok',
+    () => ({ leaf, roots: [mid], partialChain: true, flags: '-partial_chain' }),
+  ],
   ['a chain over the depth limit', '22@1', () => ({ ...plain, maxDepth: 0, flags: '-verify_depth 0' })],
-  ['an expired root beside its renewal', 'ok', async () => ({ ...plain, roots: [await issueCa(undefined, 'Root', { ownKey: root.key, ...EXPIRED }), root] })],
+  [
+    'an expired root beside its renewal',
+    'ok',
+    async () => ({ ...plain, roots: [await issueCa(undefined, 'Root', { ownKey: root.key, ...EXPIRED }), root] }),
+  ],
   [
     'a cross-certificate to an expired root, listed first',
     'ok',
@@ -58,16 +70,41 @@ testScenarios('path building', [
       return { leaf: await issue(a, 'leaf'), pool, roots: [root] };
     },
   ],
-  ['a root rejected for the purpose', '28@2', () => ({ ...plain, roots: [settled(root, { rejected: ['serverAuth'] })], ...forServers })],
-  ['a root trusted for another purpose', '28@2', () => ({ ...plain, roots: [settled(root, { trusted: ['clientAuth'] })], ...forServers })],
-  ['an intermediate trusted for the purpose', 'ok', () => ({ leaf, roots: [settled(mid, { trusted: ['serverAuth'] })], ...forServers })],
-  ['trust settings in the pool', '20@1', async () => ({ leaf, pool: [settled(mid, { trusted: ['serverAuth'] })], roots: [await issueCa(undefined, 'X')], ...forServers })],
+  [
+    'a root rejected for the purpose',
+    '28@2',
+    () => ({ ...plain, roots: [settled(root, { rejected: ['serverAuth'] })], ...forServers }),
+  ],
+  [
+    'a root trusted for another purpose',
+    '28@2',
+    () => ({ ...plain, roots: [settled(root, { trusted: ['clientAuth'] })], ...forServers }),
+  ],
+  [
+    'an intermediate trusted for the purpose',
+    'ok',
+    () => ({ leaf, roots: [settled(mid, { trusted: ['serverAuth'] })], ...forServers }),
+  ],
+  [
+    'trust settings in the pool',
+    '20@1',
+    async () => ({
+      leaf,
+      pool: [settled(mid, { trusted: ['serverAuth'] })],
+      roots: [await issueCa(undefined, 'X')],
+      ...forServers,
+    }),
+  ],
 ]);
 
 testScenarios('path validation', [
   ['a spoiled leaf', '7@0', () => ({ ...plain, leaf: spoiled(leaf) })],
   ['a spoiled intermediate', '7@1', () => ({ ...plain, pool: [spoiled(mid)] })],
-  ['a spoiled root, when asked', '7@2', () => ({ ...plain, roots: [spoiled(root)], checkAnchorSignature: true, flags: '-check_ss_sig' })],
+  [
+    'a spoiled root, when asked',
+    '7@2',
+    () => ({ ...plain, roots: [spoiled(root)], checkAnchorSignature: true, flags: '-check_ss_sig' }),
+  ],
   ['an expired intermediate', '10@1', () => withMid(EXPIRED)],
   ['a leaf from the future', '9@0', () => withLeaf({ notBefore: daysFromNow(1) })],
   ['an issuer that is no CA', '79@1', () => withMid({ ca: false })],
@@ -91,16 +128,42 @@ testScenarios('path validation', [
       return { leaf: await issue(renewed, 'leaf'), pool: [last, renewed], roots: [root] };
     },
   ],
-  ['an unknown critical extension', '34@0', () => withLeaf({ extensions: [{ oid: '1.2.3', critical: true, value: Uint8Array.of(5, 0) }] })],
-  ['a damaged extension', '41@0', () => withLeaf({ extensions: [{ oid: '2.5.29.17', critical: false, value: Uint8Array.of(5, 0) }] }), 'OpenSSL says 20'],
-  ['a CA for mail only', '26@1', () => withMid({ extensions: [extension('extendedKeyUsage', ['emailProtection'])] }, forServers)],
+  [
+    'an unknown critical extension',
+    '34@0',
+    () => withLeaf({ extensions: [{ oid: '1.2.3', critical: true, value: Uint8Array.of(5, 0) }] }),
+  ],
+  [
+    'a damaged extension',
+    '41@0',
+    () => withLeaf({ extensions: [{ oid: '2.5.29.17', critical: false, value: Uint8Array.of(5, 0) }] }),
+    'OpenSSL says 20',
+  ],
+  [
+    'a CA for mail only',
+    '26@1',
+    () => withMid({ extensions: [extension('extendedKeyUsage', ['emailProtection'])] }, forServers),
+  ],
   ['a SHA-1 signature', '68@0', () => withLeaf({ digest: 'sha1', insecureAllowWeakDigest: true })],
-  ['SHA-1 at level 0', 'ok', () => withLeaf({ digest: 'sha1', insecureAllowWeakDigest: true }, { insecureAllowWeak: true, flags: '-auth_level 0' })],
+  [
+    'SHA-1 at level 0',
+    'ok',
+    () =>
+      withLeaf({ digest: 'sha1', insecureAllowWeakDigest: true }, { insecureAllowWeak: true, flags: '-auth_level 0' }),
+  ],
   ['a small CA key', '67@1', () => withMid({ spec: { type: 'rsa', bits: 1024 }, insecureAllowSmallKey: true })],
   ['P-256 at level 4', '66@0', () => ({ ...plain, securityLevel: 4, flags: '-auth_level 4' })],
   ['Suite B', 'ok', () => ({ ...plain, suiteB: '128', flags: '-suiteB_128' })],
   ['P-256 in Suite B at 192 bits', '60@0', () => ({ ...plain, suiteB: '192', flags: '-suiteB_192' })],
-  ['lax constraints, when strict', '89@1', () => withMid({ extensions: [extension('basicConstraints', { ca: true }, { critical: false })] }, { strict: true, flags: '-x509_strict' })],
+  [
+    'lax constraints, when strict',
+    '89@1',
+    () =>
+      withMid(
+        { extensions: [extension('basicConstraints', { ca: true }, { critical: false })] },
+        { strict: true, flags: '-x509_strict' },
+      ),
+  ],
   ['a proxy', '40@0', () => proxyScenario('/CN=leaf/CN=1')],
   ['a proxy, when allowed', 'ok', () => proxyScenario('/CN=leaf/CN=1', withProxies)],
   ['a proxy for someone else', '72@0', () => proxyScenario('/CN=other/CN=1', withProxies)],
@@ -115,7 +178,11 @@ describe('verifyCertificate', () => {
   it('lets the callback accept one failure and not the next', async () => {
     const scenario = await withLeaf(EXPIRED, { host: 'b.example' });
     const result = await verify({ ...scenario, onVerify: ({ failure }) => failure?.reason === 'wrong-host' });
-    expect([result.overridden[0].number, result.failure.number, result.failure.certificate]).toEqual([62, 10, scenario.leaf.certificate]);
+    expect([result.overridden[0].number, result.failure.number, result.failure.certificate]).toEqual([
+      62,
+      10,
+      scenario.leaf.certificate,
+    ]);
   });
 
   it('lets the callback refuse a sound path', async () => {
@@ -143,7 +210,7 @@ describe('verifyCertificate', () => {
     for (const target of [leaf, mid]) {
       for (let at = 0; at < target.certificate.der.length; at++) {
         const der = Uint8Array.from(target.certificate.der);
-        der[at] ^= 1 << at % 8;
+        der[at] ^= 1 << (at % 8);
         let changed;
         try {
           changed = new Certificate(der);
@@ -151,7 +218,11 @@ describe('verifyCertificate', () => {
           continue;
         }
         const [first, second] = [leaf, mid].map((holder) => (holder === target ? changed : holder.certificate));
-        const result = await verifyCertificate(registry, first, { trust: [root.certificate], intermediates: [second], host: 'a.example' });
+        const result = await verifyCertificate(registry, first, {
+          trust: [root.certificate],
+          intermediates: [second],
+          host: 'a.example',
+        });
         expect(result.trusted).toBe(false);
       }
     }

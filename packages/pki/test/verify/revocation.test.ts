@@ -5,58 +5,115 @@ import { testScenarios } from './scenarios.ts';
 
 const point = (name) => ({ type: 'fullName', value: [{ type: 'uri', value: `http://crl.test/${name}` }] });
 const scope = (fields) => extension('issuingDistributionPoint', fields);
-const listing = ({ certificate: { serialNumber } }, reason = 'keyCompromise', extensions) => ({ revoked: [{ serialNumber, reason, extensions }] });
+const listing = ({ certificate: { serialNumber } }, reason = 'keyCompromise', extensions) => ({
+  revoked: [{ serialNumber, reason, extensions }],
+});
 const CRL_SIGNER = { extensions: [extension('keyUsage', ['cRLSign'])] };
 
 const root = await issueCa(undefined, 'Root');
 const mid = await issueCa(root, 'Mid');
 const leaf = await issue(mid, 'leaf', {
-  extensions: [extension('crlDistributionPoints', [{ name: point('a') }]), extension('freshestCrl', [{ name: point('delta') }])],
+  extensions: [
+    extension('crlDistributionPoints', [{ name: point('a') }]),
+    extension('freshestCrl', [{ name: point('delta') }]),
+  ],
 });
 const rootCrl = await crlBy(root);
 const plain = { leaf, pool: [mid], roots: [root] };
 
 /** Each argument is the options of one CRL by the intermediate. */
-const under = (...lists) => async () => ({ ...plain, crls: [rootCrl, ...(await Promise.all(lists.map((options) => crlBy(mid, options))))] });
+const under =
+  (...lists) =>
+  async () => ({ ...plain, crls: [rootCrl, ...(await Promise.all(lists.map((options) => crlBy(mid, options))))] });
 const base = (options) => ({ crlNumber: 5n, ...options });
 const delta = (since, options) => ({ crlNumber: 9n, extensions: [extension('deltaCrlIndicator', since)], ...options });
 const COMPROMISES = ['keyCompromise', 'cACompromise', 'aACompromise'];
-const OTHER_REASONS = ['unused', 'affiliationChanged', 'superseded', 'cessationOfOperation', 'certificateHold', 'privilegeWithdrawn'];
+const OTHER_REASONS = [
+  'unused',
+  'affiliationChanged',
+  'superseded',
+  'cessationOfOperation',
+  'certificateHold',
+  'privilegeWithdrawn',
+];
 
 async function separateKey({ revokeSigner = false, options } = {}) {
   const signer = await issue(root, 'Mid', CRL_SIGNER);
-  return { ...plain, pool: [mid, signer], crls: [await crlBy(root, revokeSigner ? listing(signer) : {}), await crlBy(signer, options)] };
+  return {
+    ...plain,
+    pool: [mid, signer],
+    crls: [await crlBy(root, revokeSigner ? listing(signer) : {}), await crlBy(signer, options)],
+  };
 }
 
 async function indirect(entryIssuer) {
   const signer = await issue(root, 'Signer', CRL_SIGNER);
-  const own = await issue(mid, 'leaf', { extensions: [extension('crlDistributionPoints', [{ crlIssuer: [directoryName('/CN=Signer')] }])] });
+  const own = await issue(mid, 'leaf', {
+    extensions: [extension('crlDistributionPoints', [{ crlIssuer: [directoryName('/CN=Signer')] }])],
+  });
   const entries = listing(own, 'superseded', [extension('certificateIssuer', [directoryName(entryIssuer)])]);
-  return { leaf: own, pool: [mid, signer], roots: [root], crls: [rootCrl, await crlBy(signer, { ...entries, extensions: [scope({ indirect: true })] })] };
+  return {
+    leaf: own,
+    pool: [mid, signer],
+    roots: [root],
+    crls: [rootCrl, await crlBy(signer, { ...entries, extensions: [scope({ indirect: true })] })],
+  };
 }
 
 testScenarios('CRLs', [
   ['an empty list', 'ok', under({})],
   ['no list', '3@0', under()],
   ['a revoked leaf', '23@0', under(listing(leaf))],
-  ['a revoked intermediate', '23@1', async () => ({ ...plain, crls: [await crlBy(root, listing(mid)), await crlBy(mid)] })],
+  [
+    'a revoked intermediate',
+    '23@1',
+    async () => ({ ...plain, crls: [await crlBy(root, listing(mid)), await crlBy(mid)] }),
+  ],
   ['an expired list', '12@0', under({ thisUpdate: daysFromNow(-9) })],
   ['a list from the future', '11@0', under({ thisUpdate: daysFromNow(1) })],
   ['a newer list after an older', '23@0', under({ thisUpdate: daysFromNow(-2) }, listing(leaf))],
-  ['a list by another key', '8@0', async () => ({ ...plain, crls: [rootCrl, await crlBy(await issueCa(undefined, 'Mid'), { defaultExtensions: false })] })],
-  ['an unknown critical extension', '36@0', under({ extensions: [{ oid: '1.2.3', critical: true, value: Uint8Array.of(5, 0) }] })],
+  [
+    'a list by another key',
+    '8@0',
+    async () => ({
+      ...plain,
+      crls: [rootCrl, await crlBy(await issueCa(undefined, 'Mid'), { defaultExtensions: false })],
+    }),
+  ],
+  [
+    'an unknown critical extension',
+    '36@0',
+    under({ extensions: [{ oid: '1.2.3', critical: true, value: Uint8Array.of(5, 0) }] }),
+  ],
   ["the leaf's distribution point", 'ok', under({ extensions: [scope({ name: point('a') })] })],
   ['another distribution point', '44@0', under({ extensions: [scope({ name: point('b') })] })],
   ['a list of CAs only', '44@0', under({ extensions: [scope({ onlyCaCertificates: true })] })],
   ['some reasons only', '3@0', under({ extensions: [scope({ onlySomeReasons: COMPROMISES })] })],
-  ['all reasons in two lists', 'ok', under(...[COMPROMISES, OTHER_REASONS].map((onlySomeReasons) => ({ extensions: [scope({ onlySomeReasons })] })))],
+  [
+    'all reasons in two lists',
+    'ok',
+    under(...[COMPROMISES, OTHER_REASONS].map((onlySomeReasons) => ({ extensions: [scope({ onlySomeReasons })] }))),
+  ],
   ['a delta that revokes', '23@0', under(base(), delta(5n, listing(leaf)))],
-  ['a delta that lifts a hold', 'ok', under(base(listing(leaf, 'certificateHold')), delta(5n, listing(leaf, 'removeFromCRL')))],
-  ['a delta for a later base', '23@0', under(base(listing(leaf, 'certificateHold')), delta(6n, listing(leaf, 'removeFromCRL')))],
+  [
+    'a delta that lifts a hold',
+    'ok',
+    under(base(listing(leaf, 'certificateHold')), delta(5n, listing(leaf, 'removeFromCRL'))),
+  ],
+  [
+    'a delta for a later base',
+    '23@0',
+    under(base(listing(leaf, 'certificateHold')), delta(6n, listing(leaf, 'removeFromCRL'))),
+  ],
   ['a delta alone', '3@0', under(delta(5n))],
   ['a separate CRL key', 'ok', () => separateKey()],
   ['a separate CRL key that revokes', '23@0', () => separateKey({ options: listing(leaf) })],
-  ['a separate CRL key that is revoked', '54@0', () => separateKey({ revokeSigner: true }), 'OpenSSL reports the inner failure first'],
+  [
+    'a separate CRL key that is revoked',
+    '54@0',
+    () => separateKey({ revokeSigner: true }),
+    'OpenSSL reports the inner failure first',
+  ],
   ['an indirect list that revokes', '23@0', () => indirect('/CN=Mid')],
   ["an indirect list with another CA's serial", 'ok', () => indirect('/CN=Root')],
   [
@@ -65,7 +122,11 @@ testScenarios('CRLs', [
     async () => {
       const signer = await issue(mid, 'Mid', CRL_SIGNER);
       const revoked = [signer.certificate, leaf.certificate];
-      return { ...plain, pool: [mid, signer], crls: [rootCrl, await crlBy(mid, { revoked, thisUpdate: daysFromNow(-1) }), await crlBy(signer)] };
+      return {
+        ...plain,
+        pool: [mid, signer],
+        crls: [rootCrl, await crlBy(mid, { revoked, thisUpdate: daysFromNow(-1) }), await crlBy(signer)],
+      };
     },
     'OpenSSL gives up with 54',
   ],
@@ -78,7 +139,10 @@ describe('the result', () => {
     ['available', () => [], 'leaf'],
     ['none', () => [rootCrl], false],
   ])('says what was checked under %s', async (revocation, more, revocationChecked) => {
-    expect(await verify({ ...plain, revocation, crls: [await crlBy(mid), ...more()] })).toMatchObject({ trusted: true, revocationChecked });
+    expect(await verify({ ...plain, revocation, crls: [await crlBy(mid), ...more()] })).toMatchObject({
+      trusted: true,
+      revocationChecked,
+    });
   });
 
   it('fetches CRLs only for certificates that lead to an anchor', async () => {

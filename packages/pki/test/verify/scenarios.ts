@@ -13,6 +13,8 @@ export function testScenarios(title, rows) {
     it.each(rows)('%s: %s', async (_, expected, make) => expect(await verdict(await once(make))).toBe(expected));
   });
   describeWith(OPENSSL, `${title}, by OpenSSL`, () => {
-    it.each(rows.filter((row) => row.length === 3))('%s: %s', async (_, expected, make) => expect(opensslVerdict(await once(make))).toBe(expected));
+    it.each(rows.filter((row) => row.length === 3))('%s: %s', async (_, expected, make) =>
+      expect(opensslVerdict(await once(make))).toBe(expected),
+    );
   });
 }

@@ -11,11 +11,19 @@ const twin = await issueCa(undefined, 'Root');
 const { certificate: leaf } = await issue(root, 'leaf');
 const crl = await crlBy(root, { revoked: [leaf] });
 
-const numberWith = async (trust, options) => (await verifyCertificate(registry, leaf, { trust, ...options })).failure?.number;
+const numberWith = async (trust, options) =>
+  (await verifyCertificate(registry, leaf, { trust, ...options })).failure?.number;
 
 function folderOf(files) {
   const folder = scratchFolder();
-  for (const [name, objects] of Object.entries(files)) writeFileSync(join(folder, name), [objects].flat().map((object) => object.toPem()).join(''));
+  for (const [name, objects] of Object.entries(files))
+    writeFileSync(
+      join(folder, name),
+      [objects]
+        .flat()
+        .map((object) => object.toPem())
+        .join(''),
+    );
   return folder;
 }
 
@@ -51,11 +59,21 @@ describe('trust', () => {
 describeWith(OPENSSL, 'rehash', () => {
   it('makes the links that OpenSSL makes', () => {
     const [ours, theirs] = [1, 2].map(() => {
-      const folder = folderOf({ 'a.pem': root.certificate, 'copy.pem': root.certificate, 'l.cer': leaf, 'l.crl': crl, 'two.pem': [leaf, crl], other: leaf });
+      const folder = folderOf({
+        'a.pem': root.certificate,
+        'copy.pem': root.certificate,
+        'l.cer': leaf,
+        'l.crl': crl,
+        'two.pem': [leaf, crl],
+        other: leaf,
+      });
       symlinkSync('gone.pem', join(folder, '01234567.0'));
       return folder;
     });
-    const links = (folder) => readdirSync(folder).filter((name) => /\d$/.test(name)).map((name) => [name, readlinkSync(join(folder, name)).replace('copy', 'a')]);
+    const links = (folder) =>
+      readdirSync(folder)
+        .filter((name) => /\d$/.test(name))
+        .map((name) => [name, readlinkSync(join(folder, name)).replace('copy', 'a')]);
     expect(rehash(registry, ours, { hashes: 'both' }).skipped.map(({ file }) => file)).toEqual(['copy.pem', 'two.pem']);
     openssl(['rehash', '-compat', theirs]);
     expect(links(ours)).toEqual(links(theirs));

@@ -28,7 +28,7 @@ export interface Timing {
 async function repeatUntil(operation: Operation, deadline: number): Promise<number> {
   let count = 0;
   // The clock is read once a batch, and batches grow until that costs nothing.
-  for (let batch = 1, now = performance.now(); now < deadline; ) {
+  for (let batch = 1, now = performance.now(); now < deadline;) {
     const started = now;
     for (let i = 0; i < batch; i++) {
       const result = operation();
@@ -41,10 +41,15 @@ async function repeatUntil(operation: Operation, deadline: number): Promise<numb
   return count;
 }
 
-export async function measure(operation: Operation, { seconds, elapsed, jobs }: Timing): Promise<{ count: number; seconds: number }> {
+export async function measure(
+  operation: Operation,
+  { seconds, elapsed, jobs }: Timing,
+): Promise<{ count: number; seconds: number }> {
   await operation();
   const [started, cpu] = [performance.now(), process.cpuUsage()];
-  const counts = await Promise.all(Array.from({ length: jobs }, () => repeatUntil(operation, started + 1000 * seconds)));
+  const counts = await Promise.all(
+    Array.from({ length: jobs }, () => repeatUntil(operation, started + 1000 * seconds)),
+  );
   return {
     count: counts.reduce((sum, count) => sum + count),
     seconds: elapsed ? (performance.now() - started) / 1000 : Math.max(process.cpuUsage(cpu).user, 1) / 1e6,

@@ -20,8 +20,16 @@ const declared = {
   misalign: { value: 'offset', integer: { max: 63 }, help: 'Start buffers at this offset' },
   elapsed: { help: 'Divide by wall-clock time instead of CPU time' },
   primes: { value: 'count', integer: { min: 2, max: 5 }, help: 'The number of primes in RSA keys' },
-  multi: { value: 'count', integer: { min: 1, max: 256 }, help: 'Run this many processes at once, and add their rates' },
-  async_jobs: { value: 'count', integer: { min: 1, max: 1024 }, help: 'Keep this many public-key operations in flight' },
+  multi: {
+    value: 'count',
+    integer: { min: 1, max: 256 },
+    help: 'Run this many processes at once, and add their rates',
+  },
+  async_jobs: {
+    value: 'count',
+    integer: { min: 1, max: 1024 },
+    help: 'Keep this many public-key operations in flight',
+  },
   mr: { help: 'Print for programs to read' },
   ...jsonFlag,
 } as const satisfies Flags;
@@ -30,7 +38,8 @@ type Speed = Invocation<typeof declared>;
 
 function chooseBenchmarks({ flags, operands, registry: { catalogue } }: Speed): Benchmark[] {
   const { evp, hmac, cmac } = flags;
-  if (flags.aead && catalogue.find(evp ?? '')?.kind !== 'aead') throw usageError('-aead needs -evp with an AEAD cipher');
+  if (flags.aead && catalogue.find(evp ?? '')?.kind !== 'aead')
+    throw usageError('-aead needs -evp with an AEAD cipher');
   const flagged = [
     evp && evpBenchmark(catalogue, evp, flags),
     hmac && macBenchmark('hmac', hmac, flags),
@@ -82,8 +91,14 @@ async function runHere(speed: Speed, benchmarks: readonly Benchmark[]): Promise<
   return results;
 }
 
-async function runInProcesses({ given, operands }: Speed, benchmarks: readonly Benchmark[], count: number): Promise<Result[]> {
-  const flags = given.filter(({ name }) => name !== 'multi').map(({ name, value }) => (value === true ? `-${name}` : `-${name}=${value}`));
+async function runInProcesses(
+  { given, operands }: Speed,
+  benchmarks: readonly Benchmark[],
+  count: number,
+): Promise<Result[]> {
+  const flags = given
+    .filter(({ name }) => name !== 'multi')
+    .map(({ name, value }) => (value === true ? `-${name}` : `-${name}=${value}`));
   const args = [process.argv[1]!, 'speed', '-json', ...flags, ...operands];
   const runs = await Promise.all(Array.from({ length: count }, () => promisify(execFile)(process.execPath, args)));
   const reports = runs.map(({ stdout }) => JSON.parse(stdout) as { perSecond: (Rates | null)[] }[]);
@@ -104,7 +119,14 @@ export default defineCommand({
     const benchmarks = chooseBenchmarks(speed);
     const results = await (flags.multi ? runInProcesses(speed, benchmarks, flags.multi) : runHere(speed, benchmarks));
     if (flags.json) {
-      io.stdout.printJson(results.map(({ benchmark, rates }) => ({ name: titleOf(benchmark).trim(), cases: benchmark.cases, engines, perSecond: rates })));
+      io.stdout.printJson(
+        results.map(({ benchmark, rates }) => ({
+          name: titleOf(benchmark).trim(),
+          cases: benchmark.cases,
+          engines,
+          perSecond: rates,
+        })),
+      );
     } else if (engines.length <= 1) io.stdout.print(openSslReport(results, 0, flags.mr));
     else if (flags.mr) io.stdout.print(engines.map((id, i) => `+E:${id}\n${openSslReport(results, i, true)}`).join(''));
     else io.stdout.print(sideBySide(results, engines));

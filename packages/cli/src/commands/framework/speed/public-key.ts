@@ -1,5 +1,11 @@
 import type { Registry } from '@cipherbay/core';
-import { generateDsaParameters, generateKey, type KeySpec, namedDhGroup, type SignatureParams } from '@cipherbay/core/keys';
+import {
+  generateDsaParameters,
+  generateKey,
+  type KeySpec,
+  namedDhGroup,
+  type SignatureParams,
+} from '@cipherbay/core/keys';
 import type { Benchmark } from './benchmark.ts';
 
 type Family = Exclude<Benchmark['family'], 'symmetric'>;
@@ -17,18 +23,46 @@ const SIGNATURES: Partial<Record<Family, SignatureParams>> = {
 const ON_REQUEST = ['rsa7680', 'rsa15360'];
 
 const nist = (family: Family): Row[] =>
-  ([256, 384, 521] as const).map((bits, i) => [`${family}p${bits}`, family, 3 + i, bits, `nistp${bits}`, () => ({ type: 'ec', curve: `p-${bits}` })]);
+  ([256, 384, 521] as const).map((bits, i) => [
+    `${family}p${bits}`,
+    family,
+    3 + i,
+    bits,
+    `nistp${bits}`,
+    () => ({ type: 'ec', curve: `p-${bits}` }),
+  ]);
 
 const rows: readonly Row[] = [
-  ...[512, 1024, 2048, 3072, 4096, 7680, 15_360].map((bits, i): Row => [`rsa${bits}`, 'rsa', i, bits, 'rsa', (_, primes) => ({ type: 'rsa', bits, primes })]),
-  ...[512, 1024, 2048].map((bits, i): Row => [`dsa${bits}`, 'dsa', i, bits, 'dsa', async (registry) => ({ type: 'dsa', parameters: await generateDsaParameters(registry, { bits }) })]),
+  ...[512, 1024, 2048, 3072, 4096, 7680, 15_360].map((bits, i): Row => [
+    `rsa${bits}`,
+    'rsa',
+    i,
+    bits,
+    'rsa',
+    (_, primes) => ({ type: 'rsa', bits, primes }),
+  ]),
+  ...[512, 1024, 2048].map((bits, i): Row => [
+    `dsa${bits}`,
+    'dsa',
+    i,
+    bits,
+    'dsa',
+    async (registry) => ({ type: 'dsa', parameters: await generateDsaParameters(registry, { bits }) }),
+  ]),
   ...nist('ecdsa'),
   ...nist('ecdh'),
   ['ecdhx25519', 'ecdh', 22, 253, 'X25519', () => ({ type: 'x25519' })],
   ['ecdhx448', 'ecdh', 23, 448, 'X448', () => ({ type: 'x448' })],
   ['ed25519', 'eddsa', 0, 253, 'Ed25519', () => ({ type: 'ed25519' })],
   ['ed448', 'eddsa', 1, 456, 'Ed448', () => ({ type: 'ed448' })],
-  ...[2048, 3072, 4096, 6144, 8192].map((bits, i): Row => [`ffdh${bits}`, 'ffdh', i, bits, 'ffdh', () => ({ type: 'dh', parameters: namedDhGroup(`ffdhe${bits}`) })]),
+  ...[2048, 3072, 4096, 6144, 8192].map((bits, i): Row => [
+    `ffdh${bits}`,
+    'ffdh',
+    i,
+    bits,
+    'ffdh',
+    () => ({ type: 'dh', parameters: namedDhGroup(`ffdhe${bits}`) }),
+  ]),
 ];
 
 function benchmarkOf([, family, index, bits, name, spec]: Row, primes: number | undefined): Benchmark {
@@ -48,7 +82,10 @@ function benchmarkOf([, family, index, bits, name, spec]: Row, primes: number | 
       }
       const message = registry.randomBytes(20);
       const signature = await key.sign(params, message, { engine });
-      return [() => key.sign(params, message, { engine }), () => key.publicKey.verify(params, message, signature, { engine })];
+      return [
+        () => key.sign(params, message, { engine }),
+        () => key.publicKey.verify(params, message, signature, { engine }),
+      ];
     },
   };
 }

@@ -14,7 +14,10 @@ interface Layout {
 
 const SIGN_HEADING = 'sign    verify    sign/s verify/s';
 const bitsOf = ({ bits }: Benchmark): string => String(bits).padStart(4);
-const onCurve = (what: string): Layout['title'] => (benchmark) => `${bitsOf(benchmark)} bits ${what} (${benchmark.name})`;
+const onCurve =
+  (what: string): Layout['title'] =>
+  (benchmark) =>
+    `${bitsOf(benchmark)} bits ${what} (${benchmark.name})`;
 
 const layouts: Record<Exclude<Benchmark['family'], 'symmetric'>, Layout> = {
   rsa: { tag: 'F2', heading: SIGN_HEADING.padStart(51), title: (benchmark) => `rsa ${bitsOf(benchmark)} bits` },
@@ -25,19 +28,30 @@ const layouts: Record<Exclude<Benchmark['family'], 'symmetric'>, Layout> = {
   ffdh: { tag: 'F8', heading: 'op     op/s'.padStart(34), title: (benchmark) => `${bitsOf(benchmark)} bits ffdh` },
 };
 
-export const titleOf = (benchmark: Benchmark): string => (benchmark.family === 'symmetric' ? benchmark.name : layouts[benchmark.family].title(benchmark));
+export const titleOf = (benchmark: Benchmark): string =>
+  benchmark.family === 'symmetric' ? benchmark.name : layouts[benchmark.family].title(benchmark);
 
-const bytesPerSecond = ({ cases }: Benchmark, rates: Rates): number[] => rates.map((rate, i) => rate * cases[i]!.bytes!);
+const bytesPerSecond = ({ cases }: Benchmark, rates: Rates): number[] =>
+  rates.map((rate, i) => rate * cases[i]!.bytes!);
 const kilobytes = (bytes: number): string => `${(bytes / 1000).toFixed(2)}k`;
 
 function tableLines(benchmark: Benchmark, rates: Rates): [heading: string, row: string] {
   const { family, name, cases } = benchmark;
   if (family === 'symmetric') {
     const heading = `The 'numbers' are in 1000s of bytes per second processed.\ntype        ${cases.map(({ label }) => label.padStart(13)).join('')}`;
-    return [heading, name.padEnd(13) + bytesPerSecond(benchmark, rates).map((bytes) => ` ${kilobytes(bytes).padStart(12)}`).join('')];
+    return [
+      heading,
+      name.padEnd(13) +
+        bytesPerSecond(benchmark, rates)
+          .map((bytes) => ` ${kilobytes(bytes).padStart(12)}`)
+          .join(''),
+    ];
   }
   const times = rates.map((rate) => `${(1 / rate).toFixed(family === 'rsa' || family === 'dsa' ? 6 : 4).padStart(8)}s`);
-  return [layouts[family].heading, [titleOf(benchmark), ...times, ...rates.map((rate) => rate.toFixed(1).padStart(8))].join(' ')];
+  return [
+    layouts[family].heading,
+    [titleOf(benchmark), ...times, ...rates.map((rate) => rate.toFixed(1).padStart(8))].join(' '),
+  ];
 }
 
 function machineLines(benchmark: Benchmark, rates: Rates): [heading: string, row: string] {
@@ -65,11 +79,16 @@ export function openSslReport(results: readonly Result[], engine: number, machin
 
 /** A column for each engine. */
 export function sideBySide(results: readonly Result[], engines: readonly string[]): string {
-  const line = (title: string, cells: readonly string[]): string => `${title.padEnd(36)}${cells.map((cell) => ` ${cell.padStart(13)}`).join('')}\n`;
+  const line = (title: string, cells: readonly string[]): string =>
+    `${title.padEnd(36)}${cells.map((cell) => ` ${cell.padStart(13)}`).join('')}\n`;
   const rows = results.flatMap(({ benchmark, rates }) =>
     benchmark.cases.map(({ label, bytes }, i) => {
-      const cell = (rate: number | undefined): string => (rate === undefined ? '-' : bytes ? kilobytes(rate * bytes) : `${rate.toFixed(1)}/s`);
-      return line(`${titleOf(benchmark).trim()} ${label}`, rates.map((ofEngine) => cell(ofEngine?.[i])));
+      const cell = (rate: number | undefined): string =>
+        rate === undefined ? '-' : bytes ? kilobytes(rate * bytes) : `${rate.toFixed(1)}/s`;
+      return line(
+        `${titleOf(benchmark).trim()} ${label}`,
+        rates.map((ofEngine) => cell(ofEngine?.[i])),
+      );
     }),
   );
   return `A k is 1000 bytes a second.\n${line('type', engines)}${rows.join('')}`;

@@ -18,36 +18,51 @@ type Work = (registry: Registry, choice: EngineChoice, data: Uint8Array, options
 /** Keys that are not weak, and whose parts differ, as triple DES needs. */
 const filler = (length: number): Uint8Array => Uint8Array.from({ length }, (_, i) => 37 * i + 1);
 
-const hash = (name: string): Work => (registry, choice, data) => () => registry.digest(name, choice).hash(data);
+const hash =
+  (name: string): Work =>
+  (registry, choice, data) =>
+  () =>
+    registry.digest(name, choice).hash(data);
 
-const encrypt = (name: string): Work => (registry, choice, data, { decrypt }) => {
-  const cipher = registry.cipher(name, choice);
-  const [key, iv] = [filler(cipher.info.keyLength), filler(cipher.info.ivLength)];
-  if (cipher.info.mode.startsWith('wrap')) return () => cipher.encrypt(key, iv, data);
-  const context = cipher[decrypt ? 'createDecryptor' : 'createEncryptor'](key, iv, { padding: false });
-  return () => context.update(data);
-};
+const encrypt =
+  (name: string): Work =>
+  (registry, choice, data, { decrypt }) => {
+    const cipher = registry.cipher(name, choice);
+    const [key, iv] = [filler(cipher.info.keyLength), filler(cipher.info.ivLength)];
+    if (cipher.info.mode.startsWith('wrap')) return () => cipher.encrypt(key, iv, data);
+    const context = cipher[decrypt ? 'createDecryptor' : 'createEncryptor'](key, iv, { padding: false });
+    return () => context.update(data);
+  };
 
-const seal = (name: string): Work => (registry, choice, data, options) => {
-  const aead = registry.aead(name, choice);
-  const key = aead.withKey(filler(aead.info.keyLength));
-  const [nonce, header] = [filler(aead.info.nonceLength), filler(options.aead ? 13 : 0)];
-  const sealed = key.seal(nonce, data, header);
-  return options.decrypt ? () => key.open(nonce, sealed, header) : () => key.seal(nonce, data, header);
-};
+const seal =
+  (name: string): Work =>
+  (registry, choice, data, options) => {
+    const aead = registry.aead(name, choice);
+    const key = aead.withKey(filler(aead.info.keyLength));
+    const [nonce, header] = [filler(aead.info.nonceLength), filler(options.aead ? 13 : 0)];
+    const sealed = key.seal(nonce, data, header);
+    return options.decrypt ? () => key.open(nonce, sealed, header) : () => key.seal(nonce, data, header);
+  };
 
-const hmac = (name: string): Work => (registry, choice, data) => {
-  const key = registry.hmac(name, choice).withKey(filler(16));
-  return () => key.compute(data);
-};
+const hmac =
+  (name: string): Work =>
+  (registry, choice, data) => {
+    const key = registry.hmac(name, choice).withKey(filler(16));
+    return () => key.compute(data);
+  };
 
-const cmac = (name: string): Work => (registry, choice, data) => {
-  const key = registry.cmac(name, choice).withKey(filler(registry.catalogue.get('cipher', name).keyLength));
-  return () => key.compute(data);
-};
+const cmac =
+  (name: string): Work =>
+  (registry, choice, data) => {
+    const key = registry.cmac(name, choice).withKey(filler(registry.catalogue.get('cipher', name).keyLength));
+    return () => key.compute(data);
+  };
 
 const ghash: Work = (registry, choice, data) => {
-  const context = registry.gmac('aes-128-gcm', choice).withKey(filler(16), { nonce: filler(12) }).create();
+  const context = registry
+    .gmac('aes-128-gcm', choice)
+    .withKey(filler(16), { nonce: filler(12) })
+    .create();
   return () => context.update(data);
 };
 
@@ -85,17 +100,20 @@ function benchmarkOf([index, name, work]: Row, options: SymmetricOptions): Bench
     index,
     name,
     cases: sizes.map((bytes) => ({ label: `${bytes} bytes`, bytes })),
-    prepare: (registry, engine) => sizes.map((size) => work(registry, { engine }, new Uint8Array(offset + size).subarray(offset), options)),
+    prepare: (registry, engine) =>
+      sizes.map((size) => work(registry, { engine }, new Uint8Array(offset + size).subarray(offset), options)),
   };
 }
 
-export const symmetricWords = rows.map(([, name, , ...others]) => others.at(-1) === 'hmac' ? 'hmac' : name);
+export const symmetricWords = rows.map(([, name, , ...others]) => (others.at(-1) === 'hmac' ? 'hmac' : name));
 
 /** The benchmarks that a word such as `aes` stands for. Beyond OpenSSL's words, any digest or cipher is one. */
 export function symmetricBenchmarks(catalogue: Catalogue, word: string, options: SymmetricOptions): Benchmark[] {
   const listed = rows.filter(([, name, , ...others]) => word === name || others.includes(word));
   if (listed.length > 0) return listed.map((row) => benchmarkOf(row, options));
-  return ['digest', 'cipher', 'aead'].includes(catalogue.find(word)?.kind ?? '') ? [evpBenchmark(catalogue, word, options)] : [];
+  return ['digest', 'cipher', 'aead'].includes(catalogue.find(word)?.kind ?? '')
+    ? [evpBenchmark(catalogue, word, options)]
+    : [];
 }
 
 export function evpBenchmark(catalogue: Catalogue, typed: string, options: SymmetricOptions): Benchmark {

@@ -1,0 +1,133 @@
+import { messageOf } from '@cipherbay/core/internal';
+import {
+  type Certificate,
+  type PolicyOutcome,
+  TrustStore,
+  type Verification,
+  verifyCertificate,
+  type VerifyFailure,
+  type VerifyOptions,
+} from '@cipherbay/pki';
+import { nameText } from '@cipherbay/pki/text';
+import { defineCommand, type Flags, type Invocation, usageError } from '../../framework/command.ts';
+import { jsonFlag } from '../../framework/common-flags.ts';
+import { loadCertificate, loadCertificates, loadCrls } from '../../io/certificates.ts';
+import { crlDownloader } from '../../io/crl-download.ts';
+import { loadTrust, trustFlags, verificationFlags, verifyOptions } from '../../io/verification.ts';
+
+/** The failures after which OpenSSL goes on, so as to report all that is wrong with a path. */
+const GOES_ON = new Set([
+  10, 11, 12, 18, 25, 26, 34, 37, 43, 79, 80, 81, 82, 83, 84, 85, 86, 87, 88, 89, 90, 91, 92, 93,
+]);
+const TOO_WEAK = new Set([66, 67, 68]);
+
+const declared = {
+  ...trustFlags,
+  trusted: { value: 'file', repeat: true, help: 'Trust these certificates and no others' },
+  untrusted: { value: 'file', repeat: true, help: 'Certificates that may help to build a path' },
+  CRLfile: { value: 'file', repeat: true, help: 'CRLs for -crl_check' },
+  crl_download: { help: "Fetch CRLs over HTTP from the certificates' distribution points" },
+  show_chain: { help: 'Print the path' },
+  verbose: { help: 'Has no effect, as in OpenSSL' },
+  nameopt: { value: 'option', repeat: true, help: 'How to print names' },
+  ...verificationFlags,
+  ...jsonFlag,
+} as const satisfies Flags;
+
+type Verify = Invocation<typeof declared>;
+type Options = VerifyOptions & { readonly trust: TrustStore };
+
+async function loadAll<T>(paths: readonly string[], load: (path: string) => T[] | Promise<T[]>): Promise<T[]> {
+  const loaded = [];
+  for (const path of paths) loaded.push(await load(path));
+  return loaded.flat();
+}
+
+async function optionsOf(verify: Verify): Promise<Options> {
+  const { flags, io } = verify;
+  const certificatesIn = (path: string): Promise<Certificate[]> => loadCertificates(verify, path);
+  if (flags.trusted.length > 0 && (flags.CAfile ?? flags.CApath ?? flags.CAstore) !== undefined) {
+    throw usageError('-trusted cannot be used with -CAfile, -CApath or -CAstore');
+  }
+  return {
+    ...verifyOptions(flags),
+    trust:
+      flags.trusted.length > 0
+        ? new TrustStore(await loadAll(flags.trusted, certificatesIn))
+        : await loadTrust(verify, flags),
+    intermediates: await loadAll(flags.untrusted, certificatesIn),
+    crls: await loadAll(flags.CRLfile, (path) => loadCrls(verify, path)),
+    fetchCrls: flags.crl_download ? crlDownloader(io) : undefined,
+    onVerify: ({ failure }) => failure && GOES_ON.has(failure.number),
+  };
+}
+
+const failuresOf = ({ overridden, failure }: Verification): VerifyFailure[] =>
+  failure ? [...overridden, failure] : [...overridden];
+
+function policyText({ required, authority, accepted }: PolicyOutcome): string {
+  const list = (title: string, policies: readonly string[]): string =>
+    `${title} Policies:${policies.length > 0 ? '' : ' <empty>'}\n${policies.map((policy) => `  Policy: ${policy}\n`).join('')}`;
+  return `Require explicit Policy: ${required ? 'True' : 'False'}\n${list('Authority', authority)}${list('User', accepted)}`;
+}
+
+function report({ flags, registry, io }: Verify, { trust }: Options, file: string, result: Verification): void {
+  const subjectOf = ({ subject }: Certificate): string => nameText(subject, { names: flags.nameopt });
+  const failures = failuresOf(result);
+  for (const { certificate, number, depth, reason, message } of failures) {
+    io.stderr.print(
+      `${reason === 'bad-name' && depth === 0 ? '' : `${subjectOf(certificate)}\n`}error ${number} at ${depth} depth lookup: ${message}\n`,
+    );
+    if (TOO_WEAK.has(number) && flags.auth_level === undefined) io.warn('-auth_level 0 admits SHA-1 and small keys');
+  }
+  if (flags.policy_print && result.trusted && result.policies) io.stderr.print(policyText(result.policies));
+  if (failures.length > 0) return io.stderr.print(`error ${io.stderr.showName(file)}: verification failed\n`);
+
+  io.stdout.print(`${io.stdout.showName(file)}: OK\n`);
+  if (!flags.show_chain) return;
+  const lines = result.path.map((certificate, depth) => {
+    const isTrusted = trust
+      .findCertificates(registry, certificate.subject)
+      .some((trusted) => trusted.equals(certificate));
+    return `depth=${depth}: ${subjectOf(certificate)}${isTrusted ? '' : ' (untrusted)'}\n`;
+  });
+  io.stdout.print(`Chain:\n${lines.join('')}`);
+}
+
+function toJson(file: string, result: Verification): object {
+  const failures = failuresOf(result).map(({ depth, reason, number, message }) => ({ depth, reason, number, message }));
+  const path = result.path.map(({ subject }) => subject);
+  return {
+    file,
+    trusted: failures.length === 0,
+    path,
+    revocationChecked: result.trusted && result.revocationChecked,
+    failures,
+  };
+}
+
+export default defineCommand({
+  flags: declared,
+  refused: { vfyopt: 'SM2, the only algorithm that takes options when verifying' },
+  operands: { usage: '[certificate...]' },
+  async run(verify) {
+    const { flags, operands, registry, io } = verify;
+    const options = await optionsOf(verify);
+    const described = [];
+    let status = 0;
+    for (const path of operands.length > 0 ? operands : [undefined]) {
+      const file = path?.replace(/^(pkcs11:[^?]*)\?.*/is, '$1') ?? 'stdin';
+      try {
+        const result = await verifyCertificate(registry, await loadCertificate(verify, path), options);
+        if (flags.json) described.push(toJson(file, result));
+        else report(verify, options, file, result);
+        if (failuresOf(result).length > 0) status = 2;
+      } catch (error) {
+        io.warn(messageOf(error));
+        status = 2;
+      }
+    }
+    if (flags.json) io.stdout.printJson(described);
+    return status;
+  },
+});
