@@ -10,3 +10,5 @@ export { splitSlashName } from './names/parse-name.ts';
 export { fieldText, hexInteger, narrowText, upperHex } from './text/characters.ts';
 export { slashName } from './text/name.ts';
 export { signatureText } from './text/signature.ts';
+export { attributeLines, describeValue, keyAttributesOf } from './pkcs12/describe.ts';
+export { certificateOfKey } from './pkcs12/write.ts';

@@ -46,6 +46,7 @@ export const commands: Readonly<Record<string, CommandRow>> = {
   // Certificates
   verify: row('Check whether certificates are trusted', () => import('./certificates/verify.ts')),
   rehash: row('Link the certificates of a directory under their hashes', () => import('./certificates/rehash.ts')),
+  pkcs12: row('Read and write PKCS#12 files (.p12, .pfx)', () => import('./certificates/pkcs12/index.ts')),
 
   // CA and mail
 

@@ -1,5 +1,5 @@
 import { describeNode, type DescribeNodeOptions, walkAsn1 } from '@cipherbay/core/asn1';
-import { concatBytes } from '@cipherbay/core/bytes';
+import { concatBytes, encodeUtf8 } from '@cipherbay/core/bytes';
 import type { Output } from './output.ts';
 import { printable } from './printable.ts';
 
@@ -13,6 +13,9 @@ export function printAsn1(output: Output, data: Uint8Array, options: DescribeNod
     for (const node of walkAsn1(data)) {
       if (lines.push(describeNode(node, style)) === LINES_PER_WRITE) output.print(concatBytes(lines.splice(0)));
     }
+  } catch (error) {
+    lines.push(encodeUtf8('Error in encoding\n'));
+    throw error;
   } finally {
     output.print(concatBytes(lines));
   }

@@ -13,7 +13,7 @@ import {
   readRequest,
 } from '@cipherbay/pki';
 import type { Flag, Services } from '../framework/command.ts';
-import { keyUri, type LoadOptions, orPrompt } from './keys.ts';
+import { asPkcs12, keyUri, type LoadOptions, orPrompt } from './keys.ts';
 
 /** For `-inform`, `-CAform` and the like, whose value is only checked. */
 export const certificateForm = {
@@ -36,14 +36,28 @@ async function fromStore(
   return found.map((der) => new Certificate(der));
 }
 
+async function load(
+  services: Services,
+  path: string | undefined,
+  options: LoadOptions & { readonly single?: boolean },
+): Promise<Certificate[]> {
+  const stored = await fromStore(services, path, options);
+  if (stored) return stored;
+  const source = services.io.nameOf(path);
+  const bytes = services.io.read(path);
+  const container = await asPkcs12(services, source, bytes, options);
+  if (!container) return options.single ? [readCertificate(bytes, { source })] : readCertificates(bytes, { source });
+  if (container.certificates.length > 0) return [...container.certificates];
+  throw new CipherbayError('ERR_WRONG_OBJECT', `${source} is a PKCS#12 file with no certificate in it`);
+}
+
 /** Every certificate in a file, on standard input or at an engine's URI, and at least one. */
-export async function loadCertificates(
+export function loadCertificates(
   services: Services,
   path: string | undefined,
   options: LoadOptions = {},
 ): Promise<Certificate[]> {
-  const { io } = services;
-  return (await fromStore(services, path, options)) ?? readCertificates(io.read(path), { source: io.nameOf(path) });
+  return load(services, path, options);
 }
 
 /** The first of {@link loadCertificates}. */
@@ -52,11 +66,7 @@ export async function loadCertificate(
   path: string | undefined,
   options: LoadOptions = {},
 ): Promise<Certificate> {
-  const { io } = services;
-  return (
-    (await fromStore(services, path, { ...options, single: true }))?.[0] ??
-    readCertificate(io.read(path), { source: io.nameOf(path) })
-  );
+  return (await load(services, path, { ...options, single: true }))[0]!;
 }
 
 export function loadCrls({ io }: Services, path: string | undefined): Crl[] {

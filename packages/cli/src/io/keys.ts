@@ -1,6 +1,6 @@
 // Loading and saving keys, for every command.
 
-import type { PasswordSource } from '@cipherbay/core';
+import { CipherbayError, type PasswordSource } from '@cipherbay/core';
 import { wipe } from '@cipherbay/core/bytes';
 import * as keys from '@cipherbay/core/keys';
 import {
@@ -12,6 +12,8 @@ import {
   type WritePublicKeyOptions,
 } from '@cipherbay/core/keys/formats';
 import { type Flags, type Services, usageError } from '../framework/command.ts';
+import { kindOf } from '@cipherbay/core/pem';
+import type { Pkcs12 } from '@cipherbay/pki';
 import type { Io } from './io.ts';
 import { askPassword } from './password.ts';
 
@@ -56,6 +58,17 @@ export function costLimits(io: Io): { maxIterations?: number } {
   return { maxIterations: Number(limit) };
 }
 
+/** What is in a file, if it is PKCS#12. */
+export async function asPkcs12(
+  services: Services,
+  source: string,
+  bytes: Uint8Array,
+  options: LoadOptions,
+): Promise<Pkcs12 | undefined> {
+  if (kindOf(bytes) !== 'PKCS#12 file') return undefined;
+  return (await import('./pkcs12.ts')).loadPkcs12(services, source, bytes, options);
+}
+
 /** A private key from a file in any format, from standard input, or from an engine's URI. */
 export async function loadPrivateKey(
   services: Services,
@@ -65,8 +78,13 @@ export async function loadPrivateKey(
   const { registry, io } = services;
   const uri = keyUri(services, path);
   if (uri) return keys.loadKey(registry, uri, { pin: orPrompt(io, password, 'PIN') });
-  const options = { source: io.nameOf(path), password: orPrompt(io, password), ...costLimits(io) };
-  return readPrivateKey(registry, io.read(path), options);
+  const source = io.nameOf(path);
+  const bytes = io.read(path);
+  const container = await asPkcs12(services, source, bytes, { password });
+  if (!container)
+    return readPrivateKey(registry, bytes, { source, password: orPrompt(io, password), ...costLimits(io) });
+  if (container.key) return container.key;
+  throw new CipherbayError('ERR_WRONG_OBJECT', `${source} is a PKCS#12 file with no private key in it`);
 }
 
 /** A public key from a file or a URI. A private key or a certificate is refused by name. */
