@@ -12,7 +12,10 @@ import { random, SHORT, toForge } from '../messages.js';
 await sodium.ready;
 
 const message = random(SHORT);
-const over = (peer, atLeast) => [{ of: 'wasm', over: peer, atLeast }, { of: 'native', over: 'node:crypto' }];
+const over = (peer, atLeast) => [
+  { of: 'wasm', over: peer, atLeast },
+  { of: 'native', over: 'node:crypto' },
+];
 
 /** A contender for each engine that can do `task(choice)`. */
 const engines = (task) =>
@@ -60,9 +63,27 @@ function ed25519Peers({ data }, signature) {
 }
 
 const SIGNATURES = [
-  { title: 'RSA-2048', spec: { type: 'rsa' }, params: { scheme: 'rsa-pkcs1', digest: 'sha256' }, peers: rsaPeers, sign: 10 },
-  { title: 'P-256', spec: { type: 'ec', curve: 'p-256' }, params: { scheme: 'ecdsa', digest: 'sha256' }, peers: ecdsaPeers(p256), sign: 5, verify: 8 },
-  { title: 'P-384', spec: { type: 'ec', curve: 'p-384' }, params: { scheme: 'ecdsa', digest: 'sha384' }, peers: ecdsaPeers(p384) },
+  {
+    title: 'RSA-2048',
+    spec: { type: 'rsa' },
+    params: { scheme: 'rsa-pkcs1', digest: 'sha256' },
+    peers: rsaPeers,
+    sign: 10,
+  },
+  {
+    title: 'P-256',
+    spec: { type: 'ec', curve: 'p-256' },
+    params: { scheme: 'ecdsa', digest: 'sha256' },
+    peers: ecdsaPeers(p256),
+    sign: 5,
+    verify: 8,
+  },
+  {
+    title: 'P-384',
+    spec: { type: 'ec', curve: 'p-384' },
+    params: { scheme: 'ecdsa', digest: 'sha384' },
+    peers: ecdsaPeers(p384),
+  },
   { title: 'Ed25519', spec: { type: 'ed25519' }, params: { scheme: 'eddsa' }, peers: ed25519Peers, sign: 1, verify: 1 },
 ];
 
@@ -103,7 +124,9 @@ const newKeyRow = ({ title, spec, params }) => ({
     const { key, publicKey } = await keyPair(spec);
     const [signature, jwk] = [await key.sign(params, message), publicKey.export({ format: 'jwk' })];
     return {
-      ...(await engines((choice) => importPublicKey(registry, key.publicKey.data).verify(params, message, signature, choice))),
+      ...(await engines((choice) =>
+        importPublicKey(registry, key.publicKey.data).verify(params, message, signature, choice),
+      )),
       'node:crypto': () => node.verify(params.digest, message, { key: jwk, format: 'jwk' }, signature),
     };
   },
@@ -164,7 +187,11 @@ function mlKemRows() {
     },
   });
   return [
-    row('generate', (_, choice) => generateKey(registry, { type }, choice), () => ml_kem768.keygen()),
+    row(
+      'generate',
+      (_, choice) => generateKey(registry, { type }, choice),
+      () => ml_kem768.keygen(),
+    ),
     row(
       'import and encapsulate',
       ({ publicKey }, choice) => importPublicKey(registry, { type, publicKey }).encapsulate(choice),
@@ -172,7 +199,8 @@ function mlKemRows() {
     ),
     row(
       'import and decapsulate',
-      async ({ ciphertext, ...key }, choice) => (await importPrivateKey(registry, { type, ...key })).decapsulate(ciphertext, choice),
+      async ({ ciphertext, ...key }, choice) =>
+        (await importPrivateKey(registry, { type, ...key })).decapsulate(ciphertext, choice),
       ({ ciphertext, expanded }) => ml_kem768.decapsulate(ciphertext, expanded),
     ),
   ];

@@ -1,73 +1,78 @@
 // Montgomery multiplication. The product is gathered in 64-bit columns with no carries, then reduced in the same way.
 import {
-  assign,
-  type Routine,
+  type Address,
   forRange,
   i8x16,
   i32,
+  i32x4,
   i64,
   i64x2,
   type Kernel,
   memory,
+  type Routine,
   times,
   v128,
-  whileLoop,
+  type Variable,
+  type Vector,
 } from '../dsl/index.ts';
 import { squareColumns } from '../field/limbs.ts';
-import { HEADER, type Int, LIMB, modulusAt, ROWS, type Word } from './record.ts';
+import { HEADER, type Int, LIMB, type Modulus, modulusAt, ROWS, type Word } from './record.ts';
 
 const COLUMN = 8;
 const STRIDE = ROWS * LIMB;
 
 const loadRows = (limbs: Int): Word[] => times(ROWS, (i) => i64.load32(limbs, LIMB * i));
 
-/** Some of the products in column `k` of `factors` times `limbs`: those of the factors from `first` up to `last`. */
-const products = (factors: readonly Word[], limbs: Int, k: number, first: number, last: number): Word[] =>
-  times(last - first + 1, (i) => i64.mul(factors[first + i]!, i64.load32(limbs, LIMB * (k - first - i))));
+/** Each of the ROWS limbs at `limbs`, in all lanes of a vector. */
+const splatRows = (limbs: Int): Vector[] => times(ROWS, (i) => v128.load32Splat(limbs, LIMB * i));
 
-function addToColumn(columns: Int, k: number, terms: readonly Word[]): void {
-  i64.store(columns, COLUMN * k, i64.add(...terms, i64.load(columns, COLUMN * k)));
+/** Adds to four columns the products of each factor with the four limbs that `limbsFor` gives for its row. */
+function addProducts(columns: Address, factors: readonly Vector[], limbsFor: (row: number) => Vector): void {
+  const limbs = times(factors.length, limbsFor);
+  [i64x2.extmulLow, i64x2.extmulHigh].forEach((multiply, half) => {
+    const products = factors.map((factor, row) => multiply(factor, limbs[row]!));
+    v128.store(columns, 16 * half, i64x2.add(...products, v128.load(columns, 16 * half)));
+  });
 }
 
 /** Adds `factors` times the limbs from `start` up to `end` to the columns, all but the first ROWS of them. */
-function finishRows(columns: Int, factors: readonly Word[], start: Int, end: Int): void {
-  const [column, limb] = [i32.variable(columns), i32.variable(start)];
+function finishRows(columns: Int, factors: readonly Vector[], start: Int, end: Int): void {
+  const column = i32.variable(i32.add(columns, ROWS * COLUMN));
   const last = i32.sub(end, STRIDE);
-  whileLoop(
-    () => i32.ne(limb, last),
-    () => {
-      const [at, from] = [column.get(), limb.get()];
-      for (let k = ROWS; k < 2 * ROWS; k++) addToColumn(at, k, products(factors, from, k, 0, ROWS - 1));
-      assign([column, limb], [i32.add(at, ROWS * COLUMN), i32.add(from, STRIDE)]);
-    },
-  );
-  const at = column.get();
-  for (let k = ROWS; k < 2 * ROWS - 1; k++) addToColumn(at, k, products(factors, last, k, k - ROWS + 1, ROWS - 1));
+  forRange(start, last, STRIDE, (limbs) => {
+    addProducts(column.get(), factors, (row) => v128.load(limbs, STRIDE - LIMB * row));
+    column.set(i32.add(column, ROWS * COLUMN));
+  });
+  const top = v128.load(last);
+  addProducts(column.get(), factors.slice(1), (row) => i32x4.window(top, i8x16.const(0), ROWS - 1 - row));
 }
 
-function addRows(columns: Int, factors: readonly Word[], start: Int, end: Int): void {
-  for (const k of times(ROWS)) addToColumn(columns, k, products(factors, start, k, 0, k));
+function addRows(columns: Int, factors: readonly Vector[], start: Int, end: Int): void {
+  const bottom = v128.load(start);
+  addProducts(columns, factors, (row) => i32x4.window(i8x16.const(0), bottom, ROWS - row));
   finishRows(columns, factors, start, end);
 }
 
-/** Adds the multiple of m that clears the first ROWS columns. */
-function clearRows(record: Int, columns: Int): void {
-  const { size, width, mask, limbs } = modulusAt(record);
-  const inverse = i64.load32(record, HEADER.inverse);
+/** Adds the multiple of m that clears the first ROWS columns, and takes what they carry along in `carry`. */
+function clearRows({ size, width, mask, limbs }: Modulus, inverse: Word, columns: Int, carry: Variable<'i64'>): void {
+  const m = loadRows(limbs);
   const quotients: Word[] = [];
-  let carry: Word[] = [];
   for (const k of times(ROWS)) {
-    const column = i64.add(i64.load(columns, COLUMN * k), ...products(quotients, limbs, k, 0, k - 1), ...carry);
-    quotients.push(i64.and(i64.mul(column, inverse), mask));
-    carry = [i64.shr(i64.add(column, ...products(quotients, limbs, k, k, k)), width)];
+    const column = i64.add(i64.load(columns, COLUMN * k), ...quotients.map((q, i) => i64.mul(q, m[k - i]!)), carry);
+    const quotient = i64.and(i64.mul(column, inverse), mask);
+    quotients.push(quotient);
+    carry.set(i64.shr(i64.add(column, i64.mul(quotient, m[0]!)), width));
   }
-  addToColumn(columns, ROWS, carry);
-  finishRows(columns, quotients, limbs, i32.add(limbs, size));
+  finishRows(
+    columns,
+    quotients.map((quotient) => i32x4.splat(i32.wrap(quotient))),
+    limbs,
+    i32.add(limbs, size),
+  );
 }
 
 /** Moves each column's excess one place up, which makes room for as many products again. */
-function relieveColumns(record: Int, columns: number): void {
-  const { size, width, mask } = modulusAt(record);
+function relieveColumns({ size, width, mask }: Modulus, columns: number): void {
   const [masks, bits] = [i64x2.splat(mask), i32.wrap(width)];
   const below = v128.variable(i8x16.const(0));
   forRange(0, i32.shl(size, 2), 64, (at) => {
@@ -80,9 +85,7 @@ function relieveColumns(record: Int, columns: number): void {
   });
 }
 
-function carryOut(record: Int, out: Int, columns: number): void {
-  const { size, width, mask } = modulusAt(record);
-  const carry = i64.variable(0);
+function carryOut({ size, width, mask }: Modulus, out: Int, columns: number, carry: Variable<'i64'>): void {
   forRange(0, size, STRIDE, (at) => {
     const [from, to] = [i32.shl(i32.add(size, at), 1), i32.add(out, at)];
     for (const i of times(ROWS)) {
@@ -106,9 +109,10 @@ export function defineMontgomery(kernel: Kernel, columns: number): Montgomery {
   const columnAt = (at: Int): Int => i32.add(i32.shl(at, 1), columns);
 
   const reduce = kernel.func('reduce', { record: 'i32', out: 'i32' }, ({ record, out }) => {
-    relieveColumns(record, columns);
-    forRange(0, modulusAt(record).size, STRIDE, (at) => clearRows(record, columnAt(at)));
-    carryOut(record, out, columns);
+    const [m, inverse, carry] = [modulusAt(record), i64.load32(record, HEADER.inverse), i64.variable(0)];
+    relieveColumns(m, columns);
+    forRange(0, m.size, STRIDE, (at) => clearRows(m, inverse, columnAt(at), carry));
+    carryOut(m, out, columns, carry);
   });
 
   const multiply = kernel.export(
@@ -117,7 +121,7 @@ export function defineMontgomery(kernel: Kernel, columns: number): Montgomery {
     ({ record, out, a, b }) => {
       const { size } = modulusAt(record);
       forRange(0, i32.shl(size, 2), 64, (at) => memory.wipe(i32.add(at, columns), 64));
-      forRange(0, size, STRIDE, (at) => addRows(columnAt(at), loadRows(i32.add(a, at)), b, i32.add(b, size)));
+      forRange(0, size, STRIDE, (at) => addRows(columnAt(at), splatRows(i32.add(a, at)), b, i32.add(b, size)));
       reduce(record, out);
     },
   );
@@ -130,7 +134,7 @@ export function defineMontgomery(kernel: Kernel, columns: number): Montgomery {
       [...squareColumns(loadRows(i32.add(a, at))), 0].forEach((column, k) => i64.store(own, COLUMN * k, column));
     });
     forRange(0, i32.sub(size, STRIDE), STRIDE, (at) => {
-      const doubled = loadRows(i32.add(a, at)).map((limb) => i64.shl(limb, 1));
+      const doubled = splatRows(i32.add(a, at)).map((limb) => i32x4.shl(limb, 1));
       addRows(columnAt(i32.add(at, at, STRIDE)), doubled, i32.add(a, at, STRIDE), i32.add(a, size));
     });
     reduce(record, out);

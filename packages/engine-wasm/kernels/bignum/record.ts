@@ -9,7 +9,7 @@ export type Int = Value<'i32'>;
 export type Word = Value<'i64'>;
 
 export const LIMB = 4;
-/** The rows of a product that are added in one pass. Their factors stay in registers. */
+/** The limbs in a vector, and so the rows of a product that are added in one pass. */
 export const ROWS = 4;
 export const MOST_LIMBS = 2560;
 export const HEADER = { size: 0, width: 4, inverse: 8, limbs: 16 };

@@ -16,17 +16,13 @@ export function curve25519(kernel: Kernel): void {
   const order = new Field(kernel, scratch, curve25519Fields.order);
   const [coordinates, scalars] = [new Codec(field), new Codec(order)];
   const group = edwardsGroup(field);
-  const { multiply, multiplyGenerator } = defineMultiplier(kernel, scratch, group);
+  const { multiplyGenerator, combinePublic } = defineMultiplier(kernel, scratch, group);
 
   const [secret, point] = [scratch.take(32, 'secret'), scratch.take(32, 'point')];
   const [nonce, challenge] = [scratch.take(64, 'nonce'), scratch.take(64, 'challenge')];
   const signature = scratch.take(64, 'signature');
   const [signatureR, signatureS] = [signature, signature + 32];
-  const [result, other, addend] = [
-    scratch.take(group.pointSize),
-    scratch.take(group.pointSize),
-    scratch.take(group.pointSize),
-  ];
+  const [result, other] = [scratch.take(group.pointSize), scratch.take(group.pointSize)];
 
   const writeResult = kernel.func('writeResult', { bytes: 'i32' }, ({ bytes }) =>
     encodePoint(field, coordinates, bytes, extended(field, result)),
@@ -82,10 +78,7 @@ export function curve25519(kernel: Kernel): void {
     const isWeakKey = coordinates.isZero(extended(field, result).x);
     field.set(negate(key.x), key.x);
     field.set(negate(key.t), key.t);
-    multiply(other, scalars.encode(scalars.decodeWide(challenge)), other);
-    multiplyGenerator(result, signatureS);
-    group.toAddend(addend, other);
-    group.add(result, addend);
+    combinePublic(result, signatureS, scalars.encode(scalars.decodeWide(challenge)), other);
     writeResult(point);
     const isValidS = scalars.isEncodingOf(signatureS, scalars.decode(signatureS));
     return i32.and(isValidKey, not(isWeakKey), isValidS, equalBytes(point, signatureR, 32));

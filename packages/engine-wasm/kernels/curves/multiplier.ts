@@ -1,16 +1,6 @@
 // Scalar multiplication in constant time, with signed five-bit windows. The group's addition must be complete: it
 // takes equal points, opposite points and the identity alike, so no scalar is a special case.
-import {
-  type Address,
-  type Routine,
-  forRange,
-  i32,
-  type Kernel,
-  memory,
-  repeat,
-  type Value,
-  when,
-} from '../dsl/index.ts';
+import { type Address, forRange, i32, type Kernel, memory, repeat, type Value, when } from '../dsl/index.ts';
 import type { Bit } from '../secrets/bits.ts';
 import { lookUp } from '../secrets/lookup.ts';
 import type { Scratch } from '../secrets/scratch.ts';
@@ -37,11 +27,12 @@ const ROW = 2 ** (WINDOW - 1) + 1;
 /** Tabulating the generator costs about as much as this many multiplications, so a short run does without. */
 const USES_BEFORE_TABLE = 3;
 
+/** Scalars are little-endian bytes. */
 export interface Multiplier {
-  /** `(out, scalar, point)`, where the scalar is little-endian. */
-  readonly multiply: Routine;
-  /** `(out, scalar)` */
-  readonly multiplyGenerator: Routine;
+  readonly multiply: (out: Address, scalar: Address, point: Address) => void;
+  readonly multiplyGenerator: (out: Address, scalar: Address) => void;
+  /** `first` times the generator plus `second` times `point`, which is lost. Its time gives the scalars away. */
+  readonly combinePublic: (out: Address, first: Address, second: Address, point: Address) => void;
 }
 
 export function defineMultiplier(kernel: Kernel, scratch: Scratch, group: Group): Multiplier {
@@ -79,24 +70,38 @@ export function defineMultiplier(kernel: Kernel, scratch: Scratch, group: Group)
     return { magnitude: i32.shr(i32.add(folded, 1), 1), isNegative };
   }
 
-  const addDigit = kernel.func('addDigit', { sum: 'i32', row: 'i32', window: 'i32' }, ({ sum, row, window }) => {
-    const addend = scratch.take(pointSize);
+  const addend = scratch.take(pointSize);
+  const parameters = { sum: 'i32', row: 'i32', window: 'i32', isPublic: 'i32' } as const;
+  const addDigit = kernel.func('addDigit', parameters, ({ sum, row, window, isPublic }) => {
     const { magnitude, isNegative } = digitAt(window);
-    lookUp(addend, { start: row, entries: ROW, stride: pointSize }, magnitude, pointSize / 16);
-    group.negateAddendIf(isNegative, addend);
+    when(
+      isPublic,
+      () => {
+        copy(addend, i32.add(row, i32.mul(magnitude, pointSize)));
+        when(isNegative, () => group.negateAddendIf(isNegative, addend));
+      },
+      () => {
+        lookUp(addend, { start: row, entries: ROW, stride: pointSize }, magnitude, pointSize / 16);
+        group.negateAddendIf(isNegative, addend);
+      },
+    );
     group.add(sum, addend);
   });
 
-  const multiply = kernel.func('multiply', { out: 'i32', scalar: 'i32', point: 'i32' }, ({ out, scalar, point }) => {
-    const row = scratch.take(rowSize);
-    fillRow(row, point);
-    setScalar(scalar);
-    copy(out, group.identity);
-    repeat(windows, (i) => {
-      when(i, () => group.double(out, WINDOW));
-      addDigit(out, row, i32.sub(windows - 1, i));
-    });
-  });
+  const multiply = kernel.func(
+    'multiply',
+    { out: 'i32', scalar: 'i32', point: 'i32', isPublic: 'i32' },
+    ({ out, scalar, point, isPublic }) => {
+      const row = scratch.take(rowSize);
+      fillRow(row, point);
+      setScalar(scalar);
+      copy(out, group.identity);
+      repeat(windows, (i) => {
+        when(i, () => group.double(out, WINDOW));
+        addDigit(out, row, i32.sub(windows - 1, i), isPublic);
+      });
+    },
+  );
 
   // Row i holds multiples of 32^i times the generator, which leaves no doubling to do.
   const table = kernel.reserve(windows * rowSize);
@@ -111,20 +116,33 @@ export function defineMultiplier(kernel: Kernel, scratch: Scratch, group: Group)
   });
 
   const uses = kernel.reserve(4);
-  const multiplyGenerator = kernel.func('multiplyGenerator', { out: 'i32', scalar: 'i32' }, ({ out, scalar }) => {
-    const used = i32.load(uses);
-    when(i32.eq(used, USES_BEFORE_TABLE), () => fillTable());
-    when(i32.le(used, USES_BEFORE_TABLE), () => i32.store(uses, 0, i32.add(used, 1)));
-    when(
-      i32.lt(used, USES_BEFORE_TABLE),
-      () => multiply(out, scalar, group.generator),
-      () => {
-        setScalar(scalar);
-        copy(out, group.identity);
-        repeat(windows, (i) => addDigit(out, rowOf(i), i));
-      },
-    );
-  });
+  const multiplyGenerator = kernel.func(
+    'multiplyGenerator',
+    { out: 'i32', scalar: 'i32', isPublic: 'i32' },
+    ({ out, scalar, isPublic }) => {
+      const used = i32.load(uses);
+      when(i32.eq(used, USES_BEFORE_TABLE), () => fillTable());
+      when(i32.le(used, USES_BEFORE_TABLE), () => i32.store(uses, 0, i32.add(used, 1)));
+      when(
+        i32.lt(used, USES_BEFORE_TABLE),
+        () => multiply(out, scalar, group.generator, isPublic),
+        () => {
+          setScalar(scalar);
+          copy(out, group.identity);
+          repeat(windows, (i) => addDigit(out, rowOf(i), i, isPublic));
+        },
+      );
+    },
+  );
 
-  return { multiply, multiplyGenerator };
+  return {
+    multiply: (out, scalar, point) => multiply(out, scalar, point, 0),
+    multiplyGenerator: (out, scalar) => multiplyGenerator(out, scalar, 0),
+    combinePublic(out, first, second, point) {
+      multiply(point, second, point, 1);
+      multiplyGenerator(out, first, 1);
+      group.toAddend(addend, point);
+      group.add(out, addend);
+    },
+  };
 }

@@ -15,7 +15,7 @@ export function primeCurveKernel(kernel: Kernel, curveName: NistCurve): void {
   const [field, order] = [new Field(kernel, scratch, designs.field), new Field(kernel, scratch, designs.order)];
   const [coordinates, scalars] = [new Codec(field), new Codec(order)];
   const group = weierstrassGroup(field, coordinates, curve);
-  const { multiply, multiplyGenerator } = defineMultiplier(kernel, scratch, group);
+  const { multiply, multiplyGenerator, combinePublic } = defineMultiplier(kernel, scratch, group);
 
   const region = (name: string, count = 1): number => scratch.take(count * scalars.length, name);
   const io = { secret: region('secret'), x: region('x'), y: region('y'), r: region('r'), s: region('s') };
@@ -80,9 +80,8 @@ export function primeCurveKernel(kernel: Kernel, curveName: NistCurve): void {
     const [s, isValidS] = readScalar(io.s);
     const isValidKey = readPeer();
     const inverse = order.invert(s);
-    multiply(peer, scalars.encode(order.mul(r, inverse)), peer);
-    multiplyGenerator(result, scalars.encode(order.mul(scalars.decode(digest), inverse)));
-    group.add(result, peer);
+    const u1 = scalars.encode(order.mul(scalars.decode(digest), inverse));
+    combinePublic(result, u1, scalars.encode(order.mul(r, inverse)), peer);
     writeResult();
     return i32.and(isValidR, isValidS, isValidKey, scalars.isZero(sub(scalars.decode(io.x), r)));
   });

@@ -1,4 +1,4 @@
-import { type Routine, i32, i64, type Kernel, littleEndian, repeat, times, type Value, when } from '../dsl/index.ts';
+import { i64, type Kernel, littleEndian, type Routine, times, type Value } from '../dsl/index.ts';
 import { type Element, LIMB_BYTES, limbOf, limbsOf, Slot, weightOf } from './element.ts';
 import {
   centredDigits,
@@ -9,6 +9,7 @@ import {
   squareColumns,
   tighten,
 } from './limbs.ts';
+import { definePower, type Power } from './power.ts';
 import type { Reduction } from './reduction.ts';
 import type { Scratch } from '../secrets/scratch.ts';
 
@@ -30,7 +31,7 @@ export class Field {
   readonly one: Slot;
   readonly #multiply: Routine;
   readonly #square: Routine;
-  readonly #power: Routine;
+  readonly #power: Power;
 
   constructor(kernel: Kernel, scratch: Scratch, design: FieldDesign) {
     const { name, count } = design;
@@ -49,9 +50,7 @@ export class Field {
     this.#square = kernel.func(`${name}Square`, { out: 'i32', a: 'i32' }, ({ out, a }) => {
       new Slot(out).setLimbs(this.reduction.reduce(squareColumns(read(a))));
     });
-    this.#power = kernel.func(`${name}Power`, { out: 'i32', a: 'i32', digits: 'i32', length: 'i32' }, (values) =>
-      this.#emitPower(new Slot(values.out), new Slot(values.a), values.digits, values.length),
-    );
+    this.#power = definePower(this);
   }
 
   temporary(): Slot {
@@ -97,8 +96,7 @@ export class Field {
 
   /** The exponent is public. */
   power(a: Slot, exponent: bigint, into = this.temporary()): Slot {
-    const digits = Array.from(exponent.toString(16), (digit) => Number.parseInt(digit, 16));
-    this.#power(into.address, a.address, this.kernel.data(digits), digits.length);
+    this.#power(into, a, exponent);
     return into;
   }
 
@@ -135,20 +133,5 @@ export class Field {
   #store(a: Element, into: Slot): Slot {
     for (const i of times(this.design.count)) into.setLimb(i, limbOf(a, i));
     return into;
-  }
-
-  /** Left to right, a hexadecimal digit at a time. */
-  #emitPower(out: Slot, a: Slot, digits: Value<'i32'>, length: Value<'i32'>): void {
-    const table = this.scratch.take(15 * this.size);
-    const powers = (index: Value<'i32'>, ahead = 0): Slot =>
-      new Slot(i32.mul(index, this.size), table + ahead * this.size);
-    const first = this.set(a, new Slot(table));
-    repeat(14, (i) => this.mul(powers(i), first, powers(i, 1)));
-    this.set(this.one, out);
-    repeat(length, (i) => {
-      times(4, () => this.square(out, out));
-      const digit = i32.load8(i32.add(digits, i));
-      when(digit, () => this.mul(out, powers(i32.sub(digit, 1)), out));
-    });
   }
 }

@@ -12,6 +12,8 @@ import {
   memory,
   times,
   v128,
+  type Operand,
+  type Variable,
   type Vector,
   when,
 } from '../dsl/index.ts';
@@ -37,6 +39,7 @@ export class Sampler {
   readonly state: number;
   readonly #kernel: Kernel;
   readonly #permute: () => void;
+  readonly #absorb: Routine;
   readonly #stream: number;
 
   constructor(kernel: Kernel, scratch: Scratch) {
@@ -44,21 +47,12 @@ export class Sampler {
     this.state = scratch.take(STATE_SIZE);
     this.#stream = scratch.take(2 * PRF.rate + OVERRUN);
     this.#permute = kernel.func('keccak', {}, () => keccak(kernel, this.state, scratch.take(STATE_SIZE)));
+    this.#absorb = this.#defineAbsorb();
   }
 
   /** Hashes `length` bytes, a multiple of 8, and then the bytes of `extra`. */
   hash({ rate, suffix }: Sponge, input: Address, length: number, extra: readonly Address[] = []): void {
-    const rest = length % rate;
-    memory.wipe(this.state, STATE_SIZE);
-    forRange(0, length - rest, rate, (at) => {
-      this.#absorb(i32.add(input, at), rate);
-      this.#permute();
-    });
-    this.#absorb(i32.add(input, length - rest), rest);
-    const ending = [...extra, suffix].map((byte, i) => i64.shl(i64.extend(byte), 8 * i));
-    i64.store(this.state, rest, i64.xor(i64.load(this.state, rest), ...ending));
-    i64.store(this.state, rate - 8, i64.xor(i64.load(this.state, rate - 8), 1n << 63n));
-    this.#permute();
+    this.#absorb(input, length, rate, i32.or(...[...extra, suffix].map((byte, i) => i32.shl(byte, 8 * i))));
   }
 
   /** Algorithm 7, as `(polynomial, seed, first, second)`. The seed is public. It may write 6 bytes too many. */
@@ -68,10 +62,7 @@ export class Sampler {
       this.hash(XOF, seed, SEED, [first, second]);
       const [next, at] = [i32.variable(polynomial), i32.variable(0)];
       doWhile(() => {
-        when(i32.eq(at, XOF.rate), () => {
-          this.#permute();
-          at.set(0);
-        });
+        this.#permuteIfFull(at, XOF.rate);
         const word = i64.load(at, this.state);
         for (const candidate of times(4, (i) => i32.and(i32.wrap(i64.shr(word, 12 * i)), 0xfff))) {
           i32.store16(next, 0, candidate);
@@ -99,9 +90,30 @@ export class Sampler {
     );
   }
 
-  #absorb(input: Address, length: number): void {
-    for (let at = 0; at < length; at += 8)
-      i64.store(this.state, at, i64.xor(i64.load(this.state, at), i64.load(input, at)));
+  /** `(input, length, rate, ending)`, where `ending` holds the last few bytes and the start of the padding. */
+  #defineAbsorb(): Routine {
+    const parameters = { input: 'i32', length: 'i32', rate: 'i32', ending: 'i32' } as const;
+    const xorLane = (at: Address, lane: Operand<'i64'>): void =>
+      i64.store(at, this.state, i64.xor(i64.load(at, this.state), lane));
+    return this.#kernel.func('absorb', parameters, ({ input, length, rate, ending }) => {
+      memory.wipe(this.state, STATE_SIZE);
+      const at = i32.variable(0);
+      forRange(input, i32.add(input, length), 8, (word) => {
+        xorLane(at, i64.load(word));
+        at.set(i32.add(at, 8));
+        this.#permuteIfFull(at, rate);
+      });
+      xorLane(at, i64.extend(ending));
+      xorLane(i32.sub(rate, 8), 1n << 63n);
+      this.#permute();
+    });
+  }
+
+  #permuteIfFull(at: Variable<'i32'>, rate: Address): void {
+    when(i32.eq(at, rate), () => {
+      this.#permute();
+      at.set(0);
+    });
   }
 }
 

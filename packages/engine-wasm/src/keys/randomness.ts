@@ -5,7 +5,25 @@ import { sha512 } from './sha512.ts';
 const SHA512_SIZE = 64;
 const FRESH_BYTES = 32;
 
-export const random = randomFrom(crypto);
+/** A call to the platform's generator costs as much as an ML-KEM encapsulation, so short requests share one. */
+const POOL_SIZE = 2048;
+
+const generate = randomFrom(crypto);
+const pool = new Uint8Array(POOL_SIZE);
+let used = POOL_SIZE;
+
+/** Fills `output` with secure random bytes, of which no copy is kept. */
+export function random(output: Uint8Array): void {
+  if (output.length > POOL_SIZE / 8) return generate(output);
+  if (used + output.length > POOL_SIZE) {
+    generate(pool);
+    used = 0;
+  }
+  for (let i = 0; i < output.length; i++, used++) {
+    output[i] = pool[used]!;
+    pool[used] = 0;
+  }
+}
 
 export function randomBytes(length: number): Uint8Array {
   const bytes = new Uint8Array(length);
