@@ -1,0 +1,85 @@
+import { spawnSync } from 'node:child_process';
+import { appendFileSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { random } from '../messages.js';
+
+const CLI = fileURLToPath(new URL('../../packages/cli/bin/cipherbay.js', import.meta.url));
+const KEYING = ['-K', '42'.repeat(32), '-iv', '24'.repeat(16)];
+const REPORT_MEMORY = 'data:text/javascript,process.on("exit", () => console.error(process.resourceUsage().maxRSS))';
+
+const hasOpenssl = spawnSync('openssl', ['version']).status === 0;
+const folder = mkdtempSync(join(tmpdir(), 'cipherbay-bench-'));
+process.on('exit', () => rmSync(folder, { recursive: true }));
+process.on('SIGINT', () => process.exit(130));
+
+const small = join(folder, 'small');
+writeFileSync(small, random(1000));
+
+let large;
+function largeFile() {
+  if (large) return large;
+  large = join(folder, 'large');
+  const part = random(10_000_000);
+  for (let i = 0; i < 100; i++) appendFileSync(large, part);
+  return large;
+}
+
+/** Runs a program with its output thrown away, and returns what it wrote to standard error. */
+function run(program, args) {
+  const { status, stderr } = spawnSync(program, args, { stdio: ['ignore', 'ignore', 'pipe'], encoding: 'utf8' });
+  if (status !== 0) throw new Error(`${program} ${args.join(' ')} failed: ${stderr}`);
+  return stderr;
+}
+
+const wallTime = (program, args) => () => {
+  const start = performance.now();
+  run(program, args);
+  return performance.now() - start;
+};
+
+const cipherbay = (...args) => wallTime(process.execPath, [CLI, ...args]);
+
+const startUp = {
+  name: 'dgst on a small file, from cold',
+  reports: 'ms',
+  rounds: 11,
+  targets: ['cipherbay', '-engine wasm', '-engine js'].map((of) => ({ of, over: 'node -e 0' })),
+  contenders: () => ({
+    cipherbay: cipherbay('dgst', small),
+    '-engine wasm': cipherbay('dgst', '-engine', 'wasm', small),
+    '-engine js': cipherbay('dgst', '-engine', 'js', small),
+    'node -e 0': wallTime(process.execPath, ['-e', '0']),
+  }),
+};
+
+const TASKS = {
+  'dgst -sha256': (file) => ['dgst', '-sha256', file],
+  'enc -aes-256-cbc': (file) => ['enc', '-aes-256-cbc', ...KEYING, '-in', file],
+  'enc -aes-256-ctr': (file) => ['enc', '-aes-256-ctr', ...KEYING, '-in', file],
+};
+
+const throughput = (task) => ({
+  name: `${task} on 1 GB`,
+  reports: 'ms',
+  rounds: 3,
+  targets: [{ of: 'cipherbay', over: 'openssl', atMost: 1.25 }],
+  contenders() {
+    const args = TASKS[task](largeFile());
+    return { cipherbay: cipherbay(...args), openssl: hasOpenssl && wallTime('openssl', args) };
+  },
+});
+
+const memory = (task) => ({
+  name: `${task}, peak memory`,
+  reports: 'MB',
+  rounds: 1,
+  targets: [{ of: 'on 1 GB', over: 'on 1 kB' }],
+  contenders() {
+    const peak = (file) => () => Number(run(process.execPath, ['--import', REPORT_MEMORY, CLI, ...TASKS[task](file)])) * 1.024e-3;
+    return { 'on 1 GB': peak(largeFile()), 'on 1 kB': peak(small) };
+  },
+});
+
+export default [startUp, ...Object.keys(TASKS).map(throughput), ...['dgst -sha256', 'enc -aes-256-ctr'].map(memory)];
