@@ -1,11 +1,8 @@
 import type { Engine } from '@cipherbay/core';
-import { randomFrom } from '@cipherbay/core/internal';
 import { cipherTables } from './ciphers/index.ts';
-import { digests } from './digests/index.ts';
-import { probe } from './generated/probe.ts';
-import { checkSupport } from './kernel.ts';
-import { shortCalls } from './short-calls.ts';
+import { wasmDigestEngine } from './digests/engine.ts';
 import { keyAlgorithms } from './keys/table.ts';
+import { shortCalls } from './short-calls.ts';
 
 /**
  * The `wasm` engine: constant-time WebAssembly SIMD kernels, each compiled when it is first used.
@@ -16,13 +13,10 @@ import { keyAlgorithms } from './keys/table.ts';
  */
 export function wasmEngine(): Engine {
   return {
-    id: 'wasm',
+    ...wasmDigestEngine(),
     name: 'WebAssembly SIMD kernels',
-    init: () => checkSupport(probe),
     shortCalls: shortCalls(),
-    digests,
     ...cipherTables(),
     keys: keyAlgorithms(),
-    random: randomFrom(crypto),
   };
 }
