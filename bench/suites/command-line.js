@@ -77,7 +77,8 @@ const memory = (task) => ({
   rounds: 1,
   targets: [{ of: 'on 1 GB', over: 'on 1 kB' }],
   contenders() {
-    const peak = (file) => () => Number(run(process.execPath, ['--import', REPORT_MEMORY, CLI, ...TASKS[task](file)])) * 1.024e-3;
+    const peak = (file) => () =>
+      Number(run(process.execPath, ['--import', REPORT_MEMORY, CLI, ...TASKS[task](file)])) * 1.024e-3;
     return { 'on 1 GB': peak(largeFile()), 'on 1 kB': peak(small) };
   },
 });
