@@ -25,6 +25,7 @@ export { CertificateRequest } from './x509/request.ts';
 export type { SignatureOptions } from './x509/signed.ts';
 export type { TrustSettings } from './x509/trust-settings.ts';
 export { createCrl, type CrlOptions, type Revocation } from './issuing/create-crl.ts';
+export { createDeltaCrl, type DeltaCrlOptions } from './issuing/create-delta-crl.ts';
 export { createRequest, type RequestOptions } from './issuing/create-request.ts';
 export { issueCertificate, type IssueOptions } from './issuing/issue-certificate.ts';
 export type { SigningOptions } from './issuing/sign.ts';

@@ -2,7 +2,6 @@
 export { extensionList, readExtensions } from './extensions/extensions.ts';
 export { addDays, mergeExtensions, randomSerialNumber } from './issuing/defaults.ts';
 export { toPublicKeyInfo } from './issuing/sign.ts';
-export { withTrustSettings } from './x509/certificate.ts';
 export { purposes } from './x509/purposes.ts';
 export { nameFromLines, stringTags } from './config/names.ts';
 export { revocationReasons } from './extensions/revocation.ts';
@@ -12,3 +11,5 @@ export { slashName } from './text/name.ts';
 export { signatureText } from './text/signature.ts';
 export { attributeLines, describeValue, keyAttributesOf } from './pkcs12/describe.ts';
 export { certificateOfKey } from './pkcs12/write.ts';
+export { alterCertificate, alterRequest, withBadSignature } from './x509/alter.ts';
+export { EXTENSION_REQUESTS } from './x509/request.ts';

@@ -47,6 +47,9 @@ export const commands: Readonly<Record<string, CommandRow>> = {
   verify: row('Check whether certificates are trusted', () => import('./certificates/verify.ts')),
   rehash: row('Link the certificates of a directory under their hashes', () => import('./certificates/rehash.ts')),
   pkcs12: row('Read and write PKCS#12 files (.p12, .pfx)', () => import('./certificates/pkcs12/index.ts')),
+  req: row('Make, print or verify a certificate request, or make a certificate', () => import('./certificates/req.ts')),
+  x509: row('Print, convert or sign a certificate', () => import('./certificates/x509.ts')),
+  crl: row('Print, convert or verify a certificate revocation list', () => import('./certificates/crl.ts')),
 
   // CA and mail
 

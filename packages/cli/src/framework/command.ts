@@ -40,6 +40,8 @@ export interface GivenFlag {
   /** The flag's own name, even where an alias was typed. */
   readonly name: string;
   readonly value: string | number | true;
+  /** For a flag that names an algorithm, that name as it was typed. */
+  readonly typed?: string;
 }
 
 /** What every command can use. */

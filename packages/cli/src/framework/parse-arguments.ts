@@ -80,7 +80,7 @@ export function resolveFlags(command: Command, parsed: ParsedArguments, catalogu
     if (!('unknown' in flag)) return flag;
     const info = catalogue.find(flag.unknown);
     const name = flagFor(info?.kind);
-    if (info && name) return { name, value: info.name };
+    if (info && name) return { name, value: info.name, typed: flag.unknown };
     if (ABSENT_ALGORITHMS.test(flag.unknown)) {
       throw new CipherbayError(
         'ERR_UNSUPPORTED',

@@ -16,19 +16,11 @@ function sectionEntries(config: Config, section: string | undefined): Entry[] {
   });
 }
 
-/** Each line is an OID, a short name and a long name. */
-function fileEntries(contents: string | Uint8Array): Entry[] {
-  const lines = (typeof contents === 'string' ? contents : decodeText(contents)).split(/\r\n?|\n/);
-  return lines.flatMap((line) => {
-    const [, oid, shortName, longName] = /^([\d.]+)\s+(\S+)(.*)$/.exec(line.trim()) ?? [];
-    return oid && shortName ? [{ oid, shortName, longName: longName?.trim() || shortName }] : [];
-  });
-}
-
 /** The built-in names of OIDs, with those of the config's `oid_section` and of the contents of its `oid_file`. */
-export function configuredOids(config: Config, { oidFile = '' }: { oidFile?: string | Uint8Array } = {}): OidTable {
+export function configuredOids(config: Config, { oidFile }: { readonly oidFile?: Uint8Array } = {}): OidTable {
   const modules = config.get('default', 'openssl_conf');
   const sections = new Set([modules && config.get(modules, 'oid_section'), config.get('default', 'oid_section')]);
-  const added = [...fileEntries(oidFile), ...[...sections].flatMap((section) => sectionEntries(config, section))];
-  return added.length > 0 ? oids.with(added) : oids;
+  const added = [...sections].flatMap((section) => sectionEntries(config, section));
+  const known = oidFile ? oids.withFile(decodeText(oidFile)) : oids;
+  return added.length > 0 ? known.with(added) : known;
 }

@@ -66,6 +66,26 @@ function crlExtensions(registry: Registry, options: CrlOptions, thisUpdate: Date
   return mergeExtensions(standard, options.extensions);
 }
 
+interface CrlHeader extends Pick<Crl, 'issuer' | 'thisUpdate' | 'nextUpdate'> {
+  readonly extensions: readonly Extension[];
+}
+
+export async function signCrl(
+  registry: Registry,
+  header: CrlHeader,
+  revoked: Iterable<Revocation>,
+  options: SigningOptions,
+): Promise<Crl> {
+  const dates = [der.time(header.thisUpdate), header.nextUpdate && der.time(header.nextUpdate)];
+  const entries = encodeEntries(revoked, header.thisUpdate);
+  const extensions = encodeExtensions(header.extensions);
+  const version = extensions || entries.hasExtensions ? der.integer(1) : undefined;
+  const signed = await sign(registry, options, (algorithm) =>
+    der.sequence(version, algorithm, header.issuer.der, ...dates, entries.list, der.explicit(0, extensions)),
+  );
+  return new Crl(signed);
+}
+
 /**
  * Makes and signs a CRL. It is of version 1 only if nothing in it has an extension.
  *
@@ -77,12 +97,11 @@ export async function createCrl(registry: Registry, options: CrlOptions): Promis
   const { issuer, thisUpdate = new Date(), days = 7, nextUpdate = addDays(thisUpdate, days) } = options;
   checkIssuerKey(registry, issuer, options.key);
   if (nextUpdate < thisUpdate) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'nextUpdate is before thisUpdate');
-  const dates = [der.time(thisUpdate), der.time(nextUpdate)];
-  const entries = encodeEntries(options.revoked ?? [], thisUpdate);
-  const extensions = encodeExtensions(crlExtensions(registry, options, thisUpdate));
-  const version = extensions || entries.hasExtensions ? der.integer(1) : undefined;
-  const signed = await sign(registry, options, (algorithm) =>
-    der.sequence(version, algorithm, issuer.subject.der, ...dates, entries.list, der.explicit(0, extensions)),
+  const extensions = crlExtensions(registry, options, thisUpdate);
+  return signCrl(
+    registry,
+    { issuer: issuer.subject, thisUpdate, nextUpdate, extensions },
+    options.revoked ?? [],
+    options,
   );
-  return new Crl(signed);
 }

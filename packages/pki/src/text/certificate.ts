@@ -87,7 +87,7 @@ function attributeValue(der: Uint8Array): string {
 
 function attributeFields({ attributes }: CertificateRequest, { oids }: Style): string {
   const lines = attributes
-    .filter(({ oid }) => !EXTENSION_REQUESTS.some((holder) => holder === oid))
+    .filter(({ oid }) => !EXTENSION_REQUESTS.includes(oid))
     .flatMap(({ oid, values }) => values.map((value) => `${oids.longName(oid).padEnd(25)}:${attributeValue(value)}`));
   const shown = attributes.length > 0 ? lines : ['(none)'];
   return `        Attributes:\n${shown.map((line) => `${spaces(12)}${line}\n`).join('')}`;

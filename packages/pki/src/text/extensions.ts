@@ -1,8 +1,9 @@
 import { CipherbayError } from '@cipherbay/core';
-import { parseAsn1 } from '@cipherbay/core/asn1';
+import { describeNode, parseAsn1, walkAsn1 } from '@cipherbay/core/asn1';
+import { concatBytes } from '@cipherbay/core/bytes';
 import { hexDump } from '@cipherbay/core/internal';
 import type { Extension } from '../extensions/extensions.ts';
-import { spaces, upperHex } from './characters.ts';
+import { bytesAsText, encodeText, fieldText, spaces, upperHex } from './characters.ts';
 import { printers } from './extensions/table.ts';
 import { type Style, styleOf, type TextOptions } from './style.ts';
 
@@ -24,10 +25,18 @@ function dotted(bytes: Uint8Array): string {
   return Array.from(bytes, (byte) => (isShown(byte) ? String.fromCharCode(byte) : '.')).join('');
 }
 
-function unknownValue({ oid, value }: Extension, pad: string, { fields }: Style): string {
+function structure(value: Uint8Array, oids: Style['oids']): string {
+  const escape = (text: string): string => fieldText(encodeText(text));
+  const lines = Array.from(walkAsn1(value), (node) =>
+    describeNode(node, { indent: true, dump: Infinity, oids, escape }),
+  );
+  return bytesAsText(concatBytes(lines));
+}
+
+function unknownValue({ oid, value }: Extension, pad: string, { fields, oids }: Style): string {
   if (fields.has('ext_error')) return pad + (printers.has(oid) ? '<Parse Error>' : '<Not Supported>');
   if (fields.has('ext_dump')) return hexDump(value, pad.length);
-  return pad + dotted(value);
+  return (fields.has('ext_parse') ? unlessDamaged(() => structure(value, oids)) : undefined) ?? pad + dotted(value);
 }
 
 function valueText(extension: Extension, pad: string, style: Style): string {

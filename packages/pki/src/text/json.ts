@@ -79,7 +79,7 @@ export function requestJson(registry: Registry, request: CertificateRequest): Js
     subject: request.subject.toString(),
     publicKey: publicKeyJson(registry, request),
     attributes: request.attributes
-      .filter(({ oid }) => !EXTENSION_REQUESTS.some((holder) => holder === oid))
+      .filter(({ oid }) => !EXTENSION_REQUESTS.includes(oid))
       .map(({ oid, values }) => ({ name: oids.find(oid)?.shortName, oid, values: values.map(attributeValue) })),
     extensions: Array.from(request.extensions, extensionJson),
     ...signatureJson(request),

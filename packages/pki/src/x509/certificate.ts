@@ -120,6 +120,6 @@ export class Certificate extends Signed {
 }
 
 /** The body of a `TRUSTED CERTIFICATE`. */
-export function withTrustSettings({ der, trust }: Certificate): Uint8Array {
+function withTrustSettings({ der, trust }: Certificate): Uint8Array {
   return trust ? concatBytes([der, trustSettings.write(trust)]) : der;
 }

@@ -9,7 +9,7 @@ import { type PublicKeyInfo, publicKeyOf, readPublicKeyInfo } from './public-key
 import { type SignatureOptions, Signed } from './signed.ts';
 
 /** The attributes that hold extensions: that of RFC 2985 section 5.4.2, and Microsoft's from before it. */
-export const EXTENSION_REQUESTS = ['1.2.840.113549.1.9.14', '1.3.6.1.4.1.311.2.1.14'] as const;
+export const EXTENSION_REQUESTS: readonly [string, string] = ['1.2.840.113549.1.9.14', '1.3.6.1.4.1.311.2.1.14'];
 
 /** A PKCS#10 certificate request, RFC 2986. Like a `Certificate`, it is decoded as it is used. */
 export class CertificateRequest extends Signed {

@@ -6,6 +6,7 @@ import { describeParameters, type KeyParameters, writeKeyParameters } from '@cip
 import { type Flags, type FlagValues, usageError } from '../../framework/command.ts';
 import { inFlag, jsonFlag, outFlag } from '../../framework/common-flags.ts';
 import type { Output } from '../../io/output.ts';
+import { cRows } from '../../io/c-array.ts';
 
 export type Group = Exclude<KeyParameters, { type: 'ec' }>;
 
@@ -27,10 +28,7 @@ export function bitsOperand(text: string | undefined): number | undefined {
 }
 
 function cArray(name: string, value: bigint): string {
-  const bytes = Array.from(bigIntToBytes(value), (byte) => `0x${toHex(Uint8Array.of(byte)).toUpperCase()}`);
-  const rows = Array.from({ length: Math.ceil(bytes.length / 10) }, (_, i) =>
-    bytes.slice(10 * i, 10 * i + 10).join(', '),
-  );
+  const rows = cRows(bigIntToBytes(value));
   return `    static unsigned char ${name}[] = {\n        ${rows.join(',\n        ')}\n    };`;
 }
 

@@ -1,0 +1,100 @@
+// What the commands that make certificates and requests have in common.
+
+import type { OidTable } from '@cipherbay/core/asn1';
+import type { Config } from '@cipherbay/core/config';
+import type { PrivateKey } from '@cipherbay/core/keys';
+import { CipherbayError } from '@cipherbay/core';
+import {
+  type Certificate,
+  type CertificateRequest,
+  type Extensions,
+  Name,
+  nameAttribute,
+  type SigningOptions,
+} from '@cipherbay/pki';
+import { configuredOids } from '@cipherbay/pki/config';
+import { splitSlashName } from '@cipherbay/pki/internal';
+import { type Flags, type Services, usageError } from '../framework/command.ts';
+import { loadCertificate } from '../io/certificates.ts';
+import type { Io } from '../io/io.ts';
+import { keyUri, loadPrivateKey } from '../io/keys.ts';
+import { signatureParams } from '../keys/scheme-options.ts';
+
+export const issuingFlags = {
+  subj: { value: 'name', help: 'Set the subject, as /type=value/type=value' },
+  set_serial: { value: 'number', help: 'Serial number, in decimal or with 0x; random by default' },
+  copy_extensions: {
+    value: 'mode',
+    choices: ['none', 'copy', 'copyall'],
+    help: 'Carry extensions over between a request and a certificate; none by default',
+  },
+  CA: { value: 'file', help: 'Issue under this CA certificate' },
+  CAkey: { value: 'file', help: "The CA's key; by default it is in the -CA file" },
+  digest: { any: 'digest', help: 'Use this digest, such as -sha384' },
+  vfyopt: { value: 'name:value', repeat: true, help: 'Checked as -sigopt is; a request names its own parameters' },
+} as const satisfies Flags;
+
+export const DEFAULT_DAYS = 30;
+
+/** A digest that the user names is the opt-in that the library asks for. */
+export function signingWith(key: PrivateKey, sigopt: readonly string[], digest: string | undefined): SigningOptions {
+  return { key, signature: signatureParams(key.publicKey, sigopt, { digest }), insecureAllowWeakDigest: true };
+}
+
+export function parseSerial(text: string | undefined): bigint | undefined {
+  if (text === undefined) return undefined;
+  if (!/^-?(?:\d+|0x[\da-f]+)$/i.test(text))
+    throw usageError(`-set_serial takes a decimal number, or hex after 0x, not "${text}"`);
+  return text.startsWith('-') ? -BigInt(text.slice(1)) : BigInt(text);
+}
+
+/** The names of OIDs, with those that a config adds. */
+export function oidsOf(io: Io, config: Config): OidTable {
+  const file = config.get('default', 'oid_file');
+  return configuredOids(config, { oidFile: file === undefined ? undefined : io.read(file) });
+}
+
+/** The argument of `-subj`. As in OpenSSL, an empty value or an unknown type is left out with a warning. */
+export function parseSubject(io: Io, text: string, oids: OidTable, tags?: readonly number[]): Name {
+  const rdns = splitSlashName(text).map((pairs) =>
+    pairs.flatMap(([type, value]) => {
+      const oid = /^[\d.]+$/.test(type) ? type : oids.find(type)?.oid;
+      if (oid && value) return [nameAttribute(oid, value, tags)];
+      io.warn(
+        `warning: ${type} is left out of the subject: ${oid ? 'it has no value' : 'it is not a known attribute'}`,
+      );
+      return [];
+    }),
+  );
+  return Name.from(rdns.filter(({ length }) => length > 0));
+}
+
+export async function loadIssuer(
+  services: Services,
+  { CA, CAkey }: { readonly CA: string; readonly CAkey: string | undefined },
+  password: Uint8Array | undefined,
+): Promise<{ issuer: Certificate; key: PrivateKey }> {
+  const issuer = await loadCertificate(services, CA, { password });
+  const beside = keyUri(services, CA)?.replace(/\btype=cert\b/, 'type=private') ?? CA;
+  return { issuer, key: await loadPrivateKey(services, CAkey ?? beside, { password }) };
+}
+
+/** Fails unless the request is signed by its own key. */
+export async function checkRequest(
+  { registry }: Services,
+  request: CertificateRequest,
+  vfyopt: readonly string[],
+): Promise<void> {
+  if (vfyopt.length > 0) signatureParams(request.publicKey(registry), vfyopt, { verifying: true });
+  if (await request.verify(registry, { insecureAllowWeakDigest: true })) return;
+  throw new CipherbayError(
+    'ERR_BAD_SIGNATURE',
+    'certificate request self-signature verify failure: it does not match the contents',
+  );
+}
+
+/** Clients match host names against subjectAltName alone, so a certificate that lost it is of no use to a server. */
+export function warnIfNamesDropped(io: Io, request: CertificateRequest, issued: Extensions): void {
+  if (!request.extensions.find('subjectAltName') || issued.find('subjectAltName')) return;
+  io.warn("warning: the request's subjectAltName is not in the certificate; -copy_extensions copy keeps it");
+}

@@ -1,0 +1,56 @@
+import { nameoptFlag, outformFlag } from '../../certificates/printing.ts';
+import { issuingFlags } from '../../certificates/signing.ts';
+import type { Flags, Invocation } from '../../framework/command.ts';
+import { inFlag, jsonFlag, outFlag } from '../../framework/common-flags.ts';
+import { certificateForm } from '../../io/certificates.ts';
+import { keyformFlag } from '../../io/keys.ts';
+import { passinFlag, passoutFlag } from '../../io/password.ts';
+import { pkeyoptFlag } from '../../keys/generation-options.ts';
+import { sigoptFlag } from '../../keys/scheme-options.ts';
+
+export const reqFlags = {
+  ...inFlag,
+  inform: certificateForm,
+  verify: { help: "Check the request's signature" },
+  ...outFlag,
+  ...outformFlag,
+  noout: { help: 'Write no request or certificate' },
+  newhdr: { help: 'Label the PEM block NEW CERTIFICATE REQUEST' },
+
+  text: { help: 'Print the request or certificate as text' },
+  ...jsonFlag,
+  reqopt: { value: 'options', repeat: true, help: 'What -text leaves out or dumps: no_pubkey, ext_dump...' },
+  ...nameoptFlag,
+  subject: { help: 'Print the subject' },
+  pubkey: { help: 'Print the public key' },
+  modulus: { help: 'Print the RSA modulus' },
+  verbose: { help: 'Say which config file is used' },
+
+  new: { help: 'Make a new request' },
+  config: { value: 'file', help: 'Config file; none is needed' },
+  section: { value: 'name', help: 'Section of the config file; req by default' },
+  batch: { help: 'Take the defaults instead of prompting' },
+  utf8: { help: 'Field values are UTF-8, as they always are' },
+  'multivalue-rdn': { help: 'A + in -subj joins attributes, as it always does' },
+  addext: { value: 'name=value', repeat: true, help: 'Add an extension, such as subjectAltName=DNS:example.com' },
+  reqexts: { value: 'section', help: 'Section of extensions for a request' },
+  ...sigoptFlag,
+
+  key: { value: 'file', help: 'Private key; without it a new one is generated' },
+  ...keyformFlag,
+  ...passinFlag,
+  newkey: { value: 'kind', help: 'Generate a key: rsa:BITS, ec, ed25519, ALGORITHM:FILE or param:FILE' },
+  ...pkeyoptFlag,
+  keygen_engine: { value: 'id', help: 'Generate the key with this engine' },
+  keyout: { value: 'file', help: 'Write the private key here, or generate it in a token under this pkcs11: URI' },
+  ...passoutFlag,
+  noenc: { aliases: ['nodes'], help: 'Do not encrypt the private key' },
+
+  x509: { help: 'Make a certificate instead of a request' },
+  ...issuingFlags,
+  days: { value: 'number', integer: { min: 1 }, help: 'Days of validity; 30 by default' },
+  extensions: { value: 'section', help: 'Section of extensions for a certificate' },
+  precert: { help: 'Add the poison extension of a Certificate Transparency precertificate' },
+} as const satisfies Flags;
+
+export type ReqCall = Invocation<typeof reqFlags>;

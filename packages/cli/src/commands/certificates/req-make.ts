@@ -1,0 +1,129 @@
+import { CipherbayError } from '@cipherbay/core';
+import { parseConfig } from '@cipherbay/core/config';
+import type { PrivateKey } from '@cipherbay/core/keys';
+import {
+  type Certificate,
+  type CertificateRequest,
+  createRequest,
+  issueCertificate,
+  type SigningOptions,
+} from '@cipherbay/pki';
+import { ExtensionBuilder, type ExtensionContext } from '@cipherbay/pki/config';
+import { alterRequest, EXTENSION_REQUESTS, randomSerialNumber } from '@cipherbay/pki/internal';
+import { DEFAULT_DAYS, loadIssuer, parseSerial, signingWith, warnIfNamesDropped } from '../../certificates/signing.ts';
+import { usageError } from '../../framework/command.ts';
+import type { Settings } from './req-config.ts';
+import type { ReqCall } from './req-flags.ts';
+import type { Passwords } from './req-key.ts';
+import { askAttributes, askSubject, givenSubject } from './req-subject.ts';
+
+export interface Materials {
+  readonly settings: Settings;
+  readonly passwords: Passwords;
+  readonly key: PrivateKey | undefined;
+  /** The request that was read, unless a new one is being made. */
+  readonly input: CertificateRequest | undefined;
+}
+
+function signing({ flags }: ReqCall, settings: Settings, key: PrivateKey): SigningOptions {
+  const configured = settings.get('default_md');
+  return signingWith(key, flags.sigopt, flags.digest ?? (configured === 'default' ? undefined : configured));
+}
+
+/** The lines of `-addext`, each of which is read as a line of a config file. */
+function addedExtensions({ flags, io }: ReqCall): Map<string, string> {
+  const added = new Map<string, string>();
+  for (const text of flags.addext) {
+    if (!text.includes('=')) throw usageError(`-addext takes name=value, not "${text}"`);
+    for (const [name, value] of parseConfig(text, { name: '-addext', env: io.env }).section('default')) {
+      if (added.has(name)) throw usageError(`duplicate extension: -addext names ${name} twice`);
+      added.set(name, value);
+    }
+  }
+  return added;
+}
+
+function addExtensions(call: ReqCall, builder: ExtensionBuilder, section: string | undefined): ExtensionBuilder {
+  if (section !== undefined) builder.addSection(section);
+  for (const [name, value] of addedExtensions(call)) builder.add(name, value);
+  return builder;
+}
+
+function builderFor({ registry }: ReqCall, { config, oids }: Settings, context: ExtensionContext): ExtensionBuilder {
+  return new ExtensionBuilder(registry, { config, oids, ...context });
+}
+
+export async function newRequest(call: ReqCall, settings: Settings, key: PrivateKey): Promise<CertificateRequest> {
+  const { flags, registry } = call;
+  const given = givenSubject(call, settings);
+  const builder = builderFor(call, settings, {
+    subject: given ?? askSubject(call, settings),
+    publicKey: key.publicKey,
+  });
+  const attributes = given ? [] : askAttributes(call, settings);
+  const { subject, extensions } = addExtensions(call, builder, flags.reqexts ?? settings.get('req_extensions'));
+  return createRequest(registry, { ...signing(call, settings, key), subject, attributes, extensions });
+}
+
+/** The request that was read, with any new subject. It is signed again if the key is at hand. */
+export async function editRequest(
+  call: ReqCall,
+  { settings, key }: Materials,
+  input: CertificateRequest,
+): Promise<CertificateRequest> {
+  const { flags, registry, io } = call;
+  const subject = givenSubject(call, settings);
+  const addsExtensions = flags.addext.length > 0 || flags.reqexts !== undefined;
+  if (!subject && !addsExtensions) return input;
+  if (!key) {
+    if (!subject || addsExtensions)
+      throw usageError('changing the extensions of a request needs its -key, to sign again');
+    io.warn('warning: the signature is no longer valid; give -key to sign again');
+    return alterRequest(input, subject);
+  }
+  if (!key.publicKey.equals(input.publicKey(registry)))
+    throw new CipherbayError('ERR_KEY_MISMATCH', 'the private key does not match the request');
+  const builder = builderFor(call, settings, { subject: subject ?? input.subject, publicKey: key.publicKey });
+  addExtensions(call, builder.copy(input.extensions), flags.reqexts);
+  const attributes = input.attributes.filter(({ oid }) => !EXTENSION_REQUESTS.includes(oid));
+  return createRequest(registry, {
+    ...signing(call, settings, key),
+    subject: builder.subject,
+    attributes,
+    extensions: builder.extensions,
+  });
+}
+
+export async function newCertificate(
+  call: ReqCall,
+  { settings, passwords, key: ownKey, input }: Materials,
+): Promise<Certificate> {
+  const { flags, registry, io } = call;
+  const { CA, CAkey } = flags;
+  const { issuer, key } =
+    CA === undefined ? { issuer: undefined, key: ownKey } : await loadIssuer(call, { CA, CAkey }, passwords.input);
+  if (!key) throw usageError('a private key is needed to sign with: give -key, or -CA and -CAkey');
+  if (input && !issuer && !key.publicKey.equals(input.publicKey(registry)))
+    io.warn("warning: -key does not match the request's key, so the certificate is not self-signed");
+  const publicKey = input?.publicKeyInfo ?? ownKey!.publicKey;
+  const subject = givenSubject(call, settings) ?? input?.subject ?? askSubject(call, settings);
+  const serialNumber = parseSerial(flags.set_serial) ?? randomSerialNumber(registry);
+  const self = issuer ? undefined : { serialNumber, signer: key.publicKey };
+  const builder = builderFor(call, settings, { subject, publicKey, issuer, self });
+  if (input && (flags.copy_extensions ?? 'none') !== 'none') builder.copy(input.extensions);
+  addExtensions(call, builder, flags.extensions ?? settings.get('x509_extensions'));
+  if (flags.precert) builder.add('ct_precert_poison', 'critical, NULL');
+  const { extensions } = builder.addKeyIdentifiers();
+  if (input) warnIfNamesDropped(io, input, extensions);
+  return issueCertificate(registry, {
+    ...signing(call, settings, key),
+    issuer,
+    subject: builder.subject,
+    publicKey,
+    serialNumber,
+    days: flags.days ?? DEFAULT_DAYS,
+    extensions,
+    defaultExtensions: false,
+    unsafeAllowInvalid: true,
+  });
+}

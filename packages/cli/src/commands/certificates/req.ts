@@ -1,0 +1,79 @@
+import { decodeSpki } from '@cipherbay/core/keys/formats';
+import { encodePem } from '@cipherbay/core/pem';
+import { Certificate, type CertificateRequest } from '@cipherbay/pki';
+import { certificateJson, certificateText, nameText, requestJson, requestText } from '@cipherbay/pki/text';
+import { modulusOf, printText, publicKeyPem } from '../../certificates/printing.ts';
+import { checkRequest } from '../../certificates/signing.ts';
+import { defineCommand } from '../../framework/command.ts';
+import { loadRequest } from '../../io/certificates.ts';
+import { readSettings, type Settings } from './req-config.ts';
+import { type ReqCall, reqFlags } from './req-flags.ts';
+import { obtainKey, readPasswords } from './req-key.ts';
+import { editRequest, newCertificate, newRequest } from './req-make.ts';
+
+type Product = Certificate | CertificateRequest;
+
+const FOR_CERTIFICATES = ['days', 'set_serial', 'copy_extensions', 'extensions', 'precert', 'CAkey'];
+
+async function verify(call: ReqCall, request: CertificateRequest): Promise<void> {
+  await checkRequest(call, request, call.flags.vfyopt);
+  if (call.flags.verify) call.io.stderr.print('Certificate request self-signature verify OK\n');
+}
+
+async function produce(call: ReqCall, settings: Settings): Promise<Product> {
+  const { flags, given, io } = call;
+  const makesCertificate = flags.x509 || flags.CA !== undefined;
+  const asksForNew = flags.new || flags.newkey !== undefined || flags.precert;
+  const isNew = makesCertificate ? flags.in === undefined : asksForNew;
+  for (const { name } of makesCertificate ? [] : given) {
+    if (FOR_CERTIFICATES.includes(name)) io.warn(`warning: -${name} does nothing without -x509`);
+  }
+  if (isNew && flags.in !== undefined) io.warn('warning: -in is not read, since a new request is made');
+  const passwords = readPasswords(call, settings);
+  const key = await obtainKey(call, settings, passwords, isNew);
+  const input = isNew ? undefined : loadRequest(call, flags.in);
+  const materials = { settings, passwords, key, input };
+  if (makesCertificate) {
+    if (input) await verify(call, input);
+    return newCertificate(call, materials);
+  }
+  const request = await (input ? editRequest(call, materials, input) : newRequest(call, settings, key!));
+  if (flags.verify) await verify(call, request);
+  return request;
+}
+
+function report({ flags, io }: ReqCall, { oids }: Settings, product: Product): void {
+  const output = io.output(flags.out);
+  const style = { names: flags.nameopt, fields: flags.reqopt, oids };
+  if (flags.pubkey) output.print(publicKeyPem(product.publicKeyInfo));
+  if (flags.text)
+    printText(output, product instanceof Certificate ? certificateText(product, style) : requestText(product, style));
+  if (flags.subject) printText(output, `subject=${nameText(product.subject, style)}\n`);
+  if (flags.modulus)
+    io.stdout.print(`Modulus=${modulusOf(decodeSpki(product.publicKeyInfo.der)) ?? 'Wrong Algorithm type'}\n`);
+}
+
+function encode({ flags }: ReqCall, product: Product): string | Uint8Array {
+  if (flags.outform === 'DER') return product.der;
+  return flags.newhdr && !(product instanceof Certificate)
+    ? encodePem('NEW CERTIFICATE REQUEST', product.der)
+    : product.toPem();
+}
+
+export default defineCommand({
+  flags: reqFlags,
+  async run(call) {
+    const { flags, registry, io } = call;
+    const settings = readSettings(call);
+    const product = await produce(call, settings);
+    if (flags.json) {
+      io.stdout.printJson(
+        product instanceof Certificate ? [certificateJson(registry, product)] : requestJson(registry, product),
+      );
+      if (flags.out === undefined) return;
+    }
+    if (flags.noout && !(flags.pubkey || flags.text || flags.subject || flags.modulus)) return;
+    report(call, settings, product);
+    if (!flags.noout) io.output(flags.out).print(encode(call, product));
+  },
+});

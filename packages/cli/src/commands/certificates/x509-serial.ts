@@ -1,0 +1,39 @@
+import { existsSync } from 'node:fs';
+import { extname } from 'node:path';
+import { CipherbayError } from '@cipherbay/core';
+import { decodeText } from '@cipherbay/core/pem';
+import { hexInteger, randomSerialNumber } from '@cipherbay/pki/internal';
+import { parseSerial } from '../../certificates/signing.ts';
+import { usageError } from '../../framework/command.ts';
+import { keyUri } from '../../io/keys.ts';
+import type { X509Call } from './x509-flags.ts';
+
+function serialFile(call: X509Call): string | undefined {
+  const { CA, CAserial, CAcreateserial } = call.flags;
+  if (CA === undefined) return undefined;
+  if (CAserial !== undefined) return CAserial;
+  // A URI may hold a PIN, so it must not become the name of a file.
+  if (keyUri(call, CA)) return undefined;
+  const beside = `${CA.slice(0, CA.length - extname(CA).length)}.srl`;
+  return CAcreateserial || existsSync(beside) ? beside : undefined;
+}
+
+function lastSerial({ flags, registry, io }: X509Call, path: string): bigint {
+  if (!existsSync(path)) {
+    if (flags.CAcreateserial) return randomSerialNumber(registry) >> 1n;
+    throw usageError(`there is no serial number file ${path}; -CAcreateserial makes it`);
+  }
+  const [digits] = /^[\da-f]{1,256}(?=\s|$)/i.exec(decodeText(io.read(path)).trimStart()) ?? [];
+  if (digits === undefined) throw new CipherbayError('ERR_MALFORMED', `${path} does not hold a serial number in hex`);
+  return BigInt(`0x${digits}`);
+}
+
+/** The serial number of a new certificate. The CA's file of the last one is updated if the command succeeds. */
+export function nextSerial(call: X509Call): bigint {
+  const chosen = parseSerial(call.flags.set_serial);
+  const path = chosen === undefined ? serialFile(call) : undefined;
+  if (path === undefined) return chosen ?? randomSerialNumber(call.registry);
+  const serial = lastSerial(call, path) + 1n;
+  call.io.output(path).print(`${hexInteger(serial)}\n`);
+  return serial;
+}

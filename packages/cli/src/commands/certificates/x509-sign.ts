@@ -1,0 +1,129 @@
+import { oids } from '@cipherbay/core/asn1';
+import type { PrivateKey } from '@cipherbay/core/keys';
+import { readConfigFile } from '@cipherbay/core/node';
+import {
+  Certificate,
+  CertificateRequest,
+  createRequest,
+  type Extension,
+  issueCertificate,
+  type Name,
+  type PublicKeyInfo,
+} from '@cipherbay/pki';
+import { ExtensionBuilder, type ExtensionContext } from '@cipherbay/pki/config';
+import { alterCertificate, toPublicKeyInfo } from '@cipherbay/pki/internal';
+import {
+  DEFAULT_DAYS,
+  loadIssuer,
+  oidsOf,
+  parseSerial,
+  parseSubject,
+  signingWith,
+  warnIfNamesDropped,
+} from '../../certificates/signing.ts';
+import { usageError } from '../../framework/command.ts';
+import { loadPrivateKey, loadPublicKey } from '../../io/keys.ts';
+import type { X509Call } from './x509-flags.ts';
+import { namedExtensions } from './x509-reports.ts';
+import { nextSerial } from './x509-serial.ts';
+
+/** What was read. With `-new` there is no input. */
+export interface Source {
+  readonly input: Certificate | CertificateRequest | undefined;
+  readonly password: Uint8Array | undefined;
+}
+
+const KEY_IDENTIFIERS = ['2.5.29.14', '2.5.29.35'];
+
+async function overrides(call: X509Call): Promise<{ subject?: Name; publicKey?: PublicKeyInfo }> {
+  const { subj, force_pubkey } = call.flags;
+  return {
+    subject: subj === undefined ? undefined : parseSubject(call.io, subj, oids),
+    publicKey: force_pubkey === undefined ? undefined : toPublicKeyInfo(await loadPublicKey(call, force_pubkey)),
+  };
+}
+
+/** Those of the input carry over within one kind of object, and between kinds only when asked. */
+function inherited({ flags }: X509Call, { input }: Source): Extension[] {
+  const changesKind = flags.req !== flags.x509toreq;
+  if (!input || flags.clrext || (changesKind && (flags.copy_extensions ?? 'none') === 'none')) return [];
+  return namedExtensions(input.extensions, flags.ext);
+}
+
+function buildExtensions(
+  { flags, registry, io }: X509Call,
+  copied: Extension[],
+  context: ExtensionContext,
+): ExtensionBuilder {
+  if (flags.extfile === undefined) return new ExtensionBuilder(registry, context).copy(copied);
+  const config = readConfigFile(flags.extfile, { env: io.env });
+  return new ExtensionBuilder(registry, { ...context, config, oids: oidsOf(io, config) })
+    .copy(copied)
+    .addSection(flags.extensions ?? config.get('default', 'extensions') ?? 'default');
+}
+
+async function loadSigner(call: X509Call, { password }: Source): Promise<{ issuer?: Certificate; key: PrivateKey }> {
+  const { CA, CAkey, key } = call.flags;
+  if (CA !== undefined) return loadIssuer(call, { CA, CAkey }, password);
+  if (key === undefined) throw usageError('a private key is needed to sign with: give -key, or -CA and -CAkey');
+  return { key: await loadPrivateKey(call, key, { password }) };
+}
+
+export async function signCertificate(call: X509Call, source: Source): Promise<Certificate> {
+  const { flags, registry, io } = call;
+  const { input } = source;
+  const { issuer, key } = await loadSigner(call, source);
+  const { subject = input?.subject, publicKey = issuer ? input?.publicKeyInfo : key.publicKey } = await overrides(call);
+  if (!subject || !publicKey) throw usageError('-new needs -subj, and -key or -force_pubkey');
+  const serialNumber = nextSerial(call);
+  const self = issuer ? undefined : { serialNumber, signer: key.publicKey };
+  const built = buildExtensions(call, inherited(call, source), {
+    subject,
+    publicKey,
+    issuer,
+    self,
+  }).addKeyIdentifiers();
+  if (input instanceof CertificateRequest) warnIfNamesDropped(io, input, built.extensions);
+  const previous = input instanceof Certificate ? input : undefined;
+  const kept = flags.preserve_dates ? previous : undefined;
+  const { der } = await issueCertificate(registry, {
+    ...signingWith(key, flags.sigopt, flags.digest),
+    issuer,
+    subject: built.subject,
+    publicKey,
+    serialNumber,
+    notBefore: kept?.notBefore,
+    notAfter: kept?.notAfter,
+    days: flags.days ?? DEFAULT_DAYS,
+    extensions: built.extensions,
+    defaultExtensions: false,
+    unsafeAllowInvalid: true,
+  });
+  return new Certificate(der, previous?.trust);
+}
+
+export async function toRequest(call: X509Call, source: Source): Promise<CertificateRequest> {
+  const { flags, registry } = call;
+  if (flags.key === undefined) throw usageError('-x509toreq needs -key, to sign the request');
+  const { key } = await loadSigner(call, source);
+  const { subject = source.input?.subject } = await overrides(call);
+  const copied = inherited(call, source).filter(({ oid }) => !KEY_IDENTIFIERS.includes(oid));
+  const built = buildExtensions(call, copied, { subject, publicKey: key.publicKey });
+  const signing = signingWith(key, flags.sigopt, flags.digest);
+  return createRequest(registry, { ...signing, subject: built.subject, extensions: built.extensions });
+}
+
+/** With no key, OpenSSL still changes fields and keeps the old signature. */
+export async function alterUnsigned(call: X509Call, certificate: Certificate): Promise<Certificate> {
+  const { flags, io } = call;
+  if (flags.extfile !== undefined) throw usageError('-extfile needs a key to sign with: give -key, or -CA and -CAkey');
+  const changes = {
+    ...(await overrides(call)),
+    serialNumber: parseSerial(flags.set_serial),
+    dropExtensions: flags.clrext,
+  };
+  const altered = alterCertificate(certificate, changes);
+  if (!altered.equals(certificate))
+    io.warn('warning: the signature is no longer valid; give -key or -CA to sign again');
+  return altered;
+}
