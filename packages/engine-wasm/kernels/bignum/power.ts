@@ -1,5 +1,5 @@
 // Exponentiation. Exponents are little-endian bytes, followed by a zero byte.
-import { type Address, type Routine, forRange, i32, type Kernel, memory, repeat, when } from '../dsl/index.ts';
+import { type Address, forRange, i32, type Kernel, memory, repeat, type Routine, when } from '../dsl/index.ts';
 import { lookUp } from '../secrets/lookup.ts';
 import type { Montgomery } from './montgomery.ts';
 import { type Int, modulusAt } from './record.ts';

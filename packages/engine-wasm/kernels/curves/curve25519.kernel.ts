@@ -1,9 +1,9 @@
 // X25519 (RFC 7748) and the arithmetic of Ed25519 (RFC 8032), whose hashing JavaScript does on the SHA-512 kernel.
 import { i32, type Kernel, memory } from '../dsl/index.ts';
 import { Codec } from '../field/codec.ts';
-import { equalBytes, not } from '../secrets/bits.ts';
 import { add, negate, sub } from '../field/element.ts';
 import { Field } from '../field/field.ts';
+import { equalBytes, not } from '../secrets/bits.ts';
 import { Scratch } from '../secrets/scratch.ts';
 import { curve25519Fields } from './designs.ts';
 import { decodePoint, edwardsGroup, encodePoint, extended } from './edwards.ts';

@@ -1,9 +1,9 @@
 // edwards25519 in extended coordinates, RFC 8032 section 5.1: (x, y) is (X/Z, Y/Z), and x * y is T/Z.
 import { type Address, i32, repeat, when } from '../dsl/index.ts';
 import type { Codec } from '../field/codec.ts';
-import { type Bit, not } from '../secrets/bits.ts';
 import { add, type Element, negate, scale, type Slot, sub } from '../field/element.ts';
 import type { Field } from '../field/field.ts';
+import { type Bit, not } from '../secrets/bits.ts';
 import type { Group } from './multiplier.ts';
 import { constantPoint, coordinatesAt, pointSizeOf } from './points.ts';
 

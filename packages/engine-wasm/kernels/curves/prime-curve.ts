@@ -1,9 +1,9 @@
 // Key generation, ECDH and ECDSA (SEC 1) on one curve. Every integer in a named region is little-endian.
 import { i32, type Kernel } from '../dsl/index.ts';
 import { Codec } from '../field/codec.ts';
-import { type Bit, not } from '../secrets/bits.ts';
 import { add, scale, type Slot, sub } from '../field/element.ts';
 import { Field } from '../field/field.ts';
+import { type Bit, not } from '../secrets/bits.ts';
 import { Scratch } from '../secrets/scratch.ts';
 import { type NistCurve, nistDesign } from './designs.ts';
 import { defineMultiplier } from './multiplier.ts';

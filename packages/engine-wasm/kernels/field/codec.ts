@@ -1,4 +1,4 @@
-import { type Address, type Routine, i32, i64, times } from '../dsl/index.ts';
+import { type Address, i32, i64, type Routine, times } from '../dsl/index.ts';
 import { type Bit, equalBytes, isZeroBit } from '../secrets/bits.ts';
 import { add, type Element, limbsOf, Slot } from './element.ts';
 import type { Field } from './field.ts';

@@ -1,4 +1,5 @@
 import { i64, type Kernel, littleEndian, type Routine, times, type Value } from '../dsl/index.ts';
+import type { Scratch } from '../secrets/scratch.ts';
 import { type Element, LIMB_BYTES, limbOf, limbsOf, Slot, weightOf } from './element.ts';
 import {
   centredDigits,
@@ -11,7 +12,6 @@ import {
 } from './limbs.ts';
 import { definePower, type Power } from './power.ts';
 import type { Reduction } from './reduction.ts';
-import type { Scratch } from '../secrets/scratch.ts';
 
 export interface FieldDesign extends FieldShape {
   /** Starts the names of the field's functions. */

@@ -1,6 +1,6 @@
 // Arithmetic on the limbs of one field element, held in 64-bit locals. Limb i counts units of 2^(i * width).
 //
-// An element is *tight* when every limb is in [-2^(width-1), 2^(width-1)) and its value is in (-2p, 2p). Limbs are
+// An element is *tight* when every limb is within ±2^(width-1) and its value is in (-2p, 2p). Limbs are
 // signed so that subtraction needs no bias, and centred so that sums of several tight elements can be multiplied
 // without carrying first. The *weight* of such a sum is the sum of the magnitudes of its coefficients.
 import { i64, times, type Value } from '../dsl/index.ts';

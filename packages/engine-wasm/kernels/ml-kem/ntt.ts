@@ -1,12 +1,12 @@
 // The number-theoretic transform and multiplication in its domain, FIPS 203 section 4.3.
 import {
-  type Routine,
   forRange,
   i16x8,
   i32,
   i32x4,
   i64x2,
   type Kernel,
+  type Routine,
   times,
   v128,
   type Value,

@@ -1,12 +1,12 @@
 // K-PKE, FIPS 203 section 5.
 import {
   type Address,
-  type Routine,
   i16x8,
   i32,
   type Kernel,
   memory,
   repeat,
+  type Routine,
   v128,
   type Value,
   type Vector,

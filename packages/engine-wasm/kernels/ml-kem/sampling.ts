@@ -2,7 +2,6 @@
 import { keccak, STATE_SIZE } from '../digests/keccak.ts';
 import {
   type Address,
-  type Routine,
   doWhile,
   forRange,
   i16x8,
@@ -10,9 +9,10 @@ import {
   i64,
   type Kernel,
   memory,
+  type Operand,
+  type Routine,
   times,
   v128,
-  type Operand,
   type Variable,
   type Vector,
   when,

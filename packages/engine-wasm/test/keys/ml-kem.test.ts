@@ -5,6 +5,7 @@ import { assemble } from '../../kernels/dsl/assemble.ts';
 import { i16x8 } from '../../kernels/dsl/index.ts';
 import { Kernel } from '../../kernels/dsl/kernel.ts';
 import { canonical, compress, decompress, Q } from '../../kernels/ml-kem/coefficients.ts';
+import { defineNtt } from '../../kernels/ml-kem/ntt.ts';
 import { hex, pattern } from '../support.ts';
 import { wasm } from './support.ts';
 
@@ -63,5 +64,53 @@ describe('coefficient arithmetic', () => {
     expect(compressed).toEqual(compressed.map((_, x) => Math.round((x * 2 ** bits) / Q) % 2 ** bits));
     const restored = tabulate((a) => decompress(a, bits), 0, 2 ** bits);
     expect(restored).toEqual(restored.map((_, y) => Math.round((y * Q) / 2 ** bits)));
+  });
+});
+
+describe('the transform', () => {
+  const kernel = new Kernel();
+  const ntt = defineNtt(kernel, 4);
+  const [a, b, zero, out, operands] = [512, 512, 512, 512, 4096].map((size) => kernel.reserve(size));
+  kernel.export('forward', { at: 'i32' }, ({ at }) => ntt.forward(at));
+  kernel.export('inverse', { at: 'i32' }, ({ at }) => ntt.inverse(at, zero));
+  kernel.export('fourProducts', {}, () => {
+    for (let i = 0; i < 4; i++) ntt.prepare(operands + 1024 * i, b);
+    ntt.dot(out, a, 0, operands);
+  });
+  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(assemble(kernel)));
+  const view = (at: number) => new Int16Array(exports.memory.buffer, at, 256);
+  const mod = (value: number) => ((value % Q) + Q) % Q;
+  const reduced = (values) => Array.from(values, mod);
+
+  /** Signs that make the butterflies of each layer in turn add up. */
+  const extremes = (size: number) =>
+    [0, 2, 4, 8, 16, 32, 64, 128, 254].flatMap((bits) =>
+      [size, -size].map((value) => Array.from({ length: 256 }, (_, i) => (i & bits ? -value : value))),
+    );
+
+  it('goes back from coefficients at their bounds without overflow', () => {
+    for (const coefficients of extremes(Q + 1)) {
+      view(a).set(coefficients);
+      exports.inverse(a);
+      exports.forward(a);
+      expect(reduced(view(a))).toEqual(reduced(coefficients));
+    }
+  });
+
+  it('multiplies as the schoolbook method does modulo X^256 + 1', () => {
+    for (const right of extremes(Q - 1)) {
+      // The largest 12-bit coefficients are set in the transform's domain, so their polynomial is found from there.
+      view(a).fill(4095 - Q);
+      exports.inverse(a);
+      const left = reduced(view(a));
+      view(a).fill(4095);
+      view(b).set(right);
+      exports.forward(b);
+      exports.fourProducts();
+      exports.inverse(out);
+      const column = (k: number) =>
+        left.reduce((sum, x, i) => sum + x * (i <= k ? right[k - i] : -right[256 + k - i]), 0);
+      expect(reduced(view(out))).toEqual(left.map((_, k) => mod(4 * column(k))));
+    }
   });
 });
