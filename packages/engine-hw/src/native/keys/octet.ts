@@ -1,23 +1,33 @@
 import { createPrivateKey, diffieHellman, type KeyObject, randomFillSync, sign, verify } from 'node:crypto';
 import type { KeyImplementation } from '@cipherbay/core';
+import { der } from '@cipherbay/core/asn1';
 import { fixedSizes, smallOrderPeer } from '@cipherbay/core/internal/public-key';
 import type { OctetKeyType, OctetPrivateData, OctetPublicData } from '@cipherbay/core/keys';
 import { adopt } from '../buffers.ts';
-import { base64url, fromBase64url, publicFromJwk } from './key-objects.ts';
+import { base64url, fromBase64url, privateFromDer, publicFromJwk } from './key-objects.ts';
 
-const NAMES: Record<OctetKeyType, string> = { ed25519: 'Ed25519', ed448: 'Ed448', x25519: 'X25519', x448: 'X448' };
+const NAMES: Record<OctetKeyType, { crv: string; oid: string }> = {
+  x25519: { crv: 'X25519', oid: '1.3.101.110' },
+  x448: { crv: 'X448', oid: '1.3.101.111' },
+  ed25519: { crv: 'Ed25519', oid: '1.3.101.112' },
+  ed448: { crv: 'Ed448', oid: '1.3.101.113' },
+};
+
+/** Node 20 decodes DER slowly, but takes a private JWK without its public half. Later releases do neither. */
+const TAKES_BARE_JWK = process.versions.node.startsWith('20.');
 
 /** Keys that were made here, so that using one does not compute its public half again. */
 const made = new WeakMap<OctetPrivateData, KeyObject>();
 
 /** Ed25519, Ed448, X25519 and X448. */
 export function octetKeys(type: OctetKeyType): KeyImplementation {
-  const crv = NAMES[type];
+  const { crv, oid } = NAMES[type];
   const publicObject = ({ publicKey }: OctetPublicData): KeyObject =>
     publicFromJwk({ kty: 'OKP', crv, x: base64url(publicKey) });
-  // Node wants an x, but computes the public half from d.
   const privateObject = (secret: Uint8Array): KeyObject =>
-    createPrivateKey({ key: { kty: 'OKP', crv, x: '', d: base64url(secret) }, format: 'jwk' });
+    TAKES_BARE_JWK
+      ? createPrivateKey({ key: { kty: 'OKP', crv, x: '', d: base64url(secret) }, format: 'jwk' })
+      : privateFromDer(der.sequence(der.oid(oid)), der.octets(secret));
 
   function fromSecret(privateKey: Uint8Array): OctetPrivateData {
     const object = privateObject(privateKey);
