@@ -1,0 +1,36 @@
+import type { Source } from '../bio/chain.ts';
+import { throwIfAborted } from '../errors.ts';
+import type { KeyOperationOptions, PrivateKey, PublicKey, Signer, Verifier } from '../keys/handles.ts';
+import type { SignatureParams } from '../keys/schemes.ts';
+
+async function feed(context: Signer | Verifier, source: Source, signal: AbortSignal | undefined): Promise<void> {
+  for await (const chunk of source) {
+    throwIfAborted(signal);
+    context.update(chunk);
+  }
+}
+
+/**
+ * Signs all that a source gives. The signature is the one that `key.sign` makes of the same bytes.
+ *
+ * @example
+ * const signature = await signStream(key, { scheme: 'ecdsa', digest: 'sha256' }, fileSource('release.tar'));
+ */
+export async function signStream(key: PrivateKey, params: SignatureParams, source: Source, options: KeyOperationOptions = {}): Promise<Uint8Array> {
+  const signer = key.createSigner(params, options);
+  await feed(signer, source, options.signal);
+  return signer.final();
+}
+
+/** Resolves to `false` for any wrong or malformed signature. */
+export async function verifyStream(
+  key: PublicKey,
+  params: SignatureParams,
+  source: Source,
+  signature: Uint8Array,
+  options: KeyOperationOptions = {},
+): Promise<boolean> {
+  const verifier = key.createVerifier(params, options);
+  await feed(verifier, source, options.signal);
+  return verifier.final(signature);
+}
