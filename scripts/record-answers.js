@@ -8,7 +8,7 @@ import { suites } from '../packages/conformance/dist/suites.js';
 
 function answersOf(engine) {
   const registry = createRegistry([engine]);
-  const subject = { engine, registry, algorithms: registry.engines[0].algorithms(), options: {} };
+  const subject = { engine, registry, supported: registry, algorithms: registry.engines[0].algorithms(), options: {} };
   const checks = suites.flatMap((suite) => [...suite(subject)]).filter((check) => check.row);
   return new Map(checks.map((check) => [check.algorithm, check.row()]));
 }

@@ -6,6 +6,10 @@ export interface ConformanceOptions {
   readonly only?: RegExp;
   /** Told each result as it comes. The run waits for it, so a page can repaint. */
   readonly onResult?: (result: CheckResult) => Awaitable<void>;
+  /** Engines that hash and pad for the public-key checks, and confirm results. They never stand in for what is checked. */
+  readonly support?: readonly Engine[];
+  /** For an engine with a key store: a URI, with any PIN, under which to generate a key of this algorithm. It stays there. */
+  readonly keyUri?: (algorithm: string) => string;
   readonly signal?: AbortSignal;
 }
 
@@ -14,6 +18,8 @@ export interface Subject {
   readonly engine: Engine;
   /** Holds that engine and no other. */
   readonly registry: Registry;
+  /** Holds the supporting engines, and then that engine. */
+  readonly supported: Registry;
   /** All that the engine can serve, core's constructions included. */
   readonly algorithms: readonly AlgorithmInfo[];
   readonly options: ConformanceOptions;

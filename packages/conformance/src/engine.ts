@@ -19,7 +19,8 @@ function expectCanonicalNames({ engine, registry: { catalogue } }: Subject): voi
   }
 }
 
-function expectRestart({ engine, registry, algorithms }: Subject): void {
+function expectRestart({ engine, registry, supported, algorithms }: Subject): void {
+  supported.close();
   registry.close();
   const again = registry.engine(engine.id).algorithms();
   expectTrue(

@@ -24,6 +24,8 @@ async function runCheck(check: Check): Promise<CheckResult> {
  */
 export async function checkEngine(engine: Engine, options: ConformanceOptions = {}): Promise<ConformanceReport> {
   const registry = createRegistry([engine]);
+  const support = (options.support ?? []).filter(({ id }) => id !== engine.id);
+  const supported = createRegistry([...support, engine]);
   const results: CheckResult[] = [];
   const record = async (result: CheckResult): Promise<void> => {
     results.push(result);
@@ -32,7 +34,7 @@ export async function checkEngine(engine: Engine, options: ConformanceOptions = 
   let checks: Check[] = [];
   const start = (): void => {
     registry.setDefault(engine.id);
-    const subject = { engine, registry, algorithms: registry.engine(engine.id).algorithms(), options };
+    const subject = { engine, registry, supported, algorithms: registry.engine(engine.id).algorithms(), options };
     checks = suites.flatMap((suite) => [...suite(subject)]);
   };
   try {
@@ -43,7 +45,11 @@ export async function checkEngine(engine: Engine, options: ConformanceOptions = 
       if (!options.only || check.algorithm.search(options.only) >= 0) await record(await runCheck(check));
     }
   } finally {
-    const finished = await runCheck({ algorithm: 'engine', name: 'finishes', run: () => registry.close() });
+    const finished = await runCheck({
+      algorithm: 'engine',
+      name: 'finishes',
+      run: () => [supported, registry].forEach((each) => each.close()),
+    });
     if (finished.status === 'failed') await record(finished);
   }
   return summarise(engine.id, results);

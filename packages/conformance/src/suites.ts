@@ -1,5 +1,6 @@
 import type { Suite } from './check.ts';
 import { engineSuite, randomSuite } from './engine.ts';
+import { publicKeySuite } from './public-key/suite.ts';
 import { aeadSuite } from './symmetric/aeads.ts';
 import { blockCipherSuite, cipherSuite } from './symmetric/ciphers.ts';
 import { digestSuite } from './symmetric/digests.ts';
@@ -16,6 +17,7 @@ export const suites: readonly Suite[] = [
   aeadSuite,
   macSuite,
   kdfSuite,
+  publicKeySuite,
   randomSuite,
   engineSuite,
 ];

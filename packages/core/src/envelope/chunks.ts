@@ -25,7 +25,7 @@ export class ChunkCipher implements Filter {
     const output: Uint8Array[] = [];
     const size = this.#held.length;
     // A full chunk waits until a byte follows it, since only that shows it is not the last.
-    for (let rest = checkBytes(data, 'data'); rest.length > 0; ) {
+    for (let rest = checkBytes(data, 'data'); rest.length > 0;) {
       if (this.#heldLength === size) output.push(this.#process(this.#held, false));
       const piece = rest.subarray(0, size - this.#heldLength);
       rest = rest.subarray(piece.length);
@@ -57,7 +57,9 @@ export class ChunkCipher implements Filter {
       return this.#key[this.#task](nonce, chunk);
     } catch (cause) {
       if (!(cause instanceof CipherbayError && cause.code === 'ERR_AUTHENTICATION')) throw cause;
-      throw new CipherbayError('ERR_AUTHENTICATION', `the envelope is damaged or truncated at chunk ${this.#count}`, { cause });
+      throw new CipherbayError('ERR_AUTHENTICATION', `the envelope is damaged or truncated at chunk ${this.#count}`, {
+        cause,
+      });
     }
   }
 }

@@ -50,12 +50,14 @@ export async function insecureEvpSealInit(
   cipher: string,
   options: KeyOperationOptions = {},
 ): Promise<EvpSealing> {
-  if (recipients.length === 0) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'an envelope needs at least one recipient');
+  if (recipients.length === 0)
+    throw new CipherbayError('ERR_INVALID_ARGUMENT', 'an envelope needs at least one recipient');
   const { keyLength, ivLength, start } = cipherNamed(registry, cipher);
   const [key, iv] = [registry.randomBytes(keyLength), registry.randomBytes(ivLength)];
   try {
     const encryptedKeys: Uint8Array[] = [];
-    for (const recipient of recipients) encryptedKeys.push(await recipient.encrypt({ scheme: 'rsa-pkcs1-encryption' }, key, options));
+    for (const recipient of recipients)
+      encryptedKeys.push(await recipient.encrypt({ scheme: 'rsa-pkcs1-encryption' }, key, options));
     return { encryptedKeys, iv, encryptor: start('encrypt', key, iv) };
   } finally {
     wipe(key);
@@ -70,7 +72,11 @@ export async function insecureEvpOpenInit(
   options: KeyOperationOptions = {},
 ): Promise<CipherContext> {
   const { keyLength, start } = cipherNamed(registry, cipher);
-  const contentKey = await key.decrypt({ scheme: 'rsa-pkcs1-encryption', plaintextLength: keyLength }, encryptedKey, options);
+  const contentKey = await key.decrypt(
+    { scheme: 'rsa-pkcs1-encryption', plaintextLength: keyLength },
+    encryptedKey,
+    options,
+  );
   try {
     return start('decrypt', contentKey, iv);
   } finally {

@@ -34,7 +34,12 @@ function checkFieldsSize(size: number): number {
 /** All that comes before the MAC. */
 export function encodeHeader(header: Header): Uint8Array {
   const der = fields.write(header);
-  return concatBytes([MAGIC, Uint8Array.of(VERSION), bigIntToBytes(BigInt(checkFieldsSize(der.length)), LENGTH_SIZE), der]);
+  return concatBytes([
+    MAGIC,
+    Uint8Array.of(VERSION),
+    bigIntToBytes(BigInt(checkFieldsSize(der.length)), LENGTH_SIZE),
+    der,
+  ]);
 }
 
 /** The size of all that comes before the MAC, from its first {@link PREAMBLE_SIZE} bytes. */
@@ -43,12 +48,18 @@ export function headerSize(preamble: Uint8Array): number {
     throw new CipherbayError('ERR_WRONG_OBJECT', 'the input is not a cipherbay envelope');
   }
   const version = preamble[MAGIC.length];
-  if (version !== VERSION) throw new CipherbayError('ERR_UNSUPPORTED', `the envelope is of version ${version}, and only ${VERSION} can be read`);
+  if (version !== VERSION)
+    throw new CipherbayError(
+      'ERR_UNSUPPORTED',
+      `the envelope is of version ${version}, and only ${VERSION} can be read`,
+    );
   return PREAMBLE_SIZE + checkFieldsSize(Number(bytesToBigInt(preamble.subarray(MAGIC.length + 1, PREAMBLE_SIZE))));
 }
 
 export function decodeHeader(bytes: Uint8Array): Header {
-  const { aead: name, recipients } = fields.read(parseAsn1(bytes.subarray(PREAMBLE_SIZE), { name: 'envelope', der: true }));
+  const { aead: name, recipients } = fields.read(
+    parseAsn1(bytes.subarray(PREAMBLE_SIZE), { name: 'envelope', der: true }),
+  );
   const aead = AEADS.find((known) => known === name);
   if (!aead) throw new CipherbayError('ERR_UNSUPPORTED', `the envelope's cipher is not one of ${AEADS.join(', ')}`);
   return { aead, recipients };

@@ -30,7 +30,12 @@ function keyIdOf(registry: Registry, key: PublicKey): Uint8Array {
   return registry.digest('sha256').hash(encodeSpki(data.type === 'ec' ? { ...data, encoding: undefined } : data));
 }
 
-export function deriveKey(registry: Registry, secret: Uint8Array, purpose: string, salt: Uint8Array = NOTHING): Uint8Array {
+export function deriveKey(
+  registry: Registry,
+  secret: Uint8Array,
+  purpose: string,
+  salt: Uint8Array = NOTHING,
+): Uint8Array {
   return registry.hkdf('sha256').derive(salt, secret, encodeUtf8(`cipherbay envelope 1 ${purpose}`), KEY_SIZE);
 }
 
@@ -45,43 +50,72 @@ function mask(registry: Registry, secret: Uint8Array, { keyId, encapsulation, wr
 async function encapsulate(registry: Registry, key: PublicKey, options: KeyOperationOptions): Promise<Encapsulation> {
   if (key.schemes.includes('ml-kem')) return key.encapsulate(options);
   if (!key.schemes.includes('ecdh')) {
-    throw new CipherbayError('ERR_KEY_USAGE', `a recipient needs an RSA, EC, X25519, X448 or ML-KEM key, not ${key.type}`);
+    throw new CipherbayError(
+      'ERR_KEY_USAGE',
+      `a recipient needs an RSA, EC, X25519, X448 or ML-KEM key, not ${key.type}`,
+    );
   }
   const ephemeral = await generateKey(registry, key.data as KeySpec, options);
   try {
     const data = ephemeral.publicKey.data as EcPublicData | OctetPublicData;
-    return { ciphertext: data.type === 'ec' ? data.point : data.publicKey, sharedSecret: await ephemeral.derive(key, options) };
+    return {
+      ciphertext: data.type === 'ec' ? data.point : data.publicKey,
+      sharedSecret: await ephemeral.derive(key, options),
+    };
   } finally {
     ephemeral.destroy();
   }
 }
 
-function decapsulate(registry: Registry, key: PrivateKey, ciphertext: Uint8Array, options: KeyOperationOptions): Promise<Uint8Array> {
+function decapsulate(
+  registry: Registry,
+  key: PrivateKey,
+  ciphertext: Uint8Array,
+  options: KeyOperationOptions,
+): Promise<Uint8Array> {
   if (key.schemes.includes('ml-kem')) return key.decapsulate(ciphertext, options);
   const data = key.publicKey.data as EcPublicData | OctetPublicData;
   const ephemeral = data.type === 'ec' ? { ...data, point: ciphertext } : { ...data, publicKey: ciphertext };
   return key.derive(importPublicKey(registry, ephemeral), options);
 }
 
-export async function wrapFor(registry: Registry, key: PublicKey, contentKey: Uint8Array, options: WrapOptions): Promise<Recipient> {
+export async function wrapFor(
+  registry: Registry,
+  key: PublicKey,
+  contentKey: Uint8Array,
+  options: WrapOptions,
+): Promise<Recipient> {
   const keyId = keyIdOf(registry, key);
   if (key.type === 'rsa') {
     if (key.bits < MIN_RSA_BITS && !options.insecureAllowSmallKeys) {
-      throw new CipherbayError('ERR_INSECURE', `a recipient's RSA key has ${key.bits} bits; below ${MIN_RSA_BITS} it needs insecureAllowSmallKeys`);
+      throw new CipherbayError(
+        'ERR_INSECURE',
+        `a recipient's RSA key has ${key.bits} bits; below ${MIN_RSA_BITS} it needs insecureAllowSmallKeys`,
+      );
     }
     return { keyId, encapsulation: NOTHING, wrappedKey: await key.encrypt(OAEP, contentKey, options) };
   }
   const { ciphertext: encapsulation, sharedSecret } = await encapsulate(registry, key, options);
-  return { keyId, encapsulation, wrappedKey: mask(registry, sharedSecret, { keyId, encapsulation, wrappedKey: contentKey }) };
+  return {
+    keyId,
+    encapsulation,
+    wrappedKey: mask(registry, sharedSecret, { keyId, encapsulation, wrappedKey: contentKey }),
+  };
 }
 
 /** Only the first entry with the key's id is tried, so an envelope costs its reader one private-key operation. */
-export async function unwrapWith(registry: Registry, key: PrivateKey, recipients: readonly Recipient[], options: KeyOperationOptions): Promise<Uint8Array> {
+export async function unwrapWith(
+  registry: Registry,
+  key: PrivateKey,
+  recipients: readonly Recipient[],
+  options: KeyOperationOptions,
+): Promise<Uint8Array> {
   const keyId = keyIdOf(registry, key.publicKey);
   const entry = recipients.find((recipient) => equalBytes(recipient.keyId, keyId));
   if (!entry) throw new CipherbayError('ERR_KEY_MISMATCH', 'the envelope was not sealed for this key');
   const isRsa = key.type === 'rsa';
   const opened = isRsa ? await key.decrypt(OAEP, entry.wrappedKey, options) : entry.wrappedKey;
-  if (opened.length !== KEY_SIZE) throw new CipherbayError('ERR_MALFORMED', `the envelope's key is not of ${KEY_SIZE} bytes`);
+  if (opened.length !== KEY_SIZE)
+    throw new CipherbayError('ERR_MALFORMED', `the envelope's key is not of ${KEY_SIZE} bytes`);
   return isRsa ? opened : mask(registry, await decapsulate(registry, key, entry.encapsulation, options), entry);
 }

@@ -7,7 +7,16 @@ import type { KeyOperationOptions, PrivateKey, PublicKey } from '../keys/handles
 import type { Registry } from '../registry/registry.ts';
 import { checkBytes } from '../symmetric/checks.ts';
 import { ChunkCipher } from './chunks.ts';
-import { AEADS, decodeHeader, encodeHeader, type Header, headerSize, MAC_SIZE, PREAMBLE_SIZE, type Recipient } from './header.ts';
+import {
+  AEADS,
+  decodeHeader,
+  encodeHeader,
+  type Header,
+  headerSize,
+  MAC_SIZE,
+  PREAMBLE_SIZE,
+  type Recipient,
+} from './header.ts';
 import { deriveKey, KEY_SIZE, unwrapWith, wrapFor, type WrapOptions } from './recipients.ts';
 
 /** `engine` applies to the public-key operations. */
@@ -25,23 +34,38 @@ export interface SealOptions extends OpenOptions, WrapOptions {
 function headerMac(registry: Registry, contentKey: Uint8Array, header: Uint8Array, { aad }: OpenOptions): Uint8Array {
   const secret = deriveKey(registry, contentKey, 'header');
   const key = registry.hmac('sha256').withKey(secret);
-  const mac = key.create().update(header).update(aad ?? new Uint8Array()).final();
+  const mac = key
+    .create()
+    .update(header)
+    .update(aad ?? new Uint8Array())
+    .final();
   key.wipe();
   wipe(secret);
   return mac;
 }
 
-function payloadCipher(registry: Registry, contentKey: Uint8Array, aead: string, mac: Uint8Array, task: 'seal' | 'open'): ChunkCipher {
+function payloadCipher(
+  registry: Registry,
+  contentKey: Uint8Array,
+  aead: string,
+  mac: Uint8Array,
+  task: 'seal' | 'open',
+): ChunkCipher {
   const secret = deriveKey(registry, contentKey, 'payload', mac);
   const cipher = new ChunkCipher(registry.aead(aead).withKey(secret), task);
   wipe(secret);
   return cipher;
 }
 
-async function startSealing(registry: Registry, keys: readonly PublicKey[], options: SealOptions): Promise<[Uint8Array, ChunkCipher]> {
+async function startSealing(
+  registry: Registry,
+  keys: readonly PublicKey[],
+  options: SealOptions,
+): Promise<[Uint8Array, ChunkCipher]> {
   const { aead = AEADS[0] } = options;
   if (keys.length === 0) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'an envelope needs at least one recipient');
-  if (!AEADS.includes(aead)) throw new CipherbayError('ERR_INVALID_ARGUMENT', `an envelope's cipher is one of ${AEADS.join(', ')}`);
+  if (!AEADS.includes(aead))
+    throw new CipherbayError('ERR_INVALID_ARGUMENT', `an envelope's cipher is one of ${AEADS.join(', ')}`);
   const contentKey = registry.randomBytes(KEY_SIZE);
   try {
     const recipients: Recipient[] = [];
@@ -54,11 +78,18 @@ async function startSealing(registry: Registry, keys: readonly PublicKey[], opti
   }
 }
 
-async function startOpening(registry: Registry, key: PrivateKey, header: Uint8Array, mac: Uint8Array, options: OpenOptions): Promise<ChunkCipher> {
+async function startOpening(
+  registry: Registry,
+  key: PrivateKey,
+  header: Uint8Array,
+  mac: Uint8Array,
+  options: OpenOptions,
+): Promise<ChunkCipher> {
   const { aead, recipients } = decodeHeader(header);
   const contentKey = await unwrapWith(registry, key, recipients, options);
   try {
-    if (equalBytes(mac, headerMac(registry, contentKey, header, options))) return payloadCipher(registry, contentKey, aead, mac, 'open');
+    if (equalBytes(mac, headerMac(registry, contentKey, header, options)))
+      return payloadCipher(registry, contentKey, aead, mac, 'open');
     throw new CipherbayError('ERR_AUTHENTICATION', "the envelope's header was changed, or the associated data differs");
   } finally {
     wipe(contentKey);
@@ -71,7 +102,12 @@ async function startOpening(registry: Registry, key: PrivateKey, header: Uint8Ar
  * @example
  * await pump(sealStream(registry, [alice, bob], fileSource('backup.tar')), fileSink('backup.sealed'));
  */
-export async function* sealStream(registry: Registry, recipients: readonly PublicKey[], source: Source, options: SealOptions = {}): Source {
+export async function* sealStream(
+  registry: Registry,
+  recipients: readonly PublicKey[],
+  source: Source,
+  options: SealOptions = {},
+): Source {
   const [header, cipher] = await startSealing(registry, recipients, options);
   try {
     yield header;
@@ -86,7 +122,12 @@ export async function* sealStream(registry: Registry, recipients: readonly Publi
 }
 
 /** Every chunk that it gives is authentic, but only the stream's end without an error shows that there are no more. */
-export async function* openStream(registry: Registry, key: PrivateKey, source: Source, options: OpenOptions = {}): Source {
+export async function* openStream(
+  registry: Registry,
+  key: PrivateKey,
+  source: Source,
+  options: OpenOptions = {},
+): Source {
   const start = new ByteBuffer();
   let cipher: ChunkCipher | undefined;
   try {
@@ -115,11 +156,21 @@ export async function* openStream(registry: Registry, key: PrivateKey, source: S
  * const envelope = await seal(registry, [alice.publicKey, bob.publicKey], data);
  * const again = await open(registry, bob, envelope);
  */
-export function seal(registry: Registry, recipients: readonly PublicKey[], data: Uint8Array, options?: SealOptions): Promise<Uint8Array> {
+export function seal(
+  registry: Registry,
+  recipients: readonly PublicKey[],
+  data: Uint8Array,
+  options?: SealOptions,
+): Promise<Uint8Array> {
   return readAll(sealStream(registry, recipients, memorySource(data), options), { maxLength: Infinity });
 }
 
 /** {@link openStream} for an envelope in memory. It gives all of the data or none. */
-export function open(registry: Registry, key: PrivateKey, envelope: Uint8Array, options?: OpenOptions): Promise<Uint8Array> {
+export function open(
+  registry: Registry,
+  key: PrivateKey,
+  envelope: Uint8Array,
+  options?: OpenOptions,
+): Promise<Uint8Array> {
   return readAll(openStream(registry, key, memorySource(envelope), options), { maxLength: Infinity });
 }

@@ -16,7 +16,12 @@ async function feed(context: Signer | Verifier, source: Source, signal: AbortSig
  * @example
  * const signature = await signStream(key, { scheme: 'ecdsa', digest: 'sha256' }, fileSource('release.tar'));
  */
-export async function signStream(key: PrivateKey, params: SignatureParams, source: Source, options: KeyOperationOptions = {}): Promise<Uint8Array> {
+export async function signStream(
+  key: PrivateKey,
+  params: SignatureParams,
+  source: Source,
+  options: KeyOperationOptions = {},
+): Promise<Uint8Array> {
   const signer = key.createSigner(params, options);
   await feed(signer, source, options.signal);
   return signer.final();
