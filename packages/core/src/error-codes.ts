@@ -37,6 +37,13 @@ export const errorCodes = {
   ERR_KEY_OPERATION: 'A token or remote signer failed, or a private-key result failed its own check.',
   ERR_BAD_SIGNATURE: 'A signature does not verify.',
   ERR_INSECURE: 'The algorithm or key is too weak for the defaults, and needs an explicit opt-in.',
+
+  ERR_TLS_NEGOTIATION: 'The TLS peer shares no version, suite, group, signature scheme or protocol with us.',
+  ERR_TLS_CERTIFICATE: "The TLS peer's certificate is missing, unusable or not trusted.",
+  ERR_TLS_PROTOCOL: 'The TLS peer broke the protocol, or its records were changed on the way.',
+  ERR_TLS_ALERT: 'The TLS peer ended the connection with a fatal alert.',
+  ERR_TLS_TRUNCATED: 'The TLS peer closed the connection without close_notify, so its data may be cut short.',
+  ERR_TLS_CALLBACK: "One of the application's TLS callbacks threw an error, which is the cause.",
 } as const;
 
 export type ErrorCode = keyof typeof errorCodes;

@@ -161,7 +161,7 @@ export class DigestRegistry {
     choice?: EngineChoice,
     base?: AlgorithmInfo,
   ): Selected<T> {
-    const candidates = this.#candidates(info, choice, base);
+    const candidates = this.candidates(info, choice, base);
     const name = base ? `${info.name}-${base.name}` : info.name;
     for (const candidate of candidates) {
       const implementation = candidate.available ? pick(candidate.init()) : undefined;
@@ -184,7 +184,7 @@ export class DigestRegistry {
     choice?: EngineChoice,
     what = info.name,
   ): Promise<Selected<T>> {
-    const candidates = this.#candidates(info, choice);
+    const candidates = this.candidates(info, choice);
     for (const candidate of candidates) {
       const implementation = candidate.available ? await pick(candidate.init()) : undefined;
       if (implementation !== undefined) return this.#selected(info, candidate, implementation);
@@ -192,7 +192,7 @@ export class DigestRegistry {
     throw notImplemented(what, candidates);
   }
 
-  #candidates(info: AlgorithmInfo, choice: EngineChoice | undefined, base?: AlgorithmInfo): EngineHandle[] {
+  protected candidates(info: AlgorithmInfo, choice: EngineChoice | undefined, base?: AlgorithmInfo): EngineHandle[] {
     if (choice?.engine === undefined) return this.#defaults.order(info, this.#engines, base);
     const named = this.engine(choice.engine);
     named.init();

@@ -94,6 +94,13 @@ export class Registry extends DigestRegistry {
   async loadKey(from: Input | Jwk, options?: LoadKeyOptions): Promise<PrivateKey> {
     return (await import('../keys/load.ts')).loadAnyKey(this, from, options);
   }
+
+  /** Whether an engine that may be used offers the algorithm. An unknown name is simply not offered. */
+  has(name: string, choice?: EngineChoice): boolean {
+    const info = this.catalogue.find(name);
+    if (!info) return false;
+    return this.candidates(info, choice).some((engine) => engine.available && offers(engine.init(), info));
+  }
 }
 
 /**

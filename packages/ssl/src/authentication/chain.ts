@@ -1,0 +1,96 @@
+// Judges the certificates that a peer presents.
+
+import { CipherbayError } from '@cipherbay/core';
+import { copyBytes, equalBytes } from '@cipherbay/core/bytes';
+import type { PublicKey } from '@cipherbay/core/keys';
+import { Certificate, TrustStore, type Verification, verifyCertificate } from '@cipherbay/pki';
+import { definedOptions } from '../config/check-options.ts';
+import { type Handshake, peerOf } from '../handshake/handshake.ts';
+import { alertForVerification, TlsError } from '../protocol/alerts.ts';
+import { isIpAddress } from '../protocol/host-names.ts';
+
+/** Certificates that the policy accepts. That the peer holds their key is yet to be shown. */
+export interface AcceptedChain {
+  readonly peerCertificates: readonly Certificate[];
+  readonly peerKey: PublicKey;
+  readonly verification: Verification | undefined;
+}
+
+const MAX_CHAIN_LENGTH = 32;
+
+/** Peers tend to come back, and to share issuers. What is kept is the parsing and the imported key, never a verdict. */
+export class RecentCertificates {
+  static readonly #SIZE = 64;
+  static readonly #MAX_LENGTH = 8192;
+  readonly #certificates: Certificate[] = [];
+
+  parse(der: Uint8Array): Certificate {
+    const known = this.#certificates.find((it) => it.der.at(-1) === der.at(-1) && equalBytes(it.der, der));
+    if (known) return known;
+    const certificate = new Certificate(copyBytes(der));
+    if (der.length <= RecentCertificates.#MAX_LENGTH) this.#certificates.unshift(certificate);
+    this.#certificates.splice(RecentCertificates.#SIZE);
+    return certificate;
+  }
+}
+
+export function parseChain(handshake: Handshake, chain: readonly Uint8Array[]): Omit<AcceptedChain, 'verification'> {
+  const { registry, recentCertificates, role } = handshake;
+  if (chain.length > MAX_CHAIN_LENGTH) {
+    throw new TlsError('bad_certificate', `the peer sent more than ${MAX_CHAIN_LENGTH} certificates`);
+  }
+  try {
+    const peerCertificates = chain.map((der) => recentCertificates.parse(der));
+    return { peerCertificates, peerKey: peerCertificates[0]!.publicKey(registry) };
+  } catch (error) {
+    if (!(error instanceof CipherbayError)) throw error;
+    const alert = error.code === 'ERR_UNSUPPORTED' ? 'unsupported_certificate' : 'bad_certificate';
+    throw new TlsError(alert, `the ${peerOf(role)}'s certificate cannot be used: ${error.message}`, { cause: error });
+  }
+}
+
+export async function checkPin({ options: { pinnedKeys }, role }: Handshake, key: PublicKey): Promise<void> {
+  if (!pinnedKeys) return;
+  // Only `true` counts, so that a callback's stray value cannot let a peer in.
+  const pinned: unknown =
+    typeof pinnedKeys === 'function' ? await pinnedKeys(key) : pinnedKeys.some((pin) => pin.equals(key));
+  if (pinned !== true) throw new TlsError('bad_certificate', `the ${peerOf(role)}'s public key is not a pinned one`);
+}
+
+function nameToCheck({ role, options }: Handshake): { host?: string; ip?: string } {
+  const { host, unsafeSkipNameCheck } = options;
+  if (role === 'server' || unsafeSkipNameCheck || host === undefined) return {};
+  return isIpAddress(host) ? { ip: host } : { host };
+}
+
+function verifyChain(handshake: Handshake, chain: readonly Certificate[], staple?: Uint8Array): Promise<Verification> {
+  const { registry, role, algorithms, options } = handshake;
+  const { verify = {}, trust = new TrustStore([]) } = options;
+  return verifyCertificate(registry, chain[0]!, {
+    purpose: role === 'client' ? 'sslserver' : 'sslclient',
+    securityLevel: algorithms.securityLevel,
+    insecureAllowWeak: algorithms.securityLevel !== undefined && options.unsafeAllowLegacy,
+    ...nameToCheck(handshake),
+    ...definedOptions(verify),
+    trust,
+    intermediates: [...chain.slice(1), ...(verify.intermediates ?? [])],
+    ...(staple && { ocspResponses: [staple] }),
+  });
+}
+
+/** Throws unless the options accept these certificates, of which there is at least one. */
+export async function acceptChain(
+  handshake: Handshake,
+  chain: readonly Uint8Array[],
+  staple?: Uint8Array,
+): Promise<AcceptedChain> {
+  const { options, role } = handshake;
+  const { peerCertificates, peerKey } = parseChain(handshake, chain);
+  await checkPin(handshake, peerKey);
+  if (options.pinnedKeys && !options.trust) return { peerCertificates, peerKey, verification: undefined };
+  const verification = await verifyChain(handshake, peerCertificates, staple);
+  if (verification.trusted || options.unsafeAcceptUntrustedPeer) return { peerCertificates, peerKey, verification };
+  const message = `the ${peerOf(role)}'s certificate is not trusted: ${verification.failure.message}`;
+  const alert = alertForVerification(verification.failure.number);
+  throw new TlsError(alert, message, { code: 'ERR_TLS_CERTIFICATE', verification });
+}

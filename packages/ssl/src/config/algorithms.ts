@@ -1,0 +1,136 @@
+// Turns the names in ProtocolOptions into what this registry can negotiate.
+
+import { CipherbayError, type Registry } from '@cipherbay/core';
+import { bitLength } from '@cipherbay/core/bytes';
+import type { PrivateKey } from '@cipherbay/core/keys';
+import { parseCipherString, parseTls13Suites } from '../protocol/cipher-string.ts';
+import { type NamedGroup, namedGroups, parseGroup } from '../protocol/groups.ts';
+import {
+  parseSignatureScheme,
+  type SignatureScheme,
+  signatureSchemes,
+  usesSha1,
+} from '../protocol/signature-schemes.ts';
+import { type CipherSuite, worksWith } from '../protocol/suites.ts';
+import { describeVersion, parseVersion, TLS10, TLS11, TLS12, TLS13 } from '../protocol/versions.ts';
+import type { ProtocolOptions } from './options.ts';
+
+/** What a context will negotiate, each list in order of preference. */
+export interface Algorithms {
+  /** Numbers as on the wire, newest first. */
+  readonly versions: readonly number[];
+  readonly suites: readonly CipherSuite[];
+  readonly groups: readonly NamedGroup[];
+  readonly signatureSchemes: readonly SignatureScheme[];
+  readonly clientSignatureSchemes: readonly SignatureScheme[];
+  /** From `@SECLEVEL`, where the cipher string has one. */
+  readonly securityLevel: number | undefined;
+  /** It holds for our own RSA and DSA keys too. */
+  readonly minDhBits: number;
+}
+
+const DEFAULT_TLS13_SUITES = 'TLS_AES_256_GCM_SHA384:TLS_CHACHA20_POLY1305_SHA256:TLS_AES_128_GCM_SHA256';
+const DEFAULT_LEVEL = 2;
+
+/** By security level, from `man SSL_CTX_set_security_level`. */
+const levels = [
+  { strengthBits: 0, dhBits: 512 },
+  { strengthBits: 80, dhBits: 1024 },
+  { strengthBits: 112, dhBits: 2048 },
+  { strengthBits: 128, dhBits: 3072 },
+  { strengthBits: 192, dhBits: 7680 },
+  { strengthBits: 256, dhBits: 15360 },
+] as const;
+
+function requireOptIn(options: ProtocolOptions, what: string): void {
+  if (options.unsafeAllowLegacy) return;
+  throw new CipherbayError('ERR_INSECURE', `${what} is too weak for the defaults; it needs unsafeAllowLegacy`);
+}
+
+function nothingLeft(what: string): CipherbayError {
+  return new CipherbayError('ERR_INVALID_ARGUMENT', `the TLS options and engines leave no ${what} to negotiate`);
+}
+
+function versionRange(options: ProtocolOptions): number[] {
+  const max = parseVersion(options.maxVersion ?? 'TLSv1.3');
+  const min = options.minVersion === undefined ? Math.min(TLS12, max) : parseVersion(options.minVersion);
+  if (min > max) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'minVersion is later than maxVersion');
+  if (min < TLS12) requireOptIn(options, describeVersion(min));
+  return [TLS13, TLS12, TLS11, TLS10].filter((version) => version >= min && version <= max);
+}
+
+function chooseSuites(options: ProtocolOptions, oldest: number): { suites: CipherSuite[]; securityLevel?: number } {
+  const modern = parseTls13Suites(options.cipherSuites ?? DEFAULT_TLS13_SUITES);
+  const { suites, named, securityLevel } = parseCipherString(options.ciphers ?? 'DEFAULT');
+  const safe = suites.filter((suite) => !suite.legacy);
+  const weak = [...modern, ...(safe.length === 0 ? suites : named)].find((suite) => suite.legacy);
+  if (weak) requireOptIn(options, weak.name);
+  if ((securityLevel ?? DEFAULT_LEVEL) < DEFAULT_LEVEL) requireOptIn(options, `@SECLEVEL=${securityLevel}`);
+  // The versions below TLS 1.2 have none but legacy suites.
+  const wantsLegacy = options.unsafeAllowLegacy && (options.ciphers !== undefined || oldest < TLS12);
+  return { suites: [...modern, ...(wantsLegacy ? suites : safe)], securityLevel };
+}
+
+function parseSchemes(names: readonly string[], options: ProtocolOptions): SignatureScheme[] {
+  const schemes = [...new Set(names.flatMap(parseSignatureScheme))];
+  if (schemes.length === 0) throw nothingLeft('signature scheme');
+  const weak = schemes.find((scheme) => scheme.legacy);
+  if (weak) requireOptIn(options, weak.name);
+  return schemes;
+}
+
+export function checkStrength({ type, publicKey: { bits } }: PrivateKey, { minDhBits }: Algorithms): void {
+  if (!['rsa', 'rsa-pss', 'dsa'].includes(type) || bits >= minDhBits) return;
+  const remedy = `use ${minDhBits} bits or more, or lower @SECLEVEL in the cipher string`;
+  throw new CipherbayError('ERR_INSECURE', `our ${type} key of ${bits} bits is too small; ${remedy}`);
+}
+
+/**
+ * Works out what some options mean on a registry. What no engine offers is left out.
+ *
+ * @example
+ * resolveAlgorithms(registry, { ciphers: 'ECDHE+AESGCM' }).suites.map((suite) => suite.name);
+ */
+export function resolveAlgorithms(registry: Registry, options: ProtocolOptions): Algorithms {
+  const range = versionRange(options);
+  const { suites: wanted, securityLevel } = chooseSuites(options, range.at(-1)!);
+  const level = levels[securityLevel ?? DEFAULT_LEVEL]!;
+
+  const suites = wanted.filter(
+    (suite) =>
+      range.some((version) => worksWith(suite, version)) &&
+      suite.strengthBits >= level.strengthBits &&
+      (level.strengthBits < 128 || suite.keyExchange !== 'RSA') &&
+      registry.has(suite.cipher.algorithm),
+  );
+  const versions = range.filter((version) => suites.some((suite) => worksWith(suite, version)));
+  if (versions.length === 0) throw nothingLeft(`cipher suite for ${range.map(describeVersion).join(' or ')}`);
+
+  const groups = [...new Set(options.groups?.map(parseGroup) ?? namedGroups)].filter(
+    (group) => group.strengthBits >= level.strengthBits && group.algorithms.every((name) => registry.has(name)),
+  );
+  if (groups.length === 0) throw nothingLeft('group');
+  const dhBits = options.dhParameters && bitLength(options.dhParameters.p);
+  if (dhBits && dhBits < level.dhBits) {
+    throw new CipherbayError(
+      'ERR_INSECURE',
+      `DH parameters of ${dhBits} bits are too small; use ${level.dhBits} or more`,
+    );
+  }
+
+  const hasDss = suites.some((suite) => suite.authentication === 'DSS');
+  const defaults = signatureSchemes.filter(
+    (scheme) => (scheme.keyType !== 'dsa' || hasDss) && (!usesSha1(scheme) || securityLevel === 0),
+  );
+  const schemes = options.signatureSchemes ? parseSchemes(options.signatureSchemes, options) : defaults;
+  const forClients = options.clientSignatureSchemes ? parseSchemes(options.clientSignatureSchemes, options) : schemes;
+  return {
+    versions,
+    suites,
+    groups,
+    signatureSchemes: schemes,
+    clientSignatureSchemes: forClients,
+    securityLevel,
+    minDhBits: level.dhBits,
+  };
+}

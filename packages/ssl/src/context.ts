@@ -1,0 +1,94 @@
+import { CipherbayError, type Registry } from '@cipherbay/core';
+import { RecentCertificates } from './authentication/chain.ts';
+import { type Algorithms, checkStrength, resolveAlgorithms } from './config/algorithms.ts';
+import { checkOptions, mergeOptions } from './config/check-options.ts';
+import { listCredentials } from './config/credentials.ts';
+import type { ClientOptions, ConnectionOptions, TlsContextOptions } from './config/options.ts';
+import { TlsConnection } from './connection/connection.ts';
+import type { ConnectionEvents } from './connection/info.ts';
+import type { Handshake, Role } from './handshake/handshake.ts';
+import { canonicalHost, isIpAddress } from './protocol/host-names.ts';
+import { SessionCache, type TlsStatistics } from './sessions/cache.ts';
+import type { SessionStore } from './sessions/store.ts';
+
+/** A client is refused at once if it would have no way to know who answers. */
+function withNames(options: Handshake['options']): Handshake['options'] {
+  const { trust, pinnedKeys, verify, unsafeAcceptUntrustedPeer, unsafeSkipNameCheck } = options;
+  if (!trust && !pinnedKeys && !unsafeAcceptUntrustedPeer) {
+    const message = 'a TLS client needs trust, such as systemTrust() or a TrustStore, or else pinnedKeys';
+    throw new CipherbayError('ERR_INVALID_ARGUMENT', message);
+  }
+  const host = options.host === undefined ? undefined : canonicalHost(options.host);
+  const named = host ?? verify?.host ?? verify?.ip;
+  if (!named && !pinnedKeys && !unsafeAcceptUntrustedPeer && !unsafeSkipNameCheck) {
+    throw new CipherbayError('ERR_INVALID_ARGUMENT', "a TLS client needs the host, to check the server's certificate");
+  }
+  const name = options.serverName ?? (host !== undefined && !isIpAddress(host) && host);
+  return { ...options, host, serverName: name ? canonicalHost(name) : false };
+}
+
+/** The configuration, trust and sessions that many connections share. Make one with {@link createTlsContext}. */
+export class TlsContext {
+  readonly registry: Registry;
+  readonly options: TlsContextOptions;
+  /** What the options come to on this registry. */
+  readonly algorithms: Algorithms;
+  readonly #sessions: SessionCache;
+  readonly #recentCertificates = new RecentCertificates();
+
+  constructor(registry: Registry, options: TlsContextOptions) {
+    this.registry = registry;
+    this.options = Object.freeze({ ...options });
+    this.algorithms = resolveAlgorithms(registry, options);
+    this.#check(options);
+    this.#sessions = new SessionCache(registry, this.options);
+  }
+
+  get sessionStore(): SessionStore | undefined {
+    return this.#sessions.store;
+  }
+
+  /** A snapshot. */
+  get statistics(): TlsStatistics {
+    return structuredClone(this.#sessions.statistics);
+  }
+
+  /** Begins a client's handshake. */
+  connect(events: ConnectionEvents, options: ClientOptions = {}): TlsConnection {
+    return this.#begin('client', events, withNames(mergeOptions(this.options, options)), options);
+  }
+
+  /** Begins a server's handshake. */
+  accept(events: ConnectionEvents, options: ConnectionOptions = {}): TlsConnection {
+    return this.#begin('server', events, mergeOptions(this.options, options), options);
+  }
+
+  #check(options: TlsContextOptions): void {
+    checkOptions(options);
+    if (typeof options.credentials === 'function') return;
+    for (const { key } of listCredentials(this.registry, options.credentials)) checkStrength(key, this.algorithms);
+  }
+
+  #begin(
+    role: Role,
+    events: ConnectionEvents,
+    options: Handshake['options'],
+    overrides: ConnectionOptions,
+  ): TlsConnection {
+    this.#check(overrides);
+    const { registry, algorithms } = this;
+    const shared = { sessions: this.#sessions, recentCertificates: this.#recentCertificates };
+    return new TlsConnection({ role, registry, algorithms, options, overrides, ...shared }, events);
+  }
+}
+
+/**
+ * Makes a context for clients, servers or both. Bad options are refused here, not in some later handshake.
+ *
+ * @example
+ * const context = createTlsContext(registry, { trust: new TrustStore(roots), alpn: ['http/1.1'] });
+ * const { readable, writable } = await connectStreams(context, socket, { host: 'example.com' });
+ */
+export function createTlsContext(registry: Registry, options: TlsContextOptions = {}): TlsContext {
+  return new TlsContext(registry, options);
+}

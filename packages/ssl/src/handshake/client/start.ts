@@ -1,0 +1,120 @@
+// The client's handshake, up to the point where the version is known.
+
+import { equalBytes } from '@cipherbay/core/bytes';
+import { NO_COMPRESSION } from '../../messages/client-hello.ts';
+import { checkReply, required } from '../../messages/extensions.ts';
+import {
+  downgradeMark,
+  type HelloRetryRequest,
+  helloRetryRequest,
+  isRetryRequest,
+  type ServerHello,
+  serverHello,
+} from '../../messages/server-hello.ts';
+import { illegal, TlsError } from '../../protocol/alerts.ts';
+import { type CipherSuite, worksWith } from '../../protocol/suites.ts';
+import { describeVersion, TLS11, TLS12, TLS13 } from '../../protocol/versions.ts';
+import type { Connected, Handshake } from '../handshake.ts';
+import type { Previous } from '../tls12.ts';
+import { type ClientOffer, makeOffer, makeShare, sendHello, shareEntries } from './offer.ts';
+import { runClient12 } from './tls12.ts';
+import { runClient13 } from './tls13.ts';
+
+type AnyHello = ServerHello | HelloRetryRequest;
+
+function chosenVersion({ versions }: ClientOffer, { legacyVersion, extensions }: AnyHello): number {
+  const selected = extensions.supported_versions;
+  if (selected === undefined) {
+    if (legacyVersion < TLS13 && versions.includes(legacyVersion)) return legacyVersion;
+    const allowed = versions.map(describeVersion).join(' and ');
+    throw new TlsError(
+      'protocol_version',
+      `the server chose ${describeVersion(legacyVersion)}, and we allow ${allowed}`,
+    );
+  }
+  if (selected === TLS13 && legacyVersion === TLS12 && versions.includes(TLS13)) return TLS13;
+  throw illegal(`the server chose ${describeVersion(selected)} in a way that we did not offer`);
+}
+
+/** RFC 8446 section 4.1.3. */
+function checkDowngrade({ versions }: ClientOffer, { random }: ServerHello, version: number): void {
+  if (version === versions[0]) return;
+  const marked = (mark: number): boolean => equalBytes(random.subarray(-8), downgradeMark(mark));
+  if (marked(TLS11) || (versions[0] === TLS13 && marked(TLS12))) {
+    throw illegal('the server has a later TLS version than it chose, so someone has tampered with our hello');
+  }
+}
+
+function chosenSuite(offer: ClientOffer, hello: AnyHello, version: number): CipherSuite {
+  const suite = offer.suites.find(({ id }) => id === hello.suite);
+  if (!suite || !worksWith(suite, version)) throw illegal('the server chose a cipher suite that we did not offer');
+  if (hello.compressionMethod !== NO_COMPRESSION) throw illegal('the server chose compression, which we did not offer');
+  if (version === TLS13 && !equalBytes(hello.sessionId, offer.hello.sessionId)) {
+    throw illegal('the server did not echo our session id');
+  }
+  return suite;
+}
+
+/** RFC 8446 section 4.1.4. Returns the suite, which the ServerHello must repeat. */
+async function retry(handshake: Handshake, offer: ClientOffer): Promise<CipherSuite> {
+  const { registry, channel, options } = handshake;
+  const [request, encoded] = await channel.readAside(helloRetryRequest);
+  const { key_share: wanted, cookie, supported_versions } = request.extensions;
+  checkReply(request.extensions, { ...offer.hello.extensions, cookie: true }, 'HelloRetryRequest');
+  required(supported_versions, 'supported_versions');
+  channel.agreeOn(chosenVersion(offer, request));
+  const suite = chosenSuite(offer, request, TLS13);
+  channel.inbox.checkBoundary();
+  channel.transcript.collapse(registry.digest(suite.digest));
+  channel.transcript.add(encoded);
+
+  if (wanted === undefined && !cookie) throw illegal("the server's HelloRetryRequest asks for no change");
+  if (wanted !== undefined) {
+    const group = offer.groups.find(({ id }) => id === wanted);
+    if (!group || offer.shares.some((share) => share.group === group)) {
+      throw illegal('the server asked for a key share that it already has, or in a group that we did not offer');
+    }
+    for (const share of offer.shares) share.offer.discard();
+    offer.shares = [await makeShare(handshake, group)];
+  }
+  if (offer.resumption?.suite.digest !== suite.digest) offer.resumption = undefined;
+  const extensions = {
+    ...offer.hello.extensions,
+    key_share: shareEntries(offer.shares),
+    cookie,
+    pre_shared_key: undefined,
+  };
+  offer.hello = { ...offer.hello, extensions };
+  if (options.middleboxCompatibility !== false) channel.sendChangeCipherSpec();
+  sendHello(handshake, offer);
+  return suite;
+}
+
+export async function runClient(handshake: Handshake, previous?: Previous): Promise<Connected> {
+  const { channel, sessions } = handshake;
+  sessions.statistics.client.started++;
+  const offer = await makeOffer(handshake, previous);
+  try {
+    sendHello(handshake, offer);
+    channel.inbox.dropsChangeCipherSpec = offer.versions[0] === TLS13;
+    const retrySuite = isRetryRequest(await channel.peek()) ? await retry(handshake, offer) : undefined;
+    if (isRetryRequest(await channel.peek())) {
+      throw new TlsError('unexpected_message', 'the server sent a second HelloRetryRequest');
+    }
+    const hello = await channel.read(serverHello);
+    const version = chosenVersion(offer, hello);
+    if (retrySuite && (version !== TLS13 || hello.suite !== retrySuite.id)) {
+      throw illegal('the server changed its version or cipher suite after its HelloRetryRequest');
+    }
+    channel.agreeOn(version);
+    checkDowngrade(offer, hello, version);
+    const suite = chosenSuite(offer, hello, version);
+    const connected = await (version === TLS13
+      ? runClient13(handshake, offer, hello, suite, retrySuite !== undefined)
+      : runClient12(handshake, offer, hello, suite, previous));
+    sessions.countFinished('client', connected.info.resumed);
+    return connected;
+  } finally {
+    for (const share of offer.shares) share.offer.discard();
+  }
+}

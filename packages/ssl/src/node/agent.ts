@@ -1,0 +1,96 @@
+import { Agent, type AgentOptions, type ClientRequestArgs, type IncomingMessage } from 'node:http';
+import type { Registry } from '@cipherbay/core';
+import { encodeUtf8, toBase64, toHex } from '@cipherbay/core/bytes';
+import { mergeOptions } from '../config/check-options.ts';
+import type { TlsContext } from '../context.ts';
+import { type ConnectOptions, connectWith } from './connect.ts';
+import { createSecureContext, refuseUnsupported } from './options.ts';
+import type { TlsSocket } from './socket.ts';
+
+export type HttpsAgentOptions = Omit<AgentOptions, keyof ConnectOptions> & ConnectOptions;
+
+/** The TLS options that a single request may give. The others are the agent's alone. */
+const REQUEST_OPTIONS = [
+  ['key', 'cert', 'pfx', 'passphrase', 'credentials', 'ca', 'crl', 'trust', 'pinnedKeys', 'verify', 'secureContext'],
+  ['rejectUnauthorized', 'checkServerIdentity', 'minVersion', 'maxVersion', 'ciphers', 'ecdhCurve', 'sigalgs'],
+].flat() as (keyof ConnectOptions)[];
+
+const ROUTE_OPTIONS = [
+  'host',
+  'path',
+  'servername',
+  'localAddress',
+  'localPort',
+  'family',
+  'lookup',
+  'timeout',
+] as const;
+
+function pick(options: ConnectOptions, names: readonly (keyof ConnectOptions)[]): ConnectOptions {
+  return Object.fromEntries(names.map((name) => [name, options[name]]));
+}
+
+const MAX_CONTEXTS = 100;
+
+/**
+ * An agent for `https.request`, with our TLS beneath it. It takes the options of `http.Agent` and of {@link connect},
+ * and its connections share sessions.
+ *
+ * @example
+ * https.get('https://example.com/', { agent: new HttpsAgent(registry, { keepAlive: true }) }, onResponse);
+ */
+export class HttpsAgent extends Agent {
+  readonly defaultPort = 443;
+  readonly protocol = 'https:';
+  readonly #registry: Registry;
+  readonly #options: ConnectOptions;
+  readonly #contexts = new Map<string, Promise<TlsContext>>();
+  readonly #identities = new WeakMap<object, number>();
+  #nextIdentity = 0;
+
+  constructor(registry: Registry, options: HttpsAgentOptions = {}) {
+    super(options as AgentOptions);
+    this.#registry = registry;
+    this.#options = { ALPNProtocols: ['http/1.1'], ...options };
+  }
+
+  /** Requests share a connection only if they agree on the name and on every TLS option. */
+  override getName(options: ClientRequestArgs & ConnectOptions = {}): string {
+    return `${super.getName(options)}:${options.servername}:${this.#policyOf(options)}`;
+  }
+
+  override createConnection(request: ClientRequestArgs): TlsSocket {
+    refuseUnsupported(request);
+    const tls = mergeOptions(this.#options, pick(request as ConnectOptions, REQUEST_OPTIONS));
+    const options = { ...tls, ...pick(request as ConnectOptions, ROUTE_OPTIONS), port: Number(request.port) };
+    // Many servers omit close_notify. HTTP can tell whether that cut a response short, unless the close is its end.
+    const isComplete = (): boolean =>
+      (socket as { _httpMessage?: { res?: IncomingMessage } })._httpMessage?.res?.complete ?? true;
+    const socket: TlsSocket = connectWith(this.#registry, () => this.#contextFor(tls), options, isComplete);
+    return socket;
+  }
+
+  #contextFor(options: ConnectOptions): Promise<TlsContext> {
+    if (options.secureContext) return Promise.resolve(options.secureContext);
+    const policy = this.#policyOf(options);
+    const context = this.#contexts.get(policy) ?? createSecureContext(this.#registry, options);
+    this.#contexts.set(policy, context);
+    if (this.#contexts.size > MAX_CONTEXTS) this.#contexts.delete(this.#contexts.keys().next().value!);
+    context.catch(() => this.#contexts.delete(policy));
+    return context;
+  }
+
+  /** A digest, since the options may hold keys and passwords, and the agent shows its names. */
+  #policyOf(options: ConnectOptions): string {
+    const entries = REQUEST_OPTIONS.map((name) => this.#describe(options[name]));
+    return toHex(this.#registry.digest('sha256').hash(encodeUtf8(JSON.stringify(entries))));
+  }
+
+  #describe(value: unknown): unknown {
+    if (Array.isArray(value)) return value.map((item) => this.#describe(item));
+    if (value instanceof Uint8Array) return { bytes: toBase64(value) };
+    if (value === null || (typeof value !== 'object' && typeof value !== 'function')) return value;
+    if (!this.#identities.has(value)) this.#identities.set(value, this.#nextIdentity++);
+    return { identity: this.#identities.get(value) };
+  }
+}

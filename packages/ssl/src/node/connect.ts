@@ -1,0 +1,115 @@
+import { connect as connectTcp, type NetConnectOpts, type TcpSocketConnectOpts } from 'node:net';
+import { addAbortSignal, type Duplex } from 'node:stream';
+import type { Registry } from '@cipherbay/core';
+import type { TrustStore } from '@cipherbay/pki';
+import { systemTrust } from '@cipherbay/pki/node';
+import { mergeOptions } from '../config/check-options.ts';
+import type { ClientOptions } from '../config/options.ts';
+import type { TlsContext } from '../context.ts';
+import { isIpAddress } from '../protocol/host-names.ts';
+import { readSession } from '../sessions/format.ts';
+import type { TlsSession } from '../sessions/session.ts';
+import { type CommonOptions, createSecureContext, refuseUnsupported } from './options.ts';
+import type { PeerCertificate } from './peer-certificate.ts';
+import { type SocketSetup, TlsSocket } from './socket.ts';
+
+type TcpOptions = Pick<
+  TcpSocketConnectOpts,
+  'localAddress' | 'localPort' | 'family' | 'lookup' | 'noDelay' | 'keepAlive'
+>;
+
+/** The options of node:tls's `connect`, beside our own. */
+export interface ConnectOptions extends CommonOptions, TcpOptions, Omit<ClientOptions, 'session' | 'sessionIdContext'> {
+  /** A Unix socket, in place of `host` and `port`. */
+  readonly path?: string;
+  /** A stream that is already open, as after STARTTLS. */
+  readonly socket?: Duplex;
+  /** The name to send and to check, where that is not `host`. With `''`, none is sent. */
+  readonly servername?: string;
+  /** Replaces the check of the name. It returns an error to refuse the server. */
+  readonly checkServerIdentity?: (host: string, certificate: PeerCertificate) => Error | undefined;
+  readonly session?: Uint8Array | TlsSession | false;
+  readonly requestOCSP?: boolean;
+  /** Milliseconds of silence before a `timeout` event. */
+  readonly timeout?: number;
+  readonly signal?: AbortSignal;
+}
+
+const hostOf = ({ servername, host }: ConnectOptions): string => servername || host || 'localhost';
+
+/** Reading the system's anchors takes longer than a handshake, so it is done once for each registry. */
+const systemAnchors = new WeakMap<Registry, TrustStore>();
+
+function defaultTrust(registry: Registry): TrustStore {
+  if (!systemAnchors.has(registry)) systemAnchors.set(registry, systemTrust());
+  return systemAnchors.get(registry)!;
+}
+
+function clientOptions(context: TlsContext, options: ConnectOptions): ClientOptions {
+  const { servername, session } = options;
+  const { trust, pinnedKeys } = mergeOptions(context.options, { trust: options.trust, pinnedKeys: options.pinnedKeys });
+  const translated: ClientOptions = {
+    trust: trust ?? (pinnedKeys ? undefined : defaultTrust(context.registry)),
+    serverName: servername === '' || (servername && isIpAddress(servername)) ? false : undefined,
+    alpn: options.ALPNProtocols,
+    requestOcsp: options.requestOCSP,
+    unsafeAcceptUntrustedPeer: options.rejectUnauthorized === false || undefined,
+    unsafeSkipNameCheck: options.checkServerIdentity && true,
+  };
+  return mergeOptions(translated, {
+    ...options,
+    host: hostOf(options),
+    session: session instanceof Uint8Array ? readSession(session) : session,
+    verify: options.verify && { ...context.options.verify, ...options.verify },
+    sessionIdContext: undefined,
+  });
+}
+
+function openTransport(options: ConnectOptions): Duplex {
+  if (options.socket) return options.socket;
+  return connectTcp({ noDelay: true, ...options, signal: undefined, allowHalfOpen: true } as NetConnectOpts);
+}
+
+export function connectWith(
+  registry: Registry,
+  makeContext: () => Promise<TlsContext>,
+  options: ConnectOptions,
+  isComplete?: SocketSetup['isComplete'],
+): TlsSocket {
+  const { checkServerIdentity, rejectUnauthorized, allowHalfOpen, signal } = options;
+  refuseUnsupported(options);
+  const transport = openTransport(options);
+  const begin: SocketSetup['begin'] = makeContext().then((context) => {
+    const client = clientOptions(context, options);
+    return (events, socket) =>
+      context.connect(events, { ...client, ...TlsSocket.clientHooks(socket, mergeOptions(context.options, client)) });
+  });
+  const checkPeer: SocketSetup['checkPeer'] =
+    checkServerIdentity &&
+    ((socket) => checkServerIdentity(hostOf(options), socket.getPeerCertificate(true) as PeerCertificate));
+  const socket = new TlsSocket(transport, {
+    registry,
+    begin,
+    checkPeer,
+    rejectUnauthorized,
+    allowHalfOpen,
+    isComplete,
+  });
+  return signal ? addAbortSignal(signal, socket) : socket;
+}
+
+/**
+ * Opens a TLS connection, as node:tls's `connect` does. Without `ca`, `trust` or `pinnedKeys` it trusts the system's
+ * anchors.
+ *
+ * @example
+ * const socket = connect(registry, { host: 'example.com', port: 443 }, () => socket.write(request));
+ */
+export function connect(registry: Registry, options: ConnectOptions, onSecureConnect?: () => void): TlsSocket {
+  const socket = connectWith(
+    registry,
+    async () => options.secureContext ?? createSecureContext(registry, options),
+    options,
+  );
+  return onSecureConnect ? socket.once('secureConnect', onSecureConnect) : socket;
+}

@@ -1,0 +1,147 @@
+// node:tls's options, in terms of ours.
+
+import { CipherbayError, type PasswordSource, type Registry } from '@cipherbay/core';
+import { encodeUtf8 } from '@cipherbay/core/bytes';
+import type { PrivateKey } from '@cipherbay/core/keys';
+import { readKeyParameters } from '@cipherbay/core/keys/formats';
+import type { Input } from '@cipherbay/core/pem';
+import { readCertificates, readCrls, readPkcs12, TrustStore } from '@cipherbay/pki';
+import { mergeOptions } from '../config/check-options.ts';
+import { type Credential, readCredential } from '../config/credentials.ts';
+import type { ProtocolOptions, TlsContextOptions } from '../config/options.ts';
+import { createTlsContext, type TlsContext } from '../context.ts';
+
+type OneOrMore<T> = T | readonly T[];
+
+/** The options of node:tls's `createSecureContext`, beside our own. Where both say one thing, ours wins. */
+export interface SecureContextOptions extends Omit<TlsContextOptions, 'sessionIdContext'> {
+  /** The contents of a key file, or any key handle. */
+  readonly key?: OneOrMore<Input | PrivateKey>;
+  /** A chain for each key, leaf first. */
+  readonly cert?: OneOrMore<Input>;
+  /** A PKCS#12 file with a key and its chain. Its certificates do not become anchors. */
+  readonly pfx?: OneOrMore<Input>;
+  readonly passphrase?: PasswordSource;
+  /** Replaces the system's anchors. */
+  readonly ca?: OneOrMore<Input>;
+  readonly crl?: OneOrMore<Input>;
+  /** As in Node, it may name TLS 1.3 suites too. */
+  readonly ciphers?: string;
+  readonly ecdhCurve?: string;
+  readonly sigalgs?: string;
+  readonly dhparam?: Input;
+  readonly honorCipherOrder?: boolean;
+  /** Seconds. */
+  readonly sessionTimeout?: number;
+  readonly sessionIdContext?: string | Uint8Array;
+}
+
+/** What node:tls takes for one connection in either role. */
+export interface CommonOptions extends SecureContextOptions {
+  /** In place of the options that make one. */
+  readonly secureContext?: TlsContext;
+  readonly ALPNProtocols?: readonly string[];
+  /** `false` is `unsafeAcceptUntrustedPeer`. */
+  readonly rejectUnauthorized?: boolean;
+  readonly allowHalfOpen?: boolean;
+}
+
+/** Ignoring one of these could leave a connection less safe than was meant. */
+const refused = {
+  secureProtocol: 'use minVersion and maxVersion',
+  secureOptions: 'use minVersion, maxVersion, tickets and the like',
+  pskCallback: 'PSK identities are not supported',
+  ticketKeys: 'give the servers one sessionStore',
+  clientCertEngine: 'give a key handle as key',
+  privateKeyEngine: 'give a key handle as key',
+  ALPNCallback: 'use ALPNProtocols, or selectContext',
+  minDHSize: 'use @SECLEVEL in ciphers',
+};
+
+export function refuseUnsupported(options: object): void {
+  for (const [name, remedy] of Object.entries(refused)) {
+    if (!(options as Record<string, unknown>)[name]) continue;
+    throw new CipherbayError('ERR_UNSUPPORTED', `the node:tls option ${name} is not supported; ${remedy}`);
+  }
+}
+
+const listOf = <T>(value: OneOrMore<T> | undefined): T[] => (value === undefined ? [] : ([value].flat() as T[]));
+
+async function readCredentials(registry: Registry, options: SecureContextOptions): Promise<Credential[] | undefined> {
+  const [keys, chains] = [listOf(options.key), listOf(options.cert)];
+  if (keys.length !== chains.length) {
+    throw new CipherbayError('ERR_INVALID_ARGUMENT', 'the TLS options need one cert for each key, in the same order');
+  }
+  const credentials = [];
+  for (const [place, key] of keys.entries()) {
+    credentials.push(
+      await readCredential(registry, { key, certificates: chains[place]!, password: options.passphrase }),
+    );
+  }
+  for (const pfx of listOf(options.pfx)) {
+    const { key, certificate, chain } = await readPkcs12(registry, pfx, {
+      password: options.passphrase,
+      source: 'pfx',
+    });
+    if (!key || !certificate)
+      throw new CipherbayError('ERR_WRONG_OBJECT', 'pfx lacks a private key, or its certificate');
+    credentials.push({ key, certificates: [certificate, ...chain] });
+  }
+  return credentials.length > 0 ? credentials : undefined;
+}
+
+/** As in Node, a list with none but TLS 1.3 suites turns the earlier versions off. */
+function splitCiphers(list: string | undefined): ProtocolOptions {
+  const words = list?.split(':').filter(Boolean) ?? [];
+  const isModern = (word: string): boolean => /^TLS_(?!.*_WITH_)/.test(word);
+  const [modern, older] = [words.filter(isModern).join(':'), words.filter((word) => !isModern(word)).join(':')];
+  return {
+    ciphers: older || undefined,
+    cipherSuites: modern || undefined,
+    minVersion: modern && !older ? 'TLSv1.3' : undefined,
+  };
+}
+
+function readDhParameters(input: Input | undefined): ProtocolOptions['dhParameters'] {
+  if (input === undefined || input === 'auto') return undefined;
+  const found = readKeyParameters(input, { source: 'dhparam' });
+  if (found.type === 'dh' || found.type === 'dhx') return found.parameters;
+  throw new CipherbayError('ERR_WRONG_OBJECT', `dhparam holds ${found.type} parameters, but DH ones are needed`);
+}
+
+export function idContextOf({ sessionIdContext }: CommonOptions): Uint8Array | undefined {
+  return typeof sessionIdContext === 'string' ? encodeUtf8(sessionIdContext) : sessionIdContext;
+}
+
+/**
+ * Makes a context from node:tls's options, to share between connections or to give to an `SNICallback`.
+ *
+ * @example
+ * const secureContext = await createSecureContext(registry, { key, cert, ca });
+ */
+export async function createSecureContext(registry: Registry, options: SecureContextOptions = {}): Promise<TlsContext> {
+  refuseUnsupported(options);
+  const { ca, crl, ecdhCurve } = options;
+  const crls = listOf(crl).flatMap((input) => readCrls(input, { source: 'crl' }));
+  const translated: TlsContextOptions = {
+    ...splitCiphers(options.ciphers),
+    credentials: await readCredentials(registry, options),
+    trust:
+      ca === undefined
+        ? undefined
+        : new TrustStore(listOf(ca).flatMap((input) => readCertificates(input, { source: 'ca' }))),
+    groups: ecdhCurve === 'auto' ? undefined : ecdhCurve?.split(':'),
+    signatureSchemes: options.sigalgs?.split(':'),
+    dhParameters: readDhParameters(options.dhparam),
+    preferServerOrder: options.honorCipherOrder,
+    sessionLifetime: options.sessionTimeout,
+  };
+  const verify = crls.length > 0 ? { crls, ...options.verify } : options.verify;
+  const ours = { ...withoutFiles(options), ciphers: undefined, sessionIdContext: idContextOf(options), verify };
+  return createTlsContext(registry, mergeOptions(translated, ours));
+}
+
+/** A context shows its options, and has no more need of key files and passwords. */
+function withoutFiles<Options extends CommonOptions>(options: Options): Options {
+  return { ...options, key: undefined, passphrase: undefined, pfx: undefined, session: undefined, socket: undefined };
+}

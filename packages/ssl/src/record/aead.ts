@@ -1,0 +1,114 @@
+import { type AeadKey, CipherbayError, type Registry } from '@cipherbay/core';
+import { copyBytes, wipe } from '@cipherbay/core/bytes';
+import { TlsError } from '../protocol/alerts.ts';
+import type { AeadCipher } from '../protocol/suites.ts';
+import { TLS12 } from '../protocol/versions.ts';
+import {
+  APPLICATION_DATA,
+  MAX_PLAINTEXT,
+  mixSequence,
+  type PlainRecord,
+  pseudoHeader,
+  recordHeader,
+  type RecordProtection,
+} from './record.ts';
+
+export const NONCE_LENGTH = 12;
+
+/** What the two AEAD record formats share. */
+abstract class AeadProtection {
+  readonly predictableIv = false;
+  sequence = 0;
+  protected readonly cipher: AeadCipher;
+  protected readonly key: AeadKey;
+  readonly #iv = new Uint8Array(NONCE_LENGTH);
+
+  constructor(registry: Registry, cipher: AeadCipher, key: Uint8Array, iv: Uint8Array) {
+    this.cipher = cipher;
+    this.key = registry.aead(cipher.algorithm).withKey(key, { tagLength: cipher.tagLength });
+    this.#iv.set(iv);
+  }
+
+  destroy(): void {
+    this.key.wipe();
+    wipe(this.#iv);
+  }
+
+  /** RFC 8446 section 5.3 and RFC 7905. With a four-byte IV, the explicit part of RFC 5288 is the sequence number. */
+  protected nonce(): Uint8Array {
+    return mixSequence(copyBytes(this.#iv), NONCE_LENGTH - 8, this.sequence);
+  }
+
+  protected decrypt(nonce: Uint8Array, sealed: Uint8Array, aad: Uint8Array): Uint8Array | undefined {
+    if (sealed.length < this.cipher.tagLength) return undefined;
+    try {
+      const plaintext = this.key.open(nonce, sealed, aad);
+      this.sequence++;
+      return plaintext;
+    } catch (error) {
+      if (error instanceof CipherbayError && error.code === 'ERR_AUTHENTICATION') return undefined;
+      throw error;
+    }
+  }
+}
+
+/** Sealing is synchronous, so every connection can assemble its plaintext in the same place. */
+let scratch: Uint8Array | undefined;
+
+/** RFC 8446 section 5.2. */
+export class Tls13Protection extends AeadProtection implements RecordProtection {
+  readonly maxExpansion = 256;
+  readonly hidesType = true;
+
+  seal(type: number, fragment: Uint8Array, output: Uint8Array[], padding: number): void {
+    scratch ??= new Uint8Array(MAX_PLAINTEXT + 1);
+    const inner = scratch.subarray(0, fragment.length + 1 + padding);
+    inner.set(fragment);
+    inner[fragment.length] = type;
+    const header = recordHeader(APPLICATION_DATA, TLS12, inner.length + this.cipher.tagLength);
+    try {
+      output.push(header, this.key.seal(this.nonce(), inner, header));
+    } finally {
+      // This also supplies the next record's padding.
+      wipe(inner);
+    }
+    this.sequence++;
+  }
+
+  open(header: Uint8Array, body: Uint8Array): PlainRecord | undefined {
+    const inner = this.decrypt(this.nonce(), body, header);
+    if (!inner) return undefined;
+    if (inner.length > MAX_PLAINTEXT + 1) throw new TlsError('record_overflow', 'the peer padded a record past 16 KiB');
+    let end = inner.length - 1;
+    while (end >= 0 && inner[end] === 0) end--;
+    if (end < 0) throw new TlsError('unexpected_message', 'the peer sent a record that has no content type');
+    return { type: inner[end]!, fragment: inner.subarray(0, end) };
+  }
+}
+
+/** RFC 5246 section 6.2.3.3. */
+export class Tls12AeadProtection extends AeadProtection implements RecordProtection {
+  readonly maxExpansion = 2048;
+  readonly hidesType = false;
+
+  seal(type: number, fragment: Uint8Array, output: Uint8Array[]): void {
+    const { explicitNonceLength } = this.cipher;
+    const nonce = this.nonce();
+    const sealed = this.key.seal(nonce, fragment, pseudoHeader(this.sequence++, type, TLS12, fragment.length));
+    output.push(recordHeader(type, TLS12, explicitNonceLength + sealed.length));
+    if (explicitNonceLength > 0) output.push(nonce.slice(-explicitNonceLength));
+    output.push(sealed);
+  }
+
+  open(header: Uint8Array, body: Uint8Array): PlainRecord | undefined {
+    const { explicitNonceLength, tagLength } = this.cipher;
+    const type = header[0]!;
+    const length = body.length - explicitNonceLength - tagLength;
+    if (length < 0) return undefined;
+    const nonce = this.nonce();
+    nonce.set(body.subarray(0, explicitNonceLength), NONCE_LENGTH - explicitNonceLength);
+    const aad = pseudoHeader(this.sequence, type, TLS12, length);
+    const fragment = this.decrypt(nonce, body.subarray(explicitNonceLength), aad);
+    return fragment && { type, fragment };
+  }
+}

@@ -1,0 +1,47 @@
+/** Bytes that arrive in chunks and leave in other sizes. A byte is copied only when a read spans chunks. */
+export class ByteQueue {
+  #chunks: Uint8Array[] = [];
+  #first = 0;
+  #offset = 0;
+  #length = 0;
+
+  get length(): number {
+    return this.#length;
+  }
+
+  push(chunk: Uint8Array): void {
+    if (chunk.length === 0) return;
+    this.#chunks.push(chunk);
+    this.#length += chunk.length;
+  }
+
+  /** There must be that many. */
+  take(count: number): Uint8Array {
+    if (count > 0 && this.#chunks[this.#first]!.length - this.#offset >= count) return this.#takeFromFirst(count);
+    const joined = new Uint8Array(count);
+    for (let filled = 0; filled < count;) {
+      const part = this.#takeFromFirst(count - filled);
+      joined.set(part, filled);
+      filled += part.length;
+    }
+    return joined;
+  }
+
+  clear(): void {
+    this.#chunks = [];
+    this.#first = this.#offset = this.#length = 0;
+  }
+
+  #takeFromFirst(most: number): Uint8Array {
+    const chunk = this.#chunks[this.#first]!;
+    const part = chunk.subarray(this.#offset, this.#offset + most);
+    this.#offset += part.length;
+    this.#length -= part.length;
+    if (this.#offset === chunk.length) {
+      this.#offset = 0;
+      // Spent chunks are dropped in batches, so that many tiny ones cost linear time.
+      if (2 * ++this.#first >= this.#chunks.length) [this.#chunks, this.#first] = [this.#chunks.slice(this.#first), 0];
+    }
+    return part;
+  }
+}

@@ -1,0 +1,83 @@
+import { type Awaitable, CipherbayError } from '@cipherbay/core';
+
+/**
+ * Where a context keeps sessions. Servers that share one resume each other's sessions. What it holds is secret. Any
+ * call may fail or never return: the handshake then goes on without it, after `storeTimeout` at the latest.
+ */
+export interface SessionStore {
+  get(name: string): Awaitable<Uint8Array | undefined>;
+  /** `lifetime` is in whole seconds, and at least 1. */
+  set(name: string, session: Uint8Array, lifetime: number): Awaitable<void>;
+  delete(name: string): Awaitable<void>;
+  /**
+   * Keeps `key` under `name` unless a key is there already, in one atomic step, and returns the one that is kept.
+   * Without this method, each context has ticket keys of its own.
+   */
+  shareTicketKey?(name: string, key: Uint8Array, lifetime: number): Awaitable<Uint8Array>;
+}
+
+export interface MemorySessionStoreOptions {
+  /** How many sessions to hold before the least recently used is dropped. 20,480 by default. */
+  readonly maxSize?: number;
+}
+
+interface Entry {
+  readonly value: Uint8Array;
+  readonly expiry: number;
+}
+
+const entry = (value: Uint8Array, lifetime: number): Entry => ({ value, expiry: Date.now() + 1000 * lifetime });
+
+/** Sessions and ticket keys in this process. Several contexts can share one. */
+export class MemorySessionStore implements SessionStore {
+  readonly maxSize: number;
+  /** The least recently used comes first. */
+  readonly #sessions = new Map<string, Entry>();
+  readonly #ticketKeys = new Map<string, Entry>();
+  #evictions = 0;
+
+  constructor({ maxSize = 20_480 }: MemorySessionStoreOptions = {}) {
+    if (!Number.isSafeInteger(maxSize) || maxSize < 1) {
+      throw new CipherbayError('ERR_INVALID_ARGUMENT', "a session store's maxSize must be a whole number from 1 up");
+    }
+    this.maxSize = maxSize;
+  }
+
+  get size(): number {
+    return this.#sessions.size;
+  }
+
+  /** How many sessions were dropped before their time, for lack of room. */
+  get evictions(): number {
+    return this.#evictions;
+  }
+
+  get(name: string): Uint8Array | undefined {
+    const found = this.#sessions.get(name);
+    this.#sessions.delete(name);
+    if (!found || found.expiry <= Date.now()) return undefined;
+    this.#sessions.set(name, found);
+    return found.value;
+  }
+
+  set(name: string, session: Uint8Array, lifetime: number): void {
+    this.#sessions.delete(name);
+    for (const [oldest, { expiry }] of this.#sessions) {
+      const live = expiry > Date.now();
+      if (live && this.#sessions.size < this.maxSize) break;
+      this.#sessions.delete(oldest);
+      if (live) this.#evictions++;
+    }
+    this.#sessions.set(name, entry(session, lifetime));
+  }
+
+  delete(name: string): void {
+    this.#sessions.delete(name);
+  }
+
+  shareTicketKey(name: string, key: Uint8Array, lifetime: number): Uint8Array {
+    for (const [other, { expiry }] of this.#ticketKeys) if (expiry <= Date.now()) this.#ticketKeys.delete(other);
+    if (!this.#ticketKeys.has(name)) this.#ticketKeys.set(name, entry(key, lifetime));
+    return this.#ticketKeys.get(name)!.value;
+  }
+}
