@@ -56,6 +56,10 @@ export const commands: Readonly<Record<string, CommandRow>> = {
   // TLS
 
   // Tokens
+  storeutl: row(
+    'List the keys and certificates in files and tokens, and import or delete them',
+    () => import('./tokens/storeutl.ts'),
+  ),
 
   // Tunnel
 };
