@@ -1,10 +1,9 @@
 // The one module that names concrete engines.
 import type { Engine } from '@cipherbay/core';
 import { nativeEngine } from '@cipherbay/engine-hw/native';
-import { pkcs11Engine } from '@cipherbay/engine-hw/pkcs11';
-import { webcryptoEngine } from '@cipherbay/engine-hw/webcrypto';
 import { jsEngine } from '@cipherbay/engine-js';
 import { wasmEngine } from '@cipherbay/engine-wasm';
+import { deferredEngine } from './framework/deferred-engine.ts';
 import type { Io } from './io/io.ts';
 
 /** The built-in engines, in order of preference. */
@@ -14,6 +13,13 @@ export function builtInEngines(io: Io): Engine[] {
       io,
       `One more wrong PIN locks token "${token}". Type yes to try this one:`,
     );
-  const onRequest = [pkcs11Engine({ confirmLastTry }), { ...webcryptoEngine(), onRequestOnly: true }];
-  return [nativeEngine(), wasmEngine(), jsEngine(), ...onRequest];
+  return [
+    nativeEngine(),
+    wasmEngine(),
+    jsEngine(),
+    deferredEngine({ id: 'pkcs11', scheme: 'pkcs11' }, async () =>
+      (await import('@cipherbay/engine-hw/pkcs11')).pkcs11Engine({ confirmLastTry }),
+    ),
+    deferredEngine({ id: 'webcrypto' }, async () => (await import('@cipherbay/engine-hw/webcrypto')).webcryptoEngine()),
+  ];
 }

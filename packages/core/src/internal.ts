@@ -6,5 +6,6 @@ export { aeadFromParts } from './symmetric/aead/construction.ts';
 export { gcmParts } from './symmetric/aead/gcm.ts';
 export { BlockFeeder } from './symmetric/block-feeder.ts';
 export { keystreamCipher } from './symmetric/modes/keystream.ts';
+export { type FullKeyStore, lazyKeyStore } from './engine/lazy-key-store.ts';
 export { lazyFamily, lazyKeys } from './engine/lazy-keys.ts';
 export { hexDump } from './bytes/hex-dump.ts';

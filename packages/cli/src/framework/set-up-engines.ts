@@ -9,7 +9,11 @@ export async function engineNamed(registry: Registry, specifier: string): Promis
   const present = (id: string): string | undefined =>
     registry.engines.find((engine) => engine.id === id.toLowerCase() || engine.id === id)?.id;
   const builtIn = present(specifier);
-  if (builtIn) return builtIn;
+  if (builtIn)
+    return registry
+      .engine(builtIn)
+      .load()
+      .then(() => builtIn);
   try {
     const { loadEngine } = await import('@cipherbay/core/node');
     return registry.add(await loadEngine(specifier)).id;

@@ -1,5 +1,6 @@
 import { fstatSync, openSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { CipherbayError } from '@cipherbay/core';
 import { digestFilter, nullSink, pump, readThrough, type Source } from '@cipherbay/core/bio';
 import { descriptorSource, fileSource, type ReadOptions } from '@cipherbay/core/node';
 import { attempt, readDescriptor, readFileBytes, StagedFile } from '@cipherbay/core/node/internal';
@@ -12,6 +13,15 @@ const FATAL_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 const isStandardInput = (path: string | undefined): path is undefined | '-' | '/dev/stdin' =>
   path === undefined || path === '-' || path === '/dev/stdin';
+
+const READ_URI = 'a pkcs11: URI was given where a file is needed';
+const WRITE_URI = 'this output cannot go to a token; use storeutl -import, or genpkey to make a key there';
+
+/** A token's URI must not be taken for a file's name: it may hold a PIN, and a key would land on the disk. */
+function notUri(path: string, message: string): string {
+  if (/^pkcs11:/i.test(path)) throw new CipherbayError('ERR_USAGE', message);
+  return path;
+}
 
 /** A command's files and streams. Wherever a path goes, `undefined` and `-` mean the standard stream. */
 export class Io {
@@ -34,12 +44,16 @@ export class Io {
 
   /** Reads a whole input, of up to 1 GiB. Standard input is kept, so that it can supply both a key and a certificate. */
   read(path: string | undefined): Uint8Array {
-    return isStandardInput(path) ? (this.#input ??= readDescriptor(0, STANDARD_INPUT)) : readFileBytes(path);
+    return isStandardInput(path)
+      ? (this.#input ??= readDescriptor(0, STANDARD_INPUT))
+      : readFileBytes(notUri(path, READ_URI));
   }
 
   /** Streams an input of any size. */
   source(path: string | undefined, options?: ReadOptions): Source {
-    return isStandardInput(path) ? descriptorSource(0, options, STANDARD_INPUT) : fileSource(path, options);
+    return isStandardInput(path)
+      ? descriptorSource(0, options, STANDARD_INPUT)
+      : fileSource(notUri(path, READ_URI), options);
   }
 
   /** Streams an input into a digest, MAC or signer, and returns its length. */
@@ -63,6 +77,7 @@ export class Io {
    */
   output(path: string | undefined, { secret = false } = {}): Output {
     if (path === undefined || path === '-') return this.stdout;
+    notUri(path, WRITE_URI);
     const output = this.#outputs.get(resolve(path)) ?? new Output(path, new StagedFile(path, { secret }));
     if (secret) output.file?.makeSecret();
     if (this.#outputs.size === 0) for (const signal of FATAL_SIGNALS) process.on(signal, this.#onSignal);
@@ -94,7 +109,9 @@ export class Io {
   /** Writes one line to standard error, under the command's name and with control characters escaped. */
   warn(message: string): void {
     try {
-      this.stderr.print(`${printable(`cipherbay ${this.#command}: ${message}`)}\n`);
+      // A message may quote a misplaced argument, which may be a URI with a PIN.
+      const safe = message.replace(/(pin-value=)[^\s&]+/gi, '$1...');
+      this.stderr.print(`${printable(`cipherbay ${this.#command}: ${safe}`)}\n`);
     } catch {
       // Standard error is closed, and there is nowhere else to say so.
     }

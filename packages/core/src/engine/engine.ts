@@ -44,6 +44,8 @@ export interface Engine {
    * name, and for HMAC and HKDF as `hmac-sha256` and `hkdf-sha256`.
    */
   readonly shortCalls?: Implementations<number>;
+  /** Fetches the code of an engine that defers it. The command line and config files wait for this when they name it. */
+  load?(): Promise<void>;
   /** Runs before the first use, and throws if the engine cannot work here. */
   init?(): void;
   /** Runs when the last user lets go. `init` may run again afterwards. */

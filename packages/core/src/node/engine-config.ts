@@ -20,6 +20,7 @@ async function configure(registry: Registry, label: string, settings: Section): 
   // A file written for OpenSSL names the shared library of an engine, such as pkcs11, that is built in here.
   const loaded = path === undefined || known(id) ? undefined : await loadEngine(path);
   const engine = loaded && !known(loaded.id) ? registry.add(loaded) : registry.engine(loaded?.id ?? id);
+  await engine.load();
 
   for (const [written, value] of settings) {
     // A prefix up to a dot lets one command appear twice.

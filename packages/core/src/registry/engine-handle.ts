@@ -11,8 +11,6 @@ const users = new WeakMap<Engine, number>();
 /** One registry's hold on an engine: its life cycle and control commands. */
 export class EngineHandle {
   readonly id: string;
-  readonly name: string;
-  readonly commands: readonly ControlCommand[];
   readonly onRequestOnly: boolean;
   /** The scheme of the URIs that the engine loads keys from. */
   readonly uriScheme: string | undefined;
@@ -25,14 +23,25 @@ export class EngineHandle {
 
   constructor(engine: Engine, catalogue: Catalogue, offers: Offers, onChange: () => void) {
     this.id = engine.id;
-    this.name = engine.name;
-    this.commands = engine.commands ?? [];
     this.onRequestOnly = engine.onRequestOnly ?? false;
     this.uriScheme = engine.keyStore?.scheme;
     this.#engine = engine;
     this.#catalogue = catalogue;
     this.#offers = offers;
     this.#onChange = onChange;
+  }
+
+  get name(): string {
+    return this.#engine.name;
+  }
+
+  get commands(): readonly ControlCommand[] {
+    return this.#engine.commands ?? [];
+  }
+
+  /** Waits for the code of an engine that defers it. */
+  async load(): Promise<void> {
+    await this.#engine.load?.();
   }
 
   /** Initialises the engine unless that is done, and returns it. Throws `ERR_ENGINE_INIT` if it cannot work here. */

@@ -1,4 +1,5 @@
-import { CipherbayError, type ControlCommand, type Engine, type KeyStore } from '@cipherbay/core';
+import { CipherbayError, type ControlCommand, type Engine } from '@cipherbay/core';
+import { lazyKeyStore } from '@cipherbay/core/internal';
 import { loadKoffi } from './binding/library.ts';
 import { Devices } from './device/devices.ts';
 import type { SharedModules } from './device/module.ts';
@@ -36,24 +37,6 @@ function controlCommands(change: (settings: Settings) => void): ControlCommand[]
   ];
 }
 
-/** The store needs ASN.1 and key formats, so it is loaded with the first URI. */
-function lazyKeyStore(devices: Devices): KeyStore {
-  const store = async (): Promise<Required<Omit<KeyStore, 'scheme'>>> =>
-    (await import('./store/key-store.ts')).keyStore(devices);
-  return {
-    scheme: 'pkcs11',
-    loadKey: async (...args) => (await store()).loadKey(...args),
-    loadPublicKey: async (...args) => (await store()).loadPublicKey(...args),
-    loadCertificates: async (...args) => (await store()).loadCertificates(...args),
-    generateKey: async (...args) => (await store()).generateKey(...args),
-    objects: {
-      list: async (...args) => (await store()).objects.list(...args),
-      import: async (...args) => (await store()).objects.import(...args),
-      delete: async (...args) => (await store()).objects.delete(...args),
-    },
-  };
-}
-
 export function createEngine(modules: SharedModules, options: Pkcs11Options): Engine {
   if (options.maxSessions !== undefined) checkedSessionCount(options.maxSessions);
   const devices = new Devices(modules, { ...options });
@@ -72,7 +55,8 @@ export function createEngine(modules: SharedModules, options: Pkcs11Options): En
       Object.assign(devices.settings, settings);
       tables = undefined;
     }),
-    keyStore: lazyKeyStore(devices),
+    // The store needs ASN.1 and the key formats.
+    keyStore: lazyKeyStore('pkcs11', async () => (await import('./store/key-store.ts')).keyStore(devices)),
     get digests() {
       return symmetric().digests;
     },

@@ -104,6 +104,7 @@ export default defineCommand({
     const ids = [...invocation.engines];
     for (const specifier of operands) ids.push(await engineNamed(registry, specifier));
     const engines = ids.length > 0 ? ids.map((id) => registry.engine(id)) : registry.engines;
+    for (const engine of engines) await engine.load();
     const outcomes = flags.json
       ? [showJson(invocation, engines, flags)]
       : engines.map((engine) => show(invocation, engine, flags));

@@ -1,10 +1,10 @@
-import type { KeyStore } from '@cipherbay/core';
+import type { FullKeyStore } from '@cipherbay/core/internal';
 import type { Devices } from '../device/devices.ts';
 import { generateKey, importObjects } from './create.ts';
 import { loadCertificates, loadKey, loadPublicKey } from './load.ts';
 import { deleteObjects, listObjects } from './manage.ts';
 
-export function keyStore(devices: Devices): Required<Omit<KeyStore, 'scheme'>> {
+export function keyStore(devices: Devices): FullKeyStore {
   return {
     loadKey: loadKey.bind(undefined, devices),
     loadPublicKey: loadPublicKey.bind(undefined, devices),

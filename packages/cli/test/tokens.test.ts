@@ -1,0 +1,110 @@
+import { readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeEach, expect, it } from 'vitest';
+import { describeWith, openssl } from '../../../test/support/system.ts';
+import {
+  certificateFor,
+  PIN,
+  privatePem,
+  publicDer,
+  SOFTHSM,
+  SOFTHSM_MODULE,
+  tokenWith,
+  uri,
+} from '../../engine-hw/test/pkcs11/softhsm.ts';
+import { cipherbay, refusal, run } from './cli.ts';
+
+describeWith({ ...SOFTHSM, 'p11-kit': 'p11-kit' }, 'pkcs11 URIs on the command line', () => {
+  const copyToken = tokenWith(['rsa', 'p256']);
+  let options;
+  const write = (name, contents) => writeFileSync(join(options.cwd, name), contents);
+  const withEnv = (env) => ({ ...options, env: { ...process.env, PKCS11_MODULE_PATH: '', ...env } });
+  const text = (args, spawn = options) => String(cipherbay(args, spawn));
+  beforeEach(() => {
+    options = { cwd: copyToken(), env: { ...process.env, PKCS11_MODULE_PATH: SOFTHSM_MODULE } };
+    write('message', 'hello');
+  });
+
+  function expectSignature(args, spawn = options) {
+    const expected = openssl(['dgst', '-sha256', '-sign', 'rsa.pem', 'message'], options);
+    expect(cipherbay(['dgst', '-sha256', ...args, 'message'], spawn)).toEqual(expected);
+  }
+
+  it('takes the PIN from -passin or a prompt', () => {
+    expectSignature(['-sign', uri('rsa', ''), '-passin', `pass:${PIN}`]);
+    expectSignature(['-sign', uri('rsa', '')], { ...options, input: `${PIN}\n` });
+  });
+
+  it("accepts OpenSSL's engine flags, and traces no PIN", () => {
+    const args = ['dgst', '-engine', 'pkcs11', '-keyform', 'engine', '-sign', uri('rsa'), 'message'];
+    const { status, stderr } = run(args, withEnv({ PKCS11_MODULE_PATH: SOFTHSM_MODULE, CIPHERBAY_TRACE: 'engine' }));
+    expect([status, ...stderr.trim().split('\n').sort()]).toEqual([0, 'rsa -> pkcs11', 'sha256 -> pkcs11']);
+  });
+
+  it("takes the module and PIN from a config file written for OpenSSL's engine", () => {
+    const section = `dynamic_path = /usr/lib/engines/pkcs11.so\nMODULE_PATH = ${SOFTHSM_MODULE}\nPIN = ${PIN}\ninit = 0`;
+    write('conf', `openssl_conf = start\n[start]\nengines = list\n[list]\npkcs11 = token\n[token]\n${section}\n`);
+    expectSignature(['-sign', uri('rsa', '')], withEnv({ OPENSSL_CONF: 'conf' }));
+  });
+
+  it("falls back on p11-kit's proxy", () => {
+    expectSignature(['-sign', uri('rsa')], withEnv({}));
+  });
+
+  it('imports, lists, reads and deletes a key with its certificate', () => {
+    write('key', privatePem('p384'));
+    write('cert', certificateFor('p384'));
+    openssl(['pkcs12', '-export', '-inkey', 'key', '-in', 'cert', '-passout', 'pass:file', '-out', 'p12'], options);
+    const name = uri('web', '');
+    expect(refusal(['storeutl', '-import', 'p12', '-passin', 'pass:file', name], options)).toMatch(
+      /Enter PIN for token "demo"/,
+    );
+    text(['storeutl', '-import', 'p12', '-passin', 'pass:file', '-passout', `pass:${PIN}`, name]);
+    const [key, , certificate] = JSON.parse(text(['storeutl', '-json', '-passin', `pass:${PIN}`, name]));
+    expect(key).toMatchObject({
+      kind: 'private key',
+      label: 'web',
+      neverExtractable: false,
+      publicKey: { curve: 'p-384' },
+    });
+    expect(cipherbay(['pkey', '-pubin', '-in', key.uri, '-outform', 'DER'], options)).toEqual(publicDer('p384'));
+    expect(text(['x509', '-in', certificate.uri, '-noout', '-subject'])).toBe('subject=CN = p384\n');
+    expect(text(['storeutl', '-delete', uri('web')])).toMatch(
+      /^0: Pkey\n {2}URI: pkcs11:.*object=web;type=private\n[^]*Total deleted: 3\n$/,
+    );
+  });
+
+  it('lists the public objects where no PIN is to be had', () => {
+    const { status, stdout, stderr } = run(['storeutl', '-noout', 'pkcs11:object=rsa'], options);
+    expect([status, stderr]).toEqual([0, expect.stringMatching(/only public objects/)]);
+    expect(String(stdout)).toMatch(/^0: Public key\n.*type=public\nTotal found: 1\n$/);
+  });
+
+  it('lists the certificates that an ambiguous URI matches', () => {
+    for (const name of ['rsa', 'p256']) {
+      write('cert', certificateFor(name));
+      text(['storeutl', '-import', 'cert', '-passin', `pass:${PIN}`, uri(name, '')]);
+    }
+    expect(refusal(['x509', '-in', 'pkcs11:token=demo'], options)).toMatch(/more than one certificate.*p256.*rsa/);
+  });
+
+  it.each([
+    [['pkey', '-in', uri('rsa')], /cannot leave its token/],
+    [['pkey', '-in', 'rsa.pem', '-out', uri('new')], /storeutl -import/],
+    [['dgst', uri('rsa')], /where a file is needed/],
+    [['version', uri('rsa')], /cipherbay version/],
+  ])('refuses %j, with the PIN in no message or file name', (args, message) => {
+    const stderr = refusal(args, options);
+    expect(stderr).toMatch(message);
+    expect(stderr + readdirSync(options.cwd).join()).not.toContain(PIN);
+  });
+
+  it('works without koffi until a token is needed', () => {
+    const hide = `const M = require('node:module'), load = M._load;
+      M._load = (name, ...rest) => { if (name === 'koffi') throw new Error('absent'); return load(name, ...rest); };`;
+    write('hide.cjs', hide);
+    const bare = withEnv({ NODE_OPTIONS: '--require ./hide.cjs', PKCS11_MODULE_PATH: SOFTHSM_MODULE });
+    expect(text(['engine', '-t'], bare)).toMatch(/\(js\).*\n +\[ available \]\n\(pkcs11\).*\n +\[ unavailable \]/);
+    expect(refusal(['storeutl', uri('rsa')], bare)).toMatch(/npm install koffi/);
+  });
+});
