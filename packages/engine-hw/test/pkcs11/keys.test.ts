@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { chmodSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -159,6 +160,24 @@ describeWith(SOFTHSM, 'keys on SoftHSM', () => {
       await expect(registryWith({ modulePath: '/no/such.so' }).loadKey(uri('rsa'))).rejects.toThrow(
         failure('ERR_ENGINE_LOAD', /\/no\/such\.so/),
       );
+    });
+
+    it.each([
+      ['ends with the module still open', 'await Promise.all(signatures)'],
+      ['exits with signatures in flight', 'await signatures[0]; process.exit()'],
+    ])('lets a process exit cleanly that %s', (_, ending) => {
+      const script = `
+        import { createRegistry } from '@cipherbay/core';
+        import { nativeEngine } from '@cipherbay/engine-hw/native';
+        import { pkcs11Engine } from '@cipherbay/engine-hw/pkcs11';
+        const registry = createRegistry([nativeEngine(), pkcs11Engine({ modulePath: '${SOFTHSM_MODULE}' })]);
+        const key = await registry.loadKey('${uri('rsa')}');
+        const signatures = Array.from({ length: 32 }, () => key.sign(${JSON.stringify(PSS)}, new Uint8Array(1)));
+        ${ending}`;
+      const { status, stderr } = spawnSync(process.execPath, ['--input-type=module', '-e', script], {
+        timeout: 60_000,
+      });
+      expect([status, String(stderr)]).toEqual([0, '']);
     });
 
     it('is shared by two registries, and outlives the first to close', async () => {
