@@ -76,10 +76,15 @@ describeWith(OPENSSL, 'pkcs12', () => {
 
   it('warns of a missing MAC, encrypts the key it writes, and keeps a name on its line', () => {
     const cwd = folderWithFiles();
-    const input = openssl([...words('pkcs12 -export -in leaf.pem -inkey key.pem -passout pass:word -nomac -name'), 'a\nsubject=b'], { cwd });
+    const input = openssl(
+      [...words('pkcs12 -export -in leaf.pem -inkey key.pem -passout pass:word -nomac -name'), 'a\nsubject=b'],
+      { cwd },
+    );
     const { stderr } = run(words('pkcs12 -passin pass:word -passout pass:new -out out.pem'), { cwd, input });
     expect(stderr).toMatch(/MAC is absent/);
-    expect(readFileSync(join(cwd, 'out.pem'), 'utf8')).toMatch(/friendlyName: a\\x0asubject=b\n[^]*ENCRYPTED PRIVATE KEY/);
+    expect(readFileSync(join(cwd, 'out.pem'), 'utf8')).toMatch(
+      /friendlyName: a\\x0asubject=b\n[^]*ENCRYPTED PRIVATE KEY/,
+    );
     expect(String(openssl(words('pkey -in out.pem -passin pass:new'), { cwd }))).toBe(keyPem);
   });
 });

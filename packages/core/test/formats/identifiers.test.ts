@@ -30,14 +30,23 @@ describe('a signature algorithm', () => {
   ])('named %s goes to and from its parameters', (name, keyName, params) => {
     const key = dataOf(keyName);
     const identifier = encodeSignatureAlgorithm(params, key);
-    expect(identifier).toEqual({ oid: oids.resolve(name), parameters: keyName === 'rsa' ? der.nullValue() : undefined });
+    expect(identifier).toEqual({
+      oid: oids.resolve(name),
+      parameters: keyName === 'rsa' ? der.nullValue() : undefined,
+    });
     expect(decodeSignatureAlgorithm(identifier, { keyType: key.type })).toEqual(params);
   });
 
   it('writes PSS as the Web PKI requires, and works out the longest salt', () => {
-    const pss = (saltLength) => encodeSignatureAlgorithm({ scheme: 'rsa-pss', digest: 'SHA-256', saltLength }, dataOf('rsa'));
+    const pss = (saltLength) =>
+      encodeSignatureAlgorithm({ scheme: 'rsa-pss', digest: 'SHA-256', saltLength }, dataOf('rsa'));
     expect(toHex(algorithmIdentifier.write(pss()))).toBe(PSS_SHA256);
-    expect(decodeSignatureAlgorithm(pss('max'))).toEqual({ scheme: 'rsa-pss', digest: 'sha256', mgfDigest: 'sha256', saltLength: 94 });
+    expect(decodeSignatureAlgorithm(pss('max'))).toEqual({
+      scheme: 'rsa-pss',
+      digest: 'sha256',
+      mgfDigest: 'sha256',
+      saltLength: 94,
+    });
   });
 
   it.each([
@@ -46,23 +55,36 @@ describe('a signature algorithm', () => {
     ['ecdsa-with-SHA256', 'dsa'],
     ['sha256WithRSAEncryption', 'rsa-pss'],
   ])('named %s does not go with a key of type %s', (name, keyType) => {
-    expect(() => decodeSignatureAlgorithm({ oid: oids.resolve(name) }, { keyType })).toThrow(withCode('ERR_KEY_MISMATCH'));
+    expect(() => decodeSignatureAlgorithm({ oid: oids.resolve(name) }, { keyType })).toThrow(
+      withCode('ERR_KEY_MISMATCH'),
+    );
   });
 
   it('refuses parameters where there should be none, and PSS without its own', () => {
-    for (const [name, parameters] of [['ED25519', der.nullValue()], ['ecdsa-with-SHA256', der.integer(1)], ['rsassaPss']]) {
-      expect(() => decodeSignatureAlgorithm({ oid: oids.resolve(name), parameters })).toThrow(withCode('ERR_MALFORMED'));
+    for (const [name, parameters] of [
+      ['ED25519', der.nullValue()],
+      ['ecdsa-with-SHA256', der.integer(1)],
+      ['rsassaPss'],
+    ]) {
+      expect(() => decodeSignatureAlgorithm({ oid: oids.resolve(name), parameters })).toThrow(
+        withCode('ERR_MALFORMED'),
+      );
     }
   });
 
   it("takes a key's own identifier only with a digest from elsewhere", () => {
     const identifier = { oid: oids.resolve('rsaEncryption') };
-    expect(decodeSignatureAlgorithm(identifier, { digest: 'sha256' })).toEqual({ scheme: 'rsa-pkcs1', digest: 'sha256' });
+    expect(decodeSignatureAlgorithm(identifier, { digest: 'sha256' })).toEqual({
+      scheme: 'rsa-pkcs1',
+      digest: 'sha256',
+    });
     expect(() => decodeSignatureAlgorithm(identifier)).toThrow(withCode('ERR_UNSUPPORTED'));
   });
 
   it('ends in parameters or one of our errors when it is damaged', async () => {
-    expect(await survivesMutation(fromHex(PSS_SHA256), (bytes) => decodeSignatureAlgorithm(identifierIn(bytes)))).toBeGreaterThan(0);
+    expect(
+      await survivesMutation(fromHex(PSS_SHA256), (bytes) => decodeSignatureAlgorithm(identifierIn(bytes))),
+    ).toBeGreaterThan(0);
   });
 });
 

@@ -41,18 +41,25 @@ describe.each(Object.keys(pairs))('a %s key from node:crypto', (name) => {
   });
 });
 
-describe.each(['rsa', 'p-256', 'p-521', 'secp256k1', 'ed25519', 'ed448', 'x25519', 'x448'])('the JWK of a %s key', (name) => {
-  it('agrees with node:crypto both ways', async () => {
-    expect(JSON.parse(await rewrite(pkcs8(name), { format: 'jwk' }))).toEqual(jwkOf(name));
-    expect(await rewrite(jwkOf(name))).toBe(pkcs8(name));
-    const publicKey = readPublicKey(registry, JSON.stringify(jwkOf(name, 'publicKey')));
-    expect(createPublicKey({ key: JSON.parse(text(writePublicKey(publicKey, { format: 'jwk' }))), format: 'jwk' }).equals(pairs[name].publicKey)).toBe(true);
-  });
+describe.each(['rsa', 'p-256', 'p-521', 'secp256k1', 'ed25519', 'ed448', 'x25519', 'x448'])(
+  'the JWK of a %s key',
+  (name) => {
+    it('agrees with node:crypto both ways', async () => {
+      expect(JSON.parse(await rewrite(pkcs8(name), { format: 'jwk' }))).toEqual(jwkOf(name));
+      expect(await rewrite(jwkOf(name))).toBe(pkcs8(name));
+      const publicKey = readPublicKey(registry, JSON.stringify(jwkOf(name, 'publicKey')));
+      expect(
+        createPublicKey({ key: JSON.parse(text(writePublicKey(publicKey, { format: 'jwk' }))), format: 'jwk' }).equals(
+          pairs[name].publicKey,
+        ),
+      ).toBe(true);
+    });
 
-  it('ends in a key or one of our errors when it is damaged', async () => {
-    expect(await survivesMutation(JSON.stringify(jwkOf(name)), read, 60)).toBeGreaterThan(0);
-  });
-});
+    it('ends in a key or one of our errors when it is damaged', async () => {
+      expect(await survivesMutation(JSON.stringify(jwkOf(name)), read, 60)).toBeGreaterThan(0);
+    });
+  },
+);
 
 describe('reading a key', () => {
   it('takes a JWK set saved as UTF-16, and picks the half that is needed', async () => {
@@ -73,8 +80,11 @@ describe('reading a key', () => {
   });
 
   it('pads a short EC scalar, drops a sign byte, and computes a missing point', async () => {
-    const sec1 = (scalar) => der.sequence(der.integer(1), der.octets(scalar), der.explicit(0, der.oid('1.2.840.10045.3.1.7')));
-    const [short, signed] = await Promise.all([[1], [...Array(32).fill(0), 1]].map((bytes) => read(sec1(Uint8Array.from(bytes)))));
+    const sec1 = (scalar) =>
+      der.sequence(der.integer(1), der.octets(scalar), der.explicit(0, der.oid('1.2.840.10045.3.1.7')));
+    const [short, signed] = await Promise.all(
+      [[1], [...Array(32).fill(0), 1]].map((bytes) => read(sec1(Uint8Array.from(bytes)))),
+    );
     expect(Buffer.from(short.publicKey.data.point).toString('hex')).toMatch(/^046b17d1f2/);
     expect(signed.export()).toEqual(short.export());
     await expect(read(sec1(new Uint8Array(33).fill(1)))).rejects.toThrow(/too large/);
@@ -82,7 +92,14 @@ describe('reading a key', () => {
 
   it('takes PKCS#8 version 2, unless its public half is not the right one', async () => {
     const [, algorithm, secret] = fieldsOf(pkcs8('ed25519', 'der'));
-    const withPublic = (name) => der.sequence(der.integer(1), algorithm, secret, der.implicit(0, der.setOf([])), der.implicit(1, fieldsOf(spki(name, 'der'))[1]));
+    const withPublic = (name) =>
+      der.sequence(
+        der.integer(1),
+        algorithm,
+        secret,
+        der.implicit(0, der.setOf([])),
+        der.implicit(1, fieldsOf(spki(name, 'der'))[1]),
+      );
     expect(await rewrite(withPublic('ed25519'))).toBe(pkcs8('ed25519'));
     await expect(read(withPublic('x25519'))).rejects.toThrow(withCode('ERR_INVALID_KEY'));
   });
@@ -91,22 +108,32 @@ describe('reading a key', () => {
     const [algorithm, point] = fieldsOf(spki('explicit p-384', 'der'));
     const [oid, curve] = fieldsOf(algorithm);
     const forged = der.sequenceOf(fieldsOf(curve).with(3, der.octets(parseAsn1(point).bitStringBytes())));
-    expect(() => readPublicKey(registry, der.sequence(der.sequence(oid, forged), point))).toThrow(/not those of a supported curve/);
+    expect(() => readPublicKey(registry, der.sequence(der.sequence(oid, forged), point))).toThrow(
+      /not those of a supported curve/,
+    );
   });
 
   it.each([
     ['a public key', () => spki('rsa'), /holds a public key/],
-    ['a PKCS#1 public key in DER', () => pairs.rsa.publicKey.export({ type: 'pkcs1', format: 'der' }), /holds a public key/],
+    [
+      'a PKCS#1 public key in DER',
+      () => pairs.rsa.publicKey.export({ type: 'pkcs1', format: 'der' }),
+      /holds a public key/,
+    ],
     ['a public JWK', () => jwkOf('ed25519', 'publicKey'), /holds a public key/],
     ['a symmetric JWK', () => '{"kty":"oct","k":"AAAA"}', /symmetric key/],
     ['parameters', () => writeKeyParameters({ type: 'ec', curve: 'p-256' }), /holds a parameter set/],
   ])('names %s where a private key is needed', async (_what, input, message) => {
-    await expect(read(input())).rejects.toThrow(expect.objectContaining({ code: 'ERR_WRONG_OBJECT', message: expect.stringMatching(message) }));
+    await expect(read(input())).rejects.toThrow(
+      expect.objectContaining({ code: 'ERR_WRONG_OBJECT', message: expect.stringMatching(message) }),
+    );
   });
 
   it('does not quote a JWK that is cut short', async () => {
     const cut = JSON.stringify({ kty: 'OKP', d: 'SECRET' }).slice(0, -1);
-    await expect(read(cut)).rejects.toThrow(expect.objectContaining({ code: 'ERR_MALFORMED', message: expect.not.stringContaining('SECRET') }));
+    await expect(read(cut)).rejects.toThrow(
+      expect.objectContaining({ code: 'ERR_MALFORMED', message: expect.not.stringContaining('SECRET') }),
+    );
   });
 
   it('leaves its input as it was, and does not depend on it afterwards', async () => {
@@ -127,7 +154,9 @@ describeWith(OPENSSL, 'key formats beside OpenSSL', () => {
   it.each(Object.keys(pairs))('describes a %s key in the same words', async (name) => {
     const key = await read(pkcs8(name));
     expect(describeKey(key.export())).toBe(text(openssl(['pkey', '-text', '-noout'], { input: pkcs8(name) })));
-    expect(describeKey(key.publicKey.data)).toBe(text(openssl(['pkey', '-text_pub', '-noout'], { input: pkcs8(name) })));
+    expect(describeKey(key.publicKey.data)).toBe(
+      text(openssl(['pkey', '-text_pub', '-noout'], { input: pkcs8(name) })),
+    );
   });
 
   it.each([
@@ -135,8 +164,16 @@ describeWith(OPENSSL, 'key formats beside OpenSSL', () => {
     ['dsa', ['dsa'], { format: 'traditional' }],
     ['p-521', ['ec', '-outform', 'DER'], { format: 'traditional', encoding: 'der' }],
     ['p-256', ['ec', '-conv_form', 'compressed'], { format: 'traditional', ec: { pointForm: 'compressed' } }],
-    ['p-521', ['ec', '-conv_form', 'hybrid', '-param_enc', 'explicit'], { format: 'traditional', ec: { pointForm: 'hybrid', explicit: true } }],
-    ['secp256k1', ['ec', '-no_public', '-param_enc', 'explicit'], { format: 'traditional', ec: { omitPublicKey: true, explicit: true } }],
+    [
+      'p-521',
+      ['ec', '-conv_form', 'hybrid', '-param_enc', 'explicit'],
+      { format: 'traditional', ec: { pointForm: 'hybrid', explicit: true } },
+    ],
+    [
+      'secp256k1',
+      ['ec', '-no_public', '-param_enc', 'explicit'],
+      { format: 'traditional', ec: { omitPublicKey: true, explicit: true } },
+    ],
     ['rsa', ['rsa', '-outform', 'MSBLOB'], { format: 'msblob' }],
     ['dsa', ['dsa', '-outform', 'MSBLOB'], { format: 'msblob' }],
     ['rsa', ['rsa', '-outform', 'PVK', '-pvk-none'], { format: 'pvk' }],
@@ -157,8 +194,13 @@ describeWith(OPENSSL, 'key formats beside OpenSSL', () => {
     expect(text(writePublicKey(readPublicKey(registry, theirs)))).toBe(spki(name));
   });
 
-  it.each([['strong', 'pvk'], ['weak', 'pvk-40-bit']])('exchanges PVK files with %s encryption', async (level, format) => {
-    const theirs = openssl(['rsa', '-outform', 'PVK', `-pvk-${level}`, '-passout', 'pass:word', ...LEGACY], { input: pkcs8('rsa') });
+  it.each([
+    ['strong', 'pvk'],
+    ['weak', 'pvk-40-bit'],
+  ])('exchanges PVK files with %s encryption', async (level, format) => {
+    const theirs = openssl(['rsa', '-outform', 'PVK', `-pvk-${level}`, '-passout', 'pass:word', ...LEGACY], {
+      input: pkcs8('rsa'),
+    });
     const key = await read(theirs, { password: 'word' });
     const input = await writePrivateKey(registry, key, { format, password: 'word' });
     expect(text(openssl(['rsa', '-inform', 'PVK', '-passin', 'pass:word', ...LEGACY], { input }))).toBe(pkcs8('rsa'));
@@ -168,7 +210,9 @@ describeWith(OPENSSL, 'key formats beside OpenSSL', () => {
   it('keeps every prime of a multi-prime key, through JWK too', async () => {
     const theirs = text(openssl(['genrsa', '-primes', '3', '1024']));
     expect(await rewrite(await rewrite(theirs, { format: 'jwk' }))).toBe(theirs);
-    expect(describeKey((await read(theirs)).export())).toBe(text(openssl(['pkey', '-text', '-noout'], { input: theirs })));
+    expect(describeKey((await read(theirs)).export())).toBe(
+      text(openssl(['pkey', '-text', '-noout'], { input: theirs })),
+    );
   });
 
   it.each([
@@ -185,7 +229,9 @@ describeWith(OPENSSL, 'key formats beside OpenSSL', () => {
     expect(readKeyParameters(bare).type).toBe(type);
     expect(text(writeKeyParameters(readKeyParameters(bare)))).toBe(text(theirs));
     expect(describeParameters(parameters)).toBe(text(openssl(['pkeyparam', '-text', '-noout'], { input: theirs })));
-    expect(await survivesMutation(bare, (bytes) => describeParameters(readKeyParameters(bytes)), 60)).toBeGreaterThan(0);
+    expect(await survivesMutation(bare, (bytes) => describeParameters(readKeyParameters(bytes)), 60)).toBeGreaterThan(
+      0,
+    );
   });
 });
 
@@ -198,7 +244,9 @@ describe('an ML-KEM or ML-DSA key', () => {
   });
 
   it('cannot get its seed back from the expanded form', async () => {
-    const expanded = await writePrivateKey(registry, await generateKey(registry, { type: 'ml-kem-512' }), { latticeForm: 'expanded' });
+    const expanded = await writePrivateKey(registry, await generateKey(registry, { type: 'ml-kem-512' }), {
+      latticeForm: 'expanded',
+    });
     await expect(rewrite(expanded, { latticeForm: 'seed' })).rejects.toThrow(/without its seed/);
     expect(await rewrite(expanded)).toBe(text(expanded));
   });

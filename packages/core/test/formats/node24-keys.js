@@ -4,6 +4,9 @@ import { readFileSync } from 'node:fs';
 
 const results = JSON.parse(readFileSync(0, 'utf8')).map((file) => {
   const key = createPrivateKey(file.startsWith('{') ? { key: JSON.parse(file), format: 'jwk' } : file);
-  return { pkcs8: key.export({ type: 'pkcs8', format: 'pem' }), spki: createPublicKey(key).export({ type: 'spki', format: 'pem' }) };
+  return {
+    pkcs8: key.export({ type: 'pkcs8', format: 'pem' }),
+    spki: createPublicKey(key).export({ type: 'spki', format: 'pem' }),
+  };
 });
 console.log(JSON.stringify(results));

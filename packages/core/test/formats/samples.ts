@@ -12,7 +12,12 @@ const pair = (type, options) => generateKeyPairSync(type, options);
 export const pairs = {
   rsa: pair('rsa', { modulusLength: 1024 }),
   'rsa-pss': pair('rsa-pss', { modulusLength: 768 }),
-  'restricted rsa-pss': pair('rsa-pss', { modulusLength: 768, hashAlgorithm: 'sha256', mgf1HashAlgorithm: 'sha1', saltLength: 7 }),
+  'restricted rsa-pss': pair('rsa-pss', {
+    modulusLength: 768,
+    hashAlgorithm: 'sha256',
+    mgf1HashAlgorithm: 'sha1',
+    saltLength: 7,
+  }),
   dsa: pair('dsa', { modulusLength: 1024, divisorLength: 160 }),
   dh: pair('dh', { group: 'modp5' }),
   'p-256': pair('ec', { namedCurve: 'P-256' }),

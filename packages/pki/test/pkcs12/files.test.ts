@@ -9,7 +9,8 @@ import { survivesMutation } from '../../../../test/support/mutate.ts';
 import { certificates, expectLeaf, leaf, middle, namesOf, registry, root, stranger } from './identity.ts';
 
 const password = 'word';
-const create = (options, input) => createPkcs12(registry, { key: leaf.key, certificates, ...input }, { password, iterations: 2, ...options });
+const create = (options, input) =>
+  createPkcs12(registry, { key: leaf.key, certificates, ...input }, { password, iterations: 2, ...options });
 const read = (bytes, options) => readPkcs12(registry, bytes, { password, ...options });
 const withCode = (code) => expect.objectContaining({ code });
 const IN_THE_CLEAR = { keyEncryption: false, certificateEncryption: false };
@@ -19,7 +20,8 @@ const typed = (oid, value) => der.sequence(der.oid(oid), der.explicit(0, value))
 const data = (octets) => typed('1.2.840.113549.1.7.1', octets);
 const bag = (arc, value) => typed(`1.2.840.113549.1.12.10.1.${arc}`, value);
 const certificateBag = ({ certificate }) => bag(3, typed('1.2.840.113549.1.9.22.1', der.octets(certificate.der)));
-const keyBag = async ({ key }, options) => bag(options ? 2 : 1, await writePrivateKey(registry, key, { encoding: 'der', iterations: 2, ...options }));
+const keyBag = async ({ key }, options) =>
+  bag(options ? 2 : 1, await writePrivateKey(registry, key, { encoding: 'der', iterations: 2, ...options }));
 const contentOf = (bags) => der.sequence(data(der.octets(der.sequenceOf(bags))));
 const fileOf = (content, mac) => der.sequence(der.integer(3), data(der.octets(content)), mac);
 const leafBags = async (options) => [await keyBag(leaf, options), ...[leaf, middle, root].map(certificateBag)];
@@ -33,8 +35,13 @@ function classicMac(content, widened) {
 
 function pbmac1(content, keyLength) {
   const hmac = der.sequence(der.oid('1.2.840.113549.2.9'), der.nullValue());
-  const kdf = der.sequence(der.oid('1.2.840.113549.1.5.12'), der.sequence(der.octets(salt), der.integer(5), der.integer(keyLength), hmac));
-  const tag = createHmac('sha256', pbkdf2Sync(password, salt, 5, keyLength, 'sha256')).update(content).digest();
+  const kdf = der.sequence(
+    der.oid('1.2.840.113549.1.5.12'),
+    der.sequence(der.octets(salt), der.integer(5), der.integer(keyLength), hmac),
+  );
+  const tag = createHmac('sha256', pbkdf2Sync(password, salt, 5, keyLength, 'sha256'))
+    .update(content)
+    .digest();
   const algorithm = der.sequence(der.oid('1.2.840.113549.1.5.14'), der.sequence(kdf, hmac));
   return der.sequence(der.sequence(algorithm, der.octets(tag)), der.octets(salt));
 }
@@ -55,7 +62,8 @@ describe('reading PKCS#12', () => {
 
   it('takes strings in chunks, under indefinite lengths', async () => {
     const indefinite = (tag, parts) => concatBytes([der.header(tag, true), ...parts, new Uint8Array(2)]);
-    const chunked = (bytes) => indefinite(Tag.OCTET_STRING, [der.octets(bytes.subarray(0, 99)), der.octets(bytes.subarray(99))]);
+    const chunked = (bytes) =>
+      indefinite(Tag.OCTET_STRING, [der.octets(bytes.subarray(0, 99)), der.octets(bytes.subarray(99))]);
     const content = indefinite(Tag.SEQUENCE, [data(chunked(indefinite(Tag.SEQUENCE, await leafBags({ password }))))]);
     const mac = classicMac(content, Buffer.from('word\0', 'utf16le').swap16());
     expectLeaf(await read(indefinite(Tag.SEQUENCE, [der.integer(3), data(chunked(content)), mac])));
@@ -79,7 +87,9 @@ describe('reading PKCS#12', () => {
   it('takes scrypt, and PBMAC1 unless its key is short enough to guess', async () => {
     const content = contentOf(await leafBags({ password, scrypt: { N: 16, r: 1, p: 1 } }));
     expectLeaf(await read(fileOf(content, pbmac1(content, 32))));
-    await expect(read(fileOf(content, pbmac1(content, 32)), { password: 'other' })).rejects.toThrow(withCode('ERR_BAD_PASSWORD'));
+    await expect(read(fileOf(content, pbmac1(content, 32)), { password: 'other' })).rejects.toThrow(
+      withCode('ERR_BAD_PASSWORD'),
+    );
     await expect(read(fileOf(content, pbmac1(content, 1)))).rejects.toThrow(withCode('ERR_MALFORMED'));
   });
 
@@ -119,7 +129,11 @@ describe.each([{}, { profile: 'legacy' }])('a PKCS#12 file made with %j', (optio
   });
 
   it('is DER, with the key and its certificate found and named', async () => {
-    const file = await create(options, { certificates: certificates.toReversed(), name: 'wéb 🔑', otherNames: ['top'] });
+    const file = await create(options, {
+      certificates: certificates.toReversed(),
+      name: 'wéb 🔑',
+      otherNames: ['top'],
+    });
     expect([...walkAsn1(parseAsn1(file, { der: true }).bytes)].every(({ length }) => length !== undefined)).toBe(true);
     const { safes } = await openPkcs12(registry, file, { password });
     expect(safes.flatMap(({ bags }) => bags.map(({ name }) => name))).toEqual(['wéb 🔑', 'top', undefined, 'wéb 🔑']);
@@ -143,7 +157,10 @@ describe('PKCS#12', () => {
     async (options) => {
       const file = await create(options, { certificates: [leaf.certificate], name: 'web' });
       const limits = { password, maxIterations: 300 };
-      const use = async (bytes) => [describePkcs12(await openPkcs12(registry, bytes, limits)), await read(bytes, limits)];
+      const use = async (bytes) => [
+        describePkcs12(await openPkcs12(registry, bytes, limits)),
+        await read(bytes, limits),
+      ];
       expect(await survivesMutation(file, use, 150)).toBeGreaterThan(0);
     },
   );

@@ -31,7 +31,8 @@ export function folderWithFiles() {
   const folder = scratchFolder();
   writeFileSync(join(folder, 'key.pem'), keyPem);
   writeFileSync(join(folder, 'all.pem'), certificates.map((certificate) => certificate.toPem()).join(''));
-  for (const certificate of certificates) writeFileSync(join(folder, `${certificate.subject.get('CN')}.pem`), certificate.toPem());
+  for (const certificate of certificates)
+    writeFileSync(join(folder, `${certificate.subject.get('CN')}.pem`), certificate.toPem());
   return folder;
 }
 

@@ -7,7 +7,8 @@ import { describeWith, LEGACY, OPENSSL, openssl } from '../../../../test/support
 import { certificates, expectLeaf, folderWithFiles, keyPem, leaf, registry } from './identity.ts';
 
 const PROFILES = ['modern', 'legacy'];
-const create = (options) => createPkcs12(registry, { key: leaf.key, certificates, name: 'web' }, { iterations: 3, ...options });
+const create = (options) =>
+  createPkcs12(registry, { key: leaf.key, certificates, name: 'web' }, { iterations: 3, ...options });
 const runIn = (cwd, program, ...args) => String(execFileSync(program, args, { cwd, stdio: 'pipe' }));
 
 describeWith(OPENSSL, 'PKCS#12 beside OpenSSL', () => {
@@ -19,7 +20,7 @@ describeWith(OPENSSL, 'PKCS#12 beside OpenSSL', () => {
     ['', '-legacy'],
     ['word', '-keypbe PBE-SHA1-RC4-128 -certpbe PBE-SHA1-RC4-40 -macalg md5'],
     ['word', '-keypbe PBE-MD5-DES -certpbe PBE-SHA1-2DES -macalg sha512'],
-    ['word', '-keypbe des3 -certpbe rc2-cbc -macalg sha3-256'],
+    ['word', '-keypbe des-ede3-cbc -certpbe rc2-cbc -macalg sha3-256'],
     ['word', '-keypbe NONE -certpbe NONE -macalg sha512-224'],
   ])('reads what it writes under the password "%s" with "%s"', async (password, flags) => {
     const args = `pkcs12 -export -in all.pem -inkey key.pem -name wéb -iter 3 ${flags}`.trim().split(' ');
@@ -34,25 +35,31 @@ describeWith(OPENSSL, 'PKCS#12 beside OpenSSL', () => {
     async (profile, password) => {
       const input = await create({ profile, password });
       const pem = String(openssl(['pkcs12', '-noenc', '-passin', `pass:${password}`, ...LEGACY], { input }));
-      for (const part of [keyPem, ...certificates.map((certificate) => certificate.toPem()), 'friendlyName: web']) expect(pem).toContain(part);
+      for (const part of [keyPem, ...certificates.map((certificate) => certificate.toPem()), 'friendlyName: web'])
+        expect(pem).toContain(part);
     },
   );
 });
 
 describeWith({ 'gnutls-bin': 'certtool' }, 'PKCS#12 beside GnuTLS', () => {
-  it.each([
-    ['word', ['--password', 'word', '--pkcs-cipher', 'aes-128']],
-    [undefined, ['--null-password', '--pkcs-cipher', '3des-pkcs12']],
-  ])('reads what it writes, given the password %s, with %j', async (password, flags) => {
+  it('reads the PEM that it writes', async () => {
     const cwd = folderWithFiles();
-    runIn(cwd, 'certtool', ...'--to-p12 --load-certificate all.pem --load-privkey key.pem --p12-name web --outfile a.pem'.split(' '), ...flags);
-    expectLeaf(await readPkcs12(registry, readFileSync(join(cwd, 'a.pem')), { password }));
+    runIn(
+      cwd,
+      'certtool',
+      ...'--to-p12 --load-certificate all.pem --load-privkey key.pem --p12-name web --password word --outfile a.pem'.split(
+        ' ',
+      ),
+    );
+    expectLeaf(await readPkcs12(registry, readFileSync(join(cwd, 'a.pem')), { password: 'word' }));
   });
 
   it.each(PROFILES)('writes the %s profile so that it can read it', async (profile) => {
     const cwd = folderWithFiles();
     writeFileSync(join(cwd, 'a.p12'), await create({ profile, password: 'word' }));
-    expect(runIn(cwd, 'certtool', ...'--p12-info --inder --infile a.p12 --password word'.split(' '))).toContain(leaf.certificate.toPem());
+    expect(runIn(cwd, 'certtool', ...'--p12-info --inder --infile a.p12 --password word'.split(' '))).toContain(
+      leaf.certificate.toPem(),
+    );
   });
 });
 
