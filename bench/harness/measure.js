@@ -24,26 +24,29 @@ function shuffled(contenders) {
 /** Holds the last result, so that the compiler cannot drop the call that made it. */
 const kept = { result: undefined };
 
-/** The milliseconds that `calls` calls take. That includes collecting their garbage, or the next contender would pay. */
-async function time({ run, isAsync }, calls, clock) {
+/**
+ * Gives a contender one turn, and fits the length of its next to a slice. The time includes collecting its garbage, or
+ * the next contender would pay for that.
+ */
+async function takeTurn(contender, slice, clock) {
+  const { run, isAsync, calls } = contender;
   const start = clock();
   if (isAsync) for (let i = 0; i < calls; i++) kept.result = await run();
   else for (let i = 0; i < calls; i++) kept.result = run();
   globalThis.gc({ type: 'minor' });
-  return clock() - start;
+  const taken = clock() - start;
+  // The quickest turn so far sets the length, so that one interruption does not shorten the next turn.
+  contender.quickest = Math.min(contender.quickest, taken / calls);
+  contender.calls = Math.min(4 * calls, Math.ceil(slice / contender.quickest));
+  return { taken, rate: (1000 * calls) / taken };
 }
 
-/** Warms a contender up, and finds how many of its calls fill a slice. */
-async function prepare(name, run, plan, clock) {
+async function warmUp(name, run, plan, clock) {
   const first = run();
-  const contender = { name, run, isAsync: first instanceof Promise, result: await first, calls: 1, samples: [] };
-  let each;
-  for (let spent = 0, taken = 0; spent < plan.warmUp || taken < plan.slice / 2; spent += taken) {
-    taken = await time(contender, contender.calls, clock);
-    each = taken / contender.calls;
-    contender.calls = Math.min(4 * contender.calls, Math.ceil(plan.slice / each));
-  }
-  return { ...contender, isSlow: each > SLOW };
+  const isAsync = first instanceof Promise;
+  const contender = { name, run, isAsync, result: await first, calls: 1, quickest: Infinity, samples: [] };
+  for (let spent = 0; spent < plan.warmUp; ) spent += (await takeTurn(contender, plan.slice, clock)).taken;
+  return { ...contender, isSlow: contender.quickest > SLOW };
 }
 
 function checkAgreement(row, [first, ...others]) {
@@ -58,12 +61,12 @@ export async function measure(row, entries, { quick, cpu }) {
   const clock = cpu ? cpuClock : () => performance.now();
   const contenders = [];
   for (const [name, run] of entries) {
-    contenders.push(row.reports ? { name, run, isSlow: true, samples: [] } : await prepare(name, run, plan, clock));
+    contenders.push(row.reports ? { name, run, isSlow: true, samples: [] } : await warmUp(name, run, plan, clock));
   }
   if (row.agree) checkAgreement(row, contenders);
 
   const sample = async (contender) =>
-    row.reports ? contender.run() : (1000 * contender.calls) / (await time(contender, contender.calls, clock));
+    row.reports ? contender.run() : (await takeTurn(contender, plan.slice, clock)).rate;
   const rounds = row.rounds ?? (contenders.some(({ isSlow }) => isSlow) ? plan.slowRounds : plan.rounds);
   for (let round = 0; round < rounds; round++) {
     for (const contender of shuffled(contenders)) contender.samples.push(await sample(contender));
