@@ -7,7 +7,7 @@ import {
   i64x2,
   type Kernel,
   memory,
-  swapBytes,
+  storeVectors, swapBytes, times,
   v128,
   type Vector,
   when,
@@ -68,23 +68,25 @@ function blockModes(
 }
 
 // These take the counter block with its bytes reversed, as a little-endian number.
-const increment32 = (counter: Vector): Vector => i32x4.add(counter, i32x4.const(1, 0, 0, 0));
+const add32 = (counter: Vector, steps: number): Vector => i32x4.add(counter, i32x4.const(steps, 0, 0, 0));
 
-function increment128(counter: Vector): Vector {
-  const zero = i8x16.const(0);
-  const carry = i64x2.window(zero, i64x2.eq(counter, i8x16.const(0xff)), 1);
-  return i64x2.sub(i64x2.add(counter, i64x2.const(1, 0)), carry);
+function add128(counter: Vector, steps: number): Vector {
+  const sum = i64x2.add(counter, i64x2.const(steps, 0));
+  // A small addend has carried exactly when it has cleared the top bit.
+  const carry = i64x2.shr(v128.andnot(counter, sum), 63);
+  return i64x2.add(sum, i64x2.window(i8x16.const(0), carry, 1));
 }
 
-function counterMode(kernel: Kernel, { frame, encrypt }: Aes, name: string, increment: typeof increment32): Routine {
+function counterMode(kernel: Kernel, { frame, encrypt }: Aes, name: string, add: typeof add32): Routine {
   return kernel.export(name, { length: 'i32' }, ({ length }) =>
     xorKeystream(frame, length, (left) => {
       const size = smaller(i32.and(i32.add(left, BATCH - 1), -BATCH), STRIDE);
       const end = frame.keystream + STRIDE;
       const counter = v128.variable(swapBytes(v128.load(frame.register), 16));
-      forRange(i32.sub(end, size), end, 16, (at) => {
-        v128.store(at, 0, swapBytes(counter, 16));
-        counter.set(increment(counter.get()));
+      forRange(i32.sub(end, size), end, BATCH, (batch) => {
+        const first = counter.get();
+        storeVectors(batch, times(BATCH / 16, (i) => swapBytes(i === 0 ? first : add(first, i), 16)));
+        counter.set(add(first, BATCH / 16));
       });
       v128.store(frame.register, 0, swapBytes(counter, 16));
       encrypt(i32.sub(end, size), end);
@@ -98,7 +100,7 @@ function gcm(kernel: Kernel, cipher: Aes, table: number): void {
   const { frame } = cipher;
   const { input, register, authenticator, lengths, tag } = frame;
   const hash = authenticator + 16;
-  const crypt = counterMode(kernel, cipher, 'ctr32', increment32);
+  const crypt = counterMode(kernel, cipher, 'ctr32', add32);
   const authenticate = kernel.export('authenticate', { length: 'i32' }, ({ length }) =>
     ghash(authenticator, table, table + GHASH_TABLE_SIZE, input, length),
   );
@@ -145,6 +147,6 @@ export function aes(kernel: Kernel): void {
     expandKey(frame.key, frame.input, length, substituteBytes),
   );
   blockModes(kernel, cipher);
-  counterMode(kernel, cipher, 'ctr', increment128);
+  counterMode(kernel, cipher, 'ctr', add128);
   gcm(kernel, cipher, frame.scratch + SLICED_KEYS_SIZE);
 }
