@@ -45,7 +45,7 @@ async function warmUp(name, run, plan, clock) {
   const first = run();
   const isAsync = first instanceof Promise;
   const contender = { name, run, isAsync, result: await first, calls: 1, quickest: Infinity, samples: [] };
-  for (let spent = 0; spent < plan.warmUp; ) spent += (await takeTurn(contender, plan.slice, clock)).taken;
+  for (let spent = 0; spent < plan.warmUp;) spent += (await takeTurn(contender, plan.slice, clock)).taken;
   return { ...contender, isSlow: contender.quickest > SLOW };
 }
 

@@ -7,7 +7,9 @@ import {
   i64x2,
   type Kernel,
   memory,
-  storeVectors, swapBytes, times,
+  storeVectors,
+  swapBytes,
+  times,
   v128,
   type Vector,
   when,
@@ -85,7 +87,10 @@ function counterMode(kernel: Kernel, { frame, encrypt }: Aes, name: string, add:
       const counter = v128.variable(swapBytes(v128.load(frame.register), 16));
       forRange(i32.sub(end, size), end, BATCH, (batch) => {
         const first = counter.get();
-        storeVectors(batch, times(BATCH / 16, (i) => swapBytes(i === 0 ? first : add(first, i), 16)));
+        storeVectors(
+          batch,
+          times(BATCH / 16, (i) => swapBytes(i === 0 ? first : add(first, i), 16)),
+        );
         counter.set(add(first, BATCH / 16));
       });
       v128.store(frame.register, 0, swapBytes(counter, 16));

@@ -34,13 +34,28 @@ function span(signals: readonly Signal[]): { size: number; coordinates: (signal:
   return { size: 2 ** basis.length, coordinates };
 }
 
+/** What a level of depth is worth in gates: enough to break ties, since long paths stall the processor. */
+const DEPTH_COST = 0.1;
+
+interface Gate {
+  readonly operation: 'and' | 'xor';
+  readonly a: Signal;
+  readonly b: Signal;
+  /** The most gates on a path from an input through this one. */
+  readonly depth: number;
+}
+
 export class Circuit {
   /** By their outputs. */
-  readonly #gates = new Map<Signal, { operation: 'and' | 'xor'; a: Signal; b: Signal }>();
+  readonly #gates = new Map<Signal, Gate>();
 
-  #add(operation: 'and' | 'xor', a: Signal, b: Signal): Signal {
+  #depthAfter(a: Signal, b: Signal): number {
+    return 1 + Math.max(this.#gates.get(a)?.depth ?? 0, this.#gates.get(b)?.depth ?? 0);
+  }
+
+  #add(operation: Gate['operation'], a: Signal, b: Signal): Signal {
     const output = operation === 'and' ? a & b : a ^ b;
-    if (!this.#gates.has(output)) this.#gates.set(output, { operation, a, b });
+    if (!this.#gates.has(output)) this.#gates.set(output, { operation, a, b, depth: this.#depthAfter(a, b) });
     return output;
   }
 
@@ -50,8 +65,8 @@ export class Circuit {
   }
 
   /**
-   * Makes `targets` from `sources`, each time adding the XOR gate that brings them nearest, as in Boyar and Peralta's
-   * heuristic. Returns the sources together with all that it made.
+   * Makes `targets` from `sources`, each time adding the XOR gate that brings them nearest for its depth, after Boyar
+   * and Peralta's heuristic. Returns the sources together with all that it made.
    */
   xor(sources: readonly Signal[], targets: readonly Signal[]): Signal[] {
     const { size, coordinates } = span(sources);
@@ -66,17 +81,16 @@ export class Circuit {
       known.set(point, made);
       for (let other = 0; other < size; other++) distance[other] = distanceWith(point, other);
     };
-    // A gate that makes a target goes first. Among equal totals, uneven distances leave more to share later.
-    const weigh = (steps: number): number => steps * (1000 - steps);
-    const costOf = (point: number): number =>
-      goals.includes(point) ? 0 : goals.reduce((total, goal) => total + weigh(distanceWith(point, goal)), 0);
+    const remaining = (point: number): number => goals.reduce((total, goal) => total + distanceWith(point, goal), 0);
 
     sources.forEach(learn);
     while (goals.some((goal) => !known.has(goal))) {
+      const needed = remaining(0);
       let best = { cost: Infinity, a: 0n, b: 0n };
       for (const [p, a] of known) {
         for (const [q, b] of known) {
-          const cost = p < q && !known.has(p ^ q) ? costOf(p ^ q) : Infinity;
+          const saved = p < q ? needed - remaining(p ^ q) : 0;
+          const cost = saved > 0 ? DEPTH_COST * this.#depthAfter(a, b) - saved : Infinity;
           if (cost < best.cost) best = { cost, a, b };
         }
       }
