@@ -22,7 +22,8 @@ export function curve25519(kernel: Kernel): void {
   const [nonce, challenge] = [scratch.take(64, 'nonce'), scratch.take(64, 'challenge')];
   const signature = scratch.take(64, 'signature');
   const [signatureR, signatureS] = [signature, signature + 32];
-  const [result, other] = [scratch.take(group.pointSize), scratch.take(group.pointSize)];
+  const [result, key] = [scratch.take(group.pointSize), scratch.take(group.pointSize, 'key')];
+  kernel.layout.keySize = group.pointSize;
 
   const writeResult = kernel.func('writeResult', { bytes: 'i32' }, ({ bytes }) =>
     encodePoint(field, coordinates, bytes, extended(field, result)),
@@ -68,19 +69,23 @@ export function curve25519(kernel: Kernel): void {
     scalars.encode(add(scalars.decodeWide(nonce), product), signatureS);
   });
 
-  // Section 5.1.7: point, challenge, signature. Returns whether R is the encoding of [S]B - [k]A.
-  kernel.export('verify', {}, () => {
-    const key = extended(field, other);
-    const isValidKey = decodePoint(field, coordinates, key, point);
+  // point -> key, which is -A. Returns whether signatures can be verified with it.
+  kernel.export('decodeKey', {}, () => {
+    const { x, t } = extended(field, key);
+    const isPoint = decodePoint(field, coordinates, extended(field, key), point);
+    field.set(negate(x), x);
+    field.set(negate(t), t);
     // With a key of small order, one signature fits many messages. Four times such a point is (0, 1) or (0, -1).
-    memory.copy(result, other, group.pointSize);
+    memory.copy(result, key, group.pointSize);
     group.double(result, 2);
-    const isWeakKey = coordinates.isZero(extended(field, result).x);
-    field.set(negate(key.x), key.x);
-    field.set(negate(key.t), key.t);
-    combinePublic(result, signatureS, scalars.encode(scalars.decodeWide(challenge)), other);
+    return i32.and(isPoint, not(coordinates.isZero(extended(field, result).x)));
+  });
+
+  // Section 5.1.7: key, challenge, signature. Returns whether R is the encoding of [S]B - [k]A.
+  kernel.export('verify', {}, () => {
+    combinePublic(result, signatureS, scalars.encode(scalars.decodeWide(challenge)), key);
     writeResult(point);
     const isValidS = scalars.isEncodingOf(signatureS, scalars.decode(signatureS));
-    return i32.and(isValidKey, not(isWeakKey), isValidS, equalBytes(point, signatureR, 32));
+    return i32.and(isValidS, equalBytes(point, signatureR, 32));
   });
 }

@@ -1,4 +1,4 @@
-import type { KeyImplementation, PrivateOperations } from '@cipherbay/core';
+import type { KeyImplementation, PrivateOperations, PublicOperations } from '@cipherbay/core';
 import { copyBytes, wipe } from '@cipherbay/core/bytes';
 import type { OctetPrivateData, OctetPublicData } from '@cipherbay/core/keys';
 import { curve25519 } from '../generated/curve25519.ts';
@@ -76,13 +76,21 @@ function signer(privateKey: Uint8Array): PrivateOperations {
 }
 
 /** Section 5.1.7. */
-function verify(publicKey: Uint8Array, message: Uint8Array, signature: Uint8Array): boolean {
-  return regions.run((kernel) => {
+function verifier(publicKey: Uint8Array): PublicOperations {
+  const decoded = regions.run((kernel) => {
     regions.write('point', publicKey);
-    regions.write('signature', signature);
-    regions.write('challenge', sha512(regions.view('signature', SIZE), publicKey, message));
-    return kernel.verify() === 1;
+    return kernel.decodeKey() ? regions.read('key', curve25519.layout.keySize) : undefined;
   });
+  return {
+    verify: (_params, message, signature) =>
+      decoded !== undefined &&
+      regions.run((kernel) => {
+        regions.write('key', decoded);
+        regions.write('signature', signature);
+        regions.write('challenge', sha512(regions.view('signature', SIZE), publicKey, message));
+        return kernel.verify() === 1;
+      }),
+  };
 }
 
 export const ed25519: KeyImplementation = {
@@ -91,8 +99,6 @@ export const ed25519: KeyImplementation = {
     wipe(scalar, prefix);
     return publicKey;
   }),
-  importPublic: (data) => ({
-    verify: (_params, message, signature) => verify((data as OctetPublicData).publicKey, message, signature),
-  }),
+  importPublic: (data) => verifier((data as OctetPublicData).publicKey),
   importPrivate: (data) => signer((data as OctetPrivateData).privateKey),
 };

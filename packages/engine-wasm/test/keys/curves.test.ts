@@ -4,7 +4,9 @@ import { curves, encodeSignature, mod, modInverse } from '@cipherbay/core/intern
 import { generateKey, importPrivateKey, importPublicKey } from '@cipherbay/core/keys';
 import { ed25519, ED25519_TORSION_SUBGROUP, x25519 } from '@noble/curves/ed25519.js';
 import { describe, expect, it } from 'vitest';
+import { curve25519 } from '../../src/generated/curve25519.ts';
 import { wasmEngine } from '../../src/index.ts';
+import { Regions } from '../../src/keys/regions.ts';
 import { hex, pattern } from '../support.ts';
 import { node, wasm } from './support.ts';
 
@@ -117,6 +119,24 @@ describe('ed25519', () => {
     const privateKey = pattern(32);
     const key = await importPrivateKey(wasm, { type: 'ed25519', privateKey, publicKey: pattern(32, 1) });
     expect(await key.sign(EDDSA, pattern(9))).toEqual(ed25519.sign(pattern(9), privateKey));
+  });
+
+  it('takes as keys just the encodings that noble decodes strictly, apart from those of small order', () => {
+    const regions = new Regions(curve25519);
+    const P = 2n ** 255n - 19n;
+    const encodings = [0n, P, 2n ** 255n].flatMap((base) =>
+      Array.from({ length: 19 }, (_, y) => littleEndian(base + BigInt(y))),
+    );
+    const ours = encodings.map((encoding) =>
+      regions.run((kernel) => {
+        regions.write('point', encoding);
+        return kernel.decodeKey() === 1;
+      }),
+    );
+    const isStrong = (key) =>
+      ed25519.utils.isValidPublicKey(key, false) && !ed25519.Point.fromBytes(key).isSmallOrder();
+    expect(ours).toEqual(encodings.map(isStrong));
+    expect(new Set(ours).size).toBe(2);
   });
 
   it('refuses keys of small order, for which R = B and S = 1 would fit many messages', async () => {

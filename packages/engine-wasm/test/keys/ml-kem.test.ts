@@ -27,6 +27,15 @@ describe.each([
     }
   });
 
+  it('works with a key whose matrix it has kept, whatever other keys do in between', async () => {
+    const keys = await Promise.all([1, 2].map((i) => importPrivateKey(wasm, { type, seed: pattern(64, i) })));
+    for (const key of [...keys, ...keys, ...keys]) {
+      const { ciphertext, sharedSecret } = await key.publicKey.encapsulate();
+      expect(noble.decapsulate(ciphertext, key.export().expanded)).toEqual(sharedSecret);
+      expect(await key.decapsulate(ciphertext)).toEqual(sharedSecret);
+    }
+  });
+
   it('rejects a changed ciphertext implicitly, with the secret that noble gives', async () => {
     const { secretKey, publicKey } = noble.keygen(pattern(64));
     const key = await importPrivateKey(wasm, { type, expanded: secretKey });
