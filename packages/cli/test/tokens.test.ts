@@ -85,6 +85,8 @@ describeWith({ ...SOFTHSM, 'p11-kit': 'p11-kit' }, 'pkcs11 URIs on the command l
       write('cert', certificateFor(name));
       text(['storeutl', '-import', 'cert', '-passin', `pass:${PIN}`, uri(name, '')]);
     }
+    const verified = run(['verify', '-CAfile', uri('rsa', ''), `pkcs11:object=rsa;pin-value=${PIN}`], options);
+    expect(String(verified.stdout)).toBe('pkcs11:object=rsa: OK\n');
     expect(refusal(['x509', '-in', 'pkcs11:token=demo'], options)).toMatch(/more than one certificate.*p256.*rsa/);
   });
 
