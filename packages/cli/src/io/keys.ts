@@ -47,7 +47,7 @@ export function keyUri({ registry }: Services, path: string | undefined): string
 
 /** The password if one was given, and otherwise a prompt for when it is needed. */
 export function orPrompt(io: Io, password: Uint8Array | undefined, noun = 'pass phrase'): PasswordSource {
-  return password ?? ((purpose) => askPassword(io, `Enter ${noun} for ${purpose}:`));
+  return password ?? ((purpose) => askPassword(io, `Enter ${noun} for ${purpose}:`, noun === 'PIN' ? { noun } : {}));
 }
 
 /** The limit on the work that an encrypted file may ask for. */

@@ -45,9 +45,13 @@ export function readPassword(io: Io, source: string | undefined): Uint8Array | u
 }
 
 /** Asks for a password, such as `Enter pass phrase for key.pem:`. With `confirm` it must be typed twice. */
-export async function askPassword(io: Io, prompt: string, { confirm = false } = {}): Promise<Uint8Array> {
+export async function askPassword(
+  io: Io,
+  prompt: string,
+  { confirm = false, noun = 'password' } = {},
+): Promise<Uint8Array> {
   const password = await promptSecret(io, prompt);
-  if (!password) throw new CipherbayError('ERR_PASSWORD_REQUIRED', `a password is needed; give it as ${SOURCES}`);
+  if (!password) throw new CipherbayError('ERR_PASSWORD_REQUIRED', `a ${noun} is needed; give it as ${SOURCES}`);
   if (!confirm) return password;
   const again = await promptSecret(io, `Verifying - ${prompt}`);
   const same = again !== undefined && equalBytes(password, again);

@@ -69,7 +69,11 @@ class Walk {
       // A pipe or a device that a folder happens to hold might never end.
       if (above.length > 0 && !status?.isFile()) return [];
       const source = orPrompt(this.#services.io, password);
-      return (await readFileEntries(this.#services, path, search.kinds, source)).filter(search.accepts);
+      const found = await readFileEntries(this.#services, path, search.kinds, source);
+      if (found.length === 0 && above.length === 0 && !search.kinds) {
+        this.#services.io.warn(`warning: ${name} is empty, or holds no key, certificate, CRL or parameters`);
+      }
+      return found.filter(search.accepts);
     }
     const folder = realpathSync(path);
     if (above.includes(folder)) return [];

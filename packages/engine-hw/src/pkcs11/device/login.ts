@@ -101,7 +101,10 @@ export class Login {
       (user === CKU.USER ? this.#remembered() : undefined) ??
       (await credentials.readPin(purpose)) ??
       this.#remembered();
-    if (!pin) throw this.#pinRequired('give one, or add pin-source to the URI');
+    if (!pin)
+      throw this.#pinRequired(
+        credentials.available ? 'the one given is empty' : 'give one, or add pin-source to the URI',
+      );
     try {
       this.#refuseRejected(pin);
       // The flags are read again, since a prompt may have been open for a long time.
