@@ -105,7 +105,10 @@ export class CostBudget {
     this.#spent += 'iterations' in cost ? cost.iterations : Math.ceil((cost.N * cost.r * cost.p) / 2);
     if (this.#spent <= this.#limit) return;
     const message = `the input's password protection costs ${this.#spent} iterations, over the limit of ${this.#limit}`;
-    throw new CipherbayError('ERR_LIMIT', `${message}; if you trust it, raise maxIterations`);
+    throw new CipherbayError(
+      'ERR_LIMIT',
+      `${message}; if you trust it, raise maxIterations (for commands, CIPHERBAY_MAX_ITERATIONS)`,
+    );
   }
 }
 

@@ -75,6 +75,13 @@ describe('reading a key', () => {
     expect(new Set([full.p, full.q])).toEqual(new Set([p, q]));
   });
 
+  it('recovers primes that PKCS#1 gives as zeros, unless the key is too large for that', async () => {
+    const fields = fieldsOf(pairs.rsa.privateKey.export({ type: 'pkcs1', format: 'der' })).fill(der.integer(0), 4);
+    await expect((await read(der.sequenceOf(fields))).check()).resolves.toBeUndefined();
+    const huge = der.sequenceOf(fields.with(1, der.integer(2n ** 100_000n - 1n)));
+    await expect(read(huge)).rejects.toThrow(withCode('ERR_LIMIT'));
+  });
+
   it('goes by the structure where the label is wrong', async () => {
     expect(await rewrite(pkcs8('p-256').replaceAll('PRIVATE', 'RSA PRIVATE'))).toBe(pkcs8('p-256'));
   });

@@ -1,6 +1,6 @@
 // One call reads a key in any format.
 
-import { checkSize, parseAsn1 } from '../../asn1/reader.ts';
+import { checkSize, openAsn1, parseAsn1 } from '../../asn1/reader.ts';
 import { equalBytes, wipe } from '../../bytes/bytes.ts';
 import type { PasswordSource } from '../../engine/public-key.ts';
 import { CipherbayError } from '../../errors.ts';
@@ -70,7 +70,8 @@ function findJwk(input: Input | Jwk, half: 'private' | 'public', options: InputO
 
 /** The structure decides, because keys get pasted between the wrong BEGIN and END lines. */
 function decodePrivateKey(der: Uint8Array, label: string, name: string): PrivateKeyInput {
-  const element = parseAsn1(der, { name });
+  // Keys read out of tokens have padding after them, inside PEM too.
+  const element = openAsn1(der, { name }).next();
   const form = [labelOfDer(der), label].find((known) => known !== undefined && known in PRIVATE_READERS);
   if (form) return PRIVATE_READERS[form as keyof typeof PRIVATE_READERS](element);
   const held = [...element].length <= 4 ? 'a public key or parameters' : 'ASN.1 data of another kind';

@@ -13,6 +13,7 @@ import type {
   RsaPrivateData,
 } from '../data.ts';
 import { curves } from '../math/curves.ts';
+import { rsaFromExponents } from '../rsa/components.ts';
 import { type CurveChoice, readCurve, readPoint, writeCurve, writePoint } from './ec-parameters.ts';
 import { magnitude } from './integers.ts';
 
@@ -52,6 +53,8 @@ const ecPrivateKey = schema.sequence({
 export function readRsaPrivateKey(element: Asn1Element): RsaPrivateData {
   const { version, ...numbers } = rsaPrivateKey.read(element);
   if (version !== 0 && version !== 1) throw element.error(`version ${version} is not known`);
+  // Java and some tokens export a key that has no CRT values with zeros in their place.
+  if (numbers.p === 0n && numbers.q === 0n) return rsaFromExponents(numbers.n, numbers.e, numbers.d);
   return { type: 'rsa', ...numbers };
 }
 

@@ -37,8 +37,17 @@ export function rsaFromFactors(
   return others.length > 0 ? { ...key, otherPrimes } : key;
 }
 
+/** Recovery takes up to 64 exponentiations, with numbers that a file chooses. */
+const MAX_RECOVERED_BITS = 8192n;
+
 /** Recovers the two primes of a key that came with `d` alone, by SP 800-56B appendix C.2. */
 export function rsaFromExponents(n: bigint, e: bigint, d: bigint): RsaPrivateData {
+  if ([n, e, d].some((value) => value >> MAX_RECOVERED_BITS > 0n)) {
+    throw new CipherbayError(
+      'ERR_LIMIT',
+      `an RSA key that comes without its primes may have ${MAX_RECOVERED_BITS} bits at most`,
+    );
+  }
   const primes = n > 3n && e > 1n && d > 0n ? (factorBySize(n, e * d - 1n) ?? factorByRoots(n, e * d - 1n)) : undefined;
   if (!primes) throw new CipherbayError('ERR_INVALID_KEY', 'the RSA private exponent does not belong to the modulus');
   return rsaFromFactors(primes, e, d);
