@@ -20,5 +20,5 @@ export const outFlag = {
 } as const satisfies Flags;
 export const jsonFlag = { json: { help: 'Print JSON' } } as const satisfies Flags;
 export const configFlag = {
-  config: { value: 'file', help: 'Set up engines from this config file' },
+  config: { value: 'file', help: 'Config file, which may also set up engines' },
 } as const satisfies Flags;

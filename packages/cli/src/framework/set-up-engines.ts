@@ -1,5 +1,7 @@
 import { existsSync } from 'node:fs';
 import { CipherbayError, type Registry } from '@cipherbay/core';
+import type { Config } from '@cipherbay/core/config';
+import type { Io } from '../io/io.ts';
 import type { FlagValues, Services } from './command.ts';
 import type { commonFlags } from './common-flags.ts';
 import { usageError } from './command.ts';
@@ -24,13 +26,21 @@ export async function engineNamed(registry: Registry, specifier: string): Promis
   }
 }
 
-async function applyConfigFile({ registry, io }: Services, named: string | undefined): Promise<void> {
+const configs = new WeakMap<Io, Config>();
+
+/** The config file that `-config` or the environment names. It is read only once, since it may be a pipe. */
+export async function configInUse(io: Io, named: string | undefined): Promise<Config | undefined> {
   const { CIPHERBAY_CONF, OPENSSL_CONF } = io.env;
   // OpenSSL passes over an OPENSSL_CONF that does not exist, and scripts rely on that.
   const path = named ?? CIPHERBAY_CONF ?? (OPENSSL_CONF && existsSync(OPENSSL_CONF) ? OPENSSL_CONF : undefined);
-  if (!path) return;
-  const { configureEngines, readConfigFile } = await import('@cipherbay/core/node');
-  await configureEngines(registry, readConfigFile(path, { env: io.env }));
+  if (path && !configs.has(io))
+    configs.set(io, (await import('@cipherbay/core/node')).readConfigFile(path, { env: io.env }));
+  return configs.get(io);
+}
+
+async function applyConfigFile({ registry, io }: Services, named: string | undefined): Promise<void> {
+  const config = await configInUse(io, named);
+  if (config) await (await import('@cipherbay/core/node')).configureEngines(registry, config);
 }
 
 /** Applies the config file and the flags that choose engines. Returns the ids that `-engine` named. */

@@ -3,7 +3,7 @@ import { type NameAttribute, nameAttribute } from '../names/attribute.ts';
 import type { GeneralName } from '../names/general-name.ts';
 import { parseIpAddress } from '../names/ip-address.ts';
 import { Name } from '../names/name.ts';
-import { integer, type Item, items, keyword, refuse, type Scope, sectionItems, valueOf } from './values.ts';
+import { integer, type Item, items, keyword, refuse, type Scope, sectionItems, stem, valueOf } from './values.ts';
 
 /** OpenSSL's bit for each choice of a DirectoryString, narrowest first. */
 const STRING_BITS = [
@@ -72,7 +72,8 @@ const KINDS = {
   },
 } satisfies Record<string, (text: string, scope: Scope) => GeneralName>;
 
-export const kindOf = (name: string): keyof typeof KINDS => keyword(name, Object.keys(KINDS) as (keyof typeof KINDS)[]);
+export const kindOf = (name: string): keyof typeof KINDS =>
+  keyword(stem(name), Object.keys(KINDS) as (keyof typeof KINDS)[]);
 
 /** Such as `DNS:example.com`. */
 export function generalName(item: Item, scope: Scope): GeneralName {

@@ -2,7 +2,7 @@
 
 import { der, fitsString, Tag } from '@cipherbay/core/asn1';
 import { CPS, USER_NOTICE } from '../extensions/policies.ts';
-import { fieldsOf, integer, keyword, refuse, type Scope, sectionItems, splitItems, valueOf } from './values.ts';
+import { fieldsOf, integer, keyword, refuse, type Scope, sectionItems, splitItems, stem, valueOf } from './values.ts';
 
 const PREFIXES: Partial<Record<string, number>> = {
   UTF8: Tag.UTF8_STRING,
@@ -37,7 +37,7 @@ function policyFromSection(section: string, organizationTag: number, scope: Scop
   let oid: string | undefined;
   const qualifiers = [];
   for (const item of sectionItems(section, scope)) {
-    const field = keyword(item.name, ['policyIdentifier', 'CPS', 'userNotice']);
+    const field = keyword(stem(item.name), ['policyIdentifier', 'CPS', 'userNotice']);
     const value = valueOf(item);
     if (field === 'policyIdentifier') oid = scope.oids.resolve(value);
     else if (field === 'CPS') qualifiers.push(der.sequence(der.oid(CPS), der.string(value, Tag.IA5_STRING)));

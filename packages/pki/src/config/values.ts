@@ -48,14 +48,16 @@ export function valueOf({ name, value }: Item): string {
   return value || refuse(`"${name}" needs a value`);
 }
 
-/** The keyword that a word is, in any letter case. A suffix such as `.1`, which keeps lines apart, is ignored. */
+/** The keyword that a word is, in any letter case. */
 export function keyword<const Keyword extends string>(word: string, keywords: readonly Keyword[]): Keyword {
-  const bare = word.replace(/\..*/s, '').toLowerCase();
   return (
-    keywords.find((known) => known.toLowerCase() === bare) ??
+    keywords.find((known) => known.toLowerCase() === word.toLowerCase()) ??
     refuse(`"${word}" is not one of ${keywords.join(', ')}${suggest(word, keywords)}`)
   );
 }
+
+/** A line's name without a suffix such as `.1`, which only keeps lines apart. */
+export const stem = (name: string): string => name.replace(/\..*/s, '');
 
 /** The values of items that are each one of `keywords`. Where one is repeated, the last counts. */
 export function fieldsOf<const Keyword extends string>(

@@ -33,8 +33,10 @@ export interface IssueOptions extends SigningOptions {
   readonly days?: number;
   /** Each replaces the default one of its type. */
   readonly extensions?: Iterable<Extension>;
-  /** With `false`, only `names` and `extensions` are written; with neither, the certificate is of version 1. */
+  /** With `false`, only `names` and `extensions` are written. */
   readonly defaultExtensions?: boolean;
+  /** Without this, a certificate that has no extensions is of version 1. */
+  readonly version?: 3;
   /** Writes a serial number that is not positive, or an end before the start, as tests of verifiers need. */
   readonly unsafeAllowInvalid?: boolean;
 }
@@ -95,18 +97,18 @@ export async function issueCertificate(registry: Registry, options: IssueOptions
     [...standard, ...defaults.alternativeNames(subject, names)],
     options.extensions,
   );
-  const isVersion3 = extensions.length > 0;
+  const hasExtensions = extensions.length > 0;
   const [serial, validity] = serialAndValidity(registry, options);
   const signed = await sign(registry, options, (algorithm) =>
     der.sequence(
-      isVersion3 ? der.explicit(0, der.integer(2)) : undefined,
+      hasExtensions || options.version === 3 ? der.explicit(0, der.integer(2)) : undefined,
       serial,
       algorithm,
       (issuer?.subject ?? subject).der,
       validity,
       subject.der,
       publicKey.der,
-      isVersion3 ? der.explicit(3, extensionList.write(extensions)) : undefined,
+      hasExtensions ? der.explicit(3, extensionList.write(extensions)) : undefined,
     ),
   );
   return new Certificate(signed);

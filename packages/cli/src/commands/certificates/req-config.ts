@@ -1,9 +1,8 @@
-import { existsSync } from 'node:fs';
 import type { OidTable } from '@cipherbay/core/asn1';
 import { type Config, parseConfig } from '@cipherbay/core/config';
-import { readConfigFile } from '@cipherbay/core/node';
 import { stringTags } from '@cipherbay/pki/internal';
 import { oidsOf } from '../../certificates/signing.ts';
+import { configInUse } from '../../framework/set-up-engines.ts';
 import { printable } from '../../io/printable.ts';
 import type { ReqCall } from './req-flags.ts';
 
@@ -59,10 +58,8 @@ export interface Settings {
   get(name: string): string | undefined;
 }
 
-export function readSettings({ flags, io }: ReqCall): Settings {
-  const { CIPHERBAY_CONF, OPENSSL_CONF } = io.env;
-  const path = flags.config ?? CIPHERBAY_CONF ?? (OPENSSL_CONF && existsSync(OPENSSL_CONF) ? OPENSSL_CONF : undefined);
-  const config = path ? readConfigFile(path, { env: io.env }) : parseConfig(BUILT_IN, { name: 'the built-in config' });
+export async function readSettings({ flags, io }: ReqCall): Promise<Settings> {
+  const config = (await configInUse(io, flags.config)) ?? parseConfig(BUILT_IN, { name: 'the built-in config' });
   if (flags.verbose) io.stderr.print(`Using configuration from ${printable(config.name)}\n`);
   if (flags.section !== undefined) config.section(flags.section);
   const get = (name: string): string | undefined => config.get(flags.section ?? 'req', name);

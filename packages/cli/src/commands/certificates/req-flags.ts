@@ -1,7 +1,7 @@
 import { nameoptFlag, outformFlag } from '../../certificates/printing.ts';
 import { issuingFlags } from '../../certificates/signing.ts';
 import type { Flags, Invocation } from '../../framework/command.ts';
-import { inFlag, jsonFlag, outFlag } from '../../framework/common-flags.ts';
+import { configFlag, inFlag, jsonFlag, outFlag } from '../../framework/common-flags.ts';
 import { certificateForm } from '../../io/certificates.ts';
 import { keyformFlag } from '../../io/keys.ts';
 import { passinFlag, passoutFlag } from '../../io/password.ts';
@@ -27,7 +27,7 @@ export const reqFlags = {
   verbose: { help: 'Say which config file is used' },
 
   new: { help: 'Make a new request' },
-  config: { value: 'file', help: 'Config file; none is needed' },
+  ...configFlag,
   section: { value: 'name', help: 'Section of the config file; req by default' },
   batch: { help: 'Take the defaults instead of prompting' },
   utf8: { help: 'Field values are UTF-8, as they always are' },

@@ -1,3 +1,4 @@
+import { CipherbayError } from '@cipherbay/core';
 import { oids } from '@cipherbay/core/asn1';
 import type { PrivateKey } from '@cipherbay/core/keys';
 import { readConfigFile } from '@cipherbay/core/node';
@@ -69,10 +70,18 @@ async function loadSigner(call: X509Call, { password }: Source): Promise<{ issue
   return { key: await loadPrivateKey(call, key, { password }) };
 }
 
+/** A certificate stands in for a request only if it, too, shows that its maker holds the key. */
+async function checkSelfSigned({ registry }: X509Call, certificate: Certificate): Promise<void> {
+  if (await certificate.isSignedBy(certificate.publicKey(registry), { insecureAllowWeakDigest: true })) return;
+  throw new CipherbayError('ERR_BAD_SIGNATURE', 'a certificate to be certified by -CA should be self-signed');
+}
+
 export async function signCertificate(call: X509Call, source: Source): Promise<Certificate> {
   const { flags, registry, io } = call;
   const { input } = source;
+  const previous = input instanceof Certificate ? input : undefined;
   const { issuer, key } = await loadSigner(call, source);
+  if (previous && issuer) await checkSelfSigned(call, previous);
   const { subject = input?.subject, publicKey = issuer ? input?.publicKeyInfo : key.publicKey } = await overrides(call);
   if (!subject || !publicKey) throw usageError('-new needs -subj, and -key or -force_pubkey');
   const serialNumber = nextSerial(call);
@@ -84,7 +93,6 @@ export async function signCertificate(call: X509Call, source: Source): Promise<C
     self,
   }).addKeyIdentifiers();
   if (input instanceof CertificateRequest) warnIfNamesDropped(io, input, built.extensions);
-  const previous = input instanceof Certificate ? input : undefined;
   const kept = flags.preserve_dates ? previous : undefined;
   const { der } = await issueCertificate(registry, {
     ...signingWith(key, flags.sigopt, flags.digest),
@@ -97,6 +105,7 @@ export async function signCertificate(call: X509Call, source: Source): Promise<C
     days: flags.days ?? DEFAULT_DAYS,
     extensions: built.extensions,
     defaultExtensions: false,
+    version: previous?.version === 3 ? 3 : undefined,
     unsafeAllowInvalid: true,
   });
   return new Certificate(der, previous?.trust);
