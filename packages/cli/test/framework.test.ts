@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { describe, expect, it } from 'vitest';
 import { describeWith, scratchFolder } from '../../../test/support/system.ts';
 import { BIN, cipherbay, refusal, run } from './cli.ts';
@@ -92,6 +93,13 @@ describe('engines', () => {
       `openssl_conf = init\n[init]\nengines = list\n[list]\nfixed = fixed_section\n${settings}`,
     );
     expect(printed('rand -hex 2', { cwd, env: { ...process.env, OPENSSL_CONF: 'conf' } })).toBe('abab\n');
+  });
+
+  it('fail the conformance suite if they are wrong', () => {
+    const { status, stdout } = run(words('engine -t -conformance fixed-engine'), { cwd: folderWithEngine() });
+    expect([status, String(stdout)]).toEqual([1, expect.stringMatching(/random/)]);
+    const example = fileURLToPath(new URL('../../../examples/xtea-engine.js', import.meta.url));
+    expect(String(cipherbay(['engine', '-t', '-conformance', example]))).toMatch(/ 0 failed/);
   });
 
   it('are described, tested and controlled by the engine command', () => {

@@ -1,3 +1,4 @@
+import type { ConformanceReport } from '@cipherbay/conformance';
 import type { ControlCommand, EngineHandle } from '@cipherbay/core';
 import { messageOf } from '@cipherbay/core/internal';
 import { defineCommand, type Flags, type FlagValues, type Services } from '../../framework/command.ts';
@@ -13,6 +14,7 @@ const declared = {
   c: { help: 'List the algorithms of each engine' },
   t: { help: 'Check that each engine can start' },
   tt: { help: 'Also say why one cannot' },
+  conformance: { help: 'Run the conformance suite on each engine' },
   v: { help: 'List the control commands' },
   vv: { help: 'Also describe each control command' },
   vvv: { aliases: ['vvvv'], help: 'Also give the input of each control command' },
@@ -51,9 +53,6 @@ function startFailure(engine: EngineHandle): string | undefined {
   }
 }
 
-const algorithmNames = (engine: EngineHandle): string[] =>
-  engine.available ? engine.algorithms().map((info) => info.displayName) : [];
-
 function describeControls(commands: readonly ControlCommand[], flags: EngineFlags): string {
   if (!flags.vv && !flags.vvv)
     return flags.v && commands.length > 0 ? `${INDENT}${commands.map(({ name }) => name).join(', ')}\n` : '';
@@ -62,52 +61,48 @@ function describeControls(commands: readonly ControlCommand[], flags: EngineFlag
   return commands.map((command) => `${INDENT}${command.name}: ${command.help}\n${inputLine(command)}`).join('');
 }
 
-function show({ io }: Services, engine: EngineHandle, flags: EngineFlags): boolean {
-  io.stdout.print(`(${engine.id}) ${engine.name}\n`);
-  let succeeded = runControls(io, engine, flags.pre, false);
-  if (flags.c && engine.available) io.stdout.print(` [${algorithmNames(engine).join(', ')}]\n`);
-  if (flags.t || flags.tt || flags.post.length > 0) {
-    const failure = startFailure(engine);
-    io.stdout.print(`${INDENT}[ ${failure ? 'unavailable' : 'available'} ]\n`);
-    if (failure && flags.tt) io.stdout.print(`${INDENT}${printable(failure)}\n`);
-    succeeded = runControls(io, engine, flags.post, false) && succeeded;
-  }
-  io.stdout.print(describeControls(engine.commands, flags));
-  return succeeded;
+async function conformanceOf({ io }: Services, engine: EngineHandle): Promise<{ report: ConformanceReport; text: string }> {
+  const { checkEngine, formatReport } = await import('@cipherbay/conformance');
+  const report = await checkEngine(engine.init(), { onResult: () => io.progress('.') });
+  io.progress('\n');
+  return { report, text: formatReport(report).split('\n').map((line) => `${INDENT}${printable(line)}\n`).join('') };
 }
 
-function showJson({ io }: Services, engines: readonly EngineHandle[], flags: EngineFlags): boolean {
-  let succeeded = true;
-  const described = engines.map((engine) => {
-    succeeded = runControls(io, engine, flags.pre, true) && succeeded;
-    const failure = startFailure(engine);
-    succeeded = runControls(io, engine, flags.post, true) && succeeded;
-    const commands = engine.commands.map(({ name, help, input }) => ({ name, help, input }));
-    return {
-      id: engine.id,
-      name: engine.name,
-      available: !failure,
-      failure,
-      algorithms: algorithmNames(engine),
-      commands,
-    };
-  });
-  io.stdout.printJson(described);
-  return succeeded;
+/** Does what the flags ask, printing as it goes unless the result is wanted as JSON. */
+async function examine(services: Services, engine: EngineHandle, flags: EngineFlags, isNamed: boolean): Promise<{ ok: boolean; json: object }> {
+  const { io } = services;
+  const print = (text: string): void => (flags.json ? undefined : io.stdout.print(text));
+  print(`(${engine.id}) ${engine.name}\n`);
+  let ok = runControls(io, engine, flags.pre, flags.json);
+  const isTested = flags.t || flags.tt || flags.conformance || flags.post.length > 0;
+  const failure = isTested || flags.c || flags.json ? startFailure(engine) : undefined;
+  const algorithms = !failure && (flags.c || flags.json) ? engine.algorithms().map((info) => info.displayName) : undefined;
+  if (algorithms) print(` [${algorithms.join(', ')}]\n`);
+  if (isTested) print(`${INDENT}[ ${failure ? 'unavailable' : 'available'} ]\n`);
+  if (failure && (flags.tt || flags.conformance)) print(`${INDENT}${printable(failure)}\n`);
+  ok = runControls(io, engine, flags.post, flags.json) && ok;
+  print(describeControls(engine.commands, flags));
+
+  const conformance = flags.conformance && !failure ? await conformanceOf(services, engine) : undefined;
+  print(conformance?.text ?? '');
+  if (flags.conformance) ok &&= conformance?.report.ok ?? !isNamed;
+  const commands = engine.commands.map(({ name, help, input }) => ({ name, help, input }));
+  return { ok, json: { id: engine.id, name: engine.name, available: !failure, failure, algorithms, commands, conformance: conformance?.report } };
 }
 
 export default defineCommand({
   flags: declared,
   operands: { usage: '[engine...]', mixed: true },
   async run(invocation) {
-    const { flags, operands, registry } = invocation;
+    const { flags, operands, registry, io } = invocation;
     const ids = [...invocation.engines];
     for (const specifier of operands) ids.push(await engineNamed(registry, specifier));
-    const engines = ids.length > 0 ? ids.map((id) => registry.engine(id)) : registry.engines;
-    for (const engine of engines) await engine.load();
-    const outcomes = flags.json
-      ? [showJson(invocation, engines, flags)]
-      : engines.map((engine) => show(invocation, engine, flags));
-    return outcomes.every(Boolean) ? 0 : 1;
+    const results = [];
+    for (const engine of ids.length > 0 ? ids.map((id) => registry.engine(id)) : registry.engines) {
+      await engine.load();
+      results.push(await examine(invocation, engine, flags, ids.length > 0));
+    }
+    if (flags.json) io.stdout.printJson(results.map(({ json }) => json));
+    return results.every(({ ok }) => ok) ? 0 : 1;
   },
 });
