@@ -62,4 +62,7 @@ export const commands: Readonly<Record<string, CommandRow>> = {
   ),
 
   // Tunnel
+  'rsa-keygen': row("Make a host's key pair for the tunnel", () => import('./tunnel/rsa-keygen.ts')),
+  pkcipe: row('Set up a tunnel with a peer whose public key is known', () => import('./tunnel/pkcipe.ts')),
+  ciped: row('Carry IP packets in encrypted UDP datagrams', () => import('./tunnel/ciped.ts')),
 };

@@ -1,0 +1,121 @@
+import { chmodSync, mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { describeWith, OPENSSL, openssl, scratchFolder } from '../../../test/support/system.ts';
+import { tunnelObstacle, twoHosts, watch } from '../../../test/support/tunnel/namespaces.js';
+import { BIN, cipherbay, refusal } from './cli.ts';
+
+const [TRANSFER, RELAY] = ['transfer', 'relay'].map((name) => fileURLToPath(new URL(`../../../test/support/tunnel/${name}.js`, import.meta.url)));
+const KEY = 'key=000102030405060708090a0b0c0d0e0f';
+const PRIVATE = { mode: 0o600 };
+
+/** The folders of east and west, which know each other, and of a stranger who knows west. */
+function folders(optionsFor = () => '') {
+  const base = scratchFolder();
+  const [east, west, stranger] = ['east', 'west', 'stranger'].map((name) => {
+    mkdirSync(join(base, name, 'pk'), { recursive: true, mode: 0o755 });
+    cipherbay(['genpkey', '-algorithm', 'ED25519', '-out', 'identity.priv', '-outpubkey', 'identity'], { cwd: join(base, name) });
+    return join(base, name);
+  });
+  const introduce = (folder, name, options) => writeFileSync(join(folder, 'pk', name), `${readFileSync(join(base, name, 'identity'), 'utf8')}${options}`, PRIVATE);
+  introduce(east, 'west', optionsFor(1, 2));
+  introduce(west, 'east', optionsFor(2, 1));
+  introduce(stranger, 'west', '');
+  return { east, west, stranger };
+}
+
+describeWith(OPENSSL, 'rsa-keygen', () => {
+  it('writes a pair that OpenSSL reads, and replaces none unasked', () => {
+    const cwd = scratchFolder();
+    cipherbay(['rsa-keygen', '-bits', '2048', '-p', 'host'], { cwd, input: 'secret\nsecret\n' });
+    expect(openssl(['pkey', '-in', 'host.priv', '-passin', 'pass:secret', '-pubout'], { cwd })).toEqual(readFileSync(join(cwd, 'host')));
+    expect(readFileSync(join(cwd, 'host.priv'), 'utf8')).toContain('ENCRYPTED');
+    expect(statSync(join(cwd, 'host.priv')).mode & 0o777).toBe(0o600);
+    expect(refusal(['rsa-keygen', 'host'], { cwd })).toMatch(/exists/);
+  });
+});
+
+describe('pkcipe', () => {
+  it('keeps a stranger out, and refuses a key that others can read', async () => {
+    const { west, stranger } = folders();
+    const server = watch(process.execPath, [BIN, 'pkcipe', '-d', west, '-l', '127.0.0.1:0', 'west']);
+    onTestFinished(server.stop);
+    const [, port] = await server.until(/port (\d+)/);
+    const args = ['pkcipe', '-d', stranger, '-c', `127.0.0.1:${port}`, 'east'];
+    expect(refusal(args)).toMatch(/certificate/);
+    await server.until(/not a pinned one/);
+    chmodSync(join(stranger, 'identity.priv'), 0o644);
+    expect(refusal(args)).toMatch(/identity.priv.*chmod 600/);
+  });
+});
+
+describe('ciped', () => {
+  it('says which option is missing', () => {
+    expect(refusal(['ciped', 'peer=127.0.0.1:9'])).toMatch(/key is needed/);
+  });
+});
+
+const obstacle = tunnelObstacle();
+if (obstacle) console.warn(`skipped the tunnel in network namespaces: it needs ${obstacle}`);
+
+describe.skipIf(obstacle)('in network namespaces', () => {
+  function hosts() {
+    const network = twoHosts();
+    onTestFinished(network.close);
+    return network.hosts;
+  }
+
+  async function expectTraffic(from, to, megabytes) {
+    const ping = from.start('ping', '-c', '1', '-w', '30', '10.201.0.2');
+    expect(await ping.ended, ping.output).toBe(0);
+    const server = to.node(TRANSFER, 'serve', '10.201.0.2');
+    await server.until(/listening/);
+    const [, sent] = await from.node(TRANSFER, 'send', '10.201.0.2', megabytes).until(/sent (\d+ \w+) /);
+    expect((await server.until(/received (.*)\n/))[1]).toBe(sent);
+  }
+
+  describeWith({ iproute2: 'ip', 'iputils-ping': 'ping', 'util-linux': 'setpriv' }, 'the tunnel', () => {
+    it.each([
+      [3, (own, other) => `ipaddr 10.201.0.${own}\nptpaddr 10.201.0.${other}\n`],
+      [4, (own) => `protocol 4\nipaddr 10.201.0.${own}\nmask 255.255.255.0\nhwaddr 02:00:00:00:00:0${own}\n`],
+    ])('is set up by pkcipe, and carries 100 MB under protocol %i', async (_, optionsFor) => {
+      const [[a, b], { east, west, stranger }] = [hosts(), folders(optionsFor)];
+      await b.node(BIN, 'pkcipe', '-d', west, 'west').until(/listening/);
+      const connect = (folder) => a.node(BIN, 'pkcipe', '-d', folder, '-c', b.address, 'east').ended;
+      // The second link replaces the first.
+      expect([await connect(east), await connect(east), await connect(stranger)]).toEqual([0, 0, 1]);
+      await expectTraffic(a, b, 100);
+      expect(statSync(join(east, 'run/west.options')).mode & 0o777).toBe(0o600);
+    });
+
+    it('survives a bad carrier and a restart, shows it no plaintext, and cleans up', async () => {
+      const [[a, b], folder] = [hosts(), scratchFolder()];
+      for (const name of ['ip-up', 'ip-down']) writeFileSync(join(folder, name), '#!/bin/sh\nenv > "$0.env"\n', { mode: 0o700 });
+      const relay = b.node(RELAY, a.address, b.address);
+      await relay.until(/listening/);
+      const ciped = (host, own, other, ...more) =>
+        host.node(BIN, 'ciped', '-d', folder, KEY, 'device=link', `ipaddr=10.201.0.${own}`, `ptpaddr=10.201.0.${other}`, `me=${host.address}:7001`, `peer=${b.address}:7000`, ...more);
+      const [near, far] = [ciped(a, 1, 2), ciped(b, 2, 1)];
+      await Promise.all([near, far].map((end) => end.until(/link up/)));
+      await expectTraffic(a, b, 2);
+      expect(await far.stop()).toBe(0);
+      expect(far.output).toMatch(/rejected [1-9]\d*, replayed [1-9]/);
+      expect(b.ip('link')).not.toContain('link:');
+      for (const name of ['ip-up.env', 'ip-down.env']) expect(readFileSync(join(folder, name), 'utf8')).toMatch(/^(?!.*0a0b0c).*device=link/s);
+
+      await ciped(b, 2, 1).until(/link up/);
+      await expectTraffic(a, b, 1);
+      await relay.stop();
+      expect(relay.output).toMatch(/\d{4} datagrams, 0 plain/);
+    });
+
+    it('ends after maxerr unanswered pings, and says when it lacks the privilege', async () => {
+      const [a, b] = hosts();
+      const args = [BIN, 'ciped', KEY, `peer=${b.address}:7001`, 'ping=1', 'maxerr=0'];
+      const [lonely, powerless] = [a.node(...args), a.start('setpriv', '--bounding-set=-net_admin', process.execPath, ...args)];
+      expect([await lonely.ended, await powerless.ended]).toEqual([1, 1]);
+      expect([lonely.output, powerless.output]).toEqual([expect.stringMatching(/not answered/), expect.stringMatching(/CAP_NET_ADMIN/)]);
+    });
+  });
+});
