@@ -10,7 +10,12 @@ async function tunnel(defer) {
   const { hosts, close } = twoHosts();
   defer(close);
   const ends = hosts.map((host, i) => {
-    const addresses = [`ipaddr=10.201.0.${i + 1}`, `ptpaddr=10.201.0.${2 - i}`, `me=${host.address}:7001`, `peer=${hosts[1 - i].address}:7001`];
+    const addresses = [
+      `ipaddr=10.201.0.${i + 1}`,
+      `ptpaddr=10.201.0.${2 - i}`,
+      `me=${host.address}:7001`,
+      `peer=${hosts[1 - i].address}:7001`,
+    ];
     return host.node(BIN, 'ciped', `key=${'5a'.repeat(32)}`, ...addresses);
   });
   await Promise.all(ends.map((end) => end.until(/link up/)));
@@ -44,4 +49,6 @@ const row = (name, reports, measure) => ({
 const obstacle = tunnelObstacle();
 if (obstacle) console.error(`skipped the tunnel: it needs ${obstacle}`);
 
-export default obstacle ? [] : [row('Tunnel, one TCP stream', 'Mbit/s', throughput), row('Tunnel, ping', 'µs', roundTrip)];
+export default obstacle
+  ? []
+  : [row('Tunnel, one TCP stream', 'Mbit/s', throughput), row('Tunnel, ping', 'µs', roundTrip)];

@@ -24,7 +24,8 @@ class Network {
 
   restart(end, secret = SECRET) {
     this.ends[end] = new Link(registry, secret, {
-      send: (parts) => [this.flying, this.history].forEach((list) => list.push({ to: 1 - end, bytes: Buffer.concat(parts) })),
+      send: (parts) =>
+        [this.flying, this.history].forEach((list) => list.push({ to: 1 - end, bytes: Buffer.concat(parts) })),
       deliver: (packet) => this.delivered[end].push(Buffer.from(packet).toString()),
       heard() {},
     });
@@ -58,21 +59,31 @@ describe('a link', () => {
     const network = new Network();
     network.ends[0].tick();
     const { history } = network.run().send(0, 'hello');
-    const derive = (length, ...info) => Buffer.from(hkdfSync('sha256', SECRET.key, 'cipherbay cipe 1 3 aes-256-gcm', Buffer.concat(info), length));
+    const derive = (length, ...info) =>
+      Buffer.from(hkdfSync('sha256', SECRET.key, 'cipherbay cipe 1 3 aes-256-gcm', Buffer.concat(info), length));
     const offer = history[1].bytes;
-    expect(offer.subarray(33)).toEqual(createHmac('sha256', derive(32, Buffer.from('control'))).update(offer.subarray(0, 33)).digest());
+    expect(offer.subarray(33)).toEqual(
+      createHmac('sha256', derive(32, Buffer.from('control')))
+        .update(offer.subarray(0, 33))
+        .digest(),
+    );
 
     const traffic = derive(35, Buffer.from('traffic'), offer.subarray(17, 33), offer.subarray(1, 17));
     const data = history.at(-1).bytes;
-    const decipher = createDecipheriv('aes-256-gcm', traffic.subarray(3), data.subarray(0, 12)).setAuthTag(data.subarray(-16));
+    const decipher = createDecipheriv('aes-256-gcm', traffic.subarray(3), data.subarray(0, 12)).setAuthTag(
+      data.subarray(-16),
+    );
     expect([data[0], data.subarray(1, 4)]).toEqual([4, traffic.subarray(0, 3)]);
     expect(String(Buffer.concat([decipher.update(data.subarray(12, -16)), decipher.final()]))).toBe('hello');
   });
 
-  it.each([{ key: new Uint8Array(16) }, { cipher: 'chacha20-poly1305' }, { protocol: 4 }])('stays down when the ends differ in %o', (other) => {
-    const network = new Network([SECRET, { ...SECRET, ...other }]).send(0, 'x').run(3);
-    expect([network.ends[0].isUp, network.delivered]).toEqual([false, [[], []]]);
-  });
+  it.each([{ key: new Uint8Array(16) }, { cipher: 'chacha20-poly1305' }, { protocol: 4 }])(
+    'stays down when the ends differ in %o',
+    (other) => {
+      const network = new Network([SECRET, { ...SECRET, ...other }]).send(0, 'x').run(3);
+      expect([network.ends[0].isUp, network.delivered]).toEqual([false, [[], []]]);
+    },
+  );
 
   it('ignores every datagram with a byte changed or cut short', () => {
     const network = new Network().run(1).send(0, 'secret');
@@ -124,7 +135,10 @@ describe('a link', () => {
   });
 
   it('delivers nothing twice and always recovers, whatever the network and restarts do', () => {
-    const step = fc.tuple(fc.constantFrom('send', 'send', 'tick', 'pass', 'pass', 'pass', 'drop', 'replay', 'reflect', 'restart'), fc.nat(999));
+    const step = fc.tuple(
+      fc.constantFrom('send', 'send', 'tick', 'pass', 'pass', 'pass', 'drop', 'replay', 'reflect', 'restart'),
+      fc.nat(999),
+    );
     const property = fc.property(fc.array(step, { maxLength: 80, size: 'max' }), (steps) => {
       const network = new Network();
       const { flying, history } = network;
@@ -135,7 +149,8 @@ describe('a link', () => {
         else if (action === 'restart') network.restart(n % 2);
         else if (action === 'replay' && old) network.arrive(old);
         else if (action === 'reflect' && old) network.arrive({ ...old, to: 1 - old.to });
-        else for (const datagram of flying.splice(n % flying.length, 1)) if (action === 'pass') network.arrive(datagram);
+        else
+          for (const datagram of flying.splice(n % flying.length, 1)) if (action === 'pass') network.arrive(datagram);
       }
       network.send(0, '0:probe').send(1, '1:probe').run(7).send(0, '0:last').send(1, '1:last').run();
       for (const [end, texts] of network.delivered.entries()) {
@@ -149,7 +164,10 @@ describe('a link', () => {
 
 describe('the replay window', () => {
   it('admits each counter once, in any order within 8192 of the highest', () => {
-    const counters = fc.array(fc.tuple(fc.nat(2), fc.nat(5)).map(([lap, offset]) => 8192 * lap + offset), { maxLength: 40, size: 'max' });
+    const counters = fc.array(
+      fc.tuple(fc.nat(2), fc.nat(5)).map(([lap, offset]) => 8192 * lap + offset),
+      { maxLength: 40, size: 'max' },
+    );
     const property = fc.property(counters, (arrivals) => {
       const [window, seen] = [new ReplayWindow(), new Set()];
       for (const counter of arrivals) {

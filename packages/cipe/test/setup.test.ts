@@ -17,14 +17,30 @@ const peer = (identity, { publicKey }, options = {}) => ({ identity, publicKey, 
 function meet(client = {}, server = {}) {
   const [near, far] = channelPair();
   return Promise.allSettled([
-    negotiateLink(registry, near, { role: 'client', identity: 'east', key: east, peers: [peer('west', west)], remoteAddress: '127.0.0.2', ...client }),
-    negotiateLink(registry, far, { role: 'server', identity: 'west', key: west, peers: [peer('east', east)], remoteAddress: '127.0.0.3', ...server }),
+    negotiateLink(registry, near, {
+      role: 'client',
+      identity: 'east',
+      key: east,
+      peers: [peer('west', west)],
+      remoteAddress: '127.0.0.2',
+      ...client,
+    }),
+    negotiateLink(registry, far, {
+      role: 'server',
+      identity: 'west',
+      key: west,
+      peers: [peer('east', east)],
+      remoteAddress: '127.0.0.3',
+      ...server,
+    }),
   ]);
 }
 
 describe('negotiating a link', () => {
   it("gives both ends one fresh key and each other's address", async () => {
-    const [[client, server], [again]] = [await meet(), await meet()].map((results) => results.map(({ value }) => value));
+    const [[client, server], [again]] = [await meet(), await meet()].map((results) =>
+      results.map(({ value }) => value),
+    );
     expect([client.identity, server.identity]).toEqual(['west', 'east']);
     expect(client.options.key).toEqual(server.options.key);
     expect(client.options.key).not.toEqual(again.options.key);
@@ -33,7 +49,11 @@ describe('negotiating a link', () => {
   });
 
   it('works with a key that only signs, and through a proxy', async () => {
-    const key = externalKey(registry, { publicKey: east.publicKey, schemes: ['eddsa'], sign: (params, message) => east.sign(params, message) });
+    const key = externalKey(registry, {
+      publicKey: east.publicKey,
+      schemes: ['eddsa'],
+      sign: (params, message) => east.sign(params, message),
+    });
     const [{ value }] = await meet({ key, peerHost: 'west.test' });
     expect(value.options).toMatchObject({ peer: { host: 'west.test' }, dynip: false });
   });
@@ -41,14 +61,26 @@ describe('negotiating a link', () => {
   it.each([
     ['an unknown client', { key: stranger }, {}, /pinned|certificate/],
     ['an unknown server', {}, { key: stranger }, /pinned|certificate/],
-    ["one peer's key with another's name", { identity: 'boss' }, { peers: [peer('east', east), peer('boss', stranger)] }, /does not belong/],
+    [
+      "one peer's key with another's name",
+      { identity: 'boss' },
+      { peers: [peer('east', east), peer('boss', stranger)] },
+      /does not belong/,
+    ],
     ['different protocols', { peers: [peer('west', west, { protocol: 4 })] }, {}, /differ in protocol/],
   ])('fails at both ends for %s', async (_, client, server, message) => {
     for (const { reason } of await meet(client, server)) expect(reason?.message).toMatch(message);
   });
 
   it('gives up on a silent peer', async () => {
-    const options = { role: 'server', identity: 'west', key: west, peers: [peer('east', east)], remoteAddress: '127.0.0.1', timeout: 20 };
+    const options = {
+      role: 'server',
+      identity: 'west',
+      key: west,
+      peers: [peer('east', east)],
+      remoteAddress: '127.0.0.1',
+      timeout: 20,
+    };
     await expect(negotiateLink(registry, channelPair()[0], options)).rejects.toMatchObject({ code: 'ERR_TIMEOUT' });
   });
 });
@@ -87,10 +119,13 @@ describe('the folder of peers', () => {
   it('skips and reports the files that cannot be used', () => {
     const folder = scratchFolder();
     const pem = Buffer.from(writePublicKey(east.publicKey)).toString();
-    for (const [name, text] of Object.entries({ good: `${pem}mtu 1300\n`, open: pem, typo: `${pem}\nmut 1\n` })) writeFileSync(join(folder, name), text, { mode: 0o600 });
+    for (const [name, text] of Object.entries({ good: `${pem}mtu 1300\n`, open: pem, typo: `${pem}\nmut 1\n` }))
+      writeFileSync(join(folder, name), text, { mode: 0o600 });
     chmodSync(join(folder, 'open'), 0o606);
     const skipped = [];
-    expect(readPeers(registry, folder, { onSkipped: (why) => skipped.push(why) })).toMatchObject([{ identity: 'good', options: { mtu: 1300 } }]);
+    expect(readPeers(registry, folder, { onSkipped: (why) => skipped.push(why) })).toMatchObject([
+      { identity: 'good', options: { mtu: 1300 } },
+    ]);
     expect(skipped).toEqual([expect.stringMatching(/open let others/), expect.stringMatching(/typo, line 5/)]);
   });
 });

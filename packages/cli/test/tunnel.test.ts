@@ -3,10 +3,13 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { describeWith, OPENSSL, openssl, scratchFolder } from '../../../test/support/system.ts';
-import { tunnelObstacle, twoHosts, watch } from '../../../test/support/tunnel/namespaces.js';
+import { tunnelObstacle, twoHosts } from '../../../test/support/tunnel/namespaces.js';
+import { watch } from '../../../test/support/watch.js';
 import { BIN, cipherbay, refusal } from './cli.ts';
 
-const [TRANSFER, RELAY] = ['transfer', 'relay'].map((name) => fileURLToPath(new URL(`../../../test/support/tunnel/${name}.js`, import.meta.url)));
+const [TRANSFER, RELAY] = ['transfer', 'relay'].map((name) =>
+  fileURLToPath(new URL(`../../../test/support/tunnel/${name}.js`, import.meta.url)),
+);
 const KEY = 'key=000102030405060708090a0b0c0d0e0f';
 const PRIVATE = { mode: 0o600 };
 
@@ -15,10 +18,13 @@ function folders(optionsFor = () => '') {
   const base = scratchFolder();
   const [east, west, stranger] = ['east', 'west', 'stranger'].map((name) => {
     mkdirSync(join(base, name, 'pk'), { recursive: true, mode: 0o755 });
-    cipherbay(['genpkey', '-algorithm', 'ED25519', '-out', 'identity.priv', '-outpubkey', 'identity'], { cwd: join(base, name) });
+    cipherbay(['genpkey', '-algorithm', 'ED25519', '-out', 'identity.priv', '-outpubkey', 'identity'], {
+      cwd: join(base, name),
+    });
     return join(base, name);
   });
-  const introduce = (folder, name, options) => writeFileSync(join(folder, 'pk', name), `${readFileSync(join(base, name, 'identity'), 'utf8')}${options}`, PRIVATE);
+  const introduce = (folder, name, options) =>
+    writeFileSync(join(folder, 'pk', name), `${readFileSync(join(base, name, 'identity'), 'utf8')}${options}`, PRIVATE);
   introduce(east, 'west', optionsFor(1, 2));
   introduce(west, 'east', optionsFor(2, 1));
   introduce(stranger, 'west', '');
@@ -29,7 +35,9 @@ describeWith(OPENSSL, 'rsa-keygen', () => {
   it('writes a pair that OpenSSL reads, and replaces none unasked', () => {
     const cwd = scratchFolder();
     cipherbay(['rsa-keygen', '-bits', '2048', '-p', 'host'], { cwd, input: 'secret\nsecret\n' });
-    expect(openssl(['pkey', '-in', 'host.priv', '-passin', 'pass:secret', '-pubout'], { cwd })).toEqual(readFileSync(join(cwd, 'host')));
+    expect(openssl(['pkey', '-in', 'host.priv', '-passin', 'pass:secret', '-pubout'], { cwd })).toEqual(
+      readFileSync(join(cwd, 'host')),
+    );
     expect(readFileSync(join(cwd, 'host.priv'), 'utf8')).toContain('ENCRYPTED');
     expect(statSync(join(cwd, 'host.priv')).mode & 0o777).toBe(0o600);
     expect(refusal(['rsa-keygen', 'host'], { cwd })).toMatch(/exists/);
@@ -91,18 +99,32 @@ describe.skipIf(obstacle)('in network namespaces', () => {
 
     it('survives a bad carrier and a restart, shows it no plaintext, and cleans up', async () => {
       const [[a, b], folder] = [hosts(), scratchFolder()];
-      for (const name of ['ip-up', 'ip-down']) writeFileSync(join(folder, name), '#!/bin/sh\nenv > "$0.env"\n', { mode: 0o700 });
+      for (const name of ['ip-up', 'ip-down'])
+        writeFileSync(join(folder, name), '#!/bin/sh\nenv > "$0.env"\n', { mode: 0o700 });
       const relay = b.node(RELAY, a.address, b.address);
       await relay.until(/listening/);
       const ciped = (host, own, other, ...more) =>
-        host.node(BIN, 'ciped', '-d', folder, KEY, 'device=link', `ipaddr=10.201.0.${own}`, `ptpaddr=10.201.0.${other}`, `me=${host.address}:7001`, `peer=${b.address}:7000`, ...more);
+        host.node(
+          BIN,
+          'ciped',
+          '-d',
+          folder,
+          KEY,
+          'device=link',
+          `ipaddr=10.201.0.${own}`,
+          `ptpaddr=10.201.0.${other}`,
+          `me=${host.address}:7001`,
+          `peer=${b.address}:7000`,
+          ...more,
+        );
       const [near, far] = [ciped(a, 1, 2), ciped(b, 2, 1)];
       await Promise.all([near, far].map((end) => end.until(/link up/)));
       await expectTraffic(a, b, 2);
       expect(await far.stop()).toBe(0);
       expect(far.output).toMatch(/rejected [1-9]\d*, replayed [1-9]/);
       expect(b.ip('link')).not.toContain('link:');
-      for (const name of ['ip-up.env', 'ip-down.env']) expect(readFileSync(join(folder, name), 'utf8')).toMatch(/^(?!.*0a0b0c).*device=link/s);
+      for (const name of ['ip-up.env', 'ip-down.env'])
+        expect(readFileSync(join(folder, name), 'utf8')).toMatch(/^(?!.*0a0b0c).*device=link/s);
 
       await ciped(b, 2, 1).until(/link up/);
       await expectTraffic(a, b, 1);
@@ -113,9 +135,15 @@ describe.skipIf(obstacle)('in network namespaces', () => {
     it('ends after maxerr unanswered pings, and says when it lacks the privilege', async () => {
       const [a, b] = hosts();
       const args = [BIN, 'ciped', KEY, `peer=${b.address}:7001`, 'ping=1', 'maxerr=0'];
-      const [lonely, powerless] = [a.node(...args), a.start('setpriv', '--bounding-set=-net_admin', process.execPath, ...args)];
+      const [lonely, powerless] = [
+        a.node(...args),
+        a.start('setpriv', '--bounding-set=-net_admin', process.execPath, ...args),
+      ];
       expect([await lonely.ended, await powerless.ended]).toEqual([1, 1]);
-      expect([lonely.output, powerless.output]).toEqual([expect.stringMatching(/not answered/), expect.stringMatching(/CAP_NET_ADMIN/)]);
+      expect([lonely.output, powerless.output]).toEqual([
+        expect.stringMatching(/not answered/),
+        expect.stringMatching(/CAP_NET_ADMIN/),
+      ]);
     });
   });
 });

@@ -1,29 +1,15 @@
 // Two hosts for the tunnel's tests and benchmark: network namespaces, joined by a veth pair.
-import { execFileSync, spawn, spawnSync } from 'node:child_process';
-import { once } from 'node:events';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
+import { watch } from '../watch.js';
 
 /** What this machine lacks for a real tunnel, if anything. */
 export function tunnelObstacle() {
   if (process.platform !== 'linux') return 'Linux';
   if (!existsSync('/dev/net/tun')) return '/dev/net/tun';
-  return spawnSync('unshare', ['--net', '--mount', 'true']).status === 0 ? undefined : 'root, to make network namespaces';
-}
-
-/** A running program. `until` waits for its output to match, and `ended` gives its status. */
-export function watch(program, args, options) {
-  const child = spawn(program, args, { stdio: ['ignore', 'pipe', 'pipe'], ...options });
-  const running = { child, output: '', ended: once(child, 'close').then(([status]) => status) };
-  for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => child.emit('output', (running.output += chunk)));
-  running.until = async (pattern) => {
-    const failed = running.ended.then(() => 'ended');
-    while (!pattern.test(running.output)) {
-      if ((await Promise.race([once(child, 'output'), failed])) === 'ended' && !pattern.test(running.output)) throw new Error(`no ${pattern} in: ${running.output}`);
-    }
-    return pattern.exec(running.output);
-  };
-  running.stop = () => (child.kill(), running.ended);
-  return running;
+  return spawnSync('unshare', ['--net', '--mount', 'true']).status === 0
+    ? undefined
+    : 'root, to make network namespaces';
 }
 
 let made = 0;
@@ -33,12 +19,18 @@ export function twoHosts() {
   const ip = (line) => execFileSync('ip', line.split(' '), { encoding: 'utf8' });
   const names = ['a', 'b'].map((end) => `cipherbay-${process.pid}-${made++}${end}`);
   for (const name of names) ip(`netns add ${name}`);
-  ip(`link add carrier netns ${names[0]} type veth peer name carrier netns ${names[1]}`);
+  ip(`link add wire0 netns ${names[0]} type veth peer name wire0 netns ${names[1]}`);
   const hosts = names.map((name, i) => {
     const address = `10.200.0.${i + 1}`;
-    for (const line of [`addr add ${address}/24 dev carrier`, 'link set carrier up', 'link set lo up']) ip(`-n ${name} ${line}`);
+    for (const line of [`addr add ${address}/24 dev wire0`, 'link set wire0 up', 'link set lo up'])
+      ip(`-n ${name} ${line}`);
     const start = (...args) => watch('ip', ['netns', 'exec', name, ...args]);
-    return { address, ip: (line) => ip(`-n ${name} ${line}`), start, node: (...args) => start(process.execPath, ...args) };
+    return {
+      address,
+      ip: (line) => ip(`-n ${name} ${line}`),
+      start,
+      node: (...args) => start(process.execPath, ...args),
+    };
   });
   function close() {
     for (const name of names) {

@@ -26,7 +26,14 @@ export interface LinkOptions {
   readonly maxerr?: number;
 }
 
-export const DEFAULTS = { device: 'cipe%d', protocol: 3, mtu: 1400, cipher: 'aes-256-gcm', ping: 0, maxerr: 8 } as const;
+export const DEFAULTS = {
+  device: 'cipe%d',
+  protocol: 3,
+  mtu: 1400,
+  cipher: 'aes-256-gcm',
+  ping: 0,
+  maxerr: 8,
+} as const;
 
 interface OptionType<T> {
   readonly expected: string;
@@ -46,41 +53,69 @@ const integer = (min: number, max: number): OptionType<number> => ({
   format: String,
 });
 
-const isNetmask = (value: string): boolean => isIPv4(value) && /^1*0*$/.test(value.split('.').map((part) => Number(part).toString(2).padStart(8, '0')).join(''));
+const isNetmask = (value: string): boolean =>
+  isIPv4(value) &&
+  /^1*0*$/.test(
+    value
+      .split('.')
+      .map((part) => Number(part).toString(2).padStart(8, '0'))
+      .join(''),
+  );
 const address = text('an IPv4 address', isIPv4);
 const endpoint: OptionType<SocketAddress> = { expected: 'address:port', parse: parseEndpoint, format: formatEndpoint };
 
 const types: { readonly [Name in keyof Required<LinkOptions>]: OptionType<Required<LinkOptions>[Name]> } = {
-  device: text('a name of up to 15 letters and digits', (value) => /^\w[\w.-]*(?:%d)?$/.test(value) && value.length <= 15),
+  device: text(
+    'a name of up to 15 letters and digits',
+    (value) => /^\w[\w.-]*(?:%d)?$/.test(value) && value.length <= 15,
+  ),
   protocol: integer(3, 4),
   ipaddr: address,
   ptpaddr: address,
   mask: text('a netmask such as 255.255.255.0', isNetmask),
-  hwaddr: text('an Ethernet address such as 02:00:00:00:00:01', (value) => /^[\da-f]{2}(?::[\da-f]{2}){5}$/i.test(value)),
+  hwaddr: text('an Ethernet address such as 02:00:00:00:00:01', (value) =>
+    /^[\da-f]{2}(?::[\da-f]{2}){5}$/i.test(value),
+  ),
   mtu: integer(68, 65_000),
   me: endpoint,
   peer: endpoint,
-  dynip: { expected: 'yes or no', parse: (value) => (/^(?:yes|no|)$/.test(value) ? value !== 'no' : undefined), format: (value) => (value ? 'yes' : 'no') },
-  key: { expected: '128 bits or more, in hex', parse: (value) => (/^(?:[\da-f]{2}){16,}$/i.test(value) ? fromHex(value) : undefined), format: (value) => toHex(value) },
+  dynip: {
+    expected: 'yes or no',
+    parse: (value) => (/^(?:yes|no|)$/.test(value) ? value !== 'no' : undefined),
+    format: (value) => (value ? 'yes' : 'no'),
+  },
+  key: {
+    expected: '128 bits or more, in hex',
+    parse: (value) => (/^(?:[\da-f]{2}){16,}$/i.test(value) ? fromHex(value) : undefined),
+    format: (value) => toHex(value),
+  },
   cipher: text('the name of an AEAD', (value) => /^[\w.-]+$/.test(value)),
   ping: integer(0, 86_400),
   maxerr: integer(-1, 1_000_000),
 };
 
-const typeOf = (name: string): OptionType<unknown> | undefined => (Object.hasOwn(types, name) ? types[name as keyof LinkOptions] : undefined);
+const typeOf = (name: string): OptionType<unknown> | undefined =>
+  Object.hasOwn(types, name) ? types[name as keyof LinkOptions] : undefined;
 
 function parseLine(line: string, where: string): [string, unknown] {
   const [, name = '', value = ''] = /^([^\s=]*)\s*=?\s*(.*)$/s.exec(line)!;
   const type = typeOf(name);
   // A stray line may be a key, so only a short name is quoted, and a value never.
-  if (!type) throw new CipherbayError('ERR_CONFIG', `${where}: unknown option${name.length < 16 ? ` "${name}"` : ''}${suggest(name, Object.keys(types))}`);
+  if (!type)
+    throw new CipherbayError(
+      'ERR_CONFIG',
+      `${where}: unknown option${name.length < 16 ? ` "${name}"` : ''}${suggest(name, Object.keys(types))}`,
+    );
   const parsed = type.parse(value);
   if (parsed === undefined) throw new CipherbayError('ERR_CONFIG', `${where}: ${name} must be ${type.expected}`);
   return [name, parsed];
 }
 
 /** Reads lines of `name=value` or `name value`, with `#` comments. The last of a name counts. */
-export function parseLinkOptions(lines: string, { source = 'the options' }: { readonly source?: string } = {}): LinkOptions {
+export function parseLinkOptions(
+  lines: string,
+  { source = 'the options' }: { readonly source?: string } = {},
+): LinkOptions {
   const entries = lines.split(/\r\n?|\n/).flatMap((raw, index) => {
     const line = raw.replace(/#.*/s, '').trim();
     return line === '' ? [] : [parseLine(line, `${source}, line ${index + 1}`)];
@@ -105,13 +140,16 @@ export function readLinkOptions(path: string): LinkOptions {
 }
 
 export function optionTexts(options: LinkOptions): [name: string, value: string][] {
-  return Object.entries(options).flatMap(([name, value]) => (value === undefined || !typeOf(name) ? [] : [[name, typeOf(name)!.format(value)]]));
+  return Object.entries(options).flatMap(([name, value]) =>
+    value === undefined || !typeOf(name) ? [] : [[name, typeOf(name)!.format(value)]],
+  );
 }
 
 /** The contents of an options file. */
 export function formatLinkOptions(options: LinkOptions): string {
   const lines = optionTexts(options).map(([name, value]) => {
-    if (typeOf(name)!.parse(value) === undefined) throw new CipherbayError('ERR_INVALID_ARGUMENT', `${name} must be ${typeOf(name)!.expected}`);
+    if (typeOf(name)!.parse(value) === undefined)
+      throw new CipherbayError('ERR_INVALID_ARGUMENT', `${name} must be ${typeOf(name)!.expected}`);
     return `${name}=${value}\n`;
   });
   return lines.join('');

@@ -26,12 +26,17 @@ function readPeer(registry: Registry, folder: string, identity: string): Peer {
   const at = end.index + end[0].length;
   // The key's lines are kept as empty ones, so that errors give the right line number.
   const options = parseLinkOptions(text.slice(0, at).replaceAll(/[^\n]/g, '') + text.slice(at), { source });
-  if (options.key) throw new CipherbayError('ERR_CONFIG', `${source} must not set key: a fresh one is made for each link`);
+  if (options.key)
+    throw new CipherbayError('ERR_CONFIG', `${source} must not set key: a fresh one is made for each link`);
   return { identity, publicKey, options };
 }
 
 /** Reads the `pk` folder. A file that cannot be used is reported to `onSkipped`, and does not keep the others out. */
-export function readPeers(registry: Registry, folder: string, { onSkipped }: { readonly onSkipped?: (why: string) => void } = {}): Peer[] {
+export function readPeers(
+  registry: Registry,
+  folder: string,
+  { onSkipped }: { readonly onSkipped?: (why: string) => void } = {},
+): Peer[] {
   checkProtected(folder);
   return attempt(`read ${folder}`, () => readdirSync(folder))
     .filter(isIdentity)

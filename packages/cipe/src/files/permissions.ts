@@ -6,8 +6,13 @@ function check(path: string, forbidden: number, what: string, remedy: string): v
   const { mode, uid } = attempt(`open ${path}`, () => statSync(path));
   // Windows has no such modes.
   if (!process.geteuid) return;
-  if (uid !== 0 && uid !== process.geteuid()) throw new CipherbayError('ERR_INSECURE', `${path} belongs to another user`);
-  if (mode & forbidden) throw new CipherbayError('ERR_INSECURE', `the permissions of ${path} let others ${what} it; run chmod ${remedy} on it`);
+  if (uid !== 0 && uid !== process.geteuid())
+    throw new CipherbayError('ERR_INSECURE', `${path} belongs to another user`);
+  if (mode & forbidden)
+    throw new CipherbayError(
+      'ERR_INSECURE',
+      `the permissions of ${path} let others ${what} it; run chmod ${remedy} on it`,
+    );
 }
 
 /** Throws `ERR_INSECURE` for a key or options file that anyone but its owner can read or write. */

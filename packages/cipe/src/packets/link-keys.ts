@@ -35,7 +35,10 @@ export class LinkKeys {
   direction(senderId: Uint8Array, receiverId: Uint8Array): Direction {
     const info = concatBytes([encodeUtf8('traffic'), senderId, receiverId]);
     const bytes = this.#hkdf.expand(this.#root, info, 3 + this.#aead.info.keyLength);
-    const direction = { label: (bytes[0]! << 16) | (bytes[1]! << 8) | bytes[2]!, key: this.#aead.withKey(bytes.subarray(3)) };
+    const direction = {
+      label: (bytes[0]! << 16) | (bytes[1]! << 8) | bytes[2]!,
+      key: this.#aead.withKey(bytes.subarray(3)),
+    };
     wipe(bytes);
     return direction;
   }

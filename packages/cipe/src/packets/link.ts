@@ -40,7 +40,16 @@ export interface LinkEvents<Source> {
 
 /** The packet layer, with no I/O and no clock of its own. Nothing that arrives can make it throw or lose its keys. */
 export class Link<Source> {
-  readonly statistics: LinkStatistics = { sentPackets: 0, sentBytes: 0, receivedPackets: 0, receivedBytes: 0, rejected: 0, replayed: 0, dropped: 0, sessions: 0 };
+  readonly statistics: LinkStatistics = {
+    sentPackets: 0,
+    sentBytes: 0,
+    receivedPackets: 0,
+    receivedBytes: 0,
+    rejected: 0,
+    replayed: 0,
+    dropped: 0,
+    sessions: 0,
+  };
   readonly #events: LinkEvents<Source>;
   readonly #keys: LinkKeys;
   readonly #exchange: IdExchange;
@@ -138,7 +147,11 @@ export class Link<Source> {
   }
 
   #accept(session: Session, type: number, { payload, isNewest }: Opened, source: Source): void {
-    if (session !== this.#current && (!this.#current || this.#sessions.indexOf(session) < this.#sessions.indexOf(this.#current))) this.#current = session;
+    if (
+      session !== this.#current &&
+      (!this.#current || this.#sessions.indexOf(session) < this.#sessions.indexOf(this.#current))
+    )
+      this.#current = session;
     if (session === this.#current && isNewest) {
       this.#unansweredSince = Infinity;
       this.#events.heard(source);

@@ -8,7 +8,8 @@ const TAG_LENGTH = 16;
 /** Keeps AES-GCM within the limit of RFC 8446 section 5.5. */
 const MAX_PACKETS = 2 ** 24;
 
-const word = (bytes: Uint8Array, at: number): number => ((bytes[at]! << 24) | (bytes[at + 1]! << 16) | (bytes[at + 2]! << 8) | bytes[at + 3]!) >>> 0;
+const word = (bytes: Uint8Array, at: number): number =>
+  ((bytes[at]! << 24) | (bytes[at + 1]! << 16) | (bytes[at + 2]! << 8) | bytes[at + 3]!) >>> 0;
 
 export interface Opened {
   readonly payload: Uint8Array;
@@ -39,13 +40,27 @@ export class Session {
     if (this.isSpent) throw new CipherbayError('ERR_LIMIT', 'the session has sent all the packets that it may');
     const { label, key } = this.#outgoing;
     const counter = this.sent++;
-    const header = Uint8Array.of(type, label >> 16, label >> 8, label, 0, 0, 0, 0, counter >> 24, counter >> 16, counter >> 8, counter);
+    const header = Uint8Array.of(
+      type,
+      label >> 16,
+      label >> 8,
+      label,
+      0,
+      0,
+      0,
+      0,
+      counter >> 24,
+      counter >> 16,
+      counter >> 8,
+      counter,
+    );
     return [header, key.seal(header, payload)];
   }
 
   /** Nothing, if the datagram is not an authentic one of this session. */
   open(datagram: Uint8Array): Opened | 'replayed' | undefined {
-    if (datagram.length < HEADER_LENGTH + TAG_LENGTH || (word(datagram, 0) & 0xffffff) !== this.#incoming.label) return undefined;
+    if (datagram.length < HEADER_LENGTH + TAG_LENGTH || (word(datagram, 0) & 0xffffff) !== this.#incoming.label)
+      return undefined;
     const counter = word(datagram, 8);
     if (word(datagram, 4) !== 0 || counter >= MAX_PACKETS) return undefined;
     try {

@@ -19,7 +19,8 @@ export interface Offer extends Terms, SocketAddress {}
 
 type Message = Partial<Record<keyof Offer | 'identity' | 'ready' | 'refusal', unknown>>;
 
-const malformed = (): CipherbayError => new CipherbayError('ERR_MALFORMED', 'the peer sent something that is not a pkcipe message');
+const malformed = (): CipherbayError =>
+  new CipherbayError('ERR_MALFORMED', 'the peer sent something that is not a pkcipe message');
 
 function parse(line: Uint8Array): Message {
   try {
@@ -31,7 +32,7 @@ function parse(line: Uint8Array): Message {
 
 export class Conversation {
   readonly #channel: Channel;
-  readonly #lines: AsyncIterator<Uint8Array, void>;
+  readonly #lines: AsyncIterator<Uint8Array>;
 
   constructor(channel: Channel) {
     this.#channel = channel;
@@ -43,10 +44,11 @@ export class Conversation {
   }
 
   async #hear(): Promise<Message> {
-    const { value } = await this.#lines.next();
-    if (!value) throw new CipherbayError('ERR_IO', 'the peer closed the connection');
-    const message = parse(value);
-    if (typeof message.refusal === 'string') throw new CipherbayError('ERR_CONFIG', `the peer refused the link: ${message.refusal}`);
+    const line = await this.#lines.next();
+    if (line.done) throw new CipherbayError('ERR_IO', 'the peer closed the connection');
+    const message = parse(line.value);
+    if (typeof message.refusal === 'string')
+      throw new CipherbayError('ERR_CONFIG', `the peer refused the link: ${message.refusal}`);
     return message;
   }
 
@@ -59,7 +61,14 @@ export class Conversation {
   async hearOffer(): Promise<Offer> {
     const { protocol, cipher, host, port } = await this.#hear();
     const isPort = typeof port === 'number' && Number.isInteger(port) && port > 0 && port < 65_536;
-    if (typeof protocol !== 'number' || typeof cipher !== 'string' || typeof host !== 'string' || !isIP(host) || !isPort) throw malformed();
+    if (
+      typeof protocol !== 'number' ||
+      typeof cipher !== 'string' ||
+      typeof host !== 'string' ||
+      !isIP(host) ||
+      !isPort
+    )
+      throw malformed();
     return { protocol, cipher, host, port };
   }
 

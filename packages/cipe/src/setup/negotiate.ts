@@ -34,7 +34,12 @@ export interface Agreement {
   readonly options: LinkOptions;
 }
 
-async function secure(registry: Registry, transport: Channel, { role, key, peers }: NegotiateOptions, timeout: number): Promise<TlsChannel> {
+async function secure(
+  registry: Registry,
+  transport: Channel,
+  { role, key, peers }: NegotiateOptions,
+  timeout: number,
+): Promise<TlsChannel> {
   const context = createTlsContext(registry, {
     minVersion: 'TLSv1.3',
     credentials: await selfSignedCredential(registry, key),
@@ -70,14 +75,24 @@ function checkTerms(ours: Terms, theirs: Terms): void {
 /** The claim is only compared with the names of the peers that have the key which the handshake proved. */
 function identify(holders: readonly Peer[], claimed: string): Peer {
   const peer = holders.find(({ identity }) => identity === claimed);
-  if (!peer) throw new Refusal('ERR_KEY_MISMATCH', `the key does not belong to the identity ${JSON.stringify(claimed.slice(0, 200))}`);
+  if (!peer)
+    throw new Refusal(
+      'ERR_KEY_MISMATCH',
+      `the key does not belong to the identity ${JSON.stringify(claimed.slice(0, 200))}`,
+    );
   return peer;
 }
 
-async function converse(registry: Registry, tls: TlsChannel, talk: Conversation, options: NegotiateOptions): Promise<Agreement> {
+async function converse(
+  registry: Registry,
+  tls: TlsChannel,
+  talk: Conversation,
+  options: NegotiateOptions,
+): Promise<Agreement> {
   const { identity, remoteAddress, peerHost, debug } = options;
   const holders = options.peers.filter(({ publicKey }) => tls.info.peerKey?.equals(publicKey));
-  if (tls.info.alpn !== ALPN || holders.length === 0) throw new CipherbayError('ERR_MALFORMED', 'the peer is not pkcipe');
+  if (tls.info.alpn !== ALPN || holders.length === 0)
+    throw new CipherbayError('ERR_MALFORMED', 'the peer is not pkcipe');
   debug?.(`${tls.info.version} with the key of ${holders.map((holder) => holder.identity).join(' or ')}`);
 
   // Each end names itself first, because what it offers depends on who the other is.
@@ -96,7 +111,10 @@ async function converse(registry: Registry, tls: TlsChannel, talk: Conversation,
   const key = tls.connection.exportKeyingMaterial(EXPORTER_LABEL, 32);
   await talk.say({ ready: true });
   await talk.hearReady();
-  return { identity: peer.identity, options: { ...peer.options, ...terms, me, peer: { host, port: fixed?.port ?? offer.port }, dynip, key } };
+  return {
+    identity: peer.identity,
+    options: { ...peer.options, ...terms, me, peer: { host, port: fixed?.port ?? offer.port }, dynip, key },
+  };
 }
 
 /**
@@ -108,12 +126,20 @@ async function converse(registry: Registry, tls: TlsChannel, talk: Conversation,
  * const { options } = await negotiateLink(registry, channel, { role: 'client', identity, key, peers, remoteAddress });
  * const tunnel = await startTunnel(registry, options);
  */
-export async function negotiateLink(registry: Registry, transport: Channel, options: NegotiateOptions): Promise<Agreement> {
+export async function negotiateLink(
+  registry: Registry,
+  transport: Channel,
+  options: NegotiateOptions,
+): Promise<Agreement> {
   const { timeout = 60_000 } = options;
-  if (!isIdentity(options.identity)) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'an identity is made of letters, digits and _.@+-');
+  if (!isIdentity(options.identity))
+    throw new CipherbayError('ERR_INVALID_ARGUMENT', 'an identity is made of letters, digits and _.@+-');
   const tls = await secure(registry, transport, options, timeout);
   const talk = new Conversation(tls);
-  const timer = setTimeout(() => tls.connection.destroy(new CipherbayError('ERR_TIMEOUT', 'the peer did not answer in time')), timeout);
+  const timer = setTimeout(
+    () => tls.connection.destroy(new CipherbayError('ERR_TIMEOUT', 'the peer did not answer in time')),
+    timeout,
+  );
   try {
     return await converse(registry, tls, talk, options);
   } catch (error) {

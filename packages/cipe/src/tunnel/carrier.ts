@@ -30,7 +30,8 @@ export async function openCarrier(me: SocketAddress | undefined, peer: SocketAdd
   const local = me && me.host !== '0.0.0.0' ? await resolve(me) : undefined;
   const remote = peer && !isWildcard(peer.host) && peer.port !== 0 ? await resolve(peer, local?.family) : undefined;
   const family = local?.family ?? remote?.family ?? 4;
-  if (remote && remote.family !== family) throw new CipherbayError('ERR_CONFIG', 'me and peer must both be IPv4 or both be IPv6');
+  if (remote && remote.family !== family)
+    throw new CipherbayError('ERR_CONFIG', 'me and peer must both be IPv4 or both be IPv6');
   const wanted = { host: local?.host ?? (family === 6 ? '::' : '0.0.0.0'), port: me?.port ?? 0 };
   const socket = createSocket({
     type: family === 6 ? 'udp6' : 'udp4',
@@ -47,5 +48,9 @@ export async function openCarrier(me: SocketAddress | undefined, peer: SocketAdd
     socket.close();
     throw ioError(`listen on UDP ${formatEndpoint(wanted)}`, error);
   }
-  return { socket, me: { host: wanted.host, port: socket.address().port }, peer: remote && { host: remote.host, port: remote.port } };
+  return {
+    socket,
+    me: { host: wanted.host, port: socket.address().port },
+    peer: remote && { host: remote.host, port: remote.port },
+  };
 }

@@ -27,13 +27,22 @@ const REMEDIES: Partial<Record<string, string>> = {
   EBUSY: 'a device of that name exists',
 };
 
-const failure = (action: string, code = 'unknown'): CipherbayError => new CipherbayError('ERR_IO', `cannot ${action}: ${REMEDIES[code] ?? code}`);
+const failure = (action: string, code = 'unknown'): CipherbayError =>
+  new CipherbayError('ERR_IO', `cannot ${action}: ${REMEDIES[code] ?? code}`);
 
 const short = (value: number): Uint8Array => new Uint8Array(Uint16Array.of(value).buffer);
-const socketAddress = (address: string): Uint8Array => concatBytes([short(AF_INET), short(0), Uint8Array.from(address.split('.'), Number)]);
+const socketAddress = (address: string): Uint8Array =>
+  concatBytes([short(AF_INET), short(0), Uint8Array.from(address.split('.'), Number)]);
 
 /** Runs an ioctl on a `struct ifreq`, and returns that as the kernel left it. */
-function control(system: System, fd: number, code: number, name: string, value: Uint8Array, action: string): Uint8Array {
+function control(
+  system: System,
+  fd: number,
+  code: number,
+  name: string,
+  value: Uint8Array,
+  action: string,
+): Uint8Array {
   const request = new Uint8Array(REQUEST_LENGTH);
   request.set(encodeUtf8(name).subarray(0, NAME_LENGTH - 1));
   request.set(value, NAME_LENGTH);
@@ -44,7 +53,8 @@ function control(system: System, fd: number, code: number, name: string, value: 
 function configure(system: System, name: string, options: DeviceOptions): void {
   const fd = system.socket(AF_INET, SOCK_DGRAM, 0);
   if (fd < 0) throw failure(`configure ${name}`, system.lastError());
-  const set = (option: keyof typeof SET, value: Uint8Array): unknown => control(system, fd, SET[option], name, value, `set the ${option} of`);
+  const set = (option: keyof typeof SET, value: Uint8Array): unknown =>
+    control(system, fd, SET[option], name, value, `set the ${option} of`);
   try {
     set('mtu', new Uint8Array(Int32Array.of(options.mtu).buffer));
     if (options.hwaddr) set('hwaddr', concatBytes([short(ARPHRD_ETHER), fromHex(options.hwaddr)]));

@@ -23,7 +23,10 @@ export function findScript(folder: string | undefined, name: string): string | u
 /** Runs a script with the arguments of the original CIPE, and with the options, bar the key, as its environment. */
 export async function runScript(path: string, options: LinkOptions): Promise<void> {
   const { device = '', me, ipaddr = '', ptpaddr = '' } = options;
-  const env = { PATH: process.env.PATH ?? DEFAULT_PATH, ...Object.fromEntries(optionTexts({ ...options, key: undefined })) };
+  const env = {
+    PATH: process.env.PATH ?? DEFAULT_PATH,
+    ...Object.fromEntries(optionTexts({ ...options, key: undefined })),
+  };
   const args = [device, me ? formatEndpoint(me) : '', String(process.pid), ipaddr, ptpaddr];
   const child = spawn(path, args, { env, stdio: ['ignore', 2, 2] });
   const timer = setTimeout(() => child.kill('SIGKILL'), TIMEOUT_MS);

@@ -19,12 +19,15 @@ export interface System {
 }
 
 export function loadSystem(): System {
-  if (process.platform !== 'linux') throw new CipherbayError('ERR_UNSUPPORTED', `the tunnel needs Linux, and this is ${process.platform}`);
+  if (process.platform !== 'linux')
+    throw new CipherbayError('ERR_UNSUPPORTED', `the tunnel needs Linux, and this is ${process.platform}`);
   let koffi: typeof Koffi;
   try {
     koffi = createRequire(import.meta.url)('koffi') as typeof Koffi;
   } catch (cause) {
-    throw new CipherbayError('ERR_UNSUPPORTED', 'the tunnel needs the optional package koffi, which is missing', { cause });
+    throw new CipherbayError('ERR_UNSUPPORTED', 'the tunnel needs the optional package koffi, which is missing', {
+      cause,
+    });
   }
   // The process has the C library loaded already, whichever one that is.
   const library = koffi.load(null);

@@ -21,8 +21,15 @@ function settingsOf(options: TunnelOptions): Settings {
   const refuse = (why: string): CipherbayError => new CipherbayError('ERR_CONFIG', why);
   const { key, folder, log } = options;
   if (!key || key.length < 16) throw refuse('the option key is needed, with 128 bits or more');
-  const settings = { ...DEFAULTS, ...parseLinkOptions(formatLinkOptions({ ...options, key: undefined })), key, folder, log };
-  if (!settings.peer && !settings.me?.port) throw refuse('the option peer is needed, or else me with a port to wait on');
+  const settings = {
+    ...DEFAULTS,
+    ...parseLinkOptions(formatLinkOptions({ ...options, key: undefined })),
+    key,
+    folder,
+    log,
+  };
+  if (!settings.peer && !settings.me?.port)
+    throw refuse('the option peer is needed, or else me with a port to wait on');
   if (settings.hwaddr && settings.protocol !== 4) throw refuse('hwaddr is for protocol 4 only');
   if ((settings.mask ?? settings.ptpaddr) && !settings.ipaddr) throw refuse('mask and ptpaddr need ipaddr');
   return settings;
@@ -56,7 +63,10 @@ export class Tunnel {
       heard: (source) => this.#heard(source),
     });
     try {
-      this.#device = openDevice(settings, { packet: (packet) => this.#link.send(packet), failed: (error) => this.#stop(error) });
+      this.#device = openDevice(settings, {
+        packet: (packet) => this.#link.send(packet),
+        failed: (error) => this.#stop(error),
+      });
     } catch (error) {
       this.#link.close();
       throw error;
@@ -64,7 +74,9 @@ export class Tunnel {
     // A datagram that cannot be sent is a lost one: the route may come back.
     carrier.socket.on('error', () => {}).on('message', (datagram, source) => this.#link.receive(datagram, source));
     this.#timer = setInterval(() => this.#tick(), 1000);
-    this.closed = new Promise<CipherbayError | undefined>((resolve) => (this.#stop = resolve)).finally(() => this.#shutDown(ipDown));
+    this.closed = new Promise<CipherbayError | undefined>((resolve) => (this.#stop = resolve)).finally(() =>
+      this.#shutDown(ipDown),
+    );
     this.#link.tick();
   }
 
@@ -104,7 +116,12 @@ export class Tunnel {
     this.#isUp &&= this.#link.isUp;
     if (ping === 0 || ++this.#seconds % ping !== 0) return;
     if (maxerr >= 0 && this.#unansweredPings > maxerr) {
-      this.#stop(new CipherbayError('ERR_TIMEOUT', `the peer has not answered ${this.#unansweredPings} pings, more than maxerr allows`));
+      this.#stop(
+        new CipherbayError(
+          'ERR_TIMEOUT',
+          `the peer has not answered ${this.#unansweredPings} pings, more than maxerr allows`,
+        ),
+      );
     }
     this.#unansweredPings++;
     this.#link.ping();

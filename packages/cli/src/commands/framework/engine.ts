@@ -61,22 +61,37 @@ function describeControls(commands: readonly ControlCommand[], flags: EngineFlag
   return commands.map((command) => `${INDENT}${command.name}: ${command.help}\n${inputLine(command)}`).join('');
 }
 
-async function conformanceOf({ io }: Services, engine: EngineHandle): Promise<{ report: ConformanceReport; text: string }> {
+async function conformanceOf(
+  { io }: Services,
+  engine: EngineHandle,
+): Promise<{ report: ConformanceReport; text: string }> {
   const { checkEngine, formatReport } = await import('@cipherbay/conformance');
   const report = await checkEngine(engine.init(), { onResult: () => io.progress('.') });
   io.progress('\n');
-  return { report, text: formatReport(report).split('\n').map((line) => `${INDENT}${printable(line)}\n`).join('') };
+  return {
+    report,
+    text: formatReport(report)
+      .split('\n')
+      .map((line) => `${INDENT}${printable(line)}\n`)
+      .join(''),
+  };
 }
 
 /** Does what the flags ask, printing as it goes unless the result is wanted as JSON. */
-async function examine(services: Services, engine: EngineHandle, flags: EngineFlags, isNamed: boolean): Promise<{ ok: boolean; json: object }> {
+async function examine(
+  services: Services,
+  engine: EngineHandle,
+  flags: EngineFlags,
+  isNamed: boolean,
+): Promise<{ ok: boolean; json: object }> {
   const { io } = services;
   const print = (text: string): void => (flags.json ? undefined : io.stdout.print(text));
   print(`(${engine.id}) ${engine.name}\n`);
   let ok = runControls(io, engine, flags.pre, flags.json);
   const isTested = flags.t || flags.tt || flags.conformance || flags.post.length > 0;
   const failure = isTested || flags.c || flags.json ? startFailure(engine) : undefined;
-  const algorithms = !failure && (flags.c || flags.json) ? engine.algorithms().map((info) => info.displayName) : undefined;
+  const algorithms =
+    !failure && (flags.c || flags.json) ? engine.algorithms().map((info) => info.displayName) : undefined;
   if (algorithms) print(` [${algorithms.join(', ')}]\n`);
   if (isTested) print(`${INDENT}[ ${failure ? 'unavailable' : 'available'} ]\n`);
   if (failure && (flags.tt || flags.conformance)) print(`${INDENT}${printable(failure)}\n`);
@@ -87,7 +102,18 @@ async function examine(services: Services, engine: EngineHandle, flags: EngineFl
   print(conformance?.text ?? '');
   if (flags.conformance) ok &&= conformance?.report.ok ?? !isNamed;
   const commands = engine.commands.map(({ name, help, input }) => ({ name, help, input }));
-  return { ok, json: { id: engine.id, name: engine.name, available: !failure, failure, algorithms, commands, conformance: conformance?.report } };
+  return {
+    ok,
+    json: {
+      id: engine.id,
+      name: engine.name,
+      available: !failure,
+      failure,
+      algorithms,
+      commands,
+      conformance: conformance?.report,
+    },
+  };
 }
 
 export default defineCommand({

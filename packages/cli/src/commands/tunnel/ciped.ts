@@ -12,7 +12,11 @@ const describe = (counts: LinkStatistics): string =>
 
 export default defineCommand({
   flags: {
-    o: { value: 'file', repeat: true, help: 'Read options from this file; with no option at all, from "options" in the folder' },
+    o: {
+      value: 'file',
+      repeat: true,
+      help: 'Read options from this file; with no option at all, from "options" in the folder',
+    },
     ...folderFlag,
   },
   operands: { usage: '[name=value...]', mixed: true },
@@ -28,7 +32,9 @@ export default defineCommand({
     const stopped = new Promise<undefined>((resolve) => (stop = () => resolve(undefined)));
     for (const signal of SIGNALS) process.on(signal, stop);
     try {
-      const tunnel = await startTunnel(registry, { ...options, folder, log: (message) => io.warn(message) }).finally(() => wipe(options.key));
+      const tunnel = await startTunnel(registry, { ...options, folder, log: (message) => io.warn(message) }).finally(
+        () => wipe(options.key),
+      );
       io.warn(`${tunnel.options.device} is ready`);
       // pkcipe waits for this.
       if (process.connected) process.send?.('ready', () => {});

@@ -28,7 +28,8 @@ async function stopEarlier(pidFile: string, optionsFile: string): Promise<void> 
   if (!isRunning()) return;
   process.kill(pid, 'SIGTERM');
   for (const deadline = Date.now() + STOP_TIMEOUT_MS; isRunning(); await sleep(20)) {
-    if (Date.now() > deadline) throw new CipherbayError('ERR_TIMEOUT', `the earlier ciped, process ${pid}, does not end`);
+    if (Date.now() > deadline)
+      throw new CipherbayError('ERR_TIMEOUT', `the earlier ciped, process ${pid}, does not end`);
   }
 }
 
@@ -38,9 +39,16 @@ function save(io: Io, path: string, text: string): void {
 }
 
 /** Writes the options file, starts `ciped` on it, and returns its process id once the device is up. */
-export async function startDaemon(io: Io, folder: string, { identity, options }: Agreement, flags: readonly string[]): Promise<number> {
+export async function startDaemon(
+  io: Io,
+  folder: string,
+  { identity, options }: Agreement,
+  flags: readonly string[],
+): Promise<number> {
   const run = resolve(folder, 'run');
-  const [optionsFile, pidFile, logFile] = ['options', 'pid', 'log'].map((kind) => resolve(run, `${identity}.${kind}`)) as [string, string, string];
+  const [optionsFile, pidFile, logFile] = ['options', 'pid', 'log'].map((kind) =>
+    resolve(run, `${identity}.${kind}`),
+  ) as [string, string, string];
   attempt(`create ${run}`, () => mkdirSync(run, { recursive: true, mode: 0o700 }));
   save(io, optionsFile, formatLinkOptions(options));
   await stopEarlier(pidFile, optionsFile);
@@ -51,7 +59,11 @@ export async function startDaemon(io: Io, folder: string, { identity, options }:
   const child = spawn(process.execPath, args, { detached: true, stdio: ['ignore', log, log, 'ipc'] });
   closeSync(log);
   const [outcome] = (await Promise.race([once(child, 'message'), once(child, 'exit')])) as unknown[];
-  if (outcome !== 'ready') throw new CipherbayError('ERR_IO', readFileSync(logFile).subarray(logStart).toString().trim() || 'ciped ended at once');
+  if (outcome !== 'ready')
+    throw new CipherbayError(
+      'ERR_IO',
+      readFileSync(logFile).subarray(logStart).toString().trim() || 'ciped ended at once',
+    );
   child.disconnect();
   child.unref();
   save(io, pidFile, `${child.pid}\n`);

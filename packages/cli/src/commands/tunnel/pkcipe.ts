@@ -31,7 +31,8 @@ const declared = {
 type Pkcipe = Invocation<typeof declared>;
 
 function endpointOf(flag: string, text: string, defaultHost?: string): SocketAddress {
-  const [, bracketed, plain, port = PORT] = /^(?:\[([^\]]+)\]|([^:]*))(?::(\d{1,5}))?$/.exec(/^\d+$/.test(text) ? `:${text}` : text) ?? [];
+  const [, bracketed, plain, port = PORT] =
+    /^(?:\[([^\]]+)\]|([^:]*))(?::(\d{1,5}))?$/.exec(/^\d+$/.test(text) ? `:${text}` : text) ?? [];
   const host = bracketed ?? (plain === '' ? defaultHost : plain);
   if (host === undefined || Number(port) > 65_535) throw usageError(`-${flag} takes host:port, not "${text}"`);
   return { host, port: Number(port) };
@@ -63,7 +64,12 @@ class Host {
   }
 
   async link(role: NegotiateOptions['role'], channel: SocketChannel): Promise<void> {
-    const { flags, operands: [identity = hostname()], registry, io } = this.#pkcipe;
+    const {
+      flags,
+      operands: [identity = hostname()],
+      registry,
+      io,
+    } = this.#pkcipe;
     const agreement = await negotiateLink(registry, channel, {
       role,
       identity,
@@ -74,7 +80,9 @@ class Host {
       timeout: 1000 * (flags.t ?? 60),
       debug: flags.D ? (message) => io.warn(message) : undefined,
     });
-    const engineFlags = this.#pkcipe.given.filter(({ name }) => name === 'engine').map(({ value }) => `-engine=${value}`);
+    const engineFlags = this.#pkcipe.given
+      .filter(({ name }) => name === 'engine')
+      .map(({ value }) => `-engine=${value}`);
     const started = this.#starting.then(() => startDaemon(io, this.#folder, agreement, engineFlags));
     this.#starting = started.catch(() => {});
     io.warn(`linked with ${agreement.identity}; ciped is process ${await started}`);
@@ -82,7 +90,8 @@ class Host {
 }
 
 /** Leaves the peer a moment to read our last words. */
-const release = ({ socket }: SocketChannel): unknown => setTimeout(() => socket.destroy(), 1000).unref() && socket.unref();
+const release = ({ socket }: SocketChannel): unknown =>
+  setTimeout(() => socket.destroy(), 1000).unref() && socket.unref();
 
 async function serve({ flags, io }: Pkcipe, host: Host): Promise<void> {
   const acceptor = await acceptSockets(endpointOf('l', flags.l ?? '', '0.0.0.0'));
@@ -90,14 +99,20 @@ async function serve({ flags, io }: Pkcipe, host: Host): Promise<void> {
   io.warn(`listening on port ${acceptor.port}`);
   for await (const channel of acceptor) {
     const address = addressOf(channel);
-    if (open.size >= MAX_CONNECTIONS || [...open.values()].filter((other) => other === address).length >= MAX_PER_ADDRESS) {
+    if (
+      open.size >= MAX_CONNECTIONS ||
+      [...open.values()].filter((other) => other === address).length >= MAX_PER_ADDRESS
+    ) {
       channel.socket.destroy();
       continue;
     }
     open.set(channel, address);
     void host
       .link('server', channel)
-      .then(() => flags.once && acceptor.close(), (error: unknown) => io.warn(`${address}: ${messageOf(error)}`))
+      .then(
+        () => flags.once && acceptor.close(),
+        (error: unknown) => io.warn(`${address}: ${messageOf(error)}`),
+      )
       .finally(() => open.delete(channel) && release(channel));
   }
   for (const { socket } of open.keys()) socket.destroy();
@@ -120,7 +135,11 @@ export default defineCommand({
     const folder = flags.d ?? DEFAULT_FOLDER;
     const keyPath = flags.k ?? join(folder, 'identity.priv');
     if (!keyUri(pkcipe, keyPath)) checkPrivate(keyPath);
-    const host = new Host(pkcipe, folder, await loadPrivateKey(pkcipe, keyPath, { password: readPassword(io, flags.passin) }));
+    const host = new Host(
+      pkcipe,
+      folder,
+      await loadPrivateKey(pkcipe, keyPath, { password: readPassword(io, flags.passin) }),
+    );
     // A mistake in the folder should show before any connection does.
     host.peers();
     await (flags.c === undefined ? serve(pkcipe, host) : connect(pkcipe, host, endpointOf('c', flags.c)));

@@ -18,12 +18,23 @@ export default defineCommand({
   },
   operands: { usage: 'name', min: 1, max: 1, mixed: true },
   async run(invocation) {
-    const { flags, operands: [name], registry, io } = invocation;
+    const {
+      flags,
+      operands: [name],
+      registry,
+      io,
+    } = invocation;
     const existing = flags.f ? undefined : [`${name}.priv`, name!].find(existsSync);
     if (existing) throw new CipherbayError('ERR_IO', `${existing} exists; -f replaces it`);
     const password = readPassword(io, flags.passout);
-    const key = await withProgress(io, (options) => generateKey(registry, { type: 'rsa', bits: flags.bits ?? 3072 }, options));
-    await savePrivateKey(invocation, `${name}.priv`, key, { cipher: flags.p || password ? 'aes-256-cbc' : undefined, password, iterations: ITERATIONS });
+    const key = await withProgress(io, (options) =>
+      generateKey(registry, { type: 'rsa', bits: flags.bits ?? 3072 }, options),
+    );
+    await savePrivateKey(invocation, `${name}.priv`, key, {
+      cipher: flags.p || password ? 'aes-256-cbc' : undefined,
+      password,
+      iterations: ITERATIONS,
+    });
     // It becomes a peer's file, which must be private too.
     io.output(name, { secret: true });
     savePublicKey(invocation, name, key.publicKey);
