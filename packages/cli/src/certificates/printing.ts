@@ -15,9 +15,7 @@ export const dateoptFlag = {
   dateopt: { value: 'format', choices: ['rfc_822', 'iso_8601'], help: 'How to print dates; rfc_822 by default' },
 } as const satisfies Flags;
 
-export const outformFlag = {
-  outform: { value: 'format', choices: ['PEM', 'DER'], help: 'Output format; PEM by default' },
-} as const satisfies Flags;
+export { outformFlag } from '../framework/common-flags.ts';
 
 const BATCH = 65_536;
 

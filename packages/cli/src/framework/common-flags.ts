@@ -22,3 +22,9 @@ export const jsonFlag = { json: { help: 'Print JSON' } } as const satisfies Flag
 export const configFlag = {
   config: { value: 'file', help: 'Config file, which may also set up engines' },
 } as const satisfies Flags;
+export const informFlag = {
+  inform: { value: 'format', choices: ['PEM', 'DER'], help: 'Input format, which is detected without this' },
+} as const satisfies Flags;
+export const outformFlag = {
+  outform: { value: 'format', choices: ['PEM', 'DER'], help: 'Output format; PEM by default' },
+} as const satisfies Flags;

@@ -27,7 +27,8 @@ const UNIVERSAL_NAMES = (
   'GRAPHICSTRING,VISIBLESTRING,GENERALSTRING,UNIVERSALSTRING,,BMPSTRING'
 ).split(',');
 
-const SHOWN_AS_TEXT: readonly number[] = [
+/** The types whose contents OpenSSL prints as they are. */
+export const SHOWN_AS_TEXT: readonly number[] = [
   Tag.UTF8_STRING,
   Tag.NUMERIC_STRING,
   Tag.PRINTABLE_STRING,

@@ -1,7 +1,7 @@
 // Every element of BER in turn, with no schema: what `asn1parse` shows.
 
 import { CipherbayError } from '../errors.ts';
-import { located } from './element.ts';
+import { type Asn1Element, located } from './element.ts';
 import { blankHeader, INDEFINITE, readHeader, TRUNCATED } from './header.ts';
 import { type Asn1Limits, checkSize, DEFAULT_MAX_DEPTH, openAsn1 } from './reader.ts';
 import { describeTag, Tag } from './tags.ts';
@@ -51,6 +51,13 @@ export function* walkAsn1(bytes: Uint8Array, limits: Asn1Limits = {}): Generator
   }
 }
 
+/** The bytes that OpenSSL keeps for a value of any type. */
+export function storedBytes(element: Asn1Element): Uint8Array {
+  const { tag } = element;
+  if (tag === Tag.BIT_STRING) return element.bitString().bytes;
+  return tag === Tag.SEQUENCE || tag === Tag.SET || tag > Tag.BMP_STRING ? element.bytes : element.octets(tag);
+}
+
 /** What `asn1parse -strparse` looks into: the contents of the string at `offset`, or else the whole element there. */
 export function contentsAt(bytes: Uint8Array, offset: number): Uint8Array {
   if (offset >= bytes.length)
@@ -63,6 +70,5 @@ export function contentsAt(bytes: Uint8Array, offset: number): Uint8Array {
       `the ${describeTag(tag)} at offset ${offset} holds nothing to parse`,
     );
   }
-  if (tag === Tag.BIT_STRING) return element.bitString().bytes;
-  return tag === Tag.SEQUENCE || tag === Tag.SET || tag > Tag.BMP_STRING ? element.bytes : element.octets(tag);
+  return storedBytes(element);
 }

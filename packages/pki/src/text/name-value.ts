@@ -2,32 +2,22 @@
 
 import { decodeString, parseAsn1, Tag } from '@cipherbay/core/asn1';
 import { encodeUtf8 } from '@cipherbay/core/bytes';
+import { SHOWN_AS_TEXT, storedBytes } from '@cipherbay/core/internal/formats';
 import type { NameAttribute } from '../names/attribute.ts';
 import { bytesAsText, upperHex } from './characters.ts';
 import type { NameWord } from './style.ts';
 
 type Words = ReadonlySet<NameWord>;
 
-const TEXT_TAGS: readonly number[] = [
-  Tag.UTF8_STRING,
-  Tag.NUMERIC_STRING,
-  Tag.PRINTABLE_STRING,
-  Tag.T61_STRING,
-  Tag.IA5_STRING,
-  Tag.UTC_TIME,
-  Tag.GENERALIZED_TIME,
-  Tag.VISIBLE_STRING,
-  Tag.UNIVERSAL_STRING,
+const TEXT_TAGS: readonly number[] = [...SHOWN_AS_TEXT,  Tag.UNIVERSAL_STRING,
   Tag.BMP_STRING,
 ];
 
 const ESCAPE_WORDS: readonly NameWord[] = ['esc_2253', 'esc_2254', 'esc_ctrl', 'esc_msb', 'use_quote'];
 
 /** The bytes that OpenSSL keeps for a value. */
-export function contentOf({ der, tag }: NameAttribute): Uint8Array {
-  const element = parseAsn1(der, { name: 'name attribute' });
-  if (tag === Tag.BIT_STRING) return element.bitString().bytes;
-  return tag === Tag.SEQUENCE || tag === Tag.SET || tag > Tag.BMP_STRING ? der : element.octets(tag);
+export function contentOf({ der }: NameAttribute): Uint8Array {
+  return storedBytes(parseAsn1(der, { name: 'name attribute' }));
 }
 
 function typeName(tag: number): string {

@@ -3,7 +3,7 @@ import { CURVE_IDENTITIES, withEcEncoding } from '@cipherbay/core/internal/forma
 import { type Curve, generateKey } from '@cipherbay/core/keys';
 import { describeParameters, readKeyParameters, writeKeyParameters } from '@cipherbay/core/keys/formats';
 import { defineCommand } from '../../framework/command.ts';
-import { inFlag, jsonFlag, outFlag } from '../../framework/common-flags.ts';
+import { inFlag, informFlag, jsonFlag, outFlag, outformFlag } from '../../framework/common-flags.ts';
 import { savePrivateKey } from '../../io/keys.ts';
 import { curveNamed } from '../../keys/curves.ts';
 import { curveFormFlag, ecEncoding, pointFormFlag } from './key-processing.ts';
@@ -28,9 +28,9 @@ export default defineCommand({
     name: { value: 'curve', help: 'Use this curve instead of reading one' },
     list_curves: { help: 'List the curves' },
     ...inFlag,
-    inform: { value: 'format', choices: ['PEM', 'DER'], help: 'Input format, which is detected without this' },
+    ...informFlag,
     ...outFlag,
-    outform: { value: 'format', choices: ['PEM', 'DER'], help: 'Output format; PEM by default' },
+    ...outformFlag,
     genkey: { help: 'Generate a private key on the curve' },
     text: { help: 'Print the parameters as text' },
     noout: { help: 'Do not write the parameters' },

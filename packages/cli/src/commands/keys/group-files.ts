@@ -4,7 +4,7 @@ import { bigIntToBytes, bitLength, toHex } from '@cipherbay/core/bytes';
 import { dhGroupName } from '@cipherbay/core/keys';
 import { describeParameters, type KeyParameters, writeKeyParameters } from '@cipherbay/core/keys/formats';
 import { type Flags, type FlagValues, usageError } from '../../framework/command.ts';
-import { inFlag, jsonFlag, outFlag } from '../../framework/common-flags.ts';
+import { inFlag, informFlag, jsonFlag, outFlag, outformFlag } from '../../framework/common-flags.ts';
 import type { Output } from '../../io/output.ts';
 import { cRows } from '../../io/c-array.ts';
 
@@ -12,9 +12,9 @@ export type Group = Exclude<KeyParameters, { type: 'ec' }>;
 
 export const groupFlags = {
   ...inFlag,
-  inform: { value: 'format', choices: ['PEM', 'DER'], help: 'Input format, which is detected without this' },
+  ...informFlag,
   ...outFlag,
-  outform: { value: 'format', choices: ['PEM', 'DER'], help: 'Output format; PEM by default' },
+  ...outformFlag,
   text: { help: 'Print the parameters as text' },
   C: { help: 'Print a C function that returns the parameters' },
   noout: { help: 'Do not write the parameters' },

@@ -1,7 +1,7 @@
 import { oids } from '@cipherbay/core/asn1';
 import { digestOfHmac } from '@cipherbay/core/internal/formats';
 import { defineCommand, lastOf, usageError } from '../../framework/command.ts';
-import { outFlag } from '../../framework/common-flags.ts';
+import { outFlag, outformFlag } from '../../framework/common-flags.ts';
 import { keyForm, loadPrivateKey, savePrivateKey } from '../../io/keys.ts';
 import { passinFlag, passoutFlag, readPassword } from '../../io/password.ts';
 import { keyFlags } from './key-processing.ts';
@@ -14,7 +14,7 @@ export default defineCommand({
     inform: keyForm,
     ...passinFlag,
     ...outFlag,
-    outform: { value: 'format', choices: ['PEM', 'DER'], help: 'Output format; PEM by default' },
+    ...outformFlag,
     ...passoutFlag,
     topk8: { help: 'Write PKCS#8, encrypted unless -nocrypt is given' },
     nocrypt: { help: 'Do not encrypt the output' },

@@ -24,3 +24,5 @@ export { CURVE_IDENTITIES } from './ec-parameters.ts';
 export { encodePkcs8, encryptedPrivateKeyInfo, privateKeyInfo } from './pkcs8.ts';
 export { withEcEncoding } from './write.ts';
 export { decodePrivateJwk, encodePrivateJwk, encodePublicJwk } from './jwk.ts';
+export { SHOWN_AS_TEXT } from '../../asn1/describe.ts';
+export { storedBytes } from '../../asn1/walk.ts';

@@ -5,6 +5,7 @@ import * as der from '../../asn1/der.ts';
 import { bitLength } from '../../bytes/integer.ts';
 import { CipherbayError } from '../../errors.ts';
 import type { KeyType, PublicKeyData } from '../data.ts';
+import { maxSaltLength } from '../rsa/pss.ts';
 import type { EncryptionParams, PssParams, SignatureParams } from '../schemes.ts';
 import { digestNamed, unsupported } from './digest-identifier.ts';
 import { KEY_OIDS, keyTypeOf } from './key-oids.ts';
@@ -56,8 +57,7 @@ const pureSchemeOf = (type: KeyType | undefined): 'eddsa' | 'ml-dsa' | undefined
 function saltLengthOf({ digest, saltLength = 'digest' }: PssParams, key: PublicKeyData): number {
   if (typeof saltLength === 'number') return saltLength;
   const { size } = digestNamed(digest);
-  // RFC 8017 section 9.1.1, step 3.
-  return saltLength === 'digest' || !('n' in key) ? size : Math.ceil((bitLength(key.n) - 1) / 8) - size - 2;
+  return saltLength === 'digest' || !('n' in key) ? size : maxSaltLength(bitLength(key.n), size);
 }
 
 /** The identifier of the signatures that `key` makes with `params`. */

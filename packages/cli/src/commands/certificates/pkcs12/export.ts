@@ -43,12 +43,11 @@ async function certificatesOf(
   return [...given, ...path.filter((link) => !known.some(({ der }) => equalBytes(der, link.der))), ...extra];
 }
 
-function protection({ flags, given, io }: Pkcs12Invocation): Omit<CreatePkcs12Options, 'password'> {
+function protection({ flags, given }: Pkcs12Invocation, macPassword: Uint8Array | undefined): Omit<CreatePkcs12Options, 'password'> {
   const count = (flag: string): number =>
     lastOf(given, ['iter', flag]) === flag ? 1 : (flags.iter ?? OPENSSL_ITERATIONS);
   const scheme = (cipher: string | undefined): PbeOptions | false => cipher?.toUpperCase() !== 'NONE' && { cipher };
   const certificateCipher = { certpbe: flags.certpbe, descert: 'PBE-SHA1-3DES', nomac: 'NONE', none: undefined };
-  const macPassword = flags.twopass ? () => askPassword(io, 'Enter MAC Password:', { confirm: true }) : undefined;
   const usage = lastOf(given, ['keyex', 'keysig']);
   return {
     profile: flags.legacy ? 'legacy' : 'modern',
@@ -68,12 +67,13 @@ export async function exportFile(invocation: Pkcs12Invocation, passwords: Passwo
   const { flags, io, registry } = invocation;
   if (flags.noout || (flags.nokeys && flags.nocerts))
     throw usageError('there is nothing to export with -noout, or -nokeys and -nocerts');
+  const macPassword = flags.twopass ? await askPassword(io, 'Enter MAC Password:', { confirm: true }) : undefined;
   const key = flags.nokeys
     ? undefined
     : await loadPrivateKey(invocation, flags.inkey ?? flags.in, { password: passwords.other });
   const certificates = await certificatesOf(invocation, key, passwords.other);
   const password = passwords.file ?? (() => askPassword(io, 'Enter Export Password:', { confirm: true }));
   const input = { key, certificates, name: flags.name, otherNames: flags.caname };
-  const file = await createPkcs12(registry, input, { ...protection(invocation), password });
+  const file = await createPkcs12(registry, input, { ...protection(invocation, macPassword), password });
   io.output(flags.out, { secret: true }).print(file);
 }
