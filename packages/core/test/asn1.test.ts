@@ -123,7 +123,9 @@ describe('a schema', () => {
 
   it('writes strict DER that reads back as the same value', () => {
     fc.assert(
-      fc.property(values, (value) => expect(record.read(parseAsn1(record.write(value), { der: true }))).toEqual(value)),
+      fc.property(values, (value) => {
+        expect(record.read(parseAsn1(record.write(value), { der: true }))).toEqual(value);
+      }),
     );
   });
 

@@ -9,9 +9,7 @@ import type { NameWord } from './style.ts';
 
 type Words = ReadonlySet<NameWord>;
 
-const TEXT_TAGS: readonly number[] = [...SHOWN_AS_TEXT,  Tag.UNIVERSAL_STRING,
-  Tag.BMP_STRING,
-];
+const TEXT_TAGS: readonly number[] = [...SHOWN_AS_TEXT, Tag.UNIVERSAL_STRING, Tag.BMP_STRING];
 
 const ESCAPE_WORDS: readonly NameWord[] = ['esc_2253', 'esc_2254', 'esc_ctrl', 'esc_msb', 'use_quote'];
 

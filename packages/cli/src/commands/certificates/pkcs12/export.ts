@@ -43,7 +43,10 @@ async function certificatesOf(
   return [...given, ...path.filter((link) => !known.some(({ der }) => equalBytes(der, link.der))), ...extra];
 }
 
-function protection({ flags, given }: Pkcs12Invocation, macPassword: Uint8Array | undefined): Omit<CreatePkcs12Options, 'password'> {
+function protection(
+  { flags, given }: Pkcs12Invocation,
+  macPassword: Uint8Array | undefined,
+): Omit<CreatePkcs12Options, 'password'> {
   const count = (flag: string): number =>
     lastOf(given, ['iter', flag]) === flag ? 1 : (flags.iter ?? OPENSSL_ITERATIONS);
   const scheme = (cipher: string | undefined): PbeOptions | false => cipher?.toUpperCase() !== 'NONE' && { cipher };
