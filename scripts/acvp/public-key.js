@@ -102,7 +102,6 @@ async function dsaVerify({ registry, group, test }) {
 async function rsaVerify({ registry, group, test }) {
   const { sigType, hashAlg: digest, saltLen: saltLength, maskFunction } = group;
   if (/shake/i.test(digest + maskFunction)) throw new Skip('RSA with SHAKE');
-  if (sigType === 'ansx9.31' && digest.includes('224')) throw new Skip('X9.31 with SHA-224');
   const key = importPublicKey(registry, { type: 'rsa', n: integer(group.n), e: integer(group.e) });
   const params = { scheme: RSA_SCHEMES[sigType], digest, saltLength };
   expectVerdict(

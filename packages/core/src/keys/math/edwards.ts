@@ -25,11 +25,23 @@ type Projective = readonly [x: bigint, y: bigint, z: bigint];
 
 export const littleEndian = (bytes: Uint8Array): bigint => bytesToBigInt(bytes.toReversed());
 
+const yOf = (encoded: Uint8Array): bigint => BigInt.asUintN(8 * encoded.length - 1, littleEndian(encoded));
+
+/** Whether a key is not canonical or has a small order, in which case one signature would pass for many messages. */
+export function isWeakEdwardsKey(type: keyof typeof edwardsCurves, encoded: Uint8Array): boolean {
+  const { p, d, dDivisor } = edwardsCurves[type];
+  const y = yOf(encoded);
+  if (y < 2n || y >= p - 1n) return true;
+  // A point of order 8 doubles to y = 0, so x² = -y², and the curve's equation becomes dy⁴ + 2y² = 1.
+  const square = (y * y) % p;
+  return type === 'ed25519' && (d * square * square + dDivisor * (2n * square - 1n)) % p === 0n;
+}
+
 /** Sections 5.1.3 and 5.2.3. The sign of x has no bearing on the order, so it is not read. */
 export function isEdwardsGroupElement(type: keyof typeof edwardsCurves, encoded: Uint8Array): boolean {
   const { p, a, order, ...fraction } = edwardsCurves[type];
   const d = fraction.d * modInverse(fraction.dDivisor, p);
-  const y = BigInt.asUintN(8 * encoded.length - 1, littleEndian(encoded));
+  const y = yOf(encoded);
   const square = mod((y * y - 1n) * modInverse(d * y * y - a, p), p);
   let x = modPow(square, type === 'ed448' ? (p + 1n) / 4n : (p + 3n) / 8n, p);
   if (type === 'ed25519' && (x * x) % p !== square) x = (x * modPow(2n, (p - 1n) / 4n, p)) % p;

@@ -6,7 +6,7 @@ import type { RsaPublicData } from '../data.ts';
 import { fixedSizes } from '../key-types.ts';
 import { curves } from '../math/curves.ts';
 import { decodeSignature } from '../math/dss.ts';
-import { edwardsCurves, littleEndian } from '../math/edwards.ts';
+import { edwardsCurves, isWeakEdwardsKey, littleEndian } from '../math/edwards.ts';
 import { pssSaltLength } from '../rsa/pss.ts';
 import { recoverablePaddings } from '../rsa/signature-padding.ts';
 import type { Scheme, SignatureParams } from '../schemes.ts';
@@ -22,6 +22,7 @@ export function isWellFormed(key: KeyFacts, signature: Uint8Array): boolean {
   if ('parameters' in data) return decodeSignature(signature, data.parameters.q!) !== undefined;
   if (signature.length !== fixedSizes[data.type].output) return false;
   if (data.type !== 'ed25519' && data.type !== 'ed448') return true;
+  if (isWeakEdwardsKey(data.type, data.publicKey)) return false;
   return littleEndian(signature.subarray(signature.length / 2)) < edwardsCurves[data.type].order;
 }
 

@@ -31,7 +31,13 @@ export function digestInfo(digest: string | DigestInfo, hash: Uint8Array): Uint8
   return der.sequence(der.sequence(der.oid(oid), der.nullValue()), der.octets(hash));
 }
 
-const X931_HASH_IDS: Partial<Record<string, number>> = { sha1: 0x33, sha256: 0x34, sha512: 0x35, sha384: 0x36 };
+const X931_HASH_IDS: Partial<Record<string, number>> = {
+  sha1: 0x33,
+  sha256: 0x34,
+  sha512: 0x35,
+  sha384: 0x36,
+  sha224: 0x38,
+};
 
 export const recoverablePaddings: Record<'rsa-pkcs1' | 'rsa-x931', RecoverablePadding> = {
   'rsa-pkcs1': {

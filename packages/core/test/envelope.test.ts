@@ -1,0 +1,213 @@
+import { execFileSync } from 'node:child_process';
+import * as crypto from 'node:crypto';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { der } from '@cipherbay/core/asn1';
+import { memorySource, readAll } from '@cipherbay/core/bio';
+import { concatBytes } from '@cipherbay/core/bytes';
+import {
+  insecureEvpOpenInit,
+  insecureEvpSealInit,
+  open,
+  openStream,
+  seal,
+  sealStream,
+  signStream,
+  verifyStream,
+} from '@cipherbay/core/envelope';
+import { decodePoint, encodePoint } from '@cipherbay/core/internal/public-key';
+import { generateKey, importPublicKey } from '@cipherbay/core/keys';
+import { describe, expect, it } from 'vitest';
+import { mutations } from '../../../test/support/mutate.ts';
+import { describeWith, scratchFolder } from '../../../test/support/system.ts';
+import { failure, hex, MESSAGE, pair, registry } from './keys/support.ts';
+
+const CHUNK = 65_536;
+const [rsa, x25519, p256] = await Promise.all(['rsa-2048', 'x25519', 'p-256'].map(pair));
+
+/** Pieces of one size, each in the same memory, as a file is read. */
+async function* inPieces(bytes, size) {
+  const buffer = new Uint8Array(size);
+  for (let at = 0; at < bytes.length; at += size)
+    yield buffer.subarray(0, Buffer.from(bytes.subarray(at, at + size)).copy(buffer));
+}
+
+/** Writes an envelope with node:crypto, by docs/envelopes.md. */
+function sealByTheBook(data, aad) {
+  const contentKey = crypto.randomBytes(32);
+  const derive = (secret, purpose, salt = '') =>
+    Buffer.from(crypto.hkdfSync('sha256', secret, salt, `cipherbay envelope 1 ${purpose}`, 32));
+  const spki = (key) => key.export({ type: 'spki', format: 'der' });
+  const idOf = ({ theirs }) => crypto.createHash('sha256').update(spki(theirs)).digest();
+  const ephemeral = crypto.generateKeyPairSync('x25519');
+  const encapsulation = spki(ephemeral.publicKey).subarray(-32);
+  const secret = crypto.diffieHellman({ privateKey: ephemeral.privateKey, publicKey: x25519.theirs });
+  const masked = derive(secret, 'recipient', Buffer.concat([idOf(x25519), encapsulation])).map(
+    (byte, i) => byte ^ contentKey[i],
+  );
+  const recipients = [
+    [idOf(rsa), new Uint8Array(), crypto.publicEncrypt({ key: rsa.theirs, oaepHash: 'sha256' }, contentKey)],
+    [idOf(x25519), encapsulation, masked],
+  ];
+  const fields = der.sequence(
+    der.string('aes-256-gcm'),
+    der.sequenceOf(recipients.map((parts) => der.sequenceOf(parts.map(der.octets)))),
+  );
+  const header = Buffer.concat([
+    Buffer.from('cbenvlp\x01\0\0'),
+    Uint8Array.of(fields.length >> 8, fields.length),
+    fields,
+  ]);
+  const mac = crypto.createHmac('sha256', derive(contentKey, 'header')).update(header).update(aad).digest();
+  const chunks = [data.subarray(0, CHUNK), data.subarray(CHUNK)].flatMap((chunk, i) => {
+    const cipher = crypto.createCipheriv(
+      'aes-256-gcm',
+      derive(contentKey, 'payload', mac),
+      Buffer.alloc(12).fill(i, 10),
+    );
+    return [cipher.update(chunk), cipher.final(), cipher.getAuthTag()];
+  });
+  return Buffer.concat([header, mac, ...chunks]);
+}
+
+describe('an envelope', () => {
+  it('opens for each kind of recipient, and for nobody else', async () => {
+    const keys = [rsa.key, x25519.key, p256.key, await generateKey(registry, { type: 'ml-kem-768' })];
+    const envelope = await seal(
+      registry,
+      keys.map((key) => key.publicKey),
+      MESSAGE,
+      { aead: 'chacha20-poly1305' },
+    );
+    for (const key of keys) expect(await open(registry, key, envelope)).toEqual(MESSAGE);
+    expect(await failure(open(registry, await generateKey(registry, { type: 'x25519' }), envelope))).toBe(
+      'ERR_KEY_MISMATCH',
+    );
+  });
+
+  it('is laid out as the documentation says, and is bound to its associated data', async () => {
+    const data = crypto.randomBytes(CHUNK + 5);
+    const envelope = sealByTheBook(data, MESSAGE);
+    for (const { key } of [rsa, x25519])
+      expect(data.equals(await open(registry, key, envelope, { aad: MESSAGE }))).toBe(true);
+    expect(await failure(open(registry, rsa.key, envelope))).toBe('ERR_AUTHENTICATION');
+  });
+
+  it('knows its recipient however the point was written', async () => {
+    const { data } = p256.key.publicKey;
+    const point = encodePoint(data.curve, decodePoint(data.curve, data.point), true);
+    const spelled = importPublicKey(registry, {
+      ...data,
+      point,
+      encoding: { pointForm: 'compressed', explicit: true },
+    });
+    expect(await open(registry, p256.key, await seal(registry, [spelled], MESSAGE))).toEqual(MESSAGE);
+  });
+
+  it.each([0, 1, CHUNK - 1, CHUNK, CHUNK + 1, 3 * CHUNK])('streams %i bytes in pieces of any size', async (length) => {
+    const data = crypto.randomBytes(length);
+    for (const size of [length < 9 ? 1 : 999, CHUNK, CHUNK + 16, 4 * CHUNK]) {
+      const envelope = await readAll(sealStream(registry, [x25519.key.publicKey], inPieces(data, size)));
+      expect(data.equals(await readAll(openStream(registry, x25519.key, inPieces(envelope, size))))).toBe(true);
+    }
+  });
+
+  it('is refused with chunks dropped, swapped, repeated or extended, and gives out only true ones first', async () => {
+    const data = crypto.randomBytes(3 * CHUNK);
+    const envelope = await seal(registry, [x25519.key.publicKey], data);
+    const start = envelope.length - 3 * (CHUNK + 16);
+    const chunk = (i) => envelope.subarray(start + i * (CHUNK + 16)).subarray(0, CHUNK + 16);
+    for (const parts of [[], [0], [0, 1], [1, 0, 2], [0, 2], [0, 1, 2, 2]]
+      .map((order) => order.map(chunk))
+      .concat([[envelope.subarray(start), Uint8Array.of(0)]])) {
+      const given = [];
+      const read = async () => {
+        for await (const piece of openStream(registry, x25519.key, memorySource(envelope.subarray(0, start), ...parts)))
+          given.push(piece);
+      };
+      expect(await failure(read)).toBe('ERR_AUTHENTICATION');
+      expect(Buffer.concat(given).equals(data.subarray(0, given.length * CHUNK))).toBe(true);
+    }
+  });
+
+  it('is refused with one of our errors after any damage', async () => {
+    const envelope = await seal(registry, [x25519.key.publicKey, p256.key.publicKey], MESSAGE);
+    for (const damaged of mutations(envelope)) {
+      if (hex(damaged) === hex(envelope)) continue;
+      for (const { key } of [x25519, p256])
+        await expect(open(registry, key, damaged)).rejects.toMatchObject({ name: 'CipherbayError' });
+    }
+    const faults = [envelope.with(0, 0), envelope.with(7, 2), envelope.with(8, 0xff), envelope.subarray(0, 50)];
+    const codes = await Promise.all(faults.map((bad) => failure(open(registry, x25519.key, bad))));
+    expect(codes).toEqual(['ERR_WRONG_OBJECT', 'ERR_UNSUPPORTED', 'ERR_LIMIT', 'ERR_MALFORMED']);
+  });
+
+  it('is not sealed for nobody, a signing key or a small key', async () => {
+    const [small, signing] = await Promise.all(
+      ['rsa', 'ed25519'].map(async (name) => [(await pair(name)).key.publicKey]),
+    );
+    expect(await failure(seal(registry, [], MESSAGE))).toBe('ERR_INVALID_ARGUMENT');
+    expect(await failure(seal(registry, signing, MESSAGE))).toBe('ERR_KEY_USAGE');
+    expect(await failure(seal(registry, small, MESSAGE))).toBe('ERR_INSECURE');
+    expect(await failure(seal(registry, small, MESSAGE, { insecureAllowSmallKeys: true }))).toBe('no failure');
+  });
+});
+
+describe('a streamed signature', () => {
+  const params = { scheme: 'ecdsa', digest: 'sha256' };
+
+  it('is that of the whole message', async () => {
+    const data = crypto.randomBytes(200_000);
+    const signature = await signStream(p256.key, params, inPieces(data, 7000));
+    expect(crypto.verify('sha256', data, p256.theirs, signature)).toBe(true);
+    expect(await verifyStream(p256.key.publicKey, params, inPieces(data, 9000), signature)).toBe(true);
+    expect(await verifyStream(p256.key.publicKey, params, inPieces(data.subarray(1), 9000), signature)).toBe(false);
+  });
+
+  it('stops reading an endless source when it is cancelled', async () => {
+    const controller = new AbortController();
+    async function* endless() {
+      for (;;) yield (controller.abort(), MESSAGE);
+    }
+    expect(await failure(signStream(p256.key, params, endless(), { signal: controller.signal }))).toBe('ERR_ABORTED');
+  });
+});
+
+describeWith(
+  { gcc: 'gcc', 'libssl-dev': '/usr/include/openssl/evp.h' },
+  "OpenSSL's EVP_SealInit and EVP_OpenInit",
+  () => {
+    it('read what we write, and write what we read', async () => {
+      const folder = scratchFolder();
+      const [program, keyFile] = [join(folder, 'evp'), join(folder, 'key.pem')];
+      execFileSync('gcc', ['-o', program, fileURLToPath(new URL('evp-envelope.c', import.meta.url)), '-lcrypto']);
+      writeFileSync(keyFile, rsa.pem);
+      for (const cipher of ['aes-256-cbc', 'des-ede3-cbc', 'aes-128-ctr', 'rc4']) {
+        const { encryptedKeys, iv, encryptor } = await insecureEvpSealInit(
+          registry,
+          [(await pair('rsa')).key.publicKey, rsa.key.publicKey],
+          cipher,
+        );
+        const input = concatBytes([encryptedKeys[1], iv, encryptor.update(MESSAGE), encryptor.final()]);
+        expect(hex(execFileSync(program, ['open', cipher, keyFile], { input }))).toBe(hex(MESSAGE));
+
+        const sealed = execFileSync(program, ['seal', cipher, keyFile], { input: MESSAGE });
+        const parts = { cipher, encryptedKey: sealed.subarray(0, 256), iv: sealed.subarray(256, 256 + iv.length) };
+        const decryptor = await insecureEvpOpenInit(registry, rsa.key, parts);
+        expect(concatBytes([decryptor.update(sealed.subarray(256 + iv.length)), decryptor.final()])).toEqual(MESSAGE);
+      }
+    });
+  },
+);
+
+it("a forged key in OpenSSL's form fails only where forged data would", async () => {
+  const { iv, encryptor } = await insecureEvpSealInit(registry, [rsa.key.publicKey], 'aes-128-gcm');
+  const decryptor = await insecureEvpOpenInit(registry, rsa.key, {
+    cipher: 'aes-128-gcm',
+    encryptedKey: new Uint8Array(256).fill(1),
+    iv,
+  });
+  decryptor.update(encryptor.final());
+  expect(await failure(() => decryptor.final())).toBe('ERR_AUTHENTICATION');
+});
