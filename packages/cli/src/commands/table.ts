@@ -14,6 +14,7 @@ export const commands: Readonly<Record<string, CommandRow>> = {
   list: row('List commands, algorithms and object identifiers', () => import('./framework/list.ts')),
   speed: row('Time algorithms, on one engine or several side by side', () => import('./framework/speed/index.ts')),
   errstr: row('Explain error codes', () => import('./framework/errstr.ts')),
+  completion: row('Print a completion script for bash or zsh', () => import('./framework/completion.ts')),
   help: row('List the commands, or show the flags of one', () => import('./framework/help.ts')),
   version: row('Print the version', () => import('./framework/version.ts')),
 

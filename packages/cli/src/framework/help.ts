@@ -2,7 +2,7 @@ import type { Command, Flag, Flags } from './command.ts';
 import { commonFlags } from './common-flags.ts';
 
 /** A flag as it is typed, such as `-d, -debug` or `-outform PEM|DER`. */
-export function flagUsage(name: string, flag: Flag): string {
+function flagUsage(name: string, flag: Flag): string {
   if (flag.any) return `-${flag.any.toUpperCase()}`;
   const words = [name, ...(flag.aliases ?? [])].map((word) => `-${word}`).join(', ');
   return flag.value === undefined ? words : `${words} ${flag.choices?.join('|') ?? flag.value}`;
@@ -14,12 +14,26 @@ function flagLines(flags: Flags): string {
     .join('');
 }
 
-export function commandUsage(name: string, command: Command): string {
+function commandUsage(name: string, command: Command): string {
   return `cipherbay ${name} [flags] ${command.operands?.usage ?? ''}`.trimEnd();
 }
 
 export function commandHelp(name: string, summary: string, command: Command): string {
   return `Usage: ${commandUsage(name, command)}\n${summary}.\n\n${flagLines(command.flags)}\nOn every command:\n${flagLines(commonFlags)}`;
+}
+
+export const describeFlags = (flags: Flags): object[] =>
+  Object.entries(flags).map(([name, flag]) => ({ usage: flagUsage(name, flag), help: flag.help }));
+
+/** A command as data, from which the reference page and the API report are made. */
+export function describeCommand(name: string, summary: string, command: Command): object {
+  return {
+    name,
+    summary,
+    usage: commandUsage(name, command),
+    flags: describeFlags(command.flags),
+    refused: command.refused ?? {},
+  };
 }
 
 /** Words in rows of fixed-width cells, as OpenSSL lists its commands. */

@@ -1,16 +1,25 @@
 import { defineCommand } from '../../framework/command.ts';
+import { commonFlags, jsonFlag } from '../../framework/common-flags.ts';
 import { algorithmWords, findCommand, unknownCommand } from '../../framework/find-command.ts';
-import { columns, commandHelp } from '../../framework/help.ts';
+import { columns, commandHelp, describeCommand, describeFlags } from '../../framework/help.ts';
 import { commands } from '../table.ts';
 
 export default defineCommand({
-  flags: {},
+  flags: jsonFlag,
   operands: { usage: '[command]', max: 1 },
-  async run({ operands: [word], registry: { catalogue }, io }) {
+  async run({ flags, operands: [word], registry: { catalogue }, io }) {
     if (word !== undefined) {
       const found = findCommand(word, catalogue);
       if (!found) throw unknownCommand(word, catalogue);
-      return io.stdout.print(commandHelp(word, found.row.summary, (await found.row.load()).default));
+      const command = (await found.row.load()).default;
+      if (flags.json) return io.stdout.printJson(describeCommand(found.name, found.row.summary, command));
+      return io.stdout.print(commandHelp(word, found.row.summary, command));
+    }
+    if (flags.json) {
+      const described = Object.entries(commands).map(async ([name, row]) =>
+        describeCommand(name, row.summary, (await row.load()).default),
+      );
+      return io.stdout.printJson({ commonFlags: describeFlags(commonFlags), commands: await Promise.all(described) });
     }
     const rows = Object.entries(commands).map(([name, { summary }]) => `  ${name.padEnd(12)}${summary}\n`);
     io.stdout.print(`Usage: cipherbay command [flags]\n\nStandard commands\n${rows.join('')}`);

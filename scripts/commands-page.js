@@ -1,0 +1,69 @@
+// Writes the generated parts of docs/commands.md: each page's differences from OpenSSL, and every command's flags.
+// With --check it only says whether they are up to date.
+import { execFileSync } from 'node:child_process';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+
+const docs = new URL('../docs/', import.meta.url);
+const page = new URL('commands.md', docs);
+const bin = fileURLToPath(new URL('../packages/cli/bin/cipherbay.js', import.meta.url));
+
+const escape = (text) => text.replaceAll(/[|*<\\]/g, '\\$&');
+const flagTable = (flags) =>
+  [
+    '| Flag | Meaning |',
+    '| --- | --- |',
+    ...flags.map(({ usage, help }) => `| \`${usage.replaceAll('|', '\\|')}\` | ${escape(help)} |`),
+  ].join('\n');
+
+function refusals(refused) {
+  const lacking = [...new Set(Object.values(refused))];
+  const flagsFor = (feature) => Object.keys(refused).filter((flag) => refused[flag] === feature);
+  const parts = lacking.map(
+    (feature) =>
+      `${flagsFor(feature)
+        .map((flag) => `\`-${flag}\``)
+        .join(' ')} (${escape(feature)})`,
+  );
+  return parts.length > 0 ? [`Refused: ${parts.join('; ')}.`] : [];
+}
+
+function reference() {
+  const { commonFlags, commands } = JSON.parse(execFileSync(process.execPath, [bin, 'help', '-json']));
+  const sections = commands.flatMap(({ name, summary, usage, flags, refused }) => [
+    `### ${name}`,
+    `${escape(summary)}: \`${usage}\``,
+    ...(flags.length > 0 ? [flagTable(flags)] : []),
+    ...refusals(refused),
+  ]);
+  return [
+    commands.map(({ name }) => `[${name}](#${name})`).join(' · '),
+    'Every command takes these:',
+    flagTable(commonFlags),
+    ...sections,
+  ];
+}
+
+/** Links to the section of this title in every other page that has one. */
+function sectionLinks(title) {
+  const anchor = title.toLowerCase().replaceAll(' ', '-');
+  return readdirSync(docs)
+    .filter((name) => name.endsWith('.md') && name !== 'commands.md')
+    .map((name) => [name, readFileSync(new URL(name, docs), 'utf8')])
+    .filter(([, text]) => text.includes(`\n## ${title}\n`))
+    .map(([name, text]) => `- [${/^# (.*)/.exec(text)[1]}](${name}#${anchor})`)
+    .join('\n');
+}
+
+const fill = (text, name, blocks) =>
+  text.replace(new RegExp(`(<!-- ${name} -->).*(<!-- end of ${name} -->)`, 's'), (_, start, end) =>
+    [start, ...blocks, end].join('\n\n'),
+  );
+
+const current = readFileSync(page, 'utf8');
+const wanted = fill(fill(current, 'differences', [sectionLinks('Differences from OpenSSL')]), 'reference', reference());
+if (!process.argv.includes('--check')) writeFileSync(page, wanted);
+else if (current !== wanted) {
+  console.error('docs/commands.md is out of date; run "npm run docs"');
+  process.exitCode = 1;
+}
