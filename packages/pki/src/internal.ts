@@ -11,5 +11,5 @@ export { slashName } from './text/name.ts';
 export { signatureText } from './text/signature.ts';
 export { attributeLines, describeValue, keyAttributesOf } from './pkcs12/describe.ts';
 export { certificateOfKey } from './pkcs12/write.ts';
-export { alterCertificate, alterRequest, withBadSignature } from './x509/alter.ts';
+export { withBadSignature, withSubject } from './x509/alter.ts';
 export { EXTENSION_REQUESTS } from './x509/request.ts';

@@ -23,6 +23,9 @@ function notUri(path: string, message: string): string {
   return path;
 }
 
+/** The path in a `file:` URI, which OpenSSL takes wherever it reads a key or a certificate. */
+export const withoutFileScheme = (path: string): string => path.replace(/^file:(?:\/\/(?:localhost)?)?(?=\/)/i, '');
+
 /** A command's files and streams. Wherever a path goes, `undefined` and `-` mean the standard stream. */
 export class Io {
   readonly stdout = new Output('standard output', 1);
@@ -46,7 +49,7 @@ export class Io {
   read(path: string | undefined): Uint8Array {
     return isStandardInput(path)
       ? (this.#input ??= readDescriptor(0, STANDARD_INPUT))
-      : readFileBytes(notUri(path, READ_URI));
+      : readFileBytes(notUri(withoutFileScheme(path), READ_URI));
   }
 
   /** Streams an input of any size. */

@@ -1,6 +1,6 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { generateAsn1, oids, type OidTable } from '@cipherbay/core/asn1';
-import { fromHex } from '@cipherbay/core/bytes';
+import { equalBytes, fromHex } from '@cipherbay/core/bytes';
 import type { Config } from '@cipherbay/core/config';
 import type { PublicKey } from '@cipherbay/core/keys';
 import { type Extension, Extensions } from '../extensions/extensions.ts';
@@ -99,8 +99,10 @@ export class ExtensionBuilder {
     if (this.#chosen.size === 0) return this;
     const lacks = (name: keyof typeof extensionTypes): boolean => !this.#chosen.has(extensionTypes[name].oid);
     if (lacks('subjectKeyIdentifier')) this.add('subjectKeyIdentifier', 'hash');
-    if (lacks('authorityKeyIdentifier') && !isSelfSigned(this.#draft))
-      this.add('authorityKeyIdentifier', 'keyid,issuer');
+    const { issuer, publicKey } = this.#draft;
+    const signsItself =
+      issuer && publicKey ? equalBytes(issuer.publicKeyInfo.key, publicKey.key) : isSelfSigned(this.#draft);
+    if (lacks('authorityKeyIdentifier') && !signsItself) this.add('authorityKeyIdentifier', 'keyid,issuer');
     return this;
   }
 

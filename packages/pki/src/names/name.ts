@@ -84,7 +84,11 @@ export class Name {
   /** The text of every attribute of a type, which is a short name, a long name or an OID. */
   getAll(type: string): string[] {
     const wanted = Object.keys(KEYWORDS).find((oid) => KEYWORDS[oid] === type) ?? oids.resolve(type);
-    return this.rdns.flat().flatMap(({ oid, text }) => (oid === wanted && text !== undefined ? [text] : []));
+    const texts = [];
+    for (const attributes of this.rdns) {
+      for (const { oid, text } of attributes) if (oid === wanted && text !== undefined) texts.push(text);
+    }
+    return texts;
   }
 
   /** The last, and so most specific, of {@link getAll}. */

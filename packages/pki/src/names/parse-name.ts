@@ -13,7 +13,7 @@ interface Field {
 }
 
 const invalid = (problem: string): CipherbayError =>
-  new CipherbayError('ERR_INVALID_ARGUMENT', `${problem}; write a name as /C=AU/O=Example/CN=a or CN=a,O=Example,C=AU`);
+  new CipherbayError('ERR_INVALID_ARGUMENT', `${problem}; write a name as /C=AU/O=Example/CN=a`);
 
 /** Splits text into RDNs at any of `separators` but `+`, which joins the attributes of one RDN. */
 function split(text: string, separators: string): Field[][] {

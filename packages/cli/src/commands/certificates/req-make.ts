@@ -6,21 +6,24 @@ import {
   type CertificateRequest,
   createRequest,
   issueCertificate,
+  type Name,
   type SigningOptions,
 } from '@cipherbay/pki';
 import { ExtensionBuilder, type ExtensionContext } from '@cipherbay/pki/config';
-import { alterRequest, EXTENSION_REQUESTS, randomSerialNumber } from '@cipherbay/pki/internal';
+import { EXTENSION_REQUESTS, randomSerialNumber, withSubject } from '@cipherbay/pki/internal';
 import { DEFAULT_DAYS, loadIssuer, parseSerial, signingWith, warnIfNamesDropped } from '../../certificates/signing.ts';
 import { usageError } from '../../framework/command.ts';
 import type { Settings } from './req-config.ts';
 import type { ReqCall } from './req-flags.ts';
 import type { Passwords } from './req-key.ts';
-import { askAttributes, askSubject, givenSubject } from './req-subject.ts';
+import { askAttributes, askSubject } from './req-subject.ts';
 
 export interface Materials {
   readonly settings: Settings;
   readonly passwords: Passwords;
   readonly key: PrivateKey | undefined;
+  /** From `-subj`. */
+  readonly subject: Name | undefined;
   /** The request that was read, unless a new one is being made. */
   readonly input: CertificateRequest | undefined;
 }
@@ -53,9 +56,12 @@ function builderFor({ registry }: ReqCall, { config, oids }: Settings, context: 
   return new ExtensionBuilder(registry, { config, oids, ...context });
 }
 
-export async function newRequest(call: ReqCall, settings: Settings, key: PrivateKey): Promise<CertificateRequest> {
+export async function newRequest(
+  call: ReqCall,
+  { settings, subject: given }: Materials,
+  key: PrivateKey,
+): Promise<CertificateRequest> {
   const { flags, registry } = call;
-  const given = givenSubject(call, settings);
   const builder = builderFor(call, settings, {
     subject: given ?? askSubject(call, settings),
     publicKey: key.publicKey,
@@ -68,18 +74,17 @@ export async function newRequest(call: ReqCall, settings: Settings, key: Private
 /** The request that was read, with any new subject. It is signed again if the key is at hand. */
 export async function editRequest(
   call: ReqCall,
-  { settings, key }: Materials,
+  { settings, key, subject }: Materials,
   input: CertificateRequest,
 ): Promise<CertificateRequest> {
   const { flags, registry, io } = call;
-  const subject = givenSubject(call, settings);
   const addsExtensions = flags.addext.length > 0 || flags.reqexts !== undefined;
   if (!subject && !addsExtensions) return input;
   if (!key) {
     if (!subject || addsExtensions)
       throw usageError('changing the extensions of a request needs its -key, to sign again');
     io.warn('warning: the signature is no longer valid; give -key to sign again');
-    return alterRequest(input, subject);
+    return withSubject(input, subject);
   }
   if (!key.publicKey.equals(input.publicKey(registry)))
     throw new CipherbayError('ERR_KEY_MISMATCH', 'the private key does not match the request');
@@ -96,7 +101,7 @@ export async function editRequest(
 
 export async function newCertificate(
   call: ReqCall,
-  { settings, passwords, key: ownKey, input }: Materials,
+  { settings, passwords, key: ownKey, subject: given, input }: Materials,
 ): Promise<Certificate> {
   const { flags, registry, io } = call;
   const { CA, CAkey } = flags;
@@ -106,7 +111,7 @@ export async function newCertificate(
   if (input && !issuer && !key.publicKey.equals(input.publicKey(registry)))
     io.warn("warning: -key does not match the request's key, so the certificate is not self-signed");
   const publicKey = input?.publicKeyInfo ?? ownKey!.publicKey;
-  const subject = givenSubject(call, settings) ?? input?.subject ?? askSubject(call, settings);
+  const subject = given ?? input?.subject ?? askSubject(call, settings);
   const serialNumber = parseSerial(flags.set_serial) ?? randomSerialNumber(registry);
   const self = issuer ? undefined : { serialNumber, signer: key.publicKey };
   const builder = builderFor(call, settings, { subject, publicKey, issuer, self });

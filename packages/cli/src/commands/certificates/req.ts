@@ -10,6 +10,7 @@ import { readSettings, type Settings } from './req-config.ts';
 import { type ReqCall, reqFlags } from './req-flags.ts';
 import { obtainKey, readPasswords } from './req-key.ts';
 import { editRequest, newCertificate, newRequest } from './req-make.ts';
+import { givenSubject } from './req-subject.ts';
 
 type Product = Certificate | CertificateRequest;
 
@@ -24,20 +25,22 @@ async function produce(call: ReqCall, settings: Settings): Promise<Product> {
   const { flags, given, io } = call;
   const makesCertificate = flags.x509 || flags.CA !== undefined;
   const asksForNew = flags.new || flags.newkey !== undefined || flags.precert;
-  const isNew = makesCertificate ? flags.in === undefined : asksForNew;
+  const isNew = asksForNew || (makesCertificate && flags.in === undefined);
   for (const { name } of makesCertificate ? [] : given) {
     if (FOR_CERTIFICATES.includes(name)) io.warn(`warning: -${name} does nothing without -x509`);
   }
   if (isNew && flags.in !== undefined) io.warn('warning: -in is not read, since a new request is made');
+  // A mistake in the subject is better found before a key is made than after.
+  const subject = givenSubject(call, settings);
   const passwords = readPasswords(call, settings);
   const key = await obtainKey(call, settings, passwords, isNew);
   const input = isNew ? undefined : loadRequest(call, flags.in);
-  const materials = { settings, passwords, key, input };
+  const materials = { settings, passwords, key, subject, input };
   if (makesCertificate) {
     if (input) await verify(call, input);
     return newCertificate(call, materials);
   }
-  const request = await (input ? editRequest(call, materials, input) : newRequest(call, settings, key!));
+  const request = await (input ? editRequest(call, materials, input) : newRequest(call, materials, key!));
   if (flags.verify) await verify(call, request);
   return request;
 }

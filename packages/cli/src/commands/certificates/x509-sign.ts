@@ -12,12 +12,11 @@ import {
   type PublicKeyInfo,
 } from '@cipherbay/pki';
 import { ExtensionBuilder, type ExtensionContext } from '@cipherbay/pki/config';
-import { alterCertificate, toPublicKeyInfo } from '@cipherbay/pki/internal';
+import { toPublicKeyInfo } from '@cipherbay/pki/internal';
 import {
   DEFAULT_DAYS,
   loadIssuer,
   oidsOf,
-  parseSerial,
   parseSubject,
   signingWith,
   warnIfNamesDropped,
@@ -120,19 +119,4 @@ export async function toRequest(call: X509Call, source: Source): Promise<Certifi
   const built = buildExtensions(call, copied, { subject, publicKey: key.publicKey });
   const signing = signingWith(key, flags.sigopt, flags.digest);
   return createRequest(registry, { ...signing, subject: built.subject, extensions: built.extensions });
-}
-
-/** With no key, OpenSSL still changes fields and keeps the old signature. */
-export async function alterUnsigned(call: X509Call, certificate: Certificate): Promise<Certificate> {
-  const { flags, io } = call;
-  if (flags.extfile !== undefined) throw usageError('-extfile needs a key to sign with: give -key, or -CA and -CAkey');
-  const changes = {
-    ...(await overrides(call)),
-    serialNumber: parseSerial(flags.set_serial),
-    dropExtensions: flags.clrext,
-  };
-  const altered = alterCertificate(certificate, changes);
-  if (!altered.equals(certificate))
-    io.warn('warning: the signature is no longer valid; give -key or -CA to sign again');
-  return altered;
 }

@@ -9,7 +9,7 @@ import { loadCertificate, loadCertificates, loadRequest } from '../../io/certifi
 import { readPassword } from '../../io/password.ts';
 import { type X509Call, x509Flags } from './x509-flags.ts';
 import { identityChecks, reportsOn } from './x509-reports.ts';
-import { alterUnsigned, signCertificate, type Source, toRequest } from './x509-sign.ts';
+import { signCertificate, type Source, toRequest } from './x509-sign.ts';
 
 type FlagName = keyof typeof x509Flags;
 
@@ -27,16 +27,14 @@ const CONFLICTS: readonly (readonly [FlagName, FlagName])[] = [
   ['json', 'checkip'],
 ];
 
-/** The first of each pair does nothing without the second. */
-const DEPENDENCIES: readonly (readonly [FlagName, FlagName])[] = [
-  ['CAkey', 'CA'],
-  ['CAserial', 'CA'],
-  ['CAcreateserial', 'CA'],
-  ['extensions', 'extfile'],
-];
-
-const ALTERATIONS: readonly FlagName[] = ['subj', 'set_serial', 'force_pubkey', 'clrext', 'extfile'];
 const SIGNING: readonly FlagName[] = ['req', 'new', 'key', 'CA'];
+
+/** Flags that do nothing without one of some others, and what to call those. */
+const DEPENDENCIES: readonly (readonly [readonly FlagName[], readonly FlagName[], string])[] = [
+  [['CAkey', 'CAserial', 'CAcreateserial'], ['CA'], '-CA'],
+  [['extensions'], ['extfile'], '-extfile'],
+  [['subj', 'set_serial', 'force_pubkey', 'clrext', 'extfile', 'days'], SIGNING, '-key or -CA, to sign with'],
+];
 
 const uses = ({ given }: X509Call, ...names: readonly FlagName[]): boolean =>
   given.some(({ name }) => names.includes(name as FlagName));
@@ -44,8 +42,9 @@ const uses = ({ given }: X509Call, ...names: readonly FlagName[]): boolean =>
 function checkFlags(call: X509Call): void {
   const conflict = CONFLICTS.find((pair) => pair.every((name) => uses(call, name)));
   if (conflict) throw usageError(`-${conflict[0]} cannot be used with -${conflict[1]}`);
-  for (const [name, needed] of DEPENDENCIES) {
-    if (uses(call, name) && !uses(call, needed)) call.io.warn(`warning: -${name} does nothing without -${needed}`);
+  for (const [names, needed, remedy] of DEPENDENCIES) {
+    const idle = uses(call, ...needed) ? [] : names.filter((name) => uses(call, name));
+    for (const name of idle) call.io.warn(`warning: -${name} does nothing without ${remedy}`);
   }
 }
 
@@ -83,8 +82,6 @@ async function transform(call: X509Call, source: Source): Promise<Certificate> {
   let certificate = source.input;
   if (!(certificate instanceof Certificate) || (uses(call, ...SIGNING) && !flags.x509toreq)) {
     certificate = await signCertificate(call, source);
-  } else if (uses(call, ...ALTERATIONS) && !flags.x509toreq) {
-    certificate = await alterUnsigned(call, certificate);
   }
   return new Certificate(
     flags.badsig ? withBadSignature(certificate) : certificate.der,
@@ -101,7 +98,7 @@ function write(call: X509Call, object: Certificate | CertificateRequest): void {
 /** A certificate that was only read stands for its whole bundle. One that was made is written too, if to a file. */
 async function printJson(call: X509Call, password: Uint8Array | undefined): Promise<void> {
   const { flags, registry, io } = call;
-  const makes = uses(call, ...SIGNING, ...ALTERATIONS);
+  const makes = uses(call, ...SIGNING);
   const certificates = makes
     ? [await transform(call, { input: await readInput(call, password), password })]
     : await loadCertificates(call, flags.in, { password });
