@@ -62,11 +62,14 @@ function describeControls(commands: readonly ControlCommand[], flags: EngineFlag
 }
 
 async function conformanceOf(
-  { io }: Services,
+  { registry, io }: Services,
   engine: EngineHandle,
 ): Promise<{ report: ConformanceReport; text: string }> {
   const { checkEngine, formatReport } = await import('@cipherbay/conformance');
-  const report = await checkEngine(engine.init(), { onResult: () => io.progress('.') });
+  const support = registry.engines
+    .filter((other) => !other.onRequestOnly && other.available)
+    .map((other) => other.init());
+  const report = await checkEngine(engine.init(), { support, onResult: () => io.progress('.') });
   io.progress('\n');
   return {
     report,
