@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { describeWith, OPENSSL, openssl } from '../../../test/support/system.ts';
+import { PIN, SOFTHSM, SOFTHSM_MODULE, tokenWith, uri } from '../../engine-hw/test/pkcs11/softhsm.ts';
 import { cipherbay, expectSame, refusal, run } from './cli.ts';
 
 let cwd;
@@ -126,5 +127,21 @@ describeWith(OPENSSL, 'the commands that make and use keys', () => {
       execFileSync('gcc', ['-Wno-deprecated-declarations', '-o', 'params', 'params.c', '-lcrypto'], { cwd });
       expect(String(execFileSync(path('params')))).toBe(String(Buffer.concat([readFileSync(path('dsa.params')), dh])));
     });
+  });
+});
+
+describeWith(SOFTHSM, 'genpkey with a URI for its output', () => {
+  const freshToken = tokenWith([]);
+
+  it('leaves the key in the token, where it signs', () => {
+    const options = {
+      cwd: freshToken(),
+      env: { ...process.env, PKCS11_MODULE_PATH: SOFTHSM_MODULE },
+      input: 'a message',
+    };
+    const generate = `genpkey -algorithm EC -pkeyopt group:P-256 -out ${uri('new', '')} -pass pass:${PIN} -outpubkey new.pub`;
+    expect(cipherbay(words(generate), options)).toHaveLength(0);
+    cipherbay(words(`dgst -sign ${uri('new')} -out signature`), options);
+    expect(String(openssl(words('dgst -verify new.pub -signature signature'), options))).toBe('Verified OK\n');
   });
 });
