@@ -1,11 +1,10 @@
-// Writes the generated parts of docs/commands.md: each page's differences from OpenSSL, and every command's flags.
+// Writes the generated parts of the manual: every command's flags, and the indexes of differences and limits.
 // With --check it only says whether they are up to date.
 import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 
 const docs = new URL('../docs/', import.meta.url);
-const page = new URL('commands.md', docs);
 const bin = fileURLToPath(new URL('../packages/cli/bin/cipherbay.js', import.meta.url));
 
 const escape = (text) => text.replaceAll(/[|*<\\]/g, '\\$&');
@@ -60,10 +59,17 @@ const fill = (text, name, blocks) =>
     [start, ...blocks, end].join('\n\n'),
   );
 
-const current = readFileSync(page, 'utf8');
-const wanted = fill(fill(current, 'differences', [sectionLinks('Differences from OpenSSL')]), 'reference', reference());
-if (!process.argv.includes('--check')) writeFileSync(page, wanted);
-else if (current !== wanted) {
-  console.error('docs/commands.md is out of date; run "npm run docs"');
-  process.exitCode = 1;
+const pages = {
+  'commands.md': (text) =>
+    fill(fill(text, 'differences', [sectionLinks('Differences from OpenSSL')]), 'reference', reference()),
+  'limits.md': (text) => fill(text, 'limits', [sectionLinks('Limits')]),
+};
+
+for (const [name, complete] of Object.entries(pages)) {
+  const current = readFileSync(new URL(name, docs), 'utf8');
+  if (!process.argv.includes('--check')) writeFileSync(new URL(name, docs), complete(current));
+  else if (current !== complete(current)) {
+    console.error(`docs/${name} is out of date; run "npm run docs"`);
+    process.exitCode = 1;
+  }
 }
