@@ -38,6 +38,9 @@ export const errorCodes = {
   ERR_BAD_SIGNATURE: 'A signature does not verify.',
   ERR_INSECURE: 'The algorithm or key is too weak for the defaults, and needs an explicit opt-in.',
 
+  ERR_CA_POLICY: "A request does not meet the CA's policy.",
+  ERR_CA_DATABASE: "A change conflicts with what the CA has recorded, or one of the CA's files is missing.",
+
   ERR_TLS_NEGOTIATION: 'The TLS peer shares no version, suite, group, signature scheme or protocol with us.',
   ERR_TLS_CERTIFICATE: "The TLS peer's certificate is missing, unusable or not trusted.",
   ERR_TLS_PROTOCOL: 'The TLS peer broke the protocol, or its records were changed on the way.',

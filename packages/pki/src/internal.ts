@@ -13,3 +13,5 @@ export { attributeLines, describeValue, keyAttributesOf } from './pkcs12/describ
 export { certificateOfKey } from './pkcs12/write.ts';
 export { withBadSignature, withSubject } from './x509/alter.ts';
 export { EXTENSION_REQUESTS } from './x509/request.ts';
+export { indexReasons, parseCaTime } from './ca/index-entry.ts';
+export { toAsciiHost, toGeneralName } from './names/general-name.ts';

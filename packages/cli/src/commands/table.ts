@@ -53,6 +53,12 @@ export const commands: Readonly<Record<string, CommandRow>> = {
   crl: row('Print, convert or verify a certificate revocation list', () => import('./certificates/crl.ts')),
 
   // CA and mail
+  ca: row('Run a certificate authority: sign requests, revoke, and make CRLs', () => import('./ca/ca.ts')),
+  certtool: row(
+    'Make keys, certificates and CAs from a menu or one short line',
+    () => import('./ca/certtool/index.ts'),
+  ),
+  spkac: row('Make, print or verify a signed public key and challenge', () => import('./ca/spkac.ts')),
 
   // TLS
 

@@ -19,7 +19,8 @@ function commandUsage(name: string, command: Command): string {
 }
 
 export function commandHelp(name: string, summary: string, command: Command): string {
-  return `Usage: ${commandUsage(name, command)}\n${summary}.\n\n${flagLines(command.flags)}\nOn every command:\n${flagLines(commonFlags)}`;
+  const notes = command.notes ? `${command.notes}\n\n` : '';
+  return `Usage: ${commandUsage(name, command)}\n${summary}.\n\n${notes}${flagLines(command.flags)}\nOn every command:\n${flagLines(commonFlags)}`;
 }
 
 export const describeFlags = (flags: Flags): object[] =>

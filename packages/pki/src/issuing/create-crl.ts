@@ -68,6 +68,8 @@ function crlExtensions(registry: Registry, options: CrlOptions, thisUpdate: Date
 
 interface CrlHeader extends Pick<Crl, 'issuer' | 'thisUpdate' | 'nextUpdate'> {
   readonly extensions: readonly Extension[];
+  /** Version 2 even where nothing has an extension. */
+  readonly version?: 2;
 }
 
 export async function signCrl(
@@ -79,7 +81,7 @@ export async function signCrl(
   const dates = [der.time(header.thisUpdate), header.nextUpdate && der.time(header.nextUpdate)];
   const entries = encodeEntries(revoked, header.thisUpdate);
   const extensions = encodeExtensions(header.extensions);
-  const version = extensions || entries.hasExtensions ? der.integer(1) : undefined;
+  const version = header.version || extensions || entries.hasExtensions ? der.integer(1) : undefined;
   const signed = await sign(registry, options, (algorithm) =>
     der.sequence(version, algorithm, header.issuer.der, ...dates, entries.list, der.explicit(0, extensions)),
   );

@@ -8,7 +8,7 @@ import { Certificate } from '../x509/certificate.ts';
 import type { PublicKeyInfo } from '../x509/public-key-info.ts';
 import type { CertificateRequest } from '../x509/request.ts';
 import * as defaults from './defaults.ts';
-import { checkIssuerKey, sign, type SigningOptions, toPublicKeyInfo } from './sign.ts';
+import { checkIssuerKey, chooseSignature, sign, type SigningOptions, toPublicKeyInfo } from './sign.ts';
 
 export interface IssueOptions extends SigningOptions {
   /** The certificate of `key`. Without it, the new certificate is self-signed. */
@@ -78,15 +78,7 @@ function serialAndValidity(registry: Registry, options: IssueOptions): [serial: 
   return [der.integer(serialNumber), der.sequence(der.time(notBefore), der.time(notAfter))];
 }
 
-/**
- * Makes and signs a certificate. The defaults suit TLS and S/MIME: constraints, key usages and key identifiers follow
- * from `ca`, `names` and the type of the key.
- *
- * @example
- * const root = await issueCertificate(registry, { key: rootKey, subject: { CN: 'Example Root' }, ca: true });
- * const leaf = await issueCertificate(registry, { issuer: root, key: rootKey, publicKey, names: ['example.com'] });
- */
-export async function issueCertificate(registry: Registry, options: IssueOptions): Promise<Certificate> {
+async function toBeSigned(registry: Registry, options: IssueOptions): Promise<(algorithm: Uint8Array) => Uint8Array> {
   const { issuer, key, request } = options;
   if (issuer) checkIssuerKey(registry, issuer, key);
   const publicKey = await certifiedKey(registry, options);
@@ -99,7 +91,7 @@ export async function issueCertificate(registry: Registry, options: IssueOptions
   );
   const hasExtensions = extensions.length > 0;
   const [serial, validity] = serialAndValidity(registry, options);
-  const signed = await sign(registry, options, (algorithm) =>
+  return (algorithm) =>
     der.sequence(
       hasExtensions || options.version === 3 ? der.explicit(0, der.integer(2)) : undefined,
       serial,
@@ -109,7 +101,24 @@ export async function issueCertificate(registry: Registry, options: IssueOptions
       subject.der,
       publicKey.der,
       hasExtensions ? der.explicit(3, extensionList.write(extensions)) : undefined,
-    ),
-  );
-  return new Certificate(signed);
+    );
+}
+
+/**
+ * Makes and signs a certificate. The defaults suit TLS and S/MIME: constraints, key usages and key identifiers follow
+ * from `ca`, `names` and the type of the key.
+ *
+ * @example
+ * const root = await issueCertificate(registry, { key: rootKey, subject: { CN: 'Example Root' }, ca: true });
+ * const leaf = await issueCertificate(registry, { issuer: root, key: rootKey, publicKey, names: ['example.com'] });
+ */
+export async function issueCertificate(registry: Registry, options: IssueOptions): Promise<Certificate> {
+  return new Certificate(await sign(registry, options, await toBeSigned(registry, options)));
+}
+
+/** What {@link issueCertificate} would make, with an empty signature. The key is not used. */
+export async function unsignedCertificate(registry: Registry, options: IssueOptions): Promise<Certificate> {
+  const { algorithm } = chooseSignature(registry, options);
+  const content = (await toBeSigned(registry, options))(algorithm);
+  return new Certificate(der.sequence(content, algorithm, der.bitString(new Uint8Array())));
 }

@@ -38,6 +38,20 @@ export function defaultSignature(key: PrivateKey, chosenDigest?: string): Signat
   return params;
 }
 
+/** The scheme that the options ask for, and its encoded AlgorithmIdentifier. */
+export function chooseSignature(
+  registry: Registry,
+  options: SigningOptions,
+): { params: SignatureParams; algorithm: Uint8Array } {
+  const { key } = options;
+  const chosen = options.signature ?? defaultSignature(key, options.digest);
+  const params =
+    'digest' in chosen ? { ...chosen, digest: registry.catalogue.get('digest', chosen.digest).name } : chosen;
+  checkDigest(params, options);
+  const algorithm = algorithmIdentifier.write(encodeSignatureAlgorithm(params, key.publicKey.data));
+  return { params, algorithm };
+}
+
 /** Signs what `content` builds around the encoded algorithm, and returns the whole signed structure. */
 export async function sign(
   registry: Registry,
@@ -45,11 +59,7 @@ export async function sign(
   content: (algorithm: Uint8Array) => Uint8Array,
 ): Promise<Uint8Array> {
   const { key, engine, signal } = options;
-  const chosen = options.signature ?? defaultSignature(key, options.digest);
-  const params =
-    'digest' in chosen ? { ...chosen, digest: registry.catalogue.get('digest', chosen.digest).name } : chosen;
-  checkDigest(params, options);
-  const algorithm = algorithmIdentifier.write(encodeSignatureAlgorithm(params, key.publicKey.data));
+  const { params, algorithm } = chooseSignature(registry, options);
   const signed = content(algorithm);
   return der.sequence(signed, algorithm, der.bitString(await key.sign(params, signed, { engine, signal })));
 }

@@ -2,6 +2,7 @@ import type { OidTable } from '@cipherbay/core/asn1';
 import { type Config, parseConfig } from '@cipherbay/core/config';
 import { stringTags } from '@cipherbay/pki/internal';
 import { oidsOf } from '../../certificates/signing.ts';
+import { STOCK_EXTENSIONS } from '../../certificates/stock-extensions.ts';
 import { configInUse } from '../../framework/set-up-engines.ts';
 import { printable } from '../../io/printable.ts';
 import type { ReqCall } from './req-flags.ts';
@@ -34,21 +35,7 @@ challengePassword = A challenge password
 challengePassword_min = 4
 challengePassword_max = 20
 unstructuredName = An optional company name
-
-[v3_ca]
-subjectKeyIdentifier = hash
-authorityKeyIdentifier = keyid:always, issuer
-basicConstraints = critical, CA:true
-
-[v3_req]
-basicConstraints = CA:false
-keyUsage = nonRepudiation, digitalSignature, keyEncipherment
-
-[usr_cert]
-basicConstraints = CA:false
-subjectKeyIdentifier = hash
-authorityKeyIdentifier = keyid, issuer
-`;
+${STOCK_EXTENSIONS}`;
 
 export interface Settings {
   readonly config: Config;

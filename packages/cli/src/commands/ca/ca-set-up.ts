@@ -1,0 +1,129 @@
+import { encodeUtf8 } from '@cipherbay/core/bytes';
+import { parseConfig } from '@cipherbay/core/config';
+import type { Certificate } from '@cipherbay/pki';
+import { type AuthorityOptions, CaConfig, type CaDatabaseOptions } from '@cipherbay/pki/ca';
+import { directoryStorage } from '@cipherbay/pki/node';
+import { oidsOf, signingWith } from '../../certificates/signing.ts';
+import { STOCK_EXTENSIONS } from '../../certificates/stock-extensions.ts';
+import { configInUse } from '../../framework/set-up-engines.ts';
+import { loadCertificate } from '../../io/certificates.ts';
+import type { Io } from '../../io/io.ts';
+import { loadPrivateKey } from '../../io/keys.ts';
+import { readPassword } from '../../io/password.ts';
+import { printable } from '../../io/printable.ts';
+import type { CaCall } from './ca-flags.ts';
+
+/** Scripts written for a stock OpenSSL rely on this layout, these rules and these names of sections. */
+const BUILT_IN = `
+[ca]
+default_ca = CA_default
+
+[CA_default]
+dir = ./demoCA
+database = $dir/index.txt
+serial = $dir/serial
+crlnumber = $dir/crlnumber
+new_certs_dir = $dir/newcerts
+certificate = $dir/cacert.pem
+private_key = $dir/private/cakey.pem
+default_days = 365
+default_crl_days = 30
+policy = policy_match
+x509_extensions = usr_cert
+
+[policy_match]
+countryName = match
+stateOrProvinceName = match
+organizationName = match
+organizationalUnitName = optional
+commonName = supplied
+emailAddress = optional
+
+[policy_anything]
+countryName = optional
+stateOrProvinceName = optional
+localityName = optional
+organizationName = optional
+organizationalUnitName = optional
+commonName = supplied
+emailAddress = optional
+
+[crl_ext]
+authorityKeyIdentifier = keyid:always
+${STOCK_EXTENSIONS}`;
+
+/** Writes lines to standard error, where `ca` reports what it does. */
+export function report(io: Io, text: string): void {
+  io.stderr.print(`${text.split('\n').map(printable).join('\n')}\n`);
+}
+
+/** The settings that flags stand for. */
+function overrides({ flags }: CaCall): Record<string, string | undefined> {
+  const when = (given: boolean, value: string): string | undefined => (given ? value : undefined);
+  return {
+    certificate: flags.cert,
+    private_key: flags.keyfile,
+    new_certs_dir: flags.outdir,
+    default_md: flags.md,
+    policy: flags.policy,
+    default_startdate: flags.startdate,
+    default_enddate: flags.enddate,
+    default_days: flags.days?.toString(),
+    x509_extensions: flags.extensions,
+    crl_extensions: flags.crlexts,
+    preserve: when(flags.preserveDN, 'yes'),
+    msie_hack: when(flags.msie_hack, 'yes'),
+    email_in_dn: when(flags.noemailDN, 'no'),
+    rand_serial: when(flags.rand_serial, 'yes'),
+  };
+}
+
+export async function readSettings(call: CaCall): Promise<CaConfig> {
+  const { flags, io } = call;
+  const config = (await configInUse(io, flags.config)) ?? parseConfig(BUILT_IN, { name: 'the built-in config' });
+  report(io, `Using configuration from ${config.name}`);
+  return new CaConfig(config, { section: flags.name, overrides: overrides(call), oids: oidsOf(io, config) });
+}
+
+/** What one run of `ca` works with. Each part is loaded when it is first needed. */
+export class CaSetUp {
+  readonly call: CaCall;
+  readonly settings: CaConfig;
+  readonly password: Uint8Array | undefined;
+  #certificate: Promise<Certificate> | undefined;
+  #key: ReturnType<typeof loadPrivateKey> | undefined;
+
+  constructor(call: CaCall, settings: CaConfig) {
+    const { key, passin } = call.flags;
+    this.call = call;
+    this.settings = settings;
+    this.password = key === undefined ? readPassword(call.io, passin) : encodeUtf8(key);
+  }
+
+  certificate(): Promise<Certificate> {
+    return (this.#certificate ??= loadCertificate(this.call, this.settings.require('certificate'), this));
+  }
+
+  /** `certificates` is the folder for copies, which only issuing needs. */
+  database(certificates?: string): CaDatabaseOptions {
+    const { settings } = this;
+    const [database, serial, crlNumber] = [
+      settings.require('database'),
+      settings.get('serial'),
+      settings.get('crlnumber'),
+    ];
+    return { ...settings.options, storage: directoryStorage({ database, serial, crlNumber, certificates }) };
+  }
+
+  async signer(): Promise<Omit<AuthorityOptions, 'storage'>> {
+    const { flags } = this.call;
+    const { digest, serialNumbers } = this.settings.options;
+    const key = await (this.#key ??= loadPrivateKey(this.call, this.settings.require('private_key'), this));
+    return {
+      ...signingWith(key, flags.sigopt, digest),
+      serialNumbers: flags.create_serial && serialNumbers === 'counter' ? 'create' : serialNumbers,
+      storeText: !flags.notext,
+      unsafeAllowInvalid: true,
+    };
+  }
+}

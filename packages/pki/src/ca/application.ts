@@ -1,0 +1,126 @@
+// From what an applicant asks for to what the CA signs.
+
+import { CipherbayError, type Registry } from '@cipherbay/core';
+import type { OidTable } from '@cipherbay/core/asn1';
+import type { Config } from '@cipherbay/core/config';
+import type { PrivateKey } from '@cipherbay/core/keys';
+import { ExtensionBuilder, type ExtensionContext } from '../config/extension-builder.ts';
+import { addDays, subjectOf } from '../issuing/defaults.ts';
+import type { IssueOptions } from '../issuing/issue-certificate.ts';
+import { toPublicKeyInfo } from '../issuing/sign.ts';
+import { toGeneralName } from '../names/general-name.ts';
+import type { Name } from '../names/name.ts';
+import type { Certificate } from '../x509/certificate.ts';
+import { type PublicKeyInfo, publicKeyOf } from '../x509/public-key-info.ts';
+import { CertificateRequest } from '../x509/request.ts';
+import { applyPolicy, type SubjectRules, withoutEmail } from './policy.ts';
+import type { Spkac } from './spkac.ts';
+
+type Validity = Pick<IssueOptions, 'days' | 'notBefore' | 'notAfter'>;
+
+/** What to certify. The fields mean what they do for `issueCertificate`, and come from the CA's operator. */
+export interface Application
+  extends Validity, Pick<IssueOptions, 'subject' | 'publicKey' | 'names' | 'ca' | 'extensions'> {
+  /** A request, an SPKAC or a self-signed certificate. It supplies the key, once its signature is checked. */
+  readonly request?: CertificateRequest | Spkac | Certificate;
+}
+
+/** Extensions as in x509v3_config(5). They replace the default ones; with no section there are none. */
+export interface ExtensionSection {
+  readonly config: Config;
+  readonly section: string | undefined;
+}
+
+/** What a CA does with every application. Its validity applies where the application gives none. */
+export interface CaProfile extends SubjectRules, Validity {
+  readonly extensionsFrom?: ExtensionSection;
+  /** With `false`, emailAddress is taken out of the subject, after `email:copy` has seen it. */
+  readonly emailInSubject?: boolean;
+  /**
+   * Copies a request's extensions: `copy` those that `extensionsFrom` does not set, and `copyall` all of them.
+   * A request may ask to be a CA, or for any name.
+   */
+  readonly unsafeCopyExtensions?: 'copy' | 'copyall';
+}
+
+export interface Issuer {
+  readonly key: PrivateKey;
+  readonly certificate?: Certificate;
+  readonly profile?: CaProfile;
+  readonly oids?: OidTable;
+  readonly insecureAllowWeakDigest?: boolean;
+}
+
+/** An application whose signature and subject have passed. */
+export interface Accepted extends Application {
+  readonly subject: Name;
+  readonly publicKey: PublicKeyInfo;
+}
+
+async function provenKey(registry: Registry, issuer: Issuer, application: Application): Promise<PublicKeyInfo> {
+  const { request, publicKey = request?.publicKeyInfo } = application;
+  const { insecureAllowWeakDigest } = issuer;
+  if (request && !(await request.isSignedBy(request.publicKey(registry), { insecureAllowWeakDigest })))
+    throw new CipherbayError('ERR_BAD_SIGNATURE', 'the signature did not match the request and its key');
+  if (!publicKey) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'an application needs a request or a publicKey');
+  const info = toPublicKeyInfo(publicKey);
+  if (issuer.certificate || publicKeyOf(registry, info).equals(issuer.key.publicKey)) return info;
+  throw new CipherbayError(
+    'ERR_KEY_MISMATCH',
+    "the request and the CA's private key do not match, so cannot self-sign",
+  );
+}
+
+export async function accept(registry: Registry, issuer: Issuer, application: Application): Promise<Accepted> {
+  const publicKey = await provenKey(registry, issuer, application);
+  const { request, names = [], subject = request && 'subject' in request ? request.subject : undefined } = application;
+  const requested = subjectOf(subject, names.map(toGeneralName));
+  const issuerName = issuer.certificate?.subject ?? requested;
+  return { ...application, publicKey, subject: applyPolicy(requested, issuerName, issuer.profile ?? {}, issuer.oids) };
+}
+
+function validityOf(application: Validity, profile: Validity): Validity {
+  const { notBefore = profile.notBefore, days, notAfter } = application;
+  if (days !== undefined || notAfter) return { notBefore, days, notAfter };
+  // OpenSSL counts the days from now, whatever the start.
+  const end = profile.notAfter ?? (profile.days === undefined ? undefined : addDays(new Date(), profile.days));
+  return { notBefore, notAfter: end };
+}
+
+/** A builder that holds the extensions of a config's section. */
+export function sectionExtensions(
+  registry: Registry,
+  from: ExtensionSection | undefined,
+  context: ExtensionContext,
+): ExtensionBuilder {
+  const builder = new ExtensionBuilder(registry, { ...context, config: from?.config });
+  return from?.section === undefined ? builder : builder.addSection(from.section);
+}
+
+/** The contents of the certificate, as options of `issueCertificate`. */
+export function contentsOf(
+  registry: Registry,
+  { key, certificate: issuer, profile = {}, oids }: Issuer,
+  application: Accepted,
+  serialNumber: bigint,
+): Omit<IssueOptions, 'key'> {
+  const { request, subject, publicKey, names, ca } = application;
+  const { extensionsFrom, unsafeCopyExtensions, emailInSubject = true } = profile;
+  const self = issuer ? undefined : { serialNumber, signer: key.publicKey };
+  const builder = sectionExtensions(registry, extensionsFrom, { oids, subject, publicKey, issuer, self });
+  if (unsafeCopyExtensions && request instanceof CertificateRequest)
+    builder.copy(request.extensions, { replace: unsafeCopyExtensions === 'copyall' });
+  builder.copy(application.extensions ?? []);
+  if (extensionsFrom) builder.addKeyIdentifiers();
+  return {
+    ...validityOf(application, profile),
+    issuer,
+    serialNumber,
+    subject: emailInSubject ? builder.subject : withoutEmail(builder.subject!),
+    publicKey,
+    names,
+    ca,
+    extensions: builder.extensions,
+    defaultExtensions: !extensionsFrom,
+  };
+}

@@ -1,0 +1,106 @@
+import * as fs from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { CipherbayError } from '@cipherbay/core';
+import type { WriteOptions } from '@cipherbay/core/node';
+import { attempt, readFileBytes, StagedFile } from '@cipherbay/core/node/internal';
+import type { CaRecord, CaStorage, CaWriter } from '../ca/storage.ts';
+import { type Lock, type LockOptions, withLock } from './lock.ts';
+
+/** The paths of a CA's files, as in OpenSSL's config. Each but `database` is needed only by what uses it. */
+export interface CaFiles {
+  readonly database: string;
+  readonly serial?: string;
+  readonly crlNumber?: string;
+  /** The folder that gets a copy of each certificate, as `SERIAL.pem`. */
+  readonly certificates?: string;
+}
+
+const realPath = (path: string): string => (fs.existsSync(path) ? fs.realpathSync(path) : path);
+
+/** Replaces a file in one durable step. `beforeCommit` runs when only that step is left. */
+export function writeDurably(
+  path: string,
+  contents: Uint8Array | string,
+  { secret, beforeCommit }: WriteOptions & { readonly beforeCommit?: () => void } = {},
+): void {
+  const file = new StagedFile(path, { secret });
+  try {
+    attempt(`write ${path}`, () => fs.writeFileSync(file.fd, contents));
+    beforeCommit?.();
+    file.commit({ durable: true });
+  } finally {
+    file.discard();
+  }
+}
+
+/** OpenSSL renames the file to `.old`, which leaves a moment without it. A second link does not. */
+function keepOld(path: string): void {
+  if (!fs.existsSync(path)) return;
+  const old = `${path}.old`;
+  attempt(`write ${old}`, () => {
+    fs.rmSync(old, { force: true });
+    try {
+      fs.linkSync(fs.realpathSync(path), old);
+    } catch {
+      // Some file systems have no hard links.
+      fs.copyFileSync(path, old);
+    }
+  });
+}
+
+/** Removes what a killed writer had staged for a file. */
+function sweep(path: string): void {
+  const folder = dirname(path);
+  if (!fs.existsSync(folder)) return;
+  const staged = (name: string): boolean => /^\.(.+)\.\d+-\w+\.tmp$/.exec(name)?.[1] === basename(path);
+  attempt(`clean ${folder}`, () => {
+    for (const name of fs.readdirSync(folder).filter(staged)) fs.rmSync(join(folder, name), { force: true });
+  });
+}
+
+/**
+ * A CA's state in OpenSSL's files. Its lock is the folder `index.txt.lock`, which OpenSSL itself does not heed.
+ *
+ * @example
+ * directoryStorage({ database: 'ca/index.txt', serial: 'ca/serial', certificates: 'ca/newcerts' });
+ */
+export function directoryStorage(files: CaFiles, { lockTimeout }: Pick<LockOptions, 'lockTimeout'> = {}): CaStorage {
+  const { database, serial, crlNumber, certificates } = files;
+  const paths = { index: database, attributes: `${database}.attr`, serial, crlNumber };
+  if (certificates !== undefined)
+    attempt(`use the certificate directory ${certificates}`, () =>
+      fs.accessSync(`${certificates}/`, fs.constants.W_OK),
+    );
+
+  function pathOf(record: CaRecord): string {
+    const path = paths[record];
+    if (path === undefined) throw new CipherbayError('ERR_CONFIG', `the CA has no "${record.toLowerCase()}" setting`);
+    return path;
+  }
+
+  const writerFor = (lock: Lock): CaWriter => ({
+    async write(record, contents) {
+      function beforeCommit(): void {
+        keepOld(pathOf(record));
+        lock.renew();
+      }
+      lock.renew();
+      writeDurably(pathOf(record), contents, { beforeCommit });
+    },
+    async addCertificate(name, contents) {
+      if (certificates !== undefined) writeDurably(join(certificates, `${name}.pem`), contents);
+    },
+  });
+
+  function begin(lock: Lock): CaWriter {
+    if (lock.tookOver) for (const path of Object.values(paths)) if (path !== undefined) sweep(realPath(path));
+    return writerFor(lock);
+  }
+
+  return {
+    nameOf: pathOf,
+    read: async (record) => (fs.existsSync(pathOf(record)) ? readFileBytes(pathOf(record)) : undefined),
+    exclusively: (work, { signal } = {}) =>
+      withLock(`${realPath(database)}.lock`, (lock) => work(begin(lock)), { lockTimeout, signal }),
+  };
+}
