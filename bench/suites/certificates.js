@@ -102,6 +102,9 @@ function measure(program, args) {
   });
 }
 
+/** The runs are long, so a row for memory takes its figures from the row for time. */
+const latest = new Map();
+
 const revocation = (count, unit) => ({
   name: `verify against a CRL of ${count.toLocaleString('en')} entries, ${unit === 'ms' ? 'time' : 'peak memory'}`,
   reports: unit,
@@ -109,10 +112,11 @@ const revocation = (count, unit) => ({
   targets: [{ of: 'cipherbay', over: 'openssl', atMost: 1 }],
   async contenders() {
     const args = await verifyArguments(count);
-    const figure =
-      (program, ...first) =>
-      async () =>
-        (await measure(program, [...first, ...args]))[unit];
+    const figure = (program, ...first) => async () => {
+      const id = `${program} ${count}`;
+      if (unit === 'ms' || !latest.has(id)) latest.set(id, await measure(program, [...first, ...args]));
+      return latest.get(id)[unit];
+    };
     return { cipherbay: figure(process.execPath, CLI), openssl: hasOpenssl && figure('openssl') };
   },
 });

@@ -46,7 +46,7 @@ function publicKeyJson(registry: Registry, owner: Certificate | CertificateReque
     type: data?.type,
     bits: unlessDamaged(() => owner.publicKey(registry).bits),
     curve: data?.type === 'ec' ? data.curve : undefined,
-    sha256: toHex(registry.digest('sha256').hash(der)),
+    spkiSha256: toHex(registry.digest('sha256').hash(der)),
   };
 }
 
