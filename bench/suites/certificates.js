@@ -112,11 +112,13 @@ const revocation = (count, unit) => ({
   targets: [{ of: 'cipherbay', over: 'openssl', atMost: 1 }],
   async contenders() {
     const args = await verifyArguments(count);
-    const figure = (program, ...first) => async () => {
-      const id = `${program} ${count}`;
-      if (unit === 'ms' || !latest.has(id)) latest.set(id, await measure(program, [...first, ...args]));
-      return latest.get(id)[unit];
-    };
+    const figure =
+      (program, ...first) =>
+      async () => {
+        const id = `${program} ${count}`;
+        if (unit === 'ms' || !latest.has(id)) latest.set(id, await measure(program, [...first, ...args]));
+        return latest.get(id)[unit];
+      };
     return { cipherbay: figure(process.execPath, CLI), openssl: hasOpenssl && figure('openssl') };
   },
 });

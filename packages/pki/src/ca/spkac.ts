@@ -5,7 +5,7 @@ import type { PublicKey } from '@cipherbay/core/keys';
 import { decodeSpki, describeKey } from '@cipherbay/core/keys/formats';
 import { sign, type SigningOptions, toPublicKeyInfo } from '../issuing/sign.ts';
 import { bytesAsText, fieldText, encodeText, hexLines, indented, spaces } from '../text/characters.ts';
-import { unlessDamaged } from '../text/extensions.ts';
+import { unlessMalformed } from '../x509/damage.ts';
 import { type PublicKeyInfo, publicKeyOf, readPublicKeyInfo } from '../x509/public-key-info.ts';
 import { type SignatureOptions, Signed } from '../x509/signed.ts';
 
@@ -52,7 +52,7 @@ export async function createSpkac(
 
 /** What `spkac` prints. */
 export function spkacText({ publicKeyInfo, challenge, signatureAlgorithm, signature }: Spkac): string {
-  const key = unlessDamaged(() => describeKey(decodeSpki(publicKeyInfo.der), { indent: 4 }));
+  const key = unlessMalformed(() => describeKey(decodeSpki(publicKeyInfo.der), { indent: 4 }));
   return [
     'Netscape SPKI:\n',
     `  Public Key Algorithm: ${oids.longName(publicKeyInfo.algorithm.oid)}\n`,

@@ -4,7 +4,7 @@ import { CipherbayError, type Registry } from '@cipherbay/core';
 import { attempt, readFileBytes } from '@cipherbay/core/node/internal';
 import type { Name } from '../names/name.ts';
 import { type TrustSource, TrustStore } from '../verify/trust-store.ts';
-import { unlessMalformed } from '../verify/well-formed.ts';
+import { unlessMalformed } from '../x509/damage.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import type { Crl } from '../x509/crl.ts';
 import { readCertificates, readCrls } from '../x509/read.ts';

@@ -7,7 +7,8 @@ import { type CertificateRequest, EXTENSION_REQUESTS } from '../x509/request.ts'
 import type { TrustSettings } from '../x509/trust-settings.ts';
 import { fieldText, hexLines, indented, magnitudeOf, spaces, upperHex } from './characters.ts';
 import { dateText } from './date.ts';
-import { extensionLines, extensionSection, unlessDamaged } from './extensions.ts';
+import { unlessMalformed } from '../x509/damage.ts';
+import { extensionLines, extensionSection } from './extensions.ts';
 import { nameField } from './name.ts';
 import { signatureText } from './signature.ts';
 import { joinParts, type Style, styleOf, type TextOptions } from './style.ts';
@@ -27,7 +28,7 @@ function serialField(serial: bigint): string {
 }
 
 function publicKeyField({ algorithm, der }: PublicKeyInfo, { oids }: Style): string {
-  const key = unlessDamaged(() => describeKey(decodeSpki(der), { indent: 16 }));
+  const key = unlessMalformed(() => describeKey(decodeSpki(der), { indent: 16 }));
   const heading = `        Subject Public Key Info:\n${spaces(12)}Public Key Algorithm: ${oids.longName(algorithm.oid)}\n`;
   return heading + (key ?? `${spaces(12)}Unable to load Public Key\n`);
 }

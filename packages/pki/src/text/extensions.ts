@@ -1,24 +1,14 @@
-import { CipherbayError } from '@cipherbay/core';
 import { describeNode, parseAsn1, walkAsn1 } from '@cipherbay/core/asn1';
 import { concatBytes } from '@cipherbay/core/bytes';
 import { hexDump } from '@cipherbay/core/internal';
 import type { Extension } from '../extensions/extensions.ts';
+import { unlessMalformed } from '../x509/damage.ts';
 import { bytesAsText, encodeText, fieldText, spaces, upperHex } from './characters.ts';
 import { printers } from './extensions/table.ts';
 import { type Style, styleOf, type TextOptions } from './style.ts';
 
 /** Its value is printed as it is, since old clients put no ASN.1 around it. */
 const OCSP_NONCE = '1.3.6.1.5.5.7.48.1.2';
-
-/** The result, or nothing if the input is more than cipherbay can read. */
-export function unlessDamaged<T>(read: () => T): T | undefined {
-  try {
-    return read();
-  } catch (error) {
-    if (error instanceof CipherbayError) return undefined;
-    throw error;
-  }
-}
 
 function dotted(bytes: Uint8Array): string {
   const isShown = (byte: number): boolean => (byte >= 0x20 && byte <= 0x7e) || byte === 0x0a || byte === 0x0d;
@@ -36,13 +26,13 @@ function structure(value: Uint8Array, oids: Style['oids']): string {
 function unknownValue({ oid, value }: Extension, pad: string, { fields, oids }: Style): string {
   if (fields.has('ext_error')) return pad + (printers.has(oid) ? '<Parse Error>' : '<Not Supported>');
   if (fields.has('ext_dump')) return hexDump(value, pad.length);
-  return (fields.has('ext_parse') ? unlessDamaged(() => structure(value, oids)) : undefined) ?? pad + dotted(value);
+  return (fields.has('ext_parse') ? unlessMalformed(() => structure(value, oids)) : undefined) ?? pad + dotted(value);
 }
 
 function valueText(extension: Extension, pad: string, style: Style): string {
   if (extension.oid === OCSP_NONCE) return pad + upperHex(extension.value);
   const print = printers.get(extension.oid);
-  const text = print && unlessDamaged(() => print(parseAsn1(extension.value), pad, style));
+  const text = print && unlessMalformed(() => print(parseAsn1(extension.value), pad, style));
   return text ?? unknownValue(extension, pad, style);
 }
 

@@ -13,7 +13,7 @@ import type { Crl } from '../x509/crl.ts';
 import { type CertificateRequest, EXTENSION_REQUESTS } from '../x509/request.ts';
 import type { Signed } from '../x509/signed.ts';
 import { hexInteger } from './characters.ts';
-import { unlessDamaged } from './extensions.ts';
+import { unlessMalformed } from '../x509/damage.ts';
 
 export type Json = string | number | boolean | null | readonly Json[] | { readonly [key: string]: Json | undefined };
 type JsonObject = Readonly<Record<string, Json | undefined>>;
@@ -33,18 +33,18 @@ function plain(value: unknown, key?: string): Json {
 /** An extension that is unknown or damaged has `der` in place of `value`. */
 function extensionJson({ oid, critical, value: der }: Extension): JsonObject {
   const name = extensionName(oid);
-  const value = name && unlessDamaged(() => plain(decodeExtension(name, der)));
+  const value = name && unlessMalformed(() => plain(decodeExtension(name, der)));
   const content = value === undefined ? { der: toHex(der) } : { value };
   return { name: name ?? oids.find(oid)?.shortName, oid, critical, ...content };
 }
 
 function publicKeyJson(registry: Registry, owner: Certificate | CertificateRequest): JsonObject {
   const { algorithm, der } = owner.publicKeyInfo;
-  const data = unlessDamaged(() => decodeSpki(der));
+  const data = unlessMalformed(() => decodeSpki(der));
   return {
     algorithm: oids.longName(algorithm.oid),
     type: data?.type,
-    bits: unlessDamaged(() => owner.publicKey(registry).bits),
+    bits: unlessMalformed(() => owner.publicKey(registry).bits),
     curve: data?.type === 'ec' ? data.curve : undefined,
     spkiSha256: toHex(registry.digest('sha256').hash(der)),
   };
@@ -69,7 +69,7 @@ export function certificateJson(registry: Registry, certificate: Certificate): J
 
 function attributeValue(der: Uint8Array): Json {
   const element = parseAsn1(der, { name: 'request attribute' });
-  return (isStringTag(element.tag) ? unlessDamaged(() => element.string()) : undefined) ?? { der: toHex(der) };
+  return (isStringTag(element.tag) ? unlessMalformed(() => element.string()) : undefined) ?? { der: toHex(der) };
 }
 
 /** What `req -json` prints. */

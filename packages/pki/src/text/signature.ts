@@ -1,6 +1,6 @@
 import { type AlgorithmIdentifier, algorithmIdentifier, oids, parseAsn1, schema } from '@cipherbay/core/asn1';
 import { hexInteger, hexLines, indented, spaces } from './characters.ts';
-import { unlessDamaged } from './extensions.ts';
+import { unlessMalformed } from '../x509/damage.ts';
 
 const PAD = spaces(8);
 const RSA_PSS = '1.2.840.113549.1.1.10';
@@ -19,12 +19,12 @@ const pssParameters = schema.sequence({
 });
 
 function maskText({ oid, parameters }: AlgorithmIdentifier): string {
-  const digest = oid === MGF1 && parameters && unlessDamaged(() => algorithmIdentifier.read(parseAsn1(parameters)));
+  const digest = oid === MGF1 && parameters && unlessMalformed(() => algorithmIdentifier.read(parseAsn1(parameters)));
   return `${oids.longName(oid)} with ${digest ? oids.longName(digest.oid) : 'INVALID'}`;
 }
 
 function pssText({ parameters }: AlgorithmIdentifier): string {
-  const pss = parameters && unlessDamaged(() => pssParameters.read(parseAsn1(parameters)));
+  const pss = parameters && unlessMalformed(() => pssParameters.read(parseAsn1(parameters)));
   if (!pss) return `${PAD}(INVALID PSS PARAMETERS)`;
   return indented(PAD, [
     '',
@@ -36,7 +36,7 @@ function pssText({ parameters }: AlgorithmIdentifier): string {
 }
 
 function dsaLines(signature: Uint8Array): string[] | undefined {
-  return unlessDamaged(() =>
+  return unlessMalformed(() =>
     parseAsn1(signature, { der: true }).sequence((fields) =>
       ['r', 's'].flatMap((name) => [
         `${name}:   `,

@@ -11,7 +11,7 @@ import type { VerifyReason } from './reasons.ts';
 import { keyAt } from './signatures.ts';
 import { hasWeakDigest } from './strength.ts';
 import type { Validation } from './validation.ts';
-import { unlessMalformed } from './well-formed.ts';
+import { unlessMalformed } from '../x509/damage.ts';
 
 /** A certificate whose status is wanted. */
 export interface StatusQuery {

@@ -5,7 +5,7 @@ import { equalBytes } from '@cipherbay/core/bytes';
 import { type GeneralName, toAsciiHost } from '../names/general-name.ts';
 import { parseIpAddress } from '../names/ip-address.ts';
 import type { Certificate } from '../x509/certificate.ts';
-import { unlessMalformed } from './well-formed.ts';
+import { unlessMalformed } from '../x509/damage.ts';
 
 /** RFC 9598. */
 const UTF8_MAILBOX = '1.3.6.1.5.5.7.8.9';

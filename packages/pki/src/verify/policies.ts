@@ -6,7 +6,7 @@ import type { Certificate } from '../x509/certificate.ts';
 import type { PolicyOptions, PolicyOutcome } from './options.ts';
 import { isSelfIssued } from './paths.ts';
 import type { Fault } from './reasons.ts';
-import { unlessMalformed } from './well-formed.ts';
+import { unlessMalformed } from '../x509/damage.ts';
 
 const ANY = '2.5.29.32.0';
 

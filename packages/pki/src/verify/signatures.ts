@@ -4,7 +4,7 @@ import type { Certificate } from '../x509/certificate.ts';
 import { isSelfIssued, type Path } from './paths.ts';
 import type { Fault, VerifyReason } from './reasons.ts';
 import type { Validation } from './validation.ts';
-import { unlessMalformed } from './well-formed.ts';
+import { unlessMalformed } from '../x509/damage.ts';
 
 const DSA = '1.2.840.10040.4.1';
 

@@ -8,7 +8,7 @@ import type { VerifyOptions } from './options.ts';
 import type { Fault, VerifyReason } from './reasons.ts';
 import { keyAt } from './signatures.ts';
 import type { Validation } from './validation.ts';
-import { unlessMalformed } from './well-formed.ts';
+import { unlessMalformed } from '../x509/damage.ts';
 
 const MODULUS_STRENGTH = [
   [15_360, 256],

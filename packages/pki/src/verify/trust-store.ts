@@ -2,7 +2,7 @@ import type { Registry } from '@cipherbay/core';
 import type { Name } from '../names/name.ts';
 import { Certificate } from '../x509/certificate.ts';
 import { Crl } from '../x509/crl.ts';
-import { unlessMalformed } from './well-formed.ts';
+import { unlessMalformed } from '../x509/damage.ts';
 
 /** Somewhere that trusted certificates, and CRLs, are looked up by name as they are needed. */
 export interface TrustSource {

@@ -1,8 +1,8 @@
 // Certificates are decoded as they are used. This decodes, once, all that validation will use.
 
-import { CipherbayError } from '@cipherbay/core';
 import type { GeneralName } from '../names/general-name.ts';
 import type { Certificate } from '../x509/certificate.ts';
+import { unlessMalformed } from '../x509/damage.ts';
 import type { VerifyReason } from './reasons.ts';
 
 const USED = [
@@ -17,18 +17,6 @@ const USED = [
   'crlDistributionPoints',
   'proxyCertInfo',
 ] as const;
-
-const DAMAGE = new Set(['ERR_MALFORMED', 'ERR_LIMIT', 'ERR_UNSUPPORTED', 'ERR_INVALID_KEY', 'ERR_UNKNOWN_ALGORITHM']);
-
-/** What `read` returns, or nothing if what it reads is damaged or of an unknown kind. */
-export function unlessMalformed<T>(read: () => T): T | undefined {
-  try {
-    return read();
-  } catch (error) {
-    if (error instanceof CipherbayError && DAMAGE.has(error.code)) return undefined;
-    throw error;
-  }
-}
 
 function nestedNames({ extensions }: Certificate): GeneralName[] {
   const { permitted = [], excluded = [] } = extensions.get('nameConstraints') ?? {};
