@@ -1,25 +1,42 @@
-// Node takes about half a millisecond to load each module, so the command line is bundled: one chunk per command.
-import { readFileSync, rmSync } from 'node:fs';
+// Start-up is dominated by Node's cost for each module, which is highest for ES modules. So the command line is
+// bundled as CommonJS: one file for all that every command needs, and a chunk for what only some do.
+import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { build } from 'esbuild';
+import { build } from 'rolldown';
 
 const folder = new URL('..', import.meta.url);
 const { version, dependencies } = JSON.parse(readFileSync(new URL('package.json', folder), 'utf8'));
+const outside = ['koffi', ...Object.keys(dependencies).filter((name) => !name.startsWith('@cipherbay/'))];
 
-rmSync(new URL('dist', folder), { recursive: true, force: true });
+let startUp;
+
+/** Puts all that `main.ts` imports, directly or not, in one chunk. */
+function chunkAtStartUp(id, context) {
+  if (!startUp) {
+    startUp = new Set([fileURLToPath(new URL('src/main.ts', folder))]);
+    for (const module of startUp)
+      for (const imported of context.getModuleInfo(module)?.importedIds ?? []) startUp.add(imported);
+  }
+  return startUp.has(id) ? 'start-up' : undefined;
+}
+
 await build({
-  absWorkingDir: fileURLToPath(folder),
-  entryPoints: ['src/main.ts'],
-  outdir: 'dist',
-  bundle: true,
-  splitting: true,
-  format: 'esm',
+  cwd: fileURLToPath(folder),
+  input: { main: 'src/main.ts', 'engine-js': '@cipherbay/engine-js', 'engine-wasm': '@cipherbay/engine-wasm' },
   platform: 'node',
-  target: 'node20',
-  mainFields: ['es2015', 'module', 'main'],
-  minifyWhitespace: true,
-  minifySyntax: true,
-  define: { CIPHERBAY_VERSION: JSON.stringify(version) },
-  external: ['koffi', ...Object.keys(dependencies).filter((name) => !name.startsWith('@cipherbay/'))],
-  logLevel: 'warning',
+  external: outside,
+  resolve: { mainFields: ['es2015', 'module', 'main'] },
+  transform: { target: 'node20', define: { CIPHERBAY_VERSION: JSON.stringify(version) } },
+  checks: { ineffectiveChunkOptimization: false },
+  output: {
+    dir: 'dist',
+    cleanDir: true,
+    format: 'cjs',
+    strict: true,
+    entryFileNames: '[name].cjs',
+    chunkFileNames: '[name]-[hash].cjs',
+    minify: { mangle: false },
+    codeSplitting: { groups: [{ name: chunkAtStartUp, debugName: 'start-up' }] },
+    comments: { legal: true },
+  },
 });

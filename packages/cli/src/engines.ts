@@ -1,10 +1,14 @@
 // The one module that names concrete engines.
+import { createRequire } from 'node:module';
 import type { Engine } from '@cipherbay/core';
 import { nativeEngine } from '@cipherbay/engine-hw/native';
-import { jsEngine } from '@cipherbay/engine-js';
-import { wasmEngine } from '@cipherbay/engine-wasm';
-import { deferredEngine } from './framework/deferred-engine.ts';
+import type * as js from '@cipherbay/engine-js';
+import type * as wasm from '@cipherbay/engine-wasm';
+import { deferredEngine, fallbackEngine } from './framework/deferred-engine.ts';
 import type { Io } from './io/io.ts';
+
+/** Reads an entry of the bundle. Symmetric work is synchronous, so it cannot wait for `import()`. */
+const bundled = (file: string): unknown => createRequire(import.meta.url)(file);
 
 /** The built-in engines, in order of preference. */
 export function builtInEngines(io: Io): Engine[] {
@@ -15,8 +19,8 @@ export function builtInEngines(io: Io): Engine[] {
     );
   return [
     nativeEngine(),
-    wasmEngine(),
-    jsEngine(),
+    fallbackEngine('wasm', () => (bundled('./engine-wasm.cjs') as typeof wasm).wasmEngine()),
+    fallbackEngine('js', () => (bundled('./engine-js.cjs') as typeof js).jsEngine()),
     deferredEngine({ id: 'pkcs11', scheme: 'pkcs11' }, async () =>
       (await import('@cipherbay/engine-hw/pkcs11')).pkcs11Engine({ confirmLastTry }),
     ),

@@ -10,4 +10,4 @@ async function main([, program = '', ...args]: string[]): Promise<number> {
   return runCommand(args[0] ?? 'help', args.slice(1));
 }
 
-process.exitCode = await main(process.argv);
+void main(process.argv).then((status) => (process.exitCode = status));

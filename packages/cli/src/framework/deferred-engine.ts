@@ -23,3 +23,20 @@ export function deferredEngine({ id, scheme }: { id: string; scheme?: string }, 
   };
   return standIn;
 }
+
+/** Stands in for an engine that is read only when it is named, or when those before it lack an algorithm. */
+export function fallbackEngine(id: string, make: () => Engine): Engine {
+  let engine: Engine | undefined;
+  function real(): Engine {
+    if (!engine) Object.setPrototypeOf(standIn, (engine = make()));
+    return engine;
+  }
+  const standIn: Engine = {
+    id,
+    get name() {
+      return real().name;
+    },
+    init: () => real().init?.(),
+  };
+  return standIn;
+}

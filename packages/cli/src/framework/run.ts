@@ -5,6 +5,7 @@ import { Io } from '../io/io.ts';
 import type { Services } from './command.ts';
 import { commonFlags, configFlag } from './common-flags.ts';
 import { findCommand, unknownCommand } from './find-command.ts';
+import { commandHelp } from './help.ts';
 import { checkOperands, flagValues, parseArguments, resolveFlags } from './parse-arguments.ts';
 import { setUpEngines } from './set-up-engines.ts';
 
@@ -32,7 +33,7 @@ async function dispatch(container: Registry['container'], word: string, args: re
   const parsed = parseArguments(command, [...found.implied, ...args]);
   const common = flagValues(commonFlags, parsed.flags);
   if (common.help) {
-    io.stdout.print((await import('./help.ts')).commandHelp(word, found.row.summary, command));
+    io.stdout.print(commandHelp(word, found.row.summary, command));
     return 0;
   }
 

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { CipherbayError, type Registry } from '@cipherbay/core';
+import { configureEngines, loadEngine, readConfigFile } from '@cipherbay/core/node';
 import type { Config } from '@cipherbay/core/config';
 import type { Io } from '../io/io.ts';
 import type { FlagValues, Services } from './command.ts';
@@ -17,7 +18,6 @@ export async function engineNamed(registry: Registry, specifier: string): Promis
       .load()
       .then(() => builtIn);
   try {
-    const { loadEngine } = await import('@cipherbay/core/node');
     return registry.add(await loadEngine(specifier)).id;
   } catch (error) {
     // The registry's own error lists the engines that there are.
@@ -33,14 +33,13 @@ export async function configInUse(io: Io, named: string | undefined): Promise<Co
   const { CIPHERBAY_CONF, OPENSSL_CONF } = io.env;
   // OpenSSL passes over an OPENSSL_CONF that does not exist, and scripts rely on that.
   const path = named ?? CIPHERBAY_CONF ?? (OPENSSL_CONF && existsSync(OPENSSL_CONF) ? OPENSSL_CONF : undefined);
-  if (path && !configs.has(io))
-    configs.set(io, (await import('@cipherbay/core/node')).readConfigFile(path, { env: io.env }));
+  if (path && !configs.has(io)) configs.set(io, readConfigFile(path, { env: io.env }));
   return configs.get(io);
 }
 
 async function applyConfigFile({ registry, io }: Services, named: string | undefined): Promise<void> {
   const config = await configInUse(io, named);
-  if (config) await (await import('@cipherbay/core/node')).configureEngines(registry, config);
+  if (config) await configureEngines(registry, config);
 }
 
 /** Applies the config file and the flags that choose engines. Returns the ids that `-engine` named. */

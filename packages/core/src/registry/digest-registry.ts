@@ -1,5 +1,4 @@
-// tsyringe refuses to load without this polyfill.
-import 'reflect-metadata/lite';
+import './reflect-polyfill.ts';
 import { container as rootContainer, type DependencyContainer } from 'tsyringe';
 import { Catalogue } from '../algorithms/catalogue.ts';
 import { type AlgorithmClass, algorithmClasses, type AlgorithmInfo } from '../algorithms/info.ts';
