@@ -36,6 +36,7 @@ export const errorCodes = {
   ERR_NOT_EXPORTABLE: 'The private key cannot leave its token or signer.',
   ERR_KEY_OPERATION: 'A token or remote signer failed, or a private-key result failed its own check.',
   ERR_BAD_SIGNATURE: 'A signature does not verify.',
+  ERR_UNTRUSTED: "A signer's certificate is missing, or does not lead to a trusted one.",
   ERR_INSECURE: 'The algorithm or key is too weak for the defaults, and needs an explicit opt-in.',
 
   ERR_CA_POLICY: "A request does not meet the CA's policy.",

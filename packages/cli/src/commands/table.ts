@@ -59,6 +59,11 @@ export const commands: Readonly<Record<string, CommandRow>> = {
     () => import('./ca/certtool/index.ts'),
   ),
   spkac: row('Make, print or verify a signed public key and challenge', () => import('./ca/spkac.ts')),
+  smime: row('Sign, verify, encrypt and decrypt S/MIME mail, as PKCS#7', () => import('./mail/smime.ts')),
+  cms: row('Sign, verify, encrypt, decrypt and inspect CMS and S/MIME messages', () => import('./mail/cms.ts')),
+  pkcs7: row('Print or convert a PKCS#7 file, or list its certificates', () => import('./mail/pkcs7.ts')),
+  crl2pkcs7: row('Bundle certificates and a CRL as PKCS#7 (.p7b)', () => import('./mail/crl2pkcs7.ts')),
+  nseq: row('Make or list a Netscape certificate sequence', () => import('./mail/nseq.ts')),
 
   // TLS
 

@@ -9,7 +9,11 @@ import { unlessMalformed } from '../x509/damage.ts';
 const DSA = '1.2.840.10040.4.1';
 
 /** The key of a certificate in a path, if it can be used. A DSA key may take its parameters from above (RFC 3279). */
-export function keyAt(validation: Validation, path: readonly Certificate[], depth: number): PublicKey | undefined {
+export function keyAt(
+  validation: Pick<Validation, 'registry'>,
+  path: readonly Certificate[],
+  depth: number,
+): PublicKey | undefined {
   const { registry } = validation;
   const certificate = path[depth]!;
   const own = unlessMalformed(() => certificate.publicKey(registry));

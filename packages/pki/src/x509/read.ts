@@ -10,7 +10,7 @@ import { trustSettings } from './trust-settings.ts';
 
 const BUNDLE = 'PKCS#7 message';
 const SIGNED_DATA = '1.2.840.113549.1.7.2';
-const NETSCAPE_SEQUENCE = '2.16.840.1.113730.2.5';
+export const NETSCAPE_SEQUENCE = '2.16.840.1.113730.2.5';
 
 /** The certificates or CRLs in a SignedData (RFC 5652 section 5.1), or in Netscape's sequence of certificates. */
 function unbundle(der: Uint8Array, kind: 'certificate' | 'CRL'): Uint8Array[] {

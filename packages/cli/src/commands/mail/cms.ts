@@ -1,0 +1,9 @@
+import { defineCommand } from '../../framework/command.ts';
+import { cmsFlags } from './flags.ts';
+import { recipientOperands, runOperation } from './operations.ts';
+
+export default defineCommand({
+  flags: cmsFlags,
+  operands: recipientOperands,
+  run: (invocation) => runOperation(invocation, { pkcs7: false }),
+});

@@ -1,0 +1,129 @@
+import {
+  decryptMessage,
+  encryptData,
+  encryptMessage,
+  inspectMessage,
+  messageText,
+  type MessageType,
+  unwrapContent,
+  wrapContent,
+  type WrapOptions,
+} from '@cipherbay/pki/cms';
+import { printText } from '../../certificates/printing.ts';
+import { type Flags, type Invocation, lastOf, usageError } from '../../framework/command.ts';
+import { flagValues } from '../../framework/parse-arguments.ts';
+import { loadCertificate } from '../../io/certificates.ts';
+import { printable } from '../../io/printable.ts';
+import { contentOptions, printOutline, saveMessage, withCheckedOutput, withMessage } from './files.ts';
+import { cmsFlags, type MailInvocation, smimeFlags } from './flags.ts';
+import { hexFlag, loadOwnKey, loadRecipients } from './parties.ts';
+import { answerReceiptRequest, checkReceipt, resign, sign, verify } from './signing.ts';
+
+type Operation = (invocation: MailInvocation) => Promise<void>;
+
+async function encrypt(invocation: MailInvocation): Promise<void> {
+  const { registry, io, flags, pkcs7 } = invocation;
+  const { cipher = 'aes-256-cbc' } = flags;
+  if (pkcs7 && registry.catalogue.find(cipher)?.kind === 'aead')
+    throw usageError(`PKCS#7 cannot hold ${cipher}; use cms`);
+  const options = { ...contentOptions(invocation), cipher, recipients: await loadRecipients(invocation) };
+  await saveMessage(invocation, await encryptMessage(registry, io.source(flags.in), options));
+}
+
+async function encryptUnderKey(invocation: MailInvocation): Promise<void> {
+  const { registry, io, flags } = invocation;
+  const secretKey = hexFlag(flags.secretkey);
+  if (!secretKey) throw usageError('-EncryptedData_encrypt needs -secretkey');
+  const options = { ...contentOptions(invocation), cipher: flags.cipher, secretKey };
+  await saveMessage(invocation, await encryptData(registry, io.source(flags.in), options));
+}
+
+function decryption(...types: MessageType[]): Operation {
+  return async (invocation) => {
+    const { registry, io, flags } = invocation;
+    const options = {
+      ...(await loadOwnKey(invocation)),
+      originator: flags.originator === undefined ? undefined : await loadCertificate(invocation, flags.originator),
+      secretKey: hexFlag(flags.secretkey),
+      secretKeyId: hexFlag(flags.secretkeyid),
+      password: flags.pwri_password,
+      unsafeExplicitRejection: flags.debug_decrypt,
+      content: flags.content === undefined ? undefined : io.source(flags.content),
+      textHeader: flags.text,
+    };
+    if (!options.key && !options.secretKey && options.password === undefined)
+      throw usageError(`-inkey${invocation.pkcs7 ? ' or -recip' : ', -recip, -secretkey or -pwri_password'} is needed`);
+    await withMessage(invocation, types, (message) =>
+      withCheckedOutput(invocation, (output) => decryptMessage(registry, message, { ...options, output })),
+    );
+  };
+}
+
+function wrapping(type: WrapOptions['type']): Operation {
+  return async (invocation) => {
+    const { registry, io, flags } = invocation;
+    // The digest only detects accidents, so OpenSSL's default does no harm.
+    const options = { ...contentOptions(invocation), type, digest: flags.md ?? 'sha1' };
+    await saveMessage(invocation, await wrapContent(registry, io.source(flags.in), options));
+  };
+}
+
+function unwrapping(type: WrapOptions['type']): Operation {
+  return async (invocation) => {
+    const { registry, io, flags } = invocation;
+    const content = flags.content === undefined ? undefined : io.source(flags.content);
+    const options = { content, textHeader: flags.text, maxUncompressed: Infinity };
+    await withMessage(invocation, [type], (message) =>
+      withCheckedOutput(invocation, (output) => unwrapContent(registry, message, { ...options, output })),
+    );
+    if (type === 'digested') io.stderr.print('Verification successful\n');
+  };
+}
+
+function copyStructure(invocation: MailInvocation): Promise<void> {
+  const { io, flags } = invocation;
+  return withMessage(invocation, [], async (message) => {
+    if (flags.json) return printOutline(invocation, flags.out, await inspectMessage(message));
+    if (!flags.print)
+      return flags.noout ? inspectMessage(message) : saveMessage(invocation, message, { signatureOnly: true });
+    const output = io.output(flags.out);
+    const escape = output.isTerminal ? printable : undefined;
+    printText(output, await messageText(message, { names: flags.nameopt, escape }));
+  });
+}
+
+const operations = {
+  sign,
+  verify,
+  encrypt,
+  decrypt: decryption('enveloped', 'auth-enveloped'),
+  resign,
+  pk7out: copyStructure,
+  cmsout: copyStructure,
+  sign_receipt: answerReceiptRequest,
+  verify_receipt: checkReceipt,
+  EncryptedData_encrypt: encryptUnderKey,
+  EncryptedData_decrypt: decryption('encrypted'),
+  data_create: wrapping('data'),
+  data_out: unwrapping('data'),
+  digest_create: wrapping('digested'),
+  digest_verify: unwrapping('digested'),
+  compress: wrapping('compressed'),
+  uncompress: unwrapping('compressed'),
+} satisfies Record<string, Operation>;
+
+export const recipientOperands = { usage: '[recipient-certificate...]' };
+
+export function runOperation(
+  invocation: Omit<Invocation<Flags>, 'flags'>,
+  { pkcs7 }: { pkcs7: boolean },
+): Promise<void> {
+  const { given, operands } = invocation;
+  const name = lastOf(given, Object.keys(operations) as (keyof typeof operations)[]);
+  if (!name) throw usageError('an operation is needed, such as -sign, -verify, -encrypt or -decrypt');
+  const flag = operands.find((operand) => /^-./.test(operand));
+  if (flag) throw usageError(`unexpected ${flag}; flags go before the recipients' certificates`);
+  if (name !== 'encrypt' && operands.length > 0)
+    invocation.io.warn(`${operands[0]} is ignored: only -encrypt takes certificates after the flags`);
+  return operations[name]({ ...invocation, flags: flagValues({ ...smimeFlags, ...cmsFlags }, given), pkcs7 });
+}

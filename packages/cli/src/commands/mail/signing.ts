@@ -1,0 +1,144 @@
+import { CipherbayError } from '@cipherbay/core';
+import type { VerifyFailure } from '@cipherbay/pki';
+import {
+  addSigners,
+  receiptRequestText,
+  signMessage,
+  type SignOptions,
+  signReceipt,
+  type VerifiedSigner,
+  verifyMessage,
+  type VerifyMessageOptions,
+  verifyReceipt,
+} from '@cipherbay/pki/cms';
+import { printText } from '../../certificates/printing.ts';
+import { lastOf, usageError } from '../../framework/command.ts';
+import { loadTrust, verifyOptions } from '../../io/verification.ts';
+import { contentOptions, loadMessage, saveCertificates, saveMessage, withCheckedOutput, withMessage } from './files.ts';
+import type { MailInvocation } from './flags.ts';
+import { loadMoreCertificates, loadSigners, passin } from './parties.ts';
+
+function receiptRequest({ flags, given }: MailInvocation): SignOptions['receiptRequest'] {
+  const tier = lastOf(given, ['receipt_request_all', 'receipt_request_first']);
+  const emails = (addresses: readonly string[]): { type: 'email'; value: string }[] =>
+    addresses.map((value) => ({ type: 'email', value }));
+  const [from, to] = [emails(flags.receipt_request_from), emails(flags.receipt_request_to)];
+  if (to.length > 0)
+    return { to, from: from.length > 0 ? from : tier === 'receipt_request_first' ? 'first-tier' : 'all' };
+  if (tier || from.length > 0) throw usageError('a receipt request needs -receipt_request_to');
+  return undefined;
+}
+
+async function signingOptions(invocation: MailInvocation): Promise<SignOptions> {
+  const { registry, flags, pkcs7 } = invocation;
+  const secrets = passin(invocation);
+  if (flags.md !== undefined) registry.catalogue.get('digest', flags.md);
+  return {
+    signers: await loadSigners(invocation, secrets),
+    certificates: await loadMoreCertificates(invocation, secrets),
+    omitSignerCertificates: flags.nocerts,
+    attributes: flags.noattr ? false : [],
+    capabilities: !flags.nosmimecap,
+    cades: flags.cades,
+    receiptRequest: receiptRequest(invocation),
+    insecureAllowWeakDigest: verifyOptions(flags).insecureAllowWeak,
+    pkcs7,
+  };
+}
+
+/** Puts the flag in place of the library's option. */
+function withFlagHint(error: unknown): never {
+  if (!(error instanceof CipherbayError) || error.code !== 'ERR_INSECURE') throw error;
+  throw new CipherbayError(error.code, error.message.replace(/insecureAllowWeak\w*/, '-auth_level 0'), {
+    cause: error,
+  });
+}
+
+export async function sign(invocation: MailInvocation): Promise<void> {
+  const { registry, io, flags } = invocation;
+  const options = await signingOptions(invocation);
+  const choices = { ...contentOptions(invocation), detached: !flags.nodetach, contentType: flags.econtent_type };
+  await saveMessage(
+    invocation,
+    await signMessage(registry, io.source(flags.in), { ...options, ...choices }).catch(withFlagHint),
+  );
+}
+
+/** OpenSSL's `smime` takes a `-content` file as it is, and its `cms` as text. */
+function detachedContent(invocation: MailInvocation): Pick<VerifyMessageOptions, 'content' | 'form'> {
+  const { io, flags, pkcs7 } = invocation;
+  const { form } = contentOptions(invocation);
+  return flags.content === undefined ? { form } : { content: io.source(flags.content), form: pkcs7 ? 'binary' : form };
+}
+
+export async function resign(invocation: MailInvocation): Promise<void> {
+  const options = { ...(await signingOptions(invocation)), ...detachedContent(invocation) };
+  await withMessage(invocation, [], async (message) =>
+    saveMessage(invocation, await addSigners(invocation.registry, message, options).catch(withFlagHint)),
+  );
+}
+
+export async function answerReceiptRequest(invocation: MailInvocation): Promise<void> {
+  const options = await signingOptions(invocation);
+  await withMessage(invocation, [], async (message) =>
+    saveMessage(invocation, await signReceipt(invocation.registry, message, options).catch(withFlagHint)),
+  );
+}
+
+async function verificationOptions(invocation: MailInvocation): Promise<VerifyMessageOptions> {
+  const { flags } = invocation;
+  return {
+    ...verifyOptions(flags),
+    trust: flags.noverify ? undefined : await loadTrust(invocation, flags),
+    certificates: await loadMoreCertificates(invocation, passin(invocation)),
+    ignoreCarried: [...(flags.nointern ? ['signers' as const] : []), ...(flags.nochain ? ['issuers' as const] : [])],
+    cades: flags.cades,
+    insecureSkipChain: flags.noverify,
+    insecureSkipContent: flags.nosigs || flags.no_content_verify,
+    insecureSkipAttributes: flags.nosigs || flags.no_attr_verify,
+  };
+}
+
+function asFailure(error: unknown): never {
+  if (!(error instanceof CipherbayError)) throw error;
+  const isWeak =
+    error.code === 'ERR_UNTRUSTED' && (error.cause as VerifyFailure | undefined)?.reason.startsWith('weak');
+  const hint = isWeak ? '; -auth_level 0 admits SHA-1 and small keys' : '';
+  withFlagHint(new CipherbayError(error.code, `Verification failure: ${error.message}${hint}`, { cause: error }));
+}
+
+function report({ io, flags }: MailInvocation, prefix: string, signers: readonly VerifiedSigner[]): void {
+  io.stderr.print(`${prefix}Verification successful\n`);
+  saveCertificates(
+    io,
+    flags.signer.at(-1),
+    signers.map(({ certificate }) => certificate),
+  );
+  for (const [index, { receiptRequest: request }] of flags.receipt_request_print ? signers.entries() : []) {
+    printText(io.stderr, `Signer ${index + 1}:\n${request ? receiptRequestText(request) : '  No Receipt Request\n'}`);
+  }
+}
+
+export async function verify(invocation: MailInvocation): Promise<void> {
+  const { registry, flags, pkcs7 } = invocation;
+  const options = {
+    ...(await verificationOptions(invocation)),
+    ...detachedContent(invocation),
+    textHeader: flags.text,
+  };
+  await withMessage(invocation, [], async (message) => {
+    const { signers } = await withCheckedOutput(invocation, (output) =>
+      verifyMessage(registry, message, { ...options, output }),
+    ).catch(asFailure);
+    report(invocation, pkcs7 ? '' : flags.cades ? 'CAdES ' : 'CMS ', signers);
+  });
+}
+
+export async function checkReceipt(invocation: MailInvocation): Promise<void> {
+  const { registry, io, flags } = invocation;
+  const options = await verificationOptions(invocation);
+  const receipt = await loadMessage(io, flags.verify_receipt);
+  await withMessage(invocation, [], async (original) =>
+    report(invocation, '', await verifyReceipt(registry, receipt, { ...options, original }).catch(asFailure)),
+  );
+}

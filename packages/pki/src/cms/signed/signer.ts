@@ -1,0 +1,126 @@
+// Making one SignerInfo, RFC 5652 section 5.3.
+
+import { CipherbayError, type Registry } from '@cipherbay/core';
+import { type AlgorithmIdentifier, der, parseAsn1 } from '@cipherbay/core/asn1';
+import type { SignatureParams } from '@cipherbay/core/keys';
+import { encodeEncryptionAlgorithm, encodeSignatureAlgorithm } from '@cipherbay/core/keys/formats';
+import type { Attribute } from '../../extensions/fields.ts';
+import { checkIssuerKey, defaultSignature, type SigningOptions } from '../../issuing/sign.ts';
+import type { Certificate } from '../../x509/certificate.ts';
+import { checkDigest, type SignatureOptions } from '../../x509/signed.ts';
+import { attributeOf, toAttributeSet } from '../attributes.ts';
+import { type CertificateId, identify } from '../certificate-id.ts';
+import { ATTRIBUTES, DATA } from '../identifiers.ts';
+import { digestIdentifier, SHAKE256_512 } from './digests.ts';
+import { receiptRequestAttribute, type ReceiptRequestOptions } from './receipt-request.ts';
+import { signingCertificateAttribute } from './signing-certificate.ts';
+import { signerInfo } from './structure.ts';
+
+export interface Signer extends Pick<SigningOptions, 'key' | 'digest' | 'signature'> {
+  readonly certificate: Certificate;
+  /** Names the certificate by its subject key identifier, not by issuer and serial number. */
+  readonly keyId?: boolean;
+}
+
+export interface SignerOptions extends SignatureOptions {
+  /** More attributes to sign, which replace any of the same type; or `false` to sign the content directly. */
+  readonly attributes?: readonly Attribute[] | false;
+  /** Now by default; `false` leaves it out. */
+  readonly signingTime?: Date | false;
+  /** `false` leaves out the list of ciphers that replies may use. */
+  readonly capabilities?: boolean;
+  /** Adds the signing-certificate attribute, which makes the signature CAdES-BES. */
+  readonly cades?: boolean;
+  readonly receiptRequest?: ReceiptRequestOptions;
+  /** Writes what PKCS#7 has where it differs from CMS. */
+  readonly pkcs7?: boolean;
+}
+
+const PREFERRED_CIPHERS = ['aes-256-gcm', 'aes-128-gcm', 'aes-256-cbc', 'aes-192-cbc', 'aes-128-cbc'];
+
+/** RFC 8551 section 2.5.2. PKCS#7 has no authenticated encryption. */
+function capabilities(registry: Registry, pkcs7 = false): Uint8Array {
+  const ciphers = PREFERRED_CIPHERS.filter((name) => !pkcs7 || name.endsWith('cbc'));
+  return der.sequenceOf(ciphers.map((name) => der.sequence(der.oid(registry.catalogue.find(name)!.oid!))));
+}
+
+/** A signer whose choices have all been checked, so that nothing fails after long content has passed. */
+export class PreparedSigner {
+  /** The digest of the content. */
+  readonly digest: string;
+  readonly digestIdentifier: AlgorithmIdentifier;
+  readonly id: CertificateId;
+  /** Whether the signature is over the content, with no attributes between. */
+  readonly isDirect: boolean;
+  readonly #signer: Signer;
+  readonly #options: SignerOptions;
+  readonly #params: SignatureParams;
+  readonly #algorithm: AlgorithmIdentifier;
+  readonly #attributes: readonly Attribute[];
+
+  constructor(registry: Registry, signer: Signer, contentType: string, options: SignerOptions) {
+    const { key, certificate } = signer;
+    checkIssuerKey(registry, certificate, key);
+    const chosen = signer.signature ?? defaultSignature(key, signer.digest);
+    // RFC 8419 section 3.1 and RFC 9882 section 3.3 fix the digest for the schemes that have none of their own.
+    const named = 'digest' in chosen ? chosen.digest : key.type === 'ed448' ? 'shake256' : 'sha512';
+    this.digest = registry.catalogue.get('digest', named).name;
+    this.#params = 'digest' in chosen ? { ...chosen, digest: this.digest } : chosen;
+    checkDigest(this.#params, options);
+    if (options.attributes === false && (options.cades || options.receiptRequest))
+      throw new CipherbayError('ERR_INVALID_ARGUMENT', 'CAdES and receipt requests need signed attributes');
+    // RFC 5652 section 5.3: only attributes protect the content's type, so any but data must have them.
+    this.isDirect = options.attributes === false && contentType === DATA;
+    this.digestIdentifier =
+      key.type === 'ed448' && !this.isDirect ? SHAKE256_512 : digestIdentifier(this.digest, options.pkcs7);
+    // RFC 3370 section 3.2: every reader takes rsaEncryption.
+    this.#algorithm =
+      chosen.scheme === 'rsa-pkcs1'
+        ? encodeEncryptionAlgorithm({ scheme: 'rsa-pkcs1-encryption' })
+        : encodeSignatureAlgorithm(this.#params, key.publicKey.data);
+    this.id = identify(certificate, signer.keyId);
+    this.#signer = signer;
+    this.#options = options;
+    this.#attributes = [...this.#optionalAttributes(registry), attributeOf('contentType', der.oid(contentType))];
+  }
+
+  get needsWholeContent(): boolean {
+    return this.isDirect && !('digest' in this.#params);
+  }
+
+  #optionalAttributes(registry: Registry): Attribute[] {
+    const { attributes = [], signingTime = new Date(), cades, receiptRequest, pkcs7 } = this.#options;
+    if (attributes === false) return [];
+    if (attributes.some(({ oid }) => oid === ATTRIBUTES.contentType || oid === ATTRIBUTES.messageDigest))
+      throw new CipherbayError('ERR_INVALID_ARGUMENT', 'the contentType and messageDigest attributes cannot be set');
+    for (const value of attributes.flatMap(({ values }) => values)) parseAsn1(value, { name: 'an attribute' });
+    const usual = [
+      signingTime && attributeOf('signingTime', der.time(signingTime)),
+      this.#options.capabilities !== false && attributeOf('capabilities', capabilities(registry, pkcs7)),
+      cades && signingCertificateAttribute(registry, this.#signer.certificate, this.digest),
+      receiptRequest && receiptRequestAttribute(registry, receiptRequest),
+    ].filter((item) => typeof item === 'object');
+    return [...usual.filter(({ oid }) => !attributes.some((own) => own.oid === oid)), ...attributes];
+  }
+
+  /** Returns the encoded SignerInfo. `content` is the whole of it, where that is in memory. */
+  async sign(hash: Uint8Array, content: Uint8Array | undefined): Promise<Uint8Array> {
+    const { key } = this.#signer;
+    const { engine, signal } = this.#options;
+    const signedAttributes = this.isDirect
+      ? undefined
+      : toAttributeSet([...this.#attributes, attributeOf('messageDigest', der.octets(hash))]);
+    const whole = signedAttributes?.covered ?? content;
+    const signature = await (whole
+      ? key.sign(this.#params, whole, { engine, signal })
+      : key.signDigest(this.#params, hash, { engine, signal }));
+    return signerInfo.write({
+      version: this.id.type === 'keyId' ? 3 : 1,
+      id: this.id,
+      digest: this.digestIdentifier,
+      signedAttributes,
+      algorithm: this.#algorithm,
+      signature,
+    });
+  }
+}

@@ -1,0 +1,104 @@
+// Checking one SignerInfo, RFC 5652 section 5.6.
+
+import { CipherbayError, type Registry } from '@cipherbay/core';
+import { parseAsn1 } from '@cipherbay/core/asn1';
+import { equalBytes } from '@cipherbay/core/bytes';
+import type { PublicKey } from '@cipherbay/core/keys';
+import { decodeSignatureAlgorithm } from '@cipherbay/core/keys/formats';
+import { unlessMalformed } from '../../verify/well-formed.ts';
+import { isWeakDigest } from '../../x509/signed.ts';
+import { attributeSet, singleValue } from '../attributes.ts';
+import { ATTRIBUTES, DATA } from '../identifiers.ts';
+import { digestNameOf } from './digests.ts';
+import type { SignerInfo } from './structure.ts';
+
+export interface SignatureChecks {
+  /** Admits MD5 and SHA-1 in the signature, and those and small keys in the chain. */
+  readonly insecureAllowWeak?: boolean;
+  /** Does not check that the content is what was signed. */
+  readonly insecureSkipContent?: boolean;
+  /** Does not check the signature over the attributes. */
+  readonly insecureSkipAttributes?: boolean;
+  readonly signal?: AbortSignal;
+}
+
+/** What is known of the content once it has passed. */
+export interface SignedContent {
+  readonly type: string;
+  readonly hashes: ReadonlyMap<string, Uint8Array>;
+  readonly whole: Uint8Array | undefined;
+}
+
+/** The failure that another reading of the content's line ends could mend. */
+export class ContentMismatch extends CipherbayError {
+  constructor(problem: string) {
+    super('ERR_BAD_SIGNATURE', problem);
+  }
+}
+
+const badSignature = (problem: string): CipherbayError => new CipherbayError('ERR_BAD_SIGNATURE', problem);
+
+export function tooLongForPureScheme(): CipherbayError {
+  const message = 'without signed attributes, EdDSA and ML-DSA need the content itself, and at most 8 MiB of it';
+  return new CipherbayError('ERR_LIMIT', message);
+}
+
+/** RFC 5652 sections 11.1 to 11.4. Returns the digest that was signed. */
+function checkAttributes({ signedAttributes, unsignedAttributes }: SignerInfo, type: string): Uint8Array | undefined {
+  const signedOnly: string[] = [ATTRIBUTES.contentType, ATTRIBUTES.messageDigest, ATTRIBUTES.signingTime];
+  const list = signedAttributes?.list;
+  if (
+    unsignedAttributes?.list.some(({ oid }) => signedOnly.includes(oid)) ||
+    list?.some(({ oid }) => oid === ATTRIBUTES.countersignature)
+  ) {
+    throw new CipherbayError('ERR_MALFORMED', 'the signer has an attribute on the wrong side of its signature');
+  }
+  const signedType = list ? singleValue(list, 'contentType')?.oid() : DATA;
+  if (signedType !== type) throw badSignature("the signature does not vouch for the content's type");
+  const hash = singleValue(list, 'messageDigest')?.octets();
+  if (list && !hash) throw badSignature('the signed attributes lack the digest of the content');
+  return hash;
+}
+
+/** Anyone can strip a signer's attributes and present them as content, under the same signature. */
+function isStrippedAttributes(content: Uint8Array | undefined): boolean {
+  const list = content?.[0] === 0x31 ? unlessMalformed(() => attributeSet.read(parseAsn1(content)).list) : undefined;
+  return [ATTRIBUTES.contentType, ATTRIBUTES.messageDigest].every((wanted) => list?.some(({ oid }) => oid === wanted));
+}
+
+/** Throws unless `key` signed the content. */
+export async function checkSignature(
+  registry: Registry,
+  { signer, key, content }: { signer: SignerInfo; key: PublicKey; content: SignedContent },
+  { insecureAllowWeak, insecureSkipAttributes, insecureSkipContent, signal }: SignatureChecks,
+): Promise<void> {
+  const digest = digestNameOf(signer.digest);
+  const params = decodeSignatureAlgorithm(signer.algorithm, { keyType: key.type, digest });
+  if ('digest' in params && params.digest !== digest) throw badSignature('the signer names two different digests');
+  if (isWeakDigest(digest) && !insecureAllowWeak) {
+    const { displayName } = registry.catalogue.get('digest', digest);
+    const remedy = 'to accept this one, pass insecureAllowWeak';
+    throw new CipherbayError('ERR_INSECURE', `signatures with ${displayName} can be forged; ${remedy}`);
+  }
+  const signedHash = checkAttributes(signer, content.type);
+  const { signature, signedAttributes } = signer;
+  if (signedAttributes && !insecureSkipAttributes) {
+    if (!(await key.verify(params, signedAttributes.covered, signature, { signal })))
+      throw badSignature("the signature does not match the signer's key and attributes");
+  }
+  if (insecureSkipContent) return;
+
+  const hash = content.hashes.get(digest);
+  if (!hash) throw badSignature(`the message does not announce the signer's digest, ${digest}, before its content`);
+  if (signedHash) {
+    if (!equalBytes(signedHash, hash)) throw new ContentMismatch('the content is not what was signed');
+    return;
+  }
+  if (isStrippedAttributes(content.whole))
+    throw badSignature('the content is the signed attributes of another message');
+  if (!('digest' in params) && !content.whole) throw tooLongForPureScheme();
+  const holds = await ('digest' in params
+    ? key.verifyDigest(params, hash, signature, { signal })
+    : key.verify(params, content.whole!, signature, { signal }));
+  if (!holds) throw new ContentMismatch("the signature does not match the signer's key and the content");
+}

@@ -1,0 +1,191 @@
+import { CipherbayError, type Registry } from '@cipherbay/core';
+import type { Attribute } from '../../extensions/fields.ts';
+import type { VerifyOptions } from '../../verify/options.ts';
+import { keyAt } from '../../verify/signatures.ts';
+import { verifyCertificate } from '../../verify/verify-certificate.ts';
+import type { Certificate } from '../../x509/certificate.ts';
+import type { Crl } from '../../x509/crl.ts';
+import { singleValue } from '../attributes.ts';
+import { describeId, identifies } from '../certificate-id.ts';
+import { Body, bodyOf, expectType, type Message } from '../message.ts';
+import { canonical, type ContentForm } from '../mime/text.ts';
+import { type MessageInput, readMessage, type ReadOptions } from '../read.ts';
+import { type Content, deliver, drain, type OutputOptions } from '../stream/content.ts';
+import { hashing, knownDigests } from './digests.ts';
+import { type ReceiptRequest, receiptRequestIn } from './receipt-request.ts';
+import { detachedForm } from './sign.ts';
+import { checkSigningCertificate } from './signing-certificate.ts';
+import { readSignedParts, signedHead, type SignedParts, type SignerInfo } from './structure.ts';
+import { checkSignature, ContentMismatch, type SignatureChecks, type SignedContent } from './verify-signer.ts';
+
+/** The options of `verifyCertificate` apply to each signer's chain. `purpose` is `smimesign` by default. */
+export interface VerifyMessageOptions extends Partial<VerifyOptions>, SignatureChecks, ReadOptions, OutputOptions {
+  /** The content of a detached signature. */
+  readonly content?: Content;
+  /** What detached content was made into when it was signed: `text` in `multipart/signed`, otherwise `binary`. */
+  readonly form?: ContentForm;
+  /** More certificates, among which signers and their issuers are looked for first. They are not trusted. */
+  readonly certificates?: readonly Certificate[];
+  /** Does not use the message's own certificates as `signers`, as `issuers`, or as either. */
+  readonly ignoreCarried?: readonly ('signers' | 'issuers')[];
+  /** Requires the signing-certificate attribute of CAdES. */
+  readonly cades?: boolean;
+  /** Takes any certificate for a signer's, so that anyone could have signed. `trust` is then not needed. */
+  readonly insecureSkipChain?: boolean;
+}
+
+export interface VerifiedSigner {
+  readonly certificate: Certificate;
+  /** From the signer up to the anchor. */
+  readonly path: readonly Certificate[];
+  /** What the signer claims. The chain is checked as at `time`, never as at this. */
+  readonly signingTime: Date | undefined;
+  readonly signedAttributes: readonly Attribute[];
+  readonly receiptRequest: ReceiptRequest | undefined;
+}
+
+export interface VerifiedMessage {
+  readonly signers: readonly VerifiedSigner[];
+  /** The bytes that were signed. Empty if they went to `output`. */
+  readonly content: Uint8Array;
+  readonly contentType: string;
+  /** Whatever the message carries. No signature covers these lists. */
+  readonly certificates: readonly Certificate[];
+  readonly crls: readonly Crl[];
+}
+
+type Verdict = Omit<VerifiedMessage, 'content'>;
+
+/** A renewed certificate keeps its key identifier, so a signer can match several. */
+const MAX_CANDIDATES = 4;
+
+async function trustedPath(
+  registry: Registry,
+  certificate: Certificate,
+  carried: SignedParts,
+  options: VerifyMessageOptions,
+): Promise<readonly Certificate[]> {
+  const { trust = [], certificates = [], intermediates = [], crls, fetchCrls } = options;
+  const pool = [
+    ...certificates,
+    ...intermediates,
+    ...(options.ignoreCarried?.includes('issuers') ? [] : carried.certificates),
+  ];
+  if (options.insecureSkipChain)
+    return [certificate, ...pool.filter(({ subject }) => subject.equals(certificate.issuer))];
+  const { path, failure } = await verifyCertificate(registry, certificate, {
+    ...options,
+    trust,
+    purpose: options.purpose ?? 'smimesign',
+    intermediates: pool,
+    crls: [...(crls ?? []), ...carried.crls],
+    revocation: options.revocation ?? (crls || fetchCrls ? 'all' : 'available'),
+  });
+  if (!failure) return path;
+  const message = `the signer ${certificate.subject.toString()} is not trusted: ${failure.message}`;
+  throw new CipherbayError('ERR_UNTRUSTED', message, { cause: failure });
+}
+
+async function verifySigner(
+  registry: Registry,
+  { signer, carried, content }: { signer: SignerInfo; carried: SignedParts; content: SignedContent },
+  options: VerifyMessageOptions,
+): Promise<VerifiedSigner> {
+  const pool = [
+    ...(options.certificates ?? []),
+    ...(options.ignoreCarried?.includes('signers') ? [] : carried.certificates),
+  ];
+  const signedAttributes = signer.signedAttributes?.list ?? [];
+  let failure: CipherbayError | undefined;
+  for (const certificate of pool.filter((known) => identifies(signer.id, known)).slice(0, MAX_CANDIDATES)) {
+    try {
+      const path = await trustedPath(registry, certificate, carried, options);
+      const key = keyAt({ registry }, path, 0) ?? certificate.publicKey(registry);
+      await checkSignature(registry, { signer, key, content }, options);
+      checkSigningCertificate(registry, signedAttributes, path, options.cades);
+      return {
+        certificate,
+        path: options.insecureSkipChain ? [certificate] : path,
+        signingTime: singleValue(signedAttributes, 'signingTime')?.time(),
+        signedAttributes,
+        receiptRequest: receiptRequestIn(signedAttributes),
+      };
+    } catch (error) {
+      if (!(error instanceof CipherbayError) || error.code === 'ERR_ABORTED') throw error;
+      failure ??= error;
+    }
+  }
+  const missing = `the signer's certificate (${describeId(signer.id)}) was not found; supply it beside the message`;
+  throw failure ?? new CipherbayError('ERR_UNTRUSTED', missing);
+}
+
+/** Short content is checked before any of it is yielded. */
+async function* checkedAs(
+  registry: Registry,
+  message: Message,
+  body: Body,
+  options: VerifyMessageOptions,
+): AsyncGenerator<Uint8Array, Verdict> {
+  const digests = message.isSettled
+    ? readSignedParts(await message.frame()).signers.map(({ digest }) => digest)
+    : signedHead.read(message.front.head).digests;
+  const { source, hashes } = hashing(registry, body.read(), knownDigests(digests));
+  if (body.held) await drain(source);
+  else yield* source;
+
+  const frame = await message.frame();
+  const carried = readSignedParts(frame);
+  if (carried.signers.length === 0) throw new CipherbayError('ERR_BAD_SIGNATURE', 'the message has no signers');
+  const content = { type: frame.contentType, hashes, whole: body.held };
+  const signers = [];
+  for (const signer of carried.signers)
+    signers.push(await verifySigner(registry, { signer, carried, content }, options));
+  if (body.held) yield* body.read();
+  return { ...carried, signers, contentType: frame.contentType };
+}
+
+async function* checked(
+  registry: Registry,
+  input: MessageInput,
+  options: VerifyMessageOptions,
+): AsyncGenerator<Uint8Array, Verdict> {
+  if (!options.trust && !options.insecureSkipChain)
+    throw new CipherbayError('ERR_INVALID_ARGUMENT', 'pass trust: the certificates that signers must lead to');
+  const message = await readMessage(input, options);
+  expectType(message, 'signed');
+  const body = await bodyOf(message, options.content);
+  if (!message.detached) return yield* checkedAs(registry, message, body, options);
+  const inForm = (form: ContentForm): Promise<Body> => Body.of(canonical(body.read(), { form }));
+  const form = detachedForm(message.front, options);
+  const first = await inForm(form);
+  try {
+    return yield* checkedAs(registry, message, first, options);
+  } catch (error) {
+    // Mail does not say whether its line ends were changed. Whichever reading was signed is the one returned.
+    if (!(error instanceof ContentMismatch) || options.content !== undefined || !body.held || !first.held) throw error;
+    return yield* checkedAs(registry, message, await inForm(form === 'binary' ? 'text' : 'binary'), options);
+  }
+}
+
+/**
+ * Checks every signature and every signer's chain, and says who signed what. It throws unless all of them hold:
+ * `ERR_BAD_SIGNATURE`, `ERR_INSECURE`, or `ERR_UNTRUSTED` with the chain's failure as its `cause`.
+ *
+ * @example
+ * const { signers, content } = await verifyMessage(registry, mail, { trust: [root], email: 'alice@example.test' });
+ */
+export function verifyMessage(
+  registry: Registry,
+  input: MessageInput,
+  options: VerifyMessageOptions,
+): Promise<VerifiedMessage> {
+  const { intermediates, crls, trust } = options;
+  // An iterator would serve only the first signer.
+  const reusable = {
+    ...options,
+    intermediates: intermediates && [...intermediates],
+    crls: crls && [...crls],
+    trust: trust && Symbol.iterator in trust ? [...trust] : trust,
+  };
+  return deliver(checked(registry, input, reusable), options);
+}
