@@ -25,8 +25,10 @@ function typeOf(oid: string): MessageType {
 /** No type has more than four fields on either side of its content. */
 async function readFields(ber: BerStream, goesOn: (tag: number, count: number) => boolean): Promise<Uint8Array> {
   const fields = [];
-  for (let tag; fields.length < 4 && (tag = await ber.peek()) !== undefined && goesOn(tag, fields.length);) {
-    fields.push(await ber.element('a field of the message'));
+  for (let count = 0, tag; count < 4 && (tag = await ber.peek()) !== undefined && goesOn(tag, count); count++) {
+    const field = parseAsn1(await ber.element('a field of the message'));
+    // A streamed list gets a definite length, for when the message is written again. Its items may be signed, and stay.
+    fields.push(der.header(field.tag, field.constructed, field.content.length), field.content);
   }
   return concatBytes(fields);
 }
@@ -125,7 +127,10 @@ export interface EncodingOptions {
 
 export async function* writeContentInfo(message: Message, { stream, spool = memorySpool }: EncodingOptions): Source {
   const body = message.detached ? undefined : message.body;
-  if (body && stream && !message.front.foreign) return yield* writeIndefinite(message, body.read());
+  if (body && stream && !message.front.foreign) {
+    yield* writeIndefinite(message, body.read());
+    return;
+  }
   const content = body && (body.held ? { length: body.held.length, source: body.read() } : await spool(body.read()));
   const frame = await message.frame();
   yield opening(frame, content?.length);

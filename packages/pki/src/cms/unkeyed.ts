@@ -51,12 +51,13 @@ async function* throughZlib(source: Source, zlib: CompressionStream | Decompress
       if ((length += chunk.length) > limit) break;
       yield chunk;
     }
-    if (length <= limit) return void (await feeding);
+    if (length <= limit) await feeding;
   } catch (cause) {
     throw sourceFailure
       ? sourceFailure.error
       : new CipherbayError('ERR_MALFORMED', `zlib: ${messageOf(cause)}`, { cause });
   }
+  if (length <= limit) return;
   throw new CipherbayError(
     'ERR_LIMIT',
     `the content grows past ${limit} bytes; if you trust it, raise maxUncompressed`,

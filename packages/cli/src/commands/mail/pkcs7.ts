@@ -9,7 +9,7 @@ import { loadMessage, printOutline } from './files.ts';
 
 function* listing({ certificates, crls }: MessageOutline, flags: { text: boolean; noout: boolean }): Generator<string> {
   for (const certificate of certificates) {
-    yield flags.text ? certificateText(certificate) : namesText(certificate);
+    yield flags.text ? certificateText(certificate, { names: 'compat' }) : namesText(certificate);
     yield `${flags.noout ? '' : certificate.toPem()}\n`;
   }
   for (const crl of crls) {

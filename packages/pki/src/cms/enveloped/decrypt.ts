@@ -65,7 +65,6 @@ async function* opened(registry: Registry, message: Message, body: Body, key: Ui
 
 async function* deciphered(registry: Registry, message: Message, body: Body, key: Uint8Array): Source {
   const { cipher, iv, effectiveKeyBits } = cipherOf(registry, message);
-  if (cipher.kind === 'aead') return yield* opened(registry, message, body, key);
   const decryptor = registry.cipher(cipher.name).createDecryptor(key, iv, { effectiveKeyBits });
   yield* readThrough(body.read(), [cipherFilter(decryptor)]);
   await message.frame();
@@ -91,7 +90,7 @@ async function* checked(
   const body = await bodyOf(message, options.content);
   const keys = await keysOf(registry, message, options);
   try {
-    const plaintext = (key: Uint8Array): Source => deciphered(registry, message, body, key);
+    const plaintext = (key: Uint8Array): Source => (authenticated ? opened : deciphered)(registry, message, body, key);
     let whole;
     for (const key of body.held ? keys.slice(0, MAX_KEYS_TRIED).slice(0, -1) : []) {
       whole ??= await unlessWrongKey(() => readAll(plaintext(key)));

@@ -52,7 +52,7 @@ function anyText(element: Asn1Element, place: Place): string {
   const lines = nodeLines(element, place);
   if (isStringTag(element.tag))
     return `${/(?:prim|cons): (\w+)/.exec(lines)![1]}:${(place.escape ?? String)(element.string())}\n`;
-  return `${element.tag === Tag.SET ? 'SET' : 'SEQUENCE'}:\n${lines}`;
+  return `${element.tag === Tag.SET ? 'SET' : element.tag === Tag.SEQUENCE ? 'SEQUENCE' : '(unknown)'}:\n${lines}`;
 }
 
 export const valuePrinters: Readonly<Record<Exclude<Leaf, 'key'>, ValuePrinter>> = {

@@ -1,5 +1,5 @@
 import { CipherbayError } from '@cipherbay/core';
-import { pump, readAll, readThrough, type Sink, type Source } from '@cipherbay/core/bio';
+import { nullSink, pump, readAll, readThrough, type Sink, type Source } from '@cipherbay/core/bio';
 import { encodeUtf8 } from '@cipherbay/core/bytes';
 import { textHeaderRemover } from '../mime/text.ts';
 import { inPieces } from './cursor.ts';
@@ -33,7 +33,7 @@ export const memorySpool: Spool = async (source) => {
 };
 
 export async function drain(source: Source): Promise<void> {
-  for await (const chunk of source) void chunk;
+  await pump(source, nullSink());
 }
 
 /** Runs a generator that yields content and throws if a check fails, and hands the content over as the caller asked. */

@@ -1,0 +1,65 @@
+import { randomBytes } from 'node:crypto';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import { describeWith, OPENSSL } from '../../../test/support/system.ts';
+import { folder, party, ref, root, save, useFolder } from '../../pki/test/cms/parties.ts';
+import { crlBy } from '../../pki/test/verify/hierarchy.ts';
+import { cipherbay, expectSame, refusal, run } from './cli.ts';
+
+useFolder();
+const TEXT = 'A note.\r\n';
+const at = (line, input = TEXT) => [line.split(' '), { cwd: folder, input }];
+const read = (name) => readFileSync(join(folder, name), 'latin1');
+const [rsa] = [await party('rsa', { type: 'rsa', bits: 2048 }), await party('ec')];
+save('rsa.crt', rsa.certificate.toPem());
+save('crl', (await crlBy(root)).toPem());
+
+describeWith(OPENSSL, 'the mail commands', () => {
+  it.each([
+    'smime -sign -noattr -nodetach -signer rsa -certfile root -text -to a@b.test -from c@d.test -subject Hi',
+    'cms -sign -noattr -outform PEM -inkey rsa -signer rsa.crt -keyid -certfile root',
+    'cms -digest_create -outform DER',
+    'crl2pkcs7 -in crl -certfile rsa.crt -certfile root',
+    'nseq -toseq -in root',
+  ])('write the bytes that OpenSSL does for %s', (line) => expectSame(...at(line)));
+
+  it('list and convert what OpenSSL made', () => {
+    expectSame(...at('pkcs7 -print_certs', ref('crl2pkcs7 -in crl -certfile rsa.crt -certfile root')));
+    expectSame(...at('nseq', ref('nseq -toseq -in root')));
+    expectSame(...at('smime -pk7out', ref('smime -sign -signer ec', TEXT)));
+  });
+
+  it('give each -inkey and -keyopt to its own signer', () => {
+    const mail = cipherbay(...at('cms -sign -signer rsa.crt -inkey rsa -keyopt rsa_padding_mode:pss -signer ec'));
+    expect(String(ref('cms -verify -CAfile root', mail))).toBe(TEXT);
+    const { signers } = JSON.parse(cipherbay(...at('cms -cmsout -json', mail)));
+    expect(signers.map(({ algorithm }) => algorithm)).toEqual(['ecdsa-with-SHA256', 'rsassaPss']);
+  });
+
+  it('write the signers only when verification succeeds', () => {
+    const mail = ref('cms -sign -signer rsa -md sha1', TEXT);
+    save('who', 'before');
+    expect(refusal(...at('cms -verify -CAfile root -signer who', mail))).toMatch(/failure.*SHA1.*-auth_level 0/);
+    expect(read('who')).toBe('before');
+    expect(String(cipherbay(...at('cms -verify -CAfile root -signer who -auth_level 0', mail)))).toBe(TEXT);
+    expect(read('who')).toBe(rsa.certificate.toPem());
+  });
+
+  it('let no long plaintext reach a file or a pipe before its tag is checked', () => {
+    const long = randomBytes(9 << 20);
+    const message = ref('cms -encrypt -binary -stream -outform DER -aes-128-gcm ec', long);
+    expect(cipherbay(...at('cms -decrypt -recip ec', message)).equals(long)).toBe(true);
+    message[9000] ^= 1;
+    writeFileSync(join(folder, 'plain'), 'before');
+    refusal(...at('cms -decrypt -recip ec -out plain', message));
+    const { status, stdout } = run(...at('cms -decrypt -recip ec', message));
+    expect([status, stdout.length, read('plain')]).toEqual([1, 0, 'before']);
+  });
+
+  it.each([
+    ['smime -sign -signer ec -subject a\nBcc:x', 'line break'],
+    ['smime -encrypt -aes-128-gcm rsa', 'use cms'],
+    ['cms -encrypt', 'no recipient'],
+  ])('refuse %j', (line, cause) => expect(refusal(...at(line))).toContain(cause));
+});
