@@ -2,7 +2,7 @@
 
 import { statSync } from 'node:fs';
 import { oids } from '@cipherbay/core/asn1';
-import { parseIpAddress, type Purpose, TrustStore, type VerifyOptions } from '@cipherbay/pki';
+import { parseIpAddress, type PolicyOutcome, type Purpose, TrustStore, type VerifyOptions } from '@cipherbay/pki';
 import { purposes } from '@cipherbay/pki/internal';
 import { systemTrust, trustDirectory, trustFile } from '@cipherbay/pki/node';
 import { type Flags, type FlagValues, type Services, usageError } from '../framework/command.ts';
@@ -135,4 +135,11 @@ export function verifyOptions(flags: FlagValues<typeof verificationFlags>): Omit
     suiteB: flags.suiteB_128 ? '128' : flags.suiteB_128_only ? '128-only' : flags.suiteB_192 ? '192' : undefined,
   };
   return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
+}
+
+/** For `-policy_print`. */
+export function policyText({ required, authority, accepted }: PolicyOutcome): string {
+  const list = (title: string, policies: readonly string[]): string =>
+    `${title} Policies:${policies.length > 0 ? '' : ' <empty>'}\n${policies.map((policy) => `  Policy: ${policy}\n`).join('')}`;
+  return `Require explicit Policy: ${required ? 'True' : 'False'}\n${list('Authority', authority)}${list('User', accepted)}`;
 }

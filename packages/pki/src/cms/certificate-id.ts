@@ -4,7 +4,7 @@ import { CipherbayError } from '@cipherbay/core';
 import { type Infer, schema } from '@cipherbay/core/asn1';
 import { equalBytes, toHex } from '@cipherbay/core/bytes';
 import { distinguishedName } from '../names/name.ts';
-import { unlessMalformed } from '../verify/well-formed.ts';
+import { unlessMalformed } from '../x509/damage.ts';
 import type { Certificate } from '../x509/certificate.ts';
 
 export const issuerAndSerial = schema.sequence({ issuer: distinguishedName, serialNumber: schema.integer });

@@ -1,7 +1,6 @@
 import { messageOf } from '@cipherbay/core/internal';
 import {
   type Certificate,
-  type PolicyOutcome,
   TrustStore,
   type Verification,
   verifyCertificate,
@@ -13,7 +12,7 @@ import { defineCommand, type Flags, type Invocation, usageError } from '../../fr
 import { jsonFlag } from '../../framework/common-flags.ts';
 import { loadCertificate, loadCertificates, loadCrls } from '../../io/certificates.ts';
 import { crlDownloader } from '../../io/crl-download.ts';
-import { loadTrust, trustFlags, verificationFlags, verifyOptions } from '../../io/verification.ts';
+import { loadTrust, policyText, trustFlags, verificationFlags, verifyOptions } from '../../io/verification.ts';
 
 /** The failures after which OpenSSL goes on, so as to report all that is wrong with a path. */
 const GOES_ON = new Set([
@@ -64,12 +63,6 @@ async function optionsOf(verify: Verify): Promise<Options> {
 
 const failuresOf = ({ overridden, failure }: Verification): VerifyFailure[] =>
   failure ? [...overridden, failure] : [...overridden];
-
-function policyText({ required, authority, accepted }: PolicyOutcome): string {
-  const list = (title: string, policies: readonly string[]): string =>
-    `${title} Policies:${policies.length > 0 ? '' : ' <empty>'}\n${policies.map((policy) => `  Policy: ${policy}\n`).join('')}`;
-  return `Require explicit Policy: ${required ? 'True' : 'False'}\n${list('Authority', authority)}${list('User', accepted)}`;
-}
 
 function report({ flags, registry, io }: Verify, { trust }: Options, file: string, result: Verification): void {
   const subjectOf = ({ subject }: Certificate): string => nameText(subject, { names: flags.nameopt });

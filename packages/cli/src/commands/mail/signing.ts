@@ -13,7 +13,7 @@ import {
 } from '@cipherbay/pki/cms';
 import { printText } from '../../certificates/printing.ts';
 import { lastOf, usageError } from '../../framework/command.ts';
-import { loadTrust, verifyOptions } from '../../io/verification.ts';
+import { loadTrust, policyText, verifyOptions } from '../../io/verification.ts';
 import { contentOptions, loadMessage, saveCertificates, saveMessage, withCheckedOutput, withMessage } from './files.ts';
 import type { MailInvocation } from './flags.ts';
 import { loadMoreCertificates, loadSigners, passin } from './parties.ts';
@@ -108,6 +108,7 @@ function asFailure(error: unknown): never {
 }
 
 function report({ io, flags }: MailInvocation, prefix: string, signers: readonly VerifiedSigner[]): void {
+  for (const { policies } of signers) if (flags.policy_print && policies) io.stderr.print(policyText(policies));
   io.stderr.print(`${prefix}Verification successful\n`);
   saveCertificates(
     io,

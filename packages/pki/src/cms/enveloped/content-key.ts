@@ -93,7 +93,7 @@ function attemptsFor(
     keys.some(({ id }) => !certificate || identifies(id, certificate)),
   );
   return attempts.concat(
-    agreements.map((info) => () => openAgreement(registry, info, { key, certificate, originators })),
+    agreements.map((info) => () => openAgreement(registry, info, { ...credentials, key, originators })),
   );
 }
 

@@ -102,6 +102,7 @@ interface Party {
   readonly certificate?: Certificate;
   /** Certificates among which a static originator is looked for. */
   readonly originators: readonly Certificate[];
+  readonly signal?: AbortSignal;
 }
 
 function originatorKey(registry: Registry, { originator }: InfoOf<'agreement'>, party: Party): PublicKey {
@@ -135,7 +136,7 @@ export async function openAgreement(
       `the key agreement ${oids.longName(info.algorithm.oid)} is not supported`,
     );
   const wrap = keyWrap(registry, algorithmIdentifier.read(parametersOf(info.algorithm, 'key agreement')));
-  const secret = await party.key.derive(originatorKey(registry, info, party));
+  const secret = await party.key.derive(originatorKey(registry, info, party), { signal: party.signal });
   const key = wrappingKey(registry, secret, scheme, wrap, info.ukm);
   let found;
   for (const { encryptedKey } of mine) {

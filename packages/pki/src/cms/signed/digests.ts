@@ -2,7 +2,7 @@ import { CipherbayError, type Registry } from '@cipherbay/core';
 import { type AlgorithmIdentifier, der, parametersOf } from '@cipherbay/core/asn1';
 import { digestFilter, readThrough, type Source } from '@cipherbay/core/bio';
 import { decodeDigestAlgorithm, encodeDigestAlgorithm } from '@cipherbay/core/keys/formats';
-import { unlessMalformed } from '../../verify/well-formed.ts';
+import { unlessMalformed } from '../../x509/damage.ts';
 
 /** id-shake256-len with 512 bits, which Ed448 signers name (RFC 8419 section 3.1). */
 export const SHAKE256_512: AlgorithmIdentifier = { oid: '2.16.840.1.101.3.4.2.18', parameters: der.integer(512) };

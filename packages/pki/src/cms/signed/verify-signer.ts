@@ -5,7 +5,7 @@ import { parseAsn1 } from '@cipherbay/core/asn1';
 import { equalBytes } from '@cipherbay/core/bytes';
 import type { PublicKey } from '@cipherbay/core/keys';
 import { decodeSignatureAlgorithm } from '@cipherbay/core/keys/formats';
-import { unlessMalformed } from '../../verify/well-formed.ts';
+import { unlessMalformed } from '../../x509/damage.ts';
 import { isWeakDigest } from '../../x509/signed.ts';
 import { attributeSet, singleValue } from '../attributes.ts';
 import { ATTRIBUTES, DATA } from '../identifiers.ts';

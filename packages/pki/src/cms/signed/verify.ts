@@ -1,6 +1,6 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import type { Attribute } from '../../extensions/fields.ts';
-import type { VerifyOptions } from '../../verify/options.ts';
+import type { PolicyOutcome, VerifyOptions } from '../../verify/options.ts';
 import { keyAt } from '../../verify/signatures.ts';
 import { verifyCertificate } from '../../verify/verify-certificate.ts';
 import type { Certificate } from '../../x509/certificate.ts';
@@ -38,6 +38,7 @@ export interface VerifiedSigner {
   readonly certificate: Certificate;
   /** From the signer up to the anchor. */
   readonly path: readonly Certificate[];
+  readonly policies?: PolicyOutcome;
   /** What the signer claims. The chain is checked as at `time`, never as at this. */
   readonly signingTime: Date | undefined;
   readonly signedAttributes: readonly Attribute[];
@@ -64,16 +65,17 @@ async function trustedPath(
   certificate: Certificate,
   carried: SignedParts,
   options: VerifyMessageOptions,
-): Promise<readonly Certificate[]> {
+): Promise<Pick<VerifiedSigner, 'path' | 'policies'>> {
   const { trust = [], certificates = [], intermediates = [], crls, fetchCrls } = options;
   const pool = [
     ...certificates,
     ...intermediates,
     ...(options.ignoreCarried?.includes('issuers') ? [] : carried.certificates),
   ];
+  // Even then the issuer is wanted, since a DSA key may take its parameters from it.
   if (options.insecureSkipChain)
-    return [certificate, ...pool.filter(({ subject }) => subject.equals(certificate.issuer))];
-  const { path, failure } = await verifyCertificate(registry, certificate, {
+    return { path: [certificate, ...pool.filter(({ subject }) => subject.equals(certificate.issuer))] };
+  const verdict = await verifyCertificate(registry, certificate, {
     ...options,
     trust,
     purpose: options.purpose ?? 'smimesign',
@@ -81,7 +83,8 @@ async function trustedPath(
     crls: [...(crls ?? []), ...carried.crls],
     revocation: options.revocation ?? (crls || fetchCrls ? 'all' : 'available'),
   });
-  if (!failure) return path;
+  if (verdict.trusted) return verdict;
+  const { failure } = verdict;
   const message = `the signer ${certificate.subject.toString()} is not trusted: ${failure.message}`;
   throw new CipherbayError('ERR_UNTRUSTED', message, { cause: failure });
 }
@@ -99,13 +102,14 @@ async function verifySigner(
   let failure: CipherbayError | undefined;
   for (const certificate of pool.filter((known) => identifies(signer.id, known)).slice(0, MAX_CANDIDATES)) {
     try {
-      const path = await trustedPath(registry, certificate, carried, options);
+      const { path, policies } = await trustedPath(registry, certificate, carried, options);
       const key = keyAt({ registry }, path, 0) ?? certificate.publicKey(registry);
       await checkSignature(registry, { signer, key, content }, options);
       checkSigningCertificate(registry, signedAttributes, path, options.cades);
       return {
         certificate,
         path: options.insecureSkipChain ? [certificate] : path,
+        policies,
         signingTime: singleValue(signedAttributes, 'signingTime')?.time(),
         signedAttributes,
         receiptRequest: receiptRequestIn(signedAttributes),
