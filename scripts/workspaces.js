@@ -1,0 +1,17 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export const root = fileURLToPath(new URL('..', import.meta.url));
+
+/** Each package: the name of its folder, its path and its package.json. */
+export const workspaces = readdirSync(join(root, 'packages')).map((folder) => {
+  const path = join(root, 'packages', folder);
+  return { folder, path, manifest: JSON.parse(readFileSync(join(path, 'package.json'), 'utf8')) };
+});
+
+/** What users may import from a package, as `[specifier, built file]`. */
+export const publicEntries = ({ path, manifest: { name, exports = {} } }) =>
+  Object.entries(exports)
+    .filter(([subpath]) => !subpath.includes('internal'))
+    .map(([subpath, built]) => [name + subpath.slice(1), join(path, built)]);
