@@ -85,7 +85,10 @@ export function textOf({ module, nodes }) {
     hidden
       .filter((span) => span.start >= start && span.end <= end)
       .toSorted((a, b) => b.start - a.start)
-      .reduce((text, span) => text.slice(0, span.start - start) + text.slice(span.end - start), module.text.slice(start, end));
+      .reduce(
+        (text, span) => text.slice(0, span.start - start) + text.slice(span.end - start),
+        module.text.slice(start, end),
+      );
   return nodes
     .map((node) => print(node).replace(/^declare /, ''))
     .join('\n')

@@ -44,7 +44,9 @@ function commandsPage() {
   return page('The command line', [
     '## Every command',
     block('text', usages(commonFlags)),
-    ...commands.toSorted(byName).flatMap(({ name, usage, flags }) => [`## ${name}`, block('text', [usage, ...usages(flags)])]),
+    ...commands
+      .toSorted(byName)
+      .flatMap(({ name, usage, flags }) => [`## ${name}`, block('text', [usage, ...usages(flags)])]),
   ]);
 }
 

@@ -7,8 +7,8 @@ import { der } from '@cipherbay/core/asn1';
 import { memorySource, readAll } from '@cipherbay/core/bio';
 import { concatBytes } from '@cipherbay/core/bytes';
 import {
-  insecureEvpOpenInit,
-  insecureEvpSealInit,
+  unsafeEvpOpenInit,
+  unsafeEvpSealInit,
   open,
   openStream,
   seal,
@@ -150,7 +150,7 @@ describe('an envelope', () => {
     expect(await failure(seal(registry, [], MESSAGE))).toBe('ERR_INVALID_ARGUMENT');
     expect(await failure(seal(registry, signing, MESSAGE))).toBe('ERR_KEY_USAGE');
     expect(await failure(seal(registry, small, MESSAGE))).toBe('ERR_INSECURE');
-    expect(await failure(seal(registry, small, MESSAGE, { insecureAllowSmallKeys: true }))).toBe('no failure');
+    expect(await failure(seal(registry, small, MESSAGE, { unsafeAllowSmallKeys: true }))).toBe('no failure');
   });
 });
 
@@ -184,7 +184,7 @@ describeWith(
       execFileSync('gcc', ['-o', program, fileURLToPath(new URL('evp-envelope.c', import.meta.url)), '-lcrypto']);
       writeFileSync(keyFile, rsa.pem);
       for (const cipher of ['aes-256-cbc', 'des-ede3-cbc', 'aes-128-ctr', 'rc4']) {
-        const { encryptedKeys, iv, encryptor } = await insecureEvpSealInit(
+        const { encryptedKeys, iv, encryptor } = await unsafeEvpSealInit(
           registry,
           [(await pair('rsa')).key.publicKey, rsa.key.publicKey],
           cipher,
@@ -194,7 +194,7 @@ describeWith(
 
         const sealed = execFileSync(program, ['seal', cipher, keyFile], { input: MESSAGE });
         const parts = { cipher, encryptedKey: sealed.subarray(0, 256), iv: sealed.subarray(256, 256 + iv.length) };
-        const decryptor = await insecureEvpOpenInit(registry, rsa.key, parts);
+        const decryptor = await unsafeEvpOpenInit(registry, rsa.key, parts);
         expect(concatBytes([decryptor.update(sealed.subarray(256 + iv.length)), decryptor.final()])).toEqual(MESSAGE);
       }
     });
@@ -202,8 +202,8 @@ describeWith(
 );
 
 it("a forged key in OpenSSL's form fails only where forged data would", async () => {
-  const { iv, encryptor } = await insecureEvpSealInit(registry, [rsa.key.publicKey], 'aes-128-gcm');
-  const decryptor = await insecureEvpOpenInit(registry, rsa.key, {
+  const { iv, encryptor } = await unsafeEvpSealInit(registry, [rsa.key.publicKey], 'aes-128-gcm');
+  const decryptor = await unsafeEvpOpenInit(registry, rsa.key, {
     cipher: 'aes-128-gcm',
     encryptedKey: new Uint8Array(256).fill(1),
     iv,

@@ -38,7 +38,7 @@ export const DEFAULT_DAYS = 30;
 
 /** A digest that the user names is the opt-in that the library asks for. */
 export function signingWith(key: PrivateKey, sigopt: readonly string[], digest: string | undefined): SigningOptions {
-  return { key, signature: signatureParams(key.publicKey, sigopt, { digest }), insecureAllowWeakDigest: true };
+  return { key, signature: signatureParams(key.publicKey, sigopt, { digest }), unsafeAllowWeakDigest: true };
 }
 
 export function parseSerial(text: string | undefined): bigint | undefined {
@@ -86,7 +86,7 @@ export async function checkRequest(
   vfyopt: readonly string[],
 ): Promise<void> {
   if (vfyopt.length > 0) signatureParams(request.publicKey(registry), vfyopt, { verifying: true });
-  if (await request.verify(registry, { insecureAllowWeakDigest: true })) return;
+  if (await request.verify(registry, { unsafeAllowWeakDigest: true })) return;
   throw new CipherbayError(
     'ERR_BAD_SIGNATURE',
     'certificate request self-signature verify failure: it does not match the contents',

@@ -117,9 +117,9 @@ export function verifyOptions(flags: FlagValues<typeof verificationFlags>): Omit
     ip: flags.verify_ip,
     maxDepth: flags.verify_depth,
     securityLevel,
-    insecureAllowWeak: securityLevel === undefined ? undefined : securityLevel < 2,
+    unsafeAllowWeak: securityLevel === undefined ? undefined : securityLevel < 2,
     time: flags.attime === undefined ? undefined : new Date(1000 * flags.attime),
-    insecureIgnoreTime: flags.no_check_time && flags.attime === undefined,
+    unsafeIgnoreTime: flags.no_check_time && flags.attime === undefined,
     revocation: flags.crl_check_all ? 'all' : flags.crl_check ? 'leaf' : 'none',
     policy: {
       acceptable: flags.policy.length > 0 ? flags.policy.map((policy) => oids.resolve(policy)) : undefined,
@@ -130,7 +130,7 @@ export function verifyOptions(flags: FlagValues<typeof verificationFlags>): Omit
     partialChain: flags.partial_chain,
     checkAnchorSignature: flags.check_ss_sig,
     strict: flags.x509_strict,
-    insecureIgnoreCriticalExtensions: flags.ignore_critical,
+    unsafeIgnoreCriticalExtensions: flags.ignore_critical,
     allowProxies: flags.allow_proxy_certs,
     suiteB: flags.suiteB_128 ? '128' : flags.suiteB_128_only ? '128-only' : flags.suiteB_192 ? '192' : undefined,
   };

@@ -44,7 +44,7 @@ function cipherNamed(registry: Registry, name: string): AnyCipher {
 }
 
 /** Wraps a random key with PKCS#1 v1.5 for each RSA recipient. Unless the cipher is an AEAD, nothing detects a change. */
-export async function insecureEvpSealInit(
+export async function unsafeEvpSealInit(
   registry: Registry,
   recipients: readonly PublicKey[],
   cipher: string,
@@ -65,7 +65,7 @@ export async function insecureEvpSealInit(
 }
 
 /** Returns the decryptor. A wrong or forged key is rejected implicitly: it decrypts to noise, or fails in `final`. */
-export async function insecureEvpOpenInit(
+export async function unsafeEvpOpenInit(
   registry: Registry,
   key: PrivateKey,
   { cipher, encryptedKey, iv = new Uint8Array() }: EvpOpenParams,

@@ -1,3 +1,3 @@
-export { type EvpOpenParams, type EvpSealing, insecureEvpOpenInit, insecureEvpSealInit } from './evp.ts';
+export { type EvpOpenParams, type EvpSealing, unsafeEvpOpenInit, unsafeEvpSealInit } from './evp.ts';
 export { open, type OpenOptions, openStream, seal, type SealOptions, sealStream } from './seal.ts';
 export { signStream, verifyStream } from './signing.ts';

@@ -21,7 +21,7 @@ const NOTHING = /* @__PURE__ */ new Uint8Array();
 
 export interface WrapOptions extends KeyOperationOptions {
   /** Seals for RSA keys below 2048 bits. */
-  readonly insecureAllowSmallKeys?: boolean;
+  readonly unsafeAllowSmallKeys?: boolean;
 }
 
 /** The same however the key's file spelled its curve and point. */
@@ -87,10 +87,10 @@ export async function wrapFor(
 ): Promise<Recipient> {
   const keyId = keyIdOf(registry, key);
   if (key.type === 'rsa') {
-    if (key.bits < MIN_RSA_BITS && !options.insecureAllowSmallKeys) {
+    if (key.bits < MIN_RSA_BITS && !options.unsafeAllowSmallKeys) {
       throw new CipherbayError(
         'ERR_INSECURE',
-        `a recipient's RSA key has ${key.bits} bits; below ${MIN_RSA_BITS} it needs insecureAllowSmallKeys`,
+        `a recipient's RSA key has ${key.bits} bits; below ${MIN_RSA_BITS} it needs unsafeAllowSmallKeys`,
       );
     }
     return { keyId, encapsulation: NOTHING, wrappedKey: await key.encrypt(OAEP, contentKey, options) };

@@ -48,7 +48,7 @@ export interface Issuer {
   readonly certificate?: Certificate;
   readonly profile?: CaProfile;
   readonly oids?: OidTable;
-  readonly insecureAllowWeakDigest?: boolean;
+  readonly unsafeAllowWeakDigest?: boolean;
 }
 
 /** An application whose signature and subject have passed. */
@@ -59,8 +59,8 @@ export interface Accepted extends Application {
 
 async function provenKey(registry: Registry, issuer: Issuer, application: Application): Promise<PublicKeyInfo> {
   const { request, publicKey = request?.publicKeyInfo } = application;
-  const { insecureAllowWeakDigest } = issuer;
-  if (request && !(await request.isSignedBy(request.publicKey(registry), { insecureAllowWeakDigest })))
+  const { unsafeAllowWeakDigest } = issuer;
+  if (request && !(await request.isSignedBy(request.publicKey(registry), { unsafeAllowWeakDigest })))
     throw new CipherbayError('ERR_BAD_SIGNATURE', 'the signature did not match the request and its key');
   if (!publicKey) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'an application needs a request or a publicKey');
   const info = toPublicKeyInfo(publicKey);

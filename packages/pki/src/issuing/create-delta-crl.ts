@@ -45,11 +45,11 @@ function* changes(base: Crl, newer: Crl): Generator<Revocation> {
 
 /** Makes a delta CRL of what changed between two complete ones, both of which `key` must have signed. */
 export async function createDeltaCrl(registry: Registry, options: DeltaCrlOptions): Promise<Crl> {
-  const { base, newer, key, insecureAllowWeakDigest } = options;
+  const { base, newer, key, unsafeAllowWeakDigest } = options;
   const problem = obstacle(base, newer);
   if (problem) throw new CipherbayError('ERR_INVALID_ARGUMENT', `cannot make a delta of the two CRLs: ${problem}`);
   for (const crl of [base, newer]) {
-    if (await crl.isSignedBy(key.publicKey, { insecureAllowWeakDigest })) continue;
+    if (await crl.isSignedBy(key.publicKey, { unsafeAllowWeakDigest })) continue;
     throw new CipherbayError('ERR_KEY_MISMATCH', 'the key does not match the signatures of both CRLs');
   }
   const { issuer, thisUpdate, nextUpdate } = newer;

@@ -15,7 +15,7 @@ export interface ReadPkcs12Options extends ReadKeyOptions {
   /** Leaves the keys encrypted, and reads only the rest. */
   readonly skipKeys?: boolean;
   /** Reads a file whose MAC is wrong. Anyone could have changed its contents. */
-  readonly insecureIgnoreMac?: boolean;
+  readonly unsafeIgnoreMac?: boolean;
 }
 
 /** The layout of a PKCS#12 file, decrypted. */
@@ -66,7 +66,7 @@ function unpack(
 ): Pkcs12Contents {
   const unpacker = new Unpacker(registry, password, budget, options.skipKeys ?? false);
   const safes = unpacker.safes(content);
-  const integrity = options.insecureIgnoreMac ? 'ignored' : mac ? 'verified' : 'none';
+  const integrity = options.unsafeIgnoreMac ? 'ignored' : mac ? 'verified' : 'none';
   if (unpacker.failed === 0) return { integrity: mac ? integrity : 'none', mac, safes };
   if (integrity === 'verified') {
     throw new CipherbayError(
@@ -80,7 +80,7 @@ function unpack(
 
 function newBudget({ mac, options }: Sealed): CostBudget {
   const budget = new CostBudget(options);
-  if (mac && !options.insecureIgnoreMac) budget.spend(mac.derivation ?? mac);
+  if (mac && !options.unsafeIgnoreMac) budget.spend(mac.derivation ?? mac);
   return budget;
 }
 
@@ -89,7 +89,7 @@ function tryEmpty(registry: Registry, file: Sealed): Pkcs12Contents | undefined 
   const { mac, content, options } = file;
   const empty = new Uint8Array(0);
   const budget = newBudget(file);
-  if (mac && !options.insecureIgnoreMac && !macMatches(registry, mac, empty, content, budget)) return undefined;
+  if (mac && !options.unsafeIgnoreMac && !macMatches(registry, mac, empty, content, budget)) return undefined;
   try {
     return unpack(registry, file, empty, budget);
   } catch (error) {
@@ -104,7 +104,7 @@ export async function openPkcs12(
   input: Input,
   options: ReadPkcs12Options = {},
 ): Promise<Pkcs12Contents> {
-  const { source = 'the PKCS#12 file', password, macPassword, insecureIgnoreMac } = options;
+  const { source = 'the PKCS#12 file', password, macPassword, unsafeIgnoreMac } = options;
   const element = parseAsn1(readObject(input, 'PKCS#12 file', options).der, { ...options, name: source });
   const { version, authSafe, macData } = pfx.read(element);
   if (version !== 3) throw element.error(`version ${version} is not known`);
@@ -119,7 +119,7 @@ export async function openPkcs12(
 
   const budget = newBudget(file);
   const matches = (bytes: Uint8Array): boolean =>
-    !mac || !!insecureIgnoreMac || macMatches(registry, mac, bytes, content, budget);
+    !mac || !!unsafeIgnoreMac || macMatches(registry, mac, bytes, content, budget);
   if (macPassword !== undefined && !(await withPassword(macPassword, `the MAC of ${source}`, matches))) {
     throw new CipherbayError(
       'ERR_BAD_PASSWORD',

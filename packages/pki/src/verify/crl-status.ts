@@ -85,7 +85,7 @@ function contentProblem(validation: Validation, crl: Crl): VerifyReason | undefi
   const isUnderstood =
     [...crl.extensions].every(({ oid, critical }) => !critical || HANDLED.has(extensionName(oid))) &&
     [...entries.criticalExtensions].every((oid) => HANDLED_IN_ENTRIES.has(extensionName(oid)));
-  return isUnderstood || validation.options.insecureIgnoreCriticalExtensions
+  return isUnderstood || validation.options.unsafeIgnoreCriticalExtensions
     ? undefined
     : 'unknown-critical-crl-extension';
 }

@@ -55,12 +55,12 @@ export interface VerifyOptions {
   readonly allowProxies?: boolean;
   /** Admits only the keys and signatures of RFC 6460. */
   readonly suiteB?: '128' | '128-only' | '192';
-  /** OpenSSL's level: 1 to 5 ask for 80, 112, 128, 192 and 256 bits. It is 2 by default; less needs `insecureAllowWeak`. */
+  /** OpenSSL's level: 1 to 5 ask for 80, 112, 128, 192 and 256 bits. It is 2 by default; less needs `unsafeAllowWeak`. */
   readonly securityLevel?: number;
   /** Makes 0 the default level, which admits MD5, SHA-1 and keys of any size. */
-  readonly insecureAllowWeak?: boolean;
-  readonly insecureIgnoreTime?: boolean;
-  readonly insecureIgnoreCriticalExtensions?: boolean;
+  readonly unsafeAllowWeak?: boolean;
+  readonly unsafeIgnoreTime?: boolean;
+  readonly unsafeIgnoreCriticalExtensions?: boolean;
 
   /** The most certificates between the leaf and the anchor; 100 by default. */
   readonly maxDepth?: number;

@@ -60,8 +60,7 @@ function* faultsAt(
 
   const isUnhandled = ({ oid, critical }: { oid: string; critical: boolean }): boolean =>
     critical && !HANDLED.has(extensionName(oid));
-  if (!options.insecureIgnoreCriticalExtensions && [...extensions].some(isUnhandled))
-    yield 'unknown-critical-extension';
+  if (!options.unsafeIgnoreCriticalExtensions && [...extensions].some(isUnhandled)) yield 'unknown-critical-extension';
   if (isProxy(certificate) && (!options.allowProxies || depth > endEntity)) yield 'proxy-not-allowed';
   if (depth < endEntity) yield* proxyFaults(certificate, depth);
   else if (depth > endEntity && !isCa(certificate, depth === path.length - 1, options.strict)) yield 'not-a-ca';

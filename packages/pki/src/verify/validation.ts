@@ -18,11 +18,11 @@ export class OutOfSteps extends Error {}
 /** Signatures already checked, so that a CA's certificate or a large CRL that is kept is hashed only once. */
 const signatures = new WeakMap<Signed, WeakMap<PublicKey, boolean>>();
 
-function minimumBits({ insecureAllowWeak, securityLevel = insecureAllowWeak ? 0 : 2 }: VerifyOptions): number {
+function minimumBits({ unsafeAllowWeak, securityLevel = unsafeAllowWeak ? 0 : 2 }: VerifyOptions): number {
   const bits = SECURITY_BITS[securityLevel];
   if (bits === undefined) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'the security level is from 0 to 5');
-  if (securityLevel < 2 && !insecureAllowWeak) {
-    throw new CipherbayError('ERR_INSECURE', 'a security level below 2 needs insecureAllowWeak');
+  if (securityLevel < 2 && !unsafeAllowWeak) {
+    throw new CipherbayError('ERR_INSECURE', 'a security level below 2 needs unsafeAllowWeak');
   }
   return bits;
 }
@@ -80,7 +80,7 @@ export class Validation {
 
   /** Where the time falls against a period, which includes both its ends. Certificates count in whole seconds. */
   timing(start: Date, end: Date | undefined): 'early' | 'late' | undefined {
-    if (this.options.insecureIgnoreTime) return undefined;
+    if (this.options.unsafeIgnoreTime) return undefined;
     if (this.time < start) return 'early';
     return end && this.time.getTime() >= end.getTime() + 1000 ? 'late' : undefined;
   }
@@ -91,7 +91,7 @@ export class Validation {
     if (!known.has(key)) {
       this.spend(SIGNATURE_STEPS);
       signatures.set(signed, known);
-      known.set(key, await signed.isSignedBy(key, { insecureAllowWeakDigest: true, signal: this.options.signal }));
+      known.set(key, await signed.isSignedBy(key, { unsafeAllowWeakDigest: true, signal: this.options.signal }));
     }
     return known.get(key)!;
   }

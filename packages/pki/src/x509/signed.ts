@@ -6,7 +6,7 @@ import { decodeSignatureAlgorithm } from '@cipherbay/core/keys/formats';
 
 export interface SignatureOptions extends KeyOperationOptions {
   /** Accepts MD5, SHA-1 and the like, with which signatures can be forged. */
-  readonly insecureAllowWeakDigest?: boolean;
+  readonly unsafeAllowWeakDigest?: boolean;
 }
 
 const WEAK_DIGESTS = new Set(['md2', 'md4', 'md5', 'md5-sha1', 'mdc2', 'ripemd160', 'sha', 'sha1']);
@@ -14,9 +14,9 @@ const WEAK_DIGESTS = new Set(['md2', 'md4', 'md5', 'md5-sha1', 'mdc2', 'ripemd16
 export const isWeakDigest = (digest: string): boolean => WEAK_DIGESTS.has(digest);
 
 /** Throws `ERR_INSECURE` unless the digest resists collisions or the caller has opted in. */
-export function checkDigest(params: SignatureParams, { insecureAllowWeakDigest }: SignatureOptions): void {
-  if (insecureAllowWeakDigest || !('digest' in params) || !isWeakDigest(params.digest)) return;
-  const remedy = 'use sha256, or pass insecureAllowWeakDigest';
+export function checkDigest(params: SignatureParams, { unsafeAllowWeakDigest }: SignatureOptions): void {
+  if (unsafeAllowWeakDigest || !('digest' in params) || !isWeakDigest(params.digest)) return;
+  const remedy = 'use sha256, or pass unsafeAllowWeakDigest';
   throw new CipherbayError('ERR_INSECURE', `signatures with ${params.digest} can be forged; ${remedy}`);
 }
 

@@ -49,7 +49,7 @@ describeWith(OPENSSL, 'signatures, against OpenSSL', () => {
 
   it('agrees both ways on DSA', async () => {
     const dsa = await party('dsa', ref('dsaparam -genkey -noout 1024'));
-    expect(textOf(await check(ref('cms -sign -signer dsa', TEXT), { insecureAllowWeak: true }))).toBe(TEXT);
+    expect(textOf(await check(ref('cms -sign -signer dsa', TEXT), { unsafeAllowWeak: true }))).toBe(TEXT);
     expect(String(ref('cms -verify -inform DER -CAfile root', await signed({ signers: [dsa] })))).toBe(TEXT);
   });
 
@@ -155,9 +155,9 @@ describe('verifying', () => {
   it('refuses SHA-1 on both sides unless it is allowed', async () => {
     const signers = [{ ...ec, digest: 'sha1' }];
     expect(await codeOf(signed({ signers }))).toBe('ERR_INSECURE');
-    const message = await signed({ signers, insecureAllowWeakDigest: true });
-    expect(await codeOf(check(message, { insecureSkipChain: true }))).toBe('ERR_INSECURE');
-    expect(textOf(await check(message, { insecureAllowWeak: true }))).toBe(TEXT);
+    const message = await signed({ signers, unsafeAllowWeakDigest: true });
+    expect(await codeOf(check(message, { unsafeSkipChain: true }))).toBe('ERR_INSECURE');
+    expect(textOf(await check(message, { unsafeAllowWeak: true }))).toBe(TEXT);
   });
 
   it('writes nothing of short content that fails', async () => {

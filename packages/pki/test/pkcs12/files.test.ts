@@ -145,7 +145,7 @@ describe('PKCS#12', () => {
     const file = await create(IN_THE_CLEAR);
     const changed = file.with(-30, file.at(-30) ^ 1);
     await expect(read(changed)).rejects.toThrow(/password is wrong, or the file was changed/);
-    expect((await read(changed, { insecureIgnoreMac: true })).integrity).toBe('ignored');
+    expect((await read(changed, { unsafeIgnoreMac: true })).integrity).toBe('ignored');
   });
 
   it('is not written for a key that matches no certificate', async () => {

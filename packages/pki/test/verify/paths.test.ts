@@ -144,14 +144,13 @@ testScenarios('path validation', [
     '26@1',
     () => withMid({ extensions: [extension('extendedKeyUsage', ['emailProtection'])] }, forServers),
   ],
-  ['a SHA-1 signature', '68@0', () => withLeaf({ digest: 'sha1', insecureAllowWeakDigest: true })],
+  ['a SHA-1 signature', '68@0', () => withLeaf({ digest: 'sha1', unsafeAllowWeakDigest: true })],
   [
     'SHA-1 at level 0',
     'ok',
-    () =>
-      withLeaf({ digest: 'sha1', insecureAllowWeakDigest: true }, { insecureAllowWeak: true, flags: '-auth_level 0' }),
+    () => withLeaf({ digest: 'sha1', unsafeAllowWeakDigest: true }, { unsafeAllowWeak: true, flags: '-auth_level 0' }),
   ],
-  ['a small CA key', '67@1', () => withMid({ spec: { type: 'rsa', bits: 1024 }, insecureAllowSmallKey: true })],
+  ['a small CA key', '67@1', () => withMid({ spec: { type: 'rsa', bits: 1024 }, unsafeAllowSmallKey: true })],
   ['P-256 at level 4', '66@0', () => ({ ...plain, securityLevel: 4, flags: '-auth_level 4' })],
   ['Suite B', 'ok', () => ({ ...plain, suiteB: '128', flags: '-suiteB_128' })],
   ['P-256 in Suite B at 192 bits', '60@0', () => ({ ...plain, suiteB: '192', flags: '-suiteB_192' })],

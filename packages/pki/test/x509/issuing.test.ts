@@ -101,7 +101,7 @@ describe('issueCertificate', () => {
   it('needs an opt-in to make or accept a SHA-1 signature', async () => {
     const options = { key: rsa, subject: '/CN=a', digest: 'SHA-1' };
     await expect(issueCertificate(registry, options)).rejects.toThrow(failsWith('ERR_INSECURE'));
-    const certificate = await issueCertificate(registry, { ...options, insecureAllowWeakDigest: true });
+    const certificate = await issueCertificate(registry, { ...options, unsafeAllowWeakDigest: true });
     await expect(certificate.isSignedBy(rsa.publicKey)).rejects.toThrow(failsWith('ERR_INSECURE'));
   });
 

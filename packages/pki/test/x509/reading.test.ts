@@ -31,7 +31,7 @@ describe('reading a certificate', () => {
       expect(ours.serialNumber).toBe(BigInt(`0x${theirs.serialNumber}`));
       expect([ours.notBefore, ours.notAfter]).toEqual([new Date(theirs.validFrom), new Date(theirs.validTo)]);
       expect(ours.subject.get('CN')).toBe([theirs.toLegacyObject().subject.CN].flat().at(-1));
-      expect(await ours.isSignedBy(ours.publicKey(registry), { insecureAllowWeakDigest: true })).toBe(true);
+      expect(await ours.isSignedBy(ours.publicKey(registry), { unsafeAllowWeakDigest: true })).toBe(true);
     }
   });
 

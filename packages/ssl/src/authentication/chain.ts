@@ -69,7 +69,7 @@ function verifyChain(handshake: Handshake, chain: readonly Certificate[], staple
   return verifyCertificate(registry, chain[0]!, {
     purpose: role === 'client' ? 'sslserver' : 'sslclient',
     securityLevel: algorithms.securityLevel,
-    insecureAllowWeak: algorithms.securityLevel !== undefined && options.unsafeAllowLegacy,
+    unsafeAllowWeak: algorithms.securityLevel !== undefined && options.unsafeAllowLegacy,
     ...nameToCheck(handshake),
     ...definedOptions(verify),
     trust,

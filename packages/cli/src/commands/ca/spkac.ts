@@ -31,7 +31,7 @@ async function create(call: Call): Promise<void> {
   const key = await loadPrivateKey(call, flags.key, { password: readPassword(io, flags.passin) });
   // Netscape's format began with MD5 and RSA, and its readers may know nothing else.
   const { digest = key.type === 'rsa' ? 'md5' : undefined, challenge } = flags;
-  const spkac = await createSpkac(registry, { key, digest, challenge, insecureAllowWeakDigest: true });
+  const spkac = await createSpkac(registry, { key, digest, challenge, unsafeAllowWeakDigest: true });
   io.output(flags.out).print(`SPKAC=${spkac.toBase64()}\n`);
 }
 
@@ -44,7 +44,7 @@ async function inspect({ flags, registry, io }: Call): Promise<void> {
     output.printJson({ publicKey: summarizeKey(registry, spkac.publicKey(registry)), challenge, signature });
   } else if (!flags.noout) printText(output, spkacText(spkac));
   if (flags.verify) {
-    if (!(await spkac.verify(registry, { insecureAllowWeakDigest: true })))
+    if (!(await spkac.verify(registry, { unsafeAllowWeakDigest: true })))
       throw new CipherbayError('ERR_BAD_SIGNATURE', 'Signature Failure: it does not match the key and challenge');
     io.stderr.print('Signature OK\n');
   }

@@ -62,7 +62,7 @@ async function verify(call: Call, crl: Crl): Promise<void> {
   const { registry, io } = call;
   const issuers = (await loadTrust(call, call.flags)).findCertificates(registry, crl.issuer);
   for (const issuer of issuers) {
-    if (await crl.isSignedBy(issuer.publicKey(registry), { insecureAllowWeakDigest: true }))
+    if (await crl.isSignedBy(issuer.publicKey(registry), { unsafeAllowWeakDigest: true }))
       return io.stderr.print('verify OK\n');
   }
   const problem =
@@ -85,7 +85,7 @@ async function transform(call: Call, input: Crl): Promise<Crl> {
       newer,
       key,
       digest: flags.digest,
-      insecureAllowWeakDigest: true,
+      unsafeAllowWeakDigest: true,
     });
   }
   return flags.badsig ? new Crl(withBadSignature(crl)) : crl;

@@ -71,7 +71,7 @@ async function loadSigner(call: X509Call, { password }: Source): Promise<{ issue
 
 /** A certificate stands in for a request only if it, too, shows that its maker holds the key. */
 async function checkSelfSigned({ registry }: X509Call, certificate: Certificate): Promise<void> {
-  if (await certificate.isSignedBy(certificate.publicKey(registry), { insecureAllowWeakDigest: true })) return;
+  if (await certificate.isSignedBy(certificate.publicKey(registry), { unsafeAllowWeakDigest: true })) return;
   throw new CipherbayError('ERR_BAD_SIGNATURE', 'a certificate to be certified by -CA should be self-signed');
 }
 

@@ -41,7 +41,7 @@ async function signingOptions(invocation: MailInvocation): Promise<SignOptions> 
     capabilities: !flags.nosmimecap,
     cades: flags.cades,
     receiptRequest: receiptRequest(invocation),
-    insecureAllowWeakDigest: verifyOptions(flags).insecureAllowWeak,
+    unsafeAllowWeakDigest: verifyOptions(flags).unsafeAllowWeak,
     pkcs7,
   };
 }
@@ -49,7 +49,7 @@ async function signingOptions(invocation: MailInvocation): Promise<SignOptions> 
 /** Puts the flag in place of the library's option. */
 function withFlagHint(error: unknown): never {
   if (!(error instanceof CipherbayError) || error.code !== 'ERR_INSECURE') throw error;
-  throw new CipherbayError(error.code, error.message.replace(/insecureAllowWeak\w*/, '-auth_level 0'), {
+  throw new CipherbayError(error.code, error.message.replace(/unsafeAllowWeak\w*/, '-auth_level 0'), {
     cause: error,
   });
 }
@@ -93,9 +93,9 @@ async function verificationOptions(invocation: MailInvocation): Promise<VerifyMe
     certificates: await loadMoreCertificates(invocation, passin(invocation)),
     ignoreCarried: [...(flags.nointern ? ['signers' as const] : []), ...(flags.nochain ? ['issuers' as const] : [])],
     cades: flags.cades,
-    insecureSkipChain: flags.noverify,
-    insecureSkipContent: flags.nosigs || flags.no_content_verify,
-    insecureSkipAttributes: flags.nosigs || flags.no_attr_verify,
+    unsafeSkipChain: flags.noverify,
+    unsafeSkipContent: flags.nosigs || flags.no_content_verify,
+    unsafeSkipAttributes: flags.nosigs || flags.no_attr_verify,
   };
 }
 

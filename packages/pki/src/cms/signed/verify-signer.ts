@@ -14,11 +14,11 @@ import type { SignerInfo } from './structure.ts';
 
 export interface SignatureChecks {
   /** Admits MD5 and SHA-1 in the signature, and those and small keys in the chain. */
-  readonly insecureAllowWeak?: boolean;
+  readonly unsafeAllowWeak?: boolean;
   /** Does not check that the content is what was signed. */
-  readonly insecureSkipContent?: boolean;
+  readonly unsafeSkipContent?: boolean;
   /** Does not check the signature over the attributes. */
-  readonly insecureSkipAttributes?: boolean;
+  readonly unsafeSkipAttributes?: boolean;
   readonly signal?: AbortSignal;
 }
 
@@ -70,23 +70,23 @@ function isStrippedAttributes(content: Uint8Array | undefined): boolean {
 export async function checkSignature(
   registry: Registry,
   { signer, key, content }: { signer: SignerInfo; key: PublicKey; content: SignedContent },
-  { insecureAllowWeak, insecureSkipAttributes, insecureSkipContent, signal }: SignatureChecks,
+  { unsafeAllowWeak, unsafeSkipAttributes, unsafeSkipContent, signal }: SignatureChecks,
 ): Promise<void> {
   const digest = digestNameOf(signer.digest);
   const params = decodeSignatureAlgorithm(signer.algorithm, { keyType: key.type, digest });
   if ('digest' in params && params.digest !== digest) throw badSignature('the signer names two different digests');
-  if (isWeakDigest(digest) && !insecureAllowWeak) {
+  if (isWeakDigest(digest) && !unsafeAllowWeak) {
     const { displayName } = registry.catalogue.get('digest', digest);
-    const remedy = 'to accept this one, pass insecureAllowWeak';
+    const remedy = 'to accept this one, pass unsafeAllowWeak';
     throw new CipherbayError('ERR_INSECURE', `signatures with ${displayName} can be forged; ${remedy}`);
   }
   const signedHash = checkAttributes(signer, content.type);
   const { signature, signedAttributes } = signer;
-  if (signedAttributes && !insecureSkipAttributes) {
+  if (signedAttributes && !unsafeSkipAttributes) {
     if (!(await key.verify(params, signedAttributes.covered, signature, { signal })))
       throw badSignature("the signature does not match the signer's key and attributes");
   }
-  if (insecureSkipContent) return;
+  if (unsafeSkipContent) return;
 
   const hash = content.hashes.get(digest);
   if (!hash) throw badSignature(`the message does not announce the signer's digest, ${digest}, before its content`);

@@ -31,7 +31,7 @@ export interface VerifyMessageOptions extends Partial<VerifyOptions>, SignatureC
   /** Requires the signing-certificate attribute of CAdES. */
   readonly cades?: boolean;
   /** Takes any certificate for a signer's, so that anyone could have signed. `trust` is then not needed. */
-  readonly insecureSkipChain?: boolean;
+  readonly unsafeSkipChain?: boolean;
 }
 
 export interface VerifiedSigner {
@@ -73,7 +73,7 @@ async function trustedPath(
     ...(options.ignoreCarried?.includes('issuers') ? [] : carried.certificates),
   ];
   // Even then the issuer is wanted, since a DSA key may take its parameters from it.
-  if (options.insecureSkipChain)
+  if (options.unsafeSkipChain)
     return { path: [certificate, ...pool.filter(({ subject }) => subject.equals(certificate.issuer))] };
   const verdict = await verifyCertificate(registry, certificate, {
     ...options,
@@ -108,7 +108,7 @@ async function verifySigner(
       checkSigningCertificate(registry, signedAttributes, path, options.cades);
       return {
         certificate,
-        path: options.insecureSkipChain ? [certificate] : path,
+        path: options.unsafeSkipChain ? [certificate] : path,
         policies,
         signingTime: singleValue(signedAttributes, 'signingTime')?.time(),
         signedAttributes,
@@ -153,7 +153,7 @@ async function* checked(
   input: MessageInput,
   options: VerifyMessageOptions,
 ): AsyncGenerator<Uint8Array, Verdict> {
-  if (!options.trust && !options.insecureSkipChain)
+  if (!options.trust && !options.unsafeSkipChain)
     throw new CipherbayError('ERR_INVALID_ARGUMENT', 'pass trust: the certificates that signers must lead to');
   const message = await readMessage(input, options);
   expectType(message, 'signed');

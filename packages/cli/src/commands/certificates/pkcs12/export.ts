@@ -18,7 +18,7 @@ async function pathOf(
   intermediates: Certificate[],
 ): Promise<readonly Certificate[]> {
   const trust = await loadTrust(invocation, invocation.flags);
-  const options = { trust, intermediates, securityLevel: 0, insecureAllowWeak: true };
+  const options = { trust, intermediates, securityLevel: 0, unsafeAllowWeak: true };
   const { path, failure } = await verifyCertificate(invocation.registry, leaf, options);
   if (failure) throw new CipherbayError('ERR_INVALID_ARGUMENT', `cannot build the chain: ${failure.message}`);
   return path;

@@ -87,7 +87,7 @@ export async function printFile(invocation: Pkcs12Invocation, passwords: Passwor
     macPassword: flags.twopass ? await askPassword(io, 'Enter MAC Password:') : undefined,
     password: passwords.file ?? (() => askPassword(io, 'Enter Import Password:')),
     skipKeys: flags.nokeys || (flags.noout && !flags.json),
-    insecureIgnoreMac: flags.nomacver,
+    unsafeIgnoreMac: flags.nomacver,
     ...costLimits(io),
   });
   warnIfNoMac(io, source, contents);
