@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { appendFileSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -54,6 +54,19 @@ const startUp = {
   }),
 };
 
+function identity() {
+  const file = join(folder, 'identity.pem');
+  const request = ['req', '-x509', '-newkey', 'ec', '-pkeyopt', 'ec_paramgen_curve:P-256', '-noenc', '-subj', '/CN=a'];
+  if (!existsSync(file)) run(process.execPath, [CLI, ...request, '-keyout', file, '-out', file]);
+  return file;
+}
+
+const CMS = ['cms', '-binary', '-stream', '-outform', 'DER'];
+const CMS_TASKS = {
+  'cms -sign': (file) => [...CMS, '-sign', '-nodetach', '-in', file, '-signer', identity()],
+  'cms -encrypt': (file) => [...CMS, '-encrypt', '-aes-256-gcm', '-in', file, identity()],
+};
+
 const TASKS = {
   'dgst -sha256': (file) => ['dgst', '-sha256', file],
   'enc -aes-256-cbc': (file) => ['enc', '-aes-256-cbc', ...KEYING, '-in', file],
@@ -78,9 +91,14 @@ const memory = (task) => ({
   targets: [{ of: 'on 1 GB', over: 'on 1 kB' }],
   contenders() {
     const peak = (file) => () =>
-      Number(run(process.execPath, ['--import', REPORT_MEMORY, CLI, ...TASKS[task](file)])) * 1.024e-3;
+      Number(run(process.execPath, ['--import', REPORT_MEMORY, CLI, ...(TASKS[task] ?? CMS_TASKS[task])(file)])) *
+      1.024e-3;
     return { 'on 1 GB': peak(largeFile()), 'on 1 kB': peak(small) };
   },
 });
 
-export default [startUp, ...Object.keys(TASKS).map(throughput), ...['dgst -sha256', 'enc -aes-256-ctr'].map(memory)];
+export default [
+  startUp,
+  ...Object.keys(TASKS).map(throughput),
+  ...['dgst -sha256', 'enc -aes-256-ctr', ...Object.keys(CMS_TASKS)].map(memory),
+];

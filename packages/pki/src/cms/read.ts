@@ -3,6 +3,7 @@ import { blankHeader, readHeader, Tag } from '@cipherbay/core/asn1';
 import { base64Decoder, readThrough, type Source } from '@cipherbay/core/bio';
 import { decodeUtf8, encodeUtf8 } from '@cipherbay/core/bytes';
 import { readObject, readObjects, toUtf8 } from '@cipherbay/core/pem';
+import { unlessMalformed } from '../x509/damage.ts';
 import { readContentInfo } from './content-info.ts';
 import { HELD_LIMIT, Message, type MessageParts } from './message.ts';
 import { readMimeHeader } from './mime/headers.ts';
@@ -29,7 +30,7 @@ function isContentInfo(bytes: Uint8Array): boolean {
 
 function unwrapShort(bytes: Uint8Array, { source }: ReadOptions): Uint8Array {
   // Some CAs label a bundle CERTIFICATE.
-  const found = readObjects(bytes, [KIND, 'certificate'], { source }).find(({ der }) => isContentInfo(der));
+  const found = unlessMalformed(() => readObjects(bytes, 'any'))?.find(({ der }) => isContentInfo(der));
   return (found ?? readObject(bytes, KIND, { source })).der;
 }
 

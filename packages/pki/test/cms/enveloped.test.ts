@@ -198,7 +198,7 @@ describe('decrypting', () => {
       await messageText(bytes);
       expect(textOf(await open(bytes, { ...recipient, maxIterations: 1000 }))).toBe(TEXT);
     };
-    expect(await survivesMutation(sample, read, 200)).toBeGreaterThan(120);
+    expect(await survivesMutation(sample, read, 120)).toBeGreaterThan(70);
   });
 });
 

@@ -15,6 +15,7 @@ import {
   writeMessage,
 } from '@cipherbay/pki/cms';
 import { fileSpool } from '@cipherbay/pki/node';
+import { survivesMutation } from '../../../../test/support/mutate.ts';
 import { describeWith, OPENSSL, scratchFolder } from '../../../../test/support/system.ts';
 import {
   codeOf,
@@ -99,6 +100,7 @@ describe('reading', () => {
       Buffer.concat([der, Buffer.alloc(4000)]),
       inChunks(await encoded(message, { stream: true }), 1),
       der.toString('base64'),
+      pem.replaceAll('CMS--', 'CERTIFICATE--'),
       `Dear all,\n\n${pem}`,
       Buffer.from(`\ufeff${pem}`, 'utf16le'),
       `\ufeff${mail}`,
@@ -121,7 +123,13 @@ describe('reading', () => {
   });
 
   it('does not rely on micalg for short content (RFC 8551 section 3.5.3.2)', async () => {
-    expect(textOf(await check((await mailOf('x')).replace('sha-256', 'md5')))).toBe('x');
+    for (const micalg of ['md5', 'unknown', '']) {
+      expect(textOf(await check((await mailOf('x')).replace('sha-256', micalg)))).toBe('x');
+    }
+  });
+
+  it('prints or refuses a damaged message', async () => {
+    expect(await survivesMutation(await encoded(signing('x', { cades: true })), messageText, 100)).toBeGreaterThan(10);
   });
 
   it('limits nesting and the size of all but the content', async () => {
