@@ -6,7 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { inflateSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { describeWith, OPENSSL, openssl, scratchFolder } from '../../../test/support/system.ts';
-import { BIN, cipherbay, expectSame, refusal } from './cli.ts';
+import { BIN, cipherbay, expectSame, refusal, run } from './cli.ts';
 
 const input = Buffer.alloc(600_001, 'plain text ');
 const words = (line) => line.split(' ');
@@ -28,6 +28,7 @@ describeWith(OPENSSL, 'enc beside OpenSSL', () => {
 
   it.each([
     ['CRLF', Buffer.from('pässword\r\n')],
+    ['CR', Buffer.from('pässword\rsecond\r')],
     ['a byte-order mark', Buffer.from('\uFEFFpässword')],
     ['UTF-16', Buffer.from('\uFEFFpässword\r\nsecond\r\n', 'utf16le')],
   ])('reads a password file saved with %s', (_, saved) => {
@@ -39,6 +40,13 @@ describeWith(OPENSSL, 'enc beside OpenSSL', () => {
 });
 
 describe('enc', () => {
+  it.each([
+    [Buffer.from('pässword\r\n', 'latin1'), /not UTF-8/],
+    ['password \n', /white space/],
+  ])('warns of a password file that may not mean what it holds', (saved, warning) => {
+    expect(run(words('aes128 -nosalt -pbkdf2 -P -pass stdin'), { input: saved }).stderr).toMatch(warning);
+  });
+
   it('compresses with zlib', () => {
     const packed = cipherbay(words('enc -z'), { input });
     expect(inflateSync(packed).equals(input)).toBe(true);

@@ -2,7 +2,7 @@ import type { Flags } from './command.ts';
 
 /** The flags that every command takes. */
 export const commonFlags = {
-  help: { help: 'Show this summary' },
+  help: { aliases: ['h'], help: 'Show this summary' },
   engine: { value: 'id', repeat: true, help: 'Prefer this engine: an id, a package name or the path of a module' },
   no_fallback: { help: 'Fail where the named engine lacks an algorithm' },
   rand: { value: 'file', repeat: true, help: "Mix these files, separated by colons, into the system's randomness" },

@@ -29,7 +29,7 @@ export async function engineNamed(registry: Registry, specifier: string): Promis
 const configs = new WeakMap<Io, Config>();
 
 /** The config file that `-config` or the environment names. It is read only once, since it may be a pipe. */
-export async function configInUse(io: Io, named: string | undefined): Promise<Config | undefined> {
+export function configInUse(io: Io, named: string | undefined): Config | undefined {
   const { CIPHERBAY_CONF, OPENSSL_CONF } = io.env;
   // OpenSSL passes over an OPENSSL_CONF that does not exist, and scripts rely on that.
   const path = named ?? CIPHERBAY_CONF ?? (OPENSSL_CONF && existsSync(OPENSSL_CONF) ? OPENSSL_CONF : undefined);
@@ -38,7 +38,7 @@ export async function configInUse(io: Io, named: string | undefined): Promise<Co
 }
 
 async function applyConfigFile({ registry, io }: Services, named: string | undefined): Promise<void> {
-  const config = await configInUse(io, named);
+  const config = configInUse(io, named);
   if (config) await configureEngines(registry, config);
 }
 

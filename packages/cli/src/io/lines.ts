@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { readSync } from 'node:fs';
 import { CipherbayError } from '@cipherbay/core';
 import { encodeUtf8 } from '@cipherbay/core/bytes';
@@ -19,8 +20,11 @@ function detectUtf16(line: readonly number[]): Utf16 | undefined {
   return (line[0] === 0xfe && line[1] === 0xff) || alternates(0) ? 'utf-16be' : undefined;
 }
 
-function isText(bytes: Uint8Array): boolean {
-  return bytes.every((byte) => byte >= 0x80 || isPrintableAscii(byte));
+/** Whether a line is text, and if so whether it is UTF-8. In a code page, most characters are still ASCII. */
+export function encodingOf(line: Uint8Array): 'UTF-8' | 'code page' | undefined {
+  if (!line.every((byte) => byte >= 0x80 || isPrintableAscii(byte))) return undefined;
+  if (isUtf8(line)) return 'UTF-8';
+  return 3 * line.filter((byte) => byte >= 0x80).length <= line.length ? 'code page' : undefined;
 }
 
 /**
@@ -31,6 +35,8 @@ export class LineReader {
   readonly #fd: number;
   readonly #name: string;
   #first = true;
+  /** The rest of what was read, where lines end in a bare CR. */
+  #rest: Uint8Array | undefined;
   #utf16: Utf16 | undefined;
 
   constructor(fd: number, name: string) {
@@ -40,6 +46,13 @@ export class LineReader {
 
   /** The next line, or nothing at the end. */
   next(): Uint8Array | undefined {
+    const line = this.#rest ?? this.#throughNewline();
+    const end = line && (this.#rest || encodingOf(line)) ? line.indexOf(CR) : -1;
+    this.#rest = end >= 0 && end < line!.length - 1 ? line!.subarray(end + 1) : undefined;
+    return end >= 0 ? line!.subarray(0, end) : line;
+  }
+
+  #throughNewline(): Uint8Array | undefined {
     const raw: number[] = [];
     this.#readUntil(raw, () => !this.#utf16 && raw.at(-1) === LF);
     if (raw.length === 0) return undefined;
@@ -50,8 +63,7 @@ export class LineReader {
     let line: Uint8Array = Uint8Array.from(raw);
     if (this.#utf16) line = encodeUtf8(new TextDecoder(this.#utf16).decode(line));
     else if (line[0] === 0xef && line[1] === 0xbb && line[2] === 0xbf) line = line.subarray(3);
-    if (line.at(-1) === LF) line = line.subarray(0, -1);
-    return line.at(-1) === CR && isText(line) ? line.subarray(0, -1) : line;
+    return line.at(-1) === LF ? line.subarray(0, -1) : line;
   }
 
   /** Reads on until `done`, a UTF-16 newline or the end. */

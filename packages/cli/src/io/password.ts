@@ -2,6 +2,7 @@ import { CipherbayError } from '@cipherbay/core';
 import { encodeUtf8, equalBytes, wipe } from '@cipherbay/core/bytes';
 import { type Flags, usageError } from '../framework/command.ts';
 import type { Io } from './io.ts';
+import { encodingOf } from './lines.ts';
 import { promptSecret } from './prompt.ts';
 
 const SOURCES = 'pass:TEXT, env:NAME, file:PATH, fd:NUMBER or stdin';
@@ -18,9 +19,14 @@ export const passoutFlag = {
 
 function nextLine(io: Io, from: string | number): Uint8Array {
   const line = io.lines(from).next()?.subarray(0, MAX_LENGTH);
-  if (!line) {
-    const name = from === 0 ? 'standard input' : typeof from === 'number' ? `descriptor ${from}` : from;
-    throw new CipherbayError('ERR_PASSWORD_REQUIRED', `${name} has no line to take the password from`);
+  const name = from === 0 ? 'standard input' : typeof from === 'number' ? `descriptor ${from}` : from;
+  if (!line) throw new CipherbayError('ERR_PASSWORD_REQUIRED', `${name} has no line to take the password from`);
+  // Either may be meant, and OpenSSL takes the bytes as they are, so these can only be pointed out.
+  const encoding = encodingOf(line);
+  if (encoding === 'code page')
+    io.warn(`warning: the password in ${name} is not UTF-8; its bytes are used as they are`);
+  if (encoding && [line[0], line.at(-1)].some((byte) => byte === 0x20 || byte === 0x09)) {
+    io.warn(`warning: the password in ${name} starts or ends with white space, which counts as part of it`);
   }
   return line.includes(0) ? line.subarray(0, line.indexOf(0)) : line;
 }
