@@ -11,9 +11,10 @@ const block = (language, lines) => ['```' + language, ...lines, '```'].join('\n'
 const page = (title, sections) => [`# ${title}`, NOTE, ...sections].join('\n\n') + '\n';
 
 function readEntry([specifier, file]) {
-  const names = [...exportsOf(moduleAt(typesOf(file)))].map(([name, find]) => ({ name, declaration: find() }));
+  const names = [...exportsOf(moduleAt(typesOf(file)))].map(([name, { typeOnly, find }]) => ({ name, typeOnly, declaration: find() }));
   const foreign = names.find(({ declaration }) => !declaration);
   if (foreign) throw new Error(`${specifier} exports ${foreign.name}, which none of our packages declares`);
+  for (const { typeOnly, declaration } of names) declaration.isValue ||= !typeOnly;
   return { specifier, names: names.toSorted(byName) };
 }
 
@@ -26,8 +27,11 @@ function reachedFrom(entries, exported) {
   return [...seen].filter((declaration) => !exported.has(declaration)).toSorted(byName);
 }
 
-const exportText = ({ name, declaration }) =>
-  (name === declaration.name ? '' : `// as ${name}\n`) + textOf(declaration);
+function exportText({ name, typeOnly, declaration }) {
+  const text = textOf(declaration);
+  const kind = typeOnly && !/^(interface|type) /.test(text) ? '/* type only */ ' : '';
+  return (name === declaration.name ? '' : `/* ${name} */ `) + kind + text;
+}
 
 function packagePage({ name, entries }, exported) {
   const reached = reachedFrom(entries, exported);
