@@ -23,7 +23,8 @@ function addStatement(module, statement) {
     else module.stars.push({ source, typeOnly });
   }
   for (const { local, imported: original, exported, exportKind } of statement.specifiers ?? []) {
-    if (exported) module.exports.set(exported.name, { source, name: local.name, typeOnly: typeOnly || exportKind === 'type' });
+    if (exported)
+      module.exports.set(exported.name, { source, name: local.name, typeOnly: typeOnly || exportKind === 'type' });
     else module.imports.set(local.name, { source, name: original?.name });
   }
   const node = statement.declaration ?? statement;
@@ -39,7 +40,16 @@ export function moduleAt(file) {
   const text = readFileSync(file, 'utf8');
   const { program, comments, errors } = parseSync(file, text);
   if (errors.length > 0) throw new Error(`${file}: ${errors[0].message}`);
-  const module = { file, text, comments, declarations: new Map(), imports: new Map(), exports: new Map(), namespaces: new Map(), stars: [] };
+  const module = {
+    file,
+    text,
+    comments,
+    declarations: new Map(),
+    imports: new Map(),
+    exports: new Map(),
+    namespaces: new Map(),
+    stars: [],
+  };
   for (const statement of program.body) addStatement(module, statement);
   modules.set(file, module);
   return module;
@@ -58,9 +68,16 @@ function follow(module, { source, name }) {
 export function exportsOf(module) {
   const from = (source) => [...exportsOf(imported(source, module))];
   module.allExports ??= new Map([
-    ...module.stars.flatMap(({ source, typeOnly }) => from(source).map(([name, found]) => [name, { ...found, typeOnly: typeOnly || found.typeOnly }])),
-    ...[...module.namespaces].flatMap(([space, source]) => from(source).map(([name, found]) => [`${space}.${name}`, found])),
-    ...[...module.exports].map(([name, target]) => [name, { typeOnly: target.typeOnly, find: () => follow(module, target) }]),
+    ...module.stars.flatMap(({ source, typeOnly }) =>
+      from(source).map(([name, found]) => [name, { ...found, typeOnly: typeOnly || found.typeOnly }]),
+    ),
+    ...[...module.namespaces].flatMap(([space, source]) =>
+      from(source).map(([name, found]) => [`${space}.${name}`, found]),
+    ),
+    ...[...module.exports].map(([name, target]) => [
+      name,
+      { typeOnly: target.typeOnly, find: () => follow(module, target) },
+    ]),
   ]);
   return module.allExports;
 }

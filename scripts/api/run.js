@@ -11,7 +11,11 @@ const block = (language, lines) => ['```' + language, ...lines, '```'].join('\n'
 const page = (title, sections) => [`# ${title}`, NOTE, ...sections].join('\n\n') + '\n';
 
 function readEntry([specifier, file]) {
-  const names = [...exportsOf(moduleAt(typesOf(file)))].map(([name, { typeOnly, find }]) => ({ name, typeOnly, declaration: find() }));
+  const names = [...exportsOf(moduleAt(typesOf(file)))].map(([name, { typeOnly, find }]) => ({
+    name,
+    typeOnly,
+    declaration: find(),
+  }));
   const foreign = names.find(({ declaration }) => !declaration);
   if (foreign) throw new Error(`${specifier} exports ${foreign.name}, which none of our packages declares`);
   for (const { typeOnly, declaration } of names) declaration.isValue ||= !typeOnly;

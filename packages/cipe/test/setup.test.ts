@@ -1,6 +1,6 @@
 import { chmodSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { formatLinkOptions, negotiateLink, parseLinkOptions, readLinkOptions, readPeers } from '@cipherbay/cipe';
+import { formatLinkOptions, negotiateLink, parseLinkOptions, readLinkOptionsFile, readPeers } from '@cipherbay/cipe';
 import { createRegistry } from '@cipherbay/core';
 import { channelPair } from '@cipherbay/core/bio';
 import { externalKey, generateKey } from '@cipherbay/core/keys';
@@ -109,9 +109,9 @@ describe('options', () => {
   it('are refused in a file that others can read', () => {
     const path = join(scratchFolder(), 'options');
     writeFileSync(path, Buffer.from('\uFEFFmtu 1300\r\n', 'utf16le'), { mode: 0o600 });
-    expect(readLinkOptions(path)).toEqual({ mtu: 1300 });
+    expect(readLinkOptionsFile(path)).toEqual({ mtu: 1300 });
     chmodSync(path, 0o640);
-    expect(() => readLinkOptions(path)).toThrow(/chmod 600/);
+    expect(() => readLinkOptionsFile(path)).toThrow(/chmod 600/);
   });
 });
 

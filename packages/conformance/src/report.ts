@@ -27,7 +27,7 @@ export function summarise(engine: string, results: readonly CheckResult[]): Conf
 }
 
 /** A line for each check that failed or was skipped, and then one with the totals. It has no final newline. */
-export function formatReport({ engine, passed, failed, skipped, results }: ConformanceReport): string {
+export function reportText({ engine, passed, failed, skipped, results }: ConformanceReport): string {
   const lines = results
     .filter(({ status }) => status !== 'passed')
     .map(({ status, algorithm, check, reason }) => `${status.toUpperCase()} ${algorithm} ${check}: ${reason}`);

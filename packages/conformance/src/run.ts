@@ -20,7 +20,7 @@ async function runCheck(check: Check): Promise<CheckResult> {
  *
  * @example
  * const report = await checkEngine(myEngine());
- * if (!report.ok) throw new Error(formatReport(report));
+ * if (!report.ok) throw new Error(reportText(report));
  */
 export async function checkEngine(engine: Engine, options: ConformanceOptions = {}): Promise<ConformanceReport> {
   const registry = createRegistry([engine]);

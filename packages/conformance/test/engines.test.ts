@@ -1,5 +1,5 @@
 import { createCipheriv, createDecipheriv, createHash } from 'node:crypto';
-import { checkEngine, formatReport } from '@cipherbay/conformance';
+import { checkEngine, reportText } from '@cipherbay/conformance';
 import { createRegistry } from '@cipherbay/core';
 import { fromHex, toHex } from '@cipherbay/core/bytes';
 import { nativeEngine } from '@cipherbay/engine-hw/native';
@@ -13,7 +13,7 @@ describe('our own engines', () => {
     '$id conforms, with known answers for all that it offers',
     async (engine) => {
       const report = await checkEngine(engine);
-      expect(report.ok, formatReport(report)).toBe(true);
+      expect(report.ok, reportText(report)).toBe(true);
       expect(
         report.results.filter(({ check, status }) => check === 'gives the known answers' && status !== 'passed'),
       ).toEqual([]);
@@ -45,14 +45,14 @@ it("core's constructions are right over an engine that returns Buffers, whose sl
     ciphers: { 'aes-128-cbc': mode('aes-128-cbc'), 'aes-128-ctr': mode('aes-128-ctr') },
   };
   const report = await checkEngine(engine, { only: /sha256|aes-128-(cbc|ctr|[cg]cm)/ });
-  expect(report.ok, formatReport(report)).toBe(true);
+  expect(report.ok, reportText(report)).toBe(true);
 });
 
 describe('the example engine', () => {
   it('conforms, and is told that the suite has no answers for its cipher', async () => {
     const report = await checkEngine(xtea);
     expect(report).toMatchObject({ ok: true, skipped: 4 });
-    expect(formatReport(report)).toContain('SKIPPED cmac-xtea-cbc gives the known answers');
+    expect(reportText(report)).toContain('SKIPPED cmac-xtea-cbc gives the known answers');
   });
 
   it('computes XTEA', () => {

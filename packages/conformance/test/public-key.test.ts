@@ -1,4 +1,4 @@
-import { checkEngine, formatReport } from '@cipherbay/conformance';
+import { checkEngine, reportText } from '@cipherbay/conformance';
 import { curves, decodeSignature, dssSign, encodeSignature } from '@cipherbay/core/internal/public-key';
 import { bytesToBigInt } from '@cipherbay/core/bytes';
 import { nativeEngine } from '@cipherbay/engine-hw/native';
@@ -104,7 +104,7 @@ describe('the public-key checks', () => {
       ['rsa', 'p-256', 'ed25519', 'x25519', 'ml-kem-512'].map((name) => [name, soundKeys(name)]),
     );
     const report = await check({ keys }, { only: /^(?!engine)/ });
-    expect(report.failed, formatReport(report)).toBe(0);
+    expect(report.failed, reportText(report)).toBe(0);
     expect(new Set(report.results.map((result) => result.check))).toEqual(new Set(FAULTS.map(([name]) => name)));
   });
 

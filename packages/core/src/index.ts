@@ -1,11 +1,21 @@
 export type { Catalogue } from './algorithms/catalogue.ts';
-export type * from './algorithms/info.ts';
+export type {
+  AeadInfo,
+  AlgorithmClass,
+  AlgorithmInfo,
+  AlgorithmKind,
+  CipherInfo,
+  CipherMode,
+  DigestInfo,
+  MacInfo,
+} from './algorithms/info.ts';
 export type * from './engine/engine.ts';
 export type * from './engine/object-store.ts';
 export type * from './engine/public-key.ts';
 export type * from './engine/symmetric.ts';
 export { type ErrorCode, errorCodes } from './error-codes.ts';
 export { CipherbayError } from './errors.ts';
+export type { LoadKeyOptions } from './keys/load.ts';
 export type { EngineHandle } from './registry/engine-handle.ts';
 export {
   createDigestRegistry,
@@ -14,12 +24,12 @@ export {
   type RegistryOptions,
 } from './registry/digest-registry.ts';
 export { createRegistry, Registry } from './registry/registry.ts';
-export type { EngineChoice, Selected } from './registry/selection.ts';
+export type { EngineChoice } from './registry/selection.ts';
 export type { Digest, DigestContext } from './symmetric/digest.ts';
 export type { Aead, AeadKey, AeadKeyOptions, AeadStreamOptions } from './symmetric/aead/aead.ts';
 export type { CipherOptions } from './symmetric/cipher-resolution.ts';
 export type { Cipher } from './symmetric/cipher.ts';
-export type { Hkdf, IterationLimit, Pbkdf2, Scrypt, ScryptOptions } from './symmetric/kdf.ts';
+export type { Hkdf, IterationLimit, Pbkdf2, Scrypt, ScryptLimits } from './symmetric/kdf.ts';
 export type { Mac, MacContext, MacKey } from './symmetric/mac/mac.ts';
 export type { GmacOptions } from './symmetric/mac/resolution.ts';
 export type { CipherContext } from './symmetric/stream.ts';

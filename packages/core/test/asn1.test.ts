@@ -5,12 +5,12 @@ import { survivesMutation } from '../../../test/support/mutate.ts';
 import {
   contentsAt,
   der,
-  describeNode,
+  asn1NodeText,
   generateAsn1,
   oids,
   parseAsn1,
   schema,
-  summarizeNode,
+  asn1NodeJson,
   Tag,
   walkAsn1,
 } from '@cipherbay/core/asn1';
@@ -144,7 +144,7 @@ describe('a schema', () => {
     const sample = record.write({ version: 1, id: 5n, type: '1.2.840.1', note: 'né', items });
     expect(await survivesMutation(sample, (bytes) => record.read(parseAsn1(bytes)), 2000)).toBeGreaterThan(0);
     const show = (bytes) =>
-      [...walkAsn1(bytes)].map((node) => [describeNode(node, { dump: 99 }), summarizeNode(node), contentsAt(bytes, 0)]);
+      [...walkAsn1(bytes)].map((node) => [asn1NodeText(node, { dump: 99 }), asn1NodeJson(node), contentsAt(bytes, 0)]);
     expect(await survivesMutation(sample, show, 1000)).toBeGreaterThan(0);
   });
 });
@@ -222,7 +222,7 @@ describeWith(OPENSSL, 'ASN.1 beside OpenSSL', () => {
     [['-dlimit', '1'], { dump: 1 }],
   ])('describes them, and bad and indefinite elements, the same way with %j', (flags, options) => {
     const input = concatBytes([generated(), fromHex('308002020001010201020601800200248004016100000000')]);
-    const ours = Buffer.concat([...walkAsn1(input)].map((node) => describeNode(node, options)));
+    const ours = Buffer.concat([...walkAsn1(input)].map((node) => asn1NodeText(node, options)));
     expect(String(ours)).toBe(String(openssl(['asn1parse', '-inform', 'DER', ...flags], { input })));
   });
 });

@@ -1,6 +1,7 @@
 import { generateKeyPairSync } from 'node:crypto';
 import { toHex } from '@cipherbay/core/bytes';
-import { decodePem, decodeText, encodePem, kindOf, readObject, readObjects } from '@cipherbay/core/pem';
+import { decodePem, decodeText, encodePem, readObject, readObjects } from '@cipherbay/core/pem';
+import { kindOf } from '@cipherbay/core/internal/encoding';
 import { describe, expect, it } from 'vitest';
 import { survivesMutation } from '../../../test/support/mutate.ts';
 

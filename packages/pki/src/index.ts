@@ -36,7 +36,7 @@ export type { VerifyFailure, VerifyReason } from './verify/reasons.ts';
 export { type TrustSource, TrustStore } from './verify/trust-store.ts';
 export { verifyCertificate } from './verify/verify-certificate.ts';
 export type { Pkcs12Bag, Pkcs12Safe } from './pkcs12/bags.ts';
-export { describePkcs12 } from './pkcs12/describe.ts';
+export { pkcs12Text } from './pkcs12/describe.ts';
 export { openPkcs12, type Pkcs12Contents, type ReadPkcs12Options } from './pkcs12/open.ts';
 export { type Pkcs12, type Pkcs12Identity, readPkcs12 } from './pkcs12/read.ts';
 export { createPkcs12, type CreatePkcs12Options, type Pkcs12Input } from './pkcs12/write.ts';

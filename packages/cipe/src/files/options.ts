@@ -126,7 +126,7 @@ export function parseLinkOptions(
 /** The text of a file that only its owner can read or write. */
 export function readPrivateText(path: string): string {
   checkPrivate(path);
-  const bytes = readFileBytes(path, { maxLength: 1 << 20 });
+  const bytes = readFileBytes(path, { maxSize: 1 << 20 });
   try {
     return decodeText(bytes);
   } finally {
@@ -135,7 +135,7 @@ export function readPrivateText(path: string): string {
 }
 
 /** Reads an options file, unless others can read or write it. */
-export function readLinkOptions(path: string): LinkOptions {
+export function readLinkOptionsFile(path: string): LinkOptions {
   return parseLinkOptions(readPrivateText(path), { source: path });
 }
 

@@ -27,7 +27,7 @@ export interface NegotiateOptions {
   readonly debug?: (message: string) => void;
 }
 
-export interface Agreement {
+export interface LinkAgreement {
   /** The peer's identity, which is that of one of `peers`. */
   readonly identity: string;
   /** All that `startTunnel` needs, with a fresh key. */
@@ -88,7 +88,7 @@ async function converse(
   tls: TlsChannel,
   talk: Conversation,
   options: NegotiateOptions,
-): Promise<Agreement> {
+): Promise<LinkAgreement> {
   const { identity, remoteAddress, peerHost, debug } = options;
   const holders = options.peers.filter(({ publicKey }) => tls.info.peerKey?.equals(publicKey));
   if (tls.info.alpn !== ALPN || holders.length === 0)
@@ -130,7 +130,7 @@ export async function negotiateLink(
   registry: Registry,
   transport: Channel,
   options: NegotiateOptions,
-): Promise<Agreement> {
+): Promise<LinkAgreement> {
   const { timeout = 60_000 } = options;
   if (!isIdentity(options.identity))
     throw new CipherbayError('ERR_INVALID_ARGUMENT', 'an identity is made of letters, digits and _.@+-');

@@ -142,7 +142,7 @@ export class Tunnel {
  * The tunnel keeps no copy of `key`, so the caller can wipe it.
  *
  * @example
- * const tunnel = await startTunnel(registry, { ...readLinkOptions('/etc/cipe/options'), folder: '/etc/cipe' });
+ * const tunnel = await startTunnel(registry, { ...readLinkOptionsFile('/etc/cipe/options'), folder: '/etc/cipe' });
  */
 export async function startTunnel(registry: Registry, options: TunnelOptions): Promise<Tunnel> {
   const settings = settingsOf(options);

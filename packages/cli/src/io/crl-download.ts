@@ -19,7 +19,7 @@ function crlAddresses({ extensions }: Certificate): string[] {
 async function download(url: string): Promise<Crl[]> {
   const response = await fetch(url, { signal: AbortSignal.timeout(TIMEOUT_MS) });
   if (!response.ok || !response.body) throw new Error(`HTTP status ${response.status}`);
-  return readCrls(await readAll(fromReadableStream(response.body), { maxLength: MAX_LENGTH }), { source: url });
+  return readCrls(await readAll(fromReadableStream(response.body), { maxSize: MAX_LENGTH }), { source: url });
 }
 
 /** The `fetchCrls` of `-crl_download`. Each address is asked once, and a failure is a warning. */

@@ -55,7 +55,7 @@ export class Io {
   /** Streams an input of any size. */
   source(path: string | undefined, options?: ReadOptions): Source {
     return isStandardInput(path)
-      ? descriptorSource(0, options, STANDARD_INPUT)
+      ? descriptorSource(0, { ...options, name: STANDARD_INPUT })
       : fileSource(notUri(path, READ_URI), options);
   }
 

@@ -12,7 +12,7 @@ import {
   type WritePublicKeyOptions,
 } from '@cipherbay/core/keys/formats';
 import { type Flags, type Services, usageError } from '../framework/command.ts';
-import { kindOf } from '@cipherbay/core/pem';
+import { kindOf } from '@cipherbay/core/internal/encoding';
 import type { Pkcs12 } from '@cipherbay/pki';
 import type { Io } from './io.ts';
 import { askPassword } from './password.ts';
@@ -77,7 +77,7 @@ export async function loadPrivateKey(
 ): Promise<keys.PrivateKey> {
   const { registry, io } = services;
   const uri = keyUri(services, path);
-  if (uri) return keys.loadKey(registry, uri, { pin: orPrompt(io, password, 'PIN') });
+  if (uri) return registry.loadKey(uri, { pin: orPrompt(io, password, 'PIN') });
   const source = io.nameOf(path);
   const bytes = io.read(path);
   const container = await asPkcs12(services, source, bytes, { password });

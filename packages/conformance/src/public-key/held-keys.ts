@@ -1,6 +1,6 @@
 // Keys that an engine makes and keeps. There are no known answers for them, so another engine checks each result.
 
-import { generateKey, loadKey, type PrivateKey } from '@cipherbay/core/keys';
+import { generateKey, type PrivateKey } from '@cipherbay/core/keys';
 import { CipherbayError } from '@cipherbay/core';
 import { Skip } from '../check.ts';
 import { expectBytes, expectTrue } from '../expect.ts';
@@ -52,7 +52,7 @@ export function heldKeyBehaviours(trial: Trial, uri: string): Behaviours {
     'finds the key again by its URI': () =>
       ifOffered(async () => {
         const { publicKey } = await key();
-        expectTrue((await loadKey(trial.registry, uri)).publicKey.equals(publicKey), 'another key was found');
+        expectTrue((await trial.registry.loadKey(uri)).publicKey.equals(publicKey), 'another key was found');
       }),
   };
 }

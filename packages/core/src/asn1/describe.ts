@@ -11,7 +11,7 @@ import { decodeString, isStringTag } from './strings.ts';
 import { splitTag, Tag } from './tags.ts';
 import type { Asn1Node } from './walk.ts';
 
-export interface DescribeNodeOptions {
+export interface Asn1NodeTextOptions {
   /** Indents each type by its depth. */
   readonly indent?: boolean;
   /** Dumps up to this many bytes of contents that have no other form. */
@@ -67,7 +67,7 @@ function scalarText(tag: number, content: Uint8Array, oids: OidTable): string | 
   return oid === undefined ? bad() : oids.longName(oid);
 }
 
-function valueText({ tag, content }: Asn1Node, { dump = 0, oids = builtInOids }: DescribeNodeOptions): string {
+function valueText({ tag, content }: Asn1Node, { dump = 0, oids = builtInOids }: Asn1NodeTextOptions): string {
   if (!content || tag >= Tag.BMP_STRING) return '\n';
   const scalar = scalarText(tag, content, oids);
   if (scalar !== undefined) return `:${scalar}\n`;
@@ -76,7 +76,7 @@ function valueText({ tag, content }: Asn1Node, { dump = 0, oids = builtInOids }:
 }
 
 /** A node's line, or lines. They are bytes because a string's contents may be in any encoding. */
-export function describeNode(node: Asn1Node, options: DescribeNodeOptions = {}): Uint8Array {
+export function asn1NodeText(node: Asn1Node, options: Asn1NodeTextOptions = {}): Uint8Array {
   const { offset, depth, headerLength, length, tag, content } = node;
   const lengths = `hl=${headerLength} l=${length === undefined ? 'inf ' : String(length).padStart(4)}`;
   const type = `${content ? 'prim' : 'cons'}: ${options.indent ? ' '.repeat(depth) : ''}${typeName(tag).padEnd(18)}`;
@@ -89,7 +89,7 @@ export function describeNode(node: Asn1Node, options: DescribeNodeOptions = {}):
 }
 
 /** A node as plain JSON values: `hex` has its contents, and `value` their meaning where the type gives one. */
-export function summarizeNode(node: Asn1Node, { oids = builtInOids }: Pick<DescribeNodeOptions, 'oids'> = {}): object {
+export function asn1NodeJson(node: Asn1Node, { oids = builtInOids }: Pick<Asn1NodeTextOptions, 'oids'> = {}): object {
   const { tag, content, ...place } = node;
   const isText = isStringTag(tag) || SHOWN_AS_TEXT.includes(tag);
   const value = content && (isText ? decodeString(tag, content) : scalarText(tag, content, oids));

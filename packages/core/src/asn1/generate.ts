@@ -11,7 +11,7 @@ import { DEFAULT_MAX_DEPTH } from './reader.ts';
 import { makeTag, MAX_TAG_NUMBER, Tag, type TagClass } from './tags.ts';
 import { parseTime } from './time.ts';
 
-export interface GenerateOptions {
+export interface GenerateAsn1Options {
   /** Holds the sections that SEQUENCE and SET name. */
   readonly config?: Config;
   /** The names that OID knows; the built-in ones by default. */
@@ -20,7 +20,7 @@ export interface GenerateOptions {
 
 const FORMATS = ['ASCII', 'UTF8', 'HEX', 'BITLIST'] as const;
 
-interface Context extends GenerateOptions {
+interface Context extends GenerateAsn1Options {
   readonly format: (typeof FORMATS)[number];
   readonly depth: number;
   /** Sections may name each other many times over, so the text that is expanded has a limit. */
@@ -162,6 +162,6 @@ function generate(description: string, outer: Omit<Context, 'format'>): Uint8Arr
  * @example
  * generateAsn1('EXPLICIT:0,IA5STRING:hello');
  */
-export function generateAsn1(description: string, options: GenerateOptions = {}): Uint8Array {
+export function generateAsn1(description: string, options: GenerateAsn1Options = {}): Uint8Array {
   return generate(description, { ...options, depth: 0, work: { left: MAX_WORK } });
 }

@@ -1,15 +1,11 @@
-export { type AlgorithmIdentifier, algorithmIdentifier, hasParameters, parametersOf } from './algorithm-identifier.ts';
+export { type AlgorithmIdentifier, algorithmIdentifier } from './algorithm-identifier.ts';
 export * as der from './der.ts';
 export type { Asn1Element, BitString } from './element.ts';
-export { type Asn1Header, blankHeader, readHeader } from './header.ts';
-export { decodeOid, isOid } from './object-identifier.ts';
 export { type OidEntry, oids, type OidTable } from './oids/table.ts';
 export { type Asn1Limits, type Asn1Options, type Asn1Reader, openAsn1, parseAsn1 } from './reader.ts';
 export type { Infer, Schema } from './schema.ts';
 export * as schema from './schema.ts';
-export { decodeString, encodeString, fitsString, isStringTag } from './strings.ts';
 export { contextTag, makeTag, splitTag, Tag, type TagClass } from './tags.ts';
-export { formatTime, parseTime } from './time.ts';
-export { generateAsn1, type GenerateOptions } from './generate.ts';
-export { describeNode, type DescribeNodeOptions, summarizeNode } from './describe.ts';
+export { generateAsn1, type GenerateAsn1Options } from './generate.ts';
+export { asn1NodeText, type Asn1NodeTextOptions, asn1NodeJson } from './describe.ts';
 export { type Asn1Node, contentsAt, walkAsn1 } from './walk.ts';

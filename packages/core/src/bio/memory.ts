@@ -23,16 +23,16 @@ export function nullSink(): Sink {
 
 export interface ReadAllOptions {
   /** 1 GiB by default. */
-  readonly maxLength?: number;
+  readonly maxSize?: number;
 }
 
 /** Collects a whole source. */
-export async function readAll(source: Source, { maxLength = 2 ** 30 }: ReadAllOptions = {}): Promise<Uint8Array> {
+export async function readAll(source: Source, { maxSize = 2 ** 30 }: ReadAllOptions = {}): Promise<Uint8Array> {
   const buffer = new ByteBuffer();
   try {
     for await (const chunk of source) {
-      if (buffer.length + chunk.length > maxLength) {
-        throw new CipherbayError('ERR_LIMIT', `the input is larger than the limit of ${maxLength} bytes`);
+      if (buffer.length + chunk.length > maxSize) {
+        throw new CipherbayError('ERR_LIMIT', `the input is larger than the limit of ${maxSize} bytes`);
       }
       buffer.append(chunk);
     }

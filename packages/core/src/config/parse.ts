@@ -13,7 +13,7 @@ export interface ConfigFile {
 
 export interface ParseConfigOptions {
   /** The file's name, for messages. */
-  readonly name?: string;
+  readonly source?: string;
   /** What `$ENV::` reads. It is empty by default. */
   readonly env?: Environment;
   /** Returns the files that an `.include` path stands for. Without it, `.include` is an error. */
@@ -137,7 +137,7 @@ class Parser {
  * parseConfig('dir = /srv\n[ca]\nkey = $dir/ca.key').get('ca', 'key'); // '/srv/ca.key'
  */
 export function parseConfig(contents: string | Uint8Array, options: ParseConfigOptions = {}): Config {
-  const name = options.name ?? 'the config';
+  const name = options.source ?? 'the config';
   const parser = new Parser(name, options);
   parser.read({ name, contents }, 0);
   return parser.config;

@@ -162,7 +162,7 @@ export function seal(
   data: Uint8Array,
   options?: SealOptions,
 ): Promise<Uint8Array> {
-  return readAll(sealStream(registry, recipients, memorySource(data), options), { maxLength: Infinity });
+  return readAll(sealStream(registry, recipients, memorySource(data), options), { maxSize: Infinity });
 }
 
 /** {@link openStream} for an envelope in memory. It gives all of the data or none. */
@@ -172,5 +172,5 @@ export function open(
   envelope: Uint8Array,
   options?: OpenOptions,
 ): Promise<Uint8Array> {
-  return readAll(openStream(registry, key, memorySource(envelope), options), { maxLength: Infinity });
+  return readAll(openStream(registry, key, memorySource(envelope), options), { maxSize: Infinity });
 }

@@ -91,7 +91,7 @@ export function keyStoreFor(registry: Registry, uri: string): { engine: string; 
  * Finds a private key that an engine holds.
  *
  * @example
- * const key = await loadKey(registry, 'pkcs11:token=ca;object=root', { pin });
+ * const key = await registry.loadKey('pkcs11:token=ca;object=root', { pin });
  */
 export async function loadKey(registry: Registry, uri: string, options: KeyStoreOptions = {}): Promise<PrivateKey> {
   throwIfAborted(options.signal);

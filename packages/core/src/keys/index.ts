@@ -12,7 +12,7 @@ export {
 } from './finite-field/parameters.ts';
 export { generateKey, type GenerateKeyOptions } from './generate-key.ts';
 export type { GenerationOptions } from './generation.ts';
-export { loadKey, loadPublicKey } from './held-key.ts';
+export { loadPublicKey } from './held-key.ts';
 export { importPublicKey } from './public-key.ts';
 export { importPrivateKey } from './software-key.ts';
 export { deleteObjects, importObjects, listObjects, type ObjectsToImport } from './stored-objects.ts';

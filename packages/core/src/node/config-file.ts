@@ -7,7 +7,7 @@ import { readFileBytes } from './read-file.ts';
 
 const MAX_LENGTH = 1 << 24;
 
-const load = (name: string): ConfigFile => ({ name, contents: readFileBytes(name, { maxLength: MAX_LENGTH }) });
+const load = (name: string): ConfigFile => ({ name, contents: readFileBytes(name, { maxSize: MAX_LENGTH }) });
 
 function include(path: string): ConfigFile[] {
   return attempt(`include ${path}`, () => {
@@ -23,5 +23,5 @@ function include(path: string): ConfigFile[] {
 
 /** Reads a config file and the files and folders that it includes. */
 export function readConfigFile(path: string, { env = process.env }: { env?: Environment } = {}): Config {
-  return parseConfig(load(path).contents, { name: path, env, include });
+  return parseConfig(load(path).contents, { source: path, env, include });
 }

@@ -9,6 +9,11 @@ export interface ReadOptions {
   readonly reuseChunks?: boolean;
 }
 
+export interface DescriptorOptions {
+  /** What to call it in messages. */
+  readonly name?: string;
+}
+
 type Transfer = (done: (error: Error | null, count: number) => void) => void;
 
 /** Runs one read or write. A descriptor that another program made non-blocking is polled until it is ready. */
@@ -24,7 +29,10 @@ function transfer(action: string, start: Transfer): Promise<number> {
 }
 
 /** Reads an open descriptor to its end, and leaves it open. `name` is for error messages. */
-export async function* descriptorSource(fd: number, options: ReadOptions = {}, name = `descriptor ${fd}`): Source {
+export async function* descriptorSource(
+  fd: number,
+  { name = `descriptor ${fd}`, ...options }: ReadOptions & DescriptorOptions = {},
+): Source {
   const { chunkSize = 1 << 18, reuseChunks = false } = options;
   const action = `read ${name}`;
   const buffers = [new Uint8Array(chunkSize), new Uint8Array(chunkSize)];
@@ -49,7 +57,7 @@ export async function* descriptorSource(fd: number, options: ReadOptions = {}, n
 }
 
 /** Writes to an open descriptor, and leaves it open. `name` is for error messages. */
-export function descriptorSink(fd: number, name = `descriptor ${fd}`): Sink {
+export function descriptorSink(fd: number, { name = `descriptor ${fd}` }: DescriptorOptions = {}): Sink {
   return {
     async write(chunk) {
       for (let at = 0; at < chunk.length;) {

@@ -9,7 +9,7 @@ import { StagedFile, type WriteOptions } from './staged-file.ts';
 export async function* fileSource(path: string, options?: ReadOptions): Source {
   const fd = attempt(`open ${path}`, () => openSync(path, 'r'));
   try {
-    yield* descriptorSource(fd, options, path);
+    yield* descriptorSource(fd, { ...options, name: path });
   } finally {
     closeSync(fd);
   }
@@ -18,7 +18,7 @@ export async function* fileSource(path: string, options?: ReadOptions): Source {
 /** Writes a file that replaces `path` atomically when the sink is closed. An abort leaves `path` as it was. */
 export function fileSink(path: string, options?: WriteOptions): Sink {
   const file = new StagedFile(path, options);
-  let sink: Sink | undefined = descriptorSink(file.fd, path);
+  let sink: Sink | undefined = descriptorSink(file.fd, { name: path });
   function live(): Sink {
     if (!sink) throw new CipherbayError('ERR_INVALID_STATE', `the sink for ${path} has ended`);
     return sink;

@@ -16,15 +16,15 @@ export function whenReady(transfer: () => number): number {
 }
 
 /** Reads an open descriptor to its end. A regular file takes one allocation. */
-export function readDescriptor(fd: number, name: string, { maxLength = 2 ** 30 }: ReadAllOptions = {}): Uint8Array {
+export function readDescriptor(fd: number, name: string, { maxSize = 2 ** 30 }: ReadAllOptions = {}): Uint8Array {
   return attempt(`read ${name}`, () => {
     let bytes = new Uint8Array(0);
     let length = 0;
     for (let expected = fstatSync(fd).size; ; expected = length) {
-      if (expected > maxLength)
-        throw new CipherbayError('ERR_LIMIT', `${name} is larger than the limit of ${maxLength} bytes`);
+      if (expected > maxSize)
+        throw new CipherbayError('ERR_LIMIT', `${name} is larger than the limit of ${maxSize} bytes`);
       if (length === bytes.length) {
-        const grown = new Uint8Array(Math.min(Math.max(expected, 2 * length, 4096), maxLength) + 1);
+        const grown = new Uint8Array(Math.min(Math.max(expected, 2 * length, 4096), maxSize) + 1);
         grown.set(bytes);
         bytes.fill(0);
         bytes = grown;

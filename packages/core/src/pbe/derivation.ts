@@ -120,5 +120,5 @@ export function deriveKey(
 ): Uint8Array {
   return derivation.kdf === 'pbkdf2'
     ? registry.pbkdf2(derivation.digest).derive(password, derivation.salt, derivation.iterations, length)
-    : registry.scrypt().derive(password, derivation.salt, { ...derivation, maxMemory }, length);
+    : registry.scrypt().derive(password, derivation.salt, derivation, length, { maxMemory });
 }

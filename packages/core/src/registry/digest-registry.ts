@@ -34,7 +34,7 @@ export interface DefaultOptions {
 export class DigestRegistry {
   /** The algorithms known by name. */
   readonly catalogue: Catalogue;
-  /** This registry's own tsyringe container, in which it and its engines are registered. */
+  /** @internal This registry's own tsyringe container, in which it and its engines are registered. */
   readonly container: DependencyContainer = rootContainer.createChildContainer();
   readonly #defaults = new Defaults();
   readonly #offers: Offers;
@@ -151,8 +151,9 @@ export class DigestRegistry {
   }
 
   /**
-   * Asks each eligible engine in turn, and returns the first thing that `pick` finds. For building new constructions.
+   * Asks each eligible engine in turn, and returns the first thing that `pick` finds.
    * `base` is the algorithm under `info`, such as HMAC's digest. Its defaults apply after those of `info`.
+   * @internal
    */
   select<T>(
     info: AlgorithmInfo,
@@ -176,7 +177,7 @@ export class DigestRegistry {
     throw notImplemented(name, candidates);
   }
 
-  /** {@link select} where `pick` may wait. `what` names the operation if no engine has it. */
+  /** @internal {@link select} where `pick` may wait. `what` names the operation if no engine has it. */
   async selectAsync<T>(
     info: AlgorithmInfo,
     pick: (engine: Engine) => Awaitable<T | undefined>,

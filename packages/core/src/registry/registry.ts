@@ -19,6 +19,7 @@ import type { EngineChoice } from './selection.ts';
 
 /** Resolves algorithms from engines. Make one with {@link createRegistry}. */
 export class Registry extends DigestRegistry {
+  /** @internal */
   constructor(engines: readonly Engine[], options: RegistryOptions) {
     const known = [...digests, ...ciphers, ...digestConstructions, ...macs, ...kdfs, ...keyAlgorithms, random];
     super(engines, options, known, offers);

@@ -138,7 +138,7 @@ export class Pbkdf2 extends DigestKdf {
   }
 }
 
-export interface ScryptOptions extends ScryptCost {
+export interface ScryptLimits {
   /** In bytes. A cost that needs more is refused with `ERR_LIMIT`. The default, as in OpenSSL, is 1025 MiB. */
   readonly maxMemory?: number;
   /** The limit on N times r times p, which the time taken follows. The default is 2 ** 27. */
@@ -157,8 +157,14 @@ export class Scrypt {
     this.#implementation = implementation;
   }
 
-  derive(password: Uint8Array, salt: Uint8Array, options: ScryptOptions, length: number): Uint8Array {
-    const { N, r, p, maxMemory = 1025 * 2 ** 20, maxWork = 2 ** 27 } = options;
+  derive(
+    password: Uint8Array,
+    salt: Uint8Array,
+    { N, r, p }: ScryptCost,
+    length: number,
+    limits: ScryptLimits = {},
+  ): Uint8Array {
+    const { maxMemory = 1025 * 2 ** 20, maxWork = 2 ** 27 } = limits;
     checkBytes(password, 'password');
     checkBytes(salt, 'salt');
     checkInteger(r, "scrypt's r", 1, 2 ** 24 - 1);

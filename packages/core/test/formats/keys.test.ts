@@ -2,8 +2,8 @@ import { createPublicKey } from 'node:crypto';
 import { der, parseAsn1 } from '@cipherbay/core/asn1';
 import { generateKey } from '@cipherbay/core/keys';
 import {
-  describeKey,
-  describeParameters,
+  keyText,
+  keyParametersText,
   readKeyParameters,
   readPrivateKey,
   readPublicKey,
@@ -33,10 +33,10 @@ describe.each(Object.keys(pairs))('a %s key from node:crypto', (name) => {
   it('ends in a key or one of our errors when it is damaged', async () => {
     const show = async (bytes) => {
       const key = await read(bytes);
-      return [describeKey(key.export()), await writePrivateKey(registry, key)];
+      return [keyText(key.export()), await writePrivateKey(registry, key)];
     };
     expect(await survivesMutation(pkcs8(name, 'der'), show, 60)).toBeGreaterThan(0);
-    const showPublic = (bytes) => describeKey(readPublicKey(registry, bytes).data);
+    const showPublic = (bytes) => keyText(readPublicKey(registry, bytes).data);
     expect(await survivesMutation(spki(name, 'der'), showPublic, 100)).toBeGreaterThan(0);
   });
 });
@@ -160,10 +160,8 @@ describe('reading a key', () => {
 describeWith(OPENSSL, 'key formats beside OpenSSL', () => {
   it.each(Object.keys(pairs))('describes a %s key in the same words', async (name) => {
     const key = await read(pkcs8(name));
-    expect(describeKey(key.export())).toBe(text(openssl(['pkey', '-text', '-noout'], { input: pkcs8(name) })));
-    expect(describeKey(key.publicKey.data)).toBe(
-      text(openssl(['pkey', '-text_pub', '-noout'], { input: pkcs8(name) })),
-    );
+    expect(keyText(key.export())).toBe(text(openssl(['pkey', '-text', '-noout'], { input: pkcs8(name) })));
+    expect(keyText(key.publicKey.data)).toBe(text(openssl(['pkey', '-text_pub', '-noout'], { input: pkcs8(name) })));
   });
 
   it.each([
@@ -217,9 +215,7 @@ describeWith(OPENSSL, 'key formats beside OpenSSL', () => {
   it('keeps every prime of a multi-prime key, through JWK too', async () => {
     const theirs = text(openssl(['genrsa', '-primes', '3', '1024']));
     expect(await rewrite(await rewrite(theirs, { format: 'jwk' }))).toBe(theirs);
-    expect(describeKey((await read(theirs)).export())).toBe(
-      text(openssl(['pkey', '-text', '-noout'], { input: theirs })),
-    );
+    expect(keyText((await read(theirs)).export())).toBe(text(openssl(['pkey', '-text', '-noout'], { input: theirs })));
   });
 
   it.each([
@@ -235,10 +231,8 @@ describeWith(OPENSSL, 'key formats beside OpenSSL', () => {
     const bare = writeKeyParameters(parameters, { encoding: 'der' });
     expect(readKeyParameters(bare).type).toBe(type);
     expect(text(writeKeyParameters(readKeyParameters(bare)))).toBe(text(theirs));
-    expect(describeParameters(parameters)).toBe(text(openssl(['pkeyparam', '-text', '-noout'], { input: theirs })));
-    expect(await survivesMutation(bare, (bytes) => describeParameters(readKeyParameters(bytes)), 60)).toBeGreaterThan(
-      0,
-    );
+    expect(keyParametersText(parameters)).toBe(text(openssl(['pkeyparam', '-text', '-noout'], { input: theirs })));
+    expect(await survivesMutation(bare, (bytes) => keyParametersText(readKeyParameters(bytes)), 60)).toBeGreaterThan(0);
   });
 });
 

@@ -1,6 +1,6 @@
 import { CipherbayError } from '@cipherbay/core';
 import { messageOf } from '@cipherbay/core/internal';
-import { toUtf8 } from '@cipherbay/core/pem';
+import { toUtf8 } from '@cipherbay/core/internal/encoding';
 import { bytesAsText, encodeText, hexInteger } from '../text/characters.ts';
 import { ENTRY, formatEntry, type IndexEntry, parseEntry } from './index-entry.ts';
 

@@ -1,7 +1,8 @@
 // One line of index.txt: status, expiry, revocation, serial number, file name and subject, between tabs.
 
 import { CipherbayError } from '@cipherbay/core';
-import { formatTime, oids, parseTime, Tag } from '@cipherbay/core/asn1';
+import { oids, Tag } from '@cipherbay/core/asn1';
+import { formatTime, parseTime } from '@cipherbay/core/internal/encoding';
 import { type Extension, extension } from '../extensions/extensions.ts';
 import type { RevocationReason } from '../extensions/revocation.ts';
 import { hexInteger } from '../text/characters.ts';

@@ -1,7 +1,8 @@
 // Which subjects a CA certifies: the policy section of openssl-ca(1).
 
 import { CipherbayError } from '@cipherbay/core';
-import { der, fitsString, oids as builtInOids, type OidTable, Tag } from '@cipherbay/core/asn1';
+import { der, oids as builtInOids, type OidTable, Tag } from '@cipherbay/core/asn1';
+import { fitsString } from '@cipherbay/core/internal/encoding';
 import { encodeUtf8, equalBytes } from '@cipherbay/core/bytes';
 import type { NameAttribute } from '../names/attribute.ts';
 import { Name } from '../names/name.ts';

@@ -25,7 +25,7 @@ export function yesOrNo(text: string | undefined): boolean | undefined {
 
 export async function readUniqueSubject(storage: CaStorage): Promise<boolean | undefined> {
   const contents = await storage.read('attributes');
-  const attributes = contents && parseConfig(contents, { name: storage.nameOf('attributes') });
+  const attributes = contents && parseConfig(contents, { source: storage.nameOf('attributes') });
   return yesOrNo(attributes?.get('default', 'unique_subject'));
 }
 

@@ -2,7 +2,7 @@ import type { Registry } from '@cipherbay/core';
 import { der, oids, Tag } from '@cipherbay/core/asn1';
 import { fromBase64, toBase64 } from '@cipherbay/core/bytes';
 import type { PublicKey } from '@cipherbay/core/keys';
-import { decodeSpki, describeKey } from '@cipherbay/core/keys/formats';
+import { decodeSpki, keyText } from '@cipherbay/core/keys/formats';
 import { sign, type SigningOptions, toPublicKeyInfo } from '../issuing/sign.ts';
 import { bytesAsText, fieldText, encodeText, hexLines, indented, spaces } from '../text/characters.ts';
 import { unlessMalformed } from '../x509/damage.ts';
@@ -52,7 +52,7 @@ export async function createSpkac(
 
 /** What `spkac` prints. */
 export function spkacText({ publicKeyInfo, challenge, signatureAlgorithm, signature }: Spkac): string {
-  const key = unlessMalformed(() => describeKey(decodeSpki(publicKeyInfo.der), { indent: 4 }));
+  const key = unlessMalformed(() => keyText(decodeSpki(publicKeyInfo.der), { indent: 4 }));
   return [
     'Netscape SPKI:\n',
     `  Public Key Algorithm: ${oids.longName(publicKeyInfo.algorithm.oid)}\n`,

@@ -1,8 +1,9 @@
 import { CipherbayError } from '@cipherbay/core';
-import { blankHeader, readHeader, Tag } from '@cipherbay/core/asn1';
+import { Tag } from '@cipherbay/core/asn1';
+import { blankHeader, readHeader, toUtf8 } from '@cipherbay/core/internal/encoding';
 import { base64Decoder, readThrough, type Source } from '@cipherbay/core/bio';
 import { decodeUtf8, encodeUtf8 } from '@cipherbay/core/bytes';
-import { readObject, readObjects, toUtf8 } from '@cipherbay/core/pem';
+import { readObject, readObjects } from '@cipherbay/core/pem';
 import { unlessMalformed } from '../x509/damage.ts';
 import { readContentInfo } from './content-info.ts';
 import { HELD_LIMIT, Message, type MessageParts } from './message.ts';

@@ -1,6 +1,7 @@
 // Encoded here, not through the typed value, because the config syntax chooses each string's type.
 
-import { der, fitsString, Tag } from '@cipherbay/core/asn1';
+import { der, Tag } from '@cipherbay/core/asn1';
+import { fitsString } from '@cipherbay/core/internal/encoding';
 import { CPS, USER_NOTICE } from '../extensions/policies.ts';
 import { fieldsOf, integer, keyword, refuse, type Scope, sectionItems, splitItems, stem, valueOf } from './values.ts';
 

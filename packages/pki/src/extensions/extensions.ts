@@ -1,5 +1,6 @@
 import { CipherbayError } from '@cipherbay/core';
-import { type Asn1Element, isOid, parseAsn1, type Schema, schema } from '@cipherbay/core/asn1';
+import { type Asn1Element, parseAsn1, type Schema, schema } from '@cipherbay/core/asn1';
+import { isOid } from '@cipherbay/core/internal/encoding';
 import { suggest } from '@cipherbay/core/internal';
 import { type ExtensionName, type ExtensionType, extensionTypes, type ExtensionValue } from './table.ts';
 

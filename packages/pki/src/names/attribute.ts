@@ -1,5 +1,6 @@
 import { CipherbayError } from '@cipherbay/core';
-import { type Asn1Element, decodeString, der, fitsString, isStringTag, oids, schema, Tag } from '@cipherbay/core/asn1';
+import { type Asn1Element, der, oids, schema, Tag } from '@cipherbay/core/asn1';
+import { decodeString, fitsString, isStringTag } from '@cipherbay/core/internal/encoding';
 
 /** One `type=value` of a distinguished name. */
 export interface NameAttribute {

@@ -1,7 +1,8 @@
 // The two ways in which people write a distinguished name on one line.
 
 import { CipherbayError } from '@cipherbay/core';
-import { decodeString, der, oids, parseAsn1, Tag } from '@cipherbay/core/asn1';
+import { der, oids, parseAsn1, Tag } from '@cipherbay/core/asn1';
+import { decodeString } from '@cipherbay/core/internal/encoding';
 import { concatBytes, encodeUtf8, fromHex } from '@cipherbay/core/bytes';
 import { type NameAttribute, nameAttribute, rdn } from './attribute.ts';
 

@@ -91,7 +91,7 @@ export class CaDirectory {
   constructor(folder: string) {
     this.folder = folder;
     const path = join(folder, 'openssl.cnf');
-    const config = existsSync(path) ? readConfigFile(path) : parseConfig(configTemplate(undefined), { name: path });
+    const config = existsSync(path) ? readConfigFile(path) : parseConfig(configTemplate(undefined), { source: path });
     this.settings = new CaConfig(config, { oids: configuredOids(config) });
   }
 

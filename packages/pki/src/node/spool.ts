@@ -20,7 +20,7 @@ function openNameless(parent: string): [writing: number, reading: number] {
 
 async function* readBack(fd: number, name: string): Source {
   try {
-    yield* descriptorSource(fd, {}, name);
+    yield* descriptorSource(fd, { name });
   } finally {
     closeSync(fd);
   }
@@ -40,7 +40,7 @@ export function fileSpool(folder = tmpdir()): Spool {
     if (cursor.ended) return { length: cursor.buffer.length, source: cursor.rest() };
     const [writing, reading] = attempt(`make ${name}`, () => openNameless(folder));
     try {
-      return { length: await pump(cursor.rest(), descriptorSink(writing, name)), source: readBack(reading, name) };
+      return { length: await pump(cursor.rest(), descriptorSink(writing, { name })), source: readBack(reading, name) };
     } catch (error) {
       closeSync(reading);
       throw error;

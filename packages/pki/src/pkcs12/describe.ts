@@ -25,7 +25,7 @@ function bagLine({ type, oid, protection }: Pkcs12Bag): string {
 }
 
 /** What `pkcs12 -info` prints: how each part of the file is protected. */
-export function describePkcs12({ mac, safes }: Pkcs12Contents): string {
+export function pkcs12Text({ mac, safes }: Pkcs12Contents): string {
   const lines = [
     ...(mac
       ? [

@@ -1,7 +1,8 @@
 // Password integrity: RFC 7292 appendix B, and PBMAC1 of RFC 9579.
 
 import { CipherbayError, type Registry } from '@cipherbay/core';
-import { algorithmIdentifier, type Infer, parametersOf, schema } from '@cipherbay/core/asn1';
+import { algorithmIdentifier, type Infer, schema } from '@cipherbay/core/asn1';
+import { parametersOf } from '@cipherbay/core/internal/encoding';
 import { equalBytes, wipe } from '@cipherbay/core/bytes';
 import {
   type CostBudget,

@@ -1,6 +1,6 @@
 import { type Asn1Element, parseAsn1, Tag } from '@cipherbay/core/asn1';
 import { encodeUtf8, toHex } from '@cipherbay/core/bytes';
-import { decodeSpki, describeKey } from '@cipherbay/core/keys/formats';
+import { decodeSpki, keyText } from '@cipherbay/core/keys/formats';
 import { type Certificate, certificateFields } from '../x509/certificate.ts';
 import type { PublicKeyInfo } from '../x509/public-key-info.ts';
 import { type CertificateRequest, EXTENSION_REQUESTS } from '../x509/request.ts';
@@ -28,7 +28,7 @@ function serialField(serial: bigint): string {
 }
 
 function publicKeyField({ algorithm, der }: PublicKeyInfo, { oids }: Style): string {
-  const key = unlessMalformed(() => describeKey(decodeSpki(der), { indent: 16 }));
+  const key = unlessMalformed(() => keyText(decodeSpki(der), { indent: 16 }));
   const heading = `        Subject Public Key Info:\n${spaces(12)}Public Key Algorithm: ${oids.longName(algorithm.oid)}\n`;
   return heading + (key ?? `${spaces(12)}Unable to load Public Key\n`);
 }

@@ -1,6 +1,7 @@
 // OpenSSL prints bytes, which need not be UTF-8. Here such a byte is the lone surrogate U+DC00 plus its value.
 
-import { decodeString, encodeString, Tag } from '@cipherbay/core/asn1';
+import { Tag } from '@cipherbay/core/asn1';
+import { decodeString, encodeString } from '@cipherbay/core/internal/encoding';
 import { bigIntToBytes, concatBytes, encodeUtf8, toHex } from '@cipherbay/core/bytes';
 
 const STRAY = 0xdc00;

@@ -1,4 +1,4 @@
-import { describeNode, parseAsn1, walkAsn1 } from '@cipherbay/core/asn1';
+import { asn1NodeText, parseAsn1, walkAsn1 } from '@cipherbay/core/asn1';
 import { concatBytes } from '@cipherbay/core/bytes';
 import { hexDump } from '@cipherbay/core/internal';
 import type { Extension } from '../extensions/extensions.ts';
@@ -18,7 +18,7 @@ function dotted(bytes: Uint8Array): string {
 function structure(value: Uint8Array, oids: Style['oids']): string {
   const escape = (text: string): string => fieldText(encodeText(text));
   const lines = Array.from(walkAsn1(value), (node) =>
-    describeNode(node, { indent: true, dump: Infinity, oids, escape }),
+    asn1NodeText(node, { indent: true, dump: Infinity, oids, escape }),
   );
   return bytesAsText(concatBytes(lines));
 }

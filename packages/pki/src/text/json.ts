@@ -1,7 +1,8 @@
 // Plain data for JSON.stringify: bytes and serial numbers in hex, dates in ISO 8601 and names as in RFC 4514.
 
 import type { Registry } from '@cipherbay/core';
-import { isStringTag, oids, parseAsn1 } from '@cipherbay/core/asn1';
+import { oids, parseAsn1 } from '@cipherbay/core/asn1';
+import { isStringTag } from '@cipherbay/core/internal/encoding';
 import { toHex } from '@cipherbay/core/bytes';
 import { decodeSpki } from '@cipherbay/core/keys/formats';
 import { decodeExtension, type Extension } from '../extensions/extensions.ts';

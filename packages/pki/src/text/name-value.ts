@@ -1,6 +1,7 @@
 // The value of one attribute of a name, under openssl-namedisplay-options(1).
 
-import { decodeString, parseAsn1, Tag } from '@cipherbay/core/asn1';
+import { parseAsn1, Tag } from '@cipherbay/core/asn1';
+import { decodeString } from '@cipherbay/core/internal/encoding';
 import { encodeUtf8 } from '@cipherbay/core/bytes';
 import { SHOWN_AS_TEXT, storedBytes } from '@cipherbay/core/internal/formats';
 import type { NameAttribute } from '../names/attribute.ts';

@@ -1,6 +1,7 @@
 // Public CRLs list millions of certificates, so they are indexed in flat arrays, at eight bytes an entry.
 
-import { type Asn1Element, type Asn1Header, blankHeader, readHeader, Tag } from '@cipherbay/core/asn1';
+import { type Asn1Element, Tag } from '@cipherbay/core/asn1';
+import { type Asn1Header, blankHeader, readHeader } from '@cipherbay/core/internal/encoding';
 
 /** FNV-1a of an INTEGER's content, less any padding. A match is only a candidate, so collisions do no harm. */
 export function hashSerial(bytes: Uint8Array, start = 0, end = bytes.length): number {

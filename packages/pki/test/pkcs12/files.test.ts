@@ -3,7 +3,7 @@ import { der, parseAsn1, Tag, walkAsn1 } from '@cipherbay/core/asn1';
 import { concatBytes } from '@cipherbay/core/bytes';
 import { pkcs12Kdf } from '@cipherbay/core/kdf';
 import { writePrivateKey } from '@cipherbay/core/keys/formats';
-import { createPkcs12, describePkcs12, openPkcs12, readPkcs12 } from '@cipherbay/pki';
+import { createPkcs12, pkcs12Text, openPkcs12, readPkcs12 } from '@cipherbay/pki';
 import { describe, expect, it, vi } from 'vitest';
 import { survivesMutation } from '../../../../test/support/mutate.ts';
 import { certificates, expectLeaf, leaf, middle, namesOf, registry, root, stranger } from './identity.ts';
@@ -157,10 +157,7 @@ describe('PKCS#12', () => {
     async (options) => {
       const file = await create(options, { certificates: [leaf.certificate], name: 'web' });
       const limits = { password, maxIterations: 300 };
-      const use = async (bytes) => [
-        describePkcs12(await openPkcs12(registry, bytes, limits)),
-        await read(bytes, limits),
-      ];
+      const use = async (bytes) => [pkcs12Text(await openPkcs12(registry, bytes, limits)), await read(bytes, limits)];
       expect(await survivesMutation(file, use, 150)).toBeGreaterThan(0);
     },
   );

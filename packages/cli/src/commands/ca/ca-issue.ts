@@ -21,7 +21,7 @@ async function readApplications({ call, settings, password }: CaSetUp): Promise<
   const found: Application[] = [];
   if (flags.spkac !== undefined) {
     // The file comes from the applicant, so it sees no environment and includes nothing.
-    found.push(settings.spkacApplication(parseConfig(io.read(flags.spkac), { name: io.nameOf(flags.spkac) })));
+    found.push(settings.spkacApplication(parseConfig(io.read(flags.spkac), { source: io.nameOf(flags.spkac) })));
   }
   if (flags.ss_cert !== undefined) found.push({ request: await loadCertificate(call, flags.ss_cert, { password }) });
   for (const path of flags.in === undefined ? operands : [flags.in, ...operands])

@@ -80,7 +80,7 @@ function overrides({ flags }: CaCall): Record<string, string | undefined> {
 
 export async function readSettings(call: CaCall): Promise<CaConfig> {
   const { flags, io } = call;
-  const config = configInUse(io, flags.config) ?? parseConfig(BUILT_IN, { name: 'the built-in config' });
+  const config = configInUse(io, flags.config) ?? parseConfig(BUILT_IN, { source: 'the built-in config' });
   report(io, `Using configuration from ${config.name}`);
   return new CaConfig(config, { section: flags.name, overrides: overrides(call), oids: oidsOf(io, config) });
 }

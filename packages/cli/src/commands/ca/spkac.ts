@@ -1,6 +1,6 @@
 import { CipherbayError } from '@cipherbay/core';
 import { parseConfig } from '@cipherbay/core/config';
-import { summarizeKey } from '@cipherbay/core/keys/formats';
+import { keyJson } from '@cipherbay/core/keys/formats';
 import { createSpkac, Spkac, spkacText } from '@cipherbay/pki/ca';
 import { printText, publicKeyPem } from '../../certificates/printing.ts';
 import { defineCommand, type Flags, type Invocation } from '../../framework/command.ts';
@@ -36,12 +36,12 @@ async function create(call: Call): Promise<void> {
 }
 
 async function inspect({ flags, registry, io }: Call): Promise<void> {
-  const file = parseConfig(io.read(flags.in), { name: io.nameOf(flags.in) });
+  const file = parseConfig(io.read(flags.in), { source: io.nameOf(flags.in) });
   const spkac = new Spkac(file.require(flags.spksect ?? 'default', flags.spkac ?? 'SPKAC'));
   const output = io.output(flags.out);
   if (flags.json) {
     const { challenge, signatureParams: signature } = spkac;
-    output.printJson({ publicKey: summarizeKey(registry, spkac.publicKey(registry)), challenge, signature });
+    output.printJson({ publicKey: keyJson(registry, spkac.publicKey(registry)), challenge, signature });
   } else if (!flags.noout) printText(output, spkacText(spkac));
   if (flags.verify) {
     if (!(await spkac.verify(registry, { unsafeAllowWeakDigest: true })))

@@ -46,7 +46,7 @@ export interface Settings {
 }
 
 export async function readSettings({ flags, io }: ReqCall): Promise<Settings> {
-  const config = configInUse(io, flags.config) ?? parseConfig(BUILT_IN, { name: 'the built-in config' });
+  const config = configInUse(io, flags.config) ?? parseConfig(BUILT_IN, { source: 'the built-in config' });
   if (flags.verbose) io.stderr.print(`Using configuration from ${printable(config.name)}\n`);
   if (flags.section !== undefined) config.section(flags.section);
   const get = (name: string): string | undefined => config.get(flags.section ?? 'req', name);

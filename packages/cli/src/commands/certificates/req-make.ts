@@ -38,7 +38,7 @@ function addedExtensions({ flags, io }: ReqCall): Map<string, string> {
   const added = new Map<string, string>();
   for (const text of flags.addext) {
     if (!text.includes('=')) throw usageError(`-addext takes name=value, not "${text}"`);
-    for (const [name, value] of parseConfig(text, { name: '-addext', env: io.env }).section('default')) {
+    for (const [name, value] of parseConfig(text, { source: '-addext', env: io.env }).section('default')) {
       if (added.has(name)) throw usageError(`duplicate extension: -addext names ${name} twice`);
       added.set(name, value);
     }

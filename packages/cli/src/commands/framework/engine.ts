@@ -65,7 +65,7 @@ async function conformanceOf(
   { registry, io }: Services,
   engine: EngineHandle,
 ): Promise<{ report: ConformanceReport; text: string }> {
-  const { checkEngine, formatReport } = await import('@cipherbay/conformance');
+  const { checkEngine, reportText } = await import('@cipherbay/conformance');
   const support = registry.engines
     .filter((other) => !other.onRequestOnly && other.available)
     .map((other) => other.init());
@@ -73,7 +73,7 @@ async function conformanceOf(
   io.progress('\n');
   return {
     report,
-    text: formatReport(report)
+    text: reportText(report)
       .split('\n')
       .map((line) => `${INDENT}${printable(line)}\n`)
       .join(''),

@@ -4,11 +4,12 @@ import {
   generateAsn1,
   oids as builtInOids,
   type OidTable,
-  summarizeNode,
+  asn1NodeJson,
   walkAsn1,
 } from '@cipherbay/core/asn1';
 import { readConfigFile } from '@cipherbay/core/node';
-import { decodePem, decodeText, kindOf, unwrapInput } from '@cipherbay/core/pem';
+import { decodePem, decodeText } from '@cipherbay/core/pem';
+import { kindOf, unwrapInput } from '@cipherbay/core/internal/encoding';
 import { defineCommand, type Flags, type Invocation, lastOf, usageError } from '../../framework/command.ts';
 import { inFlag, jsonFlag } from '../../framework/common-flags.ts';
 import { printAsn1 } from '../../io/asn1.ts';
@@ -57,7 +58,7 @@ export default defineCommand({
       throw usageError(`offset ${offset} is out of range: the data has ${whole.length} bytes`);
     const data = whole.subarray(offset, length ? offset + length : undefined);
     if (flags.out !== undefined) io.output(flags.out, { secret: kindOf(data) === 'private key' }).print(data);
-    if (flags.json) return io.stdout.printJson(Array.from(walkAsn1(data), (node) => summarizeNode(node, { oids })));
+    if (flags.json) return io.stdout.printJson(Array.from(walkAsn1(data), (node) => asn1NodeJson(node, { oids })));
     if (flags.noout) return;
     const dump = lastOf(given, ['dump', 'dlimit']) === 'dump' ? Infinity : flags.dlimit;
     printAsn1(io.stdout, data, { indent: flags.i, dump, oids });

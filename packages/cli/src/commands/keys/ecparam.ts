@@ -1,7 +1,7 @@
 import { oids } from '@cipherbay/core/asn1';
 import { CURVE_IDENTITIES, withEcEncoding } from '@cipherbay/core/internal/formats';
 import { type Curve, generateKey } from '@cipherbay/core/keys';
-import { describeParameters, readKeyParameters, writeKeyParameters } from '@cipherbay/core/keys/formats';
+import { keyParametersText, readKeyParameters, writeKeyParameters } from '@cipherbay/core/keys/formats';
 import { defineCommand } from '../../framework/command.ts';
 import { inFlag, informFlag, jsonFlag, outFlag, outformFlag } from '../../framework/common-flags.ts';
 import { savePrivateKey } from '../../io/keys.ts';
@@ -54,7 +54,7 @@ export default defineCommand({
         : ({ type: 'ec', curve: curveNamed(registry, flags.name) } as const);
     const changes = { ...ecEncoding(flags.conv_form, flags.param_enc), omitSeed: flags.no_seed || undefined };
     const parameters = withEcEncoding(given, changes);
-    if (flags.text) output.print(describeParameters(parameters));
+    if (flags.text) output.print(keyParametersText(parameters));
     // Reading has already refused any parameters that differ from a named curve's.
     if (flags.check || flags.check_named) io.stderr.print('checking elliptic curve parameters: ok\n');
     const isDer = flags.outform === 'DER';

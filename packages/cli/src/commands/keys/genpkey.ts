@@ -1,7 +1,7 @@
 import { type GenerationOptions, generateKey, type KeySpec, type KeyType } from '@cipherbay/core/keys';
 import {
-  describeKey,
-  describeParameters,
+  keyText,
+  keyParametersText,
   type KeyParameters,
   readKeyParameters,
   writeKeyParameters,
@@ -45,7 +45,7 @@ function saveParameters({ flags, io }: Call, spec: KeySpec): void {
     throw usageError(`${spec.type.toUpperCase()} keys have no parameters to generate`);
   // OpenSSL ignores -outform here.
   io.output(flags.out).print(writeKeyParameters(spec));
-  if (flags.text) io.output(flags.out).print(describeParameters(spec));
+  if (flags.text) io.output(flags.out).print(keyParametersText(spec));
 }
 
 export default defineCommand({
@@ -77,6 +77,6 @@ export default defineCommand({
         traditional: flags.outform === 'DER' && !flags.cipher && /^(?:rsa|dsa|ec)$/.test(key.type),
       });
     if (publicOutput) savePublicKey(call, flags.outpubkey, key.publicKey, { outform: flags.outform });
-    if (flags.text) io.output(uri ? undefined : flags.out).print(describeKey(uri ? key.publicKey.data : key.export()));
+    if (flags.text) io.output(uri ? undefined : flags.out).print(keyText(uri ? key.publicKey.data : key.export()));
   },
 });

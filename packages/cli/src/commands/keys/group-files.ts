@@ -2,7 +2,7 @@
 
 import { bigIntToBytes, bitLength, toHex } from '@cipherbay/core/bytes';
 import { dhGroupName } from '@cipherbay/core/keys';
-import { describeParameters, type KeyParameters, writeKeyParameters } from '@cipherbay/core/keys/formats';
+import { keyParametersText, type KeyParameters, writeKeyParameters } from '@cipherbay/core/keys/formats';
 import { type Flags, type FlagValues, usageError } from '../../framework/command.ts';
 import { inFlag, informFlag, jsonFlag, outFlag, outformFlag } from '../../framework/common-flags.ts';
 import type { Output } from '../../io/output.ts';
@@ -68,7 +68,7 @@ function summary({ type, parameters }: Group): object {
 
 export function printGroup(output: Output, group: Group, flags: FlagValues<typeof groupFlags>): void {
   if (flags.json) return output.printJson(summary(group));
-  if (flags.text) output.print(describeParameters(group, { indent: group.type === 'dsa' ? 0 : 4 }));
+  if (flags.text) output.print(keyParametersText(group, { indent: group.type === 'dsa' ? 0 : 4 }));
   if (flags.C) output.print(cFunction(group));
   if (!flags.noout) output.print(writeKeyParameters(group, { encoding: flags.outform === 'DER' ? 'der' : 'pem' }));
 }

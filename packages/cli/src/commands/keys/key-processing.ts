@@ -3,7 +3,7 @@
 import { CipherbayError } from '@cipherbay/core';
 import { withEcEncoding } from '@cipherbay/core/internal/formats';
 import type { EcEncoding, KeyType, PrivateKey, PublicKey } from '@cipherbay/core/keys';
-import { describeKey, summarizeKey } from '@cipherbay/core/keys/formats';
+import { keyText, keyJson } from '@cipherbay/core/keys/formats';
 import { type Flag, type Flags, type Invocation, lastOf } from '../../framework/command.ts';
 import { jsonFlag, outFlag } from '../../framework/common-flags.ts';
 import {
@@ -96,7 +96,7 @@ export class KeyJob {
   printText({ publicOnly = false, ec }: { publicOnly?: boolean; ec?: EcEncoding } = {}): void {
     const { flags, io } = this.#invocation;
     const secret = publicOnly || !this.privateKey?.exportable ? undefined : this.privateKey.export();
-    io.output(flags.out, { secret: !!secret }).print(describeKey(withEcEncoding(secret ?? this.publicKey.data, ec)));
+    io.output(flags.out, { secret: !!secret }).print(keyText(withEcEncoding(secret ?? this.publicKey.data, ec)));
   }
 
   /** Writes the key, unless `-noout` or `-json` says not to. `activity` is what OpenSSL reports on standard error. */
@@ -104,7 +104,7 @@ export class KeyJob {
     const invocation = this.#invocation;
     const { flags, given, io, registry } = invocation;
     const { out, outform } = flags;
-    if (flags.json) io.output(out).printJson({ private: !!this.privateKey, ...summarizeKey(registry, this.publicKey) });
+    if (flags.json) io.output(out).printJson({ private: !!this.privateKey, ...keyJson(registry, this.publicKey) });
     if (flags.noout || flags.json) return;
     if (options.activity) io.stderr.print(`${options.activity}\n`);
     if (!this.privateKey || flags.pubout || options.pubout) {

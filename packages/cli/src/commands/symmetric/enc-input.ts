@@ -2,7 +2,7 @@
 import { CipherbayError } from '@cipherbay/core';
 import { base64Decoder, ByteBuffer, type Filter, readThrough, type Source } from '@cipherbay/core/bio';
 import { encodeUtf8, equalBytes } from '@cipherbay/core/bytes';
-import { toUtf8 } from '@cipherbay/core/pem';
+import { toUtf8 } from '@cipherbay/core/internal/encoding';
 
 export const SALT_MAGIC = encodeUtf8('Salted__');
 export const SALT_LENGTH = 8;

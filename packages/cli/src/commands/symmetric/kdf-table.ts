@@ -83,7 +83,7 @@ function scrypt(registry: Registry, options: NamedOptions, length: number): Uint
   const [N = 2 ** 20, r = 8, p = 1, maxMemory] = ['n', 'r', 'p', 'maxmem_bytes'].map((name) => options.integer(name));
   return registry
     .scrypt()
-    .derive(needed(options, 'pass'), needed(options, 'salt'), { N, r, p, maxMemory, maxWork: Infinity }, length);
+    .derive(needed(options, 'pass'), needed(options, 'salt'), { N, r, p }, length, { maxMemory, maxWork: Infinity });
 }
 
 function singleStep(registry: Registry, options: NamedOptions, length: number): Uint8Array {

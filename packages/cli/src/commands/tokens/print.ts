@@ -1,11 +1,5 @@
 import { toHex, wipe } from '@cipherbay/core/bytes';
-import {
-  describeKey,
-  describeParameters,
-  summarizeKey,
-  writeKeyParameters,
-  writePublicKey,
-} from '@cipherbay/core/keys/formats';
+import { keyText, keyParametersText, keyJson, writeKeyParameters, writePublicKey } from '@cipherbay/core/keys/formats';
 import { certificateJson, certificateText, crlJson, crlText, encodeText } from '@cipherbay/pki/text';
 import type { Services } from '../../framework/command.ts';
 import { encodePrivateKey } from '../../io/keys.ts';
@@ -37,8 +31,8 @@ interface Style {
 function* textOf({ privateKey, publicKey, parameters, certificate, crl }: Entry): Generator<string, void> {
   if (certificate) yield certificateText(certificate, TEXT_OPTIONS);
   else if (crl) yield* crlText(crl, TEXT_OPTIONS);
-  else if (parameters) yield describeParameters(parameters);
-  else if (publicKey) yield describeKey(privateKey?.export() ?? publicKey.data);
+  else if (parameters) yield keyParametersText(parameters);
+  else if (publicKey) yield keyText(privateKey?.export() ?? publicKey.data);
 }
 
 function pemOf({ kind, publicKey, parameters, certificate, crl }: Entry): string | Uint8Array {
@@ -85,7 +79,7 @@ export function printJson({ registry }: Services, output: Output, { entries }: L
       label,
       id: id && toHex(id),
       neverExtractable,
-      publicKey: publicKey && summarizeKey(registry, publicKey),
+      publicKey: publicKey && keyJson(registry, publicKey),
       parameters: parameters && { type: parameters.type, curve: 'curve' in parameters ? parameters.curve : undefined },
       certificate: certificate && certificateJson(registry, certificate),
       crl: crl && crlJson(crl),

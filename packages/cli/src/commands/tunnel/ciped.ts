@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { type LinkStatistics, parseLinkOptions, readLinkOptions, startTunnel } from '@cipherbay/cipe';
+import { type LinkStatistics, parseLinkOptions, readLinkOptionsFile, startTunnel } from '@cipherbay/cipe';
 import { wipe } from '@cipherbay/core/bytes';
 import { defineCommand } from '../../framework/command.ts';
 import { DEFAULT_FOLDER, folderFlag } from './folder.ts';
@@ -26,7 +26,7 @@ export default defineCommand({
     const typed = parseLinkOptions(operands.join('\n'), { source: 'the arguments' });
     // Anyone can read a process's arguments, so they are overwritten at once.
     if (typed.key) process.title = 'cipherbay ciped';
-    const options = [...files.map(readLinkOptions), typed].reduce((earlier, later) => ({ ...earlier, ...later }));
+    const options = [...files.map(readLinkOptionsFile), typed].reduce((earlier, later) => ({ ...earlier, ...later }));
 
     let stop = (): void => {};
     const stopped = new Promise<undefined>((resolve) => (stop = () => resolve(undefined)));

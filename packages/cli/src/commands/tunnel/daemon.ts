@@ -5,7 +5,7 @@ import { once } from 'node:events';
 import { closeSync, fstatSync, mkdirSync, openSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Agreement, formatLinkOptions } from '@cipherbay/cipe';
+import { type LinkAgreement, formatLinkOptions } from '@cipherbay/cipe';
 import { CipherbayError } from '@cipherbay/core';
 import { attempt } from '@cipherbay/core/node/internal';
 import { programPath } from '../../framework/program.ts';
@@ -42,7 +42,7 @@ function save(io: Io, path: string, text: string): void {
 export async function startDaemon(
   io: Io,
   folder: string,
-  { identity, options }: Agreement,
+  { identity, options }: LinkAgreement,
   flags: readonly string[],
 ): Promise<number> {
   const run = resolve(folder, 'run');

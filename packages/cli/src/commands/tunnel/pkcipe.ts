@@ -1,6 +1,7 @@
 import { hostname } from 'node:os';
 import { join } from 'node:path';
-import { checkPrivate, negotiateLink, type NegotiateOptions, type Peer, readPeers } from '@cipherbay/cipe';
+import { negotiateLink, type NegotiateOptions, type Peer, readPeers } from '@cipherbay/cipe';
+import { checkPrivate } from '@cipherbay/cipe/internal';
 import { CipherbayError } from '@cipherbay/core';
 import { messageOf } from '@cipherbay/core/internal';
 import type { PrivateKey } from '@cipherbay/core/keys';

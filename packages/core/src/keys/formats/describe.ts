@@ -119,12 +119,12 @@ function keyLines(key: PublicKeyData | PrivateKeyData): string[] {
 const join = (lines: string[], indent = 0): string => lines.map((line) => `${' '.repeat(indent)}${line}\n`).join('');
 
 /** What `pkey -text` prints. Given private data, the text holds the secret. */
-export function describeKey(key: PublicKeyData | PrivateKeyData, { indent }: { indent?: number } = {}): string {
+export function keyText(key: PublicKeyData | PrivateKeyData, { indent }: { indent?: number } = {}): string {
   return join(keyLines(key), indent);
 }
 
 /** What `ecparam`, `dhparam` and `dsaparam` print for `-text`. */
-export function describeParameters(domain: KeyParameters, { indent }: { indent?: number } = {}): string {
+export function keyParametersText(domain: KeyParameters, { indent }: { indent?: number } = {}): string {
   if (domain.type === 'ec')
     return join([`EC-Parameters: (${curves[domain.curve].bits} bit)`, ...curveLines(domain)], indent);
   const { type, parameters } = domain;

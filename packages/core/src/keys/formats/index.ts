@@ -9,9 +9,9 @@ export {
 export { decodeSpki, encodeSpki, type SpkiOptions } from './spki.ts';
 export type { CostLimits } from '../../pbe/derivation.ts';
 export type { PbeOptions } from '../../pbe/schemes.ts';
-export { describeKey, describeParameters } from './describe.ts';
+export { keyText, keyParametersText } from './describe.ts';
 export type { Jwk } from './jwk.ts';
 export { type KeyParameters, readKeyParameters, type ReadParametersOptions, writeKeyParameters } from './parameters.ts';
 export { type ReadKeyOptions, readPrivateKey, readPublicKey } from './read.ts';
 export { writePrivateKey, type WritePrivateKeyOptions, writePublicKey, type WritePublicKeyOptions } from './write.ts';
-export { type KeySummary, summarizeKey } from './summary.ts';
+export { type KeyJson, keyJson } from './summary.ts';

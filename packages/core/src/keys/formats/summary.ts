@@ -8,7 +8,7 @@ import { writePoint } from './ec-parameters.ts';
 import { encodeSpki } from './spki.ts';
 
 /** A public key as plain JSON values. Large numbers and bytes are in hex. */
-export interface KeySummary {
+export interface KeyJson {
   readonly type: PublicKey['type'];
   readonly bits: number;
   /** The SHA-256 of the SubjectPublicKeyInfo, by which keys are pinned. */
@@ -28,6 +28,6 @@ function components(key: PublicKeyData): object {
 }
 
 /** What `pkey -json` prints. */
-export function summarizeKey(registry: Registry, { type, bits, data }: PublicKey): KeySummary {
+export function keyJson(registry: Registry, { type, bits, data }: PublicKey): KeyJson {
   return { type, bits, ...components(data), spkiSha256: toHex(registry.digest('sha256').hash(encodeSpki(data))) };
 }

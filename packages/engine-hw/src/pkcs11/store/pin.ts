@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { CipherbayError, type KeyStoreOptions, type PasswordSource } from '@cipherbay/core';
 import { copyBytes, encodeUtf8, wipe } from '@cipherbay/core/bytes';
 import { readFileBytes, systemCode } from '@cipherbay/core/node/internal';
-import { toUtf8 } from '@cipherbay/core/pem';
+import { toUtf8 } from '@cipherbay/core/internal/encoding';
 import type { Credentials } from '../device/login.ts';
 import type { Settings } from '../options.ts';
 import type { Pkcs11Uri } from '../uri.ts';
@@ -30,7 +30,7 @@ function contentsOf(source: string): Uint8Array {
   try {
     // `file:pin.txt` is no URL, but is how -passin spells it.
     const path = /^file:\//i.test(source) ? fileURLToPath(source) : source.replace(/^file:/i, '');
-    return readFileBytes(path, { maxLength: MAX_SOURCE_SIZE });
+    return readFileBytes(path, { maxSize: MAX_SOURCE_SIZE });
   } catch (error) {
     const code = systemCode((error as Error).cause) ?? systemCode(error);
     throw unreadable(`the file in pin-source cannot be read (${code})`);

@@ -1,7 +1,8 @@
 // KeyAgreeRecipientInfo: ECDH (RFC 5753), X25519 and X448 (RFC 8418), and Diffie-Hellman (RFC 3370 section 4.1.1).
 
 import { CipherbayError, type Registry } from '@cipherbay/core';
-import { algorithmIdentifier, der, hasParameters, oids, parametersOf } from '@cipherbay/core/asn1';
+import { algorithmIdentifier, der, oids } from '@cipherbay/core/asn1';
+import { hasParameters, parametersOf } from '@cipherbay/core/internal/encoding';
 import { bigIntToBytes, wipe } from '@cipherbay/core/bytes';
 import { x942Kdf, x963Kdf } from '@cipherbay/core/kdf';
 import { generateKey, importPublicKey, type KeySpec, type PrivateKey, type PublicKey } from '@cipherbay/core/keys';

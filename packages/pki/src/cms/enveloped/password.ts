@@ -1,7 +1,8 @@
 // PasswordRecipientInfo, RFC 3211.
 
 import { CipherbayError, type Registry } from '@cipherbay/core';
-import { algorithmIdentifier, oids, parametersOf } from '@cipherbay/core/asn1';
+import { algorithmIdentifier, oids } from '@cipherbay/core/asn1';
+import { parametersOf } from '@cipherbay/core/internal/encoding';
 import { concatBytes, encodeUtf8, equalBytes, wipe } from '@cipherbay/core/bytes';
 import {
   type CostBudget,

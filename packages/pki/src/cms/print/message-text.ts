@@ -63,7 +63,7 @@ function shapeText(element: Asn1Element, name: string | undefined, shape: Shape,
 /** Every field of a message of up to 64 MiB, as `cms -cmsout -print` shows them. `encodeText` gives the exact bytes. */
 export async function messageText(input: MessageInput, options: MessageTextOptions = {}): Promise<string> {
   const message = await readMessage(input, options);
-  const der = await readAll(writeContentInfo(message, { stream: !message.isSettled }), { maxLength: MAX_PRINTED });
+  const der = await readAll(writeContentInfo(message, { stream: !message.isSettled }), { maxSize: MAX_PRINTED });
   const names = options.names?.length ? options.names : 'compat';
   const place = { indent: 0, style: styleOf({ names }), escape: options.escape };
   const element = parseAsn1(der, { name: 'the message' });

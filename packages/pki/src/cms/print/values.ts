@@ -1,6 +1,7 @@
 // What follows a field's name, as OpenSSL's ASN1_item_print writes it.
 
-import { type Asn1Element, describeNode, isStringTag, oids, Tag, walkAsn1 } from '@cipherbay/core/asn1';
+import { type Asn1Element, asn1NodeText, oids, Tag, walkAsn1 } from '@cipherbay/core/asn1';
+import { isStringTag } from '@cipherbay/core/internal/encoding';
 import { bitLength } from '@cipherbay/core/bytes';
 import { hexDump } from '@cipherbay/core/internal';
 import { Name } from '../../names/name.ts';
@@ -32,7 +33,7 @@ function integerText(element: Asn1Element): string {
 }
 
 const nodeLines = (element: Asn1Element, { escape }: Place): string =>
-  Array.from(walkAsn1(element.bytes), (node) => bytesAsText(describeNode(node, { indent: true, escape }))).join('');
+  Array.from(walkAsn1(element.bytes), (node) => bytesAsText(asn1NodeText(node, { indent: true, escape }))).join('');
 
 /** Each with the name of its type, which an ANY shows. */
 const TYPED: Partial<Record<number, readonly [type: string, leaf: keyof typeof valuePrinters]>> = {

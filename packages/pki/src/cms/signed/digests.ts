@@ -1,5 +1,6 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
-import { type AlgorithmIdentifier, der, parametersOf } from '@cipherbay/core/asn1';
+import { type AlgorithmIdentifier, der } from '@cipherbay/core/asn1';
+import { parametersOf } from '@cipherbay/core/internal/encoding';
 import { digestFilter, readThrough, type Source } from '@cipherbay/core/bio';
 import { decodeDigestAlgorithm, encodeDigestAlgorithm } from '@cipherbay/core/keys/formats';
 import { unlessMalformed } from '../../x509/damage.ts';

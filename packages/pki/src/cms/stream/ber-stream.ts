@@ -1,5 +1,6 @@
 import { CipherbayError } from '@cipherbay/core';
-import { type Asn1Header, blankHeader, openAsn1, readHeader, Tag } from '@cipherbay/core/asn1';
+import { openAsn1, Tag } from '@cipherbay/core/asn1';
+import { type Asn1Header, blankHeader, readHeader } from '@cipherbay/core/internal/encoding';
 import type { Source } from '@cipherbay/core/bio';
 import { concatBytes, copyBytes } from '@cipherbay/core/bytes';
 import { Cursor } from './cursor.ts';

@@ -2,7 +2,7 @@
 
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { kindOf } from '@cipherbay/core/pem';
+import { kindOf } from '@cipherbay/core/internal/encoding';
 import type { Certificate } from '@cipherbay/pki';
 import type { IndexEntry } from '@cipherbay/pki/ca';
 import { hexInteger } from '@cipherbay/pki/internal';

@@ -1,7 +1,8 @@
-import { encodeString, fitsString, Tag } from '@cipherbay/core/asn1';
+import { Tag } from '@cipherbay/core/asn1';
+import { encodeString, fitsString } from '@cipherbay/core/internal/encoding';
 import { encodeUtf8, toHex } from '@cipherbay/core/bytes';
-import { readPrivateKey, summarizeKey } from '@cipherbay/core/keys/formats';
-import { Certificate, describePkcs12, openPkcs12, type Pkcs12Bag, type Pkcs12Contents } from '@cipherbay/pki';
+import { readPrivateKey, keyJson } from '@cipherbay/core/keys/formats';
+import { Certificate, pkcs12Text, openPkcs12, type Pkcs12Bag, type Pkcs12Contents } from '@cipherbay/pki';
 import { attributeLines, describeValue, keyAttributesOf } from '@cipherbay/pki/internal';
 import { certificateJson, nameText } from '@cipherbay/pki/text';
 import { lastOf } from '../../../framework/command.ts';
@@ -66,7 +67,7 @@ async function asJson(invocation: Pkcs12Invocation, { integrity, mac, safes }: P
     localKeyId: localKeyId && toHex(localKeyId),
     protection,
     certificate: type === 'certificate' ? certificateJson(registry, new Certificate(der)) : undefined,
-    publicKey: type === 'key' ? summarizeKey(registry, (await readPrivateKey(registry, der)).publicKey) : undefined,
+    publicKey: type === 'key' ? keyJson(registry, (await readPrivateKey(registry, der)).publicKey) : undefined,
   });
   const described = safes.map(async ({ protection, bags }) => ({
     protection,
@@ -91,7 +92,7 @@ export async function printFile(invocation: Pkcs12Invocation, passwords: Passwor
     ...costLimits(io),
   });
   warnIfNoMac(io, source, contents);
-  if (flags.info) io.stderr.print(describePkcs12(contents));
+  if (flags.info) io.stderr.print(pkcs12Text(contents));
   const output = io.output(flags.out);
   if (flags.json) return output.printJson(await asJson(invocation, contents));
   if (flags.noout) return;
