@@ -36,11 +36,14 @@ export const errorCodes = {
   ERR_NOT_EXPORTABLE: 'The private key cannot leave its token or signer.',
   ERR_KEY_OPERATION: 'A token or remote signer failed, or a private-key result failed its own check.',
   ERR_BAD_SIGNATURE: 'A signature does not verify.',
-  ERR_UNTRUSTED: "A signer's certificate is missing, or does not lead to a trusted one.",
+  ERR_UNTRUSTED:
+    "A signer's certificate is missing, or does not lead to a trusted one; or an OCSP response is stale or forged.",
   ERR_INSECURE: 'The algorithm or key is too weak for the defaults, and needs an explicit opt-in.',
 
   ERR_CA_POLICY: "A request does not meet the CA's policy.",
   ERR_CA_DATABASE: "A change conflicts with what the CA has recorded, or one of the CA's files is missing.",
+
+  ERR_OCSP_RESPONDER: 'An OCSP responder answered with an error, such as tryLater, in place of a status.',
 
   ERR_TLS_NEGOTIATION: 'The TLS peer shares no version, suite, group, signature scheme or protocol with us.',
   ERR_TLS_CERTIFICATE: "The TLS peer's certificate is missing, unusable or not trusted.",

@@ -15,3 +15,8 @@ export { withBadSignature, withSubject } from './x509/alter.ts';
 export { EXTENSION_REQUESTS } from './x509/request.ts';
 export { indexReasons, parseCaTime } from './ca/index-entry.ts';
 export { toAsciiHost, toGeneralName } from './names/general-name.ts';
+export { download, fetchTransport, httpUrl } from './http/download.ts';
+export { withBadOcspSignature } from './ocsp/create-response.ts';
+export { compareNonces } from './ocsp/extensions.ts';
+export { stalenessOf } from './ocsp/freshness.ts';
+export { answerFor, basicOf, RESPONSE_STATUSES } from './ocsp/response.ts';

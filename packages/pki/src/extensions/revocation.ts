@@ -41,6 +41,8 @@ export type RevocationReason = keyof typeof REASON_CODES;
 
 export const revocationReasons = Object.keys(REASON_CODES) as readonly RevocationReason[];
 
+export const reasonNumber = (reason: RevocationReason): number => REASON_CODES[reason];
+
 export const reasonCode: Schema<RevocationReason> = schema.transform(
   schema.enumerated,
   (code, element) => {

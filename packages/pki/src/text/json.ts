@@ -17,9 +17,9 @@ import { hexInteger } from './characters.ts';
 import { unlessMalformed } from '../x509/damage.ts';
 
 export type Json = string | number | boolean | null | readonly Json[] | { readonly [key: string]: Json | undefined };
-type JsonObject = Readonly<Record<string, Json | undefined>>;
+export type JsonObject = Readonly<Record<string, Json | undefined>>;
 
-function plain(value: unknown, key?: string): Json {
+export function plain(value: unknown, key?: string): Json {
   if (value instanceof Uint8Array) return toHex(value);
   if (value instanceof Date || value instanceof Name) return value.toJSON();
   if (typeof value === 'bigint') return key === 'serialNumber' ? hexInteger(value) : String(value);
@@ -32,7 +32,7 @@ function plain(value: unknown, key?: string): Json {
 }
 
 /** An extension that is unknown or damaged has `der` in place of `value`. */
-function extensionJson({ oid, critical, value: der }: Extension): JsonObject {
+export function extensionJson({ oid, critical, value: der }: Extension): JsonObject {
   const name = extensionName(oid);
   const value = name && unlessMalformed(() => plain(decodeExtension(name, der)));
   const content = value === undefined ? { der: toHex(der) } : { value };
@@ -51,7 +51,7 @@ function publicKeyJson(registry: Registry, owner: Certificate | CertificateReque
   };
 }
 
-function signatureJson({ signatureAlgorithm, signature }: Signed): JsonObject {
+export function signatureJson({ signatureAlgorithm, signature }: Signed): JsonObject {
   return { signatureAlgorithm: oids.longName(signatureAlgorithm.oid), signature: toHex(signature) };
 }
 

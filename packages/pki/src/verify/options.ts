@@ -1,4 +1,5 @@
 import type { Awaitable } from '@cipherbay/core';
+import type { OcspResponse } from '../ocsp/response.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import type { Crl } from '../x509/crl.ts';
 import type { Purpose } from '../x509/purposes.ts';
@@ -38,6 +39,10 @@ export interface VerifyOptions {
   readonly crls?: Iterable<Crl>;
   /** Asked for more CRLs, and only about a certificate whose signatures lead to an anchor. */
   readonly fetchCrls?: (certificate: Certificate) => Awaitable<Iterable<Crl>>;
+  /** Stapled or fetched, in DER or parsed. One that is damaged, stale or not properly signed gives no status. */
+  readonly ocspResponses?: readonly (OcspResponse | Uint8Array)[];
+  /** Fails a must-staple leaf (RFC 7633) that `ocspResponses` gives no status. */
+  readonly enforceMustStaple?: boolean;
   /**
    * Whose status must be known. The default is `all` if `crls` or `fetchCrls` is given. Otherwise it is `available`,
    * under which only a certificate that is known to be revoked fails.

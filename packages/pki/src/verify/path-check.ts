@@ -3,6 +3,7 @@ import { directoryNames, distributionPointsOf } from './crl-scope.ts';
 import { crlStatus } from './crl-status.ts';
 import { matchesEmail, matchesHost, matchesIp } from './identity.ts';
 import { nameConstraintFaults } from './name-constraints.ts';
+import { mustStaple, ocspStatus } from './ocsp-status.ts';
 import type { PolicyOutcome, VerifyOptions } from './options.ts';
 import { type Path, pathsFrom } from './paths.ts';
 import { checkPolicies } from './policies.ts';
@@ -13,7 +14,7 @@ import { strengthFaults, suiteBFaults } from './strength.ts';
 import type { Validation } from './validation.ts';
 
 /** What the leaf is wanted for. */
-type Use = Pick<VerifyOptions, 'purpose' | 'host' | 'ip' | 'email' | 'policy'>;
+type Use = Pick<VerifyOptions, 'purpose' | 'host' | 'ip' | 'email' | 'policy' | 'enforceMustStaple'>;
 
 /** Whether the issuer has, in so many words, made the certificate the signer of its own CRL. */
 const signsOwnCrl = (certificate: Certificate): boolean =>
@@ -81,9 +82,14 @@ export class PathCheck {
     for (let depth = 0; depth < count; depth++) {
       const validateSigner = (signer: Certificate): Promise<readonly Certificate[] | undefined> =>
         this.#signerPath(signer, depth);
-      const problems = await crlStatus({ validation, path, depth, validateSigner });
+      const query = { validation, path, depth, validateSigner };
+      const status = await ocspStatus(query);
+      const listed = status === 'revoked' ? [status] : await crlStatus(query);
+      // A peer picks what it staples, so a good response does not outweigh a CRL that revokes.
+      const problems = status ? listed.filter((reason) => reason === 'revoked') : listed;
       if (problems.length === 0) this.#cleared.add(depth);
       for (const reason of problems) if (revocation !== 'available' || reason === 'revoked') yield [depth, reason];
+      if (!status && depth === 0 && this.#use.enforceMustStaple && mustStaple(path[0]!)) yield [0, 'no-staple'];
     }
   }
 

@@ -56,6 +56,7 @@ const REASONS = {
   'weak-ca-key': [67, 'CA certificate key too weak'],
   'weak-digest': [68, 'CA signature digest algorithm too weak'],
   'proxy-name': [72, 'proxy subject name violation'],
+  'no-staple': [73, 'OCSP verification needed'],
   'unknown-signature-algorithm': [76, 'Cannot find certificate signature algorithm'],
   'not-a-ca': [79, 'invalid CA certificate'],
   'path-length-on-non-ca': [80, 'Path length invalid for non-CA cert'],

@@ -13,7 +13,7 @@ export function withSubject(request: CertificateRequest, subject: Name): Certifi
 }
 
 /** The encoding, with the last bit of the signature flipped. */
-export function withBadSignature(signed: Signed): Uint8Array {
+export function withBadSignature(signed: Pick<Signed, 'der'>): Uint8Array {
   const bytes = copyBytes(signed.der);
   const [, , signature] = parseAsn1(bytes);
   bytes[signature!.contentEnd - 1]! ^= 1;

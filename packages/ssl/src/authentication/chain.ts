@@ -70,11 +70,13 @@ function verifyChain(handshake: Handshake, chain: readonly Certificate[], staple
     purpose: role === 'client' ? 'sslserver' : 'sslclient',
     securityLevel: algorithms.securityLevel,
     unsafeAllowWeak: algorithms.securityLevel !== undefined && options.unsafeAllowLegacy,
+    // RFC 7633 section 4.2.3.1: a server owes a staple only to a client that asked for one.
+    enforceMustStaple: role === 'client' && options.requestOcsp,
     ...nameToCheck(handshake),
     ...definedOptions(verify),
     trust,
     intermediates: [...chain.slice(1), ...(verify.intermediates ?? [])],
-    ...(staple && { ocspResponses: [staple] }),
+    ocspResponses: [...(staple ? [staple] : []), ...(verify.ocspResponses ?? [])],
   });
 }
 

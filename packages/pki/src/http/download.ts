@@ -1,0 +1,85 @@
+// One HTTP exchange, bounded in time and in size.
+
+import { CipherbayError } from '@cipherbay/core';
+import { fromReadableStream, readAll, type Source } from '@cipherbay/core/bio';
+import { messageOf, throwIfAborted } from '@cipherbay/core/internal';
+
+/** A POST if it has a body, and else a GET. */
+export interface HttpRequest {
+  readonly url: URL;
+  readonly headers: Headers;
+  readonly body?: Uint8Array;
+  /** Fires when the exchange is over, for whatever reason. The transport must then let go of its connection. */
+  readonly signal: AbortSignal;
+}
+
+/** What carries a request. By default that is `fetch`. */
+export type HttpTransport = (request: HttpRequest) => Promise<{ readonly status: number; readonly body?: Source }>;
+
+export interface HttpOptions {
+  readonly headers?: Readonly<Record<string, string>> | [name: string, value: string][];
+  /** Milliseconds for the whole exchange. */
+  readonly timeoutMs?: number;
+  /** The most bytes in the answer. */
+  readonly maxSize?: number;
+  readonly transport?: HttpTransport;
+  readonly signal?: AbortSignal;
+}
+
+/** Timers overflow past this. */
+export const MAX_TIMEOUT = 2 ** 31 - 1;
+
+export function fetchTransport(redirect: 'follow' | 'manual'): HttpTransport {
+  return async ({ url, headers, body, signal }) => {
+    const method = body ? 'POST' : 'GET';
+    const response = await fetch(url, { method, headers, body: body && new Uint8Array(body), signal, redirect });
+    return { status: response.status, body: response.body ? fromReadableStream(response.body) : undefined };
+  };
+}
+
+/** The address, without any user name and password. */
+export function httpUrl(address: string | URL): URL {
+  const url = URL.canParse(String(address)) ? new URL(address) : undefined;
+  if (url?.protocol !== 'http:' && url?.protocol !== 'https:')
+    throw new CipherbayError('ERR_INVALID_ARGUMENT', 'the address is not an http: or https: URL');
+  return Object.assign(url, { username: '', password: '', hash: '' });
+}
+
+export function httpHeaders(headers: HttpOptions['headers']): Headers {
+  try {
+    return new Headers(headers);
+  } catch {
+    // The platform's message quotes the value, which may be a credential.
+    throw new CipherbayError('ERR_INVALID_ARGUMENT', 'the name or value of an HTTP header has a forbidden character');
+  }
+}
+
+/** The body of the answer, whose status must be 200. */
+export async function download(
+  address: string | URL,
+  options: HttpOptions & { readonly timeoutMs: number; readonly maxSize: number; readonly body?: Uint8Array },
+): Promise<Uint8Array> {
+  const { timeoutMs, maxSize, body, transport = fetchTransport('manual') } = options;
+  const [url, headers] = [httpUrl(address), httpHeaders(options.headers)];
+  throwIfAborted(options.signal);
+  const ending = new AbortController();
+  const end = (): void => ending.abort();
+  const timer = setTimeout(end, Math.min(timeoutMs, MAX_TIMEOUT));
+  options.signal?.addEventListener('abort', end);
+  try {
+    const response = await transport({ url, headers, body, signal: ending.signal });
+    if (response.status !== 200 || !response.body) throw new Error(`HTTP status ${response.status}`);
+    return await readAll(response.body, { maxSize });
+  } catch (cause) {
+    throwIfAborted(options.signal);
+    if (ending.signal.aborted)
+      throw new CipherbayError('ERR_TIMEOUT', `${url.host} did not answer within ${timeoutMs / 1000} s`, { cause });
+    const problem = messageOf(cause instanceof TypeError ? (cause.cause ?? cause) : cause);
+    const code = cause instanceof CipherbayError ? cause.code : 'ERR_IO';
+    throw new CipherbayError(code, `the request to ${url.host} failed: ${problem}`, { cause });
+  } finally {
+    clearTimeout(timer);
+    options.signal?.removeEventListener('abort', end);
+    end();
+  }
+}

@@ -1,0 +1,61 @@
+import { CipherbayError, type Registry } from '@cipherbay/core';
+import { type AlgorithmIdentifier, algorithmIdentifier, der, type Schema, schema } from '@cipherbay/core/asn1';
+import { equalBytes } from '@cipherbay/core/bytes';
+import type { Certificate } from '../x509/certificate.ts';
+
+/** How OCSP names a certificate, RFC 6960 section 4.1.1. */
+export interface CertId {
+  readonly hashAlgorithm: AlgorithmIdentifier;
+  readonly issuerNameHash: Uint8Array;
+  readonly issuerKeyHash: Uint8Array;
+  readonly serialNumber: bigint;
+}
+
+export const certId: Schema<CertId> = schema.sequence({
+  hashAlgorithm: algorithmIdentifier,
+  issuerNameHash: schema.octets,
+  issuerKeyHash: schema.octets,
+  serialNumber: schema.integer,
+});
+
+/** A certificate, or just its serial number, with the certificate of its issuer. */
+export interface OcspSubject {
+  readonly certificate: Certificate | bigint;
+  readonly issuer: Certificate;
+}
+
+const serialOf = ({ certificate }: OcspSubject): bigint =>
+  typeof certificate === 'bigint' ? certificate : certificate.serialNumber;
+
+/** The two certificates may encode the issuer's name differently, and it is the subject's copy that counts. */
+const issuerNameOf = ({ certificate, issuer }: OcspSubject): Uint8Array =>
+  typeof certificate === 'bigint' ? issuer.subject.der : certificate.issuer.der;
+
+/** The digest is SHA-1 by default: it only names the issuer, and many responders know no other. */
+export function createCertId(registry: Registry, options: OcspSubject & { readonly digest?: string }): CertId {
+  const { name, oid } = registry.catalogue.get('digest', options.digest ?? 'sha1');
+  if (!oid) throw new CipherbayError('ERR_UNSUPPORTED', `${name} has no object identifier, so OCSP cannot name it`);
+  const digest = registry.digest(name);
+  return {
+    hashAlgorithm: { oid, parameters: der.nullValue() },
+    issuerNameHash: digest.hash(issuerNameOf(options)),
+    issuerKeyHash: digest.hash(options.issuer.publicKeyInfo.key),
+    serialNumber: serialOf(options),
+  };
+}
+
+/** Whether the id is that of the subject, whichever digest it was made with. */
+export function identifies(registry: Registry, id: CertId, subject: OcspSubject): boolean {
+  if (id.serialNumber !== serialOf(subject)) return false;
+  const algorithm = registry.catalogue.find(id.hashAlgorithm.oid);
+  if (algorithm?.kind !== 'digest') return false;
+  const digest = registry.digest(algorithm.name);
+  const { issuer } = subject;
+  return (
+    equalBytes(id.issuerKeyHash, digest.hash(issuer.publicKeyInfo.key)) &&
+    [issuerNameOf(subject), issuer.subject.der].some((name) => equalBytes(id.issuerNameHash, digest.hash(name)))
+  );
+}
+
+export const namesIssuer = (registry: Registry, id: CertId, issuer: Certificate): boolean =>
+  identifies(registry, id, { certificate: id.serialNumber, issuer });

@@ -1,0 +1,112 @@
+import { type Awaitable, CipherbayError, type Registry } from '@cipherbay/core';
+import { type IndexEntry, revocationExtensions } from '../ca/index-entry.ts';
+import { checkIssuerKey, chooseSignature } from '../issuing/sign.ts';
+import type { VerifyOptions } from '../verify/options.ts';
+import { unlessMalformed } from '../x509/damage.ts';
+import type { Certificate } from '../x509/certificate.ts';
+import { type CertId, createCertId, namesIssuer } from './cert-id.ts';
+import {
+  createOcspResponse,
+  type OcspAnswerInput,
+  ocspErrorResponse,
+  type OcspResponseOptions,
+} from './create-response.ts';
+import { isNonceLength, NONCE, unknownCritical } from './extensions.ts';
+import { OcspRequest } from './request.ts';
+import type { OcspResponse } from './response.ts';
+import { verifyOcspRequest } from './signer.ts';
+
+/** Where a responder looks a certificate up: a `CaIndex`, `watchIndex(path)` or a database of your own. */
+export interface OcspIndex {
+  find(serialNumber: bigint, issuer: Certificate): Awaitable<Pick<IndexEntry, 'status' | 'revocation'> | undefined>;
+}
+
+export interface OcspResponderOptions extends Omit<OcspResponseOptions, 'answers' | 'producedAt' | 'extensions'> {
+  /** The CAs to answer for. The certificates of any other are `unknown`. */
+  readonly issuers: readonly Certificate[];
+  readonly index: OcspIndex;
+  /** Seconds until `nextUpdate`, which is left out by default. */
+  readonly validitySeconds?: number;
+  /** The digest of the ids in a response; by default that of the request. */
+  readonly idDigest?: string;
+  /** Answers only requests whose signer this trusts. By default a request's signature is not looked at. */
+  readonly requesters?: VerifyOptions;
+  /** The most certificates in one request; 1,000 by default. */
+  readonly maxQueries?: number;
+  /** Told why a request got `internalError`. Without it, `respond` throws instead. */
+  readonly onError?: (error: unknown) => void;
+}
+
+/**
+ * Answers OCSP requests from a CA's index. `serveOcsp` puts it on HTTP.
+ *
+ * @example
+ * const responder = new OcspResponder(registry, { issuers: [ca], index, signer: ca, key, validitySeconds: 3600 });
+ * const { der } = await responder.respond(requestBytes);
+ */
+export class OcspResponder {
+  readonly #registry: Registry;
+  readonly #options: OcspResponderOptions;
+
+  /** Throws at once if the key does not suit the signer or the digest. */
+  constructor(registry: Registry, options: OcspResponderOptions) {
+    checkIssuerKey(registry, options.signer, options.key);
+    chooseSignature(registry, options);
+    if (options.idDigest) createCertId(registry, { certificate: 0n, issuer: options.signer, digest: options.idDigest });
+    this.#registry = registry;
+    this.#options = options;
+  }
+
+  /** Whatever the client got wrong comes back as an error response. */
+  async respond(given: OcspRequest | Uint8Array): Promise<OcspResponse> {
+    const request = given instanceof OcspRequest ? given : unlessMalformed(() => new OcspRequest(given));
+    if (!request || !this.#isWellFormed(request)) return ocspErrorResponse('malformedRequest');
+    try {
+      return (await this.#refusal(request)) ?? (await this.#answer(request));
+    } catch (error) {
+      if (!this.#options.onError) throw error;
+      this.#options.onError(error);
+      return ocspErrorResponse('internalError');
+    }
+  }
+
+  #isWellFormed({ version, queries, extensions, nonce }: OcspRequest): boolean {
+    const { maxQueries = 1000 } = this.#options;
+    if (version !== 1 || queries.length === 0 || queries.length > maxQueries) return false;
+    return (!nonce || isNonceLength(nonce)) && !unknownCritical(extensions, ...queries.map((it) => it.extensions));
+  }
+
+  async #refusal(request: OcspRequest): Promise<OcspResponse | undefined> {
+    const { requesters } = this.#options;
+    if (!requesters) return undefined;
+    if (!request.signature) return ocspErrorResponse('sigRequired');
+    try {
+      await verifyOcspRequest(this.#registry, request, requesters);
+      return undefined;
+    } catch (error) {
+      if (!(error instanceof CipherbayError)) throw error;
+      return ocspErrorResponse('unauthorized');
+    }
+  }
+
+  async #answer(request: OcspRequest): Promise<OcspResponse> {
+    const { validitySeconds } = this.#options;
+    const producedAt = new Date();
+    const nextUpdate =
+      validitySeconds === undefined ? undefined : new Date(producedAt.getTime() + 1000 * validitySeconds);
+    const answers: OcspAnswerInput[] = [];
+    for (const { id } of request.queries) answers.push({ ...(await this.#lookUp(id)), nextUpdate });
+    const extensions = [...request.extensions].filter(({ oid }) => oid === NONCE);
+    return createOcspResponse(this.#registry, { ...this.#options, producedAt, answers, extensions });
+  }
+
+  async #lookUp(asked: CertId): Promise<OcspAnswerInput> {
+    const { issuers, index, idDigest: digest } = this.#options;
+    const issuer = issuers.find((candidate) => namesIssuer(this.#registry, asked, candidate));
+    if (!issuer) return { id: asked, status: 'unknown' };
+    const id = digest ? createCertId(this.#registry, { certificate: asked.serialNumber, issuer, digest }) : asked;
+    const { status, revocation } = (await index.find(id.serialNumber, issuer)) ?? {};
+    if (revocation) return { id, status: 'revoked', revocation, extensions: revocationExtensions(revocation) };
+    return { id, status: status === 'valid' ? 'good' : 'unknown' };
+  }
+}

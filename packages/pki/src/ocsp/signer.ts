@@ -1,0 +1,118 @@
+// Who signed a message, where the signer is to be found and traced to a trust store.
+
+import { CipherbayError, type Registry } from '@cipherbay/core';
+import { checkUnderstood, isOcspSigner, MAX_SIGNERS, signatureProblem } from '../verify/ocsp-status.ts';
+import type { Verification, VerifyOptions } from '../verify/options.ts';
+import { Validation } from '../verify/validation.ts';
+import { verifyCertificate } from '../verify/verify-certificate.ts';
+import { damageOf } from '../verify/well-formed.ts';
+import type { Certificate } from '../x509/certificate.ts';
+import { namesIssuer } from './cert-id.ts';
+import type { OcspRequest } from './request.ts';
+import { type BasicOcspResponse, basicOf, namesResponder, type OcspResponse, untrusted } from './response.ts';
+import { UNLIMITED } from './verify.ts';
+
+export interface OcspSignerOptions extends VerifyOptions {
+  /** CAs that are believed about their own certificates, with no path to `trust`. */
+  readonly issuers?: readonly Certificate[];
+  /** Responders that are believed about any certificate, with no path to `trust`. */
+  readonly trustedResponders?: readonly Certificate[];
+  /** Does not look for the signer among the response's own certificates. */
+  readonly ignoreEmbeddedSigner?: boolean;
+  /** Builds the signer's path from `trust` alone. */
+  readonly ignoreIntermediates?: boolean;
+  /** Does not let an anchor's trust setting `OCSPSigning` authorise the responders below it. */
+  readonly ignoreAnchorSettings?: boolean;
+  /** Checks to leave out, with each of which anyone can forge a response. */
+  readonly unsafeSkip?: { readonly signature?: boolean; readonly path?: boolean; readonly authorisation?: boolean };
+}
+
+const speaksOnlyFor = (registry: Registry, { answers }: BasicOcspResponse, issuer: Certificate): boolean =>
+  answers.length > 0 && answers.every(({ id }) => namesIssuer(registry, id, issuer));
+
+/** RFC 6960 section 4.2.2.2. */
+function isAuthorised(
+  registry: Registry,
+  basic: BasicOcspResponse,
+  path: readonly Certificate[],
+  options: OcspSignerOptions,
+): boolean {
+  const [signer, above] = path;
+  if (speaksOnlyFor(registry, basic, signer!)) return true;
+  if (above && isOcspSigner(signer!) && speaksOnlyFor(registry, basic, above)) return true;
+  const { trusted, rejected } = path.at(-1)!.trust ?? {};
+  return !options.ignoreAnchorSettings && !!trusted?.includes('OCSPSigning') && !rejected?.includes('OCSPSigning');
+}
+
+/** A responder with the ocspNoCheck extension needs no status of its own, section 4.2.2.2.1. */
+function pathOf(registry: Registry, signer: Certificate, options: VerifyOptions): Promise<Verification> {
+  const isExempt = signer.extensions.find('ocspNoCheck') !== undefined;
+  return verifyCertificate(registry, signer, {
+    ...options,
+    onVerify: (step) => (isExempt && step.depth === 0 && step.failure?.reason === 'no-crl') || options.onVerify?.(step),
+  });
+}
+
+async function trustProblem(
+  registry: Registry,
+  basic: BasicOcspResponse,
+  signer: Certificate,
+  options: OcspSignerOptions,
+): Promise<string | undefined> {
+  const { issuers = [], trustedResponders = [], intermediates = [], unsafeSkip = {} } = options;
+  if (unsafeSkip.path || trustedResponders.includes(signer)) return undefined;
+  if (issuers.includes(signer) && speaksOnlyFor(registry, basic, signer)) return undefined;
+  const pool = options.ignoreIntermediates ? [] : [...basic.signature.certificates, ...intermediates, ...issuers];
+  const { path, failure } = await pathOf(registry, signer, { ...options, intermediates: pool });
+  if (failure) return `its signer's certificate is not trusted: ${failure.message}`;
+  if (unsafeSkip.authorisation || isAuthorised(registry, basic, path, options)) return undefined;
+  return 'its signer is neither the CA nor a responder that the CA authorised with OCSPSigning';
+}
+
+/**
+ * The certificate that signed a response, provided that it is trusted and may speak for every certificate in it, as
+ * in `openssl ocsp`. Nonce and dates are not checked; `verifyOcspResponse` does all of it for one certificate.
+ */
+export async function verifyOcspSigner(
+  registry: Registry,
+  response: OcspResponse,
+  given: OcspSignerOptions,
+): Promise<Certificate> {
+  const options = { ...given, intermediates: [...(given.intermediates ?? [])] };
+  const { issuers = [], trustedResponders = [], intermediates } = options;
+  const basic = basicOf(response);
+  const validation = new Validation(registry, { ...options, ...UNLIMITED, trust: [] });
+  checkUnderstood(validation, basic, basic.answers);
+  const embedded = options.ignoreEmbeddedSigner ? [] : basic.signature.certificates;
+  const signers = [...trustedResponders, ...issuers, ...intermediates, ...embedded].filter(
+    (signer) => !damageOf(signer) && namesResponder(registry, basic, signer),
+  );
+  let first: string | undefined;
+  for (const signer of signers.slice(0, MAX_SIGNERS)) {
+    const problem =
+      (options.unsafeSkip?.signature ? undefined : await signatureProblem(validation, basic.signature, [signer])) ??
+      (await trustProblem(registry, basic, signer, options));
+    if (!problem) return signer;
+    first ??= problem;
+  }
+  throw untrusted(first ?? 'signer certificate not found');
+}
+
+/** The certificate that signed a request, provided that it is trusted. Otherwise it throws `ERR_UNTRUSTED`. */
+export async function verifyOcspRequest(
+  registry: Registry,
+  { signature, requestorName }: OcspRequest,
+  options: VerifyOptions,
+): Promise<Certificate> {
+  const refusal = (problem: string): CipherbayError =>
+    new CipherbayError('ERR_UNTRUSTED', `the OCSP request cannot be relied on: ${problem}`);
+  if (!signature || requestorName?.type !== 'directoryName') throw refusal('it has no signature, or names no signer');
+  const intermediates = [...(options.intermediates ?? []), ...signature.certificates];
+  const signer = intermediates.find((found) => !damageOf(found) && found.subject.equals(requestorName.value));
+  if (!signer) throw refusal('signer certificate not found');
+  const { path, failure } = await verifyCertificate(registry, signer, { ...options, intermediates });
+  if (failure) throw refusal(`its signer's certificate is not trusted: ${failure.message}`);
+  const problem = await signatureProblem(new Validation(registry, { ...options, trust: [] }), signature, path);
+  if (problem) throw refusal(problem);
+  return signer;
+}

@@ -1,0 +1,50 @@
+import { CipherbayError, type Registry } from '@cipherbay/core';
+import { type AnswerOptions, reliableAnswer } from '../verify/ocsp-status.ts';
+import type { VerifyOptions } from '../verify/options.ts';
+import { Validation } from '../verify/validation.ts';
+import type { Certificate } from '../x509/certificate.ts';
+import { compareNonces } from './extensions.ts';
+import type { OcspRequest } from './request.ts';
+import { basicOf, type OcspAnswer, type OcspResponse, untrusted } from './response.ts';
+
+export interface VerifyOcspOptions
+  extends AnswerOptions, Pick<VerifyOptions, 'time' | 'crls' | 'securityLevel' | 'unsafeAllowWeak' | 'signal'> {
+  readonly certificate: Certificate;
+  /** The CA that issued `certificate`. It is trusted as it is, so take it from a validated path. */
+  readonly issuer: Certificate;
+  /** The request that was sent. A response with another nonce is refused. */
+  readonly request?: OcspRequest;
+  /** Also refuses a response that does not repeat the nonce, as those of most public CAs do not. */
+  readonly requireNonce?: boolean;
+}
+
+/** No limit of our own is needed: few signers are tried, and the CRLs are the caller's. */
+export const UNLIMITED = { maxSteps: Infinity } as const;
+
+export function checkIssuer({ certificate, issuer }: VerifyOcspOptions): void {
+  if (certificate.issuer.equals(issuer.subject)) return;
+  const names = `${certificate.issuer.toString()}, not ${issuer.subject.toString()}`;
+  throw new CipherbayError('ERR_INVALID_ARGUMENT', `the certificate's issuer is ${names}`);
+}
+
+/**
+ * What a response says of a certificate, provided that it is fresh and signed by the issuer or by a responder that
+ * the issuer authorised. Otherwise it throws `ERR_UNTRUSTED`, or `ERR_OCSP_RESPONDER` for an error response.
+ *
+ * @example
+ * const { status, revocation } = await verifyOcspResponse(registry, readOcspResponse(bytes), { certificate, issuer });
+ */
+export async function verifyOcspResponse(
+  registry: Registry,
+  response: OcspResponse,
+  options: VerifyOcspOptions,
+): Promise<OcspAnswer> {
+  const { certificate, issuer, request = { nonce: undefined } } = options;
+  checkIssuer(options);
+  const nonce = compareNonces(request, basicOf(response));
+  if (nonce === 'different') throw untrusted('its nonce is not that of the request');
+  if (nonce !== 'same' && options.requireNonce) throw untrusted('it does not repeat a nonce of the request');
+  const validation = new Validation(registry, { ...options, ...UNLIMITED, trust: [] });
+  const query = { validation, path: [certificate, issuer], depth: 0, validateSigner: async () => undefined };
+  return reliableAnswer(query, response, options);
+}

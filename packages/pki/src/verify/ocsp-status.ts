@@ -1,0 +1,139 @@
+// What OCSP responses say about one certificate, RFC 6960 sections 3.2 and 4.2.2.2.
+
+import { CipherbayError } from '@cipherbay/core';
+import { equalBytes } from '@cipherbay/core/bytes';
+import { unknownCritical } from '../ocsp/extensions.ts';
+import { type FreshnessOptions, stalenessOf } from '../ocsp/freshness.ts';
+import {
+  answerFor,
+  type BasicOcspResponse,
+  basicOf,
+  namesResponder,
+  type OcspAnswer,
+  OcspResponse,
+  untrusted,
+} from '../ocsp/response.ts';
+import type { OcspSignature } from '../ocsp/signature.ts';
+import type { Certificate } from '../x509/certificate.ts';
+import { unlessMalformed } from '../x509/damage.ts';
+import { crlStatus, type StatusQuery } from './crl-status.ts';
+import { failureAt } from './reasons.ts';
+import { roleFaults } from './roles.ts';
+import { keyAt, signaturesHold } from './signatures.ts';
+import { hasWeakDigest, strengthFaults } from './strength.ts';
+import type { Validation } from './validation.ts';
+import { damageOf } from './well-formed.ts';
+
+/** The most certificates that are tried as the signer, so that a response cannot use up the work limit. */
+export const MAX_SIGNERS = 4;
+
+/** RFC 7633 section 4.2.3: TLS's status_request, which makes the certificate "must-staple". */
+const STATUS_REQUEST = 5;
+
+export interface AnswerOptions extends Omit<FreshnessOptions, 'time'> {
+  /** Responders that are believed about any certificate, with no check of their own certificates. */
+  readonly trustedResponders?: readonly Certificate[];
+}
+
+export function isOcspSigner({ extensions }: Certificate): boolean {
+  const maySign = extensions.get('keyUsage')?.some((use) => use === 'digitalSignature' || use === 'nonRepudiation');
+  return maySign !== false && extensions.get('extendedKeyUsage')?.includes('OCSPSigning') === true;
+}
+
+/** Why the key of the first certificate of `path` cannot be taken to have made the signature. */
+export async function signatureProblem(
+  validation: Validation,
+  signature: OcspSignature,
+  path: readonly Certificate[],
+): Promise<string | undefined> {
+  const key = keyAt(validation, path, 0);
+  if (!key) return "its signer's key cannot be used";
+  if (hasWeakDigest(validation, signature)) return 'the digest of its signature is too weak';
+  return (await validation.isSigned(signature, key)) ? undefined : 'signature failure';
+}
+
+/** Why the issuer cannot be taken to have delegated to this responder. */
+async function delegationProblem(query: StatusQuery, responder: Certificate): Promise<string | undefined> {
+  const { validation } = query;
+  const path = query.path.slice(query.depth).with(0, responder);
+  if (!responder.issuer.equals(path[1]!.subject) || !(await signaturesHold(validation, path)))
+    return "its signer was not issued by the certificate's CA";
+  if (!isOcspSigner(responder)) return 'its signer is not authorised to sign OCSP responses';
+  // A revoked responder could otherwise clear itself.
+  if (equalBytes(responder.publicKeyInfo.key, query.path[query.depth]!.publicKeyInfo.key))
+    return 'its signer vouches for itself';
+  if (validation.timing(responder.notBefore, responder.notAfter)) return "its signer's certificate is not valid now";
+  const faults = [...roleFaults(validation, { certificates: path }, undefined), ...strengthFaults(validation, path)];
+  const fault = faults.find(([depth]) => depth === 0);
+  if (fault) return `its signer's certificate is refused: ${failureAt(path, fault).message}`;
+  if (responder.extensions.find('ocspNoCheck')) return undefined;
+  return (await crlStatus({ ...query, path, depth: 0 })).includes('revoked') ? 'its signer is revoked' : undefined;
+}
+
+async function checkSigner(query: StatusQuery, basic: BasicOcspResponse, options: AnswerOptions): Promise<void> {
+  const { validation } = query;
+  const above = query.path.slice(query.depth + 1);
+  const known = [above[0]!, ...(options.trustedResponders ?? [])];
+  const held = basic.responder.type === 'name' ? validation.named(basic.responder.value) : [];
+  const signers = [...known, ...basic.signature.certificates, ...held].filter(
+    (signer) => !damageOf(signer) && namesResponder(validation.registry, basic, signer),
+  );
+  let first: string | undefined;
+  for (const signer of signers.slice(0, MAX_SIGNERS)) {
+    const problem =
+      (known.includes(signer) ? undefined : await delegationProblem(query, signer)) ??
+      (await signatureProblem(validation, basic.signature, signer === above[0] ? above : [signer, ...above]));
+    if (!problem) return;
+    first ??= problem;
+  }
+  throw untrusted(first ?? 'signer certificate not found');
+}
+
+/** Throws where a response has something that we would have to understand, and do not. */
+export function checkUnderstood(
+  { options }: Validation,
+  basic: BasicOcspResponse,
+  answers: readonly OcspAnswer[],
+): void {
+  if (basic.version !== 1) throw untrusted(`its version is ${basic.version}`);
+  const unknown = unknownCritical(basic.extensions, ...answers.map(({ extensions }) => extensions));
+  if (unknown && !options.unsafeIgnoreCriticalExtensions)
+    throw untrusted(`it has the unknown critical extension ${unknown.oid}`);
+}
+
+/** The response's answer, if it can be relied on. Otherwise the error says why not. */
+export async function reliableAnswer(
+  query: StatusQuery,
+  response: OcspResponse,
+  options: AnswerOptions = {},
+): Promise<OcspAnswer> {
+  const { validation, path, depth } = query;
+  const basic = basicOf(response);
+  const answer = answerFor(validation.registry, basic, { certificate: path[depth]!, issuer: path[depth + 1]! });
+  if (!answer) throw untrusted('it has no status for this certificate');
+  checkUnderstood(validation, basic, [answer]);
+  const staleness = stalenessOf(answer, { ...options, time: validation.time });
+  if (staleness && !validation.options.unsafeIgnoreTime) throw untrusted(staleness);
+  await checkSigner(query, basic, options);
+  return answer;
+}
+
+/** The word of `ocspResponses`. A peer may have chosen them, so one that is of no use is passed over. */
+export async function ocspStatus(query: StatusQuery): Promise<'good' | 'revoked' | undefined> {
+  let found: 'good' | undefined;
+  for (const given of query.validation.options.ocspResponses ?? []) {
+    try {
+      const { status } = await reliableAnswer(query, given instanceof OcspResponse ? given : new OcspResponse(given));
+      if (status === 'revoked') return status;
+      if (status === 'good') found = status;
+    } catch (error) {
+      if (!(error instanceof CipherbayError) || error.code === 'ERR_ABORTED') throw error;
+    }
+  }
+  return found;
+}
+
+/** A feature list that cannot be read may have asked for a staple. */
+export function mustStaple({ extensions }: Certificate): boolean {
+  return unlessMalformed(() => extensions.get('tlsFeature')?.includes(STATUS_REQUEST) ?? false) ?? true;
+}
