@@ -1,0 +1,156 @@
+// Both ends run in this process over loopback, with P-256 certificates, X25519 and TLS_AES_256_GCM_SHA384.
+import { once } from 'node:events';
+import tls from 'node:tls';
+import { createRegistry } from '@cipherbay/core';
+import { decodeUtf8 } from '@cipherbay/core/bytes';
+import { generateKey } from '@cipherbay/core/keys';
+import { writePrivateKey } from '@cipherbay/core/keys/formats';
+import { nativeEngine } from '@cipherbay/engine-hw/native';
+import { jsEngine } from '@cipherbay/engine-js';
+import { wasmEngine } from '@cipherbay/engine-wasm';
+import { issueCertificate } from '@cipherbay/pki';
+import { connect, createSecureContext, createServer } from '@cipherbay/ssl/node';
+import { registry } from '../engines.js';
+
+const [rootKey, key] = await Promise.all([0, 1].map(() => generateKey(registry, { type: 'ec', curve: 'p-256' })));
+const root = await issueCertificate(registry, { key: rootKey, subject: { CN: 'Root' }, ca: true });
+const leaf = await issueCertificate(registry, { issuer: root, key: rootKey, publicKey: key.publicKey, names: ['localhost'] });
+const site = { key: decodeUtf8(await writePrivateKey(registry, key)), cert: leaf.toPem() };
+
+const onRegistry = (engines) => ({
+  connect: (options) => connect(engines, { session: false, ...options }),
+  createSecureContext: (options) => createSecureContext(engines, options),
+  createServer: (options, listener) => createServer(engines, options, listener),
+});
+
+/** Each engine has a registry to itself, so that it can pass no work to another. */
+const stacks = {
+  native: onRegistry(createRegistry([nativeEngine()])),
+  wasm: onRegistry(createRegistry([wasmEngine()])),
+  js: onRegistry(createRegistry([jsEngine()])),
+  default: onRegistry(registry),
+  'node:tls': tls,
+};
+
+/** Starts a server, and returns a function that connects to it. */
+async function start(stack, defer, serve, options) {
+  const shared = { ecdhCurve: 'X25519:P-256', noDelay: true, ...options };
+  const server = stack.createServer({ ...site, ...shared }, serve);
+  await once(server.listen({ host: '127.0.0.1', port: 0, backlog: 1024 }), 'listening');
+  defer(() => void server.close());
+  const secureContext = await stack.createSecureContext({ ca: root.toPem(), ...shared });
+  const target = { host: '127.0.0.1', port: server.address().port, servername: 'localhost', secureContext };
+  return async () => {
+    const socket = stack.connect(target).setNoDelay(true);
+    await once(socket, 'secureConnect');
+    if (socket.isSessionReused() || !socket.authorized) throw new Error('the handshake was not a full, verified one');
+    return socket;
+  };
+}
+
+async function eachStack(make, names = Object.keys(stacks)) {
+  const contenders = {};
+  for (const name of names) contenders[name] = await make(stacks[name]);
+  return contenders;
+}
+
+/** One call connects, verifies the chain and the name, takes the tickets and closes in order. */
+async function handshaker(stack, defer, options) {
+  const dial = await start(stack, defer, (socket) => socket.resume().end(), options);
+  return async () => once((await dial()).resume(), 'close');
+}
+
+const WARM_UP = 600;
+const BLOCK = Buffer.alloc(1 << 16, 1);
+const BULK = 1 << 22;
+
+async function sender(stack, defer) {
+  let arrived;
+  const dial = await start(stack, defer, (socket) => {
+    let total = 0;
+    socket.on('data', ({ length }) => (total += length) % BULK === 0 && arrived());
+  });
+  const socket = await dial();
+  defer(() => once(socket.resume().end(), 'close'));
+  return async () => {
+    const arrival = new Promise((resolve) => (arrived = resolve));
+    for (let sent = 0; sent < BULK; sent += BLOCK.length) if (!socket.write(BLOCK)) await once(socket, 'drain');
+    await arrival;
+  };
+}
+
+async function memory() {
+  for (let pass = 0; pass < 3; pass++) await new Promise((resolve) => setTimeout(resolve, 10, globalThis.gc()));
+  const { heapUsed, external } = process.memoryUsage();
+  return heapUsed + external;
+}
+
+async function inBatches(count, task) {
+  const results = [];
+  while (results.length < count) results.push(...(await Promise.all(Array.from({ length: 50 }, task))));
+  return results;
+}
+
+/** Opens them all, and then checks that each still echoes. */
+async function kilobytesPerConnection(stack, defer, count) {
+  const dial = await start(stack, defer, (socket) => socket.pipe(socket));
+  const before = await memory();
+  const sockets = await inBatches(count, dial);
+  const echoes = await Promise.all(sockets.map((socket, n) => (socket.write(`${n}`), once(socket, 'data'))));
+  if (echoes.some(([echo], n) => String(echo) !== `${n}`)) throw new Error('a connection gave the wrong echo');
+  const after = await memory();
+  await Promise.all(sockets.map((socket) => once(socket.resume().end(), 'close')));
+  return (after - before) / (2 * count) / 1000;
+}
+
+const against = (atLeast) => [
+  { of: 'native', over: 'node:tls', atLeast },
+  ...['default', 'wasm', 'js'].map((of) => ({ of, over: 'node:tls' })),
+];
+
+export default [
+  {
+    name: 'TLS 1.3 full handshakes',
+    targets: [...against(1.2), { of: 'wasm', over: 'js', atLeast: 4 }],
+    contenders: ({ defer }) =>
+      eachStack(async (stack) => {
+        const handshake = await handshaker(stack, defer);
+        // A handshake runs much code once each, so the compiler needs many of them to reach its steady state.
+        if (stack !== stacks.js) await inBatches(WARM_UP, handshake);
+        return handshake;
+      }),
+  },
+  {
+    name: 'TLS 1.2 full handshakes',
+    targets: [{ of: 'native', over: 'node:tls' }],
+    contenders: ({ defer }) => eachStack((stack) => handshaker(stack, defer, { maxVersion: 'TLSv1.2' }), ['native', 'node:tls']),
+  },
+  {
+    name: 'TLS 1.3 bulk transfer',
+    bytes: BULK,
+    rounds: 9,
+    targets: against(0.8),
+    contenders: ({ defer }) => eachStack((stack) => sender(stack, defer)),
+  },
+  {
+    name: 'TLS memory for each end of 2,000 open connections',
+    reports: 'kB',
+    rounds: 1,
+    contenders: ({ defer }) => ({ native: () => kilobytesPerConnection(stacks.native, defer, 2000) }),
+  },
+  {
+    name: 'TLS memory held over 20,000 handshakes',
+    reports: 'MB',
+    rounds: 1,
+    targets: [{ of: 'after 20,000', over: 'after 2,000', atMost: 1.1 }],
+    async contenders({ defer }) {
+      const handshake = await handshaker(stacks.native, defer);
+      const after = async (count) => {
+        await inBatches(count, () => handshake().then(() => {}));
+        const held = await memory();
+        return () => held / 1e6;
+      };
+      return { 'after 2,000': await after(2000), 'after 20,000': await after(18_000) };
+    },
+  },
+];
