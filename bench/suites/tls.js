@@ -18,8 +18,8 @@ const leaf = await issueCertificate(registry, { issuer: root, key: rootKey, publ
 const site = { key: decodeUtf8(await writePrivateKey(registry, key)), cert: leaf.toPem() };
 
 const onRegistry = (engines) => ({
-  connect: (options) => connect(engines, { session: false, ...options }),
-  createSecureContext: (options) => createSecureContext(engines, options),
+  connect: (options) => connect(engines, options),
+  createSecureContext: (options) => createSecureContext(engines, { sessionStore: false, ...options }),
   createServer: (options, listener) => createServer(engines, options, listener),
 });
 
@@ -39,9 +39,9 @@ async function start(stack, defer, serve, options) {
   await once(server.listen({ host: '127.0.0.1', port: 0, backlog: 1024 }), 'listening');
   defer(() => void server.close());
   const secureContext = await stack.createSecureContext({ ca: root.toPem(), ...shared });
-  const target = { host: '127.0.0.1', port: server.address().port, servername: 'localhost', secureContext };
+  const target = { host: '127.0.0.1', port: server.address().port, servername: 'localhost', noDelay: true, secureContext };
   return async () => {
-    const socket = stack.connect(target).setNoDelay(true);
+    const socket = stack.connect(target);
     await once(socket, 'secureConnect');
     if (socket.isSessionReused() || !socket.authorized) throw new Error('the handshake was not a full, verified one');
     return socket;

@@ -1,8 +1,9 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { RecentCertificates } from './authentication/chain.ts';
 import { type Algorithms, checkStrength, resolveAlgorithms } from './config/algorithms.ts';
-import { checkOptions, mergeOptions } from './config/check-options.ts';
+import { checkOptions } from './config/check-options.ts';
 import { listCredentials } from './config/credentials.ts';
+import { extend, mergeOptions } from './config/extend.ts';
 import type { ClientOptions, ConnectionOptions, TlsContextOptions } from './config/options.ts';
 import { TlsConnection } from './connection/connection.ts';
 import type { ConnectionEvents } from './connection/info.ts';
@@ -24,7 +25,7 @@ function withNames(options: Handshake['options']): Handshake['options'] {
     throw new CipherbayError('ERR_INVALID_ARGUMENT', "a TLS client needs the host, to check the server's certificate");
   }
   const name = options.serverName ?? (host !== undefined && !isIpAddress(host) && host);
-  return { ...options, host, serverName: name ? canonicalHost(name) : false };
+  return extend(options, { host, serverName: name ? canonicalHost(name) : false });
 }
 
 /** The configuration, trust and sessions that many connections share. Make one with {@link createTlsContext}. */

@@ -87,6 +87,12 @@ export function nullValue(): Uint8Array {
 
 /** An INTEGER or, with that `tag`, an ENUMERATED. */
 export function integer(value: bigint | number, tag: number = Tag.INTEGER): Uint8Array {
+  if (typeof value === 'number' && value === value >>> 0) {
+    const length = 1 + ((32 - Math.clz32(value)) >> 3);
+    const content = new Uint8Array(length);
+    for (let i = length - 1, left = value; left > 0; i--, left >>>= 8) content[i] = left;
+    return primitive(tag, content);
+  }
   const big = BigInt(value);
   const length = (bitLength(big < 0n ? ~big : big) >> 3) + 1;
   return primitive(tag, bigIntToBytes(BigInt.asUintN(8 * length, big), length));

@@ -137,7 +137,7 @@ export function sequence<F extends Fields>(fields: F): Schema<Values<F>> {
 
 function writeField(field: Fields[string], value: unknown): Uint8Array | undefined {
   if (!('optional' in field)) return field.write(value);
-  if (value === undefined) return undefined;
+  if (value === undefined || ('fallback' in field && value === field.fallback)) return undefined;
   const bytes = field.optional.write(value);
   return 'fallback' in field && equalBytes(bytes, field.optional.write(field.fallback)) ? undefined : bytes;
 }

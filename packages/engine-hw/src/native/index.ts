@@ -1,8 +1,8 @@
-import { randomFillSync } from 'node:crypto';
 import type { Engine } from '@cipherbay/core';
 import { type CipherTables, findCiphers } from './ciphers.ts';
 import { findDigests } from './digests.ts';
 import { findKeys } from './keys/table.ts';
+import { pooledRandom } from './random.ts';
 import { scrypt } from './scrypt.ts';
 
 /**
@@ -36,6 +36,6 @@ export function nativeEngine(): Engine {
       return (keys ??= findKeys());
     },
     scrypt,
-    random: (output) => void randomFillSync(output),
+    random: pooledRandom(),
   };
 }

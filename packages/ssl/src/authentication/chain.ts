@@ -4,7 +4,7 @@ import { CipherbayError } from '@cipherbay/core';
 import { copyBytes, equalBytes } from '@cipherbay/core/bytes';
 import type { PublicKey } from '@cipherbay/core/keys';
 import { Certificate, TrustStore, type Verification, verifyCertificate } from '@cipherbay/pki';
-import { definedOptions } from '../config/check-options.ts';
+import { mergeOptions } from '../config/extend.ts';
 import { type Handshake, peerOf } from '../handshake/handshake.ts';
 import { alertForVerification, TlsError } from '../protocol/alerts.ts';
 import { isIpAddress } from '../protocol/host-names.ts';
@@ -73,7 +73,7 @@ function verifyChain(handshake: Handshake, chain: readonly Certificate[], staple
     // RFC 7633 section 4.2.3.1: a server owes a staple only to a client that asked for one.
     enforceMustStaple: role === 'client' && options.requestOcsp,
     ...nameToCheck(handshake),
-    ...definedOptions(verify),
+    ...mergeOptions({}, verify),
     trust,
     intermediates: [...chain.slice(1), ...(verify.intermediates ?? [])],
     ocspResponses: [...(staple ? [staple] : []), ...(verify.ocspResponses ?? [])],

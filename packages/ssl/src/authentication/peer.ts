@@ -37,7 +37,7 @@ export async function bySignature(
   if (!(await chain.peerKey.verify(scheme.params, content, proof.signature))) {
     throw new TlsError('decrypt_error', `the ${peerOf(role)}'s handshake signature is wrong`);
   }
-  return authenticated({ ...chain, peerSignatureScheme: scheme });
+  return authenticated({ peerSignatureScheme: scheme, ...chain });
 }
 
 /** Only the holder of the key can decrypt the premaster secret, and so make the right Finished. */

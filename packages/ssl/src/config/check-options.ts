@@ -47,17 +47,3 @@ export function checkOptions(options: TlsContextOptions): void {
     throw invalid('alpn', 'a list of names of 1 to 255 bytes');
   }
 }
-
-export function definedOptions<Options extends object>(options: Options): Options {
-  return mergeOptions({}, options);
-}
-
-/** `overrides` laid over `base`. An option that is present but undefined overrides nothing. */
-export function mergeOptions<Base extends object, Overrides extends object>(
-  base: Base,
-  overrides: Overrides,
-): Base & Overrides {
-  const merged: Record<string, unknown> = { ...base } as Record<string, unknown>;
-  for (const [name, value] of Object.entries(overrides)) if (value !== undefined) merged[name] = value;
-  return merged as Base & Overrides;
-}

@@ -48,7 +48,7 @@ export class TlsConnection {
     this.#options = setup.options;
     this.#channel = new Channel(setup.options, () => this.#pump());
     this.#guard = new HandshakeGuard(setup.options, this.#channel.inbox, (error) => this.destroy(error));
-    const handshake = { ...setup, channel: this.#channel, signal: () => this.#guard.signal };
+    const handshake = { channel: this.#channel, signal: () => this.#guard.signal, ...setup };
     // No callback runs before the caller has this object.
     this.#run(async () => {
       await Promise.resolve();

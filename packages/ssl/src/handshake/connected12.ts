@@ -3,6 +3,7 @@
 import { CipherbayError } from '@cipherbay/core';
 import { wipe } from '@cipherbay/core/bytes';
 import type { Authenticated } from '../authentication/peer.ts';
+import { extend } from '../config/extend.ts';
 import type { Agreement, ConnectionInfo } from '../connection/info.ts';
 import { decodeMessage, encodeMessage, messageTypes, type RawMessage } from '../messages/message.ts';
 import { helloRequest } from '../messages/signals.ts';
@@ -26,7 +27,7 @@ export class Connected12 implements Connected, Previous {
   #next: Handshake;
 
   constructor(flow: Flow12, agreement: Agreement, peer: Authenticated) {
-    this.info = { ...agreement, ...peer };
+    this.info = extend(agreement, peer);
     this.verifyData = flow.verifyData;
     this.#flow = flow;
     this.#next = flow.handshake;

@@ -3,6 +3,7 @@
 import { CipherbayError } from '@cipherbay/core';
 import { wipe } from '@cipherbay/core/bytes';
 import { type Authenticated, checkSamePeer } from '../authentication/peer.ts';
+import { extend } from '../config/extend.ts';
 import type { Agreement, ConnectionInfo } from '../connection/info.ts';
 import { certificateRequest13 } from '../messages/certificate-request.ts';
 import { NO_BYTES } from '../messages/fields.ts';
@@ -47,7 +48,7 @@ export class Connected13 implements Connected {
   /** Follows the client's Finished. */
   constructor(flow: Flow13, { agreement, peer, secrets, lateAuthentication, resumed }: Outcome13) {
     const { channel, options } = flow.handshake;
-    this.info = { ...agreement, ...peer };
+    this.info = extend(agreement, peer);
     this.resumptionSecret = flow.schedule.resumptionSecret(flow.hash());
     this.#flow = flow;
     this.#secrets = secrets;

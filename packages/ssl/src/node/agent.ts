@@ -1,7 +1,7 @@
 import { Agent, type AgentOptions, type ClientRequestArgs, type IncomingMessage } from 'node:http';
 import type { Registry } from '@cipherbay/core';
 import { encodeUtf8, toBase64, toHex } from '@cipherbay/core/bytes';
-import { mergeOptions } from '../config/check-options.ts';
+import { mergeOptions } from '../config/extend.ts';
 import type { TlsContext } from '../context.ts';
 import { type ConnectOptions, connectWith } from './connect.ts';
 import { createSecureContext, refuseUnsupported } from './options.ts';

@@ -3,7 +3,7 @@ import { addAbortSignal, type Duplex } from 'node:stream';
 import type { Registry } from '@cipherbay/core';
 import type { TrustStore } from '@cipherbay/pki';
 import { systemTrust } from '@cipherbay/pki/node';
-import { mergeOptions } from '../config/check-options.ts';
+import { extend, mergeOptions } from '../config/extend.ts';
 import type { ClientOptions } from '../config/options.ts';
 import type { TlsContext } from '../context.ts';
 import { isIpAddress } from '../protocol/host-names.ts';
@@ -47,7 +47,7 @@ function defaultTrust(registry: Registry): TrustStore {
 
 function clientOptions(context: TlsContext, options: ConnectOptions): ClientOptions {
   const { servername, session } = options;
-  const { trust, pinnedKeys } = mergeOptions(context.options, { trust: options.trust, pinnedKeys: options.pinnedKeys });
+  const { trust = context.options.trust, pinnedKeys = context.options.pinnedKeys } = options;
   const translated: ClientOptions = {
     trust: trust ?? (pinnedKeys ? undefined : defaultTrust(context.registry)),
     serverName: servername === '' || (servername && isIpAddress(servername)) ? false : undefined,
@@ -56,18 +56,20 @@ function clientOptions(context: TlsContext, options: ConnectOptions): ClientOpti
     unsafeAcceptUntrustedPeer: options.rejectUnauthorized === false || undefined,
     unsafeSkipNameCheck: options.checkServerIdentity && true,
   };
-  return mergeOptions(translated, {
-    ...options,
+  const ours = extend(options, {
     host: hostOf(options),
     session: session instanceof Uint8Array ? readSession(session) : session,
     verify: options.verify && { ...context.options.verify, ...options.verify },
     sessionIdContext: undefined,
   });
+  return mergeOptions<ClientOptions, ClientOptions>(translated, ours);
 }
 
 function openTransport(options: ConnectOptions): Duplex {
   if (options.socket) return options.socket;
-  return connectTcp({ noDelay: true, ...options, signal: undefined, allowHalfOpen: true } as NetConnectOpts);
+  const { host, port, path, localAddress, localPort, family, lookup, noDelay = true, keepAlive, timeout } = options;
+  const tcp = { host, port, path, localAddress, localPort, family, lookup, noDelay, keepAlive, timeout, allowHalfOpen: true };
+  return connectTcp(tcp as NetConnectOpts);
 }
 
 export function connectWith(
@@ -82,7 +84,7 @@ export function connectWith(
   const begin: SocketSetup['begin'] = makeContext().then((context) => {
     const client = clientOptions(context, options);
     return (events, socket) =>
-      context.connect(events, { ...client, ...TlsSocket.clientHooks(socket, mergeOptions(context.options, client)) });
+      context.connect(events, Object.assign(client, TlsSocket.clientHooks(socket, client, context.options)));
   });
   const checkPeer: SocketSetup['checkPeer'] =
     checkServerIdentity &&

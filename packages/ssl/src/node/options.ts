@@ -6,8 +6,8 @@ import type { PrivateKey } from '@cipherbay/core/keys';
 import { readKeyParameters } from '@cipherbay/core/keys/formats';
 import type { Input } from '@cipherbay/core/pem';
 import { readCertificates, readCrls, readPkcs12, TrustStore } from '@cipherbay/pki';
-import { mergeOptions } from '../config/check-options.ts';
 import { type Credential, readCredential } from '../config/credentials.ts';
+import { mergeOptions } from '../config/extend.ts';
 import type { ProtocolOptions, TlsContextOptions } from '../config/options.ts';
 import { createTlsContext, type TlsContext } from '../context.ts';
 

@@ -2,7 +2,7 @@ import { Server as HttpServer, type ServerOptions as HttpOptions, type RequestLi
 import { Server, type ServerOpts } from 'node:net';
 import type { Duplex } from 'node:stream';
 import type { Awaitable, Registry } from '@cipherbay/core';
-import { mergeOptions } from '../config/check-options.ts';
+import { mergeOptions } from '../config/extend.ts';
 import type { ConnectionOptions } from '../config/options.ts';
 import type { TlsContext } from '../context.ts';
 import { type CommonOptions, createSecureContext, idContextOf, refuseUnsupported } from './options.ts';

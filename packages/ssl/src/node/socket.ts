@@ -29,7 +29,8 @@ export class TlsSocket extends TlsStream {
 
   constructor(transport: Duplex, setup: SocketSetup) {
     super(transport, {
-      ...setup,
+      allowHalfOpen: setup.allowHalfOpen,
+      isComplete: setup.isComplete,
       begin: setup.begin.then((begin) => (events) => begin(events, this)),
       onSecure: () => this.#announce(setup),
     });
@@ -92,7 +93,8 @@ export class TlsSocket extends TlsStream {
   }
 
   /** The callbacks that emit a client's events, beside those that the options have already. */
-  static clientHooks(socket: TlsSocket, { onSession, unsafeKeyLog }: Hooks): Hooks {
+  static clientHooks(socket: TlsSocket, own: Hooks, shared: Hooks): Hooks {
+    const { onSession = shared.onSession, unsafeKeyLog = shared.unsafeKeyLog } = own;
     const emitKeyLog = (line: string): void => {
       unsafeKeyLog?.(line);
       socket.later(() => socket.emit('keylog', Buffer.from(`${line}\n`)));

@@ -45,7 +45,7 @@ export abstract class TlsStream extends NetFacade {
     transport.allowHalfOpen = true;
     transport.on('error', (error) => this.#loseTransport(error));
     transport.on('close', () => {
-      if (!transport.readableEnded)
+      if (!transport.readableEnded && !this.destroyed)
         this.#loseTransport(new CipherbayError('ERR_IO', 'the socket under TLS was closed'));
     });
     setup.begin.then((begin) => this.#start(begin)).catch((error: Error) => this.destroy(error));
@@ -84,7 +84,7 @@ export abstract class TlsStream extends NetFacade {
   override _destroy(error: Error | null, done: Done): void {
     this.#connection?.destroy();
     if (!this.#lingering) this.transport.destroy();
-    this.#finishWrite(
+    if (this.#writeDone) this.#finishWrite(
       error ?? new CipherbayError('ERR_ABORTED', 'the TLS socket was destroyed before a write was done'),
     );
     done(error);
@@ -168,7 +168,14 @@ export abstract class TlsStream extends NetFacade {
   }
 
   #send(parts: readonly Uint8Array[]): void {
-    if (this.transport.writable) this.transport.write(Buffer.concat(parts), this.#countUnsent());
+    const { transport } = this;
+    if (!transport.writable) return;
+    // The end of a handshake shares a packet with the data that has waited for it.
+    if (!this.#secure && this.#connection?.state === 'open' && transport.writableCorked === 0) {
+      transport.cork();
+      queueMicrotask(() => queueMicrotask(() => transport.uncork()));
+    }
+    transport.write(Buffer.concat(parts), this.#countUnsent());
   }
 
   #countUnsent(): Done {

@@ -15,6 +15,13 @@ export class ByteQueue {
     this.#length += chunk.length;
   }
 
+  /** A byte near the front, which stays in the queue. */
+  peek(index: number): number {
+    let [place, offset] = [this.#first, this.#offset + index];
+    while (offset >= this.#chunks[place]!.length) offset -= this.#chunks[place++]!.length;
+    return this.#chunks[place]![offset]!;
+  }
+
   /** There must be that many. */
   take(count: number): Uint8Array {
     if (count > 0 && this.#chunks[this.#first]!.length - this.#offset >= count) return this.#takeFromFirst(count);

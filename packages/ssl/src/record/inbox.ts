@@ -1,4 +1,4 @@
-import { concatBytes, copyBytes } from '@cipherbay/core/bytes';
+import { copyBytes } from '@cipherbay/core/bytes';
 import { MESSAGE_HEADER_LENGTH, messageName, messageTypes, type RawMessage } from '../messages/message.ts';
 import { TlsError } from '../protocol/alerts.ts';
 import { ByteQueue } from './byte-queue.ts';
@@ -21,7 +21,6 @@ export class Inbox {
   /** How many more bytes of handshake messages the peer may send. */
   allowance = 0;
   readonly #fragments = new ByteQueue();
-  #header: Uint8Array | undefined;
   #idleRecords = 0;
 
   /** Returns nothing until more has arrived. */
@@ -43,23 +42,22 @@ export class Inbox {
   }
 
   get #inMessage(): boolean {
-    return this.#header !== undefined || this.#fragments.length > 0;
+    return this.#fragments.length > 0;
   }
 
   #nextMessage(): RawMessage | undefined {
-    if (!this.#header && this.#fragments.length < MESSAGE_HEADER_LENGTH) return undefined;
-    const header = (this.#header ??= copyBytes(this.#fragments.take(MESSAGE_HEADER_LENGTH)));
-    const type = header[0]!;
-    const length = (header[1]! << 16) | (header[2]! << 8) | header[3]!;
+    const fragments = this.#fragments;
+    if (fragments.length < MESSAGE_HEADER_LENGTH) return undefined;
+    const type = fragments.peek(0);
+    const length = (fragments.peek(1) << 16) | (fragments.peek(2) << 8) | fragments.peek(3);
     if (length > this.allowance) {
       const why = `the peer's ${messageName(type)} of ${length} bytes goes past maxHandshakeSize`;
       throw new TlsError('illegal_parameter', why, { code: 'ERR_LIMIT' });
     }
-    if (this.#fragments.length < length) return undefined;
-    this.#header = undefined;
+    if (fragments.length < MESSAGE_HEADER_LENGTH + length) return undefined;
     this.allowance -= MESSAGE_HEADER_LENGTH + length;
     this.#idleRecords = 0;
-    return { type, bytes: concatBytes([header, this.#fragments.take(length)]) };
+    return { type, bytes: fragments.take(MESSAGE_HEADER_LENGTH + length) };
   }
 
   #sort({ type, fragment }: PlainRecord): Incoming | undefined {

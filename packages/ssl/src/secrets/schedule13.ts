@@ -1,6 +1,6 @@
 // The key schedule of RFC 8446 section 7.
 
-import { CipherbayError, type Digest, type Registry } from '@cipherbay/core';
+import { CipherbayError, type Digest, type Hkdf, type Registry } from '@cipherbay/core';
 import { encodeUtf8, wipe } from '@cipherbay/core/bytes';
 import { NO_BYTES } from '../messages/fields.ts';
 import type { AeadCipher, CipherSuite } from '../protocol/suites.ts';
@@ -18,17 +18,21 @@ export interface ApplicationSecrets extends BySide<Uint8Array> {
 
 const LABEL_PREFIX = 'tls13 ';
 
-/** The HkdfLabel of section 7.1, for a label in ASCII. */
-function hkdfLabel(label: string, context: Uint8Array, length: number): Uint8Array {
+/** Derivation is synchronous, so every label can be put together in one place. */
+let scratch: Uint8Array | undefined;
+
+/** The HkdfLabel of section 7.1, for a label in ASCII, and then the number of HKDF-Expand's first block. */
+function firstBlockInput(label: string, context: Uint8Array, length: number): Uint8Array {
   const text = LABEL_PREFIX + label;
-  const info = new Uint8Array(4 + text.length + context.length);
-  info[0] = length >> 8;
-  info[1] = length;
-  info[2] = text.length;
-  for (let i = 0; i < text.length; i++) info[3 + i] = text.charCodeAt(i);
-  info[3 + text.length] = context.length;
-  info.set(context, 4 + text.length);
-  return info;
+  const input = (scratch ??= new Uint8Array(2 + 256 + 256 + 1));
+  input[0] = length >> 8;
+  input[1] = length;
+  input[2] = text.length;
+  for (let i = 0; i < text.length; i++) input[3 + i] = text.charCodeAt(i);
+  input[3 + text.length] = context.length;
+  input.set(context, 4 + text.length);
+  input[4 + text.length + context.length] = 1;
+  return input.subarray(0, 5 + text.length + context.length);
 }
 
 /** What follows from the digest alone, and so is worked out once for all handshakes. */
@@ -38,6 +42,7 @@ export class KeySchedule {
   readonly suite: CipherSuite;
   readonly digest: Digest;
   readonly #registry: Registry;
+  readonly #hkdf: Hkdf;
   readonly #constants: { emptyHash: Uint8Array; saltWithoutPsk?: Uint8Array };
   /** The handshake secret, and then the master secret. */
   #secret: Uint8Array = NO_BYTES;
@@ -46,6 +51,7 @@ export class KeySchedule {
     this.suite = suite;
     this.digest = registry.digest(suite.digest);
     this.#registry = registry;
+    this.#hkdf = registry.hkdf(suite.digest);
     this.#constants = constants.get(this.digest) ?? { emptyHash: this.digest.hash(NO_BYTES) };
     constants.set(this.digest, this.#constants);
   }
@@ -148,10 +154,17 @@ export class KeySchedule {
   }
 
   #extract(salt: Uint8Array, keyMaterial: Uint8Array): Uint8Array {
-    return this.#registry.hkdf(this.suite.digest).extract(salt, keyMaterial);
+    return this.#hkdf.extract(salt, keyMaterial);
   }
 
   #expand(secret: Uint8Array, label: string, context: Uint8Array, length = this.digest.info.size): Uint8Array {
-    return this.#registry.hkdf(this.suite.digest).expand(secret, hkdfLabel(label, context, length), length);
+    const input = firstBlockInput(label, context, length);
+    if (length > this.digest.info.size) return this.#hkdf.expand(secret, input.subarray(0, -1), length);
+    // One block of HKDF-Expand is one HMAC, and so is HKDF-Extract, which copies nothing.
+    const block = this.#extract(secret, input);
+    if (length === block.length) return block;
+    const start = block.slice(0, length);
+    wipe(block);
+    return start;
   }
 }

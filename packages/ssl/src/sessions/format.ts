@@ -4,6 +4,7 @@ import { CipherbayError } from '@cipherbay/core';
 import { parseAsn1, type Schema, schema } from '@cipherbay/core/asn1';
 import { copyBytes, decodeUtf8, encodeUtf8, equalBytes } from '@cipherbay/core/bytes';
 import { encodePem, type Input, type InputOptions, readObject } from '@cipherbay/core/pem';
+import { extend } from '../config/extend.ts';
 import { decode, encode, fixed, list, mapped, opaque, struct } from '../wire/codec.ts';
 import { type ClientAuth, SESSION_ID_LENGTH, type SessionOrigin, type TlsSession } from './session.ts';
 
@@ -83,14 +84,13 @@ export function decodeSession(der: Uint8Array): TlsSession {
   }
   const origin = readOrigin(fields.applicationData);
   const extendedMasterSecret = (flags & EXTENDED_MASTER_SECRET_FLAG) !== 0;
-  return { ...fields, extendedMasterSecret, origin, applicationData: origin ? undefined : fields.applicationData };
+  return extend(fields, { extendedMasterSecret, origin, applicationData: origin ? undefined : fields.applicationData });
 }
 
 /** A session as DER, in OpenSSL's format. It holds the session's secret. */
 export function encodeSession(session: TlsSession): Uint8Array {
   const { origin, ticketLifetime = 0, ticketAgeAdd = 0, maxEarlyData = 0, maxFragmentCode = 0 } = session;
-  return sslSession.write({
-    ...session,
+  return sslSession.write(extend(session, {
     format: FORMAT_VERSION,
     ticketLifetime,
     ticketAgeAdd,
@@ -98,7 +98,7 @@ export function encodeSession(session: TlsSession): Uint8Array {
     maxFragmentCode,
     flags: session.extendedMasterSecret ? EXTENDED_MASTER_SECRET_FLAG : 0,
     applicationData: origin ? encode(markedOrigin, { mark: ORIGIN_MARK, ...origin }) : session.applicationData,
-  });
+  }));
 }
 
 /** A session as PEM, as `openssl s_client -sess_out` writes it. It holds the session's secret. */

@@ -40,7 +40,7 @@ const ellipticCurve: Method = async (handshake, offer, terms, chain) => {
   const { params, peer } = await readSigned(handshake, terms, chain, ecdhParams);
   const group = offer.groups.find(({ id }) => id === params.group);
   if (!group || !isCurve(group)) throw illegal('the server chose a curve that we did not offer');
-  return { ...(await keyExchangeFor(handshake.registry, group).answer(params.share)), peer, details: { group } };
+  return { peer, details: { group }, ...(await keyExchangeFor(handshake.registry, group).answer(params.share)) };
 };
 
 const diffieHellman: Method = async (handshake, _offer, terms, chain) => {

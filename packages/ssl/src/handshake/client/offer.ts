@@ -2,6 +2,7 @@
 
 import { versionsFor, whyNoSigner } from '../../authentication/signer.ts';
 import { listCredentials } from '../../config/credentials.ts';
+import { extend } from '../../config/extend.ts';
 import {
   type ClientHello,
   clientHello,
@@ -139,7 +140,7 @@ export function sendHello({ registry, channel }: Handshake, offer: ClientOffer):
   const obfuscatedAge = (Math.max(0, Date.now() - 1000 * session.time) + (session.ticketAgeAdd ?? 0)) >>> 0;
   const binders = [new Uint8Array(schedule.digest.info.size)];
   const pre_shared_key = { identities: [{ identity: session.ticket!, obfuscatedAge }], binders };
-  offer.hello = { ...offer.hello, extensions: { ...offer.hello.extensions, pre_shared_key } };
+  offer.hello = { ...offer.hello, extensions: extend(offer.hello.extensions, { pre_shared_key }) };
   const encoded = encodeMessage(clientHello, offer.hello);
   const hash = channel.transcript.hashWith(schedule.digest, withoutBinders(encoded, binders));
   const binder = schedule.binder(session.secret, hash);

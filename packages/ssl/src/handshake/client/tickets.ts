@@ -1,3 +1,4 @@
+import { extend } from '../../config/extend.ts';
 import { checkPlacement } from '../../messages/extensions.ts';
 import type { BodyOf } from '../../messages/message.ts';
 import type { newSessionTicket13 } from '../../messages/new-session-ticket.ts';
@@ -21,7 +22,7 @@ export function withTicket(
   lifetime: number,
 ): TlsSession {
   const timeout = Math.min(session.timeout, lifetime || Infinity);
-  return { ...session, id: registry.digest('sha256').hash(ticket), ticket, ticketLifetime: lifetime, timeout };
+  return extend(session, { id: registry.digest('sha256').hash(ticket), ticket, ticketLifetime: lifetime, timeout });
 }
 
 /** RFC 8446 section 4.6.1. */
@@ -35,5 +36,5 @@ export function takeTicket(
   if (lifetime === 0) return undefined;
   const session = newSession(handshake, info, schedule.ticketPsk(resumptionSecret, nonce), resumed);
   const details = { ticketAgeAdd: ageAdd, maxEarlyData: extensions.early_data };
-  return keepSession(handshake, { ...withTicket(handshake, session, ticket, lifetime), ...details });
+  return keepSession(handshake, extend(withTicket(handshake, session, ticket, lifetime), details));
 }

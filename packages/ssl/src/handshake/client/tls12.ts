@@ -4,6 +4,7 @@ import { copyBytes, equalBytes } from '@cipherbay/core/bytes';
 import { type AcceptedChain, acceptChain } from '../../authentication/chain.ts';
 import { checkSamePeer } from '../../authentication/peer.ts';
 import { authenticationOf, sign } from '../../authentication/signer.ts';
+import { extend } from '../../config/extend.ts';
 import type { Agreement } from '../../connection/info.ts';
 import { certificate12, certificateStatus } from '../../messages/certificate.ts';
 import { certificateRequest12 } from '../../messages/certificate-request.ts';
@@ -112,8 +113,8 @@ async function runInFull(handshake: Handshake, hellos: Hellos, previous: Previou
   const ticket = await readTicket(handshake, hello);
   await flow.readFinished();
 
-  const connected = new Connected12(flow, { ...agreement, ...details, ...answer, ocspResponse }, peer);
-  const session = { ...newSession(handshake, connected.info, copyBytes(flow.master.bytes)), id: hello.sessionId };
+  const connected = new Connected12(flow, { ocspResponse, ...agreement, ...details, ...answer }, peer);
+  const session = extend(newSession(handshake, connected.info, copyBytes(flow.master.bytes)), { id: hello.sessionId });
   connected.session = ticket ? withTicket(handshake, session, ...ticket) : session;
   if (connected.session.id.length > 0) keepSession(handshake, connected.session);
   return connected;
@@ -140,11 +141,11 @@ export async function runClient12(
   };
   checkNoWeaker(terms, previous);
   const agreement: Agreement = {
-    ...agreementOf(terms),
     serverName: offer.hello.extensions.server_name,
     alpn: takeReplies(handshake, extensions),
     peerExtensions: extensions.received!,
     secureRenegotiation: extensions.renegotiation_info !== undefined,
+    ...agreementOf(terms),
   };
   const hellos = { offer, hello, terms, agreement };
   const resumes = sessionId.length > 0 && equalBytes(sessionId, offer.hello.sessionId);

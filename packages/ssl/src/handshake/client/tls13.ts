@@ -52,7 +52,7 @@ export async function runClient13(
     const request = resumption ? undefined : await channel.readIfNext(certificateRequest13);
     if (request?.context.length) throw illegal("the server's CertificateRequest has a context during the handshake");
     const { peer, ocspResponse } = resumption
-      ? { ...resumption, ocspResponse: undefined }
+      ? { peer: resumption.peer, ocspResponse: undefined }
       : await flow.readServerIdentity();
     await flow.readFinished(early.server);
 

@@ -1,6 +1,7 @@
 // The ServerHello of TLS 1.2 and below.
 
 import { equalBytes } from '@cipherbay/core/bytes';
+import { extend } from '../../config/extend.ts';
 import type { Agreement } from '../../connection/info.ts';
 import { type ClientHello, NO_COMPRESSION } from '../../messages/client-hello.ts';
 import { RANDOM_LENGTH, UNCOMPRESSED } from '../../messages/fields.ts';
@@ -80,5 +81,5 @@ export function sendHello12(
     peerExtensions: asked.received!,
     secureRenegotiation,
   };
-  return { terms, agreement: { ...agreementOf(terms), ...details } };
+  return { terms, agreement: extend(agreementOf(terms), details) };
 }

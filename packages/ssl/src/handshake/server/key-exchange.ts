@@ -63,7 +63,7 @@ export async function beginExchange(
   if (plan.method === 'ECDHE') {
     const offer = await keyExchangeFor(handshake.registry, plan.group).offer();
     await sendSigned(handshake, terms, plan.signer, ecdhParams, { group: plan.group.id, share: offer.share });
-    return { ...offer, details: { group: plan.group, signatureScheme } };
+    return { details: { group: plan.group, signatureScheme }, ...offer };
   }
   const { p, g } = plan.parameters;
   const offer = await finiteField(handshake.registry, plan.parameters).offer();

@@ -1,7 +1,7 @@
 // The server's handshake, up to the point where the version is known.
 
 import { credentialsFor, versionsFor, whyNoSigner } from '../../authentication/signer.ts';
-import { mergeOptions } from '../../config/check-options.ts';
+import { mergeOptions } from '../../config/extend.ts';
 import { type ClientHelloInfo, withSignal } from '../../connection/info.ts';
 import { type ClientHello, clientHello, NO_COMPRESSION } from '../../messages/client-hello.ts';
 import { illegal, TlsError } from '../../protocol/alerts.ts';

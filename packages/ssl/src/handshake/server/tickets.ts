@@ -42,7 +42,7 @@ export async function redeemTicket(
     const resumption = await acceptSession(handshake, session, serverName);
     if (!resumption) continue;
     if (session.id.length > 0) handshake.sessions.forget(serverEntry(session.id));
-    return { ...resumption, index };
+    return { index, ...resumption };
   }
   return undefined;
 }

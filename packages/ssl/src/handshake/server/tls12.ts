@@ -4,6 +4,7 @@ import { copyBytes } from '@cipherbay/core/bytes';
 import { acceptChain } from '../../authentication/chain.ts';
 import { asAnonymous, type Authenticated, bySignature, checkSamePeer } from '../../authentication/peer.ts';
 import { stapleOf } from '../../config/credentials.ts';
+import { extend } from '../../config/extend.ts';
 import { certificate12, certificateStatus } from '../../messages/certificate.ts';
 import { certificateVerify } from '../../messages/certificate-verify.ts';
 import { NO_BYTES, UNCOMPRESSED } from '../../messages/fields.ts';
@@ -104,8 +105,8 @@ async function runInFull(handshake: Handshake, greeting: Greeting, previous: Pre
   const { flow, peer } = await readClientFlight(handshake, terms, plan, exchange).finally(() => exchange.discard());
   if (previous) checkSamePeer(previous.info, peer);
   await flow.readFinished();
-  const connected = new Connected12(flow, { ...agreement, ...exchange.details, credential }, peer);
-  const session = { ...newSession(handshake, connected.info, copyBytes(flow.master.bytes)), id: sessionId };
+  const connected = new Connected12(flow, { credential, ...agreement, ...exchange.details }, peer);
+  const session = extend(newSession(handshake, connected.info, copyBytes(flow.master.bytes)), { id: sessionId });
   if (ticket) await sendTicket(handshake, session);
   flow.sendFinished();
 
