@@ -14,7 +14,12 @@ import { registry } from '../engines.js';
 
 const [rootKey, key] = await Promise.all([0, 1].map(() => generateKey(registry, { type: 'ec', curve: 'p-256' })));
 const root = await issueCertificate(registry, { key: rootKey, subject: { CN: 'Root' }, ca: true });
-const leaf = await issueCertificate(registry, { issuer: root, key: rootKey, publicKey: key.publicKey, names: ['localhost'] });
+const leaf = await issueCertificate(registry, {
+  issuer: root,
+  key: rootKey,
+  publicKey: key.publicKey,
+  names: ['localhost'],
+});
 const site = { key: decodeUtf8(await writePrivateKey(registry, key)), cert: leaf.toPem() };
 
 const onRegistry = (engines) => ({
@@ -39,7 +44,13 @@ async function start(stack, defer, serve, options) {
   await once(server.listen({ host: '127.0.0.1', port: 0, backlog: 1024 }), 'listening');
   defer(() => void server.close());
   const secureContext = await stack.createSecureContext({ ca: root.toPem(), ...shared });
-  const target = { host: '127.0.0.1', port: server.address().port, servername: 'localhost', noDelay: true, secureContext };
+  const target = {
+    host: '127.0.0.1',
+    port: server.address().port,
+    servername: 'localhost',
+    noDelay: true,
+    secureContext,
+  };
   return async () => {
     const socket = stack.connect(target);
     await once(socket, 'secureConnect');
@@ -123,7 +134,8 @@ export default [
   {
     name: 'TLS 1.2 full handshakes',
     targets: [{ of: 'native', over: 'node:tls' }],
-    contenders: ({ defer }) => eachStack((stack) => handshaker(stack, defer, { maxVersion: 'TLSv1.2' }), ['native', 'node:tls']),
+    contenders: ({ defer }) =>
+      eachStack((stack) => handshaker(stack, defer, { maxVersion: 'TLSv1.2' }), ['native', 'node:tls']),
   },
   {
     name: 'TLS 1.3 bulk transfer',

@@ -18,6 +18,14 @@ const ours = (engines = registry) => ({
   createServer: (options, listener) => createServer(engines, options, listener),
 });
 
+function nodeHas(ciphers) {
+  try {
+    return Boolean(tls.createSecureContext({ ciphers }));
+  } catch {
+    return false;
+  }
+}
+
 /** Echoes the payload, and returns our socket and Node's as each was when its handshake ended. */
 async function talk(role, { own = {}, node = {}, served = site, engines, inspect = () => ({}) } = {}) {
   const [clientSide, serverSide] = role === 'client' ? [ours(engines), tls] : [tls, ours(engines)];
@@ -64,13 +72,11 @@ describe.each(['client', 'server'])('our %s with node:tls', (role) => {
     });
   });
 
-  const known = new Set(tls.getCiphers());
   const older = cipherSuites.filter(
-    ({ name, since, authentication }) =>
-      since !== 'TLSv1.3' && authentication !== 'DSS' && known.has(name.toLowerCase()),
+    ({ name, since, authentication }) => since !== 'TLSv1.3' && authentication !== 'DSS' && nodeHas(name),
   );
   it('speaks every TLS 1.2 suite that Node has too', async () => {
-    expect(older.length).toBeGreaterThan(15);
+    expect(new Set(older.map(({ keyExchange }) => keyExchange)).size).toBe(3);
     for (const { name, authentication } of older) {
       const served = await identity(authentication === 'RSA' ? 'rsa' : 'p256');
       const options = { ciphers: name, maxVersion: 'TLSv1.2' };

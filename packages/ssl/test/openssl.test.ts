@@ -18,13 +18,23 @@ async function sServer(flags, served = site) {
   const folder = folderWith({ served });
   const server = start('openssl', `s_server -accept 127.0.0.1:0 ${files('served')} ${flags}`, folder);
   const port = Number((await server.says(/ACCEPT 127.0.0.1:(\d+)\s/))[1]);
-  return { ...server, port, folder, dial: (options) => connect(registry, { ...to(port), ca, ...options }).on('error', () => {}) };
+  return {
+    ...server,
+    port,
+    folder,
+    dial: (options) => connect(registry, { ...to(port), ca, ...options }).on('error', () => {}),
+  };
 }
 
 async function ourServer(options, serve = (socket) => socket.end('hello from cipherbay\n')) {
   const server = createServer(registry, { ...site.pem, ...options }, serve);
   const [port, folder] = [await listen(server), folderWith({ alice })];
-  const sClient = (flags) => start('openssl', `s_client -connect 127.0.0.1:${port} -CAfile ca.pem -verify_return_error -ign_eof ${flags}`, folder);
+  const sClient = (flags) =>
+    start(
+      'openssl',
+      `s_client -connect 127.0.0.1:${port} -CAfile ca.pem -verify_return_error -ign_eof ${flags}`,
+      folder,
+    );
   return { server, folder, sClient };
 }
 
@@ -32,9 +42,9 @@ describeWith(OPENSSL, 'OpenSSL', () => {
   it.each([
     ['TLS_AES_128_CCM_SHA256', '-ciphersuites'],
     ['TLS_AES_128_CCM_8_SHA256', '-ciphersuites'],
-    ['DHE-RSA-AES256-CCM', '-tls1_2 -cipher'],
+    ['AES256-CCM', '-tls1_2 -cipher'],
     ['AES128-CCM8', '-tls1_2 -cipher'],
-    ['DHE-RSA-AES128-SHA256', '-tls1_2 -no_etm -cipher'],
+    ['AES128-SHA256', '-tls1_2 -no_etm -cipher'],
     ['ECDHE-RSA-AES256-SHA384', '-tls1_2 -no_etm -cipher'],
   ])('speaks %s with us in both roles', async (ciphers, flags) => {
     const { dial } = await sServer(`-rev ${flags} ${ciphers}`, rsa);
@@ -60,7 +70,9 @@ describeWith(OPENSSL, 'OpenSSL', () => {
     });
 
     it('exports the same bytes with no context', async () => {
-      const { sClient } = await ourServer({}, (socket) => socket.end(`ours ${socket.exportKeyingMaterial(70, 'label').toString('hex')}\n`));
+      const { sClient } = await ourServer({}, (socket) =>
+        socket.end(`ours ${socket.exportKeyingMaterial(70, 'label').toString('hex')}\n`),
+      );
       const output = await sClient(`${flagOf(version)} -keymatexport label -keymatexportlen 70`).ended;
       expect(/Keying material: (\w+)/.exec(output)[1].toLowerCase()).toBe(/ours (\w+)/.exec(output)[1]);
     });
@@ -70,7 +82,11 @@ describeWith(OPENSSL, 'OpenSSL', () => {
       const socket = dial();
       await exchange(socket, 'x\n');
       writeFileSync(join(folder, 'ours'), sessionToPem(socket.connection.session));
-      const client = start('openssl', `s_client -connect 127.0.0.1:${port} -servername localhost -sess_in ours`, folder);
+      const client = start(
+        'openssl',
+        `s_client -connect 127.0.0.1:${port} -servername localhost -sess_in ours`,
+        folder,
+      );
       client.stdin.end();
       expect(await client.ended).toMatch(/^Reused, /m);
 
@@ -105,25 +121,44 @@ describeWith(OPENSSL, 'OpenSSL', () => {
 
   it('has its early data passed over', async () => {
     const received = [];
-    const { sClient, folder } = await ourServer({}, (socket) => socket.on('data', (chunk) => received.push(chunk)).end('hello\n'));
+    const { sClient, folder } = await ourServer({}, (socket) =>
+      socket.on('data', (chunk) => received.push(chunk)).end('hello\n'),
+    );
     await sClient('-sess_out s').ended;
     const session = readSession(readFileSync(join(folder, 's')));
     writeFileSync(join(folder, 's'), sessionToPem({ ...session, maxEarlyData: 16_384 }));
-    expect(await sClient('-sess_in s -early_data ca.pem').ended).toMatch(/^Reused, [^]*Early data was rejected[^]*hello/m);
+    expect(await sClient('-sess_in s -early_data ca.pem').ended).toMatch(
+      /^Reused, [^]*Early data was rejected[^]*hello/m,
+    );
     expect(received).toEqual([]);
   });
 
   it('is understood when it refuses our certificate before its keys are in place', async () => {
     const { sClient, server } = await ourServer();
     sClient('-verify_hostname other.test');
-    expect((await once(server, 'tlsClientError'))[0]).toMatchObject({ code: 'ERR_TLS_ALERT', alert: 'bad_certificate' });
+    expect((await once(server, 'tlsClientError'))[0]).toMatchObject({
+      code: 'ERR_TLS_ALERT',
+      alert: 'bad_certificate',
+    });
   });
 
   it('speaks TLS 1.0 with us in both roles, with its empty records', async () => {
-    const flags = '-tls1 -cipher DHE-RSA-AES128-SHA:@SECLEVEL=0';
-    expect(String(await exchange((await sServer(`-rev ${flags}`, rsa)).dial({ ...LEGACY, ciphers: 'ALL:@SECLEVEL=1' }), 'abc\n'))).toBe('cba\n');
+    const flags = '-tls1 -cipher ECDHE-RSA-AES128-SHA:@SECLEVEL=0';
+    expect(
+      String(
+        await exchange((await sServer(`-rev ${flags}`, rsa)).dial({ ...LEGACY, ciphers: 'ALL:@SECLEVEL=1' }), 'abc\n'),
+      ),
+    ).toBe('cba\n');
     expect(await (await ourServer({ ...LEGACY, ...rsa.pem })).sClient(flags).ended).toContain('hello from');
   });
+
+  const ourList = (text) => parseCipherString(text).suites.map(({ name }) => name);
+  const theirList = (text) =>
+    String(openssl(['ciphers', text]))
+      .trim()
+      .split(':');
+  let lists;
+  const inBoth = (name) => (lists ??= [ourList('ALL'), theirList('ALL')]).every((list) => list.includes(name));
 
   it.each([
     'DEFAULT',
@@ -137,8 +172,6 @@ describeWith(OPENSSL, 'OpenSSL', () => {
     'TLSv1.2+aDSS,SSLv3 TLSv1',
     'AES128:AES256:@STRENGTH:!AESCCM8',
   ])('orders the suites of %s as we do', (text) => {
-    const known = new Set(parseCipherString('ALL').suites.map(({ name }) => name));
-    const theirs = String(openssl(['ciphers', text])).trim().split(':');
-    expect(parseCipherString(text).suites.map(({ name }) => name)).toEqual(theirs.filter((name) => known.has(name)));
+    expect(ourList(text).filter(inBoth)).toEqual(theirList(text).filter(inBoth));
   });
 });

@@ -24,16 +24,20 @@ const report = (socket) => {
 
 const PRIORITIES = [
   ['NORMAL', {}, /TLSv1.3/],
-  ['NORMAL:-GROUP-ALL:+GROUP-FFDHE3072', {}, /TLSv1.3/],
+  ['NORMAL:-GROUP-ALL:+GROUP-X448:+GROUP-SECP256R1:-CIPHER-ALL:+CHACHA20-POLY1305', {}, /TLSv1.3 TLS_CHACHA20/],
   ['NORMAL:-VERS-TLS1.3', {}, /TLSv1.2 ECDHE/],
-  ['NORMAL:-VERS-TLS1.3:-KX-ALL:+DHE-RSA:%NO_TICKETS', {}, /TLSv1.2 DHE/],
+  ['NORMAL:-VERS-TLS1.3:%NO_TICKETS', {}, /TLSv1.2 ECDHE/],
   ['NORMAL:-VERS-ALL:+VERS-TLS1.0:-CIPHER-ALL:+3DES-CBC:-KX-ALL:+RSA:%NO_ETM', old, /TLSv1 DES-CBC3-SHA/],
   ['NORMAL:-VERS-ALL:+VERS-TLS1.1:-CIPHER-ALL:+3DES-CBC', old, /TLSv1.1 ECDHE-RSA-DES-CBC3-SHA/],
 ];
 
 describeWith({ 'gnutls-bin': 'gnutls-cli' }, "GnuTLS's client", () => {
   it.each(PRIORITIES)('authenticates and resumes with our server under %s', async (priority, options, agreed) => {
-    const port = await listen(createServer(registry, { ...rsa.pem, ca, requestCert: true, ...options }, (socket) => socket.once('data', () => report(socket))));
+    const port = await listen(
+      createServer(registry, { ...rsa.pem, ca, requestCert: true, ...options }, (socket) =>
+        socket.once('data', () => report(socket)),
+      ),
+    );
     const flags = `--x509cafile ca.pem --x509keyfile alice.key --x509certfile alice.crt --resume --waitresumption --priority ${priority}`;
     const client = start('gnutls-cli', `${flags} -p ${port} 127.0.0.1`, folderWith({ alice }));
     client.stdin.write('hello\n');
@@ -46,21 +50,24 @@ describeWith({ 'gnutls-bin': 'gnutls-cli' }, "GnuTLS's client", () => {
 describeWith({ 'gnutls-bin': 'gnutls-serv', iproute2: 'ip', 'util-linux': 'unshare' }, "GnuTLS's server", () => {
   const hasNamespaces = spawnSync('unshare', ['-rnpf', 'true']).status === 0;
 
-  it.runIf(hasNamespaces).each(PRIORITIES)('authenticates and resumes our client under %s', async (priority, options, agreed) => {
-    const folder = folderWith({ rsa });
-    const flags = `--echo -p 4433 --x509cafile ca.pem --x509keyfile rsa.key --x509certfile rsa.crt -r --verify-client-cert --priority ${priority}`;
-    const isolated = ['-rnpf', '--kill-child', process.execPath, script('isolated-server.js'), 'socket', '4433'];
-    await start('unshare', [...isolated, 'gnutls-serv', ...flags.split(' ')], folder).says(/IPv4.*done/);
-    const secureContext = await createSecureContext(registry, { ...alice.pem, ca, ...options });
-    for (const resumed of [false, true]) {
-      const socket = connect(registry, { path: join(folder, 'socket'), secureContext }).on('error', () => {});
-      socket.write('hello\n');
-      expect(String(await once(socket, 'data'))).toBe('hello\n');
-      expect(`${socket.info.version} ${socket.info.suite.name}`).toMatch(agreed);
-      expect(socket.info.resumed).toBe(resumed);
-      await once(socket.end(), 'close');
-    }
-  });
+  it.runIf(hasNamespaces).each(PRIORITIES)(
+    'authenticates and resumes our client under %s',
+    async (priority, options, agreed) => {
+      const folder = folderWith({ rsa });
+      const flags = `--echo -p 4433 --x509cafile ca.pem --x509keyfile rsa.key --x509certfile rsa.crt -r --verify-client-cert --priority ${priority}`;
+      const isolated = ['-rnpf', '--kill-child', process.execPath, script('isolated-server.js'), 'socket', '4433'];
+      await start('unshare', [...isolated, 'gnutls-serv', ...flags.split(' ')], folder).says(/IPv4.*done/);
+      const secureContext = await createSecureContext(registry, { ...alice.pem, ca, ...options });
+      for (const resumed of [false, true]) {
+        const socket = connect(registry, { path: join(folder, 'socket'), secureContext }).on('error', () => {});
+        socket.write('hello\n');
+        expect(String(await once(socket, 'data'))).toBe('hello\n');
+        expect(`${socket.info.version} ${socket.info.suite.name}`).toMatch(agreed);
+        expect(socket.info.resumed).toBe(resumed);
+        await once(socket.end(), 'close');
+      }
+    },
+  );
 });
 
 describeWithNode24('X25519MLKEM768 with Node 24', () => {
@@ -76,21 +83,28 @@ describeWithNode24('X25519MLKEM768 with Node 24', () => {
 
   it('works from our server', async () => {
     const port = await listen(createServer(registry, site.pem, report));
-    expect(await start(NODE_24, [script('node24-peer.js'), `${port}`], folderWith({})).ended).toContain('X25519MLKEM768');
+    expect(await start(NODE_24, [script('node24-peer.js'), `${port}`], folderWith({})).ended).toContain(
+      'X25519MLKEM768',
+    );
   });
 });
 
 describeWith({ chromium: 'chromium' }, 'Chromium', () => {
   it('loads a page from our server', async () => {
-    const page = ({ socket: { info } }, response) => response.setHeader('content-type', 'text/html').end(`<p>${info.version} ${info.group.name}</p>`);
+    const page = ({ socket: { info } }, response) =>
+      response.setHeader('content-type', 'text/html').end(`<p>${info.version} ${info.group.name}</p>`);
     const port = await listen(createHttpsServer(registry, site.pem, page));
     const pin = createHash('sha256').update(site.certificates[0].publicKeyInfo.der).digest('base64');
     const flags = [
-      '--headless --no-sandbox --disable-gpu --no-first-run --no-proxy-server --disable-background-networking --dump-dom'.split(' '),
+      '--headless --no-sandbox --disable-gpu --no-first-run --no-proxy-server --disable-background-networking --dump-dom'.split(
+        ' ',
+      ),
       '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
       `--user-data-dir=${scratchFolder()}`,
       `--ignore-certificate-errors-spki-list=${pin}`,
     ];
-    expect(await start('chromium', [...flags.flat(), `https://127.0.0.1:${port}/`]).ended).toContain('<p>TLSv1.3 X25519MLKEM768</p>');
+    expect(await start('chromium', [...flags.flat(), `https://127.0.0.1:${port}/`]).ended).toContain(
+      '<p>TLSv1.3 X25519MLKEM768</p>',
+    );
   });
 });

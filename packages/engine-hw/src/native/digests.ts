@@ -51,7 +51,8 @@ function hmac(name: string, given: Uint8Array): KeyedMacImplementation {
   const blockSize = BLOCK_SIZES[name];
   return {
     compute(data) {
-      if (blockSize && key.length <= blockSize && data.length <= MAX_SHORT_MESSAGE) return shortHmac(name, blockSize, key, data);
+      if (blockSize && key.length <= blockSize && data.length <= MAX_SHORT_MESSAGE)
+        return shortHmac(name, blockSize, key, data);
       const state = this.create();
       state.update(data);
       return state.final();

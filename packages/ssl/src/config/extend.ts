@@ -2,12 +2,18 @@
  * `{ ...base, ...more }`. V8 gives a new hidden class to each object that begins with a spread and then grows, which
  * slows down every function that reads it; a handshake makes dozens.
  */
-export function extend<Base extends object, const More extends object>(base: Base, more: More): Omit<Base, keyof More> & More {
+export function extend<Base extends object, const More extends object>(
+  base: Base,
+  more: More,
+): Omit<Base, keyof More> & More {
   return Object.assign({}, base, more);
 }
 
 /** Like {@link extend}, but an option that is present and undefined overrides nothing. */
-export function mergeOptions<Base extends object, Overrides extends object>(base: Base, overrides: Overrides): Base & Overrides {
+export function mergeOptions<Base extends object, Overrides extends object>(
+  base: Base,
+  overrides: Overrides,
+): Base & Overrides {
   const merged = Object.assign({}, base) as Record<string, unknown>;
   for (const name of Object.keys(overrides)) {
     const value = (overrides as Record<string, unknown>)[name];

@@ -68,7 +68,19 @@ function clientOptions(context: TlsContext, options: ConnectOptions): ClientOpti
 function openTransport(options: ConnectOptions): Duplex {
   if (options.socket) return options.socket;
   const { host, port, path, localAddress, localPort, family, lookup, noDelay = true, keepAlive, timeout } = options;
-  const tcp = { host, port, path, localAddress, localPort, family, lookup, noDelay, keepAlive, timeout, allowHalfOpen: true };
+  const tcp = {
+    host,
+    port,
+    path,
+    localAddress,
+    localPort,
+    family,
+    lookup,
+    noDelay,
+    keepAlive,
+    timeout,
+    allowHalfOpen: true,
+  };
   return connectTcp(tcp as NetConnectOpts);
 }
 

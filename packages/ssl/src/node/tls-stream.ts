@@ -84,9 +84,10 @@ export abstract class TlsStream extends NetFacade {
   override _destroy(error: Error | null, done: Done): void {
     this.#connection?.destroy();
     if (!this.#lingering) this.transport.destroy();
-    if (this.#writeDone) this.#finishWrite(
-      error ?? new CipherbayError('ERR_ABORTED', 'the TLS socket was destroyed before a write was done'),
-    );
+    if (this.#writeDone)
+      this.#finishWrite(
+        error ?? new CipherbayError('ERR_ABORTED', 'the TLS socket was destroyed before a write was done'),
+      );
     done(error);
   }
 

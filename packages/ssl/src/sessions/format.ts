@@ -90,15 +90,17 @@ export function decodeSession(der: Uint8Array): TlsSession {
 /** A session as DER, in OpenSSL's format. It holds the session's secret. */
 export function encodeSession(session: TlsSession): Uint8Array {
   const { origin, ticketLifetime = 0, ticketAgeAdd = 0, maxEarlyData = 0, maxFragmentCode = 0 } = session;
-  return sslSession.write(extend(session, {
-    format: FORMAT_VERSION,
-    ticketLifetime,
-    ticketAgeAdd,
-    maxEarlyData,
-    maxFragmentCode,
-    flags: session.extendedMasterSecret ? EXTENDED_MASTER_SECRET_FLAG : 0,
-    applicationData: origin ? encode(markedOrigin, { mark: ORIGIN_MARK, ...origin }) : session.applicationData,
-  }));
+  return sslSession.write(
+    extend(session, {
+      format: FORMAT_VERSION,
+      ticketLifetime,
+      ticketAgeAdd,
+      maxEarlyData,
+      maxFragmentCode,
+      flags: session.extendedMasterSecret ? EXTENDED_MASTER_SECRET_FLAG : 0,
+      applicationData: origin ? encode(markedOrigin, { mark: ORIGIN_MARK, ...origin }) : session.applicationData,
+    }),
+  );
 }
 
 /** A session as PEM, as `openssl s_client -sess_out` writes it. It holds the session's secret. */
