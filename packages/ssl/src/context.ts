@@ -77,6 +77,10 @@ export class TlsContext {
     overrides: ConnectionOptions,
   ): TlsConnection {
     this.#check(overrides);
+    for (const name of ['minVersion', 'maxVersion'] as const) {
+      if (options[name] === this.options[name]) continue;
+      throw new CipherbayError('ERR_INVALID_ARGUMENT', `${name} is an option of the context, not of one connection`);
+    }
     const { registry, algorithms } = this;
     const shared = { sessions: this.#sessions, recentCertificates: this.#recentCertificates };
     return new TlsConnection({ role, registry, algorithms, options, overrides, ...shared }, events);

@@ -23,16 +23,16 @@ const report = (socket) => {
 };
 
 const PRIORITIES = [
-  ['NORMAL', {}, /TLSv1.3/],
-  ['NORMAL:-GROUP-ALL:+GROUP-X448:+GROUP-SECP256R1:-CIPHER-ALL:+CHACHA20-POLY1305', {}, /TLSv1.3 TLS_CHACHA20/],
-  ['NORMAL:-VERS-TLS1.3', {}, /TLSv1.2 ECDHE/],
-  ['NORMAL:-VERS-TLS1.3:%NO_TICKETS', {}, /TLSv1.2 ECDHE/],
-  ['NORMAL:-VERS-ALL:+VERS-TLS1.0:-CIPHER-ALL:+3DES-CBC:-KX-ALL:+RSA:%NO_ETM', old, /TLSv1 DES-CBC3-SHA/],
-  ['NORMAL:-VERS-ALL:+VERS-TLS1.1:-CIPHER-ALL:+3DES-CBC', old, /TLSv1.1 ECDHE-RSA-DES-CBC3-SHA/],
+  { priority: 'NORMAL', agreed: /TLSv1.3/ },
+  { priority: 'NORMAL:-GROUP-ALL:+GROUP-X448:+GROUP-SECP256R1:-CIPHER-ALL:+CHACHA20-POLY1305', agreed: /TLSv1.3 TLS_CHACHA20/ },
+  { priority: 'NORMAL:-VERS-TLS1.3', agreed: /TLSv1.2 ECDHE/ },
+  { priority: 'NORMAL:-VERS-TLS1.3:%NO_TICKETS', agreed: /TLSv1.2 ECDHE/ },
+  { priority: 'NORMAL:-VERS-ALL:+VERS-TLS1.0:-CIPHER-ALL:+3DES-CBC:-KX-ALL:+RSA:%NO_ETM', options: old, agreed: /TLSv1 DES-CBC3-SHA/ },
+  { priority: 'NORMAL:-VERS-ALL:+VERS-TLS1.1:-CIPHER-ALL:+3DES-CBC', options: old, agreed: /TLSv1.1 ECDHE-RSA-DES-CBC3-SHA/ },
 ];
 
 describeWith({ 'gnutls-bin': 'gnutls-cli' }, "GnuTLS's client", () => {
-  it.each(PRIORITIES)('authenticates and resumes with our server under %s', async (priority, options, agreed) => {
+  it.each(PRIORITIES)('authenticates and resumes with our server under $priority', async ({ priority, options, agreed }) => {
     const port = await listen(
       createServer(registry, { ...rsa.pem, ca, requestCert: true, ...options }, (socket) =>
         socket.once('data', () => report(socket)),
@@ -51,8 +51,8 @@ describeWith({ 'gnutls-bin': 'gnutls-serv', iproute2: 'ip', 'util-linux': 'unsha
   const hasNamespaces = spawnSync('unshare', ['-rnpf', 'true']).status === 0;
 
   it.runIf(hasNamespaces).each(PRIORITIES)(
-    'authenticates and resumes our client under %s',
-    async (priority, options, agreed) => {
+    'authenticates and resumes our client under $priority',
+    async ({ priority, options, agreed }) => {
       const folder = folderWith({ rsa });
       const flags = `--echo -p 4433 --x509cafile ca.pem --x509keyfile rsa.key --x509certfile rsa.crt -r --verify-client-cert --priority ${priority}`;
       const isolated = ['-rnpf', '--kill-child', process.execPath, script('isolated-server.js'), 'socket', '4433'];

@@ -172,6 +172,16 @@ describe('sessions', () => {
     expect(client.statistics.storeErrors).toBe(1);
   });
 
+  it("are not lent to a connection that has other credentials", async () => {
+    const [client, server] = [clientContext(), serverContext({ trust, clientAuth: 'request' })];
+    const seen = [];
+    for (const credentials of [alice, site, undefined, () => alice, () => site, alice]) {
+      const { info } = (await connected(client, server, { connect: { credentials } })).server.connection;
+      seen.push(info.resumed ? 'resumed' : info.peerCertificates[0]?.subject.get('CN'));
+    }
+    expect(seen).toEqual(['alice.test', 'localhost', undefined, 'alice.test', 'localhost', 'resumed']);
+  });
+
   it('resume across a HelloRetryRequest', async () => {
     const [client, server] = [clientContext(), serverContext({ groups: ['P-256'] })];
     await connected(client, server);

@@ -1,3 +1,6 @@
+/** Once there are many chunks and they average less than this, they are joined. */
+const MIN_AVERAGE = 128;
+
 /** Bytes that arrive in chunks and leave in other sizes. A byte is copied only when a read spans chunks. */
 export class ByteQueue {
   #chunks: Uint8Array[] = [];
@@ -13,6 +16,8 @@ export class ByteQueue {
     if (chunk.length === 0) return;
     this.#chunks.push(chunk);
     this.#length += chunk.length;
+    // A chunk costs a hundred bytes or so, which a peer that sends one byte at a time must not multiply.
+    if (this.#chunks.length - this.#first > MIN_AVERAGE + this.#length / MIN_AVERAGE) this.push(this.take(this.#length));
   }
 
   /** A byte near the front, which stays in the queue. */

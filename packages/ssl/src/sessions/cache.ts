@@ -21,6 +21,9 @@ export interface TlsStatistics {
   storeErrors: number;
 }
 
+/** A client can make us hold a key for each period of a lifetime. */
+const MAX_TICKET_KEYS = 10_000;
+
 export const serverEntry = (id: Uint8Array): string => `session:${toHex(id)}`;
 
 /** A context's use of its store. No failure of the store gets past it. */
@@ -40,6 +43,10 @@ export class SessionCache {
 
   constructor(registry: Registry, options: SessionOptions) {
     const { sessionStore = new MemorySessionStore(), sessionLifetime = 7200, ticketKeyRotation = 3600 } = options;
+    if (sessionLifetime > MAX_TICKET_KEYS * ticketKeyRotation) {
+      const message = `sessionLifetime may be at most ${MAX_TICKET_KEYS} times ticketKeyRotation`;
+      throw new CipherbayError('ERR_INVALID_ARGUMENT', message);
+    }
     this.store = sessionStore || undefined;
     this.lifetime = sessionLifetime;
     this.#options = options;

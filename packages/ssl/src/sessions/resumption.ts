@@ -1,6 +1,6 @@
 // Which sessions may be resumed. The peer's chain is always judged again, under today's trust, name and time.
 
-import { equalBytes } from '@cipherbay/core/bytes';
+import { equalBytes, toHex } from '@cipherbay/core/bytes';
 import { type Authenticated, byResumption } from '../authentication/peer.ts';
 import type { ConnectionInfo } from '../connection/info.ts';
 import { clientAuthOf, type Handshake } from '../handshake/handshake.ts';
@@ -51,8 +51,21 @@ export function newSessionId({ registry, options }: Handshake): Uint8Array {
   return id;
 }
 
-export function clientEntry({ options }: Handshake, serverName: string | undefined): string {
-  return `client:${JSON.stringify([options.host, options.port, serverName])}`;
+/** Which certificate a function would pick is not known, so it gets a random tag, and sessions of its own. */
+const functionTags = new WeakMap<object, Uint8Array>();
+
+function identityTags({ registry, options: { credentials = [] } }: Handshake): Uint8Array[] {
+  if (typeof credentials !== 'function') {
+    return [credentials].flat().map(({ certificates }) => certificates[0]!.fingerprint(registry));
+  }
+  if (!functionTags.has(credentials)) functionTags.set(credentials, registry.randomBytes(16));
+  return [functionTags.get(credentials)!];
+}
+
+/** A session speaks for whoever made it, so a client with other credentials must not find it. */
+export function clientEntry(handshake: Handshake, serverName: string | undefined): string {
+  const { host, port } = handshake.options;
+  return `client:${JSON.stringify([host, port, serverName, ...identityTags(handshake).map((tag) => toHex(tag))])}`;
 }
 
 async function resume(handshake: Handshake, session: TlsSession): Promise<Resumption | undefined> {
@@ -71,11 +84,10 @@ export async function sessionToOffer(
   versions: readonly number[],
 ): Promise<Resumption | undefined> {
   const { options, sessions, algorithms } = handshake;
-  const entry = clientEntry(handshake, serverName);
-  const session = options.session ?? (await sessions.load(entry));
+  const session = options.session ?? (sessions.store && (await sessions.load(clientEntry(handshake, serverName))));
   if (!session) return undefined;
   // RFC 8446 appendix C.4: a ticket that is used twice lets an observer link the two connections.
-  if (!options.session && session.version === TLS13) sessions.forget(entry);
+  if (!options.session && session.version === TLS13) sessions.forget(clientEntry(handshake, serverName));
   // OpenSSL records the name only if the server acknowledged it.
   const sameName = session.serverName === serverName || (!session.origin && session.serverName === undefined);
   const { length } = session.ticket ?? (session.version === TLS13 ? NO_BYTES : session.id);

@@ -26,7 +26,7 @@ export interface Cancellable {
 /** Reading from the transport stops while this much plaintext is unread. */
 const MAX_UNREAD = 2 ** 16;
 
-/** Milliseconds for which a failed connection stays, so that a reset does not overtake its alert. */
+/** Milliseconds for which the peer may keep the transport of an ended connection. A reset could overtake an alert. */
 export const LINGER = 1000;
 
 const ignore = (): void => {};
@@ -77,12 +77,16 @@ class ChannelFilter implements ConnectionEvents {
   closed(error: CipherbayError | undefined): void {
     this.#ended = true;
     this.#changed.resolve();
-    if (!error && this.#sinkClosed && this.#peerClosed) return;
     const abort = (): void => void this.#transport.sink.abort(error ?? destroyed()).catch(ignore);
-    if (!error) return abort();
-    this.sendEnd();
-    const timer = setTimeout(abort, LINGER);
-    Promise.all([this.#sent, this.#reading]).then(() => clearTimeout(timer), ignore);
+    const linger = (): void => {
+      const timer = setTimeout(abort, LINGER);
+      Promise.all([this.#sent, this.#reading]).then(() => clearTimeout(timer), ignore);
+    };
+    if (error) {
+      this.sendEnd();
+      linger();
+    } else if (this.#sinkClosed && this.#peerClosed) this.#sent.then(linger, abort);
+    else abort();
   }
 
   async *read(): Source {

@@ -9,7 +9,7 @@ import type { Handshake } from '../handshake.ts';
 import type { Flow13 } from '../tls13.ts';
 
 export function keepSession(handshake: Handshake, session: TlsSession): TlsSession {
-  handshake.sessions.save(clientEntry(handshake, session.serverName), session);
+  if (handshake.sessions.store) handshake.sessions.save(clientEntry(handshake, session.serverName), session);
   handshake.options.onSession?.(session);
   return session;
 }
