@@ -14,13 +14,14 @@ import { registry } from '../engines.js';
 
 const [rootKey, key] = await Promise.all([0, 1].map(() => generateKey(registry, { type: 'ec', curve: 'p-256' })));
 const root = await issueCertificate(registry, { key: rootKey, subject: { CN: 'Root' }, ca: true });
-const leaf = await issueCertificate(registry, {
-  issuer: root,
-  key: rootKey,
-  publicKey: key.publicKey,
-  names: ['localhost'],
-});
-const site = { key: decodeUtf8(await writePrivateKey(registry, key)), cert: leaf.toPem() };
+const issueLeaf = () =>
+  issueCertificate(registry, {
+    issuer: root,
+    key: rootKey,
+    publicKey: key.publicKey,
+    names: ['localhost'],
+  });
+const site = { key: decodeUtf8(await writePrivateKey(registry, key)), cert: (await issueLeaf()).toPem() };
 
 const onRegistry = (engines) => ({
   connect: (options) => connect(engines, options),
@@ -39,8 +40,8 @@ const stacks = {
 
 /** Starts a server, and returns a function that connects to it. */
 async function start(stack, defer, serve, options) {
-  const shared = { ecdhCurve: 'X25519:P-256', noDelay: true, ...options };
-  const server = stack.createServer({ ...site, ...shared }, serve);
+  const shared = { ecdhCurve: 'X25519:P-256', noDelay: true, maxVersion: options?.maxVersion };
+  const server = stack.createServer({ ...site, ...shared, ...options }, serve);
   await once(server.listen({ host: '127.0.0.1', port: 0, backlog: 1024 }), 'listening');
   defer(() => void server.close());
   const secureContext = await stack.createSecureContext({ ca: root.toPem(), ...shared });
@@ -71,7 +72,6 @@ async function handshaker(stack, defer, options) {
   return async () => once((await dial()).resume(), 'close');
 }
 
-const WARM_UP = 600;
 const BLOCK = Buffer.alloc(1 << 16, 1);
 const BULK = 1 << 22;
 
@@ -96,17 +96,16 @@ async function memory() {
   return heapUsed + external;
 }
 
-async function inBatches(count, task) {
-  const results = [];
-  while (results.length < count) results.push(...(await Promise.all(Array.from({ length: 50 }, task))));
-  return results;
+async function inBatches(count, task, size = 50) {
+  for (let done = 0; done < count; done += size) await Promise.all(Array.from({ length: size }, task));
 }
 
 /** Opens them all, and then checks that each still echoes. */
 async function kilobytesPerConnection(stack, defer, count) {
   const dial = await start(stack, defer, (socket) => socket.pipe(socket));
   const before = await memory();
-  const sockets = await inBatches(count, dial);
+  const sockets = [];
+  await inBatches(count, async () => sockets.push(await dial()));
   const echoes = await Promise.all(sockets.map((socket, n) => (socket.write(`${n}`), once(socket, 'data'))));
   if (echoes.some(([echo], n) => String(echo) !== `${n}`)) throw new Error('a connection gave the wrong echo');
   const after = await memory();
@@ -114,42 +113,48 @@ async function kilobytesPerConnection(stack, defer, count) {
   return (after - before) / (2 * count) / 1000;
 }
 
+/** Full handshakes a second, from `clients` at once. */
+async function handshakeRate(stack, defer, { clients, options }) {
+  const handshake = await handshaker(stack, defer, options);
+  const count = stack === stacks.js ? 20 : 100;
+  const run = () => inBatches(count, handshake, clients);
+  // A handshake runs much code once each, so the compiler needs many of them to reach its steady state.
+  for (let round = warmed.has(stack) ? 1 : stack === stacks.native ? 20 : 3; round > 0; round--) await run();
+  warmed.add(stack);
+  return async () => {
+    const began = performance.now();
+    await run();
+    globalThis.gc({ type: 'minor' });
+    return (1000 * count) / (performance.now() - began);
+  };
+}
+
+const warmed = new Set();
+
+/** A client skips the issuer's signature on a certificate that it has lately checked. These are too many for that. */
+async function everNewCertificate() {
+  const leaves = await Promise.all(Array.from({ length: 100 }, issueLeaf));
+  let turn = 0;
+  return { credentials: () => ({ key, certificates: [leaves[turn++ % leaves.length]] }) };
+}
+
 const against = (atLeast) => [
   { of: 'native', over: 'node:tls', atLeast },
   ...['default', 'wasm', 'js'].map((of) => ({ of, over: 'node:tls' })),
 ];
 
+const handshakeRow = (name, clients, makeOptions) => ({
+  name,
+  reports: 'a second',
+  rounds: 7,
+  targets: [{ of: 'native', over: 'node:tls' }],
+  async contenders({ defer }) {
+    const options = await makeOptions();
+    return eachStack((stack) => handshakeRate(stack, defer, { clients, options }), ['native', 'node:tls']);
+  },
+});
+
 export default [
-  {
-    name: 'TLS 1.3 full handshakes',
-    targets: [...against(1.2), { of: 'wasm', over: 'js', atLeast: 4 }],
-    contenders: ({ defer }) =>
-      eachStack(async (stack) => {
-        const handshake = await handshaker(stack, defer);
-        // A handshake runs much code once each, so the compiler needs many of them to reach its steady state.
-        if (stack !== stacks.js) await inBatches(WARM_UP, handshake);
-        return handshake;
-      }),
-  },
-  {
-    name: 'TLS 1.2 full handshakes',
-    targets: [{ of: 'native', over: 'node:tls' }],
-    contenders: ({ defer }) =>
-      eachStack((stack) => handshaker(stack, defer, { maxVersion: 'TLSv1.2' }), ['native', 'node:tls']),
-  },
-  {
-    name: 'TLS 1.3 bulk transfer',
-    bytes: BULK,
-    rounds: 9,
-    targets: against(0.8),
-    contenders: ({ defer }) => eachStack((stack) => sender(stack, defer)),
-  },
-  {
-    name: 'TLS memory for each end of 2,000 open connections',
-    reports: 'kB',
-    rounds: 1,
-    contenders: ({ defer }) => ({ native: () => kilobytesPerConnection(stacks.native, defer, 2000) }),
-  },
   {
     name: 'TLS memory held over 20,000 handshakes',
     reports: 'MB',
@@ -158,11 +163,33 @@ export default [
     async contenders({ defer }) {
       const handshake = await handshaker(stacks.native, defer);
       const after = async (count) => {
-        await inBatches(count, () => handshake().then(() => {}));
+        await inBatches(count, handshake);
         const held = await memory();
         return () => held / 1e6;
       };
+      warmed.add(stacks.native);
       return { 'after 2,000': await after(2000), 'after 20,000': await after(18_000) };
     },
+  },
+  {
+    name: 'TLS memory for each end of 2,000 open connections',
+    reports: 'kB',
+    rounds: 1,
+    contenders: ({ defer }) => ({ native: () => kilobytesPerConnection(stacks.native, defer, 2000) }),
+  },
+  {
+    ...handshakeRow('TLS 1.3 full handshakes, 20 clients'),
+    targets: [...against(1.2), { of: 'wasm', over: 'js', atLeast: 4 }],
+    contenders: ({ defer }) => eachStack((stack) => handshakeRate(stack, defer, { clients: 20 })),
+  },
+  handshakeRow('TLS 1.3 full handshakes, 20 clients, new certificates', 20, everNewCertificate),
+  handshakeRow('TLS 1.3 full handshakes, one client', 1, () => ({})),
+  handshakeRow('TLS 1.2 full handshakes, 20 clients', 20, () => ({ maxVersion: 'TLSv1.2' })),
+  {
+    name: 'TLS 1.3 bulk transfer',
+    bytes: BULK,
+    rounds: 9,
+    targets: against(0.8),
+    contenders: ({ defer }) => eachStack((stack) => sender(stack, defer)),
   },
 ];

@@ -24,27 +24,41 @@ const report = (socket) => {
 
 const PRIORITIES = [
   { priority: 'NORMAL', agreed: /TLSv1.3/ },
-  { priority: 'NORMAL:-GROUP-ALL:+GROUP-X448:+GROUP-SECP256R1:-CIPHER-ALL:+CHACHA20-POLY1305', agreed: /TLSv1.3 TLS_CHACHA20/ },
+  {
+    priority: 'NORMAL:-GROUP-ALL:+GROUP-X448:+GROUP-SECP256R1:-CIPHER-ALL:+CHACHA20-POLY1305',
+    agreed: /TLSv1.3 TLS_CHACHA20/,
+  },
   { priority: 'NORMAL:-VERS-TLS1.3', agreed: /TLSv1.2 ECDHE/ },
   { priority: 'NORMAL:-VERS-TLS1.3:%NO_TICKETS', agreed: /TLSv1.2 ECDHE/ },
-  { priority: 'NORMAL:-VERS-ALL:+VERS-TLS1.0:-CIPHER-ALL:+3DES-CBC:-KX-ALL:+RSA:%NO_ETM', options: old, agreed: /TLSv1 DES-CBC3-SHA/ },
-  { priority: 'NORMAL:-VERS-ALL:+VERS-TLS1.1:-CIPHER-ALL:+3DES-CBC', options: old, agreed: /TLSv1.1 ECDHE-RSA-DES-CBC3-SHA/ },
+  {
+    priority: 'NORMAL:-VERS-ALL:+VERS-TLS1.0:-CIPHER-ALL:+3DES-CBC:-KX-ALL:+RSA:%NO_ETM',
+    options: old,
+    agreed: /TLSv1 DES-CBC3-SHA/,
+  },
+  {
+    priority: 'NORMAL:-VERS-ALL:+VERS-TLS1.1:-CIPHER-ALL:+3DES-CBC',
+    options: old,
+    agreed: /TLSv1.1 ECDHE-RSA-DES-CBC3-SHA/,
+  },
 ];
 
 describeWith({ 'gnutls-bin': 'gnutls-cli' }, "GnuTLS's client", () => {
-  it.each(PRIORITIES)('authenticates and resumes with our server under $priority', async ({ priority, options, agreed }) => {
-    const port = await listen(
-      createServer(registry, { ...rsa.pem, ca, requestCert: true, ...options }, (socket) =>
-        socket.once('data', () => report(socket)),
-      ),
-    );
-    const flags = `--x509cafile ca.pem --x509keyfile alice.key --x509certfile alice.crt --resume --waitresumption --priority ${priority}`;
-    const client = start('gnutls-cli', `${flags} -p ${port} 127.0.0.1`, folderWith({ alice }));
-    client.stdin.write('hello\n');
-    const [line] = await client.says(/agreed .*\n/);
-    expect(line).toMatch(agreed);
-    expect(line).toContain('resumed=true');
-  });
+  it.each(PRIORITIES)(
+    'authenticates and resumes with our server under $priority',
+    async ({ priority, options, agreed }) => {
+      const port = await listen(
+        createServer(registry, { ...rsa.pem, ca, requestCert: true, ...options }, (socket) =>
+          socket.once('data', () => report(socket)),
+        ),
+      );
+      const flags = `--x509cafile ca.pem --x509keyfile alice.key --x509certfile alice.crt --resume --waitresumption --priority ${priority}`;
+      const client = start('gnutls-cli', `${flags} -p ${port} 127.0.0.1`, folderWith({ alice }));
+      client.stdin.write('hello\n');
+      const [line] = await client.says(/agreed .*\n/);
+      expect(line).toMatch(agreed);
+      expect(line).toContain('resumed=true');
+    },
+  );
 });
 
 describeWith({ 'gnutls-bin': 'gnutls-serv', iproute2: 'ip', 'util-linux': 'unshare' }, "GnuTLS's server", () => {

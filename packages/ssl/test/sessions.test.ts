@@ -172,7 +172,7 @@ describe('sessions', () => {
     expect(client.statistics.storeErrors).toBe(1);
   });
 
-  it("are not lent to a connection that has other credentials", async () => {
+  it('are not lent to a connection that has other credentials', async () => {
     const [client, server] = [clientContext(), serverContext({ trust, clientAuth: 'request' })];
     const seen = [];
     for (const credentials of [alice, site, undefined, () => alice, () => site, alice]) {

@@ -1,10 +1,10 @@
 import { type CipherGCM, type CipherGCMTypes, createCipheriv, createDecipheriv, type DecipherGCM } from 'node:crypto';
 import type { AeadImplementation, AeadKeyImplementation, OpenState, SealState } from '@cipherbay/core';
 import { copyBytes, wipe } from '@cipherbay/core/bytes';
-import { adopt, inPieces, transform } from './buffers.ts';
+import { adopt, inPieces, offHeap, transform } from './buffers.ts';
 
 function withAad<T extends CipherGCM | DecipherGCM>(state: T, aad: Uint8Array): T {
-  if (aad.length) inPieces(aad, (piece) => state.setAAD(piece));
+  if (aad.length) inPieces(aad, (piece) => state.setAAD(offHeap(piece)));
   return state;
 }
 
@@ -48,7 +48,7 @@ class Key implements AeadKeyImplementation {
   }
 
   createOpener(nonce: Uint8Array, aad: Uint8Array, authTagLength: number): OpenState {
-    const state = withAad(createDecipheriv(this.#name, this.#key, nonce, { authTagLength }), aad);
+    const state = withAad(createDecipheriv(this.#name, this.#key, offHeap(nonce), { authTagLength }), aad);
     return {
       update: (data) => transform(state, data),
       final(tag) {
@@ -68,7 +68,7 @@ class Key implements AeadKeyImplementation {
   }
 
   #encryptor(nonce: Uint8Array, aad: Uint8Array, authTagLength: number): CipherGCM {
-    return withAad(createCipheriv(this.#name, this.#key, nonce, { authTagLength }), aad);
+    return withAad(createCipheriv(this.#name, this.#key, offHeap(nonce), { authTagLength }), aad);
   }
 }
 

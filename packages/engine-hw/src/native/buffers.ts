@@ -18,6 +18,20 @@ export function fromLatin1(text: string): Uint8Array {
   return bytes;
 }
 
+const MAX_ON_HEAP = 64;
+const standIns: Uint8Array[] = [];
+
+/**
+ * The same bytes, valid until the next call. V8 keeps short arrays on its heap, and must allocate to move one out
+ * before a cipher can read it; copying it to one that is out already costs less. Not for secrets.
+ */
+export function offHeap(bytes: Uint8Array): Uint8Array {
+  if (bytes.length > MAX_ON_HEAP) return bytes;
+  const standIn = (standIns[bytes.length] ??= new Uint8Array(new ArrayBuffer(bytes.length)));
+  standIn.set(bytes);
+  return standIn;
+}
+
 /** Passes data of any size through a cipher that returns as many bytes as it is given. */
 export function transform(cipher: { update(data: Uint8Array): Buffer }, data: Uint8Array): Uint8Array {
   if (data.length <= MAX_INPUT) return adopt(cipher.update(data));

@@ -43,7 +43,11 @@ export function checkOptions(options: TlsContextOptions): void {
   for (const name of namesOf(maxLengths)) {
     if ((options[name]?.length ?? 0) > maxLengths[name]) throw invalid(name, `at most ${maxLengths[name]} bytes long`);
   }
-  if (options.alpn?.some((protocol) => typeof protocol !== 'string' || protocol === '' || encodeUtf8(protocol).length > 255)) {
+  if (
+    options.alpn?.some(
+      (protocol) => typeof protocol !== 'string' || protocol === '' || encodeUtf8(protocol).length > 255,
+    )
+  ) {
     throw invalid('alpn', 'a list of names of 1 to 255 bytes');
   }
 }

@@ -10,6 +10,22 @@ import { NetFacade } from './net-facade.ts';
 
 type Done = (error?: Error | null) => void;
 
+/** Shorter parts are cheaper to join than to write one by one. */
+const MIN_UNCOPIED = 8192;
+
+function joinShortParts(parts: readonly Uint8Array[]): Uint8Array[] {
+  const buffers = [];
+  let start = 0;
+  for (const [place, part] of parts.entries()) {
+    if (part.length < MIN_UNCOPIED) continue;
+    if (start < place) buffers.push(Buffer.concat(parts.slice(start, place)));
+    buffers.push(part);
+    start = place + 1;
+  }
+  if (start < parts.length) buffers.push(Buffer.concat(parts.slice(start)));
+  return buffers;
+}
+
 export type Begin = (events: ConnectionEvents) => TlsConnection;
 
 export interface StreamSetup {
@@ -176,7 +192,12 @@ export abstract class TlsStream extends NetFacade {
       transport.cork();
       queueMicrotask(() => queueMicrotask(() => transport.uncork()));
     }
-    transport.write(Buffer.concat(parts), this.#countUnsent());
+    const buffers = joinShortParts(parts);
+    const last = buffers.pop()!;
+    transport.cork();
+    for (const buffer of buffers) transport.write(buffer);
+    transport.write(last, this.#countUnsent());
+    transport.uncork();
   }
 
   #countUnsent(): Done {

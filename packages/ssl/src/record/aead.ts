@@ -14,6 +14,7 @@ import {
 } from './record.ts';
 
 export const NONCE_LENGTH = 12;
+const LONG_RECORD = 8192;
 
 /** What the two AEAD record formats share. */
 abstract class AeadProtection {
@@ -37,6 +38,13 @@ abstract class AeadProtection {
   /** RFC 8446 section 5.3 and RFC 7905. With a four-byte IV, the explicit part of RFC 5288 is the sequence number. */
   protected nonce(): Uint8Array {
     return mixSequence(copyBytes(this.#iv), NONCE_LENGTH - 8, this.sequence);
+  }
+
+  /** A stream leaves the tag apart, which spares a long ciphertext one copy. */
+  protected encrypt(nonce: Uint8Array, plaintext: Uint8Array, aad: Uint8Array, output: Uint8Array[]): void {
+    if (plaintext.length < LONG_RECORD) return void output.push(this.key.seal(nonce, plaintext, aad));
+    const sealer = this.key.createSealer(nonce, { aad, length: plaintext.length });
+    output.push(sealer.update(plaintext), sealer.final());
   }
 
   protected decrypt(nonce: Uint8Array, sealed: Uint8Array, aad: Uint8Array): Uint8Array | undefined {
@@ -65,13 +73,10 @@ export class Tls13Protection extends AeadProtection implements RecordProtection 
     const inner = scratch.subarray(0, fragment.length + 1 + padding);
     inner.set(fragment);
     inner[fragment.length] = type;
+    inner.fill(0, fragment.length + 1);
     const header = recordHeader(APPLICATION_DATA, TLS12, inner.length + this.cipher.tagLength);
-    try {
-      output.push(header, this.key.seal(this.nonce(), inner, header));
-    } finally {
-      // This also supplies the next record's padding.
-      wipe(inner);
-    }
+    output.push(header);
+    this.encrypt(this.nonce(), inner, header, output);
     this.sequence++;
   }
 
@@ -92,12 +97,11 @@ export class Tls12AeadProtection extends AeadProtection implements RecordProtect
   readonly hidesType = false;
 
   seal(type: number, fragment: Uint8Array, output: Uint8Array[]): void {
-    const { explicitNonceLength } = this.cipher;
+    const { explicitNonceLength, tagLength } = this.cipher;
     const nonce = this.nonce();
-    const sealed = this.key.seal(nonce, fragment, pseudoHeader(this.sequence++, type, TLS12, fragment.length));
-    output.push(recordHeader(type, TLS12, explicitNonceLength + sealed.length));
+    output.push(recordHeader(type, TLS12, explicitNonceLength + fragment.length + tagLength));
     if (explicitNonceLength > 0) output.push(nonce.slice(-explicitNonceLength));
-    output.push(sealed);
+    this.encrypt(nonce, fragment, pseudoHeader(this.sequence++, type, TLS12, fragment.length), output);
   }
 
   open(header: Uint8Array, body: Uint8Array): PlainRecord | undefined {

@@ -17,7 +17,8 @@ export class ByteQueue {
     this.#chunks.push(chunk);
     this.#length += chunk.length;
     // A chunk costs a hundred bytes or so, which a peer that sends one byte at a time must not multiply.
-    if (this.#chunks.length - this.#first > MIN_AVERAGE + this.#length / MIN_AVERAGE) this.push(this.take(this.#length));
+    if (this.#chunks.length - this.#first > MIN_AVERAGE + this.#length / MIN_AVERAGE)
+      this.push(this.take(this.#length));
   }
 
   /** A byte near the front, which stays in the queue. */
@@ -27,10 +28,10 @@ export class ByteQueue {
     return this.#chunks[place]![offset]!;
   }
 
-  /** There must be that many. */
-  take(count: number): Uint8Array {
+  /** There must be that many. If they have to be joined, that is done in `room` where it is given. */
+  take(count: number, room?: Uint8Array): Uint8Array {
     if (count > 0 && this.#chunks[this.#first]!.length - this.#offset >= count) return this.#takeFromFirst(count);
-    const joined = new Uint8Array(count);
+    const joined = room?.subarray(0, count) ?? new Uint8Array(count);
     for (let filled = 0; filled < count;) {
       const part = this.#takeFromFirst(count - filled);
       joined.set(part, filled);

@@ -87,7 +87,7 @@ export class Inbox {
         }
         this.#countIdle();
         if (this.dropsChangeCipherSpec) return undefined;
-        return { kind: 'message', message: { type: messageTypes.ChangeCipherSpec, bytes: fragment } };
+        return { kind: 'message', message: { type: messageTypes.ChangeCipherSpec, bytes: Uint8Array.of(1) } };
       default:
         throw new TlsError('unexpected_message', `the peer sent a record of the unknown type ${type}`);
     }

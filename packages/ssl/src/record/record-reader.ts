@@ -15,6 +15,11 @@ import {
 /** How much 0-RTT data we pass over, with its overhead. Servers usually allow 16 KiB. */
 const MAX_EARLY_DATA = 2 ** 17;
 
+const MAX_RECORD = MAX_PLAINTEXT + 2048;
+
+/** Where a record that came in pieces is joined. It is decrypted or copied before any other is read. */
+let scratch: Uint8Array | undefined;
+
 /** Says what the peer seems to speak instead. */
 function notTls(header: Uint8Array): TlsError {
   const start = decodeUtf8(header);
@@ -69,7 +74,7 @@ export class RecordReader {
       const length = (header[3]! << 8) | header[4]!;
       if (this.#input.length < length) return undefined;
       this.#header = undefined;
-      const record = this.#open(header, this.#input.take(length));
+      const record = this.#open(header, this.#input.take(length, (scratch ??= new Uint8Array(MAX_RECORD))));
       if (record) return record;
       this.#skippable -= HEADER_LENGTH + length;
       if (this.#skippable <= 0) throw new TlsError('unexpected_message', 'the client sent too much early data');

@@ -1,5 +1,6 @@
 import type { Digest } from '@cipherbay/core';
 import { ByteBuffer } from '@cipherbay/core/bio';
+import { copyBytes } from '@cipherbay/core/bytes';
 import { encodeMessage } from '../messages/message.ts';
 import { messageHash } from '../messages/signals.ts';
 
@@ -9,17 +10,20 @@ import { messageHash } from '../messages/signals.ts';
  */
 export class Transcript {
   #messages = new ByteBuffer();
+  #last: { digest: Digest; hash: Uint8Array } | undefined;
 
   add(message: Uint8Array): void {
     this.#messages.append(message);
+    this.#last = undefined;
   }
 
   bytes(): Uint8Array {
-    return this.#messages.view();
+    return copyBytes(this.#messages.view());
   }
 
   hash(digest: Digest): Uint8Array {
-    return digest.hash(this.bytes());
+    if (this.#last?.digest !== digest) this.#last = { digest, hash: digest.hash(this.#messages.view()) };
+    return this.#last.hash;
   }
 
   /** The hash as it would be with `more` added. */
@@ -29,13 +33,15 @@ export class Transcript {
 
   /** A HelloRetryRequest replaces the first ClientHello with its hash. */
   collapse(digest: Digest): void {
-    this.#messages = new ByteBuffer().append(encodeMessage(messageHash, this.hash(digest)));
+    const summary = encodeMessage(messageHash, this.hash(digest));
+    this.#messages = new ByteBuffer();
+    this.add(summary);
   }
 
   /** A transcript that goes on from here by itself, as each post-handshake authentication does. */
   fork(): Transcript {
     const fork = new Transcript();
-    fork.add(this.bytes());
+    fork.add(this.#messages.view());
     return fork;
   }
 }
