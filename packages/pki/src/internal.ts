@@ -20,3 +20,4 @@ export { withBadOcspSignature } from './ocsp/create-response.ts';
 export { compareNonces } from './ocsp/extensions.ts';
 export { stalenessOf } from './ocsp/freshness.ts';
 export { answerFor, basicOf, RESPONSE_STATUSES } from './ocsp/response.ts';
+export { reasonText } from './verify/reasons.ts';

@@ -3,4 +3,6 @@ export { extensionTypes } from './messages/extensions.ts';
 export { alertName } from './protocol/alerts.ts';
 export { isIpAddress } from './protocol/host-names.ts';
 export { suiteById, worksWith } from './protocol/suites.ts';
-export { describeVersion, versionName, versionNumbers } from './protocol/versions.ts';
+export { describeVersion, parseVersion, versionName, versionNumbers } from './protocol/versions.ts';
+export { certificate12, certificate13 } from './messages/certificate.ts';
+export { decodeMessage } from './messages/message.ts';

@@ -66,6 +66,11 @@ export const commands: Readonly<Record<string, CommandRow>> = {
   nseq: row('Make or list a Netscape certificate sequence', () => import('./mail/nseq.ts')),
 
   // TLS
+  s_client: row('Connect to a TLS server and report on it', () => import('./tls/client/index.ts')),
+  s_server: row('Serve TLS clients', () => import('./tls/server/index.ts')),
+  s_time: row('Time connections to a TLS server', () => import('./tls/s-time.ts')),
+  sess_id: row('Print or convert a TLS session', () => import('./tls/sess-id.ts')),
+  ciphers: row('List the cipher suites that a cipher string selects', () => import('./tls/ciphers.ts')),
 
   // Tokens
   storeutl: row(

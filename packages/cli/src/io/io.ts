@@ -24,7 +24,7 @@ function notUri(path: string, message: string): string {
 }
 
 /** The path in a `file:` URI, which OpenSSL takes wherever it reads a key or a certificate. */
-const withoutFileScheme = (path: string): string => path.replace(/^file:(?:\/\/(?:localhost)?)?(?=\/)/i, '');
+export const withoutFileScheme = (path: string): string => path.replace(/^file:(?:\/\/(?:localhost)?)?(?=\/)/i, '');
 
 /** A command's files and streams. Wherever a path goes, `undefined` and `-` mean the standard stream. */
 export class Io {

@@ -96,3 +96,9 @@ export function failureAt(path: readonly Certificate[], [depth, reason]: Fault):
   const [number, message] = REASONS[reason];
   return { certificate: path[depth]!, depth, reason, number, message };
 }
+
+/** The words for one of OpenSSL's numbers, which is all that a TLS session keeps of a verification. */
+export function reasonText(number: number): string {
+  if (number === 0) return 'ok';
+  return Object.values(REASONS).find(([known]) => known === number)?.[1] ?? 'unknown certificate verification error';
+}

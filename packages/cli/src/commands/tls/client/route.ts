@@ -1,0 +1,84 @@
+// The way to the server: a socket, perhaps a proxy, and perhaps another protocol first.
+
+import type { NetConnectOpts } from 'node:net';
+import { CipherbayError } from '@cipherbay/core';
+import type { Channel } from '@cipherbay/core/bio';
+import { concatBytes, encodeUtf8, toBase64 } from '@cipherbay/core/bytes';
+import type { SocketChannel } from '@cipherbay/core/node';
+import { usageError } from '../../../framework/command.ts';
+import { readPassword } from '../../../io/password.ts';
+import { printable } from '../../../io/printable.ts';
+import { Dialogue } from '../../../tls/dialogue.ts';
+import { addressText, DEFAULT_PORT, familyOf, parseAddress } from '../../../tls/network.ts';
+import type { Client } from './flags.ts';
+import { upgradeFor } from './starttls.ts';
+
+/** Milliseconds that the proxy and the plaintext protocol may take together. */
+const TIMEOUT = 30_000;
+
+export interface Route {
+  readonly host: string;
+  readonly port: number;
+  readonly socket: NetConnectOpts;
+  /** What to send the proxy, if there is one. */
+  readonly tunnelRequest?: string;
+}
+
+function tunnelRequest({ flags, io }: Client, target: string): string {
+  const { proxy_user: user, proxy_pass: source } = flags;
+  const secret = concatBytes([encodeUtf8(`${user}:`), readPassword(io, source) ?? new Uint8Array()]);
+  const authorization = user === undefined ? '' : `Proxy-Authorization: Basic ${toBase64(secret)}\r\n`;
+  return `CONNECT ${target} HTTP/1.0\r\nProxy-Connection: Keep-Alive\r\n${authorization}\r\n`;
+}
+
+export function routeOf(client: Client): Route {
+  const { flags, operands, given } = client;
+  if ([flags.connect, flags.unix, operands[0]].filter((it) => it !== undefined).length > 1) {
+    throw usageError('give only one of -connect, -unix and host:port');
+  }
+  if (flags.proxy_pass !== undefined && flags.proxy_user === undefined)
+    throw usageError('-proxy_pass needs -proxy_user');
+  if (/[\s\p{Cc}]/u.test(flags.name ?? '')) throw usageError('-name takes a host name');
+  const named = parseAddress('-connect', flags.connect ?? operands[0] ?? '', 'host');
+  const { host = 'localhost', port = DEFAULT_PORT } = {
+    host: named.host ?? parseAddress('-host', flags.host?.replace(/^[^[].*:.*/, '[$&]') ?? '', 'host').host,
+    port: named.port ?? flags.port,
+  };
+  if (flags.unix !== undefined) return { host, port, socket: { path: flags.unix } };
+
+  const local = parseAddress('-bind', flags.bind ?? '', 'host');
+  const socket = { host, port, family: familyOf(given), localAddress: local.host, localPort: local.port };
+  if (flags.proxy === undefined) return { host, port, socket };
+  const proxy = parseAddress('-proxy', flags.proxy, 'host');
+  const request = tunnelRequest(client, addressText({ host, port }));
+  return { host, port, socket: { ...socket, host: proxy.host, port: proxy.port ?? 80 }, tunnelRequest: request };
+}
+
+async function openTunnel(proxy: Dialogue, request: string): Promise<void> {
+  await proxy.say(request);
+  const [status] = (await proxy.until(/\n\r?\n/)).split(/\r?\n/);
+  if (!/^HTTP\/1\.\d 2\d\d/.test(status!)) {
+    throw new CipherbayError('ERR_IO', `the proxy declined to connect: ${status!.slice(0, 200)}`);
+  }
+}
+
+/** Does what must be done in plaintext, and returns the channel on which TLS begins. */
+export async function approach(
+  { flags, io }: Client,
+  route: Route,
+  channel: Channel,
+  { socket }: SocketChannel,
+): Promise<Channel> {
+  if (route.tunnelRequest === undefined && !flags.starttls) return channel;
+  const timer = setTimeout(() => socket.destroy(new Error(`no answer in ${TIMEOUT / 1000} seconds`)), TIMEOUT);
+  try {
+    const server = new Dialogue(channel);
+    if (route.tunnelRequest !== undefined) await openTunnel(server, route.tunnelRequest);
+    const names = { name: flags.name, host: route.host, warn: (message: string) => io.warn(message) };
+    const lastWords = flags.starttls && (await upgradeFor(flags.starttls)(server, names));
+    if (lastWords) io.stderr.print(`${printable(lastWords.trimEnd())}\n`);
+    return server.handOver();
+  } finally {
+    clearTimeout(timer);
+  }
+}

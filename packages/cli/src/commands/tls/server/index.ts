@@ -1,0 +1,114 @@
+import { setMaxListeners } from 'node:events';
+import type { Server as Listener, Socket } from 'node:net';
+import { messageOf } from '@cipherbay/core/internal';
+import { acceptChannel, type ConnectionOptions, type TlsChannel, TlsError } from '@cipherbay/ssl';
+import { defineCommand, lastOf } from '../../../framework/command.ts';
+import { Dialogue } from '../../../tls/dialogue.ts';
+import { addressText, channelOn, hangUp, release } from '../../../tls/network.ts';
+import { Observer, openWatch, type Watch } from '../../../tls/observer.ts';
+import { withSslConfig } from '../../../tls/ssl-config.ts';
+import { Console } from './console.ts';
+import { type Server, serverFlags, serverRefusals } from './flags.ts';
+import { listen } from './listen.ts';
+import { alpnText, say, statisticsText } from './report.ts';
+import { responders } from './responders.ts';
+import { serverContext } from './setup.ts';
+
+/** Serves each client as it comes, beside all the others. One client's failure is reported, and ends only that client. */
+class Service {
+  readonly #server: Server;
+  readonly #watch: Watch;
+  readonly #listener: Listener;
+  readonly #console: Console;
+  readonly #shutDown = new AbortController();
+
+  constructor(server: Server, watch: Watch, listener: Listener) {
+    this.#server = server;
+    this.#watch = watch;
+    this.#listener = listener;
+    this.#console = new Console(server, watch.context, () => {
+      this.#shutDown.abort();
+      listener.close();
+    });
+    setMaxListeners(0, this.#shutDown.signal);
+  }
+
+  async run(): Promise<void> {
+    const [{ flags, io }, listener] = [this.#server, this.#listener];
+    const active = new Set<Promise<void>>();
+    let left = flags.naccept ?? Infinity;
+    listener.on('error', (error) => io.warn(`cannot accept a connection: ${error.message}`));
+    listener.on('connection', (socket) => {
+      if (--left === 0) listener.close();
+      const serving = this.#serve(socket).finally(() => active.delete(serving));
+      active.add(serving);
+    });
+    await new Promise((resolve) => listener.once('close', resolve));
+    await Promise.all(active);
+    this.#console.close();
+  }
+
+  async #serve(socket: Socket): Promise<void> {
+    const { remoteAddress: host, remotePort: port } = socket;
+    const name = host === undefined ? 'a client' : addressText({ host, port });
+    const [channel, observer] = [channelOn(socket, name), new Observer(this.#watch)];
+    let tls: TlsChannel | undefined;
+    try {
+      const options = { ...this.#refusingRenegotiation(observer.options(), () => tls), signal: this.#shutDown.signal };
+      tls = await acceptChannel(this.#watch.context, observer.tap(channel, name), options);
+      observer.opened(tls.info);
+      say(this.#server, alpnText(tls.info));
+      await this.#respond(tls);
+    } catch (error) {
+      this.#server.io.warn(`${name}: ${messageOf(error)}`);
+    }
+    await release(channel);
+    tls?.connection.destroy();
+  }
+
+  async #respond(tls: TlsChannel): Promise<void> {
+    const mode = this.#mode;
+    if (!mode) return this.#console.serve(tls);
+    const client = new Dialogue(tls);
+    await responders[mode]({ server: this.#server, context: this.#watch.context, connection: tls.connection, client });
+    await hangUp(tls, client.drain());
+  }
+
+  get #mode(): keyof typeof responders | undefined {
+    return lastOf(this.#server.given, ['www', 'WWW', 'HTTP', 'rev']);
+  }
+
+  /** The console may ask for a renegotiation. A client may begin one only under `-client_renegotiation`. */
+  #refusingRenegotiation(options: ConnectionOptions, opened: () => TlsChannel | undefined): ConnectionOptions {
+    if (this.#server.flags.client_renegotiation) return options;
+    if (this.#mode) return { ...options, allowRenegotiation: false };
+    return {
+      ...options,
+      onMessage: (message) => {
+        options.onMessage?.(message);
+        const connection = opened()?.connection;
+        if (message.name === 'ClientHello' && connection && !this.#console.hasInvited(connection)) {
+          throw new TlsError('no_renegotiation', 'the client began a renegotiation, which needs -client_renegotiation');
+        }
+      },
+    };
+  }
+}
+
+export default defineCommand({
+  flags: serverFlags,
+  refused: serverRefusals,
+  async run(invocation) {
+    const server = await withSslConfig(invocation, serverFlags);
+    const { flags, io } = server;
+    const watch = openWatch('server', server, await serverContext(server));
+    const depth = flags.Verify ?? flags.verify;
+    if (depth !== undefined && !flags.quiet) {
+      io.stderr.print(`verify depth is ${depth}${flags.Verify === undefined ? '' : ', must return a certificate'}\n`);
+    }
+    if (!flags.no_dhe)
+      say(server, flags.dhparam ? 'Setting temp DH parameters\n' : 'Using default temp DH parameters\n');
+    await new Service(server, watch, await listen(server)).run();
+    say(server, statisticsText(watch.context));
+  },
+});

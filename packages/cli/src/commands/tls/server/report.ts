@@ -1,0 +1,151 @@
+// What s_server says about a connection, in OpenSSL's layout.
+
+import { certificateText } from '@cipherbay/pki/text';
+import {
+  type ConnectionInfo,
+  MemorySessionStore,
+  namedGroups,
+  sessionToPem,
+  type TlsConnection,
+  type TlsContext,
+} from '@cipherbay/ssl';
+import { suiteById } from '@cipherbay/ssl/internal';
+import { printable } from '../../../io/printable.ts';
+import { sessionText } from '../../../tls/session-text.ts';
+import {
+  briefPeerText,
+  cipherLine,
+  exporterText,
+  groupName,
+  hexId,
+  lines,
+  namesText,
+  peerSignatureText,
+  renegotiationLine,
+  schemesText,
+  suiteVersion,
+} from '../../../tls/summary.ts';
+import { show } from '../../../tls/terminal.ts';
+import type { Server } from './flags.ts';
+
+const SIGNALS: Partial<Record<number, string>> = {
+  0xff: 'TLS_EMPTY_RENEGOTIATION_INFO_SCSV',
+  0x5600: 'TLS_FALLBACK_SCSV',
+};
+
+const suiteName = (id: number): string => suiteById(id)?.name ?? SIGNALS[id] ?? hexId(id);
+
+export function say({ flags, io }: Server, text: string): void {
+  if (!flags.quiet && !flags.brief) show(io.stdout, text);
+}
+
+function sharedSuites({ algorithms }: TlsContext, { clientHello }: ConnectionInfo): string[] {
+  return clientHello!.suites.filter((id) => algorithms.suites.some((suite) => suite.id === id)).map(suiteName);
+}
+
+function groupsLine(title: string, ids: readonly number[]): string | false {
+  const names = ids.map((id) => {
+    const group = namedGroups.find((known) => known.id === id);
+    return group ? groupName(group) : hexId(id);
+  });
+  return names.length > 0 && `${title} groups: ${names.join(':')}`;
+}
+
+function offerText({ algorithms }: TlsContext, info: ConnectionInfo): string {
+  const { signatureSchemes, groups } = info.clientHello!;
+  const shared = groups.filter((id) => algorithms.groups.some((group) => group.id === id));
+  return lines(
+    schemesText('Signature Algorithms', signatureSchemes, algorithms.signatureSchemes),
+    peerSignatureText(info),
+    groupsLine('Supported', groups),
+    groupsLine('Shared', shared),
+  );
+}
+
+export function alpnText({ clientHello, alpn }: ConnectionInfo): string {
+  if (alpn === undefined) return '';
+  return lines(
+    `ALPN protocols advertised by the client: ${printable(clientHello!.alpn.join(', '))}`,
+    `ALPN protocols selected: ${printable(alpn)}`,
+  );
+}
+
+export function connectionText({ flags }: Server, context: TlsContext, connection: TlsConnection): string {
+  const { session } = connection;
+  const info = connection.info!;
+  const [leaf] = info.peerCertificates;
+  return lines(
+    session && sessionToPem(session),
+    leaf && lines('Client certificate', leaf.toPem(), namesText(leaf, flags)),
+    `Shared ciphers:${sharedSuites(context, info).join(':')}`,
+    offerText(context, info),
+    `CIPHER is ${info.suite.name}`,
+    info.resumed && 'Reused session-id',
+    renegotiationLine(info),
+    exporterText(connection, flags),
+  );
+}
+
+export function briefText({ flags }: Server, info: ConnectionInfo): string {
+  const { suites, signatureSchemes, groups } = info.clientHello!;
+  return lines(
+    `Protocol version: ${info.version}`,
+    `Client cipher list: ${suites.map(suiteName).join(':')}`,
+    `Ciphersuite: ${info.suite.name}`,
+    schemesText('Signature Algorithms', signatureSchemes),
+    briefPeerText(info, flags),
+    groupsLine('Supported', groups),
+  );
+}
+
+export function statisticsText({ statistics, sessionStore }: TlsContext): string {
+  const { client, server, hits, misses, timeouts } = statistics;
+  const store = sessionStore instanceof MemorySessionStore ? sessionStore : undefined;
+  const counts = [
+    [store?.size, 'items in the session cache'],
+    [client.started, 'client connects (SSL_connect())'],
+    [client.renegotiations, 'client renegotiates (SSL_connect())'],
+    [client.finished, 'client connects that finished'],
+    [server.started - server.renegotiations, 'server accepts (SSL_accept())'],
+    [server.renegotiations, 'server renegotiates (SSL_accept())'],
+    [server.finished, 'server accepts that finished'],
+    [hits, 'session cache hits'],
+    [misses, 'session cache misses'],
+    [timeouts, 'session cache timeouts'],
+    [0, 'callback cache hits'],
+    [store?.evictions, `cache full overflows (${store?.maxSize ?? 0} allowed)`],
+  ] as const;
+  return lines(...counts.map(([count = 0, what]) => `${String(count).padStart(4)} ${what}`));
+}
+
+function columns(cells: readonly string[], count: number): string {
+  return cells.map((cell, at) => `${cell}${at % count === count - 1 ? '\n' : ' '}`).join('');
+}
+
+/** The page of `-www`. It leaves out the command line that OpenSSL's shows, which may hold a password or a PIN. */
+export function statusPage(context: TlsContext, connection: TlsConnection): string {
+  const { session } = connection;
+  const info = connection.info!;
+  const [leaf] = info.peerCertificates;
+  const ours = context.algorithms.suites.map((suite) => `${suiteVersion(suite).padEnd(11)}:${suite.name.padEnd(25)}`);
+  const shared = sharedSuites(context, info).map((name) => name.padEnd(26));
+  const text = lines(
+    's_server',
+    renegotiationLine(info),
+    'Ciphers supported in s_server binary',
+    columns(ours, 2),
+    '---',
+    'Ciphers common between both SSL end points:',
+    columns(shared, 3),
+    offerText(context, info),
+    '---',
+    cipherLine(info),
+    session && sessionText(session),
+    '---',
+    statisticsText(context),
+    '---',
+    leaf ? lines('Client certificate', certificateText(leaf), leaf.toPem()) : 'no client certificate available',
+  );
+  const escaped = text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
+  return `<HTML><BODY BGCOLOR="#ffffff">\n<pre>\n\n${escaped}</pre></BODY></HTML>\r\n\r\n`;
+}
