@@ -7,6 +7,7 @@ import { dateText } from '@cipherbay/pki/text';
 import type { ConnectionInfo, ConnectionOptions, MessageTrace, TlsContext } from '@cipherbay/ssl';
 import { versionName } from '@cipherbay/ssl/internal';
 import { Output } from '../io/output.ts';
+import { policyText } from '../io/verification.ts';
 import type { TlsInvocation } from './identity.ts';
 import { lines, showName } from './summary.ts';
 import { show } from './terminal.ts';
@@ -87,6 +88,8 @@ export class Observer {
 
   opened(info: ConnectionInfo): void {
     const { role, tls } = this.#watch;
+    const policies = info.verification?.trusted && info.verification.policies;
+    if (tls.flags.policy_print && policies) tls.io.stderr.print(policyText(policies));
     if (tls.flags.tlsextdebug) tls.io.stdout.print(extensionsText(role === 'client' ? 'server' : 'client', info));
   }
 

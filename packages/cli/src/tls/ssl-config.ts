@@ -64,10 +64,10 @@ function flagsFor(flags: Flags, name: string, value: string): GivenFlag[] {
 }
 
 /** The invocation with the settings that `-ssl_config` names. A flag that was typed wins over them. */
-export async function withSslConfig<F extends Flags>(invocation: Invocation<F>, declared: F): Promise<Invocation<F>> {
+export function withSslConfig<F extends Flags>(invocation: Invocation<F>, declared: F): Invocation<F> {
   const entry = invocation.given.findLast(({ name }) => name === 'ssl_config')?.value;
   if (entry === undefined) return invocation;
-  const config = await configInUse(invocation.io, undefined);
+  const config = configInUse(invocation.io, undefined);
   if (!config) throw new CipherbayError('ERR_CONFIG', '-ssl_config needs a file in CIPHERBAY_CONF or OPENSSL_CONF');
   const entries = config.require(config.require('default', 'openssl_conf'), 'ssl_conf');
   const section = config.section(config.require(entries, String(entry)));

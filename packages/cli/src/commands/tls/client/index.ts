@@ -107,7 +107,7 @@ export default defineCommand({
   refused: clientRefusals,
   operands: { usage: '[host:port]', max: 1, mixed: true },
   async run(invocation) {
-    const client = await withSslConfig(invocation, clientFlags);
+    const client = withSslConfig(invocation, clientFlags);
     const { flags, io } = client;
     const route = routeOf(client);
     const watch = openWatch('client', client, await clientContext(client));

@@ -5,6 +5,7 @@ import { oids, parseAsn1 } from '@cipherbay/core/asn1';
 import { hexDump } from '@cipherbay/core/internal';
 import { Certificate, Name } from '@cipherbay/pki';
 import { reasonText } from '@cipherbay/pki/internal';
+import { OcspResponse, ocspResponseText } from '@cipherbay/pki/ocsp';
 import { certificateJson, dateText } from '@cipherbay/pki/text';
 import type { ConnectionInfo, MessageTrace, TlsConnection, TlsContext } from '@cipherbay/ssl';
 import { certificate12, certificate13, decodeMessage } from '@cipherbay/ssl/internal';
@@ -97,8 +98,9 @@ function requestText({ flags }: Client, { algorithms }: TlsContext, info: Connec
 
 export function stapleText({ ocspResponse }: ConnectionInfo): string {
   if (!ocspResponse) return 'OCSP response: no response sent\n';
+  const text = unlessDamaged(() => ocspResponseText(new OcspResponse(ocspResponse)));
   const rule = '======================================';
-  return lines('OCSP response: ', rule, hexDump(ocspResponse), rule);
+  return lines('OCSP response: ', rule, text ?? hexDump(ocspResponse), rule);
 }
 
 /** Without `full`, the part about the certificates is left out. */

@@ -22,7 +22,7 @@ export class Console {
   readonly #invited = new WeakSet<TlsConnection>();
   readonly #stop = new AbortController();
   #arrived: (() => void) | undefined;
-  #typing: Promise<void> | undefined;
+  #isReadingInput = false;
 
   constructor(server: Server, context: TlsContext, shutDown: () => void) {
     this.#server = server;
@@ -37,7 +37,7 @@ export class Console {
     const reading = relay(tls.source, server.io.stdout);
     const dismissed = new Promise<void>((resolve) => this.#clients.set(tls, resolve));
     this.#arrived?.();
-    if (!hasNoInput()) this.#typing ??= this.#readInput();
+    if (!this.#isReadingInput && !hasNoInput()) void this.#readInput();
     try {
       await Promise.race([reading, dismissed]);
       say(server, 'DONE\n');
@@ -62,6 +62,7 @@ export class Console {
   async #readInput(): Promise<void> {
     const { flags, given } = this.#server;
     const { signal } = this.#stop;
+    this.#isReadingInput = true;
     const stays = ignoresEnd(given) || flags.brief;
     const letters = stays ? [] : ['q', 'Q', 'S', ...Object.keys(LETTERS)];
     for await (const typed of typing({ letters, crlf: flags.crlf, signal })) {

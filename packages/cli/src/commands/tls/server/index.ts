@@ -99,7 +99,7 @@ export default defineCommand({
   flags: serverFlags,
   refused: serverRefusals,
   async run(invocation) {
-    const server = await withSslConfig(invocation, serverFlags);
+    const server = withSslConfig(invocation, serverFlags);
     const { flags, io } = server;
     const watch = openWatch('server', server, await serverContext(server));
     const depth = flags.Verify ?? flags.verify;

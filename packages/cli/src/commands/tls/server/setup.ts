@@ -82,11 +82,13 @@ export async function serverContext(server: Server): Promise<TlsContext> {
     dhParameters: dhParameters(server),
   };
   const password = readPassword(io, flags.pass);
-  const usual = (await loadUsual(server, password)).map((credential) => withStaple(server, credential));
+  const usual = await Promise.all(
+    (await loadUsual(server, password)).map((credential) => withStaple(server, credential)),
+  );
   if (flags.servername === undefined) return createTlsContext(registry, { ...options, credentials: usual });
 
   const files = { cert: flags.cert2 ?? DEFAULT_CERT2, key: flags.key2, password };
-  const named = withStaple(server, await loadIdentity(server, files));
+  const named = await withStaple(server, await loadIdentity(server, files));
   // What a function will pick is otherwise not checked until a client comes.
   createTlsContext(registry, { ...options, credentials: [...usual, named] });
   return createTlsContext(registry, { ...options, credentials: byName(server, usual, named) });

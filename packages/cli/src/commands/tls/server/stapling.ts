@@ -1,17 +1,66 @@
+import { CipherbayError } from '@cipherbay/core';
 import { messageOf } from '@cipherbay/core/internal';
+import {
+  createCertId,
+  createOcspRequest,
+  type OcspResponse,
+  ocspResponseText,
+  ocspUrls,
+  readOcspResponse,
+  sendOcspRequest,
+} from '@cipherbay/pki/ocsp';
 import type { Credential } from '@cipherbay/ssl';
+import { usageError } from '../../../framework/command.ts';
+import { loadTrust } from '../../../io/verification.ts';
+import { show } from '../../../tls/terminal.ts';
 import type { Server } from './flags.ts';
 
-/** Adds the OCSP response that the flags name. If it cannot be had for some client, that client gets none. */
-export function withStaple({ flags, io }: Server, credential: Credential): Credential {
-  const path = flags.status_file;
-  if (path === undefined) return credential;
-  io.read(path);
-  function ocspResponse(): Uint8Array | undefined {
+type StapleSource = () => Promise<OcspResponse>;
+
+/** Well within the 30 seconds that a handshake may take. */
+const DEFAULT_TIMEOUT_SECONDS = 10;
+
+/** The file is read for each client, so that it can be replaced while the server runs. */
+function fromFile({ io }: Server, path: string): StapleSource {
+  const read = (): OcspResponse => readOcspResponse(io.read(path), { source: io.nameOf(path) });
+  read();
+  return async () => read();
+}
+
+/** Clients that come while the responder is being asked share its answer. */
+async function fromResponder(server: Server, { certificates }: Credential): Promise<StapleSource> {
+  const { flags, registry } = server;
+  const certificate = certificates[0]!;
+  const url = ocspUrls(certificate)[0] ?? flags.status_url;
+  if (url === undefined) throw usageError('the certificate names no OCSP responder; give -status_url');
+  const issuer =
+    certificates.find(({ subject }) => subject.equals(certificate.issuer)) ??
+    (await loadTrust(server, flags, { exclusive: true })).findCertificates(registry, certificate.issuer)[0];
+  if (!issuer) throw new CipherbayError('ERR_NOT_FOUND', "-status needs the certificate's issuer; give -cert_chain");
+  const request = await createOcspRequest(registry, {
+    ids: [createCertId(registry, { certificate, issuer })],
+    nonce: false,
+  });
+  const timeoutMs = 1000 * (flags.status_timeout || DEFAULT_TIMEOUT_SECONDS);
+  let asking: Promise<OcspResponse> | undefined;
+  return () => (asking ??= sendOcspRequest(url, request, { timeoutMs }).finally(() => (asking = undefined)));
+}
+
+/** Adds the OCSP response that the flags ask for. If it cannot be had for some client, that client gets none. */
+export async function withStaple(server: Server, credential: Credential): Promise<Credential> {
+  const { flags, io } = server;
+  const asks = flags.status || flags.status_verbose || (flags.status_url ?? flags.status_timeout) !== undefined;
+  if (flags.status_file === undefined && !asks) return credential;
+  const latest =
+    flags.status_file === undefined ? await fromResponder(server, credential) : fromFile(server, flags.status_file);
+  async function ocspResponse(): Promise<Uint8Array | undefined> {
     try {
-      return io.read(path);
+      const response = await latest();
+      if (flags.status_verbose) show(io.stderr, `cert_status: ocsp response sent:\n${ocspResponseText(response)}`);
+      return response.der;
     } catch (error) {
-      return void io.warn(messageOf(error));
+      io.warn(`no OCSP response to staple: ${messageOf(error)}`);
+      return undefined;
     }
   }
   return { ...credential, ocspResponse };
