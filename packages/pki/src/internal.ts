@@ -21,3 +21,4 @@ export { compareNonces } from './ocsp/extensions.ts';
 export { stalenessOf } from './ocsp/freshness.ts';
 export { answerFor, basicOf, RESPONSE_STATUSES } from './ocsp/response.ts';
 export { reasonText } from './verify/reasons.ts';
+export { unlessMalformed } from './x509/damage.ts';

@@ -41,10 +41,10 @@ export function signingWith(key: PrivateKey, sigopt: readonly string[], digest: 
   return { key, signature: signatureParams(key.publicKey, sigopt, { digest }), unsafeAllowWeakDigest: true };
 }
 
-export function parseSerial(text: string | undefined): bigint | undefined {
+export function parseSerial(text: string | undefined, flag = '-set_serial'): bigint | undefined {
   if (text === undefined) return undefined;
   if (!/^-?(?:\d+|0x[\da-f]+)$/i.test(text))
-    throw usageError(`-set_serial takes a decimal number, or hex after 0x, not "${text}"`);
+    throw usageError(`${flag} takes a decimal number, or hex after 0x, not "${text}"`);
   return text.startsWith('-') ? -BigInt(text.slice(1)) : BigInt(text);
 }
 

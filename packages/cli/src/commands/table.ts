@@ -58,6 +58,7 @@ export const commands: Readonly<Record<string, CommandRow>> = {
     'Make keys, certificates and CAs from a menu or one short line',
     () => import('./ca/certtool/index.ts'),
   ),
+  ocsp: row('Ask for the status of certificates, or be the responder', () => import('./ca/ocsp/index.ts')),
   spkac: row('Make, print or verify a signed public key and challenge', () => import('./ca/spkac.ts')),
   smime: row('Sign, verify, encrypt and decrypt S/MIME mail, as PKCS#7', () => import('./mail/smime.ts')),
   cms: row('Sign, verify, encrypt, decrypt and inspect CMS and S/MIME messages', () => import('./mail/cms.ts')),

@@ -3,3 +3,12 @@ export { fileSpool } from './spool.ts';
 export { systemTrust, type SystemTrustOptions, trustDirectory, trustFile } from './trust.ts';
 export { CaDirectory, type CreateCaOptions } from './ca-directory.ts';
 export { type CaFiles, directoryStorage } from './ca-storage.ts';
+export { httpTransport, type HttpTransportOptions } from './http-transport.ts';
+export {
+  ocspHandler,
+  type OcspHandlerOptions,
+  type OcspServer,
+  type OcspServerOptions,
+  serveOcsp,
+} from './ocsp-server.ts';
+export { watchIndex } from './watch-index.ts';

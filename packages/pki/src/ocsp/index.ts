@@ -18,6 +18,6 @@ export {
   readOcspResponse,
 } from './response.ts';
 export type { OcspSignature, OcspSigningOptions } from './signature.ts';
-export { type OcspSignerOptions, verifyOcspRequest, verifyOcspSigner } from './signer.ts';
+export { type OcspSigner, type OcspSignerOptions, verifyOcspRequest, verifyOcspSigner } from './signer.ts';
 export { ocspRequestText, ocspResponseText } from './text.ts';
 export { type VerifyOcspOptions, verifyOcspResponse } from './verify.ts';

@@ -33,8 +33,6 @@ export interface OcspResponderOptions extends Omit<OcspResponseOptions, 'answers
   readonly requesters?: VerifyOptions;
   /** The most certificates in one request; 1,000 by default. */
   readonly maxQueries?: number;
-  /** Told why a request got `internalError`. Without it, `respond` throws instead. */
-  readonly onError?: (error: unknown) => void;
 }
 
 /**
@@ -57,17 +55,11 @@ export class OcspResponder {
     this.#options = options;
   }
 
-  /** Whatever the client got wrong comes back as an error response. */
+  /** Whatever the client got wrong comes back as an error response. It throws if the index or the key fails. */
   async respond(given: OcspRequest | Uint8Array): Promise<OcspResponse> {
     const request = given instanceof OcspRequest ? given : unlessMalformed(() => new OcspRequest(given));
     if (!request || !this.#isWellFormed(request)) return ocspErrorResponse('malformedRequest');
-    try {
-      return (await this.#refusal(request)) ?? (await this.#answer(request));
-    } catch (error) {
-      if (!this.#options.onError) throw error;
-      this.#options.onError(error);
-      return ocspErrorResponse('internalError');
-    }
+    return (await this.#refusal(request)) ?? this.#answer(request);
   }
 
   #isWellFormed({ version, queries, extensions, nonce }: OcspRequest): boolean {

@@ -2,7 +2,7 @@
 
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { checkUnderstood, isOcspSigner, MAX_SIGNERS, signatureProblem } from '../verify/ocsp-status.ts';
-import type { Verification, VerifyOptions } from '../verify/options.ts';
+import type { PolicyOutcome, Verification, VerifyOptions } from '../verify/options.ts';
 import { Validation } from '../verify/validation.ts';
 import { verifyCertificate } from '../verify/verify-certificate.ts';
 import { damageOf } from '../verify/well-formed.ts';
@@ -23,8 +23,16 @@ export interface OcspSignerOptions extends VerifyOptions {
   readonly ignoreIntermediates?: boolean;
   /** Does not let an anchor's trust setting `OCSPSigning` authorise the responders below it. */
   readonly ignoreAnchorSettings?: boolean;
-  /** Checks to leave out, with each of which anyone can forge a response. */
-  readonly unsafeSkip?: { readonly signature?: boolean; readonly path?: boolean; readonly authorisation?: boolean };
+  /** With any of these three, others than the CA can forge a response. */
+  readonly unsafeSkipSignature?: boolean;
+  readonly unsafeSkipChain?: boolean;
+  readonly unsafeSkipAuthorisation?: boolean;
+}
+
+export interface OcspSigner {
+  readonly signer: Certificate;
+  /** Those that hold along the signer's path, where one was built. */
+  readonly policies?: PolicyOutcome;
 }
 
 const speaksOnlyFor = (registry: Registry, { answers }: BasicOcspResponse, issuer: Certificate): boolean =>
@@ -53,19 +61,21 @@ function pathOf(registry: Registry, signer: Certificate, options: VerifyOptions)
   });
 }
 
-async function trustProblem(
+/** The signer, or why it cannot be trusted. */
+async function trace(
   registry: Registry,
   basic: BasicOcspResponse,
   signer: Certificate,
   options: OcspSignerOptions,
-): Promise<string | undefined> {
-  const { issuers = [], trustedResponders = [], intermediates = [], unsafeSkip = {} } = options;
-  if (unsafeSkip.path || trustedResponders.includes(signer)) return undefined;
-  if (issuers.includes(signer) && speaksOnlyFor(registry, basic, signer)) return undefined;
+): Promise<OcspSigner | string> {
+  const { issuers = [], trustedResponders = [], intermediates = [] } = options;
+  if (options.unsafeSkipChain || trustedResponders.includes(signer)) return { signer };
+  if (issuers.includes(signer) && speaksOnlyFor(registry, basic, signer)) return { signer };
   const pool = options.ignoreIntermediates ? [] : [...basic.signature.certificates, ...intermediates, ...issuers];
-  const { path, failure } = await pathOf(registry, signer, { ...options, intermediates: pool });
-  if (failure) return `its signer's certificate is not trusted: ${failure.message}`;
-  if (unsafeSkip.authorisation || isAuthorised(registry, basic, path, options)) return undefined;
+  const result = await pathOf(registry, signer, { ...options, intermediates: pool });
+  if (!result.trusted) return `its signer's certificate is not trusted: ${result.failure.message}`;
+  if (options.unsafeSkipAuthorisation || isAuthorised(registry, basic, result.path, options))
+    return { signer, policies: result.policies };
   return 'its signer is neither the CA nor a responder that the CA authorised with OCSPSigning';
 }
 
@@ -77,7 +87,7 @@ export async function verifyOcspSigner(
   registry: Registry,
   response: OcspResponse,
   given: OcspSignerOptions,
-): Promise<Certificate> {
+): Promise<OcspSigner> {
   const options = { ...given, intermediates: [...(given.intermediates ?? [])] };
   const { issuers = [], trustedResponders = [], intermediates } = options;
   const basic = basicOf(response);
@@ -89,11 +99,11 @@ export async function verifyOcspSigner(
   );
   let first: string | undefined;
   for (const signer of signers.slice(0, MAX_SIGNERS)) {
-    const problem =
-      (options.unsafeSkip?.signature ? undefined : await signatureProblem(validation, basic.signature, [signer])) ??
-      (await trustProblem(registry, basic, signer, options));
-    if (!problem) return signer;
-    first ??= problem;
+    const outcome =
+      (options.unsafeSkipSignature ? undefined : await signatureProblem(validation, basic.signature, [signer])) ??
+      (await trace(registry, basic, signer, options));
+    if (typeof outcome !== 'string') return outcome;
+    first ??= outcome;
   }
   throw untrusted(first ?? 'signer certificate not found');
 }
