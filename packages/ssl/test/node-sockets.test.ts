@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
+import http2 from 'node:http2';
 import https from 'node:https';
 import net from 'node:net';
 import { buffer, text } from 'node:stream/consumers';
@@ -117,6 +118,29 @@ describe('a TLS socket', () => {
     expect((await failure(socket)).message).toBe('localhost is localhost');
     await sleep(20);
     expect(received).toEqual([]);
+  });
+
+  it('closes, and calls back each write, at whichever moment either end is destroyed', async () => {
+    const sockets = [];
+    let unanswered = 0;
+    function use(socket, turns) {
+      sockets.push(socket.on('error', () => {}).resume());
+      unanswered++;
+      socket.write(Buffer.alloc(50_000), () => unanswered--);
+      const countDown = (left) => (left > 0 ? setImmediate(countDown, left - 1) : socket.destroy());
+      if (turns !== undefined) countDown(turns);
+    }
+    const patient = await serve({}, (socket) => use(socket));
+    const hasty = await serve({}, (socket) => use(socket, sockets.length % 3));
+    for (let turns = 0; turns < 12; turns++) {
+      use(dial(patient), turns);
+      use(dial(hasty));
+      await sleep(5);
+    }
+    await vi.waitFor(
+      () => expect([sockets.filter(({ closed }) => !closed).length, unanswered]).toEqual([0, 0]),
+      20_000,
+    );
   });
 
   it("refuses by name those of Node's options that it lacks", () => {
@@ -238,6 +262,15 @@ describe('our agent', () => {
     expect(String((await request(await listen(rude('Content-Length: 4\r\n')), { agent })).data)).toBe('body');
     await expect(request(await listen(rude('')), { agent })).rejects.toMatchObject({ code: 'ERR_TLS_TRUNCATED' });
   });
+});
+
+it('HTTP/2 runs over our sockets at both ends', async () => {
+  const ALPNProtocols = ['h2'];
+  const server = http2.createServer((_request, response) => response.end('x'.repeat(100_000)));
+  const port = await serve({ ALPNProtocols }, (socket) => server.emit('connection', socket));
+  const session = http2.connect('https://localhost', { createConnection: () => dial(port, { ALPNProtocols }) });
+  expect(await text(session.request({ ':path': '/' }))).toHaveLength(100_000);
+  await new Promise((resolve) => session.close(resolve));
 });
 
 describe('our HTTPS server', () => {

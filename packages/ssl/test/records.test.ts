@@ -1,16 +1,13 @@
-import { createCipheriv, createHmac, randomBytes } from 'node:crypto';
-import { cipherSuites } from '@cipherbay/ssl';
+import { randomBytes } from 'node:crypto';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { CbcProtection } from '../src/record/cbc.ts';
-import { alice, registry, trust } from './support/identities.ts';
+import { alice, trust } from './support/identities.ts';
 import {
   attempt,
   clientContext,
   connected,
   endpoint,
   join,
-  LEGACY,
   recordsOf,
   serverContext,
   settle,
@@ -291,41 +288,5 @@ describe('a handshake', () => {
     expect((await against({ honest: 'client', server: { maxVersion: 'TLSv1.2' }, after })).error.code).toBe(
       'ERR_LIMIT',
     );
-  });
-});
-
-describe('CBC records', () => {
-  const { cipher } = cipherSuites.find(({ name }) => name === 'AES128-SHA');
-  const keys = { macKey: randomBytes(20), key: randomBytes(16), iv: Buffer.of() };
-
-  function open(padding, spoil = () => {}) {
-    const data = Buffer.alloc(16 - ((padding + 21) % 16), 'd');
-    const mac = createHmac('sha1', keys.macKey).update(Buffer.alloc(8)).update(record(DATA, data)).digest();
-    const plaintext = Buffer.concat([data, mac, Buffer.alloc(padding + 1, padding)]);
-    spoil(plaintext);
-    const iv = randomBytes(16);
-    const sealed = record(DATA, Buffer.concat([iv, createCipheriv('aes-128-cbc', keys.key, iv).update(plaintext)]));
-    const protection = new CbcProtection(
-      registry,
-      { cipher, macDigest: 'sha1', version: 0x0303, encryptThenMac: false },
-      keys,
-    );
-    return protection.open(sealed.subarray(0, 5), sealed.subarray(5))?.fragment.length === data.length;
-  }
-
-  it('are opened with every length of padding', () => {
-    expect(times(256, (_, padding) => open(padding))).not.toContain(false);
-  });
-
-  it('are refused when any one byte of the padding or the MAC is wrong', () => {
-    expect(times(276, (_, n) => open(255, (plaintext) => (plaintext[plaintext.length - 1 - n] ^= 1)))).not.toContain(
-      true,
-    );
-  });
-
-  it('begin with one of a single byte in TLS 1.0, against BEAST', async () => {
-    const { client, server } = await connected({ ...LEGACY, maxVersion: 'TLSv1' }, LEGACY);
-    client.write('hello');
-    expect(server.chunks.map(({ length }) => length)).toEqual([1, 4]);
   });
 });

@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { extension } from '@cipherbay/pki';
 import { createCertId, createOcspResponse } from '@cipherbay/pki/ocsp';
 import { intermediate, makeIdentity, otherRoot, registry, site } from './support/identities.ts';
-import { attempt, VERSIONS } from './support/memory.ts';
+import { attempt, clientContext, connected, serverContext, VERSIONS } from './support/memory.ts';
 
 const GOOD = { status: 'good' };
 const REVOKED = { status: 'revoked', revocation: { date: new Date() } };
@@ -27,6 +27,13 @@ describe.each(VERSIONS)('a stapled OCSP response in %s', (maxVersion) => {
 
   it('ends the handshake if it says revoked', async () => {
     expect(await outcome(await stapled(site, REVOKED))).toBe('revoked, certificate_revoked');
+  });
+
+  it('is not forgotten by resuming a session that went on in spite of it', async () => {
+    const client = clientContext({ maxVersion, requestOcsp: true });
+    const server = serverContext({ credentials: await stapled(site, REVOKED) });
+    await connected(client, server, { connect: { unsafeAcceptUntrustedPeer: true } });
+    expect((await attempt(client, server)).client.connection.error.alert).toBe('certificate_revoked');
   });
 
   it('gives the status that the client requires if it says good', async () => {

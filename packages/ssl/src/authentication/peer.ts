@@ -52,13 +52,21 @@ export function asAnonymous({ options, channel }: Handshake): Authenticated {
   throw new TlsError(alert, 'the client sent no certificate, and one is required', { code: 'ERR_TLS_CERTIFICATE' });
 }
 
+/** OpenSSL's number for what was wrong with a peer's chain, even if that was then accepted. */
+export function verifyResultOf({ verification }: PeerInfo): number {
+  return (verification?.failure ?? verification?.overridden.at(-1))?.number ?? 0;
+}
+
 /** The peer of a session, if today's policy still accepts it. */
 export async function byResumption(handshake: Handshake, session: TlsSession): Promise<Authenticated | undefined> {
   const { peerCertificate, origin } = session;
   try {
     if (!peerCertificate) return handshake.role === 'server' ? asAnonymous(handshake) : undefined;
     if (origin || !handshake.options.unsafeTrustForeignSession || session.verifyResult !== 0) {
-      return authenticated(await acceptChain(handshake, [peerCertificate, ...(origin?.intermediates ?? [])]));
+      const accepted = await acceptChain(handshake, [peerCertificate, ...(origin?.intermediates ?? [])]);
+      // What failed then may not be seen now, such as a staple that said revoked.
+      const looksBetter = session.verifyResult !== 0 && verifyResultOf(accepted) === 0;
+      return looksBetter ? undefined : authenticated(accepted);
     }
     const chain = parseChain(handshake, [peerCertificate]);
     await checkPin(handshake, chain.peerKey);

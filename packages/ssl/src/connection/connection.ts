@@ -1,17 +1,16 @@
 import { CipherbayError } from '@cipherbay/core';
-import { copyBytes } from '@cipherbay/core/bytes';
 import { Channel } from '../handshake/channel.ts';
 import { runClient } from '../handshake/client/start.ts';
 import type { Connected, Exchange, Handshake, Role } from '../handshake/handshake.ts';
 import { runServer } from '../handshake/server/start.ts';
 import { messageTypes, type RawMessage } from '../messages/message.ts';
-import { alertFor, FATAL, TlsError, WARNING } from '../protocol/alerts.ts';
+import { alertFor, FATAL, TlsError } from '../protocol/alerts.ts';
 import { TLS13 } from '../protocol/versions.ts';
-import { APPLICATION_DATA } from '../record/record.ts';
 import type { TlsSession } from '../sessions/session.ts';
 import { asFailure, truncation } from './failures.ts';
 import { HandshakeGuard } from './guard.ts';
 import type { ConnectionEvents, ConnectionInfo, ConnectionState } from './info.ts';
+import { Outbox } from './outbox.ts';
 import { Waiters } from './waiters.ts';
 
 /** How much unread input is held while a handshake waits for a key or a callback. */
@@ -27,26 +26,24 @@ export class TlsConnection {
   readonly #events: ConnectionEvents;
   readonly #options: Handshake['options'];
   readonly #channel: Channel;
+  readonly #outbox: Outbox;
   readonly #guard: HandshakeGuard;
   readonly #opened = new Waiters<ConnectionInfo>();
   readonly #drained = new Waiters<void>();
   #state: ConnectionState = 'handshaking';
   #connected: Connected | undefined;
   #error: CipherbayError | undefined;
-  /** Data, and perhaps a close, that wait for the end of a handshake. */
-  #held: Uint8Array[] = [];
-  #output: 'open' | 'closing' | 'closed' = 'open';
   #input: 'open' | 'ending' | 'closed' = 'open';
   /** Whether we have asked the peer to begin an exchange. */
   #expecting = false;
   #rounds = 0;
-  #flushing = false;
 
   constructor(setup: Omit<Handshake, 'channel' | 'signal'>, events: ConnectionEvents) {
     this.role = setup.role;
     this.#events = events;
     this.#options = setup.options;
     this.#channel = new Channel(setup.options, () => this.#pump());
+    this.#outbox = new Outbox(this.#channel, events);
     this.#guard = new HandshakeGuard(setup.options, this.#channel.inbox, (error) => this.destroy(error));
     const handshake = { channel: this.#channel, signal: () => this.#guard.signal, ...setup };
     // No callback runs before the caller has this object.
@@ -100,15 +97,15 @@ export class TlsConnection {
   write(data: Uint8Array): void {
     if (!(data instanceof Uint8Array))
       throw new CipherbayError('ERR_INVALID_ARGUMENT', 'TLS data must be a Uint8Array');
-    if (this.#ended || this.#output !== 'open') throw this.#refusal();
-    if (this.#state === 'handshaking') this.#held.push(copyBytes(data));
-    else this.#attempt(() => this.#seal(data));
+    if (this.#ended || this.#outbox.state !== 'open') throw this.#refusal();
+    if (this.#state === 'handshaking') this.#outbox.hold(data);
+    else this.#attempt(() => this.#outbox.seal(this.#connected!, data));
   }
 
   /** Sends close_notify after all that was written. The peer's data still arrives until it does the same. */
   close(): void {
-    if (this.#ended || this.#output !== 'open') return;
-    this.#output = 'closing';
+    if (this.#ended || this.#outbox.state !== 'open') return;
+    this.#outbox.state = 'closing';
     if (this.#state === 'open') this.#attempt(() => this.#release());
   }
 
@@ -116,16 +113,16 @@ export class TlsConnection {
   destroy(reason?: unknown): void {
     if (this.#ended) return;
     const error = reason === undefined ? undefined : asFailure(reason);
-    const alert = error && this.#output !== 'closed' ? alertFor(error) : undefined;
+    const alert = error && this.#outbox.state !== 'closed' ? alertFor(error) : undefined;
     this.#error = error;
     this.#state = error ? 'failed' : 'closed';
     try {
       if (alert) this.#channel.sendAlert(FATAL, alert);
-      this.#flush();
+      this.#outbox.flush();
     } catch {
       // The first failure is the one to report.
     }
-    this.#held = [];
+    this.#outbox.discard();
     this.#guard.end();
     this.#channel.destroy();
     this.#connected?.destroy(error instanceof TlsError && error.alert !== undefined);
@@ -178,12 +175,12 @@ export class TlsConnection {
   }
 
   #refusal(): CipherbayError {
-    const why = this.#ended || this.#output !== 'open' ? 'is closed' : 'is in the middle of a handshake';
+    const why = this.#ended || this.#outbox.state !== 'open' ? 'is closed' : 'is in the middle of a handshake';
     return this.#error ?? new CipherbayError('ERR_INVALID_STATE', `the TLS connection ${why}`);
   }
 
   #idle(): Connected {
-    if (this.#state !== 'open' || this.#expecting || this.#output !== 'open') throw this.#refusal();
+    if (this.#state !== 'open' || this.#expecting || this.#outbox.state !== 'open') throw this.#refusal();
     return this.#connected!;
   }
 
@@ -204,7 +201,7 @@ export class TlsConnection {
     if (this.#connected) this.#options.onState?.('handshaking');
     exchange().then(
       (connected) => this.#open(connected),
-      (error: unknown) => this.destroy(error ?? 'a callback failed'),
+      (error: unknown) => this.destroy(asFailure(error)),
     );
   }
 
@@ -225,41 +222,18 @@ export class TlsConnection {
     this.#pump();
   }
 
-  #seal(data: Uint8Array): void {
-    const { writer } = this.#channel;
-    for (let offset = 0; offset < data.length; offset += writer.maxFragmentLength) {
-      this.#connected!.beforeRecord();
-      writer.write(APPLICATION_DATA, data.subarray(offset, offset + writer.maxFragmentLength));
-    }
-  }
-
   #release(): void {
-    for (const data of this.#held.splice(0)) this.#seal(data);
-    if (this.#output !== 'closing') return;
-    this.#channel.sendAlert(WARNING, 'close_notify');
-    this.#output = 'closed';
-    this.#flush();
-    this.#events.sendEnd?.();
-    if (this.#input === 'closed') this.destroy();
+    this.#outbox.release(this.#connected!);
+    if (this.#input === 'closed' && this.#outbox.state === 'closed') this.destroy();
   }
 
   /** Does some work, and sends what came of it. Any error ends the connection. */
   #attempt(work: () => void): void {
     try {
       work();
-      if (!this.#busy) this.#flush();
+      if (!this.#busy) this.#outbox.flush();
     } catch (error) {
-      this.destroy(error ?? 'a callback failed');
-    }
-  }
-
-  #flush(): void {
-    if (this.#flushing) return;
-    this.#flushing = true;
-    try {
-      for (let parts; (parts = this.#channel.writer.take()).length > 0;) this.#events.send(parts);
-    } finally {
-      this.#flushing = false;
+      this.destroy(asFailure(error));
     }
   }
 
@@ -305,7 +279,7 @@ export class TlsConnection {
       return;
     }
     const asksForReply = this.#guard.admit(message, this.#expecting);
-    if (asksForReply && this.#output === 'closed') return;
+    if (asksForReply && this.#outbox.state === 'closed') return;
     const exchange = this.#connected!.receive(message);
     if (!exchange) return;
     if (!isHelloRequest) this.#channel.deliver(message);
@@ -317,6 +291,6 @@ export class TlsConnection {
     this.#input = 'closed';
     this.#channel.inbox.records.destroy();
     this.#events.end();
-    if (this.#output === 'closed') this.destroy();
+    if (this.#outbox.state === 'closed') this.destroy();
   }
 }

@@ -1,7 +1,7 @@
 // Which sessions may be resumed. The peer's chain is always judged again, under today's trust, name and time.
 
 import { equalBytes, toHex } from '@cipherbay/core/bytes';
-import { type Authenticated, byResumption } from '../authentication/peer.ts';
+import { type Authenticated, byResumption, verifyResultOf } from '../authentication/peer.ts';
 import type { ConnectionInfo } from '../connection/info.ts';
 import { clientAuthOf, type Handshake } from '../handshake/handshake.ts';
 import { NO_BYTES } from '../messages/fields.ts';
@@ -25,7 +25,6 @@ export function newSession(
 ): TlsSession {
   const { role, options, sessions } = handshake;
   const [peerCertificate, ...intermediates] = info.peerCertificates.map(({ der }) => der);
-  const { verification } = info;
   const origin = { clientAuth: role === 'server' ? clientAuthOf(options) : 'none', intermediates } as const;
   return {
     version: versionNumbers[info.version],
@@ -36,7 +35,7 @@ export function newSession(
     timeout: Math.max(0, Math.min(sessions.lifetime, resumed ? secondsLeft(resumed) : Infinity)),
     peerCertificate,
     idContext: (role === 'server' ? options.sessionIdContext : undefined) ?? NO_BYTES,
-    verifyResult: (verification?.failure ?? verification?.overridden.at(-1))?.number ?? 0,
+    verifyResult: verifyResultOf(info),
     serverName: info.serverName,
     extendedMasterSecret: info.extendedMasterSecret ?? false,
     alpn: info.alpn,
