@@ -44,7 +44,8 @@ function runPackageScripts(name) {
 whenChanged(
   'node_modules/.installed',
   () => readFileSync('package-lock.json'),
-  () => run('npm', 'install', '--no-save', '--ignore-scripts', '--include=dev', '--no-audit', '--no-fund'),
+  // `npm install -g` of a git URL runs this with no dev dependencies, and with its own settings in the environment.
+  () => run('npm', 'install', '--global=false', '--location=project', '--no-save', '--ignore-scripts', '--include=dev', '--include=optional', '--no-audit', '--no-fund'),
 );
 
 whenChanged(

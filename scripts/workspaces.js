@@ -15,3 +15,6 @@ export const publicEntries = ({ path, manifest: { name, exports = {} } }) =>
   Object.entries(exports)
     .filter(([subpath]) => !subpath.includes('internal'))
     .map(([subpath, built]) => [name + subpath.slice(1), join(path, built)]);
+
+/** Where `npm run pack` puts a package. */
+export const tarballOf = ({ folder, manifest }) => join(root, 'tarballs', `cipherbay-${folder}-${manifest.version}.tgz`);

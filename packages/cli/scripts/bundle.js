@@ -3,10 +3,10 @@
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'rolldown';
+import { licenceNotices } from './licence-notices.js';
 
 const folder = new URL('..', import.meta.url);
-const { version, dependencies } = JSON.parse(readFileSync(new URL('package.json', folder), 'utf8'));
-const outside = ['koffi', ...Object.keys(dependencies).filter((name) => !name.startsWith('@cipherbay/'))];
+const { version, dependencies, optionalDependencies } = JSON.parse(readFileSync(new URL('package.json', folder), 'utf8'));
 
 let startUp;
 
@@ -24,7 +24,8 @@ await build({
   cwd: fileURLToPath(folder),
   input: { main: 'src/main.ts', 'engine-js': '@cipherbay/engine-js', 'engine-wasm': '@cipherbay/engine-wasm' },
   platform: 'node',
-  external: outside,
+  external: Object.keys({ ...dependencies, ...optionalDependencies }),
+  plugins: [licenceNotices('THIRD-PARTY-NOTICES.txt')],
   resolve: { mainFields: ['es2015', 'module', 'main'] },
   transform: { target: 'node20', define: { CIPHERBAY_VERSION: JSON.stringify(version) } },
   checks: { ineffectiveChunkOptimization: false },
