@@ -7,7 +7,8 @@ import { root, tarballOf, workspaces } from './workspaces.js';
 /** Runs a script, and shows its output only if it fails. */
 function run(script, ...args) {
   const { status, stdout, stderr } = spawnSync(process.execPath, [script, ...args], { cwd: root, encoding: 'utf8' });
-  if (status !== 0) throw new Error(`${script} failed
+  if (status !== 0)
+    throw new Error(`${script} failed
 ${stdout}${stderr}`);
 }
 
@@ -34,7 +35,8 @@ function pack() {
 
 function check(workspace) {
   tool('publint', 'run', '--strict', tarballOf(workspace));
-  if (workspace.manifest.exports) tool('attw', '--profile=esm-only', '--format=ascii', '--no-summary', tarballOf(workspace));
+  if (workspace.manifest.exports)
+    tool('attw', '--profile=esm-only', '--format=ascii', '--no-summary', tarballOf(workspace));
   console.log(relative(root, tarballOf(workspace)));
 }
 

@@ -45,7 +45,19 @@ whenChanged(
   'node_modules/.installed',
   () => readFileSync('package-lock.json'),
   // `npm install -g` of a git URL runs this with no dev dependencies, and with its own settings in the environment.
-  () => run('npm', 'install', '--global=false', '--location=project', '--no-save', '--ignore-scripts', '--include=dev', '--include=optional', '--no-audit', '--no-fund'),
+  () =>
+    run(
+      'npm',
+      'install',
+      '--global=false',
+      '--location=project',
+      '--no-save',
+      '--ignore-scripts',
+      '--include=dev',
+      '--include=optional',
+      '--no-audit',
+      '--no-fund',
+    ),
 );
 
 whenChanged(

@@ -17,4 +17,5 @@ export const publicEntries = ({ path, manifest: { name, exports = {} } }) =>
     .map(([subpath, built]) => [name + subpath.slice(1), join(path, built)]);
 
 /** Where `npm run pack` puts a package. */
-export const tarballOf = ({ folder, manifest }) => join(root, 'tarballs', `cipherbay-${folder}-${manifest.version}.tgz`);
+export const tarballOf = ({ folder, manifest }) =>
+  join(root, 'tarballs', `cipherbay-${folder}-${manifest.version}.tgz`);

@@ -20,7 +20,10 @@ export const libraryCases = {
 
   'pki issues a certificate with no native code and no WASM'(project) {
     project.install(...tarballs('core', 'engine-js', 'pki'));
-    assert.deepEqual(project.installedFiles().filter((file) => /\.(node|wasm)$/.test(file)), []);
+    assert.deepEqual(
+      project.installedFiles().filter((file) => /\.(node|wasm)$/.test(file)),
+      [],
+    );
     const certificate = new X509Certificate(project.runProgram('issue.js', { flags: ['--no-addons', '--jitless'] }));
     assert.ok(certificate.checkHost('example.com') && certificate.verify(certificate.publicKey));
   },
@@ -28,7 +31,10 @@ export const libraryCases = {
   'ssl brings no engine'(project) {
     project.install(...tarballs('core', 'pki', 'ssl'));
     assert.deepEqual(project.ourPackages(), ['core', 'pki', 'ssl']);
-    assert.deepEqual(project.installedFiles().filter((file) => /@noble|koffi/.test(file)), []);
+    assert.deepEqual(
+      project.installedFiles().filter((file) => /@noble|koffi/.test(file)),
+      [],
+    );
     project.run(process.execPath, '--input-type=module', '--eval', "import { createTlsContext } from '@cipherbay/ssl'");
   },
 
@@ -38,7 +44,9 @@ export const libraryCases = {
     for (const { manifest } of workspaces) {
       for (const file of ['LICENSE', 'README.md']) assert.ok(project.has('node_modules', manifest.name, file), file);
     }
-    const imports = workspaces.flatMap(publicEntries).map(([specifier], i) => `export * as entry${i} from '${specifier}';`);
+    const imports = workspaces
+      .flatMap(publicEntries)
+      .map(([specifier], i) => `export * as entry${i} from '${specifier}';`);
     for (const name of ['all.js', 'all.ts']) project.write(name, imports.join('\n'));
     project.run(process.execPath, 'all.js');
     const types = ['--typeRoots', join(root, 'node_modules/@types'), '--types', 'node'];

@@ -4,7 +4,9 @@ import { delimiter, join } from 'node:path';
 
 // What `npm run` adds to the environment would let an install find the checkout's packages and tools.
 const env = {
-  ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^npm_(package_|config_local_prefix)/.test(name))),
+  ...Object.fromEntries(
+    Object.entries(process.env).filter(([name]) => !/^npm_(package_|config_local_prefix)/.test(name)),
+  ),
   PATH: process.env.PATH.split(delimiter)
     .filter((folder) => !folder.includes(join('node_modules', '.bin')))
     .join(delimiter),

@@ -10,7 +10,10 @@ import { commandLineCases } from './command-line.js';
 import { libraryCases } from './libraries.js';
 import { Project } from './project.js';
 
-const { values, positionals: words } = parseArgs({ options: { 'no-pack': { type: 'boolean' } }, allowPositionals: true });
+const { values, positionals: words } = parseArgs({
+  options: { 'no-pack': { type: 'boolean' } },
+  allowPositionals: true,
+});
 const cases = Object.entries({ ...libraryCases, ...commandLineCases }).filter(
   ([name]) => words.length === 0 || words.some((word) => name.includes(word)),
 );

@@ -6,7 +6,9 @@ import { build } from 'rolldown';
 import { licenceNotices } from './licence-notices.js';
 
 const folder = new URL('..', import.meta.url);
-const { version, dependencies, optionalDependencies } = JSON.parse(readFileSync(new URL('package.json', folder), 'utf8'));
+const { version, dependencies, optionalDependencies } = JSON.parse(
+  readFileSync(new URL('package.json', folder), 'utf8'),
+);
 
 let startUp;
 
