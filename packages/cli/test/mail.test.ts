@@ -19,6 +19,7 @@ describeWith(OPENSSL, 'the mail commands', () => {
   it.each([
     'smime -sign -noattr -nodetach -signer rsa -certfile root -text -to a@b.test -from c@d.test -subject Hi',
     'cms -sign -noattr -outform PEM -inkey rsa -signer rsa.crt -keyid -certfile root',
+    'cms -sign -noattr -outform DER -signer rsa -md sha1',
     'cms -digest_create -outform DER',
     'crl2pkcs7 -in crl -certfile rsa.crt -certfile root',
     'nseq -toseq -in root',

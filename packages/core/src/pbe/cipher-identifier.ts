@@ -3,6 +3,7 @@
 import type { AeadInfo, CipherInfo } from '../algorithms/info.ts';
 import { type AlgorithmIdentifier, hasParameters, parametersOf } from '../asn1/algorithm-identifier.ts';
 import * as der from '../asn1/der.ts';
+import type { Asn1Element } from '../asn1/element.ts';
 import * as schema from '../asn1/schema.ts';
 import { Tag } from '../asn1/tags.ts';
 import { CipherbayError } from '../errors.ts';
@@ -61,6 +62,14 @@ export function encodeCipherAlgorithm(parameters: CipherParameters): AlgorithmId
   return { oid, parameters: der.octets(iv) };
 }
 
+/** The input chooses the size, and a key derivation costs in proportion to it. */
+function keyLengthOf({ name, keyLength, keyLengthRange }: CipherInfo, bits: number, element: Asn1Element): number {
+  if (!keyLengthRange) return keyLength;
+  const length = Math.ceil(bits / 8);
+  if (length >= keyLengthRange[0] && length <= keyLengthRange[1]) return length;
+  throw element.error(`${name} has no key of ${bits} bits`);
+}
+
 /** Throws `ERR_UNSUPPORTED` for a cipher that is not known. */
 export function decodeCipherAlgorithm(registry: Registry, identifier: AlgorithmIdentifier): CipherParameters {
   const cipher = registry.catalogue.find(identifier.oid);
@@ -75,8 +84,8 @@ export function decodeCipherAlgorithm(registry: Registry, identifier: AlgorithmI
     const known = RC2_VERSIONS.find(([, number]) => number === version)?.[0];
     if (!known && version !== undefined && version < 256) throw element.error('the RC2 version is not known');
     const effectiveKeyBits = known ?? version ?? 32;
-    return { cipher, iv, effectiveKeyBits, keyLength: Math.ceil(effectiveKeyBits / 8) };
+    return { cipher, iv, effectiveKeyBits, keyLength: keyLengthOf(cipher, effectiveKeyBits, element) };
   }
   const { iv, size } = ivAndSize.read(element);
-  return { cipher, iv, keyLength: cipher.keyLengthRange && size ? Math.ceil(size / 8) : cipher.keyLength };
+  return { cipher, iv, keyLength: size ? keyLengthOf(cipher, size, element) : cipher.keyLength };
 }

@@ -26,6 +26,7 @@ export const ATTRIBUTES = {
   signingTime: `${PKCS9}.5`,
   countersignature: `${PKCS9}.6`,
   capabilities: `${PKCS9}.15`,
+  algorithmProtection: `${PKCS9}.52`,
   receiptRequest: `${SMIME}.2.1`,
   msgSigDigest: `${SMIME}.2.5`,
   signingCertificate: `${SMIME}.2.12`,

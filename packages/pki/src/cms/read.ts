@@ -7,7 +7,7 @@ import { readObject, readObjects } from '@cipherbay/core/pem';
 import { unlessMalformed } from '../x509/damage.ts';
 import { readContentInfo } from './content-info.ts';
 import { HELD_LIMIT, Message, type MessageParts } from './message.ts';
-import { readMimeHeader } from './mime/headers.ts';
+import { mailLineEnds, readMimeHeader } from './mime/headers.ts';
 import { isSmime, readSmime } from './mime/read.ts';
 import { type Content, drain, toSource } from './stream/content.ts';
 import { Cursor, inPieces } from './stream/cursor.ts';
@@ -49,15 +49,19 @@ async function readParts(cursor: Cursor, options: ReadOptions): Promise<MessageP
   // The bytes are tried as they are first: binary content can make a message look like UTF-16.
   if (cursor.ended && !readMimeHeader(cursor.buffer)?.type) cursor.buffer = toUtf8(cursor.buffer);
   const header = readMimeHeader(cursor.buffer);
+  const lineEnds = mailLineEnds(cursor.buffer);
+  if (lineEnds === 'cr')
+    throw new CipherbayError(
+      'ERR_MALFORMED',
+      `${source} is mail whose lines end in CR alone; convert them to LF or CRLF`,
+    );
   if (header && isSmime(header)) return readSmime(cursor, header, maxSize);
-  if (!cursor.ended) return readContentInfo(unwrapLong(cursor), maxSize);
-  try {
-    return await readContentInfo(inPieces(unwrapShort(cursor.buffer, options)), maxSize);
-  } catch (cause) {
-    if (!header?.type) throw cause;
-    const type = JSON.stringify(header.type.slice(0, 80));
-    throw new CipherbayError('ERR_WRONG_OBJECT', `${source} is mail of type ${type}, not S/MIME`, { cause });
+  // A PEM block may be quoted in any mail, and says nothing of the text around it.
+  if (lineEnds) {
+    const type = header?.type ? ` of type ${JSON.stringify(header.type.slice(0, 80))}` : '';
+    throw new CipherbayError('ERR_WRONG_OBJECT', `${source} is mail${type}, not S/MIME`);
   }
+  return readContentInfo(cursor.ended ? inPieces(unwrapShort(cursor.buffer, options)) : unwrapLong(cursor), maxSize);
 }
 
 /**

@@ -181,6 +181,34 @@ describe('decrypting', () => {
     expect(await codeOf(open(cbc, { ...shared, requireAuthenticated: true }))).toBe('ERR_INSECURE');
   });
 
+  it('refuses CCM by name', async () => {
+    await expect(sealed([shared], 'aes-128-ccm')).rejects.toThrow('aes-128-ccm is not supported');
+    const message = replacing(byHand(forShared), '03040106', '03040107');
+    await expect(open(message, shared)).rejects.toThrow('aes-128-ccm is not supported');
+  });
+
+  it.each([
+    ['1.2.840.113549.3.2', [der.integer(2 ** 33), der.octets(new Uint8Array(8))]],
+    ['1.2.840.113533.7.66.10', [der.octets(new Uint8Array(8)), der.integer(2 ** 33)]],
+    ['1.2.840.113533.7.66.10', [der.octets(new Uint8Array(8)), der.integer(-64)]],
+  ])('derives no key of a size that the cipher %s lacks', async (oid, parameters) => {
+    const pbkdf2 = der.sequence(
+      der.oid('1.2.840.113549.1.5.12'),
+      der.sequence(der.octets(shared.secretKey), der.integer(1)),
+    );
+    const kek = der.sequence(
+      der.oid('1.2.840.113549.1.9.16.3.9'),
+      der.sequence(der.oid(oid), der.sequence(...parameters)),
+    );
+    const info = der.sequence(der.integer(0), der.implicit(0, pbkdf2), kek, der.octets(new Uint8Array(32)));
+    await expect(
+      open(
+        byHand(() => der.implicit(3, info)),
+        password,
+      ),
+    ).rejects.toThrow('has no key of');
+  });
+
   it('writes nothing of short content whose tag is wrong', async () => {
     const [message, output] = [await sealed([shared]), recordingSink()];
     expect(await codeOf(open(message.with(-1, message.at(-1) ^ 1), { ...shared, output }))).toBe('ERR_AUTHENTICATION');

@@ -122,6 +122,31 @@ describe('reading', () => {
     await expect(check(mail, { textHeader: true })).rejects.toThrow('text/plain');
   });
 
+  it('refuses mail that a mail program could show with parts outside the signature', async () => {
+    const [mail, pem] = [await mailOf('x\n'), String(await encoded(signing('x'), { format: 'pem' }))];
+    const [boundary] = /^------\w+$/m.exec(mail);
+    for (const header of ['Content-Type: text/html', 'From: ec@example.test', `From: a\nX: ${'x'.repeat(1 << 18)}`])
+      await expect(check(`${header}\n\nNot signed\n${pem}`)).rejects.toThrow('not S/MIME');
+    for (const [from, to] of [
+      ['\n\n', '\nContent-Type: text/plain\n\n'],
+      ['boundary=', 'boundary=other; boundary='],
+      ['boundary=', 'boundary*0=other; boundary='],
+    ])
+      await expect(check(mail.replace(from, to))).rejects.toThrow('two types or boundaries');
+    await expect(check(mail.replace(`${boundary}--`, `${boundary}--x\n${boundary}\n\nNot signed`))).rejects.toThrow(
+      'damaged',
+    );
+    expect(textOf(await check(mail.trimEnd()))).toBe('x\r\n');
+  });
+
+  it('names the cause when the lines of mail end in CR alone', async () => {
+    const opaque = String(await encoded(signing('x'), { format: 'smime' }));
+    for (const mail of [opaque, await mailOf('x\n')]) {
+      for (const lineEnd of [/\r?\n/g, /(?<!\r)\n/g])
+        await expect(check(mail.replaceAll(lineEnd, '\r'))).rejects.toThrow('CR alone');
+    }
+  });
+
   it('does not rely on micalg for short content (RFC 8551 section 3.5.3.2)', async () => {
     for (const micalg of ['md5', 'unknown', '']) {
       expect(textOf(await check((await mailOf('x')).replace('sha-256', micalg)))).toBe('x');

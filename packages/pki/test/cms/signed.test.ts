@@ -90,6 +90,11 @@ describe('signing', () => {
     expect(textOf(await check(direct))).toBe(TEXT);
   });
 
+  it('makes one receipt request for all signers (RFC 2634 section 2.2.1)', async () => {
+    const { signers } = await check(await signed({ signers: [ec, rsa], receiptRequest: { to: ['ec@example.test'] } }));
+    expect(signers[0].receiptRequest.id).toEqual(signers[1].receiptRequest.id);
+  });
+
   it('signs with ML-DSA', async () => {
     const message = await signed({ signers: [await party('lattice', { type: 'ml-dsa-44' })] });
     expect(textOf(await check(message))).toBe(TEXT);
@@ -184,6 +189,14 @@ describe('verifying', () => {
     for (const attributes of [[time, time], [{ ...time, values: [] }], [{ ...time, oid: '1.2.840.113549.1.9.6' }]]) {
       expect(await codeOf(check(await signed({ attributes })))).toBe('ERR_MALFORMED');
     }
+  });
+
+  it('refuses algorithms other than those that the signer protected (RFC 6211)', async () => {
+    const [sha256, ecdsa] = ['2.16.840.1.101.3.4.2.1', '1.2.840.10045.4.3.2'].map((oid) => der.sequence(der.oid(oid)));
+    const attributes = [{ oid: '1.2.840.113549.1.9.52', values: [der.sequence(sha256, der.implicit(1, ecdsa))] }];
+    expect(await codeOf(check(await signed({ attributes })))).toBe('accepted');
+    for (const signer of [{ ...ec, digest: 'sha384' }, rsa])
+      expect(await codeOf(check(await signed({ attributes, signers: [signer] })))).toBe('ERR_BAD_SIGNATURE');
   });
 
   it('refuses another certificate for the same key under CAdES', async () => {

@@ -41,27 +41,17 @@ async function signingOptions(invocation: MailInvocation): Promise<SignOptions> 
     capabilities: !flags.nosmimecap,
     cades: flags.cades,
     receiptRequest: receiptRequest(invocation),
-    unsafeAllowWeakDigest: verifyOptions(flags).unsafeAllowWeak,
+    // A digest that the user names is the opt-in that the library asks for.
+    unsafeAllowWeakDigest: true,
     pkcs7,
   };
-}
-
-/** Puts the flag in place of the library's option. */
-function withFlagHint(error: unknown): never {
-  if (!(error instanceof CipherbayError) || error.code !== 'ERR_INSECURE') throw error;
-  throw new CipherbayError(error.code, error.message.replace(/unsafeAllowWeak\w*/, '-auth_level 0'), {
-    cause: error,
-  });
 }
 
 export async function sign(invocation: MailInvocation): Promise<void> {
   const { registry, io, flags } = invocation;
   const options = await signingOptions(invocation);
   const choices = { ...contentOptions(invocation), detached: !flags.nodetach, contentType: flags.econtent_type };
-  await saveMessage(
-    invocation,
-    await signMessage(registry, io.source(flags.in), { ...options, ...choices }).catch(withFlagHint),
-  );
+  await saveMessage(invocation, await signMessage(registry, io.source(flags.in), { ...options, ...choices }));
 }
 
 /** OpenSSL's `smime` takes a `-content` file as it is, and its `cms` as text. */
@@ -74,14 +64,14 @@ function detachedContent(invocation: MailInvocation): Pick<VerifyMessageOptions,
 export async function resign(invocation: MailInvocation): Promise<void> {
   const options = { ...(await signingOptions(invocation)), ...detachedContent(invocation) };
   await withMessage(invocation, [], async (message) =>
-    saveMessage(invocation, await addSigners(invocation.registry, message, options).catch(withFlagHint)),
+    saveMessage(invocation, await addSigners(invocation.registry, message, options)),
   );
 }
 
 export async function answerReceiptRequest(invocation: MailInvocation): Promise<void> {
   const options = await signingOptions(invocation);
   await withMessage(invocation, [], async (message) =>
-    saveMessage(invocation, await signReceipt(invocation.registry, message, options).catch(withFlagHint)),
+    saveMessage(invocation, await signReceipt(invocation.registry, message, options)),
   );
 }
 
@@ -104,7 +94,8 @@ function asFailure(error: unknown): never {
   const isWeak =
     error.code === 'ERR_UNTRUSTED' && (error.cause as VerifyFailure | undefined)?.reason.startsWith('weak');
   const hint = isWeak ? '; -auth_level 0 admits SHA-1 and small keys' : '';
-  withFlagHint(new CipherbayError(error.code, `Verification failure: ${error.message}${hint}`, { cause: error }));
+  const message = error.message.replace('unsafeAllowWeak', '-auth_level 0');
+  throw new CipherbayError(error.code, `Verification failure: ${message}${hint}`, { cause: error });
 }
 
 function report({ io, flags }: MailInvocation, prefix: string, signers: readonly VerifiedSigner[]): void {

@@ -9,7 +9,7 @@ import { type MessageInput, readMessage, type ReadOptions } from '../read.ts';
 import { type Content, deliver, type OutputOptions } from '../stream/content.ts';
 import { contentKeys, type Credentials } from './content-key.ts';
 import { unlessWrongKey } from './key-wrap.ts';
-import { authEnvelopedTail } from './structure.ts';
+import { authEnvelopedTail, refuseCcm } from './structure.ts';
 
 export interface DecryptOptions extends Credentials, ReadOptions, OutputOptions {
   /** The ciphertext, where the message does not hold it. */
@@ -34,6 +34,7 @@ const MAX_KEYS_TRIED = 8;
 function cipherOf(registry: Registry, { front, type }: Message): CipherParameters {
   const parameters = decodeCipherAlgorithm(registry, front.cipher!);
   const { cipher, tagLength = 16 } = parameters;
+  refuseCcm(cipher);
   if ((cipher.kind === 'aead') !== (type === 'auth-enveloped') || cipher.mode.startsWith('wrap'))
     throw new CipherbayError('ERR_MALFORMED', `${cipher.name} is not a cipher for ${type} data`);
   if (tagLength < SHORTEST_TAG) throw new CipherbayError('ERR_INSECURE', `a tag of ${tagLength} bytes can be forged`);

@@ -14,7 +14,7 @@ import { type Content, toSource } from '../stream/content.ts';
 import { type AgreementChoices, agreeWith } from './key-agreement.ts';
 import { aesWrapFor, keyWrap } from './key-wrap.ts';
 import { type PasswordRecipient, wrapWithPassword } from './password.ts';
-import { authEnvelopedTail, envelopedHead, type RecipientInfo } from './structure.ts';
+import { authEnvelopedTail, envelopedHead, type RecipientInfo, refuseCcm } from './structure.ts';
 
 export interface CertificateRecipient extends AgreementChoices {
   /** It is used as it is: check it with `verifyCertificate` first. */
@@ -47,6 +47,7 @@ export interface EncryptDataOptions extends ContentOptions {
 
 function contentCipher(registry: Registry, name: string): CipherParameters {
   const parameters = newCipherParameters(registry, name);
+  refuseCcm(parameters.cipher);
   if (!parameters.cipher.mode.startsWith('wrap')) return parameters;
   throw new CipherbayError('ERR_INVALID_ARGUMENT', `${name} wraps keys and cannot encrypt content; use aes-256-gcm`);
 }

@@ -1,5 +1,6 @@
 // EnvelopedData and EncryptedData (RFC 5652 sections 6 and 8), and AuthEnvelopedData (RFC 5083).
 
+import { type AeadInfo, CipherbayError, type CipherInfo } from '@cipherbay/core';
 import { algorithmIdentifier, type Infer, schema } from '@cipherbay/core/asn1';
 import { attributeSet } from '../attributes.ts';
 import { type CertificateId, certificateId, issuerAndSerial } from '../certificate-id.ts';
@@ -72,3 +73,8 @@ export const authEnvelopedTail = fieldRun(
     unauthenticated: optional(implicit(2, attributeSet)),
   }),
 );
+
+/** CCM needs the content's length before the content, so it cannot stream. */
+export function refuseCcm({ name, mode }: CipherInfo | AeadInfo): void {
+  if (mode === 'ccm') throw new CipherbayError('ERR_UNSUPPORTED', `${name} is not supported in CMS; use aes-256-gcm`);
+}

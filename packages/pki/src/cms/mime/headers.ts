@@ -13,6 +13,8 @@ export interface MimeHeader {
   readonly type: string;
   readonly parameters: ReadonlyMap<string, string>;
   readonly encoding: string;
+  /** Whether it has two types or boundaries, of which a mail program might take the other. */
+  readonly isAmbiguous: boolean;
 }
 
 function headerLength(bytes: Uint8Array): number | undefined {
@@ -48,14 +50,25 @@ export function readMimeHeader(bytes: Uint8Array): MimeHeader | undefined {
   const lines = decodeUtf8(bytes.subarray(0, length))
     .replaceAll(/\r|\n(?=[ \t])/g, '')
     .split('\n');
-  const field = (name: RegExp): string[] => splitValue(lines.find((line) => name.test(line))?.replace(name, '') ?? '');
-  const [type, ...rest] = field(/^\ufeff?content-type[ \t]*:/i);
+  const fields = (name: RegExp): string[] =>
+    lines.filter((line) => name.test(line)).map((line) => line.replace(name, ''));
+  const types = fields(/^\ufeff?content-type[ \t]*:/i);
+  const [type, ...rest] = splitValue(types[0] ?? '');
   const parameters = rest.map((text): [string, string] => {
     const [name, ...value] = text.split('=');
     return [name!.toLowerCase(), value.join('=')];
   });
-  const encoding = field(/^\ufeff?content-transfer-encoding[ \t]*:/i)[0]!.toLowerCase();
-  return { length, type: type!.toLowerCase(), parameters: new Map(parameters), encoding };
+  const encoding = splitValue(fields(/^\ufeff?content-transfer-encoding[ \t]*:/i)[0] ?? '')[0]!.toLowerCase();
+  const isAmbiguous = types.length > 1 || parameters.filter(([name]) => /^boundary(?:\*|$)/.test(name)).length > 1;
+  return { length, type: type!.toLowerCase(), parameters: new Map(parameters), encoding, isAmbiguous };
+}
+
+/** Says how the lines end, if `bytes` start as mail does. The header need not be complete. */
+export function mailLineEnds(bytes: Uint8Array): 'cr' | 'lf' | undefined {
+  const start = bytes.subarray(0, MAX_HEADER_SIZE);
+  const text = decodeUtf8(start.subarray(0, headerLength(start)));
+  if (!/^\ufeff?(?:from|received|mime-version|content-type)[ \t]*:/im.test(text)) return undefined;
+  return /^[^\n]*\r[^\r\n]/.test(text) ? 'cr' : 'lf';
 }
 
 /** One header line, without its end. Text that could start another line is refused. */

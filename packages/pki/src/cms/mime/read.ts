@@ -35,10 +35,11 @@ function decoded(cursor: Cursor, { length, encoding }: MimeHeader): Source {
 /** Passes the rest of a boundary's line, and says what it was. */
 async function boundaryEnd(cursor: Cursor): Promise<'last' | 'crlf' | 'lf'> {
   await cursor.fill(1024);
-  if (cursor.buffer[0] === HYPHEN && cursor.buffer[1] === HYPHEN) return 'last';
-  const line = cursor.take(cursor.buffer.subarray(0, 1024).indexOf(LF) + 1);
-  if (line.length === 0 || line.some((byte) => byte > 0x20)) throw malformed('has a damaged boundary line');
-  return line.at(-2) === CR ? 'crlf' : 'lf';
+  const isLast = cursor.buffer[0] === HYPHEN && cursor.buffer[1] === HYPHEN;
+  const length = cursor.buffer.subarray(0, 1024).indexOf(LF) + 1 || (isLast && cursor.ended ? 1024 : 0);
+  const line = isLast ? cursor.buffer.subarray(2, length) : cursor.take(length);
+  if (length === 0 || line.some((byte) => byte > 0x20)) throw malformed('has a damaged boundary line');
+  return isLast ? 'last' : line.at(-2) === CR ? 'crlf' : 'lf';
 }
 
 async function readSignaturePart(source: Source, maxSize: number | undefined): Promise<Frame> {
@@ -78,6 +79,11 @@ async function readMultipart(cursor: Cursor, header: MimeHeader, maxSize: number
 }
 
 export function readSmime(cursor: Cursor, header: MimeHeader, maxSize: number | undefined): Promise<MessageParts> {
+  if (header.isAmbiguous)
+    throw new CipherbayError(
+      'ERR_MALFORMED',
+      'the mail has two types or boundaries, so programs may read it differently',
+    );
   return header.type === 'multipart/signed'
     ? readMultipart(cursor, header, maxSize)
     : readContentInfo(decoded(cursor, header), maxSize);

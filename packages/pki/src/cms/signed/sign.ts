@@ -10,6 +10,7 @@ import { canonical, type ContentForm, type ContentOptions } from '../mime/text.t
 import { type MessageInput, readMessage, type ReadOptions } from '../read.ts';
 import { type Content, toSource } from '../stream/content.ts';
 import { hashing, knownDigests } from './digests.ts';
+import { receiptRequestAttribute } from './receipt-request.ts';
 import { PreparedSigner, type Signer, type SignerOptions } from './signer.ts';
 import { distinct, readSignedParts, signedHead, signedTail, sorted } from './structure.ts';
 import { tooLongForPureScheme } from './verify-signer.ts';
@@ -86,10 +87,18 @@ function agreedHash(frame: Frame, digest: string, computed: Uint8Array | undefin
   throw new CipherbayError('ERR_BAD_SIGNATURE', 'the content is not what the earlier signers signed');
 }
 
+/** RFC 2634 section 2.2.1: every signer makes the same request. */
+function withReceiptRequest(registry: Registry, options: SignerOptions): SignerOptions {
+  const { receiptRequest, attributes = [] } = options;
+  if (!receiptRequest || !attributes) return options;
+  return { ...options, attributes: [...attributes, receiptRequestAttribute(registry, receiptRequest)] };
+}
+
 async function withSigners(registry: Registry, base: Base, options: SignersOptions): Promise<Message> {
   const { front, body, detached } = base;
   if (!options.signers?.length) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'at least one signer is needed');
-  const signers = options.signers.map((signer) => new PreparedSigner(registry, signer, front.contentType, options));
+  const shared = withReceiptRequest(registry, options);
+  const signers = options.signers.map((signer) => new PreparedSigner(registry, signer, front.contentType, shared));
   if (!body?.held && signers.some((signer) => signer.needsWholeContent)) throw tooLongForPureScheme();
   const digests = signers.map(({ digest }) => digest);
   const hashed = body && hashing(registry, body.read(), digests);

@@ -12,7 +12,7 @@ import { attributeOf, toAttributeSet } from '../attributes.ts';
 import { type CertificateId, identify } from '../certificate-id.ts';
 import { ATTRIBUTES, DATA } from '../identifiers.ts';
 import { digestIdentifier, SHAKE256_512 } from './digests.ts';
-import { receiptRequestAttribute, type ReceiptRequestOptions } from './receipt-request.ts';
+import type { ReceiptRequestOptions } from './receipt-request.ts';
 import { signingCertificateAttribute } from './signing-certificate.ts';
 import { signerInfo } from './structure.ts';
 
@@ -89,7 +89,7 @@ export class PreparedSigner {
   }
 
   #optionalAttributes(registry: Registry): Attribute[] {
-    const { attributes = [], signingTime = new Date(), cades, receiptRequest, pkcs7 } = this.#options;
+    const { attributes = [], signingTime = new Date(), cades, pkcs7 } = this.#options;
     if (attributes === false) return [];
     if (attributes.some(({ oid }) => oid === ATTRIBUTES.contentType || oid === ATTRIBUTES.messageDigest))
       throw new CipherbayError('ERR_INVALID_ARGUMENT', 'the contentType and messageDigest attributes cannot be set');
@@ -98,7 +98,6 @@ export class PreparedSigner {
       signingTime && attributeOf('signingTime', der.time(signingTime)),
       this.#options.capabilities !== false && attributeOf('capabilities', capabilities(registry, pkcs7)),
       cades && signingCertificateAttribute(registry, this.#signer.certificate, this.digest),
-      receiptRequest && receiptRequestAttribute(registry, receiptRequest),
     ].filter((item) => typeof item === 'object');
     return [...usual.filter(({ oid }) => !attributes.some((own) => own.oid === oid)), ...attributes];
   }

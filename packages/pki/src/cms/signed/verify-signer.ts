@@ -1,7 +1,7 @@
 // Checking one SignerInfo, RFC 5652 section 5.6.
 
 import { CipherbayError, type Registry } from '@cipherbay/core';
-import { parseAsn1 } from '@cipherbay/core/asn1';
+import { algorithmIdentifier, parseAsn1, schema } from '@cipherbay/core/asn1';
 import { equalBytes } from '@cipherbay/core/bytes';
 import type { PublicKey } from '@cipherbay/core/keys';
 import { decodeSignatureAlgorithm } from '@cipherbay/core/keys/formats';
@@ -60,6 +60,19 @@ function checkAttributes({ signedAttributes, unsignedAttributes }: SignerInfo, t
   return hash;
 }
 
+const protectedAlgorithms = schema.sequence({
+  digest: algorithmIdentifier,
+  algorithm: schema.implicit(1, algorithmIdentifier),
+});
+
+/** RFC 6211 section 3.1. No signature covers the algorithms of a SignerInfo, unless this attribute repeats them. */
+function checkAlgorithms({ signedAttributes, digest, algorithm }: SignerInfo): void {
+  const value = singleValue(signedAttributes?.list, 'algorithmProtection');
+  const signed = value && protectedAlgorithms.read(value);
+  if (signed && (signed.digest.oid !== digest.oid || signed.algorithm.oid !== algorithm.oid))
+    throw badSignature("the signer's algorithms are not those that were signed");
+}
+
 /** Anyone can strip a signer's attributes and present them as content, under the same signature. */
 function isStrippedAttributes(content: Uint8Array | undefined): boolean {
   const list = content?.[0] === 0x31 ? unlessMalformed(() => attributeSet.read(parseAsn1(content)).list) : undefined;
@@ -81,6 +94,7 @@ export async function checkSignature(
     throw new CipherbayError('ERR_INSECURE', `signatures with ${displayName} can be forged; ${remedy}`);
   }
   const signedHash = checkAttributes(signer, content.type);
+  checkAlgorithms(signer);
   const { signature, signedAttributes } = signer;
   if (signedAttributes && !unsafeSkipAttributes) {
     if (!(await key.verify(params, signedAttributes.covered, signature, { signal })))

@@ -5,6 +5,7 @@ import { keyAt } from '../../verify/signatures.ts';
 import { verifyCertificate } from '../../verify/verify-certificate.ts';
 import type { Certificate } from '../../x509/certificate.ts';
 import type { Crl } from '../../x509/crl.ts';
+import { isWeakDigest } from '../../x509/signed.ts';
 import { singleValue } from '../attributes.ts';
 import { describeId, identifies } from '../certificate-id.ts';
 import { Body, bodyOf, expectType, type Message } from '../message.ts';
@@ -133,7 +134,9 @@ async function* checkedAs(
   const digests = message.isSettled
     ? readSignedParts(await message.frame()).signers.map(({ digest }) => digest)
     : signedHead.read(message.front.head).digests;
-  const { source, hashes } = hashing(registry, body.read(), knownDigests(digests));
+  // The sender lists the digests, and those that would be refused are also the slowest.
+  const names = knownDigests(digests).filter((name) => options.unsafeAllowWeak || !isWeakDigest(name));
+  const { source, hashes } = hashing(registry, body.read(), names);
   if (body.held) await drain(source);
   else yield* source;
 
