@@ -1,6 +1,6 @@
 import type { Engine } from '@cipherbay/core';
 import { cipherTables } from './ciphers/index.ts';
-import { wasmDigestEngine } from './digests/engine.ts';
+import { legacyDigests, sha3Digests, wasmDigestEngine } from './digests/engine.ts';
 import { keyAlgorithms } from './keys/table.ts';
 import { shortCalls } from './short-calls.ts';
 
@@ -13,7 +13,7 @@ import { shortCalls } from './short-calls.ts';
  */
 export function wasmEngine(): Engine {
   return {
-    ...wasmDigestEngine(),
+    ...wasmDigestEngine({ ...sha3Digests(), ...legacyDigests() }),
     name: 'WebAssembly SIMD kernels',
     shortCalls: shortCalls(),
     ...cipherTables(),

@@ -1,7 +1,6 @@
 import type { Encapsulation, PublicOperations } from '../engine/public-key.ts';
 import type { Registry } from '../registry/registry.ts';
 import { checkBytes } from '../symmetric/checks.ts';
-import { checkPublic } from './checks.ts';
 import type { KeyType, PublicKeyData } from './data.ts';
 import type { KeyOperationOptions, PublicKey, RecoveryOptions, Verifier } from './handles.ts';
 import { algorithmOf, bitsOf, publicHalf, sameKey, schemesOf } from './key-types.ts';
@@ -126,6 +125,8 @@ class PublicKeyHandle implements PublicKey {
   }
 
   async check(options: KeyOperationOptions = {}): Promise<void> {
+    // Few pages need these checks, which bring primality tests and the named groups with them.
+    const { checkPublic } = await import('./checks.ts');
     await checkPublic(this.#registry, this.#use().data, options);
   }
 

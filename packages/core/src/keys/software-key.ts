@@ -3,7 +3,6 @@ import { bigIntToBytes } from '../bytes/integer.ts';
 import type { PrivateOperations } from '../engine/public-key.ts';
 import { CipherbayError, throwIfAborted } from '../errors.ts';
 import type { Registry } from '../registry/registry.ts';
-import { checkPrivate } from './checks.ts';
 import { completeKey } from './completion.ts';
 import type { PrivateKeyData, PrivateKeyInput, RsaPrivateData } from './data.ts';
 import type { KeyOperationOptions, PrivateKey } from './handles.ts';
@@ -43,7 +42,7 @@ export function softwareKey(registry: Registry, data: PrivateKeyData, origin: 'g
       return selected;
     },
     rejectionSecret: () => bigIntToBytes((data as RsaPrivateData).d, byteLength((data as RsaPrivateData).n)),
-    check: (_key, options) => checkPrivate(registry, data, options),
+    check: async (_key, options) => (await import('./checks.ts')).checkPrivate(registry, data, options),
     export: () => copyKey(data),
     destroy() {
       destroyed = true;

@@ -8,6 +8,9 @@ import { HmacKey, pbkdf2 } from './hmac.ts';
 import { type DigestKernel, DigestMachine } from './machine.ts';
 import { DigestStream } from './stream.ts';
 
+/** Digests by name, as an engine lists them. */
+export type DigestFamily = Implementations<DigestImplementation>;
+
 type Image<Variant extends string> = KernelImage<DigestKernel['functions'], keyof DigestKernel['layout'] | Variant>;
 
 function digest<Variant extends string>(image: Image<NoInfer<Variant>>, variant: Variant): DigestImplementation {
@@ -24,19 +27,24 @@ function digest<Variant extends string>(image: Image<NoInfer<Variant>>, variant:
   };
 }
 
-export const digests: Implementations<DigestImplementation> = {
-  md5: digest(md5, 'md5'),
-  sha1: digest(sha1, 'sha1'),
+export const sha2Digests = (): DigestFamily => ({
   sha224: digest(sha256, 'sha224'),
   sha256: digest(sha256, 'sha256'),
   sha384: digest(sha512, 'sha384'),
   sha512: digest(sha512, 'sha512'),
   'sha512-224': digest(sha512, 'sha512-224'),
   'sha512-256': digest(sha512, 'sha512-256'),
+});
+
+/** SHA-3 and SHAKE. */
+export const sha3Digests = (): DigestFamily => ({
   'sha3-224': digest(sha3, 'sha3-224'),
   'sha3-256': digest(sha3, 'sha3-256'),
   'sha3-384': digest(sha3, 'sha3-384'),
   'sha3-512': digest(sha3, 'sha3-512'),
   shake128: digest(sha3, 'shake128'),
   shake256: digest(sha3, 'shake256'),
-};
+});
+
+/** MD5 and SHA-1. */
+export const legacyDigests = (): DigestFamily => ({ md5: digest(md5, 'md5'), sha1: digest(sha1, 'sha1') });
