@@ -4,7 +4,11 @@ import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { describe, it, onTestFinished } from 'vitest';
 
-const onPath = (program) => process.env.PATH.split(delimiter).some((folder) => existsSync(join(folder, program)));
+/** The full path of a program on the PATH, if it is there. */
+export const findProgram = (program) =>
+  process.env.PATH.split(delimiter)
+    .map((folder) => join(folder, program))
+    .find(existsSync);
 
 /**
  * A suite that needs system packages, given as `{ 'debian-package': 'program or absolute path' }`.
@@ -12,7 +16,7 @@ const onPath = (program) => process.env.PATH.split(delimiter).some((folder) => e
  */
 export function describeWith(needs, title, suite) {
   const missing = Object.entries(needs)
-    .filter(([, probe]) => !(probe.startsWith('/') ? existsSync(probe) : onPath(probe)))
+    .filter(([, probe]) => !(probe.startsWith('/') ? existsSync(probe) : findProgram(probe)))
     .map(([name]) => name);
   if (missing.length === 0) return describe(title, suite);
   const reason = `${title}: needs the system package ${missing.join(', ')}`;

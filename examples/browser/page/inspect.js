@@ -84,6 +84,8 @@ export function setUpInspect(panel) {
   panel.onSubmit(inspect);
   onFilesGiven(inspectFiles);
   file.addEventListener('change', () => inspectFiles(file.files));
-  text.addEventListener('input', ({ inputType }) => (inputType === 'insertFromPaste' ? inspectText(text.value) : discard(file)));
+  text.addEventListener('input', ({ inputType }) =>
+    inputType === 'insertFromPaste' ? inspectText(text.value) : discard(file),
+  );
   sample.addEventListener('click', () => panel.run('sample', {}, { onResult: inspectText }));
 }

@@ -22,7 +22,8 @@ function chart({ task, unit, rates }) {
 
 export function setUpRace(panel) {
   const onProgress = (heat) => panel.results.append(chart(heat));
-  const onResult = ({ absent }) => panel.say(absent.length > 0 ? `Finished. Unavailable here: ${absent.join(', ')}.` : 'Finished.');
+  const onResult = ({ absent }) =>
+    panel.say(absent.length > 0 ? `Finished. Unavailable here: ${absent.join(', ')}.` : 'Finished.');
   panel.onSubmit(() => {
     panel.say('Racing…');
     panel.results.replaceChildren();

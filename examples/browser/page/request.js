@@ -8,8 +8,13 @@ function saveLink(label, download, text) {
 export function setUpRequest(panel) {
   // Earlier results stay, since the page holds the only copy of each key.
   function show({ title, fileName, request, key, encrypted }) {
-    panel.say(`Done. Save the key before you leave: there is no other copy${encrypted ? '' : ', and it has no password'}.`);
-    const links = [saveLink('Save the key', `${fileName}.key`, key), saveLink('Save the request', `${fileName}.csr`, request)];
+    panel.say(
+      `Done. Save the key before you leave: there is no other copy${encrypted ? '' : ', and it has no password'}.`,
+    );
+    const links = [
+      saveLink('Save the key', `${fileName}.key`, key),
+      saveLink('Save the request', `${fileName}.csr`, request),
+    ];
     panel.results.prepend(
       element(
         'article',

@@ -20,7 +20,9 @@ function commonFacts({ subject, publicKey, extensions, signatureAlgorithm }) {
   const { type, curve, bits, algorithm } = publicKey;
   return {
     Subject: subject,
-    Names: valueOf('subjectAltName')?.map(({ type, value }) => (typeof value === 'string' ? value : `(${type})`)).join(', '),
+    Names: valueOf('subjectAltName')
+      ?.map(({ type, value }) => (typeof value === 'string' ? value : `(${type})`))
+      .join(', '),
     Use: valueOf('basicConstraints')?.ca ? 'Certificate authority' : valueOf('extendedKeyUsage')?.join(', '),
     Key: `${(curve ?? type)?.toUpperCase() ?? algorithm}${bits && !curve ? `, ${bits} bits` : ''}`,
     Signature: signatureAlgorithm,

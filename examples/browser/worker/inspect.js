@@ -18,7 +18,8 @@ function listing(certificates, before = []) {
 
 export default async function inspect({ file, password }) {
   const source = file.name ?? 'The text';
-  if (file.size > MAX_MEBIBYTES << 20) throw new Error(`${source} is over ${MAX_MEBIBYTES} MiB, too large for this page`);
+  if (file.size > MAX_MEBIBYTES << 20)
+    throw new Error(`${source} is over ${MAX_MEBIBYTES} MiB, too large for this page`);
   const bytes = new Uint8Array(await file.arrayBuffer());
   switch (readObject(bytes, KINDS, { source }).kind) {
     case 'PKCS#12 file': {

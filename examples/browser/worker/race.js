@@ -47,7 +47,8 @@ async function runHeat({ task, algorithm, unit, scale, prepare }) {
   const calls = await Promise.all(entrants.map(({ id }) => prepare({ engine: id })));
   const rates = entrants.map(({ id }) => ({ engine: id, rate: 0 }));
   for (let round = 0; round < ROUNDS; round++) {
-    for (const [i, entry] of rates.entries()) entry.rate = Math.max(entry.rate, scale * (await callsPerSecond(calls[i])));
+    for (const [i, entry] of rates.entries())
+      entry.rate = Math.max(entry.rate, scale * (await callsPerSecond(calls[i])));
   }
   return { task, unit, rates };
 }
