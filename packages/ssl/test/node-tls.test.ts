@@ -55,7 +55,7 @@ async function talk(role, { own = {}, node = {}, served = site, engines, inspect
 describe.each(['client', 'server'])('our %s with node:tls', (role) => {
   describe.each([
     ['native', [nativeEngine()]],
-    ['wasm', [wasmEngine(), jsEngine()]],
+    ['wasm', [wasmEngine()]],
     ['js', [jsEngine()]],
   ])('on %s', (_, list) => {
     const engines = createRegistry(list);
