@@ -1,16 +1,14 @@
-import { spawn, spawnSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { X509Certificate } from 'node:crypto';
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { generateKey } from '@cipherbay/core/keys';
 import { createCrl, extension, issueCertificate, readCertificate } from '@cipherbay/pki';
 import { registry } from '../engines.js';
+import { CLI, hasOpenssl } from '../programs.js';
 
-const CLI = fileURLToPath(new URL('../../packages/cli/bin/cipherbay.js', import.meta.url));
 const PEERS = ['node:crypto', 'node-forge', 'PKI.js', '@peculiar/x509'];
-const hasOpenssl = spawnSync('openssl', ['version']).status === 0;
 
 /** RSA, since node-forge reads nothing else, with the extensions that a public CA writes. */
 async function makeChain() {

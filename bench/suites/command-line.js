@@ -1,15 +1,12 @@
-import { spawnSync } from 'node:child_process';
 import { appendFileSync, existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { random } from '../messages.js';
+import { CLI, hasOpenssl, run, wallTime } from '../programs.js';
 
-const CLI = fileURLToPath(new URL('../../packages/cli/bin/cipherbay.js', import.meta.url));
 const KEYING = ['-K', '42'.repeat(32), '-iv', '24'.repeat(16)];
 const REPORT_MEMORY = 'data:text/javascript,process.on("exit", () => console.error(process.resourceUsage().maxRSS))';
 
-const hasOpenssl = spawnSync('openssl', ['version']).status === 0;
 const folder = mkdtempSync(join(tmpdir(), 'cipherbay-bench-'));
 process.on('exit', () => rmSync(folder, { recursive: true }));
 process.on('SIGINT', () => process.exit(130));
@@ -25,19 +22,6 @@ function largeFile() {
   for (let i = 0; i < 100; i++) appendFileSync(large, part);
   return large;
 }
-
-/** Runs a program with its output thrown away, and returns what it wrote to standard error. */
-function run(program, args) {
-  const { status, stderr } = spawnSync(program, args, { stdio: ['ignore', 'ignore', 'pipe'], encoding: 'utf8' });
-  if (status !== 0) throw new Error(`${program} ${args.join(' ')} failed: ${stderr}`);
-  return stderr;
-}
-
-const wallTime = (program, args) => () => {
-  const start = performance.now();
-  run(program, args);
-  return performance.now() - start;
-};
 
 const cipherbay = (...args) => wallTime(process.execPath, [CLI, ...args]);
 

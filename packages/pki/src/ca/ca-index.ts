@@ -1,11 +1,34 @@
 import { CipherbayError } from '@cipherbay/core';
+import { concatBytes, decodeUtf8 } from '@cipherbay/core/bytes';
 import { messageOf } from '@cipherbay/core/internal';
 import { toUtf8 } from '@cipherbay/core/internal/encoding';
 import { bytesAsText, encodeText, hexInteger } from '../text/characters.ts';
 import { ENTRY, formatEntry, type IndexEntry, parseEntry } from './index-entry.ts';
+import { lineAt, LineLookup, lineStarts } from './line-lookup.ts';
+
+/** A run of entries of the usual shape, which need no closer look until they are asked for. */
+const USUAL_ENTRIES =
+  /(?:(?:[VES]\t\d{12}(?:\d\d)?Z\t|R\t\d{12}(?:\d\d)?Z\t[^\t\n]+)\t[\dA-F]{1,256}\t[^\t\n\\]*\t[^\t\n]*\n){0,256}/y;
 
 /** Serial numbers are compared as numbers. */
 const keyOf = (hex: string): string => hex.replace(/^(-?)0+/, '$1').toUpperCase();
+
+function serialKey(line: string): string | undefined {
+  const serial = ENTRY.exec(line)?.[4];
+  return serial && keyOf(serial);
+}
+
+const validSubject = (line: string): string | undefined => (line.startsWith('V') ? ENTRY.exec(line)?.[6] : undefined);
+
+/** The text with plain line ends and, where it is ASCII that needed no change, the bytes that it came from. */
+function normalised(contents: Uint8Array | string): { text: string; ascii?: Uint8Array } {
+  const bytes = toUtf8(typeof contents === 'string' ? encodeText(contents) : contents);
+  const decoded = decodeUtf8(bytes);
+  const isAscii = decoded.length === bytes.length && !decoded.includes('\ufffd');
+  if (isAscii && decoded.endsWith('\n') && !decoded.includes('\r')) return { text: decoded, ascii: bytes };
+  const text = bytesAsText(bytes).replaceAll(/\r\n?/g, '\n');
+  return { text: text === '' || text.endsWith('\n') ? text : `${text}\n` };
+}
 
 /**
  * A CA's database, OpenSSL's `index.txt`. The shape of every line is checked at once, and an entry is decoded when it
@@ -16,76 +39,89 @@ const keyOf = (hex: string): string => hex.replace(/^(-?)0+/, '$1').toUpperCase(
  */
 export class CaIndex implements Iterable<IndexEntry> {
   readonly #source: string;
-  readonly #lines: string[];
-  readonly #bySerial = new Map<string, number>();
-  /** Of the entries that are valid. */
-  #bySubject: Map<string, number> | undefined;
+  readonly #text: string;
+  readonly #ascii: Uint8Array | undefined;
+  readonly #bySerial: LineLookup;
+  readonly #bySubject: LineLookup;
+  /** New lines, by where the old one starts. Those that were added have places past the end of the text. */
+  readonly #edits = new Map<number, string>();
+  readonly #added = new Map<string, number>();
+  readonly #editedSubjects = new Map<string | undefined, number[]>();
 
-  /** Takes the file's contents, in UTF-8 or UTF-16 and with any line ending. `source` names it in errors. */
+  /**
+   * Takes the file's contents, in UTF-8 or UTF-16 and with any line ending. They are not copied, and must not change
+   * afterwards. `source` names the file in errors.
+   */
   constructor(contents: Uint8Array | string = '', { source = 'the index' }: { readonly source?: string } = {}) {
-    const text = typeof contents === 'string' ? contents.replace(/^\ufeff/, '') : bytesAsText(toUtf8(contents));
+    const { text, ascii } = normalised(contents);
     this.#source = source;
-    this.#lines = text.split(text.includes('\r') ? /\r\n?|\n/ : '\n');
-    for (let at = 0; at < this.#lines.length; at++) this.#admit(at);
+    this.#text = text;
+    this.#ascii = ascii;
+    this.#bySerial = new LineLookup(text, serialKey);
+    this.#bySubject = new LineLookup(text, validSubject);
+    for (let at = 0; at < text.length;) {
+      USUAL_ENTRIES.lastIndex = at;
+      USUAL_ENTRIES.test(text);
+      at = USUAL_ENTRIES.lastIndex > at ? USUAL_ENTRIES.lastIndex : this.#checkUnusual(at);
+    }
   }
 
-  #admit(at: number): void {
-    const line = this.#lines[at]!;
-    const fields = ENTRY.exec(line);
-    if (!fields) {
-      if (line.trim() === '') this.#lines[at] = '';
-      else if (!line.startsWith('#')) throw this.#damaged(at, 'it does not have the six fields of an entry');
-      return;
-    }
-    // A revocation that was damaged must not pass for a valid certificate.
-    if ((fields[1] === 'R') === (fields[3] === '')) this.#entryAt(at);
-    const key = keyOf(fields[4]!);
-    const earlier = this.#bySerial.get(key);
-    if (earlier !== undefined) throw this.#damaged(at, `its serial number is also on line ${earlier + 1}`);
-    this.#bySerial.set(key, at);
+  /** Returns where the next line starts. */
+  #checkUnusual(at: number): number {
+    const line = lineAt(this.#text, at);
+    if (line.trim() === '') this.#edits.set(at, '');
+    else if (!line.startsWith('#')) this.#entryAt(at);
+    return at + line.length + 1;
+  }
+
+  #lineAt(at: number): string {
+    return this.#edits.get(at) ?? lineAt(this.#text, at);
+  }
+
+  #lineNumber(at: number): number {
+    return this.#text.slice(0, at).split('\n').length;
   }
 
   #damaged(at: number, problem: string, cause?: unknown): CipherbayError {
-    return new CipherbayError('ERR_MALFORMED', `line ${at + 1} of ${this.#source} is damaged: ${problem}`, { cause });
+    const message = `line ${this.#lineNumber(at)} of ${this.#source} is damaged: ${problem}`;
+    return new CipherbayError('ERR_MALFORMED', message, { cause });
   }
 
   #entryAt(at: number): IndexEntry {
     try {
-      return parseEntry(this.#lines[at]!);
+      return parseEntry(this.#lineAt(at));
     } catch (error) {
       throw this.#damaged(at, messageOf(error), error);
     }
   }
 
-  /** The number of entries. */
-  get size(): number {
-    return this.#bySerial.size;
+  #placeOf(key: string): number | undefined {
+    const hint = (): RegExp => new RegExp(`\t${key.replace(/^-?/, '$&0*')}\t`, 'gi');
+    const [at, again] = this.#bySerial.find(key, hint);
+    if (again !== undefined) throw this.#damaged(again, `its serial number is also on line ${this.#lineNumber(at!)}`);
+    return at ?? this.#added.get(key);
   }
 
+  /** A serial number that has two entries is `ERR_MALFORMED`, since neither can be believed. */
   find(serialNumber: bigint): IndexEntry | undefined {
-    const at = this.#bySerial.get(keyOf(hexInteger(serialNumber)));
+    const at = this.#placeOf(keyOf(hexInteger(serialNumber)));
     return at === undefined ? undefined : this.#entryAt(at);
   }
 
   /** An entry of status `valid` with this subject, which is written as in {@link IndexEntry}. */
   findValid(subject: string): IndexEntry | undefined {
-    if (!this.#bySubject) {
-      this.#bySubject = new Map();
-      for (const at of this.#bySerial.values()) this.#noteSubject(at);
-    }
-    const at = this.#bySubject.get(subject);
+    const key = subject.replaceAll('\t', '\\\t');
+    const hint = (): RegExp => new RegExp(`\t${key.slice(0, 200).replaceAll(/[$(-+.?[-^{-}]/g, '\\$&')}`, 'g');
+    const places = [...this.#bySubject.find(key, hint), ...(this.#editedSubjects.get(key) ?? [])];
+    const at = places.find((place) => validSubject(this.#lineAt(place)) === key);
     return at === undefined ? undefined : this.#entryAt(at);
-  }
-
-  #noteSubject(at: number): void {
-    const line = this.#lines[at]!;
-    if (line.startsWith('V')) this.#bySubject?.set(line.slice(line.lastIndexOf('\t') + 1), at);
   }
 
   /** The entries in the order of the file: all of them, or those of one status. */
   *entries(status?: IndexEntry['status']): Generator<IndexEntry> {
-    const letter = status?.charAt(0).toUpperCase() ?? '';
-    for (const at of this.#bySerial.values()) if (this.#lines[at]!.startsWith(letter)) yield this.#entryAt(at);
+    const letters = status?.charAt(0).toUpperCase() ?? 'VRES';
+    for (const places of [lineStarts(this.#text), this.#added.values()])
+      for (const at of places) if (letters.includes(this.#lineAt(at)[0] ?? '#')) yield this.#entryAt(at);
   }
 
   [Symbol.iterator](): Iterator<IndexEntry> {
@@ -96,15 +132,24 @@ export class CaIndex implements Iterable<IndexEntry> {
   set(entry: IndexEntry): void {
     const line = formatEntry(entry);
     const key = keyOf(hexInteger(entry.serialNumber));
-    const at = this.#bySerial.get(key) ?? this.#lines.length;
-    if (at < this.#lines.length) this.#bySubject = undefined;
-    this.#lines[at] = line;
-    this.#bySerial.set(key, at);
-    this.#noteSubject(at);
+    const at = this.#placeOf(key) ?? this.#text.length + this.#added.size;
+    if (at >= this.#text.length) this.#added.set(key, at);
+    this.#edits.set(at, line);
+    const subject = validSubject(line);
+    if (!this.#editedSubjects.get(subject)?.push(at)) this.#editedSubjects.set(subject, [at]);
   }
 
   /** The file's contents, as OpenSSL reads them: no byte-order mark, carriage return or blank line. */
   toBytes(): Uint8Array {
-    return encodeText([...this.#lines.filter(Boolean), ''].join('\n'));
+    const text = this.#text;
+    const kept = (start: number, end?: number): Uint8Array =>
+      this.#ascii?.subarray(start, end) ?? encodeText(text.slice(start, end));
+    const pieces = [];
+    let from = 0;
+    for (const [at, line] of [...this.#edits].sort(([a], [b]) => a - b)) {
+      pieces.push(kept(from, at), encodeText(line && `${line}\n`));
+      from = at < text.length ? text.indexOf('\n', at) + 1 : text.length;
+    }
+    return concatBytes([...pieces, kept(from)]);
   }
 }

@@ -101,9 +101,9 @@ function formatRevocation({ date, reason, invalidityDate, holdInstruction }: Ind
   return fields.join(',');
 }
 
-/** Takes a line that matches {@link ENTRY}. */
 export function parseEntry(line: string): IndexEntry {
-  const [, letter, notAfter = '', revocation = '', serial = '', file = '', subject = ''] = ENTRY.exec(line)!;
+  const [, letter, notAfter = '', revocation = '', serial = '', file = '', subject = ''] = ENTRY.exec(line) ?? [];
+  if (!letter) throw malformed('it does not have the six fields of an entry');
   const status = STATUSES[letter as keyof typeof STATUSES];
   if (status !== 'revoked' && revocation) throw malformed('it has a date of revocation, but its status is not R');
   return {

@@ -43,7 +43,10 @@ function keyReference(location: string | undefined): string | undefined {
   if (location === undefined) return undefined;
   if (/[\r\n]/.test(location)) throw new CipherbayError('ERR_INVALID_ARGUMENT', "the key's location has a line break");
   if (!isUri(location)) return resolve(location);
-  return location.replaceAll(/(?<=[;?&:])pin-value=[^;?&]*[;&]?/gi, '').replace(/[;?&]$/, '');
+  return location
+    .replaceAll(/(?<=[;?&:])pin-value=[^;?&]*[;&]?/gi, '')
+    .replace(/;(?=\?)/, '')
+    .replace(/[;?&]+$/, '');
 }
 
 async function chainFor(registry: Registry, options: CreateCaOptions): Promise<Certificate[]> {

@@ -15,6 +15,9 @@ export interface CaFiles {
   readonly certificates?: string;
 }
 
+/** An index is held as one string, and V8 has none much longer. */
+const LIMIT = { maxSize: 500_000_000 };
+
 const realPath = (path: string): string => (fs.existsSync(path) ? fs.realpathSync(path) : path);
 
 /** Replaces a file in one durable step. `beforeCommit` runs when only that step is left. */
@@ -99,7 +102,7 @@ export function directoryStorage(files: CaFiles, { lockTimeout }: Pick<LockOptio
 
   return {
     nameOf: pathOf,
-    read: async (record) => (fs.existsSync(pathOf(record)) ? readFileBytes(pathOf(record)) : undefined),
+    read: async (record) => (fs.existsSync(pathOf(record)) ? readFileBytes(pathOf(record), LIMIT) : undefined),
     exclusively: (work, { signal } = {}) =>
       withLock(`${realPath(database)}.lock`, (lock) => work(begin(lock)), { lockTimeout, signal }),
   };

@@ -3,11 +3,12 @@ import { resolve } from 'node:path';
 import { generateKey, type PrivateKey } from '@cipherbay/core/keys';
 import { writePrivateKey } from '@cipherbay/core/keys/formats';
 import { wipe } from '@cipherbay/core/bytes';
+import { kindOf } from '@cipherbay/core/internal/encoding';
 import type { Certificate } from '@cipherbay/pki';
 import type { CertificateAuthority } from '@cipherbay/pki/ca';
 import { CaDirectory } from '@cipherbay/pki/node';
 import { usageError } from '../../../framework/command.ts';
-import { loadPrivateKey, orPrompt } from '../../../io/keys.ts';
+import { keyUri, loadPrivateKey } from '../../../io/keys.ts';
 import type { Output } from '../../../io/output.ts';
 import { readPassword } from '../../../io/password.ts';
 import { DEFAULT_CA, type Job, KEY_TYPES } from './task.ts';
@@ -65,6 +66,21 @@ export function existingCa({ choices: { ca = DEFAULT_CA } }: Pick<Job, 'choices'
   throw usageError(`there is no CA in ${ca}; "certtool root" makes one, and -ca names another folder`);
 }
 
-export function authorityOf({ registry, io, choices }: Job, directory: CaDirectory): Promise<CertificateAuthority> {
-  return directory.authority(registry, { password: orPrompt(io, readPassword(io, choices.passin)) });
+export function authorityOf(job: Job, directory: CaDirectory): Promise<CertificateAuthority> {
+  return directory.authority(job.registry, { password: readPassword(job.io, job.choices.passin) ?? job.askSecret });
+}
+
+/** Where a CA will find the key that `-key` names, each time that it signs. */
+export function keyLocation(job: Job): string | undefined {
+  const { key } = job.choices;
+  const uri = keyUri(job, key);
+  if (key === undefined || uri) return uri;
+  if (
+    existsSync(key) &&
+    !key.startsWith('/dev/') &&
+    statSync(key).isFile() &&
+    kindOf(job.io.read(key)) !== 'PKCS#12 file'
+  )
+    return key;
+  throw usageError(`a CA reads its -key each time that it signs, so ${key} must be a key file or a URI`);
 }

@@ -1,6 +1,7 @@
 import { isatty } from 'node:tty';
 import { suggest } from '@cipherbay/core/internal';
 import { defineCommand, type Invocation, usageError } from '../../../framework/command.ts';
+import { orPrompt } from '../../../io/keys.ts';
 import { printable } from '../../../io/printable.ts';
 import { certtoolFlags, type Task } from './task.ts';
 import { type TaskName, tasks } from './tasks.ts';
@@ -27,6 +28,7 @@ async function runTask(call: Call, word: string, operands: readonly string[]): P
     operands,
     choices: flags,
     say: (line) => io.stderr.print(`${printable(line)}\n`),
+    askSecret: orPrompt(io, undefined),
     mayReplace: async () => flags.force,
     mayProceed: async () => true,
   });

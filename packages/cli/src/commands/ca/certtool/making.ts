@@ -18,13 +18,13 @@ import { hexInteger, toAsciiHost, toGeneralName } from '@cipherbay/pki/internal'
 import { CaDirectory, type CreateCaOptions } from '@cipherbay/pki/node';
 import { usageError } from '../../../framework/command.ts';
 import { loadRequest } from '../../../io/certificates.ts';
-import { keyUri } from '../../../io/keys.ts';
 import { readPassword } from '../../../io/password.ts';
 import {
   authorityOf,
   existingCa,
   fileStem,
   keyAndOutput,
+  keyLocation,
   obtainKey,
   openOutput,
   pemOf,
@@ -77,7 +77,7 @@ async function createCa(job: Job, folder: string, parent?: CreateCaOptions['pare
   const directory = await CaDirectory.create(registry, folder, {
     subject: Name.from(choices.subject ?? { CN: operands[0] ?? uniqueName(job) }),
     key: await obtainKey(job),
-    keyLocation: keyUri(job, choices.key) ?? choices.key,
+    keyLocation: keyLocation(job),
     password: readPassword(io, choices.passout),
     days: choices.days,
     parent,

@@ -22,6 +22,7 @@ async function perform({ registry, io }: Services, name: TaskName, ca: string): 
       registry,
       io,
       say: (line) => prompts.log.success(printable(line)),
+      askSecret: async (purpose) => answered(await prompts.password({ message: printable(`Password for ${purpose}`) })),
       mayReplace: (path) => consent(`${path} already exists. Replace it?`),
       mayProceed: () => consent('Sign it?'),
     });

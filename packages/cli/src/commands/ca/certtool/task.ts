@@ -1,3 +1,4 @@
+import type { PasswordSource } from '@cipherbay/core';
 import type { KeySpec } from '@cipherbay/core/keys';
 import type { Flags, FlagValues, Services } from '../../../framework/command.ts';
 import { jsonFlag } from '../../../framework/common-flags.ts';
@@ -31,7 +32,7 @@ export const certtoolFlags = {
   },
   passout: { value: 'source', help: 'Encrypt the new key with this password' },
   reason: { value: 'reason', help: 'Why it is revoked: keyCompromise, superseded, cessationOfOperation...' },
-  force: { help: 'Replace a key or certificate file that is in the way. A CA is never replaced' },
+  force: { help: 'Replace a key or certificate file that is in the way' },
   ...jsonFlag,
 } as const satisfies Flags;
 
@@ -43,6 +44,8 @@ export interface Job extends Services {
   readonly choices: Choices;
   /** Tells the user what was done. */
   say(line: string): void;
+  /** Asks for the password or PIN of the CA's key. */
+  readonly askSecret: PasswordSource;
   /** Whether a file that is in the way may be replaced. */
   mayReplace(path: string): Promise<boolean>;
   /** Whether to go on with what was just said. */

@@ -1,0 +1,137 @@
+import { execFile, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { createServer } from 'node:https';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { expect, it, onTestFinished } from 'vitest';
+import { describeWith, OPENSSL, openssl, scratchFolder } from '../../../test/support/system.ts';
+import { PIN, SOFTHSM, SOFTHSM_MODULE, tokenWith, uri } from '../../engine-hw/test/pkcs11/softhsm.ts';
+import { BIN, cipherbay, refusal } from './cli.ts';
+
+function workspace() {
+  const cwd = scratchFolder();
+  return {
+    cwd,
+    certtool: (line) => String(cipherbay(['certtool', ...line.split(' ')], { cwd })),
+    refused: (line) => refusal(['certtool', ...line.split(' ')], { cwd }),
+    peer: (line, folder = '.') => String(openssl(line.split(' '), { cwd: join(cwd, folder) })),
+    read: (name) => readFileSync(join(cwd, name), 'utf8'),
+  };
+}
+
+describeWith({ curl: 'curl' }, 'certtool issue', () => {
+  it('makes, in an empty folder, what curl accepts by name and by address once given the root', async () => {
+    const { cwd, certtool, read } = workspace();
+    certtool('issue localhost 127.0.0.1');
+    const server = createServer({ key: read('localhost.key'), cert: read('localhost.crt') }, (_, reply) =>
+      reply.end('hi'),
+    );
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => void server.close());
+    const get = (host, ...flags) =>
+      promisify(execFile)('curl', ['-4sS', '--noproxy', '*', ...flags, `https://${host}:${server.address().port}`], {
+        cwd,
+      });
+    for (const host of ['localhost', '127.0.0.1'])
+      expect((await get(host, '--cacert', 'ca/cacert.pem')).stdout).toBe('hi');
+    await expect(get('localhost')).rejects.toThrow(/certificate/);
+    for (const name of ['localhost.key', 'ca/private/cakey.pem'])
+      expect(statSync(join(cwd, name)).mode & 0o777).toBe(0o600);
+  });
+});
+
+describeWith(OPENSSL, 'certtool', () => {
+  it('runs a root and an intermediate that OpenSSL can verify and go on with', () => {
+    const { certtool, peer, read } = workspace();
+    certtool('root Root -passout pass:secret');
+    certtool('intermediate Issuing -passin pass:secret -type p-384');
+    peer('req -new -newkey ed25519 -noenc -keyout k -subj /CN=a.test -addext basicConstraints=CA:true -out a.csr');
+    certtool('sign a.csr -ca Issuing');
+    const verify = 'verify -x509_strict -verify_hostname a.test -purpose sslserver -CAfile';
+    expect(peer(`${verify} ca/cacert.pem -untrusted a.crt a.crt`)).toBe('a.crt: OK\n');
+    expect(certtool('view a.crt')).toMatch(/CA:FALSE.*CA:TRUE/s);
+    expect(read('Issuing/chain.pem')).toBe(read('Issuing/cacert.pem') + read('ca/cacert.pem'));
+    peer('ca -config openssl.cnf -batch -in ../a.csr', 'Issuing');
+    certtool('revoke a.crt -ca Issuing -reason keyCompromise');
+    certtool('crl -ca Issuing');
+    expect(() => peer(`${verify} Issuing/chain.pem -crl_check -CRLfile Issuing/crl.pem a.crt`)).toThrow(/revoked/);
+    expect(JSON.parse(certtool('list -ca Issuing -json')).map(({ status }) => status)).toEqual(['revoked', 'valid']);
+  });
+
+  it('makes requests and self-signed certificates, and hashes them', () => {
+    const { certtool, peer } = workspace();
+    certtool('request *.a.test -subject /O=Example/CN=a');
+    expect(peer('req -in _wildcard.a.test.csr -verify -text')).toMatch(/O = Example, CN = a.*DNS:\*\.a\.test/s);
+    certtool('selfsigned b.test -key _wildcard.a.test.key');
+    certtool('hash');
+    expect(peer('verify -CApath . -verify_hostname b.test b.test.crt')).toBe('b.test.crt: OK\n');
+  });
+
+  it('replaces a key only with -force', () => {
+    const { cwd, certtool, refused, read } = workspace();
+    certtool('issue a.test');
+    const [key, index] = [read('a.test.key'), read('ca/index.txt')];
+    for (const line of ['issue a.test', 'crl -out a.test.key'])
+      expect(refused(line)).toMatch(/a.test.key already exists/);
+    expect(refused('root')).toMatch(/never overwritten/);
+    expect([read('a.test.key'), read('ca/index.txt')]).toEqual([key, index]);
+    expect(readdirSync(cwd).sort()).toEqual(['a.test.crt', 'a.test.key', 'ca']);
+    certtool('issue a.test -force');
+    expect(read('a.test.key')).not.toBe(key);
+  });
+
+  it.each([
+    ['isue a', /did you mean.*issue/i],
+    ['crl', /no CA in ca/],
+    ['view a -days 3', /view does not take -days/],
+    ['-ca ca', /the menu needs a terminal/],
+  ])('explains what is wrong with %s', (line, message) => {
+    expect(workspace().refused(line)).toMatch(message);
+  });
+});
+
+describeWith({ ...OPENSSL, ...SOFTHSM }, 'a CA whose key is in a token', () => {
+  const copyToken = tokenWith(['p256']);
+
+  it('signs through certtool and ca, and keeps no key or PIN on the disk', () => {
+    const cwd = copyToken();
+    const env = { ...process.env, PKCS11_MODULE_PATH: SOFTHSM_MODULE };
+    const passin = ['-passin', `pass:${PIN}`];
+    cipherbay(['certtool', 'root', '-key', uri('p256')], { cwd, env });
+    cipherbay(['certtool', 'issue', 'a.test', ...passin], { cwd, env });
+    cipherbay(['ca', '-config', 'openssl.cnf', '-gencrl', '-out', 'crl', ...passin], { cwd: join(cwd, 'ca'), env });
+    const verdict = openssl('verify -CAfile ca/cacert.pem -crl_check -CRLfile ca/crl a.test.crt'.split(' '), { cwd });
+    expect(String(verdict)).toBe('a.test.crt: OK\n');
+    expect(readdirSync(join(cwd, 'ca'))).not.toContain('private');
+    expect(readFileSync(join(cwd, 'ca/openssl.cnf'), 'utf8')).not.toContain(PIN);
+  });
+});
+
+describeWith({ bsdutils: 'script' }, 'the certtool menu', () => {
+  it('issues with the default answers, and asks before it replaces the key', async () => {
+    const { cwd, read } = workspace();
+    const command = `stty cols 100 rows 40; "${process.execPath}" "${BIN}" certtool`;
+    const terminal = spawn('script', ['-qec', command, '/dev/null'], { cwd });
+    onTestFinished(() => void terminal.kill());
+    let screen = '';
+    terminal.stdout.on('data', (chunk) => (screen += chunk));
+    async function see(text) {
+      while (!screen.includes(text)) await once(terminal.stdout, 'data');
+      screen = screen.slice(screen.indexOf(text) + text.length);
+    }
+    async function accept(...questions) {
+      for (const question of questions) await see(question).then(() => terminal.stdin.write('\r'));
+    }
+    const issuing = ['Quit', 'Host names', "CA's folder", 'Type of key', 'Password', 'Days'];
+    await accept(...issuing);
+    await see('Wrote localhost.crt');
+    const key = read('localhost.key');
+    await accept(...issuing, 'localhost.key already exists');
+    await see('Nothing was changed');
+    await see('Quit');
+    terminal.stdin.write('\x03');
+    expect(await once(terminal, 'exit')).toEqual([0, null]);
+    expect(read('localhost.key')).toBe(key);
+  });
+});
