@@ -15,16 +15,20 @@ function validity({ notBefore, notAfter }) {
   return { good: true, text: `Expires ${inDays(notAfter)}` };
 }
 
+function keyName({ type, curve, bits, algorithm }) {
+  const name = (curve ?? type)?.toUpperCase() ?? algorithm;
+  return bits && /^(?:rsa|dsa|dh)/.test(type) ? `${name}, ${bits} bits` : name;
+}
+
 function commonFacts({ subject, publicKey, extensions, signatureAlgorithm }) {
   const valueOf = (wanted) => extensions.find(({ name }) => name === wanted)?.value;
-  const { type, curve, bits, algorithm } = publicKey;
   return {
     Subject: subject,
     Names: valueOf('subjectAltName')
       ?.map(({ type, value }) => (typeof value === 'string' ? value : `(${type})`))
       .join(', '),
     Use: valueOf('basicConstraints')?.ca ? 'Certificate authority' : valueOf('extendedKeyUsage')?.join(', '),
-    Key: `${(curve ?? type)?.toUpperCase() ?? algorithm}${bits && !curve ? `, ${bits} bits` : ''}`,
+    Key: keyName(publicKey),
     Signature: signatureAlgorithm,
   };
 }
