@@ -41,7 +41,9 @@ describeWith({ ...CHROMIUM, ...OPENSSL }, 'the example page', () => {
     expect(await page.locator('h3').textContent()).toBe(`${MARKUP}\\u{202e}`);
     expect(await page.locator('.verdict').textContent()).toBe('Expires in 30 days');
     expect(await page.locator('main img').count()).toBe(0);
-    expect(await page.locator('meta[http-equiv]').getAttribute('content')).toMatch(/^default-src 'none'.*trusted-types/);
+    expect(await page.locator('meta[http-equiv]').getAttribute('content')).toMatch(
+      /^default-src 'none'.*trusted-types/,
+    );
   });
 
   it('asks for the password of a legacy PKCS#12 file until it is right, and says what is wrong with another file', async () => {
