@@ -5,6 +5,7 @@ import { join } from 'node:path';
 /**
  * For a git URL, npm first runs `npm install` in a temporary clone. Under -g that inherits the flag, and so replaces
  * the folder that is being installed to with a link to the clone, which npm then fills and deletes. Put the folder back.
+ * Whatever npm had already put in it is lost, which is why package.json bundles the run-time dependencies.
  */
 function restoreGlobalFolder({
   _PACOTE_NO_PREPARE_: fromGit,
