@@ -1,4 +1,4 @@
-export { type Algorithms, resolveAlgorithms } from './config/algorithms.ts';
+export type { Algorithms } from './config/algorithms.ts';
 export { type Credential, type CredentialFiles, readCredential, selfSignedCredential } from './config/credentials.ts';
 export type * from './config/options.ts';
 export type { TlsConnection } from './connection/connection.ts';
@@ -12,7 +12,7 @@ export type {
 } from './connection/info.ts';
 export { createTlsContext, type TlsContext } from './context.ts';
 export { type AlertName, TlsError } from './protocol/alerts.ts';
-export { type CipherSelection, parseCipherString, parseTls13Suites } from './protocol/cipher-string.ts';
+export { type CipherSelection, parseCipherString } from './protocol/cipher-string.ts';
 export { type NamedGroup, namedGroups } from './protocol/groups.ts';
 export { type SignatureScheme, signatureSchemes } from './protocol/signature-schemes.ts';
 export { type CipherSuite, cipherSuites } from './protocol/suites.ts';

@@ -6,3 +6,5 @@ export { suiteById, worksWith } from './protocol/suites.ts';
 export { describeVersion, parseVersion, versionName, versionNumbers } from './protocol/versions.ts';
 export { certificate12, certificate13 } from './messages/certificate.ts';
 export { decodeMessage } from './messages/message.ts';
+export { resolveAlgorithms } from './config/algorithms.ts';
+export { parseTls13Suites } from './protocol/cipher-string.ts';

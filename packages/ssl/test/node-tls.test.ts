@@ -247,7 +247,7 @@ describe('with node:tls', () => {
     const port = await listen(tls.createServer(site.pem, echo));
     const names = [];
     const onMessage = ({ direction, name }) => names.push(`${direction} ${name}`);
-    const socket = connect(registry, { ...to(port), ca, keyUpdateInterval: 1, onMessage });
+    const socket = connect(registry, { ...to(port), ca, keyUpdateRecords: 1, onMessage });
     await once(socket, 'secureConnect');
     socket.connection.updateKeys({ askPeer: true });
     expect((await exchange(socket, payload)).equals(payload)).toBe(true);

@@ -112,13 +112,13 @@ describe.each(
   });
 
   it('a session outlives the rotation of ticket keys, but not its lifetime', async () => {
-    const server = { sessionLifetime: 100, ticketKeyRotation: 10 };
+    const server = { sessionLifetimeSeconds: 100, ticketKeyRotationSeconds: 10 };
     expect((await again({ server }, {}, () => later(90))).resumed).toBe(true);
     expect((await again({ server }, {}, () => later(101))).resumed).toBe(false);
   });
 
   it('a context resumes by itself, counts it, and does not stretch the lifetime', async () => {
-    const [client, server] = [clientContext({ maxVersion }), serverContext({ tickets, sessionLifetime: 100 })];
+    const [client, server] = [clientContext({ maxVersion }), serverContext({ tickets, sessionLifetimeSeconds: 100 })];
     const resumed = [];
     for (let round = 0; round < 4; round++, later(40))
       resumed.push((await connected(client, server)).client.connection.info.resumed);
@@ -205,7 +205,7 @@ describe('sessions', () => {
 });
 
 it('a memory store drops the least recently used session, and those past their time', () => {
-  const store = new MemorySessionStore({ maxSize: 2 });
+  const store = new MemorySessionStore({ maxSessions: 2 });
   for (const name of ['a', 'b']) store.set(name, Uint8Array.of(1), 10);
   store.get('a');
   store.set('c', Uint8Array.of(1), 100);

@@ -18,7 +18,7 @@ function crlAddresses({ extensions }: Certificate): string[] {
 
 async function downloadCrls(url: string): Promise<Crl[]> {
   const bytes = await download(url, {
-    timeoutMs: TIMEOUT_MS,
+    timeout: TIMEOUT_MS,
     maxSize: MAX_LENGTH,
     transport: fetchTransport('follow'),
   });

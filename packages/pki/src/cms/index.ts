@@ -1,10 +1,10 @@
-export { type DecryptedMessage, decryptMessage, type DecryptOptions } from './enveloped/decrypt.ts';
+export { type DecryptedMessage, decryptMessage, type DecryptMessageOptions } from './enveloped/decrypt.ts';
 export {
   type CertificateRecipient,
   encryptData,
   type EncryptDataOptions,
   encryptMessage,
-  type EncryptOptions,
+  type EncryptMessageOptions,
   type Recipient,
 } from './enveloped/encrypt.ts';
 export type { MessageType } from './identifiers.ts';
@@ -12,11 +12,11 @@ export { inspectMessage, type MessageOutline } from './inspect.ts';
 export type { Message } from './message.ts';
 export type { ContentForm } from './mime/text.ts';
 export { messageText, type MessageTextOptions, receiptRequestText } from './print/message-text.ts';
-export { type MessageInput, readMessage, type ReadOptions } from './read.ts';
+export { type MessageInput, readMessage, type ReadMessageOptions } from './read.ts';
 export { createBundle, encodeCertificateSequence } from './signed/bundle.ts';
 export type { ReceiptRequest } from './signed/receipt-request.ts';
 export { signReceipt, verifyReceipt } from './signed/receipts.ts';
-export { addSigners, type AddSignersOptions, signMessage, type SignOptions } from './signed/sign.ts';
+export { addSigners, type AddSignersOptions, signMessage, type SignMessageOptions } from './signed/sign.ts';
 export type { Signer } from './signed/signer.ts';
 export {
   type VerifiedMessage,
@@ -25,5 +25,5 @@ export {
   type VerifyMessageOptions,
 } from './signed/verify.ts';
 export type { Content, Spool } from './stream/content.ts';
-export { unwrapContent, type UnwrapOptions, wrapContent, type WrapOptions } from './unkeyed.ts';
-export { encodeMessage, writeMessage, type WriteOptions } from './write.ts';
+export { unwrapContent, type UnwrapContentOptions, wrapContent, type WrapContentOptions } from './unkeyed.ts';
+export { encodeMessage, writeMessage, type WriteMessageOptions } from './write.ts';

@@ -5,7 +5,7 @@ import type { Crl } from '../x509/crl.ts';
 import { describeId } from './certificate-id.ts';
 import { envelopedHead, type RecipientInfo } from './enveloped/structure.ts';
 import type { MessageType } from './identifiers.ts';
-import { type MessageInput, readMessage, type ReadOptions } from './read.ts';
+import { type MessageInput, readMessage, type ReadMessageOptions } from './read.ts';
 import { readSignedParts } from './signed/structure.ts';
 
 /** What a message says of itself. Algorithms go by name, or by OID where they have none. */
@@ -28,7 +28,7 @@ function outlineRecipient({ type, value }: RecipientInfo): MessageOutline['recip
 }
 
 /** Lists a message's signers, recipients, certificates and CRLs. Nothing is verified. */
-export async function inspectMessage(input: MessageInput, options?: ReadOptions): Promise<MessageOutline> {
+export async function inspectMessage(input: MessageInput, options?: ReadMessageOptions): Promise<MessageOutline> {
   const message = await readMessage(input, options);
   const frame = await message.frame();
   const { type, contentType, cipher } = frame;

@@ -15,7 +15,7 @@ import { Cursor, inPieces } from './stream/cursor.ts';
 /** A message, or the contents of a file that holds one: S/MIME, PEM, DER, streamed BER or bare base64. */
 export type MessageInput = Message | Content;
 
-export interface ReadOptions {
+export interface ReadMessageOptions {
   /** What to call the input in messages, such as a file name. */
   readonly source?: string;
   /** The most bytes of certificates, CRLs, signers and recipients: 64 MiB by default. Content has no limit. */
@@ -29,7 +29,7 @@ function isContentInfo(bytes: Uint8Array): boolean {
   return bytes[0] === 0x30 && !readHeader(bytes, 0, bytes.length, header) && bytes[header.contentStart] === Tag.OID;
 }
 
-function unwrapShort(bytes: Uint8Array, { source }: ReadOptions): Uint8Array {
+function unwrapShort(bytes: Uint8Array, { source }: ReadMessageOptions): Uint8Array {
   // Some CAs label a bundle CERTIFICATE.
   const found = unlessMalformed(() => readObjects(bytes, 'any'))?.find(({ der }) => isContentInfo(der));
   return (found ?? readObject(bytes, KIND, { source })).der;
@@ -42,7 +42,7 @@ async function* unwrapLong(cursor: Cursor): Source {
   yield* readThrough(label ? cursor.until(encodeUtf8('-----END '), missing) : cursor.rest(), [base64Decoder()]);
 }
 
-async function readParts(cursor: Cursor, options: ReadOptions): Promise<MessageParts> {
+async function readParts(cursor: Cursor, options: ReadMessageOptions): Promise<MessageParts> {
   const { maxSize, source = 'the input' } = options;
   await cursor.fill(HELD_LIMIT);
   if (isContentInfo(cursor.buffer)) return readContentInfo(cursor.rest(), maxSize);
@@ -71,7 +71,7 @@ async function readParts(cursor: Cursor, options: ReadOptions): Promise<MessageP
  * const message = await readMessage(fileSource('mail.eml'));
  * if (message.type === 'signed') await verifyMessage(registry, message, { trust });
  */
-export async function readMessage(input: MessageInput, options: ReadOptions = {}): Promise<Message> {
+export async function readMessage(input: MessageInput, options: ReadMessageOptions = {}): Promise<Message> {
   if (input instanceof Message) return input;
   const cursor = new Cursor(toSource(input));
   async function* closingOnFailure(content: Source): Source {

@@ -8,19 +8,19 @@ import { messageOf } from '@cipherbay/core/internal';
 import { DATA, SMIME } from './identifiers.ts';
 import { bodyOf, expectType, fieldRun, type Frame, Message } from './message.ts';
 import { canonical, type ContentOptions } from './mime/text.ts';
-import { type MessageInput, readMessage, type ReadOptions } from './read.ts';
+import { type MessageInput, readMessage, type ReadMessageOptions } from './read.ts';
 import { digestIdentifier, digestNameOf, hashing } from './signed/digests.ts';
 import { type Content, deliver, type OutputOptions, toSource } from './stream/content.ts';
 
 export type UnkeyedType = 'data' | 'digested' | 'compressed';
 
-export interface WrapOptions extends ContentOptions {
+export interface WrapContentOptions extends ContentOptions {
   readonly type: UnkeyedType;
   /** For `digested`: SHA-256 by default. */
   readonly digest?: string;
 }
 
-export interface UnwrapOptions extends ReadOptions, OutputOptions {
+export interface UnwrapContentOptions extends ReadMessageOptions, OutputOptions {
   /** The content, where the message does not hold it. */
   readonly content?: Content;
   /** The most bytes that compressed content may grow to: 1 GiB by default. */
@@ -65,7 +65,7 @@ async function* throughZlib(source: Source, zlib: CompressionStream | Decompress
 }
 
 /** Wraps content as it is, with a digest, or compressed. None of these protects it from a deliberate change. */
-export async function wrapContent(registry: Registry, content: Content, options: WrapOptions): Promise<Message> {
+export async function wrapContent(registry: Registry, content: Content, options: WrapContentOptions): Promise<Message> {
   const { type } = options;
   const source = canonical(toSource(content), options);
   const base: Frame = { type, head: NOTHING, contentType: DATA, tail: NOTHING };
@@ -84,7 +84,7 @@ export async function wrapContent(registry: Registry, content: Content, options:
 async function* unwrapped(
   registry: Registry,
   input: MessageInput,
-  options: UnwrapOptions,
+  options: UnwrapContentOptions,
 ): AsyncGenerator<Uint8Array, { readonly contentType: string }> {
   const message = await readMessage(input, options);
   expectType(message, 'data', 'digested', 'compressed');
@@ -110,7 +110,7 @@ async function* unwrapped(
 export function unwrapContent(
   registry: Registry,
   input: MessageInput,
-  options: UnwrapOptions = {},
+  options: UnwrapContentOptions = {},
 ): Promise<{ readonly content: Uint8Array; readonly contentType: string }> {
   return deliver(unwrapped(registry, input, options), options);
 }

@@ -5,12 +5,12 @@ import { type EncodingOptions, writeContentInfo } from './content-info.ts';
 import type { Message } from './message.ts';
 import { type MimeOptions, writeSmime } from './mime/write.ts';
 
-export interface WriteOptions extends EncodingOptions, MimeOptions {
+export interface WriteMessageOptions extends EncodingOptions, MimeOptions {
   /** `der` by default. Only `smime` carries the content of a detached signature. */
   readonly format?: 'der' | 'pem' | 'smime';
 }
 
-async function* writePem(message: Message, options: WriteOptions): Source {
+async function* writePem(message: Message, options: WriteMessageOptions): Source {
   const label = options.pkcs7 ? 'PKCS7' : 'CMS';
   yield encodeUtf8(`-----BEGIN ${label}-----\n`);
   yield* readThrough(writeContentInfo(message, options), [base64Encoder()]);
@@ -23,12 +23,16 @@ async function* writePem(message: Message, options: WriteOptions): Source {
  * @example
  * await pump(writeMessage(registry, message, { stream: true }), fileSink('backup.p7m'));
  */
-export function writeMessage(registry: Registry, message: Message, options: WriteOptions = {}): Source {
+export function writeMessage(registry: Registry, message: Message, options: WriteMessageOptions = {}): Source {
   if (options.format === 'smime') return writeSmime(registry, message, options);
   return options.format === 'pem' ? writePem(message, options) : writeContentInfo(message, options);
 }
 
 /** {@link writeMessage} into memory. */
-export function encodeMessage(registry: Registry, message: Message, options?: WriteOptions): Promise<Uint8Array> {
+export function encodeMessage(
+  registry: Registry,
+  message: Message,
+  options?: WriteMessageOptions,
+): Promise<Uint8Array> {
   return readAll(writeMessage(registry, message, options));
 }

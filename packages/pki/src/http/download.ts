@@ -19,7 +19,7 @@ export type HttpTransport = (request: HttpRequest) => Promise<{ readonly status:
 export interface HttpOptions {
   readonly headers?: Readonly<Record<string, string>> | [name: string, value: string][];
   /** Milliseconds for the whole exchange. */
-  readonly timeoutMs?: number;
+  readonly timeout?: number;
   /** The most bytes in the answer. */
   readonly maxSize?: number;
   readonly transport?: HttpTransport;
@@ -57,14 +57,14 @@ export function httpHeaders(headers: HttpOptions['headers']): Headers {
 /** The body of the answer, whose status must be 200. */
 export async function download(
   address: string | URL,
-  options: HttpOptions & { readonly timeoutMs: number; readonly maxSize: number; readonly body?: Uint8Array },
+  options: HttpOptions & { readonly timeout: number; readonly maxSize: number; readonly body?: Uint8Array },
 ): Promise<Uint8Array> {
-  const { timeoutMs, maxSize, body, transport = fetchTransport('manual') } = options;
+  const { timeout, maxSize, body, transport = fetchTransport('manual') } = options;
   const [url, headers] = [httpUrl(address), httpHeaders(options.headers)];
   throwIfAborted(options.signal);
   const ending = new AbortController();
   const end = (): void => ending.abort();
-  const timer = setTimeout(end, Math.min(timeoutMs, MAX_TIMEOUT));
+  const timer = setTimeout(end, Math.min(timeout, MAX_TIMEOUT));
   options.signal?.addEventListener('abort', end);
   try {
     const response = await transport({ url, headers, body, signal: ending.signal });
@@ -73,7 +73,7 @@ export async function download(
   } catch (cause) {
     throwIfAborted(options.signal);
     if (ending.signal.aborted)
-      throw new CipherbayError('ERR_TIMEOUT', `${url.host} did not answer within ${timeoutMs / 1000} s`, { cause });
+      throw new CipherbayError('ERR_TIMEOUT', `${url.host} did not answer within ${timeout / 1000} s`, { cause });
     const problem = messageOf(cause instanceof TypeError ? (cause.cause ?? cause) : cause);
     const code = cause instanceof CipherbayError ? cause.code : 'ERR_IO';
     throw new CipherbayError(code, `the request to ${url.host} failed: ${problem}`, { cause });

@@ -27,7 +27,7 @@ export interface OcspServerOptions extends OcspHandlerOptions {
   /** Any free one by default. */
   readonly port?: number;
   /** For a client to send its whole request; 10 seconds by default. */
-  readonly timeoutMs?: number;
+  readonly timeout?: number;
   /** 1,024 by default. Further ones are closed at once. */
   readonly maxConnections?: number;
   /** Closes the server once it has answered this many. */
@@ -82,9 +82,9 @@ export function ocspHandler(
   return (message, reply) => void handle(message, reply).catch(() => reply.destroy());
 }
 
-async function boundedServer({ timeoutMs = 10_000, maxConnections = 1024 }: OcspServerOptions): Promise<Server> {
+async function boundedServer({ timeout = 10_000, maxConnections = 1024 }: OcspServerOptions): Promise<Server> {
   const { createServer } = await import('node:http');
-  const limit = Math.min(Math.ceil(timeoutMs), MAX_TIMEOUT);
+  const limit = Math.min(Math.ceil(timeout), MAX_TIMEOUT);
   const connectionsCheckingInterval = Math.min(limit, 500);
   const server = createServer({ requestTimeout: limit, headersTimeout: limit, connectionsCheckingInterval });
   return Object.assign(server, { maxConnections, maxRequestsPerSocket: REQUESTS_PER_CONNECTION });

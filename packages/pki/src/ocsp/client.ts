@@ -27,12 +27,12 @@ export async function sendOcspRequest(
   request: OcspRequest,
   options: OcspHttpOptions = {},
 ): Promise<OcspResponse> {
-  const { timeoutMs = 30_000, maxSize = MAX_MESSAGE_SIZE } = options;
+  const { timeout = 30_000, maxSize = MAX_MESSAGE_SIZE } = options;
   const [url, headers] = [httpUrl(address), httpHeaders(options.headers)];
   const body = options.method === 'GET' ? undefined : request.der;
   if (!body) url.pathname = `${url.pathname.replace(/\/$/, '')}/${encodeURIComponent(toBase64(request.der))}`;
   else if (!headers.has('content-type')) headers.set('content-type', 'application/ocsp-request');
-  return new OcspResponse(await download(url, { ...options, headers: [...headers], body, timeoutMs, maxSize }));
+  return new OcspResponse(await download(url, { ...options, headers: [...headers], body, timeout, maxSize }));
 }
 
 export interface CheckOcspOptions

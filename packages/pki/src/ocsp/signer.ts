@@ -26,7 +26,7 @@ export interface OcspSignerOptions extends VerifyOptions {
   /** With any of these three, others than the CA can forge a response. */
   readonly unsafeSkipSignature?: boolean;
   readonly unsafeSkipChain?: boolean;
-  readonly unsafeSkipAuthorisation?: boolean;
+  readonly unsafeSkipAuthorization?: boolean;
 }
 
 export interface OcspSigner {
@@ -74,7 +74,7 @@ async function trace(
   const pool = options.ignoreIntermediates ? [] : [...basic.signature.certificates, ...intermediates, ...issuers];
   const result = await pathOf(registry, signer, { ...options, intermediates: pool });
   if (!result.trusted) return `its signer's certificate is not trusted: ${result.failure.message}`;
-  if (options.unsafeSkipAuthorisation || isAuthorised(registry, basic, result.path, options))
+  if (options.unsafeSkipAuthorization || isAuthorised(registry, basic, result.path, options))
     return { signer, policies: result.policies };
   return 'its signer is neither the CA nor a responder that the CA authorised with OCSPSigning';
 }

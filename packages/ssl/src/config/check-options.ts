@@ -8,13 +8,13 @@ import type { TlsContextOptions } from './options.ts';
 const MAX_DELAY = 2 ** 31 - 1;
 
 const ranges = {
-  sessionLifetime: [1, MAX_SESSION_LIFETIME],
+  sessionLifetimeSeconds: [1, MAX_SESSION_LIFETIME],
   storeTimeout: [1, MAX_DELAY],
-  ticketKeyRotation: [1, MAX_SESSION_LIFETIME],
+  ticketKeyRotationSeconds: [1, MAX_SESSION_LIFETIME],
   ticketCount: [0, 255],
   maxSendFragment: [512, MAX_PLAINTEXT],
   recordPadding: [0, MAX_PLAINTEXT],
-  keyUpdateInterval: [1, Number.MAX_SAFE_INTEGER],
+  keyUpdateRecords: [1, Number.MAX_SAFE_INTEGER],
   handshakeTimeout: [0, MAX_DELAY],
   maxHandshakeSize: [1, Number.MAX_SAFE_INTEGER],
 } as const;

@@ -38,11 +38,11 @@ export interface SessionOptions {
   /** A new {@link MemorySessionStore} by default. With `false`, no session is cached, though tickets still work. */
   readonly sessionStore?: SessionStore | false;
   /** Seconds for which a session can be resumed. 7200 by default, and at most seven days. */
-  readonly sessionLifetime?: number;
+  readonly sessionLifetimeSeconds?: number;
   /** Milliseconds to wait for the store before going on without it. 200 by default. */
   readonly storeTimeout?: number;
   /** Seconds for which each ticket key issues tickets. 3600 by default. */
-  readonly ticketKeyRotation?: number;
+  readonly ticketKeyRotationSeconds?: number;
   /** Told when the store fails or is too slow. The handshake goes on. */
   readonly onStoreError?: (error: unknown) => void;
 }
@@ -109,7 +109,7 @@ export interface ConnectionOptions {
   /** Pads TLS 1.3 records to a multiple of this many bytes. */
   readonly recordPadding?: number;
   /** Updates TLS 1.3 keys after this many records, if that is sooner than the cipher needs. */
-  readonly keyUpdateInterval?: number;
+  readonly keyUpdateRecords?: number;
   /** Milliseconds. 30,000 by default; 0 waits for ever. */
   readonly handshakeTimeout?: number;
   /** Bytes that the peer may send in one handshake. 256 KiB by default. */

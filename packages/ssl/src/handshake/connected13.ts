@@ -55,7 +55,7 @@ export class Connected13 implements Connected {
     this.#resumed = resumed;
     // The KeyUpdate is itself a record under the old key.
     const cipherLimit = (agreement.suite.cipher as AeadCipher).recordLimit - 1;
-    this.#recordLimit = Math.min(options.keyUpdateInterval ?? Infinity, cipherLimit);
+    this.#recordLimit = Math.min(options.keyUpdateRecords ?? Infinity, cipherLimit);
     this.#transcript = lateAuthentication ? channel.transcript : undefined;
     channel.inbox.dropsChangeCipherSpec = false;
   }

@@ -134,7 +134,7 @@ export async function createSecureContext(registry: Registry, options: SecureCon
     signatureSchemes: options.sigalgs?.split(':'),
     dhParameters: readDhParameters(options.dhparam),
     preferServerOrder: options.honorCipherOrder,
-    sessionLifetime: options.sessionTimeout,
+    sessionLifetimeSeconds: options.sessionTimeout,
   };
   const verify = crls.length > 0 ? { crls, ...options.verify } : options.verify;
   const ours = { ...withoutFiles(options), ciphers: undefined, sessionIdContext: idContextOf(options), verify };

@@ -92,7 +92,7 @@ export class TlsSocket extends TlsStream {
     return Buffer.from(this.connection.exportKeyingMaterial(label, length, context));
   }
 
-  /** The callbacks that emit a client's events, beside those that the options have already. */
+  /** @internal The callbacks that emit a client's events, beside those that the options have already. */
   static clientHooks(socket: TlsSocket, own: Hooks, shared: Hooks): Hooks {
     const { onSession = shared.onSession, unsafeKeyLog = shared.unsafeKeyLog } = own;
     const emitKeyLog = (line: string): void => {

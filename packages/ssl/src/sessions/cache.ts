@@ -42,17 +42,21 @@ export class SessionCache {
   readonly #options: SessionOptions;
 
   constructor(registry: Registry, options: SessionOptions) {
-    const { sessionStore = new MemorySessionStore(), sessionLifetime = 7200, ticketKeyRotation = 3600 } = options;
-    if (sessionLifetime > MAX_TICKET_KEYS * ticketKeyRotation) {
-      const message = `sessionLifetime may be at most ${MAX_TICKET_KEYS} times ticketKeyRotation`;
+    const {
+      sessionStore = new MemorySessionStore(),
+      sessionLifetimeSeconds = 7200,
+      ticketKeyRotationSeconds = 3600,
+    } = options;
+    if (sessionLifetimeSeconds > MAX_TICKET_KEYS * ticketKeyRotationSeconds) {
+      const message = `sessionLifetimeSeconds may be at most ${MAX_TICKET_KEYS} times ticketKeyRotationSeconds`;
       throw new CipherbayError('ERR_INVALID_ARGUMENT', message);
     }
     this.store = sessionStore || undefined;
-    this.lifetime = sessionLifetime;
+    this.lifetime = sessionLifetimeSeconds;
     this.#options = options;
     this.tickets = new TicketKeys(registry, {
-      rotation: ticketKeyRotation,
-      sessionLifetime,
+      rotation: ticketKeyRotationSeconds,
+      sessionLifetimeSeconds,
       share: async (name, key, lifetime) =>
         this.store?.shareTicketKey ? this.#ask((store) => store.shareTicketKey!(name, key, lifetime)) : key,
     });

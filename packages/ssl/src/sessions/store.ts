@@ -18,7 +18,7 @@ export interface SessionStore {
 
 export interface MemorySessionStoreOptions {
   /** How many sessions to hold before the least recently used is dropped. 20,480 by default. */
-  readonly maxSize?: number;
+  readonly maxSessions?: number;
 }
 
 interface Entry {
@@ -30,17 +30,20 @@ const entry = (value: Uint8Array, lifetime: number): Entry => ({ value, expiry: 
 
 /** Sessions and ticket keys in this process. Several contexts can share one. */
 export class MemorySessionStore implements SessionStore {
-  readonly maxSize: number;
+  readonly maxSessions: number;
   /** The least recently used comes first. */
   readonly #sessions = new Map<string, Entry>();
   readonly #ticketKeys = new Map<string, Entry>();
   #evictions = 0;
 
-  constructor({ maxSize = 20_480 }: MemorySessionStoreOptions = {}) {
-    if (!Number.isSafeInteger(maxSize) || maxSize < 1) {
-      throw new CipherbayError('ERR_INVALID_ARGUMENT', "a session store's maxSize must be a whole number from 1 up");
+  constructor({ maxSessions = 20_480 }: MemorySessionStoreOptions = {}) {
+    if (!Number.isSafeInteger(maxSessions) || maxSessions < 1) {
+      throw new CipherbayError(
+        'ERR_INVALID_ARGUMENT',
+        "a session store's maxSessions must be a whole number from 1 up",
+      );
     }
-    this.maxSize = maxSize;
+    this.maxSessions = maxSessions;
   }
 
   get size(): number {
@@ -64,7 +67,7 @@ export class MemorySessionStore implements SessionStore {
     this.#sessions.delete(name);
     for (const [oldest, { expiry }] of this.#sessions) {
       const live = expiry > Date.now();
-      if (live && this.#sessions.size < this.maxSize) break;
+      if (live && this.#sessions.size < this.maxSessions) break;
       this.#sessions.delete(oldest);
       if (live) this.#evictions++;
     }

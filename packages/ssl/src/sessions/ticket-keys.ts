@@ -16,7 +16,7 @@ const RECHECK = { afterSuccess: 30_000, afterFailure: 1000 };
 
 export interface TicketKeyOptions {
   readonly rotation: number;
-  readonly sessionLifetime: number;
+  readonly sessionLifetimeSeconds: number;
   /** Resolves to the key that the fleet uses, or to nothing when that cannot be known. */
   readonly share: (name: string, key: Uint8Array, lifetime: number) => Promise<Uint8Array | undefined>;
 }
@@ -68,7 +68,7 @@ export class TicketKeys {
 
   /** Until the last ticket of a period expires. */
   #secondsLeft(number: number): number {
-    return (number + 1) * this.#options.rotation + this.#options.sessionLifetime - nowInSeconds();
+    return (number + 1) * this.#options.rotation + this.#options.sessionLifetimeSeconds - nowInSeconds();
   }
 
   /** Only the first use of a period waits for the store. */

@@ -11,7 +11,7 @@ import {
   type MessageType,
   readMessage,
   writeMessage,
-  type WriteOptions,
+  type WriteMessageOptions,
 } from '@cipherbay/pki/cms';
 import { fileSpool } from '@cipherbay/pki/node';
 import { certificateJson, crlJson } from '@cipherbay/pki/text';
@@ -50,7 +50,7 @@ export async function withMessage(
 export async function saveMessage(
   invocation: MailInvocation,
   message: Message,
-  options: WriteOptions = {},
+  options: WriteMessageOptions = {},
 ): Promise<void> {
   const { registry, io, flags, given, pkcs7 } = invocation;
   const bytes = writeMessage(registry, message, {

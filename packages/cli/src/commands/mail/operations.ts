@@ -7,7 +7,7 @@ import {
   type MessageType,
   unwrapContent,
   wrapContent,
-  type WrapOptions,
+  type WrapContentOptions,
 } from '@cipherbay/pki/cms';
 import { printText } from '../../certificates/printing.ts';
 import { type Flags, type Invocation, lastOf, usageError } from '../../framework/command.ts';
@@ -59,7 +59,7 @@ function decryption(...types: MessageType[]): Operation {
   };
 }
 
-function wrapping(type: WrapOptions['type']): Operation {
+function wrapping(type: WrapContentOptions['type']): Operation {
   return async (invocation) => {
     const { registry, io, flags } = invocation;
     // The digest only detects accidents, so OpenSSL's default does no harm.
@@ -68,7 +68,7 @@ function wrapping(type: WrapOptions['type']): Operation {
   };
 }
 
-function unwrapping(type: WrapOptions['type']): Operation {
+function unwrapping(type: WrapContentOptions['type']): Operation {
   return async (invocation) => {
     const { registry, io, flags } = invocation;
     const content = flags.content === undefined ? undefined : io.source(flags.content);

@@ -4,7 +4,7 @@ import {
   addSigners,
   receiptRequestText,
   signMessage,
-  type SignOptions,
+  type SignMessageOptions,
   signReceipt,
   type VerifiedSigner,
   verifyMessage,
@@ -18,7 +18,7 @@ import { contentOptions, loadMessage, saveCertificates, saveMessage, withChecked
 import type { MailInvocation } from './flags.ts';
 import { loadMoreCertificates, loadSigners, passin } from './parties.ts';
 
-function receiptRequest({ flags, given }: MailInvocation): SignOptions['receiptRequest'] {
+function receiptRequest({ flags, given }: MailInvocation): SignMessageOptions['receiptRequest'] {
   const tier = lastOf(given, ['receipt_request_all', 'receipt_request_first']);
   const emails = (addresses: readonly string[]): { type: 'email'; value: string }[] =>
     addresses.map((value) => ({ type: 'email', value }));
@@ -29,7 +29,7 @@ function receiptRequest({ flags, given }: MailInvocation): SignOptions['receiptR
   return undefined;
 }
 
-async function signingOptions(invocation: MailInvocation): Promise<SignOptions> {
+async function signingOptions(invocation: MailInvocation): Promise<SignMessageOptions> {
   const { registry, flags, pkcs7 } = invocation;
   const secrets = passin(invocation);
   if (flags.md !== undefined) registry.catalogue.get('digest', flags.md);

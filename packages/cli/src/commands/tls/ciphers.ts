@@ -1,5 +1,5 @@
-import { type CipherSuite, cipherSuites, parseCipherString, parseTls13Suites, resolveAlgorithms } from '@cipherbay/ssl';
-import { versionNumbers, worksWith } from '@cipherbay/ssl/internal';
+import { type CipherSuite, cipherSuites, parseCipherString } from '@cipherbay/ssl';
+import { parseTls13Suites, resolveAlgorithms, versionNumbers, worksWith } from '@cipherbay/ssl/internal';
 import { defineCommand, type Flags, type Invocation } from '../../framework/command.ts';
 import { jsonFlag } from '../../framework/common-flags.ts';
 import { oldVersionRefusals, suiteFlags } from '../../tls/flags.ts';

@@ -5,13 +5,13 @@ import { type CipherParameters, decodeCipherAlgorithm } from '@cipherbay/core/in
 import { singleValue } from '../attributes.ts';
 import { DATA } from '../identifiers.ts';
 import { type Body, bodyOf, expectType, type Message } from '../message.ts';
-import { type MessageInput, readMessage, type ReadOptions } from '../read.ts';
+import { type MessageInput, readMessage, type ReadMessageOptions } from '../read.ts';
 import { type Content, deliver, type OutputOptions } from '../stream/content.ts';
 import { contentKeys, type Credentials } from './content-key.ts';
 import { unlessWrongKey } from './key-wrap.ts';
 import { authEnvelopedTail, refuseCcm } from './structure.ts';
 
-export interface DecryptOptions extends Credentials, ReadOptions, OutputOptions {
+export interface DecryptMessageOptions extends Credentials, ReadMessageOptions, OutputOptions {
   /** The ciphertext, where the message does not hold it. */
   readonly content?: Content;
   /** Refuses all but AuthEnvelopedData. */
@@ -71,7 +71,7 @@ async function* deciphered(registry: Registry, message: Message, body: Body, key
   await message.frame();
 }
 
-async function keysOf(registry: Registry, message: Message, options: DecryptOptions): Promise<Uint8Array[]> {
+async function keysOf(registry: Registry, message: Message, options: DecryptMessageOptions): Promise<Uint8Array[]> {
   const cipher = cipherOf(registry, message);
   if (message.type !== 'encrypted') return contentKeys(registry, message.front.head, cipher, options);
   if (options.secretKey) return [copyBytes(options.secretKey)];
@@ -81,7 +81,7 @@ async function keysOf(registry: Registry, message: Message, options: DecryptOpti
 async function* checked(
   registry: Registry,
   input: MessageInput,
-  options: DecryptOptions,
+  options: DecryptMessageOptions,
 ): AsyncGenerator<Uint8Array, Omit<DecryptedMessage, 'content'>> {
   const message = await readMessage(input, options);
   expectType(message, 'enveloped', 'auth-enveloped', 'encrypted');
@@ -113,7 +113,7 @@ async function* checked(
 export function decryptMessage(
   registry: Registry,
   input: MessageInput,
-  options: DecryptOptions,
+  options: DecryptMessageOptions,
 ): Promise<DecryptedMessage> {
   return deliver(checked(registry, input, options), options);
 }

@@ -33,7 +33,7 @@ export interface SecretKeyRecipient {
 
 export type Recipient = Certificate | CertificateRecipient | SecretKeyRecipient | PasswordRecipient;
 
-export interface EncryptOptions extends ContentOptions {
+export interface EncryptMessageOptions extends ContentOptions {
   readonly recipients: readonly Recipient[];
   /** `aes-256-gcm` by default, which makes AuthEnvelopedData. With a CBC cipher, changes go unnoticed. */
   readonly cipher?: string;
@@ -122,7 +122,11 @@ function encrypted(
  * @example
  * const message = await encryptMessage(registry, fileSource('backup.tar'), { recipients: [certificate, { password }] });
  */
-export async function encryptMessage(registry: Registry, content: Content, options: EncryptOptions): Promise<Message> {
+export async function encryptMessage(
+  registry: Registry,
+  content: Content,
+  options: EncryptMessageOptions,
+): Promise<Message> {
   if (!options.recipients?.length) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'at least one recipient is needed');
   const parameters = contentCipher(registry, options.cipher ?? 'aes-256-gcm');
   const key = newContentKey(registry, parameters);

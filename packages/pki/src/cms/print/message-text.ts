@@ -6,12 +6,12 @@ import { spaces } from '../../text/characters.ts';
 import { nameOnItsLine } from '../../text/general-name.ts';
 import { styleOf, type TextOptions } from '../../text/style.ts';
 import { writeContentInfo } from '../content-info.ts';
-import { type MessageInput, readMessage, type ReadOptions } from '../read.ts';
+import { type MessageInput, readMessage, type ReadMessageOptions } from '../read.ts';
 import type { ReceiptRequest } from '../signed/receipt-request.ts';
 import { ANY_TAG, cmsShape, type Field, otherBody, pkcs7Shape, publicKey, type Shape } from './shapes.ts';
 import { type Place, valuePrinters } from './values.ts';
 
-export interface MessageTextOptions extends ReadOptions, Pick<TextOptions, 'names'> {
+export interface MessageTextOptions extends ReadMessageOptions, Pick<TextOptions, 'names'> {
   /** Uses the field names of `pkcs7 -print`, which know no more than PKCS#7. */
   readonly pkcs7?: boolean;
   /** Applied to the text of strings inside attributes, which is otherwise copied as it is. */

@@ -7,7 +7,7 @@ import { singleValue } from '../attributes.ts';
 import { ASCII_TEXT, DATA } from '../identifiers.ts';
 import { Body, bodyOf, expectType, type Frame, type Front, Message } from '../message.ts';
 import { canonical, type ContentForm, type ContentOptions } from '../mime/text.ts';
-import { type MessageInput, readMessage, type ReadOptions } from '../read.ts';
+import { type MessageInput, readMessage, type ReadMessageOptions } from '../read.ts';
 import { type Content, toSource } from '../stream/content.ts';
 import { hashing, knownDigests } from './digests.ts';
 import { receiptRequestAttribute } from './receipt-request.ts';
@@ -23,14 +23,14 @@ export interface SignersOptions extends SignerOptions {
   readonly omitSignerCertificates?: boolean;
 }
 
-export interface SignOptions extends SignersOptions, ContentOptions {
+export interface SignMessageOptions extends SignersOptions, ContentOptions {
   /** Leaves the content out of the CMS structure. */
   readonly detached?: boolean;
   /** An OID or its name: `data` by default. */
   readonly contentType?: string;
 }
 
-export interface AddSignersOptions extends SignersOptions, ReadOptions {
+export interface AddSignersOptions extends SignersOptions, ReadMessageOptions {
   /** The content of a detached signature. Without it, an earlier signer's digest of it is used. */
   readonly content?: Content;
   /** What detached content was made into when it was signed: `text` in `multipart/signed`, otherwise `binary`. */
@@ -121,7 +121,7 @@ async function withSigners(registry: Registry, base: Base, options: SignersOptio
  * const message = await signMessage(registry, 'Hello\n', { signers: [{ certificate, key }], form: 'text', detached: true });
  * const mail = await encodeMessage(registry, message, { format: 'smime', headers: { Subject: 'Hello' } });
  */
-export async function signMessage(registry: Registry, content: Content, options: SignOptions): Promise<Message> {
+export async function signMessage(registry: Registry, content: Content, options: SignMessageOptions): Promise<Message> {
   const { contentType = options.form === 'ascii' ? ASCII_TEXT : DATA, detached = false } = options;
   const front = emptySignedData(oids.resolve(contentType));
   const body = await Body.of(canonical(toSource(content), options));

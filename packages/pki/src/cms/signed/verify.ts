@@ -10,7 +10,7 @@ import { singleValue } from '../attributes.ts';
 import { describeId, identifies } from '../certificate-id.ts';
 import { Body, bodyOf, expectType, type Message } from '../message.ts';
 import { canonical, type ContentForm } from '../mime/text.ts';
-import { type MessageInput, readMessage, type ReadOptions } from '../read.ts';
+import { type MessageInput, readMessage, type ReadMessageOptions } from '../read.ts';
 import { type Content, deliver, drain, type OutputOptions } from '../stream/content.ts';
 import { hashing, knownDigests } from './digests.ts';
 import { type ReceiptRequest, receiptRequestIn } from './receipt-request.ts';
@@ -20,7 +20,8 @@ import { readSignedParts, signedHead, type SignedParts, type SignerInfo } from '
 import { checkSignature, ContentMismatch, type SignatureChecks, type SignedContent } from './verify-signer.ts';
 
 /** The options of `verifyCertificate` apply to each signer's chain. `purpose` is `smimesign` by default. */
-export interface VerifyMessageOptions extends Partial<VerifyOptions>, SignatureChecks, ReadOptions, OutputOptions {
+export interface VerifyMessageOptions
+  extends Partial<VerifyOptions>, SignatureChecks, ReadMessageOptions, OutputOptions {
   /** The content of a detached signature. */
   readonly content?: Content;
   /** What detached content was made into when it was signed: `text` in `multipart/signed`, otherwise `binary`. */

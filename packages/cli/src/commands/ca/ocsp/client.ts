@@ -39,7 +39,7 @@ export function ask(call: OcspCall, request: OcspRequest): Promise<OcspResponse>
   return sendOcspRequest(addressOf(call), request, {
     method: flags.get ? 'GET' : 'POST',
     headers: flags.header.map(headerOf),
-    timeoutMs: timeoutOf(call),
+    timeout: timeoutOf(call),
     transport: transportFor(call, flags, () => loadTrust(call, flags)),
   });
 }
@@ -58,7 +58,7 @@ async function isAuthentic(call: OcspCall, { issuers }: Question, response: Ocsp
     ignoreAnchorSettings: flags.no_explicit,
     unsafeSkipSignature: flags.no_signature_verify,
     unsafeSkipChain: flags.no_cert_verify,
-    unsafeSkipAuthorisation: flags.no_cert_checks,
+    unsafeSkipAuthorization: flags.no_cert_checks,
   };
   try {
     const { policies } = await verifyOcspSigner(registry, response, options);

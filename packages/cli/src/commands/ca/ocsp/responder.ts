@@ -77,7 +77,7 @@ export async function serve(call: OcspCall, answer: Respond): Promise<void> {
     return response;
   }
   const onError = (error: unknown): void => io.warn(messageOf(error));
-  const limits = { timeoutMs: timeoutOf(call), maxRequests: flags.nrequest };
+  const limits = { timeout: timeoutOf(call), maxRequests: flags.nrequest };
   const { host, port, closed } = await serveOcsp({ respond }, { ...listeningAddress(call), ...limits, onError });
   io.stdout.print(`ACCEPT ${host.includes(':') ? `[${host}]` : host}:${port} PID=${process.pid}\n`);
   io.stderr.print('ocsp: waiting for OCSP client connections...\n');

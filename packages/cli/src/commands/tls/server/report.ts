@@ -113,7 +113,7 @@ export function statisticsText({ statistics, sessionStore }: TlsContext): string
     [misses, 'session cache misses'],
     [timeouts, 'session cache timeouts'],
     [0, 'callback cache hits'],
-    [store?.evictions, `cache full overflows (${store?.maxSize ?? 0} allowed)`],
+    [store?.evictions, `cache full overflows (${store?.maxSessions ?? 0} allowed)`],
   ] as const;
   return lines(...counts.map(([count = 0, what]) => `${String(count).padStart(4)} ${what}`));
 }

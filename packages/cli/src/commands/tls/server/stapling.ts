@@ -41,9 +41,9 @@ async function fromResponder(server: Server, { certificates }: Credential): Prom
     ids: [createCertId(registry, { certificate, issuer })],
     nonce: false,
   });
-  const timeoutMs = 1000 * (flags.status_timeout || DEFAULT_TIMEOUT_SECONDS);
+  const timeout = 1000 * (flags.status_timeout || DEFAULT_TIMEOUT_SECONDS);
   let asking: Promise<OcspResponse> | undefined;
-  return () => (asking ??= sendOcspRequest(url, request, { timeoutMs }).finally(() => (asking = undefined)));
+  return () => (asking ??= sendOcspRequest(url, request, { timeout }).finally(() => (asking = undefined)));
 }
 
 /** Adds the OCSP response that the flags ask for. If it cannot be had for some client, that client gets none. */
