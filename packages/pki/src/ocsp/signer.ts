@@ -56,6 +56,7 @@ function isAuthorised(
 function pathOf(registry: Registry, signer: Certificate, options: VerifyOptions): Promise<Verification> {
   const isExempt = signer.extensions.find('ocspNoCheck') !== undefined;
   return verifyCertificate(registry, signer, {
+    purpose: 'ocsphelper',
     ...options,
     onVerify: (step) => (isExempt && step.depth === 0 && step.failure?.reason === 'no-crl') || options.onVerify?.(step),
   });

@@ -27,6 +27,9 @@ import { damageOf } from './well-formed.ts';
 /** The most certificates that are tried as the signer, so that a response cannot use up the work limit. */
 export const MAX_SIGNERS = 4;
 
+/** A response is searched again for each path, so its answers and certificates count towards the work limit. */
+const ITEMS_PER_STEP = 50;
+
 /** RFC 7633 section 4.2.3: TLS's status_request, which makes the certificate "must-staple". */
 const STATUS_REQUEST = 5;
 
@@ -109,6 +112,7 @@ export async function reliableAnswer(
 ): Promise<OcspAnswer> {
   const { validation, path, depth } = query;
   const basic = basicOf(response);
+  validation.spend((basic.answers.length + basic.signature.certificates.length) / ITEMS_PER_STEP);
   const answer = answerFor(validation.registry, basic, { certificate: path[depth]!, issuer: path[depth + 1]! });
   if (!answer) throw untrusted('it has no status for this certificate');
   checkUnderstood(validation, basic, [answer]);
@@ -118,12 +122,27 @@ export async function reliableAnswer(
   return answer;
 }
 
+const parsed = new WeakMap<Validation, OcspResponse[]>();
+
+/** Those that can be read, each read once. */
+function responsesOf(validation: Validation): OcspResponse[] {
+  const read = (given: OcspResponse | Uint8Array): OcspResponse | undefined =>
+    given instanceof OcspResponse ? given : unlessMalformed(() => new OcspResponse(given));
+  if (!parsed.has(validation))
+    parsed.set(
+      validation,
+      validation.options.ocspResponses!.flatMap((given) => read(given) ?? []),
+    );
+  return parsed.get(validation)!;
+}
+
 /** The word of `ocspResponses`. A peer may have chosen them, so one that is of no use is passed over. */
 export async function ocspStatus(query: StatusQuery): Promise<'good' | 'revoked' | undefined> {
+  if (!query.validation.options.ocspResponses?.length) return undefined;
   let found: 'good' | undefined;
-  for (const given of query.validation.options.ocspResponses ?? []) {
+  for (const response of responsesOf(query.validation)) {
     try {
-      const { status } = await reliableAnswer(query, given instanceof OcspResponse ? given : new OcspResponse(given));
+      const { status } = await reliableAnswer(query, response);
       if (status === 'revoked') return status;
       if (status === 'good') found = status;
     } catch (error) {

@@ -105,7 +105,11 @@ const rows = {
   },
   any: { title: 'Any Purpose', check: () => 'yes' },
   // A responder's own certificate is judged with the response, RFC 6960 section 4.2.2.2.
-  ocsphelper: { title: 'OCSP helper', check: (certificate, asCa) => (asCa ? caFitness(certificate) : 'yes') },
+  ocsphelper: {
+    title: 'OCSP helper',
+    trust: 'OCSPSigning',
+    check: (certificate, asCa) => (asCa ? caFitness(certificate) : 'yes'),
+  },
   timestampsign: {
     title: 'Time Stamp signing',
     trust: 'timeStamping',
