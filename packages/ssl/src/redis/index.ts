@@ -1,0 +1,1 @@
+export { type RedisClient, RedisSessionStore, type RedisSessionStoreOptions } from './store.ts';
