@@ -51,6 +51,8 @@ export class Observer {
   /** The peer's Certificate message, which is all there is to show if the handshake then fails. */
   certificateMessage: MessageTrace | undefined;
   readonly #watch: Watch;
+  /** Where a chain ends in a CA with no issuer, which OpenSSL does not go on to report as sound. */
+  #orphanDepth: number | undefined;
 
   constructor(watch: Watch) {
     this.#watch = watch;
@@ -109,6 +111,8 @@ export class Observer {
     // The chain in a session is checked again before it is resumed, and that is no news.
     if (!this.certificateMessage) return goesOn;
     if (failure) this.verifyResult = failure.number;
+    if (failure?.reason === 'unknown-issuer' && depth > 0) this.#orphanDepth = depth;
+    if (!failure && depth === this.#orphanDepth) return true;
     const quiet = tls.flags.verify_quiet || tls.flags.brief;
     const text = lines(
       (failure !== undefined || !quiet) && `depth=${depth} ${showName(certificate.subject, tls.flags)}`,

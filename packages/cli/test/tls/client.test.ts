@@ -13,23 +13,29 @@ const steady = (text) =>
   text
     .replaceAll(/^ {4}[\da-f]{4} - .*\n/gm, '')
     .replaceAll(/[\dA-F]{40,}|\d+ bytes|Time: \d+/g, '*')
-    .replace(/HTTP\/1\.0 200[^]*<\/HTML>/, '');
+    .replace(/HTTP\/1\.0 200[^]*<\/HTML>\s*/, '');
 
 const onLoopback = async (server) => ({ address: `127.0.0.1:${await listen(server)}` });
 
 describeWith(OPENSSL, "s_client against OpenSSL's server", () => {
-  it.each(['-tls1_3 -showcerts -status', '-tls1_2 -nameopt RFC2253'])('prints what OpenSSL prints for %s', async (flags) => {
-    const server = await serve('openssl', `${as('rsa')} -www -groups P-256 -alpn h2`);
-    const all = `${flags} -servername localhost -alpn h2 -keymatexport label -groups P-256`;
-    const [ours, theirs] = [await get('cipherbay', server, all), await get('openssl', server, all)];
-    expect(steady(ours.stdout)).toBe(steady(theirs.stdout));
-    expect(ours.output.match(/^(depth|verify).*/gm)).toEqual(theirs.output.match(/^(depth|verify).*/gm));
-  });
+  it.each(['-tls1_3 -showcerts -status', '-tls1_2 -nameopt RFC2253'])(
+    'prints what OpenSSL prints for %s',
+    async (flags) => {
+      const server = await serve('openssl', `${as('rsa')} -www -groups P-256 -alpn h2`);
+      const all = `${flags} -servername localhost -alpn h2 -keymatexport label -groups P-256`;
+      const [ours, theirs] = [await get('cipherbay', server, all), await get('openssl', server, all)];
+      expect(steady(ours.stdout)).toBe(steady(theirs.stdout));
+      expect(ours.output.match(/^(depth|verify).*/gm)).toEqual(theirs.output.match(/^(depth|verify).*/gm));
+    },
+  );
 
   it('reports a failed verification and goes on, unless told not to', async () => {
     const server = await serve('openssl', `${as('site')} -www`);
     const lenient = await get('cipherbay', server, '-verify_hostname other.test');
-    expect(lenient).toMatchObject({ status: 0, stdout: expect.stringMatching(/code: 62 \(hostname mismatch\)[^]*200 ok/) });
+    expect(lenient).toMatchObject({
+      status: 0,
+      stdout: expect.stringMatching(/code: 62 \(hostname mismatch\)[^]*200 ok/),
+    });
     const strict = await get('cipherbay', server, '-verify_hostname other.test -verify_return_error');
     expect(strict).toMatchObject({ status: 1, stdout: expect.stringContaining('Server certificate') });
     expect(strict.stdout).not.toContain('200 ok');
@@ -45,9 +51,19 @@ describeWith(OPENSSL, "s_client against OpenSSL's server", () => {
     const misnamed = await get('cipherbay', server, '-sess_in theirs.pem -verify_hostname x.test -verify_return_error');
     expect(misnamed.status).toBe(1);
     for (const flags of ['-text -cert', '-context abc -outform DER', '-outform NSS']) {
-      const [ours, theirs] = await Promise.all(['cipherbay', 'openssl'].map((it) => finish(`${it} sess_id -in theirs.pem ${flags}`)));
+      const [ours, theirs] = await Promise.all(
+        ['cipherbay', 'openssl'].map((it) => finish(`${it} sess_id -in theirs.pem ${flags}`)),
+      );
       expect(ours).toEqual(theirs);
     }
+  });
+
+  it('names the CAs that a server wants, though the handshake fails', async () => {
+    const server = await serve('openssl', `${as('site')} -www -tls1_2 -Verify 2 -CAfile root.crt`);
+    expect(await get('cipherbay', server)).toMatchObject({
+      status: 1,
+      stdout: expect.stringContaining('CA names\nCN = Test Root'),
+    });
   });
 
   it('resumes five times under -reconnect', async () => {
@@ -75,7 +91,10 @@ describeWith(OPENSSL, "s_client against OpenSSL's server", () => {
     const { stdout } = await finish(dialing('cipherbay', server, `${flags} ours.log`));
     const [material] = await server.until(/Keying material: \w{64}/);
     expect(stdout).toContain(material);
-    const secrets = (name) => readFileSync(at(name), 'utf8').match(/^\w+_SECRET.*/gm).sort();
+    const secrets = (name) =>
+      readFileSync(at(name), 'utf8')
+        .match(/^\w+_SECRET.*/gm)
+        .sort();
     expect(secrets('ours.log')).toEqual(secrets('theirs.log'));
   });
 
@@ -102,7 +121,8 @@ describeWith(OPENSSL, "s_client against OpenSSL's server", () => {
 
   it.each(['-V -stdname kRSA+AESGCM:ECDHE+AES128+SHA', '-convert TLS_RSA_WITH_AES_128_CBC_SHA', '-s -tls1_3'])(
     'lists the same ciphers for %s',
-    async (flags) => expect(await finish(`cipherbay ciphers ${flags}`)).toEqual(await finish(`openssl ciphers ${flags}`)),
+    async (flags) =>
+      expect(await finish(`cipherbay ciphers ${flags}`)).toEqual(await finish(`openssl ciphers ${flags}`)),
   );
 });
 
@@ -112,6 +132,11 @@ function upgrading([greeting, ...answers], heard = []) {
   return createPlainServer((socket) => {
     const upgrade = () => secure.emit('connection', socket.removeAllListeners('data').pause());
     socket.on('error', () => {}).write(greeting, 'latin1');
+    if (answers.length === 0) {
+      // MySQL's client sends a request of 36 bytes, and begins TLS without an answer.
+      socket.once('readable', () => (heard.push(socket.read(36).toString('latin1')), upgrade()));
+      return;
+    }
     socket.on('data', (chunk) => {
       heard.push(chunk.toString('latin1'));
       socket.write(answers.shift(), 'latin1');
@@ -132,6 +157,7 @@ const SCRIPTS = {
   irc: ['', ':irc.test 670 * :go\r\n'],
   xmpp: ['', `<stream:features><starttls ${XMPP}/></stream:features>`, `<proceed ${XMPP}/>`],
   ldap: ['', '\x30\x0c\x02\x01\x01\x78\x07\x0a\x01\x00\x04\x00\x04\x00'],
+  mysql: ['\x17\0\0\0\x0a8.0\0\x01\0\0\0saltsalt\0\xff\xff\x21\x02\0'],
   telnet: ['\xff\xfd\x2e', '\xff\xfa\x2e\x01\xff\xf0'],
 };
 
@@ -177,7 +203,11 @@ describe('s_client', () => {
 
   it('describes a connection as JSON', async () => {
     const { stdout } = await finish(dialing('cipherbay', await onLoopback(createServer(site.pem)), '-json'));
-    expect(JSON.parse(stdout)).toMatchObject({ version: 'TLSv1.3', verification: { trusted: true }, certificates: [{}, {}] });
+    expect(JSON.parse(stdout)).toMatchObject({
+      version: 'TLSv1.3',
+      verification: { trusted: true },
+      certificates: [{}, {}],
+    });
   });
 
   it('delivers the data of a close without close_notify, and then fails', async () => {
@@ -213,9 +243,13 @@ describe('s_client', () => {
 describeWith({ bsdutils: 'script' }, 's_client on a terminal', () => {
   it("shows the server's control characters as text", async () => {
     const { address } = await onLoopback(createServer(site.pem, (socket) => socket.end('a\x1b[2J\rb é\r\n')));
-    writeFileSync(at('visit'), `${process.execPath} ${BIN} s_client -quiet -connect ${address}`, { mode: 0o700 });
+    writeFileSync(
+      at('visit'),
+      `${process.execPath} ${BIN} s_client -quiet -ignore_unexpected_eof -connect ${address}`,
+      { mode: 0o700 },
+    );
     const terminal = start('script -qec ./visit /dev/null');
-    expect(await terminal.ended).toBe(0);
+    expect(await terminal.ended, terminal.output).toBe(0);
     expect(terminal.output).toContain('a\\x1b[2J\\x0db é\r');
   });
 });

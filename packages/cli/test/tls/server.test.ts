@@ -45,7 +45,9 @@ describe('s_server', () => {
     symlinkSync(at('alice.key'), at('www/link'));
     symlinkSync('..', at('www/up'));
     symlinkSync('own.key', at('www/alias'));
-    const server = await serve('cipherbay', '-cert ../site.crt -key own.key -cert_chain ../mid.crt -WWW', { cwd: at('www') });
+    const server = await serve('cipherbay', '-cert ../site.crt -key own.key -cert_chain ../mid.crt -WWW', {
+      cwd: at('www'),
+    });
     expect(await fetchPath(server, '/a.html')).toBe('HTTP/1.0 200 ok\r\nContent-type: text/html\r\n\r\n<p>');
     expect((await fetchPath(server, '/sub/big', buffer)).subarray(-big.length).equals(big)).toBe(true);
     const paths = ['../alice.key', 'sub/../../alice.key', '%2e%2e/alice.key', at('alice.key'), 'link', 'up/alice.key'];
@@ -103,7 +105,10 @@ describe('s_server', () => {
 describeWith(OPENSSL, "s_server against OpenSSL's client", () => {
   it('refuses an untrusted client only under -verify_return_error', async () => {
     const flags = `${as('site')} -www -Verify 2 -CAfile root.crt`;
-    const [lenient, strict] = [await serve('cipherbay', flags), await serve('cipherbay', `${flags} -verify_return_error`)];
+    const [lenient, strict] = [
+      await serve('cipherbay', flags),
+      await serve('cipherbay', `${flags} -verify_return_error`),
+    ];
     const stranger = '-cert stranger.crt -key stranger.key';
     expect((await get('openssl', lenient, stranger)).stdout).toMatch(/CA names\nCN = Test Root\n[^]*<pre>[^]*code: 21/);
     expect((await get('openssl', strict, stranger)).output).toContain('unknown ca');
@@ -146,7 +151,8 @@ describeWith(OPENSSL, "s_server against OpenSSL's client", () => {
     await finish(`openssl ocsp ${responder} -issuer mid.crt -cert site.crt -no_nonce -respout staple.der`);
     const answers = [readFileSync(at('staple.der'))];
     const port = await listen(createServer((_, response) => response.end(answers.shift() ?? 'not OCSP')));
-    const staple = async (program, server) => /OCSP response: [^]*?\n---\n/.exec((await get(program, server, '-status')).stdout)[0];
+    const staple = async (program, server) =>
+      /OCSP response: [^]*?\n---\n/.exec((await get(program, server, '-status')).stdout)[0];
 
     const fromFile = await serve('cipherbay', `${as('site')} -www -status_file staple.der`);
     const printed = await staple('openssl', fromFile);

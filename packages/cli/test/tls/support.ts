@@ -46,7 +46,8 @@ export async function serve(program, flags, options) {
   return server;
 }
 
-export const dialing = (program, { address }, flags = '') => `${program} s_client -connect ${address} -CAfile root.crt ${flags}`;
+export const dialing = (program, { address }, flags = '') =>
+  `${program} s_client -connect ${address} -CAfile root.crt ${flags}`;
 
 export const get = (program, server, flags = '', path = '/') =>
   finish(dialing(program, server, `-ign_eof ${flags}`), `GET ${path} HTTP/1.0\r\n\r\n`);

@@ -1,5 +1,6 @@
 import { nullSink, pump } from '@cipherbay/core/bio';
 import { encodeUtf8 } from '@cipherbay/core/bytes';
+import type { VerifyStep } from '@cipherbay/pki';
 import { connectChannel, createTlsContext, type TlsContext, type TlsSession } from '@cipherbay/ssl';
 import { nameoptFlag } from '../../certificates/printing.ts';
 import { defineCommand, type Flags, type Invocation, lastOf, usageError } from '../../framework/command.ts';
@@ -9,6 +10,7 @@ import { bugsFlag, identityFlags, oldVersionRefusals, suiteFlags, versionFlags }
 import { loadCredential } from '../../tls/identity.ts';
 import { DEFAULT_PORT, dial, hangUp, parseAddress } from '../../tls/network.ts';
 import { protocolOptions } from '../../tls/protocol.ts';
+import { showName } from '../../tls/summary.ts';
 
 const declared = {
   connect: { value: 'host:port', help: 'Where to connect; localhost:4433 by default' },
@@ -16,7 +18,7 @@ const declared = {
   reuse: { help: 'Time only resumed handshakes' },
   time: { value: 'seconds', integer: { min: 1 }, help: 'How long each test runs; 30 by default' },
   www: { value: 'path', help: 'Fetch this page over each connection' },
-  verify: { value: 'depth', integer: true, help: "Fail unless the server's chain is trusted, and no deeper than this" },
+  verify: { value: 'depth', integer: true, help: "Warn unless the server's chain is trusted, and no deeper than this" },
   cert: identityFlags.cert,
   key: identityFlags.key,
   pass: identityFlags.pass,
@@ -37,6 +39,15 @@ interface Visit {
   readonly session: TlsSession | undefined;
 }
 
+function warningOnce({ flags, io }: Timing): (step: VerifyStep) => void {
+  let hasWarned = false;
+  return ({ certificate, failure }) => {
+    if (!failure || hasWarned) return;
+    hasWarned = true;
+    io.warn(`verify error ${failure.number}, ${failure.message}: ${showName(certificate.subject, flags)}`);
+  };
+}
+
 async function contextFor(timing: Timing): Promise<TlsContext> {
   const { flags, io, registry } = timing;
   const { cert, key, verify: maxDepth } = flags;
@@ -45,8 +56,8 @@ async function contextFor(timing: Timing): Promise<TlsContext> {
     ...protocolOptions(flags),
     credentials: cert === undefined ? undefined : await loadCredential(timing, { cert, key, password }),
     trust: await loadTrust(timing, flags, { exclusive: true }),
-    verify: { maxDepth },
-    unsafeAcceptUntrustedPeer: maxDepth === undefined,
+    verify: maxDepth === undefined ? undefined : { maxDepth, onVerify: warningOnce(timing) },
+    unsafeAcceptUntrustedPeer: true,
     unsafeIgnoreTruncation: true,
     sessionStore: false,
   });

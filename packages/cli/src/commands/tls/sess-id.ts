@@ -61,7 +61,8 @@ export default defineCommand({
     if (flags.json) return output.printJson(toJson(session));
 
     if (flags.text) output.print(sessionText(session));
-    if (flags.text && flags.cert) printText(output, peer ? certificateText(peer) : 'No certificate present\n');
+    if (flags.text && flags.cert)
+      printText(output, peer ? certificateText(peer, { names: ['compat'] }) : 'No certificate present\n');
     if (flags.noout) return;
     if (!flags.cert) output.print(encoders[outform](session));
     else if (peer) output.print(outform === 'DER' ? peer.der : peer.toPem());

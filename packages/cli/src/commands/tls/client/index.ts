@@ -1,5 +1,12 @@
 import { nullSink, pump } from '@cipherbay/core/bio';
-import { type ClientOptions, connectChannel, sessionToPem, type TlsChannel, type TlsSession } from '@cipherbay/ssl';
+import {
+  type ClientOptions,
+  connectChannel,
+  type Credential,
+  sessionToPem,
+  type TlsChannel,
+  type TlsSession,
+} from '@cipherbay/ssl';
 import { versionNumbers } from '@cipherbay/ssl/internal';
 import { defineCommand } from '../../../framework/command.ts';
 import { addressText, dial, hangUp, release } from '../../../tls/network.ts';
@@ -57,6 +64,10 @@ class Visit {
         ...this.#options,
         ...observer.options(),
         ...(this.#session && { session: this.#session }),
+        credentials(request) {
+          outcome = { ...outcome, request };
+          return context.options.credentials as readonly Credential[];
+        },
         onSession: (session) => this.#keep(session),
       }).catch((error: unknown) => {
         this.#say(summaryText(client, outcome, true));

@@ -7,7 +7,7 @@ import { Certificate, Name } from '@cipherbay/pki';
 import { reasonText } from '@cipherbay/pki/internal';
 import { OcspResponse, ocspResponseText } from '@cipherbay/pki/ocsp';
 import { certificateJson, dateText } from '@cipherbay/pki/text';
-import type { ConnectionInfo, MessageTrace, TlsConnection, TlsContext } from '@cipherbay/ssl';
+import type { ConnectionInfo, CredentialRequest, MessageTrace, TlsConnection, TlsContext } from '@cipherbay/ssl';
 import { certificate12, certificate13, decodeMessage } from '@cipherbay/ssl/internal';
 import { printable } from '../../../io/printable.ts';
 import type { Observer } from '../../../tls/observer.ts';
@@ -33,6 +33,8 @@ export interface Outcome {
   readonly context: TlsContext;
   readonly observer: Observer;
   readonly connection?: TlsConnection;
+  /** What the server wants of our certificate, which matters most when the handshake fails for lack of one. */
+  readonly request?: CredentialRequest;
 }
 
 /** The peer's bytes may be anything, and a report must still come out. */
@@ -87,8 +89,8 @@ function chainText(client: Client, chain: readonly Certificate[]): string {
   );
 }
 
-function requestText({ flags }: Client, { algorithms }: TlsContext, info: ConnectionInfo | undefined): string {
-  const { authorities = [], signatureSchemes = [] } = info?.certificateRequest ?? {};
+function requestText({ flags }: Client, { context: { algorithms }, request }: Outcome): string {
+  const { authorities = [], signatureSchemes = [] } = request ?? {};
   return lines(
     authorities.length > 0 ? 'Acceptable client certificate CA names' : 'No client certificate CA names sent',
     ...authorities.map((der) => unlessDamaged(() => showName(new Name(parseAsn1(der)), flags))),
@@ -105,7 +107,7 @@ export function stapleText({ ocspResponse }: ConnectionInfo): string {
 
 /** Without `full`, the part about the certificates is left out. */
 export function summaryText(client: Client, outcome: Outcome, full: boolean): string {
-  const { context, observer, connection } = outcome;
+  const { observer, connection } = outcome;
   const { info, session } = connection ?? {};
   const chain = chainOf(outcome);
   const result = info ? verifyResultOf(info) : observer.verifyResult;
@@ -115,7 +117,7 @@ export function summaryText(client: Client, outcome: Outcome, full: boolean): st
     lines(
       chainText(client, chain),
       '---',
-      requestText(client, context, info),
+      requestText(client, outcome),
       info && peerSignatureText(info),
       info && temporaryKeyLine(info),
       '---',

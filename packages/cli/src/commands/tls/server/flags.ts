@@ -1,5 +1,6 @@
 import type { Flags, Invocation } from '../../../framework/command.ts';
 import { certificateForm } from '../../../io/certificates.ts';
+import { proxyFlags } from '../../../io/http.ts';
 import { keyForm } from '../../../keys/flags.ts';
 import { always, refusing, sharedFlags, sharedRefusals, tuning } from '../../../tls/flags.ts';
 
@@ -34,6 +35,7 @@ export const serverFlags = {
   status_verbose: { help: 'As -status, and print each response' },
   status_url: { value: 'url', help: 'The responder for a certificate that names none' },
   status_timeout: { value: 'seconds', integer: { max: 86_400 }, help: 'How long to wait for it; 10 by default' },
+  ...proxyFlags,
   status_file: { value: 'file', help: 'Staple this OCSP response, which is read for each client' },
   context: { value: 'text', help: 'The session id context' },
   id_prefix: { value: 'text', help: 'What session ids begin with' },

@@ -144,7 +144,9 @@ export function statusPage(context: TlsContext, connection: TlsConnection): stri
     '---',
     statisticsText(context),
     '---',
-    leaf ? lines('Client certificate', certificateText(leaf), leaf.toPem()) : 'no client certificate available',
+    leaf
+      ? lines('Client certificate', certificateText(leaf, { names: ['compat'] }), leaf.toPem())
+      : 'no client certificate available',
   );
   const escaped = text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
   return `<HTML><BODY BGCOLOR="#ffffff">\n<pre>\n\n${escaped}</pre></BODY></HTML>\r\n\r\n`;

@@ -11,6 +11,7 @@ import {
 } from '@cipherbay/pki/ocsp';
 import type { Credential } from '@cipherbay/ssl';
 import { usageError } from '../../../framework/command.ts';
+import { transportFor } from '../../../io/http.ts';
 import { loadTrust } from '../../../io/verification.ts';
 import { show } from '../../../tls/terminal.ts';
 import type { Server } from './flags.ts';
@@ -42,8 +43,9 @@ async function fromResponder(server: Server, { certificates }: Credential): Prom
     nonce: false,
   });
   const timeout = 1000 * (flags.status_timeout || DEFAULT_TIMEOUT_SECONDS);
+  const transport = transportFor(server, flags);
   let asking: Promise<OcspResponse> | undefined;
-  return () => (asking ??= sendOcspRequest(url, request, { timeout }).finally(() => (asking = undefined)));
+  return () => (asking ??= sendOcspRequest(url, request, { timeout, transport }).finally(() => (asking = undefined)));
 }
 
 /** Adds the OCSP response that the flags ask for. If it cannot be had for some client, that client gets none. */
