@@ -58,6 +58,11 @@ async function crlsFor({ validation, path, depth }: StatusQuery): Promise<Crl[]>
   return readable.sort((a, b) => b.thisUpdate.getTime() - a.thisUpdate.getTime() || Number(numberOf(b) - numberOf(a)));
 }
 
+/** A certificate without key usages may be anyone's, so having the CRL issuer's name is not enough. */
+function maySignCrls({ extensions }: Certificate, isInPath: boolean): boolean {
+  return extensions.get('keyUsage')?.includes('cRLSign') ?? (isInPath || extensions.get('basicConstraints')?.ca === true);
+}
+
 /** Section 6.3.3 (f) and (g): the key that signed the CRL, or why there is none to trust. */
 async function signingKey(
   { validation, path, depth, validateSigner }: StatusQuery,
@@ -70,7 +75,7 @@ async function signingKey(
     const signerPath = above.includes(signer) ? path.slice(path.indexOf(signer)) : await validateSigner(signer);
     const key = signerPath && keyAt(validation, signerPath, 0);
     if (!key) problem ??= 'bad-crl-path';
-    else if (signer.extensions.get('keyUsage')?.includes('cRLSign') === false) problem ??= 'no-crl-signing';
+    else if (!maySignCrls(signer, above.includes(signer))) problem ??= 'no-crl-signing';
     else if (await validation.isSigned(crl, key)) return key;
     else problem ??= 'bad-crl-signature';
   }
@@ -90,20 +95,21 @@ function contentProblem(validation: Validation, crl: Crl): VerifyReason | undefi
     : 'unknown-critical-crl-extension';
 }
 
-async function currentDelta(
+/** The newest delta that has been issued. One that has expired still knows more than its base. */
+async function latestDelta(
   validation: Validation,
   base: Crl,
   key: PublicKey,
   crls: readonly Crl[],
 ): Promise<Crl | undefined> {
-  for (const delta of crls.filter((crl) => updates(crl, base) && !validation.timing(crl.thisUpdate, crl.nextUpdate))) {
+  for (const delta of crls.filter((crl) => updates(crl, base) && !validation.timing(crl.thisUpdate, undefined))) {
     if ((await validation.isSigned(delta, key)) && !contentProblem(validation, delta)) return delta;
   }
   return undefined;
 }
 
 /** Section 6.3.3 (i) to (k). An entry that cannot be read counts as a revocation. */
-function isListed({ serialNumber, issuer }: Certificate, base: Crl, delta: Crl | undefined): boolean {
+function isListed({ serialNumber, issuer }: Certificate, base: Crl, delta?: Crl): boolean {
   const listed = unlessMalformed(() => {
     const entry = delta?.entries.find(serialNumber, issuer) ?? base.entries.find(serialNumber, issuer);
     return entry !== undefined && entry.extensions.get('reasonCode') !== 'removeFromCRL';
@@ -111,15 +117,14 @@ function isListed({ serialNumber, issuer }: Certificate, base: Crl, delta: Crl |
   return listed ?? true;
 }
 
-/** All that is wrong by the word of one complete CRL. Nothing, if it clears the certificate. */
-async function consult(query: StatusQuery, crl: Crl, crls: readonly Crl[]): Promise<VerifyReason[]> {
+/** All that is wrong by the word of one complete CRL, which `key` signed. Nothing, if it clears the certificate. */
+async function consult(query: StatusQuery, crl: Crl, key: PublicKey, crls: readonly Crl[]): Promise<VerifyReason[]> {
   const { validation, path, depth } = query;
-  const key = await signingKey(query, crl);
-  if (typeof key === 'string') return [key];
   const problem = contentProblem(validation, crl);
   if (problem) return [problem];
-  const delta = await currentDelta(validation, crl, key, crls);
-  const timing = validation.timing(crl.thisUpdate, delta ? delta.nextUpdate : crl.nextUpdate);
+  const delta = await latestDelta(validation, crl, key, crls);
+  const isRenewed = delta && !validation.timing(delta.thisUpdate, delta.nextUpdate);
+  const timing = validation.timing(crl.thisUpdate, isRenewed ? undefined : crl.nextUpdate);
   const stale: VerifyReason[] = timing ? [timing === 'early' ? 'crl-not-yet-valid' : 'crl-expired'] : [];
   return isListed(path[depth]!, crl, delta) ? [...stale, 'revoked'] : stale;
 }
@@ -129,17 +134,26 @@ export async function crlStatus(query: StatusQuery): Promise<VerifyReason[]> {
   const certificate = query.path[query.depth]!;
   const crls = await crlsFor(query);
   const complete = crls.filter((crl) => !isDelta(crl));
-  const covered = new Set<ReasonFlag>();
+  const cleared: { readonly key: PublicKey; readonly reasons: readonly ReasonFlag[] }[] = [];
+  const isCleared = (reasons: readonly ReasonFlag[], by?: PublicKey): boolean =>
+    reasons.every((reason) => cleared.some((word) => word.reasons.includes(reason) && (!by || word.key.equals(by))));
+  let isListedAnywhere: boolean | undefined;
   let firstProblems: VerifyReason[] | undefined;
   for (const crl of complete) {
     const reasons = reasonsCovered(crl, certificate);
-    if (reasons.every((reason) => covered.has(reason))) continue;
-    const problems = await consult(query, crl, crls);
-    if (problems[0] === 'revoked') return problems;
-    if (problems.length === 0) for (const reason of reasons) covered.add(reason);
+    if (reasons.length === 0) continue;
+    const isCovered = isCleared(reasons);
+    if (isCovered && !(isListedAnywhere ??= crls.some((any) => isListed(certificate, any)))) continue;
+    const key = await signingKey(query, crl);
+    // A CRL supersedes only those of its own key: a CA with several keys may keep a list for each.
+    if (typeof key !== 'string' && isCleared(reasons, key)) continue;
+    const problems = typeof key === 'string' ? [key] : await consult(query, crl, key, crls);
+    // An older CRL that is still current does not undo the revocation in a newer one that has expired.
+    if (problems[0] === 'revoked' || (!isCovered && problems[0] === 'crl-expired' && problems[1])) return problems;
+    if (problems.length === 0) cleared.push({ key: key as PublicKey, reasons });
     else if (!firstProblems || problems.includes('revoked')) firstProblems = problems;
   }
-  if (covered.size === ALL_REASONS.length) return [];
-  const isOutOfScope = covered.size === 0 && complete.some(({ issuer }) => issuer.equals(certificate.issuer));
+  if (isCleared(ALL_REASONS)) return [];
+  const isOutOfScope = cleared.length === 0 && complete.some(({ issuer }) => issuer.equals(certificate.issuer));
   return firstProblems ?? [isOutOfScope ? 'crl-scope' : 'no-crl'];
 }

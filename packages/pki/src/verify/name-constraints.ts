@@ -33,10 +33,11 @@ function dnsMatcher(name: string): Matcher | undefined {
 function emailMatcher(address: string): Matcher | undefined {
   const mailbox = splitMailbox(address);
   if (!mailbox) return undefined;
+  // RFC 5280 has no "@host", but OpenSSL reads it as that host, so an exclusion may be written so.
   return (base) =>
-    textOf(base).includes('@')
+    textOf(base).lastIndexOf('@') > 0
       ? splitMailbox(base.value as string)?.join('@') === mailbox.join('@')
-      : hostWithin(mailbox[1], textOf(base));
+      : hostWithin(mailbox[1], textOf(base).replace(/^@/, ''));
 }
 
 function uriMatcher(uri: string): Matcher | undefined {

@@ -5,13 +5,16 @@ import { matchesEmail, matchesHost, matchesIp } from './identity.ts';
 import { nameConstraintFaults } from './name-constraints.ts';
 import { mustStaple, ocspStatus } from './ocsp-status.ts';
 import type { PolicyOutcome, VerifyOptions } from './options.ts';
-import { type Path, pathsFrom } from './paths.ts';
+import { looksSelfSigned, type Path, pathsFrom, sameKeyAndName } from './paths.ts';
 import { checkPolicies } from './policies.ts';
 import type { Fault } from './reasons.ts';
 import { roleFaults } from './roles.ts';
 import { signatureAndTimeFaults, signaturesHold } from './signatures.ts';
 import { strengthFaults, suiteBFaults } from './strength.ts';
 import type { Validation } from './validation.ts';
+
+/** Names and extensions are gone through for each path, before any signature has vouched for them. */
+const BYTES_PER_STEP = 1000;
 
 /** What the leaf is wanted for. */
 type Use = Pick<VerifyOptions, 'purpose' | 'host' | 'ip' | 'email' | 'policy' | 'enforceMustStaple'>;
@@ -60,6 +63,7 @@ export class PathCheck {
     const { certificates, gap } = this.path;
     const leaf = certificates[0]!;
     if (gap) yield [certificates.length - 1, gap];
+    validation.spend(certificates.reduce((sum, { der }) => sum + der.length, 0) / BYTES_PER_STEP);
     for (const fault of roleFaults(validation, this.path, purpose)) yield fault;
     for (const fault of strengthFaults(validation, certificates)) yield fault;
     if (host !== undefined && !matchesHost(leaf, host)) yield [0, 'wrong-host'];
@@ -79,6 +83,8 @@ export class PathCheck {
     const { crls, fetchCrls, revocation = crls || fetchCrls ? 'all' : 'available' } = validation.options;
     const path = this.path.certificates;
     const count = revocation === 'none' ? 0 : Math.min(revocation === 'leaf' ? 1 : Infinity, path.length - 1);
+    const isRequired = revocation === 'all' || revocation === 'leaf';
+    if (isRequired && path.length === 1 && !looksSelfSigned(path[0]!)) yield [0, 'no-crl'];
     for (let depth = 0; depth < count; depth++) {
       const validateSigner = (signer: Certificate): Promise<readonly Certificate[] | undefined> =>
         this.#signerPath(signer, depth);
@@ -102,6 +108,7 @@ export class PathCheck {
     if (this.#waiting.some((waiting) => waiting.equals(signer))) return undefined;
     for (const path of pathsFrom(this.#validation, signer, undefined)) {
       if (path.gap || !path.certificates.at(-1)!.equals(certificates.at(-1)!)) continue;
+      if (path.certificates.some((above) => sameKeyAndName(above, subject))) continue;
       if (!(await new PathCheck(this.#validation, path, {}, [...this.#waiting, subject, signer]).fault(0)))
         return path.certificates;
     }

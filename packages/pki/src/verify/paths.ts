@@ -36,7 +36,7 @@ export function explicitTrust({ trust }: Certificate, purpose: Purpose | undefin
   return trust?.rejected?.some(covers) ? false : trust?.trusted?.some(covers);
 }
 
-const sameKeyAndName = (a: Certificate, b: Certificate): boolean =>
+export const sameKeyAndName = (a: Certificate, b: Certificate): boolean =>
   equalBytes(a.publicKeyInfo.key, b.publicKeyInfo.key) && a.subject.equals(b.subject);
 
 function issuersOf(validation: Validation, chain: readonly Certificate[]): Certificate[] {
@@ -63,19 +63,24 @@ function* extend(
   validation.spend(1);
   const { partialChain, maxDepth = 100 } = validation.options;
   // The store's copy is the one that has the trust settings. Those of any other copy are not ours to believe.
-  const stored = validation.trusted(next.subject).find((trusted) => trusted.equals(next));
+  const twins = validation.trusted(next.subject).filter((trusted) => sameKeyAndName(trusted, next));
+  const stored = twins.find((trusted) => trusted.equals(next));
   const certificates = [...below, stored ?? next];
-  const verdict = stored && explicitTrust(stored, purpose);
+  // Rejection binds the key, since anyone can make another copy of a certificate by altering an ECDSA signature.
+  if ((stored ? [stored] : twins).some((twin) => explicitTrust(twin, purpose) === false))
+    return yield { certificates, gap: 'rejected' };
   const selfSigned = looksSelfSigned(next);
-  if (verdict === false) return yield { certificates, gap: 'rejected' };
-  if (stored && (verdict || selfSigned || partialChain)) return yield { certificates };
+  const isAnchor = stored && (explicitTrust(stored, purpose) || selfSigned || partialChain);
+  if (isAnchor && (selfSigned || below.length > 0)) return yield { certificates };
   if (certificates.length > maxDepth + 1) return yield { certificates, gap: 'too-long' };
 
   const issuers = issuersOf(validation, certificates);
   if (selfSigned) yield { certificates, gap: below.length === 0 ? 'self-signed' : 'untrusted-root' };
-  else if (issuers.length === 0)
+  else if (issuers.length === 0 && !isAnchor)
     yield { certificates, gap: stored && below.length > 0 ? 'no-issuer' : 'unknown-issuer' };
   for (const issuer of issuers) yield* extend(validation, certificates, issuer, purpose);
+  // A trusted leaf is its own anchor last of all, since only a path through its issuer can tell its status.
+  if (isAnchor) yield { certificates };
 }
 
 /** Every path from the leaf that ends in an anchor or can go no further. There is at least one. */

@@ -33,8 +33,8 @@ async function signatureFault(
 ): Promise<Fault | undefined> {
   const key = keyAt(validation, path, issuerDepth);
   if (!key) return [issuerDepth, 'unusable-issuer-key'];
-  if (!unlessMalformed(() => path[depth]!.signatureParams)) return [depth, 'unknown-signature-algorithm'];
-  return (await validation.isSigned(path[depth]!, key)) ? undefined : [depth, 'bad-signature'];
+  const isSigned = unlessMalformed(() => path[depth]!.signatureParams) && (await validation.isSigned(path[depth]!, key));
+  return isSigned ? undefined : [depth, isSigned === false ? 'bad-signature' : 'unknown-signature-algorithm'];
 }
 
 /** Goes from the top down, so that no key is used before it has been vouched for. */

@@ -10,6 +10,8 @@ import { indexByName, type TrustSource, TrustStore } from './trust-store.ts';
 import { damageOf } from './well-formed.ts';
 
 const SIGNATURE_STEPS = 50;
+/** Whoever made a certificate chose its algorithm, so these must not end a verification with an exception. */
+const LACKING = new Set(['ERR_NOT_IMPLEMENTED', 'ERR_UNSUPPORTED', 'ERR_UNKNOWN_ALGORITHM']);
 const SECURITY_BITS = [0, 80, 112, 128, 192, 256];
 
 /** Thrown when the work limit is reached, and turned into a failure by `verifyCertificate`. */
@@ -85,14 +87,18 @@ export class Validation {
     return end && this.time.getTime() >= end.getTime() + 1000 ? 'late' : undefined;
   }
 
-  /** The digest's strength is judged apart from this. */
-  async isSigned(signed: Signed, key: PublicKey): Promise<boolean> {
+  /** Nothing, if no engine has the algorithm. The digest's strength is judged apart from this. */
+  async isSigned(signed: Signed, key: PublicKey): Promise<boolean | undefined> {
     const known = signatures.get(signed) ?? new WeakMap<PublicKey, boolean>();
     if (!known.has(key)) {
       this.spend(SIGNATURE_STEPS);
       signatures.set(signed, known);
-      known.set(key, await signed.isSignedBy(key, { unsafeAllowWeakDigest: true, signal: this.options.signal }));
+      try {
+        known.set(key, await signed.isSignedBy(key, { unsafeAllowWeakDigest: true, signal: this.options.signal }));
+      } catch (error) {
+        if (!(error instanceof CipherbayError && LACKING.has(error.code))) throw error;
+      }
     }
-    return known.get(key)!;
+    return known.get(key);
   }
 }

@@ -51,7 +51,7 @@ export async function verdict(scenario) {
 }
 
 /** The same from `openssl verify`, which is given the scenario's `flags`. */
-export function opensslVerdict({ leaf, pool = [], roots, crls = [], flags = '' }) {
+export function opensslVerdict({ leaf, pool = [], roots, crls = [], revocation, flags = '' }) {
   const cwd = scratchFolder();
   const save = (flag, objects) => {
     writeFileSync(join(cwd, flag), objects.map((object) => object.toPem({ trusted: Boolean(object.trust) })).join(''));
@@ -62,13 +62,13 @@ export function opensslVerdict({ leaf, pool = [], roots, crls = [], flags = '' }
     ...save('untrusted', certificatesOf(pool)),
     ...save('CRLfile', crls),
   ];
-  const revocation = crls.length > 0 ? '-crl_check_all -extended_crl -use_deltas' : '';
+  const crlFlags = crls.length > 0 ? `-crl_check${revocation === 'leaf' ? '' : '_all'} -extended_crl -use_deltas` : '';
   const args = [
     'verify',
     '-no-CApath',
     '-no-CAstore',
     ...files,
-    ...`-auth_level 2 ${revocation} ${flags}`.trim().split(/ +/),
+    ...`-auth_level 2 ${crlFlags} ${flags}`.trim().split(/ +/),
   ];
   const { status, stderr } = spawnSync('openssl', args, { cwd, input: leaf.certificate.toPem() });
   return status === 0

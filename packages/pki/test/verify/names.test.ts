@@ -46,6 +46,7 @@ testScenarios('name constraints', [
     permitting(dns('example.test'), [], 'intranet', { host: 'intranet' }),
     'OpenSSL accepts it',
   ],
+  ['a mailbox at a host that is excluded with its @', '48@0', excluding(email('@example.test'), 'a@example.test')],
   ['a type that is not constrained', 'ok', permitting(dns('example.test'), '10.0.0.1')],
   ['an address in range', 'ok', permitting(range('10.0.0.0', '255.0.0.0'), '10.9.9.9')],
   ['an address of the other family', '47@0', permitting(range('0.0.0.0', '0.0.0.0'), '::1')],

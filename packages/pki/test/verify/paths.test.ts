@@ -1,3 +1,5 @@
+import { createRegistry } from '@cipherbay/core';
+import { nativeEngine } from '@cipherbay/engine-hw/native';
 import { Certificate, extension, verifyCertificate } from '@cipherbay/pki';
 import { describe, expect, it } from 'vitest';
 import { daysFromNow, EXPIRED, issue, issueCa, registry, verify } from './hierarchy.ts';
@@ -74,6 +76,16 @@ testScenarios('path building', [
     'a root rejected for the purpose',
     '28@2',
     () => ({ ...plain, roots: [settled(root, { rejected: ['serverAuth'] })], ...forServers }),
+  ],
+  [
+    'another certificate for the key of a rejected intermediate',
+    '28@1',
+    async () => ({
+      leaf,
+      pool: [await issueCa(root, 'Mid', { ownKey: mid.key })],
+      roots: [root, settled(mid, { rejected: ['serverAuth'] })],
+      ...forServers,
+    }),
   ],
   [
     'a root trusted for another purpose',
@@ -199,6 +211,24 @@ describe('verifyCertificate', () => {
     }
     const { failure } = await verify({ leaf: await issue(parent, 'leaf'), pool, roots: [root], onVerify: () => true });
     expect(failure.reason).toBe('too-complex');
+  });
+
+  it('counts the size of a certificate for each path that it is checked on', async () => {
+    const pool = [mid];
+    for (let copy = 0; copy < 20; copy++) pool.unshift(await issueCa(root, 'Mid', { ownKey: mid.key }));
+    const large = await issue(mid, 'leaf', { names: Array.from({ length: 10_000 }, (_, i) => `${i}.example`) });
+    const options = { leaf: large, roots: [root], host: 'other.example', maxSteps: 2000 };
+    expect((await verify({ ...options, pool: [mid] })).failure.reason).toBe('wrong-host');
+    expect((await verify({ ...options, pool: pool.map(spoiled) })).failure.reason).toBe('too-complex');
+  });
+
+  it('fails, and does not throw, where no engine has the digest', async () => {
+    const issuer = await issueCa(undefined, 'RSA', { spec: { type: 'rsa', bits: 2048 } });
+    const hex = Buffer.from((await issue(issuer, 'leaf')).certificate.der).toString('hex');
+    // From sha256WithRSAEncryption to md2WithRSAEncryption.
+      const altered = new Certificate(Buffer.from(hex.replaceAll('2a864886f70d01010b', '2a864886f70d010102'), 'hex'));
+      const options = { trust: [issuer.certificate], unsafeAllowWeak: true };
+      expect((await verifyCertificate(createRegistry([nativeEngine()]), altered, options)).failure.number).toBe(76);
   });
 
   it('needs an alarming option for a low security level', async () => {

@@ -8,6 +8,7 @@ const scope = (fields) => extension('issuingDistributionPoint', fields);
 const listing = ({ certificate: { serialNumber } }, reason = 'keyCompromise', extensions) => ({
   revoked: [{ serialNumber, reason, extensions }],
 });
+const LAPSED = { thisUpdate: daysFromNow(-0.4), nextUpdate: daysFromNow(-0.1) };
 const CRL_SIGNER = { extensions: [extension('keyUsage', ['cRLSign'])] };
 
 const root = await issueCa(undefined, 'Root');
@@ -58,6 +59,11 @@ async function indirect(entryIssuer) {
     roots: [root],
     crls: [rootCrl, await crlBy(signer, { ...entries, extensions: [scope({ indirect: true })] })],
   };
+}
+
+async function pinned(roots, options) {
+  const crls = [await crlBy(mid, options)];
+  return { leaf, roots, crls, partialChain: true, revocation: 'leaf', flags: '-partial_chain' };
 }
 
 testScenarios('CRLs', [
@@ -130,6 +136,46 @@ testScenarios('CRLs', [
     },
     'OpenSSL gives up with 54',
   ],
+  [
+    "a newer list by the CA's next key, which does not repeat the entries",
+    '23@0',
+    async () => {
+      const next = await issueCa(root, 'Mid');
+      const own = await crlBy(mid, { ...listing(leaf), thisUpdate: daysFromNow(-1) });
+      return { ...plain, pool: [mid, next], crls: [rootCrl, own, await crlBy(next)] };
+    },
+  ],
+  [
+    "a list by an end entity that only has the CA's name",
+    '8@0',
+    async () => {
+      const namesake = await issue(root, 'Mid', { defaultExtensions: false });
+      return { ...plain, pool: [mid, namesake], crls: [rootCrl, await crlBy(namesake, { defaultExtensions: false })] };
+    },
+  ],
+  ['a hold that a newer list has dropped', 'ok', under({ ...listing(leaf, 'certificateHold'), thisUpdate: daysFromNow(-2) }, {})],
+  [
+    'an expired list that revokes, after an older one that is current',
+    '12@0',
+    under({ thisUpdate: daysFromNow(-3), nextUpdate: daysFromNow(3) }, { ...listing(leaf), ...LAPSED }),
+    'OpenSSL believes the older',
+  ],
+  ['an expired delta that revokes', '23@0', under(base(), delta(5n, { ...listing(leaf), ...LAPSED })), 'OpenSSL says 12'],
+  ['an expired delta on an expired base', '12@0', under(base({ thisUpdate: daysFromNow(-9) }), delta(5n, LAPSED))],
+  [
+    'a CA that is cleared by a key that it certified itself',
+    '54@0',
+    async () => {
+      const sub = await issueCa(mid, 'Sub');
+      const signer = await issue(sub, 'Mid', CRL_SIGNER);
+      const crls = [await crlBy(sub), await crlBy(signer)];
+      return { leaf: sub, pool: [mid, sub, signer], roots: [root], crls, revocation: 'leaf' };
+    },
+    'OpenSSL accepts it',
+  ],
+  ['a trusted leaf that is revoked', '23@0', () => pinned([leaf, mid], listing(leaf))],
+  ['a trusted leaf that is not revoked', 'ok', () => pinned([leaf, mid], {})],
+  ['a trusted leaf whose issuer is unknown', '3@0', () => pinned([leaf], listing(leaf))],
 ]);
 
 describe('the result', () => {

@@ -47,6 +47,12 @@ describe('trust', () => {
     expect(await numberWith(trust)).toBe(23);
   });
 
+  it('passes over a file of another kind in a hashed directory', async () => {
+    const hash = root.certificate.subject.hash(registry);
+    const folder = folderOf({ [`${hash}.0`]: [], [`${hash}.1`]: root.certificate, [`${hash}.r0`]: [] });
+    expect(await numberWith(trustDirectory(folder))).toBeUndefined();
+  });
+
   it('of the system follows SSL_CERT_FILE', async () => {
     vi.stubEnv('SSL_CERT_FILE', '').stubEnv('SSL_CERT_DIR', '');
     expect(systemTrust().certificates.length).toBeGreaterThan(0);
