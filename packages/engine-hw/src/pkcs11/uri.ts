@@ -23,6 +23,10 @@ const TOKEN_ATTRIBUTES: Readonly<Record<string, number>> = {
 };
 const PATH_ATTRIBUTES = [...Object.keys(TOKEN_ATTRIBUTES), 'id', 'object', 'type'];
 const QUERY_ATTRIBUTES = ['pin-value', 'pin-source', 'module-name', 'module-path'];
+const STRAY_ATTRIBUTE = /* @__PURE__ */ new RegExp(
+  `[;?](?:${[...PATH_ATTRIBUTES, ...QUERY_ATTRIBUTES].join('|')})=`,
+  'i',
+);
 
 /** The part of a URI that says which objects are meant. */
 export interface Selector {
@@ -68,6 +72,10 @@ function readAttributes(path: string, query: string): Map<string, Uint8Array> {
     // A PIN after the wrong separator would become part of a label or path, and so of messages.
     if (known !== 'pin-value' && /pin-value=/i.test(value)) {
       throw invalid('pin-value follows "?", or "&" after another query attribute');
+    }
+    // And an attribute after the wrong separator would become part of the PIN, which costs a try.
+    if (known === 'pin-value' && STRAY_ATTRIBUTE.test(value)) {
+      throw invalid('only "&" and a query attribute may follow pin-value');
     }
     afterPin ||= known === 'pin-value';
     values.set(known, percentDecode(known, value));

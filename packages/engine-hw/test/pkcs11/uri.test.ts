@@ -58,6 +58,8 @@ describe('pkcs11 URIs', () => {
     'pkcs11:object=k?pin-value=s3cret%',
     'pkcs11:pin-value=a;s3cret=b',
     'pkcs11:pin-value=a;s3cret',
+    'pkcs11:?pin-value=s3cret;object=k',
+    'pkcs11:?pin-value=s3cret?module-name=m',
   ])('keeps the PIN out of the error for %s', (text) => {
     expect(() => parseUri(text)).toThrow(expect.objectContaining({ message: expect.not.stringContaining('s3cret') }));
   });

@@ -60,7 +60,9 @@ async function crlsFor({ validation, path, depth }: StatusQuery): Promise<Crl[]>
 
 /** A certificate without key usages may be anyone's, so having the CRL issuer's name is not enough. */
 function maySignCrls({ extensions }: Certificate, isInPath: boolean): boolean {
-  return extensions.get('keyUsage')?.includes('cRLSign') ?? (isInPath || extensions.get('basicConstraints')?.ca === true);
+  return (
+    extensions.get('keyUsage')?.includes('cRLSign') ?? (isInPath || extensions.get('basicConstraints')?.ca === true)
+  );
 }
 
 /** Section 6.3.3 (f) and (g): the key that signed the CRL, or why there is none to trust. */

@@ -33,7 +33,8 @@ async function signatureFault(
 ): Promise<Fault | undefined> {
   const key = keyAt(validation, path, issuerDepth);
   if (!key) return [issuerDepth, 'unusable-issuer-key'];
-  const isSigned = unlessMalformed(() => path[depth]!.signatureParams) && (await validation.isSigned(path[depth]!, key));
+  const isSigned =
+    unlessMalformed(() => path[depth]!.signatureParams) && (await validation.isSigned(path[depth]!, key));
   return isSigned ? undefined : [depth, isSigned === false ? 'bad-signature' : 'unknown-signature-algorithm'];
 }
 

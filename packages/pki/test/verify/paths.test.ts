@@ -226,9 +226,9 @@ describe('verifyCertificate', () => {
     const issuer = await issueCa(undefined, 'RSA', { spec: { type: 'rsa', bits: 2048 } });
     const hex = Buffer.from((await issue(issuer, 'leaf')).certificate.der).toString('hex');
     // From sha256WithRSAEncryption to md2WithRSAEncryption.
-      const altered = new Certificate(Buffer.from(hex.replaceAll('2a864886f70d01010b', '2a864886f70d010102'), 'hex'));
-      const options = { trust: [issuer.certificate], unsafeAllowWeak: true };
-      expect((await verifyCertificate(createRegistry([nativeEngine()]), altered, options)).failure.number).toBe(76);
+    const altered = new Certificate(Buffer.from(hex.replaceAll('2a864886f70d01010b', '2a864886f70d010102'), 'hex'));
+    const options = { trust: [issuer.certificate], unsafeAllowWeak: true };
+    expect((await verifyCertificate(createRegistry([nativeEngine()]), altered, options)).failure.number).toBe(76);
   });
 
   it('needs an alarming option for a low security level', async () => {

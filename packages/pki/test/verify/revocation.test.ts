@@ -153,14 +153,23 @@ testScenarios('CRLs', [
       return { ...plain, pool: [mid, namesake], crls: [rootCrl, await crlBy(namesake, { defaultExtensions: false })] };
     },
   ],
-  ['a hold that a newer list has dropped', 'ok', under({ ...listing(leaf, 'certificateHold'), thisUpdate: daysFromNow(-2) }, {})],
+  [
+    'a hold that a newer list has dropped',
+    'ok',
+    under({ ...listing(leaf, 'certificateHold'), thisUpdate: daysFromNow(-2) }, {}),
+  ],
   [
     'an expired list that revokes, after an older one that is current',
     '12@0',
     under({ thisUpdate: daysFromNow(-3), nextUpdate: daysFromNow(3) }, { ...listing(leaf), ...LAPSED }),
     'OpenSSL believes the older',
   ],
-  ['an expired delta that revokes', '23@0', under(base(), delta(5n, { ...listing(leaf), ...LAPSED })), 'OpenSSL says 12'],
+  [
+    'an expired delta that revokes',
+    '23@0',
+    under(base(), delta(5n, { ...listing(leaf), ...LAPSED })),
+    'OpenSSL says 12',
+  ],
   ['an expired delta on an expired base', '12@0', under(base({ thisUpdate: daysFromNow(-9) }), delta(5n, LAPSED))],
   [
     'a CA that is cleared by a key that it certified itself',

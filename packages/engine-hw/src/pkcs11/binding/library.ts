@@ -28,6 +28,21 @@ let koffi: typeof Koffi | undefined;
 /** Libraries stay loaded, since many leave threads and exit handlers behind that crash once their code is gone. */
 const loaded = new Map<string, Koffi.LibraryHandle>();
 
+/** koffi throws once 256 calls are queued in the process, and gives each a stack. */
+const MAX_CALLS = 128;
+const waiting: (() => void)[] = [];
+let calls = 0;
+
+async function inTurn(start: () => Promise<number>): Promise<number> {
+  if (++calls > MAX_CALLS) await new Promise<void>((resolve) => waiting.push(resolve));
+  try {
+    return await start();
+  } finally {
+    calls--;
+    waiting.shift()?.();
+  }
+}
+
 export function loadKoffi(): typeof Koffi {
   if (koffi) return koffi;
   try {
@@ -73,13 +88,16 @@ export function loadLibrary(path: string): Library {
     memory,
     call: ({ name, args }) => Number((bound[name] ??= bind(name))(...args)),
     callAsync: (call) =>
-      new Promise((resolve, reject) => {
-        (bound[call.name] ??= bind(call.name)).async(...call.args, (error: Error | null, result: Ulong) => {
-          running.delete(call);
-          if (error) reject(error);
-          else resolve(Number(result));
-        });
-        running.add(call);
-      }),
+      inTurn(
+        () =>
+          new Promise((resolve, reject) => {
+            (bound[call.name] ??= bind(call.name)).async(...call.args, (error: Error | null, result: Ulong) => {
+              running.delete(call);
+              if (error) reject(error);
+              else resolve(Number(result));
+            });
+            running.add(call);
+          }),
+      ),
   };
 }

@@ -28,7 +28,7 @@ export class Devices {
       const found = { matching: [] as Token[], present: [] as Token[] };
       for (const module of modules) {
         const slots = await module.run(module.slots());
-        found.present.push(...slots.map((slot) => module.token(slot)));
+        found.present.push(...slots.map((slot) => module.token(slot, slots)));
         found.matching.push(...this.#matching(module, slots, uri));
       }
       return found;
@@ -39,8 +39,8 @@ export class Devices {
     return look();
   }
 
-  firstTokenSync(uri: Pkcs11Uri): Token | undefined {
-    return this.#open(uri).flatMap((module) => this.#matching(module, module.runSync(module.slots()), uri))[0];
+  tokensSync(uri: Pkcs11Uri): Token[] {
+    return this.#open(uri).flatMap((module) => this.#matching(module, module.runSync(module.slots()), uri));
   }
 
   release(): void {
@@ -51,7 +51,7 @@ export class Devices {
     const wanted = Object.entries(uri.token);
     const tokens = slots
       .filter(({ attributes }) => wanted.every(([name, value]) => sameText(value, attributes[name])))
-      .map((slot) => module.token(slot));
+      .map((slot) => module.token(slot, slots));
     const { maxSessions } = this.settings;
     if (maxSessions !== undefined) for (const token of tokens) token.limitSessions(maxSessions);
     return tokens;

@@ -1,8 +1,7 @@
 import { type Awaitable, CipherbayError } from '@cipherbay/core';
 import { copyBytes, equalBytes, wipe } from '@cipherbay/core/bytes';
 import { CKF, CKR, CKU } from '../binding/constants.ts';
-import { isSameToken, readTokenInfo } from '../binding/slots.ts';
-import { call, failedWith, type Session, type Steps, TokenError } from '../binding/steps.ts';
+import { call, failedWith, type ReturnName, type Session, type Steps, TokenError } from '../binding/steps.ts';
 import type { Token } from './token.ts';
 
 export interface Credentials {
@@ -14,6 +13,19 @@ export interface Credentials {
   readonly explicit: boolean;
   readonly confirmLastTry?: (token: string) => Awaitable<boolean>;
 }
+
+/** What C_Login returns without having found the PIN wrong. */
+const COSTS_NO_TRY: readonly ReturnName[] = [
+  'CRYPTOKI_NOT_INITIALIZED',
+  'SESSION_HANDLE_INVALID',
+  'SESSION_CLOSED',
+  'TOKEN_NOT_PRESENT',
+  'USER_NOT_LOGGED_IN',
+  'OPERATION_NOT_INITIALIZED',
+  'FUNCTION_CANCELED',
+  'PIN_EXPIRED',
+  'USER_PIN_NOT_INITIALIZED',
+];
 
 /** Logs in to one token. Every try that a token counts goes through here, one at a time. */
 export class Login {
@@ -50,7 +62,7 @@ export class Login {
     if (this.#waiting > 0)
       throw new CipherbayError('ERR_INVALID_STATE', `${this.#token.name} is logging in; try again`);
     const pin = this.#remembered() ?? (given && copyBytes(given));
-    if (!pin) throw this.#pinRequired("set the engine's PIN, or load a key from the token first");
+    if (!pin) throw this.#pinRequired("set the engine's TOKEN and PIN, or load a key from the token first");
     try {
       this.#refuseRejected(pin);
       if ((yield* this.#readFlags()) & CKF.USER_PIN_FINAL_TRY) throw this.#lastTry();
@@ -97,10 +109,9 @@ export class Login {
     // Whoever types on the keypad is present, and sees the reader's own warnings.
     if (hasKeypad && !credentials.explicit) return module.run(this.#send(session, user, undefined));
 
-    const pin =
-      (user === CKU.USER ? this.#remembered() : undefined) ??
-      (await credentials.readPin(purpose)) ??
-      this.#remembered();
+    // Where someone can be asked about each use of a key, an empty answer is a refusal.
+    const mayRemember = user === CKU.USER || !credentials.available;
+    const pin = (mayRemember ? this.#remembered() : undefined) ?? (await credentials.readPin(purpose));
     if (!pin)
       throw this.#pinRequired(
         credentials.available ? 'the one given is empty' : 'give one, or add pin-source to the URI',
@@ -117,32 +128,42 @@ export class Login {
   }
 
   *#readFlags(): Steps<number> {
-    const info = yield* readTokenInfo(this.#token.module.memory, this.#token.slotId);
-    // One card's PIN must not go to another that has taken its place.
-    if (!isSameToken(info, this.#token.info)) throw new TokenError('C_GetTokenInfo', CKR.TOKEN_NOT_PRESENT);
-    if (info.flags & CKF.USER_PIN_LOCKED) throw this.#locked();
-    return info.flags;
+    const flags = yield* this.#token.readFlags();
+    if (flags & CKF.USER_PIN_LOCKED) throw this.#locked();
+    return flags;
   }
 
   *#send(session: Session, user: number, pin: Uint8Array | undefined): Steps<void> {
+    // While a prompt was open, the handle may have gone to another token's session.
+    if (!this.#token.sessions.has(session)) throw new TokenError('C_Login', CKR.SESSION_CLOSED);
     try {
       yield* call('C_Login', session.handle, user, pin ?? null, pin?.length ?? 0);
     } catch (cause) {
       if (user === CKU.USER && failedWith(cause, 'USER_ALREADY_LOGGED_IN')) return;
-      if (failedWith(cause, 'DEVICE_ERROR')) {
-        // The try may have been counted, so this must not look like a stale handle, which is retried.
-        this.#token.sessions.markStale();
-        throw new CipherbayError('ERR_KEY_OPERATION', `${this.#token.name} failed while checking the PIN`, { cause });
-      }
-      if (!failedWith(cause, 'PIN_INCORRECT', 'PIN_INVALID', 'PIN_LEN_RANGE', 'PIN_LOCKED')) throw cause;
-      if (failedWith(cause, 'PIN_LOCKED')) throw this.#locked();
-      if (pin) this.#reject(pin);
-      throw new CipherbayError('ERR_BAD_PASSWORD', `wrong PIN for ${this.#token.name}`, { cause });
+      throw this.#failure(cause, pin);
     }
     if (pin && user === CKU.USER) {
       wipe(this.#accepted);
       this.#accepted = copyBytes(pin);
     }
+  }
+
+  #failure(cause: unknown, pin: Uint8Array | undefined): unknown {
+    if (!(cause instanceof TokenError) || failedWith(cause, ...COSTS_NO_TRY)) return cause;
+    if (failedWith(cause, 'PIN_LOCKED')) return this.#locked();
+    if (failedWith(cause, 'PIN_INCORRECT', 'PIN_INVALID', 'PIN_LEN_RANGE')) {
+      if (pin) this.#reject(pin);
+      return new CipherbayError('ERR_BAD_PASSWORD', `wrong PIN for ${this.#token.name}`, { cause });
+    }
+    // The try may have been counted. So only a PIN that has worked may be sent again, and not by this operation.
+    if (pin && !this.#isAccepted(pin)) this.#reject(pin);
+    this.#token.sessions.markStale();
+    const message = `${this.#token.name} failed while checking the PIN: ${cause.message}`;
+    return new CipherbayError('ERR_KEY_OPERATION', message, { cause });
+  }
+
+  #isAccepted(pin: Uint8Array): boolean {
+    return this.#accepted !== undefined && equalBytes(this.#accepted, pin);
   }
 
   #remembered(): Uint8Array | undefined {
@@ -151,13 +172,13 @@ export class Login {
 
   #refuseRejected(pin: Uint8Array): void {
     if (!this.#rejected.some((rejected) => equalBytes(rejected, pin))) return;
-    const message = `${this.#token.name} has rejected this PIN before, so it was not tried again`;
+    const message = `${this.#token.name} has rejected this PIN before, or failed on it, so it was not tried again`;
     throw new CipherbayError('ERR_BAD_PASSWORD', message);
   }
 
   #reject(pin: Uint8Array): void {
     this.#rejected.push(copyBytes(pin));
-    if (!this.#accepted || !equalBytes(this.#accepted, pin)) return;
+    if (!this.#isAccepted(pin)) return;
     wipe(this.#accepted);
     this.#accepted = undefined;
   }

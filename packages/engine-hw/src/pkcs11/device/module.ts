@@ -55,15 +55,20 @@ export class Module {
   }
 
   /** The one object for the token in a slot, which every key and registry shares, as they share its login. */
-  token(slot: Slot): Token {
-    // Tokens without a serial number are told apart by their slots.
-    const known = this.#tokens.find(
-      (token) => isSameToken(token.info, slot.info) && (slot.info.serial !== '' || token.slotId === slot.id),
-    );
+  token(slot: Slot, present: readonly Slot[]): Token {
+    const alike = this.#tokens.filter(({ info }) => isSameToken(info, slot.info));
+    const hasTwin = present.some(({ id, info }) => id !== slot.id && isSameToken(info, slot.info));
+    if (hasTwin) for (const token of alike) token.knownBySlot = true;
+    const known = alike.find(({ slotId, knownBySlot }) => slotId === slot.id || !knownBySlot);
     if (known) return known;
-    const token = new Token(this, slot);
+    const token = new Token(this, slot, hasTwin || alike.length > 0);
     this.#tokens.push(token);
     return token;
+  }
+
+  /** A handle that is given out again shows that its first session is gone, and would now lead to the new one. */
+  noteOpened(handle: bigint): void {
+    for (const token of this.#tokens) token.sessions.disown(handle);
   }
 
   /** Initialises the library afresh if that disturbs nobody. Some modules look for their devices only then. */

@@ -80,6 +80,11 @@ export class SessionPool {
     return this.#open.delete(session);
   }
 
+  /** Forgets the session that had this handle, if one did. The others are then in doubt too. */
+  disown(handle: bigint): void {
+    for (const session of this.#open) if (session.handle === handle && this.remove(session)) this.markStale();
+  }
+
   has(session: Session): boolean {
     return this.#open.has(session);
   }

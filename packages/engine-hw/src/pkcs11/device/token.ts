@@ -2,7 +2,14 @@ import { CipherbayError } from '@cipherbay/core';
 import { throwIfAborted } from '@cipherbay/core/internal';
 import { CKF, CKM, CKO, CKR } from '../binding/constants.ts';
 import { findObjects } from '../binding/objects.ts';
-import { isSameToken, type Mechanisms, readMechanisms, type Slot, type TokenInfo } from '../binding/slots.ts';
+import {
+  isSameToken,
+  type Mechanisms,
+  readMechanisms,
+  readTokenInfo,
+  type Slot,
+  type TokenInfo,
+} from '../binding/slots.ts';
 import { failedWith, type ReturnName, type Session, type Steps, TokenError } from '../binding/steps.ts';
 import { type Credentials, Login } from './login.ts';
 import type { Module } from './module.ts';
@@ -45,13 +52,18 @@ export class Token {
   slotId: bigint;
   /** Counts reconnections. An object's handle is good only in the epoch in which it was found. */
   epoch = 0;
+  /** Counts deletions, after which a token may give an object's handle to a new one. */
+  deletions = 0;
+  /** Whether only its slot tells it from others: it has no serial number, or one that another token has too. */
+  knownBySlot: boolean;
   #mechanisms: Mechanisms | undefined;
   #changes: Promise<unknown> = Promise.resolve();
 
-  constructor(module: Module, { id, info }: Slot) {
+  constructor(module: Module, { id, info }: Slot, hasTwin: boolean) {
     this.module = module;
     this.info = info;
     this.slotId = id;
+    this.knownBySlot = hasTwin || info.serial === '';
     this.sessions = new SessionPool(Math.min(DEFAULT_MAX_SESSIONS, info.maxSessions));
   }
 
@@ -63,11 +75,18 @@ export class Token {
   /** What a URI needs to name this token. */
   get attributes(): Readonly<Record<string, string>> {
     const { model, manufacturer, serial, token } = this.info;
-    return { model, manufacturer, serial, token, ...(serial === '' && { 'slot-id': String(this.slotId) }) };
+    return { model, manufacturer, serial, token, ...(this.knownBySlot && { 'slot-id': String(this.slotId) }) };
   }
 
   limitSessions(limit: number): void {
     this.sessions.limit = Math.min(limit, this.info.maxSessions);
+  }
+
+  /** The token's present flags. It is an error if another has taken its place. */
+  *readFlags(): Steps<number> {
+    const info = yield* readTokenInfo(this.module.memory, this.slotId);
+    if (!isSameToken(info, this.info)) throw new TokenError('C_GetTokenInfo', CKR.TOKEN_NOT_PRESENT);
+    return info.flags;
   }
 
   *mechanisms(): Steps<Mechanisms> {
@@ -179,7 +198,8 @@ export class Token {
     this.epoch++;
     for (const handle of this.sessions.drain()) yield* closeSession(handle);
     const slots = (yield* this.module.slots()).filter(({ info }) => isSameToken(info, this.info));
-    const slot = slots.find(({ id }) => id === this.slotId) ?? slots[0];
+    this.knownBySlot ||= slots.length > 1;
+    const slot = slots.find(({ id }) => id === this.slotId || !this.knownBySlot);
     if (!slot) return false;
     this.slotId = slot.id;
     this.sessions.markFresh();
@@ -195,8 +215,16 @@ export class Token {
     if (result === CKR.TOKEN_WRITE_PROTECTED) result = yield* open(0);
     if (result !== CKR.OK) throw new TokenError('C_OpenSession', result);
     const session = { memory, handle: memory.readUlong(handle) };
+    this.module.noteOpened(session.handle);
     this.sessions.add(session);
-    return session;
+    try {
+      if (this.sessions.stale) throw new TokenError('C_OpenSession', CKR.SESSION_CLOSED);
+      yield* this.readFlags();
+      return session;
+    } catch (error) {
+      if (this.sessions.remove(session)) yield* closeSession(session.handle);
+      throw error;
+    }
   }
 
   #absent(): CipherbayError {

@@ -98,7 +98,10 @@ export async function deleteObjects(
       throw ambiguous(request, 'object', matches);
     }
     const deleted = yield* describe(session, request, matches);
-    for (const { handle } of matches) yield* call('C_DestroyObject', session.handle, handle);
+    for (const { handle } of matches) {
+      yield* call('C_DestroyObject', session.handle, handle);
+      request.token.deletions++;
+    }
     return deleted;
   }, request);
 }

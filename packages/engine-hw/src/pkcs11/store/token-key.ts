@@ -46,6 +46,7 @@ export class TokenKey {
   readonly #traits: Traits;
   #found: Found;
   #epoch: number;
+  #deletions: number;
   #alwaysAuthenticate: boolean | undefined;
 
   /** `found` is from the token's present epoch. */
@@ -56,6 +57,7 @@ export class TokenKey {
     this.#traits = traits;
     this.#found = found;
     this.#epoch = request.token.epoch;
+    this.#deletions = request.token.deletions;
     this.#alwaysAuthenticate = traits.alwaysAuthenticate;
   }
 
@@ -74,7 +76,8 @@ export class TokenKey {
   use<T>(work: (session: Session, key: bigint) => Promise<T>, { signal }: OperationContext): Promise<T> {
     return this.token.use(
       async (session) => {
-        if (this.#epoch !== this.token.epoch) await this.token.module.run(this.#findAgain(session));
+        const { epoch, deletions, module } = this.token;
+        if (this.#epoch !== epoch || this.#deletions !== deletions) await module.run(this.#findAgain(session));
         return work(session, this.#found.handle);
       },
       { credentials: this.#request.credentials, signal },
@@ -114,18 +117,20 @@ export class TokenKey {
   }
 
   *#findAgain(session: Session): Steps<void> {
+    const { epoch, deletions } = this.token;
     const candidates = yield* search(session, this.#found);
     for (const candidate of candidates) {
       const publicKey = yield* readPublicKey(session, candidate);
-      if (publicKey && !sameKey(publicKey, this.publicKey)) continue;
+      if (!publicKey || !sameKey(publicKey, this.publicKey)) continue;
       this.#found = candidate;
-      this.#epoch = this.token.epoch;
+      this.#epoch = epoch;
+      this.#deletions = deletions;
       return;
     }
     if (candidates.length === 0) throw notFound(this.#request, 'private key');
     throw new CipherbayError(
       'ERR_KEY_MISMATCH',
-      `the key on ${this.token.name} was replaced by another; load it again`,
+      `the key on ${this.token.name} was replaced by another, or has lost its public half; load it again`,
     );
   }
 }

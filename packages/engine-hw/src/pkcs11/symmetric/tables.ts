@@ -26,15 +26,15 @@ function tokenRandom(token: Token): (output: Uint8Array) => void {
     });
 }
 
-function defaultToken(devices: Devices, uri: Pkcs11Uri): Token | undefined {
+function candidates(devices: Devices, uri: Pkcs11Uri): Token[] {
   try {
-    const token = devices.firstTokenSync(uri);
-    if (token || devices.settings.token === undefined) return token;
+    const tokens = devices.tokensSync(uri);
+    if (tokens.length > 0 || devices.settings.token === undefined) return tokens;
     throw new CipherbayError('ERR_KEY_OPERATION', "no token matches the pkcs11 engine's TOKEN setting");
   } catch (error) {
     // With `-engine pkcs11`, the only module may be the one that a key's URI names.
     if (devices.configured) throw error;
-    return undefined;
+    return [];
   }
 }
 
@@ -44,11 +44,12 @@ const everySize = <T>(mode: string, implementation: T): Record<string, T> =>
 /** What the default token's mechanism list allows, or nothing while there is no token. */
 export function symmetricTables(devices: Devices): SymmetricTables | undefined {
   const uri = parseUri(devices.settings.token ?? 'pkcs11:');
-  const token = defaultToken(devices, uri);
+  const [token, ...others] = candidates(devices, uri);
   if (!token) return undefined;
   const mechanisms = token.runSync(() => token.mechanisms());
   const ciphersWith = (mechanism: number): boolean => hasMechanism(mechanisms, mechanism, CKF.ENCRYPT | CKF.DECRYPT);
-  const given = uri.pinValue ?? devices.settings.pin;
+  // The PIN may be that of any of the tokens.
+  const given = others.length > 0 ? undefined : (uri.pinValue ?? devices.settings.pin);
   const pin = typeof given === 'string' ? encodeUtf8(given) : typeof given === 'function' ? undefined : given;
   const withKey = (key: Uint8Array): AesKey => new AesKey(token, key, pin?.length ? pin : undefined);
   const digests = Object.entries(DIGESTS)
