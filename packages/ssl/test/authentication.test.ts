@@ -136,6 +136,32 @@ describe.each(VERSIONS)('in %s', (maxVersion) => {
     );
   });
 
+  it('a selected context that requires a client certificate gets one, however lenient the first is', async () => {
+    const lenient = { clientAuth: 'request', unsafeAcceptUntrustedPeer: true };
+    for (const strict of [{ trust, clientAuth: 'require' }, { pinnedKeys: [alice.key.publicKey] }]) {
+      const selectContext = () => serverContext(strict);
+      const errorWith = async (credentials) =>
+        (await attempt({ maxVersion, credentials }, { selectContext }, { accept: lenient })).server.connection.error
+          ?.code;
+      expect([await errorWith(undefined), await errorWith(stranger), await errorWith(alice)]).toEqual([
+        'ERR_TLS_CERTIFICATE',
+        'ERR_TLS_CERTIFICATE',
+        undefined,
+      ]);
+    }
+  });
+
+  it('a key that its certificate does not allow to sign proves nothing (RFC 8446 section 4.4.2.2)', async () => {
+    const extensions = [extension('keyUsage', ['keyAgreement'], { critical: true })];
+    const credentials = await makeIdentity('p256', intermediate, { names: ['localhost'], extensions });
+    const { client } = await attempt({ maxVersion }, { credentials });
+    const { server } = await attempt({ maxVersion, credentials }, { trust, clientAuth: 'require' });
+    for (const { connection } of [client, server]) expect(connection.error?.message).toContain('digitalSignature');
+    expect((await connected({ maxVersion, unsafeAllowLegacy: true }, { credentials })).client.connection.state).toBe(
+      'open',
+    );
+  });
+
   it('a server can ask for a certificate after the handshake, while data flows', async () => {
     const both = { allowRenegotiation: true, postHandshakeAuth: true };
     const { client, server } = await connected({ ...both, maxVersion, credentials: alice }, { ...both, trust });

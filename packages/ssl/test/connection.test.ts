@@ -85,6 +85,20 @@ describe('a connection', () => {
     expect([lastLengths(client), server.text().length]).toEqual([[16_385 + 16, 1000 + 16], 16_387]);
   });
 
+  it('does not keep the padding alive behind the data that it delivers', async () => {
+    const { client, server } = await connected({ recordPadding: 16_384 });
+    client.write('x');
+    expect(server.chunks[0].buffer.byteLength).toBeLessThan(100);
+  });
+
+  it('sends nothing more once a callback has destroyed it in the middle of a KeyUpdate', async () => {
+    const onMessage = ({ name }) => name === 'KeyUpdate' && client.connection.destroy();
+    const { client, server } = await connected({ keyUpdateInterval: 1 }, {}, { connect: { onMessage } });
+    client.write('a');
+    client.write('a secret that wiped keys would not hide');
+    expect([server.text(), server.connection.error]).toEqual(['a', undefined]);
+  });
+
   it('traces each message in order, and leaves out the middlebox record when told to', async () => {
     expect((await connected()).client.names('sent')).toEqual(['ClientHello', 'ChangeCipherSpec', 'Finished']);
     const { client } = await connected({ middleboxCompatibility: false }, { ticketCount: 1 });

@@ -7,6 +7,7 @@ import { buffer, text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import tls from 'node:tls';
 import { writePrivateKey } from '@cipherbay/core/keys/formats';
+import { Certificate } from '@cipherbay/pki';
 import { connect, createHttpsServer, createSecureContext, createServer, HttpsAgent } from '@cipherbay/ssl/node';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { alice, ca, otherRoot, registry, site, stranger } from './support/identities.ts';
@@ -163,6 +164,18 @@ describe('a TLS server', () => {
     expect(String(await exchange(dial(port, { ca: otherRoot.pem.cert, ...alice.pem }), 'x'))).toBe('x');
     expect(String(await exchange(dial(port, { servername: '', ...alice.pem }), 'x'))).toBe('x');
     expect((await failure(dial(port, { ca: otherRoot.pem.cert }))).alert).toBe('certificate_required');
+  });
+
+  it('describes a damaged client certificate as far as it can, and does not throw', async () => {
+    const der = Buffer.from(alice.certificates[0].der);
+    der[der.lastIndexOf('alice.test', der.length - 70) - 1]++;
+    der.write('x', der.indexOf('170d', 0, 'hex') + 2);
+    const port = await serve({ requestCert: true, rejectUnauthorized: false, ca }, (socket) => {
+      const { issuer, subjectaltname, valid_from } = socket.getPeerCertificate(true);
+      socket.end(JSON.stringify([socket.authorized, issuer.CN, subjectaltname, valid_from]));
+    });
+    const socket = dial(port, { credentials: { key: alice.key, certificates: [new Certificate(der)] } });
+    expect(JSON.parse(await text(socket))).toEqual([false, 'Test Intermediate', null, '']);
   });
 
   it('takes a renewed certificate, and keeps the old one if the new is bad', async () => {

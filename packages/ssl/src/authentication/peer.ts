@@ -18,13 +18,23 @@ export type Authenticated = PeerInfo & { readonly [proven]: true };
 
 const authenticated = (peer: PeerInfo): Authenticated => peer as Authenticated;
 
+/** RFC 8446 section 4.4.2.2 and RFC 5246 section 7.4.2. A chain's purpose lets any of three usages pass. */
+function checkMaySign({ role, options }: Handshake, { verification, peerCertificates }: AcceptedChain): void {
+  if (!verification || options.unsafeAcceptUntrustedPeer || options.unsafeAllowLegacy) return;
+  if (peerCertificates[0]!.extensions.get('keyUsage')?.includes('digitalSignature') !== false) return;
+  const why = `the ${peerOf(role)}'s certificate lacks the key usage digitalSignature`;
+  throw new TlsError('unsupported_certificate', `${why}; accepting its signature needs unsafeAllowLegacy`);
+}
+
 /** The peer signed `content` with the key of its certificate. */
 export async function bySignature(
-  { role, algorithms, channel }: Handshake,
+  handshake: Handshake,
   chain: AcceptedChain,
   content: Uint8Array,
   proof: Signed,
 ): Promise<Authenticated> {
+  const { role, algorithms, channel } = handshake;
+  checkMaySign(handshake, chain);
   const version = channel.version!;
   const allowed = role === 'client' ? algorithms.signatureSchemes : algorithms.clientSignatureSchemes;
   const scheme = (version < TLS12 ? impliedSchemes : allowed).find(

@@ -174,6 +174,8 @@ export class Channel {
   }
 
   writeWith(protection: RecordProtection): void {
+    // A callback may have ended the connection, and so wiped the secret that these keys came from.
+    if (this.#destroyed) throw closed();
     this.writer.protect(protection);
   }
 

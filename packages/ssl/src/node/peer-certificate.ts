@@ -2,6 +2,7 @@ import type { Registry } from '@cipherbay/core';
 import { oids } from '@cipherbay/core/asn1';
 import { bigIntToBytes, toHex } from '@cipherbay/core/bytes';
 import { type Certificate, formatIpAddress, type GeneralName, type Name } from '@cipherbay/pki';
+import { unlessMalformed } from '@cipherbay/pki/internal';
 
 /** The common fields of what node:tls's `getPeerCertificate` returns. */
 export interface PeerCertificate {
@@ -19,10 +20,11 @@ export interface PeerCertificate {
 
 function attributesOf(name: Name): PeerCertificate['subject'] {
   const attributes = Object.create(null) as PeerCertificate['subject'];
-  for (const { oid, text = '' } of name.rdns.flat()) {
+  for (const { oid, text = '' } of unlessMalformed(() => name.rdns.flat()) ?? []) {
     const type = oids.shortName(oid);
     const earlier = attributes[type];
-    attributes[type] = earlier === undefined ? text : [earlier, text].flat();
+    if (Array.isArray(earlier)) earlier.push(text);
+    else attributes[type] = earlier === undefined ? text : [earlier, text];
   }
   return attributes;
 }
@@ -44,20 +46,26 @@ function describeTime(date: Date): string {
   return `${month} ${day!.replace(/^0/, ' ')} ${time} ${year} GMT`;
 }
 
+function describeSerial(serial: bigint): string {
+  return (serial < 0n ? '-' : '') + toHex(bigIntToBytes(serial < 0n ? -serial : serial)).toUpperCase();
+}
+
+/** An untrusted peer chooses these certificates, so a damaged field is left empty instead of thrown at a listener. */
 export function describeChain(
   registry: Registry,
   [certificate, ...issuers]: readonly Certificate[],
 ): PeerCertificate | undefined {
   if (!certificate) return undefined;
   const fingerprint = (digest: string): string => toHex(certificate.fingerprint(registry, digest), ':').toUpperCase();
-  const serial = certificate.serialNumber;
   return {
     subject: attributesOf(certificate.subject),
     issuer: attributesOf(certificate.issuer),
-    subjectaltname: certificate.extensions.get('subjectAltName')?.flatMap(describeName).join(', '),
-    valid_from: describeTime(certificate.notBefore),
-    valid_to: describeTime(certificate.notAfter),
-    serialNumber: (serial < 0n ? '-' : '') + toHex(bigIntToBytes(serial < 0n ? -serial : serial)).toUpperCase(),
+    subjectaltname: unlessMalformed(() =>
+      certificate.extensions.get('subjectAltName')?.flatMap(describeName).join(', '),
+    ),
+    valid_from: unlessMalformed(() => describeTime(certificate.notBefore)) ?? '',
+    valid_to: unlessMalformed(() => describeTime(certificate.notAfter)) ?? '',
+    serialNumber: unlessMalformed(() => describeSerial(certificate.serialNumber)) ?? '',
     fingerprint: fingerprint('sha1'),
     fingerprint256: fingerprint('sha256'),
     raw: Buffer.from(certificate.der),

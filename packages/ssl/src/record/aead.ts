@@ -87,7 +87,9 @@ export class Tls13Protection extends AeadProtection implements RecordProtection 
     let end = inner.length - 1;
     while (end >= 0 && inner[end] === 0) end--;
     if (end < 0) throw new TlsError('unexpected_message', 'the peer sent a record that has no content type');
-    return { type: inner[end]!, fragment: inner.subarray(0, end) };
+    // Readers limit what they hold by its length, so a few bytes must not keep 16 KiB of padding alive.
+    const fragment = inner.subarray(0, end);
+    return { type: inner[end]!, fragment: 2 * (end + 1) < inner.length ? copyBytes(fragment) : fragment };
   }
 }
 

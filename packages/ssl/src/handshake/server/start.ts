@@ -7,7 +7,7 @@ import { type ClientHello, clientHello, NO_COMPRESSION } from '../../messages/cl
 import { illegal, TlsError } from '../../protocol/alerts.ts';
 import { FALLBACK_SCSV } from '../../protocol/suites.ts';
 import { describeVersion, TLS10, TLS11, TLS12, TLS13, versionName, versionNumbers } from '../../protocol/versions.ts';
-import type { Connected, Handshake } from '../handshake.ts';
+import { clientAuthOf, type Connected, type Handshake } from '../handshake.ts';
 import type { Previous } from '../tls12.ts';
 import { chooseProtocol, type Greeting } from './preferences.ts';
 import { runServer12 } from './tls12.ts';
@@ -31,10 +31,13 @@ async function inSelectedContext(handshake: Handshake, offered: ClientHelloInfo)
   if (!context) return handshake;
   const { registry, algorithms } = context;
   // What the second context leaves unset comes from the first, so that no name escapes client authentication.
-  const { trust, clientAuth } = context.options;
+  const { trust, clientAuth, unsafeAcceptUntrustedPeer } = context.options;
   const inherited = { ...handshake.options, ...((trust ?? clientAuth) && { unsafeAcceptUntrustedPeer: undefined }) };
   const options = mergeOptions(mergeOptions(inherited, context.options), handshake.overrides);
-  return { ...handshake, registry, algorithms, options };
+  // Nor can what is given for every connection loosen a context that requires a certificate.
+  const strict = clientAuthOf(context.options) === 'require';
+  const demands = strict && { clientAuth: 'require' as const, unsafeAcceptUntrustedPeer };
+  return { ...handshake, registry, algorithms, options: { ...options, ...demands } };
 }
 
 function chooseVersion({ algorithms }: Handshake, greeting: Omit<Greeting, 'alpn'>): number {
