@@ -30,6 +30,13 @@ describeWith({ ...SOFTHSM, 'p11-kit': 'p11-kit' }, 'pkcs11 URIs on the command l
     expect(cipherbay(['dgst', '-sha256', ...args, 'message'], spawn)).toEqual(expected);
   }
 
+  it('makes no key in the token for a request that has a mistake', () => {
+    const before = text(['storeutl', `pkcs11:?pin-value=${PIN}`]);
+    for (const mistake of ['-addext keyUsage=x', '-x509 -set_serial x', '-CA missing', '-out missing/r'])
+      refusal(['req', '-newkey', 'rsa:1024', '-subj', '/CN=a', '-keyout', uri('new'), ...mistake.split(' ')], options);
+    expect(text(['storeutl', `pkcs11:?pin-value=${PIN}`])).toBe(before);
+  });
+
   it('takes the PIN from -passin or a prompt', () => {
     expectSignature(['-sign', uri('rsa', ''), '-passin', `pass:${PIN}`]);
     expectSignature(['-sign', uri('rsa', '')], { ...options, input: `${PIN}\n` });

@@ -41,6 +41,8 @@ export const commands: Readonly<Record<string, CommandRow>> = {
   dsa: row('Inspect and convert DSA keys', () => import('./keys/dsa.ts')),
   ec: row('Inspect, check and convert EC keys', () => import('./keys/ec.ts')),
   ecparam: row('Write the parameters of a curve, or generate a key on it', () => import('./keys/ecparam.ts')),
+  pkeyparam: row('Inspect and check parameters of any type', () => import('./keys/pkeyparam.ts')),
+  prime: row('Test numbers for primality, or generate a prime', () => import('./keys/prime.ts')),
   asn1parse: row('Show the structure of ASN.1 data, or generate it', () => import('./keys/asn1parse.ts')),
   pkcs8: row('Convert private keys to and from PKCS#8', () => import('./keys/pkcs8.ts')),
 

@@ -85,6 +85,12 @@ export function usageError(message: string): CipherbayError {
   return new CipherbayError('ERR_USAGE', message);
 }
 
+/** Node puts U+FFFD for bytes of an argument or variable that are not UTF-8, so different secrets would become one. */
+export function checkIsUtf8(text: string, what: string): string {
+  if (!text.includes('\ufffd')) return text;
+  throw usageError(`${what} is not UTF-8; give a binary password in a file or a key in hex, and rename such a file`);
+}
+
 /** Whichever of these flags was typed last. */
 export function lastOf<const Name extends string>(
   given: readonly GivenFlag[],

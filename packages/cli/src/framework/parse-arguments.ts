@@ -1,6 +1,14 @@
 import { type Catalogue, CipherbayError } from '@cipherbay/core';
 import { suggest } from '@cipherbay/core/internal';
-import { type Command, type Flag, type Flags, type FlagValues, type GivenFlag, usageError } from './command.ts';
+import {
+  checkIsUtf8,
+  type Command,
+  type Flag,
+  type Flags,
+  type FlagValues,
+  type GivenFlag,
+  usageError,
+} from './command.ts';
 import { commonFlags, commonRefusals } from './common-flags.ts';
 
 /** A word that is no declared flag. It may yet name an algorithm, which is known only once the engines are loaded. */
@@ -32,8 +40,9 @@ function readValue(name: string, flag: Flag, text: string): string | number {
   const { min = 0, max = Number.MAX_SAFE_INTEGER } = flag.integer === true ? {} : flag.integer;
   const number = /^(?:[+-]?\d+|0x[\da-f]+)$/i.test(text) ? Number(text) : NaN;
   if (number >= min && number <= max) return number;
-  const range = max === Number.MAX_SAFE_INTEGER ? `of at least ${min}` : `from ${min} to ${max}`;
-  throw usageError(`-${name} takes a whole number ${range}, not "${text}"`);
+  const floor = min > Number.MIN_SAFE_INTEGER ? ` of at least ${min}` : '';
+  const range = max === Number.MAX_SAFE_INTEGER ? floor : ` from ${min} to ${max}`;
+  throw usageError(`-${name} takes a whole number${range}, not "${text}"`);
 }
 
 /** Splits arguments as OpenSSL does: `-flag value`, `--flag` and `-flag=value`, up to `--` or the first operand. */
@@ -42,6 +51,7 @@ export function parseArguments(command: Command, args: readonly string[]): Parse
   const refused = new Map(Object.entries({ ...commonRefusals, ...command.refused }));
   const flags: (GivenFlag | UnknownFlag)[] = [];
   const operands: string[] = [];
+  for (const arg of args) checkIsUtf8(arg, 'an argument');
   for (let at = 0; at < args.length; at++) {
     const arg = args[at]!;
     const [, word, inline] = /^--?([^-=][^=]*)(?:=(.*))?$/s.exec(arg) ?? [];

@@ -28,6 +28,12 @@ async function dispatch(container: Registry['container'], word: string, args: re
   const services: Services = { registry: container.resolve(Registry), io: container.resolve(Io) };
   const { registry, io } = services;
   const found = findCommand(word, registry.catalogue);
+  if (!found && word.startsWith('no-')) {
+    // How scripts ask whether a command is absent; see openssl(1).
+    const isPresent = findCommand(word.slice(3), registry.catalogue) !== undefined;
+    io.stdout.print(`${isPresent ? word.slice(3) : word}\n`);
+    return isPresent ? 1 : 0;
+  }
   if (!found) throw unknownCommand(word, registry.catalogue);
   const command = (await found.row.load()).default;
   const parsed = parseArguments(command, [...found.implied, ...args]);

@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
 import { CipherbayError, type Registry } from '@cipherbay/core';
-import { configureEngines, loadEngine, readConfigFile } from '@cipherbay/core/node';
+import { configureEngines, loadEngine } from '@cipherbay/core/node';
 import type { Config } from '@cipherbay/core/config';
+import { loadConfig } from '../io/config.ts';
 import type { Io } from '../io/io.ts';
 import type { FlagValues, Services } from './command.ts';
 import type { commonFlags } from './common-flags.ts';
@@ -33,7 +34,7 @@ export function configInUse(io: Io, named: string | undefined): Config | undefin
   const { CIPHERBAY_CONF, OPENSSL_CONF } = io.env;
   // OpenSSL passes over an OPENSSL_CONF that does not exist, and scripts rely on that.
   const path = named ?? CIPHERBAY_CONF ?? (OPENSSL_CONF && existsSync(OPENSSL_CONF) ? OPENSSL_CONF : undefined);
-  if (path && !configs.has(io)) configs.set(io, readConfigFile(path, { env: io.env }));
+  if (path && !configs.has(io)) configs.set(io, loadConfig(io, path));
   return configs.get(io);
 }
 

@@ -44,8 +44,8 @@ async function load(
   const stored = await fromStore(services, path, options);
   if (stored) return stored;
   const source = services.io.nameOf(path);
-  const bytes = services.io.read(path);
-  const container = await asPkcs12(services, source, bytes, options);
+  const bytes = services.io.read(path, options.single ? 'certificate' : undefined);
+  const container = await asPkcs12(services, source, bytes, { ...options, needsKey: false });
   if (!container) return options.single ? [readCertificate(bytes, { source })] : readCertificates(bytes, { source });
   if (container.certificates.length > 0) return [...container.certificates];
   throw new CipherbayError('ERR_WRONG_OBJECT', `${source} is a PKCS#12 file with no certificate in it`);
@@ -74,9 +74,9 @@ export function loadCrls({ io }: Services, path: string | undefined): Crl[] {
 }
 
 export function loadCrl({ io }: Services, path: string | undefined): Crl {
-  return readCrl(io.read(path), { source: io.nameOf(path) });
+  return readCrl(io.read(path, 'crl'), { source: io.nameOf(path) });
 }
 
 export function loadRequest({ io }: Services, path: string | undefined): CertificateRequest {
-  return readRequest(io.read(path), { source: io.nameOf(path) });
+  return readRequest(io.read(path, 'request'), { source: io.nameOf(path) });
 }

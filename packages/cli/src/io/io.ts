@@ -3,22 +3,23 @@ import { resolve } from 'node:path';
 import { CipherbayError } from '@cipherbay/core';
 import { digestFilter, nullSink, pump, readThrough, type Source } from '@cipherbay/core/bio';
 import { descriptorSource, fileSource, type ReadOptions } from '@cipherbay/core/node';
-import { attempt, readDescriptor, readFileBytes, StagedFile } from '@cipherbay/core/node/internal';
+import { attempt, readFileBytes, StagedFile } from '@cipherbay/core/node/internal';
 import { LineReader } from './lines.ts';
 import { Output } from './output.ts';
 import { printable } from './printable.ts';
+import { type FirstObject, STANDARD_INPUT, StandardInput } from './standard-input.ts';
 
-const STANDARD_INPUT = 'standard input';
 const FATAL_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
-const isStandardInput = (path: string | undefined): path is undefined | '-' | '/dev/stdin' =>
+export const isStandardInput = (path: string | undefined): path is undefined | '-' | '/dev/stdin' =>
   path === undefined || path === '-' || path === '/dev/stdin';
 
 const READ_URI = 'a pkcs11: URI was given where a file is needed';
 const WRITE_URI = 'this output cannot go to a token; use storeutl -import, or genpkey to make a key there';
 
-/** A token's URI must not be taken for a file's name: it may hold a PIN, and a key would land on the disk. */
-function notUri(path: string, message: string): string {
+/** Refuses what names no file. A token's URI may hold a PIN, and a key meant for the token would land on the disk. */
+function fileName(path: string, message: string): string {
+  if (path === '') throw new CipherbayError('ERR_USAGE', 'a file name is empty; is a variable unset?');
   if (/^pkcs11:/i.test(path)) throw new CipherbayError('ERR_USAGE', message);
   return path;
 }
@@ -34,7 +35,7 @@ export class Io {
   readonly #command: string;
   readonly #outputs = new Map<string, Output>();
   readonly #lines = new Map<string | number, LineReader>();
-  #input: Uint8Array | undefined;
+  readonly #input = new StandardInput();
 
   constructor(command: string) {
     this.#command = command;
@@ -45,18 +46,28 @@ export class Io {
     return isStandardInput(path) ? STANDARD_INPUT : path;
   }
 
-  /** Reads a whole input, of up to 1 GiB. Standard input is kept, so that it can supply both a key and a certificate. */
-  read(path: string | undefined): Uint8Array {
-    return isStandardInput(path)
-      ? (this.#input ??= readDescriptor(0, STANDARD_INPUT))
-      : readFileBytes(notUri(withoutFileScheme(path), READ_URI));
+  /**
+   * Reads a whole input, of up to 1 GiB. Standard input is kept, so that it can supply both a key and a certificate.
+   * With `first`, what follows the first such object on standard input is left there for the next program.
+   */
+  read(path: string | undefined, first?: FirstObject): Uint8Array {
+    if (!isStandardInput(path)) return readFileBytes(fileName(withoutFileScheme(path), READ_URI));
+    this.#input.claim('objects');
+    return first ? this.#input.through(first) : this.#input.all();
+  }
+
+  /** Reads the whole of the data that a command works on, which cannot share standard input with a key. */
+  readData(path: string | undefined): Uint8Array {
+    if (!isStandardInput(path)) return this.read(path);
+    this.#input.claim('data');
+    return this.#input.all();
   }
 
   /** Streams an input of any size. */
   source(path: string | undefined, options?: ReadOptions): Source {
-    return isStandardInput(path)
-      ? descriptorSource(0, { ...options, name: STANDARD_INPUT })
-      : fileSource(notUri(path, READ_URI), options);
+    if (!isStandardInput(path)) return fileSource(fileName(path, READ_URI), options);
+    this.#input.claim('data');
+    return descriptorSource(0, { ...options, name: STANDARD_INPUT });
   }
 
   /** Streams an input into a digest, MAC or signer, and returns its length. */
@@ -80,7 +91,7 @@ export class Io {
    */
   output(path: string | undefined, { secret = false } = {}): Output {
     if (path === undefined || path === '-') return this.stdout;
-    notUri(path, WRITE_URI);
+    fileName(path, WRITE_URI);
     const output = this.#outputs.get(resolve(path)) ?? new Output(path, new StagedFile(path, { secret }));
     if (secret) output.file?.makeSecret();
     if (this.#outputs.size === 0) for (const signal of FATAL_SIGNALS) process.on(signal, this.#onSignal);

@@ -63,7 +63,7 @@ export async function asPkcs12(
   services: Services,
   source: string,
   bytes: Uint8Array,
-  options: LoadOptions,
+  options: LoadOptions & { readonly needsKey: boolean },
 ): Promise<Pkcs12 | undefined> {
   if (kindOf(bytes) !== 'PKCS#12 file') return undefined;
   return (await import('./pkcs12.ts')).loadPkcs12(services, source, bytes, options);
@@ -79,8 +79,8 @@ export async function loadPrivateKey(
   const uri = keyUri(services, path);
   if (uri) return registry.loadKey(uri, { pin: orPrompt(io, password, 'PIN') });
   const source = io.nameOf(path);
-  const bytes = io.read(path);
-  const container = await asPkcs12(services, source, bytes, { password });
+  const bytes = io.read(path, 'private key');
+  const container = await asPkcs12(services, source, bytes, { password, needsKey: true });
   if (!container)
     return readPrivateKey(registry, bytes, { source, password: orPrompt(io, password), ...costLimits(io) });
   if (container.key) return container.key;
@@ -96,7 +96,7 @@ export async function loadPublicKey(
   const { registry, io } = services;
   const uri = keyUri(services, path);
   if (uri) return keys.loadPublicKey(registry, uri, { pin: orPrompt(io, password, 'PIN') });
-  return readPublicKey(registry, io.read(path), { source: io.nameOf(path) });
+  return readPublicKey(registry, io.read(path, 'public key'), { source: io.nameOf(path) });
 }
 
 export interface SaveOptions extends Pick<WritePrivateKeyOptions, 'digest' | 'iterations' | 'scrypt' | 'ec'> {
@@ -119,6 +119,8 @@ export function encodePrivateKey(
   options: SaveOptions,
 ): Promise<Uint8Array> {
   const { outform = 'PEM', traditional, cipher, iterations = OPENSSL_ITERATIONS } = options;
+  if (cipher !== undefined && registry.catalogue.find(cipher)?.kind === 'aead')
+    throw usageError(`AEAD ciphers are not supported: OpenSSL cannot read a key under ${cipher}; use aes-256-cbc`);
   const other = outform === 'PVK' && options.weakPvk ? 'pvk-40-bit' : OTHER_FORMATS[outform];
   const ask = (): Promise<Uint8Array> => askPassword(io, 'Enter PEM pass phrase:', { confirm: true });
   return writePrivateKey(registry, key, {

@@ -1,6 +1,6 @@
 import { CipherbayError } from '@cipherbay/core';
 import { encodeUtf8, equalBytes, wipe } from '@cipherbay/core/bytes';
-import { type Flags, usageError } from '../framework/command.ts';
+import { checkIsUtf8, type Flags, usageError } from '../framework/command.ts';
 import type { Io } from './io.ts';
 import { encodingOf } from './lines.ts';
 import { promptSecret } from './prompt.ts';
@@ -47,7 +47,7 @@ export function readPassword(io: Io, source: string | undefined): Uint8Array | u
   const value = io.env[rest];
   if (value === undefined)
     throw new CipherbayError('ERR_PASSWORD_REQUIRED', `the environment variable ${rest} is not set`);
-  return encodeUtf8(value);
+  return encodeUtf8(checkIsUtf8(value, `the environment variable ${rest}`));
 }
 
 /** Asks for a password, such as `Enter pass phrase for key.pem:`. With `confirm` it must be typed twice. */

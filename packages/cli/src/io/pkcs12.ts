@@ -1,5 +1,6 @@
 // A PKCS#12 file in the place of a key or certificate file. This module is loaded only when one is met.
 
+import { CipherbayError } from '@cipherbay/core';
 import { type Pkcs12, readPkcs12 } from '@cipherbay/pki';
 import type { Services } from '../framework/command.ts';
 import type { Io } from './io.ts';
@@ -16,13 +17,26 @@ export async function loadPkcs12(
   { registry, io }: Services,
   source: string,
   bytes: Uint8Array,
-  { password }: LoadOptions,
+  { password, needsKey }: LoadOptions & { readonly needsKey: boolean },
 ): Promise<Pkcs12> {
   const files = opened.get(io) ?? new Map<string, Pkcs12>();
   const known = files.get(source);
   if (known) return known;
-  const file = await readPkcs12(registry, bytes, { source, password: orPrompt(io, password), ...costLimits(io) });
+  const ask = orPrompt(io, password);
+  let answer: ReturnType<Extract<typeof ask, (purpose: string) => unknown>> | undefined;
+  const askOnce = typeof ask === 'function' ? (purpose: string) => (answer ??= ask(purpose)) : ask;
+  const options = { source, password: askOnce, ...costLimits(io) };
+  // The keys tell which certificate comes first, but the certificates are of use without them.
+  const file = await readPkcs12(registry, bytes, options).then(
+    (whole) => {
+      opened.set(io, files.set(source, whole));
+      return whole;
+    },
+    (error: unknown) => {
+      if (needsKey || !(error instanceof CipherbayError && error.code === 'ERR_UNSUPPORTED')) throw error;
+      return readPkcs12(registry, bytes, { ...options, skipKeys: true });
+    },
+  );
   warnIfNoMac(io, source, file);
-  opened.set(io, files.set(source, file));
   return file;
 }

@@ -11,6 +11,7 @@ export {
   isProbablePrime,
 } from './finite-field/parameters.ts';
 export { generateKey, type GenerateKeyOptions } from './generate-key.ts';
+export { generatePrime, type PrimeSpec } from './generate-prime.ts';
 export type { GenerationOptions } from './generation.ts';
 export { loadPublicKey } from './held-key.ts';
 export { importPublicKey } from './public-key.ts';

@@ -21,7 +21,12 @@ function include(path: string): ConfigFile[] {
   });
 }
 
+/** Parses a config that is already read, and reads what it includes. */
+export function configOf({ name, contents }: ConfigFile, env: Environment): Config {
+  return parseConfig(contents, { source: name, env, include });
+}
+
 /** Reads a config file and the files and folders that it includes. */
 export function readConfigFile(path: string, { env = process.env }: { env?: Environment } = {}): Config {
-  return parseConfig(load(path).contents, { source: path, env, include });
+  return configOf(load(path), env);
 }

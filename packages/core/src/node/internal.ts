@@ -1,4 +1,5 @@
 // Shared between cipherbay's own packages. Not public API: it may change in any release.
+export { configOf } from './config-file.ts';
 export { attempt, ioError, systemCode } from './io-error.ts';
 export { readDescriptor, readFileBytes, whenReady } from './read-file.ts';
 export { StagedFile } from './staged-file.ts';

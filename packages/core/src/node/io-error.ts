@@ -1,3 +1,4 @@
+import { getSystemErrorMap } from 'node:util';
 import { CipherbayError, messageOf } from '../errors.ts';
 
 const REASONS: Partial<Record<string, string>> = {
@@ -21,12 +22,15 @@ export function systemCode(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;
 }
 
+function reasonOf(error: unknown): string {
+  const code = systemCode(error) ?? '';
+  return REASONS[code] ?? [...getSystemErrorMap().values()].find(([name]) => name === code)?.[1] ?? messageOf(error);
+}
+
 /** Words a system error as `cannot ACTION: reason`. One of our own errors is returned as it is. */
 export function ioError(action: string, cause: unknown): CipherbayError {
   if (cause instanceof CipherbayError) return cause;
-  return new CipherbayError('ERR_IO', `cannot ${action}: ${REASONS[systemCode(cause) ?? ''] ?? messageOf(cause)}`, {
-    cause,
-  });
+  return new CipherbayError('ERR_IO', `cannot ${action}: ${reasonOf(cause)}`, { cause });
 }
 
 /** Runs a system call, and words its failure with {@link ioError}. */

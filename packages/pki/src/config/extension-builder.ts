@@ -24,7 +24,7 @@ export interface ExtensionContext {
   /** For authorityKeyIdentifier and `issuer:copy`. */
   readonly issuer?: Certificate;
   /** In place of `issuer`, for a certificate that is its own: its serial number and the key that will sign it. */
-  readonly self?: { readonly serialNumber: bigint; readonly signer: PublicKey };
+  readonly self?: { readonly serialNumber: bigint; readonly signer: PublicKey | PublicKeyInfo };
 }
 
 function encodeValue(oid: string, text: string, draft: Draft): Uint8Array | undefined {
@@ -68,6 +68,11 @@ export class ExtensionBuilder {
     return new Extensions([...this.#chosen.values()].filter((extension) => extension !== undefined));
   }
 
+  /** Whether nothing was added, not even a `none`. @internal */
+  get isUntouched(): boolean {
+    return this.#chosen.size === 0;
+  }
+
   /** Adds one line, such as `basicConstraints` and `critical, CA:TRUE`. A fault in it is `ERR_CONFIG`. */
   add(name: string, text: string): this {
     try {
@@ -96,7 +101,7 @@ export class ExtensionBuilder {
 
   /** Adds the key identifiers that OpenSSL gives a certificate with any extension, unless they were set or refused. */
   addKeyIdentifiers(): this {
-    if (this.#chosen.size === 0) return this;
+    if (this.isUntouched) return this;
     const lacks = (name: keyof typeof extensionTypes): boolean => !this.#chosen.has(extensionTypes[name].oid);
     if (lacks('subjectKeyIdentifier')) this.add('subjectKeyIdentifier', 'hash');
     const { issuer, publicKey } = this.#draft;

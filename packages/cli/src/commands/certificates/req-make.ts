@@ -6,21 +6,22 @@ import {
   type CertificateRequest,
   createRequest,
   issueCertificate,
-  type Name,
+  Name,
+  type PublicKeyInfo,
   type SigningOptions,
 } from '@cipherbay/pki';
 import { ExtensionBuilder, type ExtensionContext } from '@cipherbay/pki/config';
 import { EXTENSION_REQUESTS, randomSerialNumber, withSubject } from '@cipherbay/pki/internal';
-import { DEFAULT_DAYS, loadIssuer, parseSerial, signingWith, warnIfNamesDropped } from '../../certificates/signing.ts';
+import { DEFAULT_DAYS, parseSerial, signingWith, warnIfNamesDropped } from '../../certificates/signing.ts';
 import { usageError } from '../../framework/command.ts';
 import type { Settings } from './req-config.ts';
 import type { ReqCall } from './req-flags.ts';
-import type { Passwords } from './req-key.ts';
 import { askAttributes, askSubject } from './req-subject.ts';
 
 export interface Materials {
   readonly settings: Settings;
-  readonly passwords: Passwords;
+  /** From `-CA` and `-CAkey`. */
+  readonly authority: { readonly issuer: Certificate; readonly key: PrivateKey } | undefined;
   readonly key: PrivateKey | undefined;
   /** From `-subj`. */
   readonly subject: Name | undefined;
@@ -56,19 +57,44 @@ function builderFor({ registry }: ReqCall, { config, oids }: Settings, context: 
   return new ExtensionBuilder(registry, { config, oids, ...context });
 }
 
+/** Stands for a key that is yet to be made, where nothing but its identifier is needed. */
+const NO_KEY: PublicKeyInfo = { der: new Uint8Array(0), algorithm: { oid: '0.0' }, key: new Uint8Array(0) };
+
+function sectionFor({ flags }: ReqCall, settings: Settings, product: 'request' | 'certificate'): string | undefined {
+  return product === 'request'
+    ? (flags.reqexts ?? settings.get('req_extensions'))
+    : (flags.extensions ?? settings.get('x509_extensions'));
+}
+
+/** Finds the mistakes in the extensions and the serial number, which need no key to be found. */
+export function rehearse(
+  call: ReqCall,
+  { settings, authority, subject = Name.from([]) }: Omit<Materials, 'key' | 'input'>,
+  product: 'request' | 'certificate',
+): void {
+  const serialNumber = product === 'certificate' ? (parseSerial(call.flags.set_serial) ?? 1n) : undefined;
+  const self = authority || serialNumber === undefined ? undefined : { serialNumber, signer: NO_KEY };
+  const builder = builderFor(call, settings, { subject, publicKey: NO_KEY, issuer: authority?.issuer, self });
+  addExtensions(call, builder, sectionFor(call, settings, product));
+}
+
 export async function newRequest(
   call: ReqCall,
   { settings, subject: given }: Materials,
   key: PrivateKey,
 ): Promise<CertificateRequest> {
-  const { flags, registry } = call;
   const builder = builderFor(call, settings, {
     subject: given ?? askSubject(call, settings),
     publicKey: key.publicKey,
   });
   const attributes = given ? [] : askAttributes(call, settings);
-  const { subject, extensions } = addExtensions(call, builder, flags.reqexts ?? settings.get('req_extensions'));
-  return createRequest(registry, { ...signing(call, settings, key), subject, attributes, extensions });
+  const { subject, extensions } = addExtensions(call, builder, sectionFor(call, settings, 'request'));
+  return createRequest(call.registry, { ...signing(call, settings, key), subject, attributes, extensions });
+}
+
+export function checkOwnsRequest({ registry }: ReqCall, key: PrivateKey, request: CertificateRequest): void {
+  if (key.publicKey.equals(request.publicKey(registry))) return;
+  throw new CipherbayError('ERR_KEY_MISMATCH', 'the private key does not match the request');
 }
 
 /** The request that was read, with any new subject. It is signed again if the key is at hand. */
@@ -86,8 +112,7 @@ export async function editRequest(
     io.warn('warning: the signature is no longer valid; give -key to sign again');
     return withSubject(input, subject);
   }
-  if (!key.publicKey.equals(input.publicKey(registry)))
-    throw new CipherbayError('ERR_KEY_MISMATCH', 'the private key does not match the request');
+  checkOwnsRequest(call, key, input);
   const builder = builderFor(call, settings, { subject: subject ?? input.subject, publicKey: key.publicKey });
   addExtensions(call, builder.copy(input.extensions), flags.reqexts);
   const attributes = input.attributes.filter(({ oid }) => !EXTENSION_REQUESTS.includes(oid));
@@ -101,12 +126,10 @@ export async function editRequest(
 
 export async function newCertificate(
   call: ReqCall,
-  { settings, passwords, key: ownKey, subject: given, input }: Materials,
+  { settings, authority, key: ownKey, subject: given, input }: Materials,
 ): Promise<Certificate> {
   const { flags, registry, io } = call;
-  const { CA, CAkey } = flags;
-  const { issuer, key } =
-    CA === undefined ? { issuer: undefined, key: ownKey } : await loadIssuer(call, { CA, CAkey }, passwords.input);
+  const { issuer, key } = authority ?? { issuer: undefined, key: ownKey };
   if (!key) throw usageError('a private key is needed to sign with: give -key, or -CA and -CAkey');
   if (input && !issuer && !key.publicKey.equals(input.publicKey(registry)))
     io.warn("warning: -key does not match the request's key, so the certificate is not self-signed");
@@ -116,7 +139,7 @@ export async function newCertificate(
   const self = issuer ? undefined : { serialNumber, signer: key.publicKey };
   const builder = builderFor(call, settings, { subject, publicKey, issuer, self });
   if (input && (flags.copy_extensions ?? 'none') !== 'none') builder.copy(input.extensions);
-  addExtensions(call, builder, flags.extensions ?? settings.get('x509_extensions'));
+  addExtensions(call, builder, sectionFor(call, settings, 'certificate'));
   if (flags.precert) builder.add('ct_precert_poison', 'critical, NULL');
   const { extensions } = builder.addKeyIdentifiers();
   if (input) warnIfNamesDropped(io, input, extensions);
@@ -129,6 +152,7 @@ export async function newCertificate(
     days: flags.days ?? DEFAULT_DAYS,
     extensions,
     defaultExtensions: false,
+    version: builder.isUntouched ? undefined : 3,
     unsafeAllowInvalid: true,
   });
 }

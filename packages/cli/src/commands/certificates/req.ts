@@ -3,13 +3,14 @@ import { encodePem } from '@cipherbay/core/pem';
 import { Certificate, type CertificateRequest } from '@cipherbay/pki';
 import { certificateJson, certificateText, nameText, requestJson, requestText } from '@cipherbay/pki/text';
 import { modulusOf, printText, publicKeyPem } from '../../certificates/printing.ts';
-import { checkRequest } from '../../certificates/signing.ts';
+import { checkRequest, loadIssuer } from '../../certificates/signing.ts';
 import { defineCommand } from '../../framework/command.ts';
 import { loadRequest } from '../../io/certificates.ts';
+import { keyUri } from '../../io/keys.ts';
 import { readSettings, type Settings } from './req-config.ts';
 import { type ReqCall, reqFlags } from './req-flags.ts';
 import { obtainKey, readPasswords } from './req-key.ts';
-import { editRequest, newCertificate, newRequest } from './req-make.ts';
+import { checkOwnsRequest, editRequest, type Materials, newCertificate, newRequest, rehearse } from './req-make.ts';
 import { givenSubject } from './req-subject.ts';
 
 type Product = Certificate | CertificateRequest;
@@ -21,6 +22,18 @@ async function verify(call: ReqCall, request: CertificateRequest): Promise<void>
   if (call.flags.verify) call.io.stderr.print('Certificate request self-signature verify OK\n');
 }
 
+async function build(call: ReqCall, materials: Materials, makesCertificate: boolean): Promise<Product> {
+  const { key, input } = materials;
+  if (call.flags.verify && key && input) checkOwnsRequest(call, key, input);
+  if (makesCertificate) {
+    if (input) await verify(call, input);
+    return newCertificate(call, materials);
+  }
+  const request = await (input ? editRequest(call, materials, input) : newRequest(call, materials, key!));
+  if (call.flags.verify) await verify(call, request);
+  return request;
+}
+
 async function produce(call: ReqCall, settings: Settings): Promise<Product> {
   const { flags, given, io } = call;
   const makesCertificate = flags.x509 || flags.CA !== undefined;
@@ -30,19 +43,23 @@ async function produce(call: ReqCall, settings: Settings): Promise<Product> {
     if (FOR_CERTIFICATES.includes(name)) io.warn(`warning: -${name} does nothing without -x509`);
   }
   if (isNew && flags.in !== undefined) io.warn('warning: -in is not read, since a new request is made');
-  // A mistake in the subject is better found before a key is made than after.
   const subject = givenSubject(call, settings);
   const passwords = readPasswords(call, settings);
+  const { CA, CAkey } = flags;
+  const authority = CA === undefined ? undefined : await loadIssuer(call, { CA, CAkey }, passwords.input);
+  // A key takes time to make, and one in a token stays there, so mistakes are looked for first.
+  if (isNew && flags.key === undefined) {
+    rehearse(call, { settings, authority, subject }, makesCertificate ? 'certificate' : 'request');
+    if (!flags.noout) io.output(flags.out);
+  }
   const key = await obtainKey(call, settings, passwords, isNew);
   const input = isNew ? undefined : loadRequest(call, flags.in);
-  const materials = { settings, passwords, key, subject, input };
-  if (makesCertificate) {
-    if (input) await verify(call, input);
-    return newCertificate(call, materials);
+  try {
+    return await build(call, { settings, authority, key, subject, input }, makesCertificate);
+  } catch (error) {
+    if (keyUri(call, flags.keyout)) io.warn('warning: the new key stays in the token; to use it, give its URI as -key');
+    throw error;
   }
-  const request = await (input ? editRequest(call, materials, input) : newRequest(call, materials, key!));
-  if (flags.verify) await verify(call, request);
-  return request;
 }
 
 function report({ flags, io }: ReqCall, { oids }: Settings, product: Product): void {

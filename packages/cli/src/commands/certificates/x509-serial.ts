@@ -23,7 +23,10 @@ function lastSerial({ flags, registry, io }: X509Call, path: string): bigint {
     if (flags.CAcreateserial) return randomSerialNumber(registry) >> 1n;
     throw usageError(`there is no serial number file ${path}; -CAcreateserial makes it`);
   }
-  const [digits] = /^[\da-f]{1,256}(?=\s|$)/i.exec(decodeText(io.read(path)).trimStart()) ?? [];
+  const [firstLine = ''] = decodeText(io.read(path))
+    .trimStart()
+    .split(/[\r\n]/, 1);
+  const [digits] = /^[\da-f]{1,256}(?=\s*$)/i.exec(firstLine) ?? [];
   if (digits === undefined) throw new CipherbayError('ERR_MALFORMED', `${path} does not hold a serial number in hex`);
   return BigInt(`0x${digits}`);
 }

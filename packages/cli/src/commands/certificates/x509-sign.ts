@@ -1,7 +1,6 @@
 import { CipherbayError } from '@cipherbay/core';
 import { oids } from '@cipherbay/core/asn1';
 import type { PrivateKey } from '@cipherbay/core/keys';
-import { readConfigFile } from '@cipherbay/core/node';
 import {
   Certificate,
   CertificateRequest,
@@ -22,6 +21,7 @@ import {
   warnIfNamesDropped,
 } from '../../certificates/signing.ts';
 import { usageError } from '../../framework/command.ts';
+import { loadConfig } from '../../io/config.ts';
 import { loadPrivateKey, loadPublicKey } from '../../io/keys.ts';
 import type { X509Call } from './x509-flags.ts';
 import { namedExtensions } from './x509-reports.ts';
@@ -56,7 +56,7 @@ function buildExtensions(
   context: ExtensionContext,
 ): ExtensionBuilder {
   if (flags.extfile === undefined) return new ExtensionBuilder(registry, context).copy(copied);
-  const config = readConfigFile(flags.extfile, { env: io.env });
+  const config = loadConfig(io, flags.extfile);
   return new ExtensionBuilder(registry, { ...context, config, oids: oidsOf(io, config) })
     .copy(copied)
     .addSection(flags.extensions ?? config.get('default', 'extensions') ?? 'default');
@@ -104,7 +104,7 @@ export async function signCertificate(call: X509Call, source: Source): Promise<C
     days: flags.days ?? DEFAULT_DAYS,
     extensions: built.extensions,
     defaultExtensions: false,
-    version: previous?.version === 3 ? 3 : undefined,
+    version: previous?.version === 3 || !built.isUntouched ? 3 : undefined,
     unsafeAllowInvalid: true,
   });
   return new Certificate(der, previous?.trust);

@@ -7,12 +7,12 @@ import {
   asn1NodeJson,
   walkAsn1,
 } from '@cipherbay/core/asn1';
-import { readConfigFile } from '@cipherbay/core/node';
 import { decodePem, decodeText } from '@cipherbay/core/pem';
 import { kindOf, unwrapInput } from '@cipherbay/core/internal/encoding';
 import { defineCommand, type Flags, type Invocation, lastOf, usageError } from '../../framework/command.ts';
 import { inFlag, jsonFlag } from '../../framework/common-flags.ts';
 import { printAsn1 } from '../../io/asn1.ts';
+import { loadConfig } from '../../io/config.ts';
 
 const declared = {
   ...inFlag,
@@ -33,7 +33,7 @@ const declared = {
 } as const satisfies Flags;
 
 function inputOf({ flags, io }: Invocation<typeof declared>, oids: OidTable): Uint8Array {
-  const config = flags.genconf === undefined ? undefined : readConfigFile(flags.genconf);
+  const config = flags.genconf === undefined ? undefined : loadConfig(io, flags.genconf);
   const description = flags.genstr ?? config?.require('default', 'asn1');
   if (description !== undefined) return generateAsn1(description, { config, oids });
   const bytes = io.read(flags.in);

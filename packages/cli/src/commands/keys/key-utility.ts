@@ -51,7 +51,7 @@ export async function publicKeyOf(call: UtilityCall): Promise<PublicKey> {
 }
 
 export function inputOf({ flags, io }: UtilityCall): Uint8Array {
-  return flags.rev ? io.read(flags.in).toReversed() : io.read(flags.in);
+  return flags.rev ? io.readData(flags.in).toReversed() : io.readData(flags.in);
 }
 
 export const isUnpadded = (key: PublicKey, options: NamedOptions): boolean =>

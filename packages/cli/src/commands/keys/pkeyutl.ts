@@ -22,6 +22,7 @@ import {
   utilityFlags,
   writeResult,
 } from './key-utility.ts';
+import { derivation } from './pkeyutl-derive.ts';
 
 const declared = {
   sign: { help: 'Sign the input, which is a digest unless -rawin is given (the default)' },
@@ -40,7 +41,7 @@ const declared = {
   peerkey: { value: 'file', help: "The peer's public key" },
   peerform: keyForm,
   secret: { value: 'file', help: 'Where -encap and -decap write the secret' },
-  kdflen: { value: 'bytes', integer: { min: 1 }, help: 'The length that -kdf derives' },
+  kdflen: { value: 'bytes', integer: { min: 1 }, help: 'The length that -kdf derives, or the most that -derive does' },
   ...pkeyoptFlag,
   pkeyopt_passin: { value: 'name[:source]', repeat: true, help: 'A parameter whose value is read as a password is' },
   engine_impl: { help: 'Use -engine for the operation too, which is always so' },
@@ -91,13 +92,15 @@ const verify: Operation = async (call, options) => {
 
 const derive: Operation = async (call, options) => {
   const key = await privateKeyOf(call);
-  const isDh = key.schemes.includes('dh');
-  const keepsZeros = !isDh || (options.boolean('dh_pad') ?? options.boolean('pad'));
-  // Every curve here has the cofactor 1, so both modes give the same secret.
-  if (key.type === 'ec') options.choice(['-1', '0', '1'], 'ecdh_cofactor_mode');
-  options.finish(isDh ? 'DH' : 'ECDH');
-  const secret = await key.derive(await loadPublicKey(call, call.flags.peerkey));
-  return writeResult(call, keepsZeros ? secret : secret.subarray(secret.findIndex(Boolean)), { secret: true });
+  const finish = derivation(call.registry, key, options, call.flags.kdflen);
+  return writeResult(call, finish(await key.derive(await loadPublicKey(call, call.flags.peerkey))), { secret: true });
+};
+
+const kdf: Operation = (call, options) => {
+  const key = deriveKey(call.registry, call.flags.kdf!, options, call.flags.kdflen!);
+  if (key.length > call.flags.kdflen!)
+    throw usageError(`this gives ${key.length} bytes, so it needs -kdflen ${key.length}`);
+  return writeResult(call, key, { secret: true });
 };
 
 const encap: Operation = async (call, options) => {
@@ -128,8 +131,7 @@ const OPERATIONS = {
     writeResult(call, await encryptBlock(await publicKeyOf(call), options, inputOf(call))),
   decrypt: async (call, options) =>
     writeResult(call, await decryptBlock(await privateKeyOf(call), options, inputOf(call)), { secret: true }),
-  kdf: (call, options) =>
-    writeResult(call, deriveKey(call.registry, call.flags.kdf!, options, call.flags.kdflen!), { secret: true }),
+  kdf,
 } satisfies Record<string, Operation>;
 
 function checkFlags({ flags }: Call, operation: string): void {
@@ -140,7 +142,8 @@ function checkFlags({ flags }: Call, operation: string): void {
   ] as const;
   for (const [name, flag] of pairs) {
     if (operation === name && flags[flag] === undefined) throw usageError(`-${name} needs -${flag}`);
-    if (operation !== name && flags[flag] !== undefined) throw usageError(`-${flag} is only for -${name}`);
+    const isTaken = operation === name || (operation === 'derive' && flag === 'kdflen');
+    if (!isTaken && flags[flag] !== undefined) throw usageError(`-${flag} is only for -${name}`);
   }
   if (flags.rawin && operation !== 'sign' && operation !== 'verify')
     throw usageError('-rawin is only for -sign and -verify');

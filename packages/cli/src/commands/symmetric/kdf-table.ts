@@ -50,11 +50,6 @@ function hkdfMode(options: NamedOptions): string {
   return mode;
 }
 
-function ofLength(key: Uint8Array, length: number): Uint8Array {
-  if (key.length !== length) throw usageError(`this gives ${key.length} bytes, so it needs -keylen ${key.length}`);
-  return key;
-}
-
 function hkdf(registry: Registry, options: NamedOptions, length: number): Uint8Array {
   const kdf = registry.hkdf(digestOf(options));
   const [key, salt, info] = [
@@ -63,7 +58,7 @@ function hkdf(registry: Registry, options: NamedOptions, length: number): Uint8A
     options.joinedBytes('info'),
   ];
   const mode = hkdfMode(options);
-  if (mode === 'EXTRACT_ONLY') return ofLength(kdf.extract(salt, key), length);
+  if (mode === 'EXTRACT_ONLY') return kdf.extract(salt, key);
   return mode === 'EXPAND_ONLY' ? kdf.expand(key, info, length) : kdf.derive(salt, key, info, length);
 }
 
@@ -115,8 +110,7 @@ function tls13(registry: Registry, options: NamedOptions, length: number): Uint8
   const [digest, prefix, label] = [digestOf(options), options.bytes('prefix'), options.bytes('label')];
   const [key, previous, context] = [options.bytes('key'), options.bytes('salt'), options.bytes('data')];
   const mode = hkdfMode(options);
-  if (mode === 'EXTRACT_ONLY')
-    return ofLength(tls13Extract(registry, key, { digest, prefix, label, previous }), length);
+  if (mode === 'EXTRACT_ONLY') return tls13Extract(registry, key, { digest, prefix, label, previous });
   if (mode !== 'EXPAND_ONLY') throw usageError('TLS13-KDF needs mode:EXTRACT_ONLY or mode:EXPAND_ONLY');
   return tls13Expand(registry, key ?? options.missing('key'), { digest, prefix, label: label ?? '', context, length });
 }
@@ -135,9 +129,9 @@ function x942(registry: Registry, options: NamedOptions, length: number): Uint8A
   });
 }
 
-function kerberos(registry: Registry, options: NamedOptions, length: number): Uint8Array {
+function kerberos(registry: Registry, options: NamedOptions): Uint8Array {
   const cipher = options.text('cipher') ?? options.missing('cipher');
-  return ofLength(krb5Kdf(registry, needed(options, 'key'), { cipher, constant: needed(options, 'constant') }), length);
+  return krb5Kdf(registry, needed(options, 'key'), { cipher, constant: needed(options, 'constant') });
 }
 
 export const kdfTable: readonly KdfRow[] = [
@@ -175,6 +169,7 @@ export const kdfTable: readonly KdfRow[] = [
   ),
 ];
 
+/** Some KDFs and modes have a length of their own, and give that whatever `length` is. */
 export function deriveKey(registry: Registry, typed: string, options: NamedOptions, length: number): Uint8Array {
   const row = kdfTable.find(({ names }) => names.includes(typed.toUpperCase()));
   if (!row) {

@@ -24,6 +24,7 @@ export default defineCommand({
       new NamedOptions('kdfopt', flags.kdfopt, { digest, cipher, mac }),
       keylen,
     );
+    if (key.length !== keylen) throw usageError(`this gives ${key.length} bytes, so it needs -keylen ${key.length}`);
     io.output(flags.out, { secret: true }).print(flags.binary ? key : `${toHex(key, ':').toUpperCase()}\n\n`);
   },
 });

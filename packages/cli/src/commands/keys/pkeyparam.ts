@@ -1,0 +1,25 @@
+import { checkParameters } from '@cipherbay/core/keys';
+import { keyParametersText, readKeyParameters, writeKeyParameters } from '@cipherbay/core/keys/formats';
+import { defineCommand } from '../../framework/command.ts';
+import { inFlag, outFlag } from '../../framework/common-flags.ts';
+
+export default defineCommand({
+  flags: {
+    ...inFlag,
+    ...outFlag,
+    text: { help: 'Print the parameters as text' },
+    noout: { help: 'Do not write the parameters' },
+    check: { help: 'Check the parameters' },
+  },
+  async run({ flags, registry, io }) {
+    const domain = readKeyParameters(io.read(flags.in), { source: io.nameOf(flags.in) });
+    const output = io.output(flags.out);
+    if (flags.check) {
+      // Reading has already refused any EC parameters that differ from a named curve's.
+      if (domain.type !== 'ec') await checkParameters(registry, domain);
+      output.print('Parameters are valid\n');
+    }
+    if (!flags.noout) output.print(writeKeyParameters(domain));
+    if (flags.text) output.print(keyParametersText(domain));
+  },
+});

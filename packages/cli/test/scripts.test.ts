@@ -1,0 +1,124 @@
+import { spawnSync } from 'node:child_process';
+import { checkPrimeSync } from 'node:crypto';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, beforeAll, expect, it } from 'vitest';
+import { describeWith, OPENSSL, openssl } from '../../../test/support/system.ts';
+import { BIN, cipherbay, expectSame, refusal, run } from './cli.ts';
+
+describeWith(OPENSSL, 'command lines from scripts', () => {
+  const cwd = mkdtempSync(join(tmpdir(), 'cipherbay-'));
+  const env = { PATH: process.env.PATH };
+  const ours = (line, input) => String(cipherbay(line.split(' '), { cwd, env, input }));
+  const theirs = (line, input) => String(openssl(line.split(' '), { cwd, env, input }));
+  const refused = (line, input) => refusal(line.split(' '), { cwd, env, input });
+  const same = (line, input) => expectSame(line.split(' '), { cwd, env, input });
+  const read = (name) => readFileSync(join(cwd, name), 'utf8');
+  const shell = (script, tool = `"${process.execPath}" "${BIN}"`) =>
+    spawnSync('bash', ['--norc', '-c', `tool() { ${tool} "$@"; }; ${script}`], { cwd, env, encoding: 'utf8' });
+
+  beforeAll(() => {
+    theirs('req -x509 -newkey ed25519 -nodes -subj /CN=a -keyout a.key -out a.crt');
+    theirs('req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=b -keyout b.key -out b.crt');
+    theirs('req -new -key a.key -subj /CN=a -out a.csr');
+    theirs('genpkey -genparam -algorithm DH -pkeyopt group:ffdhe2048 -out dh.param');
+    theirs('genpkey -paramfile dh.param -out dh.key');
+    for (const name of ['b', 'dh']) theirs(`pkey -in ${name}.key -pubout -out ${name}.pub`);
+  });
+  afterAll(() => rmSync(cwd, { recursive: true }));
+
+  it.each([
+    'cat a.crt b.crt | while tool x509 -noout -subject; do :; done',
+    'cat a.crt a.key a.csr b.pub b.crt >all; { tool pkey; tool req; tool pkey -pubin; cat; } <all',
+  ])('leaves the rest of standard input for the next program: %s', (script) => {
+    const { stdout } = shell(script);
+    expect(stdout).toMatch(/CN = b|CERTIFICATE-----\n$/);
+    expect(stdout).toBe(shell(script, 'openssl').stdout);
+  });
+
+  it('takes a key and a certificate from standard input in either order, however much text comes first', () => {
+    for (const parts of [
+      [read('a.key'), read('a.crt')],
+      ['some text\n'.repeat(30_000), read('a.crt'), read('a.key')],
+    ])
+      expect(ours('x509 -key - -noout -subject', parts.join(''))).toBe('subject=CN = a\n');
+  });
+
+  it.each(['dgst -sign -', 'pkeyutl -sign -inkey -', 'cms -sign -signer b.crt -inkey -'])(
+    'refuses to take both the key and the data from standard input: %s',
+    (line) => expect(refused(line, read('b.key'))).toMatch(/standard input is used twice/),
+  );
+
+  it('reads a config from standard input', () => {
+    same('req -new -key a.key -config -', '[req]\nprompt=no\ndistinguished_name=dn\n[dn]\nCN=piped\n');
+    expect(ours('x509 -req -in a.csr -key a.key -extfile - -text', 'subjectAltName=DNS:x.test')).toMatch('DNS:x.test');
+  });
+
+  it.each([String.raw`tool dgst -hmac $'\xe9' a.crt`, String.raw`P=$'\xe9' tool enc -aes128 -pass env:P -in a.crt`])(
+    'refuses a secret whose bytes are lost on the way in: %s',
+    (script) => expect(shell(script)).toMatchObject({ status: 1, stderr: expect.stringMatching('is not UTF-8') }),
+  );
+
+  it('words system errors plainly', () => {
+    expect(refused(`x509 -in ${'n'.repeat(300)}`)).toMatch(/n: name too long\n$/);
+    expect(refused('x509 -in ')).toMatch('a file name is empty');
+  });
+
+  it('writes version 3 where every extension is none', () => {
+    const none = ['subject', 'authority'].map((name) => `-addext ${name}KeyIdentifier=none`).join(' ');
+    expect(ours(`req -x509 -key a.key -subj /CN=a -config /dev/null ${none} -text`)).toMatch('Version: 3');
+    expect(ours('x509 -req -in a.csr -key a.key -extfile - -text', 'subjectKeyIdentifier=none')).toMatch('Version: 3');
+  });
+
+  it('writes no key under a cipher that OpenSSL could not read it with', () =>
+    expect(refused('pkey -in a.key -aes-256-gcm -passout pass:word')).toMatch('AEAD ciphers are not supported'));
+
+  it('verifies a request against -key', () => {
+    same('req -in a.csr -verify -key a.key');
+    expect(refused('req -in a.csr -verify -key b.key')).toMatch('does not match the request');
+  });
+
+  it('does not take a text that starts with a hex digit for a serial number file', () => {
+    writeFileSync(join(cwd, 'notes'), 'A note\n');
+    expect(refused('x509 -req -in a.csr -CA b.crt -CAkey b.key -CAserial notes')).toMatch('does not hold a serial');
+    expect(read('notes')).toBe('A note\n');
+  });
+
+  it('reads the certificate of a PKCS#12 file whose key it cannot use', () => {
+    theirs('req -x509 -newkey ec -pkeyopt ec_paramgen_curve:sect283k1 -nodes -subj /CN=c -keyout c -out c');
+    theirs('pkcs12 -export -in c -passout pass:word -out c.p12');
+    expect(ours('x509 -in c.p12 -noout -subject', 'word\n')).toBe('subject=CN = c\n');
+    expect(refused('pkey -in c.p12 -passin pass:word')).toMatch('sect283k1');
+  });
+
+  it('applies the KDFs and lengths of pkeyutl', () => {
+    const options = (...list) => list.map((option) => `-pkeyopt ${option}`).join(' ');
+    const kdf = options('kdf-digest:sha256', 'kdf-outlen:16', 'hexkdf-ukm:0102');
+    same(`pkeyutl -derive -inkey b.key -peerkey b.pub ${options('kdf-type:X963KDF')} ${kdf}`);
+    same(
+      `pkeyutl -derive -inkey dh.key -peerkey dh.pub ${options('kdf-type:X942KDF-ASN1', 'cekalg:AES-128-WRAP')} ${kdf}`,
+    );
+    same('pkeyutl -derive -inkey b.key -peerkey b.pub -kdflen 16');
+    same(`pkeyutl -kdf HKDF -kdflen 48 ${options('md:sha256', 'key:k', 'mode:EXTRACT_ONLY')}`);
+    expect(refused(`pkeyutl -derive -inkey b.key -peerkey b.pub ${kdf}`)).toMatch('without kdf-type');
+  });
+
+  it('prints and checks parameters of any type', () => {
+    same('pkeyparam -in dh.param -text -check');
+    same('pkeyparam -text', theirs('ecparam -name P-384'));
+  });
+
+  it('tests primes', () => same(`prime 0 1 2 255 ${2n ** 127n - 1n} 3825123056546413051`));
+
+  it.each([3, 40, 128])('generates a safe prime of %i bits', (bits) => {
+    const prime = BigInt(ours(`prime -generate -safe -bits ${bits}`));
+    expect([prime.toString(2).length, checkPrimeSync(prime), checkPrimeSync(prime >> 1n)]).toEqual([bits, true, true]);
+  });
+
+  it('tells whether a command is absent', () => {
+    same('no-such');
+    const { status, stdout } = run(['no-rsa']);
+    expect([status, String(stdout)]).toEqual([1, 'rsa\n']);
+  });
+});
