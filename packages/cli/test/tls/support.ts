@@ -1,14 +1,13 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll, onTestFinished } from 'vitest';
+import { onTestFinished } from 'vitest';
 import { watch } from '../../../../test/support/watch.js';
 import { alice, ca, identity, intermediate, site, stranger } from '../../../ssl/test/support/identities.ts';
 import { BIN } from '../cli.ts';
 
 /** Holds root.crt, mid.crt, and NAME.crt and NAME.key for each identity. The programs run in it. */
 export const folder = mkdtempSync(join(tmpdir(), 'cipherbay-'));
-afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
 export const at = (name) => join(folder, name);
 

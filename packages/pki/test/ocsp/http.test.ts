@@ -52,7 +52,7 @@ describe.each([
     ['is silent', () => {}],
     ['stalls in the body', (_request, reply) => reply.write('0')],
   ])('gives up on a server that %s', async (_name, listener) => {
-    await expect(ask(await mock(listener), { timeoutMs: 100 })).rejects.toMatchObject({ code: 'ERR_TIMEOUT' });
+    await expect(ask(await mock(listener), { timeout: 100 })).rejects.toMatchObject({ code: 'ERR_TIMEOUT' });
   });
 
   it('stops at the size limit, and when cancelled', async () => {
@@ -104,7 +104,7 @@ describe('serveOcsp', () => {
   };
 
   it('serves many clients while one stalls', async () => {
-    const { url, port } = await started({ timeoutMs: 60_000 });
+    const { url, port } = await started({ timeout: 60_000 });
     const stalled = open(port, 'POST / HTTP/1.1\r\nHost: x\r\nContent-Length: 80\r\n\r\n0').on('error', () => {});
     const answers = await Promise.all(
       Array.from({ length: 30 }, () => checkOcsp(registry, { ...subject, url, requireNonce: true })),
@@ -116,7 +116,7 @@ describe('serveOcsp', () => {
   it.each(['', 'POST / HTTP/1.1\r\nHost: x\r\nContent-Length: 80\r\n\r\n0'])(
     'drops a client that stalls after %j',
     async (sent) => {
-      const { port } = await started({ timeoutMs: 100 });
+      const { port } = await started({ timeout: 100 });
       expect(await text(open(port, sent))).toMatch(/^HTTP\/1.1 408/);
     },
   );

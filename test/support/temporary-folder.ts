@@ -1,0 +1,10 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+/** Gives the run a temporary folder of its own, so that fixtures which several test files share need no clean-up. */
+export default function setUp() {
+  const folder = mkdtempSync(join(tmpdir(), 'cipherbay-'));
+  process.env.TMPDIR = folder;
+  return () => rmSync(folder, { recursive: true, force: true });
+}
