@@ -1,2 +1,2 @@
 // For cipherbay's own command line. Not public API: it may change in any release.
-export { checkPrivate } from './files/permissions.ts';
+export { checkPrivate, checkProtected } from './files/permissions.ts';

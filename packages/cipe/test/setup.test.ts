@@ -72,6 +72,16 @@ describe('negotiating a link', () => {
     for (const { reason } of await meet(client, server)) expect(reason?.message).toMatch(message);
   });
 
+  it("opens the carrier for the peer's kind of address, not the proxy's", async () => {
+    const [{ value }] = await meet({ remoteAddress: '::1', peerHost: '127.0.0.2' });
+    expect(value.options.me.host).toBe('0.0.0.0');
+  });
+
+  it('refuses an impossible host before the peer replaces its link', async () => {
+    const [client, server] = await meet({ peerHost: 'west.test:963' }, { timeout: 20 });
+    expect([client.reason.code, server.status]).toEqual(['ERR_INVALID_ARGUMENT', 'rejected']);
+  });
+
   it('gives up on a silent peer', async () => {
     const options = {
       role: 'server',
@@ -119,12 +129,12 @@ describe('the folder of peers', () => {
   it('skips and reports the files that cannot be used', () => {
     const folder = scratchFolder();
     const pem = Buffer.from(writePublicKey(east.publicKey)).toString();
-    for (const [name, text] of Object.entries({ good: `${pem}mtu 1300\n`, open: pem, typo: `${pem}\nmut 1\n` }))
+    for (const [name, text] of Object.entries({ good: `ping 5\n${pem}mtu 1300\n`, open: pem, typo: `${pem}\nmut 1\n` }))
       writeFileSync(join(folder, name), text, { mode: 0o600 });
     chmodSync(join(folder, 'open'), 0o606);
     const skipped = [];
     expect(readPeers(registry, folder, { onSkipped: (why) => skipped.push(why) })).toMatchObject([
-      { identity: 'good', options: { mtu: 1300 } },
+      { identity: 'good', options: { ping: 5, mtu: 1300 } },
     ]);
     expect(skipped).toEqual([expect.stringMatching(/open let others/), expect.stringMatching(/typo, line 5/)]);
   });

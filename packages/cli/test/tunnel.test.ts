@@ -132,6 +132,35 @@ describe.skipIf(obstacle)('in network namespaces', () => {
       expect(relay.output).toMatch(/\d{4} datagrams, 0 plain/);
     });
 
+    it('is set up over IPv6, but not in a folder that others can write', async () => {
+      const [[a, b], { east, west }] = [
+        hosts(),
+        folders((own, other) => `ipaddr 10.201.0.${own}\nptpaddr 10.201.0.${other}\n`),
+      ];
+      [a, b].forEach((host, i) => host.ip(`addr add fd00::${i + 1}/64 dev wire0 nodad`));
+      await b.node(BIN, 'pkcipe', '-d', west, 'west').until(/listening/);
+      const connect = () => a.node(BIN, 'pkcipe', '-d', east, '-c', '[fd00::2]', 'east');
+      expect(await connect().ended).toBe(0);
+      await expectTraffic(a, b, 1);
+      chmodSync(join(east, 'run'), 0o777);
+      await connect().until(/run let others write/);
+    });
+
+    it('closes in good order when its engine fails', async () => {
+      const [[a, b], folder] = [hosts(), scratchFolder()];
+      const engine = join(folder, 'failing.mjs');
+      const aead = '{ withKey: () => ({ seal() { throw new Error("unplugged"); }, open() {}, wipe() {} }) }';
+      writeFileSync(
+        engine,
+        `export default () => ({ id: 'failing', name: 'Failing', aeads: { 'aes-256-gcm': ${aead} } });`,
+      );
+      writeFileSync(join(folder, 'ip-down'), '#!/bin/sh\necho tidied\n', { mode: 0o700 });
+      const failing = a.node(BIN, 'ciped', '-engine', engine, '-d', folder, KEY, `peer=${b.address}:7001`);
+      b.node(BIN, 'ciped', '-d', folder, KEY, `me=${b.address}:7001`);
+      expect(await failing.ended).toBe(1);
+      expect(failing.output).toMatch(/tidied.*statistics.*the tunnel has failed: unplugged/s);
+    });
+
     it('ends after maxerr unanswered pings, and says when it lacks the privilege', async () => {
       const [a, b] = hosts();
       const args = [BIN, 'ciped', KEY, `peer=${b.address}:7001`, 'ping=1', 'maxerr=0'];

@@ -8,6 +8,8 @@ import { attempt } from '@cipherbay/core/node/internal';
 import { type LinkOptions, parseLinkOptions, readPrivateText } from './options.ts';
 import { checkProtected } from './permissions.ts';
 
+const PEM_BLOCK = /-----BEGIN .*?-----END [^-]*-----/s;
+
 /** A host that may set up a link. */
 export interface Peer {
   readonly identity: string;
@@ -21,11 +23,12 @@ function readPeer(registry: Registry, folder: string, identity: string): Peer {
   const source = join(folder, identity);
   const text = readPrivateText(source);
   const publicKey = readPublicKey(registry, text, { source });
-  const end = /-----END [^-]*-----/.exec(text);
-  if (!end) throw new CipherbayError('ERR_CONFIG', `${source} must hold its public key as PEM`);
-  const at = end.index + end[0].length;
+  if (!PEM_BLOCK.test(text)) throw new CipherbayError('ERR_CONFIG', `${source} must hold its public key as PEM`);
   // The key's lines are kept as empty ones, so that errors give the right line number.
-  const options = parseLinkOptions(text.slice(0, at).replaceAll(/[^\n]/g, '') + text.slice(at), { source });
+  const options = parseLinkOptions(
+    text.replace(PEM_BLOCK, (block) => block.replaceAll(/[^\r\n]/g, '')),
+    { source },
+  );
   if (options.key)
     throw new CipherbayError('ERR_CONFIG', `${source} must not set key: a fresh one is made for each link`);
   return { identity, publicKey, options };

@@ -1,10 +1,11 @@
 import { lookup } from 'node:dns/promises';
+import { isIP } from 'node:net';
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import type { Channel } from '@cipherbay/core/bio';
 import type { PrivateKey } from '@cipherbay/core/keys';
 import type { SocketAddress } from '@cipherbay/core/node';
 import { acceptChannel, connectChannel, createTlsContext, selfSignedCredential, type TlsChannel } from '@cipherbay/ssl';
-import { formatEndpoint, isWildcard } from '../files/endpoint.ts';
+import { formatEndpoint, isWildcard, parseEndpoint } from '../files/endpoint.ts';
 import { DEFAULTS, type LinkOptions } from '../files/options.ts';
 import { isIdentity, type Peer } from '../files/peers.ts';
 import { openCarrier } from '../tunnel/carrier.ts';
@@ -53,9 +54,10 @@ async function secure(
 }
 
 /** Our end of the carrier: the one in the peer's file, with a free port if that gives none. */
-async function ownEndpoint({ me }: LinkOptions, remoteAddress: string): Promise<SocketAddress> {
+async function ownEndpoint({ me }: LinkOptions, peerHost: string): Promise<SocketAddress> {
   if (me?.port) return { host: (await lookup(me.host)).address, port: me.port };
-  const carrier = await openCarrier(me, { host: remoteAddress, port: 1 });
+  // The peer's address decides between IPv4 and IPv6. For a name, the tunnel decides when it resolves it.
+  const carrier = await openCarrier(me, isIP(peerHost) ? { host: peerHost, port: 1 } : undefined);
   await new Promise<void>((resolve) => carrier.socket.close(resolve));
   return carrier.me;
 }
@@ -98,14 +100,14 @@ async function converse(
   // Each end names itself first, because what it offers depends on who the other is.
   await talk.say({ identity });
   const peer = identify(holders, await talk.hearIdentity());
-  const me = await ownEndpoint(peer.options, remoteAddress);
+  const fixed = peer.options.peer?.port && !isWildcard(peer.options.peer.host) ? peer.options.peer : undefined;
+  const me = await ownEndpoint(peer.options, peerHost ?? fixed?.host ?? remoteAddress);
   const terms = termsOf(registry, peer.options);
   await talk.say({ ...terms, ...me });
   const offer = await talk.hearOffer();
   checkTerms(terms, offer);
   debug?.(`${peer.identity} takes datagrams at ${formatEndpoint(offer)}`);
 
-  const fixed = peer.options.peer?.port && !isWildcard(peer.options.peer.host) ? peer.options.peer : undefined;
   const host = peerHost ?? fixed?.host ?? (isWildcard(offer.host) ? remoteAddress : offer.host);
   const dynip = peer.options.dynip ?? (peerHost === undefined && !fixed);
   const key = tls.connection.exportKeyingMaterial(EXPORTER_LABEL, 32);
@@ -131,9 +133,12 @@ export async function negotiateLink(
   transport: Channel,
   options: NegotiateOptions,
 ): Promise<LinkAgreement> {
-  const { timeout = 60_000 } = options;
+  const { timeout = 60_000, peerHost } = options;
   if (!isIdentity(options.identity))
     throw new CipherbayError('ERR_INVALID_ARGUMENT', 'an identity is made of letters, digits and _.@+-');
+  // Found out later, this would already have cost the peer its working link.
+  if (peerHost !== undefined && !parseEndpoint(formatEndpoint({ host: peerHost, port: 1 })))
+    throw new CipherbayError('ERR_INVALID_ARGUMENT', "the peer's host must be a name or an address, with no port");
   const tls = await secure(registry, transport, options, timeout);
   const talk = new Conversation(tls);
   const timer = setTimeout(

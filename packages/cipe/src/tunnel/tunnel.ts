@@ -64,7 +64,7 @@ export class Tunnel {
     });
     try {
       this.#device = openDevice(settings, {
-        packet: (packet) => this.#link.send(packet),
+        packet: this.#guarded((packet) => this.#link.send(packet)),
         failed: (error) => this.#stop(error),
       });
     } catch (error) {
@@ -72,8 +72,12 @@ export class Tunnel {
       throw error;
     }
     // A datagram that cannot be sent is a lost one: the route may come back.
-    carrier.socket.on('error', () => {}).on('message', (datagram, source) => this.#link.receive(datagram, source));
-    this.#timer = setInterval(() => this.#tick(), 1000);
+    const receive = this.#guarded((datagram: Uint8Array, source: RemoteInfo) => this.#link.receive(datagram, source));
+    carrier.socket.on('error', () => {}).on('message', receive);
+    this.#timer = setInterval(
+      this.#guarded(() => this.#tick()),
+      1000,
+    );
     this.closed = new Promise<CipherbayError | undefined>((resolve) => (this.#stop = resolve)).finally(() =>
       this.#shutDown(ipDown),
     );
@@ -94,6 +98,17 @@ export class Tunnel {
   async close(): Promise<void> {
     this.#stop(undefined);
     await this.closed;
+  }
+
+  /** An engine that fails, such as a token that is removed, closes the tunnel and not the process. */
+  #guarded<Args extends unknown[]>(handle: (...args: Args) => void): (...args: Args) => void {
+    return (...args) => {
+      try {
+        handle(...args);
+      } catch (cause) {
+        this.#stop(new CipherbayError('ERR_IO', `the tunnel has failed: ${messageOf(cause)}`, { cause }));
+      }
+    };
   }
 
   #send(parts: readonly Uint8Array[], source: RemoteInfo | undefined): void {

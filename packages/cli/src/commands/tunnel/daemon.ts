@@ -6,6 +6,7 @@ import { closeSync, fstatSync, mkdirSync, openSync, readFileSync } from 'node:fs
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type LinkAgreement, formatLinkOptions } from '@cipherbay/cipe';
+import { checkProtected } from '@cipherbay/cipe/internal';
 import { CipherbayError } from '@cipherbay/core';
 import { attempt } from '@cipherbay/core/node/internal';
 import { programPath } from '../../framework/program.ts';
@@ -50,6 +51,8 @@ export async function startDaemon(
     resolve(run, `${identity}.${kind}`),
   ) as [string, string, string];
   attempt(`create ${run}`, () => mkdirSync(run, { recursive: true, mode: 0o700 }));
+  // Whoever can write there could plant links for the log to follow.
+  checkProtected(run);
   save(io, optionsFile, formatLinkOptions(options));
   await stopEarlier(pidFile, optionsFile);
 

@@ -1,11 +1,17 @@
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { negotiateLink, type NegotiateOptions, type Peer, readPeers } from '@cipherbay/cipe';
-import { checkPrivate } from '@cipherbay/cipe/internal';
+import { checkPrivate, checkProtected } from '@cipherbay/cipe/internal';
 import { CipherbayError } from '@cipherbay/core';
 import { messageOf } from '@cipherbay/core/internal';
 import type { PrivateKey } from '@cipherbay/core/keys';
-import { acceptSockets, connectSocket, type SocketAddress, type SocketChannel } from '@cipherbay/core/node';
+import {
+  type Acceptor,
+  acceptSockets,
+  connectSocket,
+  type SocketAddress,
+  type SocketChannel,
+} from '@cipherbay/core/node';
 import { defineCommand, type Flags, type Invocation, usageError } from '../../framework/command.ts';
 import { keyUri, loadPrivateKey } from '../../io/keys.ts';
 import { passinFlag, readPassword } from '../../io/password.ts';
@@ -95,12 +101,15 @@ const release = ({ socket }: SocketChannel): unknown =>
   setTimeout(() => socket.destroy(), 1000).unref() && socket.unref();
 
 async function serve({ flags, io }: Pkcipe, host: Host): Promise<void> {
-  const acceptor = await acceptSockets(endpointOf('l', flags.l ?? '', '0.0.0.0'));
+  const listen = (everywhere: string): Promise<Acceptor> => acceptSockets(endpointOf('l', flags.l ?? '', everywhere));
+  // "::" takes IPv4 too, but does not exist where IPv6 is turned off.
+  const acceptor = await listen('::').catch(() => listen('0.0.0.0'));
   const open = new Map<SocketChannel, string>();
   io.warn(`listening on port ${acceptor.port}`);
   for await (const channel of acceptor) {
     const address = addressOf(channel);
     if (
+      address === '' ||
       open.size >= MAX_CONNECTIONS ||
       [...open.values()].filter((other) => other === address).length >= MAX_PER_ADDRESS
     ) {
@@ -134,6 +143,7 @@ export default defineCommand({
     const { flags, io } = pkcipe;
     if (flags.c !== undefined && flags.l !== undefined) throw usageError('give -c or -l, not both');
     const folder = flags.d ?? DEFAULT_FOLDER;
+    checkProtected(folder);
     const keyPath = flags.k ?? join(folder, 'identity.priv');
     if (!keyUri(pkcipe, keyPath)) checkPrivate(keyPath);
     const host = new Host(
