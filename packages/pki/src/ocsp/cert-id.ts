@@ -48,7 +48,7 @@ export function createCertId(registry: Registry, options: OcspSubject & { readon
 export function identifies(registry: Registry, id: CertId, subject: OcspSubject): boolean {
   if (id.serialNumber !== serialOf(subject)) return false;
   const algorithm = registry.catalogue.find(id.hashAlgorithm.oid);
-  if (algorithm?.kind !== 'digest') return false;
+  if (algorithm?.kind !== 'digest' || !registry.has(algorithm.name)) return false;
   const digest = registry.digest(algorithm.name);
   const { issuer } = subject;
   return (

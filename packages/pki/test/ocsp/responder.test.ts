@@ -1,6 +1,8 @@
 import { renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { createRegistry } from '@cipherbay/core';
 import { der } from '@cipherbay/core/asn1';
+import { nativeEngine } from '@cipherbay/engine-hw/native';
 import { watchIndex } from '@cipherbay/pki/node';
 import { createOcspRequest, OcspResponder } from '@cipherbay/pki/ocsp';
 import { describe, expect, it } from 'vitest';
@@ -26,6 +28,13 @@ describe('OcspResponder', () => {
     ids.push(idOf({ certificate: 1n, issuer: root.certificate }), { ...ids[0], hashAlgorithm: { oid: '2.999' } });
     const { basic } = await responder().respond(await request({ ids }));
     expect(basic.answers.map(({ status }) => status)).toEqual(['good', 'unknown', 'unknown', 'unknown', 'unknown']);
+  });
+
+  it('answers unknown for an id whose digest no engine has', async () => {
+    const options = { ...signedBy(delegate), issuers: [mid.certificate], index };
+    const nativeOnly = new OcspResponder(createRegistry([nativeEngine()]), options);
+    const { basic } = await nativeOnly.respond(await request({ ids: [idOf({ certificate: 1n, digest: 'md2' })] }));
+    expect(basic.answers.map(({ status }) => status)).toEqual(['unknown']);
   });
 
   it.each([
