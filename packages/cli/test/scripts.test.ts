@@ -74,6 +74,21 @@ describeWith(OPENSSL, 'command lines from scripts', () => {
   it('writes no key under a cipher that OpenSSL could not read it with', () =>
     expect(refused('pkey -in a.key -aes-256-gcm -passout pass:word')).toMatch('AEAD ciphers are not supported'));
 
+  it('takes a format by its first letter, and a digest by the name of its RSA signature', () => {
+    same('x509 -in a.crt -inform p -outform D');
+    same('dgst -RSA-SHA256 a.crt');
+    same('x509 -in a.crt -noout -fingerprint -sha384WithRSAEncryption');
+  });
+
+  it.each([
+    ['enc -aes-256-xts', 'does not have that algorithm'],
+    ['verify -CAfile /dev/null a.crt', 'is empty; a certificate'],
+    ['version -engine ./engine.so', 'not a shared library'],
+  ])('names the cause for %s', (line, cause) => {
+    writeFileSync(join(cwd, 'engine.so'), '\x7fELF');
+    expect(refused(line)).toMatch(cause);
+  });
+
   it('verifies a request against -key', () => {
     same('req -in a.csr -verify -key a.key');
     expect(refused('req -in a.csr -verify -key b.key')).toMatch('does not match the request');

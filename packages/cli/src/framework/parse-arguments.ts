@@ -21,7 +21,10 @@ export interface ParsedArguments {
   readonly operands: readonly string[];
 }
 
-const ABSENT_ALGORITHMS = /^(?:aria|camellia|seed|sm[234]|rc5|whirlpool)/i;
+const ABSENT_ALGORITHMS = /^(?:aria|camellia|seed|sm[234]|rc5|whirlpool|aes-\d+-(?:xts|ocb|siv))/i;
+
+/** What makes the name of a signature out of a digest's, as in `RSA-SHA256`. OpenSSL takes either for the digest. */
+const SIGNATURE_AFFIX = /^(?:RSA-|ssl3-|id-rsassa-pkcs1-v1_5-with-)|WithRSA(?:Encryption)?$/i;
 
 function spellings(flags: Flags): Map<string, [string, Flag]> {
   const declared = Object.entries(flags).filter(([, flag]) => !flag.any);
@@ -32,7 +35,9 @@ function spellings(flags: Flags): Map<string, [string, Flag]> {
 
 function readValue(name: string, flag: Flag, text: string): string | number {
   if (flag.choices) {
-    const choice = flag.choices.find((known) => known.toLowerCase() === text.toLowerCase());
+    // OpenSSL takes a format by its first letter too.
+    const length = flag.value === 'format' && text.length === 1 ? 1 : undefined;
+    const choice = flag.choices.find((known) => known.slice(0, length).toLowerCase() === text.toLowerCase());
     if (choice === undefined) throw usageError(`-${name} takes one of ${flag.choices.join(', ')}, not "${text}"`);
     return choice;
   }
@@ -88,7 +93,7 @@ export function resolveFlags(command: Command, parsed: ParsedArguments, catalogu
 
   return parsed.flags.map((flag) => {
     if (!('unknown' in flag)) return flag;
-    const info = catalogue.find(flag.unknown);
+    const info = catalogue.find(flag.unknown) ?? catalogue.find(flag.unknown.replace(SIGNATURE_AFFIX, ''));
     const name = flagFor(info?.kind);
     if (info && name) return { name, value: info.name, typed: flag.unknown };
     if (ABSENT_ALGORITHMS.test(flag.unknown)) {

@@ -60,7 +60,10 @@ export async function loadEngine(specifier: string, { from = process.cwd() }: { 
     const exported = ((await import(url)) as { default?: unknown }).default;
     engine = typeof exported === 'function' ? await (exported as () => unknown)() : exported;
   } catch (cause) {
-    throw new CipherbayError('ERR_ENGINE_LOAD', `cannot load engine ${specifier}: ${messageOf(cause)}`, { cause });
+    const reason = /\.(?:so|dll|dylib)$/.test(url)
+      ? 'an engine is a JavaScript module, not a shared library; for a PKCS#11 module, use the engine pkcs11'
+      : `${cause instanceof SyntaxError ? 'it is not valid JavaScript: ' : ''}${messageOf(cause)}`;
+    throw new CipherbayError('ERR_ENGINE_LOAD', `cannot load engine ${specifier}: ${reason}`, { cause });
   }
   if (isEngine(engine)) return engine;
   throw new CipherbayError(

@@ -30,9 +30,9 @@ function ifAny<T>(read: () => T[]): T[] {
 /** The certificates and CRLs in a file, of which there must be one at least. */
 export function readTrustFile(path: string): (Certificate | Crl)[] {
   const bytes = readFileBytes(path);
-  const crls = ifAny(() => readCrls(bytes, { source: path }));
   const certificates = (): Certificate[] => readCertificates(bytes, { source: path });
-  return [...(crls.length > 0 ? ifAny(certificates) : certificates()), ...crls];
+  const found = [...ifAny(certificates), ...ifAny(() => readCrls(bytes, { source: path }))];
+  return found.length > 0 ? found : certificates();
 }
 
 /** Trusts the certificates in a file, and keeps its CRLs. */

@@ -1,7 +1,14 @@
 import type { Awaitable, Registry } from '@cipherbay/core';
 import { toHex } from '@cipherbay/core/bytes';
 import { messageOf } from '@cipherbay/core/internal';
-import { defineCommand, type Flags, type FlagValues, lastOf, usageError } from '../../framework/command.ts';
+import {
+  defineCommand,
+  type Flags,
+  type FlagValues,
+  type Invocation,
+  lastOf,
+  usageError,
+} from '../../framework/command.ts';
 import { outFlag } from '../../framework/common-flags.ts';
 import { algorithmFlagList } from '../../framework/find-command.ts';
 import { NamedOptions } from '../../framework/named-options.ts';
@@ -96,6 +103,17 @@ function checkSignatureFlags(flags: FlagValues<typeof declared>, keyOption: stri
   }
 }
 
+/** OpenSSL has an older spelling for the default digest, and for one that was named by its signature. */
+function digestLabel({ flags, given, registry: { catalogue } }: Invocation<typeof declared>): string {
+  const { displayName } = catalogue.get('digest', flags.digest ?? 'sha256');
+  const typed = given.findLast(({ name }) => name === 'digest')?.typed;
+  if (typed !== undefined && catalogue.find(typed)) return displayName;
+  return displayName
+    .replace(/^SHA2-/, 'SHA')
+    .replace('RIPEMD-', 'RIPEMD')
+    .replace('/', '-');
+}
+
 export default defineCommand({
   flags: declared,
   operands: { usage: '[file...]' },
@@ -106,8 +124,7 @@ export default defineCommand({
     checkSignatureFlags(flags, keyOption, operands.length);
     const signature = keyOption && (await import('./dgst-signature.ts'));
     if (signature && keyOption !== 'sign') return signature.verifyFile(call, keyOption, operands[0]);
-    // OpenSSL spells the default digest differently from one that was asked for.
-    const digestName = flags.digest ? registry.catalogue.get('digest', flags.digest).displayName : 'SHA256';
+    const digestName = digestLabel(call);
     const computation =
       (await signature?.signing(call)) ??
       macComputation(registry, flags, digestName) ??
