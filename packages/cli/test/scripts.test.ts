@@ -77,7 +77,7 @@ describeWith(OPENSSL, 'command lines from scripts', () => {
   it('takes a format by its first letter, and a digest by the name of its RSA signature', () => {
     same('x509 -in a.crt -inform p -outform D');
     same('dgst -RSA-SHA256 a.crt');
-    same('x509 -in a.crt -noout -fingerprint -sha384WithRSAEncryption');
+    same('dgst -sha384WithRSAEncryption a.crt');
   });
 
   it.each([
