@@ -78,7 +78,8 @@ describe('the input reader', () => {
     ['an OpenSSH key', encodePem('OPENSSH PRIVATE KEY', spki), 'ERR_WRONG_OBJECT', /ssh-keygen/],
     ['an empty file', ' \n', 'ERR_MALFORMED', /is empty/],
     ['a missing END line', privatePem.slice(0, 100), 'ERR_MALFORMED', /truncated/],
-    ['a missing BEGIN line', privatePem.slice(100), 'ERR_MALFORMED', /no BEGIN line/],
+    // The key is random, and text that starts with "0" can pass for a SEQUENCE.
+    ['a missing BEGIN line', `A${privatePem.slice(101)}`, 'ERR_MALFORMED', /no BEGIN line/],
     ['dashes that a word processor changed', privatePem.replaceAll('-----', '—–'), 'ERR_MALFORMED', /five hyphens/],
     ['a stray character', privatePem.replace(/\n./, '\n?'), 'ERR_MALFORMED', /damaged/],
     ['a web page', '<!DOCTYPE html><p>Not found', 'ERR_MALFORMED', /web page/],

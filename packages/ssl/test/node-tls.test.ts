@@ -26,6 +26,13 @@ function nodeHas(ciphers) {
   }
 }
 
+/** Node 24 puts a header of its own, with the server's name, before OpenSSL's session. */
+function splitSession(session) {
+  const prefix = /^.nodejs:tls:session:\d./.exec(session.toString('latin1'))?.[0];
+  const start = prefix ? prefix.length + 3 + session.readUInt16BE(prefix.length + 1) : 0;
+  return { header: session.subarray(0, start), der: session.subarray(start) };
+}
+
 /** Echoes the payload, and returns our socket and Node's as each was when its handshake ended. */
 async function talk(role, { own = {}, node = {}, served = site, engines, inspect = () => ({}) } = {}) {
   const [clientSide, serverSide] = role === 'client' ? [ours(engines), tls] : [tls, ours(engines)];
@@ -83,7 +90,7 @@ describe.each(['client', 'server'])('our %s with node:tls', (role) => {
       const { client } = await talk(role, {
         served,
         own: { ...options, ...LEGACY },
-        node: { ...options, dhparam: 'auto' },
+        node: { ...options, ciphers: `${name}:@SECLEVEL=0`, dhparam: 'auto' },
       });
       expect(client.cipher).toBe(name);
     }
@@ -202,12 +209,14 @@ describe.each(VERSIONS)('sessions in %s', (maxVersion) => {
 
   it('are resumed by Node from our file', async () => {
     const port = await listen(tls.createServer(site.pem, echo));
-    expect(await resumes(tls, port, { session: await firstSession(ours(), port) })).toBe(true);
+    const { header } = splitSession(await firstSession(tls, port));
+    const session = Buffer.concat([header, await firstSession(ours(), port)]);
+    expect(await resumes(tls, port, { session })).toBe(true);
   });
 
   it("are resumed from Node's file only if its chain can be checked, or on its word", async () => {
     const port = await listen(tls.createServer(site.pem, echo));
-    const session = readSession(await firstSession(tls, port));
+    const session = readSession(splitSession(await firstSession(tls, port)).der);
     expect(await resumes(ours(), port, { session })).toBe(false);
     expect(await resumes(ours(), port, { session, verify: { intermediates: site.certificates } })).toBe(true);
     expect(await resumes(ours(), port, { session, unsafeTrustForeignSession: true })).toBe(true);
@@ -220,7 +229,7 @@ describe('with node:tls', () => {
     const options = { ...to(port), ca, maxVersion: 'TLSv1.2', secureOptions: constants.SSL_OP_NO_TICKET };
     const first = tls.connect(options);
     const [[session]] = await Promise.all([once(first, 'session'), exchange(first, 'x')]);
-    expect(readSession(session).ticket).toBeUndefined();
+    expect(readSession(splitSession(session).der).ticket).toBeUndefined();
     const second = tls.connect({ ...options, session });
     await once(second, 'secureConnect');
     expect(second.isSessionReused()).toBe(true);

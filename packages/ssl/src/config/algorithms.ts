@@ -85,6 +85,19 @@ export function checkStrength({ type, publicKey: { bits } }: PrivateKey, { minDh
   throw new CipherbayError('ERR_INSECURE', `our ${type} key of ${bits} bits is too small; ${remedy}`);
 }
 
+/** An engine may have ML-KEM and yet be unable to make its keys, as `native` is. */
+function canShare(registry: Registry, { kind, algorithms }: NamedGroup): boolean {
+  if (!algorithms.every((name) => registry.has(name))) return false;
+  if (kind !== 'hybrid') return true;
+  const kem = registry.catalogue.get('key', algorithms[0]!);
+  try {
+    return registry.select(kem, ({ keys }) => (keys?.[kem.name]?.generate ? true : undefined)).implementation;
+  } catch (error) {
+    if (error instanceof CipherbayError && error.code === 'ERR_NOT_IMPLEMENTED') return false;
+    throw error;
+  }
+}
+
 /**
  * Works out what some options mean on a registry. What no engine offers is left out.
  *
@@ -107,7 +120,7 @@ export function resolveAlgorithms(registry: Registry, options: ProtocolOptions):
   if (versions.length === 0) throw nothingLeft(`cipher suite for ${range.map(describeVersion).join(' or ')}`);
 
   const groups = [...new Set(options.groups?.map(parseGroup) ?? namedGroups)].filter(
-    (group) => group.strengthBits >= level.strengthBits && group.algorithms.every((name) => registry.has(name)),
+    (group) => group.strengthBits >= level.strengthBits && canShare(registry, group),
   );
   if (groups.length === 0) throw nothingLeft('group');
   const dhBits = options.dhParameters && bitLength(options.dhParameters.p);
