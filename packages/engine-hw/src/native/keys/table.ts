@@ -10,7 +10,10 @@ function hasLattices(): boolean {
 }
 
 /** Says before the code is loaded that it makes no keys, for callers that must choose without waiting. */
-const withoutGeneration = ([name, keys]: readonly [string, KeyImplementation]): [string, KeyImplementation] => [name, { ...keys, generate: undefined }];
+const withoutGeneration = ([name, keys]: readonly [string, KeyImplementation]): [string, KeyImplementation] => [
+  name,
+  { ...keys, generate: undefined },
+];
 
 /** Each family's code is loaded when a key first needs it. */
 export function findKeys(): Implementations<KeyImplementation> {
@@ -19,6 +22,8 @@ export function findKeys(): Implementations<KeyImplementation> {
     ...lazyFamily(['dsa', 'dh'], async (name) => (await import('./finite-field.ts')).finiteFieldKeys[name]),
     ...lazyFamily(['p-256', 'p-384', 'p-521', 'secp256k1'], async (name) => (await import('./ec.ts')).ecKeys(name)),
     ...lazyFamily(['ed25519', 'ed448', 'x25519', 'x448'], async (name) => (await import('./octet.ts')).octetKeys(name)),
-    ...lazyFamily(hasLattices() ? LATTICE : [], async (name) => (await import('./lattice.ts')).latticeKeys(name)).map(withoutGeneration),
+    ...lazyFamily(hasLattices() ? LATTICE : [], async (name) => (await import('./lattice.ts')).latticeKeys(name)).map(
+      withoutGeneration,
+    ),
   ]);
 }
