@@ -31,11 +31,13 @@ const EDITS = [
   },
 ];
 
+export const MUTATION_FACTOR = Number(process.env.MUTATIONS ?? 1);
+
 /** Seeded, damaged copies of `sample`. MUTATIONS multiplies their number, and SEED explores others. */
 export function* mutations(sample, count = 300) {
   const below = generator(Number(process.env.SEED ?? 20_260_101) * 2 + sample.length * 7919);
   const original = typeof sample === 'string' ? new TextEncoder().encode(sample) : new Uint8Array(sample);
-  for (let i = 0; i < count * Number(process.env.MUTATIONS ?? 1); i++) {
+  for (let i = 0; i < count * MUTATION_FACTOR; i++) {
     let bytes = original;
     for (let edits = below(4) ? 1 : 2 + below(3); edits > 0 && bytes.length > 0; edits--) {
       bytes = EDITS[below(EDITS.length)](bytes, below(bytes.length), below);

@@ -1,6 +1,6 @@
 import { MemorySessionStore } from '@cipherbay/ssl';
 import { describe, expect, it } from 'vitest';
-import { mutations } from '../../../test/support/mutate.ts';
+import { MUTATION_FACTOR, mutations } from '../../../test/support/mutate.ts';
 import { alice, identity, site, trust } from './support/identities.ts';
 import { connected, LEGACY, VERSIONS } from './support/memory.ts';
 import { against, at, handshakeMessage, withExtensions } from './support/scripted-peer.ts';
@@ -73,8 +73,8 @@ describe.each(VERSIONS)('in %s', (maxVersion) => {
     it('ends in an alert about the peer, or in no harm, whatever is changed in a message', async () => {
       const { steps } = await against(scene);
       for (const name of steps.filter((step) => !['ChangeCipherSpec', 'ServerHelloDone'].includes(step))) {
-        for (let round = 0; round < 8; round++) {
-          const mutate = (bytes) => handshakeMessage(bytes[0], [...mutations(bytes.subarray(4), round + 1)].at(-1));
+        for (let round = 0; round < 8 * MUTATION_FACTOR; round++) {
+          const mutate = (bytes) => handshakeMessage(bytes[0], [...mutations(bytes.subarray(4), 8)][round]);
           const { outcome, error } = await against({ ...scene, script: edit(name, mutate) });
           expect(outcome, error?.stack).not.toBe('internal_error');
         }

@@ -1,6 +1,5 @@
 import { decodeUtf8 } from '@cipherbay/core/bytes';
 import { parseConfig } from '@cipherbay/core/config';
-import { readConfigFile } from '@cipherbay/core/node';
 import { type Certificate, CertificateRequest } from '@cipherbay/pki';
 import { type Application, CertificateAuthority, type ExtensionSection } from '@cipherbay/pki/ca';
 import { hexInteger } from '@cipherbay/pki/internal';
@@ -8,6 +7,7 @@ import { certificateText, dateText } from '@cipherbay/pki/text';
 import { printText } from '../../certificates/printing.ts';
 import { parseSubject } from '../../certificates/signing.ts';
 import { loadCertificate, loadRequest } from '../../io/certificates.ts';
+import { loadConfig } from '../../io/config.ts';
 import type { Io } from '../../io/io.ts';
 import { signatureParams } from '../../keys/scheme-options.ts';
 import type { CaCall } from './ca-flags.ts';
@@ -35,7 +35,7 @@ async function readApplications({ call, settings, password }: CaSetUp): Promise<
 
 function extensionFile({ flags, io }: CaCall): ExtensionSection | undefined {
   if (flags.extfile === undefined) return undefined;
-  const config = readConfigFile(flags.extfile, { env: io.env });
+  const config = loadConfig(io, flags.extfile);
   return { config, section: flags.extensions ?? config.get('default', 'extensions') ?? 'default' };
 }
 
