@@ -23,8 +23,15 @@ function start(name: string, direction: Direction, key: Uint8Array, iv: Uint8Arr
 function cipher(name: string): CipherImplementation {
   return {
     create(direction, key, iv) {
-      const state = start(name, direction, key, iv.length ? iv : null);
-      return { update: (data) => transform(state, data) };
+      let state: Cipher | Decipher | undefined = start(name, direction, key, iv.length ? iv : null);
+      return {
+        update: (data) => transform(state!, data),
+        // Ending the cipher erases and frees its key schedule, which otherwise waits for the garbage collector.
+        wipe() {
+          state?.final();
+          state = undefined;
+        },
+      };
     },
   };
 }

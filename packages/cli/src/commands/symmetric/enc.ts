@@ -29,8 +29,15 @@ const declared = {
 
 type Enc = Invocation<typeof declared>;
 
-function chunkSize(text: string | undefined): number | undefined {
-  if (text === undefined) return undefined;
+/**
+ * Each chunk of output is a new buffer. glibc hands such memory back to the kernel after every collection, and faulting
+ * it in again costs more than AES does. Once it has freed one large block it keeps twice that much; see mallopt(3).
+ */
+function keepFreedMemory(): void {
+  Buffer.allocUnsafeSlow(31 * 2 ** 20);
+}
+
+function chunkSize(text = '1024k'): number {
   const [, digits, kilo] = /^(\d+)(k?)$/.exec(text) ?? [];
   if (digits === undefined) throw usageError(`-bufsize takes a number of bytes, not "${text}"`);
   return Math.min(Math.max(Number(digits) * (kilo ? 1024 : 1), 80), 2 ** 24);
@@ -88,6 +95,7 @@ export default defineCommand({
     const decrypting = lastOf(given, ['e', 'd']) === 'd';
     const zlib = flags.z ? await import('./enc-zlib.ts') : undefined;
 
+    keepFreedMemory();
     let bytesRead = 0;
     const count = { update: (chunk: Uint8Array) => ((bytesRead += chunk.length), chunk), final: () => [] };
     let data: Source | undefined = io.source(flags.in, { chunkSize: chunkSize(flags.bufsize), reuseChunks: !zlib });
