@@ -152,7 +152,7 @@ describe.skipIf(obstacle)('in network namespaces', () => {
       const aead = '{ withKey: () => ({ seal() { throw new Error("unplugged"); }, open() {}, wipe() {} }) }';
       writeFileSync(
         engine,
-        `export default () => ({ id: 'failing', name: 'Failing', aeads: { 'aes-256-gcm': ${aead} } });`,
+        `export default () => ({ id: 'failing', name: 'Failing', aeads: { 'chacha20-poly1305': ${aead} } });`,
       );
       writeFileSync(join(folder, 'ip-down'), '#!/bin/sh\necho tidied\n', { mode: 0o700 });
       const failing = a.node(BIN, 'ciped', '-engine', engine, '-d', folder, KEY, `peer=${b.address}:7001`);

@@ -18,6 +18,6 @@ export function shortCalls(): Engine['shortCalls'] {
     ...upTo(128, ['md5', 'sha1', ...SHA512, ...SHA3, 'shake128', 'shake256']),
     ...upTo(256, ['aes-128-gcm', 'aes-192-gcm', 'aes-256-gcm']),
     ...upTo(512, keyed),
-    ...upTo(1024, ['chacha20-poly1305']),
+    ...upTo(2048, ['chacha20-poly1305']),
   ]);
 }

@@ -30,7 +30,7 @@ export const DEFAULTS = {
   device: 'cipe%d',
   protocol: 3,
   mtu: 1400,
-  cipher: 'aes-256-gcm',
+  cipher: 'chacha20-poly1305',
   ping: 0,
   maxerr: 8,
 } as const;
