@@ -3,6 +3,7 @@
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'rolldown';
+import chunks from '../bin/chunks.js';
 import { licenceNotices } from './licence-notices.js';
 
 const folder = new URL('..', import.meta.url);
@@ -22,12 +23,21 @@ function chunkAtStartUp(id, context) {
   return startUp.has(id) ? 'start-up' : undefined;
 }
 
-await build({
+/** Code that comes from V8's cache cannot use `import()`, so bin/chunks.js lends it a function that can. */
+const engineImport = {
+  name: 'engine-import',
+  transform: {
+    filter: { id: /load-engine\.js$/ },
+    handler: (code) => code.replace('await import(', 'await importModule('),
+  },
+};
+
+const { output } = await build({
   cwd: fileURLToPath(folder),
   input: { main: 'src/main.ts', 'engine-js': '@cipherbay/engine-js', 'engine-wasm': '@cipherbay/engine-wasm' },
   platform: 'node',
   external: Object.keys({ ...dependencies, ...optionalDependencies }),
-  plugins: [licenceNotices('THIRD-PARTY-NOTICES.txt')],
+  plugins: [engineImport, licenceNotices('THIRD-PARTY-NOTICES.txt')],
   resolve: { mainFields: ['es2015', 'module', 'main'] },
   transform: { target: 'node20', define: { CIPHERBAY_VERSION: JSON.stringify(version) } },
   checks: { ineffectiveChunkOptimization: false },
@@ -36,6 +46,7 @@ await build({
     cleanDir: true,
     format: 'cjs',
     strict: true,
+    dynamicImportInCjs: false,
     entryFileNames: '[name].cjs',
     chunkFileNames: '[name]-[hash].cjs',
     minify: { mangle: false },
@@ -43,3 +54,5 @@ await build({
     comments: { legal: true },
   },
 });
+
+for (const { type, fileName } of output) if (type === 'chunk') chunks.writeCache(fileName);

@@ -1,5 +1,4 @@
 // The one module that names concrete engines.
-import { createRequire } from 'node:module';
 import type { Engine } from '@cipherbay/core';
 import { nativeEngine } from '@cipherbay/engine-hw/native';
 import type * as js from '@cipherbay/engine-js';
@@ -8,7 +7,7 @@ import { deferredEngine, fallbackEngine } from './framework/deferred-engine.ts';
 import type { Io } from './io/io.ts';
 
 /** Reads an entry of the bundle. Symmetric work is synchronous, so it cannot wait for `import()`. */
-const bundled = (file: string): unknown => createRequire(import.meta.url)(file);
+const bundled = (file: string): unknown => require(file);
 
 /** The built-in engines, in order of preference. */
 export function builtInEngines(io: Io): Engine[] {

@@ -1,0 +1,32 @@
+// Loads the chunks of the bundle with V8's code cache, which Node 20 does not do by itself. Compiling them would
+// otherwise take longer than most commands run.
+const { readFileSync, writeFileSync } = require('node:fs');
+const { join } = require('node:path');
+const { compileFunction } = require('node:vm');
+
+const DIST = join(__dirname, '..', 'dist');
+const PARAMETERS = ['exports', 'require', 'module', '__filename', '__dirname', 'importModule'];
+const modules = new Map();
+
+const compile = (filename, options) =>
+  compileFunction(readFileSync(filename, 'utf8'), PARAMETERS, { filename, ...options });
+
+/** The bundle's `require`. V8 passes over a cache that another version of it made. */
+function load(name) {
+  if (!name.startsWith('./')) return require(name);
+  if (!modules.has(name)) {
+    const [file, module] = [join(DIST, name), { exports: {} }];
+    modules.set(name, module);
+    const run = compile(file, { cachedData: readFileSync(`${file}.cache`) });
+    run(module.exports, load, module, file, DIST, (url) => import(url));
+  }
+  return modules.get(name).exports;
+}
+
+/** For the build. */
+function writeCache(name) {
+  const file = join(DIST, name);
+  writeFileSync(`${file}.cache`, compile(file, { produceCachedData: true }).cachedData);
+}
+
+module.exports = { load, writeCache };
