@@ -9,7 +9,8 @@ import { sha256, tarballs } from './libraries.js';
 const LOCAL = 'node_modules/.bin/cipherbay';
 
 /** The commit that is checked out: git installs see no other changes. */
-const gitUrl = (project) => `git+${pathToFileURL(root)}#${project.run('git', '-C', root, 'rev-parse', 'HEAD').trim()}`;
+const gitUrl = (project) =>
+  `git+${pathToFileURL(root).href}#${project.run('git', '-C', root, 'rev-parse', 'HEAD').trim()}`;
 
 function expectWorking(project, link, { koffi }) {
   const bin = project.path(link);

@@ -1,10 +1,10 @@
 // Loads the chunks of the bundle with V8's code cache, which Node 20 does not do by itself. Compiling them would
 // otherwise take longer than most commands run.
 const { readFileSync, writeFileSync } = require('node:fs');
-const { join } = require('node:path');
+const path = require('node:path');
 const { compileFunction } = require('node:vm');
 
-const DIST = join(__dirname, '..', 'dist');
+const DIST = path.join(__dirname, '..', 'dist');
 const PARAMETERS = ['exports', 'require', 'module', '__filename', '__dirname', 'importModule'];
 const modules = new Map();
 
@@ -15,7 +15,7 @@ const compile = (filename, options) =>
 function load(name) {
   if (!name.startsWith('./')) return require(name);
   if (!modules.has(name)) {
-    const [file, module] = [join(DIST, name), { exports: {} }];
+    const [file, module] = [path.join(DIST, name), { exports: {} }];
     modules.set(name, module);
     const run = compile(file, { cachedData: readFileSync(`${file}.cache`) });
     run(module.exports, load, module, file, DIST, (url) => import(url));
@@ -25,7 +25,7 @@ function load(name) {
 
 /** For the build. */
 function writeCache(name) {
-  const file = join(DIST, name);
+  const file = path.join(DIST, name);
   writeFileSync(`${file}.cache`, compile(file, { produceCachedData: true }).cachedData);
 }
 

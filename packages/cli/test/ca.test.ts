@@ -72,7 +72,7 @@ describeWith(OPENSSL, 'ca and spkac', () => {
     make(`${request} odd.csr -subj`, '/C=AU/CN=ü\t\x1b[2J\u009b\nSignature ok\\/');
     writeFileSync(
       join(base, 'spkac'),
-      `${make('spkac -key rsa.key -challenge x')}C=AU\n0.OU=a\n1.OU=b\nCN=s\nother=1\n`,
+      `${String(make('spkac -key rsa.key -challenge x'))}C=AU\n0.OU=a\n1.OU=b\nCN=s\nother=1\n`,
     );
   });
   afterAll(() => rmSync(base, { recursive: true }));

@@ -7,10 +7,10 @@ import { survivesMutation } from '../../../test/support/mutate.ts';
 
 const newPair = () => generateKeyPairSync('ec', { namedCurve: 'P-384' });
 const { privateKey, publicKey } = newPair();
-const pem = publicKey.export({ type: 'spki', format: 'pem' });
+const pem = String(publicKey.export({ type: 'spki', format: 'pem' }));
 const spki = publicKey.export({ type: 'spki', format: 'der' });
 const otherPem = newPair().publicKey.export({ type: 'spki', format: 'pem' });
-const privatePem = privateKey.export({ type: 'pkcs8', format: 'pem' });
+const privatePem = String(privateKey.export({ type: 'pkcs8', format: 'pem' }));
 const encrypted = privateKey.export({ type: 'sec1', format: 'pem', cipher: 'aes-128-cbc', passphrase: 'word' });
 
 const TEXT_FORMS = {
