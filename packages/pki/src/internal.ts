@@ -20,5 +20,6 @@ export { withBadOcspSignature } from './ocsp/create-response.ts';
 export { compareNonces } from './ocsp/extensions.ts';
 export { stalenessOf } from './ocsp/freshness.ts';
 export { answerFor, basicOf, RESPONSE_STATUSES } from './ocsp/response.ts';
+export { checkVerifyOptions } from './verify/check-options.ts';
 export { reasonText } from './verify/reasons.ts';
 export { unlessMalformed } from './x509/damage.ts';

@@ -259,3 +259,7 @@ describe('renegotiation', () => {
     await expect(client.connection.renegotiate()).rejects.toThrow(/changed its certificate/);
   });
 });
+
+it('refuses a misspelt verification option when the context is made', () => {
+  expect(() => clientContext({ verify: { hostname: 'other.test' } })).toThrow('did you mean host?');
+});

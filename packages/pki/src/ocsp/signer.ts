@@ -1,10 +1,11 @@
 // Who signed a message, where the signer is to be found and traced to a trust store.
 
 import { CipherbayError, type Registry } from '@cipherbay/core';
+import { checkVerifyOptions, type OptionNames } from '../verify/check-options.ts';
 import { checkUnderstood, isOcspSigner, MAX_SIGNERS, signatureProblem } from '../verify/ocsp-status.ts';
 import type { PolicyOutcome, Verification, VerifyOptions } from '../verify/options.ts';
 import { Validation } from '../verify/validation.ts';
-import { verifyCertificate } from '../verify/verify-certificate.ts';
+import { validateCertificate, verifyCertificate } from '../verify/verify-certificate.ts';
 import { damageOf } from '../verify/well-formed.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import { namesIssuer } from './cert-id.ts';
@@ -28,6 +29,17 @@ export interface OcspSignerOptions extends VerifyOptions {
   readonly unsafeSkipChain?: boolean;
   readonly unsafeSkipAuthorization?: boolean;
 }
+
+const SIGNER_OPTIONS: OptionNames<OcspSignerOptions, VerifyOptions> = {
+  issuers: true,
+  trustedResponders: true,
+  ignoreEmbeddedSigner: true,
+  ignoreIntermediates: true,
+  ignoreAnchorSettings: true,
+  unsafeSkipSignature: true,
+  unsafeSkipChain: true,
+  unsafeSkipAuthorization: true,
+};
 
 export interface OcspSigner {
   readonly signer: Certificate;
@@ -55,7 +67,7 @@ function isAuthorised(
 /** A responder with the ocspNoCheck extension needs no status of its own, section 4.2.2.2.1. */
 function pathOf(registry: Registry, signer: Certificate, options: VerifyOptions): Promise<Verification> {
   const isExempt = signer.extensions.find('ocspNoCheck') !== undefined;
-  return verifyCertificate(registry, signer, {
+  return validateCertificate(registry, signer, {
     purpose: 'ocsphelper',
     ...options,
     onVerify: (step) => (isExempt && step.depth === 0 && step.failure?.reason === 'no-crl') || options.onVerify?.(step),
@@ -89,6 +101,7 @@ export async function verifyOcspSigner(
   response: OcspResponse,
   given: OcspSignerOptions,
 ): Promise<OcspSigner> {
+  checkVerifyOptions(given, SIGNER_OPTIONS);
   const options = { ...given, intermediates: [...(given.intermediates ?? [])] };
   const { issuers = [], trustedResponders = [], intermediates } = options;
   const basic = basicOf(response);

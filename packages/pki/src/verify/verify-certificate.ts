@@ -1,5 +1,6 @@
 import type { Registry } from '@cipherbay/core';
 import type { Certificate } from '../x509/certificate.ts';
+import { checkVerifyOptions } from './check-options.ts';
 import type { VerifyOptions, Verification } from './options.ts';
 import { PathCheck } from './path-check.ts';
 import { looksSelfSigned, type Path, pathsFrom } from './paths.ts';
@@ -46,16 +47,8 @@ async function judge(check: PathCheck, { onVerify }: VerifyOptions): Promise<Ver
   return { trusted: true, path, overridden, revocationChecked: check.revocationChecked, policies: check.policies };
 }
 
-/**
- * Says whether a certificate is trusted: builds paths to `trust` and validates them by RFC 5280 section 6.
- * A certificate that is not trusted is a result, not an error. `onVerify` is not asked about a leaf that is too
- * damaged to check, nor when the work limit is reached.
- *
- * @example
- * const result = await verifyCertificate(registry, leaf, { trust, intermediates, purpose: 'sslserver', host });
- * if (!result.trusted) throw new Error(`${result.failure.message} at depth ${result.failure.depth}`);
- */
-export async function verifyCertificate(
+/** {@link verifyCertificate} for callers that take more options, and have checked them. */
+export async function validateCertificate(
   registry: Registry,
   leaf: Certificate,
   options: VerifyOptions,
@@ -75,4 +68,22 @@ export async function verifyCertificate(
     if (error instanceof OutOfSteps) return refused([0, 'too-complex']);
     throw error;
   }
+}
+
+/**
+ * Says whether a certificate is trusted: builds paths to `trust` and validates them by RFC 5280 section 6.
+ * A certificate that is not trusted is a result, not an error. `onVerify` is not asked about a leaf that is too
+ * damaged to check, nor when the work limit is reached. An unknown option is `ERR_INVALID_ARGUMENT`.
+ *
+ * @example
+ * const result = await verifyCertificate(registry, leaf, { trust, intermediates, purpose: 'sslserver', host });
+ * if (!result.trusted) throw new Error(`${result.failure.message} at depth ${result.failure.depth}`);
+ */
+export async function verifyCertificate(
+  registry: Registry,
+  leaf: Certificate,
+  options: VerifyOptions,
+): Promise<Verification> {
+  checkVerifyOptions(options);
+  return validateCertificate(registry, leaf, options);
 }

@@ -148,6 +148,10 @@ describe('verifying', () => {
     expect(new Set(codes)).toEqual(new Set(['ERR_UNTRUSTED']));
   });
 
+  it('refuses a misspelt option', async () => {
+    await expect(check(await signed(), { emial: 'other@example.test' })).rejects.toThrow('did you mean email?');
+  });
+
   it('needs trust, a signer, and exactly one content', async () => {
     expect(await codeOf(verifyMessage(registry, await signed(), {}))).toBe('ERR_INVALID_ARGUMENT');
     expect(await codeOf(check(await createBundle({ certificates: trust }), { content: TEXT }))).toBe(

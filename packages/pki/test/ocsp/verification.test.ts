@@ -179,6 +179,10 @@ describe('verifyOcspSigner', () => {
   const signerOf = async (response, options) =>
     (await verifyOcspSigner(registry, await response, { trust: [], ...options })).signer;
 
+  it('refuses a misspelt option', async () => {
+    await expect(signerOf(responseBy(mid), { issuer: [mid.certificate] })).rejects.toThrow('did you mean issuers?');
+  });
+
   it("believes one of several issuers only about that issuer's certificates", async () => {
     const issuers = [root.certificate, mid.certificate];
     expect(await signerOf(responseBy(mid), { issuers })).toBe(mid.certificate);

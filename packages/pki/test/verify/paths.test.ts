@@ -231,6 +231,19 @@ describe('verifyCertificate', () => {
     expect((await verifyCertificate(createRegistry([nativeEngine()]), altered, options)).failure.number).toBe(76);
   });
 
+  it.each([
+    [{ hostname: 'other.test' }, 'unknown verification option "hostname"; did you mean host?'],
+    [{ crl: [] }, 'did you mean crls?'],
+    [{ policy: { requireExplict: true } }, 'did you mean requireExplicit?'],
+    [{ revocation: true }, 'one of all, leaf'],
+    [{ purpose: 'serverAuth' }, 'sslserver'],
+  ])('refuses %j instead of leaving a check undone', async (options, message) => {
+    await expect(verify({ ...plain, ...options })).rejects.toMatchObject({
+      code: 'ERR_INVALID_ARGUMENT',
+      message: expect.stringContaining(message),
+    });
+  });
+
   it('needs an alarming option for a low security level', async () => {
     await expect(verify({ ...plain, securityLevel: 1 })).rejects.toMatchObject({ code: 'ERR_INSECURE' });
   });

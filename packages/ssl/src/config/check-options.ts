@@ -1,5 +1,6 @@
 import { CipherbayError } from '@cipherbay/core';
 import { encodeUtf8 } from '@cipherbay/core/bytes';
+import { checkVerifyOptions } from '@cipherbay/pki/internal';
 import { MAX_PLAINTEXT } from '../record/record.ts';
 import { MAX_SESSION_LIFETIME } from '../sessions/session.ts';
 import type { TlsContextOptions } from './options.ts';
@@ -30,6 +31,7 @@ function invalid(name: string, rule: string): CipherbayError {
 
 /** Refuses a bad value where it is given, instead of in the middle of some handshake. */
 export function checkOptions(options: TlsContextOptions): void {
+  if (options.verify) checkVerifyOptions(options.verify);
   for (const name of namesOf(ranges)) {
     const [value, [min, max]] = [options[name], ranges[name]];
     if (value === undefined || (Number.isInteger(value) && value >= min && value <= max)) continue;

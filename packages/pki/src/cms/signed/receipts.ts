@@ -51,8 +51,9 @@ export async function verifyReceipt(
   input: MessageInput,
   options: Omit<VerifyMessageOptions, 'content' | 'output' | 'textHeader'> & { readonly original: MessageInput },
 ): Promise<readonly VerifiedSigner[]> {
-  const expected = await expectedReceipts(registry, options.original);
-  const { signers, content, contentType } = await verifyMessage(registry, input, options);
+  const { original, ...verification } = options;
+  const expected = await expectedReceipts(registry, original);
+  const { signers, content, contentType } = await verifyMessage(registry, input, verification);
   if (contentType !== RECEIPT) throw new CipherbayError('ERR_WRONG_OBJECT', 'the message is not a signed receipt');
   const answered = expected.find(({ receipt }) => equalBytes(receipt, content));
   const agrees = ({ signedAttributes }: VerifiedSigner): boolean => {

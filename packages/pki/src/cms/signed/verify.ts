@@ -1,8 +1,9 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import type { Attribute } from '../../extensions/fields.ts';
+import { checkVerifyOptions, type OptionNames } from '../../verify/check-options.ts';
 import type { PolicyOutcome, VerifyOptions } from '../../verify/options.ts';
 import { keyAt } from '../../verify/signatures.ts';
-import { verifyCertificate } from '../../verify/verify-certificate.ts';
+import { validateCertificate } from '../../verify/verify-certificate.ts';
 import type { Certificate } from '../../x509/certificate.ts';
 import type { Crl } from '../../x509/crl.ts';
 import { isWeakDigest } from '../../x509/signed.ts';
@@ -35,6 +36,21 @@ export interface VerifyMessageOptions
   /** Takes any certificate for a signer's, so that anyone could have signed. `trust` is then not needed. */
   readonly unsafeSkipChain?: boolean;
 }
+
+const MESSAGE_OPTIONS: OptionNames<VerifyMessageOptions, VerifyOptions> = {
+  content: true,
+  form: true,
+  certificates: true,
+  ignoreCarried: true,
+  cades: true,
+  unsafeSkipChain: true,
+  unsafeSkipContent: true,
+  unsafeSkipAttributes: true,
+  source: true,
+  maxSize: true,
+  output: true,
+  textHeader: true,
+};
 
 export interface VerifiedSigner {
   readonly certificate: Certificate;
@@ -77,7 +93,7 @@ async function trustedPath(
   // Even then the issuer is wanted, since a DSA key may take its parameters from it.
   if (options.unsafeSkipChain)
     return { path: [certificate, ...pool.filter(({ subject }) => subject.equals(certificate.issuer))] };
-  const verdict = await verifyCertificate(registry, certificate, {
+  const verdict = await validateCertificate(registry, certificate, {
     ...options,
     trust,
     purpose: options.purpose ?? 'smimesign',
@@ -157,6 +173,7 @@ async function* checked(
   input: MessageInput,
   options: VerifyMessageOptions,
 ): AsyncGenerator<Uint8Array, Verdict> {
+  checkVerifyOptions(options, MESSAGE_OPTIONS);
   if (!options.trust && !options.unsafeSkipChain)
     throw new CipherbayError('ERR_INVALID_ARGUMENT', 'pass trust: the certificates that signers must lead to');
   const message = await readMessage(input, options);
