@@ -5,6 +5,8 @@ import type { OidTable } from '@cipherbay/core/asn1';
 import type { Config } from '@cipherbay/core/config';
 import type { PrivateKey } from '@cipherbay/core/keys';
 import { ExtensionBuilder, type ExtensionContext } from '../config/extension-builder.ts';
+import type { Extension } from '../extensions/extensions.ts';
+import { extensionTypes } from '../extensions/table.ts';
 import { addDays, subjectOf } from '../issuing/defaults.ts';
 import type { IssueOptions } from '../issuing/issue-certificate.ts';
 import { toPublicKeyInfo } from '../issuing/sign.ts';
@@ -38,7 +40,7 @@ export interface CaProfile extends SubjectRules, Validity {
   readonly emailInSubject?: boolean;
   /**
    * Copies a request's extensions: `copy` those that `extensionsFrom` does not set, and `copyall` all of them.
-   * A request may ask to be a CA, or for any name.
+   * A request may ask to be a CA unless the application gives `ca`, and for any name unless it gives `names`.
    */
   readonly unsafeCopyExtensions?: 'copy' | 'copyall';
 }
@@ -97,6 +99,14 @@ export function sectionExtensions(
   return from?.section === undefined ? builder : builder.addSection(from.section);
 }
 
+/** A request's extensions, less those that would overrule what the operator gave. */
+function copiable({ extensions }: CertificateRequest, { names, ca }: Application): Extension[] {
+  const { subjectAltName, basicConstraints } = extensionTypes;
+  const isSettled = ({ oid }: Extension): boolean =>
+    (oid === subjectAltName.oid && names !== undefined) || (oid === basicConstraints.oid && ca !== undefined);
+  return [...extensions].filter((extension) => !isSettled(extension));
+}
+
 /** The contents of the certificate, as options of `issueCertificate`. */
 export function contentsOf(
   registry: Registry,
@@ -109,7 +119,7 @@ export function contentsOf(
   const self = issuer ? undefined : { serialNumber, signer: key.publicKey };
   const builder = sectionExtensions(registry, extensionsFrom, { oids, subject, publicKey, issuer, self });
   if (unsafeCopyExtensions && request instanceof CertificateRequest)
-    builder.copy(request.extensions, { replace: unsafeCopyExtensions === 'copyall' });
+    builder.copy(copiable(request, application), { replace: unsafeCopyExtensions === 'copyall' });
   builder.copy(application.extensions ?? []);
   if (extensionsFrom) builder.addKeyIdentifiers();
   return {

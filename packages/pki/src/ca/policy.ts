@@ -57,6 +57,11 @@ export function applyPolicy(requested: Name, issuer: Name, rules: SubjectRules, 
   if (!rules.policy) return subject;
   const attributes = subject.rdns.flat();
   const kept = Object.entries(rules.policy).flatMap(([type, rule]) => {
+    if (!POLICY_RULES.includes(rule))
+      throw new CipherbayError(
+        'ERR_INVALID_ARGUMENT',
+        `the rule for ${type} must be one of ${POLICY_RULES.join(', ')}`,
+      );
     const oid = oids.resolve(type);
     const ofType = (attribute: NameAttribute): boolean => attribute.oid === oid;
     const given = attributes.filter(ofType);

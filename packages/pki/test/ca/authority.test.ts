@@ -51,6 +51,18 @@ describe('issuing', () => {
     expect(issued.extensions.find('subjectAltName')).toBeUndefined();
   });
 
+  it.each(['copy', 'copyall'])("lets no request overrule the operator's names or ca under %s", async (mode) => {
+    const extensions = [extension('basicConstraints', { ca: true })];
+    const request = await createRequest(registry, { key: leafKey, names: ['asked.test'], extensions });
+    const { ca } = inMemory({ profile: { unsafeCopyExtensions: mode } });
+    const issued = async (given) => new X509Certificate((await ca.issue({ request, ...given })).der);
+    expect((await issued({})).subjectAltName).toBe('DNS:asked.test');
+    expect((await issued({ names: ['given.test'] })).subjectAltName).toBe('DNS:given.test');
+    const limited = await ca.issue({ request, ca: { pathLength: 0 } });
+    expect(limited.extensions.get('basicConstraints').pathLength).toBe(0);
+    expect((await ca.issue({ request, ca: false })).extensions.get('basicConstraints').ca).toBe(false);
+  });
+
   it('self-signs only for its own key', async () => {
     await expect(inMemory({ certificate: undefined }).ca.issue(leaf())).rejects.toMatchObject({
       code: 'ERR_KEY_MISMATCH',
@@ -117,6 +129,10 @@ describe('a policy', () => {
   ])('refuses %s, also when the subject is preserved', async (subject, message) => {
     await expect(subjectFor(subject)).rejects.toThrow(message);
     await expect(subjectFor(subject, { preserveSubject: true })).rejects.toMatchObject({ code: 'ERR_CA_POLICY' });
+  });
+
+  it('is refused if a rule is misspelt', async () => {
+    await expect(subjectFor('/O=Other', { policy: { O: 'matches' } })).rejects.toThrow('rule for O must be one of');
   });
 
   it('matches text across string types, and narrows a UniversalString when asked', async () => {
