@@ -9,7 +9,10 @@ import type { Scheme, SchemeParams, SignatureParams } from './schemes.ts';
 
 type SignFunction = (params: SignatureParams, data: Uint8Array, context: OperationContext) => Awaitable<Uint8Array>;
 
-/** A signer outside this process. It needs `sign` or `signDigest`, or `decrypt` or `derive` to be of other use. */
+/**
+ * A signer outside this process. It needs `sign` or `signDigest`, or `decrypt` or `derive` to be of other use.
+ * `decrypt` must report bad padding as `ERR_BAD_DECRYPT`: any other error escapes implicit rejection.
+ */
 export interface ExternalSigner extends Pick<PrivateOperations, 'decrypt' | 'derive' | 'decapsulate' | 'destroy'> {
   /** What `engineFor` and error messages call it. `external` by default. */
   readonly name?: string;

@@ -188,7 +188,16 @@ export class PrivateKeyHandle implements PrivateKey {
   #perform(params: SchemeParams, action: string, plan: Plan, options: KeyOperationOptions): Promise<Uint8Array> {
     this.#require(params.scheme);
     const what = `${params.scheme} ${action}${'digest' in params ? ` (${params.digest})` : ''}`;
-    return perform(this.#live(), what, plan, options);
+    // The key may be wiped while an engine is chosen, and nothing may be signed or agreed with the zeros.
+    const guarded: Plan = (operations) => {
+      const task = plan(operations);
+      if (!task) return undefined;
+      return (context) => {
+        this.#live();
+        return task(context);
+      };
+    };
+    return perform(this.#live(), what, guarded, options);
   }
 
   #require(scheme: Scheme): void {

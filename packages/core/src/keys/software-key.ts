@@ -35,12 +35,7 @@ export function softwareKey(registry: Registry, data: PrivateKeyData, origin: 'g
   });
   return new PrivateKeyHandle(registry, importPublicKey(registry, data), {
     schemes: schemesOf(data.type),
-    async select(what, pick, choice) {
-      const selected = await backend.select(what, pick, choice);
-      // The key may have been wiped meanwhile, and nothing may be signed with the zeros.
-      live();
-      return selected;
-    },
+    select: (what, pick, choice) => backend.select(what, pick, choice),
     rejectionSecret: () => bigIntToBytes((data as RsaPrivateData).d, byteLength((data as RsaPrivateData).n)),
     check: async (_key, options) => (await import('./checks.ts')).checkPrivate(registry, data, options),
     export: () => copyKey(data),

@@ -132,6 +132,19 @@ describe('a software key', () => {
     expect(imports).toEqual(['a', 'b']);
   });
 
+  it('never agrees on a secret with its wiped bytes, whenever it is destroyed', async () => {
+    const [{ key: original }, { key: peer }] = [await newPair('x25519'), await newPair('x25519')];
+    const outcomes = new Set();
+    for (let ticks = 0; ticks < 40; ticks++) {
+      const key = await importPrivateKey(registry, original.export());
+      const outcome = key.derive(peer.publicKey, { engine: 'wasm' }).then(hex, ({ code }) => code);
+      for (let i = 0; i < ticks; i++) await Promise.resolve();
+      key.destroy();
+      outcomes.add(await outcome);
+    }
+    expect(outcomes).toEqual(new Set(['ERR_INVALID_STATE', hex(await peer.derive(original.publicKey))]));
+  });
+
   it('is not used after it is destroyed, even by a call that had begun', async () => {
     const { key } = await newPair('ed25519');
     const exported = key.export();

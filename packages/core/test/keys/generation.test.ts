@@ -161,3 +161,10 @@ it('RSA primes are recovered from the exponents, whichever is the large one', as
     expect(new Set([key.p, key.q])).toEqual(new Set([p, q]));
   expect(() => rsaFromExponents(n, e, d + 2n)).toThrow(/does not belong/);
 });
+
+it.each(enginesWith('dh'))('%s draws no guessable private value in a named DH group', async (engine) => {
+  const generate = (privateLength) =>
+    generateKey(registry, { type: 'dh', parameters: { ...namedDhGroup('ffdhe2048'), privateLength } }, { engine });
+  expect(await failure(generate(8))).toBe('ERR_INSECURE');
+  expect(bitLength((await generate(225)).export().x)).toBeLessThanOrEqual(225);
+});

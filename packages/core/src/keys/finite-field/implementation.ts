@@ -58,6 +58,9 @@ export function dsaKeys(arithmetic: ModularArithmetic): KeyImplementation {
   };
 }
 
+/** Twice the lowest security strength. A parameters file may ask for any length, even one bit. */
+const MIN_PRIVATE_LENGTH = 160;
+
 /** SP 800-56A section 5.6.1.1: in a group of known order, twice the security strength is enough. */
 function drawDhSecret(arithmetic: ModularArithmetic, parameters: DhParameters): bigint {
   const { p, privateLength } = parameters;
@@ -66,6 +69,10 @@ function drawDhSecret(arithmetic: ModularArithmetic, parameters: DhParameters): 
     // PKCS#3 section 7.1 sets the top bit.
     const bits = Math.min(privateLength || Infinity, bitLength(p) - 2);
     return randomBits(arithmetic, bits) | (1n << BigInt(bits - 1));
+  }
+  if (privateLength && privateLength < Math.min(MIN_PRIVATE_LENGTH, bitLength(q))) {
+    const message = `a DH private value of ${privateLength} bits could be guessed; leave its length unset`;
+    throw new CipherbayError('ERR_INSECURE', message);
   }
   const short = 1n << BigInt(privateLength || (q === p >> 1n ? 2 * securityBits(bitLength(p)) : bitLength(q)));
   return randomBelow(arithmetic, short < q ? short : q);
