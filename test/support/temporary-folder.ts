@@ -6,5 +6,7 @@ import { join } from 'node:path';
 export default function setUp() {
   const folder = mkdtempSync(join(tmpdir(), 'cipherbay-'));
   process.env.TMPDIR = folder;
+  // Node parses this file at every start, which the tests would pay for in each of their thousand processes.
+  delete process.env.NODE_EXTRA_CA_CERTS;
   return () => rmSync(folder, { recursive: true, force: true });
 }

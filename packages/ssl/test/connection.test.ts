@@ -93,7 +93,7 @@ describe('a connection', () => {
 
   it('sends nothing more once a callback has destroyed it in the middle of a KeyUpdate', async () => {
     const onMessage = ({ name }) => name === 'KeyUpdate' && client.connection.destroy();
-    const { client, server } = await connected({ keyUpdateInterval: 1 }, {}, { connect: { onMessage } });
+    const { client, server } = await connected({ keyUpdateRecords: 1 }, {}, { connect: { onMessage } });
     client.write('a');
     client.write('a secret that wiped keys would not hide');
     expect([server.text(), server.connection.error]).toEqual(['a', undefined]);
