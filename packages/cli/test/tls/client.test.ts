@@ -139,6 +139,8 @@ function upgrading([greeting, ...answers], heard = []) {
     }
     socket.on('data', (chunk) => {
       heard.push(chunk.toString('latin1'));
+      // OpenSSL writes telnet's WILL START_TLS apart from the request that follows it.
+      if (heard.at(-1) === '\xff\xfb\x2e') return;
       socket.write(answers.shift(), 'latin1');
       if (answers.length === 0) upgrade();
     });
