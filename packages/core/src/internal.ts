@@ -1,6 +1,7 @@
 // Shared between cipherbay's own packages. Not public API: it may change in any release.
 export { randomFrom } from './engine/platform-random.ts';
 export { messageOf, throwIfAborted } from './errors.ts';
+export { checkOptionChoice, checkOptionNames, type OptionNames } from './option-names.ts';
 export { suggest } from './suggest.ts';
 export { aeadFromParts } from './symmetric/aead/construction.ts';
 export { gcmParts } from './symmetric/aead/gcm.ts';
