@@ -2,7 +2,7 @@ import { CipherbayError, type Registry } from '@cipherbay/core';
 import { extension } from '../extensions/extensions.ts';
 import { type CrlOptions, type Revocation, signCrl } from '../issuing/create-crl.ts';
 import { addDays, authorityKeyIdentifier, randomSerialNumber } from '../issuing/defaults.ts';
-import { issueCertificate, unsignedCertificate } from '../issuing/issue-certificate.ts';
+import { signedCertificate, unsignedCertificate } from '../issuing/issue-certificate.ts';
 import { checkIssuerKey, type SigningOptions } from '../issuing/sign.ts';
 import { certificateText } from '../text/certificate.ts';
 import { encodeText, hexInteger } from '../text/characters.ts';
@@ -94,7 +94,7 @@ export class CertificateAuthority extends CaDatabase {
         for (const application of accepted) {
           const serialNumber = next === undefined ? randomSerialNumber(registry) : next++;
           const contents = contentsOf(registry, options, application, serialNumber);
-          const certificate = await issueCertificate(registry, { ...options, ...contents, signal });
+          const certificate = await signedCertificate(registry, { ...options, ...contents, signal });
           transaction.add(certificate);
           issued.push(certificate);
         }

@@ -1,4 +1,4 @@
-import { extension } from '../extensions/extensions.ts';
+import { encodeExtension } from '../extensions/extensions.ts';
 import { KEY_USAGES, NETSCAPE_STRINGS, NETSCAPE_TYPES } from '../extensions/keys.ts';
 import type { AccessDescription } from '../extensions/revocation.ts';
 import { type ExtensionName, extensionTypes, type ExtensionValue } from '../extensions/table.ts';
@@ -16,7 +16,7 @@ type Parser<Value = Uint8Array> = (text: string, draft: Draft) => Value | undefi
 function typed<Name extends ExtensionName>(name: Name, parse: Parser<ExtensionValue<Name>>): [oid: string, Parser] {
   const encode: Parser = (text, draft) => {
     const value = parse(text, draft);
-    return value === undefined ? undefined : extension(name, value).value;
+    return value === undefined ? undefined : encodeExtension(name, value);
   };
   return [extensionTypes[name].oid, encode];
 }

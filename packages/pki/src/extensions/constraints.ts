@@ -1,8 +1,9 @@
 // Extensions by which a CA limits the paths below it.
 
+import { CipherbayError } from '@cipherbay/core';
 import { type Schema, schema } from '@cipherbay/core/asn1';
 import { type GeneralName, generalName } from '../names/general-name.ts';
-import { count } from './fields.ts';
+import { count, limits } from './fields.ts';
 
 const { implicit, optional, sequence, withDefault } = schema;
 
@@ -13,7 +14,7 @@ export interface BasicConstraints {
   readonly pathLength?: number;
 }
 
-export const basicConstraints: Schema<BasicConstraints> = sequence({
+export const basicConstraints: Schema<BasicConstraints> = limits({
   ca: withDefault(schema.boolean, false),
   pathLength: optional(count),
 });
@@ -32,9 +33,16 @@ export interface NameConstraints {
 }
 
 const minimum: schema.OptionalField<number> = withDefault(implicit(0, count), 0);
-const subtrees = schema.sequenceOf(sequence({ base: generalName, minimum, maximum: optional(implicit(1, count)) }));
+const subtrees = schema.transform(
+  schema.sequenceOf(sequence({ base: generalName, minimum, maximum: optional(implicit(1, count)) })),
+  (list) => list,
+  (list) => {
+    if (list.length > 0) return list;
+    throw new CipherbayError('ERR_INVALID_ARGUMENT', 'an empty list of subtrees constrains nothing; leave it out');
+  },
+);
 
-export const nameConstraints: Schema<NameConstraints> = sequence({
+export const nameConstraints: Schema<NameConstraints> = limits({
   permitted: optional(implicit(0, subtrees)),
   excluded: optional(implicit(1, subtrees)),
 });
@@ -45,7 +53,7 @@ export interface PolicyConstraints {
   readonly inhibitPolicyMapping?: number;
 }
 
-export const policyConstraints: Schema<PolicyConstraints> = sequence({
+export const policyConstraints: Schema<PolicyConstraints> = limits({
   requireExplicitPolicy: optional(implicit(0, count)),
   inhibitPolicyMapping: optional(implicit(1, count)),
 });
@@ -56,7 +64,7 @@ export interface ProxyCertInfo {
   readonly proxyPolicy: { readonly language: string; readonly policy?: Uint8Array };
 }
 
-export const proxyCertInfo: Schema<ProxyCertInfo> = sequence({
+export const proxyCertInfo: Schema<ProxyCertInfo> = limits({
   pathLength: optional(count),
   proxyPolicy: sequence({ language: schema.oid, policy: optional(schema.octets) }),
 });

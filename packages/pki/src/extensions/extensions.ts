@@ -1,7 +1,7 @@
 import { CipherbayError } from '@cipherbay/core';
 import { type Asn1Element, parseAsn1, type Schema, schema } from '@cipherbay/core/asn1';
 import { isOid } from '@cipherbay/core/internal/encoding';
-import { suggest } from '@cipherbay/core/internal';
+import { checkOptionNames, suggest } from '@cipherbay/core/internal';
 import { type ExtensionName, type ExtensionType, extensionTypes, type ExtensionValue } from './table.ts';
 
 /** An extension as it is encoded, RFC 5280 section 4.1. */
@@ -32,10 +32,21 @@ function typeOf<Name extends ExtensionName>(name: Name): ExtensionType<Extension
 export function extension<Name extends ExtensionName>(
   name: Name,
   value: ExtensionValue<Name>,
-  { critical }: { readonly critical?: boolean } = {},
+  options: { readonly critical?: boolean } = {},
 ): Extension {
-  const type = typeOf(name);
-  return { oid: type.oid, critical: critical ?? type.critical, value: type.schema.write(value) };
+  checkOptionNames('extension', options, { critical: true });
+  const { oid, critical } = typeOf(name);
+  const encoded = encodeExtension(name, value);
+  // RFC 5280 section 4.2 lets only basicConstraints say nothing.
+  const isEmpty = Array.isArray(value) ? value.length === 0 : encoded[0] === 0x30 && encoded.length === 2;
+  if (isEmpty && name !== 'basicConstraints')
+    throw new CipherbayError('ERR_INVALID_ARGUMENT', `the ${name} extension is empty; fill it in or leave it out`);
+  return { oid, critical: options.critical ?? critical, value: encoded };
+}
+
+/** The DER of a typed value. */
+export function encodeExtension<Name extends ExtensionName>(name: Name, value: ExtensionValue<Name>): Uint8Array {
+  return typeOf(name).schema.write(value);
 }
 
 /** The typed value of an encoded extension. */

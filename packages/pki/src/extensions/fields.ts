@@ -2,6 +2,13 @@
 
 import { CipherbayError } from '@cipherbay/core';
 import { type Schema, schema } from '@cipherbay/core/asn1';
+import { checkOptionNames } from '@cipherbay/core/internal';
+
+/** A SEQUENCE of limits. It is not written with a field that it lacks, since a misspelt limit would be left out. */
+export const limits: typeof schema.sequence = (fields) => {
+  const plain = schema.sequence(fields);
+  return { ...plain, write: (value) => (checkOptionNames('extension', value, fields), plain.write(value)) };
+};
 
 /** `INTEGER (0..MAX)`. */
 export const count = schema.transform(

@@ -4,7 +4,7 @@ import { CipherbayError } from '@cipherbay/core';
 import { type Schema, schema } from '@cipherbay/core/asn1';
 import { type NameAttribute, rdn } from '../names/attribute.ts';
 import { type GeneralName, generalName, generalNames } from '../names/general-name.ts';
-import { type NamedOid, namedOid } from './fields.ts';
+import { limits, type NamedOid, namedOid } from './fields.ts';
 
 const { explicit, implicit, optional, sequence, sequenceOf } = schema;
 
@@ -88,7 +88,7 @@ export const distributionPoints: Schema<readonly DistributionPoint[]> = sequence
   sequence({ name, reasons: optional(implicit(1, reasons)), crlIssuer: optional(implicit(2, generalNames)) }),
 );
 
-export const issuingDistributionPoint: Schema<IssuingDistributionPoint> = sequence({
+export const issuingDistributionPoint: Schema<IssuingDistributionPoint> = limits({
   name,
   onlyUserCertificates: flag(1),
   onlyCaCertificates: flag(2),

@@ -2,7 +2,7 @@
 
 import { CipherbayError } from '@cipherbay/core';
 import { fromReadableStream, readAll, type Source } from '@cipherbay/core/bio';
-import { messageOf, throwIfAborted } from '@cipherbay/core/internal';
+import { messageOf, type OptionNames, throwIfAborted } from '@cipherbay/core/internal';
 
 /** A POST if it has a body, and else a GET. */
 export interface HttpRequest {
@@ -25,6 +25,14 @@ export interface HttpOptions {
   readonly transport?: HttpTransport;
   readonly signal?: AbortSignal;
 }
+
+export const HTTP_NAMES: OptionNames<HttpOptions> = {
+  headers: true,
+  timeout: true,
+  maxSize: true,
+  transport: true,
+  signal: true,
+};
 
 /** Timers overflow past this. */
 export const MAX_TIMEOUT = 2 ** 31 - 1;

@@ -1,11 +1,12 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { der } from '@cipherbay/core/asn1';
+import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
 import { type Extension, extension, extensionList } from '../extensions/extensions.ts';
 import type { RevocationReason } from '../extensions/revocation.ts';
 import { Certificate } from '../x509/certificate.ts';
 import { Crl } from '../x509/crl.ts';
 import { addDays, authorityKeyIdentifier, mergeExtensions } from './defaults.ts';
-import { checkIssuerKey, sign, type SigningOptions } from './sign.ts';
+import { checkIssuerKey, sign, SIGNING_NAMES, type SigningOptions } from './sign.ts';
 
 /** A certificate to list. The `Certificate` itself will do, or an entry of an earlier CRL. */
 export interface Revocation {
@@ -34,6 +35,18 @@ export interface CrlOptions extends SigningOptions {
   /** With `false`, no authorityKeyIdentifier is added, and no crlNumber unless one is given. */
   readonly defaultExtensions?: boolean;
 }
+
+const CRL_NAMES: OptionNames<CrlOptions> = {
+  ...SIGNING_NAMES,
+  issuer: true,
+  revoked: true,
+  thisUpdate: true,
+  nextUpdate: true,
+  days: true,
+  crlNumber: true,
+  extensions: true,
+  defaultExtensions: true,
+};
 
 const encodeExtensions = (list: readonly Extension[]): Uint8Array | undefined =>
   list.length > 0 ? extensionList.write(list) : undefined;
@@ -96,6 +109,7 @@ export async function signCrl(
  * const crl = await createCrl(registry, { issuer: root, key: rootKey, revoked });
  */
 export async function createCrl(registry: Registry, options: CrlOptions): Promise<Crl> {
+  checkOptionNames('CRL', options, CRL_NAMES);
   const { issuer, thisUpdate = new Date(), days = 7, nextUpdate = addDays(thisUpdate, days) } = options;
   checkIssuerKey(registry, issuer, options.key);
   if (nextUpdate < thisUpdate) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'nextUpdate is before thisUpdate');

@@ -1,16 +1,19 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { equalBytes } from '@cipherbay/core/bytes';
+import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
 import { extension } from '../extensions/extensions.ts';
 import { extensionTypes } from '../extensions/table.ts';
 import type { Crl } from '../x509/crl.ts';
 import { type Revocation, signCrl } from './create-crl.ts';
-import type { SigningOptions } from './sign.ts';
+import { SIGNING_NAMES, type SigningOptions } from './sign.ts';
 
 export interface DeltaCrlOptions extends SigningOptions {
   readonly base: Crl;
   /** A later complete CRL of the same scope. The delta takes its number, dates and extensions. */
   readonly newer: Crl;
 }
+
+const DELTA_NAMES: OptionNames<DeltaCrlOptions> = { ...SIGNING_NAMES, base: true, newer: true };
 
 function sameExtension(a: Crl, b: Crl, name: string): boolean {
   const [first, second] = [a, b].map(({ extensions }) => extensions.find(name)?.value ?? new Uint8Array());
@@ -45,6 +48,7 @@ function* changes(base: Crl, newer: Crl): Generator<Revocation> {
 
 /** Makes a delta CRL of what changed between two complete ones, both of which `key` must have signed. */
 export async function createDeltaCrl(registry: Registry, options: DeltaCrlOptions): Promise<Crl> {
+  checkOptionNames('delta CRL', options, DELTA_NAMES);
   const { base, newer, key, unsafeAllowWeakDigest } = options;
   const problem = obstacle(base, newer);
   if (problem) throw new CipherbayError('ERR_INVALID_ARGUMENT', `cannot make a delta of the two CRLs: ${problem}`);

@@ -1,12 +1,13 @@
 import type { Registry } from '@cipherbay/core';
 import { der } from '@cipherbay/core/asn1';
+import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
 import { type Extension, extensionList } from '../extensions/extensions.ts';
 import { type Attribute, attribute } from '../extensions/fields.ts';
 import { type GeneralName, toGeneralName } from '../names/general-name.ts';
 import type { NameInput } from '../names/name.ts';
 import { CertificateRequest, EXTENSION_REQUESTS } from '../x509/request.ts';
 import { alternativeNames, mergeExtensions, subjectOf } from './defaults.ts';
-import { sign, type SigningOptions, toPublicKeyInfo } from './sign.ts';
+import { sign, SIGNING_NAMES, type SigningOptions, toPublicKeyInfo } from './sign.ts';
 
 export interface RequestOptions extends SigningOptions {
   /** By default the first of `names`, as a common name. */
@@ -18,6 +19,14 @@ export interface RequestOptions extends SigningOptions {
   readonly attributes?: readonly Attribute[];
 }
 
+const REQUEST_NAMES: OptionNames<RequestOptions> = {
+  ...SIGNING_NAMES,
+  subject: true,
+  names: true,
+  extensions: true,
+  attributes: true,
+};
+
 /**
  * Makes a PKCS#10 request for `key`, signed by it.
  *
@@ -25,6 +34,7 @@ export interface RequestOptions extends SigningOptions {
  * const request = await createRequest(registry, { key, names: ['example.com', 'www.example.com'] });
  */
 export async function createRequest(registry: Registry, options: RequestOptions): Promise<CertificateRequest> {
+  checkOptionNames('request', options, REQUEST_NAMES);
   const names = options.names?.map(toGeneralName) ?? [];
   const subject = subjectOf(options.subject, names);
   const extensions = mergeExtensions(alternativeNames(subject, names), options.extensions);

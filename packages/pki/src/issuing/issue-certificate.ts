@@ -1,5 +1,6 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { der } from '@cipherbay/core/asn1';
+import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
 import type { PublicKey } from '@cipherbay/core/keys';
 import { type Extension, extension, extensionList } from '../extensions/extensions.ts';
 import { type GeneralName, toGeneralName } from '../names/general-name.ts';
@@ -8,7 +9,7 @@ import { Certificate } from '../x509/certificate.ts';
 import type { PublicKeyInfo } from '../x509/public-key-info.ts';
 import type { CertificateRequest } from '../x509/request.ts';
 import * as defaults from './defaults.ts';
-import { checkIssuerKey, chooseSignature, sign, type SigningOptions, toPublicKeyInfo } from './sign.ts';
+import { checkIssuerKey, chooseSignature, sign, SIGNING_NAMES, type SigningOptions, toPublicKeyInfo } from './sign.ts';
 
 export interface IssueOptions extends SigningOptions {
   /** The certificate of `key`. Without it, the new certificate is self-signed. */
@@ -40,6 +41,24 @@ export interface IssueOptions extends SigningOptions {
   /** Writes a serial number that is not positive, or an end before the start, as tests of verifiers need. */
   readonly unsafeAllowInvalid?: boolean;
 }
+
+const ISSUE_NAMES: OptionNames<IssueOptions> = {
+  ...SIGNING_NAMES,
+  issuer: true,
+  request: true,
+  subject: true,
+  publicKey: true,
+  names: true,
+  ca: true,
+  serialNumber: true,
+  notBefore: true,
+  notAfter: true,
+  days: true,
+  extensions: true,
+  defaultExtensions: true,
+  version: true,
+  unsafeAllowInvalid: true,
+};
 
 const invalid = (message: string): CipherbayError => new CipherbayError('ERR_INVALID_ARGUMENT', message);
 
@@ -79,7 +98,8 @@ function serialAndValidity(registry: Registry, options: IssueOptions): [serial: 
 }
 
 async function toBeSigned(registry: Registry, options: IssueOptions): Promise<(algorithm: Uint8Array) => Uint8Array> {
-  const { issuer, key, request } = options;
+  const { issuer, key, request, ca } = options;
+  if (ca && ca !== true) checkOptionNames('ca', ca, { pathLength: true });
   if (issuer) checkIssuerKey(registry, issuer, key);
   const publicKey = await certifiedKey(registry, options);
   const names = options.names?.map(toGeneralName) ?? [];
@@ -113,6 +133,12 @@ async function toBeSigned(registry: Registry, options: IssueOptions): Promise<(a
  * const leaf = await issueCertificate(registry, { issuer: root, key: rootKey, publicKey, names: ['example.com'] });
  */
 export async function issueCertificate(registry: Registry, options: IssueOptions): Promise<Certificate> {
+  checkOptionNames('certificate', options, ISSUE_NAMES);
+  return signedCertificate(registry, options);
+}
+
+/** {@link issueCertificate} for a caller that has more options. */
+export async function signedCertificate(registry: Registry, options: IssueOptions): Promise<Certificate> {
   return new Certificate(await sign(registry, options, await toBeSigned(registry, options)));
 }
 

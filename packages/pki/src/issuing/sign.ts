@@ -1,5 +1,6 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { algorithmIdentifier, der, parseAsn1 } from '@cipherbay/core/asn1';
+import type { OptionNames } from '@cipherbay/core/internal';
 import type { PrivateKey, PublicKey, SignatureParams } from '@cipherbay/core/keys';
 import { encodeSignatureAlgorithm, encodeSpki } from '@cipherbay/core/keys/formats';
 import type { Certificate } from '../x509/certificate.ts';
@@ -14,6 +15,15 @@ export interface SigningOptions extends SignatureOptions {
   /** The whole scheme, such as RSA-PSS with a plain RSA key. It replaces `digest`. */
   readonly signature?: SignatureParams;
 }
+
+export const SIGNING_NAMES: OptionNames<SigningOptions> = {
+  key: true,
+  digest: true,
+  signature: true,
+  unsafeAllowWeakDigest: true,
+  engine: true,
+  signal: true,
+};
 
 const CURVE_DIGESTS: Partial<Record<string, string>> = { 'p-384': 'sha384', 'p-521': 'sha512' };
 

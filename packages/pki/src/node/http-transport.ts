@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import type { IncomingMessage, RequestOptions } from 'node:http';
 import { addAbortSignal, type Duplex } from 'node:stream';
 import { CipherbayError } from '@cipherbay/core';
+import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
 import { connectSocket } from '@cipherbay/core/node';
 import type { HttpTransport } from '../http/download.ts';
 
@@ -13,6 +14,8 @@ export interface HttpTransportOptions {
   /** Puts TLS on a connection, as `connect` of `@cipherbay/ssl/node` does. `https:` addresses need it. */
   readonly secure?: (socket: Duplex, host: string) => Duplex | Promise<Duplex>;
 }
+
+const TRANSPORT_NAMES: OptionNames<HttpTransportOptions> = { proxy: true, noProxy: true, secure: true };
 
 const variable = (name: string): string | undefined => process.env[name] ?? process.env[name.toUpperCase()];
 const bare = (host: string): string => host.replace(/^\[(.*)]$/, '$1');
@@ -50,6 +53,7 @@ async function openTunnel(socket: Duplex, url: URL, signal: AbortSignal): Promis
  * await checkOcsp(registry, { certificate, issuer, transport: httpTransport({ proxy: 'proxy.example.com:3128' }) });
  */
 export function httpTransport(options: HttpTransportOptions = {}): HttpTransport {
+  checkOptionNames('transport', options, TRANSPORT_NAMES);
   return async ({ url, headers, body, signal }) => {
     const secure = url.protocol === 'https:' ? options.secure : undefined;
     if (url.protocol === 'https:' && !secure)

@@ -5,6 +5,7 @@ import type { IncomingMessage, Server, ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { readAll } from '@cipherbay/core/bio';
 import { fromBase64 } from '@cipherbay/core/bytes';
+import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
 import { ioError } from '@cipherbay/core/node/internal';
 import { MAX_TIMEOUT } from '../http/download.ts';
 import { ocspErrorResponse } from '../ocsp/create-response.ts';
@@ -33,6 +34,17 @@ export interface OcspServerOptions extends OcspHandlerOptions {
   /** Closes the server once it has answered this many. */
   readonly maxRequests?: number;
 }
+
+const HANDLER_NAMES: OptionNames<OcspHandlerOptions> = { maxSize: true, onError: true };
+
+const SERVER_NAMES: OptionNames<OcspServerOptions> = {
+  ...HANDLER_NAMES,
+  host: true,
+  port: true,
+  timeout: true,
+  maxConnections: true,
+  maxRequests: true,
+};
 
 export interface OcspServer {
   readonly host: string;
@@ -65,8 +77,10 @@ async function requestIn(message: IncomingMessage, maxSize: number): Promise<Uin
 /** A request listener that answers GET and POST, for an HTTP server of your own. */
 export function ocspHandler(
   responder: Responder,
-  { maxSize = 65_536, onError }: OcspHandlerOptions = {},
+  options: OcspHandlerOptions = {},
 ): (request: IncomingMessage, response: ServerResponse) => void {
+  checkOptionNames('OCSP handler', options, HANDLER_NAMES);
+  const { maxSize = 65_536, onError } = options;
   async function handle(message: IncomingMessage, reply: ServerResponse): Promise<void> {
     const request = await requestIn(message, maxSize);
     if (typeof request === 'number') {
@@ -98,14 +112,15 @@ async function boundedServer({ timeout = 10_000, maxConnections = 1024 }: OcspSe
  * const server = await serveOcsp(responder, { port: 2560, onError: console.error });
  */
 export async function serveOcsp(responder: Responder, options: OcspServerOptions = {}): Promise<OcspServer> {
-  const { host = '127.0.0.1', port = 0, maxRequests = Infinity, onError } = options;
+  checkOptionNames('OCSP server', options, SERVER_NAMES);
+  const { host = '127.0.0.1', port = 0, maxRequests = Infinity, maxSize, onError } = options;
   const server = await boundedServer(options);
   const closed = new Promise<void>((resolve) => server.once('close', resolve));
   function close(): Promise<void> {
     server.close().closeAllConnections();
     return closed;
   }
-  const handle = ocspHandler(responder, options);
+  const handle = ocspHandler(responder, { maxSize, onError });
   let [begun, ended] = [0, 0];
   server.on('request', (message: IncomingMessage, reply: ServerResponse) => {
     if (++begun > maxRequests) return void reply.destroy();

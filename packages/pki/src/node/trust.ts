@@ -1,6 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { CipherbayError, type Registry } from '@cipherbay/core';
+import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
 import { attempt, readFileBytes } from '@cipherbay/core/node/internal';
 import type { Name } from '../names/name.ts';
 import { type TrustSource, TrustStore } from '../verify/trust-store.ts';
@@ -81,11 +82,15 @@ export interface SystemTrustOptions {
   readonly directory?: boolean;
 }
 
+const SYSTEM_NAMES: OptionNames<SystemTrustOptions> = { file: true, directory: true };
+
 /**
  * What this machine trusts. If `SSL_CERT_FILE` or `SSL_CERT_DIR` is set, that is what they name and nothing else.
  * Otherwise it is the usual bundle and directory, or where there is no bundle, the roots that Node was built with.
  */
-export function systemTrust({ file = true, directory = true }: SystemTrustOptions = {}): TrustStore {
+export function systemTrust(options: SystemTrustOptions = {}): TrustStore {
+  checkOptionNames('system trust', options, SYSTEM_NAMES);
+  const { file = true, directory = true } = options;
   const { SSL_CERT_FILE, SSL_CERT_DIR } = process.env;
   const isChosen = Boolean(SSL_CERT_FILE || SSL_CERT_DIR);
   const folders = isChosen ? (SSL_CERT_DIR?.split(delimiter) ?? []) : [SYSTEM_DIRECTORY];

@@ -2,17 +2,20 @@
 
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { toBase64 } from '@cipherbay/core/bytes';
-import { download, httpHeaders, type HttpOptions, httpUrl } from '../http/download.ts';
+import { checkOptionChoice, checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
+import { download, HTTP_NAMES, httpHeaders, type HttpOptions, httpUrl } from '../http/download.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import { createCertId } from './cert-id.ts';
 import { createOcspRequest, MAX_MESSAGE_SIZE, type OcspRequest, type OcspRequestOptions } from './request.ts';
 import { type OcspAnswer, OcspResponse } from './response.ts';
-import { checkIssuer, verifyOcspResponse, type VerifyOcspOptions } from './verify.ts';
+import { checkIssuer, verifiedAnswer, VERIFY_OCSP_NAMES, type VerifyOcspOptions } from './verify.ts';
 
 export interface OcspHttpOptions extends HttpOptions {
   /** `POST` by default. `GET` lets caches answer, and suits a short request with no nonce. */
   readonly method?: 'GET' | 'POST';
 }
+
+const SEND_NAMES: OptionNames<OcspHttpOptions> = { ...HTTP_NAMES, method: true };
 
 /** The HTTP addresses of the responders that a certificate names. */
 export function ocspUrls({ extensions }: Certificate): string[] {
@@ -27,6 +30,12 @@ export async function sendOcspRequest(
   request: OcspRequest,
   options: OcspHttpOptions = {},
 ): Promise<OcspResponse> {
+  checkOptionNames('OCSP', options, SEND_NAMES);
+  return exchange(address, request, options);
+}
+
+async function exchange(address: string | URL, request: OcspRequest, options: OcspHttpOptions): Promise<OcspResponse> {
+  checkOptionChoice('method', options.method, ['GET', 'POST']);
   const { timeout = 30_000, maxSize = MAX_MESSAGE_SIZE } = options;
   const [url, headers] = [httpUrl(address), httpHeaders(options.headers)];
   const body = options.method === 'GET' ? undefined : request.der;
@@ -43,6 +52,15 @@ export interface CheckOcspOptions
   readonly digest?: string;
 }
 
+const CHECK_NAMES: OptionNames<CheckOcspOptions> = {
+  ...VERIFY_OCSP_NAMES,
+  ...SEND_NAMES,
+  url: true,
+  digest: true,
+  nonce: true,
+  signing: true,
+};
+
 /**
  * Asks a responder about a certificate, and verifies the response as `verifyOcspResponse` does. The address comes
  * from the certificate, so validate that first. The `response` is fit to staple.
@@ -55,10 +73,11 @@ export async function checkOcsp(
   registry: Registry,
   options: CheckOcspOptions,
 ): Promise<OcspAnswer & { readonly response: OcspResponse }> {
+  checkOptionNames('OCSP', options, CHECK_NAMES);
   const { url = ocspUrls(options.certificate)[0], nonce, signing } = options;
   if (!url) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'the certificate names no OCSP responder; pass a url');
   checkIssuer(options);
   const request = await createOcspRequest(registry, { ids: [createCertId(registry, options)], nonce, signing });
-  const response = await sendOcspRequest(url, request, options);
-  return { ...(await verifyOcspResponse(registry, response, { ...options, request })), response };
+  const response = await exchange(url, request, options);
+  return { ...(await verifiedAnswer(registry, response, { ...options, request })), response };
 }

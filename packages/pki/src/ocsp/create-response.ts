@@ -1,5 +1,6 @@
 import type { Registry } from '@cipherbay/core';
 import { der, parseAsn1 } from '@cipherbay/core/asn1';
+import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
 import { type Extension, Extensions } from '../extensions/extensions.ts';
 import { withBadSignature } from '../x509/alter.ts';
 import type { CertId } from './cert-id.ts';
@@ -13,7 +14,7 @@ import {
   RESPONSE_STATUSES,
   responseData,
 } from './response.ts';
-import { type OcspSigningOptions, signatureFields } from './signature.ts';
+import { OCSP_SIGNING_NAMES, type OcspSigningOptions, signatureFields } from './signature.ts';
 
 export type OcspAnswerInput = OcspCertificateStatus & {
   readonly id: CertId;
@@ -33,6 +34,23 @@ export interface OcspResponseOptions extends OcspSigningOptions {
   readonly extensions?: Iterable<Extension>;
 }
 
+const RESPONSE_NAMES: OptionNames<OcspResponseOptions> = {
+  ...OCSP_SIGNING_NAMES,
+  answers: true,
+  producedAt: true,
+  byKeyHash: true,
+  extensions: true,
+};
+
+const ANSWER_NAMES: OptionNames<OcspAnswerInput> = {
+  id: true,
+  status: true,
+  revocation: true,
+  thisUpdate: true,
+  nextUpdate: true,
+  extensions: true,
+};
+
 const successful = (bytes: Uint8Array): OcspResponse =>
   new OcspResponse(envelope.write({ status: RESPONSE_STATUSES.successful, body: { type: BASIC_RESPONSE, bytes } }));
 
@@ -44,6 +62,13 @@ const successful = (bytes: Uint8Array): OcspResponse =>
  * await createOcspResponse(registry, { signer: issuer, key, answers: [{ id, status: 'good', nextUpdate }] });
  */
 export async function createOcspResponse(registry: Registry, options: OcspResponseOptions): Promise<OcspResponse> {
+  checkOptionNames('OCSP response', options, RESPONSE_NAMES);
+  for (const answer of options.answers) checkOptionNames('OCSP answer', answer, ANSWER_NAMES);
+  return signResponse(registry, options);
+}
+
+/** {@link createOcspResponse} for a caller that takes more options, and has checked them. */
+export async function signResponse(registry: Registry, options: OcspResponseOptions): Promise<OcspResponse> {
   const { signer, producedAt = new Date() } = options;
   const content = responseData.write({
     version: 0,

@@ -1,12 +1,13 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { contextTag, der, parseAsn1, schema, Tag } from '@cipherbay/core/asn1';
+import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
 import { type Input, type InputOptions, readObject } from '@cipherbay/core/pem';
 import { type Extension, Extensions } from '../extensions/extensions.ts';
 import { mergeExtensions } from '../issuing/defaults.ts';
 import { type GeneralName, generalName } from '../names/general-name.ts';
 import { type CertId, certId } from './cert-id.ts';
 import { extensionsField, NONCE_LENGTH, nonceExtension, nonceIn } from './extensions.ts';
-import { OcspSignature, type OcspSigningOptions, signatureFields } from './signature.ts';
+import { OCSP_SIGNING_NAMES, OcspSignature, type OcspSigningOptions, signatureFields } from './signature.ts';
 
 /** Of a request or a response. Real ones have a few thousand bytes. */
 export const MAX_MESSAGE_SIZE = 2 ** 20;
@@ -67,12 +68,16 @@ export interface OcspRequestOptions {
   readonly signing?: OcspSigningOptions;
 }
 
+const REQUEST_NAMES: OptionNames<OcspRequestOptions> = { ids: true, nonce: true, extensions: true, signing: true };
+
 /**
  * @example
  * const request = await createOcspRequest(registry, { ids: [createCertId(registry, { certificate, issuer })] });
  */
 export async function createOcspRequest(registry: Registry, options: OcspRequestOptions): Promise<OcspRequest> {
+  checkOptionNames('OCSP request', options, REQUEST_NAMES);
   const { ids, nonce = true, signing } = options;
+  if (signing) checkOptionNames('signing', signing, OCSP_SIGNING_NAMES);
   if (ids.length === 0) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'an OCSP request needs a certificate id');
   const nonces = nonce ? [nonceExtension(nonce === true ? registry.randomBytes(NONCE_LENGTH) : nonce)] : [];
   const content = tbsRequest.write({

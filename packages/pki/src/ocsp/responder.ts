@@ -1,19 +1,17 @@
 import { type Awaitable, CipherbayError, type Registry } from '@cipherbay/core';
+import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
 import { type IndexEntry, revocationExtensions } from '../ca/index-entry.ts';
 import { checkIssuerKey, chooseSignature } from '../issuing/sign.ts';
+import { checkVerifyOptions } from '../verify/check-options.ts';
 import type { VerifyOptions } from '../verify/options.ts';
-import { unlessMalformed } from '../x509/damage.ts';
+import { isDamage, unlessMalformed } from '../x509/damage.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import { type CertId, createCertId, namesIssuer } from './cert-id.ts';
-import {
-  createOcspResponse,
-  type OcspAnswerInput,
-  ocspErrorResponse,
-  type OcspResponseOptions,
-} from './create-response.ts';
+import { type OcspAnswerInput, ocspErrorResponse, type OcspResponseOptions, signResponse } from './create-response.ts';
 import { isNonceLength, NONCE, unknownCritical } from './extensions.ts';
 import { OcspRequest } from './request.ts';
 import type { OcspResponse } from './response.ts';
+import { OCSP_SIGNING_NAMES } from './signature.ts';
 import { verifyOcspRequest } from './signer.ts';
 
 /** Where a responder looks a certificate up: a `CaIndex`, `watchIndex(path)` or a database of your own. */
@@ -35,6 +33,17 @@ export interface OcspResponderOptions extends Omit<OcspResponseOptions, 'answers
   readonly maxQueries?: number;
 }
 
+const RESPONDER_NAMES: OptionNames<OcspResponderOptions> = {
+  ...OCSP_SIGNING_NAMES,
+  byKeyHash: true,
+  issuers: true,
+  index: true,
+  validitySeconds: true,
+  idDigest: true,
+  requesters: true,
+  maxQueries: true,
+};
+
 /**
  * Answers OCSP requests from a CA's index. `serveOcsp` puts it on HTTP.
  *
@@ -46,8 +55,10 @@ export class OcspResponder {
   readonly #registry: Registry;
   readonly #options: OcspResponderOptions;
 
-  /** Throws at once if the key does not suit the signer or the digest. */
+  /** Throws at once if an option is not known, or the key does not suit the signer or the digest. */
   constructor(registry: Registry, options: OcspResponderOptions) {
+    checkOptionNames('OCSP responder', options, RESPONDER_NAMES);
+    if (options.requesters) checkVerifyOptions(options.requesters);
     checkIssuerKey(registry, options.signer, options.key);
     chooseSignature(registry, options);
     if (options.idDigest) createCertId(registry, { certificate: 0n, issuer: options.signer, digest: options.idDigest });
@@ -55,7 +66,7 @@ export class OcspResponder {
     this.#options = options;
   }
 
-  /** Whatever the client got wrong comes back as an error response. It throws if the index or the key fails. */
+  /** Whatever the client got wrong comes back as an error response. It throws if the index, the key or the trust fails. */
   async respond(given: OcspRequest | Uint8Array): Promise<OcspResponse> {
     const request = given instanceof OcspRequest ? given : unlessMalformed(() => new OcspRequest(given));
     if (!request || !this.#isWellFormed(request)) return ocspErrorResponse('malformedRequest');
@@ -76,7 +87,8 @@ export class OcspResponder {
       await verifyOcspRequest(this.#registry, request, requesters);
       return undefined;
     } catch (error) {
-      if (!(error instanceof CipherbayError)) throw error;
+      const isClientsFault = isDamage(error) || (error instanceof CipherbayError && error.code === 'ERR_UNTRUSTED');
+      if (!isClientsFault) throw error;
       return ocspErrorResponse('unauthorized');
     }
   }
@@ -87,18 +99,20 @@ export class OcspResponder {
     const nextUpdate =
       validitySeconds === undefined ? undefined : new Date(producedAt.getTime() + 1000 * validitySeconds);
     const answers: OcspAnswerInput[] = [];
-    for (const { id } of request.queries) answers.push({ ...(await this.#lookUp(id)), nextUpdate });
+    for (const { id } of request.queries) answers.push({ ...(await this.#lookUp(id, producedAt)), nextUpdate });
     const extensions = [...request.extensions].filter(({ oid }) => oid === NONCE);
-    return createOcspResponse(this.#registry, { ...this.#options, producedAt, answers, extensions });
+    return signResponse(this.#registry, { ...this.#options, producedAt, answers, extensions });
   }
 
-  async #lookUp(asked: CertId): Promise<OcspAnswerInput> {
+  async #lookUp(asked: CertId, now: Date): Promise<OcspAnswerInput> {
     const { issuers, index, idDigest: digest } = this.#options;
     const issuer = issuers.find((candidate) => namesIssuer(this.#registry, asked, candidate));
     if (!issuer) return { id: asked, status: 'unknown' };
     const id = digest ? createCertId(this.#registry, { certificate: asked.serialNumber, issuer, digest }) : asked;
     const { status, revocation } = (await index.find(id.serialNumber, issuer)) ?? {};
     if (revocation) return { id, status: 'revoked', revocation, extensions: revocationExtensions(revocation) };
+    // Many clients take `unknown` for good enough, so a revocation is reported even where its date is not on record.
+    if (status === 'revoked') return { id, status, revocation: { date: now } };
     return { id, status: status === 'valid' ? 'good' : 'unknown' };
   }
 }

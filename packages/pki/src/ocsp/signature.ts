@@ -2,7 +2,8 @@
 
 import type { Registry } from '@cipherbay/core';
 import { type Asn1Element, type Asn1Reader, contextTag, der } from '@cipherbay/core/asn1';
-import { checkIssuerKey, chooseSignature, type SigningOptions } from '../issuing/sign.ts';
+import type { OptionNames } from '@cipherbay/core/internal';
+import { checkIssuerKey, chooseSignature, SIGNING_NAMES, type SigningOptions } from '../issuing/sign.ts';
 import { Certificate } from '../x509/certificate.ts';
 import { Signed } from '../x509/signed.ts';
 
@@ -12,6 +13,12 @@ export interface OcspSigningOptions extends SigningOptions {
   /** The certificates to send along; by default `signer` alone. */
   readonly certificates?: readonly Certificate[];
 }
+
+export const OCSP_SIGNING_NAMES: OptionNames<OcspSigningOptions> = {
+  ...SIGNING_NAMES,
+  signer: true,
+  certificates: true,
+};
 
 /** The signature of an OCSP message. Nothing vouches for its `certificates`. */
 export class OcspSignature extends Signed {

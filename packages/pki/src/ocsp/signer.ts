@@ -1,11 +1,12 @@
 // Who signed a message, where the signer is to be found and traced to a trust store.
 
 import { CipherbayError, type Registry } from '@cipherbay/core';
-import { checkVerifyOptions, type OptionNames } from '../verify/check-options.ts';
+import type { OptionNames } from '@cipherbay/core/internal';
+import { checkVerifyOptions } from '../verify/check-options.ts';
 import { checkUnderstood, isOcspSigner, MAX_SIGNERS, signatureProblem } from '../verify/ocsp-status.ts';
 import type { PolicyOutcome, Verification, VerifyOptions } from '../verify/options.ts';
 import { Validation } from '../verify/validation.ts';
-import { validateCertificate, verifyCertificate } from '../verify/verify-certificate.ts';
+import { validateCertificate } from '../verify/verify-certificate.ts';
 import { damageOf } from '../verify/well-formed.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import { namesIssuer } from './cert-id.ts';
@@ -128,13 +129,14 @@ export async function verifyOcspRequest(
   { signature, requestorName }: OcspRequest,
   options: VerifyOptions,
 ): Promise<Certificate> {
+  checkVerifyOptions(options);
   const refusal = (problem: string): CipherbayError =>
     new CipherbayError('ERR_UNTRUSTED', `the OCSP request cannot be relied on: ${problem}`);
   if (!signature || requestorName?.type !== 'directoryName') throw refusal('it has no signature, or names no signer');
   const intermediates = [...(options.intermediates ?? []), ...signature.certificates];
   const signer = intermediates.find((found) => !damageOf(found) && found.subject.equals(requestorName.value));
   if (!signer) throw refusal('signer certificate not found');
-  const { path, failure } = await verifyCertificate(registry, signer, { ...options, intermediates });
+  const { path, failure } = await validateCertificate(registry, signer, { ...options, intermediates });
   if (failure) throw refusal(`its signer's certificate is not trusted: ${failure.message}`);
   const problem = await signatureProblem(new Validation(registry, { ...options, trust: [] }), signature, path);
   if (problem) throw refusal(problem);

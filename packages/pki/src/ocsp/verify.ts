@@ -1,4 +1,5 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
+import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
 import { type AnswerOptions, reliableAnswer } from '../verify/ocsp-status.ts';
 import type { VerifyOptions } from '../verify/options.ts';
 import { Validation } from '../verify/validation.ts';
@@ -17,6 +18,20 @@ export interface VerifyOcspOptions
   /** Also refuses a response that does not repeat the nonce, as those of most public CAs do not. */
   readonly requireNonce?: boolean;
 }
+
+export const VERIFY_OCSP_NAMES: OptionNames<Omit<VerifyOcspOptions, 'request'>> = {
+  certificate: true,
+  issuer: true,
+  requireNonce: true,
+  trustedResponders: true,
+  clockSkewSeconds: true,
+  maxAgeSeconds: true,
+  time: true,
+  crls: true,
+  securityLevel: true,
+  unsafeAllowWeak: true,
+  signal: true,
+};
 
 /** No limit of our own is needed: few signers are tried, and the CRLs are the caller's. */
 export const UNLIMITED = { maxSteps: Infinity } as const;
@@ -39,8 +54,18 @@ export async function verifyOcspResponse(
   response: OcspResponse,
   options: VerifyOcspOptions,
 ): Promise<OcspAnswer> {
-  const { certificate, issuer, request = { nonce: undefined } } = options;
+  checkOptionNames('OCSP', options, VERIFY_OCSP_NAMES, { request: true });
   checkIssuer(options);
+  return verifiedAnswer(registry, response, options);
+}
+
+/** {@link verifyOcspResponse} for a caller that takes more options, and has checked them. */
+export async function verifiedAnswer(
+  registry: Registry,
+  response: OcspResponse,
+  options: VerifyOcspOptions,
+): Promise<OcspAnswer> {
+  const { certificate, issuer, request = { nonce: undefined } } = options;
   const nonce = compareNonces(request, basicOf(response));
   if (nonce === 'different') throw untrusted('its nonce is not that of the request');
   if (nonce !== 'same' && options.requireNonce) throw untrusted('it does not repeat a nonce of the request');

@@ -1,12 +1,9 @@
 // An option that was misspelt would leave its check undone, and the certificate trusted.
 
 import { CipherbayError } from '@cipherbay/core';
-import { suggest } from '@cipherbay/core/internal';
-import { purposes } from '../x509/purposes.ts';
+import { checkOptionChoice, checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
+import { PURPOSES } from '../x509/purposes.ts';
 import type { PolicyOptions, VerifyOptions } from './options.ts';
-
-/** Every name of `Options` that `Base` lacks, in a form that the compiler keeps complete. */
-export type OptionNames<Options, Base = unknown> = Readonly<Record<Exclude<keyof Options, keyof Base>, true>>;
 
 const VERIFY_NAMES: OptionNames<VerifyOptions> = {
   trust: true,
@@ -45,31 +42,17 @@ const POLICY_NAMES: OptionNames<PolicyOptions> = {
 };
 
 /** What node:tls calls our options. */
-const NODE_NAMES = new Map([
-  ['hostname', 'host'],
-  ['servername', 'host'],
-  ['ca', 'trust'],
-]);
-
-function checkNames(kind: string, options: object, ...tables: readonly object[]): void {
-  const name = Object.keys(options).find((given) => !tables.some((table) => Object.hasOwn(table, given)));
-  if (name === undefined) return;
-  const known = tables.flatMap((table) => Object.keys(table));
-  const hint = suggest(NODE_NAMES.get(name.toLowerCase()) ?? name, known);
-  throw new CipherbayError('ERR_INVALID_ARGUMENT', `unknown ${kind} option "${name}"${hint}`);
-}
-
-function checkChoice(name: string, value: string | undefined, choices: readonly string[]): void {
-  if (value === undefined || choices.includes(value)) return;
-  const message = `the verification option ${name} must be one of ${choices.join(', ')}`;
-  throw new CipherbayError('ERR_INVALID_ARGUMENT', message);
-}
+const NODE_NAMES = { hostname: 'host', servername: 'host', ca: 'trust' };
 
 /** Refuses names and words that are not known. `more` has the names that the caller takes besides. */
 export function checkVerifyOptions(options: Partial<VerifyOptions>, more: object = {}): void {
-  checkNames('verification', options, VERIFY_NAMES, more);
-  checkNames('policy', options.policy ?? {}, POLICY_NAMES);
-  checkChoice('purpose', options.purpose, Object.keys(purposes));
-  checkChoice('revocation', options.revocation, ['all', 'leaf', 'available', 'none']);
-  checkChoice('suiteB', options.suiteB, ['128', '128-only', '192']);
+  for (const [theirs, ours] of Object.entries(NODE_NAMES)) {
+    if (!Object.hasOwn(options ?? {}, theirs)) continue;
+    throw new CipherbayError('ERR_INVALID_ARGUMENT', `unknown verification option "${theirs}"; did you mean ${ours}?`);
+  }
+  checkOptionNames('verification', options, VERIFY_NAMES, more);
+  checkOptionNames('policy', options.policy ?? {}, POLICY_NAMES);
+  checkOptionChoice('purpose', options.purpose, PURPOSES);
+  checkOptionChoice('revocation', options.revocation, ['all', 'leaf', 'available', 'none']);
+  checkOptionChoice('suiteB', options.suiteB, ['128', '128-only', '192']);
 }

@@ -1,4 +1,4 @@
-import type { Registry } from '@cipherbay/core';
+import { CipherbayError, type Registry } from '@cipherbay/core';
 import type { Name } from '../names/name.ts';
 import { Certificate } from '../x509/certificate.ts';
 import { Crl } from '../x509/crl.ts';
@@ -9,6 +9,9 @@ export interface TrustSource {
   findCertificates(registry: Registry, subject: Name): readonly Certificate[];
   findCrls(registry: Registry, issuer: Name): readonly Crl[];
 }
+
+export const isTrustSource = (item: unknown): item is TrustSource =>
+  typeof (item as Partial<TrustSource> | undefined)?.findCertificates === 'function';
 
 /** Groups things by a name. One whose name is damaged can never be found, so it is left out. */
 export function indexByName<T>(items: Iterable<T>, nameOf: (item: T) => Name): (name: Name) => readonly T[] {
@@ -46,7 +49,15 @@ export class TrustStore implements TrustSource {
     );
     this.certificates = all.filter((item) => item instanceof Certificate);
     this.#crls = all.filter((item) => item instanceof Crl);
-    this.#sources = all.filter((item) => 'findCertificates' in item);
+    this.#sources = all.filter((item) => isTrustSource(item));
+    // The bytes of a CRL would otherwise be passed over, and what it revokes be trusted.
+    if (this.certificates.length + this.#crls.length + this.#sources.length < all.length) {
+      const remedy = 'read text or bytes with readCertificates or readCrls';
+      throw new CipherbayError(
+        'ERR_INVALID_ARGUMENT',
+        `trust must be a list of certificates, CRLs and stores; ${remedy}`,
+      );
+    }
     this.#bySubject = indexByName(this.certificates, ({ subject }) => subject);
     this.#byIssuer = indexByName(this.#crls, ({ issuer }) => issuer);
   }

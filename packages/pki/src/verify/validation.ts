@@ -6,7 +6,7 @@ import type { Certificate } from '../x509/certificate.ts';
 import type { Crl } from '../x509/crl.ts';
 import type { Signed } from '../x509/signed.ts';
 import type { VerifyOptions } from './options.ts';
-import { indexByName, type TrustSource, TrustStore } from './trust-store.ts';
+import { indexByName, isTrustSource, type TrustSource, TrustStore } from './trust-store.ts';
 import { damageOf } from './well-formed.ts';
 
 const SIGNATURE_STEPS = 50;
@@ -43,12 +43,13 @@ export class Validation {
 
   constructor(registry: Registry, options: VerifyOptions) {
     const { trust, intermediates = [], crls = [], time = new Date() } = options;
+    if (!trust) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'the option trust is needed');
     if (Number.isNaN(time.getTime())) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'the time is not a valid date');
     this.registry = registry;
     this.options = options;
     this.time = time;
     this.minimumBits = minimumBits(options);
-    this.#trust = 'findCertificates' in trust ? trust : new TrustStore(trust);
+    this.#trust = isTrustSource(trust) ? trust : new TrustStore(trust);
     this.#pool = indexByName(intermediates, ({ subject }) => subject);
     this.#crls = indexByName(crls, ({ issuer }) => issuer);
     this.#steps = options.maxSteps ?? 10_000;

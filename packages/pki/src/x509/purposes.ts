@@ -1,5 +1,6 @@
 // What a certificate may be used for, by the rules of openssl-verification-options(1).
 
+import { checkOptionChoice } from '@cipherbay/core/internal';
 import type { KeyPurpose, KeyUsage } from '../extensions/keys.ts';
 import type { ExtensionValue } from '../extensions/table.ts';
 import type { Certificate } from './certificate.ts';
@@ -121,7 +122,10 @@ export type Purpose = keyof typeof rows;
 
 export const purposes: Readonly<Record<Purpose, PurposeRow>> = rows;
 
+export const PURPOSES: readonly string[] = Object.keys(rows);
+
 /** Whether the certificate's own extensions allow a purpose or, with `ca`, allow it to issue for that purpose. */
 export function fitsPurpose(certificate: Certificate, purpose: Purpose, { ca = false } = {}): boolean {
+  checkOptionChoice('purpose', purpose, PURPOSES);
   return purposes[purpose].check(certificate, ca) !== 'no';
 }

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { createRegistry } from '@cipherbay/core';
 import { der } from '@cipherbay/core/asn1';
 import { nativeEngine } from '@cipherbay/engine-hw/native';
-import { watchIndex } from '@cipherbay/pki/node';
+import { trustFile, watchIndex } from '@cipherbay/pki/node';
 import { createOcspRequest, OcspResponder } from '@cipherbay/pki/ocsp';
 import { describe, expect, it } from 'vitest';
 import { mutations } from '../../../../test/support/mutate.ts';
@@ -68,6 +68,17 @@ describe('OcspResponder', () => {
     const altered = Buffer.from(signed.der);
     altered[altered.indexOf(signed.nonce)] ^= 1;
     expect(await statusOf({ der: altered }, options)).toBe('unauthorized');
+  });
+
+  it('fails, and does not blame the requester, where its own trust cannot be read', async () => {
+    const findCertificates = () => trustFile(join(scratchFolder(), 'gone.pem'));
+    const asking = statusOf(request({ signing: signedBy(leaf) }), { requesters: { trust: { findCertificates } } });
+    await expect(asking).rejects.toMatchObject({ code: 'ERR_IO' });
+  });
+
+  it('reports a revocation whose date is not on record', async () => {
+    const { basic } = await responder({ index: { find: () => ({ status: 'revoked' }) } }).respond(await request());
+    expect(basic.answers).toMatchObject([{ status: 'revoked', revocation: { date: basic.producedAt } }]);
   });
 
   it("refuses at once a key that is not the signer's", () => {

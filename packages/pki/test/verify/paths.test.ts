@@ -162,7 +162,7 @@ testScenarios('path validation', [
     'ok',
     () => withLeaf({ digest: 'sha1', unsafeAllowWeakDigest: true }, { unsafeAllowWeak: true, flags: '-auth_level 0' }),
   ],
-  ['a small CA key', '67@1', () => withMid({ spec: { type: 'rsa', bits: 1024 }, unsafeAllowSmallKey: true })],
+  ['a small CA key', '67@1', () => withMid({ spec: { type: 'rsa', bits: 1024 } })],
   ['P-256 at level 4', '66@0', () => ({ ...plain, securityLevel: 4, flags: '-auth_level 4' })],
   ['Suite B', 'ok', () => ({ ...plain, suiteB: '128', flags: '-suiteB_128' })],
   ['P-256 in Suite B at 192 bits', '60@0', () => ({ ...plain, suiteB: '192', flags: '-suiteB_192' })],

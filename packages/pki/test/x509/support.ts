@@ -29,7 +29,14 @@ export function certificateOfCase(name, subject = root.subject) {
   const context = { config: cases, subject, publicKey: key.publicKey, issuer: root };
   const built = new ExtensionBuilder(registry, context).addSection(name).addKeyIdentifiers();
   const { extensions } = built;
-  return issueCertificate(registry, { ...context, key, subject: built.subject, extensions, defaultExtensions: false });
+  return issueCertificate(registry, {
+    issuer: root,
+    publicKey: key.publicKey,
+    key,
+    subject: built.subject,
+    extensions,
+    defaultExtensions: false,
+  });
 }
 
 export const failsWith = (code, pattern = /./) =>

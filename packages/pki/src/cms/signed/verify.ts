@@ -1,6 +1,7 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import type { Attribute } from '../../extensions/fields.ts';
-import { checkVerifyOptions, type OptionNames } from '../../verify/check-options.ts';
+import type { OptionNames } from '@cipherbay/core/internal';
+import { checkVerifyOptions } from '../../verify/check-options.ts';
 import type { PolicyOutcome, VerifyOptions } from '../../verify/options.ts';
 import { keyAt } from '../../verify/signatures.ts';
 import { validateCertificate } from '../../verify/verify-certificate.ts';
