@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import * as crypto from 'node:crypto';
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { der } from '@cipherbay/core/asn1';
@@ -18,6 +18,7 @@ import {
 } from '@cipherbay/core/envelope';
 import { decodePoint, encodePoint } from '@cipherbay/core/internal/public-key';
 import { generateKey, importPublicKey } from '@cipherbay/core/keys';
+import { readPrivateKey } from '@cipherbay/core/keys/formats';
 import { describe, expect, it } from 'vitest';
 import { mutations } from '../../../test/support/mutate.ts';
 import { describeWith, scratchFolder } from '../../../test/support/system.ts';
@@ -94,6 +95,19 @@ describe('an envelope', () => {
     expect(await failure(open(registry, rsa.key, envelope))).toBe('ERR_AUTHENTICATION');
   });
 
+  it('has no empty chunk after a full one', async () => {
+    const envelope = sealByTheBook(crypto.randomBytes(CHUNK), MESSAGE);
+    expect(await failure(open(registry, x25519.key, envelope, { aad: MESSAGE }))).toBe('ERR_AUTHENTICATION');
+  });
+
+  it('does not pass over associated data under another name, or in the place of the options', async () => {
+    const envelope = await seal(registry, [x25519.key.publicKey], MESSAGE);
+    for (const options of [{ additionalData: MESSAGE }, MESSAGE]) {
+      expect(await failure(seal(registry, [x25519.key.publicKey], MESSAGE, options))).toBe('ERR_INVALID_ARGUMENT');
+      expect(await failure(open(registry, x25519.key, envelope, options))).toBe('ERR_INVALID_ARGUMENT');
+    }
+  });
+
   it('knows its recipient however the point was written', async () => {
     const { data } = p256.key.publicKey;
     const point = encodePoint(data.curve, decodePoint(data.curve, data.point), true);
@@ -151,6 +165,23 @@ describe('an envelope', () => {
     expect(await failure(seal(registry, signing, MESSAGE))).toBe('ERR_KEY_USAGE');
     expect(await failure(seal(registry, small, MESSAGE))).toBe('ERR_INSECURE');
     expect(await failure(seal(registry, small, MESSAGE, { unsafeAllowSmallKeys: true }))).toBe('no failure');
+  });
+});
+
+// These files stand for what users have stored. Never make them again: a new version of the format adds its own.
+describe('a stored envelope of version 1', () => {
+  const stored = (name) => readFileSync(new URL(`fixtures/envelope-1/${name}`, import.meta.url));
+  const { keys } = JSON.parse(stored('keys.json'));
+
+  it.each(keys.map((jwk) => [jwk.crv ?? jwk.alg ?? jwk.kty, jwk]))('opens for its %s key', async (_name, jwk) => {
+    const key = await readPrivateKey(registry, jwk);
+    const long = await open(registry, key, stored('aes-256-gcm.bin'), { aad: Buffer.from('associated') });
+    expect(Buffer.alloc(CHUNK + 5, 'two chunks ').equals(long)).toBe(true);
+    expect(String(Buffer.from(await open(registry, key, stored('chacha20-poly1305.bin'))))).toBe('one chunk');
+  });
+
+  it('opens when it holds no data', async () => {
+    expect(await open(registry, await readPrivateKey(registry, keys[0]), stored('empty.bin'))).toHaveLength(0);
   });
 });
 

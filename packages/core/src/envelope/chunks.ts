@@ -40,6 +40,8 @@ export class ChunkCipher implements Filter {
   }
 
   final(): Uint8Array {
+    if (this.#task === 'open' && this.#count > 0n && this.#heldLength === this.#key.tagLength)
+      throw new CipherbayError('ERR_AUTHENTICATION', 'the envelope is damaged or truncated: its last chunk is empty');
     return this.#process(this.#held.subarray(0, this.#heldLength), true);
   }
 

@@ -4,6 +4,7 @@ import { memorySource, readAll } from '../bio/memory.ts';
 import { concatBytes, equalBytes, wipe } from '../bytes/bytes.ts';
 import { CipherbayError, throwIfAborted } from '../errors.ts';
 import type { KeyOperationOptions, PrivateKey, PublicKey } from '../keys/handles.ts';
+import { checkOptionNames, type OptionNames } from '../option-names.ts';
 import type { Registry } from '../registry/registry.ts';
 import { checkBytes } from '../symmetric/checks.ts';
 import { ChunkCipher } from './chunks.ts';
@@ -29,6 +30,9 @@ export interface SealOptions extends OpenOptions, WrapOptions {
   /** `aes-256-gcm` by default. */
   readonly aead?: Header['aead'];
 }
+
+const OPEN_NAMES: OptionNames<OpenOptions> = { aad: true, engine: true, signal: true };
+const SEAL_NAMES: OptionNames<SealOptions, OpenOptions> = { aead: true, unsafeAllowSmallKeys: true };
 
 /** Binds the header to one content key, so that no two recipients can be shown different contents. */
 function headerMac(registry: Registry, contentKey: Uint8Array, header: Uint8Array, { aad }: OpenOptions): Uint8Array {
@@ -62,6 +66,7 @@ async function startSealing(
   keys: readonly PublicKey[],
   options: SealOptions,
 ): Promise<[Uint8Array, ChunkCipher]> {
+  checkOptionNames('sealing', options, OPEN_NAMES, SEAL_NAMES);
   const { aead = AEADS[0] } = options;
   if (keys.length === 0) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'an envelope needs at least one recipient');
   if (!AEADS.includes(aead))
@@ -128,6 +133,7 @@ export async function* openStream(
   source: Source,
   options: OpenOptions = {},
 ): Source {
+  checkOptionNames('opening', options, OPEN_NAMES);
   const start = new ByteBuffer();
   let cipher: ChunkCipher | undefined;
   try {
