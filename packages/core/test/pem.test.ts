@@ -73,6 +73,36 @@ describe('the input reader', () => {
   });
 
   it.each([
+    ['its BEGIN line', (text) => `#${text}`],
+    ['every line', (text) => text.replaceAll(/^-|^\w/gm, '# $&')],
+  ])('passes over a block with %s commented out', (_what, comment) => {
+    expect(readObjects(comment(otherPem) + pem + comment(otherPem), 'public key')).toEqual(readObjects(pem, 'any'));
+    expect(() => readObjects(comment(pem), 'public key')).toThrow('commented out');
+  });
+
+  it.each(['', '----BEGIN PUBLIC KEY-----', '-----begin public key-----'])(
+    'does not drop a block whose BEGIN line is %j',
+    (line) => {
+      const damaged = otherPem.replace(/.*/, line);
+      for (const text of [damaged + pem, pem + damaged])
+        expect(() => readObjects(text, 'public key')).toThrow('no BEGIN line');
+      expect(readObjects(damaged + privatePem, 'private key')).toHaveLength(1);
+    },
+  );
+
+  it('is not stopped by an END line in prose, or one that is repeated', () => {
+    const end = '-----END PUBLIC KEY-----\n';
+    expect(readObjects(`Copy down to the line\n${end}${pem}${end}`, 'public key')).toHaveLength(1);
+  });
+
+  it('drops no block from a file that is partly UTF-16', () => {
+    const [wide, narrow] = [TEXT_FORMS['UTF-16LE'](pem), Buffer.from(otherPem)];
+    expect(() => decodePem(Buffer.concat([wide, narrow]))).toThrow('one encoding');
+    expect(() => readObjects(Buffer.concat([narrow, wide.subarray(2)]), 'any')).toThrow('one encoding');
+    expect(readObjects(`${pem}\0`, 'any')).toHaveLength(1);
+  });
+
+  it.each([
     ['a public key', pem, 'ERR_WRONG_OBJECT', /k\.pem holds a public key, but a private key is needed/],
     ['a public key in DER', spki, 'ERR_WRONG_OBJECT', /holds a public key/],
     ['an OpenSSH key', encodePem('OPENSSH PRIVATE KEY', spki), 'ERR_WRONG_OBJECT', /ssh-keygen/],
@@ -105,7 +135,8 @@ describe('writing PEM', () => {
   });
 
   it('refuses a label or header that would forge a line', () => {
-    expect(() => encodePem('A-----', spki)).toThrow(/one line/);
+    for (const label of ['A-----', 'A-', ' A', 'A  B', 'A--B', '', 'A'.repeat(99)])
+      expect(() => encodePem(label, spki)).toThrow(/one line/);
     expect(() => encodePem('A', spki, { Note: 'a\nb' })).toThrow(/one line/);
   });
 });

@@ -5,7 +5,7 @@ import { Tag } from '../asn1/tags.ts';
 import { decodeUtf8, encodeUtf8 } from '../bytes/text.ts';
 import { CipherbayError } from '../errors.ts';
 import { kindOfLabel, labelOfDer, type ObjectKind } from './kinds.ts';
-import { decodeBody, findBlocks, type FoundBlock, type PemBlock } from './pem.ts';
+import { decodeBody, findBlocks, type FoundBlock, type PemBlock, pemText } from './pem.ts';
 import { toUtf8 } from './text.ts';
 
 /** The contents of a file: DER, PEM or bare base64, in any common text encoding. */
@@ -54,7 +54,7 @@ function bareBase64(text: Uint8Array): Omit<PemBlock, 'label'> | undefined {
 
 function* findObjects(bytes: Uint8Array, options: InputOptions, unwrap = true): Generator<FoundBlock, void> {
   if (isSurelyDer(bytes)) return yield* derObjects(bytes, options);
-  const text = toUtf8(bytes);
+  const text = pemText(bytes);
   let found = false;
   for (const block of findBlocks(text)) {
     found = true;
@@ -78,7 +78,8 @@ function nothingFound(bytes: Uint8Array, wanted: string, others: Set<string>, so
   if (text.every(isBlank)) return new CipherbayError('ERR_MALFORMED', `${source} is empty; ${wanted} is needed`);
   const sample = decodeUtf8(text.subarray(0, 65_536));
   let problem = 'is not PEM, DER or base64';
-  if (/-----END /.test(sample)) problem = 'is truncated: it has an END line but no BEGIN line';
+  if (/^[ \t]*[#;/]+[ \t]*-----BEGIN /m.test(sample)) problem = 'has only PEM blocks that are commented out';
+  else if (/-----END /.test(sample)) problem = 'is truncated: it has an END line but no BEGIN line';
   else if (/[-\u2010-\u2015] ?BEGIN/.test(sample))
     problem = 'has a damaged BEGIN line, which needs five hyphens on each side';
   else if (/^(?:ssh-|ecdsa-sha2-)/.test(sample))
@@ -135,7 +136,7 @@ export function readObject(input: Input, wanted: Wanted, options: InputOptions =
  */
 export function unwrapInput(bytes: Uint8Array): Uint8Array {
   if (isSurelyDer(bytes)) return bytes;
-  const text = toUtf8(bytes);
+  const text = pemText(bytes);
   const [block] = findBlocks(text);
   return (block?.decode() ?? bareBase64(text))?.der ?? bytes;
 }

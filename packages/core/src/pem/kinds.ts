@@ -1,6 +1,9 @@
 import { blankHeader, readHeader } from '../asn1/header.ts';
 
-/** The labels of each kind of object: those of RFC 7468 and the older ones still written. */
+/**
+ * The labels of each kind of object: those of RFC 7468, and older ones. It discourages `X509 CERTIFICATE`,
+ * `X.509 CERTIFICATE` and `CRL`, which are read for the sake of files from SSLeay and other old tools.
+ */
 const LABELS = {
   certificate: ['CERTIFICATE', 'X509 CERTIFICATE', 'X.509 CERTIFICATE', 'TRUSTED CERTIFICATE'],
   'certificate request': ['CERTIFICATE REQUEST', 'NEW CERTIFICATE REQUEST'],

@@ -23,6 +23,8 @@ const BACKSLASH = 0x5c;
 const NEWLINE = 0x0a;
 const BOUNDARY = /^-----(BEGIN|END)\s{1,4}([!-,.-~]+(?:[ -][!-,.-~]+)*) ?-----/;
 const LONGEST_BOUNDARY = 96;
+/** How far before a boundary its line and the one above are looked at. */
+const LOOK_BACK = 96;
 const LONGEST_HEADERS = 2048;
 // Spelled out so that it matches when the newlines are lost, and only the IV's length tells it from the base64.
 const ENCRYPTION_HEADERS =
@@ -89,9 +91,10 @@ export function decodeBody(escaped: Uint8Array): Omit<PemBlock, 'label'> {
   return { headers, der };
 }
 
-function decodeBlock(text: Uint8Array, { label, end }: Boundary, closing: Boundary | undefined): PemBlock {
+function decodeBlock(text: Uint8Array, { begins, label, end }: Boundary, closing: Boundary | undefined): PemBlock {
   const fault = (problem: string, cause?: unknown): CipherbayError =>
     new CipherbayError('ERR_MALFORMED', `the PEM block "${label}" ${problem}`, { cause });
+  if (!begins) throw fault('has no BEGIN line, or a damaged one: it needs five hyphens on each side');
   if (!closing || closing.begins) throw fault('is truncated: it has no END line');
   if (closing.label !== label) throw fault(`is closed by the END line of "${closing.label}"`);
   try {
@@ -102,6 +105,17 @@ function decodeBlock(text: Uint8Array, { label, end }: Boundary, closing: Bounda
 }
 
 const isLineBreak = (byte: number | undefined): boolean => byte === NEWLINE || byte === 0x0d;
+
+const textBefore = (text: Uint8Array, { start }: Boundary): string =>
+  `${start <= LOOK_BACK ? '\n' : ''}${decodeUtf8(text.subarray(Math.max(0, start - LOOK_BACK), start))}`;
+
+/** People withdraw a root or a key by commenting out its BEGIN line, which is enough for OpenSSL. */
+const isCommentedOut = (text: Uint8Array, boundary: Boundary): boolean =>
+  /[\r\n][ \t]*(?:[#;]+|\/\/)[ \t]*$/.test(textBefore(text, boundary));
+
+/** An END line under base64. Passing over it would drop a certificate from a chain, or a CRL from a list. */
+const endsLostBlock = (text: Uint8Array, boundary: Boundary): boolean =>
+  /[A-Za-z\d+/=]{20}\s+(?:[A-Za-z\d+/=]+\s+)?$/.test(textBefore(text, boundary));
 
 /** Whether any BEGIN line has a line to itself, as it has where a program wrote the file. */
 function hasWellPlacedBlock(text: Uint8Array): boolean {
@@ -121,8 +135,13 @@ export function* findBlocks(text: Uint8Array): Generator<FoundBlock> {
   let afterBlock = 0;
   for (let boundary = nextBoundary(text, 0); boundary;) {
     const opening = boundary;
-    const closing = (boundary = nextBoundary(text, opening.end));
-    if (!opening.begins) continue;
+    const closing = nextBoundary(text, opening.end);
+    boundary = opening.begins && closing?.begins === false ? nextBoundary(text, closing.end) : closing;
+    if (isCommentedOut(text, opening)) continue;
+    if (!opening.begins) {
+      if (endsLostBlock(text, opening)) yield { label: opening.label, decode: () => decodeBlock(text, opening, closing) };
+      continue;
+    }
     const isQuoted =
       opening.start > 0 &&
       !isLineBreak(text[opening.start - 1]) &&
@@ -138,9 +157,21 @@ export function* findBlocks(text: Uint8Array): Generator<FoundBlock> {
   }
 }
 
+/** The text in which blocks are looked for. Windows PowerShell's `>>` appends UTF-16 to a file in any encoding. */
+export function pemText(bytes: Uint8Array): Uint8Array {
+  const count = (text: Uint8Array): number => {
+    let found = 0;
+    for (let at = nextBoundary(text, 0); at; at = nextBoundary(text, at.end)) found++;
+    return found;
+  };
+  const narrow = bytes.includes(0) ? count(bytes) : 0;
+  if (narrow === 0 || count(bytes.filter((byte) => byte !== 0)) <= narrow) return toUtf8(bytes);
+  throw new CipherbayError('ERR_MALFORMED', 'only some of the PEM blocks are in UTF-16; save them all in one encoding');
+}
+
 /** Every PEM block in the input, whatever its label. To accept DER too, use `readObjects`. */
 export function decodePem(input: string | Uint8Array): PemBlock[] {
-  const text = toUtf8(typeof input === 'string' ? encodeUtf8(input) : input);
+  const text = pemText(typeof input === 'string' ? encodeUtf8(input) : input);
   return Array.from(findBlocks(text), (block) => block.decode());
 }
 
@@ -152,12 +183,14 @@ export function decodePem(input: string | Uint8Array): PemBlock[] {
  */
 export function encodePem(label: string, der: Uint8Array, headers: PemBlock['headers'] = {}): string {
   const lines = Object.entries(headers).map(([name, value]) => `${name}: ${value}`);
-  if ([label, ...lines].some((line) => /[^ -~]|-----/.test(line))) {
+  const begin = `-----BEGIN ${label}-----`;
+  const isLabel = BOUNDARY.exec(begin.slice(0, LONGEST_BOUNDARY))?.[2] === label;
+  if (!isLabel || lines.some((line) => !HEADER.test(line) || /[^ -~]|-----/.test(line))) {
     throw new CipherbayError(
       'ERR_INVALID_ARGUMENT',
-      'a PEM label or header must be one line of ASCII, with no run of dashes',
+      'a PEM label or header must be one line of ASCII words, with no run of dashes (RFC 7468 section 3)',
     );
   }
   const head = lines.length > 0 ? `${lines.join('\n')}\n\n` : '';
-  return `-----BEGIN ${label}-----\n${head}${toBase64(der, 64)}-----END ${label}-----\n`;
+  return `${begin}\n${head}${toBase64(der, 64)}-----END ${label}-----\n`;
 }
