@@ -159,6 +159,10 @@ describe('the OID table', () => {
     expect(oids.find('badge')).toBeUndefined();
   });
 
+  it('gives a dotted OID in the form in which it would be read', () => {
+    expect(oids.resolve('1.02.00.840.10')).toBe('1.2.0.840.10');
+  });
+
   it('suggests the name that was meant', () => {
     expect(() => oids.resolve('comonName')).toThrow(/did you mean commonName/);
   });

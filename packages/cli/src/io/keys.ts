@@ -118,17 +118,19 @@ export function encodePrivateKey(
   key: keys.PrivateKey,
   options: SaveOptions,
 ): Promise<Uint8Array> {
-  const { outform = 'PEM', traditional, cipher, iterations = OPENSSL_ITERATIONS } = options;
+  const { outform = 'PEM', traditional, cipher, digest, iterations = OPENSSL_ITERATIONS, scrypt, ec } = options;
   if (cipher !== undefined && registry.catalogue.find(cipher)?.kind === 'aead')
     throw usageError(`AEAD ciphers are not supported: OpenSSL cannot read a key under ${cipher}; use aes-256-cbc`);
   const other = outform === 'PVK' && options.weakPvk ? 'pvk-40-bit' : OTHER_FORMATS[outform];
+  const format = other ?? (traditional ? 'traditional' : 'pkcs8');
   const ask = (): Promise<Uint8Array> => askPassword(io, 'Enter PEM pass phrase:', { confirm: true });
   return writePrivateKey(registry, key, {
-    ...options,
-    format: other ?? (traditional ? 'traditional' : 'pkcs8'),
+    format,
     encoding: outform === 'DER' ? 'der' : 'pem',
     password: cipher === undefined ? undefined : (options.password ?? ask),
-    iterations,
+    cipher,
+    ec,
+    ...(format === 'pkcs8' && { digest, iterations, scrypt }),
   });
 }
 

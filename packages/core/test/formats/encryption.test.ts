@@ -59,12 +59,24 @@ describeWith(OPENSSL, 'encrypted keys beside OpenSSL', () => {
     'exchanges traditional PEM under %s',
     async (cipher) => {
       expect(await open(theirWrite(['ec', `-${cipher}`]))).toBe(plain);
-      expect(theirRead(await write({ format: 'traditional', cipher }))).toBe(plain);
+      expect(theirRead(await write({ format: 'traditional', cipher, iterations: undefined }))).toBe(plain);
     },
   );
 });
 
 describe('an encrypted key', () => {
+  it('is never written in the clear, or weaker than was asked, for a slip in the options', async () => {
+    const slips = [
+      { passphrase: password },
+      password,
+      { password, format: 'traditional', scrypt: { N: 16, r: 1, p: 1 } },
+      { password, format: 'traditional', iterations: 1e6 },
+      { encoding: 'DER' },
+    ];
+    for (const options of slips)
+      await expect(writePrivateKey(registry, key, options)).rejects.toThrow(withCode('ERR_INVALID_ARGUMENT'));
+  });
+
   it('is written with AES-256 and 600,000 rounds of PBKDF2 by default', async () => {
     const [algorithm] = parseAsn1(await write({ encoding: 'der', iterations: undefined }));
     expect(Buffer.from(algorithm.bytes).includes(der.integer(600_000))).toBe(true);
@@ -86,7 +98,7 @@ describe('an encrypted key', () => {
     expect(await open(file)).toBe(plain);
   });
 
-  it.each([{}, { cipher: 'PBE-SHA1-RC4-40' }, { cipher: 'aes-256-gcm' }, { format: 'traditional' }])(
+  it.each([{}, { cipher: 'PBE-SHA1-RC4-40' }, { cipher: 'aes-256-gcm' }, { format: 'traditional', iterations: undefined }])(
     'under %j reports every wrong password as one, even where the padding happens to fit',
     async (options) => {
       const file = await write(options);

@@ -37,6 +37,11 @@ describe('a signature algorithm', () => {
     expect(decodeSignatureAlgorithm(identifier, { keyType: key.type })).toEqual(params);
   });
 
+  it('does not name ML-DSA with a context, which no reader would supply', () => {
+    const encode = () => encodeSignatureAlgorithm({ scheme: 'ml-dsa', context: Uint8Array.of(1) }, { type: 'ml-dsa-44' });
+    expect(encode).toThrow(withCode('ERR_UNSUPPORTED'));
+  });
+
   it('writes PSS as the Web PKI requires, and works out the longest salt', () => {
     const pss = (saltLength) =>
       encodeSignatureAlgorithm({ scheme: 'rsa-pss', digest: 'SHA-256', saltLength }, dataOf('rsa'));

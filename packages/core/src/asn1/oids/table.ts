@@ -77,9 +77,9 @@ export class OidTable {
     return this.find(oid)?.longName ?? oid;
   }
 
-  /** The dotted OID for a name or a dotted OID. Throws `ERR_INVALID_ARGUMENT` for anything else. */
+  /** The dotted OID, as it would be read, for a name or a dotted OID. Throws `ERR_INVALID_ARGUMENT` for anything else. */
   resolve(nameOrOid: string): string {
-    const oid = isOid(nameOrOid) ? nameOrOid : this.find(nameOrOid)?.oid;
+    const oid = isOid(nameOrOid) ? nameOrOid.replaceAll(/\.0+(?=\d)/g, '.') : this.find(nameOrOid)?.oid;
     if (oid !== undefined) return oid;
     const names = this.list().flatMap((entry) => [entry.shortName, entry.longName]);
     throw new CipherbayError(

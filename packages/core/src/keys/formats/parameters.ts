@@ -4,6 +4,7 @@ import { parseAsn1 } from '../../asn1/reader.ts';
 import { Tag } from '../../asn1/tags.ts';
 import { encodeUtf8 } from '../../bytes/text.ts';
 import { CipherbayError } from '../../errors.ts';
+import { checkOptionChoice } from '../../option-names.ts';
 import { type Input, type InputObject, type InputOptions, readObjects } from '../../pem/input.ts';
 import { encodePem } from '../../pem/pem.ts';
 import type { KeySpec } from '../data.ts';
@@ -72,6 +73,7 @@ export interface EncodingOption {
 }
 
 export function inEncoding(label: string, der: Uint8Array, { encoding }: EncodingOption): Uint8Array {
+  checkOptionChoice('encoding', encoding, ['pem', 'der']);
   return encoding === 'der' ? der : encodeUtf8(encodePem(label, der));
 }
 

@@ -63,6 +63,8 @@ function saltLengthOf({ digest, saltLength = 'digest' }: PssParams, key: PublicK
 /** The identifier of the signatures that `key` makes with `params`. */
 export function encodeSignatureAlgorithm(params: SignatureParams, key: PublicKeyData): AlgorithmIdentifier {
   if (params.scheme === 'eddsa' || params.scheme === 'ml-dsa') {
+    if (params.scheme === 'ml-dsa' && params.context?.length)
+      throw new CipherbayError('ERR_UNSUPPORTED', 'ML-DSA with a context has no object identifier');
     if (pureSchemeOf(key.type) === params.scheme) return { oid: KEY_OIDS[key.type] };
     throw new CipherbayError('ERR_KEY_USAGE', `a key of type ${key.type} cannot sign with ${params.scheme}`);
   }

@@ -2,6 +2,7 @@ import { wipe } from '../../bytes/bytes.ts';
 import { encodeUtf8 } from '../../bytes/text.ts';
 import type { PasswordSource } from '../../engine/public-key.ts';
 import { CipherbayError } from '../../errors.ts';
+import { checkOptionNames, type OptionNames } from '../../option-names.ts';
 import { pbeEncrypt } from '../../pbe/encrypt.ts';
 import { withPassword } from '../../pbe/password.ts';
 import { encryptPem } from '../../pbe/pem-encryption.ts';
@@ -32,6 +33,18 @@ export interface WritePrivateKeyOptions extends Omit<WritePublicKeyOptions, 'for
   /** For ML-KEM and ML-DSA: `seed` by default, where the key has one. */
   readonly latticeForm?: LatticeForm;
 }
+
+const PRIVATE_NAMES: OptionNames<WritePrivateKeyOptions> = {
+  format: true,
+  encoding: true,
+  password: true,
+  cipher: true,
+  digest: true,
+  iterations: true,
+  scrypt: true,
+  ec: true,
+  latticeForm: true,
+};
 
 const invalid = (message: string): CipherbayError => new CipherbayError('ERR_INVALID_ARGUMENT', message);
 const json = (jwk: Jwk): Uint8Array => encodeUtf8(`${JSON.stringify(jwk, undefined, 2)}\n`);
@@ -95,6 +108,7 @@ export async function writePrivateKey(
   key: PrivateKey,
   options: WritePrivateKeyOptions = {},
 ): Promise<Uint8Array> {
+  checkOptionNames('key file', options, PRIVATE_NAMES);
   const { format = 'pkcs8', encoding, password } = options;
   if (!['pkcs8', 'traditional', 'jwk', 'msblob', 'pvk', 'pvk-40-bit'].includes(format)) {
     throw invalid(`a private key cannot be written as ${format}`);
@@ -108,5 +122,7 @@ export async function writePrivateKey(
   if (format === 'jwk' || format === 'msblob' || (format === 'traditional' && encoding === 'der')) {
     throw invalid(`the ${format === 'traditional' ? 'traditional DER' : format} form cannot be encrypted; use PKCS#8`);
   }
+  if (format !== 'pkcs8' && (options.scrypt ?? options.iterations ?? options.digest) !== undefined)
+    throw invalid(`the ${format} form hashes its password once; scrypt, iterations and digest need PKCS#8`);
   return withPassword(password, 'the new key file', (bytes) => encodePrivate(registry, data, options, bytes));
 }
