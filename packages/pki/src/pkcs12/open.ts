@@ -2,6 +2,7 @@
 
 import { CipherbayError, type PasswordSource, type Registry } from '@cipherbay/core';
 import { parseAsn1 } from '@cipherbay/core/asn1';
+import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
 import { CostBudget, withPassword, wrongPassword } from '@cipherbay/core/internal/formats';
 import type { ReadKeyOptions } from '@cipherbay/core/keys/formats';
 import { type Input, readObject } from '@cipherbay/core/pem';
@@ -17,6 +18,20 @@ export interface ReadPkcs12Options extends ReadKeyOptions {
   /** Reads a file whose MAC is wrong. Anyone could have changed its contents. */
   readonly unsafeIgnoreMac?: boolean;
 }
+
+const READ_NAMES: OptionNames<ReadPkcs12Options> = {
+  password: true,
+  macPassword: true,
+  skipKeys: true,
+  unsafeIgnoreMac: true,
+  source: true,
+  maxSize: true,
+  maxDepth: true,
+  maxIterations: true,
+  maxMemory: true,
+  engine: true,
+  signal: true,
+};
 
 /** The layout of a PKCS#12 file, decrypted. */
 export interface Pkcs12Contents {
@@ -104,6 +119,7 @@ export async function openPkcs12(
   input: Input,
   options: ReadPkcs12Options = {},
 ): Promise<Pkcs12Contents> {
+  checkOptionNames('PKCS#12', options, READ_NAMES);
   const { source = 'the PKCS#12 file', password, macPassword, unsafeIgnoreMac } = options;
   const element = parseAsn1(readObject(input, 'PKCS#12 file', options).der, { ...options, name: source });
   const { version, authSafe, macData } = pfx.read(element);

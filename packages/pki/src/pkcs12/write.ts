@@ -1,6 +1,7 @@
 import { CipherbayError, type PasswordSource, type Registry } from '@cipherbay/core';
 import { der, type Infer, Tag } from '@cipherbay/core/asn1';
 import { copyBytes, wipe } from '@cipherbay/core/bytes';
+import { checkOptionChoice, checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
 import {
   DEFAULT_ITERATIONS,
   encodePkcs8,
@@ -45,6 +46,17 @@ export interface CreatePkcs12Options {
     readonly usage?: 'exchange' | 'signature';
   };
 }
+
+const INPUT_NAMES: OptionNames<Pkcs12Input> = { key: true, certificates: true, name: true, otherNames: true };
+const CREATE_NAMES: OptionNames<CreatePkcs12Options> = {
+  password: true,
+  profile: true,
+  iterations: true,
+  keyEncryption: true,
+  certificateEncryption: true,
+  mac: true,
+  windows: true,
+};
 
 const PROFILES = {
   modern: {
@@ -134,9 +146,14 @@ export async function createPkcs12(
   input: Pkcs12Input,
   options: CreatePkcs12Options,
 ): Promise<Uint8Array> {
+  checkOptionNames('PKCS#12 input', input, INPUT_NAMES);
+  checkOptionNames('PKCS#12', options, CREATE_NAMES);
+  checkOptionChoice('profile', options.profile, Object.keys(PROFILES));
   const { key, certificates = [], name, otherNames = [] } = input;
   const profile = PROFILES[options.profile ?? 'modern'];
-  const { iterations = profile.iterations, mac = {} } = options;
+  const { iterations = profile.iterations } = options;
+  // Only `false` turns a protection off. JSON gives null for one that was not set.
+  const mac = options.mac ?? {};
   if (!key && certificates.length === 0)
     throw new CipherbayError('ERR_INVALID_ARGUMENT', 'a PKCS#12 file needs a key or a certificate');
   const own = key && certificates.length > 0 ? certificateOfKey(registry, key, certificates) : undefined;
@@ -146,11 +163,11 @@ export async function createPkcs12(
     .map((other, i) => certificateBag(other, labels(otherNames[i] ?? other.trust?.alias, other.trust?.keyId)));
   const certificateBags = own ? [certificateBag(own, ownLabels), ...others] : others;
 
-  const isBare = !mac && options.keyEncryption === false && options.certificateEncryption === false;
+  const isBare = mac === false && options.keyEncryption === false && options.certificateEncryption === false;
   const password = await withPassword(isBare ? '' : options.password, 'the new PKCS#12 file', copyBytes);
-  const encryption = (changes: PbeOptions | false = {}, cipher: string): Encrypt | undefined => {
-    if (!changes) return undefined;
-    const scheme = { ...changes, cipher: changes.cipher ?? cipher, iterations: changes.iterations ?? iterations };
+  const encryption = (changes: PbeOptions | false | undefined, cipher: string): Encrypt | undefined => {
+    if (changes === false) return undefined;
+    const scheme = { ...changes, cipher: changes?.cipher ?? cipher, iterations: changes?.iterations ?? iterations };
     return (plaintext) => pbeEncrypt(registry, password, plaintext, scheme);
   };
   try {
@@ -160,7 +177,7 @@ export async function createPkcs12(
     if (key) safes.push(safe([keyBag(key, ownLabels, options, encryption(options.keyEncryption, profile.key))]));
     const content = structure.authenticatedSafe.write(safes);
     const authSafe = { type: structure.DATA, value: der.octets(content) };
-    if (!mac) return structure.pfx.write({ version: 3, authSafe });
+    if (mac === false) return structure.pfx.write({ version: 3, authSafe });
     const parameters = {
       digest: mac.digest ?? profile.mac,
       iterations: mac.iterations ?? iterations,

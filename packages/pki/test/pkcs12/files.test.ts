@@ -148,6 +148,19 @@ describe('PKCS#12', () => {
     expect((await read(changed, { unsafeIgnoreMac: true })).integrity).toBe('ignored');
   });
 
+  it('refuses a misspelt option or part', async () => {
+    await expect(read(await create(), { macPasword: 'x' })).rejects.toThrow('did you mean macPassword?');
+    await expect(create({ iteration: 9 })).rejects.toThrow('did you mean iterations?');
+    await expect(create({}, { certificate: root.certificate })).rejects.toThrow('did you mean certificates?');
+    await expect(create({ profile: 'old' })).rejects.toThrow(withCode('ERR_INVALID_ARGUMENT'));
+  });
+
+  it('keeps each protection that is null', async () => {
+    const file = await create({ keyEncryption: null, certificateEncryption: null, mac: null });
+    const text = pkcs12Text(await openPkcs12(registry, file, { password }));
+    expect(text).toMatch(/^MAC: sha256[^]*Encrypted data[^]*Shrouded Keybag/);
+  });
+
   it('is not written for a key that matches no certificate', async () => {
     await expect(create({}, { key: stranger.key })).rejects.toThrow(withCode('ERR_KEY_MISMATCH'));
   });
