@@ -58,7 +58,19 @@ describeWith(OPENSSL, 'the mail commands', () => {
     expect([status, stdout.length, read('plain')]).toEqual([1, 0, 'before']);
   });
 
+  it('decrypt only what has a tag under -require_authenticated', () => {
+    const line = 'cms -decrypt -require_authenticated -recip ec';
+    expect(String(cipherbay(...at(line, ref('cms -encrypt -aes-128-gcm ec', TEXT))))).toBe(TEXT);
+    expect(refusal(...at(line, ref('cms -encrypt -aes-128-cbc ec', TEXT)))).toContain('without authentication');
+  });
+
+  it('keep to the limit on iterations that the environment sets', () => {
+    const [args, options] = at('cms -decrypt -pwri_password x', ref('cms -encrypt -aes128 -pwri_password x', TEXT));
+    expect(refusal(args, { ...options, env: { CIPHERBAY_MAX_ITERATIONS: '9' } })).toContain('iterations');
+  });
+
   it.each([
+    ['cms -encrypt -require_authenticated rsa', 'is for -decrypt'],
     ['smime -sign -signer ec -subject a\nBcc:x', 'line break'],
     ['smime -encrypt -aes-128-gcm rsa', 'use cms'],
     ['cms -encrypt', 'no recipient'],

@@ -139,7 +139,8 @@ export function* findBlocks(text: Uint8Array): Generator<FoundBlock> {
     boundary = opening.begins && closing?.begins === false ? nextBoundary(text, closing.end) : closing;
     if (isCommentedOut(text, opening)) continue;
     if (!opening.begins) {
-      if (endsLostBlock(text, opening)) yield { label: opening.label, decode: () => decodeBlock(text, opening, closing) };
+      if (endsLostBlock(text, opening))
+        yield { label: opening.label, decode: () => decodeBlock(text, opening, closing) };
       continue;
     }
     const isQuoted =

@@ -98,16 +98,18 @@ describe('an encrypted key', () => {
     expect(await open(file)).toBe(plain);
   });
 
-  it.each([{}, { cipher: 'PBE-SHA1-RC4-40' }, { cipher: 'aes-256-gcm' }, { format: 'traditional', iterations: undefined }])(
-    'under %j reports every wrong password as one, even where the padding happens to fit',
-    async (options) => {
-      const file = await write(options);
-      for (let i = 0; i < 400; i++) {
-        const error = await open(file, { password: `guess ${i}` }).catch((thrown) => thrown);
-        expect(error.code).toBe('ERR_BAD_PASSWORD');
-      }
-    },
-  );
+  it.each([
+    {},
+    { cipher: 'PBE-SHA1-RC4-40' },
+    { cipher: 'aes-256-gcm' },
+    { format: 'traditional', iterations: undefined },
+  ])('under %j reports every wrong password as one, even where the padding happens to fit', async (options) => {
+    const file = await write(options);
+    for (let i = 0; i < 400; i++) {
+      const error = await open(file, { password: `guess ${i}` }).catch((thrown) => thrown);
+      expect(error.code).toBe('ERR_BAD_PASSWORD');
+    }
+  });
 
   it('asks its callback only when it needs a password, and says what for', async () => {
     const ask = vi.fn(async () => password);

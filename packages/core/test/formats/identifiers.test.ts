@@ -38,7 +38,8 @@ describe('a signature algorithm', () => {
   });
 
   it('does not name ML-DSA with a context, which no reader would supply', () => {
-    const encode = () => encodeSignatureAlgorithm({ scheme: 'ml-dsa', context: Uint8Array.of(1) }, { type: 'ml-dsa-44' });
+    const encode = () =>
+      encodeSignatureAlgorithm({ scheme: 'ml-dsa', context: Uint8Array.of(1) }, { type: 'ml-dsa-44' });
     expect(encode).toThrow(withCode('ERR_UNSUPPORTED'));
   });
 

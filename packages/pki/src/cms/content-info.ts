@@ -33,8 +33,13 @@ async function readFields(ber: BerStream, goesOn: (tag: number, count: number) =
   return concatBytes(fields);
 }
 
-async function readInnerContent(ber: BerStream): Promise<Pick<Front, 'foreign'> & { content: Source }> {
+async function readInnerContent(
+  ber: BerStream,
+  contentType: string,
+): Promise<Pick<Front, 'foreign'> & { content: Source }> {
   if ((await ber.peek()) === Tag.OCTET_STRING) return { content: ber.octets() };
+  // RFC 5652 section 5.2.1: in PKCS#7 too, only content of another type than data may be something else.
+  if (contentType === DATA) throw ber.error('expected an OCTET STRING');
   const { tag, constructed, content } = parseAsn1(await ber.element('the content'));
   return { foreign: { tag, constructed }, content: memorySource(content) };
 }
@@ -65,7 +70,9 @@ export async function readContentInfo(source: Source, maxSize = 64 << 20): Promi
   const isPresent = (await ber.peek()) === FIRST;
   const isWrapped = isPresent && !cipher;
   if (isWrapped) await ber.enter(FIRST, 'the content');
-  const inner = isWrapped ? await readInnerContent(ber) : { content: isPresent ? ber.octets() : undefined };
+  const inner = isWrapped
+    ? await readInnerContent(ber, contentType)
+    : { content: isPresent ? ber.octets() : undefined };
   const front = { type, head, contentType, cipher, foreign: 'foreign' in inner ? inner.foreign : undefined };
   async function finish(): Promise<Frame> {
     await leave(isWrapped ? 2 : 1);

@@ -21,6 +21,7 @@ export interface MessageOutline {
 }
 
 function outlineRecipient({ type, value }: RecipientInfo): MessageOutline['recipients'] {
+  if (type === 'unknown') return [{ type, algorithm: 'unknown' }];
   const algorithm = oids.longName(type === 'other' ? value.type : value.algorithm.oid);
   if (type === 'agreement') return value.keys.map(({ id }) => ({ type, id: describeId(id), algorithm }));
   const id = type === 'transport' ? describeId(value.id) : type === 'secretKey' ? toHex(value.key.id) : undefined;

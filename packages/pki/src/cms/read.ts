@@ -22,6 +22,9 @@ export interface ReadMessageOptions {
   readonly maxSize?: number;
 }
 
+/** The options of every function that reads a message and gives out its content. */
+export const READING_NAMES = { source: true, maxSize: true, content: true, output: true, textHeader: true } as const;
+
 const KIND = 'PKCS#7 message';
 
 function isContentInfo(bytes: Uint8Array): boolean {

@@ -4,11 +4,11 @@ import { CipherbayError, type Registry } from '@cipherbay/core';
 import { algorithmIdentifier, oids, schema } from '@cipherbay/core/asn1';
 import { fromReadableStream, fromWritableStream, pump, type Source } from '@cipherbay/core/bio';
 import { copyBytes, equalBytes } from '@cipherbay/core/bytes';
-import { messageOf } from '@cipherbay/core/internal';
+import { checkOptionChoice, checkOptionNames, messageOf, type OptionNames } from '@cipherbay/core/internal';
 import { DATA, SMIME } from './identifiers.ts';
 import { bodyOf, expectType, fieldRun, type Frame, Message } from './message.ts';
 import { canonical, type ContentOptions } from './mime/text.ts';
-import { type MessageInput, readMessage, type ReadMessageOptions } from './read.ts';
+import { type MessageInput, READING_NAMES, readMessage, type ReadMessageOptions } from './read.ts';
 import { digestIdentifier, digestNameOf, hashing } from './signed/digests.ts';
 import { type Content, deliver, type OutputOptions, toSource } from './stream/content.ts';
 
@@ -26,6 +26,8 @@ export interface UnwrapContentOptions extends ReadMessageOptions, OutputOptions 
   /** The most bytes that compressed content may grow to: 1 GiB by default. */
   readonly maxUncompressed?: number;
 }
+
+const UNWRAP_NAMES: OptionNames<UnwrapContentOptions> = { ...READING_NAMES, maxUncompressed: true };
 
 const ZLIB = `${SMIME}.3.8`;
 const NOTHING = new Uint8Array(0);
@@ -67,6 +69,7 @@ async function* throughZlib(source: Source, zlib: CompressionStream | Decompress
 /** Wraps content as it is, with a digest, or compressed. None of these protects it from a deliberate change. */
 export async function wrapContent(registry: Registry, content: Content, options: WrapContentOptions): Promise<Message> {
   const { type } = options;
+  checkOptionChoice('type', type ?? '', ['data', 'digested', 'compressed']);
   const source = canonical(toSource(content), options);
   const base: Frame = { type, head: NOTHING, contentType: DATA, tail: NOTHING };
   if (type === 'data') return Message.of({ front: base, content: source, finish: () => base });
@@ -86,6 +89,7 @@ async function* unwrapped(
   input: MessageInput,
   options: UnwrapContentOptions,
 ): AsyncGenerator<Uint8Array, { readonly contentType: string }> {
+  checkOptionNames('unwrapping', options, UNWRAP_NAMES);
   const message = await readMessage(input, options);
   expectType(message, 'data', 'digested', 'compressed');
   const source = (await bodyOf(message, options.content)).read();

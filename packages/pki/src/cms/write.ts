@@ -1,6 +1,7 @@
 import type { Registry } from '@cipherbay/core';
 import { base64Encoder, readAll, readThrough, type Source } from '@cipherbay/core/bio';
 import { encodeUtf8 } from '@cipherbay/core/bytes';
+import { checkOptionChoice } from '@cipherbay/core/internal';
 import { type EncodingOptions, writeContentInfo } from './content-info.ts';
 import type { Message } from './message.ts';
 import { type MimeOptions, writeSmime } from './mime/write.ts';
@@ -24,12 +25,13 @@ async function* writePem(message: Message, options: WriteMessageOptions): Source
  * await pump(writeMessage(registry, message, { stream: true }), fileSink('backup.p7m'));
  */
 export function writeMessage(registry: Registry, message: Message, options: WriteMessageOptions = {}): Source {
+  checkOptionChoice('format', options.format, ['der', 'pem', 'smime']);
   if (options.format === 'smime') return writeSmime(registry, message, options);
   return options.format === 'pem' ? writePem(message, options) : writeContentInfo(message, options);
 }
 
 /** {@link writeMessage} into memory. */
-export function encodeMessage(
+export async function encodeMessage(
   registry: Registry,
   message: Message,
   options?: WriteMessageOptions,

@@ -7,7 +7,7 @@ import {
   randomBytes,
 } from 'node:crypto';
 import { inflateSync } from 'node:zlib';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { der, parseAsn1 } from '@cipherbay/core/asn1';
 import {
   decryptMessage,
@@ -20,6 +20,7 @@ import {
 } from '@cipherbay/pki/cms';
 import { survivesMutation } from '../../../../test/support/mutate.ts';
 import { describeWith, OPENSSL } from '../../../../test/support/system.ts';
+import { issue } from '../verify/hierarchy.ts';
 import { codeOf, encoded, party, recordingSink, ref, registry, replacing, textOf, useFolder } from './parties.ts';
 
 useFolder();
@@ -27,13 +28,18 @@ const TEXT = 'Meet at noon.\r\n';
 const DATA = '1.2.840.113549.1.7.1';
 const ec = await party('ec');
 const p384 = await party('p384', { type: 'ec', curve: 'p-384' });
-const rsa = await party('rsa', { type: 'rsa', bits: 1024 });
+const rsa = await party('rsa', { type: 'rsa', bits: 2048 });
 const shared = { secretKey: randomBytes(16), secretKeyId: Uint8Array.of(7) };
 const sharedFlags = `-secretkey ${shared.secretKey.toString('hex')} -secretkeyid 07`;
 const password = { password: 'sesame', iterations: 10 };
 const v15 = { ...rsa, encryption: { scheme: 'rsa-pkcs1-encryption' } };
 const sealed = (recipients, cipher, format) => encoded(encryptMessage(registry, TEXT, { recipients, cipher }), format);
-const open = (input, options) => decryptMessage(registry, input, options);
+/** Takes a recipient for the options, less what only the sender chooses. */
+const open = (input, recipient) => {
+  const chosen = /^(?:encryption|keyId|kdfDigest|cofactor|wrap|iterations)$/;
+  const options = Object.fromEntries(Object.entries(recipient).filter(([name]) => !chosen.test(name)));
+  return decryptMessage(registry, input, options);
+};
 
 describeWith(OPENSSL, 'encryption, against OpenSSL', () => {
   it.each([
@@ -90,7 +96,7 @@ function byHand(infoFor, { type = DATA, attributes, tagLength = 16, sentTag = ta
   );
   const body = der.sequence(
     der.integer(0),
-    der.setOf([infoFor(key)]),
+    der.setOf([infoFor(key)].flat()),
     der.sequence(der.oid(type), algorithm, der.implicit(0, der.octets(ciphertext))),
     der.implicit(1, attributes),
     der.octets(cipher.getAuthTag().subarray(0, sentTag)),
@@ -106,9 +112,54 @@ const forShared = (key) =>
     der.sequence(der.integer(4), der.sequence(der.octets(shared.secretKeyId)), WRAP, wrap(shared.secretKey, key)),
   );
 
+describe('encrypting', () => {
+  it.each([
+    ['a small key', { spec: { type: 'rsa', bits: 1024 } }, 'ERR_INSECURE', 'unsafeAllowSmallKeys'],
+    ['an RSA certificate that only signs', { ownKey: rsa.key, ca: true }, 'ERR_KEY_USAGE', 'unsafeIgnoreKeyUsage'],
+    ['an EC certificate that only signs', {}, 'ERR_KEY_USAGE', 'unsafeIgnoreKeyUsage'],
+  ])('needs an opt-in for %s', async (_what, options, code, optIn) => {
+    const recipient = await issue(undefined, 'odd', options);
+    expect(await codeOf(sealed([recipient]))).toBe(code);
+    const message = await encryptMessage(registry, TEXT, { recipients: [recipient], [optIn]: true });
+    expect(textOf(await open(message, recipient))).toBe(TEXT);
+  });
+
+  it('leaves out no recipient, and takes no missing password for one', async () => {
+    expect(await codeOf(sealed([{ ...ec, ...password }]))).toBe('ERR_INVALID_ARGUMENT');
+    expect(await codeOf(sealed([{ cert: ec.certificate }]))).toBe('ERR_INVALID_ARGUMENT');
+    expect(await codeOf(sealed([{ password: undefined }]))).toBe('ERR_PASSWORD_REQUIRED');
+  });
+});
+
 describe('decrypting', () => {
+  it('refuses a misspelt option', async () => {
+    const message = await sealed([shared], 'aes-128-cbc');
+    await expect(open(message, { ...shared, requireAuthenticted: true })).rejects.toThrow('mean requireAuthenticated?');
+    await expect(unwrapContent(registry, message, { maxUncompresed: 1 })).rejects.toThrow('mean maxUncompressed?');
+  });
+
+  it('passes over recipients of a later standard (RFC 5652 section 6.2)', async () => {
+    const later = [der.implicit(5, der.sequence(der.integer(0))), der.sequence(der.integer(9), der.nullValue())];
+    const message = byHand((key) => [...later, forShared(key)]);
+    expect(textOf(await open(message, shared))).toBe(TEXT);
+    const { recipients } = await inspectMessage(message);
+    expect(recipients.map(({ type }) => type)).toEqual(['unknown', 'secretKey', 'unknown']);
+    const flood = byHand((key) => [...Array.from({ length: 1001 }, () => der.nullValue()), forShared(key)]);
+    expect(await codeOf(open(flood, shared))).toBe('ERR_LIMIT');
+  });
+
+  it('asks for a password once, and only where a recipient has one', async () => {
+    const ask = vi.fn(() => 'sesame');
+    await open(await sealed([ec]), { ...ec, password: ask });
+    expect(ask).not.toHaveBeenCalled();
+    const strangers = [1, 2].map((iterations) => ({ password: 'other', iterations }));
+    expect(await codeOf(open(await sealed(strangers), { password: ask }))).toBe('ERR_BAD_DECRYPT');
+    expect(ask).toHaveBeenCalledTimes(1);
+    expect(textOf(await open(await sealed([...strangers, password]), { password: ask }))).toBe(TEXT);
+  });
+
   it('lets each of several recipients in, with or without a certificate', async () => {
-    const other = { ...v15, ...(await party('other', { type: 'rsa', bits: 1024 })) };
+    const other = { ...v15, ...(await party('other', { type: 'rsa', bits: 2048 })) };
     const x25519 = await party('x25519', { type: 'x25519' });
     const recipients = [v15, other, ec, p384, x25519, shared, password];
     const message = await sealed(recipients);
@@ -151,7 +202,7 @@ describe('decrypting', () => {
 
   it('fails alike for bad RSA padding and for a bad tag (RFC 3218)', async () => {
     const message = await sealed([v15]);
-    const at = message.indexOf('05000481', 0, 'hex') + 60;
+    const at = message.indexOf('05000482', 0, 'hex') + 60;
     const failure = (bytes) => open(bytes, rsa).catch(({ code, message: text }) => [code, text]);
     const badTag = await failure(message.with(-1, message.at(-1) ^ 1));
     expect(badTag[0]).toBe('ERR_AUTHENTICATION');

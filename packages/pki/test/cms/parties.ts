@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll } from 'vitest';
 import { readPrivateKey, writePrivateKey } from '@cipherbay/core/keys/formats';
+import { extension } from '@cipherbay/pki';
 import { encodeMessage } from '@cipherbay/pki/cms';
 import { openssl } from '../../../../test/support/system.ts';
 import { issue, issueCa, registry } from '../verify/hierarchy.ts';
@@ -31,7 +32,8 @@ export const trust = [root.certificate];
 /** A key with its certificate, both also in the file `name`. `spec` may be a key in PEM. */
 export async function party(name, spec, options) {
   const key = spec instanceof Uint8Array ? { ownKey: await readPrivateKey(registry, spec) } : { spec };
-  const made = await issue(root, name, { ...key, names: [`${name}@example.test`], ...options });
+  const extensions = [extension('keyUsage', ['digitalSignature', 'keyEncipherment', 'keyAgreement'])];
+  const made = await issue(root, name, { ...key, extensions, names: [`${name}@example.test`], ...options });
   save(name, Buffer.concat([Buffer.from(made.certificate.toPem()), await writePrivateKey(registry, made.key)]));
   return made;
 }

@@ -2,6 +2,7 @@ import { createHash, createPublicKey, verify } from 'node:crypto';
 import { describe, expect, it } from 'vitest';
 import { der, parseAsn1, Tag } from '@cipherbay/core/asn1';
 import { externalKey } from '@cipherbay/core/keys';
+import { encodeSignatureAlgorithm } from '@cipherbay/core/keys/formats';
 import { addSigners, createBundle, signMessage, signReceipt, verifyMessage, verifyReceipt } from '@cipherbay/pki/cms';
 import { survivesMutation } from '../../../../test/support/mutate.ts';
 import { describeWith, OPENSSL } from '../../../../test/support/system.ts';
@@ -88,6 +89,28 @@ describe('signing', () => {
     const direct = await signed({ signers: [signer], attributes: false });
     expect(verify(null, Buffer.from(TEXT), key, firstSigner(direct).at(-1).octets())).toBe(true);
     expect(textOf(await check(direct))).toBe(TEXT);
+  });
+
+  it('gives the digest of EdDSA no parameters in PKCS#7 either (RFC 8419 section 3.1)', async () => {
+    const message = await signed({ signers: [await party('old', { type: 'ed25519' })], pkcs7: true });
+    expect([...firstSigner(message)[2]]).toHaveLength(1);
+  });
+
+  it('sorts the signed attributes, which repeat the algorithms (RFC 8933 section 4)', async () => {
+    const attributes = ['1.2.9', '1.2.3'].map((oid) => ({ oid, values: [der.nullValue()] }));
+    const written = [...firstSigner(await signed({ attributes }))[3]].map(({ bytes }) => Buffer.from(bytes));
+    expect(written).toEqual(written.toSorted((a, b) => a.compare(b)));
+    expect(written.filter((item) => item.includes(der.oid('1.2.840.113549.1.9.52')))).toHaveLength(1);
+  });
+
+  it('takes no mistyped word for the default', async () => {
+    const message = await signed();
+    const attempts = [
+      signed({ form: 'bin' }),
+      encoded(signMessage(registry, TEXT, { signers: [ec] }), { format: 'SMIME' }),
+      check(message, { ignoreCarried: ['signer'] }),
+    ];
+    for (const code of await Promise.all(attempts.map(codeOf))) expect(code).toBe('ERR_INVALID_ARGUMENT');
   });
 
   it('makes one receipt request for all signers (RFC 2634 section 2.2.1)', async () => {
@@ -201,6 +224,39 @@ describe('verifying', () => {
     expect(await codeOf(check(await signed({ attributes })))).toBe('accepted');
     for (const signer of [{ ...ec, digest: 'sha384' }, rsa])
       expect(await codeOf(check(await signed({ attributes, signers: [signer] })))).toBe('ERR_BAD_SIGNATURE');
+  });
+
+  it('compares the parameters of protected algorithms, but not their encoding (RFC 6211 section 3)', async () => {
+    const signature = { scheme: 'rsa-pss', digest: 'sha256' };
+    const protecting = (saltLength) => {
+      const { oid, parameters } = encodeSignatureAlgorithm({ ...signature, saltLength }, rsa.key.publicKey.data);
+      const digest = der.sequence(der.oid('2.16.840.1.101.3.4.2.1'), der.nullValue());
+      const spelledOut = der.constructed(Tag.SEQUENCE, [
+        parseAsn1(parameters).content,
+        der.explicit(3, der.integer(1)),
+      ]);
+      const values = [der.sequence(digest, der.implicit(1, der.sequence(der.oid(oid), spelledOut)))];
+      return signed({ signers: [{ ...rsa, signature }], attributes: [{ oid: '1.2.840.113549.1.9.52', values }] });
+    };
+    expect(await codeOf(check(await protecting(32)))).toBe('accepted');
+    expect(await codeOf(check(await protecting(31)))).toBe('ERR_BAD_SIGNATURE');
+  });
+
+  it('refuses EdDSA under another digest than its own (RFC 8419 section 3.2)', async () => {
+    const message = await signed({ signers: [await party('edwards', { type: 'ed25519' })], attributes: false });
+    await expect(check(replacing(message, '608648016503040203', '608648016503040201'))).rejects.toThrow('needs sha512');
+  });
+
+  it('refuses data that is not an OCTET STRING (RFC 5652 section 5.2.1)', async () => {
+    expect(await codeOf(check(replacing(await signed(), '010701a00e04', '010701a00e0c')))).toBe('ERR_MALFORMED');
+  });
+
+  it("lets no older CRL in the message hide the caller's, and no expired one stand in the way", async () => {
+    const revoked = [{ serialNumber: ec.certificate.serialNumber, date: EXPIRED.notAfter }];
+    const message = await signed({ crls: [await crlBy(root, { thisUpdate: EXPIRED.notAfter })] });
+    expect(await codeOf(check(message, { crls: [await crlBy(root, { revoked })] }))).toBe('ERR_UNTRUSTED');
+    const stale = await crlBy(root, { thisUpdate: EXPIRED.notBefore, nextUpdate: EXPIRED.notAfter });
+    expect(await codeOf(check(await signed({ crls: [stale] })))).toBe('accepted');
   });
 
   it('refuses another certificate for the same key under CAdES', async () => {

@@ -80,6 +80,7 @@ export const cmsFlags = {
   'aes192-wrap': { help: 'Wrap with AES-192' },
   'aes256-wrap': { help: 'Wrap with AES-256' },
   'des3-wrap': { help: 'Wrap with triple DES' },
+  require_authenticated: { help: 'Decrypt only AuthEnvelopedData, in which any change is noticed' },
   debug_decrypt: { help: 'Fail on bad RSA padding, which gives an attacker an oracle' },
   cades: { help: 'Add the signing-certificate attribute, or require it' },
   econtent_type: { value: 'oid', help: 'The type of the signed content' },

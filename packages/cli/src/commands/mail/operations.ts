@@ -13,6 +13,7 @@ import { printText } from '../../certificates/printing.ts';
 import { type Flags, type Invocation, lastOf, usageError } from '../../framework/command.ts';
 import { flagValues } from '../../framework/parse-arguments.ts';
 import { loadCertificate } from '../../io/certificates.ts';
+import { costLimits } from '../../io/keys.ts';
 import { printable } from '../../io/printable.ts';
 import { contentOptions, printOutline, saveMessage, withCheckedOutput, withMessage } from './files.ts';
 import { cmsFlags, type MailInvocation, smimeFlags } from './flags.ts';
@@ -26,7 +27,9 @@ async function encrypt(invocation: MailInvocation): Promise<void> {
   const { cipher = 'aes-256-cbc' } = flags;
   if (pkcs7 && registry.catalogue.find(cipher)?.kind === 'aead')
     throw usageError(`PKCS#7 cannot hold ${cipher}; use cms`);
-  const options = { ...contentOptions(invocation), cipher, recipients: await loadRecipients(invocation) };
+  // OpenSSL encrypts for whichever certificate is named.
+  const anyKey = { unsafeAllowSmallKeys: true, unsafeIgnoreKeyUsage: true };
+  const options = { ...contentOptions(invocation), ...anyKey, cipher, recipients: await loadRecipients(invocation) };
   await saveMessage(invocation, await encryptMessage(registry, io.source(flags.in), options));
 }
 
@@ -47,6 +50,8 @@ function decryption(...types: MessageType[]): Operation {
       secretKey: hexFlag(flags.secretkey),
       secretKeyId: hexFlag(flags.secretkeyid),
       password: flags.pwri_password,
+      ...costLimits(io),
+      requireAuthenticated: flags.require_authenticated,
       unsafeExplicitRejection: flags.debug_decrypt,
       content: flags.content === undefined ? undefined : io.source(flags.content),
       textHeader: flags.text,
@@ -121,6 +126,8 @@ export function runOperation(
   const { given, operands } = invocation;
   const name = lastOf(given, Object.keys(operations) as (keyof typeof operations)[]);
   if (!name) throw usageError('an operation is needed, such as -sign, -verify, -encrypt or -decrypt');
+  if (lastOf(given, ['require_authenticated']) && !name.endsWith('decrypt'))
+    throw usageError('-require_authenticated is for -decrypt; to make such a message, encrypt with -aes-256-gcm');
   const flag = operands.find((operand) => /^-./.test(operand));
   if (flag) throw usageError(`unexpected ${flag}; flags go before the recipients' certificates`);
   if (name !== 'encrypt' && operands.length > 0)

@@ -39,6 +39,8 @@ async function signingOptions(invocation: MailInvocation): Promise<SignMessageOp
     omitSignerCertificates: flags.nocerts,
     attributes: flags.noattr ? false : [],
     capabilities: !flags.nosmimecap,
+    // The attributes are those that OpenSSL writes.
+    algorithmProtection: false,
     cades: flags.cades,
     receiptRequest: receiptRequest(invocation),
     // A digest that the user names is the opt-in that the library asks for.

@@ -1,10 +1,10 @@
 // Finding the recipient that the caller is, and recovering the content key.
 
-import { CipherbayError, type Registry } from '@cipherbay/core';
+import { CipherbayError, type PasswordSource, type Registry } from '@cipherbay/core';
 import { equalBytes } from '@cipherbay/core/bytes';
-import { type CipherParameters, CostBudget } from '@cipherbay/core/internal/formats';
+import { type CipherParameters, CostBudget, withPassword } from '@cipherbay/core/internal/formats';
 import type { PrivateKey } from '@cipherbay/core/keys';
-import { decodeEncryptionAlgorithm } from '@cipherbay/core/keys/formats';
+import { type CostLimits, decodeEncryptionAlgorithm } from '@cipherbay/core/keys/formats';
 import { checkIssuerKey } from '../../issuing/sign.ts';
 import { Certificate } from '../../x509/certificate.ts';
 import { identifies } from '../certificate-id.ts';
@@ -13,7 +13,8 @@ import { keyWrap, unlessWrongKey } from './key-wrap.ts';
 import { unwrapWithPassword } from './password.ts';
 import { envelopedHead, type InfoOf, infosOf } from './structure.ts';
 
-export interface Credentials {
+/** The limits on cost are for all password recipients together. */
+export interface Credentials extends CostLimits {
   /** Any handle, from a file, a token or a remote holder. */
   readonly key?: PrivateKey;
   /** Picks the recipient that `key` is for. Without it each is tried. */
@@ -23,9 +24,8 @@ export interface Credentials {
   /** A shared AES key, or the key of EncryptedData. */
   readonly secretKey?: Uint8Array;
   readonly secretKeyId?: Uint8Array;
-  readonly password?: string | Uint8Array;
-  /** The most iterations that the message may ask for, all password recipients together: 20 million by default. */
-  readonly maxIterations?: number;
+  /** A function is called only if the message has a password recipient. */
+  readonly password?: PasswordSource;
   /** Fails on bad PKCS#1 v1.5 padding. Whoever can submit messages and see that can then decrypt and sign. */
   readonly unsafeExplicitRejection?: boolean;
   readonly signal?: AbortSignal;
@@ -80,9 +80,13 @@ function attemptsFor(
     attempts.push(() => unlessWrongKey(() => registry.cipher(wrap()).decrypt(secretKey, undefined, info.encryptedKey)));
   }
   const budget = new CostBudget(credentials);
-  for (const info of infosOf(recipients, 'password')) {
-    if (password !== undefined) attempts.push(() => unwrapWithPassword(registry, info, password, budget));
-  }
+  const locked = password === undefined ? [] : infosOf(recipients, 'password');
+  let answer: ReturnType<Extract<PasswordSource, (purpose: string) => unknown>> | undefined;
+  const askOnce = typeof password === 'function' ? (purpose: string) => (answer ??= password(purpose)) : password;
+  for (const info of locked)
+    attempts.push(() =>
+      withPassword(askOnce, 'the message', (bytes) => unwrapWithPassword(registry, info, bytes, budget)),
+    );
   if (!key) return attempts;
   if (certificate) checkIssuerKey(registry, certificate, key);
   if (key.type === 'rsa')

@@ -1,11 +1,12 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { cipherFilter, readAll, readThrough, type Source } from '@cipherbay/core/bio';
 import { copyBytes, wipe } from '@cipherbay/core/bytes';
+import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
 import { type CipherParameters, decodeCipherAlgorithm } from '@cipherbay/core/internal/formats';
 import { singleValue } from '../attributes.ts';
 import { DATA } from '../identifiers.ts';
 import { type Body, bodyOf, expectType, type Message } from '../message.ts';
-import { type MessageInput, readMessage, type ReadMessageOptions } from '../read.ts';
+import { type MessageInput, READING_NAMES, readMessage, type ReadMessageOptions } from '../read.ts';
 import { type Content, deliver, type OutputOptions } from '../stream/content.ts';
 import { contentKeys, type Credentials } from './content-key.ts';
 import { unlessWrongKey } from './key-wrap.ts';
@@ -17,6 +18,21 @@ export interface DecryptMessageOptions extends Credentials, ReadMessageOptions, 
   /** Refuses all but AuthEnvelopedData. */
   readonly requireAuthenticated?: boolean;
 }
+
+const DECRYPT_NAMES: OptionNames<DecryptMessageOptions> = {
+  ...READING_NAMES,
+  key: true,
+  certificate: true,
+  originator: true,
+  secretKey: true,
+  secretKeyId: true,
+  password: true,
+  maxIterations: true,
+  maxMemory: true,
+  requireAuthenticated: true,
+  unsafeExplicitRejection: true,
+  signal: true,
+};
 
 export interface DecryptedMessage {
   /** Empty if it went to `output`. */
@@ -83,6 +99,7 @@ async function* checked(
   input: MessageInput,
   options: DecryptMessageOptions,
 ): AsyncGenerator<Uint8Array, Omit<DecryptedMessage, 'content'>> {
+  checkOptionNames('decryption', options, DECRYPT_NAMES);
   const message = await readMessage(input, options);
   expectType(message, 'enveloped', 'auth-enveloped', 'encrypted');
   const authenticated = message.type === 'auth-enveloped';

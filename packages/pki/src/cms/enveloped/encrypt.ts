@@ -2,7 +2,12 @@ import { CipherbayError, type Registry } from '@cipherbay/core';
 import { der } from '@cipherbay/core/asn1';
 import { cipherFilter, readThrough, type Source } from '@cipherbay/core/bio';
 import { wipe } from '@cipherbay/core/bytes';
-import { type CipherParameters, encodeCipherAlgorithm, newCipherParameters } from '@cipherbay/core/internal/formats';
+import {
+  type CipherParameters,
+  encodeCipherAlgorithm,
+  newCipherParameters,
+  withPassword,
+} from '@cipherbay/core/internal/formats';
 import type { EncryptionParams } from '@cipherbay/core/keys';
 import { encodeEncryptionAlgorithm } from '@cipherbay/core/keys/formats';
 import { Certificate } from '../../x509/certificate.ts';
@@ -14,10 +19,11 @@ import { type Content, toSource } from '../stream/content.ts';
 import { type AgreementChoices, agreeWith } from './key-agreement.ts';
 import { aesWrapFor, keyWrap } from './key-wrap.ts';
 import { type PasswordRecipient, wrapWithPassword } from './password.ts';
+import { type RecipientChecks, recipientKey } from './recipient-key.ts';
 import { authEnvelopedTail, envelopedHead, type RecipientInfo, refuseCcm } from './structure.ts';
 
 export interface CertificateRecipient extends AgreementChoices {
-  /** It is used as it is: check it with `verifyCertificate` first. */
+  /** Only its key's size and usage are checked: validate it with `verifyCertificate` first. */
   readonly certificate: Certificate;
   /** Names the certificate by its subject key identifier, not by issuer and serial number. */
   readonly keyId?: boolean;
@@ -33,7 +39,7 @@ export interface SecretKeyRecipient {
 
 export type Recipient = Certificate | CertificateRecipient | SecretKeyRecipient | PasswordRecipient;
 
-export interface EncryptMessageOptions extends ContentOptions {
+export interface EncryptMessageOptions extends ContentOptions, RecipientChecks {
   readonly recipients: readonly Recipient[];
   /** `aes-256-gcm` by default, which makes AuthEnvelopedData. With a CBC cipher, changes go unnoticed. */
   readonly cipher?: string;
@@ -65,14 +71,24 @@ async function infoFor(
   recipient: Exclude<Recipient, Certificate>,
   contentKey: Uint8Array,
   { cipher }: CipherParameters,
+  checks: RecipientChecks,
 ): Promise<RecipientInfo> {
-  if ('password' in recipient) return { type: 'password', value: wrapWithPassword(registry, contentKey, recipient) };
+  if (['certificate', 'password', 'secretKey'].filter((name) => name in recipient).length !== 1) {
+    const message = 'each recipient is a Certificate, or has exactly one of certificate, password and secretKey';
+    throw new CipherbayError('ERR_INVALID_ARGUMENT', message);
+  }
+  if ('password' in recipient) {
+    const value = await withPassword(recipient.password, 'the new message', (password) =>
+      wrapWithPassword(registry, contentKey, password, recipient.iterations),
+    );
+    return { type: 'password', value };
+  }
   if ('secretKey' in recipient) {
     const { info, identifier: algorithm } = keyWrap(registry, aesWrapFor(recipient.secretKey.length));
     const encryptedKey = registry.cipher(info.name).encrypt(recipient.secretKey, undefined, contentKey);
     return { type: 'secretKey', value: { version: 4, key: { id: recipient.secretKeyId }, algorithm, encryptedKey } };
   }
-  const peer = recipient.certificate.publicKey(registry);
+  const peer = recipientKey(registry, recipient.certificate, checks);
   const id = identify(recipient.certificate, recipient.keyId);
   if (peer.type !== 'rsa') {
     const wrap = recipient.wrap ?? (cipher.name === 'des-ede3-cbc' ? 'des3-wrap' : aesWrapFor(contentKey.length));
@@ -134,7 +150,7 @@ export async function encryptMessage(
     const recipients = [];
     for (const given of options.recipients) {
       const recipient = given instanceof Certificate ? { certificate: given } : given;
-      recipients.push(await infoFor(registry, recipient, key, parameters));
+      recipients.push(await infoFor(registry, recipient, key, parameters, options));
     }
     const type = parameters.cipher.kind === 'aead' ? 'auth-enveloped' : 'enveloped';
     const head = envelopedHead.write({ version: type === 'enveloped' ? envelopedVersion(recipients) : 0, recipients });

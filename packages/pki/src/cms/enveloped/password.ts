@@ -1,9 +1,9 @@
 // PasswordRecipientInfo, RFC 3211.
 
-import { CipherbayError, type Registry } from '@cipherbay/core';
+import { CipherbayError, type PasswordSource, type Registry } from '@cipherbay/core';
 import { algorithmIdentifier, oids } from '@cipherbay/core/asn1';
 import { parametersOf } from '@cipherbay/core/internal/encoding';
-import { concatBytes, encodeUtf8, equalBytes, wipe } from '@cipherbay/core/bytes';
+import { concatBytes, equalBytes, wipe } from '@cipherbay/core/bytes';
 import {
   type CostBudget,
   decodeCipherAlgorithm,
@@ -19,28 +19,27 @@ import { SMIME } from '../identifiers.ts';
 import type { InfoOf } from './structure.ts';
 
 export interface PasswordRecipient {
-  readonly password: string | Uint8Array;
-  /** Of PBKDF2 with SHA-256. */
+  readonly password: PasswordSource;
+  /** Of PBKDF2 with SHA-256: 600,000 by default. */
   readonly iterations?: number;
 }
 
 const PWRI_KEK = `${SMIME}.3.9`;
 const PREFIX = 4;
 
-const toBytes = (password: string | Uint8Array): Uint8Array =>
-  typeof password === 'string' ? encodeUtf8(password) : password;
 const checkValue = (key: Uint8Array): Uint8Array => key.subarray(0, 3).map((byte) => ~byte);
 
 /** Section 2.3.1: the key, behind its length and a check value, goes twice through CBC. */
 export function wrapWithPassword(
   registry: Registry,
   contentKey: Uint8Array,
-  { password, iterations = DEFAULT_ITERATIONS }: PasswordRecipient,
+  password: Uint8Array,
+  iterations = DEFAULT_ITERATIONS,
 ): InfoOf<'password'> {
   const parameters = newCipherParameters(registry, 'aes-256-cbc');
   const block = parameters.iv.length;
   const derivation: Derivation = { kdf: 'pbkdf2', digest: 'sha256', iterations, salt: registry.randomBytes(16) };
-  const key = deriveKey(registry, derivation, toBytes(password), { length: parameters.keyLength });
+  const key = deriveKey(registry, derivation, password, { length: parameters.keyLength });
   const padded = registry.randomBytes(block * Math.max(2, Math.ceil((PREFIX + contentKey.length) / block)));
   padded.set([contentKey.length, ...checkValue(contentKey)]);
   padded.set(contentKey, PREFIX);
@@ -60,7 +59,7 @@ export function wrapWithPassword(
 export function unwrapWithPassword(
   registry: Registry,
   { algorithm, encryptedKey, ...info }: InfoOf<'password'>,
-  password: string | Uint8Array,
+  password: Uint8Array,
   budget: CostBudget,
 ): Uint8Array | undefined {
   if (algorithm.oid !== PWRI_KEK || !info.derivation)
@@ -73,7 +72,7 @@ export function unwrapWithPassword(
     throw new CipherbayError('ERR_MALFORMED', "the password recipient's key is not two or more whole blocks");
   const derivation = decodeDerivation(info.derivation);
   budget.spend(derivation);
-  const key = deriveKey(registry, derivation, toBytes(password), { length: keyLength, maxMemory: budget.maxMemory });
+  const key = deriveKey(registry, derivation, password, { length: keyLength, maxMemory: budget.maxMemory });
   const decrypt = (start: Uint8Array, data: Uint8Array): Uint8Array =>
     registry.cipher(cipher.name).decrypt(key, start, data, { padding: false, effectiveKeyBits });
   const lastBlock = decrypt(encryptedKey.subarray(-2 * block, -block), encryptedKey.subarray(-block));

@@ -1,7 +1,8 @@
 // EnvelopedData and EncryptedData (RFC 5652 sections 6 and 8), and AuthEnvelopedData (RFC 5083).
 
 import { type AeadInfo, CipherbayError, type CipherInfo } from '@cipherbay/core';
-import { algorithmIdentifier, type Infer, schema } from '@cipherbay/core/asn1';
+import { algorithmIdentifier, der, type Infer, schema, Tag } from '@cipherbay/core/asn1';
+import { unlessMalformed } from '../../x509/damage.ts';
 import { attributeSet } from '../attributes.ts';
 import { type CertificateId, certificateId, issuerAndSerial } from '../certificate-id.ts';
 import { fieldRun } from '../message.ts';
@@ -18,7 +19,7 @@ const agreeingRecipient = schema.transform(
 
 const wrapped = { algorithm: algorithmIdentifier, encryptedKey: octets };
 
-export const recipientInfo = choice({
+const knownRecipient = choice({
   transport: sequence({ version: number, id: certificateId, ...wrapped }),
   agreement: implicit(
     1,
@@ -45,7 +46,7 @@ export const recipientInfo = choice({
   other: implicit(4, sequence({ type: schema.oid, value: any })),
 });
 
-export type RecipientInfo = Infer<typeof recipientInfo>;
+export type RecipientInfo = Infer<typeof knownRecipient> | { type: 'unknown'; value: Uint8Array };
 export type InfoOf<Type extends RecipientInfo['type']> = Extract<RecipientInfo, { type: Type }>['value'];
 
 export function infosOf<Type extends RecipientInfo['type']>(
@@ -55,6 +56,23 @@ export function infosOf<Type extends RecipientInfo['type']>(
   return infos.flatMap((info) => (info.type === type ? [info.value as InfoOf<Type>] : []));
 }
 
+/** Each costs an exception, and may be only two bytes long. */
+const MAX_UNKNOWN = 1000;
+
+/** RFC 5652 section 6.2: an alternative or a version from a later standard must not keep the other recipients out. */
+const recipientInfos = schema.define<readonly RecipientInfo[]>(
+  Tag.SET,
+  (set) => {
+    let unknown = 0;
+    return set.map((element): RecipientInfo => {
+      const info = unlessMalformed(() => knownRecipient.read(element));
+      if (info || ++unknown <= MAX_UNKNOWN) return info ?? { type: 'unknown', value: element.bytes };
+      throw set.error(`more than ${MAX_UNKNOWN} recipients are of unknown forms`, 'ERR_LIMIT');
+    }, Tag.SET);
+  },
+  (infos) => der.setOf(infos.map((info) => (info.type === 'unknown' ? info.value : knownRecipient.write(info)))),
+);
+
 const originatorInfo = sequence({
   certificates: optional(implicit(0, setOf(any))),
   crls: optional(implicit(1, setOf(any))),
@@ -62,7 +80,7 @@ const originatorInfo = sequence({
 
 export const envelopedHead = fieldRun(
   'EnvelopedData',
-  sequence({ version: number, originator: optional(implicit(0, originatorInfo)), recipients: setOf(recipientInfo) }),
+  sequence({ version: number, originator: optional(implicit(0, originatorInfo)), recipients: recipientInfos }),
 );
 
 export const authEnvelopedTail = fieldRun(

@@ -3,6 +3,7 @@
 import { CipherbayError } from '@cipherbay/core';
 import { ByteBuffer, type Filter, readThrough, type Source } from '@cipherbay/core/bio';
 import { encodeUtf8 } from '@cipherbay/core/bytes';
+import { checkOptionChoice } from '@cipherbay/core/internal';
 import { CR, LF, MAX_HEADER_SIZE, readMimeHeader } from './headers.ts';
 
 const SPACE = 0x20;
@@ -73,6 +74,7 @@ function lineEndFilter(ascii: boolean): Filter {
 }
 
 export async function* canonical(source: Source, { form = 'binary', textHeader }: ContentOptions): Source {
+  checkOptionChoice('form', form, ['binary', 'text', 'ascii']);
   if (textHeader) yield encodeUtf8('Content-Type: text/plain\r\n\r\n');
   yield* form === 'binary' ? source : readThrough(source, [lineEndFilter(form === 'ascii')]);
 }

@@ -8,6 +8,9 @@ import { unlessMalformed } from '../../x509/damage.ts';
 /** id-shake256-len with 512 bits, which Ed448 signers name (RFC 8419 section 3.1). */
 export const SHAKE256_512: AlgorithmIdentifier = { oid: '2.16.840.1.101.3.4.2.18', parameters: der.integer(512) };
 
+/** RFC 8419 section 2.3. */
+export const EDDSA_DIGESTS: Partial<Record<string, string>> = { ed25519: 'sha512', ed448: 'shake256' };
+
 /** RFC 8702 section 3.1. */
 const XOF_LENGTHS: Partial<Record<string, number>> = { shake128: 32, shake256: 64 };
 

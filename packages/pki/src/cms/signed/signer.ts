@@ -11,7 +11,8 @@ import { checkDigest, type SignatureOptions } from '../../x509/signed.ts';
 import { attributeOf, toAttributeSet } from '../attributes.ts';
 import { type CertificateId, identify } from '../certificate-id.ts';
 import { ATTRIBUTES, DATA } from '../identifiers.ts';
-import { digestIdentifier, SHAKE256_512 } from './digests.ts';
+import { algorithmProtectionAttribute } from './algorithm-protection.ts';
+import { digestIdentifier, EDDSA_DIGESTS, SHAKE256_512 } from './digests.ts';
 import type { ReceiptRequestOptions } from './receipt-request.ts';
 import { signingCertificateAttribute } from './signing-certificate.ts';
 import { signerInfo } from './structure.ts';
@@ -29,6 +30,8 @@ export interface SignerOptions extends SignatureOptions {
   readonly signingTime?: Date | false;
   /** `false` leaves out the list of ciphers that replies may use. */
   readonly capabilities?: boolean;
+  /** `false` leaves out the signed copy of the signer's algorithms, which RFC 8933 section 4 recommends. */
+  readonly algorithmProtection?: boolean;
   /** Adds the signing-certificate attribute, which makes the signature CAdES-BES. */
   readonly cades?: boolean;
   readonly receiptRequest?: ReceiptRequestOptions;
@@ -63,7 +66,7 @@ export class PreparedSigner {
     checkIssuerKey(registry, certificate, key);
     const chosen = signer.signature ?? defaultSignature(key, signer.digest);
     // RFC 8419 section 3.1 and RFC 9882 section 3.3 fix the digest for the schemes that have none of their own.
-    const named = 'digest' in chosen ? chosen.digest : key.type === 'ed448' ? 'shake256' : 'sha512';
+    const named = 'digest' in chosen ? chosen.digest : (EDDSA_DIGESTS[key.type] ?? 'sha512');
     this.digest = registry.catalogue.get('digest', named).name;
     this.#params = 'digest' in chosen ? { ...chosen, digest: this.digest } : chosen;
     checkDigest(this.#params, options);
@@ -71,8 +74,10 @@ export class PreparedSigner {
       throw new CipherbayError('ERR_INVALID_ARGUMENT', 'CAdES and receipt requests need signed attributes');
     // RFC 5652 section 5.3: only attributes protect the content's type, so any but data must have them.
     this.isDirect = options.attributes === false && contentType === DATA;
+    // RFC 8419 section 3 forbids the NULL parameters of PKCS#7.
+    const withNull = options.pkcs7 && 'digest' in chosen;
     this.digestIdentifier =
-      key.type === 'ed448' && !this.isDirect ? SHAKE256_512 : digestIdentifier(this.digest, options.pkcs7);
+      key.type === 'ed448' && !this.isDirect ? SHAKE256_512 : digestIdentifier(this.digest, withNull);
     // RFC 3370 section 3.2: every reader takes rsaEncryption.
     this.#algorithm =
       chosen.scheme === 'rsa-pkcs1'
@@ -97,6 +102,8 @@ export class PreparedSigner {
     const usual = [
       signingTime && attributeOf('signingTime', der.time(signingTime)),
       this.#options.capabilities !== false && attributeOf('capabilities', capabilities(registry, pkcs7)),
+      this.#options.algorithmProtection !== false &&
+        algorithmProtectionAttribute({ digest: this.digestIdentifier, algorithm: this.#algorithm }),
       cades && signingCertificateAttribute(registry, this.#signer.certificate, this.digest),
     ].filter((item) => typeof item === 'object');
     return [...usual.filter(({ oid }) => !attributes.some((own) => own.oid === oid)), ...attributes];

@@ -1,7 +1,7 @@
 // Checking one SignerInfo, RFC 5652 section 5.6.
 
 import { CipherbayError, type Registry } from '@cipherbay/core';
-import { algorithmIdentifier, parseAsn1, schema } from '@cipherbay/core/asn1';
+import { parseAsn1 } from '@cipherbay/core/asn1';
 import { equalBytes } from '@cipherbay/core/bytes';
 import type { PublicKey } from '@cipherbay/core/keys';
 import { decodeSignatureAlgorithm } from '@cipherbay/core/keys/formats';
@@ -9,7 +9,8 @@ import { unlessMalformed } from '../../x509/damage.ts';
 import { isWeakDigest } from '../../x509/signed.ts';
 import { attributeSet, singleValue } from '../attributes.ts';
 import { ATTRIBUTES, DATA } from '../identifiers.ts';
-import { digestNameOf } from './digests.ts';
+import { checkAlgorithmProtection } from './algorithm-protection.ts';
+import { digestNameOf, EDDSA_DIGESTS } from './digests.ts';
 import type { SignerInfo } from './structure.ts';
 
 export interface SignatureChecks {
@@ -43,12 +44,18 @@ export function tooLongForPureScheme(): CipherbayError {
   return new CipherbayError('ERR_LIMIT', message);
 }
 
-/** RFC 5652 sections 11.1 to 11.4. Returns the digest that was signed. */
+const SIGNED_ONLY: readonly string[] = [
+  ATTRIBUTES.contentType,
+  ATTRIBUTES.messageDigest,
+  ATTRIBUTES.signingTime,
+  ATTRIBUTES.algorithmProtection,
+];
+
+/** RFC 5652 sections 11.1 to 11.4, and RFC 6211 section 2. Returns the digest that was signed. */
 function checkAttributes({ signedAttributes, unsignedAttributes }: SignerInfo, type: string): Uint8Array | undefined {
-  const signedOnly: string[] = [ATTRIBUTES.contentType, ATTRIBUTES.messageDigest, ATTRIBUTES.signingTime];
   const list = signedAttributes?.list;
   if (
-    unsignedAttributes?.list.some(({ oid }) => signedOnly.includes(oid)) ||
+    unsignedAttributes?.list.some(({ oid }) => SIGNED_ONLY.includes(oid)) ||
     list?.some(({ oid }) => oid === ATTRIBUTES.countersignature)
   ) {
     throw new CipherbayError('ERR_MALFORMED', 'the signer has an attribute on the wrong side of its signature');
@@ -58,19 +65,6 @@ function checkAttributes({ signedAttributes, unsignedAttributes }: SignerInfo, t
   const hash = singleValue(list, 'messageDigest')?.octets();
   if (list && !hash) throw badSignature('the signed attributes lack the digest of the content');
   return hash;
-}
-
-const protectedAlgorithms = schema.sequence({
-  digest: algorithmIdentifier,
-  algorithm: schema.implicit(1, algorithmIdentifier),
-});
-
-/** RFC 6211 section 3.1. No signature covers the algorithms of a SignerInfo, unless this attribute repeats them. */
-function checkAlgorithms({ signedAttributes, digest, algorithm }: SignerInfo): void {
-  const value = singleValue(signedAttributes?.list, 'algorithmProtection');
-  const signed = value && protectedAlgorithms.read(value);
-  if (signed && (signed.digest.oid !== digest.oid || signed.algorithm.oid !== algorithm.oid))
-    throw badSignature("the signer's algorithms are not those that were signed");
 }
 
 /** Anyone can strip a signer's attributes and present them as content, under the same signature. */
@@ -87,14 +81,16 @@ export async function checkSignature(
 ): Promise<void> {
   const digest = digestNameOf(signer.digest);
   const params = decodeSignatureAlgorithm(signer.algorithm, { keyType: key.type, digest });
-  if ('digest' in params && params.digest !== digest) throw badSignature('the signer names two different digests');
+  // RFC 8933 section 3: one digest serves for both the content and the attributes.
+  const needed = 'digest' in params ? params.digest : (EDDSA_DIGESTS[key.type] ?? digest);
+  if (needed !== digest) throw badSignature(`the signer's digest is ${digest}, but its algorithm needs ${needed}`);
   if (isWeakDigest(digest) && !unsafeAllowWeak) {
     const { displayName } = registry.catalogue.get('digest', digest);
     const remedy = 'to accept this one, pass unsafeAllowWeak';
     throw new CipherbayError('ERR_INSECURE', `signatures with ${displayName} can be forged; ${remedy}`);
   }
   const signedHash = checkAttributes(signer, content.type);
-  checkAlgorithms(signer);
+  checkAlgorithmProtection(signer);
   const { signature, signedAttributes } = signer;
   if (signedAttributes && !unsafeSkipAttributes) {
     if (!(await key.verify(params, signedAttributes.covered, signature, { signal })))

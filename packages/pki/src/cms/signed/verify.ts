@@ -1,6 +1,6 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
+import { checkOptionChoice, type OptionNames } from '@cipherbay/core/internal';
 import type { Attribute } from '../../extensions/fields.ts';
-import type { OptionNames } from '@cipherbay/core/internal';
 import { checkVerifyOptions } from '../../verify/check-options.ts';
 import type { PolicyOutcome, VerifyOptions } from '../../verify/options.ts';
 import { keyAt } from '../../verify/signatures.ts';
@@ -12,7 +12,7 @@ import { singleValue } from '../attributes.ts';
 import { describeId, identifies } from '../certificate-id.ts';
 import { Body, bodyOf, expectType, type Message } from '../message.ts';
 import { canonical, type ContentForm } from '../mime/text.ts';
-import { type MessageInput, readMessage, type ReadMessageOptions } from '../read.ts';
+import { type MessageInput, READING_NAMES, readMessage, type ReadMessageOptions } from '../read.ts';
 import { type Content, deliver, drain, type OutputOptions } from '../stream/content.ts';
 import { hashing, knownDigests } from './digests.ts';
 import { type ReceiptRequest, receiptRequestIn } from './receipt-request.ts';
@@ -39,7 +39,7 @@ export interface VerifyMessageOptions
 }
 
 const MESSAGE_OPTIONS: OptionNames<VerifyMessageOptions, VerifyOptions> = {
-  content: true,
+  ...READING_NAMES,
   form: true,
   certificates: true,
   ignoreCarried: true,
@@ -47,10 +47,6 @@ const MESSAGE_OPTIONS: OptionNames<VerifyMessageOptions, VerifyOptions> = {
   unsafeSkipChain: true,
   unsafeSkipContent: true,
   unsafeSkipAttributes: true,
-  source: true,
-  maxSize: true,
-  output: true,
-  textHeader: true,
 };
 
 export interface VerifiedSigner {
@@ -175,6 +171,7 @@ async function* checked(
   options: VerifyMessageOptions,
 ): AsyncGenerator<Uint8Array, Verdict> {
   checkVerifyOptions(options, MESSAGE_OPTIONS);
+  for (const use of options.ignoreCarried ?? []) checkOptionChoice('ignoreCarried', use, ['signers', 'issuers']);
   if (!options.trust && !options.unsafeSkipChain)
     throw new CipherbayError('ERR_INVALID_ARGUMENT', 'pass trust: the certificates that signers must lead to');
   const message = await readMessage(input, options);
