@@ -2,7 +2,7 @@
 //
 // A state is the chaining value, in the byte order of the digest, followed by the fields below. `input` comes right
 // after `state`, so that JavaScript restores a state and its unfinished block with one copy. Between calls `input` is
-// all zeros, which both keeps secrets from lingering and supplies the zeros of any padding.
+// all zeros, so that no secret lingers. A call that is cut short breaks that rule, so no result may rest on it.
 import {
   type Address,
   forRange,
@@ -22,7 +22,6 @@ type Int = Value<'i32'>;
 
 /** The most message bytes that one call takes. Short calls let the runtime swap in optimised code early. */
 const CAPACITY = 32_768;
-const LARGEST_BLOCK = 176;
 
 export interface Variant {
   /** The first bytes of the initial chaining value. The rest are zero. */
@@ -54,6 +53,7 @@ export function digestKernel(kernel: Kernel, design: DigestDesign): void {
   const fields = Math.ceil(design.chainSize / 16) * 16;
   const field = { absorbed: fields, size: fields + 8, blockSize: fields + 10, suffix: fields + 12 };
   const stateSize = fields + 16;
+  const largestBlock = Math.max(...Object.values(design.variants).map(({ blockSize }) => blockSize));
 
   for (const [name, { initial, size, blockSize, suffix }] of Object.entries(design.variants)) {
     const chain = times(field.size, (i) => initial[i] ?? 0);
@@ -64,7 +64,7 @@ export function digestKernel(kernel: Kernel, design: DigestDesign): void {
   const outer = kernel.reserve(stateSize, 'outer');
   const sum = kernel.reserve(64);
   const chain = kernel.reserve(stateSize, 'state');
-  const input = kernel.reserve(CAPACITY + 2 * LARGEST_BLOCK, 'input');
+  const input = kernel.reserve(CAPACITY + 2 * largestBlock, 'input');
   kernel.layout.capacity = CAPACITY;
 
   const state: State = { chain, blockSize: () => i32.load16(chain, field.blockSize) };
@@ -81,9 +81,18 @@ export function digestKernel(kernel: Kernel, design: DigestDesign): void {
     memory.wipe(input, length);
   });
 
-  const finish = kernel.export('finish', { length: 'i32' }, ({ length }) => {
+  /** Takes `length` bytes of input with zeros after them, and leaves at least a block of zeros. */
+  const absorbPadded = kernel.func('absorbPadded', { length: 'i32' }, ({ length }) => {
     i32.store8(length, input, i32.load8(chain, field.suffix));
     absorb(design.pad(state, input, length, i64.add(i64.load(chain, field.absorbed), i64.extend(length))));
+  });
+
+  /** Zeroes all that padding can reach after `length` bytes of input: a block, and a field for the length. */
+  const zeroAfter = (length: Int): void => memory.wipe(i32.add(input, length), largestBlock + 16);
+
+  const finish = kernel.export('finish', { length: 'i32' }, ({ length }) => {
+    zeroAfter(length);
+    absorbPadded(length);
   });
 
   kernel.export('start', { saved: 'i32' }, ({ saved }) => restore(saved));
@@ -94,11 +103,13 @@ export function digestKernel(kernel: Kernel, design: DigestDesign): void {
     const size = digestSize();
     forRange(0, size, 4, (at) => i32.store(at, input, i32.load(at, chain)));
     restore(saved);
-    finish(size);
+    absorbPadded(size);
   });
 
-  // Takes a key of at most one block in `input`, and fills `inner` and `outer`.
-  kernel.export('setKey', { initial: 'i32' }, ({ initial }) => {
+  // Takes a key of at most one block in `input`, fills `inner` and `outer`, and starts PBKDF2's sum.
+  kernel.export('setKey', { initial: 'i32', length: 'i32' }, ({ initial, length }) => {
+    zeroAfter(length);
+    memory.wipe(sum, 64);
     restore(initial);
     const blockSize = state.blockSize();
     const absorbKey = (mask: number, target: number): void => {

@@ -23,6 +23,8 @@ export class CipherMachine<Functions extends CipherFunctions = CipherFunctions> 
   readonly #macState: Uint8Array;
   /** How much of the input region has been written to. */
   #used = 0;
+  /** Stays true after a visit that was cut short, as by a script's time limit, which runs no `finally`. */
+  #lent = false;
 
   constructor({ functions, layout, bytes }: KernelInstance<Functions, Region>) {
     this.functions = functions;
@@ -47,12 +49,15 @@ export class CipherMachine<Functions extends CipherFunctions = CipherFunctions> 
 
   /** Lends the kernel to `task`, with `saved` copied to `address`. It is all zeros afterwards, whatever happens. */
   visit<T>(saved: Uint8Array, address: number, task: () => T): T {
+    if (this.#lent) this.functions.clear(this.#used);
+    this.#lent = true;
     try {
       this.bytes.set(saved, address);
       return task();
     } finally {
       this.functions.clear(this.#used);
       this.#used = 0;
+      this.#lent = false;
     }
   }
 

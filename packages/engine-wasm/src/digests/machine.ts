@@ -76,7 +76,7 @@ export class DigestMachine {
     const block = key.length > this.blockSize ? this.hash(key) : key;
     this.bytes.set(block, this.layout.input);
     if (block !== key) block.fill(0);
-    this.functions.setKey(this.initial);
+    this.functions.setKey(this.initial, block.length);
   }
 
   /** An XOF's output. Absorbing a block of zeros is the bare permutation. */

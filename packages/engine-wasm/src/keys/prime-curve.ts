@@ -19,6 +19,8 @@ export function primeCurveKeys(curve: Curve, image: typeof p256): KeyImplementat
   }
 
   function writeDigest(digest: Uint8Array): void {
+    // A call that was cut short may have left a longer one.
+    if (digest.length < size) regions.view('digest', size).fill(0);
     regions.writeInteger('digest', 8 * digest.length > bits ? bigIntToBytes(truncateDigest(digest, n)) : digest);
   }
 
