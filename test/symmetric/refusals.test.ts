@@ -134,3 +134,24 @@ describe('password hashes', () => {
     expect(codeOf(() => hashPassword(js, 'x', options))).toBe('ERR_INVALID_ARGUMENT');
   });
 });
+
+describe('an argument that would be passed over or misread', () => {
+  const gcm = js.aead('aes-128-gcm').withKey(key);
+
+  it.each([
+    ['associated data in the place of the options', () => gcm.createSealer(nonce, sample(5))],
+    ['a misspelt aad', () => gcm.createOpener(nonce, { additionalData: sample(5) })],
+    ['a misspelt number of rounds', () => hashPassword(js, 'secret', { iterations: 100_000 })],
+    [
+      'text as keying material',
+      () => kdf.x942Kdf(js, key, { digest: 'sha256', wrap: 'aes-128-wrap', length: 16, partyUInfo: 'alice' }),
+    ],
+  ])('is refused: %s', (_name, action) => {
+    expect(codeOf(action)).toBe('ERR_INVALID_ARGUMENT');
+  });
+
+  it("is read rightly: bytes as the label of TLS's PRF", () => {
+    const derive = (label) => hex(kdf.tlsPrf(js, key, { digest: 'sha256', label, seed: iv, length: 16 }));
+    expect(derive(new TextEncoder().encode('master secret'))).toBe(derive('master secret'));
+  });
+});

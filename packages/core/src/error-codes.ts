@@ -1,5 +1,4 @@
-/** Every error code, with what it means. Codes are stable; messages are not. */
-export const errorCodes = {
+const meanings = {
   ERR_INVALID_ARGUMENT: 'An argument or option has a value that cannot be used.',
   ERR_INVALID_STATE: 'An object was used after it was finished, closed or destroyed, or before it was ready.',
   ERR_UNSUPPORTED: 'The input or request uses a feature that cipherbay does not have.',
@@ -51,6 +50,9 @@ export const errorCodes = {
   ERR_TLS_ALERT: 'The TLS peer ended the connection with a fatal alert.',
   ERR_TLS_TRUNCATED: 'The TLS peer closed the connection without close_notify, so its data may be cut short.',
   ERR_TLS_CALLBACK: "One of the application's TLS callbacks threw an error, which is the cause.",
-} as const;
+};
+
+/** Every error code, with what it means. Codes are stable, and more may come; the wording is not stable. */
+export const errorCodes: Readonly<typeof meanings> = meanings;
 
 export type ErrorCode = keyof typeof errorCodes;

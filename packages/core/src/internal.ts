@@ -8,5 +8,5 @@ export { gcmParts } from './symmetric/aead/gcm.ts';
 export { BlockFeeder } from './symmetric/block-feeder.ts';
 export { keystreamCipher } from './symmetric/modes/keystream.ts';
 export { type FullKeyStore, lazyKeyStore } from './engine/lazy-key-store.ts';
-export { lazyFamily, lazyKeys } from './engine/lazy-keys.ts';
+export { lazyFamily } from './engine/lazy-keys.ts';
 export { hexDump } from './bytes/hex-dump.ts';

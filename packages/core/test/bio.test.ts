@@ -1,7 +1,8 @@
+import { execFileSync } from 'node:child_process';
 import { createCipheriv, createHash } from 'node:crypto';
 import { chmodSync, lstatSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { Readable } from 'node:stream';
+import { dirname, join } from 'node:path';
+import { PassThrough, Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 import { setImmediate as turn } from 'node:timers/promises';
@@ -160,7 +161,52 @@ describe('sockets', () => {
   });
 });
 
+describe('a source of strings', () => {
+  it.each([
+    ['readAll', (source) => bio.readAll(source)],
+    ['a filter', (source) => chunksOf(bio.readThrough(source, [bio.base64Decoder()]))],
+    ['a Node stream', (source) => bio.pump(source, node.fromWritable(new PassThrough()))],
+    ['a file', (source) => bio.pump(source, node.fileSink(join(scratchFolder(), 'out')))],
+  ])('is refused by %s', async (_name, consume) => {
+    await expect(consume(Readable.from(['text']))).rejects.toMatchObject({ code: 'ERR_INVALID_ARGUMENT' });
+  });
+});
+
 describe('files', () => {
+  it('may have the name of a property of every object', async () => {
+    const folder = scratchFolder();
+    const script = `import('${new URL('../dist/node/index.js', import.meta.url)}').then((node) => node.fileSink('constructor').close())`;
+    execFileSync(process.execPath, ['-e', script], { cwd: folder });
+    expect(readdirSync(folder)).toEqual(['constructor']);
+  });
+
+  it('are not replaced by a sink that is closed after a write failed', async () => {
+    const file = join(scratchFolder(), 'kept');
+    writeFileSync(file, 'old');
+    const sink = node.fileSink(file);
+    await sink.write(bytes('half'));
+    await expect(sink.write('text')).rejects.toThrow(/Uint8Array/);
+    await expect(sink.close()).rejects.toThrow(/Uint8Array/);
+    expect([readdirSync(dirname(file)), readFileSync(file, 'utf8')]).toEqual([['kept'], 'old']);
+  });
+
+  it('stay open until a write in progress has ended, since the descriptor could be given to another', async () => {
+    const sink = node.fileSink(join(scratchFolder(), 'out'));
+    const ended = [];
+    await Promise.all([
+      sink.write(new Uint8Array(1 << 20)).then(() => ended.push('write')),
+      sink.abort(new Error('enough')).then(() => ended.push('abort')),
+    ]);
+    expect(ended).toEqual(['write', 'abort']);
+  });
+
+  it('are not read as empty in chunks of no bytes, nor written under an option that means nothing', async () => {
+    const file = join(scratchFolder(), 'file');
+    writeFileSync(file, 'hello');
+    await expect(textOf(node.fileSource(file, { chunkSize: 0 }))).rejects.toThrow(/chunk size/);
+    expect(() => node.fileSink(file, { mode: 0o600 })).toThrow(/unknown file option "mode"/);
+  });
+
   it('are replaced through a link, with their mode kept, even while being read', async () => {
     const folder = scratchFolder();
     const [file, link] = [join(folder, 'file'), join(folder, 'link')];

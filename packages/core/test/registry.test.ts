@@ -85,6 +85,11 @@ describe('choice of engine', () => {
 });
 
 describe('life cycle', () => {
+  it('refuses the function that makes an engine in the place of the engine', () => {
+    expect(() => createRegistry([jsEngine])).toThrow(/call it/);
+    expect(() => createRegistry([undefined])).toThrow(code('ERR_INVALID_ARGUMENT'));
+  });
+
   it('initialises on first use, and finishes when the last registry lets go', () => {
     const events = [];
     const shared = engine('a', { init: () => events.push('init'), finish: () => events.push('finish') });

@@ -54,7 +54,7 @@ export function familyOf(given: readonly GivenFlag[]): 4 | 6 | undefined {
   return typed && (typed === '4' ? 4 : 6);
 }
 
-export const channelOn = (socket: Socket, name: string): SocketChannel => ({ ...fromDuplex(socket, name), socket });
+export const channelOn = (socket: Socket, name: string): SocketChannel => ({ ...fromDuplex(socket, { name }), socket });
 
 export async function dial(options: NetConnectOpts): Promise<SocketChannel> {
   const name = 'path' in options ? options.path : addressText(options);

@@ -21,7 +21,7 @@ export class Catalogue {
     for (const info of known) this.define(info);
   }
 
-  /** Adds an algorithm. A name that is taken keeps its meaning. */
+  /** @internal Adds an algorithm. A name that is taken keeps its meaning. */
   define(info: AlgorithmInfo): void {
     if (this.#byName.has(info.name)) return;
     this.#all.push(info);

@@ -1,4 +1,5 @@
 import { CipherbayError } from '../errors.ts';
+import { checkBytes } from '../symmetric/checks.ts';
 
 /**
  * A growable queue of bytes that zeroes whatever it lets go of: bytes that were taken, and storage that it outgrew.
@@ -22,7 +23,7 @@ export class ByteBuffer {
   }
 
   append(bytes: Uint8Array): this {
-    if (this.#end + bytes.length > this.#storage.length) {
+    if (this.#end + checkBytes(bytes, 'data').length > this.#storage.length) {
       const held = this.view();
       const grown = new Uint8Array(Math.max(256, held.length + Math.max(held.length, bytes.length)));
       grown.set(held);

@@ -1,4 +1,6 @@
-/** Bytes that are pulled, one chunk at a time. A Node Readable is one as it stands. */
+import { checkBytes } from '../symmetric/checks.ts';
+
+/** Bytes that are pulled, one chunk at a time. A Node Readable that has no encoding set is one as it stands. */
 export type Source = AsyncIterable<Uint8Array>;
 
 /** Where bytes are pushed. Await each call before the next: that wait is the back-pressure. */
@@ -64,7 +66,10 @@ export function chain(filters: readonly Filter[], { trace }: ChainOptions = {}):
     return chunks;
   }
 
-  return { update: (chunk) => pass(chunk.length > 0 ? [chunk] : [], false), final: () => pass([], true) };
+  return {
+    update: (chunk) => pass(checkBytes(chunk, 'a chunk').length > 0 ? [chunk] : [], false),
+    final: () => pass([], true),
+  };
 }
 
 /** A source that reads `source` through filters. */

@@ -1,17 +1,12 @@
-import { Base64Decoder, encodeBase64 } from '../bytes/base64.ts';
+import { Base64Decoder, checkLineLength, encodeBase64 } from '../bytes/base64.ts';
 import { CipherbayError } from '../errors.ts';
+import { checkInteger } from '../symmetric/checks.ts';
 import { ByteBuffer } from './byte-buffer.ts';
 import type { Filter } from './chain.ts';
 
-function checkSize(size: number, what: string, multiple = 1): void {
-  if (!Number.isSafeInteger(size) || size <= 0 || size % multiple !== 0) {
-    throw new CipherbayError('ERR_INVALID_ARGUMENT', `${what} must be a positive multiple of ${multiple}, not ${size}`);
-  }
-}
-
 /** Writes base64 in lines of `lineLength` characters. With 0 it writes no newline at all. */
 export function base64Encoder(lineLength = 64): Filter {
-  if (lineLength !== 0) checkSize(lineLength, 'a base64 line length', 4);
+  checkLineLength(lineLength);
   const unit = (3 * lineLength) / 4 || 3;
   const held = new ByteBuffer();
   return {
@@ -51,7 +46,7 @@ export function digestFilter(context: { update(data: Uint8Array): unknown }): Fi
 
 /** Regroups bytes into chunks of exactly `size`. The last may be shorter. */
 export function bufferFilter(size: number): Filter {
-  checkSize(size, 'a buffer size');
+  checkInteger(size, 'a buffer size', 1);
   const held = new ByteBuffer();
   return {
     name: 'buffer',

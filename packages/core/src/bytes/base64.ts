@@ -1,4 +1,5 @@
 import { CipherbayError } from '../errors.ts';
+import { checkBytes } from '../symmetric/checks.ts';
 import { concatBytes } from './bytes.ts';
 import { decodeUtf8, encodeUtf8 } from './text.ts';
 
@@ -14,9 +15,18 @@ const VALUES = /* @__PURE__ */ (() => {
   return values;
 })();
 
+export function checkLineLength(lineLength: number): void {
+  if (Number.isSafeInteger(lineLength) && lineLength >= 0 && lineLength % 4 === 0) return;
+  throw new CipherbayError(
+    'ERR_INVALID_ARGUMENT',
+    `a base64 line length must be 0 or a positive multiple of 4, not ${lineLength}`,
+  );
+}
+
 /** Base64 as ASCII bytes. With a `lineLength` (a multiple of 4), every line ends in a newline, the last too. */
 export function encodeBase64(bytes: Uint8Array, lineLength = 0): Uint8Array {
-  const characters = 4 * Math.ceil(bytes.length / 3);
+  checkLineLength(lineLength);
+  const characters = 4 * Math.ceil(checkBytes(bytes, 'data').length / 3);
   const text = new Uint8Array(characters + (lineLength && Math.ceil(characters / lineLength)));
   for (let i = 0, at = 0, column = 0; i < bytes.length; i += 3) {
     const left = bytes.length - i;
@@ -41,7 +51,7 @@ export class Base64Decoder {
   #offset = 0;
 
   update(text: Uint8Array): Uint8Array {
-    const bytes = new Uint8Array(Math.ceil((3 * text.length) / 4) + 1);
+    const bytes = new Uint8Array(Math.ceil((3 * checkBytes(text, 'base64').length) / 4) + 1);
     let group = this.#group;
     let held = this.#held;
     let length = 0;

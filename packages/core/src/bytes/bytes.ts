@@ -1,7 +1,9 @@
+import { checkBytes } from '../symmetric/checks.ts';
+
 /** Joins byte strings into a new one. */
 export function concatBytes(parts: readonly Uint8Array[]): Uint8Array {
   let length = 0;
-  for (const part of parts) length += part.length;
+  for (const part of parts) length += checkBytes(part, 'data').length;
   const joined = new Uint8Array(length);
   let offset = 0;
   for (const part of parts) {
@@ -13,7 +15,8 @@ export function concatBytes(parts: readonly Uint8Array[]): Uint8Array {
 
 /** Compares in a time that depends only on the lengths. */
 export function equalBytes(a: Uint8Array, b: Uint8Array): boolean {
-  if (a.length !== b.length) return false;
+  // Unchecked, any two ArrayBuffers would be equal, and so would most strings of one length.
+  if (checkBytes(a, 'data').length !== checkBytes(b, 'data').length) return false;
   let difference = 0;
   for (let i = 0; i < a.length; i++) difference |= a[i]! ^ b[i]!;
   return difference === 0;
@@ -21,7 +24,7 @@ export function equalBytes(a: Uint8Array, b: Uint8Array): boolean {
 
 /** A copy with its own memory. `slice` is not enough: on a Node Buffer it returns a view. */
 export function copyBytes(bytes: Uint8Array): Uint8Array {
-  return new Uint8Array(bytes);
+  return new Uint8Array(checkBytes(bytes, 'data'));
 }
 
 /** Overwrites secrets with zeros. */

@@ -3,7 +3,8 @@ import { fromHex, toHex } from './hex.ts';
 
 /** Reads an unsigned big-endian integer. */
 export function bytesToBigInt(bytes: Uint8Array): bigint {
-  return bytes.length === 0 ? 0n : BigInt(`0x${toHex(bytes)}`);
+  const digits = toHex(bytes);
+  return digits === '' ? 0n : BigInt(`0x${digits}`);
 }
 
 /** Writes an unsigned big-endian integer in `length` bytes; by default in as few as hold it, and at least one. */

@@ -1,7 +1,11 @@
+import { wrongType } from '../symmetric/checks.ts';
+
 const encoder = /* @__PURE__ */ new TextEncoder();
 const decoder = /* @__PURE__ */ new TextDecoder('utf-8', { ignoreBOM: true });
 
 export function encodeUtf8(text: string): Uint8Array {
+  // An unset variable would otherwise become the empty password.
+  if (typeof text !== 'string') throw wrongType('text', 'a string', text);
   return encoder.encode(text);
 }
 

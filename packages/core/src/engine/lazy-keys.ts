@@ -1,7 +1,7 @@
 import type { Awaitable, KeyImplementation } from './public-key.ts';
 
 /** An implementation whose code is loaded when a key first needs it. */
-export function lazyKeys(load: () => Promise<KeyImplementation>): KeyImplementation {
+function lazyKeys(load: () => Promise<KeyImplementation>): KeyImplementation {
   let loaded: KeyImplementation | undefined;
   const use = <T>(call: (keys: KeyImplementation) => Awaitable<T>): Awaitable<T> =>
     loaded ? call(loaded) : load().then((keys) => call((loaded ??= keys)));

@@ -24,6 +24,9 @@ export function hashParts(digest: Digest, ...parts: Uint8Array[]): Uint8Array {
   return context.final();
 }
 
+export const labelBytes = (label: Uint8Array | string): Uint8Array =>
+  typeof label === 'string' ? encodeUtf8(label) : checkBytes(label, 'label');
+
 /** The KDF of ANSI X9.63 (SEC 1 section 3.6.1), which CMS uses after ECDH. */
 export function x963Kdf(registry: Registry, secret: Uint8Array, options: SharedInfoOptions): Uint8Array {
   const digest = registry.digest(options.digest, options);
@@ -53,7 +56,7 @@ export function sshKdf(registry: Registry, secret: Uint8Array, options: SshKdfOp
 export interface TlsPrfOptions extends KdfOptions {
   /** `md5-sha1` gives the PRF of TLS 1.0 and 1.1. */
   readonly digest: string;
-  readonly label?: string;
+  readonly label?: Uint8Array | string;
   readonly seed: Uint8Array;
 }
 
@@ -64,7 +67,7 @@ export interface TlsPrfOptions extends KdfOptions {
  * tlsPrf(registry, premaster, { digest: 'sha256', label: 'master secret', seed: randoms, length: 48 });
  */
 export function tlsPrf(registry: Registry, secret: Uint8Array, options: TlsPrfOptions): Uint8Array {
-  const seed = concatBytes([encodeUtf8(options.label ?? ''), checkBytes(options.seed, 'seed')]);
+  const seed = concatBytes([labelBytes(options.label ?? EMPTY), checkBytes(options.seed, 'seed')]);
   const expand = (digest: string, key: Uint8Array): Uint8Array => {
     const mac = registry.hmac(digest, options).withKey(key);
     let chain = seed;

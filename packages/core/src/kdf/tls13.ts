@@ -1,8 +1,8 @@
 // The two steps of TLS 1.3's key schedule, RFC 8446 section 7.1.
-import { concatBytes, encodeUtf8, wipe } from '../bytes/index.ts';
+import { concatBytes, wipe } from '../bytes/index.ts';
 import type { Registry } from '../registry/registry.ts';
 import { checkBytes, checkInteger, EMPTY } from '../symmetric/checks.ts';
-import type { KdfOptions } from './digest-kdfs.ts';
+import { type KdfOptions, labelBytes } from './digest-kdfs.ts';
 
 export interface Tls13ExpandOptions extends KdfOptions {
   /** The default is `tls13 `. */
@@ -18,9 +18,7 @@ function vector(bytes: Uint8Array, what: string): Uint8Array[] {
 /** HKDF-Expand-Label. */
 export function tls13Expand(registry: Registry, secret: Uint8Array, options: Tls13ExpandOptions): Uint8Array {
   const { prefix = 'tls13 ', label, context = EMPTY, length } = options;
-  const parts = [prefix, label].map((part) =>
-    typeof part === 'string' ? encodeUtf8(part) : checkBytes(part, 'label'),
-  );
+  const parts = [prefix, label].map(labelBytes);
   const info = concatBytes([
     Uint8Array.of(length >> 8, length),
     ...vector(concatBytes(parts), 'label'),

@@ -1,6 +1,7 @@
 import * as der from '../asn1/der.ts';
 import { CipherbayError } from '../errors.ts';
 import type { Registry } from '../registry/registry.ts';
+import { checkBytes, EMPTY } from '../symmetric/checks.ts';
 import { expandBlocks, uint32 } from '../symmetric/kdf.ts';
 import { hashParts, type KdfOptions } from './digest-kdfs.ts';
 
@@ -27,10 +28,11 @@ export function x942Kdf(registry: Registry, secret: Uint8Array, options: X942Kdf
   }
   const suppPubInfo = options.suppPubInfo ?? (options.useKeyBits === false ? undefined : uint32(8 * keyLength));
   const fields = [options.partyUInfo, options.partyVInfo, suppPubInfo, options.suppPrivInfo].map((field, number) =>
-    der.explicit(number, field && der.octets(field)),
+    der.explicit(number, field === undefined ? field : der.octets(checkBytes(field, 'each info'))),
   );
+  const encodedInfo = checkBytes(options.encodedInfo ?? EMPTY, 'each info');
   return expandBlocks(options.length, (counter) => {
     const keyInfo = der.sequence(der.oid(oid), der.octets(uint32(counter)));
-    return hashParts(digest, secret, der.sequence(keyInfo, options.encodedInfo, ...fields));
+    return hashParts(digest, secret, der.sequence(keyInfo, encodedInfo, ...fields));
   });
 }

@@ -2,10 +2,10 @@ import type { KeyStoreOptions } from '../engine/public-key.ts';
 import { CipherbayError, throwIfAborted } from '../errors.ts';
 import type { Registry } from '../registry/registry.ts';
 import type { KeySpec } from './data.ts';
+import { checkSpecFields } from './fields.ts';
 import { generateSoftwareKey, type GenerationOptions } from './generation.ts';
 import type { PrivateKey } from './handles.ts';
 import { heldKey, keyStoreFor } from './held-key.ts';
-import { algorithmOf } from './key-types.ts';
 import { validateSpec } from './validation.ts';
 
 export interface GenerateKeyOptions extends GenerationOptions, KeyStoreOptions {
@@ -25,7 +25,7 @@ export async function generateKey(
   spec: KeySpec,
   options: GenerateKeyOptions = {},
 ): Promise<PrivateKey> {
-  algorithmOf(spec);
+  checkSpecFields(spec);
   validateSpec(spec);
   if (options.uri === undefined) return generateSoftwareKey(registry, spec, options);
   throwIfAborted(options.signal);

@@ -57,7 +57,7 @@ export interface PublicKey {
   engineFor(params: SchemeParams, options?: KeyOperationOptions): Promise<string>;
 }
 
-/** A private key, wherever it lives. */
+/** A private key, wherever it lives. It may gain members, so make one of your own with `externalKey`. */
 export interface PrivateKey {
   readonly type: KeyType;
   readonly publicKey: PublicKey;

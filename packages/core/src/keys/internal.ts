@@ -1,8 +1,8 @@
 // Public-key mathematics shared between cipherbay's own packages. Not public API: it may change in any release.
 export { checkSubgroup, dhKeys, dsaKeys, roundedBits } from './finite-field/implementation.ts';
 export { heldKey, keyStoreFor } from './held-key.ts';
-export { algorithmOf, fixedSizes, publicHalf, schemesOf } from './key-types.ts';
-export { type AffinePoint, type CurveParameters, curves, decodePoint, encodePoint } from './math/curves.ts';
+export { fixedSizes, publicHalf, schemesOf } from './key-types.ts';
+export { type AffinePoint, curves, decodePoint, encodePoint } from './math/curves.ts';
 export {
   decodeSignature,
   dssSign,
@@ -13,7 +13,7 @@ export {
   truncateDigest,
 } from './math/dss.ts';
 export { edwardsCurves } from './math/edwards.ts';
-export { blindedInverse, byteLength, mod, modInverse, modPow, randomBelow, windowedPow } from './math/modular.ts';
+export { byteLength, mod, modInverse, modPow, windowedPow } from './math/modular.ts';
 export { smallOrderPeer } from './operations/agreement.ts';
 export { rsaFromExponents, rsaFromFactors } from './rsa/components.ts';
 export { rsaKeys } from './rsa/implementation.ts';

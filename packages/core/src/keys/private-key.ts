@@ -1,13 +1,13 @@
 import type { PrivateOperations } from '../engine/public-key.ts';
 import { CipherbayError } from '../errors.ts';
 import type { Registry } from '../registry/registry.ts';
-import { checkBytes } from '../symmetric/checks.ts';
+import { checkBytes, EMPTY } from '../symmetric/checks.ts';
 import type { KeyType, LatticeKeyType, PrivateKeyData } from './data.ts';
 import type { KeyOperationOptions, PrivateKey, PublicKey, RecoveryOptions, Signer } from './handles.ts';
 import { fixedSizes } from './key-types.ts';
 import { checkPeer, planDerive } from './operations/agreement.ts';
 import { type Backend, type KeyFacts, perform, type Task } from './operations/backend.ts';
-import { belowModulus, planDecrypt, type RejectionSecret } from './operations/encryption.ts';
+import { checkBlock, planDecrypt, type RejectionSecret } from './operations/encryption.ts';
 import { MessageStream } from './operations/message-stream.ts';
 import {
   checkHash,
@@ -34,8 +34,6 @@ export interface Custody extends Backend<PrivateOperations> {
 }
 
 type Plan = (operations: PrivateOperations) => Task<Uint8Array> | undefined;
-
-const NOTHING = /* @__PURE__ */ new Uint8Array();
 
 export class PrivateKeyHandle implements PrivateKey {
   readonly type: KeyType;
@@ -90,9 +88,9 @@ export class PrivateKeyHandle implements PrivateKey {
     const resolved = resolveSignature(this.#key, params, 'sign');
     const { operations } = this.#live();
     this.#require(resolved.scheme);
-    checkMessage(resolved, NOTHING);
+    checkMessage(resolved, EMPTY);
     const takesDigest =
-      'digest' in resolved && (!operations || planSignDigest(this.#key, operations, resolved, () => NOTHING));
+      'digest' in resolved && (!operations || planSignDigest(this.#key, operations, resolved, () => EMPTY));
     const stream = new MessageStream(this.#key.registry, takesDigest ? resolved.digest : undefined);
     return {
       update(data) {
@@ -118,7 +116,7 @@ export class PrivateKeyHandle implements PrivateKey {
   ): Promise<Uint8Array> {
     const resolved = resolveEncryption(this.#key, params);
     const { rejectionSecret } = this.#live();
-    belowModulus(this.#key, checkBytes(ciphertext, 'ciphertext'));
+    checkBlock(this.#key, resolved, checkBytes(ciphertext, 'ciphertext'));
     return this.#perform(
       resolved,
       'decryption',
@@ -176,13 +174,13 @@ export class PrivateKeyHandle implements PrivateKey {
     this.#require(params.scheme);
     if (isSignature(params)) {
       const resolved = resolveSignature(key, params, 'sign');
-      return (ops) => planSign(key, ops, resolved, NOTHING);
+      return (ops) => planSign(key, ops, resolved, EMPTY);
     }
     if (isEncryption(params)) {
       const resolved = resolveEncryption(key, params);
-      return (ops) => planDecrypt(key, ops, resolved, NOTHING, () => NOTHING);
+      return (ops) => planDecrypt(key, ops, resolved, EMPTY, () => EMPTY);
     }
-    return (ops) => (params.scheme === 'ml-kem' ? ops.decapsulate?.bind(ops, NOTHING) : planDerive(ops, key.data));
+    return (ops) => (params.scheme === 'ml-kem' ? ops.decapsulate?.bind(ops, EMPTY) : planDerive(ops, key.data));
   }
 
   #perform(params: SchemeParams, action: string, plan: Plan, options: KeyOperationOptions): Promise<Uint8Array> {

@@ -1,11 +1,12 @@
 import type { Encapsulation, PublicOperations } from '../engine/public-key.ts';
 import type { Registry } from '../registry/registry.ts';
-import { checkBytes } from '../symmetric/checks.ts';
+import { checkBytes, EMPTY } from '../symmetric/checks.ts';
 import type { KeyType, PublicKeyData } from './data.ts';
+import { checkPublicFields } from './fields.ts';
 import type { KeyOperationOptions, PublicKey, RecoveryOptions, Verifier } from './handles.ts';
 import { algorithmOf, bitsOf, publicHalf, sameKey, schemesOf } from './key-types.ts';
 import { type KeyFacts, perform, SoftwareBackend, type Task } from './operations/backend.ts';
-import { belowModulus, planEncrypt } from './operations/encryption.ts';
+import { checkBlock, planEncrypt } from './operations/encryption.ts';
 import { MessageStream } from './operations/message-stream.ts';
 import {
   checkFits,
@@ -21,8 +22,6 @@ import {
 import { isWellFormed, planRecover, planVerify, planVerifyDigest } from './operations/verification.ts';
 import type { EncryptionParams, Scheme, SchemeParams, SignatureParams } from './schemes.ts';
 import { validatePublic } from './validation.ts';
-
-const NOTHING = /* @__PURE__ */ new Uint8Array();
 
 class PublicKeyHandle implements PublicKey {
   readonly type: KeyType;
@@ -60,7 +59,7 @@ class PublicKeyHandle implements PublicKey {
     const key = this.#use();
     const resolved = resolveSignature(key, params, 'verify');
     checkMessage(resolved, message);
-    if (!isWellFormed(key, checkBytes(signature, 'signature'))) return false;
+    if (!isWellFormed(key, resolved, checkBytes(signature, 'signature'))) return false;
     return this.#perform(
       `${params.scheme} verification`,
       (ops) => planVerify(key, ops, resolved, message, signature),
@@ -77,14 +76,14 @@ class PublicKeyHandle implements PublicKey {
     const key = this.#use();
     const resolved = resolveSignature(key, params, 'verify');
     checkHash(key, resolved, digest);
-    if (!isWellFormed(key, checkBytes(signature, 'signature'))) return false;
+    if (!isWellFormed(key, resolved, checkBytes(signature, 'signature'))) return false;
     const what = `${params.scheme} verification of a digest`;
     return this.#perform(what, (ops) => planVerifyDigest(key, ops, resolved, () => digest, signature), options);
   }
 
   createVerifier(params: SignatureParams, options?: KeyOperationOptions): Verifier {
     const resolved = resolveSignature(this.#use(), params, 'verify');
-    checkMessage(resolved, NOTHING);
+    checkMessage(resolved, EMPTY);
     const stream = new MessageStream(this.#registry, 'digest' in resolved ? resolved.digest : undefined);
     return {
       update(data) {
@@ -115,7 +114,7 @@ class PublicKeyHandle implements PublicKey {
     const key = this.#use();
     const resolved = resolveEncryption(key, params);
     checkFits(key, checkBytes(plaintext, 'plaintext').length, encryptionOverhead(key, resolved));
-    if (resolved.scheme === 'rsa-raw') belowModulus(key, plaintext);
+    if (resolved.scheme === 'rsa-raw') checkBlock(key, resolved, plaintext);
     return this.#perform(params.scheme, (ops) => planEncrypt(key, ops, resolved, plaintext), options);
   }
 
@@ -134,8 +133,8 @@ class PublicKeyHandle implements PublicKey {
     const key = this.#use();
     requireScheme(key, params.scheme);
     const plan = (ops: PublicOperations): unknown => {
-      if (isSignature(params)) return planVerify(key, ops, resolveSignature(key, params, 'verify'), NOTHING, NOTHING);
-      if (isEncryption(params)) return planEncrypt(key, ops, resolveEncryption(key, params), NOTHING);
+      if (isSignature(params)) return planVerify(key, ops, resolveSignature(key, params, 'verify'), EMPTY, EMPTY);
+      if (isEncryption(params)) return planEncrypt(key, ops, resolveEncryption(key, params), EMPTY);
       return ops.encapsulate?.bind(ops);
     };
     return (await key.backend.select(params.scheme, plan, options)).engine;
@@ -167,5 +166,6 @@ class PublicKeyHandle implements PublicKey {
  * await key.verify({ scheme: 'eddsa' }, message, signature);
  */
 export function importPublicKey(registry: Registry, data: PublicKeyData): PublicKey {
+  checkPublicFields(data);
   return new PublicKeyHandle(registry, data);
 }

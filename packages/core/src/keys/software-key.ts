@@ -3,8 +3,10 @@ import { bigIntToBytes } from '../bytes/integer.ts';
 import type { PrivateOperations } from '../engine/public-key.ts';
 import { CipherbayError, throwIfAborted } from '../errors.ts';
 import type { Registry } from '../registry/registry.ts';
+import { isBytes } from '../symmetric/checks.ts';
 import { completeKey } from './completion.ts';
 import type { PrivateKeyData, PrivateKeyInput, RsaPrivateData } from './data.ts';
+import { checkPrivateFields } from './fields.ts';
 import type { KeyOperationOptions, PrivateKey } from './handles.ts';
 import { algorithmOf, schemesOf } from './key-types.ts';
 import { byteLength } from './math/modular.ts';
@@ -12,8 +14,6 @@ import { SoftwareBackend } from './operations/backend.ts';
 import { PrivateKeyHandle } from './private-key.ts';
 import { importPublicKey } from './public-key.ts';
 import { validatePublic, validateSecret } from './validation.ts';
-
-const isBytes = (value: unknown): value is Uint8Array => ArrayBuffer.isView(value);
 
 /** A copy whose bytes can be wiped without harm to the original. Absent fields are left out. */
 function copyKey<Key extends PrivateKeyInput>(key: Key): Key {
@@ -66,6 +66,7 @@ export async function importPrivateKey(
 ): Promise<PrivateKey> {
   throwIfAborted(options.signal);
   const own = copyKey(input);
+  checkPrivateFields(own);
   // What was given is kept as it is, so that `check` can find fault with it.
   const data = isComplete(own) ? own : { ...(await completeKey(registry, own, options)), ...own };
   return softwareKey(registry, data as PrivateKeyData, 'imported');

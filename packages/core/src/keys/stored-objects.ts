@@ -48,6 +48,7 @@ export async function importObjects(
   } finally {
     if (secret && 'scalar' in secret) wipe(secret.scalar);
     if (secret && 'privateKey' in secret) wipe(secret.privateKey);
+    if (secret && 'expanded' in secret) wipe(secret.expanded, secret.seed);
   }
 }
 

@@ -10,14 +10,17 @@ import { primesOf, product } from './rsa/components.ts';
 /** Sizes in bits. They bound the work that a key from a stranger can ask for. */
 export const keyLimits = {
   rsaModulus: 65_536,
-  /** Up to this size of modulus, the public exponent may be as large. */
-  rsaModulusWithAnyExponent: 4096,
-  rsaExponent: 256,
   fieldPrime: 10_000,
   dsaOrder: 512,
   /** The smallest RSA modulus or DH prime that is generated. */
   generated: 512,
 } as const;
+
+/** A signature takes a multiplication for each bit of the exponent, at a cost of the square of the modulus's size. */
+const maxExponentBits = (bits: number): number => (bits <= 4096 ? 4096 : bits <= 16_384 ? 256 : 33);
+
+/** Each costs several multiplications by the whole modulus. OpenSSL takes five. */
+const MOST_RSA_PRIMES = 16;
 
 const ML_KEM_MODULUS = 3329;
 
@@ -38,8 +41,7 @@ const isOdd = (value: bigint): boolean => (value & 1n) === 1n;
 function validateRsaSizes(bits: number, e: bigint): void {
   ensureSize('the RSA modulus', bits, keyLimits.rsaModulus);
   ensure(e > 1n && isOdd(e), 'the RSA public exponent must be odd and at least 3');
-  if (bits > keyLimits.rsaModulusWithAnyExponent)
-    ensureSize('the RSA public exponent', bitLength(e), keyLimits.rsaExponent);
+  ensureSize('the RSA public exponent', bitLength(e), maxExponentBits(bits));
 }
 
 function validateRsa({ n, e }: RsaPublicData): void {
@@ -90,6 +92,12 @@ export function validatePublic(data: PublicKeyData): PublicKeyData {
 function validateRsaSecret(key: RsaPrivateData): void {
   validateRsa(key);
   const primes = primesOf(key);
+  if (primes.length > MOST_RSA_PRIMES) {
+    throw new CipherbayError(
+      'ERR_LIMIT',
+      `the RSA key has ${primes.length} primes, and the limit is ${MOST_RSA_PRIMES}`,
+    );
+  }
   const possible =
     primes.every((prime) => prime > 2n) &&
     primes.reduce((bits, prime) => bits + bitLength(prime) - 1, 0) < bitLength(key.n);

@@ -1,5 +1,6 @@
 import { fstatSync, read, write } from 'node:fs';
 import type { Sink, Source } from '../bio/chain.ts';
+import { checkBytes, checkInteger } from '../symmetric/checks.ts';
 import { attempt, ioError, systemCode } from './io-error.ts';
 
 export interface ReadOptions {
@@ -9,7 +10,7 @@ export interface ReadOptions {
   readonly reuseChunks?: boolean;
 }
 
-export interface DescriptorOptions {
+export interface NameOptions {
   /** What to call it in messages. */
   readonly name?: string;
 }
@@ -28,12 +29,13 @@ function transfer(action: string, start: Transfer): Promise<number> {
   });
 }
 
-/** Reads an open descriptor to its end, and leaves it open. `name` is for error messages. */
+/** Reads an open descriptor to its end, and leaves it open. */
 export async function* descriptorSource(
   fd: number,
-  { name = `descriptor ${fd}`, ...options }: ReadOptions & DescriptorOptions = {},
+  { name = `descriptor ${fd}`, ...options }: ReadOptions & NameOptions = {},
 ): Source {
   const { chunkSize = 1 << 18, reuseChunks = false } = options;
+  checkInteger(chunkSize, 'the chunk size', 1);
   const action = `read ${name}`;
   const buffers = [new Uint8Array(chunkSize), new Uint8Array(chunkSize)];
   async function next(): Promise<Uint8Array> {
@@ -56,10 +58,11 @@ export async function* descriptorSource(
   }
 }
 
-/** Writes to an open descriptor, and leaves it open. `name` is for error messages. */
-export function descriptorSink(fd: number, { name = `descriptor ${fd}` }: DescriptorOptions = {}): Sink {
+/** Writes to an open descriptor, and leaves it open. */
+export function descriptorSink(fd: number, { name = `descriptor ${fd}` }: NameOptions = {}): Sink {
   return {
     async write(chunk) {
+      checkBytes(chunk, 'a chunk');
       for (let at = 0; at < chunk.length;) {
         at += await transfer(`write ${name}`, (done) => write(fd, chunk, at, chunk.length - at, null, done));
       }

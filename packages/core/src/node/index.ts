@@ -1,5 +1,5 @@
 export { readConfigFile } from './config-file.ts';
-export { type DescriptorOptions, descriptorSink, descriptorSource, type ReadOptions } from './descriptor.ts';
+export { descriptorSink, descriptorSource, type NameOptions, type ReadOptions } from './descriptor.ts';
 export { configureEngines } from './engine-config.ts';
 export { fileSink, fileSource } from './file.ts';
 export { loadEngine } from './load-engine.ts';

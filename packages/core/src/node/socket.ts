@@ -22,7 +22,7 @@ export interface Acceptor extends AsyncIterable<SocketChannel> {
   close(): void;
 }
 
-const channelOn = (socket: Socket, name: string): SocketChannel => ({ ...fromDuplex(socket, name), socket });
+const channelOn = (socket: Socket, name: string): SocketChannel => ({ ...fromDuplex(socket, { name }), socket });
 
 /** Opens a TCP connection. */
 export async function connectSocket(

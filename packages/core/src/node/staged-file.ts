@@ -12,7 +12,9 @@ const MAX_LINKS = 40;
 
 /** The descriptor that a path such as /dev/stdout stands for. The file behind it is the shell's, not ours to replace. */
 function descriptorNamed(path: string): number | undefined {
-  const number = { '/dev/stdout': 1, '/dev/stderr': 2 }[path] ?? OWN_DESCRIPTOR.exec(path)?.[1];
+  if (path === '/dev/stdout') return 1;
+  if (path === '/dev/stderr') return 2;
+  const number = OWN_DESCRIPTOR.exec(path)?.[1];
   return number === undefined ? undefined : Number(number);
 }
 

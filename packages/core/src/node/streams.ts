@@ -1,12 +1,12 @@
 import { Duplex, Readable, Transform, Writable } from 'node:stream';
 import { chain, type ChainOptions, type Channel, type Filter, type Sink, type Source } from '../bio/chain.ts';
 import { copyBytes } from '../bytes/bytes.ts';
+import type { NameOptions } from './descriptor.ts';
 import { ioError } from './io-error.ts';
 
 type Done = (error?: Error | null) => void;
 
-/** `name` is for error messages. */
-export function fromWritable(stream: Writable, name = 'the stream'): Sink {
+export function fromWritable(stream: Writable, { name = 'the stream' }: NameOptions = {}): Sink {
   // Failures reach the caller through the callbacks. Without a listener, Node would also throw them.
   stream.on('error', () => {});
   const settled = (start: (done: Done) => void): Promise<void> =>
@@ -22,7 +22,7 @@ export function fromWritable(stream: Writable, name = 'the stream'): Sink {
 }
 
 /** A channel on a socket or any other Duplex. The two directions end separately. */
-export function fromDuplex(stream: Duplex, name = 'the stream'): Channel {
+export function fromDuplex(stream: Duplex, { name = 'the stream' }: NameOptions = {}): Channel {
   async function* read(): Source {
     try {
       yield* stream.iterator({ destroyOnReturn: false }) as Source;
@@ -30,7 +30,7 @@ export function fromDuplex(stream: Duplex, name = 'the stream'): Channel {
       throw ioError(`read from ${name}`, error);
     }
   }
-  return { source: read(), sink: fromWritable(stream, name) };
+  return { source: read(), sink: fromWritable(stream, { name }) };
 }
 
 export function toReadable(source: Source): Readable {

@@ -1,6 +1,7 @@
 import { equalBytes } from '../bytes/bytes.ts';
 import { decodeUtf8, encodeUtf8 } from '../bytes/text.ts';
 import { CipherbayError } from '../errors.ts';
+import { checkOptionNames, type OptionNames } from '../option-names.ts';
 import type { Registry } from '../registry/registry.ts';
 import type { EngineChoice } from '../registry/selection.ts';
 import { checkBytes, checkCost, checkInteger } from '../symmetric/checks.ts';
@@ -44,6 +45,15 @@ export interface HashPasswordOptions extends PasswordLimits {
   readonly rounds?: number;
 }
 
+const OPTIONS: OptionNames<HashPasswordOptions> = {
+  scheme: true,
+  salt: true,
+  rounds: true,
+  maxRounds: true,
+  maxPasswordLength: true,
+  engine: true,
+};
+
 const invalid = (message: string): CipherbayError => new CipherbayError('ERR_INVALID_ARGUMENT', message);
 
 function cutSalt(text: string, length: number): Uint8Array {
@@ -76,6 +86,7 @@ export function hashPassword(
   password: Uint8Array | string,
   options: HashPasswordOptions = {},
 ): string {
+  checkOptionNames('password hash', options, OPTIONS);
   const { scheme = 'sha512', maxRounds = 10_000_000, maxPasswordLength = 4096 } = options;
   if (!Object.hasOwn(SCHEMES, scheme)) throw invalid(`the password schemes are ${Object.keys(SCHEMES).join(', ')}`);
   const { prefix, digest, saltLength } = SCHEMES[scheme];

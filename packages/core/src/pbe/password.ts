@@ -4,6 +4,7 @@ import { copyBytes, wipe } from '../bytes/bytes.ts';
 import { encodeUtf8 } from '../bytes/text.ts';
 import type { PasswordSource } from '../engine/public-key.ts';
 import { CipherbayError } from '../errors.ts';
+import { isBytes, wrongType } from '../symmetric/checks.ts';
 
 /** Lends `use` a copy of the password as bytes, and then wipes it. `purpose` names what the password protects. */
 export async function withPassword<T>(
@@ -13,9 +14,7 @@ export async function withPassword<T>(
 ): Promise<T> {
   const given = typeof source === 'function' ? await source(purpose) : source;
   if (given === undefined) throw new CipherbayError('ERR_PASSWORD_REQUIRED', `${purpose} needs a password`);
-  if (typeof given !== 'string' && !(given instanceof Uint8Array)) {
-    throw new CipherbayError('ERR_INVALID_ARGUMENT', 'a password must be a string or a Uint8Array');
-  }
+  if (typeof given !== 'string' && !isBytes(given)) throw wrongType('a password', 'a string or a Uint8Array', given);
   const password = typeof given === 'string' ? encodeUtf8(given) : copyBytes(given);
   try {
     return use(password);

@@ -58,6 +58,10 @@ export class DigestRegistry {
 
   /** Adds an engine, last in the order of preference. It is not initialised until it is used. */
   add(engine: Engine): EngineHandle {
+    if (typeof (engine as Engine | undefined)?.id !== 'string') {
+      const hint = typeof engine === 'function' ? '; this is a function, so call it' : '';
+      throw new CipherbayError('ERR_INVALID_ARGUMENT', `an engine is an object with an id${hint}`);
+    }
     if (this.#engines.some(({ id }) => id.toLowerCase() === engine.id.toLowerCase())) {
       throw new CipherbayError('ERR_INVALID_ARGUMENT', `there is already an engine with the id ${engine.id}`);
     }

@@ -168,3 +168,11 @@ it.each(enginesWith('dh'))('%s draws no guessable private value in a named DH gr
   expect(await failure(generate(8))).toBe('ERR_INSECURE');
   expect(bitLength((await generate(225)).export().x)).toBeLessThanOrEqual(225);
 });
+
+it('draws no guessable private value in a DH group of unknown order', async () => {
+  const parameters = { p: namedDhGroup('ffdhe2048').p, g: 5n };
+  const generate = (privateLength) =>
+    generateKey(registry, { type: 'dh', parameters: { ...parameters, privateLength } });
+  expect(await failure(generate(8))).toBe('ERR_INSECURE');
+  expect(bitLength((await generate(225)).export().x)).toBe(225);
+});

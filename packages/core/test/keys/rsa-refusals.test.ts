@@ -154,11 +154,39 @@ describe('RSA', () => {
       () => publicKey.encrypt(OAEP, new Uint8Array(63)),
       () => publicKey.encrypt(V15, new Uint8Array(118)),
       () => publicKey.encrypt(RAW, bigIntToBytes(publicKey.data.n)),
-      () => key.decrypt(V15, new Uint8Array(SIZE - 1)),
+      () => key.decrypt(RAW, new Uint8Array(SIZE - 1)),
       () => key.signDigest(PKCS1, new Uint8Array(31)),
     ];
     for (const attempt of attempts) expect(await failure(attempt)).toBe('ERR_DATA_LENGTH');
     expect(key.supports({ scheme: 'rsa-pss', digest: 'sha512' })).toBe(false);
+  });
+
+  it('takes a ciphertext of the wrong size for a decryption error (RFC 8017 sections 7.1.2 and 7.2.2)', async () => {
+    for (const params of [OAEP, V15]) {
+      for (const ciphertext of [new Uint8Array(SIZE - 1), bigIntToBytes(publicKey.data.n)])
+        expect(await failure(key.decrypt(params, ciphertext))).toBe('ERR_BAD_DECRYPT');
+    }
+  });
+
+  it('finds no signature valid whose salt could not fit (RFC 8017 section 9.1.2, step 3)', async () => {
+    const signature = await key.sign(PSS, MESSAGE);
+    for (const engine of enginesWith('rsa')) {
+      for (const params of [
+        { ...PSS, saltLength: 95 },
+        { ...PSS, saltLength: 2 ** 32 + 32 },
+        { ...PSS, digest: 'sha512' },
+      ]) {
+        expect(await publicKey.verify(params, MESSAGE, signature, { engine })).toBe(false);
+        expect(await failure(key.sign(params, MESSAGE, { engine }))).toBe('ERR_KEY_USAGE');
+      }
+    }
+  });
+
+  it('refuses a private key of so many primes that one use would take minutes', async () => {
+    const data = key.export();
+    const otherPrimes = Array.from({ length: 15 }, () => ({ prime: 3n, exponent: 1n, coefficient: 1n }));
+    const many = await importPrivateKey(registry, { ...data, n: data.n * 3n ** 15n, otherPrimes });
+    expect(await failure(many.sign(PKCS1, MESSAGE))).toBe('ERR_LIMIT');
   });
 
   it('holds an RSA-PSS key to its restrictions', async () => {
@@ -187,6 +215,7 @@ describe('RSA', () => {
       failure(importPublicKey(registry, { type: 'rsa', n, e: 3n, ...values }).verify(PKCS1, MESSAGE, MESSAGE));
     for (const values of [{ e: 1n }, { e: 4n }, { e: n }, { n: n + 1n }, { n: -n }])
       expect(await use(values)).toBe('ERR_INVALID_KEY');
-    for (const values of [{ n: 2n ** 70_000n + 1n }, { n: n ** 8n, e: n }]) expect(await use(values)).toBe('ERR_LIMIT');
+    for (const values of [{ n: 2n ** 70_000n + 1n }, { n: n ** 8n, e: n }, { n: n ** 17n, e: 2n ** 40n + 1n }])
+      expect(await use(values)).toBe('ERR_LIMIT');
   });
 });

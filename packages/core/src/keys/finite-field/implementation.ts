@@ -65,14 +65,18 @@ const MIN_PRIVATE_LENGTH = 160;
 function drawDhSecret(arithmetic: ModularArithmetic, parameters: DhParameters): bigint {
   const { p, privateLength } = parameters;
   const q = orderOf(parameters);
+  // OpenSSL writes lengths below the minimum for small primes, such as 125 bits for 512.
+  if (
+    privateLength &&
+    privateLength < Math.min(MIN_PRIVATE_LENGTH, q === undefined ? bitLength(p) / 8 : bitLength(q))
+  ) {
+    const message = `a DH private value of ${privateLength} bits could be guessed; leave its length unset`;
+    throw new CipherbayError('ERR_INSECURE', message);
+  }
   if (q === undefined) {
     // PKCS#3 section 7.1 sets the top bit.
     const bits = Math.min(privateLength || Infinity, bitLength(p) - 2);
     return randomBits(arithmetic, bits) | (1n << BigInt(bits - 1));
-  }
-  if (privateLength && privateLength < Math.min(MIN_PRIVATE_LENGTH, bitLength(q))) {
-    const message = `a DH private value of ${privateLength} bits could be guessed; leave its length unset`;
-    throw new CipherbayError('ERR_INSECURE', message);
   }
   const short = 1n << BigInt(privateLength || (q === p >> 1n ? 2 * securityBits(bitLength(p)) : bitLength(q)));
   return randomBelow(arithmetic, short < q ? short : q);

@@ -15,14 +15,19 @@ import { modulusSize } from './parameters.ts';
  */
 export type RejectionSecret = (block?: Uint8Array) => Uint8Array;
 
-/** Refuses what is not an input of the RSA permutation. These faults are plain without the key, so they are no oracle. */
-export function belowModulus(key: KeyFacts, block: Uint8Array): Uint8Array {
+/**
+ * Refuses what is not an input of the RSA permutation. These faults are plain without the key, so they are no oracle.
+ * In a padded ciphertext they are a decryption error like any other (RFC 8017 sections 7.1.2 and 7.2.2).
+ */
+export function checkBlock(key: KeyFacts, { scheme }: EncryptionParams, block: Uint8Array): void {
+  const code = scheme === 'rsa-raw' ? 'ERR_DATA_LENGTH' : 'ERR_BAD_DECRYPT';
   const size = modulusSize(key);
   if (block.length !== size) {
-    throw new CipherbayError('ERR_DATA_LENGTH', `this RSA key works on blocks of ${size} bytes, not ${block.length}`);
+    throw new CipherbayError(code, `this RSA key works on blocks of ${size} bytes, not ${block.length}`);
   }
-  if (bytesToBigInt(block) < (key.data as RsaPublicData).n) return block;
-  throw new CipherbayError('ERR_DATA_LENGTH', 'the data is too large for the modulus of this RSA key');
+  if (bytesToBigInt(block) >= (key.data as RsaPublicData).n) {
+    throw new CipherbayError(code, 'the data is too large for the modulus of this RSA key');
+  }
 }
 
 export function planEncrypt(

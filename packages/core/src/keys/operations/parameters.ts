@@ -52,16 +52,21 @@ function tooSmall(key: KeyFacts, what: string): CipherbayError {
   return misuse(`a ${key.bits}-bit RSA key is too small for ${what}`);
 }
 
+/** Whether the modulus has room for the digest and the salt . */
+export function saltFits(key: KeyFacts, { digest, saltLength }: PssParams): boolean {
+  return (typeof saltLength === 'number' ? saltLength : 0) <= maxSaltLength(key.bits, digestOf(key, digest).size);
+}
+
 function resolvePss(key: KeyFacts, params: PssParams, action: 'sign' | 'verify'): PssParams {
   const { restrictions } = key.data as RsaPublicData;
   const { name: digest, size } = digestOf(key, params.digest);
   const mgfDigest = digestOf(key, params.mgfDigest ?? restrictions?.mgfDigest ?? digest).name;
-  const [min, max] = [restrictions?.minSaltLength ?? 0, maxSaltLength(key.bits, size)];
+  const [min, max] = [restrictions?.minSaltLength ?? 0, Math.max(maxSaltLength(key.bits, size), 0)];
   const wanted = params.saltLength ?? Math.max(size, min);
   const length = typeof wanted === 'number' ? wanted : { digest: size, max, auto: max }[wanted];
-  if (!Number.isInteger(length) || (typeof wanted === 'number' && wanted < 0))
-    throw misuse(`${wanted} is not a salt length`);
-  if (max < 0 || length > max) throw tooSmall(key, `PSS with ${digest} and a salt of ${Math.max(length, 0)} bytes`);
+  if (!Number.isInteger(length) || length < 0) throw misuse(`${wanted} is not a salt length`);
+  if (action === 'sign' && !saltFits(key, { ...params, saltLength: length }))
+    throw tooSmall(key, `PSS with ${digest} and a salt of ${length} bytes`);
   if (restrictions) {
     const [only, onlyMgf] = [digestOf(key, restrictions.digest).name, digestOf(key, restrictions.mgfDigest).name];
     if (digest !== only || mgfDigest !== onlyMgf || length < min) {

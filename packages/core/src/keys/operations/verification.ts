@@ -11,12 +11,14 @@ import { pssSaltLength } from '../rsa/pss.ts';
 import { recoverablePaddings } from '../rsa/signature-padding.ts';
 import type { Scheme, SignatureParams } from '../schemes.ts';
 import type { KeyFacts, Task } from './backend.ts';
-import { digestOf, modulusSize } from './parameters.ts';
+import { digestOf, modulusSize, saltFits } from './parameters.ts';
 import { negate, recoverableBlock } from './signing.ts';
 
 /** Whether a signature has the one encoding and the range that its algorithm allows. Engines see no others. */
-export function isWellFormed(key: KeyFacts, signature: Uint8Array): boolean {
+export function isWellFormed(key: KeyFacts, params: SignatureParams, signature: Uint8Array): boolean {
   const { data } = key;
+  // RFC 8017 section 9.1.2, step 3. The parameters come with the signature, and are its fault.
+  if (params.scheme === 'rsa-pss' && !saltFits(key, params)) return false;
   if ('n' in data) return signature.length === modulusSize(key) && bytesToBigInt(signature) < data.n;
   if (data.type === 'ec') return decodeSignature(signature, curves[data.curve].n) !== undefined;
   if ('parameters' in data) return decodeSignature(signature, data.parameters.q!) !== undefined;
@@ -94,7 +96,7 @@ export function planRecover(
   if (!operations.raw) return undefined;
   const padding = recoverablePaddings[scheme];
   return async (context) => {
-    if (isWellFormed(key, signature)) {
+    if (isWellFormed(key, { scheme, digest }, signature)) {
       const block = await openBlock(key, operations, scheme, signature, context);
       const content = padding.dataIn(block);
       const size = digest === 'none' ? content.length : digestOf(key, digest).size;

@@ -3,6 +3,7 @@
 import { concatBytes, wipe } from '../../bytes/bytes.ts';
 import { encodeUtf8 } from '../../bytes/text.ts';
 import type { Registry } from '../../registry/registry.ts';
+import type { MacKey } from '../../symmetric/mac/mac.ts';
 import type { EncryptionParams } from '../schemes.ts';
 import { choose, isBelow, isEqual, isZero } from './masks.ts';
 import { badDecrypt } from './oaep.ts';
@@ -28,8 +29,14 @@ const uint16 = (value: number): Uint8Array => Uint8Array.of(value >> 8, value);
 
 /** The same for the same ciphertext, and unpredictable without `secret`. */
 export function substituteFor(registry: Registry, secret: Uint8Array, ciphertext: Uint8Array): Substitute {
-  const hmac = registry.hmac('sha256');
-  const key = hmac.withKey(hmac.withKey(registry.digest('sha256').hash(secret)).compute(ciphertext));
+  const keyedBy = (bytes: Uint8Array): MacKey => {
+    const keyed = registry.hmac('sha256').withKey(bytes);
+    wipe(bytes);
+    return keyed;
+  };
+  const master = keyedBy(registry.digest('sha256').hash(secret));
+  const key = keyedBy(master.compute(ciphertext));
+  master.wipe();
   const expand = (label: string, size: number): Uint8Array => {
     const block = (_: unknown, i: number): Uint8Array =>
       key.compute(concatBytes([uint16(i), encodeUtf8(label), uint16(8 * size)]));

@@ -2,6 +2,7 @@ import type { AeadInfo } from '../../algorithms/info.ts';
 import { copyBytes } from '../../bytes/bytes.ts';
 import type { AeadImplementation, AeadKeyImplementation } from '../../engine/symmetric.ts';
 import { CipherbayError } from '../../errors.ts';
+import { checkOptionNames, type OptionNames } from '../../option-names.ts';
 import type { Selected } from '../../registry/selection.ts';
 import { checkBytes, checkInteger, checkLength, EMPTY, wipedError } from '../checks.ts';
 import { buffered, CipherContext } from '../stream.ts';
@@ -18,6 +19,8 @@ export interface AeadStreamOptions {
   /** The plaintext's length, if it is known. Without it, CCM holds the whole message until `final`. */
   readonly length?: number;
 }
+
+const STREAM_OPTIONS: OptionNames<AeadStreamOptions> = { aad: true, length: true };
 
 export function checkTagLength({ name, tagLength: usual, tagLengths }: AeadInfo, tagLength = usual): number {
   if (tagLengths.includes(tagLength)) return tagLength;
@@ -76,11 +79,9 @@ export class AeadKey {
     this.#key = undefined;
   }
 
-  #stream(
-    task: 'seal' | 'open',
-    nonce: Uint8Array,
-    { aad = EMPTY, length }: AeadStreamOptions,
-  ): CipherContext<AeadInfo> {
+  #stream(task: 'seal' | 'open', nonce: Uint8Array, options: AeadStreamOptions): CipherContext<AeadInfo> {
+    checkOptionNames('AEAD stream', options, STREAM_OPTIONS);
+    const { aad = EMPTY, length } = options;
     const { info, tagLength } = this;
     if (length !== undefined) checkInteger(length, 'the length', 0, Number.MAX_SAFE_INTEGER);
     this.#check(nonce, aad, length ?? 0);
