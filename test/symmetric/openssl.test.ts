@@ -49,6 +49,11 @@ describeWith(OPENSSL, 'KDFs beside openssl kdf', () => {
     ['SSKDF', { key, info, salt, mac: 'HMAC' }, () => kdf.singleStepKdf(js, key, { ...base, info, salt, mac: 'hmac' })],
     ['SSKDF', { key, info, mac: 'KMAC128' }, () => kdf.singleStepKdf(js, key, { ...base, info, mac: 'kmac128' })],
     [
+      'SSKDF',
+      { key, mac: 'KMAC256', maclen: 20 },
+      () => kdf.singleStepKdf(js, key, { ...base, mac: 'kmac256', macLength: 20 }),
+    ],
+    [
       'SSHKDF',
       { key, xcghash: info, session_id: salt, type: 'C' },
       () => kdf.sshKdf(js, key, { ...base, exchangeHash: info, sessionId: salt, type: 'C' }),

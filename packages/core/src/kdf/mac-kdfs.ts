@@ -31,26 +31,35 @@ export interface SingleStepKdfOptions extends EngineChoice {
   readonly mac?: string;
   /** The MAC's key. The default is zeros. */
   readonly salt?: Uint8Array;
+  /** The bytes that a KMAC gives at a time: 20, 28, 32, 48, 64 or `length`, which is the default. */
+  readonly macLength?: number;
   readonly info?: Uint8Array;
   readonly length: number;
 }
 
 /** SP 800-56C section 4.1 gives each KMAC a default salt of this length. */
 const KMAC_SALTS: Partial<Record<string, number>> = { kmac128: 164, kmac256: 132 };
+const KMAC_LENGTHS = [20, 28, 32, 48, 64];
 
 /** The one-step KDF of SP 800-56C section 4, which OpenSSL calls SSKDF. */
 export function singleStepKdf(registry: Registry, secret: Uint8Array, options: SingleStepKdfOptions): Uint8Array {
-  const { digest, salt, info = EMPTY, length } = options;
+  const { digest, salt, info = EMPTY, length, macLength = length } = options;
   const mac = options.mac === undefined ? undefined : registry.catalogue.get('mac', options.mac).name;
   const input = (counter: Uint8Array): Uint8Array[] => [counter, secret, info];
   const saltLength = KMAC_SALTS[mac ?? ''];
   if (mac && saltLength) {
-    const parameters = { custom: encodeUtf8('KDF'), size: length };
+    if (macLength !== length && !KMAC_LENGTHS.includes(macLength)) {
+      const message = `the one-step KDF takes a KMAC of ${KMAC_LENGTHS.join(', ')} or ${length} bytes, not ${macLength}`;
+      throw new CipherbayError('ERR_INVALID_ARGUMENT', message);
+    }
+    const parameters = { custom: encodeUtf8('KDF'), size: macLength };
     return expandMac(registry.mac(mac, options).withKey(salt ?? new Uint8Array(saltLength), parameters), length, input);
   }
   if (digest === undefined || (mac && mac !== 'hmac')) {
     throw new CipherbayError('ERR_INVALID_ARGUMENT', 'the one-step KDF needs a digest, HMAC with a digest, or a KMAC');
   }
+  if (options.macLength !== undefined)
+    throw new CipherbayError('ERR_INVALID_ARGUMENT', 'only a KMAC has a choice of length');
   if (mac) return expandMac(registry.hmac(digest, options).withKey(salt ?? EMPTY), length, input);
   const hash = registry.digest(digest, options);
   return expandBlocks(length, (counter) => hashParts(hash, ...input(uint32(counter))));
