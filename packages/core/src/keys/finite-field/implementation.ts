@@ -65,7 +65,7 @@ const MIN_PRIVATE_LENGTH = 160;
 function drawDhSecret(arithmetic: ModularArithmetic, parameters: DhParameters): bigint {
   const { p, privateLength } = parameters;
   const q = orderOf(parameters);
-  // OpenSSL writes lengths below the minimum for small primes, such as 125 bits for 512.
+  // A small group is weaker than the minimum by itself, and its parameters may ask for a length to match.
   if (
     privateLength &&
     privateLength < Math.min(MIN_PRIVATE_LENGTH, q === undefined ? bitLength(p) / 8 : bitLength(q))
