@@ -88,9 +88,12 @@ function readAttributes(path: string, query: string): Map<string, Uint8Array> {
 /** Numbers are compared as numbers (section 2.6), so they are brought to one spelling. */
 function tokenAttribute(name: string, bytes: Uint8Array): string {
   const value = decodeUtf8(bytes);
-  if (bytes.length > TOKEN_ATTRIBUTES[name]!) throw invalid(`${name} is longer than ${TOKEN_ATTRIBUTES[name]} bytes`);
+  // Bytes that are not UTF-8 are let through for modules that cut a label inside a character. We print them as U+FFFD.
+  const length = Math.min(bytes.length, encodeUtf8(value.normalize().replaceAll('\ufffd', '?')).length);
+  if (length > TOKEN_ATTRIBUTES[name]!) throw invalid(`${name} is longer than ${TOKEN_ATTRIBUTES[name]} bytes`);
   if (name === 'slot-id') {
-    if (!/^\d{1,20}$/.test(value)) throw invalid('slot-id is not a decimal number');
+    if (!/^\d{1,20}$/.test(value) || BigInt(value) >= 2n ** 64n)
+      throw invalid('slot-id is not a decimal number of up to 64 bits');
     return String(BigInt(value));
   }
   if (name !== 'library-version') return value;

@@ -43,6 +43,7 @@ describe('pkcs11 URIs', () => {
     ['pkcs11:id=%1', /two hex digits/],
     ['pkcs11:type=key', /type is not one of/],
     ['pkcs11:slot-id=0x1', /decimal/],
+    [`pkcs11:slot-id=${2n ** 64n}`, /64 bits/],
     ['pkcs11:library-version=1.256', /M or M\.N/],
     [`pkcs11:token=${'a'.repeat(33)}`, /longer than 32/],
     ['pkcs11:?object=a', /belongs before/],

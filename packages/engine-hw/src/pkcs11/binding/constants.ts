@@ -19,6 +19,9 @@ export const CKC = { X_509: 0x0 } as const;
 /** Kinds of login. */
 export const CKU = { USER: 0x1, CONTEXT_SPECIFIC: 0x2 } as const;
 
+/** States of a session. */
+export const CKS = { RO_USER_FUNCTIONS: 0x1, RW_USER_FUNCTIONS: 0x3 } as const;
+
 /** Key derivation functions. */
 export const CKD = { NULL: 0x1 } as const;
 
@@ -61,8 +64,6 @@ export const CKA = {
   SENSITIVE: 0x103,
   ENCRYPT: 0x104,
   DECRYPT: 0x105,
-  WRAP: 0x106,
-  UNWRAP: 0x107,
   SIGN: 0x108,
   VERIFY: 0x10a,
   DERIVE: 0x10c,
@@ -196,10 +197,14 @@ export const CKR = {
   USER_ALREADY_LOGGED_IN: 0x100,
   USER_NOT_LOGGED_IN: 0x101,
   USER_PIN_NOT_INITIALIZED: 0x102,
+  USER_TYPE_INVALID: 0x103,
+  USER_ANOTHER_ALREADY_LOGGED_IN: 0x104,
+  USER_TOO_MANY_TYPES: 0x105,
   DOMAIN_PARAMS_INVALID: 0x130,
   CURVE_NOT_SUPPORTED: 0x140,
   BUFFER_TOO_SMALL: 0x150,
   CRYPTOKI_NOT_INITIALIZED: 0x190,
   CRYPTOKI_ALREADY_INITIALIZED: 0x191,
   FUNCTION_REJECTED: 0x200,
+  TOKEN_RESOURCE_EXCEEDED: 0x201,
 } as const;

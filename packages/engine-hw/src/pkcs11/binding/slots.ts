@@ -1,7 +1,7 @@
 import { decodeUtf8 } from '@cipherbay/core/bytes';
-import { CKF, CKR } from './constants.ts';
+import { CKF } from './constants.ts';
 import type { Memory, Structure, Ulong } from './layout.ts';
-import { call, callForOutput, failedWith, type Steps } from './steps.ts';
+import { call, callForOutput, failedWith, STALE, type Steps, TokenError } from './steps.ts';
 import { CK_INFO, CK_MECHANISM_INFO, CK_SLOT_INFO, CK_TOKEN_INFO } from './structures.ts';
 
 export interface TokenInfo {
@@ -30,7 +30,7 @@ const text = (field: Uint8Array): string => decodeUtf8(field).split('\0')[0]!.re
 function* readInfo<S extends Structure>(
   memory: Memory,
   structure: S,
-  name: 'C_GetInfo' | 'C_GetSlotInfo' | 'C_GetTokenInfo',
+  name: 'C_GetInfo' | 'C_GetSlotInfo' | 'C_GetTokenInfo' | 'C_GetMechanismInfo',
   ...args: Ulong[]
 ): Steps<ReturnType<typeof memory.read<S>>> {
   const bytes = memory.write(structure, {});
@@ -81,8 +81,7 @@ export function* listSlots(memory: Memory): Steps<Slot[]> {
       slots.push({ id, info, attributes });
     } catch (error) {
       // A foreign or failing card in one reader does not hide the others.
-      if (!failedWith(error, 'TOKEN_NOT_PRESENT', 'TOKEN_NOT_RECOGNIZED', 'DEVICE_REMOVED', 'DEVICE_ERROR'))
-        throw error;
+      if (!(error instanceof TokenError) || failedWith(error, 'CRYPTOKI_NOT_INITIALIZED')) throw error;
     }
   }
   return slots;
@@ -94,9 +93,13 @@ export function* readMechanisms(memory: Memory, slot: bigint, wanted: readonly n
   const mechanisms = new Map<number, number>();
   for (const mechanism of memory.readUlongs(listed).map(Number)) {
     if (!wanted.includes(mechanism)) continue;
-    const info = memory.write(CK_MECHANISM_INFO, {});
-    if ((yield { name: 'C_GetMechanismInfo', args: [slot, mechanism, info] }) !== CKR.OK) continue;
-    mechanisms.set(mechanism, Number(memory.read(CK_MECHANISM_INFO, info).flags));
+    try {
+      const { flags } = yield* readInfo(memory, CK_MECHANISM_INFO, 'C_GetMechanismInfo', slot, mechanism);
+      mechanisms.set(mechanism, Number(flags));
+    } catch (error) {
+      // The list is kept, so a mechanism is left out only where the token is there and will not describe it.
+      if (!(error instanceof TokenError) || failedWith(error, ...STALE)) throw error;
+    }
   }
   return mechanisms;
 }

@@ -25,14 +25,34 @@ const EXPLANATIONS: Partial<Record<ReturnName, string>> = {
   SESSION_READ_ONLY: 'the token is write-protected',
   SESSION_COUNT: 'the token has no free session',
   FUNCTION_CANCELED: 'the operation was cancelled on the token',
+  FUNCTION_REJECTED: 'the operation was declined on the token',
+  TOKEN_RESOURCE_EXCEEDED: 'the message is too long for the token',
+  ACTION_PROHIBITED: "the object's attributes or the token's policy forbid this",
   KEY_FUNCTION_NOT_PERMITTED: 'the attributes of the key forbid this use',
   KEY_SIZE_RANGE: 'the token does not take keys of this size',
   CURVE_NOT_SUPPORTED: 'the token does not have this curve',
   MECHANISM_INVALID: 'the token does not have this mechanism',
   MECHANISM_PARAM_INVALID: 'the token does not take these parameters',
   PIN_EXPIRED: "the PIN has expired; change it with the token's own tool",
+  USER_ANOTHER_ALREADY_LOGGED_IN: 'the security officer is logged in to the token',
   USER_PIN_NOT_INITIALIZED: "the token has no user PIN; set one with the token's own tool",
 };
+
+/** What tokens say once they have been restarted, re-inserted or logged out behind our back. */
+export const STALE: readonly ReturnName[] = [
+  'SESSION_HANDLE_INVALID',
+  'SESSION_CLOSED',
+  'OBJECT_HANDLE_INVALID',
+  'KEY_HANDLE_INVALID',
+  'USER_NOT_LOGGED_IN',
+  'OPERATION_ACTIVE',
+  'DEVICE_REMOVED',
+  'DEVICE_ERROR',
+  'TOKEN_NOT_PRESENT',
+  'TOKEN_NOT_RECOGNIZED',
+  'SLOT_ID_INVALID',
+  'CRYPTOKI_NOT_INITIALIZED',
+];
 
 /** A PKCS#11 function failed. */
 export class TokenError extends CipherbayError {

@@ -46,6 +46,8 @@ export const CK_TOKEN_INFO = {
   utcTime: 16,
 } as const;
 
+export const CK_SESSION_INFO = { slotID: 'ulong', state: 'ulong', flags: 'ulong', ulDeviceError: 'ulong' } as const;
+
 export const CK_ATTRIBUTE = { type: 'ulong', pValue: 'pointer', ulValueLen: 'ulong' } as const;
 
 export const CK_MECHANISM = { mechanism: 'ulong', pParameter: 'pointer', ulParameterLen: 'ulong' } as const;
@@ -101,7 +103,7 @@ export const FUNCTIONS = {
   C_OpenSession: 'uuppp',
   C_CloseSession: 'u',
   C_CloseAllSessions: null,
-  C_GetSessionInfo: null,
+  C_GetSessionInfo: 'up',
   C_GetOperationState: 'upp',
   C_SetOperationState: 'upuuu',
   C_Login: 'uupu',

@@ -1,7 +1,8 @@
 import { type Awaitable, CipherbayError } from '@cipherbay/core';
 import { copyBytes, equalBytes, wipe } from '@cipherbay/core/bytes';
-import { CKF, CKR, CKU } from '../binding/constants.ts';
+import { CKF, CKR, CKS, CKU } from '../binding/constants.ts';
 import { call, failedWith, type ReturnName, type Session, type Steps, TokenError } from '../binding/steps.ts';
+import { CK_SESSION_INFO } from '../binding/structures.ts';
 import type { Token } from './token.ts';
 
 export interface Credentials {
@@ -21,17 +22,30 @@ const COSTS_NO_TRY: readonly ReturnName[] = [
   'SESSION_CLOSED',
   'TOKEN_NOT_PRESENT',
   'USER_NOT_LOGGED_IN',
+  'USER_TYPE_INVALID',
+  'USER_ANOTHER_ALREADY_LOGGED_IN',
+  'USER_TOO_MANY_TYPES',
+  'OPERATION_ACTIVE',
   'OPERATION_NOT_INITIALIZED',
   'FUNCTION_CANCELED',
   'PIN_EXPIRED',
   'USER_PIN_NOT_INITIALIZED',
 ];
 
+function* showsLogin({ memory, handle }: Session): Steps<boolean> {
+  const info = memory.write(CK_SESSION_INFO, {});
+  if ((yield { name: 'C_GetSessionInfo', args: [handle, info] }) !== CKR.OK) return false;
+  const state = Number(memory.read(CK_SESSION_INFO, info).state);
+  return state === CKS.RO_USER_FUNCTIONS || state === CKS.RW_USER_FUNCTIONS;
+}
+
 /** Logs in to one token. Every try that a token counts goes through here, one at a time. */
 export class Login {
   readonly #token: Token;
   /** The token's epoch at the last login. */
   #epoch: number | undefined;
+  /** Whether the session's state showed that login, and so can show its end. */
+  #wasShown = false;
   /** Kept to log in again after a reconnection, when nobody may be there to ask. */
   #accepted: Uint8Array | undefined;
   #rejected: Uint8Array[] = [];
@@ -53,8 +67,17 @@ export class Login {
     await this.#inTurn(credentials, async () => {
       if (!this.needed) return;
       await this.#attempt(session, CKU.USER, credentials, this.#token.name);
-      this.#epoch = this.#token.epoch;
+      await this.#token.module.run(this.#noteLogin(session));
     });
+  }
+
+  /**
+   * Fails as a stale session does if other code in the process has logged out. A search would not fail, but would
+   * pass over the private objects (section 5.7).
+   */
+  *confirm(session: Session): Steps<void> {
+    if (this.needed || !this.#wasShown || (yield* showsLogin(session))) return;
+    throw new TokenError('C_GetSessionInfo', CKR.USER_NOT_LOGGED_IN);
   }
 
   /** {@link ensure} for synchronous work, which can neither ask for a PIN nor wait for its turn. */
@@ -67,7 +90,7 @@ export class Login {
       this.#refuseRejected(pin);
       if ((yield* this.#readFlags()) & CKF.USER_PIN_FINAL_TRY) throw this.#lastTry();
       yield* this.#send(session, CKU.USER, pin);
-      this.#epoch = this.#token.epoch;
+      yield* this.#noteLogin(session);
     } finally {
       wipe(pin);
     }
@@ -125,6 +148,11 @@ export class Login {
     } finally {
       wipe(pin);
     }
+  }
+
+  *#noteLogin(session: Session): Steps<void> {
+    this.#wasShown = yield* showsLogin(session);
+    this.#epoch = this.#token.epoch;
   }
 
   *#readFlags(): Steps<number> {

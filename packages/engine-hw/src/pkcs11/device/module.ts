@@ -12,12 +12,12 @@ import { Token } from './token.ts';
 /** An initialised PKCS#11 library, and the tokens that have been seen in it. */
 export class Module {
   readonly memory: Memory;
+  readonly initArgs: string | undefined;
   readonly #library: Library;
-  readonly #initArgs: string | undefined;
   readonly #tokens: Token[] = [];
   /** False if other code in the process initialised the library, which is then not ours to finalise. */
   #owned = false;
-  #threadSafe = true;
+  #threadSafe = false;
   #running = 0;
   #restart: Promise<void> | undefined;
   #onIdle: (() => void) | undefined;
@@ -26,7 +26,7 @@ export class Module {
   constructor(library: Library, initArgs: string | undefined) {
     this.memory = library.memory;
     this.#library = library;
-    this.#initArgs = initArgs;
+    this.initArgs = initArgs;
     this.runSync(this.#initialize());
   }
 
@@ -38,7 +38,7 @@ export class Module {
     return step.value;
   }
 
-  /** Runs each call on a worker thread, unless the module says that it cannot be used from several. */
+  /** Runs each call on a worker thread, unless the module is not known to take calls from several. */
   async run<T>(steps: Steps<T>): Promise<T> {
     while (this.#restart) await this.#restart;
     return this.#threadSafe ? this.#runOnWorkers(steps) : this.runSync(steps);
@@ -116,15 +116,16 @@ export class Module {
   }
 
   *#initialize(): Steps<void> {
-    const pReserved = this.#initArgs === undefined ? undefined : encodeUtf8(`${this.#initArgs}\0`);
+    const pReserved = this.initArgs === undefined ? undefined : encodeUtf8(`${this.initArgs}\0`);
     const args = (flags: number): Uint8Array[] => [this.memory.write(CK_C_INITIALIZE_ARGS, { flags, pReserved })];
     let result = yield { name: 'C_Initialize', args: args(CKF.OS_LOCKING_OK) };
-    if (result === CKR.CANT_LOCK) {
-      this.#threadSafe = false;
-      result = yield { name: 'C_Initialize', args: args(0) };
-    }
-    if (result === CKR.OK) this.#owned = true;
-    else if (result !== CKR.CRYPTOKI_ALREADY_INITIALIZED) throw new TokenError('C_Initialize', result);
+    const locks = result === CKR.OK;
+    if (result === CKR.CANT_LOCK) result = yield { name: 'C_Initialize', args: args(0) };
+    // Whoever was first may have promised to use one thread, and the module then takes no locks (section 5.4).
+    if (result === CKR.CRYPTOKI_ALREADY_INITIALIZED) return;
+    if (result !== CKR.OK) throw new TokenError('C_Initialize', result);
+    this.#owned = true;
+    this.#threadSafe = locks;
   }
 
   *#reinitialize(): Steps<void> {
@@ -150,6 +151,10 @@ export class SharedModules {
       entry = { module: this.#start(file, initArgs), users: new Set() };
       if (this.#open.size === 0) process.once('exit', this.#releaseAll);
       this.#open.set(file, entry);
+    }
+    if (initArgs !== undefined && initArgs !== entry.module.initArgs) {
+      const message = `the PKCS#11 module ${file} is in use with other initArgs; close the registries that use it first`;
+      throw new CipherbayError('ERR_ENGINE_INIT', message);
     }
     entry.module.keepOpen();
     entry.users.add(user);

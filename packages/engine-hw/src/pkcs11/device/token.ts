@@ -10,7 +10,7 @@ import {
   type Slot,
   type TokenInfo,
 } from '../binding/slots.ts';
-import { failedWith, type ReturnName, type Session, type Steps, TokenError } from '../binding/steps.ts';
+import { failedWith, type Session, STALE, type Steps, TokenError } from '../binding/steps.ts';
 import { type Credentials, Login } from './login.ts';
 import type { Module } from './module.ts';
 import { type Lease, SessionPool } from './session-pool.ts';
@@ -18,22 +18,6 @@ import { type Lease, SessionPool } from './session-pool.ts';
 /** As many as Node has worker threads by default. */
 const DEFAULT_MAX_SESSIONS = 4;
 const RECONNECTIONS = 2;
-
-/** What tokens say once they have been restarted, re-inserted or logged out behind our back. */
-const STALE: readonly ReturnName[] = [
-  'SESSION_HANDLE_INVALID',
-  'SESSION_CLOSED',
-  'OBJECT_HANDLE_INVALID',
-  'KEY_HANDLE_INVALID',
-  'USER_NOT_LOGGED_IN',
-  'OPERATION_ACTIVE',
-  'DEVICE_REMOVED',
-  'DEVICE_ERROR',
-  'TOKEN_NOT_PRESENT',
-  'TOKEN_NOT_RECOGNIZED',
-  'SLOT_ID_INVALID',
-  'CRYPTOKI_NOT_INITIALIZED',
-];
 
 export interface UseOptions {
   /** Logs in first, if the token asks for that. */
@@ -124,9 +108,12 @@ export class Token {
     }
   }
 
-  /** {@link use} for work that is only a series of calls. */
+  /** {@link use} for a series of calls that looks for objects. */
   run<T>(steps: (session: Session) => Steps<T>, options?: UseOptions): Promise<T> {
-    return this.use((session) => this.module.run(steps(session)), options);
+    return this.use(async (session) => {
+      await this.module.run(this.login.confirm(session));
+      return this.module.run(steps(session));
+    }, options);
   }
 
   /** {@link run} for changes to the token's objects: one at a time, so that a name found free stays free. */
@@ -211,8 +198,10 @@ export class Token {
     const handle = memory.ulong();
     const open = (flags: number): Steps<number> => openSession(this.slotId, flags, handle);
     // One kind of session serves reading and writing, since a card may have room for only one.
-    let result = yield* open(this.info.flags & CKF.WRITE_PROTECTED ? 0 : CKF.RW_SESSION);
-    if (result === CKR.TOKEN_WRITE_PROTECTED) result = yield* open(0);
+    let result = yield* open(CKF.RW_SESSION);
+    // The flag alone does not settle it: a token may clear it at the login (section 3.2).
+    const isProtected = result === CKR.TOKEN_WRITE_PROTECTED || this.info.flags & CKF.WRITE_PROTECTED;
+    if (result !== CKR.OK && isProtected) result = yield* open(0);
     if (result !== CKR.OK) throw new TokenError('C_OpenSession', result);
     const session = { memory, handle: memory.readUlong(handle) };
     this.module.noteOpened(session.handle);

@@ -11,21 +11,26 @@ import { decodeSpki } from '@cipherbay/core/keys/formats';
 import { writeMechanism } from '../binding/mechanisms.ts';
 import { createObject, discardObject, type Template, templateArguments } from '../binding/objects.ts';
 import type { Mechanisms } from '../binding/slots.ts';
-import { call, type Session, type Steps } from '../binding/steps.ts';
+import { call, failedWith, type Session, type Steps } from '../binding/steps.ts';
 import type { Devices } from '../device/devices.ts';
-import type { ObjectType } from '../uri.ts';
 import { holdKey } from './load.ts';
 import { describe, KINDS } from './manage.ts';
 import { certificateFields, readPublicKey, sameKey } from './public-keys.ts';
 import { ambiguous, type Found, openRequest, type Request, search, uriOf } from './search.ts';
-import { certificateTemplate, generationOf, privateKeyTemplate, publicKeyTemplate } from './templates.ts';
+import { barePoint, certificateTemplate, generationOf, privateKeyTemplate, publicKeyTemplate } from './templates.ts';
 
 const ID_LENGTH = 16;
 
 type Name = Pick<Found, 'id' | 'object'>;
-type Planned = Omit<Found, 'handle'> & { readonly template: Template };
 
-const naming = ({ id, object }: Name): Template => ({ ID: id, LABEL: object });
+interface Planned extends Omit<Found, 'handle'> {
+  readonly template: Template;
+  /** Other spellings of attributes, for a token that refuses the template's. */
+  readonly otherwise?: Template;
+}
+
+/** RFC 7512 section 5 asks for labels in NFC. */
+const naming = ({ id, object }: Name): Template => ({ ID: id, LABEL: object.normalize() });
 const newId = (): Uint8Array => randomBytes(ID_LENGTH);
 
 /** The keys and certificates that already have the URI's label or its id. */
@@ -100,25 +105,32 @@ function* nameFor(session: Session, request: Request, neighbours: readonly Found
 function plan(contents: StoreContents, name: Name, mechanisms: Mechanisms): Planned[] {
   const { privateKey, publicKey = privateKey, certificates = [] } = contents;
   const planned: Planned[] = [];
-  const add = (type: ObjectType, template: Template, as = name): number => planned.push({ ...as, type, template });
-  if (privateKey) add('private', privateKeyTemplate(privateKey, mechanisms));
-  if (publicKey) add('public', publicKeyTemplate(publicKey, mechanisms));
+  if (privateKey) planned.push({ ...name, type: 'private', template: privateKeyTemplate(privateKey, mechanisms) });
+  if (publicKey) {
+    const template = publicKeyTemplate(publicKey, mechanisms);
+    planned.push({ ...name, type: 'public', template, otherwise: barePoint(publicKey) });
+  }
   certificates.forEach((certificate, i) => {
-    add(
-      'cert',
-      certificateTemplate(certificate),
-      i === 0 ? name : { id: newId(), object: `${name.object}-chain-${i}` },
-    );
+    const own = i === 0 ? name : { id: newId(), object: `${name.object}-chain-${i}` };
+    planned.push({ ...own, type: 'cert', template: certificateTemplate(certificate) });
   });
   return planned;
+}
+
+function* create(session: Session, { template, otherwise, ...object }: Planned): Steps<Found> {
+  const named = { ...template, ...naming(object) };
+  try {
+    return { ...object, handle: yield* createObject(session, named) };
+  } catch (error) {
+    if (!otherwise || !failedWith(error, 'ATTRIBUTE_VALUE_INVALID', 'TEMPLATE_INCONSISTENT')) throw error;
+    return { ...object, handle: yield* createObject(session, { ...named, ...otherwise }) };
+  }
 }
 
 function* createAll(session: Session, planned: readonly Planned[]): Steps<Found[]> {
   const made: Found[] = [];
   try {
-    for (const { template, ...object } of planned) {
-      made.push({ ...object, handle: yield* createObject(session, { ...template, ...naming(object) }) });
-    }
+    for (const object of planned) made.push(yield* create(session, object));
     return made;
   } catch (error) {
     for (const { handle } of made) yield* discardObject(session, handle);

@@ -10,13 +10,28 @@ import type {
 } from '@cipherbay/core/keys';
 import { CKM, CKZ } from '../binding/constants.ts';
 import { DIGESTS, leftPad, type Mechanism } from '../binding/mechanisms.ts';
-import { failedWith, type TokenError } from '../binding/steps.ts';
+import { failedWith, type ReturnName, STALE, TokenError } from '../binding/steps.ts';
 import { CK_RSA_PKCS_OAEP_PARAMS, CK_RSA_PKCS_PSS_PARAMS } from '../binding/structures.ts';
 import type { TokenKey } from './token-key.ts';
 
 const SIGNATURE_SCHEMES: readonly Scheme[] = ['rsa-pkcs1', 'rsa-pss', 'rsa-x931'];
 const ENCRYPTION_SCHEMES: readonly Scheme[] = ['rsa-oaep', 'rsa-pkcs1-encryption', 'rsa-raw'];
 const RAW: Mechanism = { type: CKM.RSA_X_509 };
+
+/** Failures that no ciphertext can cause. Cards report bad padding with nearly any other value, their own included. */
+const NOT_UNPADDING: readonly ReturnName[] = [
+  ...STALE.filter((name) => name !== 'DEVICE_ERROR'),
+  'HOST_MEMORY',
+  'DEVICE_MEMORY',
+  'FUNCTION_CANCELED',
+  'FUNCTION_REJECTED',
+  'FUNCTION_NOT_SUPPORTED',
+  'KEY_FUNCTION_NOT_PERMITTED',
+  'MECHANISM_INVALID',
+  'MECHANISM_PARAM_INVALID',
+  'OPERATION_NOT_INITIALIZED',
+  'PIN_EXPIRED',
+];
 
 type Operation = 'sign' | 'signDigest' | 'decrypt' | 'raw';
 
@@ -62,16 +77,9 @@ class RsaOperations {
     try {
       return await this.#key.run('Decrypt', this.#decryption(params)!, ciphertext, this.#size, context);
     } catch (cause) {
-      const unpadding = [
-        'ENCRYPTED_DATA_INVALID',
-        'ENCRYPTED_DATA_LEN_RANGE',
-        'DATA_INVALID',
-        'DATA_LEN_RANGE',
-        'GENERAL_ERROR',
-        'FUNCTION_FAILED',
-      ] as const;
+      const inDecrypt = cause instanceof TokenError && cause.functionName === 'C_Decrypt';
       // Every way in which unpadding can fail must look alike, so the cause is dropped.
-      if (failedWith(cause, ...unpadding) && (cause as TokenError).functionName === 'C_Decrypt') throw badDecrypt();
+      if (inDecrypt && !failedWith(cause, ...NOT_UNPADDING)) throw badDecrypt();
       if (params.scheme !== 'rsa-oaep' || !failedWith(cause, 'ARGUMENTS_BAD', 'MECHANISM_PARAM_INVALID')) throw cause;
       const what = `OAEP with ${params.digest}${params.label?.length ? ' and a label' : ''}`;
       throw new CipherbayError('ERR_KEY_USAGE', `${this.#key.token.name} does not take ${what}; try sha1`, { cause });

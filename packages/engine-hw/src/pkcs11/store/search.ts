@@ -3,8 +3,8 @@
 import { CipherbayError, type KeyStoreOptions } from '@cipherbay/core';
 import { decodeUtf8 } from '@cipherbay/core/bytes';
 import { CKF, CKO } from '../binding/constants.ts';
-import { findObjects, readAttributes, readNumber } from '../binding/objects.ts';
-import type { Session, Steps } from '../binding/steps.ts';
+import { type Attributes, findObjects, readAttributes, readNumber } from '../binding/objects.ts';
+import { failedWith, type Session, type Steps } from '../binding/steps.ts';
 import type { Devices } from '../device/devices.ts';
 import type { Credentials } from '../device/login.ts';
 import type { Token } from '../device/token.ts';
@@ -36,15 +36,28 @@ export interface Request {
 
 const MAX_LISTED = 8;
 
+/** Nothing for an object that has been destroyed since it was found (section 5.7). */
+function* readName(session: Session, handle: bigint): Steps<Attributes> {
+  try {
+    return yield* readAttributes(session, handle, ['CLASS', 'LABEL', 'ID']);
+  } catch (error) {
+    if (failedWith(error, 'OBJECT_HANDLE_INVALID')) return {};
+    throw error;
+  }
+}
+
 export function* search(session: Session, { id, object, type }: ObjectSelector): Steps<Found[]> {
   // Tokens compare bytes, so only an ASCII label is left to them. Some take an empty value to mean any.
   const LABEL = object !== undefined && /^[ -~]+$/.test(object) ? object : undefined;
   const template = { CLASS: type && CLASSES[type], ID: id?.length ? id : undefined, LABEL };
+  let handles = yield* findObjects(session, template);
+  // Programs in C often store a label with its terminator.
+  if (handles.length === 0 && LABEL) handles = yield* findObjects(session, { ...template, LABEL: `${LABEL}\0` });
   const found: Found[] = [];
-  for (const handle of yield* findObjects(session, template)) {
-    const values = yield* readAttributes(session, handle, ['CLASS', 'LABEL', 'ID']);
+  for (const handle of handles) {
+    const values = yield* readName(session, handle);
     const kind = OBJECT_TYPES.find((known) => CLASSES[known] === readNumber(session.memory, values.CLASS));
-    const label = LABEL ?? decodeUtf8(values.LABEL ?? new Uint8Array(0)).replace(/\0+$/, '');
+    const label = LABEL ?? decodeUtf8(values.LABEL ?? new Uint8Array(0)).replace(/(?<!\0)\0$/, '');
     if (!kind || (object !== undefined && !sameText(object, label)) || (id?.length === 0 && values.ID?.length))
       continue;
     found.push({ handle, type: kind, object: label, id: values.ID ?? new Uint8Array(0) });

@@ -95,6 +95,11 @@ export function publicKeyTemplate(data: PublicKeyData, mechanisms: Mechanisms): 
   return { ...common, EC_PARAMS: writeParameters(curveOf(key)!), EC_POINT: der.octets(point) };
 }
 
+/** PKCS#11 3.0 has Edwards and Montgomery points in an OCTET STRING, as SoftHSM needs, and 3.1 has them bare. */
+export function barePoint(key: PublicKeyData): Template | undefined {
+  return 'publicKey' in key ? { EC_POINT: key.publicKey } : undefined;
+}
+
 export function privateKeyTemplate(key: PrivateKeyData, mechanisms: Mechanisms): Template {
   const { keyType, privateUses } = familyOf(key, mechanisms);
   const common = { ...PRIVATE, KEY_TYPE: keyType, ...privateUses };

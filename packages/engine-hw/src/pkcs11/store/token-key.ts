@@ -110,6 +110,8 @@ export class TokenKey {
     try {
       await this.token.login.authorize(session, this.#request.credentials);
     } catch (error) {
+      // The key needs no such login after all, and the operation goes on (section 4.10).
+      if (failedWith(error, 'OPERATION_NOT_INITIALIZED')) return void (this.#alwaysAuthenticate = undefined);
       // PKCS#11 2.40 has no way to cancel the operation that was begun, short of closing its session.
       this.token.sessions.markStale();
       throw error;
@@ -118,6 +120,7 @@ export class TokenKey {
 
   *#findAgain(session: Session): Steps<void> {
     const { epoch, deletions } = this.token;
+    yield* this.token.login.confirm(session);
     const candidates = yield* search(session, this.#found);
     for (const candidate of candidates) {
       const publicKey = yield* readPublicKey(session, candidate);

@@ -46,7 +46,7 @@ class TokenDigest implements DigestState {
     if (!this.#session) this.#hold((session) => start(session, this.#type));
     const waiting = this.#takeWaiting();
     for (const part of [waiting, data]) {
-      if (part.length > 0) this.#run(({ handle }) => call('C_DigestUpdate', handle, part, part.length));
+      if (part.length > 0) this.#advance(({ handle }) => call('C_DigestUpdate', handle, part, part.length));
     }
     wipe(waiting);
   }
@@ -58,7 +58,7 @@ class TokenDigest implements DigestState {
       wipe(data);
       return digest;
     }
-    const digest = this.#run(({ memory, handle }) => callForOutput(memory, 'C_DigestFinal', [handle], length));
+    const digest = this.#advance(({ memory, handle }) => callForOutput(memory, 'C_DigestFinal', [handle], length));
     abandoned.unregister(this);
     this.#token.sessions.giveBack(this.#session);
     return digest;
@@ -91,6 +91,16 @@ class TokenDigest implements DigestState {
   #hold(steps: (session: Session) => Steps<void>): void {
     this.#session = this.#token.borrow(steps);
     abandoned.register(this, { token: this.#token, session: this.#session }, this);
+  }
+
+  /** A failure ends the token's digest (section 5.12), so its session need not wait for the collector. */
+  #advance<T>(steps: (session: Session) => Steps<T>): T {
+    try {
+      return this.#run(steps);
+    } catch (error) {
+      if (error instanceof TokenError) this.#token.abandon(this.#session!);
+      throw error;
+    }
   }
 
   #run<T>(steps: (session: Session) => Steps<T>): T {
