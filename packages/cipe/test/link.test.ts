@@ -3,9 +3,10 @@ import { createRegistry } from '@cipherbay/core';
 import { nativeEngine } from '@cipherbay/engine-hw/native';
 import { jsEngine } from '@cipherbay/engine-js';
 import fc from 'fast-check';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { Link } from '../src/packets/link.ts';
 import { ReplayWindow } from '../src/packets/replay-window.ts';
+import { Session } from '../src/packets/session.ts';
 
 const registry = createRegistry([nativeEngine(), jsEngine()]);
 const SECRET = { key: new Uint8Array(16).fill(7), cipher: 'aes-256-gcm', protocol: 3 };
@@ -132,6 +133,15 @@ describe('a link', () => {
     const { ends } = new Network().run(1);
     for (let second = 0; second < 360; second++) ends[0].tick();
     expect(ends[0].isUp).toBe(false);
+  });
+
+  it('wipes the keys of every session when it closes', () => {
+    const wipe = vi.spyOn(Session.prototype, 'wipe');
+    onTestFinished(() => wipe.mockRestore());
+    const [end] = new Network().run(121).ends;
+    wipe.mockClear();
+    end.close();
+    expect([end.isUp, wipe.mock.calls.length]).toEqual([false, end.statistics.sessions]);
   });
 
   it('delivers nothing twice and always recovers, whatever the network and restarts do', () => {

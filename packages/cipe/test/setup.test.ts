@@ -1,14 +1,15 @@
 import { chmodSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { formatLinkOptions, negotiateLink, parseLinkOptions, readLinkOptionsFile, readPeers } from '@cipherbay/cipe';
+import { formatLinkOptions, negotiateLink, parseLinkOptions, readLinkOptionsFile, readPeers, startTunnel } from '@cipherbay/cipe';
 import { createRegistry } from '@cipherbay/core';
 import { channelPair } from '@cipherbay/core/bio';
 import { externalKey, generateKey } from '@cipherbay/core/keys';
 import { writePublicKey } from '@cipherbay/core/keys/formats';
 import { nativeEngine } from '@cipherbay/engine-hw/native';
 import { jsEngine } from '@cipherbay/engine-js';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { scratchFolder } from '../../../test/support/system.ts';
+import { loadSystem } from '../src/tunnel/system.ts';
 
 const registry = createRegistry([nativeEngine(), jsEngine()]);
 const [east, west, stranger] = await Promise.all([1, 2, 3].map(() => generateKey(registry, { type: 'ed25519' })));
@@ -82,6 +83,14 @@ describe('negotiating a link', () => {
     expect([client.reason.code, server.status]).toEqual(['ERR_INVALID_ARGUMENT', 'rejected']);
   });
 
+  it('refuses an identity that is a path, and a misspelt option', async () => {
+    const [client, server] = await meet({ identity: '../east' }, { peerhost: 'east.test' });
+    expect([client.reason.message, server.reason.message]).toEqual([
+      expect.stringMatching(/an identity is made of/),
+      expect.stringMatching(/"peerhost".*peerHost/),
+    ]);
+  });
+
   it('gives up on a silent peer', async () => {
     const options = {
       role: 'server',
@@ -112,6 +121,10 @@ describe('options', () => {
     ['peer=10.0.0.1', /address:port/],
   ])('%j is refused', (text, message) => expect(() => parseLinkOptions(text)).toThrow(message));
 
+  it('are refused under a misspelt name, also from a program', async () => {
+    await expect(startTunnel(registry, { key: new Uint8Array(16), ciper: 'aes-256-gcm' })).rejects.toThrow(/"ciper"/);
+  });
+
   it('cannot be added through a value', () => {
     expect(() => formatLinkOptions({ peer: { host: 'a:1\nkey', port: 1 } })).toThrow(/peer must be/);
   });
@@ -122,6 +135,14 @@ describe('options', () => {
     expect(readLinkOptionsFile(path)).toEqual({ mtu: 1300 });
     chmodSync(path, 0o640);
     expect(() => readLinkOptionsFile(path)).toThrow(/chmod 600/);
+  });
+});
+
+describe('a tunnel', () => {
+  it('says that it needs Linux', () => {
+    const platform = vi.spyOn(process, 'platform', 'get').mockReturnValue('darwin');
+    onTestFinished(() => platform.mockRestore());
+    expect(loadSystem).toThrow('the tunnel needs Linux, and this is darwin');
   });
 });
 

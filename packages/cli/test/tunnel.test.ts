@@ -1,10 +1,14 @@
-import { chmodSync, mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { once } from 'node:events';
+import { chmodSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { describeWith, OPENSSL, openssl, scratchFolder } from '../../../test/support/system.ts';
 import { tunnelObstacle, twoHosts } from '../../../test/support/tunnel/namespaces.js';
 import { watch } from '../../../test/support/watch.js';
+import { PIN, SOFTHSM, SOFTHSM_MODULE, tokenWith, uri } from '../../engine-hw/test/pkcs11/softhsm.ts';
 import { BIN, cipherbay, refusal } from './cli.ts';
 
 const [TRANSFER, RELAY] = ['transfer', 'relay'].map((name) =>
@@ -56,6 +60,22 @@ describe('pkcipe', () => {
     chmodSync(join(stranger, 'identity.priv'), 0o644);
     expect(refusal(args)).toMatch(/identity.priv.*chmod 600/);
   });
+
+  it('gives up on a silent peer after -t seconds', async () => {
+    const server = createServer((socket) => socket.resume()).listen(0, '127.0.0.1');
+    onTestFinished(() => void server.close());
+    await once(server, 'listening');
+    const address = `127.0.0.1:${server.address().port}`;
+    expect(refusal(['pkcipe', '-d', folders().east, '-t', '1', '-c', address, 'east'])).toMatch(/time|within/);
+  });
+
+  it.each([
+    ['-c', ':963'],
+    ['-c', 'a:b:c'],
+    ['-l', '65536'],
+  ])('refuses %s %s before it asks for a key', (...args) => {
+    expect(refusal(['pkcipe', '-d', scratchFolder(), ...args])).toMatch(/takes host:port/);
+  });
 });
 
 describe('ciped', () => {
@@ -95,6 +115,38 @@ describe.skipIf(obstacle)('in network namespaces', () => {
       expect([await connect(east), await connect(east), await connect(stranger)]).toEqual([0, 0, 1]);
       await expectTraffic(a, b, 100);
       expect(statSync(join(east, 'run/west.options')).mode & 0o777).toBe(0o600);
+
+      process.kill(Number(readFileSync(join(east, 'run/west.pid'))), 'SIGTERM');
+      await vi.waitFor(() => expect(readdirSync(join(east, 'run'))).toEqual(['west.log']), { timeout: 20_000 });
+    });
+
+    it('leaves no key behind when ciped cannot start', async () => {
+      const [[a, b], { east, west }] = [hosts(), folders(() => 'mask 255.0.0.0\n')];
+      await b.node(BIN, 'pkcipe', '-d', west, 'west').until(/listening/);
+      await a.node(BIN, 'pkcipe', '-d', east, '-c', b.address, 'east').until(/need ipaddr/);
+      expect(readdirSync(join(east, 'run'))).toEqual(['west.log']);
+    });
+
+    describeWith(SOFTHSM, 'a host whose key is in a token', () => {
+      const copyToken = tokenWith(['p256']);
+
+      it('links under its host name, reports each step, and can put its device in a bridge', async () => {
+        const [[a, b], { east, west }] = [hosts(), folders(() => 'protocol 4\ndevice link\n')];
+        copyToken();
+        const key = uri('p256', `?module-path=${SOFTHSM_MODULE}`);
+        const publicKey = cipherbay(['pkey', '-pubin', '-in', key]);
+        writeFileSync(join(west, 'pk', hostname()), `${publicKey}protocol 4\nipaddr 10.201.0.2\nmask 255.255.255.0\n`, PRIVATE);
+        const server = b.node(BIN, 'pkcipe', '-d', west, '-once', '-l', '7000', 'west');
+        await server.until(/listening/);
+        const flags = ['-k', key, '-passin', `pass:${PIN}`, '-D', '-r', b.address, '-c', `${b.address}:7000`];
+        const client = a.node(BIN, 'pkcipe', '-d', east, ...flags);
+        expect([await client.ended, await server.ended], client.output).toEqual([0, 0]);
+        expect(client.output).toMatch(/TLSv1.3 with the key of west/);
+        a.ip('link add hub up type bridge');
+        a.ip('link set dev link master hub');
+        a.ip('addr add 10.201.0.1/24 dev hub');
+        await expectTraffic(a, b, 1);
+      });
     });
 
     it('survives a bad carrier and a restart, shows it no plaintext, and cleans up', async () => {
@@ -161,17 +213,20 @@ describe.skipIf(obstacle)('in network namespaces', () => {
       expect(failing.output).toMatch(/tidied.*statistics.*the tunnel has failed: unplugged/s);
     });
 
-    it('ends after maxerr unanswered pings, and says when it lacks the privilege', async () => {
+    it('ends after maxerr unanswered pings, and says when it lacks the privilege or TUN', async () => {
       const [a, b] = hosts();
       const args = [BIN, 'ciped', KEY, `peer=${b.address}:7001`, 'ping=1', 'maxerr=0'];
-      const [lonely, powerless] = [
+      const withoutTun = ['unshare', '--mount', 'sh', '-c', 'mount -t tmpfs none /dev/net && exec "$0" "$@"'];
+      const ends = [
         a.node(...args),
         a.start('setpriv', '--bounding-set=-net_admin', process.execPath, ...args),
+        a.start(...withoutTun, process.execPath, ...args),
       ];
-      expect([await lonely.ended, await powerless.ended]).toEqual([1, 1]);
-      expect([lonely.output, powerless.output]).toEqual([
+      expect(await Promise.all(ends.map(({ ended }) => ended))).toEqual([1, 1, 1]);
+      expect(ends.map(({ output }) => output)).toEqual([
         expect.stringMatching(/not answered/),
         expect.stringMatching(/CAP_NET_ADMIN/),
+        expect.stringMatching(/no TUN support/),
       ]);
     });
   });

@@ -1,7 +1,7 @@
 import { isIPv4 } from 'node:net';
 import { CipherbayError } from '@cipherbay/core';
 import { fromHex, toHex, wipe } from '@cipherbay/core/bytes';
-import { suggest } from '@cipherbay/core/internal';
+import { checkOptionNames, suggest } from '@cipherbay/core/internal';
 import type { SocketAddress } from '@cipherbay/core/node';
 import { readFileBytes } from '@cipherbay/core/node/internal';
 import { decodeText } from '@cipherbay/core/pem';
@@ -141,12 +141,13 @@ export function readLinkOptionsFile(path: string): LinkOptions {
 
 export function optionTexts(options: LinkOptions): [name: string, value: string][] {
   return Object.entries(options).flatMap(([name, value]) =>
-    value === undefined || !typeOf(name) ? [] : [[name, typeOf(name)!.format(value)]],
+    value === undefined ? [] : [[name, typeOf(name)!.format(value)]],
   );
 }
 
 /** The contents of an options file. */
 export function formatLinkOptions(options: LinkOptions): string {
+  checkOptionNames('link', options, types);
   const lines = optionTexts(options).map(([name, value]) => {
     if (typeOf(name)!.parse(value) === undefined)
       throw new CipherbayError('ERR_INVALID_ARGUMENT', `${name} must be ${typeOf(name)!.expected}`);

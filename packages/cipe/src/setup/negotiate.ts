@@ -2,6 +2,7 @@ import { lookup } from 'node:dns/promises';
 import { isIP } from 'node:net';
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import type { Channel } from '@cipherbay/core/bio';
+import { checkOptionChoice, checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
 import type { PrivateKey } from '@cipherbay/core/keys';
 import type { SocketAddress } from '@cipherbay/core/node';
 import { acceptChannel, connectChannel, createTlsContext, selfSignedCredential, type TlsChannel } from '@cipherbay/ssl';
@@ -27,6 +28,17 @@ export interface NegotiateOptions {
   readonly timeout?: number;
   readonly debug?: (message: string) => void;
 }
+
+const OPTION_NAMES: OptionNames<NegotiateOptions> = {
+  role: true,
+  identity: true,
+  key: true,
+  peers: true,
+  remoteAddress: true,
+  peerHost: true,
+  timeout: true,
+  debug: true,
+};
 
 export interface LinkAgreement {
   /** The peer's identity, which is that of one of `peers`. */
@@ -133,6 +145,8 @@ export async function negotiateLink(
   transport: Channel,
   options: NegotiateOptions,
 ): Promise<LinkAgreement> {
+  checkOptionNames('negotiateLink', options, OPTION_NAMES);
+  checkOptionChoice('role', options.role, ['client', 'server']);
   const { timeout = 60_000, peerHost } = options;
   if (!isIdentity(options.identity))
     throw new CipherbayError('ERR_INVALID_ARGUMENT', 'an identity is made of letters, digits and _.@+-');

@@ -19,11 +19,11 @@ type Settings = TunnelOptions & Required<Pick<LinkOptions, 'key' | keyof typeof 
 
 function settingsOf(options: TunnelOptions): Settings {
   const refuse = (why: string): CipherbayError => new CipherbayError('ERR_CONFIG', why);
-  const { key, folder, log } = options;
+  const { key, folder, log, ...others } = options;
   if (!key || key.length < 16) throw refuse('the option key is needed, with 128 bits or more');
   const settings = {
     ...DEFAULTS,
-    ...parseLinkOptions(formatLinkOptions({ ...options, key: undefined })),
+    ...parseLinkOptions(formatLinkOptions(others)),
     key,
     folder,
     log,

@@ -11,6 +11,7 @@ import { CipherbayError } from '@cipherbay/core';
 import { attempt } from '@cipherbay/core/node/internal';
 import { programPath } from '../../framework/program.ts';
 import type { Io } from '../../io/io.ts';
+import { removeFile } from './folder.ts';
 
 const STOP_TIMEOUT_MS = 70_000;
 
@@ -34,32 +35,14 @@ async function stopEarlier(pidFile: string, optionsFile: string): Promise<void> 
   }
 }
 
-function save(io: Io, path: string, text: string): void {
-  io.output(path, { secret: true }).print(text);
-  io.commitOutputs();
-}
-
-/** Writes the options file, starts `ciped` on it, and returns its process id once the device is up. */
-export async function startDaemon(
-  io: Io,
-  folder: string,
-  { identity, options }: LinkAgreement,
-  flags: readonly string[],
-): Promise<number> {
-  const run = resolve(folder, 'run');
-  const [optionsFile, pidFile, logFile] = ['options', 'pid', 'log'].map((kind) =>
-    resolve(run, `${identity}.${kind}`),
-  ) as [string, string, string];
-  attempt(`create ${run}`, () => mkdirSync(run, { recursive: true, mode: 0o700 }));
-  // Whoever can write there could plant links for the log to follow.
-  checkProtected(run);
-  save(io, optionsFile, formatLinkOptions(options));
-  await stopEarlier(pidFile, optionsFile);
-
+/** Starts `ciped`, and returns its process id once the device is up. */
+async function launch(args: readonly string[], logFile: string): Promise<number> {
   const log = attempt(`write ${logFile}`, () => openSync(logFile, 'a', 0o600));
   const logStart = fstatSync(log).size;
-  const args = [programPath(), 'ciped', '-o', optionsFile, '-d', resolve(folder), ...flags];
-  const child = spawn(process.execPath, args, { detached: true, stdio: ['ignore', log, log, 'ipc'] });
+  const child = spawn(process.execPath, [programPath(), 'ciped', ...args], {
+    detached: true,
+    stdio: ['ignore', log, log, 'ipc'],
+  });
   closeSync(log);
   const [outcome] = (await Promise.race([once(child, 'message'), once(child, 'exit')])) as unknown[];
   if (outcome !== 'ready')
@@ -69,6 +52,32 @@ export async function startDaemon(
     );
   child.disconnect();
   child.unref();
-  save(io, pidFile, `${child.pid}\n`);
   return child.pid!;
+}
+
+/** Writes the options file and starts `ciped` on it. That file and the one of its process id end with it. */
+export async function startDaemon(
+  io: Io,
+  folder: string,
+  { identity, options }: LinkAgreement,
+  flags: readonly string[],
+): Promise<number> {
+  const run = resolve(folder, 'run');
+  const fileOf = (kind: string): string => resolve(run, `${identity}.${kind}`);
+  const [optionsFile, pidFile] = [fileOf('options'), fileOf('pid')];
+  attempt(`create ${run}`, () => mkdirSync(run, { recursive: true, mode: 0o700 }));
+  // Whoever can write there could plant links for the log to follow.
+  checkProtected(run);
+  const contents = formatLinkOptions(options);
+  // The earlier one erases these files as it ends.
+  await stopEarlier(pidFile, optionsFile);
+  io.output(optionsFile, { secret: true }).print(contents);
+  io.commitOutputs();
+  try {
+    const args = ['-o', optionsFile, '-erase', '-pidfile', pidFile, '-d', resolve(folder), ...flags];
+    return await launch(args, fileOf('log'));
+  } catch (error) {
+    removeFile(optionsFile);
+    throw error;
+  }
 }

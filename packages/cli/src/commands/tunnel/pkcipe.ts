@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { negotiateLink, type NegotiateOptions, type Peer, readPeers } from '@cipherbay/cipe';
 import { checkPrivate, checkProtected } from '@cipherbay/cipe/internal';
 import { CipherbayError } from '@cipherbay/core';
+import { wipe } from '@cipherbay/core/bytes';
 import { messageOf } from '@cipherbay/core/internal';
 import type { PrivateKey } from '@cipherbay/core/keys';
 import {
@@ -15,6 +16,7 @@ import {
 import { defineCommand, type Flags, type Invocation, usageError } from '../../framework/command.ts';
 import { keyUri, loadPrivateKey } from '../../io/keys.ts';
 import { passinFlag, readPassword } from '../../io/password.ts';
+import { type Address, parseAddress } from '../../tls/network.ts';
 import { startDaemon } from './daemon.ts';
 import { DEFAULT_FOLDER, folderFlag } from './folder.ts';
 
@@ -37,13 +39,13 @@ const declared = {
 
 type Pkcipe = Invocation<typeof declared>;
 
-function endpointOf(flag: string, text: string, defaultHost?: string): SocketAddress {
-  const [, bracketed, plain, port = PORT] =
-    /^(?:\[([^\]]+)\]|([^:]*))(?::(\d{1,5}))?$/.exec(/^\d+$/.test(text) ? `:${text}` : text) ?? [];
-  const host = bracketed ?? (plain === '' ? defaultHost : plain);
-  if (host === undefined || Number(port) > 65_535) throw usageError(`-${flag} takes host:port, not "${text}"`);
-  return { host, port: Number(port) };
+function peerAddress(text: string): SocketAddress {
+  const { host, port = PORT } = parseAddress('-c', text, 'host');
+  if (host === undefined) throw usageError(`-c takes host:port, not "${text}"`);
+  return { host, port };
 }
+
+const listeningAddress = (text = ''): Address => parseAddress('-l', text, /^\d+$/.test(text) ? 'port' : 'host');
 
 const addressOf = ({ socket }: SocketChannel): string => (socket.remoteAddress ?? '').replace(/^::ffff:(?=.*\.)/, '');
 
@@ -88,10 +90,10 @@ class Host {
       debug: flags.D ? (message) => io.warn(message) : undefined,
     });
     const engineFlags = this.#pkcipe.given
-      .filter(({ name }) => name === 'engine')
-      .map(({ value }) => `-engine=${value}`);
+      .filter(({ name }) => name === 'engine' || name === 'no_fallback')
+      .map(({ name, value }) => (name === 'engine' ? `-engine=${value}` : `-${name}`));
     const started = this.#starting.then(() => startDaemon(io, this.#folder, agreement, engineFlags));
-    this.#starting = started.catch(() => {});
+    this.#starting = started.catch(() => {}).then(() => wipe(agreement.options.key));
     io.warn(`linked with ${agreement.identity}; ciped is process ${await started}`);
   }
 }
@@ -100,10 +102,14 @@ class Host {
 const release = ({ socket }: SocketChannel): unknown =>
   setTimeout(() => socket.destroy(), 1000).unref() && socket.unref();
 
-async function serve({ flags, io }: Pkcipe, host: Host): Promise<void> {
-  const listen = (everywhere: string): Promise<Acceptor> => acceptSockets(endpointOf('l', flags.l ?? '', everywhere));
+function listen({ host, port = PORT }: Address): Promise<Acceptor> {
+  if (host !== undefined) return acceptSockets({ host, port });
   // "::" takes IPv4 too, but does not exist where IPv6 is turned off.
-  const acceptor = await listen('::').catch(() => listen('0.0.0.0'));
+  return acceptSockets({ host: '::', port }).catch(() => acceptSockets({ host: '0.0.0.0', port }));
+}
+
+async function serve({ flags, io }: Pkcipe, host: Host, own: Address): Promise<void> {
+  const acceptor = await listen(own);
   const open = new Map<SocketChannel, string>();
   io.warn(`listening on port ${acceptor.port}`);
   for await (const channel of acceptor) {
@@ -142,6 +148,7 @@ export default defineCommand({
   async run(pkcipe) {
     const { flags, io } = pkcipe;
     if (flags.c !== undefined && flags.l !== undefined) throw usageError('give -c or -l, not both');
+    const [peer, own] = [flags.c === undefined ? undefined : peerAddress(flags.c), listeningAddress(flags.l)];
     const folder = flags.d ?? DEFAULT_FOLDER;
     checkProtected(folder);
     const keyPath = flags.k ?? join(folder, 'identity.priv');
@@ -153,6 +160,6 @@ export default defineCommand({
     );
     // A mistake in the folder should show before any connection does.
     host.peers();
-    await (flags.c === undefined ? serve(pkcipe, host) : connect(pkcipe, host, endpointOf('c', flags.c)));
+    await (peer ? connect(pkcipe, host, peer) : serve(pkcipe, host, own));
   },
 });
