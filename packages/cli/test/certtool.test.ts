@@ -1,13 +1,13 @@
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { createServer } from 'node:https';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, it, onTestFinished } from 'vitest';
 import { describeWith, OPENSSL, openssl, scratchFolder } from '../../../test/support/system.ts';
 import { PIN, SOFTHSM, SOFTHSM_MODULE, tokenWith, uri } from '../../engine-hw/test/pkcs11/softhsm.ts';
-import { BIN, cipherbay, refusal } from './cli.ts';
+import { BIN, cipherbay, refusal, run } from './cli.ts';
 
 function workspace() {
   const cwd = scratchFolder();
@@ -20,15 +20,21 @@ function workspace() {
   };
 }
 
+/** A server with what `certtool issue` makes in an empty folder. */
+async function issuedServer() {
+  const { cwd, certtool, read } = workspace();
+  certtool('issue localhost 127.0.0.1');
+  const server = createServer({ key: read('localhost.key'), cert: read('localhost.crt') }, (_, reply) =>
+    reply.end('hi'),
+  );
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close());
+  return { cwd, server };
+}
+
 describeWith({ curl: 'curl' }, 'certtool issue', () => {
   it('makes, in an empty folder, what curl accepts by name and by address once given the root', async () => {
-    const { cwd, certtool, read } = workspace();
-    certtool('issue localhost 127.0.0.1');
-    const server = createServer({ key: read('localhost.key'), cert: read('localhost.crt') }, (_, reply) =>
-      reply.end('hi'),
-    );
-    await once(server.listen(0, '127.0.0.1'), 'listening');
-    onTestFinished(() => void server.close());
+    const { cwd, server } = await issuedServer();
     const get = (host, ...flags) =>
       promisify(execFile)('curl', ['-4sS', '--noproxy', '*', ...flags, `https://${host}:${server.address().port}`], {
         cwd,
@@ -59,6 +65,26 @@ describeWith(OPENSSL, 'certtool', () => {
     expect(JSON.parse(certtool('list -ca Issuing -json')).map(({ status }) => status)).toEqual(['revoked', 'valid']);
   });
 
+  // Every later release must open stored/ca, so it never changes.
+  it('goes on with a CA that the first release made', () => {
+    const { cwd, certtool, peer, read } = workspace();
+    cpSync(new URL('stored/ca', import.meta.url), join(cwd, 'ca'), { recursive: true });
+    const [index, next] = [read('ca/index.txt'), read('ca/serial')];
+    const [kept, lost] = JSON.parse(certtool('list -json'));
+    expect([kept, lost]).toMatchObject([
+      { status: 'valid', subject: '/CN=kept.test' },
+      { status: 'revoked', subject: '/CN=lost.test', revocation: { reason: 'keyCompromise' } },
+    ]);
+    certtool('issue new.test -passin pass:stored');
+    certtool('crl -passin pass:stored');
+    expect(read('ca/index.txt').slice(0, index.length)).toBe(index);
+    expect(peer('x509 -in new.test.crt -noout -serial')).toBe(`serial=${next}`);
+    expect(peer('crl -in ca/crl.pem -noout -crlnumber')).toBe('crlNumber=0x02\n');
+    const verify = (file) => peer(`verify -no_check_time -CAfile ca/chain.pem -crl_check -CRLfile ca/crl.pem ${file}`);
+    for (const file of ['new.test.crt', `ca/newcerts/${kept.serialNumber}.pem`]) expect(verify(file)).toMatch(/OK/);
+    expect(() => verify(`ca/newcerts/${lost.serialNumber}.pem`)).toThrow(/revoked/);
+  });
+
   it('makes requests and self-signed certificates, and hashes them', () => {
     const { certtool, peer } = workspace();
     certtool('request *.a.test -subject /O=Example/CN=a');
@@ -66,6 +92,12 @@ describeWith(OPENSSL, 'certtool', () => {
     certtool('selfsigned b.test -key _wildcard.a.test.key');
     certtool('hash');
     expect(peer('verify -CApath . -verify_hostname b.test b.test.crt')).toBe('b.test.crt: OK\n');
+  });
+
+  it('says when the CA ends before the certificate does', () => {
+    const { cwd, certtool } = workspace();
+    certtool('root -days 5');
+    expect(run(['certtool', 'issue', 'a.test'], { cwd }).stderr).toMatch(/but a CA above it only until \d{4}-/);
   });
 
   it('replaces a key only with -force', () => {
@@ -84,6 +116,7 @@ describeWith(OPENSSL, 'certtool', () => {
   it.each([
     ['isue a', /did you mean.*issue/i],
     ['crl', /no CA in ca/],
+    ['revoke 01 -reason removeFromCRL', /is not revoked/],
     ['view a -days 3', /view does not take -days/],
     ['-ca ca', /the menu needs a terminal/],
   ])('explains what is wrong with %s', (line, message) => {
@@ -109,7 +142,7 @@ describeWith({ ...OPENSSL, ...SOFTHSM }, 'a CA whose key is in a token', () => {
 });
 
 describeWith({ bsdutils: 'script' }, 'the certtool menu', () => {
-  it('issues with the default answers, and asks before it replaces the key', async () => {
+  it('issues with the default answers, asks before it replaces the key, and revokes', async () => {
     const { cwd, read } = workspace();
     const command = `stty cols 100 rows 40; "${process.execPath}" "${BIN}" certtool`;
     const terminal = spawn('script', ['-qec', command, '/dev/null'], { cwd });
@@ -130,8 +163,15 @@ describeWith({ bsdutils: 'script' }, 'the certtool menu', () => {
     await accept(...issuing, 'localhost.key already exists');
     await see('Nothing was changed');
     await see('Quit');
+    terminal.stdin.write(`${'\x1b[B'.repeat(8)}\r`);
+    await accept("CA's folder", '/CN=localhost', 'Why?');
+    await see('cannot be undone');
+    terminal.stdin.write('y');
+    await see('Revoked');
+    await see('Quit');
     terminal.stdin.write('\x03');
     expect(await once(terminal, 'exit')).toEqual([0, null]);
     expect(read('localhost.key')).toBe(key);
+    expect(read('ca/index.txt')).toMatch(/^R\t.*,superseded\t/);
   });
 });

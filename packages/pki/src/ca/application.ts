@@ -3,11 +3,12 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import type { OidTable } from '@cipherbay/core/asn1';
 import type { Config } from '@cipherbay/core/config';
+import { checkOptionChoice, checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
 import type { PrivateKey } from '@cipherbay/core/keys';
 import { ExtensionBuilder, type ExtensionContext } from '../config/extension-builder.ts';
-import type { Extension } from '../extensions/extensions.ts';
+import { type Extension, extension } from '../extensions/extensions.ts';
 import { extensionTypes } from '../extensions/table.ts';
-import { addDays, subjectOf } from '../issuing/defaults.ts';
+import { addDays, alternativeNames, caExtensions, subjectOf } from '../issuing/defaults.ts';
 import type { IssueOptions } from '../issuing/issue-certificate.ts';
 import { toPublicKeyInfo } from '../issuing/sign.ts';
 import { toGeneralName } from '../names/general-name.ts';
@@ -20,7 +21,10 @@ import type { Spkac } from './spkac.ts';
 
 type Validity = Pick<IssueOptions, 'days' | 'notBefore' | 'notAfter'>;
 
-/** What to certify. The fields mean what they do for `issueCertificate`, and come from the CA's operator. */
+/**
+ * What to certify. The fields mean what they do for `issueCertificate`. They come from the CA's operator, and so
+ * overrule both the request and the profile.
+ */
 export interface Application
   extends Validity, Pick<IssueOptions, 'subject' | 'publicKey' | 'names' | 'ca' | 'extensions'> {
   /** A request, an SPKAC or a self-signed certificate. It supplies the key, once its signature is checked. */
@@ -43,6 +47,31 @@ export interface CaProfile extends SubjectRules, Validity {
    * A request may ask to be a CA unless the application gives `ca`, and for any name unless it gives `names`.
    */
   readonly unsafeCopyExtensions?: 'copy' | 'copyall';
+}
+
+const VALIDITY_NAMES: OptionNames<Validity> = { days: true, notBefore: true, notAfter: true };
+
+const APPLICATION_NAMES: OptionNames<Application, Validity> = {
+  request: true,
+  subject: true,
+  publicKey: true,
+  names: true,
+  ca: true,
+  extensions: true,
+};
+
+const PROFILE_NAMES: OptionNames<CaProfile, Validity> = {
+  policy: true,
+  preserveSubject: true,
+  narrowUniversalStrings: true,
+  extensionsFrom: true,
+  emailInSubject: true,
+  unsafeCopyExtensions: true,
+};
+
+export function checkProfile(profile: CaProfile): void {
+  checkOptionNames('CA profile', profile, PROFILE_NAMES, VALIDITY_NAMES);
+  checkOptionChoice('unsafeCopyExtensions', profile.unsafeCopyExtensions, ['copy', 'copyall']);
 }
 
 export interface Issuer {
@@ -74,6 +103,7 @@ async function provenKey(registry: Registry, issuer: Issuer, application: Applic
 }
 
 export async function accept(registry: Registry, issuer: Issuer, application: Application): Promise<Accepted> {
+  checkOptionNames('application', application, APPLICATION_NAMES, VALIDITY_NAMES);
   const publicKey = await provenKey(registry, issuer, application);
   const { request, names = [], subject = request && 'subject' in request ? request.subject : undefined } = application;
   const requested = subjectOf(subject, names.map(toGeneralName));
@@ -107,6 +137,16 @@ function copiable({ extensions }: CertificateRequest, { names, ca }: Application
   return [...extensions].filter((extension) => !isSettled(extension));
 }
 
+/** Puts the operator's `ca` and `names` over a section's extensions, as they are over the default ones. */
+function overrule(builder: ExtensionBuilder, { ca, names = [] }: Application, subject: Name): void {
+  if (ca !== undefined) {
+    const pathLength = typeof ca === 'object' ? ca.pathLength : undefined;
+    builder.copy([extension('basicConstraints', { ca: ca !== false, pathLength })]);
+    if (ca) builder.copy(caExtensions(pathLength), { replace: false });
+  }
+  builder.copy(alternativeNames(subject, names.map(toGeneralName)));
+}
+
 /** The contents of the certificate, as options of `issueCertificate`. */
 export function contentsOf(
   registry: Registry,
@@ -120,13 +160,15 @@ export function contentsOf(
   const builder = sectionExtensions(registry, extensionsFrom, { oids, subject, publicKey, issuer, self });
   if (unsafeCopyExtensions && request instanceof CertificateRequest)
     builder.copy(copiable(request, application), { replace: unsafeCopyExtensions === 'copyall' });
+  const certified = emailInSubject ? builder.subject! : withoutEmail(builder.subject!);
+  if (extensionsFrom) overrule(builder, application, certified);
   builder.copy(application.extensions ?? []);
   if (extensionsFrom) builder.addKeyIdentifiers();
   return {
     ...validityOf(application, profile),
     issuer,
     serialNumber,
-    subject: emailInSubject ? builder.subject : withoutEmail(builder.subject!),
+    subject: certified,
     publicKey,
     names,
     ca,

@@ -1,9 +1,10 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
+import { checkOptionChoice, checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
 import { extension } from '../extensions/extensions.ts';
 import { type CrlOptions, type Revocation, signCrl } from '../issuing/create-crl.ts';
 import { addDays, authorityKeyIdentifier, randomSerialNumber } from '../issuing/defaults.ts';
 import { signedCertificate, unsignedCertificate } from '../issuing/issue-certificate.ts';
-import { checkIssuerKey, type SigningOptions } from '../issuing/sign.ts';
+import { checkIssuerKey, SIGNING_NAMES, type SigningOptions } from '../issuing/sign.ts';
 import { certificateText } from '../text/certificate.ts';
 import { encodeText, hexInteger } from '../text/characters.ts';
 import type { Certificate } from '../x509/certificate.ts';
@@ -12,6 +13,7 @@ import {
   accept,
   type Application,
   type CaProfile,
+  checkProfile,
   contentsOf,
   type ExtensionSection,
   sectionExtensions,
@@ -41,6 +43,26 @@ export interface CaCrlOptions extends ChangeOptions, Pick<CrlOptions, 'thisUpdat
   readonly extensionsFrom?: ExtensionSection;
 }
 
+const AUTHORITY_NAMES: OptionNames<AuthorityOptions, SigningOptions> = {
+  storage: true,
+  certificate: true,
+  uniqueSubject: true,
+  oids: true,
+  profile: true,
+  serialNumbers: true,
+  crlNumbers: true,
+  storeText: true,
+  unsafeAllowInvalid: true,
+};
+
+const CRL_NAMES: OptionNames<CaCrlOptions> = {
+  thisUpdate: true,
+  nextUpdate: true,
+  days: true,
+  extensionsFrom: true,
+  signal: true,
+};
+
 function revocations(index: CaIndex): Revocation[] {
   const listed = Array.from(index.entries('revoked'), ({ serialNumber, revocation }) => ({
     serialNumber,
@@ -66,6 +88,9 @@ export class CertificateAuthority extends CaDatabase {
 
   constructor(registry: Registry, options: AuthorityOptions) {
     super(options);
+    checkOptionNames('CA', options, AUTHORITY_NAMES, SIGNING_NAMES);
+    checkOptionChoice('serialNumbers', options.serialNumbers, ['counter', 'create', 'random']);
+    checkProfile(options.profile ?? {});
     if (options.certificate) checkIssuerKey(registry, options.certificate, options.key);
     this.#registry = registry;
     this.#options = options;
@@ -111,6 +136,7 @@ export class CertificateAuthority extends CaDatabase {
 
   /** Signs a CRL of every revoked entry. It is due again in 7 days by default. */
   async createCrl(options: CaCrlOptions = {}): Promise<Crl> {
+    checkOptionNames('CRL', options, CRL_NAMES);
     const { storage, crlNumbers = true } = this.#options;
     if (!crlNumbers) return this.#signCrl(options, undefined);
     return storage.exclusively(async (writer) => {

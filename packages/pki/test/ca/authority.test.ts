@@ -63,6 +63,26 @@ describe('issuing', () => {
     expect((await ca.issue({ request, ca: false })).extensions.get('basicConstraints').ca).toBe(false);
   });
 
+  it("puts the operator's names and ca over those of a config's section", async () => {
+    const config = parseConfig('[sub]\nbasicConstraints = CA:true\nsubjectAltName = DNS:section.test\n[plain]\n');
+    const issued = async (section, given) =>
+      (await inMemory({ profile: { extensionsFrom: { config, section } } }).ca.issue({ ...leaf(), ...given })).extensions;
+    expect((await issued('sub', {})).get('basicConstraints').ca).toBe(true);
+    expect((await issued('sub', { ca: false })).get('basicConstraints').ca).toBe(false);
+    expect((await issued('sub', { ca: { pathLength: 0 } })).get('basicConstraints').pathLength).toBe(0);
+    expect((await issued('sub', { names: ['given.test'] })).get('subjectAltName')).toMatchObject([{ value: 'given.test' }]);
+    expect((await issued('plain', { ca: true })).get('keyUsage')).toContain('keyCertSign');
+  });
+
+  it('refuses an option that is misspelt or misplaced, which would leave its rule unkept', async () => {
+    expect(() => inMemory({ policy: { O: 'match' } })).toThrow('unknown CA option "policy"');
+    expect(() => inMemory({ profile: { polcy: {} } })).toThrow(/"polcy".*policy/);
+    expect(() => inMemory({ profile: { unsafeCopyExtensions: 'none' } })).toThrow(/one of copy, copyall/);
+    expect(() => inMemory({ serialNumbers: 'rand' })).toThrow(/one of counter/);
+    await expect(inMemory().ca.issue({ ...leaf(), name: 'a.test' })).rejects.toThrow(/"name".*names/);
+    await expect(inMemory().ca.createCrl({ day: 1 })).rejects.toThrow(/"day".*days/);
+  });
+
   it('self-signs only for its own key', async () => {
     await expect(inMemory({ certificate: undefined }).ca.issue(leaf())).rejects.toMatchObject({
       code: 'ERR_KEY_MISMATCH',

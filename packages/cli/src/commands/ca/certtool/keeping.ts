@@ -9,6 +9,7 @@ import { hexInteger } from '@cipherbay/pki/internal';
 import { rehash } from '@cipherbay/pki/node';
 import { certificateJson, certificateText, crlJson, crlText, requestJson, requestText } from '@cipherbay/pki/text';
 import { printText } from '../../../certificates/printing.ts';
+import { usageError } from '../../../framework/command.ts';
 import { loadCertificate, loadCertificates, loadCrl, loadRequest } from '../../../io/certificates.ts';
 import { keyUri } from '../../../io/keys.ts';
 import { readPassword } from '../../../io/password.ts';
@@ -46,7 +47,7 @@ export async function view(job: Job): Promise<void> {
   }
 }
 
-export function entryLine({ status, notAfter, serialNumber, subject }: IndexEntry): string {
+function entryLine({ status, notAfter, serialNumber, subject }: IndexEntry): string {
   const state = status === 'valid' && notAfter < new Date() ? 'expired' : status;
   return printable(
     [state.padEnd(7), notAfter.toISOString().slice(0, 10), hexInteger(serialNumber), subject].join('  '),
@@ -71,6 +72,7 @@ async function revocationTarget(job: Job): Promise<Certificate | bigint> {
 
 export async function revoke(job: Job): Promise<void> {
   const reason = job.choices.reason === undefined ? undefined : parseReason(job.choices.reason);
+  if (reason === 'removeFromCRL') throw usageError('removeFromCRL tells clients that a certificate is not revoked');
   const entry = await existingCa(job)
     .database()
     .revoke(await revocationTarget(job), { reason });

@@ -34,7 +34,13 @@ import { DEFAULT_CA, type Job, KEY_TYPES } from './task.ts';
 
 const LEAF_DAYS = 365;
 
-const until = ({ notAfter }: Certificate): string => `valid until ${notAfter.toISOString().slice(0, 10)}`;
+const lastDay = ({ notAfter }: Certificate): string => notAfter.toISOString().slice(0, 10);
+
+/** A certificate is of no use once any of its `chain` has expired. */
+function until(certificate: Certificate, chain: readonly Certificate[] = []): string {
+  const [own, [first]] = [lastDay(certificate), chain.map(lastDay).sort()];
+  return `valid until ${own}${first !== undefined && first < own ? `, but a CA above it only until ${first}` : ''}`;
+}
 
 /** The names that were typed, and a subject that is the first of them unless one was given. */
 function identity({ operands, choices }: Job): { subject: Name; names: GeneralName[] } {
@@ -82,7 +88,8 @@ async function createCa(job: Job, folder: string, parent?: CreateCaOptions['pare
     days: choices.days,
     parent,
   });
-  job.say(`Made ${parent ? 'an intermediate' : 'a root'} CA in ${folder}, ${until(directory.chain()[0])}`);
+  const chain = directory.chain();
+  job.say(`Made ${parent ? 'an intermediate' : 'a root'} CA in ${folder}, ${until(chain[0], chain)}`);
   job.say(parent ? `Its chain is ${join(folder, 'chain.pem')}` : `Clients must trust ${directory.certificateFile}`);
 }
 
@@ -111,9 +118,10 @@ async function caOrNewRoot(job: Job): Promise<CaDirectory> {
 
 /** What a server sends: the certificate and the intermediates, but not the root. */
 function served(certificate: Certificate, directory: CaDirectory): { pem: string; what: string } {
-  const intermediates = directory.chain().filter(({ subject, issuer }) => !subject.equals(issuer));
+  const chain = directory.chain();
+  const intermediates = chain.filter(({ subject, issuer }) => !subject.equals(issuer));
   const what = `certificate ${hexInteger(certificate.serialNumber)}${intermediates.length > 0 ? ' and its chain' : ''}`;
-  return { pem: pemOf([certificate, ...intermediates]), what: `${what}, ${until(certificate)}` };
+  return { pem: pemOf([certificate, ...intermediates]), what: `${what}, ${until(certificate, chain)}` };
 }
 
 export async function issue(job: Job): Promise<void> {
