@@ -1,6 +1,13 @@
 import { chmodSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { formatLinkOptions, negotiateLink, parseLinkOptions, readLinkOptionsFile, readPeers, startTunnel } from '@cipherbay/cipe';
+import {
+  formatLinkOptions,
+  negotiateLink,
+  parseLinkOptions,
+  readLinkOptionsFile,
+  readPeers,
+  startTunnel,
+} from '@cipherbay/cipe';
 import { createRegistry } from '@cipherbay/core';
 import { channelPair } from '@cipherbay/core/bio';
 import { externalKey, generateKey } from '@cipherbay/core/keys';

@@ -1,7 +1,9 @@
-import { readdirSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { beforeEach, expect, it } from 'vitest';
+import { beforeEach, expect, it, onTestFinished } from 'vitest';
 import { describeWith, openssl } from '../../../test/support/system.ts';
+import { watch } from '../../../test/support/watch.js';
+import { CKF } from '../../engine-hw/src/pkcs11/binding/constants.ts';
 import {
   certificateFor,
   PIN,
@@ -12,7 +14,7 @@ import {
   tokenWith,
   uri,
 } from '../../engine-hw/test/pkcs11/softhsm.ts';
-import { cipherbay, refusal, run } from './cli.ts';
+import { BIN, cipherbay, refusal, run } from './cli.ts';
 
 describeWith({ ...SOFTHSM, 'p11-kit': 'p11-kit' }, 'pkcs11 URIs on the command line', () => {
   const copyToken = tokenWith(['rsa', 'p256']);
@@ -40,6 +42,49 @@ describeWith({ ...SOFTHSM, 'p11-kit': 'p11-kit' }, 'pkcs11 URIs on the command l
   it('takes the PIN from -passin or a prompt', () => {
     expectSignature(['-sign', uri('rsa', ''), '-passin', `pass:${PIN}`]);
     expectSignature(['-sign', uri('rsa', '')], { ...options, input: `${PIN}\n` });
+  });
+
+  describeWith({ bsdutils: 'script' }, 'a token with one try left', () => {
+    const args = ['dgst', '-sign', uri('rsa', ''), '-passin', `pass:${PIN}`, '-out', 'signature', 'message'];
+
+    /** SoftHSM counts no tries, but reports the flags in its token's file: an attribute, its kind and its value. */
+    beforeEach(() => {
+      const [token] = readdirSync(join(options.cwd, 'tokens'));
+      const name = join('tokens', token, 'token.object');
+      const stored = readFileSync(join(options.cwd, name));
+      const at = stored.indexOf('000000008000534b0000000000000002', 'hex') + 16;
+      stored.writeBigUInt64BE(stored.readBigUInt64BE(at) | BigInt(CKF.USER_PIN_FINAL_TRY), at);
+      write(name, stored);
+    });
+
+    it('gets no PIN without a terminal, whatever standard input says', () => {
+      expect(refusal(args, { ...options, input: 'yes\n' })).toMatch(/locks after one more wrong PIN/);
+    });
+
+    it.each([
+      ['yes', 0],
+      ['', 1],
+    ])('gets the PIN only if a person types yes: %j', async (answer, status) => {
+      const command = [process.execPath, BIN, ...args].map((word) => `'${word}'`).join(' ');
+      const terminal = watch('script', ['-qec', command, '/dev/null'], { ...options, stdio: 'pipe' });
+      onTestFinished(terminal.stop);
+      await terminal.until(/One more wrong PIN locks token "demo"/);
+      terminal.child.stdin.write(`${answer}\r`);
+      expect(await terminal.ended, terminal.output).toBe(status);
+      expect(readdirSync(options.cwd).includes('signature')).toBe(status === 0);
+    });
+  });
+
+  it('does not echo the PIN of a control command', () => {
+    const output = text(['engine', 'pkcs11', '-pre', `PIN:${PIN}`, '-pre', `TOKEN:pkcs11:?pin-value=${PIN}`]);
+    expect(output).toMatch(/\[Success\]: PIN\n\[Success\]: TOKEN\n$/);
+  });
+
+  it("tries no file's password on the token, even where only the certificate is imported", () => {
+    const key = openssl(['pkey', '-in', 'rsa.pem', '-aes128', '-passout', 'pass:file'], options);
+    write('both', `${key}${openssl(['x509', '-inform', 'DER'], { input: certificateFor('rsa') })}`);
+    const args = ['storeutl', '-import', 'both', '-certs', '-passin', 'pass:file', uri('rsa', '')];
+    expect(text(args, { ...options, input: `${PIN}\n` })).toMatch(/Total imported: 1/);
   });
 
   it("accepts OpenSSL's engine flags, and traces no PIN", () => {

@@ -135,7 +135,11 @@ describe.skipIf(obstacle)('in network namespaces', () => {
         copyToken();
         const key = uri('p256', `?module-path=${SOFTHSM_MODULE}`);
         const publicKey = cipherbay(['pkey', '-pubin', '-in', key]);
-        writeFileSync(join(west, 'pk', hostname()), `${publicKey}protocol 4\nipaddr 10.201.0.2\nmask 255.255.255.0\n`, PRIVATE);
+        writeFileSync(
+          join(west, 'pk', hostname()),
+          `${publicKey}protocol 4\nipaddr 10.201.0.2\nmask 255.255.255.0\n`,
+          PRIVATE,
+        );
         const server = b.node(BIN, 'pkcipe', '-d', west, '-once', '-l', '7000', 'west');
         await server.until(/listening/);
         const flags = ['-k', key, '-passin', `pass:${PIN}`, '-D', '-r', b.address, '-c', `${b.address}:7000`];

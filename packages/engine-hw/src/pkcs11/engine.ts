@@ -1,11 +1,20 @@
 import { CipherbayError, type ControlCommand, type Engine } from '@cipherbay/core';
-import { lazyKeyStore } from '@cipherbay/core/internal';
+import { checkOptionNames, lazyKeyStore, type OptionNames } from '@cipherbay/core/internal';
 import { loadKoffi } from './binding/library.ts';
 import { Devices } from './device/devices.ts';
 import type { SharedModules } from './device/module.ts';
 import type { Pkcs11Options, Settings } from './options.ts';
 import { type SymmetricTables, symmetricTables } from './symmetric/tables.ts';
 import { parseUri } from './uri.ts';
+
+const OPTION_NAMES: OptionNames<Pkcs11Options> = {
+  modulePath: true,
+  initArgs: true,
+  pin: true,
+  token: true,
+  maxSessions: true,
+  confirmLastTry: true,
+};
 
 function checkedSessionCount(count: number): number {
   if (Number.isSafeInteger(count) && count >= 1) return count;
@@ -38,6 +47,7 @@ function controlCommands(change: (settings: Settings) => void): ControlCommand[]
 }
 
 export function createEngine(modules: SharedModules, options: Pkcs11Options): Engine {
+  checkOptionNames('pkcs11', options, OPTION_NAMES);
   if (options.maxSessions !== undefined) checkedSessionCount(options.maxSessions);
   const devices = new Devices(modules, { ...options });
   let tables: SymmetricTables | undefined;

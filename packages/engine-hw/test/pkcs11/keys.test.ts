@@ -156,6 +156,10 @@ describeWith(SOFTHSM, 'keys on SoftHSM', () => {
       await expectSigns(await load(registryWith({})), ECDSA);
     });
 
+    it('is not left to the default by a misspelt option', () => {
+      expect(() => pkcs11Engine({ modulepath: SOFTHSM_MODULE })).toThrow(/"modulepath".*modulePath/);
+    });
+
     it('is named when it cannot be loaded', async () => {
       await expect(registryWith({ modulePath: '/no/such.so' }).loadKey(uri('rsa'))).rejects.toThrow(
         failure('ERR_ENGINE_LOAD', /\/no\/such\.so/),

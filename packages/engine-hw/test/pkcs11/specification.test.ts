@@ -108,16 +108,19 @@ describeWith(SOFTHSM, 'a module that keeps to the specification', () => {
     await expectSigns(await registry.loadKey(uri('p256')), ECDSA);
   });
 
-  it.each(['SLOT_ID_INVALID', 'FUNCTION_FAILED'])('has its token found beside a reader that answers %s', async (answer) => {
-    addToken('broken');
-    const broken = {
-      *C_GetTokenInfo([, info]) {
-        const result = yield;
-        return Buffer.from(info).includes('broken') ? CKR[answer] : result;
-      },
-    };
-    await expectSigns(await withFaults([broken]).registry.loadKey(uri('p256')), ECDSA);
-  });
+  it.each(['SLOT_ID_INVALID', 'FUNCTION_FAILED'])(
+    'has its token found beside a reader that answers %s',
+    async (answer) => {
+      addToken('broken');
+      const broken = {
+        *C_GetTokenInfo([, info]) {
+          const result = yield;
+          return Buffer.from(info).includes('broken') ? CKR[answer] : result;
+        },
+      };
+      await expectSigns(await withFaults([broken]).registry.loadKey(uri('p256')), ECDSA);
+    },
+  );
 
   it('does not lose a mechanism because it faltered while describing it', async () => {
     let failures = 0;

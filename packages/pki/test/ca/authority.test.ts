@@ -66,11 +66,14 @@ describe('issuing', () => {
   it("puts the operator's names and ca over those of a config's section", async () => {
     const config = parseConfig('[sub]\nbasicConstraints = CA:true\nsubjectAltName = DNS:section.test\n[plain]\n');
     const issued = async (section, given) =>
-      (await inMemory({ profile: { extensionsFrom: { config, section } } }).ca.issue({ ...leaf(), ...given })).extensions;
+      (await inMemory({ profile: { extensionsFrom: { config, section } } }).ca.issue({ ...leaf(), ...given }))
+        .extensions;
     expect((await issued('sub', {})).get('basicConstraints').ca).toBe(true);
     expect((await issued('sub', { ca: false })).get('basicConstraints').ca).toBe(false);
     expect((await issued('sub', { ca: { pathLength: 0 } })).get('basicConstraints').pathLength).toBe(0);
-    expect((await issued('sub', { names: ['given.test'] })).get('subjectAltName')).toMatchObject([{ value: 'given.test' }]);
+    expect((await issued('sub', { names: ['given.test'] })).get('subjectAltName')).toMatchObject([
+      { value: 'given.test' },
+    ]);
     expect((await issued('plain', { ca: true })).get('keyUsage')).toContain('keyCertSign');
   });
 

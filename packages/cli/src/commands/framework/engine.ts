@@ -29,7 +29,8 @@ type EngineFlags = FlagValues<typeof declared>;
 function runControls(io: Io, engine: EngineHandle, commands: readonly string[], quiet: boolean): boolean {
   const outcomes = commands.map((text) => {
     const [name = '', value] = text.split(/:(.*)/s);
-    const shown = /pin|pass/i.test(name) ? name : text;
+    // TOKEN takes a URI, which may have a pin-value.
+    const shown = /pin|pass/i.test(text) ? name : text;
     try {
       engine.control(name, value);
       if (!quiet) io.stdout.print(`[Success]: ${printable(shown)}\n`);

@@ -94,15 +94,14 @@ async function guess(reading: Reading, bytes: Uint8Array, formats: readonly Form
 /** The objects in a file, in order. Those of unwanted kinds are not decrypted, so they need no password. */
 export async function readFileEntries(
   { registry, io }: Services,
-  path: string,
+  { bytes, source }: { readonly bytes: Uint8Array; readonly source: string },
   kinds: readonly EntryKind[] | undefined,
   password: PasswordSource,
 ): Promise<Entry[]> {
-  const reading = { registry, io, source: io.nameOf(path), password };
+  const reading = { registry, io, source, password };
   const wanted = (format: Format | undefined): format is Format =>
     format !== undefined && (!kinds || format.holds.some((kind) => kinds.includes(kind)));
-  const bytes = io.read(path);
-  const objects = objectsIn(bytes, reading.source);
+  const objects = objectsIn(bytes, source);
   if (objects.every(({ kind }) => !kind || !FORMATS[kind])) {
     return guess(reading, bytes, [PRIVATE_KEY, PARAMETERS, PUBLIC_KEY, CERTIFICATES].filter(wanted));
   }

@@ -68,10 +68,11 @@ class Walk {
     if (!status?.isDirectory()) {
       // A pipe or a device that a folder happens to hold might never end.
       if (above.length > 0 && !status?.isFile()) return [];
-      const source = orPrompt(this.#services.io, password);
-      const found = await readFileEntries(this.#services, path, search.kinds, source);
+      const { io } = this.#services;
+      const file = { bytes: io.read(path), source: io.nameOf(path) };
+      const found = await readFileEntries(this.#services, file, search.kinds, orPrompt(io, password));
       if (found.length === 0 && above.length === 0 && !search.kinds) {
-        this.#services.io.warn(`warning: ${name} is empty, or holds no key, certificate, CRL or parameters`);
+        io.warn(`warning: ${name} is empty, or holds no key, certificate, CRL or parameters`);
       }
       return found.filter(search.accepts);
     }

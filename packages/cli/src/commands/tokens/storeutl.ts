@@ -1,4 +1,5 @@
 import { deleteObjects, importObjects, type ObjectsToImport } from '@cipherbay/core/keys';
+import { decodeText } from '@cipherbay/core/pem';
 import { defineCommand, type Flags, type Invocation, usageError } from '../../framework/command.ts';
 import { jsonFlag } from '../../framework/common-flags.ts';
 import { keyUri, orPrompt } from '../../io/keys.ts';
@@ -35,17 +36,19 @@ function contentsOf(entries: readonly Entry[], source: string): ObjectsToImport 
 async function importFile(invocation: StoreInvocation, uri: string, path: string): Promise<Entry[]> {
   const { registry, io, flags } = invocation;
   const [passin, passout] = [readPassword(io, flags.passin), readPassword(io, flags.passout)];
-  let locked = false;
+  const file = { bytes: io.read(path), source: io.nameOf(path) };
+  // With -certs an encrypted key is passed over, and nothing asks for its password.
+  let locked = decodeText(file.bytes).includes('ENCRYPTED');
   const password = async (purpose: string): Promise<Uint8Array | string> => {
     locked = true;
     const source = orPrompt(io, passin);
     return typeof source === 'function' ? source(purpose) : source;
   };
   const search = searchOf(registry, flags);
-  const entries = (await readFileEntries(invocation, path, search.kinds, password)).filter(search.accepts);
+  const entries = (await readFileEntries(invocation, file, search.kinds, password)).filter(search.accepts);
   // A file's password must not be tried on the token, where that would cost a try.
   const pin = orPrompt(io, passout ?? (locked ? undefined : passin), 'PIN');
-  const made = await importObjects(registry, uri, contentsOf(entries, io.nameOf(path)), { pin });
+  const made = await importObjects(registry, uri, contentsOf(entries, file.source), { pin });
   return made.map((object) => entryOf(registry, object));
 }
 

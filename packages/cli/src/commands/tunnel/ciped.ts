@@ -1,5 +1,12 @@
 import { join } from 'node:path';
-import { type LinkOptions, type LinkStatistics, parseLinkOptions, readLinkOptionsFile, startTunnel, type Tunnel } from '@cipherbay/cipe';
+import {
+  type LinkOptions,
+  type LinkStatistics,
+  parseLinkOptions,
+  readLinkOptionsFile,
+  startTunnel,
+  type Tunnel,
+} from '@cipherbay/cipe';
 import { wipe } from '@cipherbay/core/bytes';
 import { defineCommand, type Flags, type Invocation } from '../../framework/command.ts';
 import { DEFAULT_FOLDER, folderFlag, removeFile } from './folder.ts';

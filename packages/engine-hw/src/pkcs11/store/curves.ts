@@ -15,7 +15,12 @@ interface CurveRow {
 }
 
 export const CURVES: Readonly<Record<CurveName, CurveRow>> = {
-  'p-256': { form: 'weierstrass', size: 32, oids: ['1.2.840.10045.3.1.7'], names: ['prime256v1', 'secp256r1', 'P-256'] },
+  'p-256': {
+    form: 'weierstrass',
+    size: 32,
+    oids: ['1.2.840.10045.3.1.7'],
+    names: ['prime256v1', 'secp256r1', 'P-256'],
+  },
   'p-384': { form: 'weierstrass', size: 48, oids: ['1.3.132.0.34'], names: ['secp384r1', 'P-384'] },
   'p-521': { form: 'weierstrass', size: 66, oids: ['1.3.132.0.35'], names: ['secp521r1', 'P-521'] },
   secp256k1: { form: 'weierstrass', size: 32, oids: ['1.3.132.0.10'], names: ['secp256k1'] },
