@@ -43,6 +43,13 @@ describe('a signature algorithm', () => {
     expect(encode).toThrow(withCode('ERR_UNSUPPORTED'));
   });
 
+  it('names the mask and the salt length with which a restricted key signs', () => {
+    const restrictions = { digest: 'sha256', mgfDigest: 'sha1', minSaltLength: 40 };
+    const key = { ...dataOf('rsa'), type: 'rsa-pss', restrictions };
+    const identifier = encodeSignatureAlgorithm({ scheme: 'rsa-pss', digest: 'sha256' }, key);
+    expect(decodeSignatureAlgorithm(identifier)).toMatchObject({ mgfDigest: 'sha1', saltLength: 40 });
+  });
+
   it('writes PSS as the Web PKI requires, and works out the longest salt', () => {
     const pss = (saltLength) =>
       encodeSignatureAlgorithm({ scheme: 'rsa-pss', digest: 'SHA-256', saltLength }, dataOf('rsa'));

@@ -4,7 +4,7 @@ import { type AlgorithmIdentifier, hasParameters, parametersOf } from '../../asn
 import * as der from '../../asn1/der.ts';
 import { bitLength } from '../../bytes/integer.ts';
 import { CipherbayError } from '../../errors.ts';
-import type { KeyType, PublicKeyData } from '../data.ts';
+import type { KeyType, PssRestrictions, PublicKeyData } from '../data.ts';
 import { maxSaltLength } from '../rsa/pss.ts';
 import type { EncryptionParams, PssParams, SignatureParams } from '../schemes.ts';
 import { digestNamed, unsupported } from './digest-identifier.ts';
@@ -54,10 +54,17 @@ const SCHEME_OF_KEY: Partial<Record<KeyType, HashedScheme>> = { rsa: 'rsa-pkcs1'
 const pureSchemeOf = (type: KeyType | undefined): 'eddsa' | 'ml-dsa' | undefined =>
   type?.startsWith('ed') ? 'eddsa' : type?.startsWith('ml-dsa') ? 'ml-dsa' : undefined;
 
-function saltLengthOf({ digest, saltLength = 'digest' }: PssParams, key: PublicKeyData): number {
-  if (typeof saltLength === 'number') return saltLength;
+/** What signing will use, where a restricted key supplies the defaults. */
+function pssParametersOf({ digest, mgfDigest, saltLength }: PssParams, key: PublicKeyData): PssRestrictions {
+  if (!('n' in key)) throw new CipherbayError('ERR_KEY_USAGE', `a key of type ${key.type} cannot sign with rsa-pss`);
   const { size } = digestNamed(digest);
-  return saltLength === 'digest' || !('n' in key) ? size : maxSaltLength(bitLength(key.n), size);
+  const wanted = saltLength ?? Math.max(size, key.restrictions?.minSaltLength ?? 0);
+  const named = wanted === 'digest' ? size : maxSaltLength(bitLength(key.n), size);
+  return {
+    digest,
+    mgfDigest: mgfDigest ?? key.restrictions?.mgfDigest ?? digest,
+    minSaltLength: typeof wanted === 'number' ? wanted : named,
+  };
 }
 
 /** The identifier of the signatures that `key` makes with `params`. */
@@ -68,11 +75,7 @@ export function encodeSignatureAlgorithm(params: SignatureParams, key: PublicKey
     if (pureSchemeOf(key.type) === params.scheme) return { oid: KEY_OIDS[key.type] };
     throw new CipherbayError('ERR_KEY_USAGE', `a key of type ${key.type} cannot sign with ${params.scheme}`);
   }
-  if (params.scheme === 'rsa-pss') {
-    const { digest, mgfDigest = digest } = params;
-    const minSaltLength = saltLengthOf(params, key);
-    return { oid: RSA_PSS, parameters: writePssParameters({ digest, mgfDigest, minSaltLength }) };
-  }
+  if (params.scheme === 'rsa-pss') return { oid: RSA_PSS, parameters: writePssParameters(pssParametersOf(params, key)) };
   const { name } = digestNamed(params.digest);
   const oid = HASHED.find(([, scheme, digest]) => scheme === params.scheme && digest === name)?.[0];
   if (!oid) throw new CipherbayError('ERR_UNSUPPORTED', `${params.scheme} with ${name} has no object identifier`);
