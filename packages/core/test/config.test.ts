@@ -48,6 +48,16 @@ describe('the config reader', () => {
     expect(parseConfig(save('[dn]\nL = Mün\\\nchen\n')).get('dn', 'L')).toBe('München');
   });
 
+  it('reads its UTF-8 lines as such although another line is in Latin-1', () => {
+    const config = parseConfig(Buffer.concat([Buffer.from('L = München €\n'), Buffer.from('O = Café', 'latin1')]));
+    expect([...config.section('default').values()]).toEqual(['München €', 'Café']);
+  });
+
+  it('refuses a value in Windows-1252 that Latin-1 would turn into controls, but not a comment', () => {
+    expect(() => parseConfig(Buffer.from('\nO = A \x96 B', 'latin1'))).toThrow(/line 2: .*save the file as UTF-8/);
+    expect(parseConfig(Buffer.from('O = A # \x96 B', 'latin1')).get('default', 'O')).toBe('A');
+  });
+
   it.each([
     ['a = 1\nb = $missing', /line 2: variable \$missing has no value/],
     ['[open', /line 1: .*closing \]/],

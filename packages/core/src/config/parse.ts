@@ -56,6 +56,9 @@ class Parser {
     for (const [raw, number] of logicalLines(text)) {
       this.#where = `${name}, line ${number}`;
       const line = stripComment(raw).trim();
+      // These are what the euro sign, dashes and quotation marks of Windows' code pages become in Latin-1.
+      if (typeof contents !== 'string' && /[\x80-\x9f]/.test(line))
+        this.#fail('the text is neither UTF-8 nor Latin-1; save the file as UTF-8');
       const directive = /^\.(include|pragma)(?:\s*=\s*|\s+)(.*)$/s.exec(line);
       if (directive?.[1] === 'include') this.#include(this.#expand(directive[2]!), depth);
       else if (directive) this.#pragma(directive[2]!);

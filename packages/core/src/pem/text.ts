@@ -1,6 +1,6 @@
 import { decodeString } from '../asn1/strings.ts';
 import { Tag } from '../asn1/tags.ts';
-import { encodeUtf8 } from '../bytes/text.ts';
+import { decodeUtf8, encodeUtf8 } from '../bytes/text.ts';
 
 const SAMPLE = 512;
 
@@ -24,10 +24,16 @@ export function toUtf8(bytes: Uint8Array): Uint8Array {
 }
 
 /**
- * The text of a file in UTF-8 or UTF-16, with or without a byte-order mark. Anything else is read as Latin-1, as
- * OpenSSL reads it. Line endings are left alone.
+ * The text of a file in UTF-8 or UTF-16, with or without a byte-order mark. A line that is neither is read as
+ * Latin-1, as OpenSSL reads it, and does not change how the others are read. Line endings are left alone.
  */
 export function decodeText(bytes: Uint8Array): string {
   const utf8 = toUtf8(bytes);
-  return decodeString(Tag.UTF8_STRING, utf8) ?? decodeString(Tag.T61_STRING, utf8)!;
+  const whole = decodeString(Tag.UTF8_STRING, utf8);
+  if (whole !== undefined) return whole;
+  // Latin-1 has a character for each byte, so a line's place in the text is its place in the bytes.
+  return decodeString(Tag.T61_STRING, utf8)!.replaceAll(/[^\r\n]+/g, (line, at: number) => {
+    const text = /[\xc2-\xf4][\x80-\xbf]/.test(line) ? decodeUtf8(utf8.subarray(at, at + line.length)) : line;
+    return text.includes('\ufffd') ? line : text;
+  });
 }

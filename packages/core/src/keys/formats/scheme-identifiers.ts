@@ -75,7 +75,8 @@ export function encodeSignatureAlgorithm(params: SignatureParams, key: PublicKey
     if (pureSchemeOf(key.type) === params.scheme) return { oid: KEY_OIDS[key.type] };
     throw new CipherbayError('ERR_KEY_USAGE', `a key of type ${key.type} cannot sign with ${params.scheme}`);
   }
-  if (params.scheme === 'rsa-pss') return { oid: RSA_PSS, parameters: writePssParameters(pssParametersOf(params, key)) };
+  if (params.scheme === 'rsa-pss')
+    return { oid: RSA_PSS, parameters: writePssParameters(pssParametersOf(params, key)) };
   const { name } = digestNamed(params.digest);
   const oid = HASHED.find(([, scheme, digest]) => scheme === params.scheme && digest === name)?.[0];
   if (!oid) throw new CipherbayError('ERR_UNSUPPORTED', `${params.scheme} with ${name} has no object identifier`);
