@@ -3,6 +3,7 @@ import { der } from '@cipherbay/core/asn1';
 import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
 import { type Extension, extension, extensionList } from '../extensions/extensions.ts';
 import type { RevocationReason } from '../extensions/revocation.ts';
+import type { Name } from '../names/name.ts';
 import { Certificate } from '../x509/certificate.ts';
 import { Crl } from '../x509/crl.ts';
 import { addDays, authorityKeyIdentifier, mergeExtensions } from './defaults.ts';
@@ -51,14 +52,20 @@ const CRL_NAMES: OptionNames<CrlOptions> = {
 const encodeExtensions = (list: readonly Extension[]): Uint8Array | undefined =>
   list.length > 0 ? extensionList.write(list) : undefined;
 
-function encodeEntries(revoked: Iterable<Revocation>, now: Date): { list?: Uint8Array; hasExtensions: boolean } {
+/** A certificate has extensions too, but they are not an entry's. */
+function entryOf({ serialNumber, subject, issuer }: Certificate, crlIssuer: Name): Revocation {
+  if (issuer.equals(crlIssuer)) return { serialNumber };
+  const message = `${subject.toString()} was issued by ${issuer.toString()}, so this CRL cannot revoke it`;
+  throw new CipherbayError('ERR_INVALID_ARGUMENT', message);
+}
+
+function encodeEntries(revoked: Iterable<Revocation>, { issuer, thisUpdate }: CrlHeader): { list?: Uint8Array; hasExtensions: boolean } {
   const entries = [];
   const byReason = new Map<RevocationReason | undefined, Uint8Array | undefined>();
   let hasExtensions = false;
   for (const item of revoked) {
-    // A certificate has extensions too, but they are not an entry's.
-    const entry: Revocation = item instanceof Certificate ? { serialNumber: item.serialNumber } : item;
-    const { serialNumber, revocationDate = now, reason, extensions } = entry;
+    const entry: Revocation = item instanceof Certificate ? entryOf(item, issuer) : item;
+    const { serialNumber, revocationDate = thisUpdate, reason, extensions } = entry;
     // Most entries have a reason and nothing else, and so share one encoding.
     const encoded =
       (extensions ? undefined : byReason.get(reason)) ??
@@ -74,6 +81,9 @@ function encodeEntries(revoked: Iterable<Revocation>, now: Date): { list?: Uint8
 function crlExtensions(registry: Registry, options: CrlOptions, thisUpdate: Date): Extension[] {
   const { defaultExtensions = true, crlNumber = defaultExtensions ? BigInt(thisUpdate.getTime()) : undefined } =
     options;
+  // RFC 5280 section 5.2.3.
+  if (crlNumber !== undefined && (crlNumber < 0n || crlNumber >= 2n ** 159n))
+    throw new CipherbayError('ERR_INVALID_ARGUMENT', 'a CRL number is from 0 to 2^159 - 1');
   const standard = defaultExtensions ? [authorityKeyIdentifier(registry, options.issuer)] : [];
   if (crlNumber !== undefined) standard.push(extension('crlNumber', crlNumber));
   return mergeExtensions(standard, options.extensions);
@@ -92,7 +102,7 @@ export async function signCrl(
   options: SigningOptions,
 ): Promise<Crl> {
   const dates = [der.time(header.thisUpdate), header.nextUpdate && der.time(header.nextUpdate)];
-  const entries = encodeEntries(revoked, header.thisUpdate);
+  const entries = encodeEntries(revoked, header);
   const extensions = encodeExtensions(header.extensions);
   const version = header.version || extensions || entries.hasExtensions ? der.integer(1) : undefined;
   const signed = await sign(registry, options, (algorithm) =>

@@ -6,6 +6,7 @@ import { bytesToBigInt } from '@cipherbay/core/bytes';
 import { type Extension, extension } from '../extensions/extensions.ts';
 import type { KeyPurpose, KeyUsage } from '../extensions/keys.ts';
 import type { GeneralName } from '../names/general-name.ts';
+import { formatIpAddress } from '../names/ip-address.ts';
 import { Name, type NameInput } from '../names/name.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import type { PublicKeyInfo } from '../x509/public-key-info.ts';
@@ -36,8 +37,9 @@ export function subjectOf(subject: NameInput | undefined, names: readonly Genera
   if (subject !== undefined) return Name.from(subject);
   const [first] = names;
   if (!first) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'a subject or at least one name is needed');
-  const fits = (first.type === 'dns' || first.type === 'email') && first.value.length <= LONGEST_COMMON_NAME;
-  return Name.from(fits ? { CN: first.value } : {});
+  const { type, value } = first;
+  const text = type === 'ip' ? formatIpAddress(value) : type === 'dns' || type === 'email' ? value : undefined;
+  return Name.from(text && text.length <= LONGEST_COMMON_NAME ? { CN: text } : {});
 }
 
 /** RFC 5280 section 4.2.1.6 makes it critical where the subject is empty. */

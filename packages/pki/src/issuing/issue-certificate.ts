@@ -2,9 +2,9 @@ import { CipherbayError, type Registry } from '@cipherbay/core';
 import { der } from '@cipherbay/core/asn1';
 import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
 import type { PublicKey } from '@cipherbay/core/keys';
-import { type Extension, extension, extensionList } from '../extensions/extensions.ts';
+import { type Extension, extension, extensionList, Extensions } from '../extensions/extensions.ts';
 import { type GeneralName, toGeneralName } from '../names/general-name.ts';
-import type { NameInput } from '../names/name.ts';
+import type { Name, NameInput } from '../names/name.ts';
 import { Certificate } from '../x509/certificate.ts';
 import type { PublicKeyInfo } from '../x509/public-key-info.ts';
 import type { CertificateRequest } from '../x509/request.ts';
@@ -38,7 +38,7 @@ export interface IssueOptions extends SigningOptions {
   readonly defaultExtensions?: boolean;
   /** Without this, a certificate that has no extensions is of version 1. */
   readonly version?: 3;
-  /** Writes a serial number that is not positive, or an end before the start, as tests of verifiers need. */
+  /** Writes a serial number that is not positive, an end before the start or no name, as tests of verifiers need. */
   readonly unsafeAllowInvalid?: boolean;
 }
 
@@ -97,6 +97,13 @@ function serialAndValidity(registry: Registry, options: IssueOptions): [serial: 
   return [der.integer(serialNumber), der.sequence(der.time(notBefore), der.time(notAfter))];
 }
 
+/** RFC 5280 sections 4.1.2.4 and 4.1.2.6. */
+function checkNamed(subject: Name, extensions: Extensions, { issuer, unsafeAllowInvalid }: IssueOptions): void {
+  if (unsafeAllowInvalid || subject.rdns.length > 0) return;
+  if (!issuer || extensions.get('basicConstraints')?.ca) throw invalid('a CA or a self-signed certificate needs a subject');
+  if (!extensions.find('subjectAltName')) throw invalid('a certificate needs a subject or at least one name');
+}
+
 async function toBeSigned(registry: Registry, options: IssueOptions): Promise<(algorithm: Uint8Array) => Uint8Array> {
   const { issuer, key, request, ca } = options;
   if (ca && ca !== true) checkOptionNames('ca', ca, { pathLength: true });
@@ -109,6 +116,7 @@ async function toBeSigned(registry: Registry, options: IssueOptions): Promise<(a
     [...standard, ...defaults.alternativeNames(subject, names)],
     options.extensions,
   );
+  checkNamed(subject, new Extensions(extensions), options);
   const hasExtensions = extensions.length > 0;
   const [serial, validity] = serialAndValidity(registry, options);
   return (algorithm) =>

@@ -60,7 +60,7 @@ describe('issueCertificate', () => {
   });
 
   it('makes subjectAltName critical where the subject is empty', async () => {
-    const { subject, extensions } = await issue({ subject: undefined, names: ['10.0.0.1'] });
+    const { subject, extensions } = await issue({ subject: undefined, names: ['urn:example:a'] });
     expect([subject.rdns.length, extensions.find('subjectAltName').critical]).toEqual([0, true]);
   });
 

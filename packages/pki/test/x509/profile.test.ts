@@ -1,0 +1,30 @@
+import { createCrl, issueCertificate } from '@cipherbay/pki';
+import { describe, expect, it } from 'vitest';
+import { key, registry, root } from './support.ts';
+
+const self = (options) => issueCertificate(registry, { key, ...options });
+const issued = (options) => self({ issuer: root, publicKey: key.publicKey, ...options });
+
+describe("issuing by RFC 5280's profile", () => {
+  it('names an issuer after its address', async () => {
+    expect(String((await self({ names: ['127.0.0.1'] })).issuer)).toBe('CN=127.0.0.1');
+  });
+
+  it('leaves a subject empty only in an end entity that has other names and another issuer', async () => {
+    const names = ['https://example.test/'];
+    expect((await issued({ names })).subject.rdns).toEqual([]);
+    await expect(self({ names })).rejects.toThrow(/needs a subject/);
+    await expect(issued({ names, ca: true })).rejects.toThrow(/needs a subject/);
+    await expect(issued({ subject: {} })).rejects.toThrow(/needs a subject/);
+    expect((await self({ subject: {}, unsafeAllowInvalid: true })).issuer.rdns).toEqual([]);
+  });
+
+  it("does not list another CA's certificate by its serial number", async () => {
+    const revoked = [await self({ subject: 'CN=Other' })];
+    await expect(createCrl(registry, { key, issuer: root, revoked })).rejects.toThrow(/issued by CN=Other/);
+  });
+
+  it.each([-1n, 2n ** 159n])('refuses the CRL number %s', async (crlNumber) => {
+    await expect(createCrl(registry, { key, issuer: root, crlNumber })).rejects.toThrow(/CRL number/);
+  });
+});
