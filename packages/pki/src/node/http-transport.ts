@@ -26,6 +26,7 @@ function proxyFor(url: URL, options: HttpTransportOptions): URL | undefined {
   const exempt = noProxy.toLowerCase().split(/[\s,]+/);
   if (!proxy || exempt.some((host) => host === '*' || bare(host) === bare(url.hostname))) return undefined;
   const address = proxy.includes('://') ? proxy : `http://${proxy}`;
+  // `https_proxy` is often written with `https://`, which OpenSSL ignores too: the proxy is spoken to in the clear.
   if (/^https?:/i.test(address) && URL.canParse(address)) return new URL(address);
   throw new CipherbayError('ERR_INVALID_ARGUMENT', 'the proxy is not of the form [http://]host[:port]');
 }

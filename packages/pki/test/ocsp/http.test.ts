@@ -129,10 +129,12 @@ describe('serveOcsp', () => {
     expect((await fetch(url, { method: 'PUT' })).status).toBe(405);
   });
 
-  it('reads a GET whose base64 is not escaped, and answers any other path with an error', async () => {
+  it('reads a GET whose base64 is not escaped, after any prefix, and answers any other path with an error', async () => {
     const { url } = await started();
     const { der } = await createOcspRequest(registry, { ids: [idOf()], nonce: new Uint8Array(32).fill(255) });
     expect(await statusIn(fetch(`${url}//${Buffer.from(der).toString('base64')}`))).toBe('successful');
+    for (const prefix of ['/MAIN/', '/MICA/MEUw/'])
+      expect(await statusIn(fetch(url + prefix + Buffer.from(der).toString('base64')))).toBe('successful');
     for (const path of ['/', '/%zz', '/MEUw']) expect(await statusIn(fetch(url + path))).toBe('malformedRequest');
   });
 
