@@ -123,7 +123,7 @@ export function verifyOptions(flags: FlagValues<typeof verificationFlags>): Omit
     revocation: flags.crl_check_all ? 'all' : flags.crl_check ? 'leaf' : 'none',
     policy: {
       acceptable: flags.policy.length > 0 ? flags.policy.map((policy) => oids.resolve(policy)) : undefined,
-      requireExplicit: flags.explicit_policy,
+      requireExplicit: Boolean(flags.explicit_policy),
       inhibitAny: flags.inhibit_any,
       inhibitMapping: flags.inhibit_map,
     },

@@ -2,6 +2,7 @@ import type { Registry } from '@cipherbay/core';
 import { type Asn1Element, der, oids, parseAsn1, schema, Tag } from '@cipherbay/core/asn1';
 import { concatBytes, encodeUtf8, equalBytes, toHex } from '@cipherbay/core/bytes';
 import { type NameAttribute, nameAttribute, rdn } from './attribute.ts';
+import { foldAttribute } from './fold.ts';
 import { parseName } from './parse-name.ts';
 
 type Rdn = readonly NameAttribute[];
@@ -26,11 +27,7 @@ const rdnSequence = schema.sequenceOf(rdn);
 
 function canonicalAttribute({ oid, text, tag, der: value }: NameAttribute): Uint8Array {
   if (text === undefined || tag === Tag.NUMERIC_STRING) return der.sequence(der.oid(oid), value);
-  const folded = text
-    .replaceAll(/[\t-\r ]+/g, ' ')
-    .replaceAll(/^ | $/g, '')
-    .replaceAll(/[A-Z]+/g, (letters) => letters.toLowerCase());
-  return der.sequence(der.oid(oid), der.string(folded));
+  return der.sequence(der.oid(oid), der.string(foldAttribute(text)));
 }
 
 /** RFC 4514 section 2.4. Controls and direction marks are escaped too, so that the text is safe to log. */

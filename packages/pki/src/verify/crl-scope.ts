@@ -11,10 +11,12 @@ import { type GeneralName, generalName } from '../names/general-name.ts';
 import { Name } from '../names/name.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import type { Crl } from '../x509/crl.ts';
+import { unlessMalformed } from '../x509/damage.ts';
+import { isSoundName } from './well-formed.ts';
 
 export const ALL_REASONS: readonly ReasonFlag[] = REASON_FLAGS.filter((reason) => reason !== 'unused');
 
-export const directoryNames = (names: readonly GeneralName[] = []): Name[] =>
+const directoryNames = (names: readonly GeneralName[] = []): Name[] =>
   names.flatMap(({ type, value }) => (type === 'directoryName' ? [value] : []));
 
 function sameName(a: GeneralName, b: GeneralName): boolean {
@@ -26,9 +28,16 @@ function fullNames({ type, value }: DistributionPointName, crlIssuer: Name): rea
   return type === 'fullName' ? value : [{ type: 'directoryName', value: Name.from([...crlIssuer.rdns, value]) }];
 }
 
-/** The certificate's distribution points, and the one that its issuer's name implies. */
-export function distributionPointsOf({ issuer, extensions }: Certificate): DistributionPoint[] {
-  const implied: DistributionPoint = { name: { type: 'fullName', value: [{ type: 'directoryName', value: issuer }] } };
+/** Those other than its issuer whose CRLs the certificate points to. */
+export const crlIssuersOf = ({ extensions }: Certificate): Name[] =>
+  (extensions.get('crlDistributionPoints') ?? []).flatMap(({ crlIssuer }) => directoryNames(crlIssuer));
+
+/** The certificate's distribution points, and the one that its issuer's names imply. */
+function distributionPointsOf({ issuer, extensions }: Certificate): DistributionPoint[] {
+  const others = unlessMalformed(() => extensions.get('issuerAltName'))?.filter(isSoundName) ?? [];
+  const implied: DistributionPoint = {
+    name: { type: 'fullName', value: [{ type: 'directoryName', value: issuer }, ...others] },
+  };
   return [...(extensions.get('crlDistributionPoints') ?? []), implied];
 }
 

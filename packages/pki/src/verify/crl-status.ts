@@ -5,7 +5,7 @@ import type { ReasonFlag } from '../extensions/revocation.ts';
 import { type ExtensionName, extensionName } from '../extensions/table.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import type { Crl } from '../x509/crl.ts';
-import { ALL_REASONS, directoryNames, distributionPointsOf, isDelta, reasonsCovered, updates } from './crl-scope.ts';
+import { ALL_REASONS, crlIssuersOf, isDelta, reasonsCovered, updates } from './crl-scope.ts';
 import { mayHaveSigned } from './paths.ts';
 import type { VerifyReason } from './reasons.ts';
 import { keyAt } from './signatures.ts';
@@ -47,8 +47,7 @@ function isReadable(crl: Crl, certificate: Certificate): boolean {
 /** Newest first. */
 async function crlsFor({ validation, path, depth }: StatusQuery): Promise<Crl[]> {
   const certificate = path[depth]!;
-  const delegates = distributionPointsOf(certificate).flatMap(({ crlIssuer }) => directoryNames(crlIssuer));
-  const held = [certificate.issuer, ...delegates].flatMap(
+  const held = [certificate.issuer, ...crlIssuersOf(certificate)].flatMap(
     (name) => unlessMalformed(() => validation.crlsBy(name)) ?? [],
   );
   const all = new Set([...held, ...((await validation.options.fetchCrls?.(certificate)) ?? [])]);

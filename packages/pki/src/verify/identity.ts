@@ -2,6 +2,7 @@
 
 import { parseAsn1 } from '@cipherbay/core/asn1';
 import { equalBytes } from '@cipherbay/core/bytes';
+import { foldCase } from '../names/fold.ts';
 import { type GeneralName, toAsciiHost } from '../names/general-name.ts';
 import { parseIpAddress } from '../names/ip-address.ts';
 import type { Certificate } from '../x509/certificate.ts';
@@ -9,9 +10,7 @@ import { unlessMalformed } from '../x509/damage.ts';
 
 /** RFC 9598. */
 const UTF8_MAILBOX = '1.3.6.1.5.5.7.8.9';
-
-/** Only ASCII is folded: Unicode's rules would turn the Kelvin sign into a k. */
-export const foldCase = (text: string): string => text.replaceAll(/[A-Z]+/g, (letters) => letters.toLowerCase());
+const SERVICE_NAME = '1.3.6.1.5.5.7.8.7';
 
 /** The alternative names, with an internationalised mailbox as an e-mail address. A damaged one is empty. */
 export function alternativeNames({ extensions }: Certificate): GeneralName[] {
@@ -25,10 +24,20 @@ export function alternativeNames({ extensions }: Certificate): GeneralName[] {
 const textsOf = (certificate: Certificate, type: 'dns' | 'email'): string[] =>
   alternativeNames(certificate).flatMap((name) => (name.type === type ? [name.value] : []));
 
-/** The host names of a certificate. Common names count only where there is no other, as in OpenSSL and Node. */
-export function hostNames(certificate: Certificate): string[] {
+/** The common names that have the form of a host name. */
+export const commonHostNames = ({ subject }: Certificate): string[] =>
+  subject.getAll('CN').filter((name) => toAsciiHost(name) === name);
+
+const namesService = (name: GeneralName): boolean =>
+  name.type === 'uri' || (name.type === 'otherName' && name.value.oid === SERVICE_NAME);
+
+/**
+ * RFC 9525 has dropped the common name, but `req -subj /CN=host` still makes certificates that have no other. So it
+ * counts where RFC 6125 section 6.4.4 allows: beside no host name, URI or service name.
+ */
+function hostNames(certificate: Certificate): string[] {
   const listed = textsOf(certificate, 'dns');
-  return listed.length > 0 ? listed : certificate.subject.getAll('CN').filter((name) => toAsciiHost(name) === name);
+  return listed.length > 0 || alternativeNames(certificate).some(namesService) ? listed : commonHostNames(certificate);
 }
 
 /** The part before the last `@` as it is, and the domain after it in lower-case ASCII. */
@@ -49,7 +58,7 @@ export function matchesIp(certificate: Certificate, ip: string): boolean {
 
 /**
  * Whether the certificate is for this host name or IP address. A wildcard stands for exactly the first label, and
- * needs two more after it.
+ * needs two more after it. To trust a host, pass it to `verifyCertificate`, which also applies name constraints.
  */
 export function matchesHost(certificate: Certificate, host: string): boolean {
   if (parseIpAddress(host)) return matchesIp(certificate, host);

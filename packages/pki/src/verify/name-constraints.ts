@@ -1,9 +1,12 @@
 // RFC 5280 sections 4.2.1.10 and 6.1.3 (b) and (c).
 
+import { toHex } from '@cipherbay/core/bytes';
 import type { GeneralSubtree, NameConstraints } from '../extensions/constraints.ts';
+import { foldCase, prepareAttribute } from '../names/fold.ts';
 import { type GeneralName, toAsciiHost } from '../names/general-name.ts';
+import type { Name } from '../names/name.ts';
 import type { Certificate } from '../x509/certificate.ts';
-import { alternativeNames, foldCase, hostNames, splitMailbox } from './identity.ts';
+import { alternativeNames, commonHostNames, splitMailbox } from './identity.ts';
 import { isSelfIssued } from './paths.ts';
 import type { Fault, VerifyReason } from './reasons.ts';
 import type { Validation } from './validation.ts';
@@ -56,8 +59,31 @@ function ipMatcher(address: Uint8Array): Matcher | undefined {
   };
 }
 
+const prepared = new WeakMap<Name, string>();
+
+/** The RDNs, a line each, as RFC 5280 section 7.1 compares them. */
+function preparedLines(name: Name): string {
+  if (!prepared.has(name)) {
+    const lines = name.rdns
+      .filter(({ length }) => length > 0)
+      .map((attributes) =>
+        attributes.map(({ oid, text, der }) => oid + (text === undefined ? `#${toHex(der)}` : `=${prepareAttribute(text)}`)),
+      );
+    prepared.set(name, lines.map((pairs) => `${pairs.sort().join('\t')}\n`).join(''));
+  }
+  return prepared.get(name)!;
+}
+
+/** Names are chained and permitted by OpenSSL's narrower rule, but no other spelling gets past an exclusion. */
+function directoryMatcher(name: Name): Matcher {
+  return (subtree, excluding) => {
+    const base = subtree.value as Name;
+    return name.startsWith(base) || (excluding && preparedLines(name).startsWith(preparedLines(base)));
+  };
+}
+
 function matcherFor({ type, value }: GeneralName): Matcher | VerifyReason {
-  if (type === 'directoryName') return (base) => base.type === type && value.startsWith(base.value);
+  if (type === 'directoryName') return directoryMatcher(value);
   if (type === 'dns') return dnsMatcher(value) ?? 'bad-name';
   if (type === 'email') return emailMatcher(value) ?? 'bad-name';
   if (type === 'uri') return uriMatcher(value) ?? 'bad-name';
@@ -66,13 +92,33 @@ function matcherFor({ type, value }: GeneralName): Matcher | VerifyReason {
 
 const formOf = (name: GeneralName): string => (name.type === 'otherName' ? name.value.oid : name.type);
 
-function violation(name: GeneralName, constraints: NameConstraints): VerifyReason | undefined {
+const isDomain = (base: string): boolean => /^(?:\.?[\w-]+(?:\.[\w-]+)*)?$/.test(base);
+
+/** Whether a subtree has the syntax of its type. `*.example.com` or `https://example.com` would match nothing. */
+function isWellFormed({ type, value }: GeneralName): boolean {
+  if (type === 'ip') return value.length === 8 || value.length === 32;
+  if (type === 'email') return isDomain(value.slice(value.lastIndexOf('@') + 1));
+  return (type !== 'dns' && type !== 'uri') || isDomain(value);
+}
+
+interface Constraints extends NameConstraints {
+  /** The forms that have an exclusion that cannot be applied. Section 4.2.1.10 then has their names refused. */
+  readonly spoilt: ReadonlySet<string>;
+}
+
+function constraintsOf(own: NameConstraints): Constraints {
+  const malformed = (own.excluded ?? []).filter(({ base }) => !isWellFormed(base));
+  return { ...own, spoilt: new Set(malformed.map(({ base }) => formOf(base))) };
+}
+
+function violation(name: GeneralName, constraints: Constraints): VerifyReason | undefined {
   const ofForm = (subtrees: readonly GeneralSubtree[] = []): GeneralSubtree[] =>
     subtrees.filter(({ base }) => formOf(base) === formOf(name));
   const [permitted, excluded] = [ofForm(constraints.permitted), ofForm(constraints.excluded)];
   if (permitted.length + excluded.length === 0) return undefined;
   if ([...permitted, ...excluded].some(({ minimum, maximum }) => minimum || maximum !== undefined))
     return 'subtree-bounds';
+  if (constraints.spoilt.has(formOf(name))) return 'bad-constraint';
   const within = matcherFor(name);
   if (typeof within === 'string') return within;
   if (permitted.length > 0 && !permitted.some(({ base }) => within(base, false))) return 'name-not-permitted';
@@ -85,7 +131,7 @@ function namesOf(certificate: Certificate, isLeaf: boolean, host: string | undef
   const names = alternativeNames(certificate);
   if (isLeaf && !names.some(({ type }) => type === 'dns')) {
     // A common name of one word is most likely a person's or a device's, unless it is to be matched as a host.
-    const hosts = hostNames(certificate).filter((name) => host !== undefined || name.includes('.'));
+    const hosts = commonHostNames(certificate).filter((name) => host !== undefined || name.includes('.'));
     for (const value of hosts) names.push({ type: 'dns', value });
   }
   for (const { oid, text = '' } of subject.rdns.flat())
@@ -99,7 +145,7 @@ export function* nameConstraintFaults(
   path: readonly Certificate[],
   host: string | undefined,
 ): Generator<Fault, void> {
-  const inForce: NameConstraints[] = [];
+  const inForce: Constraints[] = [];
   for (let depth = path.length - 1; depth >= 0; depth--) {
     const certificate = path[depth]!;
     const isBound = inForce.length > 0 && (depth === 0 || !isSelfIssued(certificate));
@@ -113,6 +159,6 @@ export function* nameConstraintFaults(
       }
     }
     const own = certificate.extensions.get('nameConstraints');
-    if (own) inForce.push(own);
+    if (own) inForce.push(constraintsOf(own));
   }
 }

@@ -16,8 +16,9 @@ export interface VerifyStep {
 
 /** The inputs of RFC 5280 section 6.1.1 that concern policies. */
 export interface PolicyOptions {
-  /** The OIDs that will do; any by default. They count only where a policy is required. */
+  /** The OIDs that will do; any by default. */
   readonly acceptable?: readonly string[];
+  /** Fails a path that has no acceptable policy even if no CA asks for one. It is the default if `acceptable` is given. */
   readonly requireExplicit?: boolean;
   readonly inhibitMapping?: boolean;
   readonly inhibitAny?: boolean;

@@ -1,5 +1,5 @@
 import type { Certificate } from '../x509/certificate.ts';
-import { directoryNames, distributionPointsOf } from './crl-scope.ts';
+import { crlIssuersOf } from './crl-scope.ts';
 import { crlStatus } from './crl-status.ts';
 import { matchesEmail, matchesHost, matchesIp } from './identity.ts';
 import { nameConstraintFaults } from './name-constraints.ts';
@@ -7,7 +7,7 @@ import { mustStaple, ocspStatus } from './ocsp-status.ts';
 import type { PolicyOutcome, VerifyOptions } from './options.ts';
 import { looksSelfSigned, type Path, pathsFrom, sameKeyAndName } from './paths.ts';
 import { checkPolicies } from './policies.ts';
-import type { Fault } from './reasons.ts';
+import type { Fault, VerifyReason } from './reasons.ts';
 import { roleFaults } from './roles.ts';
 import { signatureAndTimeFaults, signaturesHold } from './signatures.ts';
 import { strengthFaults, suiteBFaults } from './strength.ts';
@@ -19,11 +19,16 @@ const BYTES_PER_STEP = 1000;
 /** What the leaf is wanted for. */
 type Use = Pick<VerifyOptions, 'purpose' | 'host' | 'ip' | 'email' | 'policy' | 'enforceMustStaple'>;
 
+interface Status {
+  /** Why the certificate is not known to be good. */
+  readonly problems: readonly VerifyReason[];
+  /** Whether an OCSP response gave its status. */
+  readonly isAnswered: boolean;
+}
+
 /** Whether the issuer has, in so many words, made the certificate the signer of its own CRL. */
 const signsOwnCrl = (certificate: Certificate): boolean =>
-  distributionPointsOf(certificate).some(({ crlIssuer }) =>
-    directoryNames(crlIssuer).some((name) => name.equals(certificate.subject)),
-  );
+  crlIssuersOf(certificate).some((name) => name.equals(certificate.subject));
 
 /** All the checks of one path, in OpenSSL's order, so that both report the same failure first. */
 export class PathCheck {
@@ -79,24 +84,39 @@ export class PathCheck {
   }
 
   async *#revocationFaults(): AsyncGenerator<Fault, void> {
-    const validation = this.#validation;
-    const { crls, fetchCrls, revocation = crls || fetchCrls ? 'all' : 'available' } = validation.options;
+    const { crls, fetchCrls, revocation = crls || fetchCrls ? 'all' : 'available' } = this.#validation.options;
+    if (revocation === 'none') return;
     const path = this.path.certificates;
-    const count = revocation === 'none' ? 0 : Math.min(revocation === 'leaf' ? 1 : Infinity, path.length - 1);
-    const isRequired = revocation === 'all' || revocation === 'leaf';
-    if (isRequired && path.length === 1 && !looksSelfSigned(path[0]!)) yield [0, 'no-crl'];
-    for (let depth = 0; depth < count; depth++) {
-      const validateSigner = (signer: Certificate): Promise<readonly Certificate[] | undefined> =>
-        this.#signerPath(signer, depth);
-      const query = { validation, path, depth, validateSigner };
-      const status = await ocspStatus(query);
-      const listed = status === 'revoked' ? [status] : await crlStatus(query);
-      // A peer picks what it staples, so a good response does not outweigh a CRL that revokes.
-      const problems = status ? listed.filter((reason) => reason === 'revoked') : listed;
+    // Nothing is asked about an anchor, unless it is a leaf that someone else issued.
+    const below = path.length === 1 ? Number(!looksSelfSigned(path[0]!)) : path.length - 1;
+    for (let depth = 0; depth < (revocation === 'leaf' ? Math.min(below, 1) : below); depth++) {
+      const { problems, isAnswered } = await (path.length === 1 ? this.#anchorStatus() : this.#statusAt(depth));
       if (problems.length === 0) this.#cleared.add(depth);
       for (const reason of problems) if (revocation !== 'available' || reason === 'revoked') yield [depth, reason];
-      if (!status && depth === 0 && this.#use.enforceMustStaple && mustStaple(path[0]!)) yield [0, 'no-staple'];
+      if (!isAnswered && depth === 0 && this.#use.enforceMustStaple && mustStaple(path[0]!)) yield [0, 'no-staple'];
     }
+  }
+
+  async #statusAt(depth: number): Promise<Status> {
+    const validateSigner = (signer: Certificate): Promise<readonly Certificate[] | undefined> =>
+      this.#signerPath(signer, depth);
+    const query = { validation: this.#validation, path: this.path.certificates, depth, validateSigner };
+    const status = await ocspStatus(query);
+    const listed = status === 'revoked' ? [status] : await crlStatus(query);
+    // A peer picks what it staples, so a good response does not outweigh a CRL that revokes.
+    return { problems: status ? listed.filter((reason) => reason === 'revoked') : listed, isAnswered: !!status };
+  }
+
+  /** Of a leaf that is its own anchor. Its issuer may be a stranger, whose word can revoke it but not clear it. */
+  async #anchorStatus(): Promise<Status> {
+    const validation = this.#validation;
+    for (const path of pathsFrom(validation, this.path.certificates[0]!, this.#use.purpose)) {
+      const leafAndIssuer = path.certificates.slice(0, 2);
+      if (leafAndIssuer.length === 1 || !(await signaturesHold(validation, leafAndIssuer))) continue;
+      const { problems } = await new PathCheck(validation, path, {}, this.#waiting).#statusAt(0);
+      if (problems.includes('revoked')) return { problems: ['revoked'], isAnswered: true };
+    }
+    return { problems: ['no-crl'], isAnswered: false };
   }
 
   /** A sound path from a CRL's signer to this path's anchor, to learn the status of the certificate at `depth`. */

@@ -87,7 +87,7 @@ export function checkPolicies(
   const start = (now: boolean | undefined): number => (now ? 0 : Infinity);
   // Each counts the certificates that may still come before a rule takes effect.
   let [untilExplicit, untilNoMapping, untilNoAny] = [
-    start(options.requireExplicit),
+    start(options.requireExplicit ?? options.acceptable !== undefined),
     start(options.inhibitMapping),
     start(options.inhibitAny),
   ];

@@ -41,6 +41,7 @@ const REASONS = {
   'subtree-bounds': [49, 'name constraints minimum and maximum not supported'],
   'refused-by-callback': [50, 'application verification failure'],
   'unsupported-constraint': [51, 'unsupported name constraint type'],
+  'bad-constraint': [52, 'unsupported or invalid name constraint syntax'],
   'bad-name': [53, 'unsupported or invalid name syntax'],
   'bad-crl-path': [54, 'CRL path validation error'],
   'suite-b-version': [56, 'Suite B: certificate version invalid'],

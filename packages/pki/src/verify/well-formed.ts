@@ -18,19 +18,25 @@ const USED = [
   'proxyCertInfo',
 ] as const;
 
+export const isSoundName = ({ type, value }: GeneralName): boolean =>
+  type !== 'directoryName' || unlessMalformed(() => value.canonical) !== undefined;
+
 function nestedNames({ extensions }: Certificate): GeneralName[] {
   const { permitted = [], excluded = [] } = extensions.get('nameConstraints') ?? {};
   return [
     ...(extensions.get('subjectAltName') ?? []),
     ...(extensions.get('authorityKeyIdentifier')?.issuer ?? []),
     ...[...permitted, ...excluded].map(({ base }) => base),
+    ...(extensions.get('crlDistributionPoints') ?? []).flatMap(({ name, crlIssuer = [] }) =>
+      name?.type === 'fullName' ? [...name.value, ...crlIssuer] : crlIssuer,
+    ),
   ];
 }
 
 function hasSoundExtensions(certificate: Certificate): boolean {
   const { extensions } = certificate;
   for (const name of USED) extensions.get(name);
-  const namesDecode = nestedNames(certificate).every(({ type, value }) => type !== 'directoryName' || value.canonical);
+  const namesDecode = nestedNames(certificate).every(isSoundName);
   return namesDecode && new Set(Array.from(extensions, ({ oid }) => oid)).size === extensions.size;
 }
 

@@ -162,6 +162,14 @@ describe('OCSP in path validation', () => {
     expect(await pathOutcome([responseBy(impostor, REVOKED)])).toBe(false);
   });
 
+  it('holds a trusted leaf to its revocation, and to its promise of a staple', async () => {
+    const pinning = (holder) => ({ leaf: holder, roots: [holder, root], partialChain: true, enforceMustStaple: true });
+    expect(await pathOutcome([responseBy(mid, REVOKED)], pinning(leaf))).toBe('revoked@0');
+    const strict = await issue(mid, 'strict', { extensions: [extension('tlsFeature', [5])] });
+    expect(await pathOutcome([], pinning(strict))).toBe('no-staple@0');
+    expect(await pathOutcome([responseBy(mid, { id: idOf({ certificate: strict.certificate }) })], pinning(strict))).toBe('leaf');
+  });
+
   it('is not made to use up its work limit by many would-be signers', async () => {
     const forged = await responderOf(impostor);
     expect(await pathOutcome([responseBy(forged, {}, { certificates: Array(500).fill(forged.certificate) })])).toBe(

@@ -1,3 +1,4 @@
+import { der } from '@cipherbay/core/asn1';
 import { extension, matchesEmail, matchesHost, parseIpAddress } from '@cipherbay/pki';
 import { describe, expect, it } from 'vitest';
 import { directoryName, issue, issueCa, verdict } from './hierarchy.ts';
@@ -63,6 +64,28 @@ testScenarios('name constraints', [
   ['a URI with no host', '53@0', excluding(uri('example.test'), 'urn:example:a')],
   ['a subject below the base', 'ok', permitting(directoryName('/O=Example'), [], '/O=EXAMPLE/CN=x')],
   ['a subject beside the base', '47@0', permitting(directoryName('/O=Example'), [], '/O=Example2/CN=x')],
+  ...['ÉCOLE', 'e\u0301cole', 'éco\u00adle\u00a0', 'éｃole'].map((spelling) => [
+    `an excluded subject that is spelt ${encodeURI(spelling)}`,
+    '48@0',
+    excluding(directoryName('/O=école'), [], `/O=${spelling}/CN=x`),
+    'OpenSSL folds only ASCII',
+  ]),
+  ['a subject that only begins like an excluded one', 'ok', excluding(directoryName('/O=école'), [], '/O=écoles/CN=x')],
+  ['a permitted subject in another Unicode case', '47@0', permitting(directoryName('/O=école'), [], '/O=ÉCOLE/CN=x')],
+  ...[
+    [dns('*.example.test'), 'a.example.test'],
+    [dns('example.test.'), 'a.example.test'],
+    [uri('https://example.test'), 'https://example.test/'],
+    [email('a@example.test.'), 'a@example.test'],
+    [{ type: 'ip', value: parseIpAddress('10.0.0.1') }, '10.0.0.1'],
+  ].map(([base, name]) => [
+    `${name} under the malformed exclusion ${String(base.value)}`,
+    '52@0',
+    excluding(base, name),
+    'OpenSSL passes over most of these',
+  ]),
+  ['a malformed exclusion of another type', 'ok', excluding(uri('https://example.test'), 'example.test')],
+  ['a common name outside, beside a URI', '47@0', permitting(dns('example.test'), 'https://a.test/', 'other.test')],
   [
     'a type that cannot be compared',
     '51@0',
@@ -112,6 +135,15 @@ describe('identity', async () => {
 
   it('falls back on the common name where no host is listed', async () => {
     expect(matchesHost((await issue(root, 'common.test')).certificate, 'common.test')).toBe(true);
+  });
+
+  it.each([
+    ['an address', '10.0.0.1', true],
+    ['a URI', 'spiffe://example.test/a', false],
+    ['a service', { type: 'otherName', value: { oid: '1.3.6.1.5.5.7.8.7', der: der.string('_a.test', 22) } }, false],
+  ])('takes the common name beside %s as RFC 6125 says', async (_, name, expected) => {
+    const issued = await issue(root, 'common.test', { names: [name] });
+    expect(matchesHost(issued.certificate, 'common.test')).toBe(expected);
   });
 
   it('folds the case of a domain but not of a mailbox', () => {

@@ -76,3 +76,9 @@ it('handles mappings whose tree would be exponential', async () => {
   const { policies } = await verify(await chain([...Array(16).fill(level), [asserts(A)]], needing(B))());
   expect(policies).toEqual({ required: true, authority: all, accepted: [B] });
 });
+
+it('requires a policy once some are named as acceptable, unless told otherwise', async () => {
+  const reason = async (policy) => (await verify(await chain([[asserts(B)]], policy)())).failure?.reason;
+  expect(await reason({ acceptable: [A] })).toBe('no-explicit-policy');
+  expect(await reason({ acceptable: [A], requireExplicit: false })).toBeUndefined();
+});

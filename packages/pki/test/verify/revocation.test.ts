@@ -1,6 +1,6 @@
-import { extension } from '@cipherbay/pki';
+import { extension, Name } from '@cipherbay/pki';
 import { describe, expect, it } from 'vitest';
-import { crlBy, daysFromNow, directoryName, issue, issueCa, verify } from './hierarchy.ts';
+import { crlBy, daysFromNow, directoryName, issue, issueCa, verdict, verify } from './hierarchy.ts';
 import { testScenarios } from './scenarios.ts';
 
 const point = (name) => ({ type: 'fullName', value: [{ type: 'uri', value: `http://crl.test/${name}` }] });
@@ -185,7 +185,47 @@ testScenarios('CRLs', [
   ['a trusted leaf that is revoked', '23@0', () => pinned([leaf, mid], listing(leaf))],
   ['a trusted leaf that is not revoked', 'ok', () => pinned([leaf, mid], {})],
   ['a trusted leaf whose issuer is unknown', '3@0', () => pinned([leaf], listing(leaf))],
+  [
+    "a list at the issuer's alternative name",
+    'ok',
+    async () => ({
+      ...(await under({ extensions: [scope({ name: point('own') })] })()),
+      leaf: await issue(mid, 'leaf', { extensions: [extension('issuerAltName', point('own').value)] }),
+    }),
+    'OpenSSL says 44',
+  ],
+  [
+    'a distribution point with a damaged name',
+    '41@0',
+    async () => {
+      const damaged = { type: 'directoryName', value: new Name(Uint8Array.of(0x30, 2, 5, 0)) };
+      const extensions = [extension('crlDistributionPoints', [{ name: { type: 'fullName', value: [damaged] } }])];
+      const own = await issue(mid, 'leaf', { extensions });
+      const name = { type: 'fullName', value: [directoryName('/CN=Mid')] };
+      const crls = [await crlBy(mid, { ...listing(own), extensions: [scope({ name })] })];
+      return { ...plain, leaf: own, crls, revocation: 'available' };
+    },
+    'OpenSSL says 20',
+  ],
 ]);
+
+describe.each([
+  ['trusted too', { roots: [leaf, mid] }],
+  ['below a trusted root', { roots: [leaf, root], pool: [mid] }],
+  ['merely at hand', { roots: [leaf], pool: [mid] }],
+])('a trusted leaf that needs no status, and whose issuer is %s', (_, holders) => {
+  const outcome = async (signer, options) => {
+    const crls = [await crlBy(signer, options)];
+    return verdict({ leaf, ...holders, crls, partialChain: true, revocation: 'available' });
+  };
+
+  it('fails if it is revoked', async () => expect(await outcome(mid, listing(leaf))).toBe('23@0'));
+
+  it("passes if it is not, or only by another key's word", async () => {
+    expect(await outcome(mid, {})).toBe('ok');
+    expect(await outcome(await issueCa(root, 'Mid'), { ...listing(leaf), defaultExtensions: false })).toBe('ok');
+  });
+});
 
 describe('the result', () => {
   it.each([
