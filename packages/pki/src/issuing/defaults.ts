@@ -47,6 +47,8 @@ export function alternativeNames(subject: Name, names: readonly GeneralName[]): 
   return names.length > 0 ? [extension('subjectAltName', names, { critical: subject.rdns.length === 0 })] : [];
 }
 
+const EC = '1.2.840.10045.2.1';
+
 /** By the OID of the key's algorithm. Any other only signs. */
 const LEAF_USAGES: readonly (readonly [RegExp, readonly KeyUsage[]])[] = [
   [/^1\.2\.840\.113549\.1\.1\.1$/, ['digitalSignature', 'keyEncipherment']],
@@ -60,9 +62,12 @@ export function leafExtensions({ algorithm }: PublicKeyInfo, names: readonly Gen
   const has = (...types: GeneralName['type'][]): boolean => names.some(({ type }) => types.includes(type));
   const purposes: KeyPurpose[] = has('dns', 'ip', 'uri') ? ['serverAuth', 'clientAuth'] : [];
   if (has('email')) purposes.push('emailProtection');
+  const usages = LEAF_USAGES.find(([pattern]) => pattern.test(algorithm.oid))?.[1] ?? ['digitalSignature'];
+  // Mail is encrypted to an EC key by agreeing on one, which RFC 5652 section 6.2.2 allows only with this usage.
+  const agrees = algorithm.oid === EC && has('email');
   return [
     extension('basicConstraints', { ca: false }),
-    extension('keyUsage', LEAF_USAGES.find(([pattern]) => pattern.test(algorithm.oid))?.[1] ?? ['digitalSignature']),
+    extension('keyUsage', agrees ? [...usages, 'keyAgreement'] : usages),
     ...(purposes.length > 0 ? [extension('extendedKeyUsage', purposes)] : []),
   ];
 }

@@ -1,3 +1,4 @@
+import { generateKey } from '@cipherbay/core/keys';
 import { createCrl, issueCertificate } from '@cipherbay/pki';
 import { describe, expect, it } from 'vitest';
 import { key, registry, root } from './support.ts';
@@ -17,6 +18,13 @@ describe("issuing by RFC 5280's profile", () => {
     await expect(issued({ names, ca: true })).rejects.toThrow(/needs a subject/);
     await expect(issued({ subject: {} })).rejects.toThrow(/needs a subject/);
     expect((await self({ subject: {}, unsafeAllowInvalid: true })).issuer.rdns).toEqual([]);
+  });
+
+  it('lets an EC key agree on keys for mail only', async () => {
+    const { publicKey } = await generateKey(registry, { type: 'ec', curve: 'p-256' });
+    const usages = async (name) => (await issued({ publicKey, names: [name] })).extensions.get('keyUsage');
+    expect(await usages('a@example.test')).toEqual(['digitalSignature', 'keyAgreement']);
+    expect(await usages('example.test')).toEqual(['digitalSignature']);
   });
 
   it("does not list another CA's certificate by its serial number", async () => {
