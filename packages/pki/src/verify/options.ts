@@ -70,7 +70,7 @@ export interface VerifyOptions {
 
   /** The most certificates between the leaf and the anchor; 100 by default. */
   readonly maxDepth?: number;
-  /** A step is one issuer tried, or 1,000 names compared or bytes of a path checked; a signature is 50. The default is 10,000. */
+  /** A step is one issuer tried, or 1,000 names compared or bytes of a path checked; a signature is 50 or more. The default is 10,000. */
   readonly maxSteps?: number;
   readonly signal?: AbortSignal;
   /** Returns `true` to accept a failure, `false` to refuse even a sound certificate, or nothing to let the verdict stand. */

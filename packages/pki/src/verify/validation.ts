@@ -10,6 +10,7 @@ import { indexByName, isTrustSource, type TrustSource, TrustStore } from './trus
 import { damageOf } from './well-formed.ts';
 
 const SIGNATURE_STEPS = 50;
+const USUAL_MODULUS_BITS = 8192;
 /** Whoever made a certificate chose its algorithm, so these must not end a verification with an exception. */
 const LACKING = new Set(['ERR_NOT_IMPLEMENTED', 'ERR_UNSUPPORTED', 'ERR_UNKNOWN_ALGORITHM']);
 const SECURITY_BITS = [0, 80, 112, 128, 192, 256];
@@ -19,6 +20,12 @@ export class OutOfSteps extends Error {}
 
 /** Signatures already checked, so that a CA's certificate or a large CRL that is kept is hashed only once. */
 const signatures = new WeakMap<Signed, WeakMap<PublicKey, boolean>>();
+
+/** Whoever made a certificate chose the size of its key, and the work grows with the square of a modulus. */
+function signatureSteps(key: PublicKey): number {
+  const hasModulus = key.type === 'rsa' || key.type === 'rsa-pss' || key.type === 'dsa';
+  return SIGNATURE_STEPS * (hasModulus ? Math.max(1, (key.bits / USUAL_MODULUS_BITS) ** 2) : 1);
+}
 
 function minimumBits({ unsafeAllowWeak, securityLevel = unsafeAllowWeak ? 0 : 2 }: VerifyOptions): number {
   const bits = SECURITY_BITS[securityLevel];
@@ -92,7 +99,7 @@ export class Validation {
   async isSigned(signed: Signed, key: PublicKey): Promise<boolean | undefined> {
     const known = signatures.get(signed) ?? new WeakMap<PublicKey, boolean>();
     if (!known.has(key)) {
-      this.spend(SIGNATURE_STEPS);
+      this.spend(signatureSteps(key));
       signatures.set(signed, known);
       try {
         known.set(key, await signed.isSignedBy(key, { unsafeAllowWeakDigest: true, signal: this.options.signal }));

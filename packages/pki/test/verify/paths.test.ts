@@ -1,4 +1,5 @@
 import { createRegistry } from '@cipherbay/core';
+import { importPublicKey } from '@cipherbay/core/keys';
 import { nativeEngine } from '@cipherbay/engine-hw/native';
 import { Certificate, extension, verifyCertificate } from '@cipherbay/pki';
 import { describe, expect, it } from 'vitest';
@@ -220,6 +221,16 @@ describe('verifyCertificate', () => {
     const options = { leaf: large, roots: [root], host: 'other.example', maxSteps: 2000 };
     expect((await verify({ ...options, pool: [mid] })).failure.reason).toBe('wrong-host');
     expect((await verify({ ...options, pool: pool.map(spoiled) })).failure.reason).toBe('too-complex');
+  });
+
+  it('counts a signature by the size of its key', async () => {
+    const reason = async (bits) => {
+      const publicKey = importPublicKey(registry, { type: 'rsa', n: 2n ** bits - 1n, e: 65_537n });
+      const namesake = await issueCa(root, 'Mid', { publicKey });
+      const scenario = await withLeaf({ defaultExtensions: false }, { pool: [namesake], maxSteps: 500 });
+      return (await verify(scenario)).failure.reason;
+    };
+    expect([await reason(8192n), await reason(32_768n)]).toEqual(['bad-signature', 'too-complex']);
   });
 
   it('fails, and does not throw, where no engine has the digest', async () => {
