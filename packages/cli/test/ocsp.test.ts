@@ -101,7 +101,7 @@ describeWith(OPENSSL, 'ocsp', () => {
     ['leaf', '-CAfile cas -no_cert_checks', 0],
     ['leaf -resp_no_certs', '-VAfile leaf', 0],
     ['leaf', '-verify_other leaf -trust_other', 0],
-    ['mid', ASK, 0],
+    ['mid -resp_no_certs', `${ASK} -CAfile root`, 0],
   ])('judges a response by %s under %s as OpenSSL does', (signer, flags, status) => {
     openssl(ocsp(`${RESPOND} ${signer} ${ASK} -ndays 1 -respout r`), options);
     const args = ocsp(`-respin r -no_nonce -no-CApath -no-CAstore ${flags}`);
@@ -110,9 +110,15 @@ describeWith(OPENSSL, 'ocsp', () => {
     expect(String(outcomes[0].stdout)).toBe(String(outcomes[1].stdout));
   });
 
+  it('does not trust a CA for being the -issuer', () => {
+    cipherbay(ocsp(`${RESPOND} mid ${ASK} -respout r`), options);
+    const { status, stderr } = run(ocsp(`-respin r -no_nonce ${ASK}`), options);
+    expect([status, String(stderr)]).toEqual([1, expect.stringMatching(/certificate is not trusted/)]);
+  });
+
   it('dates its answers by -ndays and -nmin, and names certificates by -rcid', () => {
     cipherbay(ocsp(`${RESPOND} mid -issuer mid -serial 1 -ndays 1 -nmin 5 -rcid sha256 -respout r`), options);
-    const text = String(openssl(ocsp('-respin r -issuer mid -sha256 -serial 1 -no_nonce'), options));
+    const text = String(openssl(ocsp('-respin r -issuer mid -sha256 -serial 1 -no_nonce -CAfile cas'), options));
     const [, from, until] = /^1: good\s+This Update: (.*)\s+Next Update: (.*)/.exec(text);
     expect((Date.parse(until) - Date.parse(from)) / 60_000).toBe(24 * 60 + 5);
   });
@@ -130,7 +136,7 @@ describeWith(OPENSSL, 'ocsp', () => {
   it('prints its verdict as JSON', () => {
     openssl(ocsp(`${RESPOND} mid ${ASK} -respout r`), options);
     const { verified, statuses, request, response } = JSON.parse(
-      cipherbay(ocsp(`${ASK} -respin r -no_nonce -json`), options),
+      cipherbay(ocsp(`${ASK} -respin r -no_nonce -CAfile cas -json`), options),
     );
     expect([verified, request.queries.length]).toEqual([true, 5]);
     expect(statuses.map(({ status }) => status)).toEqual(['good', 'revoked', 'revoked', 'revoked', 'unknown']);

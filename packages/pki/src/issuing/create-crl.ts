@@ -59,7 +59,10 @@ function entryOf({ serialNumber, subject, issuer }: Certificate, crlIssuer: Name
   throw new CipherbayError('ERR_INVALID_ARGUMENT', message);
 }
 
-function encodeEntries(revoked: Iterable<Revocation>, { issuer, thisUpdate }: CrlHeader): { list?: Uint8Array; hasExtensions: boolean } {
+function encodeEntries(
+  revoked: Iterable<Revocation>,
+  { issuer, thisUpdate }: CrlHeader,
+): { list?: Uint8Array; hasExtensions: boolean } {
   const entries = [];
   const byReason = new Map<RevocationReason | undefined, Uint8Array | undefined>();
   let hasExtensions = false;

@@ -100,7 +100,8 @@ function serialAndValidity(registry: Registry, options: IssueOptions): [serial: 
 /** RFC 5280 sections 4.1.2.4 and 4.1.2.6. */
 function checkNamed(subject: Name, extensions: Extensions, { issuer, unsafeAllowInvalid }: IssueOptions): void {
   if (unsafeAllowInvalid || subject.rdns.length > 0) return;
-  if (!issuer || extensions.get('basicConstraints')?.ca) throw invalid('a CA or a self-signed certificate needs a subject');
+  if (!issuer || extensions.get('basicConstraints')?.ca)
+    throw invalid('a CA or a self-signed certificate needs a subject');
   if (!extensions.find('subjectAltName')) throw invalid('a certificate needs a subject or at least one name');
 }
 

@@ -15,8 +15,6 @@ import { type BasicOcspResponse, basicOf, namesResponder, type OcspResponse, unt
 import { UNLIMITED } from './verify.ts';
 
 export interface OcspSignerOptions extends VerifyOptions {
-  /** CAs that are believed about their own certificates, with no path to `trust`. */
-  readonly issuers?: readonly Certificate[];
   /** Responders that are believed about any certificate, with no path to `trust`. */
   readonly trustedResponders?: readonly Certificate[];
   /** Does not look for the signer among the response's own certificates. */
@@ -32,7 +30,6 @@ export interface OcspSignerOptions extends VerifyOptions {
 }
 
 const SIGNER_OPTIONS: OptionNames<OcspSignerOptions, VerifyOptions> = {
-  issuers: true,
   trustedResponders: true,
   ignoreEmbeddedSigner: true,
   ignoreIntermediates: true,
@@ -82,10 +79,9 @@ async function trace(
   signer: Certificate,
   options: OcspSignerOptions,
 ): Promise<OcspSigner | string> {
-  const { issuers = [], trustedResponders = [], intermediates = [] } = options;
+  const { trustedResponders = [], intermediates = [] } = options;
   if (options.unsafeSkipChain || trustedResponders.includes(signer)) return { signer };
-  if (issuers.includes(signer) && speaksOnlyFor(registry, basic, signer)) return { signer };
-  const pool = options.ignoreIntermediates ? [] : [...basic.signature.certificates, ...intermediates, ...issuers];
+  const pool = options.ignoreIntermediates ? [] : [...basic.signature.certificates, ...intermediates];
   const result = await pathOf(registry, signer, { ...options, intermediates: pool });
   if (!result.trusted) return `its signer's certificate is not trusted: ${result.failure.message}`;
   if (options.unsafeSkipAuthorization || isAuthorised(registry, basic, result.path, options))
@@ -104,12 +100,12 @@ export async function verifyOcspSigner(
 ): Promise<OcspSigner> {
   checkVerifyOptions(given, SIGNER_OPTIONS);
   const options = { ...given, intermediates: [...(given.intermediates ?? [])] };
-  const { issuers = [], trustedResponders = [], intermediates } = options;
+  const { trustedResponders = [], intermediates } = options;
   const basic = basicOf(response);
   const validation = new Validation(registry, { ...options, ...UNLIMITED, trust: [] });
   checkUnderstood(validation, basic, basic.answers);
   const embedded = options.ignoreEmbeddedSigner ? [] : basic.signature.certificates;
-  const signers = [...trustedResponders, ...issuers, ...intermediates, ...embedded].filter(
+  const signers = [...trustedResponders, ...intermediates, ...embedded].filter(
     (signer) => !damageOf(signer) && namesResponder(registry, basic, signer),
   );
   let first: string | undefined;

@@ -67,7 +67,9 @@ function preparedLines(name: Name): string {
     const lines = name.rdns
       .filter(({ length }) => length > 0)
       .map((attributes) =>
-        attributes.map(({ oid, text, der }) => oid + (text === undefined ? `#${toHex(der)}` : `=${prepareAttribute(text)}`)),
+        attributes.map(
+          ({ oid, text, der }) => oid + (text === undefined ? `#${toHex(der)}` : `=${prepareAttribute(text)}`),
+        ),
       );
     prepared.set(name, lines.map((pairs) => `${pairs.sort().join('\t')}\n`).join(''));
   }

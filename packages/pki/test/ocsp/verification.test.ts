@@ -134,7 +134,7 @@ describe('an OCSP response', () => {
     const refused = await survivesMutation(der, async (bytes) => {
       const response = new OcspResponse(bytes);
       JSON.stringify([ocspResponseText(response), ocspResponseJson(registry, response)]);
-      await verifyOcspSigner(registry, response, { trust: [root.certificate], issuers: [mid.certificate] });
+      await verifyOcspSigner(registry, response, { trust: [root.certificate], intermediates: [mid.certificate] });
     });
     expect(refused).toBeGreaterThan(250);
   });
@@ -167,7 +167,9 @@ describe('OCSP in path validation', () => {
     expect(await pathOutcome([responseBy(mid, REVOKED)], pinning(leaf))).toBe('revoked@0');
     const strict = await issue(mid, 'strict', { extensions: [extension('tlsFeature', [5])] });
     expect(await pathOutcome([], pinning(strict))).toBe('no-staple@0');
-    expect(await pathOutcome([responseBy(mid, { id: idOf({ certificate: strict.certificate }) })], pinning(strict))).toBe('leaf');
+    expect(
+      await pathOutcome([responseBy(mid, { id: idOf({ certificate: strict.certificate }) })], pinning(strict)),
+    ).toBe('leaf');
   });
 
   it('is not made to use up its work limit by many would-be signers', async () => {
@@ -188,13 +190,14 @@ describe('verifyOcspSigner', () => {
     (await verifyOcspSigner(registry, await response, { trust: [], ...options })).signer;
 
   it('refuses a misspelt option', async () => {
-    await expect(signerOf(responseBy(mid), { issuer: [mid.certificate] })).rejects.toThrow('did you mean issuers?');
+    await expect(signerOf(responseBy(mid), { intermediate: [] })).rejects.toThrow('did you mean intermediates?');
   });
 
-  it("believes one of several issuers only about that issuer's certificates", async () => {
-    const issuers = [root.certificate, mid.certificate];
-    expect(await signerOf(responseBy(mid), { issuers })).toBe(mid.certificate);
-    await expect(signerOf(responseBy(root), { issuers, trust: issuers })).rejects.toThrow(/neither the CA/);
+  it("believes a CA that leads to the trust, and only about that CA's certificates", async () => {
+    const [trust, intermediates] = [[root.certificate], [mid.certificate]];
+    expect(await signerOf(responseBy(mid), { trust, intermediates })).toBe(mid.certificate);
+    await expect(signerOf(responseBy(mid), { intermediates })).rejects.toThrow(/not trusted/);
+    await expect(signerOf(responseBy(root), { trust, intermediates })).rejects.toThrow(/neither the CA/);
   });
 
   it("refuses a responder that also speaks for another CA's certificate", async () => {

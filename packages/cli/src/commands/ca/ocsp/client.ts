@@ -50,8 +50,7 @@ async function isAuthentic(call: OcspCall, { issuers }: Question, response: Ocsp
   const options = {
     ...verifyOptions(flags),
     trust: await loadTrust(call, flags),
-    issuers,
-    intermediates: others,
+    intermediates: [...others, ...issuers],
     trustedResponders: [...(await certificatesIn(call, flags.VAfile)), ...(flags.trust_other ? others : [])],
     ignoreEmbeddedSigner: flags.no_intern,
     ignoreIntermediates: flags.no_chain,
