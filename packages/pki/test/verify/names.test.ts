@@ -79,7 +79,7 @@ testScenarios('name constraints', [
     [email('a@example.test.'), 'a@example.test'],
     [{ type: 'ip', value: parseIpAddress('10.0.0.1') }, '10.0.0.1'],
   ].map(([base, name]) => [
-    `${name} under the malformed exclusion ${String(base.value)}`,
+    `a name under the malformed exclusion ${String(base.value)}`,
     '52@0',
     excluding(base, name),
     'OpenSSL passes over most of these',
