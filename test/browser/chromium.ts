@@ -19,6 +19,9 @@ const OFFLINE = [
   '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
 ];
 
+export const launchChromium = (flags = []) =>
+  chromium.launch({ executablePath: findProgram('chromium'), args: [...OFFLINE, ...flags] });
+
 /**
  * For the tests of a suite, builds a Vite project and serves it on loopback. The function that it returns opens a page
  * of it in Chromium; the test then fails if that page logs an error, such as a breach of its policy.
@@ -35,7 +38,7 @@ export function useSite(project) {
     });
     await build(config);
     server = await preview(config);
-    browser = await chromium.launch({ executablePath: findProgram('chromium'), args: OFFLINE });
+    browser = await launchChromium();
     // The tests share one tab, since starting another costs more than most of them do.
     page = await browser.newPage();
     page.on('pageerror', (error) => errors.push(error.message));

@@ -4,9 +4,10 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { connect, createHttpsServer, createSecureContext, createServer } from '@cipherbay/ssl/node';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
+import { CHROMIUM, launchChromium } from '../../../test/browser/chromium.ts';
 import { describeWithNode24, NODE_24 } from '../../../test/support/node24.ts';
-import { describeWith, scratchFolder } from '../../../test/support/system.ts';
+import { describeWith } from '../../../test/support/system.ts';
 import { alice, ca, identity, registry, site } from './support/identities.ts';
 import { LEGACY } from './support/memory.ts';
 import { folderWith, start } from './support/programs.ts';
@@ -59,6 +60,19 @@ describeWith({ 'gnutls-bin': 'gnutls-cli' }, "GnuTLS's client", () => {
       expect(line).toContain('resumed=true');
     },
   );
+
+  it('neither resumes nor gets an exporter without the extended master secret (RFC 7627 section 5.4)', async () => {
+    const server = createServer(registry, site.pem, (socket) =>
+      socket.once('data', () => socket.write(`resumed=${socket.info.resumed}\n`)),
+    );
+    const port = await listen(server);
+    const flags = '--x509cafile ca.pem --resume --priority NORMAL:-VERS-TLS1.3:%NO_SESSION_HASH';
+    const client = start('gnutls-cli', `${flags} -p ${port} 127.0.0.1`, folderWith({}));
+    client.stdin.write('hello\n');
+    const [socket] = await once(server, 'secureConnection');
+    expect(() => socket.exportKeyingMaterial(8, 'label')).toThrow(/lacks the extended master secret/);
+    expect((await client.says(/resumed=(\w+)\n/))[1]).toBe('false');
+  });
 });
 
 describeWith({ 'gnutls-bin': 'gnutls-serv', iproute2: 'ip', 'util-linux': 'unshare' }, "GnuTLS's server", () => {
@@ -103,22 +117,16 @@ describeWithNode24('X25519MLKEM768 with Node 24', () => {
   });
 });
 
-describeWith({ chromium: 'chromium' }, 'Chromium', () => {
+describeWith(CHROMIUM, 'Chromium', () => {
   it('loads a page from our server', async () => {
     const page = ({ socket: { info } }, response) =>
       response.setHeader('content-type', 'text/html').end(`<p>${info.version} ${info.group.name}</p>`);
     const port = await listen(createHttpsServer(registry, site.pem, page));
     const pin = createHash('sha256').update(site.certificates[0].publicKeyInfo.der).digest('base64');
-    const flags = [
-      '--headless --no-sandbox --disable-gpu --no-first-run --no-proxy-server --disable-background-networking --dump-dom'.split(
-        ' ',
-      ),
-      '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
-      `--user-data-dir=${scratchFolder()}`,
-      `--ignore-certificate-errors-spki-list=${pin}`,
-    ];
-    expect(await start('chromium', [...flags.flat(), `https://127.0.0.1:${port}/`]).ended).toContain(
-      '<p>TLSv1.3 X25519MLKEM768</p>',
-    );
+    const browser = await launchChromium([`--ignore-certificate-errors-spki-list=${pin}`]);
+    onTestFinished(() => browser.close());
+    const tab = await browser.newPage();
+    await tab.goto(`https://127.0.0.1:${port}/`);
+    expect(await tab.textContent('p')).toBe('TLSv1.3 X25519MLKEM768');
   });
 });
