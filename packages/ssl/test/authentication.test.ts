@@ -160,6 +160,9 @@ describe.each(VERSIONS)('in %s', (maxVersion) => {
     expect((await connected({ maxVersion, unsafeAllowLegacy: true }, { credentials })).client.connection.state).toBe(
       'open',
     );
+    const selectContext = () => serverContext({ trust, clientAuth: 'require' });
+    const selected = await attempt({ maxVersion, credentials }, { unsafeAllowLegacy: true, selectContext });
+    expect(selected.server.connection.error?.message).toContain('digitalSignature');
   });
 
   it('a server can ask for a certificate after the handshake, while data flows', async () => {

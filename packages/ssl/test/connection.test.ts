@@ -48,6 +48,11 @@ describe.each(VERSIONS)('a %s connection', (maxVersion) => {
     expect([server.ended, server.connection.error]).toEqual([true, undefined]);
   });
 
+  it('says that its master secret is bound to the handshake (RFC 8446 appendix D)', async () => {
+    const { client, server } = await connected({ maxVersion });
+    expect([client, server].map(({ connection }) => connection.info.extendedMasterSecret)).toEqual([true, true]);
+  });
+
   it('keeps to the fragment length that the client asks for', async () => {
     const { client, server } = await connected({ maxVersion, maxFragmentLength: 512 });
     for (const end of [client, server]) end.write('x'.repeat(1100));
@@ -147,6 +152,17 @@ describe('a connection', () => {
         : bytes,
     ];
     expect((await attempt({}, {}, { wire: strip })).client.connection.error.message).toMatch(/tampered with our hello/);
+  });
+
+  it('exports nothing under a label that TLS 1.2 itself uses (RFC 5705 section 4)', async () => {
+    const { connection } = (await connected({ maxVersion: 'TLSv1.2' })).client;
+    expect(() => connection.exportKeyingMaterial('key expansion', 8)).toThrow(/reserved/);
+  });
+
+  it('does not fall back on DHE in TLS 1.2 where its only group is the hybrid', async () => {
+    const server = { maxVersion: 'TLSv1.2', credentials: await identity('rsa') };
+    const { client } = await attempt({ groups: ['X25519MLKEM768'] }, server);
+    expect(client.connection.error?.alert).toBe('protocol_version');
   });
 
   it('speaks 3DES when both ends name it', async () => {

@@ -18,6 +18,7 @@ const put = (name, type, data) =>
 const double = (name) => extensions(name, (list) => [...list, list[0]]);
 const suiteOffset = (bytes) => 39 + bytes[38];
 const x25519 = (...share) => [0, 29, 0, share.length, ...share];
+const hybrid = { client: { groups: ['X25519MLKEM768'] }, server: { groups: ['X25519MLKEM768'] } };
 const zeros = (length) => Array.from({ length }, () => 0);
 
 async function expectRefusal(alert, scene) {
@@ -149,6 +150,25 @@ describe('a client refuses', () => {
       put('ServerHello', 0xff01, [1, 7]),
       { server: old },
     ],
+    ['SSLv3 beside supported_versions', 'protocol_version', edit('ServerHello', (bytes) => void (bytes[5] = 0))],
+    [
+      'SHA-224 in a TLS 1.2 signature',
+      'illegal_parameter',
+      edit('ServerKeyExchange', (bytes) => void bytes.writeUInt16BE(0x0303, 40)),
+      { server: old },
+    ],
+    [
+      'a hybrid share of the wrong length',
+      'illegal_parameter',
+      put('ServerHello', 51, [0x11, 0xec, 4, 95, ...zeros(1119)]),
+      hybrid,
+    ],
+    [
+      'a hybrid share whose X25519 part is of small order',
+      'illegal_parameter',
+      put('ServerHello', 51, [0x11, 0xec, 4, 96, ...zeros(1120)]),
+      hybrid,
+    ],
     ['an empty list of certificates', 'decode_error', edit('Certificate', () => handshakeMessage(11, Buffer.alloc(4)))],
     ['a certificate that is not one', 'bad_certificate', edit('Certificate', (bytes) => void (bytes[11] = 0x31))],
     [
@@ -170,6 +190,19 @@ describe('a client refuses', () => {
     ],
   ])('%s with %s', (_, alert, script, scene) => expectRefusal(alert, { honest: 'client', script, ...scene }));
 
+  it('a resumption with no key share with illegal_parameter (RFC 8446 section 4.2.11)', async () => {
+    const [client, server] = [{ sessionStore: new MemorySessionStore() }, { sessionStore: new MemorySessionStore() }];
+    await connected(client, server);
+    await expectRefusal('illegal_parameter', { honest: 'client', client, server, script: drop('ServerHello', 51) });
+  });
+
+  it('a scheme that the restrictions of an RSA-PSS key rule out with illegal_parameter', async () => {
+    const server = { credentials: await identity('pss384') };
+    expect((await connected({}, server)).client.connection.info.peerSignatureScheme.name).toBe('rsa_pss_pss_sha384');
+    const script = edit('CertificateVerify', (bytes) => void bytes.writeUInt16BE(0x0809, 4));
+    await expectRefusal('illegal_parameter', { honest: 'client', server, script });
+  });
+
   it('a small DH prime with insufficient_security', async () => {
     const dhParameters = { p: 2n ** 1279n - 1n, g: 3n };
     const server = { ...LEGACY, ...old, credentials: rsa, ciphers: 'DHE:@SECLEVEL=0', dhParameters };
@@ -189,6 +222,12 @@ describe('a server refuses', () => {
     ['a hello with no signature schemes', 'missing_extension', drop('ClientHello', 13)],
     ['a key share of small order', 'illegal_parameter', put('ClientHello', 51, [0, 36, ...x25519(...zeros(32))])],
     ['a key share of the wrong length', 'illegal_parameter', put('ClientHello', 51, [0, 5, ...x25519(9)])],
+    [
+      'an ML-KEM key with coefficients out of range',
+      'illegal_parameter',
+      put('ClientHello', 51, [4, 196, 0x11, 0xec, 4, 192, ...Buffer.alloc(1184, 0xff), 9, ...zeros(31)]),
+      hybrid,
+    ],
     ['two shares in one group', 'illegal_parameter', put('ClientHello', 51, [0, 10, ...x25519(9), ...x25519(9)])],
     ['a share in a group that is not listed', 'illegal_parameter', put('ClientHello', 10, [0, 2, 0, 23])],
     ['an unknown fragment length', 'illegal_parameter', add('ClientHello', [1, [5]])],
@@ -242,16 +281,53 @@ describe('a server refuses', () => {
   it('a bad RSA premaster secret only at the Finished, whatever is wrong with it', async () => {
     const options = { ...LEGACY, ...old, ciphers: 'AES128-GCM-SHA256' };
     const scene = { honest: 'server', client: options, server: { ...options, credentials: rsa } };
-    for (const plaintext of [undefined, Buffer.alloc(48, 3).fill(1, 1, 2), Buffer.alloc(47, 3), Buffer.alloc(48, 3)]) {
-      const sealed = plaintext
-        ? await rsa.key.publicKey.encrypt({ scheme: 'rsa-pkcs1-encryption' }, plaintext)
-        : Buffer.alloc(256, 1);
+    const plaintexts = [Buffer.alloc(48, 3).fill(1, 1, 2), Buffer.alloc(47, 3), Buffer.alloc(48, 3)];
+    const seal = (plaintext) => rsa.key.publicKey.encrypt({ scheme: 'rsa-pkcs1-encryption' }, plaintext);
+    const garbage = [Buffer.alloc(256, 1), Buffer.alloc(256, 0xff), Buffer.alloc(255, 1)];
+    for (const sealed of [...garbage, ...(await Promise.all(plaintexts.map(seal)))]) {
+      const body = Buffer.of(sealed.length >> 8, sealed.length, ...sealed);
       const { outcome, end } = await against({
         ...scene,
-        script: edit('ClientKeyExchange', (bytes) => void bytes.set(sealed, 6)),
+        script: edit('ClientKeyExchange', () => handshakeMessage(16, body)),
       });
       expect([outcome, end.names('received').at(-1)]).toEqual(['bad_record_mac', 'ChangeCipherSpec']);
     }
+  });
+});
+
+it('a client repeats the cookie of a HelloRetryRequest', async () => {
+  const cookie = [0, 3, 7, 8, 9];
+  const script = add('ServerHello', [44, cookie]);
+  const { end } = await against({ honest: 'client', server: { groups: ['P-256'] }, script });
+  const hellos = end.messages.filter(({ name }) => name === 'ClientHello').map(({ bytes }) => Buffer.from(bytes));
+  expect(hellos.map((bytes) => bytes.includes(Buffer.of(0, 44, 0, 5, ...cookie)))).toEqual([false, true]);
+});
+
+describe('a renegotiation is refused', () => {
+  const options = { ...old, allowRenegotiation: true };
+  const signalOnly = (bytes) => {
+    const offset = suiteOffset(bytes);
+    bytes.writeUInt16BE(0x00ff, offset + bytes.readUInt16BE(offset));
+  };
+  it.each([
+    ['client', 'has no binding', 'handshake_failure', drop('ServerHello', 0xff01)],
+    ['client', 'has the binding of a first one', 'handshake_failure', put('ServerHello', 0xff01, [0])],
+    ['client', 'has another binding', 'handshake_failure', put('ServerHello', 0xff01, [24, ...zeros(24)])],
+    ['client', 'drops the extended master secret', 'handshake_failure', drop('ServerHello', 23)],
+    ['client', 'chooses TLS 1.3', 'protocol_version', add('ServerHello', [43, [3, 4]])],
+    ['server', 'has no binding', 'handshake_failure', drop('ClientHello', 0xff01)],
+    ['server', 'has the binding of a first one', 'handshake_failure', put('ClientHello', 0xff01, [0])],
+    ['server', 'has another binding', 'handshake_failure', put('ClientHello', 0xff01, [12, ...zeros(12)])],
+    ['server', 'has the signalling suite', 'handshake_failure', edit('ClientHello', signalOnly)],
+    ['server', 'drops the extended master secret', 'handshake_failure', drop('ClientHello', 23)],
+  ])("by a %s where the peer's hello %s", async (honest, _, alert, script) => {
+    function after(channel, state) {
+      channel.endExchange();
+      channel.script = script;
+      const exchange = state.renegotiate() ?? state.receive({ type: 1 });
+      exchange().catch(() => {});
+    }
+    expect((await against({ honest, client: options, server: options, after })).outcome).toBe(alert);
   });
 });
 

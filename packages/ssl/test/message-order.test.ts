@@ -27,7 +27,7 @@ const FLOWS = {
     fromServer: 'ServerHello EncryptedExtensions Finished',
   },
   'TLS 1.2 with client authentication and a staple': {
-    client: { ...mutual.client, ...old, requestOcsp: true },
+    client: { ...mutual.client, ...old, requestOcsp: true, verify: { revocation: 'none' } },
     server: { ...mutual.server, ...stapled },
     fromClient: 'ClientHello, Certificate ClientKeyExchange CertificateVerify ChangeCipherSpec Finished',
     fromServer:

@@ -247,7 +247,8 @@ describe('with node:tls', () => {
       [tls, own],
       [ours(), theirs],
     ]) {
-      const socket = side.connect({ ...to(port), ca, maxVersion, requestOCSP: true }).on('error', () => {});
+      const options = { ...to(port), ca, maxVersion, requestOCSP: true, verify: { revocation: 'none' } };
+      const socket = side.connect(options).on('error', () => {});
       expect(await once(socket, 'OCSPResponse')).toEqual([ocspResponse]);
     }
   });

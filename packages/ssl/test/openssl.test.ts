@@ -1,8 +1,9 @@
 import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { namedDhGroup } from '@cipherbay/core/keys';
 import { parseCipherString, readSession, sessionToPem } from '@cipherbay/ssl';
-import { connect, createServer } from '@cipherbay/ssl/node';
+import { connect, createSecureContext, createServer } from '@cipherbay/ssl/node';
 import { describe, expect, it } from 'vitest';
 import { describeWith, OPENSSL, openssl } from '../../../test/support/system.ts';
 import { alice, ca, identity, registry, site } from './support/identities.ts';
@@ -54,6 +55,25 @@ describeWith(OPENSSL, 'OpenSSL', () => {
     expect(await sClient(`${flags} ${ciphers}`).ended).toMatch(new RegExp(`Cipher is ${ciphers}\n[^]*hello from`));
   });
 
+  it.each(['DHE-RSA-AES256-GCM-SHA384', 'DHE-RSA-CHACHA20-POLY1305'])(
+    'speaks %s with us in both roles, with parameters that are not those of RFC 7919',
+    async (ciphers) => {
+      const dhparam = openssl(['genpkey', '-genparam', '-algorithm', 'DH', '-pkeyopt', 'group:modp_3072']);
+      const { sClient, folder } = await ourServer({ ...rsa.pem, dhparam });
+      expect(await sClient(`-tls1_2 -cipher ${ciphers}`).ended).toMatch(/Temp Key: DH, 3072 bits[^]*hello from/);
+      writeFileSync(join(folder, 'dh'), dhparam);
+      const socket = (await sServer(`-rev -tls1_2 -cipher ${ciphers} -dhparam ${join(folder, 'dh')}`, rsa)).dial();
+      expect(String(await exchange(socket, 'abc\n'))).toBe('cba\n');
+      expect(socket.info).toMatchObject({ suite: { name: ciphers }, dhBits: 3072 });
+    },
+  );
+
+  it('gets one of the groups of RFC 7919 that it names, in place of our own parameters', async () => {
+    const { sClient } = await ourServer({ ...rsa.pem, maxVersion: 'TLSv1.2', dhParameters: namedDhGroup('modp_2048') });
+    const output = await sClient('-cipher DHE-RSA-AES128-GCM-SHA256 -groups ffdhe3072').ended;
+    expect(output).toMatch(/Temp Key: DH, 3072 bits[^]*hello from/);
+  });
+
   describe.each(VERSIONS)('in %s', (version) => {
     it('keeps to our fragment length and reads our padding, and we to its', async () => {
       const line = `${'x'.repeat(3000)}\n`;
@@ -67,6 +87,15 @@ describeWith(OPENSSL, 'OpenSSL', () => {
       const { sClient } = await ourServer();
       await sClient(`${flagOf(version)} -maxfraglen 1024 -sess_out s`).ended;
       expect(await sClient(`${flagOf(version)} -maxfraglen 1024 -sess_in s`).ended).toMatch(/^Reused, [^]*hello from/m);
+    });
+
+    it('takes our client back after it has asked for another fragment length', async () => {
+      const { dial } = await sServer(`-rev ${flagOf(version)}`);
+      const secureContext = await createSecureContext(registry, { ca });
+      const line = `${'x'.repeat(3000)}\n`;
+      for (const maxFragmentLength of [512, undefined, 1024]) {
+        expect(String(await exchange(dial({ ca: undefined, secureContext, maxFragmentLength }), line))).toBe(line);
+      }
     });
 
     it('exports the same bytes with no context', async () => {

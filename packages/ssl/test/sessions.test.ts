@@ -4,6 +4,7 @@ import { afterEach, describe, expect, it, vi } from 'vitest';
 import { survivesMutation } from '../../../test/support/mutate.ts';
 import { alice, intermediate, otherTrust, registry, site, trust } from './support/identities.ts';
 import { attempt, clientContext, connected, serverContext, VERSIONS } from './support/memory.ts';
+import { against, at } from './support/scripted-peer.ts';
 
 const later = (seconds) => vi.setSystemTime(Date.now() + 1000 * seconds);
 afterEach(() => vi.useRealTimers());
@@ -111,6 +112,16 @@ describe.each(
     }
   });
 
+  it('a session resumes only with the fragment length that it was made with (RFC 6066 section 4)', async () => {
+    const short = { client: { maxFragmentLength: 512 } };
+    expect((await again(short)).resumed).toBe(true);
+    expect((await again(short, { client: { maxFragmentLength: undefined } })).resumed).toBe(false);
+    const server = serverContext({ tickets });
+    const { session } = (await connected({ maxVersion }, server)).client.connection;
+    const connect = { session: { ...session, maxFragmentCode: 1 }, maxFragmentLength: 512 };
+    expect((await connected({ maxVersion }, server, { connect })).client.connection.info.resumed).toBe(false);
+  });
+
   it('a session outlives the rotation of ticket keys, but not its lifetime', async () => {
     const server = { sessionLifetimeSeconds: 100, ticketKeyRotationSeconds: 10 };
     expect((await again({ server }, {}, () => later(90))).resumed).toBe(true);
@@ -194,6 +205,36 @@ describe('sessions', () => {
     expect([server.sessionStore.size, ...connection.session.id.subarray(0, 2)]).toEqual([1, 7, 7]);
     void connection.receive(Uint8Array.of(23, 3, 3, 0, 1, 0));
     expect(server.sessionStore.size).toBe(0);
+  });
+
+  it.each(['client', 'server'])('are forgotten by a %s when resuming them fails in TLS 1.2', async (honest) => {
+    const options = () => ({ maxVersion: 'TLSv1.2', tickets: false, sessionStore: new MemorySessionStore() });
+    const ends = { client: options(), server: options() };
+    await connected(ends.client, ends.server);
+    expect(ends[honest].sessionStore.size).toBe(1);
+    const script = at('Finished', ({ bytes, send }) => send(bytes.fill(0, 4)));
+    expect((await against({ honest, ...ends, script })).outcome).toBe('decrypt_error');
+    expect(ends[honest].sessionStore.size).toBe(0);
+  });
+
+  it('are forgotten by a client when the server answers them with a fatal alert', async () => {
+    const client = clientContext({ maxVersion: 'TLSv1.2' });
+    await connected(client);
+    await attempt(client, { minVersion: 'TLSv1.3' });
+    expect(client.sessionStore.size).toBe(0);
+  });
+
+  it("are not offered after their ticket's lifetime, whatever their own (RFC 8446 section 4.2.11.1)", async () => {
+    const server = serverContext();
+    const session = { ...(await connected({}, server)).client.connection.session, ticketLifetime: 10 };
+    later(11);
+    expect((await connected({}, server, { connect: { session } })).client.connection.info.resumed).toBe(false);
+  });
+
+  it('go on being made when onStoreError itself throws', async () => {
+    const sessionStore = gated({}, () => Promise.reject(new Error('down')));
+    const onStoreError = () => JSON.parse('not JSON');
+    expect((await connected({}, { sessionStore, onStoreError })).client.connection.session).toBeDefined();
   });
 
   it('read back as they were written, and a damaged file is a clear error', async () => {

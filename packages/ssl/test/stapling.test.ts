@@ -22,7 +22,8 @@ describe.each(VERSIONS)('a stapled OCSP response in %s', (maxVersion) => {
   async function outcome(credentials, options) {
     const { client } = await attempt({ maxVersion, requestOcsp: true, ...options }, { credentials });
     const { error, info } = client.connection;
-    return error ? `${error.verification.failure.reason}, ${error.alert}` : info.verification.revocationChecked;
+    if (!error) return info.verification.revocationChecked;
+    return error.verification ? `${error.verification.failure.reason}, ${error.alert}` : error.alert;
   }
 
   it('ends the handshake if it says revoked', async () => {
@@ -42,9 +43,20 @@ describe.each(VERSIONS)('a stapled OCSP response in %s', (maxVersion) => {
     expect(await outcome(site, { verify })).toBe('no-crl, unknown_ca');
   });
 
-  it('gives no status if it is forged or is not a response', async () => {
-    expect(await outcome(await stapled(site, GOOD, otherRoot))).toBe(false);
-    expect(await outcome({ ...site, ocspResponse: Uint8Array.of(0x30, 0x80) })).toBe(false);
+  it.each([
+    ['is forged', () => stapled(site, GOOD, otherRoot)],
+    ['is not a response', async () => ({ ...site, ocspResponse: Uint8Array.of(0x30, 0x80) })],
+    ['is about another certificate', async () => ({ ...(await stapled(mustStaple, GOOD)), ...site })],
+    ['says unknown', () => stapled(site, { status: 'unknown' })],
+  ])('ends the handshake if it %s, unless the client does not mind (RFC 6066 section 8)', async (_, make) => {
+    const credentials = await make();
+    expect(await outcome(credentials)).toBe('bad_certificate_status_response');
+    expect(await outcome(credentials, { verify: { revocation: 'none' } })).toBe(false);
+    expect(await outcome(credentials, { unsafeAcceptUntrustedPeer: true })).toBe(false);
+  });
+
+  it('may be left out', async () => {
+    expect(await outcome(site)).toBe(false);
   });
 
   it("does not hide the client's own responses", async () => {
@@ -54,8 +66,10 @@ describe.each(VERSIONS)('a stapled OCSP response in %s', (maxVersion) => {
 
   it('is needed for a must-staple certificate, if the client asked for one', async () => {
     expect(await outcome(await stapled(mustStaple, GOOD))).toBe('leaf');
-    expect(await outcome(mustStaple)).toBe('no-staple, bad_certificate');
-    expect(await outcome(await stapled(mustStaple, GOOD, otherRoot))).toBe('no-staple, bad_certificate');
+    expect(await outcome(mustStaple)).toBe('no-staple, bad_certificate_status_response');
+    expect(await outcome(await stapled(mustStaple, GOOD, otherRoot))).toBe(
+      'no-staple, bad_certificate_status_response',
+    );
     expect(await outcome(mustStaple, { requestOcsp: false })).toBe(false);
   });
 });

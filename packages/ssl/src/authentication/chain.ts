@@ -80,6 +80,15 @@ function verifyChain(handshake: Handshake, chain: readonly Certificate[], staple
   });
 }
 
+/** RFC 6066 section 8. There is nothing to judge a staple by without an issuer, or where `onVerify` waived a failure. */
+function checkStaple({ options }: Handshake, verification: Verification): void {
+  if (!verification.trusted || verification.revocationChecked) return;
+  if (options.unsafeAcceptUntrustedPeer || options.verify?.revocation === 'none') return;
+  if (verification.path.length === 1 || verification.overridden.length > 0) return;
+  const why = 'it is damaged, stale or not properly signed, or does not say that this certificate is good';
+  throw new TlsError('bad_certificate_status_response', `the server's stapled OCSP response cannot be used: ${why}`);
+}
+
 /** Throws unless the options accept these certificates, of which there is at least one. */
 export async function acceptChain(
   handshake: Handshake,
@@ -91,6 +100,7 @@ export async function acceptChain(
   await checkPin(handshake, peerKey);
   if (options.pinnedKeys && !options.trust) return { peerCertificates, peerKey, verification: undefined };
   const verification = await verifyChain(handshake, peerCertificates, staple);
+  if (staple) checkStaple(handshake, verification);
   if (verification.trusted || options.unsafeAcceptUntrustedPeer) return { peerCertificates, peerKey, verification };
   const message = `the ${peerOf(role)}'s certificate is not trusted: ${verification.failure.message}`;
   const alert = alertForVerification(verification.failure.number);

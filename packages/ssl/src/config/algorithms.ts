@@ -6,10 +6,10 @@ import type { PrivateKey } from '@cipherbay/core/keys';
 import { parseCipherString, parseTls13Suites } from '../protocol/cipher-string.ts';
 import { type NamedGroup, namedGroups, parseGroup } from '../protocol/groups.ts';
 import {
+  digestOf,
   parseSignatureScheme,
   type SignatureScheme,
   signatureSchemes,
-  usesSha1,
 } from '../protocol/signature-schemes.ts';
 import { type CipherSuite, worksWith } from '../protocol/suites.ts';
 import { describeVersion, parseVersion, TLS10, TLS11, TLS12, TLS13 } from '../protocol/versions.ts';
@@ -53,7 +53,9 @@ function nothingLeft(what: string): CipherbayError {
 
 function versionRange(options: ProtocolOptions): number[] {
   const max = parseVersion(options.maxVersion ?? 'TLSv1.3');
-  const min = options.minVersion === undefined ? Math.min(TLS12, max) : parseVersion(options.minVersion);
+  // Whoever names only the hybrid wants it, and TLS 1.2 would go on without it, by DHE.
+  const oldest = options.groups?.every((name) => parseGroup(name).kind === 'hybrid') ? TLS13 : TLS12;
+  const min = options.minVersion === undefined ? Math.min(oldest, max) : parseVersion(options.minVersion);
   if (min > max) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'minVersion is later than maxVersion');
   if (min < TLS12) requireOptIn(options, describeVersion(min));
   return [TLS13, TLS12, TLS11, TLS10].filter((version) => version >= min && version <= max);
@@ -132,8 +134,9 @@ export function resolveAlgorithms(registry: Registry, options: ProtocolOptions):
   }
 
   const hasDss = suites.some((suite) => suite.authentication === 'DSS');
+  const weakDigests = securityLevel === 0 ? [] : securityLevel === 1 ? ['sha1'] : ['sha1', 'sha224'];
   const defaults = signatureSchemes.filter(
-    (scheme) => (scheme.keyType !== 'dsa' || hasDss) && (!usesSha1(scheme) || securityLevel === 0),
+    ({ keyType, params }) => (keyType !== 'dsa' || hasDss) && !weakDigests.includes(digestOf(params) ?? ''),
   );
   const schemes = options.signatureSchemes ? parseSchemes(options.signatureSchemes, options) : defaults;
   const forClients = options.clientSignatureSchemes ? parseSchemes(options.clientSignatureSchemes, options) : schemes;

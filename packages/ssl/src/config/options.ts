@@ -10,7 +10,7 @@ import type { Credentials } from './credentials.ts';
 
 /** What may be negotiated. */
 export interface ProtocolOptions {
-  /** `TLSv1.2` by default. */
+  /** `TLSv1.2` by default, or `TLSv1.3` where `groups` has only the hybrid. */
   readonly minVersion?: TlsVersion;
   /** `TLSv1.3` by default. */
   readonly maxVersion?: TlsVersion;
@@ -24,11 +24,11 @@ export interface ProtocolOptions {
   readonly signatureSchemes?: readonly string[];
   /** For client certificates. `signatureSchemes` by default. */
   readonly clientSignatureSchemes?: readonly string[];
-  /** For a server's DHE suites. By default it uses a group of RFC 7919. */
+  /** For a server's DHE suites. A client that names groups of RFC 7919 gets one of those, no smaller than this. */
   readonly dhParameters?: DhParameters;
   /**
-   * Lets the options above name TLS 1.0 and 1.1, CBC suites, RSA key transport, DSA, SHA-1 signatures and a
-   * `@SECLEVEL` below 2. By itself it turns none of them on.
+   * Lets the options above name TLS 1.0 and 1.1, CBC suites, RSA key transport, DSA, SHA-1 and SHA-224 signatures
+   * and a `@SECLEVEL` below 2. By itself it turns none of them on.
    */
   readonly unsafeAllowLegacy?: boolean;
 }
@@ -87,7 +87,7 @@ export interface ConnectionOptions {
   /** With `false`, sessions stay in the server's store instead of travelling in tickets. */
   readonly tickets?: boolean;
 
-  /** Client: asks for a stapled OCSP response, which goes to the verification and to `info.ocspResponse`. */
+  /** Client: asks for a stapled OCSP response. One that comes must say `good`, unless `verify.revocation` is `none`. */
   readonly requestOcsp?: boolean;
   /** Client: lets a TLS 1.3 server ask for our certificate after the handshake. */
   readonly postHandshakeAuth?: boolean;

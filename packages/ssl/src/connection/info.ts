@@ -104,7 +104,7 @@ export interface Agreement {
   /** The one that we presented, and the scheme that it signed with. */
   readonly credential?: Credential;
   readonly signatureScheme?: SignatureScheme;
-  /** Client: what the server stapled, valid or not. */
+  /** Client: what the server stapled. `verification.revocationChecked` says whether it was relied on. */
   readonly ocspResponse?: Uint8Array;
   /** Client: what the server asked for, if it asked for a certificate. */
   readonly certificateRequest?: CredentialRequest;
@@ -112,8 +112,9 @@ export interface Agreement {
   readonly clientHello?: ClientHelloInfo;
   /** Those of the peer's hello, and of its EncryptedExtensions. */
   readonly peerExtensions: readonly RawExtension[];
-  /** These three exist below TLS 1.3 only: RFC 7627, RFC 7366 and RFC 5746. */
-  readonly extendedMasterSecret?: boolean;
+  /** RFC 7627. TLS 1.3 always has its like. */
+  readonly extendedMasterSecret: boolean;
+  /** These two exist below TLS 1.3 only: RFC 7366 and RFC 5746. */
   readonly encryptThenMac?: boolean;
   readonly secureRenegotiation?: boolean;
 }

@@ -77,7 +77,7 @@ export class Channel {
     const name = alertName(description);
     this.#traceAlert('received', name ?? `alert ${description}`, Uint8Array.of(level, description));
     if (name === 'close_notify') return { kind: 'close' };
-    // RFC 8446 section 6: in TLS 1.3 the level means nothing.
+    // RFC 8446 section 6: in TLS 1.3 the level means nothing. Java sends user_canceled before every close_notify.
     if (this.version === TLS13 ? name === 'user_canceled' : level === WARNING) return { kind: 'warning', name };
     throw receivedAlertError(description, this.hints);
   }

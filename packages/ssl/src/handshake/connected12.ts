@@ -18,6 +18,9 @@ import { type Connected, type Exchange, type Handshake, withClientAuth } from '.
 import { runServer } from './server/start.ts';
 import type { Flow12, Previous } from './tls12.ts';
 
+/** RFC 5705 section 4 and RFC 7627 section 7. A label runs on into the seed, so none may begin like these. */
+const RESERVED_LABEL = /^(client finished|server finished|(extended )?master secret|key expansion)/;
+
 export class Connected12 implements Connected, Previous {
   readonly info: ConnectionInfo;
   readonly verifyData: BySide<Uint8Array>;
@@ -54,6 +57,9 @@ export class Connected12 implements Connected, Previous {
     if (!this.info.extendedMasterSecret && !this.#next.options.unsafeAllowLegacy) {
       const why = 'the peer lacks the extended master secret, so another connection could export the same bytes';
       throw new CipherbayError('ERR_INSECURE', `${why}; it needs unsafeAllowLegacy`);
+    }
+    if (RESERVED_LABEL.test(label)) {
+      throw new CipherbayError('ERR_INVALID_ARGUMENT', `the exporter label "${label}" is reserved for TLS itself`);
     }
     return this.#flow.master.export(label, context, length);
   }

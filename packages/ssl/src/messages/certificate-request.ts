@@ -12,6 +12,7 @@ export const certificateRequest13 = message(
     extensions: extensionBlock({
       status_request: rest,
       signature_algorithms: idList,
+      signature_algorithms_cert: idList,
       certificate_authorities: authorityNames,
     }),
   }),

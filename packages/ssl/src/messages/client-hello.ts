@@ -62,6 +62,7 @@ export const clientHello = message(
         extended_master_secret: empty,
         post_handshake_auth: empty,
         signature_algorithms: fields.idList,
+        signature_algorithms_cert: fields.idList,
         supported_versions: list(1, uint16),
         psk_key_exchange_modes: list(1, uint8),
         key_share: list(2, fields.keyShareEntry, 0),

@@ -21,6 +21,7 @@ export const extensionTypes = {
   psk_key_exchange_modes: 45,
   certificate_authorities: 47,
   post_handshake_auth: 49,
+  signature_algorithms_cert: 50,
   key_share: 51,
   renegotiation_info: 0xff01,
 } as const;

@@ -28,6 +28,8 @@ export const selectedProtocol: Codec<string> = mapped(
   (protocol) => [protocol],
 );
 
+export const fragmentCode = (length: number): number => Math.log2(length) - 8;
+
 /** RFC 6066 section 4, as a length in bytes. */
 export const maxFragmentLength: Codec<number> = mapped(
   uint8,
@@ -35,7 +37,7 @@ export const maxFragmentLength: Codec<number> = mapped(
     if (code < 1 || code > 4) throw new TlsError('illegal_parameter', `${code} is not a maximum fragment length`);
     return 256 << code;
   },
-  (length) => Math.log2(length) - 8,
+  fragmentCode,
 );
 
 /** RFC 8422 section 5.1.2. */

@@ -1,9 +1,9 @@
 // ServerKeyExchange and ClientKeyExchange, whose form depends on the suite.
 
-import { concatBytes } from '@cipherbay/core/bytes';
+import { bytesToBigInt, concatBytes } from '@cipherbay/core/bytes';
 import { TlsError } from '../protocol/alerts.ts';
 import { TLS12 } from '../protocol/versions.ts';
-import { type Codec, opaque, struct, uint16, type ValueOf } from '../wire/codec.ts';
+import { type Codec, opaque, struct, uint16 } from '../wire/codec.ts';
 import { signed, type Signed } from './certificate-verify.ts';
 import { message, MESSAGE_HEADER_LENGTH, type MessageKind } from './message.ts';
 
@@ -22,7 +22,13 @@ export const ecdhParams = struct({ group: namedCurve, share: opaque(1, 1) });
 
 /** RFC 5246 section 7.4.3. */
 export const dhParams = struct({ p: opaque(2, 1), g: opaque(2, 1), share: opaque(2, 1) });
-export type DhParams = ValueOf<typeof dhParams>;
+
+/** RFC 7919 sections 3 and 4, which ask for another alert than TLS 1.3 does. */
+export function checkedDhShare(share: Uint8Array, p: bigint): Uint8Array {
+  const y = bytesToBigInt(share);
+  if (y > 1n && y < p - 1n) return share;
+  throw new TlsError('handshake_failure', "the peer's DH share is out of range", { code: 'ERR_TLS_PROTOCOL' });
+}
 
 export function serverKeyExchange<Params>(
   params: Codec<Params>,

@@ -58,6 +58,7 @@ const codes: Partial<Record<AlertName, ErrorCode>> = {
   bad_certificate: 'ERR_TLS_CERTIFICATE',
   unsupported_certificate: 'ERR_TLS_CERTIFICATE',
   certificate_required: 'ERR_TLS_CERTIFICATE',
+  bad_certificate_status_response: 'ERR_TLS_CERTIFICATE',
 };
 
 export interface TlsErrorOptions extends ErrorOptions {
@@ -99,6 +100,7 @@ const verificationAlerts: readonly (readonly [AlertName, readonly number[]])[] =
   ['decrypt_error', [7, 8]],
   ['unsupported_certificate', [26]],
   ['handshake_failure', [50]],
+  ['bad_certificate_status_response', [73]],
 ];
 
 export function alertForVerification(number: number): AlertName {

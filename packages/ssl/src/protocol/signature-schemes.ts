@@ -1,6 +1,6 @@
 import { CipherbayError } from '@cipherbay/core';
 import { suggest } from '@cipherbay/core/internal';
-import type { Curve, KeyType, PublicKey, SignatureParams } from '@cipherbay/core/keys';
+import type { Curve, KeyType, PssRestrictions, PublicKey, SignatureParams } from '@cipherbay/core/keys';
 import { TLS13 } from './versions.ts';
 
 /** A signature scheme, RFC 8446 section 4.2.3. */
@@ -15,7 +15,7 @@ export interface SignatureScheme {
   readonly curve: Curve | undefined;
   readonly params: SignatureParams;
   readonly tls13: boolean;
-  /** Whether it needs `unsafeAllowLegacy`: SHA-1 or DSA. */
+  /** Whether it needs `unsafeAllowLegacy`: SHA-1, SHA-224 or DSA (RFC 8446 section 4.2.3). */
   readonly legacy: boolean;
 }
 
@@ -37,7 +37,7 @@ function hashed(id: number, family: keyof typeof families, digest: string, curve
     curve,
     params: { scheme, digest },
     tls13: scheme === 'rsa-pss' || curve !== undefined,
-    legacy: digest.endsWith('sha1') || scheme === 'dsa',
+    legacy: digest.endsWith('sha1') || digest === 'sha224' || scheme === 'dsa',
   };
 }
 
@@ -83,12 +83,19 @@ export const impliedSchemes: readonly SignatureScheme[] = [
 /** What a TLS 1.2 client means by sending no list, RFC 5246 section 7.4.1.4.1. */
 export const UNSTATED_SCHEMES: readonly number[] = [0x0201, 0x0202, 0x0203];
 
-export function usesSha1({ params }: SignatureScheme): boolean {
-  return 'digest' in params && params.digest === 'sha1';
+export function digestOf(params: SignatureParams): string | undefined {
+  return 'digest' in params ? params.digest : undefined;
+}
+
+/** RFC 8446 section 4.2.3: one digest serves for the message and the mask, and the salt is as long as its output. */
+function allowsDigest({ digest, mgfDigest, minSaltLength }: PssRestrictions, wanted: string): boolean {
+  return digest === wanted && mgfDigest === wanted && 8 * minSaltLength <= Number(wanted.slice('sha'.length));
 }
 
 export function schemeFits(scheme: SignatureScheme, { data }: PublicKey, version: number): boolean {
   if (scheme.keyType !== data.type) return false;
+  if (data.type === 'rsa-pss' && data.restrictions && !allowsDigest(data.restrictions, digestOf(scheme.params)!))
+    return false;
   return version < TLS13 || (scheme.tls13 && (data.type !== 'ec' || data.curve === scheme.curve));
 }
 

@@ -72,8 +72,8 @@ export class RedisSessionStore implements SessionStore {
     return bytesOf(await this.#call(name, (key) => this.#client.get(key)));
   }
 
-  async set(name: string, session: Uint8Array, lifetime: number): Promise<void> {
-    await this.#call(name, (key) => this.#client.setEx(key, lifetime, toBase64(session)));
+  async set(name: string, session: Uint8Array, lifetimeSeconds: number): Promise<void> {
+    await this.#call(name, (key) => this.#client.setEx(key, lifetimeSeconds, toBase64(session)));
   }
 
   async delete(name: string): Promise<void> {
@@ -81,8 +81,13 @@ export class RedisSessionStore implements SessionStore {
   }
 
   /** The first `SET NX` wins and is never replaced, so every `GET` after it agrees. */
-  async shareTicketKey(name: string, proposed: Uint8Array, lifetime: number): Promise<Uint8Array> {
-    const options = { NX: true, EX: lifetime, condition: 'NX', expiration: { type: 'EX', value: lifetime } } as const;
+  async shareTicketKey(name: string, proposed: Uint8Array, lifetimeSeconds: number): Promise<Uint8Array> {
+    const options = {
+      NX: true,
+      EX: lifetimeSeconds,
+      condition: 'NX',
+      expiration: { type: 'EX', value: lifetimeSeconds },
+    } as const;
     const [, kept] = await this.#call(name, (key) =>
       Promise.all([this.#client.set(key, toBase64(proposed), options), this.#client.get(key)]),
     );

@@ -107,7 +107,11 @@ export class SessionCache {
 
   #report(error: unknown): undefined {
     this.statistics.storeErrors++;
-    this.#options.onStoreError?.(error);
+    try {
+      this.#options.onStoreError?.(error);
+    } catch {
+      // Most calls to the store are not waited for, so this would end the process.
+    }
     return undefined;
   }
 }

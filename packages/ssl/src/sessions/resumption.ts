@@ -4,11 +4,20 @@ import { equalBytes, toHex } from '@cipherbay/core/bytes';
 import { type Authenticated, byResumption, verifyResultOf } from '../authentication/peer.ts';
 import type { ConnectionInfo } from '../connection/info.ts';
 import { clientAuthOf, type Handshake } from '../handshake/handshake.ts';
-import { NO_BYTES } from '../messages/fields.ts';
+import type { ClientHello } from '../messages/client-hello.ts';
+import { fragmentCode, NO_BYTES } from '../messages/fields.ts';
 import { type CipherSuite, suiteById, worksWith } from '../protocol/suites.ts';
 import { TLS13, versionNumbers } from '../protocol/versions.ts';
+import { MAX_PLAINTEXT } from '../record/record.ts';
 import { serverEntry } from './cache.ts';
-import { MAX_TICKET_LENGTH, nowInSeconds, secondsLeft, SESSION_ID_LENGTH, type TlsSession } from './session.ts';
+import {
+  MAX_SESSION_LIFETIME,
+  MAX_TICKET_LENGTH,
+  nowInSeconds,
+  secondsLeft,
+  SESSION_ID_LENGTH,
+  type TlsSession,
+} from './session.ts';
 
 export interface Resumption {
   readonly session: TlsSession;
@@ -23,7 +32,8 @@ export function newSession(
   secret: Uint8Array,
   resumed?: TlsSession,
 ): TlsSession {
-  const { role, options, sessions } = handshake;
+  const { role, options, sessions, channel } = handshake;
+  const { maxFragmentLength } = channel.inbox.records;
   const [peerCertificate, ...intermediates] = info.peerCertificates.map(({ der }) => der);
   const origin = { clientAuth: role === 'server' ? clientAuthOf(options) : 'none', intermediates } as const;
   return {
@@ -37,7 +47,8 @@ export function newSession(
     idContext: (role === 'server' ? options.sessionIdContext : undefined) ?? NO_BYTES,
     verifyResult: verifyResultOf(info),
     serverName: info.serverName,
-    extendedMasterSecret: info.extendedMasterSecret ?? false,
+    extendedMasterSecret: info.version !== 'TLSv1.3' && info.extendedMasterSecret,
+    maxFragmentCode: maxFragmentLength < MAX_PLAINTEXT ? fragmentCode(maxFragmentLength) : 0,
     alpn: info.alpn,
     group: info.group?.id ?? 0,
     origin: resumed && !resumed.origin ? undefined : origin,
@@ -76,6 +87,19 @@ async function resume(handshake: Handshake, session: TlsSession): Promise<Resump
   return peer && { session, suite, peer };
 }
 
+/** RFC 6066 section 4: the length lasts as long as the session. OpenSSL 3.2 and later write 255 for none. */
+function hasFragmentLength({ maxFragmentCode = 0 }: TlsSession, length: number | undefined): boolean {
+  return length === undefined
+    ? maxFragmentCode === 0 || maxFragmentCode === 255
+    : maxFragmentCode === fragmentCode(length);
+}
+
+/** RFC 8446 section 4.2.11.1. In another library's session, the ticket may end before the session does. */
+function isFresh(session: TlsSession): boolean {
+  const lifetime = Math.min(session.ticketLifetime || Infinity, MAX_SESSION_LIFETIME);
+  return secondsLeft(session) > 0 && nowInSeconds() - session.time < lifetime;
+}
+
 /** The session that a client should propose. */
 export async function sessionToOffer(
   handshake: Handshake,
@@ -90,8 +114,9 @@ export async function sessionToOffer(
   // OpenSSL records the name only if the server acknowledged it.
   const sameName = session.serverName === serverName || (!session.origin && session.serverName === undefined);
   const { length } = session.ticket ?? (session.version === TLS13 ? NO_BYTES : session.id);
-  const usable = length > 0 && length <= MAX_TICKET_LENGTH && secondsLeft(session) > 0;
-  if (!sameName || !usable || !versions.includes(session.version)) return undefined;
+  const usable = length > 0 && length <= MAX_TICKET_LENGTH && isFresh(session);
+  const sameTerms = versions.includes(session.version) && hasFragmentLength(session, options.maxFragmentLength);
+  if (!sameName || !usable || !sameTerms) return undefined;
   const resumption = await resume(handshake, session);
   const serves = (suite: CipherSuite): boolean =>
     session.version === TLS13
@@ -118,11 +143,12 @@ export async function findSession(
 export async function acceptSession(
   handshake: Handshake,
   session: TlsSession,
-  serverName: string | undefined,
+  { extensions }: ClientHello,
 ): Promise<Resumption | undefined> {
   const { options } = handshake;
   const same =
-    session.serverName === serverName &&
+    session.serverName === extensions.server_name?.toLowerCase() &&
+    hasFragmentLength(session, extensions.max_fragment_length) &&
     session.origin?.clientAuth === clientAuthOf(options) &&
     equalBytes(session.idContext ?? NO_BYTES, options.sessionIdContext ?? NO_BYTES);
   return same ? resume(handshake, session) : undefined;

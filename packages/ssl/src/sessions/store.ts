@@ -6,14 +6,14 @@ import { type Awaitable, CipherbayError } from '@cipherbay/core';
  */
 export interface SessionStore {
   get(name: string): Awaitable<Uint8Array | undefined>;
-  /** `lifetime` is in whole seconds, and at least 1. */
-  set(name: string, session: Uint8Array, lifetime: number): Awaitable<void>;
+  /** The lifetime is a whole number, and at least 1. */
+  set(name: string, session: Uint8Array, lifetimeSeconds: number): Awaitable<void>;
   delete(name: string): Awaitable<void>;
   /**
    * Keeps `key` under `name` unless a key is there already, in one atomic step, and returns the one that is kept.
    * Without this method, each context has ticket keys of its own.
    */
-  shareTicketKey?(name: string, key: Uint8Array, lifetime: number): Awaitable<Uint8Array>;
+  shareTicketKey?(name: string, key: Uint8Array, lifetimeSeconds: number): Awaitable<Uint8Array>;
 }
 
 export interface MemorySessionStoreOptions {
@@ -26,7 +26,10 @@ interface Entry {
   readonly expiry: number;
 }
 
-const entry = (value: Uint8Array, lifetime: number): Entry => ({ value, expiry: Date.now() + 1000 * lifetime });
+const entry = (value: Uint8Array, lifetimeSeconds: number): Entry => ({
+  value,
+  expiry: Date.now() + 1000 * lifetimeSeconds,
+});
 
 /** Sessions and ticket keys in this process. Several contexts can share one. */
 export class MemorySessionStore implements SessionStore {
@@ -63,7 +66,7 @@ export class MemorySessionStore implements SessionStore {
     return found.value;
   }
 
-  set(name: string, session: Uint8Array, lifetime: number): void {
+  set(name: string, session: Uint8Array, lifetimeSeconds: number): void {
     this.#sessions.delete(name);
     for (const [oldest, { expiry }] of this.#sessions) {
       const live = expiry > Date.now();
@@ -71,16 +74,16 @@ export class MemorySessionStore implements SessionStore {
       this.#sessions.delete(oldest);
       if (live) this.#evictions++;
     }
-    this.#sessions.set(name, entry(session, lifetime));
+    this.#sessions.set(name, entry(session, lifetimeSeconds));
   }
 
   delete(name: string): void {
     this.#sessions.delete(name);
   }
 
-  shareTicketKey(name: string, key: Uint8Array, lifetime: number): Uint8Array {
+  shareTicketKey(name: string, key: Uint8Array, lifetimeSeconds: number): Uint8Array {
     for (const [other, { expiry }] of this.#ticketKeys) if (expiry <= Date.now()) this.#ticketKeys.delete(other);
-    if (!this.#ticketKeys.has(name)) this.#ticketKeys.set(name, entry(key, lifetime));
+    if (!this.#ticketKeys.has(name)) this.#ticketKeys.set(name, entry(key, lifetimeSeconds));
     return this.#ticketKeys.get(name)!.value;
   }
 }

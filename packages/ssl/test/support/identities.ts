@@ -15,6 +15,8 @@ const KEY_TYPES = {
   ed448: ['ed448'],
   rsa: ['rsa', { modulusLength: 2048 }],
   rsa1024: ['rsa', { modulusLength: 1024 }],
+  rsa2056: ['rsa', { modulusLength: 2056 }],
+  pss384: ['rsa-pss', { modulusLength: 2048, hashAlgorithm: 'sha384', mgf1HashAlgorithm: 'sha384', saltLength: 48 }],
   pss: ['rsa-pss', { modulusLength: 2048 }],
   dsa: ['dsa', { modulusLength: 1024, divisorLength: 160 }],
 };

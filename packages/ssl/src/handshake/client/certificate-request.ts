@@ -1,5 +1,6 @@
 // How a client picks its answer to a CertificateRequest.
 
+import { chooseAmong } from '../../authentication/selection.ts';
 import {
   authenticationOf,
   chooseSigner,
@@ -15,11 +16,17 @@ import type { Flow13 } from '../tls13.ts';
 
 export type ClientAnswer = Pick<Agreement, 'certificateRequest' | 'credential' | 'signatureScheme'>;
 
+interface Limits {
+  /** Below TLS 1.3. */
+  readonly types?: readonly number[];
+  readonly certificateSchemes?: readonly number[];
+}
+
 /** With no key that suits, the client goes on without one, and says why if the server then refuses it. */
 export async function chooseClientSigner(
   handshake: Handshake,
   wishes: Omit<CredentialRequest, 'signal'>,
-  types?: readonly number[],
+  { types, certificateSchemes = wishes.signatureSchemes }: Limits,
 ): Promise<{ signer: Signer | undefined; answer: ClientAnswer }> {
   const { channel, algorithms } = handshake;
   const request = withSignal(wishes, handshake.signal);
@@ -29,7 +36,9 @@ export async function chooseClientSigner(
     return !types || (authentication && types.includes(certificateTypes[authentication]));
   });
   const schemes = inCommon(algorithms.clientSignatureSchemes, request.signatureSchemes);
-  const signer = chooseSigner(suitable, schemes, channel.version!);
+  const signer = chooseAmong(suitable, { authorities: wishes.authorities, certificateSchemes }, (equals) =>
+    chooseSigner(equals, schemes, channel.version!),
+  );
   if (!signer) {
     const hint = `it wants a client certificate, and ${whyNoSigner(credentials, channel.version!)}`;
     channel.hints.certificate_required = channel.hints.handshake_failure = hint;
@@ -49,7 +58,11 @@ export async function answerRequest13(
   checkPlacement(extensions, 'CertificateRequest');
   const signatureSchemes = required(extensions.signature_algorithms, 'signature_algorithms');
   const authorities = extensions.certificate_authorities ?? [];
-  const { signer, answer } = await chooseClientSigner(flow.handshake, { serverName, signatureSchemes, authorities });
+  const { signer, answer } = await chooseClientSigner(
+    flow.handshake,
+    { serverName, signatureSchemes, authorities },
+    { certificateSchemes: extensions.signature_algorithms_cert },
+  );
   await flow.sendIdentity(signer, context);
   return answer;
 }

@@ -4,7 +4,14 @@ import { bitLength, bytesToBigInt } from '@cipherbay/core/bytes';
 import type { AcceptedChain } from '../../authentication/chain.ts';
 import { type Authenticated, byKeyTransport, bySignature } from '../../authentication/peer.ts';
 import type { Agreement } from '../../connection/info.ts';
-import { dhParams, ecdhParams, receivedParams, serverKeyExchange, signedParams } from '../../messages/key-exchange.ts';
+import {
+  checkedDhShare,
+  dhParams,
+  ecdhParams,
+  receivedParams,
+  serverKeyExchange,
+  signedParams,
+} from '../../messages/key-exchange.ts';
 import { illegal, TlsError } from '../../protocol/alerts.ts';
 import { isCurve } from '../../protocol/groups.ts';
 import { type Answer, finiteField, keyExchangeFor, withoutLeadingZeros } from '../../secrets/key-exchange.ts';
@@ -52,10 +59,11 @@ const diffieHellman: Method = async (handshake, _offer, terms, chain) => {
     throw new TlsError(dhBits < minDhBits ? 'insufficient_security' : 'illegal_parameter', why);
   }
   if (p % 2n === 0n || g < 2n || g > p - 2n) throw illegal("the server's DH parameters are not valid");
-  const { share, secret } = await finiteField(handshake.registry, { p, g }).answer(params.share);
+  const { share, secret } = await finiteField(handshake.registry, { p, g }).answer(checkedDhShare(params.share, p));
   return { share, secret: withoutLeadingZeros(secret), peer, details: { dhBits } };
 };
 
+/** Old equipment often lacks the key usage keyEncipherment, and like OpenSSL we do not ask for it. */
 const keyTransport: Method = async ({ registry }, { hello }, _terms, chain) => {
   if (chain.peerKey.type !== 'rsa') throw illegal("the server's key is for signatures only, and cannot transport keys");
   const secret = registry.randomBytes(MASTER_SECRET_LENGTH);

@@ -80,7 +80,7 @@ function extensions12(
   const ticket = resumption && resumption.session.version < TLS13 ? resumption.session.ticket : undefined;
   return {
     renegotiation_info: renegotiationBinding('client', previous),
-    ec_point_formats: [UNCOMPRESSED],
+    ec_point_formats: suites.some(({ keyExchange }) => keyExchange === 'ECDHE') ? [UNCOMPRESSED] : undefined,
     session_ticket: options.tickets === false ? undefined : (ticket ?? NO_BYTES),
     encrypt_then_mac: (options.encryptThenMac !== false && suites.some(({ mac }) => mac)) || undefined,
     extended_master_secret: true,

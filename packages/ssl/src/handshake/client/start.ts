@@ -13,7 +13,8 @@ import {
 } from '../../messages/server-hello.ts';
 import { illegal, TlsError } from '../../protocol/alerts.ts';
 import { type CipherSuite, worksWith } from '../../protocol/suites.ts';
-import { describeVersion, TLS11, TLS12, TLS13 } from '../../protocol/versions.ts';
+import { describeVersion, TLS10, TLS11, TLS12, TLS13 } from '../../protocol/versions.ts';
+import { clientEntry } from '../../sessions/resumption.ts';
 import type { Connected, Handshake } from '../handshake.ts';
 import type { Previous } from '../tls12.ts';
 import { type ClientOffer, makeOffer, makeShare, sendHello, shareEntries } from './offer.ts';
@@ -22,18 +23,21 @@ import { runClient13 } from './tls13.ts';
 
 type AnyHello = ServerHello | HelloRetryRequest;
 
-function chosenVersion({ versions }: ClientOffer, { legacyVersion, extensions }: AnyHello): number {
+function chosenVersion(
+  { versions }: ClientOffer,
+  { legacyVersion, extensions }: AnyHello,
+  renegotiating = false,
+): number {
   const selected = extensions.supported_versions;
-  if (selected === undefined) {
-    if (legacyVersion < TLS13 && versions.includes(legacyVersion)) return legacyVersion;
-    const allowed = versions.map(describeVersion).join(' and ');
-    throw new TlsError(
-      'protocol_version',
-      `the server chose ${describeVersion(legacyVersion)}, and we allow ${allowed}`,
-    );
+  const chosen = legacyVersion < TLS10 ? legacyVersion : (selected ?? legacyVersion);
+  const stated = chosen === TLS13 ? selected === TLS13 && legacyVersion === TLS12 : selected === undefined;
+  if (stated && versions.includes(chosen)) return chosen;
+  // RFC 8446 section 4.2.1, except for SSLv3 (appendix D.5) and a renegotiation (section 4.1.3).
+  if (selected !== undefined && legacyVersion >= TLS10 && !renegotiating) {
+    throw illegal(`the server chose ${describeVersion(chosen)} in a way that we did not offer`);
   }
-  if (selected === TLS13 && legacyVersion === TLS12 && versions.includes(TLS13)) return TLS13;
-  throw illegal(`the server chose ${describeVersion(selected)} in a way that we did not offer`);
+  const allowed = versions.map(describeVersion).join(' and ');
+  throw new TlsError('protocol_version', `the server chose ${describeVersion(chosen)}, and we allow ${allowed}`);
 }
 
 /** RFC 8446 section 4.1.3. */
@@ -102,7 +106,7 @@ export async function runClient(handshake: Handshake, previous?: Previous): Prom
       throw new TlsError('unexpected_message', 'the server sent a second HelloRetryRequest');
     }
     const hello = await channel.read(serverHello);
-    const version = chosenVersion(offer, hello);
+    const version = chosenVersion(offer, hello, previous !== undefined);
     if (retrySuite && (version !== TLS13 || hello.suite !== retrySuite.id)) {
       throw illegal('the server changed its version or cipher suite after its HelloRetryRequest');
     }
@@ -114,6 +118,11 @@ export async function runClient(handshake: Handshake, previous?: Previous): Prom
       : runClient12(handshake, offer, hello, suite, previous));
     sessions.countFinished('client', connected.info.resumed);
     return connected;
+  } catch (error) {
+    // RFC 5246 section 7.2.2. Else a server that chokes on the session would be offered it until it expired.
+    const stored = offer.resumption && offer.resumption.session.version < TLS13 && !handshake.options.session;
+    if (stored) sessions.forget(clientEntry(handshake, offer.hello.extensions.server_name));
+    throw error;
   } finally {
     for (const share of offer.shares) share.offer.discard();
   }

@@ -104,7 +104,7 @@ async function runInFull(handshake: Handshake, hellos: Hellos, previous: Previou
 
   const { serverName } = agreement;
   const wishes = request && { serverName, signatureSchemes: request.schemes, authorities: request.authorities };
-  const { signer, answer } = wishes ? await chooseClientSigner(handshake, wishes, request.types) : {};
+  const { signer, answer } = wishes ? await chooseClientSigner(handshake, wishes, { types: request.types }) : {};
   if (request) channel.send(certificate12, signer?.credential.certificates.map(({ der }) => der) ?? []);
   channel.send(clientKeyExchange[method], share);
   const flow = new Flow12(handshake, MasterSecret.derive(registry, terms, secret, channel.transcript));

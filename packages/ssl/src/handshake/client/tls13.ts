@@ -23,6 +23,7 @@ function resumptionTaken({ resumption }: ClientOffer, hello: ServerHello, suite:
   if (index !== 0 || resumption?.suite.digest !== suite.digest) {
     throw illegal('the server resumed a session that we did not offer, or under another digest');
   }
+  if (!hello.extensions.key_share) throw illegal('the server resumed a session without a new key exchange');
   return resumption;
 }
 
@@ -66,6 +67,7 @@ export async function runClient13(
       version: 'TLSv1.3',
       suite,
       resumed: resumption !== undefined,
+      extendedMasterSecret: true,
       serverName: asked.server_name,
       alpn,
       group: ours.group,

@@ -4,8 +4,7 @@ import { bigIntToBytes, bitLength, bytesToBigInt } from '@cipherbay/core/bytes';
 import type { PrivateKey } from '@cipherbay/core/keys';
 import { cancellation, sign, type Signer } from '../../authentication/signer.ts';
 import type { Agreement } from '../../connection/info.ts';
-import { dhParams, ecdhParams, serverKeyExchange, signedParams } from '../../messages/key-exchange.ts';
-import { TlsError } from '../../protocol/alerts.ts';
+import { checkedDhShare, dhParams, ecdhParams, serverKeyExchange, signedParams } from '../../messages/key-exchange.ts';
 import { finiteField, keyExchangeFor, type Offer, withoutLeadingZeros } from '../../secrets/key-exchange.ts';
 import { MASTER_SECRET_LENGTH, type Terms12 } from '../../secrets/schedule12.ts';
 import { type Codec, encode } from '../../wire/codec.ts';
@@ -17,7 +16,7 @@ export interface PendingExchange extends Omit<Offer, 'share'> {
   readonly details?: Pick<Agreement, 'group' | 'dhBits' | 'signatureScheme'>;
 }
 
-/** Section 7.4.7.1. Bad padding or a wrong version gives a random secret, and shows only as a bad Finished. */
+/** Section 7.4.7.1. Whatever is wrong with it gives a random secret, and shows only as a bad Finished. */
 async function decryptPremaster(
   handshake: Handshake,
   key: PrivateKey,
@@ -25,10 +24,8 @@ async function decryptPremaster(
   sealed: Uint8Array,
 ): Promise<Uint8Array> {
   const { data, bits } = key.publicKey;
-  if (sealed.length !== Math.ceil(bits / 8) || ('n' in data && bytesToBigInt(sealed) >= data.n)) {
-    throw new TlsError('decrypt_error', "the client's encrypted premaster secret does not fit our key");
-  }
   const substitute = handshake.registry.randomBytes(MASTER_SECRET_LENGTH);
+  if (sealed.length !== Math.ceil(bits / 8) || ('n' in data && bytesToBigInt(sealed) >= data.n)) return substitute;
   const secret = await key.decrypt(KEY_TRANSPORT, sealed, cancellation(handshake, key));
   const right = ((((secret[0]! << 8) | secret[1]!) ^ version) - 1) >> 31;
   for (let i = 0; i < secret.length; i++) secret[i] = (secret[i]! & right) | (substitute[i]! & ~right);
@@ -74,7 +71,7 @@ export async function beginExchange(
   });
   return {
     ...offer,
-    complete: async (share) => withoutLeadingZeros(await offer.complete(share)),
+    complete: async (share) => withoutLeadingZeros(await offer.complete(checkedDhShare(share, p))),
     details: { dhBits: bitLength(p), signatureScheme },
   };
 }

@@ -1,16 +1,18 @@
 // Below TLS 1.3 the suite, the group and the credential depend on each other, so they are chosen together.
 
-import type { DhParameters, PrivateKey } from '@cipherbay/core/keys';
-import { namedDhGroup } from '@cipherbay/core/keys';
+import { bitLength } from '@cipherbay/core/bytes';
+import { type DhParameters, namedDhGroup, type PrivateKey } from '@cipherbay/core/keys';
+import { chooseAmong } from '../../authentication/selection.ts';
 import { authenticationOf, chooseSigner, noSigner, type Signer } from '../../authentication/signer.ts';
 import type { Credential } from '../../config/credentials.ts';
+import type { ClientHello } from '../../messages/client-hello.ts';
 import { TlsError } from '../../protocol/alerts.ts';
 import { isCurve, type NamedGroup, namedGroups } from '../../protocol/groups.ts';
 import { UNSTATED_SCHEMES } from '../../protocol/signature-schemes.ts';
 import type { CipherSuite } from '../../protocol/suites.ts';
 import { MASTER_SECRET_LENGTH } from '../../secrets/schedule12.ts';
 import type { Handshake } from '../handshake.ts';
-import { type Greeting, preferred, preferredSuites } from './preferences.ts';
+import { type Greeting, preferred, preferredSuites, wishesOf } from './preferences.ts';
 
 export type Plan = { readonly suite: CipherSuite; readonly credential: Credential } & (
   | { readonly method: 'RSA' }
@@ -23,13 +25,27 @@ export const KEY_TRANSPORT = { scheme: 'rsa-pkcs1-encryption', plaintextLength: 
 /** What a client that lists no groups is taken to have. */
 const P256 = 23;
 
-/** RFC 7919 section 4: a client that names finite-field groups gets one of them, or no DHE. */
-function chooseDhParameters(handshake: Handshake, theirs: readonly number[]): DhParameters | undefined {
-  const { options, algorithms } = handshake;
-  if (options.dhParameters) return options.dhParameters;
-  const namesSome = theirs.some((id) => id >> 8 === 1);
-  const candidates = namesSome ? preferred(handshake, algorithms.groups, theirs) : namedGroups;
-  const group = candidates.find(({ kind, bits }) => kind === 'ffdhe' && bits >= algorithms.minDhBits);
+const FFDHE_GROUPS = namedGroups.filter(({ kind }) => kind === 'ffdhe');
+
+const namesFfdhe = (ids: readonly number[]): boolean => ids.some((id) => id >> 8 === 1);
+
+/**
+ * RFC 7919 section 4: a client that names finite-field groups gets one of them, or no DHE. Our own parameters then
+ * only set the least size.
+ */
+function chooseDhParameters(
+  handshake: Handshake,
+  theirs: readonly number[],
+  key: PrivateKey,
+): DhParameters | undefined {
+  const { dhParameters } = handshake.options;
+  const { groups, minDhBits } = handshake.algorithms;
+  if (dhParameters && !namesFfdhe(theirs)) return dhParameters;
+  const listed = groups.filter(({ kind }) => kind === 'ffdhe');
+  const minBits = dhParameters ? bitLength(dhParameters.p) : minDhBits;
+  const ours = (listed.length > 0 ? listed : FFDHE_GROUPS).filter(({ bits }) => bits >= minBits);
+  const shared = preferred(handshake, ours, theirs);
+  const group = namesFfdhe(theirs) ? (shared.find(({ bits }) => bits >= key.publicKey.bits) ?? shared[0]) : ours[0];
   return group && namedDhGroup(group.name);
 }
 
@@ -41,7 +57,8 @@ function curveIsListed({ publicKey: { data } }: PrivateKey, theirs: readonly num
 
 function planFor(
   handshake: Handshake,
-  { hello: { extensions }, credentials }: Greeting,
+  { extensions }: ClientHello,
+  credentials: readonly Credential[],
   suite: CipherSuite,
 ): Plan | undefined {
   const { algorithms, channel } = handshake;
@@ -58,7 +75,7 @@ function planFor(
   if (!signer) return undefined;
   const { credential } = signer;
   if (suite.keyExchange === 'DHE') {
-    const parameters = chooseDhParameters(handshake, groups ?? []);
+    const parameters = chooseDhParameters(handshake, groups ?? [], credential.key);
     return parameters && { suite, credential, method: 'DHE', signer, parameters };
   }
   const group = preferred(handshake, algorithms.groups, groups ?? [P256]).find(isCurve);
@@ -66,11 +83,21 @@ function planFor(
 }
 
 export function choosePlan(handshake: Handshake, greeting: Greeting): Plan {
-  for (const suite of preferredSuites(handshake, greeting.hello)) {
-    const plan = planFor(handshake, greeting, suite);
-    if (plan) return plan;
+  const { hello, credentials, offered } = greeting;
+  const suites = preferredSuites(handshake, hello);
+  const chosen = chooseAmong(credentials, wishesOf(greeting), (equals) => {
+    for (const suite of suites) {
+      const plan = planFor(handshake, hello, equals, suite);
+      if (plan) return plan;
+    }
+    return undefined;
+  });
+  if (chosen) return chosen;
+  if (credentials.length === 0) throw noSigner([], handshake.channel.version!);
+  const hasDhe = suites.some(({ keyExchange }) => keyExchange === 'DHE');
+  if (hasDhe && namesFfdhe(offered.groups) && !chooseDhParameters(handshake, offered.groups, credentials[0]!.key)) {
+    throw new TlsError('insufficient_security', "we accept none of the client's finite-field groups");
   }
-  if (greeting.credentials.length === 0) throw noSigner([], handshake.channel.version!);
   const why =
     'no cipher suite that the client shares with us suits our key, with a group and signature scheme that it has';
   throw new TlsError('handshake_failure', why);

@@ -1,5 +1,6 @@
 // What a server likes best among the things that a client offers.
 
+import type { Wishes } from '../../authentication/selection.ts';
 import type { Credential } from '../../config/credentials.ts';
 import type { ClientHelloInfo } from '../../connection/info.ts';
 import type { ClientHello } from '../../messages/client-hello.ts';
@@ -25,6 +26,14 @@ export function preferred<T extends { readonly id: number }>(
   theirs: readonly number[],
 ): T[] {
   return inCommon(ours, theirs, options.preferServerOrder ?? true);
+}
+
+export function wishesOf({ hello: { extensions }, offered }: Greeting): Wishes {
+  return {
+    serverName: offered.serverName,
+    authorities: extensions.certificate_authorities ?? [],
+    certificateSchemes: extensions.signature_algorithms_cert ?? offered.signatureSchemes,
+  };
 }
 
 const isChaCha = ({ cipher }: CipherSuite): boolean => cipher.algorithm === 'chacha20-poly1305';

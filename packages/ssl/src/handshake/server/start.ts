@@ -32,7 +32,13 @@ async function inSelectedContext(handshake: Handshake, offered: ClientHelloInfo)
   const { registry, algorithms } = context;
   // What the second context leaves unset comes from the first, so that no name escapes client authentication.
   const { trust, clientAuth, unsafeAcceptUntrustedPeer } = context.options;
-  const inherited = { ...handshake.options, ...((trust ?? clientAuth) && { unsafeAcceptUntrustedPeer: undefined }) };
+  const inherited = {
+    ...handshake.options,
+    ...((trust ?? clientAuth) && { unsafeAcceptUntrustedPeer: undefined }),
+    // These go with the algorithms.
+    dhParameters: undefined,
+    unsafeAllowLegacy: undefined,
+  };
   const options = mergeOptions(mergeOptions(inherited, context.options), handshake.overrides);
   // Nor can what is given for every connection loosen a context that requires a certificate.
   const strict = clientAuthOf(context.options) === 'require';

@@ -22,9 +22,9 @@ const MAX_IDENTITIES_TRIED = 3;
 /** The session to resume, and its place in the client's list. */
 export async function redeemTicket(
   { handshake, schedule }: Flow13,
-  { hello: { extensions }, encoded }: SharedHello,
-  serverName: string | undefined,
+  { hello, encoded }: SharedHello,
 ): Promise<(Resumption & { index: number }) | undefined> {
+  const { extensions } = hello;
   if (!extensions.pre_shared_key) return undefined;
   const { identities, binders } = extensions.pre_shared_key;
   if (extensions.received!.at(-1)!.type !== extensionTypes.pre_shared_key || identities.length !== binders.length) {
@@ -39,7 +39,7 @@ export async function redeemTicket(
     if (!equalBytes(binders[index]!, schedule.binder(session.secret, hash))) {
       throw new TlsError('decrypt_error', "the client's ticket has the wrong binder");
     }
-    const resumption = await acceptSession(handshake, session, serverName);
+    const resumption = await acceptSession(handshake, session, hello);
     if (!resumption) continue;
     if (session.id.length > 0) handshake.sessions.forget(serverEntry(session.id));
     return { index, ...resumption };

@@ -25,7 +25,7 @@ import { beginExchange, type PendingExchange } from './key-exchange.ts';
 import { choosePlan, type Plan } from './plan.ts';
 import { type Greeting, preferredSuites } from './preferences.ts';
 
-async function findResumption(handshake: Handshake, { hello, offered }: Greeting): Promise<Resumption | undefined> {
+async function findResumption(handshake: Handshake, { hello }: Greeting): Promise<Resumption | undefined> {
   const { session_ticket: ticket, extended_master_secret: bound } = hello.extensions;
   if (hello.sessionId.length === 0 && !ticket?.length) return undefined;
   const usesTicket = ticket?.length && handshake.options.tickets !== false;
@@ -36,7 +36,7 @@ async function findResumption(handshake: Handshake, { hello, offered }: Greeting
     throw new TlsError('handshake_failure', 'the client resumes a session without its extended master secret');
   }
   if (!preferredSuites(handshake, hello).some(({ id }) => id === session.suite)) return undefined;
-  return acceptSession(handshake, session, offered.serverName);
+  return acceptSession(handshake, session, hello);
 }
 
 async function resume(
@@ -48,7 +48,11 @@ async function resume(
   const { terms, agreement } = sendHello12(handshake, greeting, { suite, sessionId, resumed: true });
   const flow = new Flow12(handshake, new MasterSecret(handshake.registry, terms, copyBytes(session.secret)));
   flow.sendFinished();
-  await flow.readFinished();
+  await flow.readFinished().catch((error: unknown) => {
+    // RFC 5246 section 7.2.2.
+    if (error instanceof TlsError && session.id.length > 0) handshake.sessions.forget(serverEntry(session.id));
+    throw error;
+  });
   const connected = new Connected12(flow, agreement, peer);
   connected.session = session;
   return connected;

@@ -2,6 +2,7 @@
 
 import { wipe } from '@cipherbay/core/bytes';
 import { asAnonymous } from '../../authentication/peer.ts';
+import { chooseAmong } from '../../authentication/selection.ts';
 import { chooseSigner, noSigner, type Signer } from '../../authentication/signer.ts';
 import { stapleOf } from '../../config/credentials.ts';
 import type { Agreement } from '../../connection/info.ts';
@@ -19,12 +20,14 @@ import { clientAuthOf, type Connected, type Handshake } from '../handshake.ts';
 import { Flow13 } from '../tls13.ts';
 import { certificateRequestFor13 } from './certificate-request.ts';
 import { obtainShare, sendCompatibilityRecord, type SharedHello } from './key-share.ts';
-import { type Greeting, preferred, preferredSuites } from './preferences.ts';
+import { type Greeting, preferred, preferredSuites, wishesOf } from './preferences.ts';
 import { issueTickets, redeemTicket } from './tickets.ts';
 
-function signerFor(handshake: Handshake, { hello, credentials }: Greeting): Signer {
+function signerFor(handshake: Handshake, greeting: Greeting): Signer {
+  const { hello, credentials } = greeting;
   const theirs = required(hello.extensions.signature_algorithms, 'signature_algorithms');
-  const signer = chooseSigner(credentials, preferred(handshake, handshake.algorithms.signatureSchemes, theirs), TLS13);
+  const schemes = preferred(handshake, handshake.algorithms.signatureSchemes, theirs);
+  const signer = chooseAmong(credentials, wishesOf(greeting), (equals) => chooseSigner(equals, schemes, TLS13));
   if (!signer) throw noSigner(credentials, TLS13);
   return signer;
 }
@@ -64,7 +67,7 @@ export async function runServer13(handshake: Handshake, greeting: Greeting): Pro
   const client = await obtainShare(handshake, greeting, suite);
   channel.inbox.checkBoundary();
   const flow = new Flow13(handshake, new KeySchedule(registry, suite), client.hello.random);
-  const resumption = await redeemTicket(flow, client, serverName);
+  const resumption = await redeemTicket(flow, client);
   const signer = resumption ? undefined : signerFor(handshake, greeting);
   const staple = signer && asked.status_request ? await stapleOf(signer.credential) : undefined;
   const asksForCertificate = !resumption && clientAuthOf(options) !== 'none';
@@ -94,6 +97,7 @@ export async function runServer13(handshake: Handshake, greeting: Greeting): Pro
       version: 'TLSv1.3',
       suite,
       resumed: resumption !== undefined,
+      extendedMasterSecret: true,
       serverName,
       alpn,
       group: client.group,
