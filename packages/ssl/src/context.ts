@@ -3,7 +3,8 @@ import { RecentCertificates } from './authentication/chain.ts';
 import { type Algorithms, checkStrength, resolveAlgorithms } from './config/algorithms.ts';
 import { checkOptions } from './config/check-options.ts';
 import { listCredentials } from './config/credentials.ts';
-import { extend, mergeOptions } from './config/extend.ts';
+import { extend, forConnection } from './config/extend.ts';
+import { CLIENT_OPTIONS, CONNECTION_OPTIONS, CONTEXT_OPTIONS } from './config/option-rules.ts';
 import type { ClientOptions, ConnectionOptions, TlsContextOptions } from './config/options.ts';
 import { TlsConnection } from './connection/connection.ts';
 import type { ConnectionEvents } from './connection/info.ts';
@@ -38,10 +39,11 @@ export class TlsContext {
   readonly #recentCertificates = new RecentCertificates();
 
   constructor(registry: Registry, options: TlsContextOptions) {
+    checkOptions(options, CONTEXT_OPTIONS);
     this.registry = registry;
     this.options = Object.freeze({ ...options });
     this.algorithms = resolveAlgorithms(registry, options);
-    this.#check(options);
+    this.#checkCredentials(options);
     this.#sessions = new SessionCache(registry, this.options);
   }
 
@@ -56,18 +58,19 @@ export class TlsContext {
 
   /** Begins a client's handshake. */
   connect(events: ConnectionEvents, options: ClientOptions = {}): TlsConnection {
-    return this.#begin('client', events, withNames(mergeOptions(this.options, options)), options);
+    checkOptions(options, CLIENT_OPTIONS);
+    return this.#begin('client', events, withNames(forConnection(this.options, options)), options);
   }
 
   /** Begins a server's handshake. */
   accept(events: ConnectionEvents, options: ConnectionOptions = {}): TlsConnection {
-    return this.#begin('server', events, mergeOptions(this.options, options), options);
+    checkOptions(options, CONNECTION_OPTIONS);
+    return this.#begin('server', events, forConnection(this.options, options), options);
   }
 
-  #check(options: TlsContextOptions): void {
-    checkOptions(options);
-    if (typeof options.credentials === 'function') return;
-    for (const { key } of listCredentials(this.registry, options.credentials)) checkStrength(key, this.algorithms);
+  #checkCredentials({ credentials }: ConnectionOptions): void {
+    if (typeof credentials === 'function') return;
+    for (const { key } of listCredentials(this.registry, credentials)) checkStrength(key, this.algorithms);
   }
 
   #begin(
@@ -76,11 +79,7 @@ export class TlsContext {
     options: Handshake['options'],
     overrides: ConnectionOptions,
   ): TlsConnection {
-    this.#check(overrides);
-    for (const name of ['minVersion', 'maxVersion'] as const) {
-      if (options[name] === this.options[name]) continue;
-      throw new CipherbayError('ERR_INVALID_ARGUMENT', `${name} is an option of the context, not of one connection`);
-    }
+    this.#checkCredentials(overrides);
     const { registry, algorithms } = this;
     const shared = { sessions: this.#sessions, recentCertificates: this.#recentCertificates };
     return new TlsConnection({ role, registry, algorithms, options, overrides, ...shared }, events);

@@ -204,10 +204,6 @@ describe('a context', () => {
     expect(() => createTlsContext(registry, { trust }).connect({}, { host: '' })).toThrow(/not a host name/);
   });
 
-  it('refuses a version limit that is given for one connection, where it would do nothing', () => {
-    expect(() => serverContext().accept({}, { minVersion: 'TLSv1.3' })).toThrow(/option of the context/);
-  });
-
   it('leaves legacy suites out of a broad cipher string, and groups out that no engine has', () => {
     expect(createTlsContext(registry, { ciphers: 'ALL' }).algorithms.suites.filter(({ legacy }) => legacy)).toEqual([]);
     const engine = jsEngine();

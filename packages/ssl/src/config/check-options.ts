@@ -1,55 +1,37 @@
+// An option that was misspelt or misplaced would leave its check undone, and the peer trusted.
+
 import { CipherbayError } from '@cipherbay/core';
-import { encodeUtf8 } from '@cipherbay/core/bytes';
+import { checkOptionNames } from '@cipherbay/core/internal';
 import { checkVerifyOptions } from '@cipherbay/pki/internal';
-import { MAX_PLAINTEXT } from '../record/record.ts';
-import { MAX_SESSION_LIFETIME } from '../sessions/session.ts';
-import type { TlsContextOptions } from './options.ts';
+import { CLIENT_OPTIONS, CONTEXT_OPTIONS, type Rule } from './option-rules.ts';
+import type { ConnectionOptions } from './options.ts';
 
-/** setTimeout takes anything longer for one millisecond. */
-const MAX_DELAY = 2 ** 31 - 1;
+/** What node:tls calls our options. */
+const NODE_NAMES = new Map([
+  ['ca', 'trust'],
+  ['key', 'credentials'],
+  ['cert', 'credentials'],
+  ['ALPNProtocols', 'alpn'],
+  ['requestCert', 'clientAuth'],
+  ['rejectUnauthorized', 'unsafeAcceptUntrustedPeer'],
+]);
 
-const ranges = {
-  sessionLifetimeSeconds: [1, MAX_SESSION_LIFETIME],
-  storeTimeout: [1, MAX_DELAY],
-  ticketKeyRotationSeconds: [1, MAX_SESSION_LIFETIME],
-  ticketCount: [0, 255],
-  maxSendFragment: [512, MAX_PLAINTEXT],
-  recordPadding: [0, MAX_PLAINTEXT],
-  keyUpdateRecords: [1, Number.MAX_SAFE_INTEGER],
-  handshakeTimeout: [0, MAX_DELAY],
-  maxHandshakeSize: [1, Number.MAX_SAFE_INTEGER],
-} as const;
-
-const choices = { clientAuth: ['none', 'request', 'require'], maxFragmentLength: [512, 1024, 2048, 4096] } as const;
-const maxLengths = { sessionIdContext: 32, sessionIdPrefix: 16 } as const;
-
-const namesOf = <T extends object>(table: T): (keyof T)[] => Object.keys(table) as (keyof T)[];
-
-function invalid(name: string, rule: string): CipherbayError {
-  return new CipherbayError('ERR_INVALID_ARGUMENT', `the TLS option ${name} must be ${rule}`);
+function refuse(name: string, why: string): never {
+  throw new CipherbayError('ERR_INVALID_ARGUMENT', `the TLS option ${name} ${why}`);
 }
 
-/** Refuses a bad value where it is given, instead of in the middle of some handshake. */
-export function checkOptions(options: TlsContextOptions): void {
+function explainStray(name: string): void {
+  if (Object.hasOwn(CONTEXT_OPTIONS, name)) refuse(name, 'is an option of the context, not of one connection');
+  if (Object.hasOwn(CLIENT_OPTIONS, name)) refuse(name, "is an option of a client's connection");
+  if (NODE_NAMES.has(name)) refuse(name, `is for @cipherbay/ssl/node; here, see ${NODE_NAMES.get(name)}`);
+}
+
+/** Refuses a bad name or value where it is given, instead of in the middle of some handshake. */
+export function checkOptions(options: ConnectionOptions, rules: Readonly<Record<string, Rule>>): void {
+  for (const name of Object.keys(options ?? {})) if (!Object.hasOwn(rules, name)) explainStray(name);
+  checkOptionNames('TLS', options, rules);
+  for (const [name, value] of Object.entries(options)) {
+    if (value !== undefined && !rules[name]!.test(value)) refuse(name, `must be ${rules[name]!.wanted}`);
+  }
   if (options.verify) checkVerifyOptions(options.verify);
-  for (const name of namesOf(ranges)) {
-    const [value, [min, max]] = [options[name], ranges[name]];
-    if (value === undefined || (Number.isInteger(value) && value >= min && value <= max)) continue;
-    throw invalid(name, `a whole number from ${min} to ${max}`);
-  }
-  for (const name of namesOf(choices)) {
-    const allowed: readonly unknown[] = choices[name];
-    if (options[name] !== undefined && !allowed.includes(options[name]))
-      throw invalid(name, `one of ${allowed.join(', ')}`);
-  }
-  for (const name of namesOf(maxLengths)) {
-    if ((options[name]?.length ?? 0) > maxLengths[name]) throw invalid(name, `at most ${maxLengths[name]} bytes long`);
-  }
-  if (
-    options.alpn?.some(
-      (protocol) => typeof protocol !== 'string' || protocol === '' || encodeUtf8(protocol).length > 255,
-    )
-  ) {
-    throw invalid('alpn', 'a list of names of 1 to 255 bytes');
-  }
 }

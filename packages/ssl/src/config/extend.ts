@@ -1,3 +1,5 @@
+import type { ConnectionOptions } from './options.ts';
+
 /**
  * `{ ...base, ...more }`. V8 gives a new hidden class to each object that begins with a spread and then grows, which
  * slows down every function that reads it; a handshake makes dozens.
@@ -20,4 +22,15 @@ export function mergeOptions<Base extends object, Overrides extends object>(
     if (value !== undefined) merged[name] = value;
   }
   return merged as Base & Overrides;
+}
+
+/** A connection's `verify` adds to the context's, so that giving it a callback does not drop the CRLs. */
+export function forConnection<Shared extends ConnectionOptions, Own extends ConnectionOptions>(
+  shared: Shared,
+  own: Own,
+): Shared & Own {
+  const merged = mergeOptions(shared, own);
+  return shared.verify && own.verify
+    ? Object.assign(merged, { verify: mergeOptions(shared.verify, own.verify) })
+    : merged;
 }

@@ -1,10 +1,11 @@
 import { Agent, type AgentOptions, type ClientRequestArgs, type IncomingMessage } from 'node:http';
-import type { Registry } from '@cipherbay/core';
+import { CipherbayError, type Registry } from '@cipherbay/core';
 import { encodeUtf8, toBase64, toHex } from '@cipherbay/core/bytes';
 import { mergeOptions } from '../config/extend.ts';
 import type { TlsContext } from '../context.ts';
+import { checkedOptions, TLS_NAMES } from './check-options.ts';
 import { type ConnectOptions, connectWith } from './connect.ts';
-import { createSecureContext, refuseUnsupported } from './options.ts';
+import { createSecureContext } from './options.ts';
 import type { TlsSocket } from './socket.ts';
 
 export type HttpsAgentOptions = Omit<AgentOptions, keyof ConnectOptions> & ConnectOptions;
@@ -25,6 +26,9 @@ const ROUTE_OPTIONS = [
   'lookup',
   'timeout',
 ] as const;
+
+const PER_REQUEST: readonly string[] = [...REQUEST_OPTIONS, ...ROUTE_OPTIONS, 'port'];
+const AGENT_OPTIONS = new Set([...TLS_NAMES].filter((name) => !PER_REQUEST.includes(name)));
 
 function pick(options: ConnectOptions, names: readonly (keyof ConnectOptions)[]): ConnectOptions {
   return Object.fromEntries(names.map((name) => [name, options[name]]));
@@ -49,18 +53,21 @@ export class HttpsAgent extends Agent {
   #nextIdentity = 0;
 
   constructor(registry: Registry, options: HttpsAgentOptions = {}) {
-    super(options as AgentOptions);
+    // Node lays the agent's options over each request's, even those that are undefined.
+    const own = mergeOptions({}, checkedOptions(options));
+    super(own as AgentOptions);
     this.#registry = registry;
-    this.#options = { ALPNProtocols: ['http/1.1'], ...options };
+    this.#options = { ALPNProtocols: ['http/1.1'], ...own };
   }
 
   /** Requests share a connection only if they agree on the name and on every TLS option. */
   override getName(options: ClientRequestArgs & ConnectOptions = {}): string {
+    // Every request passes here, even one that gets a connection which is already open.
+    this.#checkRequest(options);
     return `${super.getName(options)}:${options.servername}:${this.#policyOf(options)}`;
   }
 
   override createConnection(request: ClientRequestArgs): TlsSocket {
-    refuseUnsupported(request);
     const tls = mergeOptions(this.#options, pick(request as ConnectOptions, REQUEST_OPTIONS));
     const options = { ...tls, ...pick(request as ConnectOptions, ROUTE_OPTIONS), port: Number(request.port) };
     // Many servers omit close_notify. HTTP can tell whether that cut a response short, unless the close is its end.
@@ -68,6 +75,13 @@ export class HttpsAgent extends Agent {
       (socket as { _httpMessage?: { res?: IncomingMessage } })._httpMessage?.res?.complete ?? true;
     const socket: TlsSocket = connectWith(this.#registry, () => this.#contextFor(tls), options, isComplete);
     return socket;
+  }
+
+  #checkRequest(request: ConnectOptions): void {
+    for (const name of Object.keys(checkedOptions(request)) as (keyof ConnectOptions)[]) {
+      if (!AGENT_OPTIONS.has(name) || request[name] === undefined || request[name] === this.#options[name]) continue;
+      throw new CipherbayError('ERR_INVALID_ARGUMENT', `the TLS option ${name} is for the agent, not for one request`);
+    }
   }
 
   #contextFor(options: ConnectOptions): Promise<TlsContext> {

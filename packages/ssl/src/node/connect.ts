@@ -4,12 +4,14 @@ import type { Registry } from '@cipherbay/core';
 import type { TrustStore } from '@cipherbay/pki';
 import { systemTrust } from '@cipherbay/pki/node';
 import { extend, mergeOptions } from '../config/extend.ts';
+import { CLIENT_OPTIONS, pickOptions } from '../config/option-rules.ts';
 import type { ClientOptions } from '../config/options.ts';
 import type { TlsContext } from '../context.ts';
 import { isIpAddress } from '../protocol/host-names.ts';
 import { readSession } from '../sessions/format.ts';
 import type { TlsSession } from '../sessions/session.ts';
-import { type CommonOptions, createSecureContext, refuseUnsupported } from './options.ts';
+import { checkedOptions } from './check-options.ts';
+import { type CommonOptions, createSecureContext } from './options.ts';
 import type { PeerCertificate } from './peer-certificate.ts';
 import { type SocketSetup, TlsSocket } from './socket.ts';
 
@@ -56,10 +58,11 @@ function clientOptions(context: TlsContext, options: ConnectOptions): ClientOpti
     unsafeAcceptUntrustedPeer: options.rejectUnauthorized === false || undefined,
     unsafeSkipNameCheck: options.checkServerIdentity && true,
   };
-  const ours = extend(options, {
+  const ours = extend(pickOptions(options, CLIENT_OPTIONS), {
     host: hostOf(options),
     session: session instanceof Uint8Array ? readSession(session) : session,
-    verify: options.verify && { ...context.options.verify, ...options.verify },
+    // A context that was made from these options has it already, with the CRLs of `crl` added.
+    verify: options.secureContext && options.verify,
     sessionIdContext: undefined,
   });
   return mergeOptions<ClientOptions, ClientOptions>(translated, ours);
@@ -87,11 +90,11 @@ function openTransport(options: ConnectOptions): Duplex {
 export function connectWith(
   registry: Registry,
   makeContext: () => Promise<TlsContext>,
-  options: ConnectOptions,
+  given: ConnectOptions,
   isComplete?: SocketSetup['isComplete'],
 ): TlsSocket {
+  const options = checkedOptions(given);
   const { checkServerIdentity, rejectUnauthorized, allowHalfOpen, signal } = options;
-  refuseUnsupported(options);
   const transport = openTransport(options);
   const begin: SocketSetup['begin'] = makeContext().then((context) => {
     const client = clientOptions(context, options);

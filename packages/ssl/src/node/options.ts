@@ -8,12 +8,14 @@ import type { Input } from '@cipherbay/core/pem';
 import { readCertificates, readCrls, readPkcs12, TrustStore } from '@cipherbay/pki';
 import { type Credential, readCredential } from '../config/credentials.ts';
 import { mergeOptions } from '../config/extend.ts';
+import { CONTEXT_OPTIONS, pickOptions } from '../config/option-rules.ts';
 import type { ProtocolOptions, TlsContextOptions } from '../config/options.ts';
 import { createTlsContext, type TlsContext } from '../context.ts';
+import { checkedOptions } from './check-options.ts';
 
 type OneOrMore<T> = T | readonly T[];
 
-/** The options of node:tls's `createSecureContext`, beside our own. Where both say one thing, ours wins. */
+/** The options of node:tls's `createSecureContext`, beside our own. Each thing may be said only once. */
 export interface SecureContextOptions extends Omit<TlsContextOptions, 'sessionIdContext'> {
   /** The contents of a key file, or any key handle. */
   readonly key?: OneOrMore<Input | PrivateKey>;
@@ -44,25 +46,6 @@ export interface CommonOptions extends SecureContextOptions {
   /** `false` is `unsafeAcceptUntrustedPeer`. */
   readonly rejectUnauthorized?: boolean;
   readonly allowHalfOpen?: boolean;
-}
-
-/** Ignoring one of these could leave a connection less safe than was meant. */
-const refused = {
-  secureProtocol: 'use minVersion and maxVersion',
-  secureOptions: 'use minVersion, maxVersion, tickets and the like',
-  pskCallback: 'PSK identities are not supported',
-  ticketKeys: 'give the servers one sessionStore',
-  clientCertEngine: 'give a key handle as key',
-  privateKeyEngine: 'give a key handle as key',
-  ALPNCallback: 'use ALPNProtocols, or selectContext',
-  minDHSize: 'use @SECLEVEL in ciphers',
-};
-
-export function refuseUnsupported(options: object): void {
-  for (const [name, remedy] of Object.entries(refused)) {
-    if (!(options as Record<string, unknown>)[name]) continue;
-    throw new CipherbayError('ERR_UNSUPPORTED', `the node:tls option ${name} is not supported; ${remedy}`);
-  }
 }
 
 const listOf = <T>(value: OneOrMore<T> | undefined): T[] => (value === undefined ? [] : ([value].flat() as T[]));
@@ -119,12 +102,11 @@ export function idContextOf({ sessionIdContext }: CommonOptions): Uint8Array | u
  * @example
  * const secureContext = await createSecureContext(registry, { key, cert, ca });
  */
-export async function createSecureContext(registry: Registry, options: SecureContextOptions = {}): Promise<TlsContext> {
-  refuseUnsupported(options);
+export async function createSecureContext(registry: Registry, given: SecureContextOptions = {}): Promise<TlsContext> {
+  const options = checkedOptions(given);
   const { ca, crl, ecdhCurve } = options;
   const crls = listOf(crl).flatMap((input) => readCrls(input, { source: 'crl' }));
   const translated: TlsContextOptions = {
-    ...splitCiphers(options.ciphers),
     credentials: await readCredentials(registry, options),
     trust:
       ca === undefined
@@ -135,13 +117,10 @@ export async function createSecureContext(registry: Registry, options: SecureCon
     dhParameters: readDhParameters(options.dhparam),
     preferServerOrder: options.honorCipherOrder,
     sessionLifetimeSeconds: options.sessionTimeout,
+    sessionIdContext: idContextOf(options),
+    verify: crls.length > 0 ? { ...options.verify, crls: [...crls, ...(options.verify?.crls ?? [])] } : undefined,
+    ...splitCiphers(options.ciphers),
   };
-  const verify = crls.length > 0 ? { crls, ...options.verify } : options.verify;
-  const ours = { ...withoutFiles(options), ciphers: undefined, sessionIdContext: idContextOf(options), verify };
-  return createTlsContext(registry, mergeOptions(translated, ours));
-}
-
-/** A context shows its options, and has no more need of key files and passwords. */
-function withoutFiles<Options extends CommonOptions>(options: Options): Options {
-  return { ...options, key: undefined, passphrase: undefined, pfx: undefined, session: undefined, socket: undefined };
+  const ours = { ...pickOptions(options, CONTEXT_OPTIONS), ciphers: undefined, sessionIdContext: undefined };
+  return createTlsContext(registry, mergeOptions<TlsContextOptions, TlsContextOptions>(ours, translated));
 }

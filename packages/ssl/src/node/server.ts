@@ -3,9 +3,11 @@ import { Server, type ServerOpts } from 'node:net';
 import type { Duplex } from 'node:stream';
 import type { Awaitable, Registry } from '@cipherbay/core';
 import { mergeOptions } from '../config/extend.ts';
+import { CONNECTION_OPTIONS, pickOptions } from '../config/option-rules.ts';
 import type { ConnectionOptions } from '../config/options.ts';
 import type { TlsContext } from '../context.ts';
-import { type CommonOptions, createSecureContext, idContextOf, refuseUnsupported } from './options.ts';
+import { checkedOptions } from './check-options.ts';
+import { type CommonOptions, createSecureContext, idContextOf } from './options.ts';
 import { type SocketSetup, TlsSocket } from './socket.ts';
 
 /** The options of node:tls's `createServer`, beside our own. */
@@ -51,13 +53,13 @@ function connectionOptions(options: ServerOptions): ConnectionOptions {
 function secure<S extends Server>(
   server: S,
   registry: Registry,
-  options: ServerOptions,
+  unchecked: ServerOptions,
   serve: (socket: TlsSocket) => void,
 ): S & SecureServer {
-  refuseUnsupported(options);
+  const options = checkedOptions(unchecked);
   const { secureContext: given, allowHalfOpen } = options;
   // Beside a context that was made elsewhere, our own options can only be those of each connection.
-  const own = given ? { ...options, sessionIdContext: idContextOf(options) } : {};
+  const own = given ? { ...pickOptions(options, CONNECTION_OPTIONS), sessionIdContext: idContextOf(options) } : {};
   const overrides: ConnectionOptions = mergeOptions(own, connectionOptions(options));
   const emitKeyLog = (context: TlsContext, socket: TlsSocket) => (line: string) => {
     (overrides.unsafeKeyLog ?? context.options.unsafeKeyLog)?.(line);

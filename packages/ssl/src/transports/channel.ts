@@ -183,7 +183,8 @@ export function connectChannel(
   transport: Channel,
   options: ClientOptions & Cancellable = {},
 ): Promise<TlsChannel> {
-  return open(transport, options.signal, (events) => context.connect(events, options));
+  const { signal, ...own } = options;
+  return open(transport, signal, (events) => context.connect(events, own));
 }
 
 /** Runs a server over a BIO channel, and resolves when the handshake is done. */
@@ -192,5 +193,6 @@ export function acceptChannel(
   transport: Channel,
   options: ConnectionOptions & Cancellable = {},
 ): Promise<TlsChannel> {
-  return open(transport, options.signal, (events) => context.accept(events, options));
+  const { signal, ...own } = options;
+  return open(transport, signal, (events) => context.accept(events, own));
 }

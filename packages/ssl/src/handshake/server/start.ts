@@ -1,7 +1,7 @@
 // The server's handshake, up to the point where the version is known.
 
 import { credentialsFor, versionsFor, whyNoSigner } from '../../authentication/signer.ts';
-import { mergeOptions } from '../../config/extend.ts';
+import { forConnection, mergeOptions } from '../../config/extend.ts';
 import { type ClientHelloInfo, withSignal } from '../../connection/info.ts';
 import { type ClientHello, clientHello, NO_COMPRESSION } from '../../messages/client-hello.ts';
 import { illegal, TlsError } from '../../protocol/alerts.ts';
@@ -39,7 +39,7 @@ async function inSelectedContext(handshake: Handshake, offered: ClientHelloInfo)
     dhParameters: undefined,
     unsafeAllowLegacy: undefined,
   };
-  const options = mergeOptions(mergeOptions(inherited, context.options), handshake.overrides);
+  const options = forConnection(mergeOptions(inherited, context.options), handshake.overrides);
   // Nor can what is given for every connection loosen a context that requires a certificate.
   const strict = clientAuthOf(context.options) === 'require';
   const demands = strict && { clientAuth: 'require' as const, unsafeAcceptUntrustedPeer };
