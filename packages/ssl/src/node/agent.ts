@@ -25,6 +25,7 @@ const ROUTE_OPTIONS = [
   'family',
   'lookup',
   'timeout',
+  'handshakeTimeout',
 ] as const;
 
 const PER_REQUEST: readonly string[] = [...REQUEST_OPTIONS, ...ROUTE_OPTIONS, 'port'];
