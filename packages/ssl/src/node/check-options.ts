@@ -37,12 +37,18 @@ const TWINS: Record<keyof OptionNames<SecureContextOptions, TlsContextOptions>, 
 export const TLS_NAMES: ReadonlySet<string> = new Set([
   ...[CONTEXT_OPTIONS, CLIENT_OPTIONS, TWINS].flatMap((table) => Object.keys(table)),
   ...UNSUPPORTED.keys(),
-  ...['secureContext', 'ALPNProtocols', 'rejectUnauthorized', 'checkServerIdentity', 'servername', 'requestOCSP'],
-  ...['requestCert', 'SNICallback'],
+  'secureContext',
+  'ALPNProtocols',
+  'rejectUnauthorized',
+  'checkServerIdentity',
+  'servername',
+  'requestOCSP',
+  'requestCert',
+  'SNICallback',
 ]);
 
-/** A short name is near to too many honest ones, as `crl` is to `url` and `session` to `version`. */
-const DISTINCTIVE = [...TLS_NAMES].filter((name) => name.length > 4 && name !== 'session');
+/** Some names are near to honest ones, as `crl` is to `url`, `session` to `version` and `onState` to `state`. */
+const DISTINCTIVE = [...TLS_NAMES].filter((name) => name.length > 4 && !/^(session$|on[A-Z])/.test(name));
 
 /** The same few names come with every request, and comparing them costs more than a handshake. */
 const unrelated = new Set<string>();
