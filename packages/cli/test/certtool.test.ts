@@ -1,10 +1,11 @@
-import { execFile, spawn } from 'node:child_process';
+import { execFile, execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { cpSync, mkdirSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { createServer } from 'node:https';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
+import { CHROMIUM, launchChromium } from '../../../test/browser/chromium.ts';
 import { describeWith, OPENSSL, openssl, scratchFolder } from '../../../test/support/system.ts';
 import { PIN, SOFTHSM, SOFTHSM_MODULE, tokenWith, uri } from '../../engine-hw/test/pkcs11/softhsm.ts';
 import { BIN, cipherbay, refusal, run } from './cli.ts';
@@ -31,6 +32,21 @@ async function issuedServer() {
   onTestFinished(() => void server.close());
   return { cwd, server };
 }
+
+describeWith({ ...CHROMIUM, 'libnss3-tools': 'certutil' }, 'certtool issue, in a browser', () => {
+  it('makes what Chromium accepts once given the root', async () => {
+    const { cwd, server } = await issuedServer();
+    mkdirSync(join(cwd, '.pki/nssdb'), { recursive: true });
+    const certutil = (line) => execFileSync('certutil', ['-d', 'sql:.pki/nssdb', ...line.split(' ')], { cwd });
+    certutil('-N --empty-password');
+    certutil('-A -n root -t C,, -i ca/cacert.pem');
+    vi.stubEnv('HOME', cwd);
+    const browser = await launchChromium().finally(() => vi.unstubAllEnvs());
+    onTestFinished(() => browser.close());
+    const response = await (await browser.newPage()).goto(`https://127.0.0.1:${server.address().port}/`);
+    expect(await response.text()).toBe('hi');
+  });
+});
 
 describeWith({ curl: 'curl' }, 'certtool issue', () => {
   it('makes, in an empty folder, what curl accepts by name and by address once given the root', async () => {
