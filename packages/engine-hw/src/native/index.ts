@@ -5,13 +5,21 @@ import { findKeys } from './keys/table.ts';
 import { pooledRandom } from './random.ts';
 import { scrypt } from './scrypt.ts';
 
+export interface NativeEngineOptions {
+  /**
+   * With `false`, all work stays on the calling thread. By default, signatures and the making of X25519 keys and their
+   * kin go to Node's thread pool whenever more than one caller is waiting.
+   */
+  readonly threadPool?: boolean;
+}
+
 /**
  * The `native` engine: the CPU's cryptographic instructions, through node:crypto.
  *
  * @example
  * const registry = createRegistry([nativeEngine(), jsEngine()]);
  */
-export function nativeEngine(): Engine {
+export function nativeEngine({ threadPool = true }: NativeEngineOptions = {}): Engine {
   // Asking Node what it has takes a moment, so each list waits until it is wanted.
   let digests: Engine['digests'];
   let keys: Engine['keys'];
@@ -33,7 +41,7 @@ export function nativeEngine(): Engine {
       return (tables ??= findCiphers()).aeads;
     },
     get keys() {
-      return (keys ??= findKeys());
+      return (keys ??= findKeys(threadPool));
     },
     scrypt,
     random: pooledRandom(),

@@ -5,7 +5,8 @@ import { nativeEngine } from '@cipherbay/engine-hw/native';
 import { jsEngine } from '@cipherbay/engine-js';
 import { issueCertificate, TrustStore } from '@cipherbay/pki';
 
-export const registry = createRegistry([nativeEngine(), jsEngine()]);
+/** Without the thread pool, all that two ends in memory can do is done within a turn of the event loop. */
+export const registry = createRegistry([nativeEngine({ threadPool: false }), jsEngine()]);
 
 const KEY_TYPES = {
   p256: ['ec', { namedCurve: 'P-256' }],

@@ -16,6 +16,7 @@ import type { Curve, EcPrivateData, EcPublicData } from '@cipherbay/core/keys';
 import { adopt } from '../buffers.ts';
 import { arithmetic } from './arithmetic.ts';
 import { base64url, once, privateFromDer, publicFromDer, publicFromJwk } from './key-objects.ts';
+import type { Scheduler } from './scheduler.ts';
 import { signing, verifying } from './signatures.ts';
 
 const NAMES: Record<Curve, { name: string; oid: string }> = {
@@ -77,13 +78,16 @@ function dataOf(curve: Curve, ecdh: ECDH): EcPrivateData {
 }
 
 /** Node signs and verifies only whole messages, so for digests its ECDH does the scalar multiplications. */
-export function ecKeys(curve: Curve): KeyImplementation {
+export function ecKeys(curve: Curve, schedule: Scheduler): KeyImplementation {
   const { n } = curves[curve];
   return {
     importPublic(data) {
       const key = data as EcPublicData;
       return {
-        ...verifying(once(() => publicObject(key))),
+        ...verifying(
+          schedule,
+          once(() => publicObject(key)),
+        ),
         verifyDigest: (_params, digest, signature) => dssVerify(n, digest, signature, (u1, u2) => combine(key, u1, u2)),
       };
     },
@@ -91,7 +95,10 @@ export function ecKeys(curve: Curve): KeyImplementation {
       const key = data as EcPrivateData;
       const ecdh = once(() => made.get(key) ?? multiplier(curve, key.scalar));
       return {
-        ...signing(once(() => privateFromDer(algorithm(curve), der.sequence(der.integer(1), der.octets(key.scalar))))),
+        ...signing(
+          schedule,
+          once(() => privateFromDer(algorithm(curve), der.sequence(der.integer(1), der.octets(key.scalar)))),
+        ),
         signDigest: (_params, digest) =>
           dssSign(arithmetic, n, bytesToBigInt(key.scalar), digest, (k) => baseMultiple(curve, k).x),
         derive: (peer) => adopt(ecdh().computeSecret((peer as EcPublicData).point)),

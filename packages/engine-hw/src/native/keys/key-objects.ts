@@ -10,7 +10,13 @@ const view = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byte
 export const base64url = (value: Uint8Array | bigint): string =>
   view(typeof value === 'bigint' ? bigIntToBytes(value) : value).toString('base64url');
 
-export const fromBase64url = (text: string): Uint8Array => new Uint8Array(Buffer.from(text, 'base64url'));
+/** Leaves no copy in the pool that short Buffers share. */
+export function fromBase64url(text: string): Uint8Array {
+  const pooled = Buffer.from(text, 'base64url');
+  const bytes = new Uint8Array(pooled);
+  wipe(pooled);
+  return bytes;
+}
 
 export const publicFromJwk = (key: JsonWebKey): KeyObject => createPublicKey({ key, format: 'jwk' });
 

@@ -4,6 +4,8 @@ import { der } from '@cipherbay/core/asn1';
 import type { LatticeKeyType, LatticePrivateData, LatticePublicData, SchemeParams } from '@cipherbay/core/keys';
 import { adopt } from '../buffers.ts';
 import { privateFromDer, publicFromDer } from './key-objects.ts';
+import type { Scheduler } from './scheduler.ts';
+import { signOnce, verifyOnce } from './signatures.ts';
 
 /** What Node 24.7 added to node:crypto. */
 interface Kem {
@@ -31,7 +33,7 @@ function withContext(key: crypto.KeyObject, params: SchemeParams): { key: crypto
 }
 
 /** ML-KEM and ML-DSA. Node never reveals the expanded form of a key, so another engine generates and completes them. */
-export function latticeKeys(type: LatticeKeyType): KeyImplementation {
+export function latticeKeys(type: LatticeKeyType, schedule: Scheduler): KeyImplementation {
   const algorithm = der.sequence(der.oid(`2.16.840.1.101.3.4.${ARCS[type]}`));
   const kem = crypto as unknown as Kem;
   return {
@@ -39,7 +41,8 @@ export function latticeKeys(type: LatticeKeyType): KeyImplementation {
       const key = publicFromDer(algorithm, (data as LatticePublicData).publicKey);
       return {
         supports,
-        verify: (params, message, signature) => crypto.verify(null, message, withContext(key, params), signature),
+        verify: (params, message, signature) =>
+          verifyOnce(schedule, null, message, withContext(key, params), signature),
         encapsulate() {
           const { sharedKey, ciphertext } = kem.encapsulate(key);
           return { ciphertext: adopt(ciphertext), sharedSecret: adopt(sharedKey) };
@@ -51,7 +54,7 @@ export function latticeKeys(type: LatticeKeyType): KeyImplementation {
       const key = privateFromDer(algorithm, seed ? der.implicit(0, der.octets(seed)) : der.octets(expanded));
       return {
         supports,
-        sign: (params, message) => adopt(crypto.sign(null, message, withContext(key, params))),
+        sign: (params, message) => signOnce(schedule, null, message, withContext(key, params)),
         decapsulate: (ciphertext) => adopt(kem.decapsulate(key, ciphertext)),
       };
     },

@@ -1,10 +1,12 @@
-import { createPrivateKey, diffieHellman, type KeyObject, randomFillSync, sign, verify } from 'node:crypto';
+import { createPrivateKey, diffieHellman, generateKeyPair, type KeyObject, randomFillSync } from 'node:crypto';
 import type { KeyImplementation } from '@cipherbay/core';
 import { der } from '@cipherbay/core/asn1';
 import { fixedSizes, smallOrderPeer } from '@cipherbay/core/internal/public-key';
 import type { OctetKeyType, OctetPrivateData, OctetPublicData } from '@cipherbay/core/keys';
 import { adopt } from '../buffers.ts';
 import { base64url, fromBase64url, privateFromDer, publicFromJwk } from './key-objects.ts';
+import type { Scheduler } from './scheduler.ts';
+import { signOnce, verifyOnce } from './signatures.ts';
 
 const NAMES: Record<OctetKeyType, { crv: string; oid: string }> = {
   x25519: { crv: 'X25519', oid: '1.3.101.110' },
@@ -20,7 +22,7 @@ const TAKES_BARE_JWK = process.versions.node.startsWith('20.');
 const made = new WeakMap<OctetPrivateData, KeyObject>();
 
 /** Ed25519, Ed448, X25519 and X448. */
-export function octetKeys(type: OctetKeyType): KeyImplementation {
+export function octetKeys(type: OctetKeyType, schedule: Scheduler): KeyImplementation {
   const { crv, oid } = NAMES[type];
   const publicObject = ({ publicKey }: OctetPublicData): KeyObject =>
     publicFromJwk({ kty: 'OKP', crv, x: base64url(publicKey) });
@@ -29,12 +31,17 @@ export function octetKeys(type: OctetKeyType): KeyImplementation {
       ? createPrivateKey({ key: { kty: 'OKP', crv, x: '', d: base64url(secret) }, format: 'jwk' })
       : privateFromDer(der.sequence(der.oid(oid)), der.octets(secret));
 
-  function fromSecret(privateKey: Uint8Array): OctetPrivateData {
-    const object = privateObject(privateKey);
-    const data = { type, privateKey, publicKey: fromBase64url(object.export({ format: 'jwk' }).x!) };
+  function dataOf(object: KeyObject, secret?: Uint8Array): OctetPrivateData {
+    const { d, x } = object.export({ format: 'jwk' });
+    const data = { type, privateKey: secret ?? fromBase64url(d!), publicKey: fromBase64url(x!) };
     made.set(data, object);
     return data;
   }
+
+  const fromSecret = (secret: Uint8Array): OctetPrivateData => dataOf(privateObject(secret), secret);
+
+  /** Not by generateKeyPairSync, whose keys can deadlock Node if garbage is collected while they are exported. */
+  const generateHere = (): OctetPrivateData => fromSecret(randomFillSync(new Uint8Array(fixedSizes[type].privateKey)));
 
   function derive(privateKey: KeyObject, peer: OctetPublicData): Uint8Array {
     try {
@@ -47,16 +54,19 @@ export function octetKeys(type: OctetKeyType): KeyImplementation {
   return {
     importPublic(data) {
       const key = publicObject(data as OctetPublicData);
-      return { verify: (_params, message, signature) => verify(null, message, key, signature) };
+      return { verify: (_params, message, signature) => verifyOnce(schedule, null, message, key, signature) };
     },
     importPrivate(data) {
       const key = made.get(data as OctetPrivateData) ?? privateObject((data as OctetPrivateData).privateKey);
       return {
-        sign: (_params, message) => adopt(sign(null, message, key)),
+        sign: (_params, message) => signOnce(schedule, null, message, key),
         derive: (peer) => derive(key, peer as OctetPublicData),
       };
     },
     complete: (input) => fromSecret((input as OctetPrivateData).privateKey),
-    generate: () => fromSecret(randomFillSync(new Uint8Array(fixedSizes[type].privateKey))),
+    generate: () =>
+      schedule(generateHere, (done) =>
+        generateKeyPair(type as 'x25519', undefined, (error, _public, object) => done(error, object && dataOf(object))),
+      ),
   };
 }

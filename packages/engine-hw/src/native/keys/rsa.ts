@@ -6,6 +6,7 @@ import type { EncryptionParams, OaepParams, RsaPrivateData, RsaPublicData } from
 import { adopt } from '../buffers.ts';
 import { arithmetic, fitsOpensslRsa } from './arithmetic.ts';
 import { base64url, integers, privateFromDer, publicFromJwk } from './key-objects.ts';
+import type { Scheduler } from './scheduler.ts';
 import { signing, verifying } from './signatures.ts';
 
 const MAX_PRIMES = 5;
@@ -29,14 +30,14 @@ function oaep(key: KeyObject, params: EncryptionParams): RsaPrivateKey {
   return { key, padding: constants.RSA_PKCS1_OAEP_PADDING, oaepHash: digest, oaepLabel: label };
 }
 
-export const nativeRsa: KeyImplementation = {
+export const nativeRsa = (schedule: Scheduler): KeyImplementation => ({
   ...plainRsa,
   importPublic(data) {
     const { n, e } = data as RsaPublicData;
     if (!fitsOpensslRsa(n, e)) return plainRsa.importPublic!(data);
     const key = publicFromJwk({ kty: 'RSA', n: base64url(n), e: base64url(e) });
     return {
-      ...verifying(() => key),
+      ...verifying(schedule, () => key),
       encrypt: (params, plaintext) => adopt(publicEncrypt(oaep(key, params), plaintext)),
       raw: (block) => adopt(publicEncrypt({ key, padding: constants.RSA_NO_PADDING }, block)),
     };
@@ -46,7 +47,7 @@ export const nativeRsa: KeyImplementation = {
     if (!fitsOpensslRsa(n, e) || otherPrimes.length + 2 > MAX_PRIMES) return plainRsa.importPrivate!(data);
     const key = privateObject(data as RsaPrivateData);
     return {
-      ...signing(() => key),
+      ...signing(schedule, () => key),
       decrypt(params, ciphertext) {
         try {
           return adopt(privateDecrypt(oaep(key, params), ciphertext));
@@ -57,4 +58,4 @@ export const nativeRsa: KeyImplementation = {
       raw: (block) => adopt(privateDecrypt({ key, padding: constants.RSA_NO_PADDING }, block)),
     };
   },
-};
+});

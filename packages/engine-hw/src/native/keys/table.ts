@@ -1,6 +1,7 @@
 import * as crypto from 'node:crypto';
 import type { Implementations, KeyImplementation } from '@cipherbay/core';
 import { lazyFamily } from '@cipherbay/core/internal';
+import { alwaysHere, poolWhenBusy } from './scheduler.ts';
 
 const LATTICE = ['ml-kem-512', 'ml-kem-768', 'ml-kem-1024', 'ml-dsa-44', 'ml-dsa-65', 'ml-dsa-87'] as const;
 
@@ -16,14 +17,20 @@ const withoutGeneration = ([name, keys]: readonly [string, KeyImplementation]): 
 ];
 
 /** Each family's code is loaded when a key first needs it. */
-export function findKeys(): Implementations<KeyImplementation> {
+export function findKeys(threadPool: boolean): Implementations<KeyImplementation> {
+  const schedule = threadPool ? poolWhenBusy() : alwaysHere;
   return Object.fromEntries([
-    ...lazyFamily(['rsa'], async () => (await import('./rsa.ts')).nativeRsa),
-    ...lazyFamily(['dsa', 'dh'], async (name) => (await import('./finite-field.ts')).finiteFieldKeys[name]),
-    ...lazyFamily(['p-256', 'p-384', 'p-521', 'secp256k1'], async (name) => (await import('./ec.ts')).ecKeys(name)),
-    ...lazyFamily(['ed25519', 'ed448', 'x25519', 'x448'], async (name) => (await import('./octet.ts')).octetKeys(name)),
-    ...lazyFamily(hasLattices() ? LATTICE : [], async (name) => (await import('./lattice.ts')).latticeKeys(name)).map(
-      withoutGeneration,
+    ...lazyFamily(['rsa'], async () => (await import('./rsa.ts')).nativeRsa(schedule)),
+    ...lazyFamily(['dsa'], async () => (await import('./finite-field.ts')).nativeDsa(schedule)),
+    ...lazyFamily(['dh'], async () => (await import('./finite-field.ts')).nativeDh),
+    ...lazyFamily(['p-256', 'p-384', 'p-521', 'secp256k1'], async (name) =>
+      (await import('./ec.ts')).ecKeys(name, schedule),
     ),
+    ...lazyFamily(['ed25519', 'ed448', 'x25519', 'x448'], async (name) =>
+      (await import('./octet.ts')).octetKeys(name, schedule),
+    ),
+    ...lazyFamily(hasLattices() ? LATTICE : [], async (name) =>
+      (await import('./lattice.ts')).latticeKeys(name, schedule),
+    ).map(withoutGeneration),
   ]);
 }
