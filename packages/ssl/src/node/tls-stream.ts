@@ -7,24 +7,7 @@ import { transportFailure } from '../connection/failures.ts';
 import type { ConnectionEvents } from '../connection/info.ts';
 import { LINGER } from '../transports/channel.ts';
 import { NetFacade } from './net-facade.ts';
-
-type Done = (error?: Error | null) => void;
-
-/** Shorter parts are cheaper to join than to write one by one. */
-const MIN_UNCOPIED = 8192;
-
-function joinShortParts(parts: readonly Uint8Array[]): Uint8Array[] {
-  const buffers = [];
-  let start = 0;
-  for (const [place, part] of parts.entries()) {
-    if (part.length < MIN_UNCOPIED) continue;
-    if (start < place) buffers.push(Buffer.concat(parts.slice(start, place)));
-    buffers.push(part);
-    start = place + 1;
-  }
-  if (start < parts.length) buffers.push(Buffer.concat(parts.slice(start)));
-  return buffers;
-}
+import { type Done, writeParts } from './write-parts.ts';
 
 export type Begin = (events: ConnectionEvents) => TlsConnection;
 
@@ -192,12 +175,7 @@ export abstract class TlsStream extends NetFacade {
       transport.cork();
       queueMicrotask(() => queueMicrotask(() => transport.uncork()));
     }
-    const buffers = joinShortParts(parts);
-    const last = buffers.pop()!;
-    transport.cork();
-    for (const buffer of buffers) transport.write(buffer);
-    transport.write(last, this.#countUnsent());
-    transport.uncork();
+    writeParts(transport, parts, this.#countUnsent());
   }
 
   #countUnsent(): Done {

@@ -53,7 +53,8 @@ export class RecordReader {
   }
 
   push(bytes: Uint8Array): void {
-    this.#input.push(bytes);
+    // Cutting up a Node Buffer costs several times as much as cutting up a plain array.
+    this.#input.push(new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length));
   }
 
   protect(protection: RecordProtection): void {
