@@ -6,9 +6,14 @@ import { bytesAsText, encodeText, hexInteger } from '../text/characters.ts';
 import { ENTRY, formatEntry, type IndexEntry, parseEntry } from './index-entry.ts';
 import { lineAt, LineLookup, lineStarts } from './line-lookup.ts';
 
+/** V8 matches this in half the time of `\d{12}`, as it does `+` beside any bounded count. */
+const TIME = String.raw`${'\\d'.repeat(12)}(?:\d\d)?Z`;
+
 /** A run of entries of the usual shape, which need no closer look until they are asked for. */
-const USUAL_ENTRIES =
-  /(?:(?:[VES]\t\d{12}(?:\d\d)?Z\t|R\t\d{12}(?:\d\d)?Z\t[^\t\n]+)\t[\dA-F]{1,256}\t[^\t\n\\]*\t[^\t\n]*\n){0,256}/y;
+const USUAL_ENTRIES = new RegExp(
+  String.raw`(?:(?:[VES]\t${TIME}\t|R\t${TIME}\t[^\t\n]+)\t[\dA-F]+\t[^\t\n\\]*\t[^\t\n]*\n){0,256}`,
+  'y',
+);
 
 /** Serial numbers are compared as numbers. */
 const keyOf = (hex: string): string => hex.replace(/^(-?)0+/, '$1').toUpperCase();

@@ -16,7 +16,8 @@ export class LineLookup {
   readonly #text: string;
   readonly #keyOf: (line: string) => string | undefined;
   #table: Map<string | undefined, number[]> | undefined;
-  #searches = 0;
+  /** What each search found. The text never changes. */
+  readonly #searched = new Map<string, number[]>();
 
   constructor(text: string, keyOf: (line: string) => string | undefined) {
     this.#text = text;
@@ -25,12 +26,15 @@ export class LineLookup {
 
   /** Where the lines with this key start. The global `hint` matches in each of them, and may match in others. */
   find(key: string, hint: () => RegExp): readonly number[] {
-    if (++this.#searches > MAX_SEARCHES) return (this.#table ??= this.#tabulate()).get(key) ?? [];
+    const known = this.#searched.get(key);
+    if (known) return known;
+    if (this.#searched.size === MAX_SEARCHES) return (this.#table ??= this.#tabulate()).get(key) ?? [];
     const [text, pattern, found] = [this.#text, hint(), [] as number[]];
     for (let match; (match = pattern.exec(text)); pattern.lastIndex = text.indexOf('\n', match.index) + 1) {
       const at = text.lastIndexOf('\n', match.index) + 1;
       if (this.#keyOf(lineAt(text, at)) === key) found.push(at);
     }
+    this.#searched.set(key, found);
     return found;
   }
 
