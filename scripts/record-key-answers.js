@@ -1,5 +1,5 @@
 // Rewrites the conformance suite's public-key answers, every one from OpenSSL. It needs Node 24:
-// test/node24/node_modules/.bin/node scripts/record-key-answers.js
+// .ci/install-node24 && .cache/node24/node scripts/record-key-answers.js
 import * as crypto from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { createRegistry } from '@cipherbay/core';
