@@ -1,32 +1,28 @@
 // Loads the chunks of the bundle with V8's code cache, which Node 20 does not do by itself. Compiling them would
 // otherwise take longer than most commands run.
-const { readFileSync, writeFileSync } = require('node:fs');
-const path = require('node:path');
+const { readFileSync } = require('node:fs');
+const { join, sep } = require('node:path');
 const { Script } = require('node:vm');
 
-const DIST = path.join(__dirname, '..', 'dist');
+const DIST = join(__dirname, '..', 'dist');
 const PARAMETERS = 'exports, require, module, __filename, __dirname, importModule';
-const modules = new Map();
 
-const compile = (filename, options) =>
-  new Script(`(function (${PARAMETERS}) {${readFileSync(filename, 'utf8')}\n})`, { filename, ...options });
+/** V8 passes over a cache that another version of it made. */
+const compile = (filename, cachedData) =>
+  new Script(`(function (${PARAMETERS}) {${readFileSync(filename, 'utf8')}\n})`, { filename, cachedData });
 
-/** The bundle's `require`. V8 passes over a cache that another version of it made. */
-function load(name) {
-  if (!name.startsWith('./')) return require(name);
-  if (!modules.has(name)) {
-    const [file, module] = [path.join(DIST, name), { exports: {} }];
-    modules.set(name, module);
-    const run = compile(file, { cachedData: readFileSync(`${file}.cache`) }).runInThisContext();
-    run(module.exports, load, module, file, DIST, (url) => import(url));
-  }
-  return modules.get(name).exports;
+/** The bundle's `require`. The build has its own `scriptOf`, to make the caches. */
+function loader(scriptOf = (file) => compile(file, readFileSync(`${file}.cache`))) {
+  const modules = new Map();
+  return function load(name) {
+    if (!name.startsWith('./')) return require(name);
+    if (!modules.has(name)) {
+      const [file, module] = [DIST + sep + name.slice(2), { exports: {} }];
+      modules.set(name, module);
+      scriptOf(file).runInThisContext()(module.exports, load, module, file, DIST, (url) => import(url));
+    }
+    return modules.get(name).exports;
+  };
 }
 
-/** For the build. */
-function writeCache(name) {
-  const file = path.join(DIST, name);
-  const v8=require('v8');v8.setFlagsFromString('--no-lazy');const s=compile(file);v8.setFlagsFromString('--lazy');writeFileSync(`${file}.cache`, s.createCachedData());
-}
-
-module.exports = { load, writeCache };
+module.exports = { DIST, compile, loader };

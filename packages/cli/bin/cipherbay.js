@@ -1,2 +1,2 @@
 #!/usr/bin/env node
-require('./chunks.js').load('./main.cjs');
+require('./chunks.js').loader()('./main.cjs');

@@ -1,9 +1,11 @@
 // Start-up is dominated by Node's cost for each module, which is highest for ES modules. So the command line is
 // bundled as CommonJS: one file for all that every command needs, and a chunk for what only some do.
-import { readFileSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'rolldown';
-import chunks from '../bin/chunks.js';
 import { licenceNotices } from './licence-notices.js';
 
 const folder = new URL('..', import.meta.url);
@@ -32,7 +34,7 @@ const engineImport = {
   },
 };
 
-const { output } = await build({
+await build({
   cwd: fileURLToPath(folder),
   input: { main: 'src/main.ts', 'engine-js': '@cipherbay/engine-js', 'engine-wasm': '@cipherbay/engine-wasm' },
   platform: 'node',
@@ -55,4 +57,14 @@ const { output } = await build({
   },
 });
 
-for (const { type, fileName } of output) if (type === 'chunk') chunks.writeCache(fileName);
+const cwd = mkdtempSync(join(tmpdir(), 'cipherbay-build-'));
+try {
+  // With no environment, the builder's own OpenSSL config and V8 flags play no part.
+  execFileSync(process.execPath, [fileURLToPath(new URL('code-cache.js', import.meta.url))], {
+    cwd,
+    env: {},
+    stdio: 'pipe',
+  });
+} finally {
+  rmSync(cwd, { recursive: true });
+}

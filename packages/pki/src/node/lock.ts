@@ -83,14 +83,17 @@ function contend(folder: string, own: ProcessIdentity): Outcome {
   }
 }
 
+/** In milliseconds. `performance` would take longer to load than the lock does to take. */
+const now = (): number => 1000 * process.uptime();
+
 async function acquire(folder: string, options: LockOptions): Promise<Extract<Outcome, { claim: string }>> {
   const { lockTimeout = 120_000, signal } = options;
-  const [own, deadline] = [ownIdentity(), performance.now() + lockTimeout];
+  const [own, deadline] = [ownIdentity(), now() + lockTimeout];
   for (let pause = 4; ; pause = Math.min(2 * pause, 200)) {
     throwIfAborted(signal);
     const outcome = attempt(`take the lock ${folder}`, () => contend(folder, own));
     if ('claim' in outcome) return outcome;
-    if (performance.now() > deadline) {
+    if (now() > deadline) {
       const holder = outcome.holder ? `process ${outcome.holder.split('.')[0]}` : 'another process';
       throw new CipherbayError('ERR_TIMEOUT', `${holder} still holds the lock ${folder}; let it finish, or end it`);
     }
