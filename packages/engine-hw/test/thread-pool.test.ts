@@ -16,8 +16,8 @@ async function jobsInPool(work) {
   const jobs = new Set();
   let count = 0;
   const hook = createHook({
-    init: (id, type) => void (/^(SIGN|KEYPAIRGEN)REQUEST$/.test(type) && jobs.add(id)),
-    before: (id) => void (jobs.delete(id) && count++),
+    init: (id, type) => /^(SIGN|KEYPAIRGEN)REQUEST$/.test(type) && jobs.add(id),
+    before: (id) => jobs.delete(id) && count++,
   });
   await nextTurn();
   hook.enable();

@@ -1,4 +1,5 @@
 import type { OidTable } from '@cipherbay/core/asn1';
+import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
 import { encodeText, fieldText, hexInteger } from '../text/characters.ts';
 import { slashName } from '../text/name.ts';
 import type { Certificate } from '../x509/certificate.ts';
@@ -30,6 +31,14 @@ export interface Transaction {
   add(certificate: Certificate): IndexEntry;
   save(): Promise<void>;
 }
+
+const REVOCATION_NAMES: OptionNames<IndexRevocation & ChangeOptions> = {
+  date: true,
+  reason: true,
+  invalidityDate: true,
+  holdInstruction: true,
+  signal: true,
+};
 
 /** Before 3.0, OpenSSL put no backslash before `/` and `+`. */
 const sameSubject = (a: string, b: string): boolean => a.replaceAll('\\', '') === b.replaceAll('\\', '');
@@ -67,7 +76,8 @@ export class CaDatabase {
   }
 
   /** Revokes a certificate, which is added if the index lacks it, or the entry with a serial number. */
-  revoke(target: Certificate | bigint, options: Partial<IndexRevocation> & ChangeOptions = {}): Promise<IndexEntry> {
+  async revoke(target: Certificate | bigint, options: Partial<IndexRevocation> & ChangeOptions = {}): Promise<IndexEntry> {
+    checkOptionNames('revocation', options, REVOCATION_NAMES);
     const { signal, date = new Date(), ...details } = options;
     return this.transact(
       async (transaction) => {
@@ -81,7 +91,9 @@ export class CaDatabase {
   }
 
   /** Marks the valid entries that are past their end as expired, and returns them. */
-  markExpired({ time = new Date(), signal }: ChangeOptions & { readonly time?: Date } = {}): Promise<IndexEntry[]> {
+  async markExpired(options: ChangeOptions & { readonly time?: Date } = {}): Promise<IndexEntry[]> {
+    checkOptionNames('expiry', options, { time: true, signal: true });
+    const { time = new Date(), signal } = options;
     return this.transact(
       async (transaction) => {
         const ended = [...transaction.index.entries('valid')].filter(({ notAfter }) => notAfter < time);

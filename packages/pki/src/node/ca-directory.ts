@@ -3,6 +3,7 @@ import { isAbsolute, join, resolve } from 'node:path';
 import { CipherbayError, type PasswordSource, type Registry } from '@cipherbay/core';
 import { wipe } from '@cipherbay/core/bytes';
 import { parseConfig } from '@cipherbay/core/config';
+import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
 import type { PrivateKey } from '@cipherbay/core/keys';
 import { writePrivateKey } from '@cipherbay/core/keys/formats';
 import { readConfigFile } from '@cipherbay/core/node';
@@ -33,6 +34,8 @@ export interface CreateCaOptions {
   /** Makes an intermediate, which this CA issues and records. `chain` is that of the parent's directory. */
   readonly parent?: { readonly authority: CertificateAuthority; readonly chain: readonly Certificate[] };
 }
+
+const CREATE_NAMES: OptionNames<CreateCaOptions> = { subject: true, key: true, keyLocation: true, password: true, days: true, parent: true };
 
 const FILES = ['private/cakey.pem', 'cacert.pem', 'chain.pem', 'openssl.cnf', 'index.txt', 'serial', 'crlnumber'];
 
@@ -100,6 +103,7 @@ export class CaDirectory {
 
   /** Makes a root CA or an intermediate. It overwrites nothing: a CA that is there already is `ERR_CA_DATABASE`. */
   static async create(registry: Registry, folder: string, options: CreateCaOptions): Promise<CaDirectory> {
+    checkOptionNames('CA directory', options, CREATE_NAMES);
     const { key, keyLocation, password } = options;
     const keyFile = keyLocation === undefined ? await writePrivateKey(registry, key, { password }) : undefined;
     try {

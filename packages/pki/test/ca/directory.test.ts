@@ -223,3 +223,19 @@ describe('a CA directory', () => {
     expect(fs.existsSync(join(directory.folder, 'private'))).toBe(false);
   });
 });
+
+describe('a misspelt option', () => {
+  it('makes no CA with a plain key', async () => {
+    const folder = join(scratchFolder(), 'ca');
+    const making = CaDirectory.create(registry, folder, { subject: { CN: 'Root' }, key, pasword: 'secret' });
+    await expect(making).rejects.toThrow(/"pasword".*password/);
+    expect(fs.existsSync(folder)).toBe(false);
+  });
+
+  it('changes nothing in the index', async () => {
+    const { folder, ca } = await onDisk();
+    await expect(ca.revoke(await ca.issue(leaf()), { reson: 'keyCompromise' })).rejects.toThrow(/"reson"/);
+    await expect(ca.markExpired({ date: new Date(2200, 0) })).rejects.toThrow(/"date"/);
+    expect(rowsIn(folder).map(([status]) => status)).toEqual(['V']);
+  });
+});
