@@ -20,7 +20,7 @@ describe('writing the parts of records', () => {
       const [[far]] = await Promise.all([once(server, 'connection'), once(near, 'connect')]);
       pairs.push({ near, far, sent: [] });
     }
-    for (let round = 0; round < 100; round++) {
+    for (let round = 0; round < 2000 && pairs.some(({ near }) => near.writableLength < 1 << 19); round++) {
       for (const { near, sent } of pairs) {
         sent.push(records([4, 3, 4, 1, 4, 6][round % 6]));
         void written(near, sent.at(-1));
