@@ -76,7 +76,10 @@ export class CaDatabase {
   }
 
   /** Revokes a certificate, which is added if the index lacks it, or the entry with a serial number. */
-  async revoke(target: Certificate | bigint, options: Partial<IndexRevocation> & ChangeOptions = {}): Promise<IndexEntry> {
+  async revoke(
+    target: Certificate | bigint,
+    options: Partial<IndexRevocation> & ChangeOptions = {},
+  ): Promise<IndexEntry> {
     checkOptionNames('revocation', options, REVOCATION_NAMES);
     const { signal, date = new Date(), ...details } = options;
     return this.transact(

@@ -35,7 +35,14 @@ export interface CreateCaOptions {
   readonly parent?: { readonly authority: CertificateAuthority; readonly chain: readonly Certificate[] };
 }
 
-const CREATE_NAMES: OptionNames<CreateCaOptions> = { subject: true, key: true, keyLocation: true, password: true, days: true, parent: true };
+const CREATE_NAMES: OptionNames<CreateCaOptions> = {
+  subject: true,
+  key: true,
+  keyLocation: true,
+  password: true,
+  days: true,
+  parent: true,
+};
 
 const FILES = ['private/cakey.pem', 'cacert.pem', 'chain.pem', 'openssl.cnf', 'index.txt', 'serial', 'crlnumber'];
 

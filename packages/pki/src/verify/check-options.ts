@@ -51,6 +51,9 @@ export function checkVerifyOptions(options: Partial<VerifyOptions>, more: object
     throw new CipherbayError('ERR_INVALID_ARGUMENT', `unknown verification option "${theirs}"; did you mean ${ours}?`);
   }
   checkOptionNames('verification', options, VERIFY_NAMES, more);
+  // Options are used again, as by each connection of a TLS context, and a spent iterator would hide revocations.
+  if (options.crls && !Array.isArray(options.crls))
+    throw new CipherbayError('ERR_INVALID_ARGUMENT', 'the option crls must be an array');
   checkOptionNames('policy', options.policy ?? {}, POLICY_NAMES);
   checkOptionChoice('purpose', options.purpose, PURPOSES);
   checkOptionChoice('revocation', options.revocation, ['all', 'leaf', 'available', 'none']);

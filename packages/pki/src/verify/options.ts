@@ -37,7 +37,7 @@ export interface VerifyOptions {
   readonly time?: Date;
 
   /** Complete and delta CRLs, beside those of `trust`. */
-  readonly crls?: Iterable<Crl>;
+  readonly crls?: readonly Crl[];
   /** Asked for more CRLs, and only about a certificate whose signatures lead to an anchor. */
   readonly fetchCrls?: (certificate: Certificate) => Awaitable<Iterable<Crl>>;
   /** Stapled or fetched, in DER or parsed. One that is damaged, stale or not properly signed gives no status. */

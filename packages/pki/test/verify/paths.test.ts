@@ -245,6 +245,7 @@ describe('verifyCertificate', () => {
   it.each([
     [{ hostname: 'other.test' }, 'unknown verification option "hostname"; did you mean host?'],
     [{ crl: [] }, 'did you mean crls?'],
+    [{ crls: [].values() }, 'crls must be an array'],
     [{ policy: { requireExplict: true } }, 'did you mean requireExplicit?'],
     [{ revocation: true }, 'one of all, leaf'],
     [{ purpose: 'serverAuth' }, 'sslserver'],
