@@ -7,6 +7,7 @@ import { purposes } from '@cipherbay/pki/internal';
 import { systemTrust, trustDirectory, trustFile } from '@cipherbay/pki/node';
 import { type Flags, type FlagValues, type Services, usageError } from '../framework/command.ts';
 import { loadCertificates } from './certificates.ts';
+import { withoutFileScheme } from './io.ts';
 
 export const trustFlags = {
   CAfile: { value: 'file', help: 'Trust the certificates in this file' },
@@ -73,7 +74,7 @@ export const verificationFlags = {
 } as const satisfies Flags;
 
 async function storeAt(services: Services, uri: string): Promise<TrustStore> {
-  const path = uri.replace(/^file:(?:\/\/(?:localhost)?(?=\/))?/i, '');
+  const path = withoutFileScheme(uri);
   const stats = statSync(path, { throwIfNoEntry: false });
   return stats?.isDirectory() ? trustDirectory(path) : trustedIn(services, path);
 }
