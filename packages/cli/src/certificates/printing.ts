@@ -15,8 +15,6 @@ export const dateoptFlag = {
   dateopt: { value: 'format', choices: ['rfc_822', 'iso_8601'], help: 'How to print dates; rfc_822 by default' },
 } as const satisfies Flags;
 
-export { outformFlag } from '../framework/common-flags.ts';
-
 const BATCH = 65_536;
 
 /** Prints what `@cipherbay/pki/text` returns, byte for byte as OpenSSL would. */

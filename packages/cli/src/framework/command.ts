@@ -91,6 +91,9 @@ export function checkIsUtf8(text: string, what: string): string {
   throw usageError(`${what} is not UTF-8; give a binary password in a file or a key in hex, and rename such a file`);
 }
 
+/** Whether this is a number in decimal, or in hex after `0x`, with no sign. */
+export const isWholeNumber = (text: string): boolean => /^(?:\d+|0x[\da-f]+)$/i.test(text);
+
 /** Whichever of these flags was typed last. */
 export function lastOf<const Name extends string>(
   given: readonly GivenFlag[],

@@ -28,3 +28,6 @@ export const informFlag = {
 export const outformFlag = {
   outform: { value: 'format', choices: ['PEM', 'DER'], help: 'Output format; PEM by default' },
 } as const satisfies Flags;
+
+/** A switch that asks for what is done anyway. */
+export const always = (what: string): { help: string } => ({ help: `${what}, which is always so` });

@@ -1,6 +1,6 @@
 import { concatBytes, encodeUtf8, fromHex } from '@cipherbay/core/bytes';
 import { suggest } from '@cipherbay/core/internal';
-import { splitOption, usageError } from './command.ts';
+import { isWholeNumber, splitOption, usageError } from './command.ts';
 
 /** The `name:value` arguments of a flag such as `-macopt`. One that nothing asks for is an error, never ignored. */
 export class NamedOptions {
@@ -43,7 +43,7 @@ export class NamedOptions {
   integer(name: string): number | undefined {
     const text = this.text(name);
     if (text === undefined) return undefined;
-    if (!/^(?:\d+|0x[\da-f]+)$/i.test(text))
+    if (!isWholeNumber(text))
       throw usageError(`-${this.#flag} ${name} takes a whole number, not "${text}"`);
     return Number(text);
   }

@@ -17,8 +17,6 @@ import type { Pkcs12 } from '@cipherbay/pki';
 import type { Io } from './io.ts';
 import { askPassword } from './password.ts';
 
-export { keyForm, keyformFlag } from '../keys/flags.ts';
-
 export const keyOutformFlag = {
   outform: { value: 'format', choices: ['PEM', 'DER', 'JWK', 'MSBLOB', 'PVK'], help: 'Output format; PEM by default' },
 } as const satisfies Flags;

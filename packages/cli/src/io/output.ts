@@ -1,4 +1,4 @@
-import { fstatSync, writeSync } from 'node:fs';
+import { fstatSync, openSync, writeSync } from 'node:fs';
 import type { Sink } from '@cipherbay/core/bio';
 import { encodeUtf8 } from '@cipherbay/core/bytes';
 import { attempt, type StagedFile, whenReady } from '@cipherbay/core/node/internal';
@@ -18,6 +18,10 @@ export class Output implements Sink {
 
   get isTerminal(): boolean {
     return fstatSync(this.#fd).isCharacterDevice();
+  }
+
+  get isEmpty(): boolean {
+    return fstatSync(this.#fd).size === 0;
   }
 
   print(data: string | Uint8Array): void {
@@ -47,4 +51,10 @@ export class Output implements Sink {
   // The command's own success or failure decides what becomes of a file, not the end of one stream into it.
   async close(): Promise<void> {}
   async abort(): Promise<void> {}
+}
+
+/** A log is read while the command runs, which may be for ever, so it is written in place. */
+export function openLog(path: string, { append = false, secret = false } = {}): Output {
+  const fd = attempt(`open ${path}`, () => openSync(path, append ? 'a' : 'w', secret ? 0o600 : 0o666));
+  return new Output(path, fd);
 }

@@ -6,6 +6,7 @@ import { parseIpAddress, type PolicyOutcome, type Purpose, TrustStore, type Veri
 import { purposes } from '@cipherbay/pki/internal';
 import { systemTrust, trustDirectory, trustFile } from '@cipherbay/pki/node';
 import { type Flags, type FlagValues, type Services, usageError } from '../framework/command.ts';
+import { always } from '../framework/common-flags.ts';
 import { loadCertificates } from './certificates.ts';
 import { withoutFileScheme } from './io.ts';
 
@@ -25,8 +26,6 @@ const NAMED_PURPOSES = {
   smime_sign: 'smimesign',
   pkcs7: 'smimesign',
 } as const;
-
-const always = (what: string): { help: string } => ({ help: `${what}, which is always so` });
 
 export const verificationFlags = {
   purpose: { value: 'name', choices: Object.keys(purposes) as Purpose[], help: 'What the certificate must be fit for' },

@@ -4,7 +4,7 @@ import { CipherbayError, type Registry } from '@cipherbay/core';
 import { suggest } from '@cipherbay/core/internal';
 import type { GenerationOptions, KeySpec, KeyType, PssRestrictions } from '@cipherbay/core/keys';
 import type { KeyParameters } from '@cipherbay/core/keys/formats';
-import { type Flags, usageError } from '../framework/command.ts';
+import { type Flags, isWholeNumber, usageError } from '../framework/command.ts';
 import { NamedOptions } from '../framework/named-options.ts';
 import type { Io } from '../io/io.ts';
 import { curveNamed, isCurve } from './curves.ts';
@@ -67,7 +67,7 @@ function pssRestrictions(registry: Registry, options: NamedOptions): PssRestrict
 
 function rsaSpec(registry: Registry, type: 'rsa' | 'rsa-pss', options: NamedOptions): KeySpec {
   const exponent = options.text('rsa_keygen_pubexp', 'e') ?? '65537';
-  if (!/^(?:\d+|0x[\da-f]+)$/i.test(exponent)) throw usageError(`the exponent is a whole number, not "${exponent}"`);
+  if (!isWholeNumber(exponent)) throw usageError(`the exponent is a whole number, not "${exponent}"`);
   return {
     type,
     bits: options.integer('rsa_keygen_bits') ?? options.integer('bits'),

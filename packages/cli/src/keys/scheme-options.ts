@@ -6,8 +6,6 @@ import type { EncryptionParams, PssParams, PublicKey, SignatureParams } from '@c
 import { usageError } from '../framework/command.ts';
 import { NamedOptions } from '../framework/named-options.ts';
 
-export { sigoptFlag } from './flags.ts';
-
 /** By the numbers that OpenSSL also takes. It has always accepted the misspelling `oeap`. */
 const PADDINGS: Partial<Record<string, string>> = {
   1: 'pkcs1',

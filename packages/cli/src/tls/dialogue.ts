@@ -48,17 +48,7 @@ export class Dialogue {
       const message = 'the server sent more plaintext after it agreed to start TLS; someone may have injected it';
       throw new CipherbayError('ERR_TLS_PROTOCOL', message);
     }
-    return this.rest();
-  }
-
-  /** The rest of the channel, beginning with what has arrived and was not asked for. */
-  rest(): Channel {
-    const [first, chunks] = [Buffer.from(this.#take(this.#pending.length), 'latin1'), this.#chunks];
-    async function* source(): AsyncGenerator<Uint8Array> {
-      if (first.length > 0) yield first;
-      yield* { [Symbol.asyncIterator]: () => chunks };
-    }
-    return { source: source(), sink: this.#sink };
+    return { source: { [Symbol.asyncIterator]: () => this.#chunks }, sink: this.#sink };
   }
 
   #take(length: number): string {

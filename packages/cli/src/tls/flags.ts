@@ -2,12 +2,12 @@
 
 import { nameoptFlag } from '../certificates/printing.ts';
 import type { Flag, Flags } from '../framework/command.ts';
+import { always } from '../framework/common-flags.ts';
 import { certificateForm } from '../io/certificates.ts';
 import { passinFlag } from '../io/password.ts';
 import { trustFlags, verificationFlags } from '../io/verification.ts';
 import { keyForm } from '../keys/flags.ts';
 
-export const always = (what: string): { help: string } => ({ help: `${what}, which is always so` });
 export const tuning = { help: "Has no effect: it tunes OpenSSL's own input and output" } as const satisfies Flag;
 const tuningSize = { ...tuning, value: 'size', integer: true } as const satisfies Flag;
 

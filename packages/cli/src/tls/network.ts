@@ -3,51 +3,13 @@ import { connect, type NetConnectOpts, type Socket } from 'node:net';
 import { fromDuplex, type SocketChannel } from '@cipherbay/core/node';
 import { ioError } from '@cipherbay/core/node/internal';
 import type { TlsChannel } from '@cipherbay/ssl';
-import { type GivenFlag, lastOf, usageError } from '../framework/command.ts';
+import { type GivenFlag, lastOf } from '../framework/command.ts';
+import { addressText } from '../io/address.ts';
 
 export const DEFAULT_PORT = 4433;
 
 /** Milliseconds for which a peer may go on sending after we have closed. */
 const FAREWELL = 500;
-
-const SERVICES: Partial<Record<string, number>> = {
-  ftp: 21,
-  smtp: 25,
-  http: 80,
-  pop3: 110,
-  nntp: 119,
-  imap: 143,
-  ldap: 389,
-  https: 443,
-  smtps: 465,
-  submissions: 465,
-  submission: 587,
-  ldaps: 636,
-  ftps: 990,
-  imaps: 993,
-  pop3s: 995,
-  mysql: 3306,
-  postgresql: 5432,
-};
-
-export interface Address {
-  readonly host?: string;
-  readonly port?: number;
-}
-
-/** Reads `host:port`, `[v6]:port` or either half. `bare` says which half a text without a colon is. */
-export function parseAddress(flag: string, text: string, bare: 'host' | 'port'): Address {
-  const [, bracketed, plain, after] = /^(?:\[([^\s\]]+)]|([^\s:/[\]]*))(?::(\w*))?$/.exec(text) ?? [];
-  const [host, service] = bare === 'port' && after === undefined && plain ? ['', plain] : [bracketed ?? plain, after];
-  const port = service ? Number(/^\d+$/.test(service) ? service : SERVICES[service]) : undefined;
-  if (host === undefined || !((port ?? 0) <= 0xffff)) {
-    throw usageError(`${flag} takes host:port, with an IPv6 address in brackets, not "${text}"`);
-  }
-  return { host: host === '' || host === '*' ? undefined : host, port };
-}
-
-export const addressText = ({ host = '*', port }: Address): string =>
-  `${host.includes(':') ? `[${host}]` : host}:${port}`;
 
 export function familyOf(given: readonly GivenFlag[]): 4 | 6 | undefined {
   const typed = lastOf(given, ['4', '6']);

@@ -5,8 +5,9 @@ import { createSpkac, Spkac, spkacText } from '@cipherbay/pki/ca';
 import { printText, publicKeyPem } from '../../certificates/printing.ts';
 import { defineCommand, type Flags, type Invocation } from '../../framework/command.ts';
 import { inFlag, jsonFlag, outFlag } from '../../framework/common-flags.ts';
-import { keyformFlag, loadPrivateKey } from '../../io/keys.ts';
+import { loadPrivateKey } from '../../io/keys.ts';
 import { passinFlag, readPassword } from '../../io/password.ts';
+import { keyformFlag } from '../../keys/flags.ts';
 
 const spkacFlags = {
   ...inFlag,

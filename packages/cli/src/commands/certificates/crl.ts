@@ -2,13 +2,14 @@ import { CipherbayError } from '@cipherbay/core';
 import { createDeltaCrl, Crl } from '@cipherbay/pki';
 import { hexInteger, upperHex, withBadSignature } from '@cipherbay/pki/internal';
 import { crlJson, crlText, dateText, nameText } from '@cipherbay/pki/text';
-import { dateoptFlag, inOrderTyped, nameoptFlag, outformFlag, printText } from '../../certificates/printing.ts';
+import { dateoptFlag, inOrderTyped, nameoptFlag, printText } from '../../certificates/printing.ts';
 import { defineCommand, type Flags, type Invocation, usageError } from '../../framework/command.ts';
-import { inFlag, outFlag } from '../../framework/common-flags.ts';
+import { inFlag, outFlag, outformFlag } from '../../framework/common-flags.ts';
 import { certificateForm, loadCrl, loadCrls } from '../../io/certificates.ts';
-import { keyformFlag, loadPrivateKey } from '../../io/keys.ts';
+import { loadPrivateKey } from '../../io/keys.ts';
 import { passinFlag, readPassword } from '../../io/password.ts';
 import { loadTrust, trustFlags } from '../../io/verification.ts';
+import { keyformFlag } from '../../keys/flags.ts';
 
 const declared = {
   ...inFlag,

@@ -1,12 +1,11 @@
-import { nameoptFlag, outformFlag } from '../../certificates/printing.ts';
+import { nameoptFlag } from '../../certificates/printing.ts';
 import { issuingFlags } from '../../certificates/signing.ts';
 import type { Flags, Invocation } from '../../framework/command.ts';
-import { configFlag, inFlag, jsonFlag, outFlag } from '../../framework/common-flags.ts';
+import { configFlag, inFlag, jsonFlag, outFlag, outformFlag } from '../../framework/common-flags.ts';
 import { certificateForm } from '../../io/certificates.ts';
-import { keyformFlag } from '../../io/keys.ts';
 import { passinFlag, passoutFlag } from '../../io/password.ts';
+import { keyformFlag, sigoptFlag } from '../../keys/flags.ts';
 import { pkeyoptFlag } from '../../keys/generation-options.ts';
-import { sigoptFlag } from '../../keys/scheme-options.ts';
 
 export const reqFlags = {
   ...inFlag,

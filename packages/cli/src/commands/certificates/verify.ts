@@ -8,6 +8,7 @@ import {
   type VerifyOptions,
 } from '@cipherbay/pki';
 import { nameText } from '@cipherbay/pki/text';
+import { nameoptFlag } from '../../certificates/printing.ts';
 import { defineCommand, type Flags, type Invocation, usageError } from '../../framework/command.ts';
 import { jsonFlag } from '../../framework/common-flags.ts';
 import { loadCertificate, loadCertificates, loadCrls } from '../../io/certificates.ts';
@@ -28,7 +29,7 @@ const declared = {
   crl_download: { help: "Fetch CRLs over HTTP from the certificates' distribution points" },
   show_chain: { help: 'Print the path' },
   verbose: { help: 'Has no effect, as in OpenSSL' },
-  nameopt: { value: 'option', repeat: true, help: 'How to print names' },
+  ...nameoptFlag,
   ...verificationFlags,
   ...jsonFlag,
 } as const satisfies Flags;

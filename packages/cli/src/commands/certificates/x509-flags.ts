@@ -1,11 +1,10 @@
-import { dateoptFlag, nameoptFlag, outformFlag } from '../../certificates/printing.ts';
+import { dateoptFlag, nameoptFlag } from '../../certificates/printing.ts';
 import { issuingFlags } from '../../certificates/signing.ts';
 import type { Flags, Invocation } from '../../framework/command.ts';
-import { inFlag, outFlag } from '../../framework/common-flags.ts';
+import { inFlag, outFlag, outformFlag } from '../../framework/common-flags.ts';
 import { certificateForm } from '../../io/certificates.ts';
-import { keyForm } from '../../io/keys.ts';
 import { passinFlag } from '../../io/password.ts';
-import { sigoptFlag } from '../../keys/scheme-options.ts';
+import { keyForm, sigoptFlag } from '../../keys/flags.ts';
 
 export const x509Flags = {
   ...inFlag,

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { extname } from 'node:path';
 import { CipherbayError } from '@cipherbay/core';
 import { decodeText } from '@cipherbay/core/pem';
+import type { Certificate } from '@cipherbay/pki';
 import { hexInteger, randomSerialNumber } from '@cipherbay/pki/internal';
 import { parseSerial } from '../../certificates/signing.ts';
 import { usageError } from '../../framework/command.ts';
@@ -31,9 +32,12 @@ function lastSerial({ flags, registry, io }: X509Call, path: string): bigint {
   return BigInt(`0x${digits}`);
 }
 
-/** The serial number of a new certificate. The CA's file of the last one is updated if the command succeeds. */
-export function nextSerial(call: X509Call): bigint {
-  const chosen = parseSerial(call.flags.set_serial);
+/**
+ * The serial number of a new certificate. The CA's file of the last one is updated if the command succeeds.
+ * One that is self-signed again keeps its number, by which those that it has issued may name it.
+ */
+export function nextSerial(call: X509Call, previous: Certificate | undefined): bigint {
+  const chosen = parseSerial(call.flags.set_serial) ?? (call.flags.CA === undefined ? previous?.serialNumber : undefined);
   const path = chosen === undefined ? serialFile(call) : undefined;
   if (path === undefined) return chosen ?? randomSerialNumber(call.registry);
   const serial = lastSerial(call, path) + 1n;

@@ -83,7 +83,7 @@ export async function signCertificate(call: X509Call, source: Source): Promise<C
   if (previous && issuer) await checkSelfSigned(call, previous);
   const { subject = input?.subject, publicKey = issuer ? input?.publicKeyInfo : key.publicKey } = await overrides(call);
   if (!subject || !publicKey) throw usageError('-new needs -subj, and -key or -force_pubkey');
-  const serialNumber = nextSerial(call);
+  const serialNumber = nextSerial(call, previous);
   const self = issuer ? undefined : { serialNumber, signer: key.publicKey };
   const built = buildExtensions(call, inherited(call, source), {
     subject,

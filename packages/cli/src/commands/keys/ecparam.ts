@@ -1,27 +1,12 @@
-import { oids } from '@cipherbay/core/asn1';
-import { CURVE_IDENTITIES, withEcEncoding } from '@cipherbay/core/internal/formats';
-import { type Curve, generateKey } from '@cipherbay/core/keys';
+import { withEcEncoding } from '@cipherbay/core/internal/formats';
+import { generateKey } from '@cipherbay/core/keys';
 import { keyParametersText, readKeyParameters, writeKeyParameters } from '@cipherbay/core/keys/formats';
 import { defineCommand } from '../../framework/command.ts';
 import { inFlag, informFlag, jsonFlag, outFlag, outformFlag } from '../../framework/common-flags.ts';
 import { savePrivateKey } from '../../io/keys.ts';
 import { curveNamed } from '../../keys/curves.ts';
+import { curveJson, curveLine, CURVES } from './curve-list.ts';
 import { curveFormFlag, ecEncoding, pointFormFlag } from './key-processing.ts';
-
-const DESCRIPTIONS: Readonly<Record<Curve, string>> = {
-  secp256k1: 'SECG curve over a 256 bit prime field',
-  'p-384': 'NIST/SECG curve over a 384 bit prime field',
-  'p-521': 'NIST/SECG curve over a 521 bit prime field',
-  'p-256': 'X9.62/SECG curve over a 256 bit prime field',
-};
-
-const CURVES = Object.keys(DESCRIPTIONS) as Curve[];
-const nameOf = (curve: Curve): string => oids.shortName(CURVE_IDENTITIES[curve].oid);
-const summary = (curve: Curve): object => ({
-  name: nameOf(curve),
-  oid: CURVE_IDENTITIES[curve].oid,
-  description: DESCRIPTIONS[curve],
-});
 
 export default defineCommand({
   flags: {
@@ -45,8 +30,8 @@ export default defineCommand({
     const { flags, io, registry } = invocation;
     const output = io.output(flags.out);
     if (flags.list_curves) {
-      if (flags.json) return output.printJson(CURVES.map(summary));
-      return output.print(CURVES.map((curve) => `  ${nameOf(curve).padEnd(10)}: ${DESCRIPTIONS[curve]}\n`).join(''));
+      if (flags.json) return output.printJson(CURVES.map(curveJson));
+      return output.print(CURVES.map(curveLine).join(''));
     }
     const given =
       flags.name === undefined
@@ -58,7 +43,7 @@ export default defineCommand({
     // Reading has already refused any parameters that differ from a named curve's.
     if (flags.check || flags.check_named) io.stderr.print('checking elliptic curve parameters: ok\n');
     const isDer = flags.outform === 'DER';
-    if (flags.json) output.printJson(summary(parameters.curve));
+    if (flags.json) output.printJson(curveJson(parameters.curve));
     else if (!flags.noout && !(isDer && flags.genkey))
       output.print(writeKeyParameters(parameters, { encoding: isDer ? 'der' : 'pem' }));
     if (!flags.genkey) return;

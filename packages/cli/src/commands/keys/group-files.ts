@@ -3,7 +3,7 @@
 import { bigIntToBytes, bitLength, toHex } from '@cipherbay/core/bytes';
 import { dhGroupName } from '@cipherbay/core/keys';
 import { keyParametersText, type KeyParameters, writeKeyParameters } from '@cipherbay/core/keys/formats';
-import { type Flags, type FlagValues, usageError } from '../../framework/command.ts';
+import { type Flags, type FlagValues, isWholeNumber, usageError } from '../../framework/command.ts';
 import { inFlag, informFlag, jsonFlag, outFlag, outformFlag } from '../../framework/common-flags.ts';
 import type { Output } from '../../io/output.ts';
 import { cRows } from '../../io/c-array.ts';
@@ -23,7 +23,7 @@ export const groupFlags = {
 
 export function bitsOperand(text: string | undefined): number | undefined {
   if (text === undefined) return undefined;
-  if (!/^(?:\d+|0x[\da-f]+)$/i.test(text)) throw usageError(`the size is a number of bits, not "${text}"`);
+  if (!isWholeNumber(text)) throw usageError(`the size is a number of bits, not "${text}"`);
   return Number(text);
 }
 
@@ -58,7 +58,7 @@ function cFunction({ type, parameters }: Group): string {
   ].join('\n');
 }
 
-function summary({ type, parameters }: Group): object {
+export function groupJson({ type, parameters }: Group): object {
   const [p, q, g] = [parameters.p, parameters.q, parameters.g].map((value) =>
     value === undefined ? value : toHex(bigIntToBytes(value)),
   );
@@ -67,7 +67,7 @@ function summary({ type, parameters }: Group): object {
 }
 
 export function printGroup(output: Output, group: Group, flags: FlagValues<typeof groupFlags>): void {
-  if (flags.json) return output.printJson(summary(group));
+  if (flags.json) return output.printJson(groupJson(group));
   if (flags.text) output.print(keyParametersText(group, { indent: group.type === 'dsa' ? 0 : 4 }));
   if (flags.C) output.print(cFunction(group));
   if (!flags.noout) output.print(writeKeyParameters(group, { encoding: flags.outform === 'DER' ? 'der' : 'pem' }));

@@ -6,17 +6,9 @@ import type { EcEncoding, KeyType, PrivateKey, PublicKey } from '@cipherbay/core
 import { keyText, keyJson } from '@cipherbay/core/keys/formats';
 import { type Flag, type Flags, type Invocation, lastOf } from '../../framework/command.ts';
 import { jsonFlag, outFlag } from '../../framework/common-flags.ts';
-import {
-  keyCipherFlag,
-  keyForm,
-  keyOutformFlag,
-  loadPrivateKey,
-  loadPublicKey,
-  type SaveOptions,
-  savePrivateKey,
-  savePublicKey,
-} from '../../io/keys.ts';
+import { keyCipherFlag, keyOutformFlag, loadPrivateKey, loadPublicKey, type SaveOptions, savePrivateKey, savePublicKey } from '../../io/keys.ts';
 import { passinFlag, passoutFlag, readPassword } from '../../io/password.ts';
+import { keyForm } from '../../keys/flags.ts';
 
 export const keyFlags = {
   in: { value: 'file', help: 'Input key, as a file or a URI; standard input by default' },

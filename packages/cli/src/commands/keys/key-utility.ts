@@ -6,8 +6,9 @@ import type { PrivateKey, PublicKey } from '@cipherbay/core/keys';
 import { type Flags, type FlagValues, type Services, usageError } from '../../framework/command.ts';
 import { inFlag, outFlag } from '../../framework/common-flags.ts';
 import type { NamedOptions } from '../../framework/named-options.ts';
-import { keyformFlag, loadPrivateKey, loadPublicKey } from '../../io/keys.ts';
+import { loadPrivateKey, loadPublicKey } from '../../io/keys.ts';
 import { passinFlag, readPassword } from '../../io/password.ts';
+import { keyformFlag } from '../../keys/flags.ts';
 import { paddingMode, readEncryptionOptions, readSignatureOptions } from '../../keys/scheme-options.ts';
 
 export const utilityFlags = {

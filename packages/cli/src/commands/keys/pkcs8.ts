@@ -2,8 +2,9 @@ import { oids } from '@cipherbay/core/asn1';
 import { digestOfHmac } from '@cipherbay/core/internal/formats';
 import { defineCommand, lastOf, usageError } from '../../framework/command.ts';
 import { outFlag, outformFlag } from '../../framework/common-flags.ts';
-import { keyForm, loadPrivateKey, savePrivateKey } from '../../io/keys.ts';
+import { loadPrivateKey, savePrivateKey } from '../../io/keys.ts';
 import { passinFlag, passoutFlag, readPassword } from '../../io/password.ts';
+import { keyForm } from '../../keys/flags.ts';
 import { keyFlags } from './key-processing.ts';
 
 const cost = (help: string) => ({ value: 'n', integer: { min: 1 }, help }) as const;

@@ -1,7 +1,9 @@
 import { checkParameters } from '@cipherbay/core/keys';
 import { keyParametersText, readKeyParameters, writeKeyParameters } from '@cipherbay/core/keys/formats';
 import { defineCommand } from '../../framework/command.ts';
-import { inFlag, outFlag } from '../../framework/common-flags.ts';
+import { inFlag, jsonFlag, outFlag } from '../../framework/common-flags.ts';
+import { curveJson } from './curve-list.ts';
+import { groupJson } from './group-files.ts';
 
 export default defineCommand({
   flags: {
@@ -10,6 +12,7 @@ export default defineCommand({
     text: { help: 'Print the parameters as text' },
     noout: { help: 'Do not write the parameters' },
     check: { help: 'Check the parameters' },
+    ...jsonFlag,
   },
   async run({ flags, registry, io }) {
     const domain = readKeyParameters(io.read(flags.in), { source: io.nameOf(flags.in) });
@@ -17,8 +20,9 @@ export default defineCommand({
     if (flags.check) {
       // Reading has already refused any EC parameters that differ from a named curve's.
       if (domain.type !== 'ec') await checkParameters(registry, domain);
-      output.print('Parameters are valid\n');
+      (flags.json ? io.stderr : output).print('Parameters are valid\n');
     }
+    if (flags.json) return output.printJson(domain.type === 'ec' ? curveJson(domain.curve) : groupJson(domain));
     if (!flags.noout) output.print(writeKeyParameters(domain));
     if (flags.text) output.print(keyParametersText(domain));
   },

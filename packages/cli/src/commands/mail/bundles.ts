@@ -5,11 +5,7 @@ import type { Certificate } from '@cipherbay/pki';
 import { type Message, writeMessage } from '@cipherbay/pki/cms';
 import { fileSpool } from '@cipherbay/pki/node';
 import { nameText } from '@cipherbay/pki/text';
-import type { Flags, Services } from '../../framework/command.ts';
-
-export const informFlag = {
-  inform: { value: 'format', choices: ['PEM', 'DER'], help: 'Format of the input, which is detected without this' },
-} as const satisfies Flags;
+import type { Services } from '../../framework/command.ts';
 
 export const namesText = ({ subject, issuer }: Certificate): string =>
   `subject=${nameText(subject)}\nissuer=${nameText(issuer)}\n`;

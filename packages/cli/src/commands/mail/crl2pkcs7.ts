@@ -1,9 +1,8 @@
 import { createBundle } from '@cipherbay/pki/cms';
-import { outformFlag } from '../../certificates/printing.ts';
 import { defineCommand } from '../../framework/command.ts';
-import { outFlag } from '../../framework/common-flags.ts';
+import { informFlag, outFlag, outformFlag } from '../../framework/common-flags.ts';
 import { loadCertificates, loadCrl } from '../../io/certificates.ts';
-import { informFlag, savePkcs7 } from './bundles.ts';
+import { savePkcs7 } from './bundles.ts';
 
 export default defineCommand({
   flags: {

@@ -1,10 +1,10 @@
 import { inspectMessage, type MessageOutline, messageText } from '@cipherbay/pki/cms';
 import { certificateText, crlText } from '@cipherbay/pki/text';
-import { outformFlag, printText } from '../../certificates/printing.ts';
+import { printText } from '../../certificates/printing.ts';
 import { defineCommand } from '../../framework/command.ts';
-import { inFlag, jsonFlag, outFlag } from '../../framework/common-flags.ts';
+import { inFlag, informFlag, jsonFlag, outFlag, outformFlag } from '../../framework/common-flags.ts';
 import { printable } from '../../io/printable.ts';
-import { informFlag, namesText, savePkcs7 } from './bundles.ts';
+import { namesText, savePkcs7 } from './bundles.ts';
 import { loadMessage, printOutline } from './files.ts';
 
 function* listing({ certificates, crls }: MessageOutline, flags: { text: boolean; noout: boolean }): Generator<string> {

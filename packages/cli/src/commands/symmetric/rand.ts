@@ -1,7 +1,7 @@
 import type { Registry } from '@cipherbay/core';
 import { base64Encoder, type Filter, pump, readThrough, type Source } from '@cipherbay/core/bio';
 import { encodeUtf8, toHex } from '@cipherbay/core/bytes';
-import { defineCommand, lastOf, usageError } from '../../framework/command.ts';
+import { defineCommand, isWholeNumber, lastOf, usageError } from '../../framework/command.ts';
 import { outFlag } from '../../framework/common-flags.ts';
 
 const CHUNK = 65_536;
@@ -19,7 +19,7 @@ export default defineCommand({
   flags: { ...outFlag, base64: { help: 'Write base64' }, hex: { help: 'Write hex' } },
   operands: { usage: 'num', min: 1, max: 1 },
   async run({ flags, given, operands: [count = ''], registry, io }) {
-    const length = /^(?:\d+|0x[\da-f]+)$/i.test(count) ? Number(count) : 0;
+    const length = isWholeNumber(count) ? Number(count) : 0;
     if (length < 1 || !Number.isSafeInteger(length)) throw usageError(`"${count}" is not a positive number of bytes`);
     const encoding = lastOf(given, ['base64', 'hex']);
     // Random bytes in a file are most often a key.

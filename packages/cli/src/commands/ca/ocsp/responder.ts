@@ -1,14 +1,13 @@
-import { openSync } from 'node:fs';
 import { isIP } from 'node:net';
 import { messageOf } from '@cipherbay/core/internal';
-import { attempt } from '@cipherbay/core/node/internal';
 import { httpUrl, unlessMalformed, withBadOcspSignature } from '@cipherbay/pki/internal';
 import { serveOcsp, watchIndex } from '@cipherbay/pki/node';
 import { OcspRequest, OcspResponder, type OcspResponse } from '@cipherbay/pki/ocsp';
 import { loadIssuer, signingWith } from '../../../certificates/signing.ts';
 import { usageError } from '../../../framework/command.ts';
+import { addressText, parseAddress } from '../../../io/address.ts';
 import { loadCertificates } from '../../../io/certificates.ts';
-import { Output } from '../../../io/output.ts';
+import { openLog } from '../../../io/output.ts';
 import { readPassword } from '../../../io/password.ts';
 import { timeoutOf } from './client.ts';
 import { certificatesIn, type OcspCall } from './flags.ts';
@@ -39,28 +38,23 @@ export async function responderOf(call: OcspCall, index: string): Promise<Respon
   };
 }
 
-/** The name in a `-url` may be that of a proxy in front of us, so only an address or `localhost` narrows the binding. */
-function listeningAddress({ flags: { port, url } }: OcspCall): { host: string; port: number } {
-  const named = httpUrl(port === undefined ? url! : `http://${port.replace(/^(?:\*?:)?(?=\d+$)/, 'any:')}`);
-  if (named.protocol === 'https:') throw usageError('the responder serves http:, not https:');
-  const host = named.hostname.replaceAll(/[[\]]/g, '');
-  const isExact = port === undefined ? isIP(host) > 0 || host === 'localhost' : host !== 'any';
-  return { host: isExact ? host : '*', port: Number(named.port || 80) };
-}
-
-/** A server's log is written as it goes, since the server may never end. */
-function logOf({ flags: { out }, io }: OcspCall): Output {
-  if (out === undefined || out === '-') return io.stdout;
-  return new Output(
-    out,
-    attempt(`open ${out}`, () => openSync(out, 'w')),
-  );
+function listeningAddress({ flags }: OcspCall): { host: string; port: number } {
+  if (flags.port !== undefined) {
+    const { host = '*', port } = parseAddress('-port', flags.port, 'port');
+    if (port === undefined) throw usageError('-port takes [host:]port');
+    return { host, port };
+  }
+  const url = httpUrl(flags.url!);
+  if (url.protocol === 'https:') throw usageError('the responder serves http:, not https:');
+  const { host = '*', port = 80 } = parseAddress('-url', url.host, 'host');
+  // The name may be that of a proxy in front of us, so only an address or `localhost` narrows the binding.
+  return { host: isIP(host) > 0 || host === 'localhost' ? host : '*', port };
 }
 
 export async function serve(call: OcspCall, answer: Respond): Promise<void> {
   const { flags, io } = call;
-  if (flags.port !== undefined && !/^(?:.*:)?\d+$/.test(flags.port)) throw usageError('-port takes [host:]port');
-  const log = logOf(call);
+  const address = listeningAddress(call);
+  const log = flags.out === undefined || flags.out === '-' ? io.stdout : openLog(flags.out);
   async function respond(bytes: Uint8Array): Promise<OcspResponse> {
     const request = unlessMalformed(() => new OcspRequest(bytes));
     const response = await answer(request ?? bytes);
@@ -78,8 +72,8 @@ export async function serve(call: OcspCall, answer: Respond): Promise<void> {
   }
   const onError = (error: unknown): void => io.warn(messageOf(error));
   const limits = { timeout: timeoutOf(call), maxRequests: flags.nrequest };
-  const { host, port, closed } = await serveOcsp({ respond }, { ...listeningAddress(call), ...limits, onError });
-  io.stdout.print(`ACCEPT ${host.includes(':') ? `[${host}]` : host}:${port} PID=${process.pid}\n`);
+  const server = await serveOcsp({ respond }, { ...address, ...limits, onError });
+  io.stdout.print(`ACCEPT ${addressText(server)} PID=${process.pid}\n`);
   io.stderr.print('ocsp: waiting for OCSP client connections...\n');
-  await closed;
+  await server.closed;
 }

@@ -9,7 +9,8 @@ import {
 } from '@cipherbay/ssl';
 import { versionNumbers } from '@cipherbay/ssl/internal';
 import { defineCommand } from '../../../framework/command.ts';
-import { addressText, dial, hangUp, release } from '../../../tls/network.ts';
+import { addressText } from '../../../io/address.ts';
+import { dial, hangUp, release } from '../../../tls/network.ts';
 import { Observer, openWatch, type Watch } from '../../../tls/observer.ts';
 import { sessionText } from '../../../tls/session-text.ts';
 import { withSslConfig } from '../../../tls/ssl-config.ts';

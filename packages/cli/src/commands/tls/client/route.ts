@@ -6,10 +6,11 @@ import type { Channel } from '@cipherbay/core/bio';
 import { concatBytes, encodeUtf8, toBase64 } from '@cipherbay/core/bytes';
 import type { SocketChannel } from '@cipherbay/core/node';
 import { usageError } from '../../../framework/command.ts';
+import { addressText, parseAddress } from '../../../io/address.ts';
 import { readPassword } from '../../../io/password.ts';
 import { printable } from '../../../io/printable.ts';
 import { Dialogue } from '../../../tls/dialogue.ts';
-import { addressText, DEFAULT_PORT, familyOf, parseAddress } from '../../../tls/network.ts';
+import { DEFAULT_PORT, familyOf } from '../../../tls/network.ts';
 import type { Client } from './flags.ts';
 import { upgradeFor } from './starttls.ts';
 

@@ -1,8 +1,9 @@
 import type { Flags, Invocation } from '../../../framework/command.ts';
+import { always } from '../../../framework/common-flags.ts';
 import { certificateForm } from '../../../io/certificates.ts';
 import { proxyFlags } from '../../../io/http.ts';
 import { keyForm } from '../../../keys/flags.ts';
-import { always, refusing, sharedFlags, sharedRefusals, tuning } from '../../../tls/flags.ts';
+import { refusing, sharedFlags, sharedRefusals, tuning } from '../../../tls/flags.ts';
 
 const noEarlyData = { help: 'Has no effect, since early data is never accepted' };
 const noBytes = { value: 'size', integer: { max: 0 }, help: 'Must be 0, since early data is never accepted' } as const;

@@ -4,7 +4,8 @@ import { lstatSync, rmSync } from 'node:fs';
 import { createServer, type ListenOptions, type Server as Listener } from 'node:net';
 import { ioError } from '@cipherbay/core/node/internal';
 import { lastOf, usageError } from '../../../framework/command.ts';
-import { addressText, DEFAULT_PORT, familyOf, parseAddress } from '../../../tls/network.ts';
+import { addressText, parseAddress } from '../../../io/address.ts';
+import { DEFAULT_PORT, familyOf } from '../../../tls/network.ts';
 import type { Server } from './flags.ts';
 import { say } from './report.ts';
 
