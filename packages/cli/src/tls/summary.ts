@@ -11,10 +11,14 @@ import {
   signatureSchemes,
   type TlsConnection,
 } from '@cipherbay/ssl';
+import { extensionTypes } from '@cipherbay/ssl/internal';
 import type { FlagValues } from '../framework/command.ts';
 import type { reportFlags } from './flags.ts';
 
-export type ReportFlags = FlagValues<typeof reportFlags>;
+export type ReportFlags = FlagValues<typeof reportFlags> & { readonly verify_hostname: string | undefined };
+
+/** As much as a handshake has settled, which is less if it failed. */
+export type Settled = Partial<ConnectionInfo>;
 
 export const lines = (...texts: readonly (string | false | undefined)[]): string =>
   texts.map((text) => (text ? `${text.replace(/\n$/, '')}\n` : '')).join('');
@@ -30,13 +34,12 @@ export function namesText({ subject, issuer }: Certificate, flags: ReportFlags):
 
 export const suiteVersion = ({ since }: CipherSuite): string => (since === 'TLSv1' ? 'TLSv1.0' : since);
 
-export function cipherLine(info: ConnectionInfo | undefined): string {
-  if (!info) return 'New, (NONE), Cipher is (NONE)';
-  return `${info.resumed ? 'Reused' : 'New'}, ${suiteVersion(info.suite)}, Cipher is ${info.suite.name}`;
+export function cipherLine({ suite, resumed }: Settled): string {
+  return `${resumed ? 'Reused' : 'New'}, ${suite ? suiteVersion(suite) : '(NONE)'}, Cipher is ${suite?.name ?? '(NONE)'}`;
 }
 
-export const renegotiationLine = (info: ConnectionInfo | undefined): string =>
-  `Secure Renegotiation IS${info?.secureRenegotiation ? '' : ' NOT'} supported`;
+export const renegotiationLine = (isSupported: boolean | undefined): string =>
+  `Secure Renegotiation IS${isSupported ? '' : ' NOT'} supported`;
 
 /** OpenSSL's number for the last thing that was wrong with the peer's chain, or 0. */
 export function verifyResultOf({ verification }: ConnectionInfo): number {
@@ -45,6 +48,28 @@ export function verifyResultOf({ verification }: ConnectionInfo): number {
 
 export const verificationLine = (result: number): string =>
   result === 0 ? 'Verification: OK' : `Verification error: ${reasonText(result)}`;
+
+/** Which of a certificate's names, perhaps a wildcard, stood for the host. */
+function matchedName({ subject, extensions }: Certificate, host: string): string | undefined {
+  const listed = extensions.get('subjectAltName')?.flatMap(({ type, value }) => (type === 'dns' ? [value] : []));
+  const accepted = [host, host.replace(/^[^.]+/, '*')].map((name) => name.toLowerCase());
+  return (listed?.length ? listed : subject.getAll('CN')).find((name) => accepted.includes(name.toLowerCase()));
+}
+
+export function verificationText(info: ConnectionInfo, { verify_hostname: host }: ReportFlags): string {
+  const [result, [leaf]] = [verifyResultOf(info), info.peerCertificates];
+  const name = result === 0 && !info.resumed && leaf && host && matchedName(leaf, host);
+  return lines(verificationLine(result), name && `Verified peername: ${name}`);
+}
+
+const POINT_FORMATS = ['uncompressed', 'ansiX962_compressed_prime', 'ansiX962_compressed_char2'];
+
+export function pointFormatsLine({ version, peerExtensions }: ConnectionInfo): string | undefined {
+  const formats = peerExtensions.find(({ type }) => type === extensionTypes.ec_point_formats)?.data.subarray(1);
+  if (!formats || version === 'TLSv1.3') return undefined;
+  const names = Array.from(formats, (format) => POINT_FORMATS[format] ?? `unknown(${format})`);
+  return `Supported Elliptic Curve Point Formats: ${names.join(':')}`;
+}
 
 function schemeName(id: number): string {
   const scheme = signatureSchemes.find((known) => known.id === id);
@@ -63,7 +88,7 @@ export function schemesText(title: string, theirs: readonly number[], ours?: rea
 }
 
 export function peerSignatureText(
-  { peerSignatureScheme: scheme }: ConnectionInfo,
+  { peerSignatureScheme: scheme }: Settled,
   [digestTitle, typeTitle] = ['Peer signing digest', 'Peer signature type'],
 ): string {
   if (!scheme) return '';
@@ -74,7 +99,7 @@ export function peerSignatureText(
 export const groupName = ({ kind, name, aliases }: NamedGroup): string =>
   kind === 'montgomery' ? name.toLowerCase() : (aliases.at(-1) ?? name);
 
-export function temporaryKeyLine({ group, dhBits }: ConnectionInfo): string | undefined {
+export function temporaryKeyLine({ group, dhBits }: Settled): string | undefined {
   if (!group) return dhBits ? `Server Temp Key: DH, ${dhBits} bits` : undefined;
   const names = { hybrid: group.name, montgomery: group.name, weierstrass: `ECDH, ${group.aliases[0]}`, ffdhe: 'DH' };
   return `Server Temp Key: ${names[group.kind]}, ${group.bits} bits`;
@@ -87,7 +112,7 @@ export function briefPeerText(info: ConnectionInfo, flags: ReportFlags): string 
   return lines(
     `Peer certificate: ${showName(leaf.subject, flags)}`,
     peerSignatureText(info, ['Hash used', 'Signature type']),
-    verificationLine(verifyResultOf(info)),
+    verificationText(info, flags),
   );
 }
 

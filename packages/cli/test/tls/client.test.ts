@@ -22,7 +22,7 @@ describeWith(OPENSSL, "s_client against OpenSSL's server", () => {
     'prints what OpenSSL prints for %s',
     async (flags) => {
       const server = await serve('openssl', `${as('rsa')} -www -groups P-256 -alpn h2`);
-      const all = `${flags} -servername localhost -alpn h2 -keymatexport label -groups P-256`;
+      const all = `${flags} -servername localhost -alpn h2 -keymatexport label -groups P-256 -verify_hostname localhost`;
       const [ours, theirs] = [await get('cipherbay', server, all), await get('openssl', server, all)];
       expect(steady(ours.stdout)).toBe(steady(theirs.stdout));
       expect(ours.output.match(/^(depth|verify).*/gm)).toEqual(theirs.output.match(/^(depth|verify).*/gm));
@@ -37,8 +37,8 @@ describeWith(OPENSSL, "s_client against OpenSSL's server", () => {
       stdout: expect.stringMatching(/code: 62 \(hostname mismatch\)[^]*200 ok/),
     });
     const strict = await get('cipherbay', server, '-verify_hostname other.test -verify_return_error');
-    expect(strict).toMatchObject({ status: 1, stdout: expect.stringContaining('Server certificate') });
-    expect(strict.stdout).not.toContain('200 ok');
+    expect(strict).toMatchObject({ status: 1, stdout: expect.stringContaining('Certificate chain') });
+    expect(strict.stdout).not.toMatch(/200 ok|BEGIN CERTIFICATE/);
   });
 
   it.each(['-tls1_3', '-tls1_2'])('trades session files with OpenSSL under %s', async (version) => {
@@ -58,12 +58,27 @@ describeWith(OPENSSL, "s_client against OpenSSL's server", () => {
     }
   });
 
-  it('names the CAs that a server wants, though the handshake fails', async () => {
-    const server = await serve('openssl', `${as('site')} -www -tls1_2 -Verify 2 -CAfile root.crt`);
-    expect(await get('cipherbay', server)).toMatchObject({
-      status: 1,
-      stdout: expect.stringContaining('CA names\nCN = Test Root'),
-    });
+  it.each([
+    ['there is no common version', '-tls1_3', '-tls1_2'],
+    ['the server wants a certificate', '-tls1_2 -Verify 2 -CAfile root.crt', '-sigalgs RSA+SHA256:ECDSA+SHA256'],
+    ['that follows a DHE exchange', '-tls1_2 -Verify 2', '-sigalgs RSA+SHA256:ECDSA+SHA256 -cipher kDHE+AESGCM'],
+    ['TLS 1.2 meets the wrong name', '-tls1_2', '-verify_hostname x.test -verify_return_error'],
+    ['TLS 1.3 meets the wrong name', '-tls1_3', '-verify_hostname x.test -verify_return_error'],
+  ])('prints what OpenSSL prints of a handshake that fails because %s', async (_, serving, flags) => {
+    const server = await serve('openssl', `${as('rsa')} -www -groups P-256 ${serving}`);
+    const [ours, theirs] = [await get('cipherbay', server, flags), await get('openssl', server, flags)];
+    // Below TLS 1.3, OpenSSL's session says 0 (ok) of the chain that it has just refused.
+    const expected = flags.includes('x.test') ? theirs.stdout.replace('0 (ok)', '62 (hostname mismatch)') : theirs.stdout;
+    expect([ours.status, steady(ours.stdout)]).toEqual([1, steady(expected.replace(/(?<=Master-Key: )\w+/, ''))]);
+  });
+
+  it('prints what OpenSSL prints for -brief and -reconnect', async () => {
+    const server = await serve('openssl', `${as('rsa')} -www -tls1_2 -no_ticket -groups P-256`);
+    for (const flags of ['-brief -verify 2', '-reconnect -verify_quiet']) {
+      const line = (program) => dialing(program, server, `${flags} -servername localhost -verify_hostname localhost`);
+      const [ours, theirs] = [await finish(line('cipherbay')), await finish(line('openssl'))];
+      expect(steady(ours.output).split('\n').sort()).toEqual(steady(theirs.output).split('\n').sort());
+    }
   });
 
   it('resumes five times under -reconnect', async () => {

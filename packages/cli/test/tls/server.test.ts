@@ -173,3 +173,15 @@ describeWith({ curl: 'curl', 'gnutls-bin': 'gnutls-cli' }, 's_server against oth
     expect(gnutls.output).toContain('This is a resumed session');
   });
 });
+
+describeWith(OPENSSL, "s_server's console", () => {
+  it.each(['-tls1_2', '-tls1_3'])("reports on OpenSSL's offer as OpenSSL does under %s", async (version) => {
+    const reportOf = async (program) => {
+      const server = await serve(program, `${as('site')} -naccept 1`);
+      await finish(dialing('openssl', server, version));
+      await server.until(/Secure Renegotiation.*\n/);
+      return server.stdout.match(/^(?:Secure|Supported|CIPHER).*/gm);
+    };
+    expect(await reportOf('cipherbay')).toEqual(await reportOf('openssl'));
+  });
+});

@@ -14,9 +14,9 @@ import {
   type SocketChannel,
 } from '@cipherbay/core/node';
 import { defineCommand, type Flags, type Invocation, usageError } from '../../framework/command.ts';
+import { type Address, parseAddress } from '../../io/address.ts';
 import { keyUri, loadPrivateKey } from '../../io/keys.ts';
 import { passinFlag, readPassword } from '../../io/password.ts';
-import { type Address, parseAddress } from '../../tls/network.ts';
 import { startDaemon } from './daemon.ts';
 import { DEFAULT_FOLDER, folderFlag } from './folder.ts';
 

@@ -1,32 +1,20 @@
 // What s_client says about a connection, in OpenSSL's layout.
 
-import { CipherbayError, type Registry } from '@cipherbay/core';
+import { type Registry } from '@cipherbay/core';
 import { oids, parseAsn1 } from '@cipherbay/core/asn1';
 import { hexDump } from '@cipherbay/core/internal';
-import { Certificate, Name } from '@cipherbay/pki';
+import { type Certificate, Name } from '@cipherbay/pki';
 import { reasonText } from '@cipherbay/pki/internal';
 import { OcspResponse, ocspResponseText } from '@cipherbay/pki/ocsp';
 import { certificateJson, dateText } from '@cipherbay/pki/text';
-import type { ConnectionInfo, CredentialRequest, MessageTrace, TlsConnection, TlsContext } from '@cipherbay/ssl';
-import { certificate12, certificate13, decodeMessage } from '@cipherbay/ssl/internal';
+import { type ConnectionInfo, type CredentialRequest, type TlsConnection, type TlsContext, type TlsSession } from '@cipherbay/ssl';
+import { certificateTypes, versionName, versionNumbers } from '@cipherbay/ssl/internal';
 import { printable } from '../../../io/printable.ts';
 import type { Observer } from '../../../tls/observer.ts';
 import { sessionText, verifyCodeLine } from '../../../tls/session-text.ts';
-import {
-  briefPeerText,
-  cipherLine,
-  exporterText,
-  lines,
-  namesText,
-  peerSignatureText,
-  renegotiationLine,
-  schemesText,
-  showName,
-  temporaryKeyLine,
-  verificationLine,
-  verifyResultOf,
-} from '../../../tls/summary.ts';
+import { briefPeerText, cipherLine, exporterText, lines, namesText, peerSignatureText, pointFormatsLine, renegotiationLine, schemesText, type Settled, showName, temporaryKeyLine, verificationLine, verificationText, verifyResultOf } from '../../../tls/summary.ts';
 import type { Client } from './flags.ts';
+import { heardAgreement, heardCertificateTypes, heardChain, unlessDamaged } from './heard.ts';
 
 /** A handshake, which has no `connection` if it failed. */
 export interface Outcome {
@@ -35,29 +23,6 @@ export interface Outcome {
   readonly connection?: TlsConnection;
   /** What the server wants of our certificate, which matters most when the handshake fails for lack of one. */
   readonly request?: CredentialRequest;
-}
-
-/** The peer's bytes may be anything, and a report must still come out. */
-function unlessDamaged<T>(read: () => T): T | undefined {
-  try {
-    return read();
-  } catch (error) {
-    if (error instanceof CipherbayError) return undefined;
-    throw error;
-  }
-}
-
-function certificatesIn({ version, bytes }: MessageTrace): Certificate[] {
-  const message = { type: certificate12.type, bytes };
-  const chain =
-    version === 'TLSv1.3'
-      ? decodeMessage(certificate13, message).entries.map(({ der }) => der)
-      : decodeMessage(certificate12, message);
-  return chain.map((der) => new Certificate(der));
-}
-
-function chainOf({ connection, observer: { certificateMessage: message } }: Outcome): readonly Certificate[] {
-  return connection?.info?.peerCertificates ?? (message && unlessDamaged(() => certificatesIn(message))) ?? [];
 }
 
 const keyBits = (registry: Registry, certificate: Certificate): number | undefined =>
@@ -75,25 +40,36 @@ function chainEntry({ flags, registry }: Client, certificate: Certificate, depth
   );
 }
 
-function chainText(client: Client, chain: readonly Certificate[]): string {
-  const [leaf] = chain;
-  if (!leaf) return lines('---', 'no peer certificate available');
+function chainText(client: Client, chain: readonly Certificate[], leaf: Certificate | undefined): string {
+  if (chain.length === 0) return lines('---', 'no peer certificate available');
   return lines(
     '---',
     'Certificate chain',
     ...chain.map((it, depth) => unlessDamaged(() => chainEntry(client, it, depth)) ?? ` ${depth} (damaged)`),
     '---',
-    'Server certificate',
-    !client.flags.showcerts && leaf.toPem(),
-    unlessDamaged(() => namesText(leaf, client.flags)),
+    leaf ? 'Server certificate' : 'no peer certificate available',
+    leaf && !client.flags.showcerts && leaf.toPem(),
+    leaf && unlessDamaged(() => namesText(leaf, client.flags)),
   );
 }
 
-function requestText({ flags }: Client, { context: { algorithms }, request }: Outcome): string {
+const TYPE_NAMES: Partial<Record<number, string>> = {
+  [certificateTypes.RSA]: 'RSA sign',
+  [certificateTypes.DSS]: 'DSA sign',
+  3: 'RSA fixed DH',
+  4: 'DSS fixed DH',
+  [certificateTypes.ECDSA]: 'ECDSA sign',
+  65: 'RSA fixed ECDH',
+  66: 'ECDSA fixed ECDH',
+};
+
+function requestText({ flags }: Client, { context: { algorithms }, observer, request }: Outcome): string {
+  const types = heardCertificateTypes(observer).map((type) => TYPE_NAMES[type] ?? `UNKNOWN (${type}),`);
   const { authorities = [], signatureSchemes = [] } = request ?? {};
   return lines(
     authorities.length > 0 ? 'Acceptable client certificate CA names' : 'No client certificate CA names sent',
     ...authorities.map((der) => unlessDamaged(() => showName(new Name(parseAsn1(der)), flags))),
+    types.length > 0 && `Client Certificate Types: ${types.join(', ')}`,
     schemesText('Requested Signature Algorithms', signatureSchemes, algorithms.clientSignatureSchemes),
   );
 }
@@ -105,37 +81,50 @@ export function stapleText({ ocspResponse }: ConnectionInfo): string {
   return lines('OCSP response: ', rule, text ?? hexDump(ocspResponse), rule);
 }
 
+/** What OpenSSL shows of a session that never came to be. */
+function unfinishedSession(settled: Settled, version: number, verifyResult: number): TlsSession {
+  const { suite, extendedMasterSecret = false } = settled;
+  const [none, time] = [new Uint8Array(0), Math.floor(Date.now() / 1000)];
+  return { version, suite: suite?.id ?? 0, id: none, secret: none, time, timeout: 7200, verifyResult, extendedMasterSecret };
+}
+
 /** Without `full`, the part about the certificates is left out. */
 export function summaryText(client: Client, outcome: Outcome, full: boolean): string {
-  const { observer, connection } = outcome;
-  const { info, session } = connection ?? {};
-  const chain = chainOf(outcome);
+  const { flags, registry } = client;
+  const { context, observer, connection } = outcome;
+  const info = connection?.info;
+  const settled = info ?? heardAgreement(observer);
+  const version = settled.version ? versionNumbers[settled.version] : context.algorithms.versions[0]!;
+  const is13 = versionName(version) === 'TLSv1.3';
   const result = info ? verifyResultOf(info) : observer.verifyResult;
-  const bits = chain[0] && keyBits(client.registry, chain[0]);
-  const is13 = info?.version === 'TLSv1.3';
+  const session = info ? connection.session : unfinishedSession(settled, version, result);
+  const chain = info?.peerCertificates ?? heardChain(observer);
+  // A script that pipes this into x509 must not get a certificate that was refused.
+  const leaf = full && !(result !== 0 && flags.verify_return_error) ? chain[0] : undefined;
+  const bits = leaf && keyBits(registry, leaf);
   const peer = (): string =>
     lines(
-      chainText(client, chain),
+      chainText(client, chain, leaf),
       '---',
       requestText(client, outcome),
-      info && peerSignatureText(info),
-      info && temporaryKeyLine(info),
+      peerSignatureText(settled),
+      temporaryKeyLine(settled),
       '---',
       `SSL handshake has read ${observer.bytesRead} bytes and written ${observer.bytesWritten} bytes`,
-      verificationLine(result),
     );
   return lines(
     full && peer(),
+    info ? verificationText(info, flags) : verificationLine(result),
     '---',
-    cipherLine(info),
+    cipherLine(settled),
     bits !== undefined && `Server public key is ${bits} bit`,
-    renegotiationLine(info),
+    renegotiationLine(settled.secureRenegotiation),
     'Compression: NONE',
     'Expansion: NONE',
     info?.alpn === undefined ? 'No ALPN negotiated' : `ALPN protocol: ${printable(info.alpn)}`,
-    (is13 || !info) && 'Early data was not sent',
+    is13 && 'Early data was not sent',
     session && !is13 ? sessionText(session) : verifyCodeLine(result),
-    connection && exporterText(connection, client.flags),
+    connection && exporterText(connection, flags),
     '---',
   );
 }
@@ -147,6 +136,7 @@ export function briefText({ flags }: Client, info: ConnectionInfo): string {
     `Ciphersuite: ${info.suite.name}`,
     schemesText('Requested Signature Algorithms', info.certificateRequest?.signatureSchemes ?? []),
     briefPeerText(info, flags),
+    pointFormatsLine(info),
     temporaryKeyLine(info),
   );
 }

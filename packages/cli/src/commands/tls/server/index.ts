@@ -62,6 +62,7 @@ class Service {
       await this.#respond(tls);
     } catch (error) {
       this.#server.io.warn(`${name}: ${messageOf(error)}`);
+      if (!tls && !this.#mode) say(this.#server, 'shutting down SSL\nCONNECTION CLOSED\n');
     }
     await release(channel);
     tls?.connection.destroy();
@@ -104,9 +105,10 @@ export default defineCommand({
     const { flags, io } = server;
     const watch = openWatch('server', server, await serverContext(server));
     const depth = flags.Verify ?? flags.verify;
-    if (depth !== undefined && !flags.quiet) {
+    if (depth !== undefined && !flags.quiet && !flags.brief) {
       io.stderr.print(`verify depth is ${depth}${flags.Verify === undefined ? '' : ', must return a certificate'}\n`);
     }
+    if (flags.servername !== undefined) say(server, 'Setting secondary ctx parameters\n');
     if (!flags.no_dhe)
       say(server, flags.dhparam ? 'Setting temp DH parameters\n' : 'Using default temp DH parameters\n');
     await new Service(server, watch, await listen(server)).run();

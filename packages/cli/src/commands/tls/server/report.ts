@@ -9,27 +9,16 @@ import {
   type TlsConnection,
   type TlsContext,
 } from '@cipherbay/ssl';
-import { suiteById } from '@cipherbay/ssl/internal';
+import { extensionTypes, suiteById } from '@cipherbay/ssl/internal';
 import { printable } from '../../../io/printable.ts';
 import { sessionText } from '../../../tls/session-text.ts';
-import {
-  briefPeerText,
-  cipherLine,
-  exporterText,
-  groupName,
-  hexId,
-  lines,
-  namesText,
-  peerSignatureText,
-  renegotiationLine,
-  schemesText,
-  suiteVersion,
-} from '../../../tls/summary.ts';
+import { briefPeerText, cipherLine, exporterText, groupName, hexId, lines, namesText, peerSignatureText, pointFormatsLine, renegotiationLine, schemesText, suiteVersion } from '../../../tls/summary.ts';
 import { show } from '../../../tls/terminal.ts';
 import type { Server } from './flags.ts';
 
+const RENEGOTIATION_SIGNAL = 0xff;
 const SIGNALS: Partial<Record<number, string>> = {
-  0xff: 'TLS_EMPTY_RENEGOTIATION_INFO_SCSV',
+  [RENEGOTIATION_SIGNAL]: 'TLS_EMPTY_RENEGOTIATION_INFO_SCSV',
   0x5600: 'TLS_FALLBACK_SCSV',
 };
 
@@ -51,12 +40,18 @@ function groupsLine(title: string, ids: readonly number[]): string | false {
   return names.length > 0 && `${title} groups: ${names.join(':')}`;
 }
 
-function offerText({ algorithms }: TlsContext, info: ConnectionInfo): string {
+/** OpenSSL goes by the client's offer, even in TLS 1.3, which has no renegotiation. */
+const offersRenegotiation = ({ clientHello, peerExtensions }: ConnectionInfo): boolean =>
+  clientHello!.suites.includes(RENEGOTIATION_SIGNAL) ||
+  peerExtensions.some(({ type }) => type === extensionTypes.renegotiation_info);
+
+function offerText({ algorithms }: TlsContext, info: ConnectionInfo, formats?: string): string {
   const { signatureSchemes, groups } = info.clientHello!;
   const shared = groups.filter((id) => algorithms.groups.some((group) => group.id === id));
   return lines(
     schemesText('Signature Algorithms', signatureSchemes, algorithms.signatureSchemes),
     peerSignatureText(info),
+    formats,
     groupsLine('Supported', groups),
     groupsLine('Shared', shared),
   );
@@ -78,10 +73,10 @@ export function connectionText({ flags }: Server, context: TlsContext, connectio
     session && sessionToPem(session),
     leaf && lines('Client certificate', leaf.toPem(), namesText(leaf, flags)),
     `Shared ciphers:${sharedSuites(context, info).join(':')}`,
-    offerText(context, info),
+    offerText(context, info, pointFormatsLine(info)),
     `CIPHER is ${info.suite.name}`,
     info.resumed && 'Reused session-id',
-    renegotiationLine(info),
+    renegotiationLine(offersRenegotiation(info)),
     exporterText(connection, flags),
   );
 }
@@ -94,6 +89,7 @@ export function briefText({ flags }: Server, info: ConnectionInfo): string {
     `Ciphersuite: ${info.suite.name}`,
     schemesText('Signature Algorithms', signatureSchemes),
     briefPeerText(info, flags),
+    pointFormatsLine(info),
     groupsLine('Supported', groups),
   );
 }
@@ -131,7 +127,7 @@ export function statusPage(context: TlsContext, connection: TlsConnection): stri
   const shared = sharedSuites(context, info).map((name) => name.padEnd(26));
   const text = lines(
     's_server',
-    renegotiationLine(info),
+    renegotiationLine(offersRenegotiation(info)),
     'Ciphers supported in s_server binary',
     columns(ours, 2),
     '---',
