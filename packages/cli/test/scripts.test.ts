@@ -50,6 +50,28 @@ describeWith(OPENSSL, 'command lines from scripts', () => {
     (line) => expect(refused(line, read('b.key'))).toMatch(/standard input is used twice/),
   );
 
+  it('takes a certificate and its key from one pipe', () => {
+    const { stdout } = shell('tool x509 -req -in a.csr -CA <(cat b.key b.crt) -noout -issuer');
+    expect(stdout).toBe('issuer=CN = b\n');
+  });
+
+  it.each(['s_client', 's_server'])('reads a -CAfile that is a pipe only once in %s', (command) => {
+    const { stderr } = shell(`tool ${command} -unix absent/socket -cert b.crt -key b.key -CAfile <(cat a.crt)`);
+    expect(stderr).toMatch(/cannot (connect to|listen on) absent/);
+  });
+
+  it('prints the fields of a structure by name', () => {
+    for (const [file, item] of Object.entries({
+      'b.crt': 'X509',
+      'a.csr': 'X509_REQ',
+      'b.pub': 'X509_PUBKEY',
+      'b.key': 'PKCS8_PRIV_KEY_INFO',
+    }))
+      same(`asn1parse -in ${file} -item ${item}`);
+    expect(refused('asn1parse -in a.csr -item X509')).toMatch('the X509');
+    expect(refused('asn1parse -in a.csr -item SXNET')).toMatch('there are X509,');
+  });
+
   it('reads a config from standard input', () => {
     same('req -new -key a.key -config -', '[req]\nprompt=no\ndistinguished_name=dn\n[dn]\nCN=piped\n');
     expect(ours('x509 -req -in a.csr -key a.key -extfile - -text', 'subjectAltName=DNS:x.test')).toMatch('DNS:x.test');
@@ -89,6 +111,22 @@ describeWith(OPENSSL, 'command lines from scripts', () => {
     expect(refused(line)).toMatch(cause);
   });
 
+  it('keeps the serial number of a certificate that it signs again, unless a CA does', () => {
+    same('x509 -in a.crt -key a.key -preserve_dates');
+    expect(ours('x509 -in a.crt -CA b.crt -CAkey b.key -noout -serial')).not.toBe(
+      ours('x509 -in a.crt -noout -serial'),
+    );
+  });
+
+  it('names the mask that an RSA-PSS key is restricted to', () => {
+    theirs('genpkey -algorithm RSA-PSS -pkeyopt rsa_pss_keygen_md:sha256 -out pss.key');
+    ours('req -x509 -key pss.key -subj /CN=pss -out pss.crt');
+    expect(theirs('verify -check_ss_sig -CAfile pss.crt pss.crt')).toBe('pss.crt: OK\n');
+  });
+
+  it('takes the block length of the one-step KDF under KMAC', () =>
+    same('kdf -keylen 64 -mac KMAC-128 -kdfopt maclen:20 -kdfopt key:secret -kdfopt salt:pepper SSKDF'));
+
   it('verifies a request against -key', () => {
     same('req -in a.csr -verify -key a.key');
     expect(refused('req -in a.csr -verify -key b.key')).toMatch('does not match the request');
@@ -122,6 +160,8 @@ describeWith(OPENSSL, 'command lines from scripts', () => {
   it('prints and checks parameters of any type', () => {
     same('pkeyparam -in dh.param -text -check');
     same('pkeyparam -text', theirs('ecparam -name P-384'));
+    expect(ours('pkeyparam -in dh.param -check -json')).toBe(ours('dhparam -in dh.param -json'));
+    expect(JSON.parse(ours('pkeyparam -json', theirs('ecparam -name P-384')))).toMatchObject({ curve: 'p-384' });
   });
 
   it('tests primes', () => same(`prime 0 1 2 255 ${2n ** 127n - 1n} 3825123056546413051`));

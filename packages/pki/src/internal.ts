@@ -17,6 +17,7 @@ export { indexReasons, parseCaTime } from './ca/index-entry.ts';
 export { toAsciiHost, toGeneralName } from './names/general-name.ts';
 export { download, fetchTransport, httpUrl } from './http/download.ts';
 export { withBadOcspSignature } from './ocsp/create-response.ts';
+export { items, itemText } from './cms/print/item-text.ts';
 export { compareNonces } from './ocsp/extensions.ts';
 export { stalenessOf } from './ocsp/freshness.ts';
 export { answerFor, basicOf, RESPONSE_STATUSES } from './ocsp/response.ts';

@@ -43,8 +43,7 @@ export class NamedOptions {
   integer(name: string): number | undefined {
     const text = this.text(name);
     if (text === undefined) return undefined;
-    if (!isWholeNumber(text))
-      throw usageError(`-${this.#flag} ${name} takes a whole number, not "${text}"`);
+    if (!isWholeNumber(text)) throw usageError(`-${this.#flag} ${name} takes a whole number, not "${text}"`);
     return Number(text);
   }
 

@@ -1,4 +1,4 @@
-import { fstatSync, openSync } from 'node:fs';
+import { fstatSync, openSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { CipherbayError } from '@cipherbay/core';
 import { digestFilter, nullSink, pump, readThrough, type Source } from '@cipherbay/core/bio';
@@ -27,6 +27,9 @@ function fileName(path: string, message: string): string {
 /** The path in a `file:` URI, which OpenSSL takes wherever it reads a key or a certificate. */
 export const withoutFileScheme = (path: string): string => path.replace(/^file:(?:\/\/(?:localhost)?)?(?=\/)/i, '');
 
+/** Whether the file can be read only once, as that of a shell's `<(...)`. */
+export const isPipe = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isFIFO() ?? false;
+
 /** A command's files and streams. Wherever a path goes, `undefined` and `-` mean the standard stream. */
 export class Io {
   readonly stdout = new Output('standard output', 1);
@@ -35,6 +38,7 @@ export class Io {
   readonly #command: string;
   readonly #outputs = new Map<string, Output>();
   readonly #lines = new Map<string | number, LineReader>();
+  readonly #piped = new Map<string, Uint8Array>();
   readonly #input = new StandardInput();
 
   constructor(command: string) {
@@ -47,18 +51,25 @@ export class Io {
   }
 
   /**
-   * Reads a whole input, of up to 1 GiB. Standard input is kept, so that it can supply both a key and a certificate.
-   * With `first`, what follows the first such object on standard input is left there for the next program.
+   * Reads a whole input, of up to 1 GiB. Standard input and pipes are kept, so that one can supply
+   * both a key and a certificate. With `first`, what follows the first such object on standard input is left there for
+   * the next program.
    */
   read(path: string | undefined, first?: FirstObject): Uint8Array {
-    if (!isStandardInput(path)) return readFileBytes(fileName(withoutFileScheme(path), READ_URI));
+    if (!isStandardInput(path)) return this.#readFile(fileName(withoutFileScheme(path), READ_URI));
     this.#input.claim('objects');
     return first ? this.#input.through(first) : this.#input.all();
   }
 
+  #readFile(path: string): Uint8Array {
+    const bytes = this.#piped.get(path) ?? readFileBytes(path);
+    if (isPipe(path)) this.#piped.set(path, bytes);
+    return bytes;
+  }
+
   /** Reads the whole of the data that a command works on, which cannot share standard input with a key. */
   readData(path: string | undefined): Uint8Array {
-    if (!isStandardInput(path)) return this.read(path);
+    if (!isStandardInput(path)) return readFileBytes(fileName(path, READ_URI));
     this.#input.claim('data');
     return this.#input.all();
   }

@@ -8,7 +8,7 @@ import { systemTrust, trustDirectory, trustFile } from '@cipherbay/pki/node';
 import { type Flags, type FlagValues, type Services, usageError } from '../framework/command.ts';
 import { always } from '../framework/common-flags.ts';
 import { loadCertificates } from './certificates.ts';
-import { withoutFileScheme } from './io.ts';
+import { type Io, withoutFileScheme } from './io.ts';
 
 export const trustFlags = {
   CAfile: { value: 'file', help: 'Trust the certificates in this file' },
@@ -78,10 +78,17 @@ async function storeAt(services: Services, uri: string): Promise<TrustStore> {
   return stats?.isDirectory() ? trustDirectory(path) : trustedIn(services, path);
 }
 
+/** A TLS command asks for one file both to build its own chain and to check the peer's, and the file may be a pipe. */
+const opened = new WeakMap<Io, Map<string, TrustStore>>();
+
 /** A file may hold CRLs too. What the library cannot read by itself is PKCS#12, standard input or a token. */
 async function trustedIn(services: Services, path: string): Promise<TrustStore> {
   const isPlainFile = statSync(path, { throwIfNoEntry: false }) && !/\.(?:p12|pfx)$/i.test(path);
-  return isPlainFile ? trustFile(path) : new TrustStore(await loadCertificates(services, path));
+  const stores = opened.get(services.io) ?? new Map<string, TrustStore>();
+  const store =
+    stores.get(path) ?? (isPlainFile ? trustFile(path) : new TrustStore(await loadCertificates(services, path)));
+  opened.set(services.io, stores.set(path, store));
+  return store;
 }
 
 /**

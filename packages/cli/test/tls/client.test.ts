@@ -68,7 +68,9 @@ describeWith(OPENSSL, "s_client against OpenSSL's server", () => {
     const server = await serve('openssl', `${as('rsa')} -www -groups P-256 ${serving}`);
     const [ours, theirs] = [await get('cipherbay', server, flags), await get('openssl', server, flags)];
     // Below TLS 1.3, OpenSSL's session says 0 (ok) of the chain that it has just refused.
-    const expected = flags.includes('x.test') ? theirs.stdout.replace('0 (ok)', '62 (hostname mismatch)') : theirs.stdout;
+    const expected = flags.includes('x.test')
+      ? theirs.stdout.replace('0 (ok)', '62 (hostname mismatch)')
+      : theirs.stdout;
     expect([ours.status, steady(ours.stdout)]).toEqual([1, steady(expected.replace(/(?<=Master-Key: )\w+/, ''))]);
   });
 

@@ -37,7 +37,8 @@ function lastSerial({ flags, registry, io }: X509Call, path: string): bigint {
  * One that is self-signed again keeps its number, by which those that it has issued may name it.
  */
 export function nextSerial(call: X509Call, previous: Certificate | undefined): bigint {
-  const chosen = parseSerial(call.flags.set_serial) ?? (call.flags.CA === undefined ? previous?.serialNumber : undefined);
+  const chosen =
+    parseSerial(call.flags.set_serial) ?? (call.flags.CA === undefined ? previous?.serialNumber : undefined);
   const path = chosen === undefined ? serialFile(call) : undefined;
   if (path === undefined) return chosen ?? randomSerialNumber(call.registry);
   const serial = lastSerial(call, path) + 1n;

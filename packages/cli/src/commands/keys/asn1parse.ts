@@ -29,6 +29,7 @@ const declared = {
   genstr: { value: 'text', help: 'Generate the data from this description, such as UTF8:hello' },
   genconf: { value: 'file', help: 'Generate the data from this config file, starting at its asn1 value' },
   strictpem: { help: 'Take nothing but a PEM block' },
+  item: { value: 'name', help: 'Print the fields of this structure by name: X509, X509_CRL, X509_REQ, PKCS7...' },
   ...jsonFlag,
 } as const satisfies Flags;
 
@@ -48,8 +49,7 @@ function inputOf({ flags, io }: Invocation<typeof declared>, oids: OidTable): Ui
 
 export default defineCommand({
   flags: declared,
-  refused: { item: "OpenSSL's templates for printing ASN.1 items" },
-  run(invocation) {
+  async run(invocation) {
     const { flags, given, io } = invocation;
     const { offset = 0, length } = flags;
     const oids = flags.oid === undefined ? builtInOids : builtInOids.withFile(decodeText(io.read(flags.oid)));
@@ -60,6 +60,7 @@ export default defineCommand({
     if (flags.out !== undefined) io.output(flags.out, { secret: kindOf(data) === 'private key' }).print(data);
     if (flags.json) return io.stdout.printJson(Array.from(walkAsn1(data), (node) => asn1NodeJson(node, { oids })));
     if (flags.noout) return;
+    if (flags.item !== undefined) return (await import('./asn1parse-item.ts')).printItem(io.stdout, data, flags.item);
     const dump = lastOf(given, ['dump', 'dlimit']) === 'dump' ? Infinity : flags.dlimit;
     printAsn1(io.stdout, data, { indent: flags.i, dump, oids });
   },

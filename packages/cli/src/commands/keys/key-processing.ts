@@ -6,7 +6,15 @@ import type { EcEncoding, KeyType, PrivateKey, PublicKey } from '@cipherbay/core
 import { keyText, keyJson } from '@cipherbay/core/keys/formats';
 import { type Flag, type Flags, type Invocation, lastOf } from '../../framework/command.ts';
 import { jsonFlag, outFlag } from '../../framework/common-flags.ts';
-import { keyCipherFlag, keyOutformFlag, loadPrivateKey, loadPublicKey, type SaveOptions, savePrivateKey, savePublicKey } from '../../io/keys.ts';
+import {
+  keyCipherFlag,
+  keyOutformFlag,
+  loadPrivateKey,
+  loadPublicKey,
+  type SaveOptions,
+  savePrivateKey,
+  savePublicKey,
+} from '../../io/keys.ts';
 import { passinFlag, passoutFlag, readPassword } from '../../io/password.ts';
 import { keyForm } from '../../keys/flags.ts';
 

@@ -84,7 +84,14 @@ function scrypt(registry: Registry, options: NamedOptions, length: number): Uint
 function singleStep(registry: Registry, options: NamedOptions, length: number): Uint8Array {
   const [digest, mac] = [options.text('digest'), options.text('mac')];
   const [salt, info] = [options.bytes('salt'), options.joinedBytes('info')];
-  return singleStepKdf(registry, secretOf(options), { digest, mac, salt, info, length });
+  return singleStepKdf(registry, secretOf(options), {
+    digest,
+    mac,
+    macLength: options.integer('maclen'),
+    salt,
+    info,
+    length,
+  });
 }
 
 function keyBased(registry: Registry, options: NamedOptions, length: number): Uint8Array {

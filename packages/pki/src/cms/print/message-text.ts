@@ -37,7 +37,7 @@ function fieldText(reader: Asn1Reader, [name, shape, ...tags]: Field, place: Pla
 }
 
 /** The items of a list have no `name`. */
-function shapeText(element: Asn1Element, name: string | undefined, shape: Shape, place: Place): string {
+export function shapeText(element: Asn1Element, name: string | undefined, shape: Shape, place: Place): string {
   const pad = spaces(place.indent);
   const label = name === undefined ? pad : `${pad}${name}: `;
   if (shape === 'key') return label + shapeText(element, 'X509_PUBKEY', publicKey, place);

@@ -22,20 +22,20 @@ const [C0, C1, C2, C3, C4] = [0, 1, 2, 3, 4].map(contextTag) as [number, number,
 const { SEQUENCE, INTEGER, OCTET_STRING, UTC_TIME, GENERALIZED_TIME } = Tag;
 export const ANY_TAG = -1;
 
-const fields = (...list: Field[]): Shape => ({ fields: list });
+export const fields = (...list: Field[]): Shape => ({ fields: list });
 const choice = (...list: Field[]): Shape => ({ choice: list });
 const each = (shape: Shape): Shape => ({ each: shape });
 const explicit = (shape: Shape): Shape => ({ explicit: shape });
 
-const version: Field = ['version', 'integer'];
-const algorithm = fields(['algorithm', 'oid'], ['parameter', 'any', ANY_TAG]);
-const attributes = each(fields(['object', 'oid'], ['set', each('any')]));
+export const version: Field = ['version', 'integer'];
+export const algorithm = fields(['algorithm', 'oid'], ['parameter', 'any', ANY_TAG]);
+export const attributes = each(fields(['object', 'oid'], ['set', each('any')]));
 const extensions = each(fields(['object', 'oid'], ['critical', 'boolean', Tag.BOOLEAN], ['value', 'octets']));
 export const publicKey = fields(['algor', algorithm], ['public_key', 'bits']);
 
-const signedBy = (content: Field): Shape => fields(content, ['sig_alg', algorithm], ['signature', 'bits']);
+export const signedBy = (content: Field): Shape => fields(content, ['sig_alg', algorithm], ['signature', 'bits']);
 
-const certificate = signedBy([
+export const certificate = signedBy([
   'cert_info',
   fields(
     ['version', explicit('integer'), C0],
@@ -52,7 +52,7 @@ const certificate = signedBy([
 ]);
 
 const revoked = fields(['serialNumber', 'integer'], ['revocationDate', 'time'], ['extensions', extensions, SEQUENCE]);
-const crl = signedBy([
+export const crl = signedBy([
   'crl',
   fields(
     ['version', 'integer', INTEGER],

@@ -123,7 +123,8 @@ export default defineCommand({
     const { flags, io } = client;
     const route = routeOf(client);
     const watch = openWatch('client', client, await clientContext(client));
-    if (flags.verify !== undefined && !flags.quiet && !flags.brief) io.stderr.print(`verify depth is ${flags.verify}\n`);
+    if (flags.verify !== undefined && !flags.quiet && !flags.brief)
+      io.stderr.print(`verify depth is ${flags.verify}\n`);
     await new Visit(client, watch, route).run();
   },
 });

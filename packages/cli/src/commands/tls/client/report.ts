@@ -7,12 +7,34 @@ import { type Certificate, Name } from '@cipherbay/pki';
 import { reasonText } from '@cipherbay/pki/internal';
 import { OcspResponse, ocspResponseText } from '@cipherbay/pki/ocsp';
 import { certificateJson, dateText } from '@cipherbay/pki/text';
-import { type ConnectionInfo, type CredentialRequest, type TlsConnection, type TlsContext, type TlsSession } from '@cipherbay/ssl';
+import {
+  type ConnectionInfo,
+  type CredentialRequest,
+  type TlsConnection,
+  type TlsContext,
+  type TlsSession,
+} from '@cipherbay/ssl';
 import { certificateTypes, versionName, versionNumbers } from '@cipherbay/ssl/internal';
 import { printable } from '../../../io/printable.ts';
 import type { Observer } from '../../../tls/observer.ts';
 import { sessionText, verifyCodeLine } from '../../../tls/session-text.ts';
-import { briefPeerText, cipherLine, exporterText, lines, namesText, peerSignatureText, pointFormatsLine, renegotiationLine, schemesText, type Settled, showName, temporaryKeyLine, verificationLine, verificationText, verifyResultOf } from '../../../tls/summary.ts';
+import {
+  briefPeerText,
+  cipherLine,
+  exporterText,
+  lines,
+  namesText,
+  peerSignatureText,
+  pointFormatsLine,
+  renegotiationLine,
+  schemesText,
+  type Settled,
+  showName,
+  temporaryKeyLine,
+  verificationLine,
+  verificationText,
+  verifyResultOf,
+} from '../../../tls/summary.ts';
 import type { Client } from './flags.ts';
 import { heardAgreement, heardCertificateTypes, heardChain, unlessDamaged } from './heard.ts';
 
@@ -85,7 +107,16 @@ export function stapleText({ ocspResponse }: ConnectionInfo): string {
 function unfinishedSession(settled: Settled, version: number, verifyResult: number): TlsSession {
   const { suite, extendedMasterSecret = false } = settled;
   const [none, time] = [new Uint8Array(0), Math.floor(Date.now() / 1000)];
-  return { version, suite: suite?.id ?? 0, id: none, secret: none, time, timeout: 7200, verifyResult, extendedMasterSecret };
+  return {
+    version,
+    suite: suite?.id ?? 0,
+    id: none,
+    secret: none,
+    time,
+    timeout: 7200,
+    verifyResult,
+    extendedMasterSecret,
+  };
 }
 
 /** Without `full`, the part about the certificates is left out. */

@@ -10,7 +10,8 @@ import type { Route } from './route.ts';
 export async function clientContext(client: Client): Promise<TlsContext> {
   const { flags, given, io, registry } = client;
   const { cert, key, cert_chain: chain } = flags;
-  if (cert === undefined && (key ?? chain) !== undefined) io.warn('warning: -key and -cert_chain do nothing without -cert');
+  if (cert === undefined && (key ?? chain) !== undefined)
+    io.warn('warning: -key and -cert_chain do nothing without -cert');
   const options = contextOptions(flags, given);
   const password = readPassword(io, flags.pass);
   const first = cert === undefined ? [] : [await loadIdentity(client, { cert, key, chain, password })];

@@ -12,7 +12,20 @@ import {
 import { extensionTypes, suiteById } from '@cipherbay/ssl/internal';
 import { printable } from '../../../io/printable.ts';
 import { sessionText } from '../../../tls/session-text.ts';
-import { briefPeerText, cipherLine, exporterText, groupName, hexId, lines, namesText, peerSignatureText, pointFormatsLine, renegotiationLine, schemesText, suiteVersion } from '../../../tls/summary.ts';
+import {
+  briefPeerText,
+  cipherLine,
+  exporterText,
+  groupName,
+  hexId,
+  lines,
+  namesText,
+  peerSignatureText,
+  pointFormatsLine,
+  renegotiationLine,
+  schemesText,
+  suiteVersion,
+} from '../../../tls/summary.ts';
 import { show } from '../../../tls/terminal.ts';
 import type { Server } from './flags.ts';
 

@@ -10,6 +10,7 @@ import {
   type TlsContextOptions,
   TlsError,
 } from '@cipherbay/ssl';
+import { isPipe } from '../../../io/io.ts';
 import { readPassword } from '../../../io/password.ts';
 import { printable } from '../../../io/printable.ts';
 import { loadAuthorityNames, loadFurtherIdentities, loadIdentity, peerOptions } from '../../../tls/identity.ts';
@@ -73,12 +74,14 @@ export async function serverContext(server: Server): Promise<TlsContext> {
   const { flags, given, io, registry } = server;
   const cipher = flags.no_dhe ? `${flags.cipher ?? 'DEFAULT'}:!kDHE` : flags.cipher;
   const depth = flags.Verify ?? flags.verify;
+  // The trust store uses up a pipe, so there are no names to be had from one.
+  const names = flags.no_ca_names || (flags.CAfile && isPipe(flags.CAfile)) ? undefined : flags.CAfile;
   const options: TlsContextOptions = {
     ...contextOptions({ ...flags, cipher }, given),
     ...sessionOptions(server),
     ...(await peerOptions(server, depth)),
     clientAuth: flags.Verify === undefined ? (depth === undefined ? 'none' : 'request') : 'require',
-    certificateAuthorities: await loadAuthorityNames(server, flags.no_ca_names ? undefined : flags.CAfile),
+    certificateAuthorities: await loadAuthorityNames(server, names),
     dhParameters: dhParameters(server),
   };
   const password = readPassword(io, flags.pass);
