@@ -135,7 +135,11 @@ const warmed = new Set();
 async function everNewCertificate() {
   const leaves = await Promise.all(Array.from({ length: 100 }, issueLeaf));
   let turn = 0;
-  return { credentials: () => ({ key, certificates: [leaves[turn++ % leaves.length]] }) };
+  return {
+    key: undefined,
+    cert: undefined,
+    credentials: () => ({ key, certificates: [leaves[turn++ % leaves.length]] }),
+  };
 }
 
 const against = (atLeast) => [

@@ -189,6 +189,24 @@ describe('a TLS server', () => {
     expect(String(await exchange(dial(port, { ca: otherRoot.pem.cert }), 'x'))).toBe('x');
   });
 
+  it('keeps a change of anchors through a later renewal', async () => {
+    const secureContext = await createSecureContext(registry, { ...site.pem, ca: otherRoot.pem.cert });
+    const server = createServer(registry, { secureContext, requestCert: true }, echo);
+    const port = await listen(server);
+    await server.setSecureContext({ ca });
+    await server.setSecureContext(site.pem);
+    expect(String(await exchange(dial(port, alice.pem), 'x'))).toBe('x');
+    expect((await failure(dial(port, stranger.pem))).code).toBe('ERR_TLS_ALERT');
+  });
+
+  it('lets rejectUnauthorized overrule a lenient context, in either role', async () => {
+    const secureContext = await createSecureContext(registry, { ...stranger.pem, ca, unsafeAcceptUntrustedPeer: true });
+    const strict = { secureContext, rejectUnauthorized: true };
+    const port = await listen(createServer(registry, { ...strict, requestCert: true }, echo));
+    expect((await failure(connect(registry, { ...to(port), ...strict }))).code).toBe('ERR_TLS_CERTIFICATE');
+    expect((await failure(connect(registry, { ...to(port), secureContext }))).code).toBe('ERR_TLS_ALERT');
+  });
+
   it('reports a client that speaks HTTP, and serves the next', async () => {
     const server = createServer(registry, site.pem, echo);
     const port = await listen(server);

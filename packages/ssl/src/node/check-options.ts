@@ -77,6 +77,16 @@ function withoutNulls(options: object): object {
   return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== null));
 }
 
+/** The options after some changes. What a change sets takes the place of the same thing in any spelling. */
+export function changedOptions<Options extends object>(options: Options, changes: Options): Options {
+  const subject = (name: string): string => TWINS[name as keyof typeof TWINS] ?? name;
+  const given = Object.entries(changes).filter(([, value]) => value !== undefined);
+  // A renewed certificate may come without its key.
+  const replaced = new Set(given.filter(([name]) => name !== 'cert').map(([name]) => subject(name)));
+  const kept = Object.entries(options).filter(([name]) => !replaced.has(subject(name)));
+  return Object.fromEntries([...kept, ...given]) as Options;
+}
+
 /** Returns the options without those that are `null`, which Node takes for absent. */
 export function checkedOptions<Options extends object>(given: Options): Options {
   const options = withoutNulls(given) as Record<string, unknown>;

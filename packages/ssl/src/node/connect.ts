@@ -11,7 +11,7 @@ import { isIpAddress } from '../protocol/host-names.ts';
 import { readSession } from '../sessions/format.ts';
 import type { TlsSession } from '../sessions/session.ts';
 import { checkedOptions } from './check-options.ts';
-import { type CommonOptions, createSecureContext } from './options.ts';
+import { acceptsUntrusted, type CommonOptions, createSecureContext } from './options.ts';
 import type { PeerCertificate } from './peer-certificate.ts';
 import { type SocketSetup, TlsSocket } from './socket.ts';
 
@@ -55,7 +55,7 @@ function clientOptions(context: TlsContext, options: ConnectOptions): ClientOpti
     serverName: servername === '' || (servername && isIpAddress(servername)) ? false : undefined,
     alpn: options.ALPNProtocols,
     requestOcsp: options.requestOCSP,
-    unsafeAcceptUntrustedPeer: options.rejectUnauthorized === false || undefined,
+    unsafeAcceptUntrustedPeer: acceptsUntrusted(options),
     unsafeSkipNameCheck: options.checkServerIdentity && true,
   };
   const ours = extend(pickOptions(options, CLIENT_OPTIONS), {

@@ -92,6 +92,15 @@ function readDhParameters(input: Input | undefined): ProtocolOptions['dhParamete
   throw new CipherbayError('ERR_WRONG_OBJECT', `dhparam holds ${found.type} parameters, but DH ones are needed`);
 }
 
+/** Where it is given, `rejectUnauthorized` overrules the context either way. As in Node, only `false` is lenient. */
+export function acceptsUntrusted({
+  rejectUnauthorized,
+}: {
+  readonly rejectUnauthorized?: unknown;
+}): boolean | undefined {
+  return rejectUnauthorized === undefined ? undefined : rejectUnauthorized === false;
+}
+
 export function idContextOf({ sessionIdContext }: CommonOptions): Uint8Array | undefined {
   return typeof sessionIdContext === 'string' ? encodeUtf8(sessionIdContext) : sessionIdContext;
 }

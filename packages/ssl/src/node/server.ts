@@ -6,8 +6,8 @@ import { mergeOptions } from '../config/extend.ts';
 import { CONNECTION_OPTIONS, pickOptions } from '../config/option-rules.ts';
 import type { ConnectionOptions } from '../config/options.ts';
 import type { TlsContext } from '../context.ts';
-import { checkedOptions } from './check-options.ts';
-import { type CommonOptions, createSecureContext, idContextOf } from './options.ts';
+import { changedOptions, checkedOptions } from './check-options.ts';
+import { acceptsUntrusted, type CommonOptions, createSecureContext, idContextOf } from './options.ts';
 import { type SocketSetup, TlsSocket } from './socket.ts';
 
 /** The options of node:tls's `createServer`, beside our own. */
@@ -25,7 +25,7 @@ export interface ServerOptions
 export interface SecureServer {
   /** The context for new connections. */
   readonly secureContext: Promise<TlsContext>;
-  /** Replaces it, as when a certificate is renewed. If the options are bad, it rejects and the old one stays. */
+  /** Changes the options that are given, as when a certificate is renewed. If the options are bad, it rejects and the old one stays. */
   setSecureContext(options: CommonOptions): Promise<void>;
 }
 
@@ -40,11 +40,11 @@ function selectorFor({ SNICallback }: ServerOptions): ConnectionOptions['selectC
 
 /** The server's options that hold in whichever context serves a connection. */
 function connectionOptions(options: ServerOptions): ConnectionOptions {
-  const lenient = options.rejectUnauthorized === false;
+  const lenient = acceptsUntrusted(options);
   return {
     alpn: options.alpn ?? options.ALPNProtocols,
     clientAuth: options.clientAuth ?? (options.requestCert ? (lenient ? 'request' : 'require') : undefined),
-    unsafeAcceptUntrustedPeer: lenient || undefined,
+    unsafeAcceptUntrustedPeer: lenient,
     selectContext: options.selectContext ?? selectorFor(options),
   };
 }
@@ -71,15 +71,13 @@ function secure<S extends Server>(
       const logs = server.listenerCount('keylog') > 0;
       return context.accept(events, logs ? { ...overrides, unsafeKeyLog: emitKeyLog(context, socket) } : overrides);
     };
+  let current: CommonOptions = given?.options ?? options;
   const secured = Object.assign(server, {
     secureContext: given ? Promise.resolve(given) : createSecureContext(registry, options),
     async setSecureContext(changes: CommonOptions) {
-      const replaced = 'key' in changes || 'pfx' in changes || 'credentials' in changes;
-      const kept = {
-        ...(given?.options ?? options),
-        ...(replaced && { key: undefined, cert: undefined, pfx: undefined, credentials: undefined }),
-      };
-      const context = changes.secureContext ?? (await createSecureContext(registry, mergeOptions(kept, changes)));
+      const wanted = changes.secureContext?.options ?? changedOptions(current, changes);
+      const context = changes.secureContext ?? (await createSecureContext(registry, wanted));
+      current = wanted;
       secured.secureContext = Promise.resolve(context);
     },
   });
