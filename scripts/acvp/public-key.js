@@ -103,7 +103,7 @@ async function rsaVerify({ registry, group, test }) {
   const { sigType, hashAlg: digest, saltLen: saltLength, maskFunction } = group;
   if (/shake/i.test(digest + maskFunction)) throw new Skip('RSA with SHAKE');
   const key = importPublicKey(registry, { type: 'rsa', n: integer(group.n), e: integer(group.e) });
-  const params = { scheme: RSA_SCHEMES[sigType], digest, saltLength };
+  const params = { scheme: RSA_SCHEMES[sigType], digest, ...(sigType === 'pss' && { saltLength }) };
   expectVerdict(
     await verdict(() => key.verify(params, messageOf(test), padded(test.signature, group.modulo / 8))),
     test,

@@ -99,9 +99,9 @@ describeWith(OPENSSL, 'KDFs beside openssl kdf', () => {
     [
       'TLS13-KDF',
       { key: info, salt: key, mode: 'EXTRACT_ONLY', prefix, label: 'derived' },
-      () => kdf.tls13Extract(js, info, { ...base, previous: key }),
+      () => kdf.tls13Extract(js, info, { digest: base.digest, previous: key }),
     ],
-    ['TLS13-KDF', { mode: 'EXTRACT_ONLY' }, () => kdf.tls13Extract(js, undefined, base)],
+    ['TLS13-KDF', { mode: 'EXTRACT_ONLY' }, () => kdf.tls13Extract(js, undefined, { digest: base.digest })],
     [
       'KRB5KDF',
       { key, cipher: 'aes-256-cbc', constant: salt.subarray(3) },

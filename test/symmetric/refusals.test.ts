@@ -87,7 +87,7 @@ describe('limits on cost', () => {
     ['a lowered limit', () => js.pbkdf2('sha256').derive(key, iv, 11, 16, { maxIterations: 10 })],
     ['PBKDF1 iterations', () => kdf.pbkdf1(js, key, costly)],
     ['PKCS#12 iterations', () => kdf.pkcs12Kdf(js, key, { ...costly, id: 1 })],
-    ['bytesToKey iterations', () => kdf.bytesToKey(js, key, { ...costly, keyLength: 8 })],
+    ['bytesToKey iterations', () => kdf.bytesToKey(js, key, { digest: 'sha1', iterations: 2 ** 31 - 1, keyLength: 8 })],
     ['scrypt memory', () => js.scrypt().derive(key, iv, { N: 2 ** 21, r: 8, p: 1 }, 16)],
     ['scrypt time', () => js.scrypt().derive(key, iv, { N: 2 ** 14, r: 8, p: 100_000 }, 16)],
     ['rounds in a stored hash', () => verifyPassword(js, 'x', `$5$rounds=999999999$salt$${'a'.repeat(43)}`)],

@@ -2,6 +2,7 @@
 export { randomFrom } from './engine/platform-random.ts';
 export { messageOf, throwIfAborted } from './errors.ts';
 export { checkOptionChoice, checkOptionNames, type OptionNames } from './option-names.ts';
+export { checkRegistry, refuseRegistry } from './registry/check-registry.ts';
 export { suggest } from './suggest.ts';
 export { aeadFromParts } from './symmetric/aead/construction.ts';
 export { gcmParts } from './symmetric/aead/gcm.ts';

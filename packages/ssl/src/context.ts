@@ -1,4 +1,5 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
+import { checkRegistry } from '@cipherbay/core/internal';
 import { RecentCertificates } from './authentication/chain.ts';
 import { type Algorithms, checkStrength, resolveAlgorithms } from './config/algorithms.ts';
 import { checkOptions } from './config/check-options.ts';
@@ -94,5 +95,6 @@ export class TlsContext {
  * const { readable, writable } = await connectStreams(context, socket, { host: 'example.com' });
  */
 export function createTlsContext(registry: Registry, options: TlsContextOptions = {}): TlsContext {
+  checkRegistry('createTlsContext', registry);
   return new TlsContext(registry, options);
 }

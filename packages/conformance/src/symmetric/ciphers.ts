@@ -22,17 +22,18 @@ function fit({ mode, blockSize }: CipherInfo, length: number, padding = true): n
 
 function bothWays(registry: Registry, info: CipherInfo, setting: Setting = {}): [Procedure, Procedure] {
   const cipher = registry.cipher(info.name);
+  const { key: usualKey = sample(info.keyLength, 1), iv: usualIv = sample(info.ivLength, 2), ...options } = setting;
   const forward: Procedure = {
-    inputs: [setting.key ?? sample(info.keyLength, 1), setting.iv ?? sample(info.ivLength, 2)],
+    inputs: [usualKey, usualIv],
     message: (length) => sample(fit(info, length, setting.padding)),
     prepare: (key, iv) => ({
-      whole: (message) => cipher.encrypt(key, iv, message, setting),
-      start: () => cipher.createEncryptor(key, iv, setting),
+      whole: (message) => cipher.encrypt(key, iv, message, options),
+      start: () => cipher.createEncryptor(key, iv, options),
     }),
   };
   const inverse = inverseOf(forward, (key, iv) => ({
-    whole: (message) => cipher.decrypt(key, iv, message, setting),
-    start: () => cipher.createDecryptor(key, iv, setting),
+    whole: (message) => cipher.decrypt(key, iv, message, options),
+    start: () => cipher.createDecryptor(key, iv, options),
   }));
   return [forward, inverse];
 }

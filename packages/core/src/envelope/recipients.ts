@@ -55,7 +55,10 @@ async function encapsulate(registry: Registry, key: PublicKey, options: KeyOpera
       `a recipient needs an RSA, EC, X25519, X448 or ML-KEM key, not ${key.type}`,
     );
   }
-  const ephemeral = await generateKey(registry, key.data as KeySpec, options);
+  const ephemeral = await generateKey(registry, key.data as KeySpec, {
+    engine: options.engine,
+    signal: options.signal,
+  });
   try {
     const data = ephemeral.publicKey.data as EcPublicData | OctetPublicData;
     return {

@@ -5,6 +5,7 @@ import { concatBytes, equalBytes, wipe } from '../bytes/bytes.ts';
 import { CipherbayError, throwIfAborted } from '../errors.ts';
 import type { KeyOperationOptions, PrivateKey, PublicKey } from '../keys/handles.ts';
 import { checkOptionNames, type OptionNames } from '../option-names.ts';
+import { checkRegistry } from '../registry/check-registry.ts';
 import type { Registry } from '../registry/registry.ts';
 import { checkBytes } from '../symmetric/checks.ts';
 import { ChunkCipher } from './chunks.ts';
@@ -168,6 +169,7 @@ export function seal(
   data: Uint8Array,
   options?: SealOptions,
 ): Promise<Uint8Array> {
+  checkRegistry('seal', registry);
   return readAll(sealStream(registry, recipients, memorySource(data), options), { maxSize: Infinity });
 }
 
@@ -178,5 +180,6 @@ export function open(
   envelope: Uint8Array,
   options?: OpenOptions,
 ): Promise<Uint8Array> {
+  checkRegistry('open', registry);
   return readAll(openStream(registry, key, memorySource(envelope), options), { maxSize: Infinity });
 }

@@ -2,6 +2,7 @@ import type { Source } from '../bio/chain.ts';
 import { throwIfAborted } from '../errors.ts';
 import type { KeyOperationOptions, PrivateKey, PublicKey, Signer, Verifier } from '../keys/handles.ts';
 import type { SignatureParams } from '../keys/schemes.ts';
+import { refuseRegistry } from '../registry/check-registry.ts';
 
 async function feed(context: Signer | Verifier, source: Source, signal: AbortSignal | undefined): Promise<void> {
   for await (const chunk of source) {
@@ -22,6 +23,7 @@ export async function signStream(
   source: Source,
   options: KeyOperationOptions = {},
 ): Promise<Uint8Array> {
+  refuseRegistry('signStream', key);
   const signer = key.createSigner(params, options);
   await feed(signer, source, options.signal);
   return signer.final();
@@ -35,6 +37,7 @@ export async function verifyStream(
   signature: Uint8Array,
   options: KeyOperationOptions = {},
 ): Promise<boolean> {
+  refuseRegistry('verifyStream', key);
   const verifier = key.createVerifier(params, options);
   await feed(verifier, source, options.signal);
   return verifier.final(signature);

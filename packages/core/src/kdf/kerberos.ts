@@ -1,10 +1,12 @@
 // RFC 3961.
 import { wipe } from '../bytes/bytes.ts';
 import { CipherbayError } from '../errors.ts';
+import type { OptionNames } from '../option-names.ts';
 import type { Registry } from '../registry/registry.ts';
 import type { EngineChoice } from '../registry/selection.ts';
 import { checkBytes, checkInteger } from '../symmetric/checks.ts';
 import { expandBlocks } from '../symmetric/kdf.ts';
+import { checkKdfCall } from './digest-kdfs.ts';
 
 export interface Krb5KdfOptions extends EngineChoice {
   /** A cipher in CBC mode. The output is a key for it. */
@@ -45,8 +47,11 @@ function toDes3Key(random: Uint8Array): Uint8Array {
   });
 }
 
+const NAMES: OptionNames<Krb5KdfOptions> = { cipher: true, constant: true, engine: true };
+
 /** Kerberos's key derivation DK (section 5.1). */
 export function krb5Kdf(registry: Registry, key: Uint8Array, options: Krb5KdfOptions): Uint8Array {
+  checkKdfCall('krb5Kdf', registry, options, NAMES);
   const cipher = registry.cipher(options.cipher, options);
   const { name, mode, blockSize, keyLength } = cipher.info;
   if (mode !== 'cbc') {

@@ -1,12 +1,13 @@
 // NIST's KDFs that are defined over a choice of function.
 import { CipherbayError } from '../errors.ts';
+import type { OptionNames } from '../option-names.ts';
 import type { Registry } from '../registry/registry.ts';
 import { checkInteger, EMPTY } from '../symmetric/checks.ts';
 import { expandBlocks, uint32 } from '../symmetric/kdf.ts';
 import type { MacKey } from '../symmetric/mac/mac.ts';
 import { encodeUtf8 } from '../bytes/text.ts';
 import type { EngineChoice } from '../registry/selection.ts';
-import { hashParts } from './digest-kdfs.ts';
+import { checkKdfCall, hashParts, KDF_NAMES, type KdfOptions } from './digest-kdfs.ts';
 
 function expandMac(
   key: MacKey,
@@ -41,8 +42,16 @@ export interface SingleStepKdfOptions extends EngineChoice {
 const KMAC_SALTS: Partial<Record<string, number>> = { kmac128: 164, kmac256: 132 };
 const KMAC_LENGTHS = [20, 28, 32, 48, 64];
 
+const SINGLE_STEP_NAMES: OptionNames<SingleStepKdfOptions, KdfOptions> = {
+  mac: true,
+  salt: true,
+  macLength: true,
+  info: true,
+};
+
 /** The one-step KDF of SP 800-56C section 4, which OpenSSL calls SSKDF. */
 export function singleStepKdf(registry: Registry, secret: Uint8Array, options: SingleStepKdfOptions): Uint8Array {
+  checkKdfCall('singleStepKdf', registry, options, KDF_NAMES, SINGLE_STEP_NAMES);
   const { digest, salt, info = EMPTY, length, macLength = length } = options;
   const mac = options.mac === undefined ? undefined : registry.catalogue.get('mac', options.mac).name;
   const input = (counter: Uint8Array): Uint8Array[] => [counter, secret, info];
@@ -82,8 +91,19 @@ export interface KbkdfOptions extends EngineChoice {
   readonly length: number;
 }
 
+const KBKDF_NAMES: OptionNames<KbkdfOptions, KdfOptions> = {
+  cipher: true,
+  mode: true,
+  label: true,
+  context: true,
+  seed: true,
+  useSeparator: true,
+  useLength: true,
+};
+
 /** The key-based KDF of SP 800-108 sections 4.1 and 4.2, with 32-bit counter and length fields. */
 export function kbkdf(registry: Registry, key: Uint8Array, options: KbkdfOptions): Uint8Array {
+  checkKdfCall('kbkdf', registry, options, KDF_NAMES, KBKDF_NAMES);
   const { digest, cipher, mode = 'counter', label = EMPTY, context = EMPTY, seed = EMPTY, length } = options;
   if ((digest === undefined) === (cipher === undefined) || !['counter', 'feedback'].includes(mode)) {
     const message = 'the key-based KDF needs either a digest or a cipher, and the mode counter or feedback';

@@ -1,11 +1,12 @@
 // Password-based derivations that old file formats need. New designs should use scrypt or PBKDF2.
 import { wipe } from '../bytes/bytes.ts';
+import type { OptionNames } from '../option-names.ts';
 import type { Registry } from '../registry/registry.ts';
 import type { EngineChoice } from '../registry/selection.ts';
 import { checkBytes, checkInteger, EMPTY } from '../symmetric/checks.ts';
 import type { Digest } from '../symmetric/digest.ts';
 import { checkIterations, expandBlocks, type IterationLimit } from '../symmetric/kdf.ts';
-import { hashParts, type KdfOptions } from './digest-kdfs.ts';
+import { checkKdfCall, hashParts, KDF_NAMES, type KdfOptions } from './digest-kdfs.ts';
 
 export interface PasswordKdfOptions extends KdfOptions, IterationLimit {
   readonly salt: Uint8Array;
@@ -37,6 +38,16 @@ export interface BytesToKeyOptions extends EngineChoice, IterationLimit {
   readonly ivLength?: number;
 }
 
+const BYTES_TO_KEY_NAMES: OptionNames<BytesToKeyOptions> = {
+  digest: true,
+  salt: true,
+  iterations: true,
+  maxIterations: true,
+  keyLength: true,
+  ivLength: true,
+  engine: true,
+};
+
 /**
  * OpenSSL's `EVP_BytesToKey`.
  *
@@ -48,6 +59,7 @@ export function bytesToKey(
   password: Uint8Array,
   options: BytesToKeyOptions,
 ): { key: Uint8Array; iv: Uint8Array } {
+  checkKdfCall('bytesToKey', registry, options, BYTES_TO_KEY_NAMES);
   const { salt = EMPTY, iterations = 1, keyLength, ivLength = 0 } = options;
   const digest = registry.digest(options.digest, options);
   const length = checkInteger(keyLength, 'the key length', 0) + checkInteger(ivLength, 'the IV length', 0);
@@ -58,8 +70,15 @@ export function bytesToKey(
   return derived;
 }
 
+const PASSWORD_NAMES: OptionNames<PasswordKdfOptions, KdfOptions> = {
+  salt: true,
+  iterations: true,
+  maxIterations: true,
+};
+
 /** RFC 8018 section 5.1. It gives no more bytes than its digest has. */
 export function pbkdf1(registry: Registry, password: Uint8Array, options: PasswordKdfOptions): Uint8Array {
+  checkKdfCall('pbkdf1', registry, options, KDF_NAMES, PASSWORD_NAMES);
   const digest = registry.digest(options.digest, options);
   checkInteger(options.length, 'the length', 0, digest.info.size);
   checkIterations(options.iterations, options.length, digest.info, options);
@@ -71,8 +90,11 @@ export interface Pkcs12KdfOptions extends PasswordKdfOptions {
   readonly id: number;
 }
 
+const PKCS12_NAMES: OptionNames<Pkcs12KdfOptions, PasswordKdfOptions> = { id: true };
+
 /** RFC 7292 appendix B.2. `password` is used as given: PKCS#12 files need it as a BMPString with its terminator. */
 export function pkcs12Kdf(registry: Registry, password: Uint8Array, options: Pkcs12KdfOptions): Uint8Array {
+  checkKdfCall('pkcs12Kdf', registry, options, KDF_NAMES, PASSWORD_NAMES, PKCS12_NAMES);
   const digest = registry.digest(options.digest, options);
   checkIterations(options.iterations, options.length, digest.info, options);
   const { blockSize } = digest.info;

@@ -1,9 +1,10 @@
 import * as der from '../asn1/der.ts';
 import { CipherbayError } from '../errors.ts';
+import type { OptionNames } from '../option-names.ts';
 import type { Registry } from '../registry/registry.ts';
 import { checkBytes, EMPTY } from '../symmetric/checks.ts';
 import { expandBlocks, uint32 } from '../symmetric/kdf.ts';
-import { hashParts, type KdfOptions } from './digest-kdfs.ts';
+import { checkKdfCall, hashParts, KDF_NAMES, type KdfOptions } from './digest-kdfs.ts';
 
 export interface X942KdfOptions extends KdfOptions {
   /** The key wrap that the output is for, such as `aes-128-wrap`. */
@@ -19,8 +20,19 @@ export interface X942KdfOptions extends KdfOptions {
   readonly encodedInfo?: Uint8Array;
 }
 
+const NAMES: OptionNames<X942KdfOptions, KdfOptions> = {
+  wrap: true,
+  partyUInfo: true,
+  partyVInfo: true,
+  suppPubInfo: true,
+  useKeyBits: true,
+  suppPrivInfo: true,
+  encodedInfo: true,
+};
+
 /** The ASN.1 KDF of ANSI X9.42 (RFC 2631 section 2.1.2), which CMS uses after Diffie-Hellman. */
 export function x942Kdf(registry: Registry, secret: Uint8Array, options: X942KdfOptions): Uint8Array {
+  checkKdfCall('x942Kdf', registry, options, KDF_NAMES, NAMES);
   const digest = registry.digest(options.digest, options);
   const { name, mode, oid, keyLength } = registry.catalogue.get('cipher', options.wrap);
   if (mode !== 'wrap' || !oid) {

@@ -1,5 +1,6 @@
 import type { Awaitable, OperationContext, PrivateOperations } from '../engine/public-key.ts';
 import { CipherbayError } from '../errors.ts';
+import { checkRegistry } from '../registry/check-registry.ts';
 import type { Registry } from '../registry/registry.ts';
 import type { PublicKeyData } from './data.ts';
 import type { PrivateKey, PublicKey } from './handles.ts';
@@ -37,6 +38,7 @@ export interface ExternalSigner extends Pick<PrivateOperations, 'decrypt' | 'der
  * });
  */
 export function externalKey(registry: Registry, signer: ExternalSigner): PrivateKey {
+  checkRegistry('externalKey', registry);
   const { name = 'external', schemes } = signer;
   const publicKey = 'data' in signer.publicKey ? signer.publicKey : importPublicKey(registry, signer.publicKey);
   const checked = (sign: SignFunction | undefined, verify: 'verify' | 'verifyDigest'): SignFunction | undefined =>

@@ -1,5 +1,7 @@
 import type { KeyStoreOptions } from '../engine/public-key.ts';
 import { CipherbayError, throwIfAborted } from '../errors.ts';
+import { checkOptionNames, type OptionNames } from '../option-names.ts';
+import { checkRegistry } from '../registry/check-registry.ts';
 import type { Registry } from '../registry/registry.ts';
 import type { KeySpec } from './data.ts';
 import { checkSpecFields } from './fields.ts';
@@ -13,6 +15,15 @@ export interface GenerateKeyOptions extends GenerationOptions, KeyStoreOptions {
   readonly uri?: string;
 }
 
+/** With `uri` misspelt, a key that was meant for a token would be made in memory. */
+const OPTION_NAMES: OptionNames<GenerateKeyOptions> = {
+  uri: true,
+  pin: true,
+  engine: true,
+  signal: true,
+  onProgress: true,
+};
+
 /**
  * Generates a private key. A search for primes reports its progress, lets other work run, and can be cancelled.
  *
@@ -25,6 +36,8 @@ export async function generateKey(
   spec: KeySpec,
   options: GenerateKeyOptions = {},
 ): Promise<PrivateKey> {
+  checkRegistry('generateKey', registry);
+  checkOptionNames('key generation', options, OPTION_NAMES);
   checkSpecFields(spec);
   validateSpec(spec);
   if (options.uri === undefined) return generateSoftwareKey(registry, spec, options);

@@ -6,10 +6,10 @@ import type { KeySpec } from './data.ts';
 import { generateSoftwareKey } from './generation.ts';
 import type { KeyOperationOptions, PrivateKey, PublicKey } from './handles.ts';
 import { algorithmOf, schemesOf } from './key-types.ts';
-import { misuse } from './operations/parameters.ts';
+import { misuse, takesDigest } from './operations/parameters.ts';
 import { PrivateKeyHandle } from './private-key.ts';
 import { importPublicKey } from './public-key.ts';
-import type { EncryptionParams, SignatureParams } from './schemes.ts';
+import type { SchemeParams, SignatureParams } from './schemes.ts';
 import { ensure } from './validation.ts';
 
 const TRIAL_DIGESTS = ['sha256', 'sha384', 'sha512', 'sha1'];
@@ -19,7 +19,10 @@ async function passesTrial(registry: Registry, key: PrivateKey, { signal }: KeyO
   const { publicKey } = key;
   const challenge = registry.randomBytes(16);
   const params = key.schemes
-    .flatMap((scheme) => TRIAL_DIGESTS.map((digest) => ({ scheme, digest })))
+    .flatMap(
+      (scheme) =>
+        (takesDigest(scheme) ? TRIAL_DIGESTS.map((digest) => ({ scheme, digest })) : [{ scheme }]) as SchemeParams[],
+    )
     .find((trial) => trial.scheme !== 'rsa-raw' && key.supports(trial));
   switch (params?.scheme) {
     case undefined:
@@ -35,8 +38,8 @@ async function passesTrial(registry: Registry, key: PrivateKey, { signal }: KeyO
     }
     case 'rsa-oaep':
     case 'rsa-pkcs1-encryption': {
-      const ciphertext = await publicKey.encrypt(params as EncryptionParams, challenge);
-      return equalBytes(challenge, await key.decrypt(params as EncryptionParams, ciphertext, { signal }));
+      const ciphertext = await publicKey.encrypt(params, challenge);
+      return equalBytes(challenge, await key.decrypt(params, ciphertext, { signal }));
     }
     default:
       return publicKey.verify(

@@ -15,6 +15,7 @@ import {
   isEncryption,
   isSignature,
   misuse,
+  recoveryParams,
   requireScheme,
   resolveEncryption,
   resolveSignature,
@@ -105,8 +106,8 @@ export class PrivateKeyHandle implements PrivateKey {
     };
   }
 
-  signRecoverable(data: Uint8Array, options: RecoveryOptions = {}): Promise<Uint8Array> {
-    return this.signDigest({ scheme: options.scheme ?? 'rsa-pkcs1', digest: options.digest ?? 'none' }, data, options);
+  async signRecoverable(data: Uint8Array, options: RecoveryOptions = {}): Promise<Uint8Array> {
+    return this.signDigest(recoveryParams(options), data, options);
   }
 
   async decrypt(

@@ -1,4 +1,5 @@
 import type { Encapsulation, PublicOperations } from '../engine/public-key.ts';
+import { checkRegistry } from '../registry/check-registry.ts';
 import type { Registry } from '../registry/registry.ts';
 import { checkBytes, EMPTY } from '../symmetric/checks.ts';
 import type { KeyType, PublicKeyData } from './data.ts';
@@ -15,6 +16,7 @@ import {
   encryptionOverhead,
   isEncryption,
   isSignature,
+  recoveryParams,
   requireScheme,
   resolveEncryption,
   resolveSignature,
@@ -100,7 +102,7 @@ class PublicKeyHandle implements PublicKey {
 
   async recover(signature: Uint8Array, options: RecoveryOptions = {}): Promise<Uint8Array> {
     const key = this.#use();
-    const params = { scheme: options.scheme ?? 'rsa-pkcs1', digest: options.digest ?? 'none' };
+    const params = recoveryParams(options);
     resolveSignature(key, params, 'verify');
     checkBytes(signature, 'signature');
     return this.#perform('recovery', (ops) => planRecover(key, ops, params, signature), options);
@@ -166,6 +168,7 @@ class PublicKeyHandle implements PublicKey {
  * await key.verify({ scheme: 'eddsa' }, message, signature);
  */
 export function importPublicKey(registry: Registry, data: PublicKeyData): PublicKey {
+  checkRegistry('importPublicKey', registry);
   checkPublicFields(data);
   return new PublicKeyHandle(registry, data);
 }

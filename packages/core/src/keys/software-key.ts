@@ -2,6 +2,7 @@ import { copyBytes, wipe } from '../bytes/bytes.ts';
 import { bigIntToBytes } from '../bytes/integer.ts';
 import type { PrivateOperations } from '../engine/public-key.ts';
 import { CipherbayError, throwIfAborted } from '../errors.ts';
+import { checkRegistry } from '../registry/check-registry.ts';
 import type { Registry } from '../registry/registry.ts';
 import { isBytes } from '../symmetric/checks.ts';
 import { completeKey } from './completion.ts';
@@ -64,6 +65,7 @@ export async function importPrivateKey(
   input: PrivateKeyInput,
   options: KeyOperationOptions = {},
 ): Promise<PrivateKey> {
+  checkRegistry('importPrivateKey', registry);
   throwIfAborted(options.signal);
   const own = copyKey(input);
   checkPrivateFields(own);

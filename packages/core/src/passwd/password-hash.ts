@@ -2,6 +2,7 @@ import { equalBytes } from '../bytes/bytes.ts';
 import { decodeUtf8, encodeUtf8 } from '../bytes/text.ts';
 import { CipherbayError } from '../errors.ts';
 import { checkOptionNames, type OptionNames } from '../option-names.ts';
+import { checkRegistry } from '../registry/check-registry.ts';
 import type { Registry } from '../registry/registry.ts';
 import type { EngineChoice } from '../registry/selection.ts';
 import { checkBytes, checkCost, checkInteger } from '../symmetric/checks.ts';
@@ -86,6 +87,7 @@ export function hashPassword(
   password: Uint8Array | string,
   options: HashPasswordOptions = {},
 ): string {
+  checkRegistry('hashPassword', registry);
   checkOptionNames('password hash', options, OPTIONS);
   const { scheme = 'sha512', maxRounds = 10_000_000, maxPasswordLength = 4096 } = options;
   if (!Object.hasOwn(SCHEMES, scheme)) throw invalid(`the password schemes are ${Object.keys(SCHEMES).join(', ')}`);
@@ -119,6 +121,7 @@ export function verifyPassword(
   hash: string,
   limits: PasswordLimits = {},
 ): boolean {
+  checkRegistry('verifyPassword', registry);
   for (const [scheme, { shape }] of Object.entries(SCHEMES) as [PasswordScheme, Scheme][]) {
     const salt = shape.exec(hash)?.[1];
     if (salt === undefined) continue;

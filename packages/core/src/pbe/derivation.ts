@@ -7,6 +7,7 @@ import type { ScryptCost } from '../engine/symmetric.ts';
 import { CipherbayError } from '../errors.ts';
 import { digestNamed, unsupported } from '../keys/formats/digest-identifier.ts';
 import type { Registry } from '../registry/registry.ts';
+import type { IterationLimit, ScryptLimits } from '../symmetric/kdf.ts';
 
 export type Derivation = { readonly salt: Uint8Array; readonly keyLength?: number } & (
   | { readonly kdf: 'pbkdf2'; readonly digest: string; readonly iterations: number }
@@ -90,14 +91,18 @@ export interface CostLimits {
   readonly maxMemory?: number;
 }
 
+/** What the KDFs themselves are to allow. Without these, their own defaults hold. */
+export type KdfLimits = IterationLimit & ScryptLimits;
+
 /** Counts the cost of one input against its limits. */
 export class CostBudget {
-  readonly maxMemory: number | undefined;
+  /** For work that {@link spend} has allowed, which a KDF's own limit on time must not refuse again. */
+  readonly kdfLimits: KdfLimits;
   readonly #limit: number;
   #spent = 0;
 
   constructor({ maxIterations = 20_000_000, maxMemory }: CostLimits = {}) {
-    this.maxMemory = maxMemory;
+    this.kdfLimits = { maxIterations: Infinity, maxWork: Infinity, maxMemory };
     this.#limit = maxIterations;
   }
 
@@ -116,9 +121,11 @@ export function deriveKey(
   registry: Registry,
   derivation: Derivation,
   password: Uint8Array,
-  { length, maxMemory }: { readonly length: number; readonly maxMemory?: number },
+  { length, maxIterations, ...limits }: KdfLimits & { readonly length: number },
 ): Uint8Array {
   return derivation.kdf === 'pbkdf2'
-    ? registry.pbkdf2(derivation.digest).derive(password, derivation.salt, derivation.iterations, length)
-    : registry.scrypt().derive(password, derivation.salt, derivation, length, { maxMemory });
+    ? registry
+        .pbkdf2(derivation.digest)
+        .derive(password, derivation.salt, derivation.iterations, length, { maxIterations })
+    : registry.scrypt().derive(password, derivation.salt, derivation, length, limits);
 }

@@ -8,28 +8,29 @@ import { CipherbayError } from '../errors.ts';
 import { pbkdf1, pkcs12Kdf } from '../kdf/password-kdfs.ts';
 import type { Registry } from '../registry/registry.ts';
 import type { CipherParameters } from './cipher-identifier.ts';
-import { type CostBudget, deriveKey } from './derivation.ts';
+import { type CostBudget, deriveKey, type KdfLimits } from './derivation.ts';
 import { pkcs12Passwords } from './password.ts';
 import { encodePbe, newPbe, type Pbe, type PbeOptions } from './schemes.ts';
 
 export type Keyed = CipherParameters & { readonly key: Uint8Array };
 
-function keyFor(registry: Registry, pbe: Pbe, password: Uint8Array, maxMemory?: number): Keyed {
+function keyFor(registry: Registry, pbe: Pbe, password: Uint8Array, limits?: KdfLimits): Keyed {
   if (pbe.scheme === 'pbes2') {
     const { derivation, encryption } = pbe;
     return {
       ...encryption,
-      key: deriveKey(registry, derivation, password, { length: encryption.keyLength, maxMemory }),
+      key: deriveKey(registry, derivation, password, { ...limits, length: encryption.keyLength }),
     };
   }
   const cipher = registry.catalogue.get('cipher', pbe.cipher);
   const { keyLength, ivLength } = cipher;
+  const cost = { digest: pbe.digest, salt: pbe.salt, iterations: pbe.iterations, maxIterations: limits?.maxIterations };
   if (pbe.scheme === 'pbes1') {
-    const both = pbkdf1(registry, password, { ...pbe, length: keyLength + ivLength });
+    const both = pbkdf1(registry, password, { ...cost, length: keyLength + ivLength });
     return { cipher, keyLength, key: both.subarray(0, keyLength), iv: both.subarray(keyLength) };
   }
-  const key = pkcs12Kdf(registry, password, { ...pbe, id: 1, length: keyLength });
-  return { cipher, keyLength, key, iv: pkcs12Kdf(registry, password, { ...pbe, id: 2, length: ivLength }) };
+  const key = pkcs12Kdf(registry, password, { ...cost, id: 1, length: keyLength });
+  return { cipher, keyLength, key, iv: pkcs12Kdf(registry, password, { ...cost, id: 2, length: ivLength }) };
 }
 
 /** Runs the cipher once, and wipes the key. */
@@ -95,7 +96,7 @@ export function pbeDecrypt(
   const widened = pbe.scheme === 'pkcs12' ? pkcs12Passwords(password) : undefined;
   try {
     for (const form of widened ?? [password]) {
-      const plaintext = tryDecrypt(registry, keyFor(registry, pbe, form, budget.maxMemory), data);
+      const plaintext = tryDecrypt(registry, keyFor(registry, pbe, form, budget.kdfLimits), data);
       if (plaintext) return plaintext;
     }
     return undefined;

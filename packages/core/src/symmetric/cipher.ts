@@ -1,10 +1,13 @@
 import type { CipherInfo } from '../algorithms/info.ts';
 import type { Direction } from '../engine/symmetric.ts';
 import { CipherbayError } from '../errors.ts';
+import { checkOptionNames, type OptionNames } from '../option-names.ts';
 import type { Selected } from '../registry/selection.ts';
 import { checkBytes, checkInteger, checkLength, EMPTY } from './checks.ts';
 import type { CipherOptions, CipherTransform, StartCipher } from './cipher-resolution.ts';
 import { CipherContext } from './stream.ts';
+
+const OPTION_NAMES: OptionNames<CipherOptions> = { padding: true, effectiveKeyBits: true };
 
 /**
  * A cipher without authentication, or a key wrap, bound to the engine that serves it.
@@ -40,6 +43,7 @@ export class Cipher {
 
   #start(direction: Direction, key: Uint8Array, iv: Uint8Array = EMPTY, options: CipherOptions = {}): CipherTransform {
     const { name, mode, primitive, ivLength } = this.info;
+    checkOptionNames('cipher', options, OPTION_NAMES);
     checkCipherKey(this.info, key);
     if (checkBytes(iv, 'IV').length > 0 || !mode.startsWith('wrap')) checkLength(name, 'IV', iv, ivLength);
     if (options.effectiveKeyBits !== undefined) {

@@ -2,6 +2,7 @@ import type { DigestInfo, PlainInfo } from '../algorithms/info.ts';
 import { concatBytes, copyBytes, wipe } from '../bytes/bytes.ts';
 import type { DigestImplementation, ScryptCost, ScryptImplementation } from '../engine/symmetric.ts';
 import { CipherbayError } from '../errors.ts';
+import { checkOptionNames, type OptionNames } from '../option-names.ts';
 import type { Selected } from '../registry/selection.ts';
 import { checkBytes, checkCost, checkInteger, EMPTY } from './checks.ts';
 import { hmac } from './mac/hmac.ts';
@@ -105,6 +106,8 @@ export interface IterationLimit {
   readonly maxIterations?: number;
 }
 
+const LIMIT_NAMES: OptionNames<IterationLimit> = { maxIterations: true };
+
 export function checkIterations(iterations: number, length: number, digest: DigestInfo, limit?: IterationLimit): void {
   checkInteger(iterations, 'the iteration count', 1);
   const blocks = Math.ceil(checkInteger(length, 'the length', 0) / digest.size);
@@ -122,6 +125,7 @@ export class Pbkdf2 extends DigestKdf {
   ): Uint8Array {
     checkBytes(password, 'password');
     checkBytes(salt, 'salt');
+    if (limit) checkOptionNames('PBKDF2', limit, LIMIT_NAMES);
     checkIterations(iterations, length, this.digest, limit);
     if (length > 0 && this.implementation.pbkdf2) {
       return this.implementation.pbkdf2(password, salt, iterations, length);
@@ -145,6 +149,8 @@ export interface ScryptLimits {
   readonly maxWork?: number;
 }
 
+const SCRYPT_NAMES: OptionNames<ScryptLimits> = { maxMemory: true, maxWork: true };
+
 /** RFC 7914, bound to the engine that serves it. */
 export class Scrypt {
   readonly info: PlainInfo<'kdf'>;
@@ -164,6 +170,7 @@ export class Scrypt {
     length: number,
     limits: ScryptLimits = {},
   ): Uint8Array {
+    checkOptionNames('scrypt', limits, SCRYPT_NAMES);
     const { maxMemory = 1025 * 2 ** 20, maxWork = 2 ** 27 } = limits;
     checkBytes(password, 'password');
     checkBytes(salt, 'salt');

@@ -7,7 +7,7 @@ import { Cipher } from './cipher.ts';
 import { type Chooser, unsuitable } from './digest-selection.ts';
 import { Scrypt } from './kdf.ts';
 import { Mac, type NoOptions } from './mac/mac.ts';
-import { type GmacOptions, resolveCmac, resolveGmac, resolveMac } from './mac/resolution.ts';
+import { GMAC_NAMES, type GmacOptions, MAC_NAMES, resolveCmac, resolveGmac, resolveMac } from './mac/resolution.ts';
 import { divertingAead } from './short-keys.ts';
 
 export const chooseCipher: Chooser<Cipher> = (registry, name, choice) => {
@@ -35,7 +35,7 @@ export const chooseGmac: Chooser<Mac<GmacOptions>> = (registry, name, choice) =>
   const aead = registry.catalogue.get('aead', name);
   if (aead.mode !== 'gcm') throw unsuitable(info, 'a cipher in GCM mode', aead);
   const selected = registry.select(info, (engine) => resolveGmac(engine, aead), choice, aead);
-  return new Mac({ ...info, size: aead.tagLength }, selected);
+  return new Mac({ ...info, size: aead.tagLength }, selected, GMAC_NAMES);
 };
 
 export const chooseMac: Chooser<Mac> = (registry, name, choice) => {
@@ -45,7 +45,7 @@ export const chooseMac: Chooser<Mac> = (registry, name, choice) => {
     throw new CipherbayError('ERR_INVALID_ARGUMENT', message);
   }
   const selected = registry.select(info, (engine) => resolveMac(engine, info), choice);
-  return new Mac(info, selected);
+  return new Mac(info, selected, MAC_NAMES);
 };
 
 export const chooseScrypt: Chooser<Scrypt> = (registry, name, choice) => {

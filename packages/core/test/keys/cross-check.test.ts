@@ -93,7 +93,7 @@ describe('other algorithms agree with node:crypto', () => {
     '%s streams a message, short or long, that is reused between updates',
     async (name) => {
       const { key, theirs } = await pair(name);
-      const params = { scheme: key.schemes[0], digest: name === 'ed25519' ? undefined : 'sha256' };
+      const params = { scheme: key.schemes[0], ...(name !== 'ed25519' && { digest: 'sha256' }) };
       for (const length of [0, 65_536, 65_537, 150_000]) {
         const [message, buffer] = [crypto.randomBytes(length), new Uint8Array(4096)];
         const [signer, verifier] = [key.createSigner(params), key.publicKey.createVerifier(params)];

@@ -1,7 +1,7 @@
 import type { Registry } from '@cipherbay/core';
 import { base64Encoder, readAll, readThrough, type Source } from '@cipherbay/core/bio';
 import { encodeUtf8 } from '@cipherbay/core/bytes';
-import { checkOptionChoice } from '@cipherbay/core/internal';
+import { checkOptionChoice, checkRegistry } from '@cipherbay/core/internal';
 import { type EncodingOptions, writeContentInfo } from './content-info.ts';
 import type { Message } from './message.ts';
 import { type MimeOptions, writeSmime } from './mime/write.ts';
@@ -25,6 +25,7 @@ async function* writePem(message: Message, options: WriteMessageOptions): Source
  * await pump(writeMessage(registry, message, { stream: true }), fileSink('backup.p7m'));
  */
 export function writeMessage(registry: Registry, message: Message, options: WriteMessageOptions = {}): Source {
+  checkRegistry('writeMessage', registry);
   checkOptionChoice('format', options.format, ['der', 'pem', 'smime']);
   if (options.format === 'smime') return writeSmime(registry, message, options);
   return options.format === 'pem' ? writePem(message, options) : writeContentInfo(message, options);
@@ -36,5 +37,6 @@ export async function encodeMessage(
   message: Message,
   options?: WriteMessageOptions,
 ): Promise<Uint8Array> {
+  checkRegistry('encodeMessage', registry);
   return readAll(writeMessage(registry, message, options));
 }

@@ -1,6 +1,6 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { der } from '@cipherbay/core/asn1';
-import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
+import { checkOptionNames, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
 import { type Extension, extension, extensionList } from '../extensions/extensions.ts';
 import type { RevocationReason } from '../extensions/revocation.ts';
 import type { Name } from '../names/name.ts';
@@ -122,6 +122,7 @@ export async function signCrl(
  * const crl = await createCrl(registry, { issuer: root, key: rootKey, revoked });
  */
 export async function createCrl(registry: Registry, options: CrlOptions): Promise<Crl> {
+  checkRegistry('createCrl', registry);
   checkOptionNames('CRL', options, CRL_NAMES);
   const { issuer, thisUpdate = new Date(), days = 7, nextUpdate = addDays(thisUpdate, days) } = options;
   checkIssuerKey(registry, issuer, options.key);

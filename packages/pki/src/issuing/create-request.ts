@@ -1,6 +1,6 @@
 import type { Registry } from '@cipherbay/core';
 import { der } from '@cipherbay/core/asn1';
-import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
+import { checkOptionNames, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
 import { type Extension, extensionList } from '../extensions/extensions.ts';
 import { type Attribute, attribute } from '../extensions/fields.ts';
 import { type GeneralName, toGeneralName } from '../names/general-name.ts';
@@ -34,6 +34,7 @@ const REQUEST_NAMES: OptionNames<RequestOptions> = {
  * const request = await createRequest(registry, { key, names: ['example.com', 'www.example.com'] });
  */
 export async function createRequest(registry: Registry, options: RequestOptions): Promise<CertificateRequest> {
+  checkRegistry('createRequest', registry);
   checkOptionNames('request', options, REQUEST_NAMES);
   const names = options.names?.map(toGeneralName) ?? [];
   const subject = subjectOf(options.subject, names);

@@ -1,6 +1,6 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { der } from '@cipherbay/core/asn1';
-import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
+import { checkOptionNames, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
 import type { PublicKey } from '@cipherbay/core/keys';
 import { type Extension, extension, extensionList, Extensions } from '../extensions/extensions.ts';
 import { type GeneralName, toGeneralName } from '../names/general-name.ts';
@@ -142,6 +142,7 @@ async function toBeSigned(registry: Registry, options: IssueOptions): Promise<(a
  * const leaf = await issueCertificate(registry, { issuer: root, key: rootKey, publicKey, names: ['example.com'] });
  */
 export async function issueCertificate(registry: Registry, options: IssueOptions): Promise<Certificate> {
+  checkRegistry('issueCertificate', registry);
   checkOptionNames('certificate', options, ISSUE_NAMES);
   return signedCertificate(registry, options);
 }

@@ -2,7 +2,7 @@
 
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { toBase64 } from '@cipherbay/core/bytes';
-import { checkOptionChoice, checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
+import { checkOptionChoice, checkOptionNames, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
 import { download, HTTP_NAMES, httpHeaders, type HttpOptions, httpUrl } from '../http/download.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import { createCertId } from './cert-id.ts';
@@ -73,6 +73,7 @@ export async function checkOcsp(
   registry: Registry,
   options: CheckOcspOptions,
 ): Promise<OcspAnswer & { readonly response: OcspResponse }> {
+  checkRegistry('checkOcsp', registry);
   checkOptionNames('OCSP', options, CHECK_NAMES);
   const { url = ocspUrls(options.certificate)[0], nonce, signing } = options;
   if (!url) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'the certificate names no OCSP responder; pass a url');

@@ -61,13 +61,14 @@ function classicTag(
   parameters: MacParameters,
   widened: Uint8Array,
   content: Uint8Array,
+  maxIterations?: number,
 ): Uint8Array {
   const { digest, salt, iterations } = parameters;
   const length = registry.catalogue.get('digest', digest).size;
   return hmac(
     registry,
     digest,
-    pkcs12Kdf(registry, widened, { digest, salt, iterations, id: MAC_KEY_ID, length }),
+    pkcs12Kdf(registry, widened, { digest, salt, iterations, maxIterations, id: MAC_KEY_ID, length }),
     content,
   );
 }
@@ -81,14 +82,12 @@ export function macMatches(
 ): boolean {
   const { derivation } = mac;
   if (derivation) {
-    const key = deriveKey(registry, derivation, password, {
-      length: derivation.keyLength!,
-      maxMemory: budget.maxMemory,
-    });
+    const key = deriveKey(registry, derivation, password, { ...budget.kdfLimits, length: derivation.keyLength! });
     return equalBytes(hmac(registry, mac.digest, key, content), mac.tag);
   }
   const forms = pkcs12Passwords(password);
-  const matches = forms.some((form) => equalBytes(classicTag(registry, mac, form, content), mac.tag));
+  const { maxIterations } = budget.kdfLimits;
+  const matches = forms.some((form) => equalBytes(classicTag(registry, mac, form, content, maxIterations), mac.tag));
   wipe(...forms);
   return matches;
 }

@@ -2,7 +2,7 @@
 
 import { CipherbayError, type PasswordSource, type Registry } from '@cipherbay/core';
 import { parseAsn1 } from '@cipherbay/core/asn1';
-import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
+import { checkOptionNames, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
 import { CostBudget, withPassword, wrongPassword } from '@cipherbay/core/internal/formats';
 import type { ReadKeyOptions } from '@cipherbay/core/keys/formats';
 import { type Input, readObject } from '@cipherbay/core/pem';
@@ -119,6 +119,7 @@ export async function openPkcs12(
   input: Input,
   options: ReadPkcs12Options = {},
 ): Promise<Pkcs12Contents> {
+  checkRegistry('openPkcs12', registry);
   checkOptionNames('PKCS#12', options, READ_NAMES);
   const { source = 'the PKCS#12 file', password, macPassword, unsafeIgnoreMac } = options;
   const element = parseAsn1(readObject(input, 'PKCS#12 file', options).der, { ...options, name: source });

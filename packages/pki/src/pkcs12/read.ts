@@ -1,5 +1,6 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { equalBytes, toHex, wipe } from '@cipherbay/core/bytes';
+import { checkRegistry } from '@cipherbay/core/internal';
 import type { PrivateKey, PublicKey } from '@cipherbay/core/keys';
 import { readPrivateKey } from '@cipherbay/core/keys/formats';
 import type { Input } from '@cipherbay/core/pem';
@@ -112,6 +113,7 @@ function pairUp(
  * const { key, certificate, chain } = await readPkcs12(registry, bytes, { password });
  */
 export async function readPkcs12(registry: Registry, input: Input, options: ReadPkcs12Options = {}): Promise<Pkcs12> {
+  checkRegistry('readPkcs12', registry);
   const { safes, integrity } = await openPkcs12(registry, input, options);
   const bags = safes.flatMap((safe) => safe.bags);
   const ofType = (type: Pkcs12Bag['type']): Pkcs12Bag[] => bags.filter((bag) => bag.type === type);

@@ -1,7 +1,7 @@
 import { CipherbayError, type PasswordSource, type Registry } from '@cipherbay/core';
 import { der, type Infer, Tag } from '@cipherbay/core/asn1';
 import { copyBytes, wipe } from '@cipherbay/core/bytes';
-import { checkOptionChoice, checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
+import { checkOptionChoice, checkOptionNames, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
 import {
   DEFAULT_ITERATIONS,
   encodePkcs8,
@@ -146,6 +146,7 @@ export async function createPkcs12(
   input: Pkcs12Input,
   options: CreatePkcs12Options,
 ): Promise<Uint8Array> {
+  checkRegistry('createPkcs12', registry);
   checkOptionNames('PKCS#12 input', input, INPUT_NAMES);
   checkOptionNames('PKCS#12', options, CREATE_NAMES);
   checkOptionChoice('profile', options.profile, Object.keys(PROFILES));

@@ -1,5 +1,6 @@
 import { type Asn1Element, parseAsn1, Tag } from '@cipherbay/core/asn1';
 import { encodeUtf8, toHex } from '@cipherbay/core/bytes';
+import { refuseRegistry } from '@cipherbay/core/internal';
 import { decodeSpki, keyText } from '@cipherbay/core/keys/formats';
 import { type Certificate, certificateFields } from '../x509/certificate.ts';
 import type { PublicKeyInfo } from '../x509/public-key-info.ts';
@@ -58,6 +59,7 @@ function trustFields({ trusted, rejected, alias, keyId }: TrustSettings, { oids 
  * console.log(certificateText(certificate, { names: 'oneline,-esc_msb', fields: 'no_sigdump' }));
  */
 export function certificateText(certificate: Certificate, options?: TextOptions): string {
+  refuseRegistry('certificateText', certificate);
   const style = styleOf(options);
   const validity = (): string[] => [
     'Validity',

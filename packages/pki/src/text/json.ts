@@ -2,6 +2,7 @@
 
 import type { Registry } from '@cipherbay/core';
 import { oids, parseAsn1 } from '@cipherbay/core/asn1';
+import { checkRegistry } from '@cipherbay/core/internal';
 import { isStringTag } from '@cipherbay/core/internal/encoding';
 import { toHex } from '@cipherbay/core/bytes';
 import { decodeSpki } from '@cipherbay/core/keys/formats';
@@ -57,6 +58,7 @@ export function signatureJson({ signatureAlgorithm, signature }: Signed): JsonOb
 
 /** What `x509 -json` prints for one certificate. */
 export function certificateJson(registry: Registry, certificate: Certificate): JsonObject {
+  checkRegistry('certificateJson', registry);
   const { version, serialNumber, subject, issuer, notBefore, notAfter, trust } = certificate;
   const fingerprint = (digest: string): string => toHex(certificate.fingerprint(registry, digest));
   return {

@@ -1,4 +1,5 @@
 import type { Registry } from '@cipherbay/core';
+import { checkRegistry } from '@cipherbay/core/internal';
 import type { Certificate } from '../x509/certificate.ts';
 import { checkVerifyOptions } from './check-options.ts';
 import type { VerifyOptions, Verification } from './options.ts';
@@ -84,6 +85,7 @@ export async function verifyCertificate(
   leaf: Certificate,
   options: VerifyOptions,
 ): Promise<Verification> {
+  checkRegistry('verifyCertificate', registry);
   checkVerifyOptions(options);
   return validateCertificate(registry, leaf, options);
 }

@@ -69,7 +69,7 @@ describeWith(OPENSSL, 'encryption, against OpenSSL', () => {
   it('agrees both ways on EncryptedData, DigestedData and Data', async () => {
     const key = `-secretkey ${shared.secretKey.toString('hex')}`;
     expect(textOf(await open(ref(`cms -EncryptedData_encrypt -aes128 ${key}`, TEXT), shared))).toBe(TEXT);
-    const ours = await encoded(encryptData(registry, TEXT, shared));
+    const ours = await encoded(encryptData(registry, TEXT, { secretKey: shared.secretKey }));
     expect(String(ref(`cms -EncryptedData_decrypt -inform DER ${key}`, ours))).toBe(TEXT);
     for (const [type, flags] of Object.entries({ data: '-data_create', digested: '-digest_create -md sha256' })) {
       const theirs = ref(`cms ${flags}`, TEXT);
@@ -113,6 +113,18 @@ const forShared = (key) =>
   );
 
 describe('encrypting', () => {
+  it('refuses a misspelt option of the message or of a recipient', async () => {
+    const mistakes = [
+      { recipients: [ec], algorithm: 'aes-128-cbc' },
+      { recipients: [{ ...ec, kdfHash: 'sha512' }] },
+      { recipients: [{ password: 'sesame', rounds: 10 }] },
+      { recipients: [{ ...shared, wrap: 'aes-256-wrap' }] },
+    ];
+    for (const options of mistakes)
+      expect(await codeOf(encryptMessage(registry, TEXT, options))).toBe('ERR_INVALID_ARGUMENT');
+    expect(await codeOf(encryptData(registry, TEXT, shared))).toBe('ERR_INVALID_ARGUMENT');
+  });
+
   it.each([
     ['a small key', { spec: { type: 'rsa', bits: 1024 } }, 'ERR_INSECURE', 'unsafeAllowSmallKeys'],
     ['an RSA certificate that only signs', { ownKey: rsa.key, ca: true }, 'ERR_KEY_USAGE', 'unsafeIgnoreKeyUsage'],

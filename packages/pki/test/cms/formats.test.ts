@@ -57,10 +57,10 @@ describeWith(OPENSSL, 'mail, against OpenSSL', () => {
     ['-crlfeol', { form: 'text', crlf: true }, 'a \r\nb\r\n'],
     ['-binary', { form: 'binary' }, 'a \nb\n'],
     ['-binary -crlfeol', { form: 'binary', crlf: true }, 'a \nb\n'],
-  ])('agrees both ways on multipart/signed with %s', async (flags, options, expected) => {
+  ])('agrees both ways on multipart/signed with %s', async (flags, { crlf, ...options }, expected) => {
     const theirs = ref(`cms -sign -signer ec ${flags}`, 'a \nb\n');
     expect(textOf(await check(inChunks(theirs, 7), { textHeader: options.textHeader }))).toBe(expected);
-    const ours = await encoded(signing('a \nb\n', { ...options, detached: true }), { ...options, format: 'smime' });
+    const ours = await encoded(signing('a \nb\n', { ...options, detached: true }), { crlf, format: 'smime' });
     expect(String(ref(`cms -verify -CAfile root ${flags}`, ours))).toBe(expected);
   });
 

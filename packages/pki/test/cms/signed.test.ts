@@ -278,3 +278,23 @@ describe('verifying', () => {
     expect(refused).toBeGreaterThan(120);
   });
 });
+
+describe('signing', () => {
+  it('refuses a misspelt option', async () => {
+    const to = ['a@example.test'];
+    const mistakes = [
+      { detach: true },
+      { signers: [{ ...ec, hash: 'sha512' }] },
+      { signers: [{ ...rsa, signature: { scheme: 'rsa-pss', digest: 'sha256', salt: 0 } }] },
+      { receiptRequest: { to, form: 'first-tier' } },
+      { receiptRequest: { to, from: 'first' } },
+    ];
+    for (const options of mistakes) expect(await codeOf(signed(options))).toBe('ERR_INVALID_ARGUMENT');
+    const more = addSigners(registry, await signed(), { signers: [rsa], certs: trust });
+    expect(await codeOf(more)).toBe('ERR_INVALID_ARGUMENT');
+  });
+
+  it('asks for the registry where that was left out', async () => {
+    await expect(signMessage(TEXT, { signers: [ec] })).rejects.toThrow('signMessage takes a registry first');
+  });
+});

@@ -1,6 +1,7 @@
 import { connect as connectTcp, type NetConnectOpts, type TcpSocketConnectOpts } from 'node:net';
 import { addAbortSignal, type Duplex } from 'node:stream';
 import type { Registry } from '@cipherbay/core';
+import { checkRegistry } from '@cipherbay/core/internal';
 import type { TrustStore } from '@cipherbay/pki';
 import { systemTrust } from '@cipherbay/pki/node';
 import { extend, mergeOptions } from '../config/extend.ts';
@@ -123,6 +124,7 @@ export function connectWith(
  * const socket = connect(registry, { host: 'example.com', port: 443 }, () => socket.write(request));
  */
 export function connect(registry: Registry, options: ConnectOptions, onSecureConnect?: () => void): TlsSocket {
+  checkRegistry('connect', registry);
   const socket = connectWith(
     registry,
     async () => options.secureContext ?? createSecureContext(registry, options),

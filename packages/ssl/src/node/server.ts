@@ -2,6 +2,7 @@ import { Server as HttpServer, type ServerOptions as HttpOptions, type RequestLi
 import { Server, type ServerOpts } from 'node:net';
 import type { Duplex } from 'node:stream';
 import type { Awaitable, Registry } from '@cipherbay/core';
+import { checkRegistry } from '@cipherbay/core/internal';
 import { mergeOptions } from '../config/extend.ts';
 import { CONNECTION_OPTIONS, pickOptions } from '../config/option-rules.ts';
 import type { ConnectionOptions } from '../config/options.ts';
@@ -106,6 +107,7 @@ export function createServer(
   options: ServerOptions,
   onSecureConnection?: (socket: TlsSocket) => void,
 ): Server & SecureServer {
+  checkRegistry('createServer', registry);
   const server = secure(new Server({ noDelay: true, ...options, allowHalfOpen: true }), registry, options, () => {});
   return onSecureConnection ? server.on('secureConnection', onSecureConnection) : server;
 }
@@ -121,6 +123,7 @@ export function createHttpsServer(
   options: ServerOptions & HttpOptions,
   onRequest?: RequestListener,
 ): HttpServer & SecureServer {
+  checkRegistry('createHttpsServer', registry);
   const server = new HttpServer(options, onRequest);
   const [speakHttp] = server.listeners('connection') as [(socket: TlsSocket) => void];
   server.removeAllListeners('connection');

@@ -12,6 +12,7 @@ import { decodePbe } from '../../pbe/schemes.ts';
 import { type Input, type InputOptions, readObject } from '../../pem/input.ts';
 import { labelOfDer } from '../../pem/kinds.ts';
 import { decodeText } from '../../pem/text.ts';
+import { checkRegistry } from '../../registry/check-registry.ts';
 import type { Registry } from '../../registry/registry.ts';
 import type { LatticePrivateData, PrivateKeyInput, PublicKeyData } from '../data.ts';
 import type { KeyOperationOptions, PrivateKey, PublicKey } from '../handles.ts';
@@ -151,6 +152,7 @@ export async function readPrivateKey(
   input: Input | Jwk,
   options: ReadKeyOptions = {},
 ): Promise<PrivateKey> {
+  checkRegistry('readPrivateKey', registry);
   const found = await decodePrivate(registry, input, options);
   try {
     return await importConsistent(registry, found, options);
@@ -180,5 +182,6 @@ function decodePublic(input: Input | Jwk, options: InputOptions): PublicKeyData 
  * const key = readPublicKey(registry, pem);
  */
 export function readPublicKey(registry: Registry, input: Input | Jwk, options: InputOptions = {}): PublicKey {
+  checkRegistry('readPublicKey', registry);
   return importPublicKey(registry, decodePublic(input, options));
 }

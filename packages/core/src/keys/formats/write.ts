@@ -7,6 +7,7 @@ import { pbeEncrypt } from '../../pbe/encrypt.ts';
 import { withPassword } from '../../pbe/password.ts';
 import { encryptPem } from '../../pbe/pem-encryption.ts';
 import type { PbeOptions } from '../../pbe/schemes.ts';
+import { checkRegistry, refuseRegistry } from '../../registry/check-registry.ts';
 import type { Registry } from '../../registry/registry.ts';
 import type { EcEncoding, PrivateKeyData, PublicKeyData } from '../data.ts';
 import type { PrivateKey, PublicKey } from '../handles.ts';
@@ -34,6 +35,7 @@ export interface WritePrivateKeyOptions extends Omit<WritePublicKeyOptions, 'for
   readonly latticeForm?: LatticeForm;
 }
 
+const PUBLIC_NAMES: OptionNames<WritePublicKeyOptions> = { format: true, encoding: true, ec: true };
 const PRIVATE_NAMES: OptionNames<WritePrivateKeyOptions> = {
   format: true,
   encoding: true,
@@ -65,6 +67,8 @@ export function withEcEncoding<Data extends { type: string; encoding?: EcEncodin
  * const pem = writePublicKey(key.publicKey);
  */
 export function writePublicKey(key: PublicKey, options: WritePublicKeyOptions = {}): Uint8Array {
+  refuseRegistry('writePublicKey', key);
+  checkOptionNames('key file', options, PUBLIC_NAMES);
   const { format = 'spki' } = options;
   const data: PublicKeyData = withEcEncoding(key.data, options.ec);
   if (format === 'spki') return inEncoding('PUBLIC KEY', encodeSpki(data), options);
@@ -108,6 +112,7 @@ export async function writePrivateKey(
   key: PrivateKey,
   options: WritePrivateKeyOptions = {},
 ): Promise<Uint8Array> {
+  checkRegistry('writePrivateKey', registry);
   checkOptionNames('key file', options, PRIVATE_NAMES);
   const { format = 'pkcs8', encoding, password } = options;
   if (!['pkcs8', 'traditional', 'jwk', 'msblob', 'pvk', 'pvk-40-bit'].includes(format)) {

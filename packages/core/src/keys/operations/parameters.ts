@@ -2,8 +2,10 @@
 
 import type { DigestInfo } from '../../algorithms/info.ts';
 import { CipherbayError } from '../../errors.ts';
+import { checkOptionNames, type OptionNames } from '../../option-names.ts';
 import { checkBytes } from '../../symmetric/checks.ts';
 import type { RsaPublicData } from '../data.ts';
+import type { RecoveryOptions } from '../handles.ts';
 import { schemesOf } from '../key-types.ts';
 import { PKCS1_OVERHEAD } from '../rsa/pkcs1-encryption.ts';
 import { maxSaltLength } from '../rsa/pss.ts';
@@ -28,6 +30,26 @@ const PURPOSES: Readonly<Record<Scheme, string>> = {
   'ml-kem': 'key encapsulation',
 };
 
+const BARE = { scheme: true } as const;
+const HASHED = { scheme: true, digest: true } as const;
+/** A name of another scheme is refused too: a `context` that EdDSA ignored would separate nothing. */
+const NAMES: { readonly [S in Scheme]: OptionNames<SchemeParams & { scheme: S }> } = {
+  'rsa-pkcs1': HASHED,
+  'rsa-pss': { ...HASHED, mgfDigest: true, saltLength: true },
+  'rsa-x931': HASHED,
+  dsa: HASHED,
+  ecdsa: HASHED,
+  eddsa: BARE,
+  'ml-dsa': { ...BARE, context: true },
+  'rsa-oaep': { ...HASHED, mgfDigest: true, label: true },
+  'rsa-pkcs1-encryption': { ...BARE, plaintextLength: true, unsafeExplicitRejection: true },
+  'rsa-raw': BARE,
+  dh: BARE,
+  ecdh: BARE,
+  'ml-kem': BARE,
+};
+
+export const takesDigest = (scheme: Scheme): boolean => 'digest' in NAMES[scheme];
 export const isSignature = (params: SchemeParams): params is SignatureParams =>
   PURPOSES[params.scheme] === 'signatures';
 export const isEncryption = (params: SchemeParams): params is EncryptionParams =>
@@ -52,7 +74,7 @@ function tooSmall(key: KeyFacts, what: string): CipherbayError {
   return misuse(`a ${key.bits}-bit RSA key is too small for ${what}`);
 }
 
-/** Whether the modulus has room for the digest and the salt . */
+/** Whether the modulus has room for the digest and the salt. */
 export function saltFits(key: KeyFacts, { digest, saltLength }: PssParams): boolean {
   return (typeof saltLength === 'number' ? saltLength : 0) <= maxSaltLength(key.bits, digestOf(key, digest).size);
 }
@@ -96,6 +118,7 @@ function paddedSize(scheme: 'rsa-pkcs1' | 'rsa-x931', digest: DigestInfo): numbe
 export function resolveSignature(key: KeyFacts, params: SignatureParams, action: 'sign' | 'verify'): SignatureParams {
   const { scheme } = params;
   requireScheme(key, scheme, 'signatures');
+  checkOptionNames(scheme, params, NAMES[scheme]);
   if (scheme === 'eddsa') return { scheme };
   if (scheme === 'rsa-pss') return resolvePss(key, params, action);
   if (scheme === 'ml-dsa') {
@@ -111,6 +134,13 @@ export function resolveSignature(key: KeyFacts, params: SignatureParams, action:
     throw tooSmall(key, `signatures with ${digest.name}`);
   }
   return { scheme, digest: digest.name };
+}
+
+const RECOVERY_NAMES: OptionNames<RecoveryOptions> = { scheme: true, digest: true, engine: true, signal: true };
+
+export function recoveryParams(options: RecoveryOptions): { scheme: 'rsa-pkcs1' | 'rsa-x931'; digest: string } {
+  checkOptionNames('recovery', options, RECOVERY_NAMES);
+  return { scheme: options.scheme ?? 'rsa-pkcs1', digest: options.digest ?? 'none' };
 }
 
 /** Refuses a message where the parameters name no digest to hash it with. */
@@ -147,6 +177,7 @@ export function encryptionOverhead(key: KeyFacts, params: EncryptionParams): num
 
 export function resolveEncryption(key: KeyFacts, params: EncryptionParams): EncryptionParams {
   requireScheme(key, params.scheme, 'encryption');
+  checkOptionNames(params.scheme, params, NAMES[params.scheme]);
   const overhead = encryptionOverhead(key, params);
   if (overhead > modulusSize(key))
     throw tooSmall(key, params.scheme === 'rsa-oaep' ? `OAEP with ${params.digest}` : 'padding');

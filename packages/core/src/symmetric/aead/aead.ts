@@ -20,6 +20,7 @@ export interface AeadStreamOptions {
   readonly length?: number;
 }
 
+const KEY_OPTIONS: OptionNames<AeadKeyOptions> = { tagLength: true };
 const STREAM_OPTIONS: OptionNames<AeadStreamOptions> = { aad: true, length: true };
 
 export function checkTagLength({ name, tagLength: usual, tagLengths }: AeadInfo, tagLength = usual): number {
@@ -142,6 +143,7 @@ export class Aead {
   }
 
   withKey(key: Uint8Array, options?: AeadKeyOptions): AeadKey {
+    if (options) checkOptionNames('AEAD', options, KEY_OPTIONS);
     const tagLength = checkTagLength(this.info, options?.tagLength);
     checkLength(this.info.name, 'key', key, this.info.keyLength);
     return new AeadKey(this, this.#implementation.withKey(key), tagLength);

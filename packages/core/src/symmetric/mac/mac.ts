@@ -1,6 +1,7 @@
 import type { MacInfo } from '../../algorithms/info.ts';
 import { equalBytes, wipe } from '../../bytes/bytes.ts';
 import type { KeyedMacImplementation, MacOptions, MacState } from '../../engine/symmetric.ts';
+import { checkOptionNames } from '../../option-names.ts';
 import type { Selected } from '../../registry/selection.ts';
 import { checkBytes, finishedError, wipedError } from '../checks.ts';
 
@@ -94,9 +95,15 @@ export class Mac<Options extends object = MacOptions> {
   readonly info: MacInfo;
   readonly engine: string;
   readonly #keying: MacKeying<Options>;
+  readonly #optionNames: object;
   readonly #shortCalls: Selected<MacKeying<Options>>['shortCalls'];
 
-  constructor(info: MacInfo, { engine, implementation, shortCalls }: Selected<MacKeying<Options>>) {
+  constructor(
+    info: MacInfo,
+    { engine, implementation, shortCalls }: Selected<MacKeying<Options>>,
+    optionNames: object = {},
+  ) {
+    this.#optionNames = optionNames;
     this.info = info;
     this.engine = engine;
     this.#keying = implementation;
@@ -109,6 +116,7 @@ export class Mac<Options extends object = MacOptions> {
   }
 
   withKey(key: Uint8Array, options?: Options): MacKey {
+    if (options) checkOptionNames(this.info.name, options, this.#optionNames);
     return new MacKey(this.info, this.engine, this.#keying(checkBytes(key, 'key'), options ?? {}));
   }
 }

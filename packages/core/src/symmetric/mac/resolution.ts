@@ -3,6 +3,7 @@ import { copyBytes } from '../../bytes/bytes.ts';
 import type { Engine } from '../../engine/engine.ts';
 import type { MacOptions } from '../../engine/symmetric.ts';
 import { CipherbayError } from '../../errors.ts';
+import type { OptionNames } from '../../option-names.ts';
 import { type AeadKeyOptions, checkTagLength } from '../aead/aead.ts';
 import { gcmParts } from '../aead/gcm.ts';
 import { checkBytes, checkInteger, checkLength, EMPTY } from '../checks.ts';
@@ -16,6 +17,16 @@ export interface GmacOptions extends AeadKeyOptions {
   /** Must differ for every message under one key. */
   readonly nonce: Uint8Array;
 }
+
+export const GMAC_NAMES: OptionNames<GmacOptions> = { nonce: true, tagLength: true };
+export const MAC_NAMES: OptionNames<MacOptions> = {
+  size: true,
+  custom: true,
+  salt: true,
+  xof: true,
+  compressionRounds: true,
+  finalRounds: true,
+};
 
 export function resolveCmac(engine: Engine, info: CipherInfo): MacKeying<NoOptions> | undefined {
   const withKey = modeKeysOf(engine, info);

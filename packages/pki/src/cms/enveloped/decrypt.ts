@@ -1,7 +1,7 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { cipherFilter, readAll, readThrough, type Source } from '@cipherbay/core/bio';
 import { copyBytes, wipe } from '@cipherbay/core/bytes';
-import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
+import { checkOptionNames, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
 import { type CipherParameters, decodeCipherAlgorithm } from '@cipherbay/core/internal/formats';
 import { singleValue } from '../attributes.ts';
 import { DATA } from '../identifiers.ts';
@@ -132,5 +132,6 @@ export function decryptMessage(
   input: MessageInput,
   options: DecryptMessageOptions,
 ): Promise<DecryptedMessage> {
+  checkRegistry('decryptMessage', registry);
   return deliver(checked(registry, input, options), options);
 }

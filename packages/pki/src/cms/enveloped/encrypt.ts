@@ -2,6 +2,7 @@ import { CipherbayError, type Registry } from '@cipherbay/core';
 import { der } from '@cipherbay/core/asn1';
 import { cipherFilter, readThrough, type Source } from '@cipherbay/core/bio';
 import { wipe } from '@cipherbay/core/bytes';
+import { checkOptionNames, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
 import {
   type CipherParameters,
   encodeCipherAlgorithm,
@@ -14,7 +15,7 @@ import { Certificate } from '../../x509/certificate.ts';
 import { identify } from '../certificate-id.ts';
 import { DATA } from '../identifiers.ts';
 import { type Front, Message } from '../message.ts';
-import { canonical, type ContentOptions } from '../mime/text.ts';
+import { canonical, CONTENT_NAMES, type ContentOptions } from '../mime/text.ts';
 import { type Content, toSource } from '../stream/content.ts';
 import { type AgreementChoices, agreeWith } from './key-agreement.ts';
 import { aesWrapFor, keyWrap } from './key-wrap.ts';
@@ -51,6 +52,25 @@ export interface EncryptDataOptions extends ContentOptions {
   readonly cipher?: string;
 }
 
+const ENCRYPT_NAMES: OptionNames<EncryptMessageOptions> = {
+  ...CONTENT_NAMES,
+  recipients: true,
+  cipher: true,
+  unsafeAllowSmallKeys: true,
+  unsafeIgnoreKeyUsage: true,
+};
+const DATA_NAMES: OptionNames<EncryptDataOptions> = { ...CONTENT_NAMES, secretKey: true, cipher: true };
+const CERTIFICATE_NAMES: OptionNames<CertificateRecipient> = {
+  certificate: true,
+  keyId: true,
+  encryption: true,
+  kdfDigest: true,
+  cofactor: true,
+  wrap: true,
+};
+const PASSWORD_NAMES: OptionNames<PasswordRecipient> = { password: true, iterations: true };
+const SECRET_KEY_NAMES: OptionNames<SecretKeyRecipient> = { secretKey: true, secretKeyId: true };
+
 function contentCipher(registry: Registry, name: string): CipherParameters {
   const parameters = newCipherParameters(registry, name);
   refuseCcm(parameters.cipher);
@@ -78,16 +98,20 @@ async function infoFor(
     throw new CipherbayError('ERR_INVALID_ARGUMENT', message);
   }
   if ('password' in recipient) {
+    checkOptionNames('recipient', recipient, PASSWORD_NAMES);
     const value = await withPassword(recipient.password, 'the new message', (password) =>
       wrapWithPassword(registry, contentKey, password, recipient.iterations),
     );
     return { type: 'password', value };
   }
   if ('secretKey' in recipient) {
+    checkOptionNames('recipient', recipient, SECRET_KEY_NAMES);
     const { info, identifier: algorithm } = keyWrap(registry, aesWrapFor(recipient.secretKey.length));
     const encryptedKey = registry.cipher(info.name).encrypt(recipient.secretKey, undefined, contentKey);
     return { type: 'secretKey', value: { version: 4, key: { id: recipient.secretKeyId }, algorithm, encryptedKey } };
   }
+  // A signer may be listed as it is, private key and all, so that the sender can read the message too.
+  checkOptionNames('recipient', recipient, CERTIFICATE_NAMES, { key: true });
   const peer = recipientKey(registry, recipient.certificate, checks);
   const id = identify(recipient.certificate, recipient.keyId);
   if (peer.type !== 'rsa') {
@@ -143,6 +167,8 @@ export async function encryptMessage(
   content: Content,
   options: EncryptMessageOptions,
 ): Promise<Message> {
+  checkRegistry('encryptMessage', registry);
+  checkOptionNames('encryption', options, ENCRYPT_NAMES);
   if (!options.recipients?.length) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'at least one recipient is needed');
   const parameters = contentCipher(registry, options.cipher ?? 'aes-256-gcm');
   const key = newContentKey(registry, parameters);
@@ -162,6 +188,7 @@ export async function encryptMessage(
 
 /** Makes EncryptedData, which has no recipients and no authentication: the reader must have the key. */
 export async function encryptData(registry: Registry, content: Content, options: EncryptDataOptions): Promise<Message> {
+  checkOptionNames('encryption', options, DATA_NAMES);
   const { secretKey: key, cipher = `aes-${[16, 24].includes(key.length) ? 8 * key.length : 256}-cbc` } = options;
   const parameters = contentCipher(registry, cipher);
   if (parameters.cipher.kind === 'aead')

@@ -72,7 +72,7 @@ export function unwrapWithPassword(
     throw new CipherbayError('ERR_MALFORMED', "the password recipient's key is not two or more whole blocks");
   const derivation = decodeDerivation(info.derivation);
   budget.spend(derivation);
-  const key = deriveKey(registry, derivation, password, { length: keyLength, maxMemory: budget.maxMemory });
+  const key = deriveKey(registry, derivation, password, { ...budget.kdfLimits, length: keyLength });
   const decrypt = (start: Uint8Array, data: Uint8Array): Uint8Array =>
     registry.cipher(cipher.name).decrypt(key, start, data, { padding: false, effectiveKeyBits });
   const lastBlock = decrypt(encryptedKey.subarray(-2 * block, -block), encryptedKey.subarray(-block));

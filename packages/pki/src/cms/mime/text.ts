@@ -3,7 +3,7 @@
 import { CipherbayError } from '@cipherbay/core';
 import { ByteBuffer, type Filter, readThrough, type Source } from '@cipherbay/core/bio';
 import { encodeUtf8 } from '@cipherbay/core/bytes';
-import { checkOptionChoice } from '@cipherbay/core/internal';
+import { checkOptionChoice, type OptionNames } from '@cipherbay/core/internal';
 import { CR, LF, MAX_HEADER_SIZE, readMimeHeader } from './headers.ts';
 
 const SPACE = 0x20;
@@ -21,6 +21,8 @@ export interface ContentOptions {
   /** Puts a `text/plain` MIME header before the content. */
   readonly textHeader?: boolean;
 }
+
+export const CONTENT_NAMES: OptionNames<ContentOptions> = { form: true, textHeader: true };
 
 function lineEndFilter(ascii: boolean): Filter {
   // The end of a chunk that the next may yet show to be the end of a line.

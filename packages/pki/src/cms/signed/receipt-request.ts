@@ -2,6 +2,7 @@
 
 import type { Registry } from '@cipherbay/core';
 import { schema } from '@cipherbay/core/asn1';
+import { checkOptionNames, type OptionNames, checkOptionChoice } from '@cipherbay/core/internal';
 import type { Attribute } from '../../extensions/fields.ts';
 import { type GeneralName, generalNames, toGeneralName } from '../../names/general-name.ts';
 import { attributeOf, singleValue } from '../attributes.ts';
@@ -21,6 +22,8 @@ export interface ReceiptRequestOptions {
   readonly to: readonly (string | GeneralName)[];
 }
 
+const REQUEST_NAMES: OptionNames<ReceiptRequestOptions> = { from: true, to: true };
+
 const people = schema.transform(
   schema.sequenceOf(generalNames),
   (lists): readonly GeneralName[] => lists.flat(),
@@ -33,7 +36,10 @@ const receiptRequest = schema.sequence({
   to: people,
 });
 
-export function receiptRequestAttribute(registry: Registry, { from = 'all', to }: ReceiptRequestOptions): Attribute {
+export function receiptRequestAttribute(registry: Registry, options: ReceiptRequestOptions): Attribute {
+  checkOptionNames('receipt request', options, REQUEST_NAMES);
+  const { from = 'all', to } = options;
+  if (typeof from === 'string') checkOptionChoice('from', from, ['all', 'first-tier']);
   const value = receiptRequest.write({
     id: registry.randomBytes(32),
     from:

@@ -1,12 +1,13 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { oids } from '@cipherbay/core/asn1';
 import { equalBytes, toBase64 } from '@cipherbay/core/bytes';
+import { checkOptionNames, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
 import type { Certificate } from '../../x509/certificate.ts';
 import type { Crl } from '../../x509/crl.ts';
 import { singleValue } from '../attributes.ts';
 import { ASCII_TEXT, DATA } from '../identifiers.ts';
 import { Body, bodyOf, expectType, type Frame, type Front, Message } from '../message.ts';
-import { canonical, type ContentForm, type ContentOptions } from '../mime/text.ts';
+import { canonical, CONTENT_NAMES, type ContentForm, type ContentOptions } from '../mime/text.ts';
 import { type MessageInput, readMessage, type ReadMessageOptions } from '../read.ts';
 import { type Content, toSource } from '../stream/content.ts';
 import { hashing, knownDigests } from './digests.ts';
@@ -36,6 +37,34 @@ export interface AddSignersOptions extends SignersOptions, ReadMessageOptions {
   /** What detached content was made into when it was signed: `text` in `multipart/signed`, otherwise `binary`. */
   readonly form?: ContentForm;
 }
+
+const SIGNERS_NAMES: OptionNames<SignersOptions> = {
+  signers: true,
+  certificates: true,
+  crls: true,
+  omitSignerCertificates: true,
+  attributes: true,
+  signingTime: true,
+  capabilities: true,
+  algorithmProtection: true,
+  cades: true,
+  receiptRequest: true,
+  pkcs7: true,
+  unsafeAllowWeakDigest: true,
+  engine: true,
+  signal: true,
+};
+const SIGN_NAMES: OptionNames<SignMessageOptions, SignersOptions> = {
+  ...CONTENT_NAMES,
+  detached: true,
+  contentType: true,
+};
+const ADD_NAMES: OptionNames<AddSignersOptions, SignersOptions> = {
+  content: true,
+  form: true,
+  source: true,
+  maxSize: true,
+};
 
 /** A SignedData that is to get more signers, and may have none yet. */
 interface Base {
@@ -122,6 +151,8 @@ async function withSigners(registry: Registry, base: Base, options: SignersOptio
  * const mail = await encodeMessage(registry, message, { format: 'smime', headers: { Subject: 'Hello' } });
  */
 export async function signMessage(registry: Registry, content: Content, options: SignMessageOptions): Promise<Message> {
+  checkRegistry('signMessage', registry);
+  checkOptionNames('signing', options, SIGNERS_NAMES, SIGN_NAMES);
   const { contentType = options.form === 'ascii' ? ASCII_TEXT : DATA, detached = false } = options;
   const front = emptySignedData(oids.resolve(contentType));
   const body = await Body.of(canonical(toSource(content), options));
@@ -134,6 +165,7 @@ export async function addSigners(
   input: MessageInput,
   options: AddSignersOptions,
 ): Promise<Message> {
+  checkOptionNames('signing', options, SIGNERS_NAMES, ADD_NAMES);
   const message = await readMessage(input, options);
   expectType(message, 'signed');
   const { front, detached } = message;

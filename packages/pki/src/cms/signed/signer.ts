@@ -2,6 +2,7 @@
 
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { type AlgorithmIdentifier, der, parseAsn1 } from '@cipherbay/core/asn1';
+import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
 import type { SignatureParams } from '@cipherbay/core/keys';
 import { encodeEncryptionAlgorithm, encodeSignatureAlgorithm } from '@cipherbay/core/keys/formats';
 import type { Attribute } from '../../extensions/fields.ts';
@@ -39,6 +40,8 @@ export interface SignerOptions extends SignatureOptions {
   readonly pkcs7?: boolean;
 }
 
+const SIGNER_NAMES: OptionNames<Signer> = { certificate: true, key: true, digest: true, signature: true, keyId: true };
+
 const PREFERRED_CIPHERS = ['aes-256-gcm', 'aes-128-gcm', 'aes-256-cbc', 'aes-192-cbc', 'aes-128-cbc'];
 
 /** RFC 8551 section 2.5.2. PKCS#7 has no authenticated encryption. */
@@ -62,6 +65,7 @@ export class PreparedSigner {
   readonly #attributes: readonly Attribute[];
 
   constructor(registry: Registry, signer: Signer, contentType: string, options: SignerOptions) {
+    checkOptionNames('signer', signer, SIGNER_NAMES);
     const { key, certificate } = signer;
     checkIssuerKey(registry, certificate, key);
     const chosen = signer.signature ?? defaultSignature(key, signer.digest);

@@ -1,5 +1,5 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
-import { checkOptionChoice, type OptionNames } from '@cipherbay/core/internal';
+import { checkOptionChoice, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
 import type { Attribute } from '../../extensions/fields.ts';
 import { checkVerifyOptions } from '../../verify/check-options.ts';
 import type { PolicyOutcome, VerifyOptions } from '../../verify/options.ts';
@@ -202,6 +202,7 @@ export function verifyMessage(
   input: MessageInput,
   options: VerifyMessageOptions,
 ): Promise<VerifiedMessage> {
+  checkRegistry('verifyMessage', registry);
   const { intermediates, crls, trust } = options;
   // An iterator would serve only the first signer.
   const reusable = {
