@@ -29,6 +29,7 @@ export const ATTRIBUTES = {
   algorithmProtection: `${PKCS9}.52`,
   receiptRequest: `${SMIME}.2.1`,
   msgSigDigest: `${SMIME}.2.5`,
+  encryptionKeyPreference: `${SMIME}.2.11`,
   signingCertificate: `${SMIME}.2.12`,
   signingCertificateV2: `${SMIME}.2.47`,
 } as const;

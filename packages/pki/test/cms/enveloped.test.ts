@@ -113,6 +113,18 @@ const forShared = (key) =>
   );
 
 describe('encrypting', () => {
+  it.each(['x25519', 'x448'])('derives with HKDF and SHA-256 for %s (RFC 8551 section 2.3)', async (type) => {
+    const recipient = await party(type, { type });
+    const message = await sealed([recipient]);
+    expect(message.includes(der.oid('1.2.840.113549.1.9.16.3.19'))).toBe(true);
+    expect(textOf(await open(message, recipient))).toBe(TEXT);
+  });
+
+  it("leaves out OAEP's parameters that have their defaults (RFC 3560 section 3)", async () => {
+    const encryption = { scheme: 'rsa-oaep', digest: 'SHA1', label: new Uint8Array(0) };
+    expect((await sealed([{ ...rsa, encryption }])).toString('hex')).toContain('300d06092a864886f70d0101073000');
+  });
+
   it('refuses a misspelt option of the message or of a recipient', async () => {
     const mistakes = [
       { recipients: [ec], algorithm: 'aes-128-cbc' },
@@ -225,6 +237,12 @@ describe('decrypting', () => {
     const message = await sealed([ec]);
     const at = message.indexOf('03420004', 0, 'hex') + 40;
     expect(await codeOf(open(message.with(at, message[at] ^ 1), ec))).toBe('ERR_INVALID_KEY');
+  });
+
+  it("refuses an originator's point in the hybrid form (RFC 5753 section 7.2)", async () => {
+    const message = await sealed([ec]);
+    const at = message.indexOf('03420004', 0, 'hex') + 3;
+    expect(await codeOf(open(message.with(at, 6 | (message[at + 64] & 1)), ec))).toBe('ERR_INVALID_KEY');
   });
 
   it('authenticates attributes and the content type (RFC 5083)', async () => {

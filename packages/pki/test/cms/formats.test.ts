@@ -153,6 +153,15 @@ describe('reading', () => {
     }
   });
 
+  it('knows an octet stream by the file name in either header (RFC 8551 section 3.10)', async () => {
+    const mail = String(await encoded(signing('x'), { format: 'smime' }));
+    const bare = mail.replace(/^Content-Type:.*/m, 'Content-Type: application/octet-stream');
+    expect(textOf(await check(bare))).toBe('x');
+    const unnamed = bare.replace('smime.p7m', 'smime.bin');
+    expect(await codeOf(check(unnamed))).toBe('ERR_WRONG_OBJECT');
+    expect(textOf(await check(unnamed.replace('octet-stream', '$&; name=smime.p7m')))).toBe('x');
+  });
+
   it('prints or refuses a damaged message', async () => {
     expect(await survivesMutation(await encoded(signing('x', { cades: true })), messageText, 100)).toBeGreaterThan(10);
   });

@@ -298,3 +298,30 @@ describe('signing', () => {
     await expect(signMessage(TEXT, { signers: [ec] })).rejects.toThrow('signMessage takes a registry first');
   });
 });
+
+describe('S/MIME signers (RFC 8551)', () => {
+  it.each(['1.2.840.113549.1.9.15', '1.2.840.113549.1.9.16.2.11'])('may have only one value of %s', async (oid) => {
+    const [one, two] = [der.sequence(), der.sequence(der.sequence(der.oid('1.2.3')))];
+    const verdict = async (...lists) =>
+      codeOf(check(await signed({ attributes: lists.map((values) => ({ oid, values })) })));
+    expect(await verdict([one])).toBe('accepted');
+    expect(await verdict([one, two])).toBe('ERR_MALFORMED');
+    expect(await verdict([one], [two])).toBe('ERR_MALFORMED');
+  });
+
+  const byKeyId = [{ ...ec, keyId: true }];
+  const expired = async (count) => Array(count).fill((await issue(root, 'ec', { ownKey: ec.key, ...EXPIRED })).certificate);
+
+  it('are tried with each certificate that has their key identifier, up to a limit (section 2.6)', async () => {
+    const message = await signed({ signers: byKeyId });
+    const { signers } = await check(message, { certificates: await expired(9) });
+    expect(signers[0].certificate.der).toEqual(ec.certificate.der);
+    expect(await codeOf(check(message, { certificates: await expired(400) }))).toBe('ERR_LIMIT');
+  });
+
+  it('have binary mail verified though an expired certificate matches first', async () => {
+    const message = signMessage(registry, 'a\nb\n', { signers: byKeyId, detached: true });
+    const mail = await encoded(message, { format: 'smime' });
+    expect(textOf(await check(mail, { certificates: await expired(1) }))).toBe('a\nb\n');
+  });
+});

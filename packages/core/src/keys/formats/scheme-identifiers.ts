@@ -135,6 +135,7 @@ export function encodeEncryptionAlgorithm(params: EncryptionParams): AlgorithmId
 export function decodeEncryptionAlgorithm(identifier: AlgorithmIdentifier): EncryptionParams {
   if (identifier.oid === RSA) return { scheme: 'rsa-pkcs1-encryption' };
   if (identifier.oid !== RSA_OAEP) throw unsupported('key encryption algorithm', identifier.oid);
+  // RFC 3560 section 3 requires the parameters. Without them, only their defaults can be meant.
   if (!hasParameters(identifier)) return { scheme: 'rsa-oaep', digest: 'sha1' };
   return readOaepParameters(parametersOf(identifier, 'RSA-OAEP'));
 }

@@ -50,8 +50,7 @@ function wrappingKey(
   try {
     if (kdf === 'x942') return x942Kdf(registry, secret, { digest, length, wrap: wrap.info.name, partyUInfo: ukm });
     if (kdf === 'x963') return x963Kdf(registry, secret, { digest, length, info });
-    const hkdf = registry.hkdf(digest);
-    return hkdf.expand(hkdf.extract(ukm ?? new Uint8Array(0), secret), info, length);
+    return registry.hkdf(digest).derive(ukm ?? new Uint8Array(0), secret, info, length);
   } finally {
     wipe(secret);
   }
@@ -79,7 +78,8 @@ export async function agreeWith(
   choices: AgreementChoices & { readonly wrap: string },
 ): Promise<InfoOf<'agreement'>> {
   const spec = ephemeralSpec(peer);
-  const kdf = 'parameters' in spec ? 'x942' : 'x963';
+  // RFC 8551 section 2.3: HKDF is what every reader must have for X25519.
+  const kdf = 'parameters' in spec ? 'x942' : spec.type === 'ec' ? 'x963' : 'hkdf';
   const digest = registry.catalogue.get('digest', choices.kdfDigest ?? (kdf === 'x942' ? 'sha1' : 'sha256')).name;
   const scheme = SCHEMES.find((row) => row.kdf === kdf && row.digest === digest && !row.cofactor === !choices.cofactor);
   if (!scheme) throw new CipherbayError('ERR_UNSUPPORTED', `CMS has no ${peer.type} key agreement with ${digest}`);
@@ -115,6 +115,9 @@ function originatorKey(registry: Registry, { originator }: InfoOf<'agreement'>, 
   // RFC 5753 section 7.1.2: the sender may leave the recipient's own domain parameters unsaid.
   const own = toPublicKeyInfo(party.key.publicKey).algorithm;
   const { algorithm, publicKey } = originator.value;
+  // RFC 5753 section 7.2. The first byte of a hybrid point is 6 or 7.
+  if (party.key.type === 'ec' && (publicKey[0] === 6 || publicKey[0] === 7))
+    throw new CipherbayError('ERR_INVALID_KEY', "the originator's point is in the hybrid form, which CMS forbids");
   const complete = hasParameters(algorithm) ? algorithm : { ...own, oid: algorithm.oid };
   return importPublicKey(
     registry,

@@ -13,6 +13,8 @@ export interface MimeHeader {
   readonly type: string;
   readonly parameters: ReadonlyMap<string, string>;
   readonly encoding: string;
+  /** From Content-Disposition. */
+  readonly filename: string | undefined;
   /** Whether it has two types or boundaries, of which a mail program might take the other. */
   readonly isAmbiguous: boolean;
 }
@@ -43,6 +45,11 @@ function splitValue(value: string): string[] {
   return parts;
 }
 
+function splitParameter(text: string): [name: string, value: string] {
+  const [name, ...value] = text.split('=');
+  return [name!.toLowerCase(), value.join('=')];
+}
+
 /** The header at the start of `bytes`, or nothing if its end is not in sight. */
 export function readMimeHeader(bytes: Uint8Array): MimeHeader | undefined {
   const length = headerLength(bytes.subarray(0, MAX_HEADER_SIZE));
@@ -54,13 +61,12 @@ export function readMimeHeader(bytes: Uint8Array): MimeHeader | undefined {
     lines.filter((line) => name.test(line)).map((line) => line.replace(name, ''));
   const types = fields(/^\ufeff?content-type[ \t]*:/i);
   const [type, ...rest] = splitValue(types[0] ?? '');
-  const parameters = rest.map((text): [string, string] => {
-    const [name, ...value] = text.split('=');
-    return [name!.toLowerCase(), value.join('=')];
-  });
+  const parameters = rest.map(splitParameter);
+  const disposition = splitValue(fields(/^\ufeff?content-disposition[ \t]*:/i)[0] ?? '');
+  const filename = new Map(disposition.map(splitParameter)).get('filename');
   const encoding = splitValue(fields(/^\ufeff?content-transfer-encoding[ \t]*:/i)[0] ?? '')[0]!.toLowerCase();
   const isAmbiguous = types.length > 1 || parameters.filter(([name]) => /^boundary(?:\*|$)/.test(name)).length > 1;
-  return { length, type: type!.toLowerCase(), parameters: new Map(parameters), encoding, isAmbiguous };
+  return { length, type: type!.toLowerCase(), parameters: new Map(parameters), encoding, filename, isAmbiguous };
 }
 
 /** Says how the lines end, if `bytes` start as mail does. The header need not be complete. */

@@ -49,6 +49,8 @@ const SIGNED_ONLY: readonly string[] = [
   ATTRIBUTES.messageDigest,
   ATTRIBUTES.signingTime,
   ATTRIBUTES.algorithmProtection,
+  ATTRIBUTES.capabilities,
+  ATTRIBUTES.encryptionKeyPreference,
 ];
 
 /** RFC 5652 sections 11.1 to 11.4, and RFC 6211 section 2. Returns the digest that was signed. */
@@ -60,6 +62,9 @@ function checkAttributes({ signedAttributes, unsignedAttributes }: SignerInfo, t
   ) {
     throw new CipherbayError('ERR_MALFORMED', 'the signer has an attribute on the wrong side of its signature');
   }
+  // RFC 8551 sections 2.5.2 and 2.5.3: these choose how a reply is encrypted, so each may come only once.
+  singleValue(list, 'capabilities');
+  singleValue(list, 'encryptionKeyPreference');
   const signedType = list ? singleValue(list, 'contentType')?.oid() : DATA;
   if (signedType !== type) throw badSignature("the signature does not vouch for the content's type");
   const hash = singleValue(list, 'messageDigest')?.octets();

@@ -72,8 +72,18 @@ export interface VerifiedMessage {
 
 type Verdict = Omit<VerifiedMessage, 'content'>;
 
-/** A renewed certificate keeps its key identifier, so a signer can match several. */
-const MAX_CANDIDATES = 4;
+/**
+ * A signer can match several certificates, such as renewals, and each is to be tried (RFC 8551 section 2.6).
+ * This many are, for all of a message's signers together.
+ */
+const MAX_CANDIDATES = 400;
+
+interface SignerCase {
+  readonly signer: SignerInfo;
+  readonly carried: SignedParts;
+  readonly content: SignedContent;
+  readonly budget: { candidates: number };
+}
 
 async function trustedPath(
   registry: Registry,
@@ -106,7 +116,7 @@ async function trustedPath(
 
 async function verifySigner(
   registry: Registry,
-  { signer, carried, content }: { signer: SignerInfo; carried: SignedParts; content: SignedContent },
+  { signer, carried, content, budget }: SignerCase,
   options: VerifyMessageOptions,
 ): Promise<VerifiedSigner> {
   const pool = [
@@ -115,7 +125,9 @@ async function verifySigner(
   ];
   const signedAttributes = signer.signedAttributes?.list ?? [];
   let failure: CipherbayError | undefined;
-  for (const certificate of pool.filter((known) => identifies(signer.id, known)).slice(0, MAX_CANDIDATES)) {
+  for (const certificate of pool.filter((known) => identifies(signer.id, known))) {
+    if (budget.candidates-- === 0)
+      throw new CipherbayError('ERR_LIMIT', `the message's signers match over ${MAX_CANDIDATES} certificates`);
     try {
       const { path, policies } = await trustedPath(registry, certificate, carried, options);
       const key = keyAt({ registry }, path, 0) ?? certificate.publicKey(registry);
@@ -131,7 +143,8 @@ async function verifySigner(
       };
     } catch (error) {
       if (!(error instanceof CipherbayError) || error.code === 'ERR_ABORTED') throw error;
-      failure ??= error;
+      // A candidate that got as far as the content says more than one that did not.
+      if (!failure || error instanceof ContentMismatch) failure = error;
     }
   }
   const missing = `the signer's certificate (${describeId(signer.id)}) was not found; supply it beside the message`;
@@ -158,9 +171,10 @@ async function* checkedAs(
   const carried = readSignedParts(frame);
   if (carried.signers.length === 0) throw new CipherbayError('ERR_BAD_SIGNATURE', 'the message has no signers');
   const content = { type: frame.contentType, hashes, whole: body.held };
+  const budget = { candidates: MAX_CANDIDATES };
   const signers = [];
   for (const signer of carried.signers)
-    signers.push(await verifySigner(registry, { signer, carried, content }, options));
+    signers.push(await verifySigner(registry, { signer, carried, content, budget }, options));
   if (body.held) yield* body.read();
   return { ...carried, signers, contentType: frame.contentType };
 }
