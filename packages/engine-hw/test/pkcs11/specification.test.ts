@@ -1,5 +1,6 @@
 // What PKCS#11 and RFC 7512 allow a module to do, and SoftHSM does not do of its own accord.
 
+import { createCipheriv, createHash } from 'node:crypto';
 import { createRegistry } from '@cipherbay/core';
 import { der, Tag } from '@cipherbay/core/asn1';
 import { deleteObjects, generateKey, importObjects, listObjects } from '@cipherbay/core/keys';
@@ -12,7 +13,7 @@ import { CKA, CKF, CKR, CKU } from '../../src/pkcs11/binding/constants.ts';
 import { loadKoffi } from '../../src/pkcs11/binding/library.ts';
 import { CK_ATTRIBUTE, CK_TOKEN_INFO } from '../../src/pkcs11/binding/structures.ts';
 import { ECDSA, EDDSA, expectSigns, failure, MESSAGE, PSS } from '../checks.ts';
-import { attribute, failing, refusing, sessionLimit, tokenFlag, withFaults, without } from './faults.ts';
+import { attribute, failing, refusing, sessionLimit, tokenFlag, tokenInfo, withFaults, without } from './faults.ts';
 import { addToken, PIN, privatePem, SOFTHSM, SOFTHSM_MODULE, tokenWith, uri } from './softhsm.ts';
 
 const ED25519 = { type: 'ed25519' };
@@ -45,6 +46,84 @@ describeWith(SOFTHSM, 'a module that keeps to the specification', () => {
     it('has a private key deleted along with its public one', async () => {
       const deleted = await deleteObjects((await loggedOut()).registry, uri('p256'));
       expect(deleted.map(({ kind }) => kind)).toEqual(['private key', 'public key']);
+    });
+  });
+
+  describe('without CKF_LOGIN_REQUIRED', () => {
+    const lacking = (flag) => tokenInfo(({ flags }) => ({ flags: flags & ~BigInt(flag) }));
+
+    it('shows its private objects to one who gives the PIN', async () => {
+      const { registry, restart } = withFaults([lacking(CKF.LOGIN_REQUIRED)]);
+      const key = await registry.loadKey('pkcs11:object=p256', { pin: PIN });
+      restart();
+      await expectSigns(key, ECDSA);
+    });
+
+    it.each([
+      ['would have to be asked for', CKF.LOGIN_REQUIRED, () => PIN],
+      ['has never been set', CKF.LOGIN_REQUIRED | CKF.USER_PIN_INITIALIZED, PIN],
+    ])('is not logged in to where the PIN %s', async (_, flags, pin) => {
+      const { registry, count } = withFaults([lacking(flags)]);
+      const kinds = (await listObjects(registry, 'pkcs11:object=p256', { pin })).map(({ kind }) => kind);
+      expect([kinds, count('C_Login')]).toEqual([['public key'], 0]);
+    });
+  });
+
+  describe('in symmetric work', () => {
+    const choice = { engine: 'pkcs11' };
+    const block = Buffer.alloc(16, 1);
+    const long = Buffer.alloc(2 ** 20 + 1);
+    const encrypted = createCipheriv('aes-128-cbc', block, block).update(block);
+    const sha256 = (data) => createHash('sha256').update(data).digest();
+    const hash = (registry) => registry.digest('sha256', choice).hash(block);
+    const hashLong = (registry) => registry.digest('sha256', choice).create().update(long).final();
+    const decrypt = (registry) =>
+      registry.cipher('aes-128-cbc', choice).decrypt(block, block, encrypted, { padding: false });
+    const differentBytes = (registry) => new Set(registry.randomBytes(600, choice).subarray(512)).size;
+
+    function failingUntil(name, error, cure) {
+      const token = withFaults([failing(name, error, () => token.count(cure) === 0)], { pin: PIN });
+      return token;
+    }
+
+    it.each([
+      ['C_DigestInit', hash, sha256(block)],
+      ['C_DigestInit', hashLong, sha256(long)],
+      ['C_Decrypt', decrypt, block],
+    ])('is logged in to where %s asks for that', (name, work, expected) => {
+      // The call goes through, so that SoftHSM's operation ends as a failed one would.
+      const late = {
+        *C_Decrypt() {
+          const result = yield;
+          return token.count('C_Login') > 0 ? result : CKR.USER_NOT_LOGGED_IN;
+        },
+      };
+      const token = name === 'C_Decrypt' ? withFaults([late], { pin: PIN }) : failingUntil(name, 'USER_NOT_LOGGED_IN', 'C_Login');
+      expect(Buffer.from(work(token.registry))).toEqual(expected);
+    });
+
+    it.each([
+      ['USER_NOT_LOGGED_IN', 'C_Login'],
+      ['SEED_RANDOM_REQUIRED', 'C_SeedRandom'],
+    ])('gives random bytes after %s', (error, cure) => {
+      const { registry, count } = failingUntil('C_GenerateRandom', error, cure);
+      expect(differentBytes(registry)).toBeGreaterThan(30);
+      expect(count(cure)).toBe(1);
+    });
+
+    it.each([
+      ['C_Digest', hash],
+      ['C_DigestFinal', hashLong],
+      ['C_Decrypt', decrypt],
+    ])('is not believed where %s gives too little', (name, work) => {
+      const short = {
+        *[name](args, memory) {
+          const result = yield;
+          args.at(-1).set(memory.ulong(8));
+          return result;
+        },
+      };
+      expect(() => work(withFaults([short]).registry)).toThrow(failure('ERR_KEY_OPERATION', /gave 8 bytes/));
     });
   });
 

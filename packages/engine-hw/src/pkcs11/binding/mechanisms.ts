@@ -1,3 +1,4 @@
+import { CipherbayError } from '@cipherbay/core';
 import { CKG, CKM } from './constants.ts';
 import type { Memory } from './layout.ts';
 import { call, callForOutput, type Session, type Steps } from './steps.ts';
@@ -58,6 +59,12 @@ export function complete(
   expectedLength: number,
 ): Steps<Uint8Array> {
   return callForOutput(memory, `C_${action}`, [handle, nonNull(input), input.length], expectedLength);
+}
+
+/** Output whose length is known beforehand. */
+export function ofLength(output: Uint8Array, length: number, functionName: string): Uint8Array {
+  if (output.length === length) return output;
+  throw new CipherbayError('ERR_KEY_OPERATION', `the token's ${functionName} gave ${output.length} bytes, not ${length}`);
 }
 
 /** An empty array has the null address, which modules refuse even with a length of zero. */

@@ -21,7 +21,10 @@ export interface Slot {
   readonly attributes: Readonly<Record<string, string>>;
 }
 
-/** The CKF flags of each mechanism that a token has. */
+/**
+ * The CKF flags of each mechanism that a token has. Its range of key sizes is left for the token to enforce: the unit
+ * depends on the mechanism, and for some the values mean nothing (section 3.5).
+ */
 export type Mechanisms = ReadonlyMap<number, number>;
 
 /** Fields are padded with blanks, and by some modules with zeros. */

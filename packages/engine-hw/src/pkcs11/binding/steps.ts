@@ -28,6 +28,8 @@ const EXPLANATIONS: Partial<Record<ReturnName, string>> = {
   FUNCTION_REJECTED: 'the operation was declined on the token',
   TOKEN_RESOURCE_EXCEEDED: 'the message is too long for the token',
   ACTION_PROHIBITED: "the object's attributes or the token's policy forbid this",
+  OPERATION_NOT_VALIDATED: "the token's validation policy, such as FIPS mode, forbids this",
+  RANDOM_NO_RNG: 'the token has no random number generator',
   KEY_FUNCTION_NOT_PERMITTED: 'the attributes of the key forbid this use',
   KEY_SIZE_RANGE: 'the token does not take keys of this size',
   CURVE_NOT_SUPPORTED: 'the token does not have this curve',

@@ -151,7 +151,7 @@ export const FUNCTIONS = {
   C_WrapKey: null,
   C_UnwrapKey: null,
   C_DeriveKey: 'upupup',
-  C_SeedRandom: null,
+  C_SeedRandom: 'upu',
   C_GenerateRandom: 'upu',
   C_GetFunctionStatus: null,
   C_CancelFunction: null,

@@ -57,15 +57,20 @@ export class Login {
     this.#token = token;
   }
 
-  /** Whether objects may be hidden until a login. */
-  get needed(): boolean {
-    return Boolean(this.#token.info.flags & CKF.LOGIN_REQUIRED) && this.#epoch !== this.#token.epoch;
+  /**
+   * Whether to log in before looking for objects. CKF_LOGIN_REQUIRED speaks only of cryptographic functions (section
+   * 3.2), and a token without it still hides its private objects. There a PIN is used if given, but not asked for.
+   */
+  isDue({ explicit }: Credentials): boolean {
+    const { info, epoch } = this.#token;
+    const reasons = CKF.LOGIN_REQUIRED | (explicit ? CKF.USER_PIN_INITIALIZED : 0);
+    return Boolean(info.flags & reasons) && this.#epoch !== epoch;
   }
 
   async ensure(session: Session, credentials: Credentials): Promise<void> {
-    if (!this.needed) return;
+    if (!this.isDue(credentials)) return;
     await this.#inTurn(credentials, async () => {
-      if (!this.needed) return;
+      if (!this.isDue(credentials)) return;
       await this.#attempt(session, CKU.USER, credentials, this.#token.name);
       await this.#token.module.run(this.#noteLogin(session));
     });
@@ -76,12 +81,23 @@ export class Login {
    * pass over the private objects (section 5.7).
    */
   *confirm(session: Session): Steps<void> {
-    if (this.needed || !this.#wasShown || (yield* showsLogin(session))) return;
+    if (this.#epoch !== this.#token.epoch || !this.#wasShown || (yield* showsLogin(session))) return;
     throw new TokenError('C_GetSessionInfo', CKR.USER_NOT_LOGGED_IN);
   }
 
+  /** Runs symmetric work, and again after a login if the token turns out to want one for it. */
+  *onDemand<T>(session: Session, pin: Uint8Array | undefined, steps: () => Steps<T>): Steps<T> {
+    try {
+      return yield* steps();
+    } catch (error) {
+      if (!failedWith(error, 'USER_NOT_LOGGED_IN')) throw error;
+    }
+    yield* this.#ensureNow(session, pin);
+    return yield* steps();
+  }
+
   /** {@link ensure} for synchronous work, which can neither ask for a PIN nor wait for its turn. */
-  *ensureNow(session: Session, given: Uint8Array | undefined): Steps<void> {
+  *#ensureNow(session: Session, given: Uint8Array | undefined): Steps<void> {
     if (this.#waiting > 0)
       throw new CipherbayError('ERR_INVALID_STATE', `${this.#token.name} is logging in; try again`);
     const pin = this.#remembered() ?? (given && copyBytes(given));

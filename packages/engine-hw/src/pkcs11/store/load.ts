@@ -58,7 +58,7 @@ async function lookPublicly<T>(
 ): Promise<T> {
   const { token, credentials, signal } = request;
   let result = await token.run(look, { signal });
-  if (result === undefined && token.login.needed && credentials.available) result = await token.run(look, request);
+  if (result === undefined && token.login.isDue(credentials) && credentials.available) result = await token.run(look, request);
   if (result === undefined) throw notFound(request, noun);
   return result;
 }

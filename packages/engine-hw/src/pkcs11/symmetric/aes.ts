@@ -2,9 +2,9 @@ import type { BlockCipherImplementation, CipherImplementation } from '@cipherbay
 import { copyBytes, wipe } from '@cipherbay/core/bytes';
 import { CKK, CKM, CKO } from '../binding/constants.ts';
 import type { Memory } from '../binding/layout.ts';
-import { begin, complete, type Mechanism } from '../binding/mechanisms.ts';
+import { begin, complete, type Mechanism, ofLength } from '../binding/mechanisms.ts';
 import { createObject, discardObject } from '../binding/objects.ts';
-import { failedWith, type Session, type Steps } from '../binding/steps.ts';
+import type { Session, Steps } from '../binding/steps.ts';
 import type { Token } from '../device/token.ts';
 
 const BLOCK = 16;
@@ -48,7 +48,15 @@ export class AesKey {
   }
 
   run(action: 'Encrypt' | 'Decrypt', mechanism: Mechanism, input: Uint8Array): Uint8Array {
-    return this.#placement.token.runSync((session) => this.#steps(session, action, mechanism, input));
+    const { token } = this.#placement;
+    return token.runSync((session) =>
+      token.login.onDemand(session, this.#pin, () => this.#steps(session, action, mechanism, input)),
+    );
+  }
+
+  /** {@link run} for a mode that keeps the length. Less output would leave some of a caller's buffer as it was. */
+  runBlocks(action: 'Encrypt' | 'Decrypt', mechanism: Mechanism, input: Uint8Array): Uint8Array {
+    return ofLength(this.run(action, mechanism, input), input.length, `C_${action}`);
   }
 
   wipe(): void {
@@ -57,13 +65,7 @@ export class AesKey {
   }
 
   *#steps(session: Session, action: 'Encrypt' | 'Decrypt', mechanism: Mechanism, input: Uint8Array): Steps<Uint8Array> {
-    try {
-      yield* begin(session, action, mechanism, yield* this.#place(session));
-    } catch (error) {
-      if (!failedWith(error, 'USER_NOT_LOGGED_IN')) throw error;
-      yield* this.#placement.token.login.ensureNow(session, this.#pin);
-      yield* begin(session, action, mechanism, yield* this.#place(session));
-    }
+    yield* begin(session, action, mechanism, yield* this.#place(session));
     return yield* complete(session, action, input, input.length + BLOCK);
   }
 
@@ -92,8 +94,8 @@ export function aesBlocks(withKey: WithKey): BlockCipherImplementation {
     withKey(value) {
       const key = withKey(value);
       return {
-        encrypt: (input, output) => output.set(key.run('Encrypt', { type: CKM.AES_ECB }, input)),
-        decrypt: (input, output) => output.set(key.run('Decrypt', { type: CKM.AES_ECB }, input)),
+        encrypt: (input, output) => output.set(key.runBlocks('Encrypt', { type: CKM.AES_ECB }, input)),
+        decrypt: (input, output) => output.set(key.runBlocks('Decrypt', { type: CKM.AES_ECB }, input)),
         wipe: () => key.wipe(),
       };
     },
@@ -110,7 +112,7 @@ export function aesCbc(withKey: WithKey): CipherImplementation {
       return {
         update(data) {
           if (data.length === 0) return new Uint8Array(0);
-          const output = key.run(encrypting ? 'Encrypt' : 'Decrypt', { type: CKM.AES_CBC, parameter }, data);
+          const output = key.runBlocks(encrypting ? 'Encrypt' : 'Decrypt', { type: CKM.AES_CBC, parameter }, data);
           parameter = copyBytes((encrypting ? output : data).subarray(-BLOCK));
           return output;
         },

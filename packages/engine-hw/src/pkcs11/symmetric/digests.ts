@@ -1,6 +1,6 @@
 import { CipherbayError, type DigestImplementation, type DigestState } from '@cipherbay/core';
 import { concatBytes, copyBytes, wipe } from '@cipherbay/core/bytes';
-import { complete, writeMechanism } from '../binding/mechanisms.ts';
+import { complete, ofLength, writeMechanism } from '../binding/mechanisms.ts';
 import { call, callForOutput, type Session, type Steps, TokenError } from '../binding/steps.ts';
 import type { Token } from '../device/token.ts';
 
@@ -16,34 +16,33 @@ const abandoned = /* @__PURE__ */ new FinalizationRegistry<{ token: Token; sessi
   }
 });
 
-function start({ memory, handle }: Session, type: number): Steps<void> {
-  return call('C_DigestInit', handle, writeMechanism(memory, { type }));
-}
+/** Begins the digest in a session. */
+type Start = (session: Session) => Steps<void>;
 
-function hash(token: Token, type: number, data: Uint8Array, length: number): Uint8Array {
+function hash(token: Token, start: Start, data: Uint8Array, length: number): Uint8Array {
   return token.runSync(function* (session) {
-    yield* start(session, type);
-    return yield* complete(session, 'Digest', data, length);
+    yield* start(session);
+    return ofLength(yield* complete(session, 'Digest', data, length), length, 'C_Digest');
   });
 }
 
 class TokenDigest implements DigestState {
   readonly #token: Token;
-  readonly #type: number;
+  readonly #start: Start;
   #waiting: Uint8Array[] = [];
   #length = 0;
   /** Holds the running digest, once the input has outgrown memory. */
   #session: Session | undefined;
 
-  constructor(token: Token, type: number) {
+  constructor(token: Token, start: Start) {
     this.#token = token;
-    this.#type = type;
+    this.#start = start;
   }
 
   update(data: Uint8Array): void {
     this.#length += data.length;
     if (!this.#session && this.#length <= MAX_WAITING) return void this.#waiting.push(copyBytes(data));
-    if (!this.#session) this.#hold((session) => start(session, this.#type));
+    if (!this.#session) this.#hold(this.#start);
     const waiting = this.#takeWaiting();
     for (const part of [waiting, data]) {
       if (part.length > 0) this.#advance(({ handle }) => call('C_DigestUpdate', handle, part, part.length));
@@ -54,18 +53,18 @@ class TokenDigest implements DigestState {
   final(length: number): Uint8Array {
     if (!this.#session) {
       const data = this.#takeWaiting();
-      const digest = hash(this.#token, this.#type, data, length);
+      const digest = hash(this.#token, this.#start, data, length);
       wipe(data);
       return digest;
     }
     const digest = this.#advance(({ memory, handle }) => callForOutput(memory, 'C_DigestFinal', [handle], length));
     abandoned.unregister(this);
     this.#token.sessions.giveBack(this.#session);
-    return digest;
+    return ofLength(digest, length, 'C_DigestFinal');
   }
 
   clone(): DigestState {
-    const copy = new TokenDigest(this.#token, this.#type);
+    const copy = new TokenDigest(this.#token, this.#start);
     copy.#waiting = this.#waiting.map(copyBytes);
     copy.#length = this.#length;
     if (!this.#session) return copy;
@@ -110,6 +109,8 @@ class TokenDigest implements DigestState {
   }
 }
 
-export function tokenDigest(token: Token, type: number): DigestImplementation {
-  return { create: () => new TokenDigest(token, type), hash: (data, length) => hash(token, type, data, length) };
+export function tokenDigest(token: Token, type: number, pin: Uint8Array | undefined): DigestImplementation {
+  const start: Start = (session) =>
+    token.login.onDemand(session, pin, () => call('C_DigestInit', session.handle, writeMechanism(session.memory, { type })));
+  return { create: () => new TokenDigest(token, start), hash: (data, length) => hash(token, start, data, length) };
 }

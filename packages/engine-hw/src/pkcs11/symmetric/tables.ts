@@ -3,28 +3,15 @@ import { encodeUtf8 } from '@cipherbay/core/bytes';
 import { CKF, CKM } from '../binding/constants.ts';
 import { DIGESTS } from '../binding/mechanisms.ts';
 import { hasMechanism } from '../binding/slots.ts';
-import { call } from '../binding/steps.ts';
 import type { Devices } from '../device/devices.ts';
 import type { Token } from '../device/token.ts';
 import { parseUri, type Pkcs11Uri } from '../uri.ts';
 import { aesBlocks, aesCbc, AesKey } from './aes.ts';
 import { tokenDigest } from './digests.ts';
 import { aesGcm, takesOurNonce } from './gcm.ts';
+import { tokenRandom } from './random.ts';
 
 export type SymmetricTables = Pick<Engine, 'digests' | 'blockCiphers' | 'ciphers' | 'aeads' | 'random'>;
-
-/** Cards give a few hundred bytes a call at most. */
-const RANDOM_CHUNK = 256;
-
-function tokenRandom(token: Token): (output: Uint8Array) => void {
-  return (output) =>
-    token.runSync(function* ({ handle }) {
-      for (let at = 0; at < output.length; at += RANDOM_CHUNK) {
-        const chunk = output.subarray(at, at + RANDOM_CHUNK);
-        yield* call('C_GenerateRandom', handle, chunk, chunk.length);
-      }
-    });
-}
 
 function candidates(devices: Devices, uri: Pkcs11Uri): Token[] {
   try {
@@ -50,15 +37,16 @@ export function symmetricTables(devices: Devices): SymmetricTables | undefined {
   const ciphersWith = (mechanism: number): boolean => hasMechanism(mechanisms, mechanism, CKF.ENCRYPT | CKF.DECRYPT);
   // The PIN may be that of any of the tokens.
   const given = others.length > 0 ? undefined : (uri.pinValue ?? devices.settings.pin);
-  const pin = typeof given === 'string' ? encodeUtf8(given) : typeof given === 'function' ? undefined : given;
-  const withKey = (key: Uint8Array): AesKey => new AesKey(token, key, pin?.length ? pin : undefined);
+  const bytes = typeof given === 'string' ? encodeUtf8(given) : typeof given === 'function' ? undefined : given;
+  const pin = bytes?.length ? bytes : undefined;
+  const withKey = (key: Uint8Array): AesKey => new AesKey(token, key, pin);
   const digests = Object.entries(DIGESTS)
     .filter(([, row]) => hasMechanism(mechanisms, row!.digest, CKF.DIGEST))
-    .map(([name, row]) => [name, tokenDigest(token, row!.digest)] as const);
+    .map(([name, row]) => [name, tokenDigest(token, row!.digest, pin)] as const);
   let aeads: Engine['aeads'];
   return {
     digests: Object.fromEntries(digests),
-    random: token.info.flags & CKF.RNG ? tokenRandom(token) : undefined,
+    random: token.info.flags & CKF.RNG ? tokenRandom(token, pin) : undefined,
     blockCiphers: ciphersWith(CKM.AES_ECB) ? { aes: aesBlocks(withKey) } : {},
     ciphers: ciphersWith(CKM.AES_CBC) ? everySize('cbc', aesCbc(withKey)) : {},
     // Where the token's own GCM will not do, core builds GCM from the token's blocks.
