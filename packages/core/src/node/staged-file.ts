@@ -26,9 +26,15 @@ function followLinks(path: string): string {
   return path;
 }
 
-function flushFolder(folder: string): void {
-  if (process.platform === 'win32') return;
-  const fd = fs.openSync(folder, 'r');
+/** As much of a file's name as its temporary one has room for. */
+const stem = (target: string): string => basename(target).slice(0, 50);
+
+/** Whether `name`, in the folder of `target`, is that of a {@link StagedFile} for it. */
+export const isStagedFor = (target: string, name: string): boolean =>
+  /^\.(.+)\.\d+-\w+\.tmp$/.exec(name)?.[1] === stem(target);
+
+function flush(path: string, flags: string): void {
+  const fd = fs.openSync(path, flags);
   try {
     fs.fsyncSync(fd);
   } finally {
@@ -67,7 +73,7 @@ export class StagedFile {
 
     const target = followLinks(path);
     const unique = `${process.pid}-${Math.random().toString(36).slice(2, 10)}`;
-    const temporary = join(dirname(target), `.${basename(target).slice(0, 50)}.${unique}.tmp`);
+    const temporary = join(dirname(target), `.${stem(target)}.${unique}.tmp`);
     const fd = fs.openSync(temporary, 'wx', existing || secret ? 0o600 : 0o666);
     this.#stage = { temporary, target };
     if (existing) {
@@ -97,7 +103,7 @@ export class StagedFile {
         if (stage && (durable || this.#precious)) fs.fsyncSync(this.fd);
         this.#close();
         if (stage) replace(stage.temporary, stage.target);
-        if (stage && durable) flushFolder(dirname(stage.target));
+        if (stage && durable && process.platform !== 'win32') flush(dirname(stage.target), 'r');
       });
     } finally {
       this.discard();
@@ -125,5 +131,6 @@ function replace(temporary: string, target: string): void {
     // A file that is mounted into a container can be overwritten, but not replaced.
     if (systemCode(error) !== 'EBUSY') throw error;
     fs.copyFileSync(temporary, target);
+    flush(target, 'a');
   }
 }

@@ -98,7 +98,8 @@ describeWith(SOFTHSM, 'a module that keeps to the specification', () => {
           return token.count('C_Login') > 0 ? result : CKR.USER_NOT_LOGGED_IN;
         },
       };
-      const token = name === 'C_Decrypt' ? withFaults([late], { pin: PIN }) : failingUntil(name, 'USER_NOT_LOGGED_IN', 'C_Login');
+      const token =
+        name === 'C_Decrypt' ? withFaults([late], { pin: PIN }) : failingUntil(name, 'USER_NOT_LOGGED_IN', 'C_Login');
       expect(Buffer.from(work(token.registry))).toEqual(expected);
     });
 

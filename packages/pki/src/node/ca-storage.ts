@@ -1,8 +1,8 @@
 import * as fs from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { CipherbayError } from '@cipherbay/core';
 import type { WriteOptions } from '@cipherbay/core/node';
-import { attempt, readFileBytes, StagedFile } from '@cipherbay/core/node/internal';
+import { attempt, isStagedFor, readFileBytes, StagedFile } from '@cipherbay/core/node/internal';
 import type { CaRecord, CaStorage, CaWriter } from '../ca/storage.ts';
 import { type Lock, type LockOptions, withLock } from './lock.ts';
 
@@ -51,11 +51,11 @@ function keepOld(path: string): void {
   });
 }
 
-/** Removes what a killed writer had staged for a file. */
+/** Removes what the last holder had staged for a file. If it was only stalled, it can then commit nothing. */
 function sweep(path: string): void {
   const folder = dirname(path);
   if (!fs.existsSync(folder)) return;
-  const staged = (name: string): boolean => /^\.(.+)\.\d+-\w+\.tmp$/.exec(name)?.[1] === basename(path);
+  const staged = (name: string): boolean => isStagedFor(path, name);
   attempt(`clean ${folder}`, () => {
     for (const name of fs.readdirSync(folder).filter(staged)) fs.rmSync(join(folder, name), { force: true });
   });

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import fs from 'node:fs';
 import { syncBuiltinESMExports } from 'node:module';
 import { basename, join } from 'node:path';
+import { StagedFile } from '@cipherbay/core/node/internal';
 import { CaDirectory, directoryStorage } from '@cipherbay/pki/node';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { scratchFolder } from '../../../../test/support/system.ts';
@@ -107,6 +108,20 @@ describe('an interrupted write', () => {
     }
   });
 
+  it('flushes a file that is mounted in place, and so has to be overwritten', async () => {
+    const database = join(scratchFolder(), 'index.txt');
+    fs.writeFileSync(database, 'old');
+    const flushed = [];
+    function mounted(name, [subject]) {
+      if (name === 'renameSync') throw Object.assign(new Error('busy'), { code: 'EBUSY' });
+      if (name === 'fsyncSync' && fs.fstatSync(subject).ino === fs.statSync(database).ino)
+        flushed.push(fs.readFileSync(database, 'latin1'));
+    }
+    const write = (writer) => writer.write('index', Buffer.from('new'));
+    await intercepting(mounted, () => directoryStorage({ database }).exclusively(write));
+    expect(flushed).toEqual(['new']);
+  });
+
   it('flushes each file before it is renamed, and its folder after', async () => {
     const { ca } = await onDisk();
     const steps = [];
@@ -189,6 +204,19 @@ describe('the lock', () => {
     });
     await expect(write).rejects.toThrow(/took over the lock/);
     expect(fs.readdirSync(folder)).toEqual([]);
+  });
+
+  it.each(['index.txt', 'i'.repeat(60)])('stops a holder that stalled just before it replaced %s', async (name) => {
+    const database = join(scratchFolder(), name);
+    const stalled = new StagedFile(database);
+    fs.writeFileSync(stalled.fd, 'late');
+    const claim = join(`${database}.lock`, '999999999.5.elsewhere.abcd');
+    fs.mkdirSync(`${database}.lock`);
+    fs.writeFileSync(claim, '');
+    fs.utimesSync(claim, new Date(), new Date(Date.now() - 31_000));
+    await directoryStorage({ database }).exclusively((writer) => writer.write('index', Buffer.from('new')));
+    expect(() => stalled.commit()).toThrow(/cannot write/);
+    expect(fs.readFileSync(database, 'latin1')).toBe('new');
   });
 
   it('is given up waiting for on a signal', async () => {

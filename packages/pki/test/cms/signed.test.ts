@@ -310,7 +310,8 @@ describe('S/MIME signers (RFC 8551)', () => {
   });
 
   const byKeyId = [{ ...ec, keyId: true }];
-  const expired = async (count) => Array(count).fill((await issue(root, 'ec', { ownKey: ec.key, ...EXPIRED })).certificate);
+  const expired = async (count) =>
+    Array(count).fill((await issue(root, 'ec', { ownKey: ec.key, ...EXPIRED })).certificate);
 
   it('are tried with each certificate that has their key identifier, up to a limit (section 2.6)', async () => {
     const message = await signed({ signers: byKeyId });

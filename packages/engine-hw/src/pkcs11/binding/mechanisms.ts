@@ -64,7 +64,10 @@ export function complete(
 /** Output whose length is known beforehand. */
 export function ofLength(output: Uint8Array, length: number, functionName: string): Uint8Array {
   if (output.length === length) return output;
-  throw new CipherbayError('ERR_KEY_OPERATION', `the token's ${functionName} gave ${output.length} bytes, not ${length}`);
+  throw new CipherbayError(
+    'ERR_KEY_OPERATION',
+    `the token's ${functionName} gave ${output.length} bytes, not ${length}`,
+  );
 }
 
 /** An empty array has the null address, which modules refuse even with a length of zero. */

@@ -58,7 +58,8 @@ async function lookPublicly<T>(
 ): Promise<T> {
   const { token, credentials, signal } = request;
   let result = await token.run(look, { signal });
-  if (result === undefined && token.login.isDue(credentials) && credentials.available) result = await token.run(look, request);
+  if (result === undefined && token.login.isDue(credentials) && credentials.available)
+    result = await token.run(look, request);
   if (result === undefined) throw notFound(request, noun);
   return result;
 }

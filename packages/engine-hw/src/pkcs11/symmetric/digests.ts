@@ -111,6 +111,8 @@ class TokenDigest implements DigestState {
 
 export function tokenDigest(token: Token, type: number, pin: Uint8Array | undefined): DigestImplementation {
   const start: Start = (session) =>
-    token.login.onDemand(session, pin, () => call('C_DigestInit', session.handle, writeMechanism(session.memory, { type })));
+    token.login.onDemand(session, pin, () =>
+      call('C_DigestInit', session.handle, writeMechanism(session.memory, { type })),
+    );
   return { create: () => new TokenDigest(token, start), hash: (data, length) => hash(token, start, data, length) };
 }

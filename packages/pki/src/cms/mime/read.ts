@@ -25,7 +25,8 @@ const isCms = ({ type }: MimeHeader): boolean => /^application\/(?:x-)?pkcs7-(?:
 export const isSmime = (header: MimeHeader): boolean =>
   isCms(header) ||
   header.type === 'multipart/signed' ||
-  (header.type === 'application/octet-stream' && [header.parameters.get('name'), header.filename].some((name = '') => /\.p7[mscz]$/i.test(name)));
+  (header.type === 'application/octet-stream' &&
+    [header.parameters.get('name'), header.filename].some((name = '') => /\.p7[mscz]$/i.test(name)));
 
 function decoded(cursor: Cursor, { length, encoding }: MimeHeader): Source {
   cursor.take(length);
