@@ -41,7 +41,8 @@ const stacks = {
 /** Starts a server, and returns a function that connects to it. */
 async function start(stack, defer, serve, options) {
   const shared = { ecdhCurve: 'X25519:P-256', noDelay: true, maxVersion: options?.maxVersion };
-  const server = stack.createServer({ ...site, ...shared, ...options }, serve);
+  const identity = options?.credentials && stack !== tls ? {} : site;
+  const server = stack.createServer({ ...identity, ...shared, ...options }, serve);
   await once(server.listen({ host: '127.0.0.1', port: 0, backlog: 1024 }), 'listening');
   defer(() => void server.close());
   const secureContext = await stack.createSecureContext({ ca: root.toPem(), ...shared });
@@ -72,22 +73,33 @@ async function handshaker(stack, defer, options) {
   return async () => once((await dial()).resume(), 'close');
 }
 
-const BLOCK = Buffer.alloc(1 << 16, 1);
-const BULK = 1 << 22;
+/** How much of `amount` is done in a second. The time includes collecting the garbage. */
+const rateOf = (amount, work) => async () => {
+  const began = performance.now();
+  await work();
+  globalThis.gc({ type: 'minor' });
+  return (1000 * amount) / (performance.now() - began);
+};
 
-async function sender(stack, defer) {
+const BLOCK = Buffer.alloc(1 << 16, 1);
+
+/** Megabytes a second over one connection. A transfer is long, so that it shows the steady state and not a burst. */
+async function bulkRate(stack, defer) {
+  const size = stack === stacks.js || stack === stacks.wasm ? 1 << 22 : 1 << 26;
   let arrived;
   const dial = await start(stack, defer, (socket) => {
     let total = 0;
-    socket.on('data', ({ length }) => (total += length) % BULK === 0 && arrived());
+    socket.on('data', ({ length }) => (total += length) % size === 0 && arrived());
   });
   const socket = await dial();
   defer(() => once(socket.resume().end(), 'close'));
-  return async () => {
+  const transfer = async () => {
     const arrival = new Promise((resolve) => (arrived = resolve));
-    for (let sent = 0; sent < BULK; sent += BLOCK.length) if (!socket.write(BLOCK)) await once(socket, 'drain');
+    for (let sent = 0; sent < size; sent += BLOCK.length) if (!socket.write(BLOCK)) await once(socket, 'drain');
     await arrival;
   };
+  await transfer();
+  return rateOf(size / 1e6, transfer);
 }
 
 async function memory() {
@@ -121,12 +133,7 @@ async function handshakeRate(stack, defer, { clients, options }) {
   // A handshake runs much code once each, so the compiler needs many of them to reach its steady state.
   for (let round = warmed.has(stack) ? 1 : stack === stacks.native ? 20 : 3; round > 0; round--) await run();
   warmed.add(stack);
-  return async () => {
-    const began = performance.now();
-    await run();
-    globalThis.gc({ type: 'minor' });
-    return (1000 * count) / (performance.now() - began);
-  };
+  return rateOf(count, run);
 }
 
 const warmed = new Set();
@@ -136,8 +143,6 @@ async function everNewCertificate() {
   const leaves = await Promise.all(Array.from({ length: 100 }, issueLeaf));
   let turn = 0;
   return {
-    key: undefined,
-    cert: undefined,
     credentials: () => ({ key, certificates: [leaves[turn++ % leaves.length]] }),
   };
 }
@@ -150,7 +155,7 @@ const against = (atLeast) => [
 const handshakeRow = (name, clients, makeOptions) => ({
   name,
   reports: 'a second',
-  rounds: 7,
+  rounds: 21,
   targets: [{ of: 'native', over: 'node:tls' }],
   async contenders({ defer }) {
     const options = await makeOptions();
@@ -191,9 +196,9 @@ export default [
   handshakeRow('TLS 1.2 full handshakes, 20 clients', 20, () => ({ maxVersion: 'TLSv1.2' })),
   {
     name: 'TLS 1.3 bulk transfer',
-    bytes: BULK,
-    rounds: 9,
+    reports: 'MB/s',
+    rounds: 21,
     targets: against(0.8),
-    contenders: ({ defer }) => eachStack((stack) => sender(stack, defer)),
+    contenders: ({ defer }) => eachStack((stack) => bulkRate(stack, defer)),
   },
 ];

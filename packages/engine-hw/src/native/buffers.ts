@@ -1,3 +1,5 @@
+import { hash } from 'node:crypto';
+
 /** node:crypto refuses 2 GiB or more in one call. */
 export const MAX_INPUT = 2 ** 30;
 
@@ -17,6 +19,9 @@ export function fromLatin1(text: string): Uint8Array {
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
   return bytes;
 }
+
+/** Node's types know this encoding only as `binary`, an alias that it takes longer to look up. */
+export const hashToLatin1 = (name: string, data: Uint8Array): string => hash(name, data, 'latin1' as 'binary');
 
 const MAX_ON_HEAP = 64;
 const standIns: Uint8Array[] = [];

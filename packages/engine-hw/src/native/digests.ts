@@ -1,7 +1,7 @@
-import { createHash, createHmac, getHashes, type Hash, hash, pbkdf2Sync } from 'node:crypto';
-import type { DigestImplementation, DigestState, Implementations, KeyedMacImplementation } from '@cipherbay/core';
-import { copyBytes, wipe } from '@cipherbay/core/bytes';
-import { adopt, fromLatin1, inPieces, MAX_INPUT } from './buffers.ts';
+import { createHash, getHashes, type Hash, pbkdf2Sync } from 'node:crypto';
+import type { DigestImplementation, DigestState, Implementations } from '@cipherbay/core';
+import { adopt, fromLatin1, hashToLatin1, inPieces, MAX_INPUT } from './buffers.ts';
+import { HmacKey } from './hmac.ts';
 
 const FIXED = /^(md[45]|mdc2|md5-sha1|ripemd160|sha(1|224|256|384|512)|sha512-2(24|56)|sha3-\d+|blake2[bs]\d+)$/;
 const EXTENDABLE = /^shake(128|256)$/;
@@ -29,56 +29,17 @@ class State implements DigestState {
   }
 }
 
-const BLOCK_SIZES: Partial<Record<string, number>> = { sha1: 64, sha256: 64, sha384: 128, sha512: 128 };
-const MAX_SHORT_MESSAGE = 512;
-let scratch: Uint8Array | undefined;
-
-/** RFC 2104 for a key of at most one block. Two one-shot hashes cost less than making one of Node's HMAC objects. */
-function shortHmac(name: string, blockSize: number, key: Uint8Array, data: Uint8Array): Uint8Array {
-  const input = (scratch ??= new Uint8Array(128 + MAX_SHORT_MESSAGE));
-  input.fill(0x36, key.length, blockSize).set(data, blockSize);
-  for (let i = 0; i < key.length; i++) input[i] = key[i]! ^ 0x36;
-  const inner = hash(name, input.subarray(0, blockSize + data.length), 'binary');
-  for (let i = 0; i < blockSize; i++) input[i]! ^= 0x36 ^ 0x5c;
-  for (let i = 0; i < inner.length; i++) input[blockSize + i] = inner.charCodeAt(i);
-  const tag = hash(name, input.subarray(0, blockSize + inner.length), 'binary');
-  wipe(input);
-  return fromLatin1(tag);
-}
-
-function hmac(name: string, given: Uint8Array): KeyedMacImplementation {
-  const key = copyBytes(given);
-  const blockSize = BLOCK_SIZES[name];
-  return {
-    compute(data) {
-      if (blockSize && key.length <= blockSize && data.length <= MAX_SHORT_MESSAGE)
-        return shortHmac(name, blockSize, key, data);
-      const state = this.create();
-      state.update(data);
-      return state.final();
-    },
-    create() {
-      const state = createHmac(name, key);
-      return {
-        update: (data) => inPieces(data, (piece) => state.update(piece)),
-        final: () => fromLatin1(state.digest('binary')),
-      };
-    },
-    wipe: () => wipe(key),
-  };
-}
-
 function fixed(name: string): DigestImplementation {
   const create = (): DigestState => new State(createHash(name), false);
   return {
     create,
     hash(data, length) {
-      if (data.length <= MAX_INPUT) return fromLatin1(hash(name, data, 'binary'));
+      if (data.length <= MAX_INPUT) return fromLatin1(hashToLatin1(name, data));
       const state = create();
       state.update(data);
       return state.final(length);
     },
-    hmac: (key) => hmac(name, key),
+    hmac: (key) => new HmacKey(name, key),
     pbkdf2: (password, salt, iterations, length) => adopt(pbkdf2Sync(password, salt, iterations, length, name)),
   };
 }
