@@ -1,11 +1,51 @@
 import { type CipherGCM, type CipherGCMTypes, createCipheriv, createDecipheriv, type DecipherGCM } from 'node:crypto';
 import type { AeadImplementation, AeadKeyImplementation, OpenState, SealState } from '@cipherbay/core';
 import { copyBytes, wipe } from '@cipherbay/core/bytes';
-import { adopt, inPieces, offHeap, transform } from './buffers.ts';
+import { adopt, inPieces, MAX_INPUT, offHeap, transform } from './buffers.ts';
 
 function withAad<T extends CipherGCM | DecipherGCM>(state: T, aad: Uint8Array): T {
-  if (aad.length) inPieces(aad, (piece) => state.setAAD(offHeap(piece)));
+  if (aad.length > MAX_INPUT) inPieces(aad, (piece) => state.setAAD(piece));
+  else if (aad.length > 0) state.setAAD(offHeap(aad));
   return state;
+}
+
+class Sealer implements SealState {
+  readonly #state: CipherGCM;
+
+  constructor(state: CipherGCM) {
+    this.#state = state;
+  }
+
+  update(plaintext: Uint8Array): Uint8Array {
+    return transform(this.#state, plaintext);
+  }
+
+  final(): Uint8Array {
+    this.#state.final();
+    return new Uint8Array(this.#state.getAuthTag());
+  }
+}
+
+class Opener implements OpenState {
+  readonly #state: DecipherGCM;
+
+  constructor(state: DecipherGCM) {
+    this.#state = state;
+  }
+
+  update(ciphertext: Uint8Array): Uint8Array {
+    return transform(this.#state, ciphertext);
+  }
+
+  final(tag: Uint8Array): boolean {
+    this.#state.setAuthTag(tag);
+    try {
+      this.#state.final();
+      return true;
+    } catch {
+      return false;
+    }
+  }
 }
 
 class Key implements AeadKeyImplementation {
@@ -37,30 +77,11 @@ class Key implements AeadKeyImplementation {
   }
 
   createSealer(nonce: Uint8Array, aad: Uint8Array, tagLength: number): SealState {
-    const state = this.#encryptor(nonce, aad, tagLength);
-    return {
-      update: (data) => transform(state, data),
-      final() {
-        state.final();
-        return new Uint8Array(state.getAuthTag());
-      },
-    };
+    return new Sealer(this.#encryptor(nonce, aad, tagLength));
   }
 
   createOpener(nonce: Uint8Array, aad: Uint8Array, authTagLength: number): OpenState {
-    const state = withAad(createDecipheriv(this.#name, this.#key, offHeap(nonce), { authTagLength }), aad);
-    return {
-      update: (data) => transform(state, data),
-      final(tag) {
-        state.setAuthTag(tag);
-        try {
-          state.final();
-          return true;
-        } catch {
-          return false;
-        }
-      },
-    };
+    return new Opener(withAad(createDecipheriv(this.#name, this.#key, offHeap(nonce), { authTagLength }), aad));
   }
 
   wipe(): void {

@@ -10,7 +10,8 @@ export function inPieces(data: Uint8Array, consume: (piece: Uint8Array, at: numb
 
 /** A plain array over a Buffer's memory, or over a copy if it shares that memory with anything else. */
 export function adopt(buffer: Buffer): Uint8Array {
-  return buffer.length === buffer.buffer.byteLength ? new Uint8Array(buffer.buffer) : new Uint8Array(buffer);
+  const memory = buffer.buffer;
+  return buffer.length === memory.byteLength ? new Uint8Array(memory) : new Uint8Array(buffer);
 }
 
 /** Node takes longer to allocate a Buffer than to hash a short message, so short results come as Latin-1 strings. */

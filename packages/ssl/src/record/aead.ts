@@ -11,6 +11,7 @@ import {
   pseudoHeader,
   recordHeader,
   type RecordProtection,
+  viewOf,
 } from './record.ts';
 
 export const NONCE_LENGTH = 12;
@@ -23,6 +24,7 @@ abstract class AeadProtection {
   protected readonly cipher: AeadCipher;
   protected readonly key: AeadKey;
   readonly #iv = new Uint8Array(NONCE_LENGTH);
+  readonly #nonce = new Uint8Array(NONCE_LENGTH);
 
   constructor(registry: Registry, cipher: AeadCipher, key: Uint8Array, iv: Uint8Array) {
     this.cipher = cipher;
@@ -32,19 +34,21 @@ abstract class AeadProtection {
 
   destroy(): void {
     this.key.wipe();
-    wipe(this.#iv);
+    wipe(this.#iv, this.#nonce);
   }
 
-  /** RFC 8446 section 5.3 and RFC 7905. With a four-byte IV, the explicit part of RFC 5288 is the sequence number. */
+  /**
+   * RFC 8446 section 5.3 and RFC 7905. With a four-byte IV, the explicit part of RFC 5288 is the sequence number.
+   * It is valid until the next call.
+   */
   protected nonce(): Uint8Array {
-    return mixSequence(copyBytes(this.#iv), NONCE_LENGTH - 8, this.sequence);
+    for (let i = 0; i < NONCE_LENGTH; i++) this.#nonce[i] = this.#iv[i]!;
+    return mixSequence(this.#nonce, NONCE_LENGTH - 8, this.sequence);
   }
 
-  /** A stream leaves the tag apart, which spares a long ciphertext one copy. */
   protected encrypt(nonce: Uint8Array, plaintext: Uint8Array, aad: Uint8Array, output: Uint8Array[]): void {
-    if (plaintext.length < LONG_RECORD) return void output.push(this.key.seal(nonce, plaintext, aad));
-    const sealer = this.key.createSealer(nonce, { aad, length: plaintext.length });
-    output.push(sealer.update(plaintext), sealer.final());
+    if (plaintext.length < LONG_RECORD) output.push(this.key.seal(nonce, plaintext, aad));
+    else this.key.sealInParts(nonce, plaintext, aad, output);
   }
 
   protected decrypt(nonce: Uint8Array, sealed: Uint8Array, aad: Uint8Array): Uint8Array | undefined {
@@ -70,10 +74,10 @@ export class Tls13Protection extends AeadProtection implements RecordProtection 
 
   seal(type: number, fragment: Uint8Array, output: Uint8Array[], padding: number): void {
     scratch ??= new Uint8Array(MAX_PLAINTEXT + 1);
-    const inner = scratch.subarray(0, fragment.length + 1 + padding);
+    const inner = viewOf(scratch, 0, fragment.length + 1 + padding);
     inner.set(fragment);
     inner[fragment.length] = type;
-    inner.fill(0, fragment.length + 1);
+    if (padding > 0) inner.fill(0, fragment.length + 1);
     const header = recordHeader(APPLICATION_DATA, TLS12, inner.length + this.cipher.tagLength);
     output.push(header);
     this.encrypt(this.nonce(), inner, header, output);

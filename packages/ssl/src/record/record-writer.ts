@@ -1,6 +1,6 @@
 import { concatBytes } from '@cipherbay/core/bytes';
 import { TLS10 } from '../protocol/versions.ts';
-import { APPLICATION_DATA, HANDSHAKE, recordHeader, type RecordProtection } from './record.ts';
+import { APPLICATION_DATA, HANDSHAKE, recordHeader, type RecordProtection, viewOf } from './record.ts';
 
 /** Cuts outgoing data into records, seals them and holds them until they are taken. */
 export class RecordWriter {
@@ -37,8 +37,8 @@ export class RecordWriter {
     this.#sealMessages();
     // Against BEAST: a record of one byte makes the IV of the rest unpredictable.
     const first = type === APPLICATION_DATA && this.#protection?.predictableIv ? 1 : 0;
-    this.#seal(type, data.subarray(0, first));
-    this.#seal(type, data.subarray(first));
+    if (first > 0) this.#seal(type, data.subarray(0, first));
+    this.#seal(type, viewOf(data, first, data.length));
   }
 
   writeUnprotected(type: number, data: Uint8Array): void {
@@ -73,7 +73,7 @@ export class RecordWriter {
 
   #seal(type: number, data: Uint8Array): void {
     for (let offset = 0; offset < data.length; offset += this.maxFragmentLength) {
-      const fragment = data.subarray(offset, offset + this.maxFragmentLength);
+      const fragment = viewOf(data, offset, offset + this.maxFragmentLength);
       if (this.#protection) this.#protection.seal(type, fragment, this.#output, this.#padding(fragment.length));
       else this.#output.push(recordHeader(type, this.version, fragment.length), fragment);
     }

@@ -32,7 +32,18 @@ export interface RecordProtection {
 }
 
 export function recordHeader(type: number, version: number, length: number): Uint8Array {
-  return Uint8Array.of(type, version >> 8, version, length >> 8, length);
+  const header = new Uint8Array(HEADER_LENGTH);
+  header[0] = type;
+  header[1] = version >> 8;
+  header[2] = version;
+  header[3] = length >> 8;
+  header[4] = length;
+  return header;
+}
+
+/** `subarray`, except that the whole is itself. Each new view is a measurable part of what a record costs. */
+export function viewOf(bytes: Uint8Array, start: number, end: number): Uint8Array {
+  return start === 0 && end >= bytes.length ? bytes : bytes.subarray(start, end);
 }
 
 /** XORs a 64-bit sequence number into `bytes` at `offset`. */

@@ -54,6 +54,14 @@ export class AeadKey {
     return this.#live().seal(nonce, plaintext, aad, this.tagLength);
   }
 
+  /** @internal Like `seal`, but appends to `output` in parts, which spares some engines a copy of a long message. */
+  sealInParts(nonce: Uint8Array, plaintext: Uint8Array, aad: Uint8Array, output: Uint8Array[]): void {
+    this.#check(nonce, aad, checkBytes(plaintext, 'plaintext').length);
+    const state = this.#live().createSealer?.(nonce, aad, this.tagLength, plaintext.length);
+    if (state) output.push(state.update(plaintext), state.final());
+    else output.push(this.seal(nonce, plaintext, aad));
+  }
+
   /** Returns the plaintext, or throws `ERR_AUTHENTICATION`. */
   open(nonce: Uint8Array, sealed: Uint8Array, aad: Uint8Array = EMPTY): Uint8Array {
     const length = checkBytes(sealed, 'sealed data').length - this.tagLength;
