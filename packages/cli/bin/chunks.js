@@ -1,10 +1,10 @@
 // Loads the chunks of the bundle with V8's code cache, which Node 20 does not do by itself. Compiling them would
 // otherwise take longer than most commands run.
 const { readFileSync } = require('node:fs');
-const { join, sep } = require('node:path');
+const path = require('node:path');
 const { Script } = require('node:vm');
 
-const DIST = join(__dirname, '..', 'dist');
+const DIST = path.join(__dirname, '..', 'dist');
 const PARAMETERS = 'exports, require, module, __filename, __dirname, importModule';
 
 /** V8 passes over a cache that another version of it made. */
@@ -17,7 +17,7 @@ function loader(scriptOf = (file) => compile(file, readFileSync(`${file}.cache`)
   return function load(name) {
     if (!name.startsWith('./')) return require(name);
     if (!modules.has(name)) {
-      const [file, module] = [DIST + sep + name.slice(2), { exports: {} }];
+      const [file, module] = [DIST + path.sep + name.slice(2), { exports: {} }];
       modules.set(name, module);
       scriptOf(file).runInThisContext()(module.exports, load, module, file, DIST, (url) => import(url));
     }

@@ -82,7 +82,7 @@ describeWith({ ...SOFTHSM, 'p11-kit': 'p11-kit' }, 'pkcs11 URIs on the command l
 
   it("tries no file's password on the token, even where only the certificate is imported", () => {
     const key = openssl(['pkey', '-in', 'rsa.pem', '-aes128', '-passout', 'pass:file'], options);
-    write('both', `${key}${openssl(['x509', '-inform', 'DER'], { input: certificateFor('rsa') })}`);
+    write('both', Buffer.concat([key, openssl(['x509', '-inform', 'DER'], { input: certificateFor('rsa') })]));
     const args = ['storeutl', '-import', 'both', '-certs', '-passin', 'pass:file', uri('rsa', '')];
     expect(text(args, { ...options, input: `${PIN}\n` })).toMatch(/Total imported: 1/);
   });

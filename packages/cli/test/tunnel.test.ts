@@ -137,7 +137,7 @@ describe.skipIf(obstacle)('in network namespaces', () => {
         const publicKey = cipherbay(['pkey', '-pubin', '-in', key]);
         writeFileSync(
           join(west, 'pk', hostname()),
-          `${publicKey}protocol 4\nipaddr 10.201.0.2\nmask 255.255.255.0\n`,
+          `${String(publicKey)}protocol 4\nipaddr 10.201.0.2\nmask 255.255.255.0\n`,
           PRIVATE,
         );
         const server = b.node(BIN, 'pkcipe', '-d', west, '-once', '-l', '7000', 'west');
