@@ -106,7 +106,7 @@ export async function accept(registry: Registry, issuer: Issuer, application: Ap
   checkOptionNames('application', application, APPLICATION_NAMES, VALIDITY_NAMES);
   const publicKey = await provenKey(registry, issuer, application);
   const { request, names = [], subject = request && 'subject' in request ? request.subject : undefined } = application;
-  const requested = subjectOf(subject, names.map(toGeneralName));
+  const requested = subjectOf(subject, names.map(toGeneralName), !issuer.certificate || Boolean(application.ca));
   const issuerName = issuer.certificate?.subject ?? requested;
   return { ...application, publicKey, subject: applyPolicy(requested, issuerName, issuer.profile ?? {}, issuer.oids) };
 }
@@ -140,8 +140,8 @@ function copiable({ extensions }: CertificateRequest, { names, ca }: Application
 /** Puts the operator's `ca` and `names` over a section's extensions, as they are over the default ones. */
 function overrule(builder: ExtensionBuilder, { ca, names = [] }: Application, subject: Name): void {
   if (ca !== undefined) {
-    const pathLength = typeof ca === 'object' ? ca.pathLength : undefined;
-    builder.copy([extension('basicConstraints', { ca: ca !== false, pathLength })]);
+    const pathLength = ca && ca !== true ? ca.pathLength : undefined;
+    builder.copy([extension('basicConstraints', { ca: Boolean(ca), pathLength })]);
     if (ca) builder.copy(caExtensions(pathLength), { replace: false });
   }
   builder.copy(alternativeNames(subject, names.map(toGeneralName)));

@@ -33,12 +33,14 @@ export function authorityKeyIdentifier(registry: Registry, issuer: Certificate):
 }
 
 /** The subject that was given, or else the first name as a common name if it fits in one. */
-export function subjectOf(subject: NameInput | undefined, names: readonly GeneralName[]): Name {
+export function subjectOf(subject: NameInput | undefined, names: readonly GeneralName[], isIssuer = false): Name {
   if (subject !== undefined) return Name.from(subject);
   const [first] = names;
   if (!first) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'a subject or at least one name is needed');
   const { type, value } = first;
-  const text = type === 'ip' ? formatIpAddress(value) : type === 'dns' || type === 'email' ? value : undefined;
+  // OpenSSL holds a leaf's common name against the constraints on host names, even if it is an address.
+  const text =
+    type === 'ip' && isIssuer ? formatIpAddress(value) : type === 'dns' || type === 'email' ? value : undefined;
   return Name.from(text && text.length <= LONGEST_COMMON_NAME ? { CN: text } : {});
 }
 

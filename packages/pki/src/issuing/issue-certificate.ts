@@ -111,7 +111,7 @@ async function toBeSigned(registry: Registry, options: IssueOptions): Promise<(a
   if (issuer) checkIssuerKey(registry, issuer, key);
   const publicKey = await certifiedKey(registry, options);
   const names = options.names?.map(toGeneralName) ?? [];
-  const subject = defaults.subjectOf(options.subject ?? request?.subject, names);
+  const subject = defaults.subjectOf(options.subject ?? request?.subject, names, !issuer || Boolean(ca));
   const standard = options.defaultExtensions === false ? [] : defaultExtensions(registry, options, publicKey, names);
   const extensions = defaults.mergeExtensions(
     [...standard, ...defaults.alternativeNames(subject, names)],

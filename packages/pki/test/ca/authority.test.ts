@@ -69,7 +69,7 @@ describe('issuing', () => {
       (await inMemory({ profile: { extensionsFrom: { config, section } } }).ca.issue({ ...leaf(), ...given }))
         .extensions;
     expect((await issued('sub', {})).get('basicConstraints').ca).toBe(true);
-    expect((await issued('sub', { ca: false })).get('basicConstraints').ca).toBe(false);
+    for (const ca of [false, null, 0, '']) expect((await issued('sub', { ca })).get('basicConstraints').ca).toBe(false);
     expect((await issued('sub', { ca: { pathLength: 0 } })).get('basicConstraints').pathLength).toBe(0);
     expect((await issued('sub', { names: ['given.test'] })).get('subjectAltName')).toMatchObject([
       { value: 'given.test' },

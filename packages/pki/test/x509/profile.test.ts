@@ -11,6 +11,11 @@ describe("issuing by RFC 5280's profile", () => {
     expect(String((await self({ names: ['127.0.0.1'] })).issuer)).toBe('CN=127.0.0.1');
   });
 
+  it("keeps an address out of a leaf's common name, which OpenSSL would hold against constraints on hosts", async () => {
+    expect((await issued({ names: ['10.0.0.1'] })).subject.rdns).toEqual([]);
+    expect(String((await issued({ names: ['10.0.0.1'], ca: true })).subject)).toBe('CN=10.0.0.1');
+  });
+
   it('leaves a subject empty only in an end entity that has other names and another issuer', async () => {
     const names = ['https://example.test/'];
     expect((await issued({ names })).subject.rdns).toEqual([]);
