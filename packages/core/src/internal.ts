@@ -7,6 +7,7 @@ export { suggest } from './suggest.ts';
 export { aeadFromParts } from './symmetric/aead/construction.ts';
 export { gcmParts } from './symmetric/aead/gcm.ts';
 export { BlockFeeder } from './symmetric/block-feeder.ts';
+export { checkBytes, isBytes, wrongType } from './symmetric/checks.ts';
 export { keystreamCipher } from './symmetric/modes/keystream.ts';
 export { type FullKeyStore, lazyKeyStore } from './engine/lazy-key-store.ts';
 export { lazyFamily } from './engine/lazy-keys.ts';

@@ -11,14 +11,14 @@ function isListed(name: string, tables: readonly object[]): boolean {
   return false;
 }
 
-/** Refuses a name that none of the tables has. `kind` says what the options are for. */
+/** Refuses a name that none of the tables has, unless its value is `undefined`. `kind` says what the options are for. */
 export function checkOptionNames(kind: string, options: object, ...tables: readonly object[]): void {
   // A password or associated data in the place of the options would otherwise be passed over.
   if (typeof options !== 'object' || options === null || ArrayBuffer.isView(options))
     throw new CipherbayError('ERR_INVALID_ARGUMENT', `the ${kind} options must be an object with named members`);
   // Plain loops, because this runs for each signature and each cipher that is started.
   for (const name in options) {
-    if (isListed(name, tables) || !Object.hasOwn(options, name)) continue;
+    if (isListed(name, tables) || !Object.hasOwn(options, name) || Reflect.get(options, name) === undefined) continue;
     const known = tables.flatMap((table) => Object.keys(table));
     throw new CipherbayError('ERR_INVALID_ARGUMENT', `unknown ${kind} option "${name}"${suggest(name, known)}`);
   }

@@ -67,6 +67,13 @@ describe('an unknown option name', () => {
     ['max', () => registry.pbkdf2('sha256').derive(bytes, bytes, 2, 16, { max: 1 })],
     ['maxmem', () => registry.scrypt().derive(bytes, bytes, { N: 2, r: 1, p: 1 }, 16, { maxmem: 1 })],
   ])('such as %s is refused', (name, call) => expectRefused(call, `option "${name}"`));
+
+  it('is passed over if its value is undefined', async () => {
+    const params = { scheme: 'eddsa', digest: undefined, saltLength: undefined };
+    const signature = await ed25519.sign(params, bytes);
+    expect(await ed25519.publicKey.verify({ scheme: 'eddsa' }, bytes, signature)).toBe(true);
+    expect(await ed25519.publicKey.createVerifier(params).update(bytes).final(signature)).toBe(true);
+  });
 });
 
 describe('a registry out of place', () => {

@@ -108,6 +108,12 @@ describe('an envelope', () => {
     }
   });
 
+  it('opens with the options that it was sealed with', async () => {
+    const options = { aad: MESSAGE, aead: 'chacha20-poly1305', unsafeAllowSmallKeys: true };
+    const envelope = await seal(registry, [x25519.key.publicKey], MESSAGE, options);
+    expect(hex(await open(registry, x25519.key, envelope, options))).toBe(hex(MESSAGE));
+  });
+
   it('knows its recipient however the point was written', async () => {
     const { data } = p256.key.publicKey;
     const point = encodePoint(data.curve, decodePoint(data.curve, data.point), true);

@@ -134,7 +134,8 @@ export async function* openStream(
   source: Source,
   options: OpenOptions = {},
 ): Source {
-  checkOptionNames('opening', options, OPEN_NAMES);
+  // One object of options may serve both ways.
+  checkOptionNames('opening', options, OPEN_NAMES, SEAL_NAMES);
   const start = new ByteBuffer();
   let cipher: ChunkCipher | undefined;
   try {

@@ -2,12 +2,13 @@
 
 import { CipherbayError, type PasswordSource, type Registry } from '@cipherbay/core';
 import { parseAsn1 } from '@cipherbay/core/asn1';
-import { checkOptionNames, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
+import { checkOptionNames, checkRegistry } from '@cipherbay/core/internal';
 import { CostBudget, withPassword, wrongPassword } from '@cipherbay/core/internal/formats';
 import type { ReadKeyOptions } from '@cipherbay/core/keys/formats';
 import { type Input, readObject } from '@cipherbay/core/pem';
 import { notUnderPassword, type Pkcs12Safe, Unpacker } from './bags.ts';
 import { type Mac, macMatches, readMac } from './mac.ts';
+import { CREATE_NAMES, READ_NAMES } from './option-names.ts';
 import { DATA, pfx } from './structure.ts';
 
 export interface ReadPkcs12Options extends ReadKeyOptions {
@@ -18,20 +19,6 @@ export interface ReadPkcs12Options extends ReadKeyOptions {
   /** Reads a file whose MAC is wrong. Anyone could have changed its contents. */
   readonly unsafeIgnoreMac?: boolean;
 }
-
-const READ_NAMES: OptionNames<ReadPkcs12Options> = {
-  password: true,
-  macPassword: true,
-  skipKeys: true,
-  unsafeIgnoreMac: true,
-  source: true,
-  maxSize: true,
-  maxDepth: true,
-  maxIterations: true,
-  maxMemory: true,
-  engine: true,
-  signal: true,
-};
 
 /** The layout of a PKCS#12 file, decrypted. */
 export interface Pkcs12Contents {
@@ -120,7 +107,7 @@ export async function openPkcs12(
   options: ReadPkcs12Options = {},
 ): Promise<Pkcs12Contents> {
   checkRegistry('openPkcs12', registry);
-  checkOptionNames('PKCS#12', options, READ_NAMES);
+  checkOptionNames('PKCS#12', options, READ_NAMES, CREATE_NAMES);
   const { source = 'the PKCS#12 file', password, macPassword, unsafeIgnoreMac } = options;
   const element = parseAsn1(readObject(input, 'PKCS#12 file', options).der, { ...options, name: source });
   const { version, authSafe, macData } = pfx.read(element);

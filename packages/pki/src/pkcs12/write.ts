@@ -15,7 +15,8 @@ import type { PbeOptions } from '@cipherbay/core/keys/formats';
 import { type Attribute, attribute } from '../extensions/fields.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import { createMac } from './mac.ts';
-import { usableKeyOf } from './read.ts';
+import { CREATE_NAMES, PKCS12_FIELDS } from './option-names.ts';
+import { type Pkcs12, usableKeyOf } from './read.ts';
 import * as structure from './structure.ts';
 
 export interface Pkcs12Input {
@@ -48,15 +49,15 @@ export interface CreatePkcs12Options {
 }
 
 const INPUT_NAMES: OptionNames<Pkcs12Input> = { key: true, certificates: true, name: true, otherNames: true };
-const CREATE_NAMES: OptionNames<CreatePkcs12Options> = {
-  password: true,
-  profile: true,
-  iterations: true,
-  keyEncryption: true,
-  certificateEncryption: true,
-  mac: true,
-  windows: true,
-};
+
+/** What `readPkcs12` gave may be written again, unless some of it would be lost. */
+function checkInput(input: Pkcs12Input & Partial<Pick<Pkcs12, 'identities' | 'crls'>>): void {
+  const { identities, crls = [] } = input;
+  checkOptionNames('PKCS#12 input', input, INPUT_NAMES, identities ? PKCS12_FIELDS : {});
+  if ((identities?.length ?? 0) <= 1 && crls.length === 0) return;
+  const message = 'a new PKCS#12 file holds one key and no CRLs; pass only the key and certificates that are wanted';
+  throw new CipherbayError('ERR_INVALID_ARGUMENT', message);
+}
 
 const PROFILES = {
   modern: {
@@ -147,7 +148,7 @@ export async function createPkcs12(
   options: CreatePkcs12Options,
 ): Promise<Uint8Array> {
   checkRegistry('createPkcs12', registry);
-  checkOptionNames('PKCS#12 input', input, INPUT_NAMES);
+  checkInput(input);
   checkOptionNames('PKCS#12', options, CREATE_NAMES);
   checkOptionChoice('profile', options.profile, Object.keys(PROFILES));
   const { key, certificates = [], name, otherNames = [] } = input;

@@ -47,7 +47,7 @@ const NODE_NAMES = { hostname: 'host', servername: 'host', ca: 'trust' };
 /** Refuses names and words that are not known. `more` has the names that the caller takes besides. */
 export function checkVerifyOptions(options: Partial<VerifyOptions>, more: object = {}): void {
   for (const [theirs, ours] of Object.entries(NODE_NAMES)) {
-    if (!Object.hasOwn(options ?? {}, theirs)) continue;
+    if ((options as Record<string, unknown> | undefined)?.[theirs] === undefined) continue;
     throw new CipherbayError('ERR_INVALID_ARGUMENT', `unknown verification option "${theirs}"; did you mean ${ours}?`);
   }
   checkOptionNames('verification', options, VERIFY_NAMES, more);

@@ -9,6 +9,7 @@ import {
 import { inflateSync } from 'node:zlib';
 import { describe, expect, it, vi } from 'vitest';
 import { der, parseAsn1 } from '@cipherbay/core/asn1';
+import { createPkcs12, readPkcs12 } from '@cipherbay/pki';
 import {
   decryptMessage,
   encryptData,
@@ -34,12 +35,7 @@ const sharedFlags = `-secretkey ${shared.secretKey.toString('hex')} -secretkeyid
 const password = { password: 'sesame', iterations: 10 };
 const v15 = { ...rsa, encryption: { scheme: 'rsa-pkcs1-encryption' } };
 const sealed = (recipients, cipher, format) => encoded(encryptMessage(registry, TEXT, { recipients, cipher }), format);
-/** Takes a recipient for the options, less what only the sender chooses. */
-const open = (input, recipient) => {
-  const chosen = /^(?:encryption|keyId|kdfDigest|cofactor|wrap|iterations)$/;
-  const options = Object.fromEntries(Object.entries(recipient).filter(([name]) => !chosen.test(name)));
-  return decryptMessage(registry, input, options);
-};
+const open = (input, recipient) => decryptMessage(registry, input, recipient);
 
 describeWith(OPENSSL, 'encryption, against OpenSSL', () => {
   it.each([
@@ -123,6 +119,13 @@ describe('encrypting', () => {
   it("leaves out OAEP's parameters that have their defaults (RFC 3560 section 3)", async () => {
     const encryption = { scheme: 'rsa-oaep', digest: 'SHA1', label: new Uint8Array(0) };
     expect((await sealed([{ ...rsa, encryption }])).toString('hex')).toContain('300d06092a864886f70d0101073000');
+  });
+
+  it('takes a recipient whose other credentials are undefined, and opens with a PKCS#12 file', async () => {
+    const message = await sealed([{ ...ec, password: undefined, secretKey: undefined }]);
+    const options = { password: 'sesame', iterations: 2 };
+    const file = await createPkcs12(registry, { key: ec.key, certificates: [ec.certificate] }, options);
+    expect(textOf(await open(message, await readPkcs12(registry, file, options)))).toBe(TEXT);
   });
 
   it('refuses a misspelt option of the message or of a recipient', async () => {

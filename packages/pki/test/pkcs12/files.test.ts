@@ -175,3 +175,18 @@ describe('PKCS#12', () => {
     },
   );
 });
+
+describe('a file that has been read', () => {
+  it('is written again, and read with the options that it was written with', async () => {
+    const options = { password: 'other', profile: 'legacy', iterations: 2 };
+    const again = await createPkcs12(registry, await read(await create()), options);
+    await expectLeaf(await readPkcs12(registry, again, options));
+  });
+
+  it('is not written again if a key or a chain would be lost', async () => {
+    const two = await read(fileOf(contentOf([await keyBag(leaf), await keyBag(stranger)])));
+    await expect(createPkcs12(registry, two, { password })).rejects.toThrow('holds one key');
+    const [identity] = (await read(await create())).identities;
+    await expect(createPkcs12(registry, identity, { password })).rejects.toThrow('unknown PKCS#12 input option');
+  });
+});

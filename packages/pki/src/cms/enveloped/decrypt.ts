@@ -3,13 +3,16 @@ import { cipherFilter, readAll, readThrough, type Source } from '@cipherbay/core
 import { copyBytes, wipe } from '@cipherbay/core/bytes';
 import { checkOptionNames, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
 import { type CipherParameters, decodeCipherAlgorithm } from '@cipherbay/core/internal/formats';
+import { PKCS12_FIELDS } from '../../pkcs12/option-names.ts';
 import { singleValue } from '../attributes.ts';
 import { DATA } from '../identifiers.ts';
 import { type Body, bodyOf, expectType, type Message } from '../message.ts';
 import { type MessageInput, READING_NAMES, readMessage, type ReadMessageOptions } from '../read.ts';
 import { type Content, deliver, type OutputOptions } from '../stream/content.ts';
 import { contentKeys, type Credentials } from './content-key.ts';
+import type { CertificateRecipient } from './encrypt.ts';
 import { unlessWrongKey } from './key-wrap.ts';
+import type { PasswordRecipient } from './password.ts';
 import { authEnvelopedTail, refuseCcm } from './structure.ts';
 
 export interface DecryptMessageOptions extends Credentials, ReadMessageOptions, OutputOptions {
@@ -32,6 +35,16 @@ const DECRYPT_NAMES: OptionNames<DecryptMessageOptions> = {
   requireAuthenticated: true,
   unsafeExplicitRejection: true,
   signal: true,
+};
+
+/** The message records these, so a recipient may be given as it was to `encryptMessage`. */
+const SENDER_NAMES: OptionNames<CertificateRecipient & PasswordRecipient, Credentials> = {
+  keyId: true,
+  encryption: true,
+  kdfDigest: true,
+  cofactor: true,
+  wrap: true,
+  iterations: true,
 };
 
 export interface DecryptedMessage {
@@ -99,7 +112,7 @@ async function* checked(
   input: MessageInput,
   options: DecryptMessageOptions,
 ): AsyncGenerator<Uint8Array, Omit<DecryptedMessage, 'content'>> {
-  checkOptionNames('decryption', options, DECRYPT_NAMES);
+  checkOptionNames('decryption', options, DECRYPT_NAMES, SENDER_NAMES, PKCS12_FIELDS);
   const message = await readMessage(input, options);
   expectType(message, 'enveloped', 'auth-enveloped', 'encrypted');
   const authenticated = message.type === 'auth-enveloped';

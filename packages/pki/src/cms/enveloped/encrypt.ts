@@ -71,6 +71,9 @@ const CERTIFICATE_NAMES: OptionNames<CertificateRecipient> = {
 const PASSWORD_NAMES: OptionNames<PasswordRecipient> = { password: true, iterations: true };
 const SECRET_KEY_NAMES: OptionNames<SecretKeyRecipient> = { secretKey: true, secretKeyId: true };
 
+const has = <Name extends string>(recipient: object, name: Name): recipient is Record<Name, unknown> =>
+  Reflect.get(recipient, name) !== undefined;
+
 function contentCipher(registry: Registry, name: string): CipherParameters {
   const parameters = newCipherParameters(registry, name);
   refuseCcm(parameters.cipher);
@@ -93,18 +96,19 @@ async function infoFor(
   { cipher }: CipherParameters,
   checks: RecipientChecks,
 ): Promise<RecipientInfo> {
-  if (['certificate', 'password', 'secretKey'].filter((name) => name in recipient).length !== 1) {
+  const kinds = ['certificate', 'password', 'secretKey'].filter((name) => has(recipient, name)).length;
+  if (kinds > 1 || (kinds === 0 && !('password' in recipient))) {
     const message = 'each recipient is a Certificate, or has exactly one of certificate, password and secretKey';
     throw new CipherbayError('ERR_INVALID_ARGUMENT', message);
   }
-  if ('password' in recipient) {
+  if (!has(recipient, 'certificate') && !has(recipient, 'secretKey')) {
     checkOptionNames('recipient', recipient, PASSWORD_NAMES);
     const value = await withPassword(recipient.password, 'the new message', (password) =>
       wrapWithPassword(registry, contentKey, password, recipient.iterations),
     );
     return { type: 'password', value };
   }
-  if ('secretKey' in recipient) {
+  if (has(recipient, 'secretKey')) {
     checkOptionNames('recipient', recipient, SECRET_KEY_NAMES);
     const { info, identifier: algorithm } = keyWrap(registry, aesWrapFor(recipient.secretKey.length));
     const encryptedKey = registry.cipher(info.name).encrypt(recipient.secretKey, undefined, contentKey);
