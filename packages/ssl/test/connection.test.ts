@@ -281,3 +281,14 @@ describe('the adapters', () => {
     expect(payload.equals(Buffer.from(echoed))).toBe(true);
   });
 });
+
+describe('what a transport brings', () => {
+  it.each([
+    ["a WebSocket's ArrayBuffer", new ArrayBuffer(5)],
+    ['the text of a socket with an encoding', 'hello'],
+  ])('fails the connection if it is %s', async (_, data) => {
+    const { server } = join();
+    server.connection.receive(data);
+    await expect(server.connection.whenOpen()).rejects.toMatchObject({ code: 'ERR_INVALID_ARGUMENT' });
+  });
+});

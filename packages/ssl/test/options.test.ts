@@ -2,6 +2,7 @@ import https from 'node:https';
 import { once } from 'node:events';
 import { PassThrough } from 'node:stream';
 import { text } from 'node:stream/consumers';
+import { runInNewContext } from 'node:vm';
 import { channelPair } from '@cipherbay/core/bio';
 import { createCrl, createPkcs12 } from '@cipherbay/pki';
 import { acceptChannel, connectChannel } from '@cipherbay/ssl';
@@ -36,6 +37,22 @@ describe('the options of a context and of a connection', () => {
     ['a string for bytes', { sessionIdContext: 'shop' }, 'must be a Uint8Array'],
   ])('refuse %s', async (_, options, message) => {
     for (const take of takers) await expect((async () => take(options))()).rejects.toThrow(message);
+  });
+
+  it('may have any name if they are undefined', async () => {
+    const unset = {
+      ca: undefined,
+      pins: undefined,
+      minVersion: undefined,
+      verify: { trust: undefined, hostname: undefined },
+    };
+    const { client } = await attempt({ ...unset, host: undefined }, unset, { connect: unset, accept: unset });
+    expect(client.connection.state).toBe('open');
+  });
+
+  it('take bytes from another realm, as in a test sandbox', () => {
+    const sessionIdContext = runInNewContext('new Uint8Array(4)');
+    expect(serverContext({ sessionIdContext }).options.sessionIdContext).toBe(sessionIdContext);
   });
 
   it('are refused where they would do nothing', () => {
@@ -118,5 +135,39 @@ describe("options in Node's style", () => {
     await expect(get({ pinedKeys: pins })).rejects.toThrow('did you mean pinnedKeys?');
     await expect(get({ requestOcsp: true })).rejects.toThrow('requestOcsp is for the agent');
     await expect(get({ pinnedKeys: pins })).rejects.toThrow('not a pinned one');
+    expect(() => agent.createConnection({ ...to(port), secureProtocol: 'TLSv1_method' })).toThrow('not supported');
+  });
+
+  it("may, in a request, repeat the agent's or mean nothing to a client", async () => {
+    const port = await listen(https.createServer(site.pem, (_request, response) => response.end('hello')));
+    const agent = new HttpsAgent(registry, { ca });
+    const get = async (options) => text((await once(https.get({ ...to(port), agent, ...options }), 'response'))[0]);
+    const idle = { requestCert: true, honorCipherOrder: true, sessionTimeout: 300, secureOptions: 0 };
+    expect(await get({ ...idle, ALPNProtocols: ['http/1.1'] })).toBe('hello');
+    await expect(get({ ALPNProtocols: ['h2'] })).rejects.toThrow('ALPNProtocols is for the agent');
+  });
+
+  it.each([
+    [
+      'at the same time',
+      (server, crl) => Promise.all([server.setSecureContext({ crl }), server.setSecureContext(site.pem)]),
+    ],
+    [
+      'with null for what it does not set',
+      async (server, crl) => {
+        await server.setSecureContext({ crl });
+        await server.setSecureContext({ ...site.pem, crl: null });
+      },
+    ],
+  ])("keep a server's new CRLs through a renewal %s", async (_, change) => {
+    const server = createServer(
+      registry,
+      { ...site.pem, ca, requestCert: true, verify: { revocation: 'available' } },
+      echo,
+    );
+    const port = await listen(server);
+    await change(server, (await crlOf(alice)).toPem());
+    expect((await server.secureContext).options.verify.crls).toHaveLength(1);
+    expect((await failure(connect(registry, { ...to(port), ca, ...alice.pem }))).alert).toBe('certificate_revoked');
   });
 });

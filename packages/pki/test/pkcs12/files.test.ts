@@ -180,7 +180,7 @@ describe('a file that has been read', () => {
   it('is written again, and read with the options that it was written with', async () => {
     const options = { password: 'other', profile: 'legacy', iterations: 2 };
     const again = await createPkcs12(registry, await read(await create()), options);
-    await expectLeaf(await readPkcs12(registry, again, options));
+    expectLeaf(await readPkcs12(registry, again, options));
   });
 
   it('is not written again if a key or a chain would be lost', async () => {

@@ -28,7 +28,9 @@ function explainStray(name: string): void {
 
 /** Refuses a bad name or value where it is given, instead of in the middle of some handshake. */
 export function checkOptions(options: ConnectionOptions, rules: Readonly<Record<string, Rule>>): void {
-  for (const name of Object.keys(options ?? {})) if (!Object.hasOwn(rules, name)) explainStray(name);
+  for (const name of Object.keys(options ?? {})) {
+    if (!Object.hasOwn(rules, name) && Reflect.get(options, name) !== undefined) explainStray(name);
+  }
   checkOptionNames('TLS', options, rules);
   for (const [name, value] of Object.entries(options)) {
     if (value !== undefined && !rules[name]!.test(value)) refuse(name, `must be ${rules[name]!.wanted}`);

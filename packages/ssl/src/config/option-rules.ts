@@ -1,6 +1,7 @@
 // Every option's name, and what its value must be. The compiler keeps the tables complete.
 
 import { encodeUtf8 } from '@cipherbay/core/bytes';
+import { isBytes } from '@cipherbay/core/internal';
 import { MAX_PLAINTEXT } from '../record/record.ts';
 import { MAX_SESSION_LIFETIME } from '../sessions/session.ts';
 import type { ClientOptions, ConnectionOptions, TlsContextOptions } from './options.ts';
@@ -40,7 +41,7 @@ function whole(min: number, max = Number.MAX_SAFE_INTEGER): Rule {
 }
 
 function bytes(max: number): Rule {
-  return rule(`a Uint8Array of at most ${max} bytes`, (value) => value instanceof Uint8Array && value.length <= max);
+  return rule(`a Uint8Array of at most ${max} bytes`, (value) => isBytes(value) && value.length <= max);
 }
 
 const names = listOf('names', text.test);
@@ -56,9 +57,12 @@ export const CONNECTION_OPTIONS: Rules<ConnectionOptions> = {
     listOf('public keys', (key) => isObject(key) && 'verify' in key),
     callback,
   ),
-  verify: rule('the options of verifyCertificate, without trust', (value) => isObject(value) && !('trust' in value)),
+  verify: rule(
+    'the options of verifyCertificate, without trust',
+    (value) => isObject(value) && Reflect.get(value, 'trust') === undefined,
+  ),
   unsafeAcceptUntrustedPeer: flag,
-  certificateAuthorities: listOf('names in DER', (name) => name instanceof Uint8Array && name.length > 0),
+  certificateAuthorities: listOf('names in DER', (name) => isBytes(name) && name.length > 0),
   alpn: listOf('names of 1 to 255 bytes', isProtocol),
   clientAuth: oneOf('none', 'request', 'require'),
   selectContext: callback,

@@ -1,4 +1,5 @@
 import { CipherbayError } from '@cipherbay/core';
+import { checkBytes, isBytes, wrongType } from '@cipherbay/core/internal';
 import { Channel } from '../handshake/channel.ts';
 import { runClient } from '../handshake/client/start.ts';
 import type { Connected, Exchange, Handshake, Role } from '../handshake/handshake.ts';
@@ -81,6 +82,8 @@ export class TlsConnection {
 
   /** Takes bytes from the peer, which must not change afterwards. If it returns a promise, wait before giving more. */
   receive(bytes: Uint8Array): Promise<void> | undefined {
+    // The caller is most often a transport's listener, where an exception would end the process.
+    if (!isBytes(bytes)) this.destroy(wrongType("the transport's data", 'a Uint8Array', bytes));
     if (this.#input !== 'open' || this.#ended) return undefined;
     this.#channel.inbox.records.push(bytes);
     this.#pump();
@@ -95,8 +98,7 @@ export class TlsConnection {
 
   /** Sends application data. During a handshake it is copied and held. */
   write(data: Uint8Array): void {
-    if (!(data instanceof Uint8Array))
-      throw new CipherbayError('ERR_INVALID_ARGUMENT', 'TLS data must be a Uint8Array');
+    checkBytes(data, 'TLS data');
     if (this.#ended || this.#outbox.state !== 'open') throw this.#refusal();
     if (this.#state === 'handshaking') this.#outbox.hold(data);
     else this.#attempt(() => this.#outbox.seal(this.#connected!, data));

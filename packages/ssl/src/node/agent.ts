@@ -29,11 +29,22 @@ const ROUTE_OPTIONS = [
 ] as const;
 
 const PER_REQUEST: readonly string[] = [...REQUEST_OPTIONS, ...ROUTE_OPTIONS, 'port'];
-const AGENT_OPTIONS = new Set([...TLS_NAMES].filter((name) => !PER_REQUEST.includes(name)));
+/** Node's clients ignore these, so programs pass them. */
+const FOR_SERVERS = ['requestCert', 'SNICallback', 'honorCipherOrder', 'dhparam', 'sessionTimeout', 'sessionIdContext'];
+const AGENT_OPTIONS = new Set(
+  [...TLS_NAMES].filter((name) => !PER_REQUEST.includes(name) && !FOR_SERVERS.includes(name)),
+);
 
 function pick(options: ConnectOptions, names: readonly (keyof ConnectOptions)[]): ConnectOptions {
   return Object.fromEntries(names.map((name) => [name, options[name]]));
 }
+
+/** `secureOptions: 0` is what is left where a program joins flags and has none. */
+const asksNothing = (name: string, value: unknown): boolean =>
+  value === undefined || (name === 'secureOptions' && !value);
+
+const sameList = (a: unknown, b: unknown): boolean =>
+  Array.isArray(a) && Array.isArray(b) && a.length === b.length && a.every((item, place) => item === b[place]);
 
 const MAX_CONTEXTS = 100;
 
@@ -69,6 +80,8 @@ export class HttpsAgent extends Agent {
   }
 
   override createConnection(request: ClientRequestArgs): TlsSocket {
+    // Libraries also call this by itself, as the `createConnection` of a request that has no agent.
+    this.#checkRequest(request as ConnectOptions);
     const tls = mergeOptions(this.#options, pick(request as ConnectOptions, REQUEST_OPTIONS));
     const options = { ...tls, ...pick(request as ConnectOptions, ROUTE_OPTIONS), port: Number(request.port) };
     // Many servers omit close_notify. HTTP can tell whether that cut a response short, unless the close is its end.
@@ -80,7 +93,8 @@ export class HttpsAgent extends Agent {
 
   #checkRequest(request: ConnectOptions): void {
     for (const name of Object.keys(checkedOptions(request)) as (keyof ConnectOptions)[]) {
-      if (!AGENT_OPTIONS.has(name) || request[name] === undefined || request[name] === this.#options[name]) continue;
+      const [asked, own] = [request[name], this.#options[name]];
+      if (!AGENT_OPTIONS.has(name) || asked === own || asksNothing(name, asked) || sameList(asked, own)) continue;
       throw new CipherbayError('ERR_INVALID_ARGUMENT', `the TLS option ${name} is for the agent, not for one request`);
     }
   }

@@ -80,7 +80,7 @@ function withoutNulls(options: object): object {
 /** The options after some changes. What a change sets takes the place of the same thing in any spelling. */
 export function changedOptions<Options extends object>(options: Options, changes: Options): Options {
   const subject = (name: string): string => TWINS[name as keyof typeof TWINS] ?? name;
-  const given = Object.entries(changes).filter(([, value]) => value !== undefined);
+  const given = Object.entries(changes).filter(([, value]) => value !== undefined && value !== null);
   // A renewed certificate may come without its key.
   const replaced = new Set(given.filter(([name]) => name !== 'cert').map(([name]) => subject(name)));
   const kept = Object.entries(options).filter(([name]) => !replaced.has(subject(name)));

@@ -73,15 +73,18 @@ function secure<S extends Server>(
       return context.accept(events, logs ? { ...overrides, unsafeKeyLog: emitKeyLog(context, socket) } : overrides);
     };
   let current: CommonOptions = given?.options ?? options;
+  let lastChange = Promise.resolve();
   const secured = Object.assign(server, {
     secureContext: given ? Promise.resolve(given) : createSecureContext(registry, options),
-    async setSecureContext(changes: CommonOptions) {
-      const wanted = changes.secureContext?.options ?? changedOptions(current, changes);
-      const context = changes.secureContext ?? (await createSecureContext(registry, wanted));
-      current = wanted;
-      secured.secureContext = Promise.resolve(context);
-    },
+    // One at a time, or a renewal that overlapped with new CRLs would undo them.
+    setSecureContext: (changes: CommonOptions) => (lastChange = lastChange.catch(() => {}).then(() => change(changes))),
   });
+  async function change(changes: CommonOptions): Promise<void> {
+    const wanted = changes.secureContext?.options ?? changedOptions(current, changes);
+    const context = changes.secureContext ?? (await createSecureContext(registry, wanted));
+    current = wanted;
+    secured.secureContext = Promise.resolve(context);
+  }
   secured.secureContext.catch((error: unknown) => process.nextTick(() => server.emit('error', error)));
 
   secured.on('connection', (transport: Duplex) => {
