@@ -5,10 +5,11 @@ import { createRegistry } from '@cipherbay/core';
 import { nativeEngine } from '@cipherbay/engine-hw/native';
 import { jsEngine } from '@cipherbay/engine-js';
 import { wasmEngine } from '@cipherbay/engine-wasm';
+import { createCertId, createOcspResponse } from '@cipherbay/pki/ocsp';
 import { cipherSuites, readSession } from '@cipherbay/ssl';
 import { connect, createServer } from '@cipherbay/ssl/node';
 import { describe, expect, it } from 'vitest';
-import { alice, ca, identity, registry, site } from './support/identities.ts';
+import { alice, ca, identity, intermediate, registry, site } from './support/identities.ts';
 import { LEGACY, VERSIONS } from './support/memory.ts';
 import { echo, exchange, failure, listen, to } from './support/sockets.ts';
 
@@ -236,7 +237,10 @@ describe('with node:tls', () => {
   });
 
   it.each(VERSIONS)('staples an OCSP response in both roles in %s', async (maxVersion) => {
-    const ocspResponse = Buffer.from('a response');
+    const [key, signer] = [intermediate.key, intermediate.certificates[0]];
+    const id = createCertId(registry, { certificate: site.certificates[0], issuer: signer });
+    const { der } = await createOcspResponse(registry, { key, signer, answers: [{ id, status: 'good' }] });
+    const ocspResponse = Buffer.from(der);
     const own = await listen(
       createServer(registry, { credentials: { ...site, ocspResponse: async () => ocspResponse } }),
     );
@@ -247,7 +251,7 @@ describe('with node:tls', () => {
       [tls, own],
       [ours(), theirs],
     ]) {
-      const options = { ...to(port), ca, maxVersion, requestOCSP: true, verify: { revocation: 'none' } };
+      const options = { ...to(port), ca, maxVersion, requestOCSP: true };
       const socket = side.connect(options).on('error', () => {});
       expect(await once(socket, 'OCSPResponse')).toEqual([ocspResponse]);
     }
