@@ -198,6 +198,7 @@ describeWith(OPENSSL, 'OpenSSL', () => {
     'EECDH+AES128:EDH+aRSA:!SHA1',
     'ALL:-ECDHE:+kRSA:ECDHE+aRSA',
     'COMPLEMENTOFDEFAULT',
+    'FIPS',
     'TLSv1.2+aDSS,SSLv3 TLSv1',
     'AES128:AES256:@STRENGTH:!AESCCM8',
   ])('orders the suites of %s as we do', (text) => {
