@@ -37,6 +37,9 @@ describeWith(OPENSSL, 'the same output as OpenSSL', () => {
     'kdf -keylen 24 -digest SHA1 -kdfopt key:abcd -kdfopt cekalg:AES-192-WRAP -kdfopt ukm:u X942KDF-ASN1',
     'kdf -keylen 9 -digest SHA256 -kdfopt key:k -kdfopt prefix:p -kdfopt label:l -kdfopt mode:EXPAND_ONLY TLS13-KDF',
     `kdf -keylen 16 -cipher AES-128-CBC -kdfopt hexkey:${KEY} -kdfopt constant:c KRB5KDF`,
+    'mac -macopt digest:md5 -digest sha1 -macopt key:a -macopt hexkey:00 -in data HMAC',
+    'mac -digest md5 -digest sha1 -macopt digest:sha256 -macopt key:a -in data HMAC',
+    'kdf -keylen 8 -kdfopt pass:p -kdfopt salt:s -kdfopt iter:1 -kdfopt iter:2 PBKDF2',
     'passwd -6 -salt rounds=1001$salt -table -reverse first second',
     'passwd -aixmd5 -salt salt -stdin -table',
   ])('%j', (line) => expectSame(words(line), folderWithFiles()));
@@ -55,6 +58,8 @@ describe('options', () => {
     ['mac -macopt key:k -macopt digest:sha1 -macopt digets:md5 HMAC', /no option "digets".*digest/],
     ['mac -macopt key:k HMAC', /digest:VALUE is needed/],
     ['kdf -keylen 8 HKDG', /unknown KDF.*HKDF/],
+    ['dgst -mac hmac -macopt key:k -macopt digest:sha1', /flag such as -sha1/],
+    ['dgst -hmac k -macopt key:other', /needs -mac/],
     ['dgst -xoflen 5', /for SHAKE/],
     ['rand 1K', /not a positive number/],
     ['passwd -5 -6 x', /one scheme/],

@@ -18,6 +18,7 @@ describeWith(OPENSSL, 'enc beside OpenSSL', () => {
     'enc -chacha20 -K 1 -iv 2 -a -A -bufsize 1k',
     'enc -des3 -nosalt -pass pass:pw -d -e',
     'enc -none -base64',
+    'aes-128-cbc -none -K 01 -iv 02',
   ])('%j prints the same', (line) => expectSame(words(line), { input }));
 
   it.each(['-pbkdf2', '-md md5 -a'])('each opens what the other wrote with %s', (flags) => {

@@ -1,18 +1,34 @@
 import { concatBytes, encodeUtf8, fromHex } from '@cipherbay/core/bytes';
 import { suggest } from '@cipherbay/core/internal';
-import { isWholeNumber, splitOption, usageError } from './command.ts';
+import { type GivenFlag, isWholeNumber, splitOption, usageError } from './command.ts';
 
 /** The `name:value` arguments of a flag such as `-macopt`. One that nothing asks for is an error, never ignored. */
 export class NamedOptions {
   readonly #flag: string;
   readonly #given: [name: string, value: string][];
   readonly #asked = new Set<string>();
+  /** Which of an option's values counts, as an index. */
+  #winner = -1;
 
   /** `shorthands` are flags that stand for an option of the same name, such as `-digest`. */
   constructor(flag: string, texts: readonly string[], shorthands: Record<string, string | undefined> = {}) {
     this.#flag = flag;
     this.#given = texts.map((text) => splitOption(flag, text)).map(([name, value]) => [name.toLowerCase(), value]);
     for (const [name, value] of Object.entries(shorthands)) if (value !== undefined) this.#given.push([name, value]);
+  }
+
+  /**
+   * The options of `mac` and `kdf`, where OpenSSL takes the first value of a name and not the last. A shorthand counts
+   * in the place where it was last typed.
+   */
+  static firstTyped(flag: string, given: readonly GivenFlag[], shorthands: readonly string[]): NamedOptions {
+    const texts = given.flatMap(({ name, value }, at) => {
+      if (name === flag) return [String(value)];
+      return shorthands.includes(name) && given.findLastIndex((it) => it.name === name) === at ? [`${name}:${value}`] : [];
+    });
+    const options = new NamedOptions(flag, texts);
+    options.#winner = 0;
+    return options;
   }
 
   #find(names: readonly string[]): [name: string, value: string][] {
@@ -25,14 +41,14 @@ export class NamedOptions {
     return found.map(([name, value]) => (names.includes(name) ? encodeUtf8(value) : fromHex(value)));
   }
 
-  /** The last value under any of these names. */
+  /** The value under any of these names. */
   text(...names: string[]): string | undefined {
-    return this.#find(names).at(-1)?.[1];
+    return this.#find(names).at(this.#winner)?.[1];
   }
 
-  /** The last value, given as `name:text` or `hexname:digits`. */
+  /** The value, given as `name:text` or `hexname:digits`. */
   bytes(...names: string[]): Uint8Array | undefined {
-    return this.#allBytes(names).at(-1);
+    return this.#allBytes(names).at(this.#winner);
   }
 
   /** Like {@link bytes}, for an option whose every use adds to its value. */
@@ -47,7 +63,7 @@ export class NamedOptions {
     return Number(text);
   }
 
-  /** The last value under any of these names, which is one of `choices` in any letter case. */
+  /** The value under any of these names, which is one of `choices` in any letter case. */
   choice<const Choice extends string>(choices: readonly Choice[], ...names: string[]): Choice | undefined {
     const text = this.text(...names);
     const choice = choices.find((known) => known.toLowerCase() === text?.toLowerCase());

@@ -57,9 +57,10 @@ function macComputation(
 ): Computation | undefined {
   const key = flags['fips-fingerprint'] ? FIPS_FINGERPRINT_KEY : flags.hmac;
   if (key !== undefined && flags.mac !== undefined) throw usageError('give -hmac or -mac, not both');
-  if (key === undefined && flags.mac === undefined) {
-    if (flags.macopt.length > 0) throw usageError('-macopt needs -mac');
-    return undefined;
+  if (flags.mac === undefined && flags.macopt.length > 0) throw usageError('-macopt needs -mac');
+  if (key === undefined && flags.mac === undefined) return undefined;
+  if (flags.macopt.some((option) => /^digest:/i.test(option))) {
+    throw usageError('name the digest with a flag such as -sha1, not with -macopt');
   }
   if (flags.xoflen !== undefined) throw usageError('-xoflen is for SHAKE, not for a MAC');
   const { name, displayName } = registry.catalogue.get('mac', flags.mac ?? 'hmac');

@@ -9,7 +9,7 @@ import { hexOfLength, keyFlags, passwordFor, type Secrets, secretsFor } from './
 
 const declared = {
   cipher: { any: 'cipher', help: 'The cipher; without one the data is only encoded' },
-  none: { help: 'Use no cipher' },
+  none: { help: 'Use no cipher, unless one is named' },
   list: { aliases: ['ciphers'], help: 'List the ciphers' },
   ...inFlag,
   ...outFlag,
@@ -102,8 +102,8 @@ export default defineCommand({
     if (flags.v) data = readThrough(data, [count]);
     if (decrypting && zlib) data = zlib.decompress(data);
     if (decrypting && flags.a) data = decodeSavedBase64(data);
-    if (lastOf(given, ['cipher', 'none']) === 'cipher')
-      data = await applyCipher(invocation, flags.cipher!, decrypting, data);
+    if (flags.cipher !== undefined)
+      data = await applyCipher(invocation, flags.cipher, decrypting, data);
     if (!data) return;
     if (!decrypting && flags.a) data = readThrough(data, [base64Encoder(flags.A ? 0 : 64)]);
     if (!decrypting && zlib) data = zlib.compress(data);

@@ -15,13 +15,13 @@ export default defineCommand({
     binary: { help: 'Write bytes instead of hex' },
   },
   operands: { usage: 'kdf_name', min: 1, max: 1 },
-  run({ flags, operands, registry, io }) {
-    const { keylen, digest, cipher, mac } = flags;
+  run({ flags, given, operands, registry, io }) {
+    const { keylen } = flags;
     if (keylen === undefined) throw usageError('-keylen is needed');
     const key = deriveKey(
       registry,
       operands[0]!,
-      new NamedOptions('kdfopt', flags.kdfopt, { digest, cipher, mac }),
+      NamedOptions.firstTyped('kdfopt', given, ['digest', 'cipher', 'mac']),
       keylen,
     );
     if (key.length !== keylen) throw usageError(`this gives ${key.length} bytes, so it needs -keylen ${key.length}`);

@@ -14,8 +14,8 @@ export default defineCommand({
     binary: { help: 'Write bytes instead of hex' },
   },
   operands: { usage: 'mac_name', min: 1, max: 1 },
-  async run({ flags, operands, registry, io }) {
-    const options = new NamedOptions('macopt', flags.macopt, { cipher: flags.cipher, digest: flags.digest });
+  async run({ flags, given, operands, registry, io }) {
+    const options = NamedOptions.firstTyped('macopt', given, ['cipher', 'digest']);
     const context = macKey(registry, operands[0]!, options).create();
     await io.feed(flags.in, context);
     const tag = context.final();
