@@ -29,6 +29,8 @@ function folder(more = {}) {
 describeWith(OPENSSL, 'verify', () => {
   it.each([
     '-CAfile root -untrusted mid -show_chain -nameopt RFC2253 leaf mid',
+    '-CAfile root -untrusted mid -show_chain -nameopt multiline leaf old',
+    '-CAfile root -untrusted mid -show_chain -nameopt compat leaf old',
     '-trusted root -trusted mid leaf old root',
     '-CAfile root -untrusted mid -purpose smimesign -attime 4102444800 leaf',
   ])('%s prints what OpenSSL prints', (line) => {

@@ -7,7 +7,7 @@ export { nameFromLines, stringTags } from './config/names.ts';
 export { revocationReasons } from './extensions/revocation.ts';
 export { splitSlashName } from './names/parse-name.ts';
 export { fieldText, hexInteger, narrowText, upperHex } from './text/characters.ts';
-export { slashName } from './text/name.ts';
+export { inlineName, slashName } from './text/name.ts';
 export { signatureText } from './text/signature.ts';
 export { attributeLines, describeValue, keyAttributesOf } from './pkcs12/describe.ts';
 export { certificateOfKey } from './pkcs12/write.ts';

@@ -56,6 +56,9 @@ export function embeddedName(name: Name, style: Style, indent = 0): string {
     .replaceAll(/\/(?=[A-Z]{1,2}=)/g, ', ');
 }
 
+/** A name after a label on the same line, as in a chain. Unlike {@link nameText}, it never starts a new line. */
+export const inlineName = (name: Name, options?: TextOptions): string => embeddedName(name, styleOf(options));
+
 /** The line `Subject: ...` of a certificate or request. */
 export function nameField(label: string, name: Name, style: Style): string {
   const isMultiline = style.names.has('sep_multiline');

@@ -7,7 +7,7 @@ import {
   type VerifyFailure,
   type VerifyOptions,
 } from '@cipherbay/pki';
-import { nameText } from '@cipherbay/pki/text';
+import { inlineName } from '@cipherbay/pki/internal';
 import { nameoptFlag } from '../../certificates/printing.ts';
 import { defineCommand, type Flags, type Invocation, usageError } from '../../framework/command.ts';
 import { jsonFlag } from '../../framework/common-flags.ts';
@@ -66,7 +66,7 @@ const failuresOf = ({ overridden, failure }: Verification): VerifyFailure[] =>
   failure ? [...overridden, failure] : [...overridden];
 
 function report({ flags, registry, io }: Verify, { trust }: Options, file: string, result: Verification): void {
-  const subjectOf = ({ subject }: Certificate): string => nameText(subject, { names: flags.nameopt });
+  const subjectOf = ({ subject }: Certificate): string => inlineName(subject, { names: flags.nameopt });
   const failures = failuresOf(result);
   for (const { certificate, number, depth, reason, message } of failures) {
     io.stderr.print(
