@@ -9,5 +9,7 @@ export { certificateRequest12, certificateTypes } from './messages/certificate-r
 export { dhParams, ecdhParams, serverKeyExchange } from './messages/key-exchange.ts';
 export { serverHello } from './messages/server-hello.ts';
 export { decodeMessage } from './messages/message.ts';
+export { authorityNames } from './messages/fields.ts';
+export { decode as decodeField } from './wire/codec.ts';
 export { resolveAlgorithms } from './config/algorithms.ts';
 export { parseTls13Suites } from './protocol/cipher-string.ts';

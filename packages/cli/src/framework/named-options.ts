@@ -24,7 +24,9 @@ export class NamedOptions {
   static firstTyped(flag: string, given: readonly GivenFlag[], shorthands: readonly string[]): NamedOptions {
     const texts = given.flatMap(({ name, value }, at) => {
       if (name === flag) return [String(value)];
-      return shorthands.includes(name) && given.findLastIndex((it) => it.name === name) === at ? [`${name}:${value}`] : [];
+      return shorthands.includes(name) && given.findLastIndex((it) => it.name === name) === at
+        ? [`${name}:${value}`]
+        : [];
     });
     const options = new NamedOptions(flag, texts);
     options.#winner = 0;

@@ -1,7 +1,9 @@
 // The lines about a connection that s_client and s_server both print, in OpenSSL's words. A line that does not apply is empty.
 
-import type { Certificate, Name } from '@cipherbay/pki';
-import { reasonText, upperHex } from '@cipherbay/pki/internal';
+import { CipherbayError } from '@cipherbay/core';
+import { parseAsn1 } from '@cipherbay/core/asn1';
+import { type Certificate, Name } from '@cipherbay/pki';
+import { inlineName, reasonText, upperHex } from '@cipherbay/pki/internal';
 import { nameText } from '@cipherbay/pki/text';
 import {
   type CipherSuite,
@@ -23,13 +25,32 @@ export type Settled = Partial<ConnectionInfo>;
 export const lines = (...texts: readonly (string | false | undefined)[]): string =>
   texts.map((text) => (text ? `${text.replace(/\n$/, '')}\n` : '')).join('');
 
+/** The peer's bytes may be anything, and a report must still come out. */
+export function unlessDamaged<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof CipherbayError) return undefined;
+    throw error;
+  }
+}
+
 export const hexId = (id: number): string => `0x${id.toString(16).toUpperCase().padStart(4, '0')}`;
 
 export const showName = (name: Name, flags: Pick<ReportFlags, 'nameopt'>): string =>
-  nameText(name, { names: flags.nameopt });
+  inlineName(name, { names: flags.nameopt });
 
 export function namesText({ subject, issuer }: Certificate, flags: ReportFlags): string {
-  return lines(`subject=${showName(subject, flags)}`, `issuer=${showName(issuer, flags)}`);
+  const style = { names: flags.nameopt };
+  return lines(`subject=${nameText(subject, style)}`, `issuer=${nameText(issuer, style)}`);
+}
+
+/** The CAs from which the peer would take a certificate for our role. */
+export function authoritiesText(role: 'client' | 'server', names: readonly Uint8Array[], flags: ReportFlags): string {
+  return lines(
+    names.length > 0 ? `Acceptable ${role} certificate CA names` : `No ${role} certificate CA names sent`,
+    ...names.map((der) => unlessDamaged(() => showName(new Name(parseAsn1(der)), flags))),
+  );
 }
 
 export const suiteVersion = ({ since }: CipherSuite): string => (since === 'TLSv1' ? 'TLSv1.0' : since);
@@ -111,6 +132,7 @@ export function briefPeerText(info: ConnectionInfo, flags: ReportFlags): string 
   if (!leaf) return 'No peer certificate';
   return lines(
     `Peer certificate: ${showName(leaf.subject, flags)}`,
+    info.peerSignatureScheme?.params.scheme === 'eddsa' && 'Hash used: UNDEF',
     peerSignatureText(info, ['Hash used', 'Signature type']),
     verificationText(info, flags),
   );

@@ -18,7 +18,7 @@ const steady = (text) =>
 const onLoopback = async (server) => ({ address: `127.0.0.1:${await listen(server)}` });
 
 describeWith(OPENSSL, "s_client against OpenSSL's server", () => {
-  it.each(['-tls1_3 -showcerts -status', '-tls1_2 -nameopt RFC2253'])(
+  it.each(['-tls1_3 -showcerts -status', '-tls1_2 -nameopt RFC2253', '-tls1_2 -nameopt multiline'])(
     'prints what OpenSSL prints for %s',
     async (flags) => {
       const server = await serve('openssl', `${as('rsa')} -www -groups P-256 -alpn h2`);
@@ -252,6 +252,7 @@ describe('s_client', () => {
     ['-comp', 'compression'],
     ['-dtls1_2', 'DTLS'],
     ['-psk 00', 'PSK'],
+    ['-proxy 127.0.0.1:1', '-unix cannot'],
     ['-ct', 'transparency'],
     ['-tls1_2 -tls1_3', 'together'],
   ])('refuses %s by name', (flags, words) => {

@@ -96,6 +96,11 @@ describe('s_server', () => {
     }
   });
 
+  it('refuses early data by name', async () => {
+    const result = await finish(`cipherbay s_server -accept 127.0.0.1:0 ${as('site')} -max_early_data 1024`);
+    expect(result).toMatchObject({ status: 1, output: expect.stringContaining('early data (0-RTT)') });
+  });
+
   it('does not start with a key that belongs to another certificate', async () => {
     const result = await finish('cipherbay s_server -accept 127.0.0.1:0 -cert site.crt -key alice.key');
     expect(result).toMatchObject({ status: 1, output: expect.stringContaining('does not belong') });
@@ -135,6 +140,47 @@ describeWith(OPENSSL, "s_server against OpenSSL's client", () => {
       outcomes.push((await server.until(/successfully[^]*(successfully|needs -client)/))[1]);
     }
     expect(outcomes).toEqual(['needs -client', 'successfully']);
+  });
+
+  it.each([
+    ['/reneg', 'no client certificate available'],
+    ['/renegcert', 'DNS:alice.test'],
+  ])('renegotiates for %s under -www', async (path, words) => {
+    const server = await serve('cipherbay', `${as('site')} -www -CAfile root.crt`);
+    const { status, stdout } = await get('openssl', server, `${as('alice')} -tls1_2`, path);
+    expect([status, stdout]).toEqual([0, expect.stringContaining(words)]);
+    expect(stdout).toContain('   1 server renegotiates');
+    expect((await get('openssl', server, '-tls1_3', path)).stdout).toContain('200 ok');
+  });
+
+  it.each(['', '-www'])('is not drawn into a renegotiation in the mode "%s"', async (mode) => {
+    const client = start(dialing('openssl', await serve('cipherbay', `${as('site')} ${mode}`), '-tls1_2'));
+    client.type('R\n');
+    expect(await client.ended).toBe(1);
+  });
+
+  it('sends text outside TLS at the letter P, so that the client gives up', async () => {
+    const server = await serve('cipherbay', as('site'));
+    const client = start(dialing('openssl', server));
+    await server.until(/CIPHER is/);
+    server.type('P\n');
+    expect(await client.ended).toBe(1);
+    expect(client.output).toContain('wrong version number');
+  });
+
+  it.each([
+    ['ffdhe3072', 3072],
+    ['modp_1536', 2048],
+  ])('with %s after its certificate, uses DH parameters of %i bits', async (group, bits) => {
+    const { stdout } = await finish(`openssl genpkey -genparam -algorithm DH -pkeyopt group:${group}`);
+    writeFileSync(at('with-dh.pem'), readFileSync(at('rsa.crt'), 'utf8') + stdout);
+    const server = await serve('cipherbay', '-cert with-dh.pem -key rsa.key -www');
+    expect((await get('openssl', server, '-tls1_2 -cipher kDHE')).stdout).toContain(`Temp Key: DH, ${bits} bits`);
+  });
+
+  it('asks only for the types of certificate that -client_sigalgs allows', async () => {
+    const server = await serve('cipherbay', `${as('site')} -www -verify 2 -client_sigalgs ECDSA+SHA256`);
+    expect((await get('openssl', server, '-tls1_2')).stdout).toContain('Certificate Types: ECDSA sign\n');
   });
 
   it('listens on a Unix-domain socket', async () => {
@@ -178,9 +224,9 @@ describeWith(OPENSSL, "s_server's console", () => {
   it.each(['-tls1_2', '-tls1_3'])("reports on OpenSSL's offer as OpenSSL does under %s", async (version) => {
     const reportOf = async (program) => {
       const server = await serve(program, `${as('site')} -naccept 1`);
-      await finish(dialing('openssl', server, version));
+      await finish(dialing('openssl', server, `${version} -requestCAfile root.crt`));
       await server.until(/Secure Renegotiation.*\n/);
-      return server.stdout.match(/^(?:Secure|Supported|CIPHER).*/gm);
+      return server.stdout.match(/^(?:Secure|Supported|CIPHER|Acceptable|CN =).*/gm);
     };
     expect(await reportOf('cipherbay')).toEqual(await reportOf('openssl'));
   });

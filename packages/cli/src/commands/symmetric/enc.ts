@@ -102,8 +102,7 @@ export default defineCommand({
     if (flags.v) data = readThrough(data, [count]);
     if (decrypting && zlib) data = zlib.decompress(data);
     if (decrypting && flags.a) data = decodeSavedBase64(data);
-    if (flags.cipher !== undefined)
-      data = await applyCipher(invocation, flags.cipher, decrypting, data);
+    if (flags.cipher !== undefined) data = await applyCipher(invocation, flags.cipher, decrypting, data);
     if (!data) return;
     if (!decrypting && flags.a) data = readThrough(data, [base64Encoder(flags.A ? 0 : 64)]);
     if (!decrypting && zlib) data = zlib.compress(data);

@@ -1,6 +1,5 @@
 // What the server's messages say, where the library has not said it: mostly, how far a failed handshake got.
 
-import { CipherbayError } from '@cipherbay/core';
 import { bitLength, bytesToBigInt } from '@cipherbay/core/bytes';
 import { Certificate } from '@cipherbay/pki';
 import { type CipherSuite, namedGroups, signatureSchemes } from '@cipherbay/ssl';
@@ -18,17 +17,7 @@ import {
   versionNumbers,
 } from '@cipherbay/ssl/internal';
 import type { Observer } from '../../../tls/observer.ts';
-import type { Settled } from '../../../tls/summary.ts';
-
-/** The peer's bytes may be anything, and a report must still come out. */
-export function unlessDamaged<T>(read: () => T): T | undefined {
-  try {
-    return read();
-  } catch (error) {
-    if (error instanceof CipherbayError) return undefined;
-    throw error;
-  }
-}
+import { type Settled, unlessDamaged } from '../../../tls/summary.ts';
 
 function heard<T>({ received }: Observer, kind: Parameters<typeof decodeMessage<T>>[0]): T | undefined {
   const message = received.get(kind.name);

@@ -1,9 +1,9 @@
 // What s_client says about a connection, in OpenSSL's layout.
 
 import { type Registry } from '@cipherbay/core';
-import { oids, parseAsn1 } from '@cipherbay/core/asn1';
+import { oids } from '@cipherbay/core/asn1';
 import { hexDump } from '@cipherbay/core/internal';
-import { type Certificate, Name } from '@cipherbay/pki';
+import type { Certificate } from '@cipherbay/pki';
 import { reasonText } from '@cipherbay/pki/internal';
 import { OcspResponse, ocspResponseText } from '@cipherbay/pki/ocsp';
 import { certificateJson, dateText } from '@cipherbay/pki/text';
@@ -19,6 +19,7 @@ import { printable } from '../../../io/printable.ts';
 import type { Observer } from '../../../tls/observer.ts';
 import { sessionText, verifyCodeLine } from '../../../tls/session-text.ts';
 import {
+  authoritiesText,
   briefPeerText,
   cipherLine,
   exporterText,
@@ -31,12 +32,13 @@ import {
   type Settled,
   showName,
   temporaryKeyLine,
+  unlessDamaged,
   verificationLine,
   verificationText,
   verifyResultOf,
 } from '../../../tls/summary.ts';
 import type { Client } from './flags.ts';
-import { heardAgreement, heardCertificateTypes, heardChain, unlessDamaged } from './heard.ts';
+import { heardAgreement, heardCertificateTypes, heardChain } from './heard.ts';
 
 /** A handshake, which has no `connection` if it failed. */
 export interface Outcome {
@@ -89,8 +91,7 @@ function requestText({ flags }: Client, { context: { algorithms }, observer, req
   const types = heardCertificateTypes(observer).map((type) => TYPE_NAMES[type] ?? `UNKNOWN (${type}),`);
   const { authorities = [], signatureSchemes = [] } = request ?? {};
   return lines(
-    authorities.length > 0 ? 'Acceptable client certificate CA names' : 'No client certificate CA names sent',
-    ...authorities.map((der) => unlessDamaged(() => showName(new Name(parseAsn1(der)), flags))),
+    authoritiesText('client', authorities, flags),
     types.length > 0 && `Client Certificate Types: ${types.join(', ')}`,
     schemesText('Requested Signature Algorithms', signatureSchemes, algorithms.clientSignatureSchemes),
   );

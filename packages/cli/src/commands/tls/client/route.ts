@@ -45,7 +45,10 @@ export function routeOf(client: Client): Route {
     host: named.host ?? parseAddress('-host', flags.host?.replace(/^[^[].*:.*/, '[$&]') ?? '', 'host').host,
     port: named.port ?? flags.port,
   };
-  if (flags.unix !== undefined) return { host, port, socket: { path: flags.unix } };
+  if (flags.unix !== undefined) {
+    if ((flags.proxy ?? flags.bind) !== undefined) throw usageError('-unix cannot be used with -proxy or -bind');
+    return { host, port, socket: { path: flags.unix } };
+  }
 
   const local = parseAddress('-bind', flags.bind ?? '', 'host');
   const socket = { host, port, family: familyOf(given), localAddress: local.host, localPort: local.port };

@@ -13,6 +13,7 @@ export function lookUp(name: string, secrets: readonly string[]): Lookup {
   if (name.split('/').includes('..') || /[:\\]/.test(name)) return { refusal: `'${name}' contains '..' or ':'` };
   if (name.startsWith('/')) return { refusal: `'${name}' is an invalid path` };
   const unreadable = { refusal: `Error opening '${name}' mode='r'` };
+  if (name === '') return unreadable;
   try {
     const folder = join(realpathSync('.'), sep);
     const path = realpathSync(join(folder, name));

@@ -6,7 +6,7 @@ import { keyForm } from '../../../keys/flags.ts';
 import { refusing, sharedFlags, sharedRefusals, tuning } from '../../../tls/flags.ts';
 
 const noEarlyData = { help: 'Has no effect, since early data is never accepted' };
-const noBytes = { value: 'size', integer: { max: 0 }, help: 'Must be 0, since early data is never accepted' } as const;
+const noBytes = { value: 'size', integer: true, help: 'Must be 0, since early data is never accepted' } as const;
 
 export const serverFlags = {
   accept: { value: 'host:port', help: 'Where to listen; *:4433 by default, and port 0 picks a free one' },
@@ -30,7 +30,10 @@ export const serverFlags = {
   dkeyform: keyForm,
   dpass: { value: 'source', help: 'Its password, in the forms of -pass' },
   dcert_chain: { value: 'file', help: 'Its issuers' },
-  dhparam: { value: 'file', help: 'Parameters for the DHE suites; a group of RFC 7919 by default' },
+  dhparam: {
+    value: 'file',
+    help: 'Parameters for the DHE suites; else those in the -cert file, or a group of RFC 7919',
+  },
   no_dhe: { help: 'Do not use the DHE suites' },
   status: { help: "Staple an OCSP response from the certificate's responder" },
   status_verbose: { help: 'As -status, and print each response' },

@@ -1,5 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import type { Server as Listener, Socket } from 'node:net';
+import type { Sink } from '@cipherbay/core/bio';
 import { messageOf } from '@cipherbay/core/internal';
 import { acceptChannel, type ConnectionOptions, type TlsChannel, TlsError } from '@cipherbay/ssl';
 import { defineCommand, lastOf } from '../../../framework/command.ts';
@@ -10,6 +11,7 @@ import { Observer, openWatch, type Watch } from '../../../tls/observer.ts';
 import { withSslConfig } from '../../../tls/ssl-config.ts';
 import { Console } from './console.ts';
 import { type Server, serverFlags, serverRefusals } from './flags.ts';
+import { Invitations } from './invitations.ts';
 import { listen } from './listen.ts';
 import { alpnText, say, statisticsText } from './report.ts';
 import { responders } from './responders.ts';
@@ -20,6 +22,7 @@ class Service {
   readonly #server: Server;
   readonly #watch: Watch;
   readonly #listener: Listener;
+  readonly #invitations: Invitations;
   readonly #console: Console;
   readonly #shutDown = new AbortController();
 
@@ -27,7 +30,8 @@ class Service {
     this.#server = server;
     this.#watch = watch;
     this.#listener = listener;
-    this.#console = new Console(server, watch.context, () => {
+    this.#invitations = new Invitations(server.io);
+    this.#console = new Console(server, watch.context, this.#invitations, () => {
       this.#shutDown.abort();
       listener.close();
     });
@@ -59,7 +63,7 @@ class Service {
       tls = await acceptChannel(this.#watch.context, observer.tap(channel, name), options);
       observer.opened(tls.info);
       say(this.#server, alpnText(tls.info));
-      await this.#respond(tls);
+      await this.#respond(tls, channel.sink);
     } catch (error) {
       this.#server.io.warn(`${name}: ${messageOf(error)}`);
       if (!tls && !this.#mode) say(this.#server, 'shutting down SSL\nCONNECTION CLOSED\n');
@@ -68,11 +72,12 @@ class Service {
     tls?.connection.destroy();
   }
 
-  async #respond(tls: TlsChannel): Promise<void> {
+  async #respond(tls: TlsChannel, plain: Sink): Promise<void> {
     const mode = this.#mode;
-    if (!mode) return this.#console.serve(tls);
+    if (!mode) return this.#console.serve(tls, plain);
     const client = new Dialogue(tls);
-    await responders[mode]({ server: this.#server, context: this.#watch.context, connection: tls.connection, client });
+    const [server, invitations, { context }] = [this.#server, this.#invitations, this.#watch];
+    await responders[mode]({ server, context, invitations, connection: tls.connection, client });
     await hangUp(tls, client.drain());
   }
 
@@ -80,16 +85,16 @@ class Service {
     return lastOf(this.#server.given, ['www', 'WWW', 'HTTP', 'rev']);
   }
 
-  /** The console may ask for a renegotiation. A client may begin one only under `-client_renegotiation`. */
+  /** The console and `-www` may ask for a renegotiation. A client may begin one only under `-client_renegotiation`. */
   #refusingRenegotiation(options: ConnectionOptions, opened: () => TlsChannel | undefined): ConnectionOptions {
     if (this.#server.flags.client_renegotiation) return options;
-    if (this.#mode) return { ...options, allowRenegotiation: false };
+    if (this.#mode && this.#mode !== 'www') return { ...options, allowRenegotiation: false };
     return {
       ...options,
       onMessage: (message) => {
         options.onMessage?.(message);
         const connection = opened()?.connection;
-        if (message.name === 'ClientHello' && connection && !this.#console.hasInvited(connection)) {
+        if (message.name === 'ClientHello' && connection && !this.#invitations.has(connection)) {
           throw new TlsError('no_renegotiation', 'the client began a renegotiation, which needs -client_renegotiation');
         }
       },
@@ -110,7 +115,10 @@ export default defineCommand({
     }
     if (flags.servername !== undefined) say(server, 'Setting secondary ctx parameters\n');
     if (!flags.no_dhe)
-      say(server, flags.dhparam ? 'Setting temp DH parameters\n' : 'Using default temp DH parameters\n');
+      say(
+        server,
+        watch.context.options.dhParameters ? 'Setting temp DH parameters\n' : 'Using default temp DH parameters\n',
+      );
     await new Service(server, watch, await listen(server)).run();
     say(server, statisticsText(watch.context));
   },

@@ -9,10 +9,11 @@ import {
   type TlsConnection,
   type TlsContext,
 } from '@cipherbay/ssl';
-import { extensionTypes, suiteById } from '@cipherbay/ssl/internal';
+import { authorityNames, decodeField, extensionTypes, suiteById } from '@cipherbay/ssl/internal';
 import { printable } from '../../../io/printable.ts';
 import { sessionText } from '../../../tls/session-text.ts';
 import {
+  authoritiesText,
   briefPeerText,
   cipherLine,
   exporterText,
@@ -70,6 +71,13 @@ function offerText({ algorithms }: TlsContext, info: ConnectionInfo, formats?: s
   );
 }
 
+/** The CAs that the client says it trusts. */
+function requestedAuthorities({ peerExtensions }: ConnectionInfo, flags: Server['flags']): string | false {
+  const data = peerExtensions.find(({ type }) => type === extensionTypes.certificate_authorities)?.data;
+  const names = data ? decodeField(authorityNames, data, 'certificate_authorities') : [];
+  return names.length > 0 && lines('---', authoritiesText('server', names, flags));
+}
+
 export function alpnText({ clientHello, alpn }: ConnectionInfo): string {
   if (alpn === undefined) return '';
   return lines(
@@ -87,6 +95,7 @@ export function connectionText({ flags }: Server, context: TlsContext, connectio
     leaf && lines('Client certificate', leaf.toPem(), namesText(leaf, flags)),
     `Shared ciphers:${sharedSuites(context, info).join(':')}`,
     offerText(context, info, pointFormatsLine(info)),
+    requestedAuthorities(info, flags),
     `CIPHER is ${info.suite.name}`,
     info.resumed && 'Reused session-id',
     renegotiationLine(offersRenegotiation(info)),
@@ -127,8 +136,8 @@ export function statisticsText({ statistics, sessionStore }: TlsContext): string
   return lines(...counts.map(([count = 0, what]) => `${String(count).padStart(4)} ${what}`));
 }
 
-function columns(cells: readonly string[], count: number): string {
-  return cells.map((cell, at) => `${cell}${at % count === count - 1 ? '\n' : ' '}`).join('');
+function columns(cells: readonly string[], count: number, gap: string): string {
+  return cells.map((cell, at) => `${cell}${at % count === count - 1 ? '\n' : gap}`).join('');
 }
 
 /** The page of `-www`. It leaves out the command line that OpenSSL's shows, which may hold a password or a PIN. */
@@ -136,16 +145,16 @@ export function statusPage(context: TlsContext, connection: TlsConnection): stri
   const { session } = connection;
   const info = connection.info!;
   const [leaf] = info.peerCertificates;
-  const ours = context.algorithms.suites.map((suite) => `${suiteVersion(suite).padEnd(11)}:${suite.name.padEnd(25)}`);
+  const ours = context.algorithms.suites.map((suite) => `${suiteVersion(suite).padEnd(11)}:${suite.name.padEnd(25)} `);
   const shared = sharedSuites(context, info).map((name) => name.padEnd(26));
   const text = lines(
     's_server',
     renegotiationLine(offersRenegotiation(info)),
     'Ciphers supported in s_server binary',
-    columns(ours, 2),
+    columns(ours, 2, ''),
     '---',
     'Ciphers common between both SSL end points:',
-    columns(shared, 3),
+    columns(shared, 3, ' '),
     offerText(context, info),
     '---',
     cipherLine(info),

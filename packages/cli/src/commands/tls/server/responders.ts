@@ -9,12 +9,14 @@ import type { Dialogue } from '../../../tls/dialogue.ts';
 import { show } from '../../../tls/terminal.ts';
 import { lookUp } from './files.ts';
 import type { Server } from './flags.ts';
+import { type Invitations, requestLetters } from './invitations.ts';
 import { briefText, statusPage } from './report.ts';
 import { secretFiles } from './setup.ts';
 
 export interface Caller {
   readonly server: Server;
   readonly context: TlsContext;
+  readonly invitations: Invitations;
   readonly connection: TlsConnection;
   readonly client: Dialogue;
 }
@@ -35,7 +37,15 @@ async function sendPage({ context, connection, client }: Caller): Promise<void> 
 }
 
 async function page(caller: Caller): Promise<void> {
-  if ((await requestedPath(caller.client)) !== undefined) await sendPage(caller);
+  const { invitations, connection, client } = caller;
+  const path = await requestedPath(client);
+  if (path === undefined) return;
+  if (path.startsWith('reneg') && connection.info!.version !== 'TLSv1.3') {
+    // The handshake comes in behind the rest of the request. If it fails, so does sending the page.
+    client.drain().catch(() => {});
+    await invitations.run(connection, requestLetters[path.startsWith('renegcert') ? 'R' : 'r']);
+  }
+  await sendPage(caller);
 }
 
 async function file(caller: Caller): Promise<void> {

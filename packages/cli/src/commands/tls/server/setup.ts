@@ -1,4 +1,5 @@
-import { encodeUtf8 } from '@cipherbay/core/bytes';
+import { CipherbayError } from '@cipherbay/core';
+import { bitLength, encodeUtf8 } from '@cipherbay/core/bytes';
 import type { DhParameters } from '@cipherbay/core/keys';
 import { readKeyParameters } from '@cipherbay/core/keys/formats';
 import {
@@ -10,6 +11,7 @@ import {
   type TlsContextOptions,
   TlsError,
 } from '@cipherbay/ssl';
+import { usageError } from '../../../framework/command.ts';
 import { isPipe } from '../../../io/io.ts';
 import { readPassword } from '../../../io/password.ts';
 import { printable } from '../../../io/printable.ts';
@@ -20,6 +22,7 @@ import { say } from './report.ts';
 import { withStaple } from './stapling.ts';
 
 const [DEFAULT_CERT, DEFAULT_CERT2] = ['server.pem', 'server2.pem'];
+const MIN_UNASKED_DH_BITS = 2048;
 
 /** The files that hold our secrets. */
 export function secretFiles({ flags }: Server): string[] {
@@ -52,10 +55,22 @@ function byName(server: Server, usual: Credential[], named: Credential): (reques
   };
 }
 
-function dhParameters({ flags: { dhparam }, io }: Server): DhParameters | undefined {
-  if (dhparam === undefined) return undefined;
-  const read = readKeyParameters(io.read(dhparam), { source: io.nameOf(dhparam), types: ['dh', 'dhx'] });
+function readDhParameters({ io }: Server, path: string): DhParameters | undefined {
+  const read = readKeyParameters(io.read(path), { source: io.nameOf(path), types: ['dh', 'dhx'] });
   return 'parameters' in read ? read.parameters : undefined;
+}
+
+/** As in OpenSSL, they may follow the certificate. Old files have small ones there, which must not stop the server. */
+function dhParameters(server: Server): DhParameters | undefined {
+  const { dhparam, cert = DEFAULT_CERT } = server.flags;
+  if (dhparam !== undefined) return readDhParameters(server, dhparam);
+  try {
+    const found = readDhParameters(server, cert);
+    return found && bitLength(found.p) >= MIN_UNASKED_DH_BITS ? found : undefined;
+  } catch (error) {
+    if (error instanceof CipherbayError) return undefined;
+    throw error;
+  }
 }
 
 function sessionOptions({ flags }: Server): TlsContextOptions {
@@ -72,6 +87,11 @@ function sessionOptions({ flags }: Server): TlsContextOptions {
 
 export async function serverContext(server: Server): Promise<TlsContext> {
   const { flags, given, io, registry } = server;
+  if (flags.max_early_data || flags.recv_max_early_data) {
+    throw usageError(
+      'cipherbay does not have early data (0-RTT), so -max_early_data and -recv_max_early_data must be 0',
+    );
+  }
   const cipher = flags.no_dhe ? `${flags.cipher ?? 'DEFAULT'}:!kDHE` : flags.cipher;
   const depth = flags.Verify ?? flags.verify;
   // The trust store uses up a pipe, so there are no names to be had from one.
