@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { createHash, getHashes } from 'node:crypto';
 import { createRegistry } from '@cipherbay/core';
 import { toHex } from '@cipherbay/core/bytes';
 import { jsEngine } from '@cipherbay/engine-js';
@@ -19,6 +19,17 @@ describe('lookup', () => {
   it.each(['sha256', 'SHA256', 'Sha2-256', 'sha-256', '2.16.840.1.101.3.4.2.1'])('finds SHA-256 as %s', (name) => {
     expect(toHex(registry.digest(name).hash(Uint8Array.of(1)))).toBe(createHash('sha256').update('\x01').digest('hex'));
   });
+
+  it.each(getHashes().filter((name) => /rsa|ssl3/i.test(name) && !/sm3/i.test(name)))(
+    'finds the digest of the signature %s, as Node.js does',
+    (name) =>
+      expect(toHex(registry.digest(name).hash(Uint8Array.of(1)))).toBe(createHash(name).update('\x01').digest('hex')),
+  );
+
+  it('finds nothing but a digest under the name of a signature', () =>
+    expect(['rsa-aes128', 'RSA-', 'sha256-2'].map((name) => registry.catalogue.find(name))).toEqual(
+      Array(3).fill(undefined),
+    ));
 
   it('suggests a name for a mistyped one, and names the kind of a misplaced one', () => {
     expect(() => registry.digest('sha257')).toThrow('unknown digest "sha257"; did you mean sha256?');

@@ -23,9 +23,6 @@ export interface ParsedArguments {
 
 const ABSENT_ALGORITHMS = /^(?:aria|camellia|seed|sm[234]|rc5|whirlpool|aes-\d+-(?:xts|ocb|siv))/i;
 
-/** What makes the name of a signature out of a digest's, as in `RSA-SHA256`. OpenSSL takes either for the digest. */
-const SIGNATURE_AFFIX = /^(?:RSA-|ssl3-|id-rsassa-pkcs1-v1_5-with-)|WithRSA(?:Encryption)?$/i;
-
 function spellings(flags: Flags): Map<string, [string, Flag]> {
   const declared = Object.entries(flags).filter(([, flag]) => !flag.any);
   return new Map(
@@ -93,7 +90,7 @@ export function resolveFlags(command: Command, parsed: ParsedArguments, catalogu
 
   return parsed.flags.map((flag) => {
     if (!('unknown' in flag)) return flag;
-    const info = catalogue.find(flag.unknown) ?? catalogue.find(flag.unknown.replace(SIGNATURE_AFFIX, ''));
+    const info = catalogue.find(flag.unknown);
     const name = flagFor(info?.kind);
     if (info && name) return { name, value: info.name, typed: flag.unknown };
     if (ABSENT_ALGORITHMS.test(flag.unknown)) {

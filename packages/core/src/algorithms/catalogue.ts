@@ -1,6 +1,7 @@
 import { CipherbayError } from '../errors.ts';
 import { suggest } from '../suggest.ts';
 import type { AlgorithmInfo, AlgorithmKind, InfoByKind } from './info.ts';
+import { withoutSignatureAffix } from './signature-alias.ts';
 
 const NOUNS: Record<AlgorithmKind, string> = {
   digest: 'digest',
@@ -36,9 +37,14 @@ export class Catalogue {
     return this.#all.filter((info) => kind === undefined || info.kind === kind);
   }
 
-  /** Looks up a name, alias or OID in any letter case. */
+  /** Looks up a name, alias or OID in any letter case. A digest also goes by its RSA signature, as in `RSA-SHA256`. */
   find(name: string): AlgorithmInfo | undefined {
-    return this.#byName.get(name) ?? this.#byName.get(name.toLowerCase());
+    return this.#byName.get(name) ?? this.#byName.get(name.toLowerCase()) ?? this.#digestOfSignature(name);
+  }
+
+  #digestOfSignature(name: string): AlgorithmInfo | undefined {
+    const info = this.#byName.get(withoutSignatureAffix(name));
+    return info?.kind === 'digest' ? info : undefined;
   }
 
   /** Like {@link find}, but throws `ERR_UNKNOWN_ALGORITHM` unless the name is of that kind. */

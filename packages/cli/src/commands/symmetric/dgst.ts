@@ -108,7 +108,7 @@ function checkSignatureFlags(flags: FlagValues<typeof declared>, keyOption: stri
 function digestLabel({ flags, given, registry: { catalogue } }: Invocation<typeof declared>): string {
   const { displayName } = catalogue.get('digest', flags.digest ?? 'sha256');
   const typed = given.findLast(({ name }) => name === 'digest')?.typed;
-  if (typed !== undefined && catalogue.find(typed)) return displayName;
+  if (typed !== undefined && !/rsa|ssl3/i.test(typed)) return displayName;
   return displayName
     .replace(/^SHA2-/, 'SHA')
     .replace('RIPEMD-', 'RIPEMD')

@@ -1,5 +1,6 @@
 import { digests } from '../../algorithms/digests.ts';
 import type { DigestInfo } from '../../algorithms/info.ts';
+import { withoutSignatureAffix } from '../../algorithms/signature-alias.ts';
 import type { AlgorithmIdentifier } from '../../asn1/algorithm-identifier.ts';
 import * as der from '../../asn1/der.ts';
 import { oids } from '../../asn1/oids/table.ts';
@@ -11,7 +12,7 @@ export function unsupported(what: string, oid: string): CipherbayError {
 
 /** A built-in digest, by any of its names. */
 export function digestNamed(name: string): DigestInfo {
-  const lower = name.toLowerCase();
+  const lower = withoutSignatureAffix(name);
   const info = digests.find(
     (known) => known.name === lower || known.displayName.toLowerCase() === lower || known.aliases.includes(lower),
   );
