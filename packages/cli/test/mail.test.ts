@@ -20,6 +20,8 @@ describeWith(OPENSSL, 'the mail commands', () => {
     'smime -sign -noattr -nodetach -signer rsa -certfile root -text -to a@b.test -from c@d.test -subject Hi',
     'cms -sign -noattr -outform PEM -inkey rsa -signer rsa.crt -keyid -certfile root',
     'cms -sign -noattr -outform DER -signer rsa -md sha1',
+    'cms -sign -noattr -outform DER -signer rsa -md RSA-SHA384 -stream',
+    'smime -sign -noattr -outform DER -signer rsa -stream',
     'cms -digest_create -outform DER',
     'crl2pkcs7 -in crl -certfile rsa.crt -certfile root',
     'nseq -toseq -in root',
@@ -29,6 +31,25 @@ describeWith(OPENSSL, 'the mail commands', () => {
     expectSame(...at('pkcs7 -print_certs', ref('crl2pkcs7 -in crl -certfile rsa.crt -certfile root')));
     expectSame(...at('nseq', ref('nseq -toseq -in root')));
     expectSame(...at('smime -pk7out', ref('smime -sign -signer ec', TEXT)));
+    ref('req -x509 -key ec -subj /O=a/CN=b -out named');
+    expectSame(...at('cms -cmsout -print -nameopt utf8', ref('cms -sign -signer named -inkey ec', TEXT)));
+  });
+
+  it('pass over an empty file of certificates', () => {
+    save('none', '');
+    expectSame(...at('crl2pkcs7 -nocrl -certfile rsa.crt -certfile none'));
+  });
+
+  it.each([100, 9 << 20])('take -content beside %i bytes inside a message only if the two are the same', (size) => {
+    const content = randomBytes(size);
+    const message = ref('cms -sign -binary -stream -outform DER -signer ec', content);
+    const line = 'cms -verify -binary -CAfile root -content beside';
+    writeFileSync(join(folder, 'beside'), content);
+    expect(cipherbay(...at(line, message)).equals(content)).toBe(true);
+    content[size - 1] ^= 1;
+    writeFileSync(join(folder, 'beside'), content);
+    const { status, stdout, stderr } = run(...at(line, message));
+    expect([status, stdout.length, stderr]).toEqual([1, 0, expect.stringContaining('not the one that was supplied')]);
   });
 
   it('give each -inkey and -keyopt to its own signer', () => {

@@ -45,7 +45,7 @@ export function rdnsText(rdns: Rdns, style: Style, indent = 0): string {
       .map((attribute) => attributeText(attribute, style))
       .join(inner),
   );
-  return spaces(indent) + parts.join(outer + spaces(indent));
+  return spaces(indent) + parts.join(outer === '\n' ? outer + spaces(indent) : outer);
 }
 
 /** A name inside `-text`, where `compat` has commas in place of some slashes. */

@@ -181,7 +181,8 @@ describe('verifying', () => {
       'ERR_BAD_SIGNATURE',
     );
     expect(await codeOf(check(await signed({ detached: true })))).toBe('ERR_INVALID_ARGUMENT');
-    expect(await codeOf(check(await signed(), { content: 'other' }))).toBe('ERR_INVALID_ARGUMENT');
+    expect(await codeOf(check(await signed(), { content: 'other' }))).toBe('ERR_BAD_SIGNATURE');
+    expect((await check(await signed(), { content: TEXT })).signers).toHaveLength(1);
   });
 
   it('refuses SHA-1 on both sides unless it is allowed', async () => {

@@ -26,6 +26,8 @@ export function contentOptions({ flags }: MailInvocation): { form: ContentForm; 
   return { form, textHeader: flags.text && !flags.binary };
 }
 
+export const streams = ({ given }: MailInvocation): boolean => lastOf(given, ['stream', 'noindef']) === 'stream';
+
 export function loadMessage(io: Io, path: string | undefined): Promise<Message> {
   return readMessage(io.source(path), { source: io.nameOf(path) });
 }
@@ -52,10 +54,10 @@ export async function saveMessage(
   message: Message,
   options: WriteMessageOptions = {},
 ): Promise<void> {
-  const { registry, io, flags, given, pkcs7 } = invocation;
+  const { registry, io, flags, pkcs7 } = invocation;
   const bytes = writeMessage(registry, message, {
     format: FORMATS[flags.outform ?? (flags.pk7out ? 'PEM' : 'SMIME')],
-    stream: lastOf(given, ['stream', 'noindef']) === 'stream',
+    stream: streams(invocation),
     spool: fileSpool(),
     headers: { To: flags.to, From: flags.from, Subject: flags.subject },
     crlf: flags.crlfeol,

@@ -14,7 +14,15 @@ import {
 import { printText } from '../../certificates/printing.ts';
 import { lastOf, usageError } from '../../framework/command.ts';
 import { loadTrust, policyText, verifyOptions } from '../../io/verification.ts';
-import { contentOptions, loadMessage, saveCertificates, saveMessage, withCheckedOutput, withMessage } from './files.ts';
+import {
+  contentOptions,
+  loadMessage,
+  saveCertificates,
+  saveMessage,
+  streams,
+  withCheckedOutput,
+  withMessage,
+} from './files.ts';
 import type { MailInvocation } from './flags.ts';
 import { loadMoreCertificates, loadSigners, passin } from './parties.ts';
 
@@ -52,7 +60,13 @@ async function signingOptions(invocation: MailInvocation): Promise<SignMessageOp
 export async function sign(invocation: MailInvocation): Promise<void> {
   const { registry, io, flags } = invocation;
   const options = await signingOptions(invocation);
-  const choices = { ...contentOptions(invocation), detached: !flags.nodetach, contentType: flags.econtent_type };
+  // Against its manual, OpenSSL's `cms -stream` puts the content inside DER and PEM, and scripts have come to rely on it.
+  const streamsInside = !invocation.pkcs7 && streams(invocation) && (flags.outform ?? 'SMIME') !== 'SMIME';
+  const choices = {
+    ...contentOptions(invocation),
+    detached: !flags.nodetach && !streamsInside,
+    contentType: flags.econtent_type,
+  };
   await saveMessage(invocation, await signMessage(registry, io.source(flags.in), { ...options, ...choices }));
 }
 

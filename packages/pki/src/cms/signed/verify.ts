@@ -1,4 +1,6 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
+import type { Source } from '@cipherbay/core/bio';
+import { equalBytes } from '@cipherbay/core/bytes';
 import { checkOptionChoice, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
 import type { Attribute } from '../../extensions/fields.ts';
 import { checkVerifyOptions } from '../../verify/check-options.ts';
@@ -13,7 +15,7 @@ import { describeId, identifies } from '../certificate-id.ts';
 import { Body, bodyOf, expectType, type Message } from '../message.ts';
 import { canonical, type ContentForm } from '../mime/text.ts';
 import { type MessageInput, READING_NAMES, readMessage, type ReadMessageOptions } from '../read.ts';
-import { type Content, deliver, drain, type OutputOptions } from '../stream/content.ts';
+import { type Content, deliver, drain, type OutputOptions, toSource } from '../stream/content.ts';
 import { hashing, knownDigests } from './digests.ts';
 import { type ReceiptRequest, receiptRequestIn } from './receipt-request.ts';
 import { detachedForm } from './sign.ts';
@@ -24,7 +26,7 @@ import { checkSignature, ContentMismatch, type SignatureChecks, type SignedConte
 /** The options of `verifyCertificate` apply to each signer's chain. `purpose` is `smimesign` by default. */
 export interface VerifyMessageOptions
   extends Partial<VerifyOptions>, SignatureChecks, ReadMessageOptions, OutputOptions {
-  /** The content of a detached signature. */
+  /** The content of a detached signature. If the message has its content inside, the two must be the same. */
   readonly content?: Content;
   /** What detached content was made into when it was signed: `text` in `multipart/signed`, otherwise `binary`. */
   readonly form?: ContentForm;
@@ -179,6 +181,22 @@ async function* checkedAs(
   return { ...carried, signers, contentType: frame.contentType };
 }
 
+/** The content inside a message. Reading it fails if the caller has supplied content too, and that is any other. */
+async function innerBody(registry: Registry, message: Message, options: VerifyMessageOptions): Promise<Body> {
+  const body = await bodyOf(message, undefined);
+  if (options.content === undefined) return body;
+  const form = detachedForm(message.front, options);
+  const supplied = hashing(registry, canonical(toSource(options.content), { form }), ['sha256']);
+  await drain(supplied.source);
+  const inner = hashing(registry, body.read(), ['sha256']);
+  async function* compared(): Source {
+    yield* inner.source;
+    if (equalBytes(inner.hashes.get('sha256')!, supplied.hashes.get('sha256')!)) return;
+    throw new CipherbayError('ERR_BAD_SIGNATURE', 'the content inside the message is not the one that was supplied');
+  }
+  return Body.of(compared());
+}
+
 async function* checked(
   registry: Registry,
   input: MessageInput,
@@ -190,8 +208,9 @@ async function* checked(
     throw new CipherbayError('ERR_INVALID_ARGUMENT', 'pass trust: the certificates that signers must lead to');
   const message = await readMessage(input, options);
   expectType(message, 'signed');
+  if (!message.detached)
+    return yield* checkedAs(registry, message, await innerBody(registry, message, options), options);
   const body = await bodyOf(message, options.content);
-  if (!message.detached) return yield* checkedAs(registry, message, body, options);
   const inForm = (form: ContentForm): Promise<Body> => Body.of(canonical(body.read(), { form }));
   const form = detachedForm(message.front, options);
   const first = await inForm(form);
