@@ -100,6 +100,48 @@ describeWith(OPENSSL, 'command lines from scripts', () => {
     same('x509 -in a.crt -inform p -outform D');
     same('dgst -RSA-SHA256 a.crt');
     same('dgst -sha384WithRSAEncryption a.crt');
+    same('RSA-SHA256 a.crt');
+    same('enc -aes128 -pbkdf2 -md RSA-SHA512 -k word -S 0011223344556677 -P');
+    writeFileSync(join(cwd, 'md.cnf'), '[req]\ndefault_md = sha384WithRSAEncryption');
+    expect(ours('req -new -key b.key -subj /CN=b -config md.cnf -noout -text')).toContain('ecdsa-with-SHA384');
+    ours('pkcs12 -export -in b.crt -inkey b.key -macalg RSA-SHA512 -passout pass: -out b.p12');
+    expect(shell('tool pkcs12 -in b.p12 -passin pass: -info -noout', 'openssl').stderr).toContain('MAC: sha512');
+  });
+
+  it('succeeds when the reader of short output leaves early, and fails when that of long output does', () => {
+    const mail = (size) =>
+      `set -o pipefail; head -c ${size} /dev/zero | tool smime -sign -binary -signer b.crt -inkey b.key | head -n 1`;
+    for (let round = 0; round < 3; round++) expect(shell(mail(100)).status).toBe(0);
+    expect(shell(mail(1 << 20)).stderr).toContain('broken pipe');
+  });
+
+  it("knows the names that the oid_section of the environment's config gives", () => {
+    writeFileSync(
+      join(cwd, 'oids.cnf'),
+      'openssl_conf = init\n[init]\noid_section = oids\n[oids]\nmine = My name, 1.2.3.5',
+    );
+    theirs('req -x509 -key a.key -subj /CN=a -addext 1.2.3.5=DER:0500 -addext extendedKeyUsage=1.2.3.5 -out oid.crt');
+    for (const line of [
+      'asn1parse -genstr OID:mine',
+      'x509 -in oid.crt -text -addtrust mine',
+      'x509 -in oid.crt -noout -ext mine,extendedKeyUsage',
+      'x509 -new -key a.key -subj /mine=a -noout -subject',
+    ])
+      expectSame(line.split(' '), { cwd, env: { ...env, OPENSSL_CONF: 'oids.cnf' } });
+  });
+
+  it('takes the config of an old template: RANDFILE, an absent oid_file and a string_mask for attributes', () => {
+    const sections = '[dn]\nCN = a_b\n[more]\nchallengePassword = pass_word\nunstructuredName = a@b';
+    const settings = 'prompt = no\nstring_mask = nombstr\ndistinguished_name = dn\nattributes = more';
+    writeFileSync(join(cwd, 'old.cnf'), `RANDFILE = seed\noid_file = absent\n[req]\n${settings}\n${sections}`);
+    const request = ours('req -new -key a.key -config old.cnf');
+    expect(readFileSync(join(cwd, 'seed'))).toHaveLength(1024);
+    expect(request).toBe(theirs('req -new -key a.key -config old.cnf'));
+  });
+
+  it('copies extensions from one request to another only when asked', () => {
+    const request = theirs('req -new -key a.key -subj /CN=a -addext subjectAltName=DNS:a.test');
+    for (const more of ['', ' -copy_extensions copy']) same(`x509 -req -x509toreq -key a.key${more}`, request);
   });
 
   it.each([

@@ -1,7 +1,6 @@
 // What the commands that make certificates and requests have in common.
 
 import type { OidTable } from '@cipherbay/core/asn1';
-import type { Config } from '@cipherbay/core/config';
 import type { PrivateKey } from '@cipherbay/core/keys';
 import { CipherbayError } from '@cipherbay/core';
 import {
@@ -12,7 +11,6 @@ import {
   nameAttribute,
   type SigningOptions,
 } from '@cipherbay/pki';
-import { configuredOids } from '@cipherbay/pki/config';
 import { splitSlashName } from '@cipherbay/pki/internal';
 import { type Flags, type Services, usageError } from '../framework/command.ts';
 import { loadCertificate } from '../io/certificates.ts';
@@ -46,12 +44,6 @@ export function parseSerial(text: string | undefined, flag = '-set_serial'): big
   if (!/^-?(?:\d+|0x[\da-f]+)$/i.test(text))
     throw usageError(`${flag} takes a decimal number, or hex after 0x, not "${text}"`);
   return text.startsWith('-') ? -BigInt(text.slice(1)) : BigInt(text);
-}
-
-/** The names of OIDs, with those that a config adds. */
-export function oidsOf(io: Io, config: Config): OidTable {
-  const file = config.get('default', 'oid_file');
-  return configuredOids(config, { oidFile: file === undefined ? undefined : io.read(file) });
 }
 
 /** The argument of `-subj`. As in OpenSSL, an empty value or an unknown type is left out with a warning. */

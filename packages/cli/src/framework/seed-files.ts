@@ -1,8 +1,10 @@
-import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { closeSync, existsSync, fstatSync, openSync, readSync } from 'node:fs';
 import { delimiter } from 'node:path';
 import type { Registry } from '@cipherbay/core';
 import { bigIntToBytes } from '@cipherbay/core/bytes';
+import { messageOf } from '@cipherbay/core/internal';
 import { attempt } from '@cipherbay/core/node/internal';
+import type { Flags, Invocation } from './command.ts';
 
 /** A device such as /dev/urandom never ends, so only the start of a seed file counts. */
 function readSeed(path: string): Uint8Array {
@@ -33,4 +35,15 @@ export function mixInSeedFiles(registry: Registry, lists: readonly string[]): vo
   }
   registry.add({ id: 'seeded', name: "The system's generator, mixed with seed files", onRequestOnly: true, random });
   registry.setDefault('seeded', { scope: 'random' });
+}
+
+/** A config's `RANDFILE`. As in OpenSSL, it is read now and written at the end, and trouble with it stops nothing. */
+export function useSeedFile({ registry, io, given }: Omit<Invocation<Flags>, 'flags'>, path: string | undefined): void {
+  if (!path) return;
+  try {
+    if (existsSync(path) && !given.some(({ name }) => name === 'rand')) mixInSeedFiles(registry, [path]);
+    io.output(path, { secret: true }).print(registry.randomBytes(1024));
+  } catch (error) {
+    io.warn(`warning: RANDFILE is not used: ${messageOf(error)}`);
+  }
 }

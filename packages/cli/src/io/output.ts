@@ -1,14 +1,21 @@
 import { fstatSync, openSync, writeSync } from 'node:fs';
 import type { Sink } from '@cipherbay/core/bio';
 import { encodeUtf8 } from '@cipherbay/core/bytes';
-import { attempt, type StagedFile, whenReady } from '@cipherbay/core/node/internal';
+import { attempt, type StagedFile, systemCode, whenReady } from '@cipherbay/core/node/internal';
 import { printable } from './printable.ts';
+
+/**
+ * OpenSSL writes output as short as this all at once, so a reader that leaves early, such as `head` or `grep -q`, does
+ * not make it fail. Scripts under `pipefail` rely on that.
+ */
+const SHORT_OUTPUT = 8192;
 
 /** Standard output, standard error or an output file. Writes are synchronous, so they appear in order. */
 export class Output implements Sink {
   readonly #fd: number;
   readonly #name: string;
   readonly file: StagedFile | undefined;
+  #length = 0;
 
   constructor(name: string, target: number | StagedFile) {
     this.#name = name;
@@ -26,8 +33,14 @@ export class Output implements Sink {
 
   print(data: string | Uint8Array): void {
     const bytes = typeof data === 'string' ? encodeUtf8(data) : data;
+    const hasBegun = this.#length > 0;
+    this.#length += bytes.length;
     attempt(`write ${this.#name}`, () => {
-      for (let at = 0; at < bytes.length;) at += whenReady(() => writeSync(this.#fd, bytes, at));
+      try {
+        for (let at = 0; at < bytes.length;) at += whenReady(() => writeSync(this.#fd, bytes, at));
+      } catch (error) {
+        if (!(systemCode(error) === 'EPIPE' && hasBegun && this.#length <= SHORT_OUTPUT)) throw error;
+      }
     });
   }
 

@@ -5,21 +5,33 @@ import { parseIpAddress } from '../names/ip-address.ts';
 import { Name } from '../names/name.ts';
 import { integer, type Item, items, keyword, refuse, type Scope, sectionItems, stem, valueOf } from './values.ts';
 
+type StringBits = readonly (readonly [tag: number, bit: bigint])[];
+
 /** OpenSSL's bit for each choice of a DirectoryString, narrowest first. */
-const STRING_BITS = [
+const STRING_BITS: StringBits = [
   [Tag.PRINTABLE_STRING, 0x2n],
   [Tag.T61_STRING, 0x4n],
   [Tag.BMP_STRING, 0x800n],
   [Tag.UTF8_STRING, 0x2000n],
-] as const;
+];
 
 const MASKS = { utf8only: 0x2000n, pkix: ~0x4n, nombstr: ~0x2800n, default: ~0n };
 
+const PKCS9_STRING_BITS = STRING_BITS.toSpliced(1, 0, [Tag.IA5_STRING, 0x10n]);
+/** unstructuredName and challengePassword, which may also be an IA5String in OpenSSL. */
+const PKCS9_STRINGS = ['1.2.840.113549.1.9.2', '1.2.840.113549.1.9.7'];
+
 /** The string types that a `string_mask` setting allows in names. */
-export function stringTags(mask = 'utf8only'): number[] {
+export const stringTags = (mask?: string): number[] => maskedTags(STRING_BITS, mask);
+
+/** The string types that it allows in this attribute of a request. */
+export const attributeTags = (oid: string, mask?: string): number[] =>
+  maskedTags(PKCS9_STRINGS.includes(oid) ? PKCS9_STRING_BITS : STRING_BITS, mask);
+
+function maskedTags(choices: StringBits, mask = 'utf8only'): number[] {
   const names = Object.keys(MASKS) as (keyof typeof MASKS)[];
   const allowed = mask.startsWith('MASK:') ? integer(mask.slice(5)) : MASKS[keyword(mask, names)];
-  const tags = STRING_BITS.filter(([, bit]) => allowed & bit).map(([tag]) => tag);
+  const tags = choices.filter(([, bit]) => allowed & bit).map(([tag]) => tag);
   return tags.length > 0 ? tags : [Tag.UTF8_STRING];
 }
 

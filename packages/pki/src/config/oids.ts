@@ -16,11 +16,25 @@ function sectionEntries(config: Config, section: string | undefined): Entry[] {
   });
 }
 
+function withSections(known: OidTable, config: Config, sections: Iterable<string | undefined>): OidTable {
+  const added = [...sections].flatMap((section) => sectionEntries(config, section));
+  return added.length > 0 ? known.with(added) : known;
+}
+
+function moduleSection(config: Config): string | undefined {
+  const modules = config.get('default', 'openssl_conf');
+  return modules && config.get(modules, 'oid_section');
+}
+
+/** The built-in names of OIDs, with those that `openssl_conf` gives to every command; see config(5). */
+export const moduleOids = (config: Config): OidTable => withSections(oids, config, [moduleSection(config)]);
+
+export function withConfigOids(base: OidTable, config: Config, oidFile: Uint8Array | undefined): OidTable {
+  const known = oidFile ? base.withFile(decodeText(oidFile)) : base;
+  return withSections(known, config, new Set([moduleSection(config), config.get('default', 'oid_section')]));
+}
+
 /** The built-in names of OIDs, with those of the config's `oid_section` and of the contents of its `oid_file`. */
 export function configuredOids(config: Config, { oidFile }: { readonly oidFile?: Uint8Array } = {}): OidTable {
-  const modules = config.get('default', 'openssl_conf');
-  const sections = new Set([modules && config.get(modules, 'oid_section'), config.get('default', 'oid_section')]);
-  const added = [...sections].flatMap((section) => sectionEntries(config, section));
-  const known = oidFile ? oids.withFile(decodeText(oidFile)) : oids;
-  return added.length > 0 ? known.with(added) : known;
+  return withConfigOids(oids, config, oidFile);
 }

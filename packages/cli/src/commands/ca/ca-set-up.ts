@@ -1,17 +1,16 @@
-import { existsSync } from 'node:fs';
 import { encodeUtf8 } from '@cipherbay/core/bytes';
 import { parseConfig } from '@cipherbay/core/config';
-import { messageOf } from '@cipherbay/core/internal';
 import type { Certificate } from '@cipherbay/pki';
 import { type AuthorityOptions, CaConfig, type CaDatabaseOptions } from '@cipherbay/pki/ca';
 import { directoryStorage } from '@cipherbay/pki/node';
-import { oidsOf, signingWith } from '../../certificates/signing.ts';
+import { signingWith } from '../../certificates/signing.ts';
 import { STOCK_EXTENSIONS } from '../../certificates/stock-extensions.ts';
-import { mixInSeedFiles } from '../../framework/seed-files.ts';
+import { useSeedFile } from '../../framework/seed-files.ts';
 import { configInUse } from '../../framework/set-up-engines.ts';
 import { loadCertificate } from '../../io/certificates.ts';
 import type { Io } from '../../io/io.ts';
 import { loadPrivateKey } from '../../io/keys.ts';
+import { oidsOf } from '../../io/oids.ts';
 import { readPassword } from '../../io/password.ts';
 import { printable } from '../../io/printable.ts';
 import type { CaCall } from './ca-flags.ts';
@@ -81,22 +80,11 @@ function overrides({ flags }: CaCall): Record<string, string | undefined> {
   };
 }
 
-/** As in OpenSSL, the file is read now and written at the end, and trouble with it stops nothing. */
-function useSeedFile({ registry, io, given }: CaCall, path: string): void {
-  try {
-    if (existsSync(path) && !given.some(({ name }) => name === 'rand')) mixInSeedFiles(registry, [path]);
-    io.output(path, { secret: true }).print(registry.randomBytes(1024));
-  } catch (error) {
-    io.warn(`warning: RANDFILE is not used: ${messageOf(error)}`);
-  }
-}
-
 export async function readSettings(call: CaCall): Promise<CaConfig> {
   const { flags, io } = call;
   const config = configInUse(io, flags.config) ?? parseConfig(BUILT_IN, { source: 'the built-in config' });
   report(io, `Using configuration from ${config.name}`);
-  const seedFile = config.get('ca', 'RANDFILE');
-  if (seedFile) useSeedFile(call, seedFile);
+  useSeedFile(call, config.get('ca', 'RANDFILE'));
   return new CaConfig(config, { section: flags.name, overrides: overrides(call), oids: oidsOf(io, config) });
 }
 

@@ -7,6 +7,7 @@ import { defineCommand, type Flags, type Invocation, usageError } from '../../fr
 import { inFlag, outFlag, outformFlag } from '../../framework/common-flags.ts';
 import { certificateForm, loadCrl, loadCrls } from '../../io/certificates.ts';
 import { loadPrivateKey } from '../../io/keys.ts';
+import { commonOids } from '../../io/oids.ts';
 import { passinFlag, readPassword } from '../../io/password.ts';
 import { loadTrust, trustFlags } from '../../io/verification.ts';
 import { keyformFlag } from '../../keys/flags.ts';
@@ -105,7 +106,7 @@ export default defineCommand({
     const wanted = inOrderTyped(given, reports);
     for (const name of wanted) printText(io.stdout, `${(reports[name] as Report)(crl, call, wanted.length === 1)}\n`);
     const output = io.output(flags.out);
-    if (flags.text) printText(output, crlText(crl, { names: flags.nameopt }));
+    if (flags.text) printText(output, crlText(crl, { names: flags.nameopt, oids: commonOids(io) }));
     if (!flags.noout) output.print(flags.outform === 'DER' ? crl.der : crl.toPem());
   },
 });

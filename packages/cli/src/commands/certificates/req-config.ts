@@ -1,9 +1,10 @@
 import type { OidTable } from '@cipherbay/core/asn1';
 import { type Config, parseConfig } from '@cipherbay/core/config';
 import { stringTags } from '@cipherbay/pki/internal';
-import { oidsOf } from '../../certificates/signing.ts';
 import { STOCK_EXTENSIONS } from '../../certificates/stock-extensions.ts';
+import { useSeedFile } from '../../framework/seed-files.ts';
 import { configInUse } from '../../framework/set-up-engines.ts';
+import { oidsOf } from '../../io/oids.ts';
 import { printable } from '../../io/printable.ts';
 import type { ReqCall } from './req-flags.ts';
 
@@ -45,10 +46,12 @@ export interface Settings {
   get(name: string): string | undefined;
 }
 
-export async function readSettings({ flags, io }: ReqCall): Promise<Settings> {
+export async function readSettings(call: ReqCall): Promise<Settings> {
+  const { flags, io } = call;
   const config = configInUse(io, flags.config) ?? parseConfig(BUILT_IN, { source: 'the built-in config' });
   if (flags.verbose) io.stderr.print(`Using configuration from ${printable(config.name)}\n`);
   if (flags.section !== undefined) config.section(flags.section);
   const get = (name: string): string | undefined => config.get(flags.section ?? 'req', name);
+  useSeedFile(call, get('RANDFILE'));
   return { config, oids: oidsOf(io, config), stringTags: stringTags(get('string_mask')), get };
 }

@@ -4,7 +4,7 @@ import { CipherbayError } from '@cipherbay/core';
 import { decodeUtf8 } from '@cipherbay/core/bytes';
 import type { Section } from '@cipherbay/core/config';
 import { type Attribute, type Name, nameAttribute } from '@cipherbay/pki';
-import { nameFromLines } from '@cipherbay/pki/internal';
+import { attributeTags, nameFromLines } from '@cipherbay/pki/internal';
 import { parseSubject } from '../../certificates/signing.ts';
 import { usageError } from '../../framework/command.ts';
 import { printable } from '../../io/printable.ts';
@@ -94,7 +94,8 @@ export function askSubject(call: ReqCall, settings: Settings): Name {
 
 export function askAttributes(call: ReqCall, settings: Settings): Attribute[] {
   return linesOf(call, settings, 'attributes', ATTRIBUTE_INTRODUCTION).map(([type, text]) => {
-    const { oid, der } = nameAttribute(settings.oids.resolve(type), text, settings.stringTags);
+    const oid = settings.oids.resolve(type);
+    const { der } = nameAttribute(oid, text, attributeTags(oid, settings.get('string_mask')));
     return { oid, values: [der] };
   });
 }

@@ -1,4 +1,4 @@
-import { oids } from '@cipherbay/core/asn1';
+import type { OidTable } from '@cipherbay/core/asn1';
 import { decodeSpki } from '@cipherbay/core/keys/formats';
 import {
   type Certificate,
@@ -10,10 +10,11 @@ import {
   parseIpAddress,
 } from '@cipherbay/pki';
 import { hexInteger, narrowText, purposes, slashName, upperHex } from '@cipherbay/pki/internal';
-import { certificateText, dateText, extensionsText, nameText } from '@cipherbay/pki/text';
+import { certificateText, dateText, extensionsText, nameText, type TextOptions } from '@cipherbay/pki/text';
 import { inOrderTyped, modulusOf, publicKeyPem } from '../../certificates/printing.ts';
 import { usageError } from '../../framework/command.ts';
 import { cRows } from '../../io/c-array.ts';
+import { commonOids } from '../../io/oids.ts';
 import { printable } from '../../io/printable.ts';
 import type { X509Call } from './x509-flags.ts';
 
@@ -29,7 +30,11 @@ const VERDICTS = {
 };
 
 /** The extensions that `-ext` names, or all without it. */
-export function namedExtensions(extensions: Iterable<Extension>, names: string | undefined): Extension[] {
+export function namedExtensions(
+  extensions: Iterable<Extension>,
+  names: string | undefined,
+  oids: OidTable,
+): Extension[] {
   const wanted = names?.split(',').map((name) => oids.find(name.trim())?.oid ?? name.trim());
   return Array.from(extensions).filter(({ oid }) => !wanted || wanted.includes(oid));
 }
@@ -49,12 +54,18 @@ function cSource({ subject, issuer, publicKeyInfo, der }: Certificate): string {
   return `/*\n${comment}\n */\n${array('subject_name', subject.der)}${array('public_key', publicKeyInfo.der)}${array('certificate', der)}`;
 }
 
+const styleOf = ({ flags, io }: X509Call): TextOptions => ({
+  names: flags.nameopt,
+  fields: flags.certopt,
+  oids: commonOids(io),
+});
+
 const reports = {
-  text: (certificate, { flags }) => certificateText(certificate, { names: flags.nameopt, fields: flags.certopt }),
+  text: (certificate, call) => certificateText(certificate, styleOf(call)),
   serial: ({ serialNumber }) => `serial=${hexInteger(serialNumber)}\n`,
   next_serial: ({ serialNumber }) => `${hexInteger(serialNumber + 1n)}\n`,
-  subject: ({ subject }, { flags }) => `subject=${nameText(subject, { names: flags.nameopt })}\n`,
-  issuer: ({ issuer }, { flags }) => `issuer=${nameText(issuer, { names: flags.nameopt })}\n`,
+  subject: ({ subject }, call) => `subject=${nameText(subject, styleOf(call))}\n`,
+  issuer: ({ issuer }, call) => `issuer=${nameText(issuer, styleOf(call))}\n`,
   startdate: ({ notBefore }, { flags }) => `notBefore=${dateText(notBefore, flags.dateopt)}\n`,
   enddate: ({ notAfter }, { flags }) => `notAfter=${dateText(notAfter, flags.dateopt)}\n`,
   email: ({ subject, extensions }) =>
@@ -76,9 +87,10 @@ const reports = {
     return `        Subject OCSP hash: ${hash(subject.der)}\n        Public key OCSP hash: ${hash(publicKeyInfo.key)}\n`;
   },
   ext({ extensions }, { flags, io }) {
-    const chosen = namedExtensions(extensions, flags.ext);
+    const oids = commonOids(io);
+    const chosen = namedExtensions(extensions, flags.ext, oids);
     if (chosen.length === 0) io.stderr.print('No extensions in certificate\n');
-    return extensionsText(chosen);
+    return extensionsText(chosen, { oids });
   },
   purpose(certificate) {
     const lines = Object.values(purposes).flatMap((purpose) => [

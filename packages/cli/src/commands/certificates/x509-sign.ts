@@ -1,5 +1,4 @@
 import { CipherbayError } from '@cipherbay/core';
-import { oids } from '@cipherbay/core/asn1';
 import type { PrivateKey } from '@cipherbay/core/keys';
 import {
   Certificate,
@@ -12,17 +11,11 @@ import {
 } from '@cipherbay/pki';
 import { ExtensionBuilder, type ExtensionContext } from '@cipherbay/pki/config';
 import { toPublicKeyInfo } from '@cipherbay/pki/internal';
-import {
-  DEFAULT_DAYS,
-  loadIssuer,
-  oidsOf,
-  parseSubject,
-  signingWith,
-  warnIfNamesDropped,
-} from '../../certificates/signing.ts';
+import { DEFAULT_DAYS, loadIssuer, parseSubject, signingWith, warnIfNamesDropped } from '../../certificates/signing.ts';
 import { usageError } from '../../framework/command.ts';
 import { loadConfig } from '../../io/config.ts';
 import { loadPrivateKey, loadPublicKey } from '../../io/keys.ts';
+import { commonOids, oidsOf } from '../../io/oids.ts';
 import type { X509Call } from './x509-flags.ts';
 import { namedExtensions } from './x509-reports.ts';
 import { nextSerial } from './x509-serial.ts';
@@ -38,16 +31,16 @@ const KEY_IDENTIFIERS = ['2.5.29.14', '2.5.29.35'];
 async function overrides(call: X509Call): Promise<{ subject?: Name; publicKey?: PublicKeyInfo }> {
   const { subj, force_pubkey } = call.flags;
   return {
-    subject: subj === undefined ? undefined : parseSubject(call.io, subj, oids),
+    subject: subj === undefined ? undefined : parseSubject(call.io, subj, commonOids(call.io)),
     publicKey: force_pubkey === undefined ? undefined : toPublicKeyInfo(await loadPublicKey(call, force_pubkey)),
   };
 }
 
-/** Those of the input carry over within one kind of object, and between kinds only when asked. */
-function inherited({ flags }: X509Call, { input }: Source): Extension[] {
-  const changesKind = flags.req !== flags.x509toreq;
-  if (!input || flags.clrext || (changesKind && (flags.copy_extensions ?? 'none') === 'none')) return [];
-  return namedExtensions(input.extensions, flags.ext);
+/** Those of the input carry over from a certificate to a certificate, and to or from a request only when asked. */
+function inherited({ flags, io }: X509Call, { input }: Source): Extension[] {
+  const involvesRequest = flags.req || flags.x509toreq;
+  if (!input || flags.clrext || (involvesRequest && (flags.copy_extensions ?? 'none') === 'none')) return [];
+  return namedExtensions(input.extensions, flags.ext, commonOids(io));
 }
 
 function buildExtensions(
@@ -57,7 +50,7 @@ function buildExtensions(
 ): ExtensionBuilder {
   if (flags.extfile === undefined) return new ExtensionBuilder(registry, context).copy(copied);
   const config = loadConfig(io, flags.extfile);
-  return new ExtensionBuilder(registry, { ...context, config, oids: oidsOf(io, config) })
+  return new ExtensionBuilder(registry, { ...context, config, oids: oidsOf(io, config, commonOids(io)) })
     .copy(copied)
     .addSection(flags.extensions ?? config.get('default', 'extensions') ?? 'default');
 }

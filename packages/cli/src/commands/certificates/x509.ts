@@ -1,4 +1,3 @@
-import { oids } from '@cipherbay/core/asn1';
 import { Certificate, type CertificateRequest, type TrustSettings } from '@cipherbay/pki';
 import { withBadSignature } from '@cipherbay/pki/internal';
 import { certificateJson, nameText } from '@cipherbay/pki/text';
@@ -6,6 +5,7 @@ import { printText } from '../../certificates/printing.ts';
 import { checkRequest } from '../../certificates/signing.ts';
 import { defineCommand, usageError } from '../../framework/command.ts';
 import { loadCertificate, loadCertificates, loadRequest } from '../../io/certificates.ts';
+import { commonOids } from '../../io/oids.ts';
 import { readPassword } from '../../io/password.ts';
 import { type X509Call, x509Flags } from './x509-flags.ts';
 import { identityChecks, reportsOn } from './x509-reports.ts';
@@ -66,7 +66,7 @@ function trustSettings(call: X509Call, old: TrustSettings | undefined): TrustSet
   if (!old && !uses(call, 'setalias', 'addtrust', 'addreject')) return undefined;
   const edit = (list: readonly string[] | undefined, clear: boolean, added: readonly string[]): typeof list => {
     const kept = clear ? undefined : list;
-    return added.length > 0 ? [...(kept ?? []), ...added.map((name) => oids.resolve(name))] : kept;
+    return added.length > 0 ? [...(kept ?? []), ...added.map((name) => commonOids(call.io).resolve(name))] : kept;
   };
   return {
     ...old,

@@ -1,18 +1,12 @@
 import { CipherbayError } from '@cipherbay/core';
-import {
-  contentsAt,
-  generateAsn1,
-  oids as builtInOids,
-  type OidTable,
-  asn1NodeJson,
-  walkAsn1,
-} from '@cipherbay/core/asn1';
+import { contentsAt, generateAsn1, type OidTable, asn1NodeJson, walkAsn1 } from '@cipherbay/core/asn1';
 import { decodePem, decodeText } from '@cipherbay/core/pem';
 import { kindOf, unwrapInput } from '@cipherbay/core/internal/encoding';
 import { defineCommand, type Flags, type Invocation, lastOf, usageError } from '../../framework/command.ts';
 import { inFlag, jsonFlag } from '../../framework/common-flags.ts';
 import { printAsn1 } from '../../io/asn1.ts';
 import { loadConfig } from '../../io/config.ts';
+import { commonOids } from '../../io/oids.ts';
 
 const declared = {
   ...inFlag,
@@ -52,7 +46,7 @@ export default defineCommand({
   async run(invocation) {
     const { flags, given, io } = invocation;
     const { offset = 0, length } = flags;
-    const oids = flags.oid === undefined ? builtInOids : builtInOids.withFile(decodeText(io.read(flags.oid)));
+    const oids = flags.oid === undefined ? commonOids(io) : commonOids(io).withFile(decodeText(io.read(flags.oid)));
     const whole = flags.strparse.reduce(contentsAt, inputOf(invocation, oids));
     if (offset >= whole.length)
       throw usageError(`offset ${offset} is out of range: the data has ${whole.length} bytes`);
