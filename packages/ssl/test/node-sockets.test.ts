@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import http2 from 'node:http2';
 import https from 'node:https';
 import net from 'node:net';
+import { Duplex } from 'node:stream';
 import { buffer, text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import tls from 'node:tls';
@@ -44,6 +45,21 @@ describe('a TLS socket', () => {
     let total = 0;
     await once(socket.on('data', (part) => (total += part.length)).resume(), 'end');
     expect(total).toBe(48 << 20);
+  });
+
+  it('lets the event loop turn during a long transfer, though the transport never waits', async () => {
+    const port = await serve({}, (socket) => socket.resume());
+    const wire = net.connect(to(port));
+    onTestFinished(() => void wire.destroy());
+    const transport = new Duplex({ read() {}, write: (part, _, done) => (wire.write(part), done()) });
+    wire.on('data', (part) => transport.push(part));
+    const socket = dial(port, { socket: transport });
+    await once(socket, 'secureConnect');
+    let turned = false;
+    setImmediate(() => (turned = true));
+    let written = 0;
+    for (; !turned && written < 64; written++) if (!socket.write(Buffer.alloc(1 << 16))) await once(socket, 'drain');
+    expect(written).toBeLessThan(16);
   });
 
   it.each([

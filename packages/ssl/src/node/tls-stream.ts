@@ -21,6 +21,9 @@ export interface StreamSetup {
   readonly isComplete?: () => boolean;
 }
 
+/** How many bytes a writer may encrypt before the event loop gets a turn. */
+const MAX_BURST = 2 ** 18;
+
 export abstract class TlsStream extends NetFacade {
   readonly #setup: StreamSetup;
   #connection: TlsConnection | undefined;
@@ -31,6 +34,7 @@ export abstract class TlsStream extends NetFacade {
   /** A write or an end that waits for a handshake. */
   #blocked: (() => void) | undefined;
   #unsent = 0;
+  #burst = 0;
   #writeDone: Done | undefined;
   #readerFull = false;
   #connectionFull = false;
@@ -68,7 +72,7 @@ export abstract class TlsStream extends NetFacade {
   }
 
   override _write(chunk: Uint8Array, _encoding: string, done: Done): void {
-    this.#whenOpen((connection) => connection.write(chunk), done);
+    this.#whenOpen((connection) => connection.write(chunk), this.#paced(chunk.length, done));
   }
 
   /** Small writes, such as HTTP's headers and chunks, share a record. */
@@ -151,6 +155,13 @@ export abstract class TlsStream extends NetFacade {
   #endReading(): void {
     this.push(null);
     this.read(0);
+  }
+
+  /** A socket takes megabytes without waiting, and meanwhile no other connection would be served. */
+  #paced(length: number, done: Done): Done {
+    if ((this.#burst += length) < MAX_BURST) return done;
+    this.#burst = 0;
+    return (error) => (error ? done(error) : void setImmediate(done));
   }
 
   #whenOpen(act: (connection: TlsConnection) => void, done: Done): void {
