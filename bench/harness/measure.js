@@ -13,7 +13,7 @@ function cpuClock() {
   return (user + system) / 1000;
 }
 
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 /** The order changes in every round, so that nobody always collects the same neighbour's garbage. */
 function shuffled(contenders) {
@@ -55,7 +55,7 @@ function checkAgreement(row, [first, ...others]) {
   if (odd) throw new Error(`${row.name}: ${odd.name} and ${first.name} give different results`);
 }
 
-/** Each contender's median, by name: calls per second, or the figure that it returns if the row `reports` a unit. */
+/** Each contender's sample of every round, by name: calls per second, or what it returns if the row `reports` a unit. */
 export async function measure(row, entries, { quick, cpu }) {
   const plan = quick ? PLANS.quick : PLANS.full;
   const clock = cpu ? cpuClock : () => performance.now();
@@ -71,5 +71,5 @@ export async function measure(row, entries, { quick, cpu }) {
   for (let round = 0; round < rounds; round++) {
     for (const contender of shuffled(contenders)) contender.samples.push(await sample(contender));
   }
-  return Object.fromEntries(contenders.map(({ name, samples }) => [name, median(samples)]));
+  return Object.fromEntries(contenders.map(({ name, samples }) => [name, samples]));
 }

@@ -1,4 +1,5 @@
 // Turns a row's figures into ratios and text.
+import { median } from './measure.js';
 
 /** The portable libraries. A target `over: 'best peer'` is against the fastest of them in its row. */
 export const PEERS = ['noble', 'hash-wasm', 'libsodium', 'node-forge'];
@@ -21,7 +22,8 @@ export function verdicts(row) {
     .map((target) => ({ ...target, over: rival(row, target.over) }))
     .filter(({ of, over }) => of in row.figures && over in row.figures)
     .map(({ of, over, atLeast, atMost }) => {
-      const ratio = row.figures[of] / row.figures[over];
+      // Round by round: when the machine changes speed, two medians can come from different speeds.
+      const ratio = median(row.samples[of].map((sample, round) => sample / row.samples[over][round]));
       const goal = atMost === undefined ? atLeast && `≥ ${atLeast}` : `≤ ${atMost}`;
       return { row, of, over, ratio, atLeast, goal, met: ratio >= (atLeast ?? 0) && ratio <= (atMost ?? Infinity) };
     });
