@@ -5,7 +5,7 @@ import https from 'node:https';
 import net from 'node:net';
 import { Duplex } from 'node:stream';
 import { buffer, text } from 'node:stream/consumers';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import tls from 'node:tls';
 import { writePrivateKey } from '@cipherbay/core/keys/formats';
 import { Certificate } from '@cipherbay/pki';
@@ -59,7 +59,44 @@ describe('a TLS socket', () => {
     setImmediate(() => (turned = true));
     let written = 0;
     for (; !turned && written < 64; written++) if (!socket.write(Buffer.alloc(1 << 16))) await once(socket, 'drain');
-    expect(written).toBeLessThan(16);
+    expect(written).toBeLessThan(32);
+  });
+
+  it.each(['TLSv1.2', 'TLSv1.3'])('frees no chunk that a record still needs, in %s', async (maxVersion) => {
+    const data = randomBytes(3 << 20);
+    const origin = await listen(tls.createServer({ ...site.pem, maxVersion }, (socket) => socket.end(data)));
+    // A piece that is long enough to be freed ends in a header or a body, and the next leaves that record unfinished.
+    const CUTS = [[100], [5, 100], [3, 4], [9000, 12_000], [9000, 9001]];
+    const relay = net.createServer({ noDelay: true }, async (client) => {
+      const server = client.pipe(net.connect(to(origin)));
+      let [held, turn] = [Buffer.alloc(0), 0];
+      for await (const part of server) {
+        held = Buffer.concat([held, part]);
+        for (let length; held.length >= 5 && held.length >= (length = 5 + held.readUInt16BE(3));) {
+          const cuts = length < 16_384 ? [0] : [0, ...CUTS[turn++ % CUTS.length]];
+          for (const [place, cut] of cuts.entries()) {
+            if (place > 0) await nextTurn().then(() => nextTurn());
+            client.write(held.subarray(cut, cuts[place + 1] ?? length));
+          }
+          held = held.subarray(length);
+        }
+      }
+      client.end();
+    });
+    expect((await buffer(dial(await listen(relay)))).equals(data)).toBe(true);
+  });
+
+  it('leaves whole the ciphertext that someone else can see', async () => {
+    const port = await listen(tls.createServer(site.pem, (socket) => socket.pipe(socket)));
+    const [read, written] = [[], []];
+    const [tapped, patched] = [net.connect(to(port)), net.connect(to(port))];
+    tapped.pause().on('data', (part) => read.push(part));
+    patched.write = (part, done) => (written.push(part), net.Socket.prototype.write.call(patched, part, done));
+    const data = randomBytes(2 << 20);
+    for (const socket of [tapped, patched])
+      expect((await exchange(dial(port, { socket }), data)).equals(data)).toBe(true);
+    for (const parts of [read, written])
+      expect(parts.reduce((sum, part) => sum + part.length, 0)).toBeGreaterThan(2 << 20);
   });
 
   it.each([

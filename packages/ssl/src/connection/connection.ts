@@ -74,6 +74,11 @@ export class TlsConnection {
     return this.#error;
   }
 
+  /** @internal How many of the last bytes given to `receive` are still needed. */
+  get unread(): number {
+    return this.#channel.inbox.records.backlog;
+  }
+
   /** Resolves when no handshake is under way, and rejects if one fails. */
   async whenOpen(): Promise<ConnectionInfo> {
     if (this.#ended) throw this.#refusal();

@@ -7,6 +7,7 @@ import { transportFailure } from '../connection/failures.ts';
 import type { ConnectionEvents } from '../connection/info.ts';
 import { LINGER } from '../transports/channel.ts';
 import { NetFacade } from './net-facade.ts';
+import { free, isPrivateSocket } from './spent-buffers.ts';
 import { type Done, writeParts } from './write-parts.ts';
 
 export type Begin = (events: ConnectionEvents) => TlsConnection;
@@ -22,7 +23,7 @@ export interface StreamSetup {
 }
 
 /** How many bytes a writer may encrypt before the event loop gets a turn. */
-const MAX_BURST = 2 ** 18;
+const MAX_BURST = 2 ** 20;
 
 export abstract class TlsStream extends NetFacade {
   readonly #setup: StreamSetup;
@@ -35,6 +36,8 @@ export abstract class TlsStream extends NetFacade {
   #blocked: (() => void) | undefined;
   #unsent = 0;
   #burst = 0;
+  /** The chunk that came last, in which a record may have begun. */
+  #lastChunk: Uint8Array | undefined;
   #writeDone: Done | undefined;
   #readerFull = false;
   #connectionFull = false;
@@ -128,6 +131,7 @@ export abstract class TlsStream extends NetFacade {
 
   #receive(connection: TlsConnection, chunk: Uint8Array): void {
     const room = connection.receive(chunk);
+    if (this.#ownsCiphertext) this.#freeRead(chunk, connection.unread);
     if (!room) return;
     this.#connectionFull = true;
     this.#regulate();
@@ -135,6 +139,17 @@ export abstract class TlsStream extends NetFacade {
       this.#connectionFull = false;
       this.#regulate();
     });
+  }
+
+  /** Until the first handshake is done, a record may be part of a message that is kept, or of the caller's own bytes. */
+  get #ownsCiphertext(): boolean {
+    return this.#secure && isPrivateSocket(this.transport);
+  }
+
+  #freeRead(chunk: Uint8Array, unread: number): void {
+    if (this.#lastChunk && unread <= chunk.length) free(this.#lastChunk);
+    this.#lastChunk = unread > 0 ? chunk : undefined;
+    if (unread === 0) free(chunk);
   }
 
   #regulate(): void {
@@ -186,7 +201,11 @@ export abstract class TlsStream extends NetFacade {
       transport.cork();
       queueMicrotask(() => queueMicrotask(() => transport.uncork()));
     }
-    writeParts(transport, parts, this.#countUnsent());
+    const [sent, owned] = [this.#countUnsent(), this.#ownsCiphertext];
+    writeParts(transport, parts, (error) => {
+      if (owned && !error) parts.forEach(free);
+      sent(error);
+    });
   }
 
   #countUnsent(): Done {

@@ -47,9 +47,9 @@ export class RecordReader {
   #protection: RecordProtection | undefined;
   #skippable = 0;
 
-  /** Bytes that have arrived and are not yet read. */
+  /** Bytes that have arrived, of records that are not yet opened. */
   get backlog(): number {
-    return this.#input.length;
+    return this.#input.length + (this.#header?.length ?? 0);
   }
 
   push(bytes: Uint8Array): void {
