@@ -121,8 +121,14 @@ describeWith(OPENSSL, 'command lines from scripts', () => {
       'openssl_conf = init\n[init]\noid_section = oids\n[oids]\nmine = My name, 1.2.3.5',
     );
     theirs('req -x509 -key a.key -subj /CN=a -addext 1.2.3.5=DER:0500 -addext extendedKeyUsage=1.2.3.5 -out oid.crt');
+    const ca = '[ca]\ndefault_ca = it\n[it]\ndatabase = oid.txt\ndefault_md = sha256\ndefault_crl_days = 1';
+    writeFileSync(join(cwd, 'oid-ca.cnf'), ca);
+    writeFileSync(join(cwd, 'oid.txt'), '');
+    ours('req -x509 -key a.key -subj /1.2.3.5=a -out oid-ca.crt');
+    theirs('ca -config oid-ca.cnf -gencrl -cert oid-ca.crt -keyfile a.key -out oid.crl');
     for (const line of [
       'asn1parse -genstr OID:mine',
+      'crl -in oid.crl -noout -issuer -text',
       'x509 -in oid.crt -text -addtrust mine',
       'x509 -in oid.crt -noout -ext mine,extendedKeyUsage',
       'x509 -new -key a.key -subj /mine=a -noout -subject',

@@ -44,7 +44,7 @@ type Call = Invocation<typeof declared>;
 type Report = (crl: Crl, call: Call, isAlone: boolean) => string;
 
 const reports = {
-  issuer: ({ issuer }, { flags }) => `issuer=${nameText(issuer, { names: flags.nameopt })}`,
+  issuer: ({ issuer }, { flags, io }) => `issuer=${nameText(issuer, { names: flags.nameopt, oids: commonOids(io) })}`,
   hash: ({ issuer }, { registry }, isAlone) => (isAlone ? '' : 'issuer name hash=') + issuer.hash(registry),
   hash_old: ({ issuer }, { registry }, isAlone) =>
     (isAlone ? '' : 'issuer name old hash=') + issuer.hash(registry, { old: true }),

@@ -56,7 +56,7 @@ async function readInput(call: X509Call, password: Uint8Array | undefined): Prom
   await checkRequest(call, request, flags.vfyopt);
   printText(
     io.stderr,
-    `Certificate request self-signature ok\nsubject=${nameText(request.subject, { names: flags.nameopt })}\n`,
+    `Certificate request self-signature ok\nsubject=${nameText(request.subject, { names: flags.nameopt, oids: commonOids(io) })}\n`,
   );
   return request;
 }
