@@ -4,15 +4,25 @@ import * as crypto from 'node:crypto';
 import { runInNewContext } from 'node:vm';
 import { createRegistry } from '@cipherbay/core';
 import { generateKey, importPublicKey } from '@cipherbay/core/keys';
-import { expect, it } from 'vitest';
+import { afterAll, expect, it } from 'vitest';
+import { aes } from '../src/generated/aes.ts';
+import { chacha } from '../src/generated/chacha.ts';
+import { md5 } from '../src/generated/md5.ts';
 import { p256 } from '../src/generated/p256.ts';
+import { sha256, sha512 } from '../src/generated/sha2.ts';
+import { sha3 } from '../src/generated/sha3.ts';
 import { wasmEngine } from '../src/index.ts';
-import { load } from '../src/kernel.ts';
+import { instantiate, load } from '../src/kernel.ts';
 import { node } from './keys/support.ts';
 import { hex, pattern } from './support.ts';
 
 const registry = createRegistry([wasmEngine()]);
 const [long, short] = [pattern(1 << 20), pattern(100, 1)];
+
+// Other test files share these instances, and expect to find nothing left in them.
+afterAll(() => {
+  for (const image of [md5, sha256, sha512, sha3, aes, chacha]) load(image).bytes.set(instantiate(image).bytes);
+});
 
 /** Runs `check` after each of several interruptions of `work`. */
 function afterInterruptions(work, check) {
