@@ -1,28 +1,23 @@
-import type { Command } from '../framework/command.ts';
-
-export interface CommandRow {
-  readonly summary: string;
-  load(): Promise<{ default: Command }>;
-}
+import type { CommandRow, CommandTable } from '../framework/command.ts';
 
 const row = (summary: string, load: CommandRow['load']): CommandRow => ({ summary, load });
 
 /** Every command. Each is loaded only when it runs. */
-export const commands: Readonly<Record<string, CommandRow>> = {
-  // Framework
-  engine: row('List the engines, test them and send them control commands', () => import('./framework/engine.ts')),
-  list: row('List commands, algorithms and object identifiers', () => import('./framework/list.ts')),
-  speed: row('Time algorithms, on one engine or several side by side', () => import('./framework/speed/index.ts')),
-  errstr: row('Explain error codes', () => import('./framework/errstr.ts')),
-  completion: row('Print a completion script for bash or zsh', () => import('./framework/completion.ts')),
-  help: row('List the commands, or show the flags of one', () => import('./framework/help.ts')),
-  version: row('Print the version', () => import('./framework/version.ts')),
+export const commands: CommandTable = {
+  // About the program
+  engine: row('List the engines, test them and send them control commands', () => import('./about/engine.ts')),
+  list: row('List commands, algorithms and object identifiers', () => import('./about/list.ts')),
+  speed: row('Time algorithms, on one engine or several side by side', () => import('./speed/index.ts')),
+  errstr: row('Explain error codes', () => import('./about/errstr.ts')),
+  completion: row('Print a completion script for bash or zsh', () => import('./about/completion.ts')),
+  help: row('List the commands, or show the flags of one', () => import('./about/help.ts')),
+  version: row('Print the version', () => import('./about/version.ts')),
 
   // Symmetric
   dgst: row('Compute digests and MACs of files, and sign or verify them', () => import('./symmetric/dgst.ts')),
   enc: row('Encrypt and decrypt with a symmetric cipher, and convert base64', () => import('./symmetric/enc.ts')),
   mac: row('Compute a message authentication code', () => import('./symmetric/mac.ts')),
-  kdf: row('Derive a key', () => import('./symmetric/kdf.ts')),
+  kdf: row('Derive a key', () => import('./kdf/kdf.ts')),
   rand: row('Write random bytes', () => import('./symmetric/rand.ts')),
   passwd: row('Hash passwords as crypt(3) does', () => import('./symmetric/passwd.ts')),
 
@@ -43,7 +38,7 @@ export const commands: Readonly<Record<string, CommandRow>> = {
   ecparam: row('Write the parameters of a curve, or generate a key on it', () => import('./keys/ecparam.ts')),
   pkeyparam: row('Inspect and check parameters of any type', () => import('./keys/pkeyparam.ts')),
   prime: row('Test numbers for primality, or generate a prime', () => import('./keys/prime.ts')),
-  asn1parse: row('Show the structure of ASN.1 data, or generate it', () => import('./keys/asn1parse.ts')),
+  asn1parse: row('Show the structure of ASN.1 data, or generate it', () => import('./asn1/asn1parse.ts')),
   pkcs8: row('Convert private keys to and from PKCS#8', () => import('./keys/pkcs8.ts')),
 
   // Certificates

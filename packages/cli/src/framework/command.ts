@@ -57,6 +57,8 @@ export interface Invocation<F extends Flags> extends Services {
   readonly operands: readonly string[];
   /** The ids of the engines that `-engine` named. */
   readonly engines: readonly string[];
+  /** Every command of the program. */
+  readonly commands: CommandTable;
 }
 
 export interface Command<F extends Flags = Flags> {
@@ -76,6 +78,13 @@ export interface Command<F extends Flags = Flags> {
   /** Returns the exit status, 0 by default. Output files are put in place only on 0. */
   run(invocation: Invocation<F>): Promise<number | void> | number | void;
 }
+
+export interface CommandRow {
+  readonly summary: string;
+  load(): Promise<{ default: Command }>;
+}
+
+export type CommandTable = Readonly<Record<string, CommandRow>>;
 
 export function defineCommand<const F extends Flags>(command: Command<F>): Command<F> {
   return command;

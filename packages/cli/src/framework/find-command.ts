@@ -1,7 +1,6 @@
 import { type Catalogue, CipherbayError } from '@cipherbay/core';
 import { suggest } from '@cipherbay/core/internal';
-import { commands, type CommandRow } from '../commands/table.ts';
-import { usageError } from './command.ts';
+import { type CommandRow, type CommandTable, usageError } from './command.ts';
 import { columns } from './help.ts';
 
 /** Commands of SSLeay that are now a flag of another. */
@@ -21,7 +20,7 @@ export interface FoundCommand {
   readonly implied: readonly string[];
 }
 
-function expand(word: string, catalogue: Catalogue): readonly string[] | undefined {
+function expand(commands: CommandTable, word: string, catalogue: Catalogue): readonly string[] | undefined {
   if (Object.hasOwn(commands, word)) return [word];
   if (word === 'base64') return ['enc', '-a'];
   if (HELP_FLAGS.includes(word)) return ['help'];
@@ -31,8 +30,8 @@ function expand(word: string, catalogue: Catalogue): readonly string[] | undefin
   return kind === 'cipher' || kind === 'aead' ? ['enc', `-${word}`] : OLD_FORMS.get(word);
 }
 
-export function findCommand(word: string, catalogue: Catalogue): FoundCommand | undefined {
-  const [name, ...implied] = expand(word, catalogue) ?? [];
+export function findCommand(commands: CommandTable, word: string, catalogue: Catalogue): FoundCommand | undefined {
+  const [name, ...implied] = expand(commands, word, catalogue) ?? [];
   return name === undefined ? undefined : { name, row: commands[name]!, implied };
 }
 
@@ -54,7 +53,7 @@ export function algorithmFlagList(catalogue: Catalogue, kind: 'digest' | 'cipher
   );
 }
 
-export function unknownCommand(word: string, catalogue: Catalogue): CipherbayError {
+export function unknownCommand(commands: CommandTable, word: string, catalogue: Catalogue): CipherbayError {
   if (ABSENT_COMMANDS.includes(word))
     return new CipherbayError('ERR_UNSUPPORTED', `cipherbay does not have the ${word} command`);
   const words = [

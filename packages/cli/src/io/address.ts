@@ -1,3 +1,4 @@
+import { joinHostPort, splitHostPort } from '@cipherbay/core/node/internal';
 import { usageError } from '../framework/command.ts';
 
 const SERVICES: Partial<Record<string, number>> = {
@@ -27,8 +28,9 @@ export interface Address {
 
 /** Reads `host:port`, `[v6]:port` or either half. `bare` says which half a text without a colon is. */
 export function parseAddress(flag: string, text: string, bare: 'host' | 'port'): Address {
-  const [, bracketed, plain, after] = /^(?:\[([^\s\]]+)]|([^\s:/[\]]*))(?::(\w*))?$/.exec(text) ?? [];
-  const [host, service] = bare === 'port' && after === undefined && plain ? ['', plain] : [bracketed ?? plain, after];
+  const parts = splitHostPort(text);
+  const isBarePort = bare === 'port' && parts && parts.port === undefined && !parts.isBracketed;
+  const [host, service] = isBarePort ? ['', parts.host] : [parts?.host, parts?.port];
   const port = service ? Number(/^\d+$/.test(service) ? service : SERVICES[service]) : undefined;
   if (host === undefined || !((port ?? 0) <= 0xffff)) {
     throw usageError(`${flag} takes host:port, with an IPv6 address in brackets, not "${text}"`);
@@ -36,5 +38,4 @@ export function parseAddress(flag: string, text: string, bare: 'host' | 'port'):
   return { host: host === '' || host === '*' ? undefined : host, port };
 }
 
-export const addressText = ({ host = '*', port }: Address): string =>
-  `${host.includes(':') ? `[${host}]` : host}:${port}`;
+export const addressText = ({ host = '*', port }: Address): string => joinHostPort(host, port);

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { oids, type OidTable } from '@cipherbay/core/asn1';
 import type { Config } from '@cipherbay/core/config';
 import { moduleOids, withConfigOids } from '@cipherbay/pki/internal';
-import { configInUse } from '../framework/set-up-engines.ts';
+import { configInUse } from './config.ts';
 import type { Io } from './io.ts';
 
 /** The names of OIDs, with those that the config of the environment gives to every command. */

@@ -1,10 +1,10 @@
-import { dateoptFlag } from '../../certificates/printing.ts';
-import { issuingFlags } from '../../certificates/signing.ts';
+import { dateoptFlag } from '../certificates/printing.ts';
+import { issuingFlags } from '../certificates/signing.ts';
 import type { Flags, Invocation } from '../../framework/command.ts';
 import { configFlag, jsonFlag, outFlag } from '../../framework/common-flags.ts';
 import { certificateForm } from '../../io/certificates.ts';
 import { passinFlag } from '../../io/password.ts';
-import { keyformFlag, sigoptFlag } from '../../keys/flags.ts';
+import { keyformFlag, sigoptFlag } from '../keys/flags.ts';
 
 export const caFlags = {
   ...configFlag,

@@ -4,12 +4,12 @@ import { type Certificate, CertificateRequest } from '@cipherbay/pki';
 import { type Application, CertificateAuthority, type ExtensionSection } from '@cipherbay/pki/ca';
 import { hexInteger } from '@cipherbay/pki/internal';
 import { certificateText, dateText } from '@cipherbay/pki/text';
-import { printText } from '../../certificates/printing.ts';
-import { parseSubject } from '../../certificates/signing.ts';
+import { printText } from '../certificates/printing.ts';
+import { parseSubject } from '../certificates/signing.ts';
 import { loadCertificate, loadRequest } from '../../io/certificates.ts';
 import { loadConfig } from '../../io/config.ts';
 import type { Io } from '../../io/io.ts';
-import { signatureParams } from '../../keys/scheme-options.ts';
+import { signatureParams } from '../keys/scheme-options.ts';
 import type { CaCall } from './ca-flags.ts';
 import { type CaSetUp, report } from './ca-set-up.ts';
 

@@ -2,12 +2,12 @@ import { CipherbayError } from '@cipherbay/core';
 import { parseConfig } from '@cipherbay/core/config';
 import { keyJson } from '@cipherbay/core/keys/formats';
 import { createSpkac, Spkac, spkacText } from '@cipherbay/pki/ca';
-import { printText, publicKeyPem } from '../../certificates/printing.ts';
+import { printText, publicKeyPem } from '../certificates/printing.ts';
 import { defineCommand, type Flags, type Invocation } from '../../framework/command.ts';
 import { inFlag, jsonFlag, outFlag } from '../../framework/common-flags.ts';
 import { loadPrivateKey } from '../../io/keys.ts';
 import { passinFlag, readPassword } from '../../io/password.ts';
-import { keyformFlag } from '../../keys/flags.ts';
+import { keyformFlag } from '../keys/flags.ts';
 
 const spkacFlags = {
   ...inFlag,

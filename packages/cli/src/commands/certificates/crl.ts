@@ -2,7 +2,7 @@ import { CipherbayError } from '@cipherbay/core';
 import { createDeltaCrl, Crl } from '@cipherbay/pki';
 import { hexInteger, upperHex, withBadSignature } from '@cipherbay/pki/internal';
 import { crlJson, crlText, dateText, nameText } from '@cipherbay/pki/text';
-import { dateoptFlag, inOrderTyped, nameoptFlag, printText } from '../../certificates/printing.ts';
+import { dateoptFlag, inOrderTyped, nameoptFlag, printText } from './printing.ts';
 import { defineCommand, type Flags, type Invocation, usageError } from '../../framework/command.ts';
 import { inFlag, outFlag, outformFlag } from '../../framework/common-flags.ts';
 import { certificateForm, loadCrl, loadCrls } from '../../io/certificates.ts';
@@ -10,7 +10,7 @@ import { loadPrivateKey } from '../../io/keys.ts';
 import { commonOids } from '../../io/oids.ts';
 import { passinFlag, readPassword } from '../../io/password.ts';
 import { loadTrust, trustFlags } from '../../io/verification.ts';
-import { keyformFlag } from '../../keys/flags.ts';
+import { keyformFlag } from '../keys/flags.ts';
 
 const declared = {
   ...inFlag,

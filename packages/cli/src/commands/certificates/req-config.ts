@@ -1,9 +1,9 @@
 import type { OidTable } from '@cipherbay/core/asn1';
 import { type Config, parseConfig } from '@cipherbay/core/config';
 import { stringTags } from '@cipherbay/pki/internal';
-import { STOCK_EXTENSIONS } from '../../certificates/stock-extensions.ts';
-import { useSeedFile } from '../../framework/seed-files.ts';
-import { configInUse } from '../../framework/set-up-engines.ts';
+import { STOCK_EXTENSIONS } from './stock-extensions.ts';
+import { useSeedFile } from '../../setup/seed-files.ts';
+import { configInUse } from '../../io/config.ts';
 import { oidsOf } from '../../io/oids.ts';
 import { printable } from '../../io/printable.ts';
 import type { ReqCall } from './req-flags.ts';

@@ -1,11 +1,11 @@
-import { nameoptFlag } from '../../certificates/printing.ts';
-import { issuingFlags } from '../../certificates/signing.ts';
+import { nameoptFlag } from './printing.ts';
+import { issuingFlags } from './signing.ts';
 import type { Flags, Invocation } from '../../framework/command.ts';
 import { configFlag, inFlag, jsonFlag, outFlag, outformFlag } from '../../framework/common-flags.ts';
 import { certificateForm } from '../../io/certificates.ts';
 import { passinFlag, passoutFlag } from '../../io/password.ts';
-import { keyformFlag, sigoptFlag } from '../../keys/flags.ts';
-import { pkeyoptFlag } from '../../keys/generation-options.ts';
+import { keyformFlag, sigoptFlag } from '../keys/flags.ts';
+import { pkeyoptFlag } from '../keys/generation-options.ts';
 
 export const reqFlags = {
   ...inFlag,

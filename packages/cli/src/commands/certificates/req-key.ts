@@ -4,10 +4,10 @@ import { generateKey, type KeyType, type PrivateKey } from '@cipherbay/core/keys
 import { decodeSpki, type KeyParameters, readKeyParameters } from '@cipherbay/core/keys/formats';
 import { readCertificate } from '@cipherbay/pki';
 import { usageError } from '../../framework/command.ts';
-import { engineNamed } from '../../framework/set-up-engines.ts';
+import { engineNamed } from '../../setup/set-up-engines.ts';
 import { keyUri, loadPrivateKey, orPrompt, savePrivateKey } from '../../io/keys.ts';
 import { readPassword } from '../../io/password.ts';
-import { keySpecFrom, keyTypeNamed, withProgress } from '../../keys/generation-options.ts';
+import { keySpecFrom, keyTypeNamed, withProgress } from '../keys/generation-options.ts';
 import type { Settings } from './req-config.ts';
 import type { ReqCall } from './req-flags.ts';
 

@@ -12,7 +12,7 @@ import {
 } from '@cipherbay/pki';
 import { ExtensionBuilder, type ExtensionContext } from '@cipherbay/pki/config';
 import { EXTENSION_REQUESTS, randomSerialNumber, withSubject } from '@cipherbay/pki/internal';
-import { DEFAULT_DAYS, parseSerial, signingWith, warnIfNamesDropped } from '../../certificates/signing.ts';
+import { DEFAULT_DAYS, parseSerial, signingWith, warnIfNamesDropped } from './signing.ts';
 import { usageError } from '../../framework/command.ts';
 import type { Settings } from './req-config.ts';
 import type { ReqCall } from './req-flags.ts';

@@ -5,7 +5,7 @@ import { decodeUtf8 } from '@cipherbay/core/bytes';
 import type { Section } from '@cipherbay/core/config';
 import { type Attribute, type Name, nameAttribute } from '@cipherbay/pki';
 import { attributeTags, nameFromLines } from '@cipherbay/pki/internal';
-import { parseSubject } from '../../certificates/signing.ts';
+import { parseSubject } from './signing.ts';
 import { usageError } from '../../framework/command.ts';
 import { printable } from '../../io/printable.ts';
 import type { Settings } from './req-config.ts';

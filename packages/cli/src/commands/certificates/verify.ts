@@ -8,7 +8,7 @@ import {
   type VerifyOptions,
 } from '@cipherbay/pki';
 import { inlineName } from '@cipherbay/pki/internal';
-import { nameoptFlag } from '../../certificates/printing.ts';
+import { nameoptFlag } from './printing.ts';
 import { defineCommand, type Flags, type Invocation, usageError } from '../../framework/command.ts';
 import { jsonFlag } from '../../framework/common-flags.ts';
 import { loadCertificate, loadCertificates, loadCrls } from '../../io/certificates.ts';

@@ -1,10 +1,10 @@
-import { dateoptFlag, nameoptFlag } from '../../certificates/printing.ts';
-import { issuingFlags } from '../../certificates/signing.ts';
+import { dateoptFlag, nameoptFlag } from './printing.ts';
+import { issuingFlags } from './signing.ts';
 import type { Flags, Invocation } from '../../framework/command.ts';
 import { inFlag, outFlag, outformFlag } from '../../framework/common-flags.ts';
 import { certificateForm } from '../../io/certificates.ts';
 import { passinFlag } from '../../io/password.ts';
-import { keyForm, sigoptFlag } from '../../keys/flags.ts';
+import { keyForm, sigoptFlag } from '../keys/flags.ts';
 
 export const x509Flags = {
   ...inFlag,

@@ -11,7 +11,7 @@ import {
 } from '@cipherbay/pki';
 import { hexInteger, narrowText, purposes, slashName, upperHex } from '@cipherbay/pki/internal';
 import { certificateText, dateText, extensionsText, nameText, type TextOptions } from '@cipherbay/pki/text';
-import { inOrderTyped, modulusOf, publicKeyPem } from '../../certificates/printing.ts';
+import { inOrderTyped, modulusOf, publicKeyPem } from './printing.ts';
 import { usageError } from '../../framework/command.ts';
 import { cRows } from '../../io/c-array.ts';
 import { commonOids } from '../../io/oids.ts';

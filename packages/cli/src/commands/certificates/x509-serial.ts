@@ -4,7 +4,7 @@ import { CipherbayError } from '@cipherbay/core';
 import { decodeText } from '@cipherbay/core/pem';
 import type { Certificate } from '@cipherbay/pki';
 import { hexInteger, randomSerialNumber } from '@cipherbay/pki/internal';
-import { parseSerial } from '../../certificates/signing.ts';
+import { parseSerial } from './signing.ts';
 import { usageError } from '../../framework/command.ts';
 import { keyUri } from '../../io/keys.ts';
 import type { X509Call } from './x509-flags.ts';

@@ -11,7 +11,7 @@ import {
 } from '@cipherbay/pki';
 import { ExtensionBuilder, type ExtensionContext } from '@cipherbay/pki/config';
 import { toPublicKeyInfo } from '@cipherbay/pki/internal';
-import { DEFAULT_DAYS, loadIssuer, parseSubject, signingWith, warnIfNamesDropped } from '../../certificates/signing.ts';
+import { DEFAULT_DAYS, loadIssuer, parseSubject, signingWith, warnIfNamesDropped } from './signing.ts';
 import { usageError } from '../../framework/command.ts';
 import { loadConfig } from '../../io/config.ts';
 import { loadPrivateKey, loadPublicKey } from '../../io/keys.ts';

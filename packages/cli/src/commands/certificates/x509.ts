@@ -1,8 +1,8 @@
 import { Certificate, type CertificateRequest, type TrustSettings } from '@cipherbay/pki';
 import { withBadSignature } from '@cipherbay/pki/internal';
 import { certificateJson, nameText } from '@cipherbay/pki/text';
-import { printText } from '../../certificates/printing.ts';
-import { checkRequest } from '../../certificates/signing.ts';
+import { printText } from './printing.ts';
+import { checkRequest } from './signing.ts';
 import { defineCommand, usageError } from '../../framework/command.ts';
 import { loadCertificate, loadCertificates, loadRequest } from '../../io/certificates.ts';
 import { commonOids } from '../../io/oids.ts';

@@ -1,7 +1,7 @@
 import { checkParameters, generateDhParameters } from '@cipherbay/core/keys';
 import { readKeyParameters } from '@cipherbay/core/keys/formats';
 import { defineCommand, type Flags, type Invocation, lastOf, usageError } from '../../framework/command.ts';
-import { withProgress } from '../../keys/generation-options.ts';
+import { withProgress } from './generation-options.ts';
 import { dsaGroup } from './dsaparam.ts';
 import { bitsOperand, type Group, groupFlags, printGroup } from './group-files.ts';
 

@@ -2,8 +2,8 @@ import { generateDsaParameters, generateKey } from '@cipherbay/core/keys';
 import { readKeyParameters } from '@cipherbay/core/keys/formats';
 import { defineCommand, type Services } from '../../framework/command.ts';
 import { savePrivateKey } from '../../io/keys.ts';
-import { withProgress } from '../../keys/generation-options.ts';
-import { ORDER_BITS } from '../../keys/group-options.ts';
+import { withProgress } from './generation-options.ts';
+import { ORDER_BITS } from './group-options.ts';
 import { bitsOperand, type Group, groupFlags, printGroup } from './group-files.ts';
 
 /** New parameters if a size is given, and otherwise those in the input. */

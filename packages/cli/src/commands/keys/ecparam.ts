@@ -4,7 +4,7 @@ import { keyParametersText, readKeyParameters, writeKeyParameters } from '@ciphe
 import { defineCommand } from '../../framework/command.ts';
 import { inFlag, informFlag, jsonFlag, outFlag, outformFlag } from '../../framework/common-flags.ts';
 import { savePrivateKey } from '../../io/keys.ts';
-import { curveNamed } from '../../keys/curves.ts';
+import { curveNamed } from './curves.ts';
 import { curveJson, curveLine, CURVES } from './curve-list.ts';
 import { curveFormFlag, ecEncoding, pointFormFlag } from './key-processing.ts';
 

@@ -10,7 +10,7 @@ import { defineCommand, type Flags, type Invocation, usageError } from '../../fr
 import { configFlag } from '../../framework/common-flags.ts';
 import { keyCipherFlag, keyOutformFlag, keyUri, orPrompt, savePrivateKey, savePublicKey } from '../../io/keys.ts';
 import { readPassword } from '../../io/password.ts';
-import { keySpecFrom, keyTypeNamed, pkeyoptFlag, withProgress } from '../../keys/generation-options.ts';
+import { keySpecFrom, keyTypeNamed, pkeyoptFlag, withProgress } from './generation-options.ts';
 
 const declared = {
   algorithm: {

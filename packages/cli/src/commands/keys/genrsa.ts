@@ -3,7 +3,7 @@ import { defineCommand, lastOf } from '../../framework/command.ts';
 import { outFlag } from '../../framework/common-flags.ts';
 import { keyCipherFlag, savePrivateKey } from '../../io/keys.ts';
 import { passoutFlag, readPassword } from '../../io/password.ts';
-import { withProgress } from '../../keys/generation-options.ts';
+import { withProgress } from './generation-options.ts';
 import { bitsOperand } from './group-files.ts';
 
 export default defineCommand({

@@ -16,7 +16,7 @@ import {
   savePublicKey,
 } from '../../io/keys.ts';
 import { passinFlag, passoutFlag, readPassword } from '../../io/password.ts';
-import { keyForm } from '../../keys/flags.ts';
+import { keyForm } from './flags.ts';
 
 export const keyFlags = {
   in: { value: 'file', help: 'Input key, as a file or a URI; standard input by default' },

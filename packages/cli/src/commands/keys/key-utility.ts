@@ -8,8 +8,8 @@ import { inFlag, outFlag } from '../../framework/common-flags.ts';
 import type { NamedOptions } from '../../framework/named-options.ts';
 import { loadPrivateKey, loadPublicKey } from '../../io/keys.ts';
 import { passinFlag, readPassword } from '../../io/password.ts';
-import { keyformFlag } from '../../keys/flags.ts';
-import { paddingMode, readEncryptionOptions, readSignatureOptions } from '../../keys/scheme-options.ts';
+import { keyformFlag } from './flags.ts';
+import { paddingMode, readEncryptionOptions, readSignatureOptions } from './scheme-options.ts';
 
 export const utilityFlags = {
   ...inFlag,

@@ -4,7 +4,7 @@ import { defineCommand, lastOf, usageError } from '../../framework/command.ts';
 import { outFlag, outformFlag } from '../../framework/common-flags.ts';
 import { loadPrivateKey, savePrivateKey } from '../../io/keys.ts';
 import { passinFlag, passoutFlag, readPassword } from '../../io/password.ts';
-import { keyForm } from '../../keys/flags.ts';
+import { keyForm } from './flags.ts';
 import { keyFlags } from './key-processing.ts';
 
 const cost = (help: string) => ({ value: 'n', integer: { min: 1 }, help }) as const;

@@ -5,10 +5,10 @@ import { configFlag } from '../../framework/common-flags.ts';
 import { NamedOptions } from '../../framework/named-options.ts';
 import { loadPublicKey } from '../../io/keys.ts';
 import { askPassword, readPassword } from '../../io/password.ts';
-import { keyForm } from '../../keys/flags.ts';
-import { pkeyoptFlag } from '../../keys/generation-options.ts';
-import { readSignatureOptions } from '../../keys/scheme-options.ts';
-import { deriveKey } from '../symmetric/kdf-table.ts';
+import { keyForm } from './flags.ts';
+import { pkeyoptFlag } from './generation-options.ts';
+import { readSignatureOptions } from './scheme-options.ts';
+import { deriveKey } from '../kdf/kdf-table.ts';
 import {
   checkIsDigest,
   decryptBlock,

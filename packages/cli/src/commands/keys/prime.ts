@@ -1,7 +1,7 @@
 import { bigIntToBytes, toHex } from '@cipherbay/core/bytes';
 import { generatePrime, isProbablePrime } from '@cipherbay/core/keys';
 import { defineCommand, usageError } from '../../framework/command.ts';
-import { withProgress } from '../../keys/generation-options.ts';
+import { withProgress } from './generation-options.ts';
 
 function parseNumber(text: string, isHex: boolean): bigint {
   if ((isHex ? /^[\da-f]+$/i : /^\d+$/).test(text)) return BigInt(isHex ? `0x${text}` : text);

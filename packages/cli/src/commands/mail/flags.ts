@@ -1,9 +1,9 @@
 import type { Flags, Invocation } from '../../framework/command.ts';
-import { nameoptFlag } from '../../certificates/printing.ts';
+import { nameoptFlag } from '../certificates/printing.ts';
 import { configFlag, inFlag, jsonFlag, outFlag } from '../../framework/common-flags.ts';
 import { passinFlag } from '../../io/password.ts';
 import { trustFlags, verificationFlags } from '../../io/verification.ts';
-import { keyformFlag } from '../../keys/flags.ts';
+import { keyformFlag } from '../keys/flags.ts';
 
 const FORMATS = ['SMIME', 'PEM', 'DER'] as const;
 const detectedForm = { value: 'format', choices: FORMATS, help: 'Format of the input, which is detected without this' };

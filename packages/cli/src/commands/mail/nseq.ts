@@ -1,6 +1,6 @@
 import { encodePem } from '@cipherbay/core/pem';
 import { encodeCertificateSequence } from '@cipherbay/pki/cms';
-import { printText } from '../../certificates/printing.ts';
+import { printText } from '../certificates/printing.ts';
 import { defineCommand } from '../../framework/command.ts';
 import { inFlag, outFlag } from '../../framework/common-flags.ts';
 import { loadCertificates } from '../../io/certificates.ts';

@@ -9,7 +9,7 @@ import {
   wrapContent,
   type WrapContentOptions,
 } from '@cipherbay/pki/cms';
-import { printText } from '../../certificates/printing.ts';
+import { printText } from '../certificates/printing.ts';
 import { type Flags, type Invocation, lastOf, usageError } from '../../framework/command.ts';
 import { flagValues } from '../../framework/parse-arguments.ts';
 import { loadCertificate } from '../../io/certificates.ts';

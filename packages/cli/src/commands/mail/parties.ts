@@ -9,7 +9,7 @@ import { NamedOptions } from '../../framework/named-options.ts';
 import { loadCertificate, loadCertificates } from '../../io/certificates.ts';
 import { loadPrivateKey, type LoadOptions } from '../../io/keys.ts';
 import { readPassword } from '../../io/password.ts';
-import { readEncryptionOptions, readSignatureOptions } from '../../keys/scheme-options.ts';
+import { readEncryptionOptions, readSignatureOptions } from '../keys/scheme-options.ts';
 import type { MailInvocation } from './flags.ts';
 
 interface Party {

@@ -1,6 +1,6 @@
 import { inspectMessage, type MessageOutline, messageText } from '@cipherbay/pki/cms';
 import { certificateText, crlText } from '@cipherbay/pki/text';
-import { printText } from '../../certificates/printing.ts';
+import { printText } from '../certificates/printing.ts';
 import { defineCommand } from '../../framework/command.ts';
 import { inFlag, informFlag, jsonFlag, outFlag, outformFlag } from '../../framework/common-flags.ts';
 import { printable } from '../../io/printable.ts';

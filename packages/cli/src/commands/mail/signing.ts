@@ -11,7 +11,7 @@ import {
   type VerifyMessageOptions,
   verifyReceipt,
 } from '@cipherbay/pki/cms';
-import { printText } from '../../certificates/printing.ts';
+import { printText } from '../certificates/printing.ts';
 import { lastOf, usageError } from '../../framework/command.ts';
 import { loadTrust, policyText, verifyOptions } from '../../io/verification.ts';
 import {

@@ -4,7 +4,7 @@ import type { PublicKey, SignatureParams, Signer } from '@cipherbay/core/keys';
 import { type Services, usageError } from '../../framework/command.ts';
 import { loadPrivateKey, loadPublicKey } from '../../io/keys.ts';
 import { readPassword } from '../../io/password.ts';
-import { signatureParams } from '../../keys/scheme-options.ts';
+import { signatureParams } from '../keys/scheme-options.ts';
 
 type Call = Services & {
   readonly flags: Readonly<

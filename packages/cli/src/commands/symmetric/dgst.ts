@@ -13,7 +13,7 @@ import { outFlag } from '../../framework/common-flags.ts';
 import { algorithmFlagList } from '../../framework/find-command.ts';
 import { NamedOptions } from '../../framework/named-options.ts';
 import { passinFlag } from '../../io/password.ts';
-import { keyformFlag, sigoptFlag } from '../../keys/flags.ts';
+import { keyformFlag, sigoptFlag } from '../keys/flags.ts';
 import { macKey } from './mac-key.ts';
 
 const FIPS_FINGERPRINT_KEY = 'etaonrishdlcupfm';

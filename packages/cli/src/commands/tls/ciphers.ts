@@ -2,8 +2,8 @@ import { type CipherSuite, cipherSuites, parseCipherString } from '@cipherbay/ss
 import { parseTls13Suites, resolveAlgorithms, versionNumbers, worksWith } from '@cipherbay/ssl/internal';
 import { defineCommand, type Flags, type Invocation } from '../../framework/command.ts';
 import { jsonFlag } from '../../framework/common-flags.ts';
-import { oldVersionRefusals, suiteFlags } from '../../tls/flags.ts';
-import { protocolOptions, soleVersion } from '../../tls/protocol.ts';
+import { oldVersionRefusals, suiteFlags } from './flags.ts';
+import { protocolOptions, soleVersion } from './protocol.ts';
 
 const declared = {
   v: { help: 'Describe each suite on a line' },

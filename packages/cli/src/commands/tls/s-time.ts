@@ -2,16 +2,16 @@ import { nullSink, pump } from '@cipherbay/core/bio';
 import { encodeUtf8 } from '@cipherbay/core/bytes';
 import type { VerifyStep } from '@cipherbay/pki';
 import { connectChannel, createTlsContext, type TlsContext, type TlsSession } from '@cipherbay/ssl';
-import { nameoptFlag } from '../../certificates/printing.ts';
+import { nameoptFlag } from '../certificates/printing.ts';
 import { defineCommand, type Flags, type Invocation, lastOf, usageError } from '../../framework/command.ts';
 import { parseAddress } from '../../io/address.ts';
 import { readPassword } from '../../io/password.ts';
 import { loadTrust, trustFlags } from '../../io/verification.ts';
-import { bugsFlag, identityFlags, oldVersionRefusals, suiteFlags, versionFlags } from '../../tls/flags.ts';
-import { loadCredential } from '../../tls/identity.ts';
-import { DEFAULT_PORT, dial, hangUp } from '../../tls/network.ts';
-import { protocolOptions } from '../../tls/protocol.ts';
-import { showName } from '../../tls/summary.ts';
+import { bugsFlag, identityFlags, oldVersionRefusals, suiteFlags, versionFlags } from './flags.ts';
+import { loadCredential } from './identity.ts';
+import { DEFAULT_PORT, dial, hangUp } from './network.ts';
+import { protocolOptions } from './protocol.ts';
+import { showName } from './summary.ts';
 
 const declared = {
   connect: { value: 'host:port', help: 'Where to connect; localhost:4433 by default' },

@@ -5,10 +5,10 @@ import { upperHex } from '@cipherbay/pki/internal';
 import { certificateText } from '@cipherbay/pki/text';
 import { encodeSession, readSession, sessionToPem, type TlsSession } from '@cipherbay/ssl';
 import { describeVersion, suiteById } from '@cipherbay/ssl/internal';
-import { printText } from '../../certificates/printing.ts';
+import { printText } from '../certificates/printing.ts';
 import { defineCommand, usageError } from '../../framework/command.ts';
 import { inFlag, informFlag, jsonFlag, outFlag } from '../../framework/common-flags.ts';
-import { sessionText } from '../../tls/session-text.ts';
+import { sessionText } from './session-text.ts';
 
 const MAX_CONTEXT = 32;
 

@@ -4,7 +4,7 @@ import { generateKey } from '@cipherbay/core/keys';
 import { defineCommand } from '../../framework/command.ts';
 import { savePrivateKey, savePublicKey } from '../../io/keys.ts';
 import { passoutFlag, readPassword } from '../../io/password.ts';
-import { withProgress } from '../../keys/generation-options.ts';
+import { withProgress } from '../keys/generation-options.ts';
 
 /** No other program need read the file quickly, so it gets the count that OWASP advises for PBKDF2-SHA-256. */
 const ITERATIONS = 600_000;

@@ -8,7 +8,7 @@ import type { IndexEntry } from '@cipherbay/pki/ca';
 import { hexInteger } from '@cipherbay/pki/internal';
 import { rehash } from '@cipherbay/pki/node';
 import { certificateJson, certificateText, crlJson, crlText, requestJson, requestText } from '@cipherbay/pki/text';
-import { printText } from '../../../certificates/printing.ts';
+import { printText } from '../../certificates/printing.ts';
 import { usageError } from '../../../framework/command.ts';
 import { loadCertificate, loadCertificates, loadCrl, loadRequest } from '../../../io/certificates.ts';
 import { keyUri } from '../../../io/keys.ts';

@@ -7,7 +7,7 @@ import {
   ocspResponseJson,
   ocspResponseText,
 } from '@cipherbay/pki/ocsp';
-import { printText } from '../../../certificates/printing.ts';
+import { printText } from '../../certificates/printing.ts';
 import type { Output } from '../../../io/output.ts';
 import type { OcspCall } from './flags.ts';
 

@@ -8,7 +8,7 @@ import {
   type OcspSubject,
   readOcspRequest,
 } from '@cipherbay/pki/ocsp';
-import { loadIssuer, parseSerial } from '../../../certificates/signing.ts';
+import { loadIssuer, parseSerial } from '../../certificates/signing.ts';
 import { lastOf, usageError } from '../../../framework/command.ts';
 import { loadCertificate } from '../../../io/certificates.ts';
 import { readPassword } from '../../../io/password.ts';

@@ -3,7 +3,7 @@ import { messageOf } from '@cipherbay/core/internal';
 import { httpUrl, unlessMalformed, withBadOcspSignature } from '@cipherbay/pki/internal';
 import { serveOcsp, watchIndex } from '@cipherbay/pki/node';
 import { OcspRequest, OcspResponder, type OcspResponse } from '@cipherbay/pki/ocsp';
-import { loadIssuer, signingWith } from '../../../certificates/signing.ts';
+import { loadIssuer, signingWith } from '../../certificates/signing.ts';
 import { usageError } from '../../../framework/command.ts';
 import { addressText, parseAddress } from '../../../io/address.ts';
 import { loadCertificates } from '../../../io/certificates.ts';

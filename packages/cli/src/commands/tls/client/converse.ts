@@ -1,8 +1,8 @@
 import { CipherbayError } from '@cipherbay/core';
 import type { TlsChannel } from '@cipherbay/ssl';
-import { keyUpdateLetters, type Letters, obey } from '../../../tls/letters.ts';
-import { hangUp } from '../../../tls/network.ts';
-import { ignoresEnd, relay, typing } from '../../../tls/terminal.ts';
+import { keyUpdateLetters, type Letters, obey } from '../letters.ts';
+import { hangUp } from '../network.ts';
+import { ignoresEnd, relay, typing } from '../terminal.ts';
 import type { Client } from './flags.ts';
 
 const QUIT = 'Q';

@@ -1,7 +1,7 @@
 import type { Flags, Invocation } from '../../../framework/command.ts';
 import { always, jsonFlag } from '../../../framework/common-flags.ts';
 import { passinFlag } from '../../../io/password.ts';
-import { refusing, sharedFlags, sharedRefusals } from '../../../tls/flags.ts';
+import { refusing, sharedFlags, sharedRefusals } from '../flags.ts';
 import { upgradeNames } from './starttls.ts';
 
 export const clientFlags = {

@@ -16,8 +16,8 @@ import {
   versionName,
   versionNumbers,
 } from '@cipherbay/ssl/internal';
-import type { Observer } from '../../../tls/observer.ts';
-import { type Settled, unlessDamaged } from '../../../tls/summary.ts';
+import type { Observer } from '../observer.ts';
+import { type Settled, unlessDamaged } from '../summary.ts';
 
 function heard<T>({ received }: Observer, kind: Parameters<typeof decodeMessage<T>>[0]): T | undefined {
   const message = received.get(kind.name);

@@ -10,11 +10,11 @@ import {
 import { versionNumbers } from '@cipherbay/ssl/internal';
 import { defineCommand } from '../../../framework/command.ts';
 import { addressText } from '../../../io/address.ts';
-import { dial, hangUp, release } from '../../../tls/network.ts';
-import { Observer, openWatch, type Watch } from '../../../tls/observer.ts';
-import { sessionText } from '../../../tls/session-text.ts';
-import { withSslConfig } from '../../../tls/ssl-config.ts';
-import { show } from '../../../tls/terminal.ts';
+import { dial, hangUp, release } from '../network.ts';
+import { Observer, openWatch, type Watch } from '../observer.ts';
+import { sessionText } from '../session-text.ts';
+import { withSslConfig } from '../ssl-config.ts';
+import { show } from '../terminal.ts';
 import { converse } from './converse.ts';
 import { type Client, clientFlags, clientRefusals } from './flags.ts';
 import { briefText, type Outcome, stapleText, summaryJson, summaryText } from './report.ts';

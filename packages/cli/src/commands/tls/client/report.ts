@@ -16,8 +16,8 @@ import {
 } from '@cipherbay/ssl';
 import { certificateTypes, versionName, versionNumbers } from '@cipherbay/ssl/internal';
 import { printable } from '../../../io/printable.ts';
-import type { Observer } from '../../../tls/observer.ts';
-import { sessionText, verifyCodeLine } from '../../../tls/session-text.ts';
+import type { Observer } from '../observer.ts';
+import { sessionText, verifyCodeLine } from '../session-text.ts';
 import {
   authoritiesText,
   briefPeerText,
@@ -36,7 +36,7 @@ import {
   verificationLine,
   verificationText,
   verifyResultOf,
-} from '../../../tls/summary.ts';
+} from '../summary.ts';
 import type { Client } from './flags.ts';
 import { heardAgreement, heardCertificateTypes, heardChain } from './heard.ts';
 

@@ -9,8 +9,8 @@ import { usageError } from '../../../framework/command.ts';
 import { addressText, parseAddress } from '../../../io/address.ts';
 import { readPassword } from '../../../io/password.ts';
 import { printable } from '../../../io/printable.ts';
-import { Dialogue } from '../../../tls/dialogue.ts';
-import { DEFAULT_PORT, familyOf } from '../../../tls/network.ts';
+import { Dialogue } from '../dialogue.ts';
+import { DEFAULT_PORT, familyOf } from '../network.ts';
 import type { Client } from './flags.ts';
 import { upgradeFor } from './starttls.ts';
 

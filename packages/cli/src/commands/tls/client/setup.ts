@@ -2,8 +2,8 @@ import { Certificate, matchesEmail, matchesHost, matchesIp } from '@cipherbay/pk
 import { type ClientOptions, createTlsContext, readSession, type TlsContext, type TlsSession } from '@cipherbay/ssl';
 import { usageError } from '../../../framework/command.ts';
 import { readPassword } from '../../../io/password.ts';
-import { loadAuthorityNames, loadFurtherIdentities, loadIdentity, peerOptions } from '../../../tls/identity.ts';
-import { contextOptions } from '../../../tls/protocol.ts';
+import { loadAuthorityNames, loadFurtherIdentities, loadIdentity, peerOptions } from '../identity.ts';
+import { contextOptions } from '../protocol.ts';
 import type { Client } from './flags.ts';
 import type { Route } from './route.ts';
 

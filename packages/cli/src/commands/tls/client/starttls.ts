@@ -3,7 +3,7 @@
 import { CipherbayError } from '@cipherbay/core';
 import { der, parseAsn1 } from '@cipherbay/core/asn1';
 import { encodeUtf8, equalBytes } from '@cipherbay/core/bytes';
-import type { Dialogue } from '../../../tls/dialogue.ts';
+import type { Dialogue } from '../dialogue.ts';
 
 export interface Names {
   /** From `-name`. */

@@ -1,9 +1,9 @@
 import type { Sink } from '@cipherbay/core/bio';
 import { encodeUtf8 } from '@cipherbay/core/bytes';
 import type { TlsChannel, TlsConnection, TlsContext } from '@cipherbay/ssl';
-import { keyUpdateLetters, type Letters } from '../../../tls/letters.ts';
-import { hangUp } from '../../../tls/network.ts';
-import { hasNoInput, ignoresEnd, relay, show, typing } from '../../../tls/terminal.ts';
+import { keyUpdateLetters, type Letters } from '../letters.ts';
+import { hangUp } from '../network.ts';
+import { hasNoInput, ignoresEnd, relay, show, typing } from '../terminal.ts';
 import type { Server } from './flags.ts';
 import { type Invitations, requestLetters } from './invitations.ts';
 import { briefText, connectionText, say, statisticsText } from './report.ts';

@@ -2,8 +2,8 @@ import type { Flags, Invocation } from '../../../framework/command.ts';
 import { always } from '../../../framework/common-flags.ts';
 import { certificateForm } from '../../../io/certificates.ts';
 import { proxyFlags } from '../../../io/http.ts';
-import { keyForm } from '../../../keys/flags.ts';
-import { refusing, sharedFlags, sharedRefusals, tuning } from '../../../tls/flags.ts';
+import { keyForm } from '../../keys/flags.ts';
+import { refusing, sharedFlags, sharedRefusals, tuning } from '../flags.ts';
 
 const noEarlyData = { help: 'Has no effect, since early data is never accepted' };
 const noBytes = { value: 'size', integer: true, help: 'Must be 0, since early data is never accepted' } as const;

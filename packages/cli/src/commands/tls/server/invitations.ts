@@ -1,6 +1,6 @@
 import type { TlsConnection } from '@cipherbay/ssl';
 import type { Io } from '../../../io/io.ts';
-import { type Letters, obey } from '../../../tls/letters.ts';
+import { type Letters, obey } from '../letters.ts';
 
 /** What the server can ask of a client, by the console's letters. */
 export const requestLetters = {

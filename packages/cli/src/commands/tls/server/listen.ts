@@ -5,7 +5,7 @@ import { createServer, type ListenOptions, type Server as Listener } from 'node:
 import { ioError } from '@cipherbay/core/node/internal';
 import { lastOf, usageError } from '../../../framework/command.ts';
 import { addressText, parseAddress } from '../../../io/address.ts';
-import { DEFAULT_PORT, familyOf } from '../../../tls/network.ts';
+import { DEFAULT_PORT, familyOf } from '../network.ts';
 import type { Server } from './flags.ts';
 import { say } from './report.ts';
 

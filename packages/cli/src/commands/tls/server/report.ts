@@ -11,7 +11,7 @@ import {
 } from '@cipherbay/ssl';
 import { authorityNames, decodeField, extensionTypes, suiteById } from '@cipherbay/ssl/internal';
 import { printable } from '../../../io/printable.ts';
-import { sessionText } from '../../../tls/session-text.ts';
+import { sessionText } from '../session-text.ts';
 import {
   authoritiesText,
   briefPeerText,
@@ -26,8 +26,8 @@ import {
   renegotiationLine,
   schemesText,
   suiteVersion,
-} from '../../../tls/summary.ts';
-import { show } from '../../../tls/terminal.ts';
+} from '../summary.ts';
+import { show } from '../terminal.ts';
 import type { Server } from './flags.ts';
 
 const RENEGOTIATION_SIGNAL = 0xff;

@@ -13,7 +13,7 @@ import type { Credential } from '@cipherbay/ssl';
 import { usageError } from '../../../framework/command.ts';
 import { transportFor } from '../../../io/http.ts';
 import { loadTrust } from '../../../io/verification.ts';
-import { show } from '../../../tls/terminal.ts';
+import { show } from '../terminal.ts';
 import type { Server } from './flags.ts';
 
 type StapleSource = () => Promise<OcspResponse>;

@@ -4,7 +4,7 @@ import type { Registry } from '@cipherbay/core';
 import { bigIntToBytes } from '@cipherbay/core/bytes';
 import { messageOf } from '@cipherbay/core/internal';
 import { attempt } from '@cipherbay/core/node/internal';
-import type { Flags, Invocation } from './command.ts';
+import type { Flags, Invocation } from '../framework/command.ts';
 
 /** A device such as /dev/urandom never ends, so only the start of a seed file counts. */
 function readSeed(path: string): Uint8Array {

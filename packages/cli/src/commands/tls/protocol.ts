@@ -2,7 +2,7 @@
 
 import { parseCipherString, type ProtocolOptions, type TlsContextOptions, type TlsVersion } from '@cipherbay/ssl';
 import { parseVersion, versionName } from '@cipherbay/ssl/internal';
-import { type FlagValues, type GivenFlag, lastOf, usageError } from '../framework/command.ts';
+import { type FlagValues, type GivenFlag, lastOf, usageError } from '../../framework/command.ts';
 import type { protocolFlags } from './flags.ts';
 
 type ProtocolFlags = Partial<FlagValues<typeof protocolFlags>>;

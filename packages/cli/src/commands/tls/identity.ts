@@ -3,11 +3,11 @@
 import { CipherbayError } from '@cipherbay/core';
 import { type Certificate, TrustStore, verifyCertificate } from '@cipherbay/pki';
 import type { ConnectionOptions, Credential } from '@cipherbay/ssl';
-import { type FlagValues, type Invocation, type Services, usageError } from '../framework/command.ts';
-import { loadCertificates, loadCrls } from '../io/certificates.ts';
-import { crlDownloader } from '../io/crl-download.ts';
-import { loadPrivateKey } from '../io/keys.ts';
-import { loadTrust, type trustFlags, verifyOptions } from '../io/verification.ts';
+import { type FlagValues, type Invocation, type Services, usageError } from '../../framework/command.ts';
+import { loadCertificates, loadCrls } from '../../io/certificates.ts';
+import { crlDownloader } from '../../io/crl-download.ts';
+import { loadPrivateKey } from '../../io/keys.ts';
+import { loadTrust, type trustFlags, verifyOptions } from '../../io/verification.ts';
 import type { sharedFlags } from './flags.ts';
 
 export type TlsInvocation = Invocation<typeof sharedFlags>;

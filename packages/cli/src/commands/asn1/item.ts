@@ -2,7 +2,7 @@
 
 import { CipherbayError } from '@cipherbay/core';
 import { items, itemText } from '@cipherbay/pki/internal';
-import { printText } from '../../certificates/printing.ts';
+import { printText } from '../certificates/printing.ts';
 import type { Output } from '../../io/output.ts';
 import { printable } from '../../io/printable.ts';
 

@@ -1,13 +1,14 @@
 import { createRegistry, Registry } from '@cipherbay/core';
 import { messageOf } from '@cipherbay/core/internal';
-import { builtInEngines } from '../engines.ts';
-import { Io } from '../io/io.ts';
-import type { Services } from './command.ts';
-import { commonFlags, configFlag } from './common-flags.ts';
-import { findCommand, unknownCommand } from './find-command.ts';
-import { commandHelp } from './help.ts';
-import { checkOperands, flagValues, parseArguments, resolveFlags } from './parse-arguments.ts';
-import { setUpEngines } from './set-up-engines.ts';
+import { commands } from './commands/table.ts';
+import { builtInEngines } from './engines.ts';
+import { Io } from './io/io.ts';
+import type { Services } from './framework/command.ts';
+import { commonFlags, configFlag } from './framework/common-flags.ts';
+import { findCommand, unknownCommand } from './framework/find-command.ts';
+import { commandHelp } from './framework/help.ts';
+import { checkOperands, flagValues, parseArguments, resolveFlags } from './framework/parse-arguments.ts';
+import { setUpEngines } from './setup/set-up-engines.ts';
 
 function registryFor(io: Io): Registry {
   const logged = new Set<string>();
@@ -27,14 +28,14 @@ function registryFor(io: Io): Registry {
 async function dispatch(container: Registry['container'], word: string, args: readonly string[]): Promise<number> {
   const services: Services = { registry: container.resolve(Registry), io: container.resolve(Io) };
   const { registry, io } = services;
-  const found = findCommand(word, registry.catalogue);
+  const found = findCommand(commands, word, registry.catalogue);
   if (!found && word.startsWith('no-')) {
     // How scripts ask whether a command is absent; see openssl(1).
-    const isPresent = findCommand(word.slice(3), registry.catalogue) !== undefined;
+    const isPresent = findCommand(commands, word.slice(3), registry.catalogue) !== undefined;
     io.stdout.print(`${isPresent ? word.slice(3) : word}\n`);
     return isPresent ? 1 : 0;
   }
-  if (!found) throw unknownCommand(word, registry.catalogue);
+  if (!found) throw unknownCommand(commands, word, registry.catalogue);
   const command = (await found.row.load()).default;
   const parsed = parseArguments(command, [...found.implied, ...args]);
   const common = flagValues(commonFlags, parsed.flags);
@@ -49,7 +50,8 @@ async function dispatch(container: Registry['container'], word: string, args: re
   const { operands } = parsed;
   checkOperands(command, operands);
   const status =
-    (await command.run({ ...services, flags: flagValues(command.flags, given), given, operands, engines })) ?? 0;
+    (await command.run({ ...services, flags: flagValues(command.flags, given), given, operands, engines, commands })) ??
+    0;
   if (common.writerand) io.output(common.writerand, { secret: true }).print(registry.randomBytes(1024));
   return status;
 }

@@ -9,8 +9,8 @@ import {
   type GenerationOptions,
   namedDhGroup,
 } from '@cipherbay/core/keys';
-import { usageError } from '../framework/command.ts';
-import type { NamedOptions } from '../framework/named-options.ts';
+import { usageError } from '../../framework/command.ts';
+import type { NamedOptions } from '../../framework/named-options.ts';
 import type { PendingSpec } from './generation-options.ts';
 
 /** OpenSSL's size for `q`, whatever the size of `p`. */

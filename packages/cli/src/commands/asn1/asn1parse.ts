@@ -54,7 +54,7 @@ export default defineCommand({
     if (flags.out !== undefined) io.output(flags.out, { secret: kindOf(data) === 'private key' }).print(data);
     if (flags.json) return io.stdout.printJson(Array.from(walkAsn1(data), (node) => asn1NodeJson(node, { oids })));
     if (flags.noout) return;
-    if (flags.item !== undefined) return (await import('./asn1parse-item.ts')).printItem(io.stdout, data, flags.item);
+    if (flags.item !== undefined) return (await import('./item.ts')).printItem(io.stdout, data, flags.item);
     const dump = lastOf(given, ['dump', 'dlimit']) === 'dump' ? Infinity : flags.dlimit;
     printAsn1(io.stdout, data, { indent: flags.i, dump, oids });
   },

@@ -3,9 +3,9 @@
 import { fstatSync } from 'node:fs';
 import type { Source } from '@cipherbay/core/bio';
 import { encodeText } from '@cipherbay/pki/text';
-import { type GivenFlag, lastOf } from '../framework/command.ts';
-import type { Output } from '../io/output.ts';
-import { printable } from '../io/printable.ts';
+import { type GivenFlag, lastOf } from '../../framework/command.ts';
+import type { Output } from '../../io/output.ts';
+import { printable } from '../../io/printable.ts';
 
 /** A carriage return is kept only at the end of a line, where it can overwrite nothing. */
 const harmless = (text: string): string =>

@@ -4,8 +4,8 @@ import type { PublicKeyData } from '@cipherbay/core/keys';
 import { encodePem } from '@cipherbay/core/pem';
 import type { PublicKeyInfo } from '@cipherbay/pki';
 import { encodeText } from '@cipherbay/pki/text';
-import type { Flags, GivenFlag } from '../framework/command.ts';
-import type { Output } from '../io/output.ts';
+import type { Flags, GivenFlag } from '../../framework/command.ts';
+import type { Output } from '../../io/output.ts';
 
 export const nameoptFlag = {
   nameopt: { value: 'options', repeat: true, help: 'How to print names: RFC2253, oneline, multiline, -esc_msb...' },

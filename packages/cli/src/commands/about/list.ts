@@ -1,11 +1,10 @@
 import type { AlgorithmInfo, Registry } from '@cipherbay/core';
 import { oids } from '@cipherbay/core/asn1';
-import { type Command, defineCommand, type Flag, usageError } from '../../framework/command.ts';
+import { type Command, type CommandTable, defineCommand, type Flag, usageError } from '../../framework/command.ts';
 import { commonFlags, jsonFlag } from '../../framework/common-flags.ts';
 import { algorithmWords, findCommand, unknownCommand } from '../../framework/find-command.ts';
 import { columns } from '../../framework/help.ts';
-import { kdfTable } from '../symmetric/kdf-table.ts';
-import { commands } from '../table.ts';
+import { kdfTable } from '../kdf/kdf-table.ts';
 
 interface Algorithm {
   readonly names: readonly string[];
@@ -14,7 +13,7 @@ interface Algorithm {
 }
 
 type Listing = { readonly help: string } & (
-  | { words(registry: Registry): readonly string[] }
+  | { words(registry: Registry, commands: CommandTable): readonly string[] }
   | { readonly title?: string; lines(registry: Registry): readonly string[] }
   | { readonly title: string; algorithms(registry: Registry): readonly Algorithm[] }
 );
@@ -68,7 +67,7 @@ const keyTypes = (what: string, names: RegExp): Listing => ({
 });
 
 const listings = {
-  commands: { help: 'List the commands', words: () => Object.keys(commands).sort() },
+  commands: { help: 'List the commands', words: (_registry, commands) => Object.keys(commands).sort() },
   'digest-commands': {
     help: 'List the digests that are commands',
     words: ({ catalogue }) => algorithmWords(catalogue, 'digest'),
@@ -161,7 +160,7 @@ export default defineCommand({
     ...jsonFlag,
   },
   refused: { providers: 'providers; -engines lists the engines' },
-  async run({ flags, given, registry, io }) {
+  async run({ flags, given, registry, io, commands }) {
     const selected = ({ names }: Algorithm): boolean =>
       !flags.select || names.some((name) => name.toLowerCase() === flags.select?.toLowerCase());
     const results: Record<string, readonly unknown[]> = {};
@@ -170,8 +169,8 @@ export default defineCommand({
       (text += (title ? [`${title}:`, ...lines] : lines).map((line) => `${line}\n`).join(''));
 
     if (flags.options !== undefined) {
-      const found = findCommand(flags.options, registry.catalogue);
-      if (!found) throw unknownCommand(flags.options, registry.catalogue);
+      const found = findCommand(commands, flags.options, registry.catalogue);
+      if (!found) throw unknownCommand(commands, flags.options, registry.catalogue);
       addLines((results.options = optionLines((await found.row.load()).default)));
     }
     for (const { name } of given.filter((flag) => Object.hasOwn(listings, flag.name))) {
@@ -183,8 +182,8 @@ export default defineCommand({
           listing.title,
         );
       } else if ('lines' in listing) addLines((results[name] = listing.lines(registry)), listing.title);
-      else if (flags[1]) addLines((results[name] = listing.words(registry)));
-      else text += columns((results[name] = listing.words(registry)));
+      else if (flags[1]) addLines((results[name] = listing.words(registry, commands)));
+      else text += columns((results[name] = listing.words(registry, commands)));
     }
     if (Object.keys(results).length === 0)
       throw usageError('say what to list, such as -commands or -digest-algorithms; -help shows all');

@@ -12,10 +12,10 @@ import {
   type SigningOptions,
 } from '@cipherbay/pki';
 import { splitSlashName } from '@cipherbay/pki/internal';
-import { type Flags, type Services, usageError } from '../framework/command.ts';
-import { loadCertificate } from '../io/certificates.ts';
-import type { Io } from '../io/io.ts';
-import { keyUri, loadPrivateKey } from '../io/keys.ts';
+import { type Flags, type Services, usageError } from '../../framework/command.ts';
+import { loadCertificate } from '../../io/certificates.ts';
+import type { Io } from '../../io/io.ts';
+import { keyUri, loadPrivateKey } from '../../io/keys.ts';
 import { signatureParams } from '../keys/scheme-options.ts';
 
 export const issuingFlags = {

@@ -3,8 +3,8 @@
 import { CipherbayError } from '@cipherbay/core';
 import { fromHex } from '@cipherbay/core/bytes';
 import type { EncryptionParams, PssParams, PublicKey, SignatureParams } from '@cipherbay/core/keys';
-import { usageError } from '../framework/command.ts';
-import { NamedOptions } from '../framework/named-options.ts';
+import { usageError } from '../../framework/command.ts';
+import { NamedOptions } from '../../framework/named-options.ts';
 
 /** By the numbers that OpenSSL also takes. It has always accepted the misspelling `oeap`. */
 const PADDINGS: Partial<Record<string, string>> = {

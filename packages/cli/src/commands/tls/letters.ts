@@ -1,6 +1,6 @@
 import { messageOf } from '@cipherbay/core/internal';
 import type { TlsConnection } from '@cipherbay/ssl';
-import type { Io } from '../io/io.ts';
+import type { Io } from '../../io/io.ts';
 
 export type Letters = Readonly<Record<string, (connection: TlsConnection) => unknown>>;
 

@@ -3,8 +3,8 @@ import { connect, type NetConnectOpts, type Socket } from 'node:net';
 import { fromDuplex, type SocketChannel } from '@cipherbay/core/node';
 import { ioError } from '@cipherbay/core/node/internal';
 import type { TlsChannel } from '@cipherbay/ssl';
-import { type GivenFlag, lastOf } from '../framework/command.ts';
-import { addressText } from '../io/address.ts';
+import { type GivenFlag, lastOf } from '../../framework/command.ts';
+import { addressText } from '../../io/address.ts';
 
 export const DEFAULT_PORT = 4433;
 

@@ -4,9 +4,9 @@ import { CipherbayError, type Registry } from '@cipherbay/core';
 import { suggest } from '@cipherbay/core/internal';
 import type { GenerationOptions, KeySpec, KeyType, PssRestrictions } from '@cipherbay/core/keys';
 import type { KeyParameters } from '@cipherbay/core/keys/formats';
-import { type Flags, isWholeNumber, usageError } from '../framework/command.ts';
-import { NamedOptions } from '../framework/named-options.ts';
-import type { Io } from '../io/io.ts';
+import { type Flags, isWholeNumber, usageError } from '../../framework/command.ts';
+import { NamedOptions } from '../../framework/named-options.ts';
+import type { Io } from '../../io/io.ts';
 import { curveNamed, isCurve } from './curves.ts';
 import { readDhOptions, readDsaOptions } from './group-options.ts';
 

@@ -1,9 +1,9 @@
 // -ssl_config: the commands of SSL_CONF_cmd(3) in a config file, each read as the flag that means the same.
 
 import { CipherbayError } from '@cipherbay/core';
-import type { Flags, GivenFlag, Invocation } from '../framework/command.ts';
-import { flagValues, parseArguments } from '../framework/parse-arguments.ts';
-import { configInUse } from '../framework/set-up-engines.ts';
+import type { Flags, GivenFlag, Invocation } from '../../framework/command.ts';
+import { flagValues, parseArguments } from '../../framework/parse-arguments.ts';
+import { configInUse } from '../../io/config.ts';
 
 const COMMANDS: Partial<Record<string, string>> = {
   minprotocol: 'min_protocol',

@@ -3,7 +3,7 @@ import type { ControlCommand, EngineHandle } from '@cipherbay/core';
 import { messageOf } from '@cipherbay/core/internal';
 import { defineCommand, type Flags, type FlagValues, type Services } from '../../framework/command.ts';
 import { jsonFlag } from '../../framework/common-flags.ts';
-import { engineNamed } from '../../framework/set-up-engines.ts';
+import { engineNamed } from '../../setup/set-up-engines.ts';
 import type { Io } from '../../io/io.ts';
 import { printable } from '../../io/printable.ts';
 

@@ -1,6 +1,6 @@
 // Kept apart from the key code, so that a command can declare them without loading it.
 
-import type { Flag, Flags } from '../framework/command.ts';
+import type { Flag, Flags } from '../../framework/command.ts';
 
 /** For `-keyform`, `-inform`, `-CAkeyform` and the like. The format is always detected, so the value is only checked. */
 export const keyForm = {

@@ -14,7 +14,7 @@ import {
   type TlsConnection,
 } from '@cipherbay/ssl';
 import { extensionTypes } from '@cipherbay/ssl/internal';
-import type { FlagValues } from '../framework/command.ts';
+import type { FlagValues } from '../../framework/command.ts';
 import type { reportFlags } from './flags.ts';
 
 export type ReportFlags = FlagValues<typeof reportFlags> & { readonly verify_hostname: string | undefined };

@@ -2,15 +2,14 @@ import { defineCommand } from '../../framework/command.ts';
 import { commonFlags, jsonFlag } from '../../framework/common-flags.ts';
 import { algorithmWords, findCommand, unknownCommand } from '../../framework/find-command.ts';
 import { columns, commandHelp, describeCommand, describeFlags } from '../../framework/help.ts';
-import { commands } from '../table.ts';
 
 export default defineCommand({
   flags: jsonFlag,
   operands: { usage: '[command]', max: 1 },
-  async run({ flags, operands: [word], registry: { catalogue }, io }) {
+  async run({ flags, operands: [word], registry: { catalogue }, io, commands }) {
     if (word !== undefined) {
-      const found = findCommand(word, catalogue);
-      if (!found) throw unknownCommand(word, catalogue);
+      const found = findCommand(commands, word, catalogue);
+      if (!found) throw unknownCommand(commands, word, catalogue);
       const command = (await found.row.load()).default;
       if (flags.json) return io.stdout.printJson(describeCommand(found.name, found.row.summary, command));
       return io.stdout.print(commandHelp(word, found.row.summary, command));

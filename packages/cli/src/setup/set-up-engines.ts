@@ -1,12 +1,9 @@
-import { existsSync } from 'node:fs';
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { configureEngines, loadEngine } from '@cipherbay/core/node';
-import type { Config } from '@cipherbay/core/config';
-import { loadConfig } from '../io/config.ts';
-import type { Io } from '../io/io.ts';
-import type { FlagValues, Services } from './command.ts';
-import type { commonFlags } from './common-flags.ts';
-import { usageError } from './command.ts';
+import { configInUse } from '../io/config.ts';
+import type { FlagValues, Services } from '../framework/command.ts';
+import type { commonFlags } from '../framework/common-flags.ts';
+import { usageError } from '../framework/command.ts';
 
 /** The id of the engine that an id, a package name or a path stands for, which is loaded if need be. */
 export async function engineNamed(registry: Registry, specifier: string): Promise<string> {
@@ -25,17 +22,6 @@ export async function engineNamed(registry: Registry, specifier: string): Promis
     if (error instanceof CipherbayError && error.code === 'ERR_UNKNOWN_ENGINE') registry.engine(specifier);
     throw error;
   }
-}
-
-const configs = new WeakMap<Io, Config>();
-
-/** The config file that `-config` or the environment names. It is read only once, since it may be a pipe. */
-export function configInUse(io: Io, named: string | undefined): Config | undefined {
-  const { CIPHERBAY_CONF, OPENSSL_CONF } = io.env;
-  // OpenSSL passes over an OPENSSL_CONF that does not exist, and scripts rely on that.
-  const path = named ?? CIPHERBAY_CONF ?? (OPENSSL_CONF && existsSync(OPENSSL_CONF) ? OPENSSL_CONF : undefined);
-  if (path && !configs.has(io)) configs.set(io, loadConfig(io, path));
-  return configs.get(io);
 }
 
 async function applyConfigFile({ registry, io }: Services, named: string | undefined): Promise<void> {

@@ -1,11 +1,11 @@
 // The flags that s_client and s_server share.
 
 import { nameoptFlag } from '../certificates/printing.ts';
-import type { Flag, Flags } from '../framework/command.ts';
-import { always } from '../framework/common-flags.ts';
-import { certificateForm } from '../io/certificates.ts';
-import { passinFlag } from '../io/password.ts';
-import { trustFlags, verificationFlags } from '../io/verification.ts';
+import type { Flag, Flags } from '../../framework/command.ts';
+import { always } from '../../framework/common-flags.ts';
+import { certificateForm } from '../../io/certificates.ts';
+import { passinFlag } from '../../io/password.ts';
+import { trustFlags, verificationFlags } from '../../io/verification.ts';
 import { keyForm } from '../keys/flags.ts';
 
 export const tuning = { help: "Has no effect: it tunes OpenSSL's own input and output" } as const satisfies Flag;

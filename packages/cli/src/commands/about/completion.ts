@@ -1,7 +1,6 @@
 import { type Flag, defineCommand, usageError } from '../../framework/command.ts';
 import { commonFlags } from '../../framework/common-flags.ts';
 import { algorithmWords } from '../../framework/find-command.ts';
-import { commands } from '../table.ts';
 
 /** What a shell can offer for one command. */
 interface Offer {
@@ -68,7 +67,7 @@ compdef _cipherbay cipherbay
 export default defineCommand({
   flags: {},
   operands: { usage: 'bash|zsh', min: 1, max: 1 },
-  async run({ operands: [shell = ''], registry: { catalogue, engines }, io }) {
+  async run({ operands: [shell = ''], registry: { catalogue, engines }, io, commands }) {
     if (!Object.hasOwn(HOOKS, shell)) throw usageError(`there is completion for bash and zsh, not for "${shell}"`);
     // An engine may add algorithms under any name, and these words become shell code.
     const plain = (words: string[]): string[] => words.filter((word) => /^[\w.-]+$/.test(word));
