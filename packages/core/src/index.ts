@@ -17,19 +17,15 @@ export { type ErrorCode, errorCodes } from './error-codes.ts';
 export { CipherbayError } from './errors.ts';
 export type { LoadKeyOptions } from './keys/load.ts';
 export type { EngineHandle } from './registry/engine-handle.ts';
-export {
-  createDigestRegistry,
-  type DefaultOptions,
-  type DigestRegistry,
-  type RegistryOptions,
-} from './registry/digest-registry.ts';
+export type { DefaultOptions, RegistryOptions } from './registry/engine-registry.ts';
+export { createDigestRegistry, type DigestRegistry } from './registry/digest-registry.ts';
 export { createRegistry, Registry } from './registry/registry.ts';
-export type { EngineChoice } from './registry/selection.ts';
+export type { EngineChoice } from './registry/preferences.ts';
 export type { Digest, DigestContext } from './symmetric/digest.ts';
 export type { Aead, AeadKey, AeadKeyOptions, AeadStreamOptions } from './symmetric/aead/aead.ts';
-export type { CipherOptions } from './symmetric/cipher-resolution.ts';
+export type { CipherOptions } from './symmetric/cipher-from-engine.ts';
 export type { Cipher } from './symmetric/cipher.ts';
 export type { Hkdf, IterationLimit, Pbkdf2, Scrypt, ScryptLimits } from './symmetric/kdf.ts';
 export type { Mac, MacContext, MacKey } from './symmetric/mac/mac.ts';
-export type { GmacOptions } from './symmetric/mac/resolution.ts';
+export type { GmacOptions } from './symmetric/mac/mac-from-engine.ts';
 export type { CipherContext } from './symmetric/stream.ts';

@@ -2,12 +2,12 @@
 export { randomFrom } from './engine/platform-random.ts';
 export { messageOf, throwIfAborted } from './errors.ts';
 export { checkOptionChoice, checkOptionNames, type OptionNames } from './option-names.ts';
-export { checkRegistry, refuseRegistry } from './registry/check-registry.ts';
+export { checkRegistry, refuseRegistry } from './check-registry.ts';
 export { suggest } from './suggest.ts';
 export { aeadFromParts } from './symmetric/aead/construction.ts';
 export { gcmParts } from './symmetric/aead/gcm.ts';
 export { BlockFeeder } from './symmetric/block-feeder.ts';
-export { checkBytes, isBytes, wrongType } from './symmetric/checks.ts';
+export { checkBytes, isBytes, wrongType } from './bytes/checks.ts';
 export { keystreamCipher } from './symmetric/modes/keystream.ts';
 export { type FullKeyStore, lazyKeyStore } from './engine/lazy-key-store.ts';
 export { lazyFamily } from './engine/lazy-keys.ts';

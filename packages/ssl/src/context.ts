@@ -9,7 +9,8 @@ import { CLIENT_OPTIONS, CONNECTION_OPTIONS, CONTEXT_OPTIONS } from './config/op
 import type { ClientOptions, ConnectionOptions, TlsContextOptions } from './config/options.ts';
 import { TlsConnection } from './connection/connection.ts';
 import type { ConnectionEvents } from './connection/info.ts';
-import type { Handshake, Role } from './handshake/handshake.ts';
+import type { Role } from './protocol/roles.ts';
+import type { Handshake } from './handshake/handshake.ts';
 import { canonicalHost, isIpAddress } from './protocol/host-names.ts';
 import { SessionCache, type TlsStatistics } from './sessions/cache.ts';
 import type { SessionStore } from './sessions/store.ts';

@@ -1,5 +1,5 @@
 import { CipherbayError } from '../errors.ts';
-import { checkBytes } from '../symmetric/checks.ts';
+import { checkBytes } from '../bytes/checks.ts';
 
 /**
  * A growable queue of bytes that zeroes whatever it lets go of: bytes that were taken, and storage that it outgrew.

@@ -1,4 +1,4 @@
-import { checkBytes } from '../symmetric/checks.ts';
+import { checkBytes } from '../bytes/checks.ts';
 
 /** Bytes that are pulled, one chunk at a time. A Node Readable that has no encoding set is one as it stands. */
 export type Source = AsyncIterable<Uint8Array>;

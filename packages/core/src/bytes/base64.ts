@@ -1,5 +1,5 @@
 import { CipherbayError } from '../errors.ts';
-import { checkBytes } from '../symmetric/checks.ts';
+import { checkBytes } from './checks.ts';
 import { concatBytes } from './bytes.ts';
 import { decodeUtf8, encodeUtf8 } from './text.ts';
 

@@ -1,4 +1,4 @@
-import { checkBytes } from '../symmetric/checks.ts';
+import { checkBytes } from './checks.ts';
 
 /** Joins byte strings into a new one. */
 export function concatBytes(parts: readonly Uint8Array[]): Uint8Array {

@@ -1,5 +1,5 @@
 import { CipherbayError } from '../errors.ts';
-import { checkBytes } from '../symmetric/checks.ts';
+import { checkBytes } from './checks.ts';
 
 const PAIRS = /* @__PURE__ */ Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
 

@@ -1,4 +1,4 @@
-import { wrongType } from '../symmetric/checks.ts';
+import { wrongType } from './checks.ts';
 
 const encoder = /* @__PURE__ */ new TextEncoder();
 const decoder = /* @__PURE__ */ new TextDecoder('utf-8', { ignoreBOM: true });

@@ -1,6 +1,6 @@
 import type { AlgorithmInfo } from '../algorithms/info.ts';
-import { resolveAead } from '../symmetric/aead/resolution.ts';
-import { resolveCipher } from '../symmetric/cipher-resolution.ts';
+import { resolveAead } from '../symmetric/aead/aead-from-engine.ts';
+import { resolveCipher } from '../symmetric/cipher-from-engine.ts';
 import type { Engine } from './engine.ts';
 
 const any = (table: object | undefined): boolean => Object.values(table ?? {}).some(Boolean);

@@ -2,7 +2,7 @@ import type { Filter } from '../bio/chain.ts';
 import { wipe } from '../bytes/bytes.ts';
 import { CipherbayError } from '../errors.ts';
 import type { AeadKey } from '../symmetric/aead/aead.ts';
-import { checkBytes } from '../symmetric/checks.ts';
+import { checkBytes } from '../bytes/checks.ts';
 
 const CHUNK_SIZE = 65_536;
 const NONCE_SIZE = 12;

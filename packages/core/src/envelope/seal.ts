@@ -5,9 +5,9 @@ import { concatBytes, equalBytes, wipe } from '../bytes/bytes.ts';
 import { CipherbayError, throwIfAborted } from '../errors.ts';
 import type { KeyOperationOptions, PrivateKey, PublicKey } from '../keys/handles.ts';
 import { checkOptionNames, type OptionNames } from '../option-names.ts';
-import { checkRegistry } from '../registry/check-registry.ts';
+import { checkRegistry } from '../check-registry.ts';
 import type { Registry } from '../registry/registry.ts';
-import { checkBytes } from '../symmetric/checks.ts';
+import { checkBytes } from '../bytes/checks.ts';
 import { ChunkCipher } from './chunks.ts';
 import {
   AEADS,

@@ -2,7 +2,7 @@ import type { Source } from '../bio/chain.ts';
 import { throwIfAborted } from '../errors.ts';
 import type { KeyOperationOptions, PrivateKey, PublicKey, Signer, Verifier } from '../keys/handles.ts';
 import type { SignatureParams } from '../keys/schemes.ts';
-import { refuseRegistry } from '../registry/check-registry.ts';
+import { refuseRegistry } from '../check-registry.ts';
 
 async function feed(context: Signer | Verifier, source: Source, signal: AbortSignal | undefined): Promise<void> {
   for await (const chunk of source) {

@@ -2,10 +2,11 @@
 import { concatBytes, encodeUtf8, wipe } from '../bytes/index.ts';
 import { CipherbayError } from '../errors.ts';
 import { checkOptionNames, type OptionNames } from '../option-names.ts';
-import { checkRegistry } from '../registry/check-registry.ts';
+import { checkRegistry } from '../check-registry.ts';
 import type { Registry } from '../registry/registry.ts';
-import type { EngineChoice } from '../registry/selection.ts';
-import { checkBytes, EMPTY } from '../symmetric/checks.ts';
+import type { EngineChoice } from '../registry/preferences.ts';
+import { checkBytes } from '../bytes/checks.ts';
+import { EMPTY } from '../symmetric/checks.ts';
 import type { Digest } from '../symmetric/digest.ts';
 import { expandBlocks, uint32 } from '../symmetric/kdf.ts';
 import { xorInto } from '../symmetric/modes/keystream.ts';

@@ -3,8 +3,9 @@ import { wipe } from '../bytes/bytes.ts';
 import { CipherbayError } from '../errors.ts';
 import type { OptionNames } from '../option-names.ts';
 import type { Registry } from '../registry/registry.ts';
-import type { EngineChoice } from '../registry/selection.ts';
-import { checkBytes, checkInteger } from '../symmetric/checks.ts';
+import type { EngineChoice } from '../registry/preferences.ts';
+import { checkBytes } from '../bytes/checks.ts';
+import { checkInteger } from '../symmetric/checks.ts';
 import { expandBlocks } from '../symmetric/kdf.ts';
 import { checkKdfCall } from './digest-kdfs.ts';
 

@@ -6,7 +6,7 @@ import { checkInteger, EMPTY } from '../symmetric/checks.ts';
 import { expandBlocks, uint32 } from '../symmetric/kdf.ts';
 import type { MacKey } from '../symmetric/mac/mac.ts';
 import { encodeUtf8 } from '../bytes/text.ts';
-import type { EngineChoice } from '../registry/selection.ts';
+import type { EngineChoice } from '../registry/preferences.ts';
 import { checkKdfCall, hashParts, KDF_NAMES, type KdfOptions } from './digest-kdfs.ts';
 
 function expandMac(

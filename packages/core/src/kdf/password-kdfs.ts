@@ -2,8 +2,9 @@
 import { wipe } from '../bytes/bytes.ts';
 import type { OptionNames } from '../option-names.ts';
 import type { Registry } from '../registry/registry.ts';
-import type { EngineChoice } from '../registry/selection.ts';
-import { checkBytes, checkInteger, EMPTY } from '../symmetric/checks.ts';
+import type { EngineChoice } from '../registry/preferences.ts';
+import { checkBytes } from '../bytes/checks.ts';
+import { checkInteger, EMPTY } from '../symmetric/checks.ts';
 import type { Digest } from '../symmetric/digest.ts';
 import { checkIterations, expandBlocks, type IterationLimit } from '../symmetric/kdf.ts';
 import { checkKdfCall, hashParts, KDF_NAMES, type KdfOptions } from './digest-kdfs.ts';

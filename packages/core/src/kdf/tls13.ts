@@ -2,7 +2,8 @@
 import { concatBytes, wipe } from '../bytes/index.ts';
 import type { OptionNames } from '../option-names.ts';
 import type { Registry } from '../registry/registry.ts';
-import { checkBytes, checkInteger, EMPTY } from '../symmetric/checks.ts';
+import { checkBytes } from '../bytes/checks.ts';
+import { checkInteger, EMPTY } from '../symmetric/checks.ts';
 import { checkKdfCall, KDF_NAMES, type KdfOptions, labelBytes } from './digest-kdfs.ts';
 
 export interface Tls13ExpandOptions extends KdfOptions {

@@ -2,7 +2,8 @@ import * as der from '../asn1/der.ts';
 import { CipherbayError } from '../errors.ts';
 import type { OptionNames } from '../option-names.ts';
 import type { Registry } from '../registry/registry.ts';
-import { checkBytes, EMPTY } from '../symmetric/checks.ts';
+import { checkBytes } from '../bytes/checks.ts';
+import { EMPTY } from '../symmetric/checks.ts';
 import { expandBlocks, uint32 } from '../symmetric/kdf.ts';
 import { checkKdfCall, hashParts, KDF_NAMES, type KdfOptions } from './digest-kdfs.ts';
 

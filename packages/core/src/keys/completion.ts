@@ -1,5 +1,5 @@
 import type { Registry } from '../registry/registry.ts';
-import type { EngineChoice } from '../registry/selection.ts';
+import type { EngineChoice } from '../registry/preferences.ts';
 import type { PrivateKeyData, PrivateKeyInput } from './data.ts';
 import { algorithmOf } from './key-types.ts';
 import { asKeyError, selectImplementation } from './operations/backend.ts';

@@ -1,6 +1,6 @@
 import type { Awaitable, OperationContext, PrivateOperations } from '../engine/public-key.ts';
 import { CipherbayError } from '../errors.ts';
-import { checkRegistry } from '../registry/check-registry.ts';
+import { checkRegistry } from '../check-registry.ts';
 import type { Registry } from '../registry/registry.ts';
 import type { PublicKeyData } from './data.ts';
 import type { PrivateKey, PublicKey } from './handles.ts';

@@ -1,7 +1,7 @@
 // The types of the values that a caller gives. Unchecked, a string in the place of a secret would be read as zeros.
 
 import { checkOptionNames, type OptionNames } from '../option-names.ts';
-import { isBytes, wrongType } from '../symmetric/checks.ts';
+import { isBytes, wrongType } from '../bytes/checks.ts';
 import type { KeySpec, KeyType, PrivateKeyInput, PublicKeyData } from './data.ts';
 import { algorithmOf } from './key-types.ts';
 

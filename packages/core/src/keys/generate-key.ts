@@ -1,7 +1,7 @@
 import type { KeyStoreOptions } from '../engine/public-key.ts';
 import { CipherbayError, throwIfAborted } from '../errors.ts';
 import { checkOptionNames, type OptionNames } from '../option-names.ts';
-import { checkRegistry } from '../registry/check-registry.ts';
+import { checkRegistry } from '../check-registry.ts';
 import type { Registry } from '../registry/registry.ts';
 import type { KeySpec } from './data.ts';
 import { checkSpecFields } from './fields.ts';

@@ -1,7 +1,7 @@
 import type { GenerationContext } from '../engine/public-key.ts';
 import { throwIfAborted } from '../errors.ts';
 import type { Registry } from '../registry/registry.ts';
-import type { EngineChoice } from '../registry/selection.ts';
+import type { EngineChoice } from '../registry/preferences.ts';
 import type { KeySpec } from './data.ts';
 import type { PrivateKey } from './handles.ts';
 import { algorithmOf } from './key-types.ts';

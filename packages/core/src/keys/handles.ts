@@ -1,5 +1,5 @@
 import type { Encapsulation, OperationContext } from '../engine/public-key.ts';
-import type { EngineChoice } from '../registry/selection.ts';
+import type { EngineChoice } from '../registry/preferences.ts';
 import type { KeyType, PrivateKeyData, PublicKeyData } from './data.ts';
 import type { EncryptionParams, Scheme, SchemeParams, SignatureParams } from './schemes.ts';
 

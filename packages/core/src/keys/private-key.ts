@@ -1,7 +1,8 @@
 import type { PrivateOperations } from '../engine/public-key.ts';
 import { CipherbayError } from '../errors.ts';
 import type { Registry } from '../registry/registry.ts';
-import { checkBytes, EMPTY } from '../symmetric/checks.ts';
+import { checkBytes } from '../bytes/checks.ts';
+import { EMPTY } from '../symmetric/checks.ts';
 import type { KeyType, LatticeKeyType, PrivateKeyData } from './data.ts';
 import type { KeyOperationOptions, PrivateKey, PublicKey, RecoveryOptions, Signer } from './handles.ts';
 import { fixedSizes } from './key-types.ts';

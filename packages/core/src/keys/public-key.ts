@@ -1,7 +1,8 @@
 import type { Encapsulation, PublicOperations } from '../engine/public-key.ts';
-import { checkRegistry } from '../registry/check-registry.ts';
+import { checkRegistry } from '../check-registry.ts';
 import type { Registry } from '../registry/registry.ts';
-import { checkBytes, EMPTY } from '../symmetric/checks.ts';
+import { checkBytes } from '../bytes/checks.ts';
+import { EMPTY } from '../symmetric/checks.ts';
 import type { KeyType, PublicKeyData } from './data.ts';
 import { checkPublicFields } from './fields.ts';
 import type { KeyOperationOptions, PublicKey, RecoveryOptions, Verifier } from './handles.ts';

@@ -1,6 +1,7 @@
 import { fstatSync, read, write } from 'node:fs';
 import type { Sink, Source } from '../bio/chain.ts';
-import { checkBytes, checkInteger } from '../symmetric/checks.ts';
+import { checkBytes } from '../bytes/checks.ts';
+import { checkInteger } from '../symmetric/checks.ts';
 import { attempt, ioError, systemCode } from './io-error.ts';
 
 export interface ReadOptions {

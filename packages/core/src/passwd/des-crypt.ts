@@ -1,7 +1,7 @@
 import { wipe } from '../bytes/bytes.ts';
 import { CipherbayError } from '../errors.ts';
 import type { Registry } from '../registry/registry.ts';
-import type { EngineChoice } from '../registry/selection.ts';
+import type { EngineChoice } from '../registry/preferences.ts';
 import { DIGITS } from './encoding.ts';
 
 /** Traditional crypt(3). It reads seven bits from each of the password's first eight bytes, and two of salt. */

@@ -7,7 +7,7 @@ import type { Asn1Element } from '../asn1/element.ts';
 import * as schema from '../asn1/schema.ts';
 import { Tag } from '../asn1/tags.ts';
 import { CipherbayError } from '../errors.ts';
-import { unsupported } from '../keys/formats/digest-identifier.ts';
+import { unsupported } from '../asn1/digest-identifier.ts';
 import type { Registry } from '../registry/registry.ts';
 
 /** A cipher with all that it needs except the key. */

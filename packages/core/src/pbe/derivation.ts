@@ -5,7 +5,7 @@ import * as der from '../asn1/der.ts';
 import * as schema from '../asn1/schema.ts';
 import type { ScryptCost } from '../engine/symmetric.ts';
 import { CipherbayError } from '../errors.ts';
-import { digestNamed, unsupported } from '../keys/formats/digest-identifier.ts';
+import { digestNamed, unsupported } from '../asn1/digest-identifier.ts';
 import type { Registry } from '../registry/registry.ts';
 import type { IterationLimit, ScryptLimits } from '../symmetric/kdf.ts';
 

@@ -4,7 +4,7 @@ import { copyBytes, wipe } from '../bytes/bytes.ts';
 import { encodeUtf8 } from '../bytes/text.ts';
 import type { PasswordSource } from '../engine/public-key.ts';
 import { CipherbayError } from '../errors.ts';
-import { isBytes, wrongType } from '../symmetric/checks.ts';
+import { isBytes, wrongType } from '../bytes/checks.ts';
 
 /** Lends `use` a copy of the password as bytes, and then wipes it. `purpose` names what the password protects. */
 export async function withPassword<T>(

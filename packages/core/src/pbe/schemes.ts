@@ -5,7 +5,7 @@ import { oids } from '../asn1/oids/table.ts';
 import * as schema from '../asn1/schema.ts';
 import type { ScryptCost } from '../engine/symmetric.ts';
 import { CipherbayError } from '../errors.ts';
-import { unsupported } from '../keys/formats/digest-identifier.ts';
+import { unsupported } from '../asn1/digest-identifier.ts';
 import type { Registry } from '../registry/registry.ts';
 import { suggest } from '../suggest.ts';
 import {

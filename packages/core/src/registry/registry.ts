@@ -12,10 +12,18 @@ import type { Aead } from '../symmetric/aead/aead.ts';
 import type { Cipher } from '../symmetric/cipher.ts';
 import type { Scrypt } from '../symmetric/kdf.ts';
 import type { Mac, NoOptions } from '../symmetric/mac/mac.ts';
-import type { GmacOptions } from '../symmetric/mac/resolution.ts';
-import { chooseAead, chooseCipher, chooseCmac, chooseGmac, chooseMac, chooseScrypt } from '../symmetric/selection.ts';
-import { DigestRegistry, type RegistryOptions } from './digest-registry.ts';
-import type { EngineChoice } from './selection.ts';
+import type { GmacOptions } from '../symmetric/mac/mac-from-engine.ts';
+import {
+  chooseAead,
+  chooseCipher,
+  chooseCmac,
+  chooseGmac,
+  chooseMac,
+  chooseScrypt,
+} from '../symmetric/cipher-choosers.ts';
+import type { RegistryOptions } from './engine-registry.ts';
+import { DigestRegistry } from './digest-registry.ts';
+import type { EngineChoice } from './preferences.ts';
 
 /** Resolves algorithms from engines. Make one with {@link createRegistry}. */
 export class Registry extends DigestRegistry {

@@ -1,4 +1,4 @@
-import type { Selected } from './selection.ts';
+import type { Selected } from './preferences.ts';
 
 /** The short calls that an algorithm gets before another engine is loaded for them. A brief run never pays for that. */
 const BUSY = 2000;

@@ -2,9 +2,10 @@ import type { CipherInfo } from '../algorithms/info.ts';
 import type { Direction } from '../engine/symmetric.ts';
 import { CipherbayError } from '../errors.ts';
 import { checkOptionNames, type OptionNames } from '../option-names.ts';
-import type { Selected } from '../registry/selection.ts';
-import { checkBytes, checkInteger, checkLength, EMPTY } from './checks.ts';
-import type { CipherOptions, CipherTransform, StartCipher } from './cipher-resolution.ts';
+import type { Selected } from '../registry/preferences.ts';
+import { checkBytes } from '../bytes/checks.ts';
+import { checkInteger, checkLength, EMPTY } from './checks.ts';
+import type { CipherOptions, CipherTransform, StartCipher } from './cipher-from-engine.ts';
 import { CipherContext } from './stream.ts';
 
 const OPTION_NAMES: OptionNames<CipherOptions> = { padding: true, effectiveKeyBits: true };

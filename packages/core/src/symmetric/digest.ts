@@ -1,8 +1,9 @@
 import type { DigestInfo } from '../algorithms/info.ts';
 import type { DigestImplementation, DigestState } from '../engine/symmetric.ts';
 import { CipherbayError } from '../errors.ts';
-import type { Selected } from '../registry/selection.ts';
-import { checkBytes, finishedError, MAX_OUTPUT } from './checks.ts';
+import type { Selected } from '../registry/preferences.ts';
+import { checkBytes } from '../bytes/checks.ts';
+import { finishedError, MAX_OUTPUT } from './checks.ts';
 
 function outputLength(info: DigestInfo, length: number | undefined): number {
   if (length === undefined || length === info.size) return info.size;

@@ -6,7 +6,7 @@ import type {
   KeyedMacImplementation,
   MacState,
 } from '../engine/symmetric.ts';
-import type { Selected } from '../registry/selection.ts';
+import type { Selected } from '../registry/preferences.ts';
 import { computeMac, type MacKeying, type NoOptions } from './mac/mac.ts';
 
 class KeyInTwoEngines<T, Keyed extends { wipe?(): void }> {

@@ -1,6 +1,7 @@
 import type { AeadInfo, CipherInfo } from '../algorithms/info.ts';
 import { concatBytes, copyBytes, wipe } from '../bytes/bytes.ts';
-import { checkBytes, EMPTY, finishedError } from './checks.ts';
+import { checkBytes } from '../bytes/checks.ts';
+import { EMPTY, finishedError } from './checks.ts';
 
 /** One message on its way through a cipher. */
 export interface Transform {

@@ -1,6 +1,6 @@
 import type { ModularArithmetic } from '@cipherbay/core';
 import { bigIntToBytes, bytesToBigInt, wipe } from '@cipherbay/core/bytes';
-import { random } from '../keys/randomness.ts';
+import { random } from '../random/randomness.ts';
 import { Modulus } from './modulus.ts';
 import { Ring } from './ring.ts';
 import { Workspace } from './workspace.ts';

@@ -2,9 +2,9 @@ import type { KeyImplementation, PrivateOperations, PublicOperations } from '@ci
 import { copyBytes, wipe } from '@cipherbay/core/bytes';
 import type { OctetPrivateData, OctetPublicData } from '@cipherbay/core/keys';
 import { curve25519 } from '../generated/curve25519.ts';
-import { randomBytes } from './randomness.ts';
+import { randomBytes } from '../random/randomness.ts';
 import { Regions } from './regions.ts';
-import { sha512 } from './sha512.ts';
+import { sha512 } from '../random/sha512.ts';
 
 const SIZE = 32;
 

@@ -14,7 +14,7 @@ import { arithmetic, exponentiate } from '../bignum/arithmetic.ts';
 import { Modulus } from '../bignum/modulus.ts';
 import { Ring } from '../bignum/ring.ts';
 import { Workspace } from '../bignum/workspace.ts';
-import { fillNonce } from './randomness.ts';
+import { fillNonce } from '../random/randomness.ts';
 
 /** With sound parameters a second attempt is never needed; with unsound ones, no number of them may help. */
 const SIGNING_ATTEMPTS = 8;

@@ -10,7 +10,7 @@ import { fixedSizes } from '@cipherbay/core/internal/public-key';
 import type { LatticePrivateData, LatticePublicData } from '@cipherbay/core/keys';
 import { mlKem512, mlKem768, mlKem1024 } from '../generated/ml-kem.ts';
 import type { Running } from '../kernel.ts';
-import { random, randomBytes } from './randomness.ts';
+import { random, randomBytes } from '../random/randomness.ts';
 import { Regions } from './regions.ts';
 
 type Functions = Running<typeof mlKem768>['functions'];

@@ -3,7 +3,7 @@ import { bigIntToBytes } from '@cipherbay/core/bytes';
 import { curves, signatureFromRaw, signatureToRaw, truncateDigest } from '@cipherbay/core/internal/public-key';
 import type { Curve, EcPrivateData, EcPublicData } from '@cipherbay/core/keys';
 import type { p256 } from '../generated/p256.ts';
-import { fillNonce, randomBytes } from './randomness.ts';
+import { fillNonce, randomBytes } from '../random/randomness.ts';
 import { Regions } from './regions.ts';
 
 const UNCOMPRESSED = 4;

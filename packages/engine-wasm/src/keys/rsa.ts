@@ -6,7 +6,7 @@ import { arithmetic, exponentiate } from '../bignum/arithmetic.ts';
 import { Modulus } from '../bignum/modulus.ts';
 import { type Residue, Ring } from '../bignum/ring.ts';
 import { Workspace } from '../bignum/workspace.ts';
-import { random } from './randomness.ts';
+import { random } from '../random/randomness.ts';
 
 /** One prime of a key. Every number is as long as the prime. */
 interface Factor {

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { fillNonce, randomBytes } from '../../src/keys/randomness.ts';
+import { fillNonce, randomBytes } from '../../src/random/randomness.ts';
 import { hex } from '../support.ts';
 
 const wordsOf = (bytes: Uint8Array) => hex(bytes).match(/.{16}/g);

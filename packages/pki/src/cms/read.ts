@@ -8,7 +8,7 @@ import { unlessMalformed } from '../x509/damage.ts';
 import { readContentInfo } from './content-info.ts';
 import { HELD_LIMIT, Message, type MessageParts } from './message.ts';
 import { mailLineEnds, readMimeHeader } from './mime/headers.ts';
-import { isSmime, readSmime } from './mime/read.ts';
+import { isSmime, readSmime } from './smime/read.ts';
 import { type Content, drain, toSource } from './stream/content.ts';
 import { Cursor, inPieces } from './stream/cursor.ts';
 

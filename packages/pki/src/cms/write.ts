@@ -4,7 +4,7 @@ import { encodeUtf8 } from '@cipherbay/core/bytes';
 import { checkOptionChoice, checkRegistry } from '@cipherbay/core/internal';
 import { type EncodingOptions, writeContentInfo } from './content-info.ts';
 import type { Message } from './message.ts';
-import { type MimeOptions, writeSmime } from './mime/write.ts';
+import { type MimeOptions, writeSmime } from './smime/write.ts';
 
 export interface WriteMessageOptions extends EncodingOptions, MimeOptions {
   /** `der` by default. Only `smime` carries the content of a detached signature. */

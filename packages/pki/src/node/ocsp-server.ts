@@ -10,8 +10,8 @@ import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
 import { ioError } from '@cipherbay/core/node/internal';
 import { MAX_TIMEOUT } from '../http/download.ts';
 import { ocspErrorResponse } from '../ocsp/create-response.ts';
-import { OcspRequest } from '../ocsp/request.ts';
-import type { OcspResponse } from '../ocsp/response.ts';
+import { OcspRequest } from '../ocsp-messages/request.ts';
+import type { OcspResponse } from '../ocsp-messages/response.ts';
 import { unlessMalformed } from '../x509/damage.ts';
 
 interface Responder {

@@ -5,9 +5,14 @@ import { toBase64 } from '@cipherbay/core/bytes';
 import { checkOptionChoice, checkOptionNames, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
 import { download, HTTP_NAMES, httpHeaders, type HttpOptions, httpUrl } from '../http/download.ts';
 import type { Certificate } from '../x509/certificate.ts';
-import { createCertId } from './cert-id.ts';
-import { createOcspRequest, MAX_MESSAGE_SIZE, type OcspRequest, type OcspRequestOptions } from './request.ts';
-import { type OcspAnswer, OcspResponse } from './response.ts';
+import { createCertId } from '../ocsp-messages/cert-id.ts';
+import {
+  createOcspRequest,
+  MAX_MESSAGE_SIZE,
+  type OcspRequest,
+  type OcspRequestOptions,
+} from '../ocsp-messages/request.ts';
+import { type OcspAnswer, OcspResponse } from '../ocsp-messages/response.ts';
 import { checkIssuer, verifiedAnswer, VERIFY_OCSP_NAMES, type VerifyOcspOptions } from './verify.ts';
 
 export interface OcspHttpOptions extends HttpOptions {

@@ -3,7 +3,7 @@ import { der, parseAsn1 } from '@cipherbay/core/asn1';
 import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
 import { type Extension, Extensions } from '../extensions/extensions.ts';
 import { withBadSignature } from '../x509/alter.ts';
-import type { CertId } from './cert-id.ts';
+import type { CertId } from '../ocsp-messages/cert-id.ts';
 import {
   BASIC_RESPONSE,
   envelope,
@@ -13,8 +13,8 @@ import {
   type OcspResponseStatus,
   RESPONSE_STATUSES,
   responseData,
-} from './response.ts';
-import { OCSP_SIGNING_NAMES, type OcspSigningOptions, signatureFields } from './signature.ts';
+} from '../ocsp-messages/response.ts';
+import { OCSP_SIGNING_NAMES, type OcspSigningOptions, signatureFields } from '../ocsp-messages/signature.ts';
 
 export type OcspAnswerInput = OcspCertificateStatus & {
   readonly id: CertId;

@@ -1,5 +1,5 @@
 export type { HttpOptions, HttpRequest, HttpTransport } from '../http/download.ts';
-export { type CertId, createCertId, type OcspSubject } from './cert-id.ts';
+export { type CertId, createCertId, type OcspSubject } from '../ocsp-messages/cert-id.ts';
 export { checkOcsp, type CheckOcspOptions, type OcspHttpOptions, ocspUrls, sendOcspRequest } from './client.ts';
 export {
   createOcspResponse,
@@ -8,7 +8,13 @@ export {
   type OcspResponseOptions,
 } from './create-response.ts';
 export { ocspRequestJson, ocspResponseJson } from './json.ts';
-export { createOcspRequest, type OcspQuery, OcspRequest, type OcspRequestOptions, readOcspRequest } from './request.ts';
+export {
+  createOcspRequest,
+  type OcspQuery,
+  OcspRequest,
+  type OcspRequestOptions,
+  readOcspRequest,
+} from '../ocsp-messages/request.ts';
 export { type OcspIndex, OcspResponder, type OcspResponderOptions } from './responder.ts';
 export {
   type BasicOcspResponse,
@@ -16,8 +22,8 @@ export {
   OcspResponse,
   type OcspResponseStatus,
   readOcspResponse,
-} from './response.ts';
-export type { OcspSignature, OcspSigningOptions } from './signature.ts';
+} from '../ocsp-messages/response.ts';
+export type { OcspSignature, OcspSigningOptions } from '../ocsp-messages/signature.ts';
 export { type OcspSigner, type OcspSignerOptions, verifyOcspRequest, verifyOcspSigner } from './signer.ts';
 export { ocspRequestText, ocspResponseText } from './text.ts';
 export { type VerifyOcspOptions, verifyOcspResponse } from './verify.ts';

@@ -1,9 +1,9 @@
 import type { Registry } from '@cipherbay/core';
 import { oids } from '@cipherbay/core/asn1';
 import { certificateJson, extensionJson, type JsonObject, plain, signatureJson } from '../text/json.ts';
-import type { OcspQuery, OcspRequest } from './request.ts';
-import type { OcspResponse } from './response.ts';
-import type { OcspSignature } from './signature.ts';
+import type { OcspQuery, OcspRequest } from '../ocsp-messages/request.ts';
+import type { OcspResponse } from '../ocsp-messages/response.ts';
+import type { OcspSignature } from '../ocsp-messages/signature.ts';
 
 /** A query, or an answer with its further fields. */
 function entryJson({ id, extensions, ...rest }: OcspQuery): JsonObject {

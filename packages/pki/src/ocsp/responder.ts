@@ -6,12 +6,12 @@ import { checkVerifyOptions } from '../verify/check-options.ts';
 import type { VerifyOptions } from '../verify/options.ts';
 import { isDamage, unlessMalformed } from '../x509/damage.ts';
 import type { Certificate } from '../x509/certificate.ts';
-import { type CertId, createCertId, namesIssuer } from './cert-id.ts';
+import { type CertId, createCertId, namesIssuer } from '../ocsp-messages/cert-id.ts';
 import { type OcspAnswerInput, ocspErrorResponse, type OcspResponseOptions, signResponse } from './create-response.ts';
-import { isNonceLength, NONCE, unknownCritical } from './extensions.ts';
-import { OcspRequest } from './request.ts';
-import type { OcspResponse } from './response.ts';
-import { OCSP_SIGNING_NAMES } from './signature.ts';
+import { isNonceLength, NONCE, unknownCritical } from '../ocsp-messages/extensions.ts';
+import { OcspRequest } from '../ocsp-messages/request.ts';
+import type { OcspResponse } from '../ocsp-messages/response.ts';
+import { OCSP_SIGNING_NAMES } from '../ocsp-messages/signature.ts';
 import { verifyOcspRequest } from './signer.ts';
 
 /** Where a responder looks a certificate up: a `CaIndex`, `watchIndex(path)` or a database of your own. */

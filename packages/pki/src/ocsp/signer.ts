@@ -9,9 +9,15 @@ import { Validation } from '../verify/validation.ts';
 import { validateCertificate } from '../verify/verify-certificate.ts';
 import { damageOf } from '../verify/well-formed.ts';
 import type { Certificate } from '../x509/certificate.ts';
-import { namesIssuer } from './cert-id.ts';
-import type { OcspRequest } from './request.ts';
-import { type BasicOcspResponse, basicOf, namesResponder, type OcspResponse, untrusted } from './response.ts';
+import { namesIssuer } from '../ocsp-messages/cert-id.ts';
+import type { OcspRequest } from '../ocsp-messages/request.ts';
+import {
+  type BasicOcspResponse,
+  basicOf,
+  namesResponder,
+  type OcspResponse,
+  untrusted,
+} from '../ocsp-messages/response.ts';
 import { UNLIMITED } from './verify.ts';
 
 export interface OcspSignerOptions extends VerifyOptions {

@@ -10,10 +10,10 @@ import { nameOnItsLine } from '../text/general-name.ts';
 import { nameText } from '../text/name.ts';
 import { signatureText } from '../text/signature.ts';
 import { styleOf } from '../text/style.ts';
-import type { CertId } from './cert-id.ts';
-import type { OcspRequest } from './request.ts';
-import { type OcspAnswer, type OcspResponse, RESPONSE_STATUSES } from './response.ts';
-import type { OcspSignature } from './signature.ts';
+import type { CertId } from '../ocsp-messages/cert-id.ts';
+import type { OcspRequest } from '../ocsp-messages/request.ts';
+import { type OcspAnswer, type OcspResponse, RESPONSE_STATUSES } from '../ocsp-messages/response.ts';
+import type { OcspSignature } from '../ocsp-messages/signature.ts';
 
 const lines = (indent: number, items: readonly (string | undefined)[]): string =>
   `${indented(

@@ -4,9 +4,9 @@ import { type AnswerOptions, reliableAnswer } from '../verify/ocsp-status.ts';
 import type { VerifyOptions } from '../verify/options.ts';
 import { Validation } from '../verify/validation.ts';
 import type { Certificate } from '../x509/certificate.ts';
-import { compareNonces } from './extensions.ts';
-import type { OcspRequest } from './request.ts';
-import { basicOf, type OcspAnswer, type OcspResponse, untrusted } from './response.ts';
+import { compareNonces } from '../ocsp-messages/extensions.ts';
+import type { OcspRequest } from '../ocsp-messages/request.ts';
+import { basicOf, type OcspAnswer, type OcspResponse, untrusted } from '../ocsp-messages/response.ts';
 
 export interface VerifyOcspOptions
   extends AnswerOptions, Pick<VerifyOptions, 'time' | 'crls' | 'securityLevel' | 'unsafeAllowWeak' | 'signal'> {

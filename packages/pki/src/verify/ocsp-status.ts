@@ -2,8 +2,8 @@
 
 import { CipherbayError } from '@cipherbay/core';
 import { equalBytes } from '@cipherbay/core/bytes';
-import { unknownCritical } from '../ocsp/extensions.ts';
-import { type FreshnessOptions, stalenessOf } from '../ocsp/freshness.ts';
+import { unknownCritical } from '../ocsp-messages/extensions.ts';
+import { type FreshnessOptions, stalenessOf } from '../ocsp-messages/freshness.ts';
 import {
   answerFor,
   type BasicOcspResponse,
@@ -12,8 +12,8 @@ import {
   type OcspAnswer,
   OcspResponse,
   untrusted,
-} from '../ocsp/response.ts';
-import type { OcspSignature } from '../ocsp/signature.ts';
+} from '../ocsp-messages/response.ts';
+import type { OcspSignature } from '../ocsp-messages/signature.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import { unlessMalformed } from '../x509/damage.ts';
 import { crlStatus, type StatusQuery } from './crl-status.ts';

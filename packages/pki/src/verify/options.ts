@@ -1,5 +1,5 @@
 import type { Awaitable } from '@cipherbay/core';
-import type { OcspResponse } from '../ocsp/response.ts';
+import type { OcspResponse } from '../ocsp-messages/response.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import type { Crl } from '../x509/crl.ts';
 import type { Purpose } from '../x509/purposes.ts';

@@ -5,7 +5,8 @@ import { copyBytes, equalBytes } from '@cipherbay/core/bytes';
 import type { PublicKey } from '@cipherbay/core/keys';
 import { Certificate, TrustStore, type Verification, verifyCertificate } from '@cipherbay/pki';
 import { mergeOptions } from '../config/extend.ts';
-import { type Handshake, peerOf } from '../handshake/handshake.ts';
+import { peerOf } from '../protocol/roles.ts';
+import type { Handshake } from '../handshake/handshake.ts';
 import { alertForVerification, TlsError } from '../protocol/alerts.ts';
 import { isIpAddress } from '../protocol/host-names.ts';
 

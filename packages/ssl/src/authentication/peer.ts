@@ -3,7 +3,9 @@
 import { CipherbayError } from '@cipherbay/core';
 import { equalBytes } from '@cipherbay/core/bytes';
 import type { PeerInfo } from '../connection/info.ts';
-import { clientAuthOf, type Handshake, peerOf } from '../handshake/handshake.ts';
+import { peerOf } from '../protocol/roles.ts';
+import { clientAuthOf } from '../config/client-auth.ts';
+import type { Handshake } from '../handshake/handshake.ts';
 import type { Signed } from '../messages/certificate-verify.ts';
 import { TlsError } from '../protocol/alerts.ts';
 import { impliedSchemes, schemeFits } from '../protocol/signature-schemes.ts';

@@ -3,7 +3,7 @@
 import { encodeUtf8 } from '@cipherbay/core/bytes';
 import { isBytes } from '@cipherbay/core/internal';
 import { MAX_PLAINTEXT } from '../record/record.ts';
-import { MAX_SESSION_LIFETIME } from '../sessions/session.ts';
+import { MAX_SESSION_LIFETIME } from '../protocol/lifetimes.ts';
 import type { ClientOptions, ConnectionOptions, TlsContextOptions } from './options.ts';
 
 export interface Rule {

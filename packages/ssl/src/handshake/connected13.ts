@@ -17,7 +17,8 @@ import type { ClientAuth, TlsSession } from '../sessions/session.ts';
 import { unexpected } from './channel.ts';
 import { answerRequest13 } from './client/certificate-request.ts';
 import { takeTicket } from './client/tickets.ts';
-import { type Connected, type Exchange, peerOf, withClientAuth } from './handshake.ts';
+import { peerOf } from '../protocol/roles.ts';
+import { type Connected, type Exchange, withClientAuth } from './handshake.ts';
 import { certificateRequestFor13 } from './server/certificate-request.ts';
 import { Flow13 } from './tls13.ts';
 

@@ -7,11 +7,10 @@ import type { ConnectionInfo } from '../connection/info.ts';
 import type { RawMessage } from '../messages/message.ts';
 import { finished } from '../messages/signals.ts';
 import { TlsError } from '../protocol/alerts.ts';
+import { peerOf, type Role } from '../protocol/roles.ts';
 import type { SessionCache } from '../sessions/cache.ts';
 import type { ClientAuth, TlsSession } from '../sessions/session.ts';
 import type { Channel } from './channel.ts';
-
-export type Role = 'client' | 'server';
 
 /** What a handshake works with. */
 export interface Handshake {
@@ -47,14 +46,6 @@ export interface Connected {
   requestClientCertificate(clientAuth: ClientAuth): Exchange | undefined;
   /** Wipes the secrets. After a fatal alert, the session is not resumed either (RFC 5246 section 7.2.2). */
   destroy(fatalAlert: boolean): void;
-}
-
-export function peerOf(role: Role): Role {
-  return role === 'client' ? 'server' : 'client';
-}
-
-export function clientAuthOf({ clientAuth, pinnedKeys }: ConnectionOptions): ClientAuth {
-  return clientAuth ?? (pinnedKeys ? 'require' : 'none');
 }
 
 export function withClientAuth(handshake: Handshake, clientAuth: ClientAuth): Handshake {

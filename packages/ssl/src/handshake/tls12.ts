@@ -9,7 +9,8 @@ import { versionName } from '../protocol/versions.ts';
 import type { RecordProtection } from '../record/record.ts';
 import type { MasterSecret, Terms12 } from '../secrets/schedule12.ts';
 import type { BySide } from '../secrets/schedule13.ts';
-import { type Handshake, logSecret, peerOf, readFinished, type Role } from './handshake.ts';
+import { peerOf, type Role } from '../protocol/roles.ts';
+import { type Handshake, logSecret, readFinished } from './handshake.ts';
 
 /** What a renegotiation takes from the handshake before it. */
 export interface Previous {

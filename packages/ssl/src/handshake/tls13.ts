@@ -12,7 +12,8 @@ import { finished } from '../messages/signals.ts';
 import { TlsError } from '../protocol/alerts.ts';
 import { TLS13 } from '../protocol/versions.ts';
 import type { ApplicationSecrets, BySide, KeySchedule } from '../secrets/schedule13.ts';
-import { type Handshake, logSecret, peerOf, readFinished } from './handshake.ts';
+import { peerOf } from '../protocol/roles.ts';
+import { type Handshake, logSecret, readFinished } from './handshake.ts';
 
 const proof = certificateVerify(TLS13);
 

@@ -3,21 +3,16 @@
 import { equalBytes, toHex } from '@cipherbay/core/bytes';
 import { type Authenticated, byResumption, verifyResultOf } from '../authentication/peer.ts';
 import type { ConnectionInfo } from '../connection/info.ts';
-import { clientAuthOf, type Handshake } from '../handshake/handshake.ts';
+import { clientAuthOf } from '../config/client-auth.ts';
+import type { Handshake } from '../handshake/handshake.ts';
 import type { ClientHello } from '../messages/client-hello.ts';
 import { fragmentCode, NO_BYTES } from '../messages/fields.ts';
 import { type CipherSuite, suiteById, worksWith } from '../protocol/suites.ts';
 import { TLS13, versionNumbers } from '../protocol/versions.ts';
 import { MAX_PLAINTEXT } from '../record/record.ts';
 import { serverEntry } from './cache.ts';
-import {
-  MAX_SESSION_LIFETIME,
-  MAX_TICKET_LENGTH,
-  nowInSeconds,
-  secondsLeft,
-  SESSION_ID_LENGTH,
-  type TlsSession,
-} from './session.ts';
+import { MAX_SESSION_LIFETIME } from '../protocol/lifetimes.ts';
+import { MAX_TICKET_LENGTH, nowInSeconds, secondsLeft, SESSION_ID_LENGTH, type TlsSession } from './session.ts';
 
 export interface Resumption {
   readonly session: TlsSession;

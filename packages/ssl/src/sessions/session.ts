@@ -1,6 +1,3 @@
-/** Seven days, RFC 8446 section 4.6.1. */
-export const MAX_SESSION_LIFETIME = 604_800;
-
 /** A longer ticket would leave too little of a ClientHello's 64 KiB of extensions. */
 export const MAX_TICKET_LENGTH = 2 ** 15;
 

@@ -6,7 +6,7 @@ import { bigIntToBytes, bitLength } from '../../bytes/integer.ts';
 import { dhGroupName } from '../finite-field/groups.ts';
 import type { PrivateKeyData, PssRestrictions, PublicKeyData, RsaPrivateData, RsaPublicData } from '../data.ts';
 import { curves } from '../math/curves.ts';
-import { digestNamed } from './digest-identifier.ts';
+import { digestNamed } from '../../asn1/digest-identifier.ts';
 import { CURVE_IDENTITIES, type CurveChoice, generatorOf, seedOf, writePoint } from './ec-parameters.ts';
 import type { X942Parameters } from './integers.ts';
 import type { KeyParameters } from './parameters.ts';

@@ -10,7 +10,7 @@ import { bigIntToBytes, bytesToBigInt } from '../../bytes/integer.ts';
 import { CipherbayError } from '../../errors.ts';
 import type { Curve, EcEncoding, EcPublicData } from '../data.ts';
 import { curves, decodePoint, encodePoint } from '../math/curves.ts';
-import { unsupported } from './digest-identifier.ts';
+import { unsupported } from '../../asn1/digest-identifier.ts';
 import { magnitude } from './integers.ts';
 
 /** A curve, and how a file gives it. */

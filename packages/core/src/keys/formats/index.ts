@@ -1,4 +1,4 @@
-export { decodeDigestAlgorithm, encodeDigestAlgorithm } from './digest-identifier.ts';
+export { decodeDigestAlgorithm, encodeDigestAlgorithm } from '../../asn1/digest-identifier.ts';
 export {
   decodeEncryptionAlgorithm,
   decodeSignatureAlgorithm,

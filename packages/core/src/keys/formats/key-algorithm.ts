@@ -4,7 +4,7 @@ import { type AlgorithmIdentifier, hasParameters, parametersOf } from '../../asn
 import * as der from '../../asn1/der.ts';
 import { CipherbayError } from '../../errors.ts';
 import type { DsaParameters, KeySpec } from '../data.ts';
-import { unsupported } from './digest-identifier.ts';
+import { unsupported } from '../../asn1/digest-identifier.ts';
 import { readCurve, writeCurve } from './ec-parameters.ts';
 import { dhParameters, dsaParameters, x942Parameters } from './integers.ts';
 import { KEY_OIDS, keyTypeOf } from './key-oids.ts';

@@ -12,7 +12,7 @@ import { decodePbe } from '../../pbe/schemes.ts';
 import { type Input, type InputOptions, readObject } from '../../pem/input.ts';
 import { labelOfDer } from '../../pem/kinds.ts';
 import { decodeText } from '../../pem/text.ts';
-import { checkRegistry } from '../../registry/check-registry.ts';
+import { checkRegistry } from '../../check-registry.ts';
 import type { Registry } from '../../registry/registry.ts';
 import type { LatticePrivateData, PrivateKeyInput, PublicKeyData } from '../data.ts';
 import type { KeyOperationOptions, PrivateKey, PublicKey } from '../handles.ts';

@@ -6,7 +6,7 @@ import type { Asn1Element } from '../../asn1/element.ts';
 import * as schema from '../../asn1/schema.ts';
 import type { PssRestrictions } from '../data.ts';
 import type { OaepParams } from '../schemes.ts';
-import { decodeDigestAlgorithm, encodeDigestAlgorithm, unsupported } from './digest-identifier.ts';
+import { decodeDigestAlgorithm, encodeDigestAlgorithm, unsupported } from '../../asn1/digest-identifier.ts';
 
 export const RSA = '1.2.840.113549.1.1.1';
 export const RSA_OAEP = '1.2.840.113549.1.1.7';

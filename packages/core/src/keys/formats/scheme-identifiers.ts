@@ -7,7 +7,7 @@ import { CipherbayError } from '../../errors.ts';
 import type { KeyType, PssRestrictions, PublicKeyData } from '../data.ts';
 import { maxSaltLength } from '../rsa/pss.ts';
 import type { EncryptionParams, PssParams, SignatureParams } from '../schemes.ts';
-import { digestNamed, unsupported } from './digest-identifier.ts';
+import { digestNamed, unsupported } from '../../asn1/digest-identifier.ts';
 import { KEY_OIDS, keyTypeOf } from './key-oids.ts';
 import {
   readOaepParameters,

@@ -7,7 +7,7 @@ import { pbeEncrypt } from '../../pbe/encrypt.ts';
 import { withPassword } from '../../pbe/password.ts';
 import { encryptPem } from '../../pbe/pem-encryption.ts';
 import type { PbeOptions } from '../../pbe/schemes.ts';
-import { checkRegistry, refuseRegistry } from '../../registry/check-registry.ts';
+import { checkRegistry, refuseRegistry } from '../../check-registry.ts';
 import type { Registry } from '../../registry/registry.ts';
 import type { EcEncoding, PrivateKeyData, PublicKeyData } from '../data.ts';
 import type { PrivateKey, PublicKey } from '../handles.ts';

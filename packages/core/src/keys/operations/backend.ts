@@ -4,7 +4,7 @@ import type { Engine } from '../../engine/engine.ts';
 import type { Awaitable, KeyImplementation, ModularArithmetic, OperationContext } from '../../engine/public-key.ts';
 import { CipherbayError, messageOf, throwIfAborted } from '../../errors.ts';
 import type { Registry } from '../../registry/registry.ts';
-import type { EngineChoice, Selected } from '../../registry/selection.ts';
+import type { EngineChoice, Selected } from '../../registry/preferences.ts';
 import type { PublicKeyData } from '../data.ts';
 import type { KeyOperationOptions } from '../handles.ts';
 import { handlesSize } from '../math/modular.ts';

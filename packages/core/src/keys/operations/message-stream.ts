@@ -1,6 +1,7 @@
 import { concatBytes, copyBytes } from '../../bytes/bytes.ts';
 import type { Registry } from '../../registry/registry.ts';
-import { checkBytes, finishedError } from '../../symmetric/checks.ts';
+import { checkBytes } from '../../bytes/checks.ts';
+import { finishedError } from '../../symmetric/checks.ts';
 import type { DigestContext } from '../../symmetric/digest.ts';
 
 /** A message up to this size is handed over whole, so that the engine's own one-shot operation serves it. */

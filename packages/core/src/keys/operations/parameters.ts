@@ -3,7 +3,7 @@
 import type { DigestInfo } from '../../algorithms/info.ts';
 import { CipherbayError } from '../../errors.ts';
 import { checkOptionNames, type OptionNames } from '../../option-names.ts';
-import { checkBytes } from '../../symmetric/checks.ts';
+import { checkBytes } from '../../bytes/checks.ts';
 import type { RsaPublicData } from '../data.ts';
 import type { RecoveryOptions } from '../handles.ts';
 import { schemesOf } from '../key-types.ts';

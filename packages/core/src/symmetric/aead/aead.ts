@@ -3,8 +3,9 @@ import { copyBytes } from '../../bytes/bytes.ts';
 import type { AeadImplementation, AeadKeyImplementation } from '../../engine/symmetric.ts';
 import { CipherbayError } from '../../errors.ts';
 import { checkOptionNames, type OptionNames } from '../../option-names.ts';
-import type { Selected } from '../../registry/selection.ts';
-import { checkBytes, checkInteger, checkLength, EMPTY, wipedError } from '../checks.ts';
+import type { Selected } from '../../registry/preferences.ts';
+import { checkBytes } from '../../bytes/checks.ts';
+import { checkInteger, checkLength, EMPTY, wipedError } from '../checks.ts';
 import { buffered, CipherContext } from '../stream.ts';
 import { counted, forgeryError, opening, sealing } from './streams.ts';
 

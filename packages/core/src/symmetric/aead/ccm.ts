@@ -1,5 +1,5 @@
 import { concatBytes, wipe } from '../../bytes/bytes.ts';
-import { CbcMac } from '../mac/cbc-mac.ts';
+import { CbcMac } from '../modes/cbc-mac.ts';
 import { xorInto } from '../modes/keystream.ts';
 import type { ModeKey } from '../modes/mode-key.ts';
 import { type AeadParts, lengthBlock } from './construction.ts';

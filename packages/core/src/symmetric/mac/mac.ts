@@ -2,8 +2,9 @@ import type { MacInfo } from '../../algorithms/info.ts';
 import { equalBytes, wipe } from '../../bytes/bytes.ts';
 import type { KeyedMacImplementation, MacOptions, MacState } from '../../engine/symmetric.ts';
 import { checkOptionNames } from '../../option-names.ts';
-import type { Selected } from '../../registry/selection.ts';
-import { checkBytes, finishedError, wipedError } from '../checks.ts';
+import type { Selected } from '../../registry/preferences.ts';
+import { checkBytes } from '../../bytes/checks.ts';
+import { finishedError, wipedError } from '../checks.ts';
 
 export type NoOptions = Record<string, never>;
 

@@ -1,6 +1,6 @@
 // How a client picks its answer to a CertificateRequest.
 
-import { chooseAmong } from '../../authentication/selection.ts';
+import { chooseAmong } from '../../authentication/credential-ranking.ts';
 import {
   authenticationOf,
   chooseSigner,
@@ -8,7 +8,8 @@ import {
   type Signer,
   whyNoSigner,
 } from '../../authentication/signer.ts';
-import { type Agreement, type CredentialRequest, withSignal } from '../../connection/info.ts';
+import { withSignal } from '../with-signal.ts';
+import type { Agreement, CredentialRequest } from '../../connection/info.ts';
 import { type CertificateRequest13, certificateTypes } from '../../messages/certificate-request.ts';
 import { checkPlacement, required } from '../../messages/extensions.ts';
 import { type Handshake, inCommon } from '../handshake.ts';

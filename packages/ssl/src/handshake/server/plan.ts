@@ -2,7 +2,7 @@
 
 import { bitLength } from '@cipherbay/core/bytes';
 import { type DhParameters, namedDhGroup, type PrivateKey } from '@cipherbay/core/keys';
-import { chooseAmong } from '../../authentication/selection.ts';
+import { chooseAmong } from '../../authentication/credential-ranking.ts';
 import { authenticationOf, chooseSigner, noSigner, type Signer } from '../../authentication/signer.ts';
 import type { Credential } from '../../config/credentials.ts';
 import type { ClientHello } from '../../messages/client-hello.ts';

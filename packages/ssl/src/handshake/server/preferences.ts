@@ -1,6 +1,6 @@
 // What a server likes best among the things that a client offers.
 
-import type { Wishes } from '../../authentication/selection.ts';
+import type { Wishes } from '../../authentication/credential-ranking.ts';
 import type { Credential } from '../../config/credentials.ts';
 import type { ClientHelloInfo } from '../../connection/info.ts';
 import type { ClientHello } from '../../messages/client-hello.ts';

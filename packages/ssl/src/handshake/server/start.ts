@@ -2,12 +2,14 @@
 
 import { credentialsFor, versionsFor, whyNoSigner } from '../../authentication/signer.ts';
 import { forConnection, mergeOptions } from '../../config/extend.ts';
-import { type ClientHelloInfo, withSignal } from '../../connection/info.ts';
+import { withSignal } from '../with-signal.ts';
+import type { ClientHelloInfo } from '../../connection/info.ts';
 import { type ClientHello, clientHello, NO_COMPRESSION } from '../../messages/client-hello.ts';
 import { illegal, TlsError } from '../../protocol/alerts.ts';
 import { FALLBACK_SCSV } from '../../protocol/suites.ts';
 import { describeVersion, TLS10, TLS11, TLS12, TLS13, versionName, versionNumbers } from '../../protocol/versions.ts';
-import { clientAuthOf, type Connected, type Handshake } from '../handshake.ts';
+import { clientAuthOf } from '../../config/client-auth.ts';
+import type { Connected, Handshake } from '../handshake.ts';
 import type { Previous } from '../tls12.ts';
 import { chooseProtocol, type Greeting } from './preferences.ts';
 import { runServer12 } from './tls12.ts';

@@ -2,7 +2,7 @@
 
 import { wipe } from '@cipherbay/core/bytes';
 import { asAnonymous } from '../../authentication/peer.ts';
-import { chooseAmong } from '../../authentication/selection.ts';
+import { chooseAmong } from '../../authentication/credential-ranking.ts';
 import { chooseSigner, noSigner, type Signer } from '../../authentication/signer.ts';
 import { stapleOf } from '../../config/credentials.ts';
 import type { Agreement } from '../../connection/info.ts';
@@ -16,7 +16,8 @@ import { TLS12, TLS13 } from '../../protocol/versions.ts';
 import { keyExchangeFor } from '../../secrets/key-exchange.ts';
 import { KeySchedule } from '../../secrets/schedule13.ts';
 import { Connected13 } from '../connected13.ts';
-import { clientAuthOf, type Connected, type Handshake } from '../handshake.ts';
+import { clientAuthOf } from '../../config/client-auth.ts';
+import type { Connected, Handshake } from '../handshake.ts';
 import { Flow13 } from '../tls13.ts';
 import { certificateRequestFor13 } from './certificate-request.ts';
 import { obtainShare, sendCompatibilityRecord, type SharedHello } from './key-share.ts';

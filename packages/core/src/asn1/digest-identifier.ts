@@ -1,10 +1,10 @@
-import { digests } from '../../algorithms/digests.ts';
-import type { DigestInfo } from '../../algorithms/info.ts';
-import { withoutSignatureAffix } from '../../algorithms/signature-alias.ts';
-import type { AlgorithmIdentifier } from '../../asn1/algorithm-identifier.ts';
-import * as der from '../../asn1/der.ts';
-import { oids } from '../../asn1/oids/table.ts';
-import { CipherbayError } from '../../errors.ts';
+import { digests } from '../algorithms/digests.ts';
+import type { DigestInfo } from '../algorithms/info.ts';
+import { withoutSignatureAffix } from '../algorithms/signature-alias.ts';
+import type { AlgorithmIdentifier } from './algorithm-identifier.ts';
+import * as der from './der.ts';
+import { oids } from './oids/table.ts';
+import { CipherbayError } from '../errors.ts';
 
 export function unsupported(what: string, oid: string): CipherbayError {
   return new CipherbayError('ERR_UNSUPPORTED', `the ${what} ${oids.longName(oid)} is not supported`);

@@ -6,11 +6,12 @@ import { CipherbayError } from '../../errors.ts';
 import type { OptionNames } from '../../option-names.ts';
 import { type AeadKeyOptions, checkTagLength } from '../aead/aead.ts';
 import { gcmParts } from '../aead/gcm.ts';
-import { checkBytes, checkInteger, checkLength, EMPTY } from '../checks.ts';
+import { checkBytes } from '../../bytes/checks.ts';
+import { checkInteger, checkLength, EMPTY } from '../checks.ts';
 import { checkCipherKey } from '../cipher.ts';
 import { modeKeysOf } from '../modes/mode-key.ts';
 import { buffered } from '../stream.ts';
-import { cmac } from './cbc-mac.ts';
+import { cmac } from './cmac.ts';
 import type { MacKeying, NoOptions } from './mac.ts';
 
 export interface GmacOptions extends AeadKeyOptions {

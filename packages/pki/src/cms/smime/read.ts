@@ -10,7 +10,7 @@ import { digestsOfMicalg } from '../signed/digests.ts';
 import { signedHead } from '../signed/structure.ts';
 import { drain } from '../stream/content.ts';
 import { Cursor } from '../stream/cursor.ts';
-import { CR, LF, MAX_HEADER_SIZE, type MimeHeader, readMimeHeader } from './headers.ts';
+import { CR, LF, MAX_HEADER_SIZE, type MimeHeader, readMimeHeader } from '../mime/headers.ts';
 
 const HYPHEN = 0x2d;
 const MAX_BOUNDARY = 256;

@@ -1,13 +1,21 @@
 // What stands behind the registry's cipher and MAC methods: each finds an algorithm's description, and then an engine.
 import { CipherbayError } from '../errors.ts';
 import { Aead } from './aead/aead.ts';
-import { resolveAead } from './aead/resolution.ts';
-import { resolveCipher } from './cipher-resolution.ts';
+import { resolveAead } from './aead/aead-from-engine.ts';
+import { resolveCipher } from './cipher-from-engine.ts';
 import { Cipher } from './cipher.ts';
-import { type Chooser, unsuitable } from './digest-selection.ts';
+import type { Chooser } from '../registry/engine-registry.ts';
+import { unsuitable } from './digest-choosers.ts';
 import { Scrypt } from './kdf.ts';
 import { Mac, type NoOptions } from './mac/mac.ts';
-import { GMAC_NAMES, type GmacOptions, MAC_NAMES, resolveCmac, resolveGmac, resolveMac } from './mac/resolution.ts';
+import {
+  GMAC_NAMES,
+  type GmacOptions,
+  MAC_NAMES,
+  resolveCmac,
+  resolveGmac,
+  resolveMac,
+} from './mac/mac-from-engine.ts';
 import { divertingAead } from './short-keys.ts';
 
 export const chooseCipher: Chooser<Cipher> = (registry, name, choice) => {

@@ -1,6 +1,6 @@
 // Without types, a registry that is missing or out of place shifts every other argument, and fails far from the call.
 
-import { CipherbayError } from '../errors.ts';
+import { CipherbayError } from './errors.ts';
 
 /** It goes by shape, so that a registry from another copy of this package serves too. */
 const isRegistry = (value: unknown): boolean => typeof value === 'object' && value !== null && 'catalogue' in value;

@@ -8,8 +8,8 @@ import { type MessageType, RECEIPT } from '../identifiers.ts';
 import type { Message } from '../message.ts';
 import { micalgOf } from '../signed/digests.ts';
 import { signedHead } from '../signed/structure.ts';
-import { headerLine } from './headers.ts';
-import { canonical } from './text.ts';
+import { headerLine } from '../mime/headers.ts';
+import { canonical } from '../mime/text.ts';
 
 export interface MimeOptions {
   /** Mail headers such as `To` and `Subject`. Nothing protects them. */

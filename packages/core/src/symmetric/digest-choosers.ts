@@ -1,21 +1,18 @@
 // What stands behind the registry's hashing methods: each finds an algorithm's description, and then an engine.
 import type { AlgorithmInfo, DigestInfo } from '../algorithms/info.ts';
 import { CipherbayError } from '../errors.ts';
-import type { DigestRegistry } from '../registry/digest-registry.ts';
-import type { EngineChoice } from '../registry/selection.ts';
+import type { Chooser, EngineRegistry } from '../registry/engine-registry.ts';
 import { Digest } from './digest.ts';
 import { Hkdf, Pbkdf2 } from './kdf.ts';
 import { resolveHmac } from './mac/hmac.ts';
 import { Mac, type NoOptions } from './mac/mac.ts';
 import { divertingMac } from './short-keys.ts';
 
-export type Chooser<T> = (registry: DigestRegistry, name: string, choice: EngineChoice | undefined) => T;
-
 export function unsuitable(info: AlgorithmInfo, wanted: string, base: AlgorithmInfo): CipherbayError {
   return new CipherbayError('ERR_INVALID_ARGUMENT', `${info.name} needs ${wanted}, which ${base.name} is not`);
 }
 
-function digestUnder(registry: DigestRegistry, info: AlgorithmInfo, name: string): DigestInfo {
+function digestUnder(registry: EngineRegistry, info: AlgorithmInfo, name: string): DigestInfo {
   const digest = registry.catalogue.get('digest', name);
   if (digest.xof) throw unsuitable(info, 'a digest of fixed size', digest);
   return digest;

@@ -1,0 +1,5 @@
+export type Role = 'client' | 'server';
+
+export function peerOf(role: Role): Role {
+  return role === 'client' ? 'server' : 'client';
+}
