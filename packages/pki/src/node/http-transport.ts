@@ -1,13 +1,15 @@
 import { once } from 'node:events';
 import type { IncomingMessage, RequestOptions } from 'node:http';
+import { unescape } from 'node:querystring';
 import { addAbortSignal, type Duplex } from 'node:stream';
 import { CipherbayError } from '@cipherbay/core';
 import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
 import { connectSocket } from '@cipherbay/core/node';
 import type { HttpTransport } from '../http/download.ts';
+import { basicAuthorization, openProxyTunnel } from './proxy-tunnel.ts';
 
 export interface HttpTransportOptions {
-  /** `[http://]host[:port]`; by default `http_proxy` or `https_proxy` of the environment. With `''` there is none. */
+  /** `[http://][user:password@]host[:port]`; by default `http_proxy` or `https_proxy` of the environment. With `''` there is none. */
   readonly proxy?: string;
   /** Hosts that are reached directly, between commas or spaces; by default `no_proxy` of the environment. */
   readonly noProxy?: string;
@@ -36,15 +38,12 @@ async function exchange(socket: Duplex, options: RequestOptions, body?: Uint8Arr
   const outgoing = request({ ...options, createConnection: () => socket });
   // Once the answer has begun, an error reaches the reader of its body.
   outgoing.on('error', () => {}).end(body);
-  const event = options.method === 'CONNECT' ? 'connect' : 'response';
-  return ((await once(outgoing, event, { signal: options.signal })) as [IncomingMessage])[0];
+  return ((await once(outgoing, 'response', { signal: options.signal })) as [IncomingMessage])[0];
 }
 
-async function openTunnel(socket: Duplex, url: URL, signal: AbortSignal): Promise<void> {
-  const path = `${url.hostname}:${portOf(url)}`;
-  const { statusCode = 0 } = await exchange(socket, { method: 'CONNECT', path, headers: { host: path }, signal });
-  if (statusCode < 200 || statusCode > 299)
-    throw new CipherbayError('ERR_IO', `the proxy declined to connect, with HTTP status ${statusCode}`);
+/** The user and password in the proxy's address, as in `http://user:password@host`. */
+function loginOf({ username, password }: URL): { username?: string; password?: string } {
+  return username === '' ? {} : { username: unescape(username), password: unescape(password) };
 }
 
 /**
@@ -63,13 +62,17 @@ export function httpTransport(options: HttpTransportOptions = {}): HttpTransport
     const next = proxy ?? url;
     const { socket } = await connectSocket({ host: bare(next.hostname), port: portOf(next) }, { signal });
     addAbortSignal(signal, socket).on('error', () => {});
-    if (proxy && secure) await openTunnel(socket, url, signal);
+    const { username, password } = proxy ? loginOf(proxy) : {};
+    if (proxy && secure)
+      await openProxyTunnel(socket, { host: bare(url.hostname), port: portOf(url) }, { username, password, signal });
+    const login = username !== undefined &&
+      !secure && { 'proxy-authorization': basicAuthorization(username, password) };
     const response = await exchange(
       secure ? await secure(socket, bare(url.hostname)) : socket,
       {
         method: body ? 'POST' : 'GET',
         path: proxy && !secure ? url.href : url.pathname + url.search,
-        headers: { host: url.host, ...Object.fromEntries(headers) },
+        headers: { host: url.host, ...login, ...Object.fromEntries(headers) },
         signal,
       },
       body,

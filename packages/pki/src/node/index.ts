@@ -4,6 +4,7 @@ export { systemTrust, type SystemTrustOptions, trustDirectory, trustFile } from 
 export { CaDirectory, type CreateCaOptions } from './ca-directory.ts';
 export { type CaFiles, directoryStorage } from './ca-storage.ts';
 export { httpTransport, type HttpTransportOptions } from './http-transport.ts';
+export { openProxyTunnel, type ProxyTunnelOptions } from './proxy-tunnel.ts';
 export {
   ocspHandler,
   type OcspHandlerOptions,

@@ -1,12 +1,11 @@
 // The way to the server: a socket, perhaps a proxy, and perhaps another protocol first.
 
 import type { NetConnectOpts } from 'node:net';
-import { CipherbayError } from '@cipherbay/core';
 import type { Channel } from '@cipherbay/core/bio';
-import { concatBytes, encodeUtf8, toBase64 } from '@cipherbay/core/bytes';
 import type { SocketChannel } from '@cipherbay/core/node';
+import { openProxyTunnel, type ProxyTunnelOptions } from '@cipherbay/pki/node';
 import { usageError } from '../../../framework/command.ts';
-import { addressText, parseAddress } from '../../../io/address.ts';
+import { parseAddress } from '../../../io/address.ts';
 import { readPassword } from '../../../io/password.ts';
 import { printable } from '../../../io/printable.ts';
 import { Dialogue } from '../dialogue.ts';
@@ -21,15 +20,8 @@ export interface Route {
   readonly host: string;
   readonly port: number;
   readonly socket: NetConnectOpts;
-  /** What to send the proxy, if there is one. */
-  readonly tunnelRequest?: string;
-}
-
-function tunnelRequest({ flags, io }: Client, target: string): string {
-  const { proxy_user: user, proxy_pass: source } = flags;
-  const secret = concatBytes([encodeUtf8(`${user}:`), readPassword(io, source) ?? new Uint8Array()]);
-  const authorization = user === undefined ? '' : `Proxy-Authorization: Basic ${toBase64(secret)}\r\n`;
-  return `CONNECT ${target} HTTP/1.0\r\nProxy-Connection: Keep-Alive\r\n${authorization}\r\n`;
+  /** How to log in at the proxy, if there is one. */
+  readonly tunnel?: ProxyTunnelOptions;
 }
 
 export function routeOf(client: Client): Route {
@@ -54,16 +46,8 @@ export function routeOf(client: Client): Route {
   const socket = { host, port, family: familyOf(given), localAddress: local.host, localPort: local.port };
   if (flags.proxy === undefined) return { host, port, socket };
   const proxy = parseAddress('-proxy', flags.proxy, 'host');
-  const request = tunnelRequest(client, addressText({ host, port }));
-  return { host, port, socket: { ...socket, host: proxy.host, port: proxy.port ?? 80 }, tunnelRequest: request };
-}
-
-async function openTunnel(proxy: Dialogue, request: string): Promise<void> {
-  await proxy.say(request);
-  const [status] = (await proxy.until(/\n\r?\n/)).split(/\r?\n/);
-  if (!/^HTTP\/1\.\d 2\d\d/.test(status!)) {
-    throw new CipherbayError('ERR_IO', `the proxy declined to connect: ${status!.slice(0, 200)}`);
-  }
+  const tunnel = { username: flags.proxy_user, password: readPassword(client.io, flags.proxy_pass) };
+  return { host, port, socket: { ...socket, host: proxy.host, port: proxy.port ?? 80 }, tunnel };
 }
 
 /** Does what must be done in plaintext, and returns the channel on which TLS begins. */
@@ -73,11 +57,11 @@ export async function approach(
   channel: Channel,
   { socket }: SocketChannel,
 ): Promise<Channel> {
-  if (route.tunnelRequest === undefined && !flags.starttls) return channel;
+  if (!route.tunnel && !flags.starttls) return channel;
   const timer = setTimeout(() => socket.destroy(new Error(`no answer in ${TIMEOUT / 1000} seconds`)), TIMEOUT);
   try {
+    if (route.tunnel) await openProxyTunnel(socket, route, route.tunnel);
     const server = new Dialogue(channel);
-    if (route.tunnelRequest !== undefined) await openTunnel(server, route.tunnelRequest);
     const names = { name: flags.name, host: route.host, warn: (message: string) => io.warn(message) };
     const lastWords = flags.starttls && (await upgradeFor(flags.starttls)(server, names));
     if (lastWords) io.stderr.print(`${printable(lastWords.trimEnd())}\n`);
