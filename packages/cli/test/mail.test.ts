@@ -1,7 +1,9 @@
-import { randomBytes } from 'node:crypto';
+import { createHash, randomBytes } from 'node:crypto';
+import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
+import { PEERS, peers } from '../../../test/support/peers.ts';
 import { describeWith, OPENSSL } from '../../../test/support/system.ts';
 import { folder, party, ref, root, save, useFolder } from '../../pki/test/cms/parties.ts';
 import { crlBy } from '../../pki/test/verify/hierarchy.ts';
@@ -68,6 +70,20 @@ describeWith(OPENSSL, 'the mail commands', () => {
     expect(read('who')).toBe(rsa.certificate.toPem());
   });
 
+  it('verify SHA-1 with a warning under -noverify, unless a level is asked for', () => {
+    const mail = ref('smime -sign -signer rsa -md sha1', TEXT);
+    const { stdout, stderr } = run(...at('smime -verify -noverify', mail));
+    expect([String(stdout), stderr]).toEqual([TEXT, expect.stringMatching(/warning.*SHA1.*\nVerification successful/)]);
+    expect(refusal(...at('smime -verify -noverify -auth_level 2', mail))).toContain('SHA1');
+  });
+
+  it('check no signature under -nosigs, whatever its digest and key', () => {
+    ref('req -x509 -newkey ec -pkeyopt ec_paramgen_curve:sect233k1 -noenc -subj /CN=b -keyout binary -out binary.crt');
+    const message = ref('cms -sign -nodetach -outform DER -md sha1 -signer binary.crt -inkey binary', TEXT);
+    expect(String(cipherbay(...at('cms -verify -noverify -nosigs', message)))).toBe(TEXT);
+    expect(refusal(...at('cms -verify -nosigs -CAfile root', message))).toContain('not trusted');
+  });
+
   it('let no long plaintext reach a file or a pipe before its tag is checked', () => {
     const long = randomBytes(9 << 20);
     const message = ref('cms -encrypt -binary -stream -outform DER -aes-128-gcm ec', long);
@@ -95,5 +111,34 @@ describeWith(OPENSSL, 'the mail commands', () => {
     ['smime -sign -signer ec -subject a\nBcc:x', 'line break'],
     ['smime -encrypt -aes-128-gcm rsa', 'use cms'],
     ['cms -encrypt', 'no recipient'],
+    ['cms -sign -signer ec -digest 0011', 'has 32 bytes, not 2'],
+    ['cms -sign -signer ec -nodetach -digest 0011', 'cannot go with'],
+    ['cms -encrypt -pwri_password x -kekcipher aes-128-ofb', 'use a CBC cipher'],
   ])('refuse %j', (line, cause) => expect(refusal(...at(line))).toContain(cause));
+});
+
+describeWith(peers('openssl4'), 'the mail commands, against OpenSSL 4', () => {
+  const ref4 = (...call) => execFileSync(PEERS.openssl4, call[0], { ...call[1], stdio: 'pipe' });
+  const digest = createHash('sha256').update(TEXT).digest('hex');
+
+  it('sign a digest that was computed elsewhere', () => {
+    const call = at(`cms -sign -signer rsa -digest ${digest} -no_signing_time -nosmimecap -outform PEM`);
+    expect(cipherbay(...call)).toEqual(ref4(...call));
+    const direct = cipherbay(...at(`cms -sign -signer ec -digest ${digest} -noattr -outform DER`));
+    const line = `cms -verify -inform DER -CAfile root -content ${save('text', TEXT)}`;
+    expect(String(ref4(...at(line, direct)))).toBe(TEXT);
+  });
+
+  it('list certificates alone under -quiet', () => {
+    const call = at('pkcs7 -print_certs -quiet', ref('crl2pkcs7 -nocrl -certfile rsa.crt -certfile root'));
+    expect(String(cipherbay(...call))).toBe(String(ref4(...call)));
+  });
+
+  it('wrap under a password with -kekcipher, both ways', () => {
+    const encrypt = at('cms -encrypt -aes-128-gcm -pwri_password x -kekcipher aes-128-cbc');
+    const ours = cipherbay(...encrypt);
+    expect(String(ref4(...at('cms -cmsout -print', ours)))).toContain('aes-128-cbc');
+    expect(String(ref4(...at('cms -decrypt -pwri_password x', ours)))).toBe(TEXT);
+    expect(String(cipherbay(...at('cms -decrypt -pwri_password x', ref4(...encrypt))))).toBe(TEXT);
+  });
 });

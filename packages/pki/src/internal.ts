@@ -25,3 +25,4 @@ export { answerFor, basicOf, RESPONSE_STATUSES } from './ocsp-messages/response.
 export { checkVerifyOptions } from './verify/check-options.ts';
 export { reasonText } from './verify/reasons.ts';
 export { unlessMalformed } from './x509/damage.ts';
+export { isWeakDigest } from './x509/signed.ts';

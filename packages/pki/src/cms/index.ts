@@ -16,7 +16,13 @@ export { type MessageInput, readMessage, type ReadMessageOptions } from './read.
 export { createBundle, encodeCertificateSequence } from './signed/bundle.ts';
 export type { ReceiptRequest } from './signed/receipt-request.ts';
 export { signReceipt, verifyReceipt } from './signed/receipts.ts';
-export { addSigners, type AddSignersOptions, signMessage, type SignMessageOptions } from './signed/sign.ts';
+export {
+  addSigners,
+  type AddSignersOptions,
+  signContentDigest,
+  signMessage,
+  type SignMessageOptions,
+} from './signed/sign.ts';
 export type { Signer } from './signed/signer.ts';
 export {
   type VerifiedMessage,

@@ -48,6 +48,25 @@ describeWith(OPENSSL, 'signatures, against OpenSSL', () => {
     expect(String(ref(line, await signed(options)))).toBe(TEXT);
   });
 
+  it.each([
+    ['a signature in the place of the digest', 'rsa', '608648016503040201', '2a864886f70d01010b', 2],
+    ['SHA-1 in the algorithm of an RSA signature', 'rsa', '2a864886f70d010101', '2a864886f70d010105', 1],
+    ['SHA-512 in the algorithm of an ECDSA signature', 'ec', '2a8648ce3d040302', '2a8648ce3d040304', 1],
+  ])('follows OpenSSL where a signer names %s', async (_, signer, from, to, times) => {
+    for (const flags of ['', '-noattr']) {
+      let message = ref(`cms -sign -nodetach -outform DER -signer ${signer} ${flags}`, TEXT);
+      for (let i = 0; i < times; i++) message = replacing(message, from, to);
+      expect(String(ref('cms -verify -inform DER -CAfile root', message))).toBe(TEXT);
+      expect((await check(message)).signers[0].digest).toBe('sha256');
+      expect(await codeOf(check(replacing(message, '426f62', '457665')))).toBe('ERR_BAD_SIGNATURE');
+    }
+  });
+
+  it('does not let a strong name cover a weak digest', async () => {
+    const message = ref('cms -sign -nodetach -outform DER -signer rsa -md sha1', TEXT);
+    expect(await codeOf(check(replacing(message, '2a864886f70d010101', '2a864886f70d01010b')))).toBe('ERR_INSECURE');
+  });
+
   it('agrees both ways on DSA', async () => {
     const dsa = await party('dsa', ref('dsaparam -genkey -noout 1024'));
     expect(textOf(await check(ref('cms -sign -signer dsa', TEXT), { unsafeAllowWeak: true }))).toBe(TEXT);

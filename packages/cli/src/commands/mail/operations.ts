@@ -128,6 +128,7 @@ export function runOperation(
   if (!name) throw usageError('an operation is needed, such as -sign, -verify, -encrypt or -decrypt');
   if (lastOf(given, ['require_authenticated']) && !name.endsWith('decrypt'))
     throw usageError('-require_authenticated is for -decrypt; to make such a message, encrypt with -aes-256-gcm');
+  if (lastOf(given, ['digest']) && name !== 'sign') throw usageError('-digest is for -sign');
   const flag = operands.find((operand) => /^-./.test(operand));
   if (flag) throw usageError(`unexpected ${flag}; flags go before the recipients' certificates`);
   if (name !== 'encrypt' && operands.length > 0)

@@ -97,7 +97,7 @@ export async function loadRecipients(invocation: MailInvocation): Promise<Recipi
   const [secretKey, secretKeyId] = [hexFlag(flags.secretkey), hexFlag(flags.secretkeyid)];
   if (secretKey && secretKeyId) recipients.push({ secretKey, secretKeyId });
   else if (secretKey) throw usageError('-secretkey needs -secretkeyid');
-  if (flags.pwri_password !== undefined) recipients.push({ password: flags.pwri_password });
+  if (flags.pwri_password !== undefined) recipients.push({ password: flags.pwri_password, cipher: flags.kekcipher });
   if (recipients.length === 0) throw usageError("no recipient was given; name each one's certificate after the flags");
   return recipients;
 }

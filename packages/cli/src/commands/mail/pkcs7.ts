@@ -7,9 +7,13 @@ import { printable } from '../../io/printable.ts';
 import { namesText, savePkcs7 } from './bundles.ts';
 import { loadMessage, printOutline } from './files.ts';
 
-function* listing({ certificates, crls }: MessageOutline, flags: { text: boolean; noout: boolean }): Generator<string> {
+function* listing(
+  { certificates, crls }: MessageOutline,
+  flags: Record<'text' | 'noout' | 'quiet', boolean>,
+): Generator<string> {
   for (const certificate of certificates) {
-    yield flags.text ? certificateText(certificate, { names: 'compat' }) : namesText(certificate);
+    if (flags.text) yield certificateText(certificate, { names: 'compat' });
+    else if (!flags.quiet) yield namesText(certificate);
     yield `${flags.noout ? '' : certificate.toPem()}\n`;
   }
   for (const crl of crls) {
@@ -26,6 +30,7 @@ export default defineCommand({
     ...outformFlag,
     print_certs: { help: 'Print the certificates and CRLs' },
     text: { help: 'With -print_certs, print each certificate in full' },
+    quiet: { help: 'With -print_certs, leave out the subject and issuer lines' },
     print: { help: 'Print every field' },
     noout: { help: 'Do not write the encoded form' },
     ...jsonFlag,

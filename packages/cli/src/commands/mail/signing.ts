@@ -1,8 +1,10 @@
 import { CipherbayError } from '@cipherbay/core';
+import { fromHex } from '@cipherbay/core/bytes';
 import type { VerifyFailure } from '@cipherbay/pki';
 import {
   addSigners,
   receiptRequestText,
+  signContentDigest,
   signMessage,
   type SignMessageOptions,
   signReceipt,
@@ -11,6 +13,7 @@ import {
   type VerifyMessageOptions,
   verifyReceipt,
 } from '@cipherbay/pki/cms';
+import { isWeakDigest } from '@cipherbay/pki/internal';
 import { printText } from '../certificates/printing.ts';
 import { lastOf, usageError } from '../../framework/command.ts';
 import { loadTrust, policyText, verifyOptions } from '../../io/verification.ts';
@@ -46,6 +49,7 @@ async function signingOptions(invocation: MailInvocation): Promise<SignMessageOp
     certificates: await loadMoreCertificates(invocation, secrets),
     omitSignerCertificates: flags.nocerts,
     attributes: flags.noattr ? false : [],
+    signingTime: flags.no_signing_time ? false : undefined,
     capabilities: !flags.nosmimecap,
     // The attributes are those that OpenSSL writes.
     algorithmProtection: false,
@@ -57,8 +61,18 @@ async function signingOptions(invocation: MailInvocation): Promise<SignMessageOp
   };
 }
 
+async function signDigest(invocation: MailInvocation, digest: string): Promise<void> {
+  const { registry, flags } = invocation;
+  if (flags.in !== undefined || flags.nodetach || streams(invocation))
+    throw usageError('-digest stands for the content, so it cannot go with -in, -nodetach or -stream');
+  const options = { ...(await signingOptions(invocation)), contentType: flags.econtent_type };
+  const message = await signContentDigest(registry, fromHex(digest), options);
+  await saveMessage(invocation, message, { signatureOnly: true });
+}
+
 export async function sign(invocation: MailInvocation): Promise<void> {
   const { registry, io, flags } = invocation;
+  if (flags.digest !== undefined) return signDigest(invocation, flags.digest);
   const options = await signingOptions(invocation);
   // Against its manual, OpenSSL's `cms -stream` puts the content inside DER and PEM, and scripts have come to rely on it.
   const streamsInside = !invocation.pkcs7 && streams(invocation) && (flags.outform ?? 'SMIME') !== 'SMIME';
@@ -95,6 +109,8 @@ async function verificationOptions(invocation: MailInvocation): Promise<VerifyMe
   const { flags } = invocation;
   return {
     ...verifyOptions(flags),
+    // Anyone could have signed what has no chain, so a weak digest takes nothing away.
+    ...(flags.noverify && flags.auth_level === undefined && { unsafeAllowWeak: true }),
     trust: flags.noverify ? undefined : await loadTrust(invocation, flags),
     certificates: await loadMoreCertificates(invocation, passin(invocation)),
     ignoreCarried: [...(flags.nointern ? ['signers' as const] : []), ...(flags.nochain ? ['issuers' as const] : [])],
@@ -114,7 +130,17 @@ function asFailure(error: unknown): never {
   throw new CipherbayError(error.code, `Verification failure: ${message}${hint}`, { cause: error });
 }
 
-function report({ io, flags }: MailInvocation, prefix: string, signers: readonly VerifiedSigner[]): void {
+function warnOfWeakDigests({ registry, io, flags }: MailInvocation, signers: readonly VerifiedSigner[]): void {
+  if (!flags.noverify || flags.nosigs || flags.auth_level !== undefined) return;
+  for (const digest of new Set(signers.map((signer) => signer.digest))) {
+    if (digest && isWeakDigest(digest))
+      io.warn(`warning: signatures with ${registry.catalogue.get('digest', digest).displayName} can be forged`);
+  }
+}
+
+function report(invocation: MailInvocation, prefix: string, signers: readonly VerifiedSigner[]): void {
+  const { io, flags } = invocation;
+  warnOfWeakDigests(invocation, signers);
   for (const { policies } of signers) if (flags.policy_print && policies) io.stderr.print(policyText(policies));
   io.stderr.print(`${prefix}Verification successful\n`);
   saveCertificates(

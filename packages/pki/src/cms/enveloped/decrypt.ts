@@ -45,6 +45,7 @@ const SENDER_NAMES: OptionNames<CertificateRecipient & PasswordRecipient, Creden
   cofactor: true,
   wrap: true,
   iterations: true,
+  cipher: true,
 };
 
 export interface DecryptedMessage {

@@ -68,7 +68,7 @@ const CERTIFICATE_NAMES: OptionNames<CertificateRecipient> = {
   cofactor: true,
   wrap: true,
 };
-const PASSWORD_NAMES: OptionNames<PasswordRecipient> = { password: true, iterations: true };
+const PASSWORD_NAMES: OptionNames<PasswordRecipient> = { password: true, iterations: true, cipher: true };
 const SECRET_KEY_NAMES: OptionNames<SecretKeyRecipient> = { secretKey: true, secretKeyId: true };
 
 const has = <Name extends string>(recipient: object, name: Name): recipient is Record<Name, unknown> =>
@@ -104,7 +104,7 @@ async function infoFor(
   if (!has(recipient, 'certificate') && !has(recipient, 'secretKey')) {
     checkOptionNames('recipient', recipient, PASSWORD_NAMES);
     const value = await withPassword(recipient.password, 'the new message', (password) =>
-      wrapWithPassword(registry, contentKey, password, recipient.iterations),
+      wrapWithPassword(registry, contentKey, password, recipient),
     );
     return { type: 'password', value };
   }

@@ -22,6 +22,8 @@ export interface PasswordRecipient {
   readonly password: PasswordSource;
   /** Of PBKDF2 with SHA-256: 600,000 by default. */
   readonly iterations?: number;
+  /** The CBC cipher that wraps the content's key: `aes-256-cbc` by default. */
+  readonly cipher?: string;
 }
 
 const PWRI_KEK = `${SMIME}.3.9`;
@@ -34,9 +36,14 @@ export function wrapWithPassword(
   registry: Registry,
   contentKey: Uint8Array,
   password: Uint8Array,
-  iterations = DEFAULT_ITERATIONS,
+  { iterations = DEFAULT_ITERATIONS, cipher: name = 'aes-256-cbc' }: Omit<PasswordRecipient, 'password'>,
 ): InfoOf<'password'> {
-  const parameters = newCipherParameters(registry, 'aes-256-cbc');
+  const parameters = newCipherParameters(registry, name);
+  if (parameters.cipher.mode !== 'cbc')
+    throw new CipherbayError(
+      'ERR_UNSUPPORTED',
+      `${parameters.cipher.name} cannot wrap under a password; use a CBC cipher`,
+    );
   const block = parameters.iv.length;
   const derivation: Derivation = { kdf: 'pbkdf2', digest: 'sha256', iterations, salt: registry.randomBytes(16) };
   const key = deriveKey(registry, derivation, password, { length: parameters.keyLength });
@@ -44,8 +51,9 @@ export function wrapWithPassword(
   padded.set([contentKey.length, ...checkValue(contentKey)]);
   padded.set(contentKey, PREFIX);
   const cipher = registry.cipher(parameters.cipher.name);
-  const once = cipher.encrypt(key, parameters.iv, padded, { padding: false });
-  const encryptedKey = cipher.encrypt(key, once.subarray(-block), once, { padding: false });
+  const plain = { padding: false, effectiveKeyBits: parameters.effectiveKeyBits };
+  const once = cipher.encrypt(key, parameters.iv, padded, plain);
+  const encryptedKey = cipher.encrypt(key, once.subarray(-block), once, plain);
   wipe(key, padded);
   return {
     version: 0,

@@ -2,7 +2,7 @@ import { CipherbayError, type Registry } from '@cipherbay/core';
 import { type AlgorithmIdentifier, der } from '@cipherbay/core/asn1';
 import { parametersOf } from '@cipherbay/core/internal/encoding';
 import { digestFilter, readThrough, type Source } from '@cipherbay/core/bio';
-import { decodeDigestAlgorithm, encodeDigestAlgorithm } from '@cipherbay/core/keys/formats';
+import { decodeDigestAlgorithm, decodeSignatureAlgorithm, encodeDigestAlgorithm } from '@cipherbay/core/keys/formats';
 import { unlessMalformed } from '../../x509/damage.ts';
 
 /** id-shake256-len with 512 bits, which Ed448 signers name (RFC 8419 section 3.1). */
@@ -15,6 +15,9 @@ export const EDDSA_DIGESTS: Partial<Record<string, string>> = { ed25519: 'sha512
 const XOF_LENGTHS: Partial<Record<string, number>> = { shake128: 32, shake256: 64 };
 
 export function digestNameOf(identifier: AlgorithmIdentifier): string {
+  // Some signing cards and services put a signature's OID where the digest's belongs, and OpenSSL 3.0 reads it.
+  const signature = unlessMalformed(() => decodeSignatureAlgorithm({ oid: identifier.oid }));
+  if (signature && 'digest' in signature) return signature.digest;
   if (identifier.oid !== SHAKE256_512.oid) return decodeDigestAlgorithm(identifier);
   if (parametersOf(identifier, 'SHAKE256').number() === 512) return 'shake256';
   throw new CipherbayError('ERR_UNSUPPORTED', 'SHAKE256 is supported only with 512 bits of output');
@@ -44,6 +47,15 @@ export function digestsOfMicalg(micalg: string): AlgorithmIdentifier[] {
 
 export const hashOf = (registry: Registry, name: string, data: Uint8Array): Uint8Array =>
   registry.digest(name).create().update(data).final(XOF_LENGTHS[name]);
+
+/** Throws unless one digest that was computed elsewhere can serve all these signers' digests. */
+export function checkHash(registry: Registry, hash: Uint8Array, [name, ...others]: readonly string[]): void {
+  if (others.some((other) => other !== name))
+    throw new CipherbayError('ERR_INVALID_ARGUMENT', 'signers who are given one digest must all use its algorithm');
+  const size = XOF_LENGTHS[name!] ?? registry.catalogue.get('digest', name!).size;
+  if (hash.length !== size)
+    throw new CipherbayError('ERR_INVALID_ARGUMENT', `a ${name} digest has ${size} bytes, not ${hash.length}`);
+}
 
 export interface Hashed {
   /** The content, unchanged. */

@@ -10,7 +10,7 @@ import { Body, bodyOf, expectType, type Frame, type Front, Message } from '../me
 import { canonical, CONTENT_NAMES, type ContentForm, type ContentOptions } from '../mime/text.ts';
 import { type MessageInput, readMessage, type ReadMessageOptions } from '../read.ts';
 import { type Content, toSource } from '../stream/content.ts';
-import { hashing, knownDigests } from './digests.ts';
+import { checkHash, hashing, knownDigests } from './digests.ts';
 import { receiptRequestAttribute } from './receipt-request.ts';
 import { PreparedSigner, type Signer, type SignerOptions } from './signer.ts';
 import { distinct, readSignedParts, signedHead, signedTail, sorted } from './structure.ts';
@@ -71,6 +71,8 @@ interface Base {
   readonly front: Front;
   readonly body: Body | undefined;
   readonly detached: boolean;
+  /** The digest of content that is not at hand. */
+  readonly hash?: Uint8Array;
   frame(): Promise<Frame>;
 }
 
@@ -124,18 +126,21 @@ function withReceiptRequest(registry: Registry, options: SignerOptions): SignerO
 }
 
 async function withSigners(registry: Registry, base: Base, options: SignersOptions): Promise<Message> {
-  const { front, body, detached } = base;
+  const { front, body, detached, hash } = base;
   if (!options.signers?.length) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'at least one signer is needed');
   const shared = withReceiptRequest(registry, options);
   const signers = options.signers.map((signer) => new PreparedSigner(registry, signer, front.contentType, shared));
   if (!body?.held && signers.some((signer) => signer.needsWholeContent)) throw tooLongForPureScheme();
   const digests = signers.map(({ digest }) => digest);
+  if (hash) checkHash(registry, hash, digests);
   const hashed = body && hashing(registry, body.read(), digests);
   async function finish(): Promise<Frame> {
     const frame = await base.frame();
     const added = [];
     for (const signer of signers) {
-      added.push(await signer.sign(agreedHash(frame, signer.digest, hashed?.hashes.get(signer.digest)), body?.held));
+      added.push(
+        await signer.sign(agreedHash(frame, signer.digest, hashed?.hashes.get(signer.digest) ?? hash), body?.held),
+      );
     }
     return { ...frame, head: headWith(frame.head, signers), tail: tailWith(frame.tail, added, options) };
   }
@@ -157,6 +162,25 @@ export async function signMessage(registry: Registry, content: Content, options:
   const front = emptySignedData(oids.resolve(contentType));
   const body = await Body.of(canonical(toSource(content), options));
   return withSigners(registry, { front, body, detached, frame: async () => front }, options);
+}
+
+/**
+ * Makes a detached signature from the digest of the content, which was computed elsewhere with the signers' digest.
+ *
+ * @example
+ * const message = await signContentDigest(registry, sha256OfRelease, { signers: [{ certificate, key, digest: 'sha256' }] });
+ */
+export async function signContentDigest(
+  registry: Registry,
+  hash: Uint8Array,
+  options: SignersOptions & Pick<SignMessageOptions, 'contentType'>,
+): Promise<Message> {
+  checkRegistry('signContentDigest', registry);
+  checkOptionNames('signing', options, SIGNERS_NAMES, { contentType: true });
+  if (!(hash instanceof Uint8Array))
+    throw new CipherbayError('ERR_INVALID_ARGUMENT', 'the digest must be a Uint8Array');
+  const front = emptySignedData(oids.resolve(options.contentType ?? DATA));
+  return withSigners(registry, { front, body: undefined, detached: true, hash, frame: async () => front }, options);
 }
 
 /** Adds signers to a signed message. The earlier signatures stay as they are, and are not verified. */

@@ -3,7 +3,7 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { parseAsn1 } from '@cipherbay/core/asn1';
 import { equalBytes } from '@cipherbay/core/bytes';
-import type { PublicKey } from '@cipherbay/core/keys';
+import type { PublicKey, SignatureParams } from '@cipherbay/core/keys';
 import { decodeSignatureAlgorithm } from '@cipherbay/core/keys/formats';
 import { unlessMalformed } from '../../x509/damage.ts';
 import { isWeakDigest } from '../../x509/signed.ts';
@@ -78,6 +78,18 @@ function isStrippedAttributes(content: Uint8Array | undefined): boolean {
   return [ATTRIBUTES.contentType, ATTRIBUTES.messageDigest].every((wanted) => list?.some(({ oid }) => oid === wanted));
 }
 
+/**
+ * RFC 8933 section 3: one digest serves for both the content and the attributes. Some signers name another in their
+ * signature's OID, which OpenSSL passes over. The parameters of PSS, and the digest that an RFC fixes, must agree.
+ */
+function paramsOf({ algorithm }: SignerInfo, key: PublicKey, digest: string): SignatureParams {
+  const params = decodeSignatureAlgorithm(algorithm, { keyType: key.type, digest });
+  if ('digest' in params && params.scheme !== 'rsa-pss') return { ...params, digest };
+  const needed = 'digest' in params ? params.digest : (EDDSA_DIGESTS[key.type] ?? digest);
+  if (needed !== digest) throw badSignature(`the signer's digest is ${digest}, but its algorithm needs ${needed}`);
+  return params;
+}
+
 /** Throws unless `key` signed the content. */
 export async function checkSignature(
   registry: Registry,
@@ -85,10 +97,7 @@ export async function checkSignature(
   { unsafeAllowWeak, unsafeSkipAttributes, unsafeSkipContent, signal }: SignatureChecks,
 ): Promise<void> {
   const digest = digestNameOf(signer.digest);
-  const params = decodeSignatureAlgorithm(signer.algorithm, { keyType: key.type, digest });
-  // RFC 8933 section 3: one digest serves for both the content and the attributes.
-  const needed = 'digest' in params ? params.digest : (EDDSA_DIGESTS[key.type] ?? digest);
-  if (needed !== digest) throw badSignature(`the signer's digest is ${digest}, but its algorithm needs ${needed}`);
+  const params = paramsOf(signer, key, digest);
   if (isWeakDigest(digest) && !unsafeAllowWeak) {
     const { displayName } = registry.catalogue.get('digest', digest);
     const remedy = 'to accept this one, pass unsafeAllowWeak';

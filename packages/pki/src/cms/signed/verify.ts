@@ -56,6 +56,8 @@ export interface VerifiedSigner {
   /** From the signer up to the anchor. */
   readonly path: readonly Certificate[];
   readonly policies?: PolicyOutcome;
+  /** The name of the digest that the signer used. */
+  readonly digest?: string;
   /** What the signer claims. The chain is checked as at `time`, never as at this. */
   readonly signingTime: Date | undefined;
   readonly signedAttributes: readonly Attribute[];
@@ -132,13 +134,17 @@ async function verifySigner(
       throw new CipherbayError('ERR_LIMIT', `the message's signers match over ${MAX_CANDIDATES} certificates`);
     try {
       const { path, policies } = await trustedPath(registry, certificate, carried, options);
-      const key = keyAt({ registry }, path, 0) ?? certificate.publicKey(registry);
-      await checkSignature(registry, { signer, key, content }, options);
+      // With no signature to check, neither the key nor the digest has to be one that can be used.
+      if (!options.unsafeSkipContent || !options.unsafeSkipAttributes) {
+        const key = keyAt({ registry }, path, 0) ?? certificate.publicKey(registry);
+        await checkSignature(registry, { signer, key, content }, options);
+      }
       checkSigningCertificate(registry, signedAttributes, path, options.cades);
       return {
         certificate,
         path: options.unsafeSkipChain ? [certificate] : path,
         policies,
+        digest: knownDigests([signer.digest])[0],
         signingTime: singleValue(signedAttributes, 'signingTime')?.time(),
         signedAttributes,
         receiptRequest: receiptRequestIn(signedAttributes),
