@@ -27,8 +27,9 @@ function refusals(refused) {
   return parts.length > 0 ? [`Refused: ${parts.join('; ')}.`] : [];
 }
 
+const { commonFlags, commands, asOpenssl } = JSON.parse(execFileSync(process.execPath, [bin, 'help', '-json']));
+
 function reference() {
-  const { commonFlags, commands } = JSON.parse(execFileSync(process.execPath, [bin, 'help', '-json']));
   const sections = commands.flatMap(({ name, summary, usage, flags, refused }) => [
     `### ${name}`,
     `${escape(summary)}: \`${usage}\``,
@@ -60,8 +61,10 @@ const fill = (text, name, blocks) =>
   );
 
 const pages = {
-  'commands.md': (text) =>
-    fill(fill(text, 'differences', [sectionLinks('Differences from OpenSSL')]), 'reference', reference()),
+  'commands.md': (text) => {
+    const listed = fill(text, 'as openssl', [asOpenssl.map((line) => `- ${line}`).join('\n')]);
+    return fill(fill(listed, 'differences', [sectionLinks('Differences from OpenSSL')]), 'reference', reference());
+  },
   'limits.md': (text) => fill(text, 'limits', [sectionLinks('Limits')]),
 };
 

@@ -4,6 +4,7 @@ import { CipherbayError } from '@cipherbay/core';
 import { digestFilter, nullSink, pump, readThrough, type Source } from '@cipherbay/core/bio';
 import { descriptorSource, fileSource, type ReadOptions } from '@cipherbay/core/node';
 import { attempt, readFileBytes, StagedFile } from '@cipherbay/core/node/internal';
+import { type Defaults, defaultsFor } from '../framework/compatibility.ts';
 import { LineReader } from './lines.ts';
 import { Output } from './output.ts';
 import { printable } from './printable.ts';
@@ -43,6 +44,11 @@ export class Io {
 
   constructor(command: string) {
     this.#command = command;
+  }
+
+  /** Our own defaults, or OpenSSL's if the program is called by that name. */
+  get defaults(): Defaults {
+    return defaultsFor(process.argv[1] ?? '', this.env);
   }
 
   /** What to call an input in messages. */

@@ -113,10 +113,13 @@ export async function loadTrust(
 }
 
 /** The library's options for these flags. What was not typed is left out, so that a command's own defaults can stand. */
-export function verifyOptions(flags: FlagValues<typeof verificationFlags>): Omit<VerifyOptions, 'trust'> {
+export function verifyOptions(
+  flags: FlagValues<typeof verificationFlags>,
+  defaultLevel?: number,
+): Omit<VerifyOptions, 'trust'> {
   if (flags.verify_ip !== undefined && !parseIpAddress(flags.verify_ip))
     throw usageError(`-verify_ip takes an IP address, not "${flags.verify_ip}"`);
-  const securityLevel = flags.auth_level === undefined ? undefined : Math.max(flags.auth_level, 0);
+  const securityLevel = flags.auth_level === undefined ? defaultLevel : Math.max(flags.auth_level, 0);
   const options: Omit<VerifyOptions, 'trust'> = {
     purpose: flags.purpose ?? NAMED_PURPOSES[flags.verify_name ?? 'default'],
     host: flags.verify_hostname,

@@ -1,5 +1,6 @@
 import { defineCommand } from '../../framework/command.ts';
 import { commonFlags, jsonFlag } from '../../framework/common-flags.ts';
+import { differences } from '../../framework/compatibility.ts';
 import { algorithmWords, findCommand, unknownCommand } from '../../framework/find-command.ts';
 import { columns, commandHelp, describeCommand, describeFlags } from '../../framework/help.ts';
 
@@ -18,7 +19,11 @@ export default defineCommand({
       const described = Object.entries(commands).map(async ([name, row]) =>
         describeCommand(name, row.summary, (await row.load()).default),
       );
-      return io.stdout.printJson({ commonFlags: describeFlags(commonFlags), commands: await Promise.all(described) });
+      return io.stdout.printJson({
+        commonFlags: describeFlags(commonFlags),
+        commands: await Promise.all(described),
+        asOpenssl: Object.values(differences).map(({ manual }) => manual),
+      });
     }
     const rows = Object.entries(commands).map(([name, { summary }]) => `  ${name.padEnd(12)}${summary}\n`);
     io.stdout.print(`Usage: cipherbay command [flags]\n\nStandard commands\n${rows.join('')}`);

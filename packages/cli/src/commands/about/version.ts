@@ -39,7 +39,7 @@ export default defineCommand({
       });
     }
     const wanted = facts.filter(([flag]) => flags.a || flags[flag]);
-    if (flags.a || flags.v || wanted.length === 0) io.stdout.print(`cipherbay ${CIPHERBAY_VERSION}\n`);
+    if (flags.a || flags.v || wanted.length === 0) io.stdout.print(`${io.defaults.versionLine(CIPHERBAY_VERSION)}\n`);
     for (const [, name, value] of wanted) io.stdout.print(`${name}: ${value}\n`);
   },
 });

@@ -50,7 +50,7 @@ async function optionsOf(verify: Verify): Promise<Options> {
     throw usageError('-trusted cannot be used with -CAfile, -CApath or -CAstore');
   }
   return {
-    ...verifyOptions(flags),
+    ...verifyOptions(flags, io.defaults.securityLevel),
     trust:
       flags.trusted.length > 0
         ? new TrustStore(await loadAll(flags.trusted, certificatesIn))

@@ -48,7 +48,7 @@ async function isAuthentic(call: OcspCall, { issuers }: Question, response: Ocsp
   const { flags, io, registry } = call;
   const others = await certificatesIn(call, flags.verify_other);
   const options = {
-    ...verifyOptions(flags),
+    ...verifyOptions(flags, io.defaults.securityLevel),
     trust: await loadTrust(call, flags),
     intermediates: [...others, ...issuers],
     trustedResponders: [...(await certificatesIn(call, flags.VAfile)), ...(flags.trust_other ? others : [])],

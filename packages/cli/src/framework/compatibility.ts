@@ -1,0 +1,39 @@
+// All that changes when the program is called as `openssl`. The manual's list is made from this table.
+
+import { basename } from 'node:path';
+import { usageError } from './command.ts';
+
+interface Difference<Value> {
+  readonly cipherbay: Value;
+  readonly openssl: Value;
+  /** What holds under the name `openssl`, for the manual. */
+  readonly manual: string;
+}
+
+const difference = <Value>(cipherbay: Value, openssl: Value, manual: string): Difference<Value> => ({
+  cipherbay,
+  openssl,
+  manual,
+});
+
+export const differences = {
+  versionLine: difference(
+    (version: string) => `cipherbay ${version}`,
+    (version: string) => `OpenSSL 3.0.0 (compatible; cipherbay ${version})`,
+    '`version` prints `OpenSSL 3.0.0 (compatible; cipherbay VERSION)`.',
+  ),
+  securityLevel: difference<number | undefined>(
+    undefined,
+    0,
+    '`verify`, `cms`, `smime`, `ocsp` and `ts` work at security level 0, which admits small keys, and SHA-1 in certificates, messages and responses. TLS stays at level 2, as in Debian and in OpenSSL 3.2.',
+  ),
+};
+
+export type Defaults = { readonly [Name in keyof typeof differences]: (typeof differences)[Name]['cipherbay'] };
+
+/** The column of the table for a program that was started by this path. */
+export function defaultsFor(program: string, { CIPHERBAY_COMPAT: asked }: NodeJS.ProcessEnv): Defaults {
+  if (asked && asked !== 'openssl') throw usageError(`CIPHERBAY_COMPAT is "openssl" or empty, not "${asked}"`);
+  const column = asked || /^openssl(?:\.\w+)?$/.test(basename(program)) ? 'openssl' : 'cipherbay';
+  return Object.fromEntries(Object.entries(differences).map(([name, row]) => [name, row[column]])) as Defaults;
+}
