@@ -1,6 +1,6 @@
 import type { ErrorCode } from '@cipherbay/core';
 import { equalBytes, toHex } from '@cipherbay/core/bytes';
-import { messageOf } from '@cipherbay/core/internal';
+import { messageOf } from '@cipherbay/core/engine/base';
 
 export function expectTrue(condition: boolean, otherwise: string): void {
   if (!condition) throw new Error(otherwise);

@@ -1,5 +1,5 @@
 import { createRegistry, type Engine } from '@cipherbay/core';
-import { messageOf, throwIfAborted } from '@cipherbay/core/internal';
+import { messageOf, throwIfAborted } from '@cipherbay/core/engine/base';
 import { type Check, type ConformanceOptions, Skip } from './check.ts';
 import { type CheckResult, type ConformanceReport, summarise } from './report.ts';
 import { suites } from './suites.ts';

@@ -16,12 +16,22 @@ export class CipherbayError extends Error {
   }
 }
 
-/** The message of anything thrown, for quoting in one of our own. */
+/**
+ * The message of anything thrown, for quoting in one of our own.
+ *
+ * @example
+ * throw new CipherbayError('ERR_ENGINE_INIT', `the card refused: ${messageOf(cause)}`, { cause });
+ */
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
-/** Throws `ERR_ABORTED` if the signal has fired. */
+/**
+ * Throws `ERR_ABORTED` if the signal has fired.
+ *
+ * @example
+ * throwIfAborted(context.signal);
+ */
 export function throwIfAborted(signal: AbortSignal | undefined): void {
   if (signal?.aborted) throw new CipherbayError('ERR_ABORTED', 'the operation was cancelled', { cause: signal.reason });
 }

@@ -9,6 +9,7 @@ export type {
   DigestInfo,
   MacInfo,
 } from './algorithms/info.ts';
+export type * from './algorithms/key-info.ts';
 export type * from './engine/engine.ts';
 export type * from './engine/object-store.ts';
 export type * from './engine/public-key.ts';

@@ -11,7 +11,12 @@ function isListed(name: string, tables: readonly object[]): boolean {
   return false;
 }
 
-/** Refuses a name that none of the tables has, unless its value is `undefined`. `kind` says what the options are for. */
+/**
+ * Refuses a name that none of the tables has, unless its value is `undefined`. `kind` says what the options are for.
+ *
+ * @example
+ * checkOptionNames('card', options, { reader: true, pin: true });
+ */
 export function checkOptionNames(kind: string, options: object, ...tables: readonly object[]): void {
   // A password or associated data in the place of the options would otherwise be passed over.
   if (typeof options !== 'object' || options === null || ArrayBuffer.isView(options))

@@ -13,7 +13,12 @@ function distance(a: string, b: string): number {
   return previous[b.length]!;
 }
 
-/** `; did you mean X?` for the nearest of `choices`, or nothing when none is near. */
+/**
+ * `; did you mean X?` for the nearest of `choices`, or nothing when none is near.
+ *
+ * @example
+ * suggest('tokn', ['token', 'object']); // '; did you mean token?'
+ */
 export function suggest(typed: string, choices: Iterable<string>): string {
   let best: string | undefined;
   let least = typed.length > 4 ? 3 : 2;

@@ -1,5 +1,5 @@
 import type { Engine } from '@cipherbay/core';
-import { randomFrom } from '@cipherbay/core/internal';
+import { randomFrom } from '@cipherbay/core/engine/base';
 import { keyAlgorithms } from './keys/table.ts';
 import { symmetricAlgorithms } from './symmetric.ts';
 

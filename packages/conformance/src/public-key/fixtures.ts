@@ -1,7 +1,7 @@
 // The fixed keys and questions. scripts/record-key-answers.js has OpenSSL answer them.
 
 import { bytesToBigInt, fromBase64 } from '@cipherbay/core/bytes';
-import { curves, fixedSizes, rsaFromFactors } from '@cipherbay/core/internal/public-key';
+import { describeCurve, describeKey, keySizes, rsaFromFactors } from '@cipherbay/core/engine';
 import {
   type Curve,
   type EncryptionParams,
@@ -49,7 +49,7 @@ export function specOf(algorithm: string): KeySpec {
   if (algorithm === 'dsa')
     return { type: 'dsa', parameters: namedDhGroup('dh_2048_256') as Required<ReturnType<typeof namedDhGroup>> };
   if (algorithm === 'dh') return { type: 'dh', parameters: namedDhGroup('ffdhe2048') };
-  if (Object.hasOwn(curves, algorithm)) return { type: 'ec', curve: algorithm as Curve };
+  if (describeKey({ type: algorithm }).form === 'curve') return { type: 'ec', curve: algorithm as Curve };
   return { type: algorithm as 'rsa' | OctetKeyType | LatticeKeyType };
 }
 
@@ -63,8 +63,8 @@ export function secretOf(algorithm: string): PrivateKeyInput {
     );
   }
   if ('parameters' in spec) return { ...spec, x: bytesToBigInt(sample(28)) };
-  if (spec.type === 'ec') return { ...spec, scalar: sample(curves[spec.curve].size).fill(1, 0, 1) };
-  const { seed, privateKey } = fixedSizes[spec.type];
+  if (spec.type === 'ec') return { ...spec, scalar: sample(describeCurve(spec).size).fill(1, 0, 1) };
+  const { seed, privateKey } = keySizes(spec);
   return (seed ? { ...spec, seed: sample(seed) } : { ...spec, privateKey: sample(privateKey) }) as PrivateKeyInput;
 }
 

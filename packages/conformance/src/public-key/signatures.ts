@@ -1,5 +1,5 @@
 import { bigIntToBytes, bytesToBigInt, concatBytes } from '@cipherbay/core/bytes';
-import { curves, decodePoint, decodeSignature, encodeSignature, mod } from '@cipherbay/core/internal/public-key';
+import { decodePoint, decodeSignature, describeCurve, encodeSignature, mod } from '@cipherbay/core/engine';
 import type { EcPrivateData, SignatureParams } from '@cipherbay/core/keys';
 import { expectBytes, expectTrue } from '../expect.ts';
 import { flipped, unaligned } from '../samples.ts';
@@ -76,9 +76,9 @@ function nonceBehaviours(trial: Trial, order: bigint): Behaviours {
 
 /** With the private key as the nonce, r is known and the digest can be chosen to give any s. */
 function ecdsaBehaviours(trial: Trial, { curve, scalar }: Omit<EcPrivateData, 'point'>): Behaviours {
-  const { n, bits, size } = curves[curve];
+  const { n, bits, size } = describeCurve(curve);
   const d = bytesToBigInt(scalar);
-  const r = (): bigint => decodePoint(curve, trial.answer('public')).x % n;
+  const r = (): bigint => decodePoint(describeCurve(curve), trial.answer('public')).x % n;
   const verify = (z: bigint, s: bigint): Promise<boolean> => {
     const digest = bigIntToBytes(mod(z, n) << BigInt(8 * size - bits), size);
     return trial
@@ -118,7 +118,7 @@ export function signatureBehaviours(trial: Trial): Behaviours {
     ...generalBehaviours(trial),
     ...(secret.type === 'dsa' && nonceBehaviours(trial, secret.parameters.q)),
     ...(secret.type === 'ec' && {
-      ...nonceBehaviours(trial, curves[secret.curve].n),
+      ...nonceBehaviours(trial, describeCurve(secret).n),
       ...ecdsaBehaviours(trial, secret),
     }),
   };

@@ -7,7 +7,7 @@ import {
   type PublicKey,
   type Scheme,
 } from '@cipherbay/core/keys';
-import { schemesOf } from '@cipherbay/core/internal/public-key';
+import { describeKey } from '@cipherbay/core/engine';
 import { type Check, Skip } from '../check.ts';
 import { answer, publicDataOf, secretOf, specOf } from './fixtures.ts';
 
@@ -27,7 +27,7 @@ export class Trial {
   }
 
   has(scheme: Scheme): boolean {
-    return schemesOf(specOf(this.algorithm).type).includes(scheme);
+    return describeKey(specOf(this.algorithm)).schemes.includes(scheme);
   }
 
   /** The rows of a table of parameters that suit the algorithm. */

@@ -2,7 +2,12 @@ import type { KeyStore } from './public-key.ts';
 
 export type FullKeyStore = Required<Omit<KeyStore, 'scheme'>>;
 
-/** A key store whose code is loaded with the first URI. */
+/**
+ * A key store whose code is loaded with the first URI.
+ *
+ * @example
+ * const keyStore = lazyKeyStore('card', async () => (await import('./store.js')).store);
+ */
 export function lazyKeyStore(scheme: string, load: () => Promise<FullKeyStore>): KeyStore {
   return {
     scheme,

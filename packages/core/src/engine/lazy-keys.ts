@@ -14,7 +14,12 @@ function lazyKeys(load: () => Promise<KeyImplementation>): KeyImplementation {
   };
 }
 
-/** Rows of an engine's `keys` table for algorithms that share their code. */
+/**
+ * Rows of an engine's `keys` table for algorithms that share their code, which is loaded when a key first needs it.
+ *
+ * @example
+ * const keys = Object.fromEntries(lazyFamily(['p-256', 'p-384'], async (name) => (await import('./ec.js')).keys(name)));
+ */
 export function lazyFamily<Name extends string>(
   names: readonly Name[],
   load: (name: Name) => Promise<KeyImplementation>,

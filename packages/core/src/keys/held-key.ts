@@ -53,6 +53,9 @@ async function passesTrial(registry: Registry, key: PrivateKey, { signal }: KeyO
 /**
  * Makes a handle for a key that stays with its holder. `holder` is an engine's id, or any name for one that is not.
  * An `engine` option never moves such a key.
+ *
+ * @example
+ * const key = heldKey(registry, 'card', { publicKey, schemes: ['ecdsa'], operations: { signDigest } });
  */
 export function heldKey(registry: Registry, holder: string, { publicKey, schemes, operations }: HeldKey): PrivateKey {
   const info = registry.catalogue.get('key', algorithmOf(publicKey));

@@ -36,7 +36,12 @@ export function readDescriptor(fd: number, name: string, { maxSize = 2 ** 30 }: 
   });
 }
 
-/** Reads a whole file, pipe or device, up to a limit, with errors that name it. */
+/**
+ * Reads a whole file, pipe or device, up to a limit, with errors that name it.
+ *
+ * @example
+ * const token = readFileBytes(path, { maxSize: 65_536 });
+ */
 export function readFileBytes(path: string, options?: ReadAllOptions): Uint8Array {
   const fd = attempt(`open ${path}`, () => openSync(path, 'r'));
   try {

@@ -16,7 +16,12 @@ function utf16Order(bytes: Uint8Array): 'utf-16le' | 'utf-16be' | undefined {
   return odd > even ? 'utf-16le' : 'utf-16be';
 }
 
-/** Drops a byte-order mark, and turns UTF-16 (marked or not) into UTF-8. Any other bytes are returned as they are. */
+/**
+ * Drops a byte-order mark, and turns UTF-16 (marked or not) into UTF-8. Any other bytes are returned as they are.
+ *
+ * @example
+ * const pin = toUtf8(readFileBytes(path));
+ */
 export function toUtf8(bytes: Uint8Array): Uint8Array {
   if (bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf) return bytes.subarray(3);
   const order = utf16Order(bytes);

@@ -1,6 +1,11 @@
 import { wipe } from '../bytes/bytes.ts';
 
-/** Cuts input of any length into whole blocks. */
+/**
+ * Cuts input of any length into whole blocks.
+ *
+ * @example
+ * const feeder = new BlockFeeder(64, (blocks) => compress(state, blocks));
+ */
 export class BlockFeeder {
   /** Its first `held` bytes are input that has not been passed on. The rest is zero. */
   readonly block: Uint8Array;

@@ -1,5 +1,5 @@
 import { CipherbayError, type ControlCommand, type Engine } from '@cipherbay/core';
-import { checkOptionNames, lazyKeyStore, type OptionNames } from '@cipherbay/core/internal';
+import { checkOptionNames, lazyKeyStore, type OptionNames } from '@cipherbay/core/engine/base';
 import { loadKoffi } from './binding/library.ts';
 import { Devices } from './device/devices.ts';
 import type { SharedModules } from './device/module.ts';

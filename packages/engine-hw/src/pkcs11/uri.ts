@@ -3,7 +3,7 @@
 import { isAbsolute } from 'node:path';
 import { CipherbayError } from '@cipherbay/core';
 import { decodeUtf8, encodeUtf8, toHex } from '@cipherbay/core/bytes';
-import { suggest } from '@cipherbay/core/internal';
+import { suggest } from '@cipherbay/core/engine/base';
 
 export const OBJECT_TYPES = ['private', 'public', 'cert', 'secret-key', 'data'] as const;
 export type ObjectType = (typeof OBJECT_TYPES)[number];

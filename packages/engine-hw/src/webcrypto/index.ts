@@ -1,5 +1,5 @@
 import type { Engine, KeyImplementation } from '@cipherbay/core';
-import { lazyFamily } from '@cipherbay/core/internal';
+import { lazyFamily } from '@cipherbay/core/engine/base';
 import { platformSubtle } from './platform.ts';
 
 export { type CryptoKeys, wrapCryptoKey } from './wrap.ts';

@@ -1,12 +1,6 @@
 import type { Awaitable, PrivateOperations, PublicOperations } from '@cipherbay/core';
-import { encodePublicJwk } from '@cipherbay/core/internal/formats';
-import {
-  badDecrypt,
-  curves,
-  signatureFromRaw,
-  signatureToRaw,
-  smallOrderPeer,
-} from '@cipherbay/core/internal/public-key';
+import { encodePublicJwk } from '@cipherbay/core/keys/formats';
+import { badDecrypt, describeCurve, signatureFromRaw, signatureToRaw, smallOrderPeer } from '@cipherbay/core/engine';
 import type { PublicKeyData, SchemeParams } from '@cipherbay/core/keys';
 import { type CryptoKey, type Recipe, recipeFor, type Subtle } from './algorithms.ts';
 
@@ -32,7 +26,7 @@ export function publicOperations(subtle: Subtle, data: PublicKeyData, keyFor: Ke
     supports: (_operation, params) => recipeFor(data, params) !== undefined,
     async verify(params, message, signature) {
       const recipe = recipeFor(data, params)!;
-      const raw = data.type === 'ec' ? signatureToRaw(signature, curves[data.curve].n) : signature;
+      const raw = data.type === 'ec' ? signatureToRaw(signature, describeCurve(data).n) : signature;
       return (
         raw !== undefined && subtle.verify(recipe.operation, await keyFor(recipe), unshared(raw), unshared(message))
       );
@@ -74,7 +68,7 @@ export function privateOperations(
     async derive(peer) {
       const recipe = recipeOf({ scheme: 'ecdh' });
       const algorithm = { name: recipe.key.name, public: await importPublic(subtle, peer, recipe) };
-      const bits = data.type === 'ec' ? 8 * curves[data.curve].size : X25519_BITS;
+      const bits = data.type === 'ec' ? 8 * describeCurve(data).size : X25519_BITS;
       try {
         return new Uint8Array(await subtle.deriveBits(algorithm, await keyFor(recipe), bits));
       } catch (error) {

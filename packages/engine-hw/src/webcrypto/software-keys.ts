@@ -1,6 +1,6 @@
 import type { KeyImplementation } from '@cipherbay/core';
 import { bigIntToBytes, wipe } from '@cipherbay/core/bytes';
-import { decodePrivateJwk, encodePkcs8, encodePrivateJwk } from '@cipherbay/core/internal/formats';
+import { decodePrivateJwk, encodePkcs8, encodePrivateJwk } from '@cipherbay/core/keys/formats';
 import type { KeySpec, PrivateKeyData, PrivateKeyInput } from '@cipherbay/core/keys';
 import { anyRecipe, type CryptoKey, type KeyKind, type Recipe, type Subtle } from './algorithms.ts';
 import { importPublic, isDomError, type KeySource, privateOperations, publicOperations } from './operations.ts';

@@ -1,5 +1,5 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
-import { heldKey } from '@cipherbay/core/internal/public-key';
+import { heldKey } from '@cipherbay/core/engine';
 import type { PrivateKey, PublicKey } from '@cipherbay/core/keys';
 import { decodeSpki } from '@cipherbay/core/keys/formats';
 import { type CryptoKey, SCHEMES } from './algorithms.ts';

@@ -1,6 +1,6 @@
 import type { AeadImplementation, BlockCipherImplementation, CipherImplementation, CipherState } from '@cipherbay/core';
 import { copyBytes, wipe } from '@cipherbay/core/bytes';
-import { aeadFromParts, gcmParts, keystreamCipher } from '@cipherbay/core/internal';
+import { aeadFromParts, gcmParts, keystreamCipher } from '@cipherbay/core/engine/base';
 import { GHASH } from '@noble/ciphers/_polyval.js';
 import { cbc, gcm, unsafe } from '@noble/ciphers/aes.js';
 import { readLittleEndian, writeLittleEndian } from '../words.ts';

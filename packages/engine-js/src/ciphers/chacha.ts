@@ -1,6 +1,6 @@
 import type { AeadImplementation, CipherImplementation } from '@cipherbay/core';
 import { concatBytes, copyBytes, encodeUtf8, wipe } from '@cipherbay/core/bytes';
-import { keystreamCipher } from '@cipherbay/core/internal';
+import { keystreamCipher } from '@cipherbay/core/engine/base';
 import { chacha20 as xorKeystream, chacha20poly1305 } from '@noble/ciphers/chacha.js';
 import { readLittleEndian, rotateLeft, writeLittleEndian } from '../words.ts';
 import { openOrNothing } from './noble-aead.ts';

@@ -1,5 +1,5 @@
 import type { Engine } from '@cipherbay/core';
-import { randomFrom } from '@cipherbay/core/internal';
+import { randomFrom } from '@cipherbay/core/engine/base';
 import { type DigestFamily, sha2Digests } from './families.ts';
 
 export { blake2Digests, type DigestFamily, legacyDigests, sha3Digests } from './families.ts';

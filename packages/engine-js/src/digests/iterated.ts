@@ -1,5 +1,5 @@
 import type { DigestState } from '@cipherbay/core';
-import { BlockFeeder } from '@cipherbay/core/internal';
+import { BlockFeeder } from '@cipherbay/core/engine/base';
 import { writeBigEndian, writeLittleEndian } from '../words.ts';
 
 /** A function that folds its input into `State` a block at a time. */

@@ -1,5 +1,5 @@
 import type { KeyImplementation } from '@cipherbay/core';
-import { smallOrderPeer } from '@cipherbay/core/internal/public-key';
+import { smallOrderPeer } from '@cipherbay/core/engine';
 import type { OctetKeyType, OctetPrivateData, OctetPublicData } from '@cipherbay/core/keys';
 
 interface KeyMaker {

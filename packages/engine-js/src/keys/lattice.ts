@@ -1,6 +1,6 @@
 import { CipherbayError, type KeyImplementation } from '@cipherbay/core';
 import { equalBytes } from '@cipherbay/core/bytes';
-import { fixedSizes } from '@cipherbay/core/internal/public-key';
+import { keySizes } from '@cipherbay/core/engine';
 import type { LatticeKeyType, LatticePrivateData, LatticePublicData, SignatureParams } from '@cipherbay/core/keys';
 import { sha3_256, shake256 } from '@noble/hashes/sha3.js';
 import { ml_dsa44, ml_dsa65, ml_dsa87 } from '@noble/post-quantum/ml-dsa.js';
@@ -30,7 +30,7 @@ function generation(
       const { seed, expanded } = input as LatticePrivateData;
       return seed ? fromSeed(seed) : fromExpanded(expanded);
     },
-    generate: () => fromSeed(randomBytes(fixedSizes[type].seed)),
+    generate: () => fromSeed(randomBytes(keySizes({ type }).seed)),
   };
 }
 

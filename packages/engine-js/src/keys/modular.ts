@@ -1,11 +1,10 @@
 import type { ModularArithmetic } from '@cipherbay/core';
-import { randomFrom } from '@cipherbay/core/internal';
-import { dhKeys, dsaKeys, modPow, rsaKeys, windowedPow } from '@cipherbay/core/internal/public-key';
+import { dhKeys, dsaKeys, modPow, randomFrom, rsaKeys } from '@cipherbay/core/engine';
 
 const arithmetic: ModularArithmetic = {
   random: randomFrom(crypto),
   modulus: (value) => ({
-    pow: (base, exponent, bits) => windowedPow(base, exponent, bits, value),
+    pow: (base, exponent, bits) => modPow(base, exponent, value, bits),
     powPublic: (base, exponent) => modPow(base, exponent, value),
   }),
 };

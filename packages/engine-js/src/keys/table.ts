@@ -1,5 +1,5 @@
 import type { Implementations, KeyImplementation } from '@cipherbay/core';
-import { lazyFamily } from '@cipherbay/core/internal';
+import { lazyFamily } from '@cipherbay/core/engine/base';
 
 /** Each family's code is loaded when a key first needs it. */
 export function keyAlgorithms(): Implementations<KeyImplementation> {

@@ -1,5 +1,5 @@
 import type { KeyImplementation } from '@cipherbay/core';
-import { curves, dssVerify, signatureFromRaw } from '@cipherbay/core/internal/public-key';
+import { describeCurve, dssVerify, signatureFromRaw } from '@cipherbay/core/engine';
 import type { Curve, EcPrivateData, EcPublicData } from '@cipherbay/core/keys';
 import type { ECDSA } from '@noble/curves/abstract/weierstrass.js';
 
@@ -15,7 +15,7 @@ const SIGNING = { prehash: false, lowS: false, extraEntropy: true };
 
 export async function ecKeys(curve: Curve): Promise<KeyImplementation> {
   const noble = await LOADERS[curve]();
-  const { n, size } = curves[curve];
+  const { n, size } = describeCurve(curve);
   const fromScalar = (scalar: Uint8Array): EcPrivateData => ({
     type: 'ec',
     curve,

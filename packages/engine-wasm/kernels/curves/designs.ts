@@ -1,6 +1,6 @@
 // The limbs of each curve's two fields. Each is the fewest that leave the formulas room to skip most carries.
 // Kernels are generated before core is built, so its constants come from its source.
-import { curves } from '../../../core/src/keys/math/curves.ts';
+import { commonCurves } from '../../../core/src/algorithms/curves/common.ts';
 import type { FieldDesign } from '../field/field.ts';
 import { montgomery, pseudoMersenne } from '../field/reduction.ts';
 import { L, P } from './edwards.ts';
@@ -25,7 +25,7 @@ const NIST_LIMBS = {
 export type NistCurve = keyof typeof NIST_LIMBS;
 
 export function nistDesign(name: NistCurve): CurveFields & { readonly curve: WeierstrassCurve } {
-  const curve = curves[name];
+  const curve = commonCurves.find((known) => known.name === name)!;
   const shape = { bits: curve.bits, ...NIST_LIMBS[name], reduction: montgomery };
   return {
     curve,

@@ -6,7 +6,7 @@ import type {
   Direction,
 } from '@cipherbay/core';
 import { copyBytes, wipe } from '@cipherbay/core/bytes';
-import { aeadFromParts, gcmParts } from '@cipherbay/core/internal';
+import { aeadFromParts, gcmParts } from '@cipherbay/core/engine/base';
 import { aes as image } from '../generated/aes.ts';
 import { load, type Running } from '../kernel.ts';
 import { WholeAeadKey } from './aead.ts';

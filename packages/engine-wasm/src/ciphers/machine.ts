@@ -1,6 +1,6 @@
 import type { CipherState, MacState } from '@cipherbay/core';
 import { wipe } from '@cipherbay/core/bytes';
-import { BlockFeeder } from '@cipherbay/core/internal';
+import { BlockFeeder } from '@cipherbay/core/engine/base';
 import type { KernelInstance } from '../kernel.ts';
 
 /** A kernel function that works on the first `length` bytes of the input region. */

@@ -1,5 +1,5 @@
 import type { Engine } from '@cipherbay/core';
-import { randomFrom } from '@cipherbay/core/internal';
+import { randomFrom } from '@cipherbay/core/engine/base';
 import { probe } from '../generated/probe.ts';
 import { checkSupport } from '../kernel.ts';
 import { type DigestFamily, sha2Digests } from './index.ts';

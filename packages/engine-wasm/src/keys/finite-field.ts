@@ -1,14 +1,7 @@
 // DSA and DH. Core's own versions hold secrets in BigInts, so the operations on private keys are done afresh here.
 import { CipherbayError, type KeyImplementation, type PrivateOperations } from '@cipherbay/core';
-import { bigIntToBytes, bytesToBigInt, wipe } from '@cipherbay/core/bytes';
-import {
-  checkSubgroup,
-  dhKeys,
-  dsaKeys,
-  encodeSignature,
-  roundedBits,
-  truncateDigest,
-} from '@cipherbay/core/internal/public-key';
+import { bigIntToBytes, bitLength, bytesToBigInt, wipe } from '@cipherbay/core/bytes';
+import { checkSubgroup, dhKeys, dsaKeys, encodeSignature, truncateDigest } from '@cipherbay/core/engine';
 import type { DhPrivateData, DhPublicData, DsaPrivateData } from '@cipherbay/core/keys';
 import { arithmetic, exponentiate } from '../bignum/arithmetic.ts';
 import { Modulus } from '../bignum/modulus.ts';
@@ -56,7 +49,8 @@ function dsaOperations({ parameters: { p, q, g }, x }: DsaPrivateData): PrivateO
 
 function dhOperations({ parameters, x }: DhPrivateData): PrivateOperations {
   const prime = new Modulus(parameters.p);
-  const secret = bigIntToBytes(x, roundedBits(x) / 8);
+  // A length that tells nothing useful about the value.
+  const secret = bigIntToBytes(x, 8 * Math.ceil(bitLength(x) / 64));
   return {
     derive(peer) {
       const { y } = peer as DhPublicData;

@@ -6,7 +6,7 @@ import {
   type PublicOperations,
 } from '@cipherbay/core';
 import { equalBytes } from '@cipherbay/core/bytes';
-import { fixedSizes } from '@cipherbay/core/internal/public-key';
+import { keySizes } from '@cipherbay/core/engine';
 import type { LatticePrivateData, LatticePublicData } from '@cipherbay/core/keys';
 import { mlKem512, mlKem768, mlKem1024 } from '../generated/ml-kem.ts';
 import type { Running } from '../kernel.ts';
@@ -21,7 +21,7 @@ const SEED = 32;
 
 /** FIPS 203 section 7. A key's *context* is its matrix, vector and hash, which take longer to make than to use. */
 export function mlKemKeys(type: keyof typeof KERNELS): KeyImplementation {
-  const sizes = fixedSizes[type];
+  const sizes = keySizes({ type });
   const { layout } = KERNELS[type];
   const regions = new Regions(KERNELS[type]);
   const readPublicKey = (): Uint8Array => regions.read('publicKey', sizes.publicKey);

@@ -1,6 +1,6 @@
 import { CipherbayError, type KeyImplementation } from '@cipherbay/core';
 import { bigIntToBytes } from '@cipherbay/core/bytes';
-import { curves, signatureFromRaw, signatureToRaw, truncateDigest } from '@cipherbay/core/internal/public-key';
+import { describeCurve, signatureFromRaw, signatureToRaw, truncateDigest } from '@cipherbay/core/engine';
 import type { Curve, EcPrivateData, EcPublicData } from '@cipherbay/core/keys';
 import type { p256 } from '../generated/p256.ts';
 import { fillNonce, randomBytes } from '../random/randomness.ts';
@@ -10,7 +10,7 @@ const UNCOMPRESSED = 4;
 
 /** ECDSA and ECDH on the kernel of one curve. */
 export function primeCurveKeys(curve: Curve, image: typeof p256): KeyImplementation {
-  const { n, bits, size } = curves[curve];
+  const { n, bits, size } = describeCurve(curve);
   const regions = new Regions(image);
 
   function writePoint(point: Uint8Array): void {

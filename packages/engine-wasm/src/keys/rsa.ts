@@ -1,6 +1,6 @@
 import { CipherbayError, type KeyImplementation, type PrivateOperations, type PublicOperations } from '@cipherbay/core';
 import { bigIntToBytes, equalBytes, wipe } from '@cipherbay/core/bytes';
-import { mod, rsaKeys } from '@cipherbay/core/internal/public-key';
+import { mod, rsaKeys } from '@cipherbay/core/engine';
 import type { RsaOtherPrime, RsaPrivateData, RsaPublicData } from '@cipherbay/core/keys';
 import { arithmetic, exponentiate } from '../bignum/arithmetic.ts';
 import { Modulus } from '../bignum/modulus.ts';

@@ -1,5 +1,5 @@
 import type { Implementations, KeyImplementation } from '@cipherbay/core';
-import { lazyFamily } from '@cipherbay/core/internal';
+import { lazyFamily } from '@cipherbay/core/engine/base';
 
 const CURVE_KERNELS = {
   'p-256': async () => (await import('../generated/p256.ts')).p256,

@@ -1,5 +1,5 @@
 import { wipe } from '@cipherbay/core/bytes';
-import { randomFrom } from '@cipherbay/core/internal';
+import { randomFrom } from '@cipherbay/core/engine/base';
 import { sha512 } from './sha512.ts';
 
 const SHA512_SIZE = 64;

@@ -33,7 +33,12 @@ function sharedOperations(
   };
 }
 
-/** FIPS 186-4 section 4. */
+/**
+ * DSA (FIPS 186-4 section 4) over an engine's modular exponentiation.
+ *
+ * @example
+ * const keys = { dsa: dsaKeys(arithmetic) };
+ */
 export function dsaKeys(arithmetic: ModularArithmetic): KeyImplementation {
   return {
     ...sharedOperations(arithmetic, ({ q }) => randomBelow(arithmetic, q!)),
@@ -82,7 +87,13 @@ function drawDhSecret(arithmetic: ModularArithmetic, parameters: DhParameters): 
   return randomBelow(arithmetic, short < q ? short : q);
 }
 
-/** A safe prime's only small subgroup is {1, p - 1}, which core has refused (RFC 7919 section 5.1). */
+/**
+ * Refuses a peer's DH value that is outside the group. A safe prime's only small subgroup is {1, p - 1}, which core
+ * has refused already (RFC 7919 section 5.1).
+ *
+ * @example
+ * checkSubgroup(arithmetic.modulus(parameters.p)!, parameters, peer.y);
+ */
 export function checkSubgroup(modulus: Modulus, parameters: DhParameters, y: bigint): void {
   const q = orderOf(parameters);
   if (q !== undefined && q !== parameters.p >> 1n && powPublic(modulus, y, q) !== 1n) {
@@ -90,6 +101,12 @@ export function checkSubgroup(modulus: Modulus, parameters: DhParameters, y: big
   }
 }
 
+/**
+ * Diffie-Hellman over an engine's modular exponentiation.
+ *
+ * @example
+ * const keys = { dh: dhKeys(arithmetic) };
+ */
 export function dhKeys(arithmetic: ModularArithmetic): KeyImplementation {
   return {
     ...sharedOperations(arithmetic, (parameters) => drawDhSecret(arithmetic, parameters)),

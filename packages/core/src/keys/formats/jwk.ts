@@ -108,6 +108,12 @@ function decodeRsa(jwk: Jwk, { n, e }: RsaPublicData): RsaPrivateData {
 
 export const isPrivateJwk = (jwk: Jwk): boolean => (jwk.d ?? jwk.priv) !== undefined;
 
+/**
+ * The values in a private JSON Web Key.
+ *
+ * @example
+ * const key = await importPrivateKey(registry, decodePrivateJwk(jwk));
+ */
 export function decodePrivateJwk(jwk: Jwk): PrivateKeyInput {
   const key = decodePublicJwk(jwk);
   if ('n' in key) return decodeRsa(jwk, key);
@@ -122,6 +128,12 @@ function text(value: bigint | Uint8Array): string {
   return base64.replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', '');
 }
 
+/**
+ * A public key's values as a JSON Web Key.
+ *
+ * @example
+ * await subtle.importKey('jwk', encodePublicJwk(key.data), algorithm, true, ['verify']);
+ */
 export function encodePublicJwk(key: PublicKeyData): Jwk {
   if (key.type === 'rsa') return { kty: 'RSA', n: text(key.n), e: text(key.e) };
   if (key.type === 'ec') {
@@ -134,6 +146,12 @@ export function encodePublicJwk(key: PublicKeyData): Jwk {
   return { kty: 'OKP', crv: OCTET_CURVES[key.type as OctetKeyType], x: text(key.publicKey) };
 }
 
+/**
+ * A private key's values as a JSON Web Key.
+ *
+ * @example
+ * const jwk = encodePrivateJwk(key.export());
+ */
 export function encodePrivateJwk(key: PrivateKeyData): Jwk {
   const jwk = encodePublicJwk(key);
   if ('scalar' in key) return { ...jwk, d: text(key.scalar) };

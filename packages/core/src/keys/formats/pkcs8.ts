@@ -94,6 +94,12 @@ function writeContent(key: PrivateKeyData, latticeForm: LatticeForm | undefined)
   return 'privateKey' in key ? der.octets(key.privateKey) : writeLattice(key, latticeForm);
 }
 
+/**
+ * A private key's values as a DER PrivateKeyInfo, unencrypted.
+ *
+ * @example
+ * const der = encodePkcs8(key.export());
+ */
 export function encodePkcs8(
   key: PrivateKeyData,
   { latticeForm, attributes }: { latticeForm?: LatticeForm; attributes?: readonly Uint8Array[] } = {},

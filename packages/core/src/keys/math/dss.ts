@@ -11,7 +11,12 @@ export interface DssSignature {
   readonly s: bigint;
 }
 
-/** Dss-Sig-Value, RFC 3279 section 2.2.2. */
+/**
+ * An ECDSA, DSA or SM2 signature as DER: Dss-Sig-Value, RFC 3279 section 2.2.2.
+ *
+ * @example
+ * const signature = encodeSignature(r, s);
+ */
 export function encodeSignature(r: bigint, s: bigint): Uint8Array {
   return der.sequence(der.integer(r), der.integer(s));
 }
@@ -25,7 +30,12 @@ function positiveInteger(element: Uint8Array): bigint {
     : 0n;
 }
 
-/** Returns nothing unless the bytes are exactly the DER of two integers from 1 to `order` - 1. */
+/**
+ * Returns nothing unless the bytes are exactly the DER of two integers from 1 to `order` - 1.
+ *
+ * @example
+ * const { r, s } = decodeSignature(signature, curve.n)!;
+ */
 export function decodeSignature(bytes: Uint8Array, order: bigint): DssSignature | undefined {
   const start = bytes.length > 0x81 ? 3 : 2;
   const length = bytes.length - start;
@@ -37,26 +47,47 @@ export function decodeSignature(bytes: Uint8Array, order: bigint): DssSignature 
   return r > 0n && r < order && s > 0n && s < order ? { r, s } : undefined;
 }
 
-/** DER to the fixed-width r ‖ s of IEEE P1363. Returns nothing where {@link decodeSignature} does. */
+/**
+ * DER to the fixed-width r ‖ s of IEEE P1363. Returns nothing where {@link decodeSignature} does.
+ *
+ * @example
+ * const raw = signatureToRaw(signature, describeCurve(data).n);
+ */
 export function signatureToRaw(bytes: Uint8Array, order: bigint): Uint8Array | undefined {
   const signature = decodeSignature(bytes, order);
   const size = byteLength(order);
   return signature && concatBytes([bigIntToBytes(signature.r, size), bigIntToBytes(signature.s, size)]);
 }
 
+/**
+ * The fixed-width r ‖ s of IEEE P1363 to DER, which is what an engine must return.
+ *
+ * @example
+ * return signatureFromRaw(await token.sign(digest));
+ */
 export function signatureFromRaw(raw: Uint8Array): Uint8Array {
   const half = raw.length >> 1;
   return encodeSignature(bytesToBigInt(raw.subarray(0, half)), bytesToBigInt(raw.subarray(half)));
 }
 
-/** The leftmost bits of a digest, as many as the order has (FIPS 186-5 section 6.4.1). */
+/**
+ * The leftmost bits of a digest, as many as the order has (FIPS 186-5 section 6.4.1).
+ *
+ * @example
+ * const z = truncateDigest(digest, curve.n);
+ */
 export function truncateDigest(digest: Uint8Array, order: bigint): bigint {
   const bits = bitLength(order);
   const kept = digest.subarray(0, (bits + 7) >> 3);
   return bytesToBigInt(kept) >> BigInt(Math.max(0, 8 * kept.length - bits));
 }
 
-/** Signs with the secret `x`. `commit` maps a nonce to the group element's integer: g^k, or the x of kG. */
+/**
+ * Makes an ECDSA or DSA signature with the secret `x`. `commit` maps a nonce to g^k, or to the x of kG.
+ *
+ * @example
+ * dssSign({ random }, curve.n, secret, digest, (k) => multiply(base, k).x);
+ */
 export function dssSign(
   source: RandomSource,
   order: bigint,
@@ -77,7 +108,12 @@ export function dssSign(
   throw new CipherbayError('ERR_INVALID_KEY', "the key's parameters give no signature");
 }
 
-/** `combine` gives the integer of the element g^u1 · y^u2, or nothing for the point at infinity. */
+/**
+ * Checks an ECDSA or DSA signature. `combine` gives g^u1 · y^u2, or the x of u1·G + u2·Q, or nothing for infinity.
+ *
+ * @example
+ * dssVerify(curve.n, digest, signature, (u1, u2) => add(multiply(base, u1), multiply(point, u2))?.x);
+ */
 export function dssVerify(
   order: bigint,
   digest: Uint8Array,

@@ -7,7 +7,12 @@ export type RandomSource = Pick<ModularArithmetic, 'random'>;
 
 export const byteLength = (value: bigint): number => (bitLength(value) + 7) >> 3;
 
-/** The remainder that is never negative. */
+/**
+ * The remainder that is never negative.
+ *
+ * @example
+ * mod(-1n, 7n); // 6n
+ */
 export function mod(value: bigint, modulus: bigint): bigint {
   const remainder = value % modulus;
   return remainder < 0n ? remainder + modulus : remainder;
@@ -20,7 +25,12 @@ export function gcd(a: bigint, b: bigint): bigint {
 
 export const lcm = (a: bigint, b: bigint): bigint => (a / gcd(a, b)) * b;
 
-/** Returns 0 where there is no inverse. Its time depends on the value: see {@link blindedInverse}. */
+/**
+ * Returns 0 where there is no inverse. Its time depends on the value, so blind a secret first.
+ *
+ * @example
+ * modInverse(3n, 7n); // 5n
+ */
 export function modInverse(value: bigint, modulus: bigint): bigint {
   let [a, b, x, y] = [mod(value, modulus), modulus, 1n, 0n];
   while (b !== 0n) {
@@ -36,10 +46,15 @@ export function blindedInverse(source: RandomSource, value: bigint, modulus: big
   return (modInverse(value * factor, modulus) * factor) % modulus;
 }
 
-/** Square and multiply, for exponents that are not secret. */
-export function modPow(base: bigint, exponent: bigint, modulus: bigint): bigint {
-  const bits = bitLength(exponent);
-  if (bits > 64) return windowedPow(base, exponent, bits, modulus);
+/**
+ * Square and multiply. For a secret exponent, give a public bound on its size as `secretBits`.
+ *
+ * @example
+ * modPow(2n, 10n, 1000n); // 24n
+ */
+export function modPow(base: bigint, exponent: bigint, modulus: bigint, secretBits?: number): bigint {
+  const bits = secretBits ?? bitLength(exponent);
+  if (bits > 64 || secretBits !== undefined) return windowedPow(base, exponent, bits, modulus);
   let result = 1n % modulus;
   for (const bit of exponent.toString(2)) {
     result = (result * result) % modulus;

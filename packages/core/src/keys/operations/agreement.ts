@@ -5,6 +5,12 @@ import { algorithmOf, sameDomain } from '../key-types.ts';
 import { validatePublic } from '../validation.ts';
 import type { KeyFacts, Task } from './backend.ts';
 
+/**
+ * The error for a peer's key that forces the agreed secret.
+ *
+ * @example
+ * if (secret.every((byte) => byte === 0)) throw smallOrderPeer();
+ */
 export function smallOrderPeer(cause?: unknown): CipherbayError {
   return new CipherbayError(
     'ERR_INVALID_KEY',

@@ -11,7 +11,12 @@ export const product = (factors: readonly bigint[]): bigint => factors.reduce((a
 /** Carmichael's λ(n), from the primes of n. */
 export const carmichael = (primes: readonly bigint[]): bigint => primes.map((prime) => prime - 1n).reduce(lcm);
 
-/** A whole key from its primes and exponents, RFC 8017 section 3.2. By default `d` is the smallest that works. */
+/**
+ * A whole key from its primes and exponents, RFC 8017 section 3.2. By default `d` is the smallest that works.
+ *
+ * @example
+ * const data = rsaFromFactors([p, q], 65537n);
+ */
 export function rsaFromFactors(
   primes: readonly bigint[],
   e: bigint,

@@ -99,7 +99,12 @@ async function generate(
   }
 }
 
-/** RSA over an engine's modular exponentiation: blinded, by CRT, with every result checked. */
+/**
+ * RSA over an engine's modular exponentiation: blinded, by CRT, with every result checked.
+ *
+ * @example
+ * const keys = { rsa: rsaKeys(arithmetic) };
+ */
 export function rsaKeys(arithmetic: ModularArithmetic): KeyImplementation {
   return {
     importPublic: (data) => publicOperations(arithmetic, data as RsaPublicData),

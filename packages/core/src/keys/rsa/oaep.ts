@@ -6,7 +6,12 @@ import type { Registry } from '../../registry/registry.ts';
 import type { OaepParams } from '../schemes.ts';
 import { applyMgf1, choose, isEqual, isZero } from './masks.ts';
 
-/** One error for every fault, since telling them apart is Manger's attack. */
+/**
+ * The one error for every fault of RSA decryption, since telling them apart is Manger's attack.
+ *
+ * @example
+ * if (!paddingIsGood) throw badDecrypt();
+ */
 export function badDecrypt(): CipherbayError {
   return new CipherbayError(
     'ERR_BAD_DECRYPT',

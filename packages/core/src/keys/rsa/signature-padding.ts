@@ -22,7 +22,12 @@ function unusable(digest: string, padding: string): CipherbayError {
   return new CipherbayError('ERR_KEY_USAGE', `${digest} cannot be used in ${padding} signatures; try sha256`);
 }
 
-/** The DigestInfo of RFC 8017 section 9.2. `none`, and the `md5-sha1` of TLS 1.1 and earlier, go bare. */
+/**
+ * The DigestInfo of RFC 8017 section 9.2. `none`, and the `md5-sha1` of TLS 1.1 and earlier, go bare.
+ *
+ * @example
+ * token.signPkcs1(digestInfo('sha256', hash));
+ */
 export function digestInfo(digest: string | DigestInfo, hash: Uint8Array): Uint8Array {
   const name = typeof digest === 'string' ? digest : digest.name;
   if (name === 'none' || name === 'md5-sha1') return hash;

@@ -12,6 +12,12 @@ export interface AeadParts {
 
 type Arguments = Parameters<AeadParts['start']>;
 
+/**
+ * A keyed AEAD, one-shot and streaming, from its stream cipher and its MAC.
+ *
+ * @example
+ * const aead = { withKey: (key) => aeadFromParts(gcmParts(modeKey(key))) };
+ */
 export function aeadFromParts(parts: AeadParts): Required<AeadKeyImplementation> {
   function pass(direction: Direction, ...parameters: Arguments): SealState {
     const { cipher, mac } = parts.start(...parameters);

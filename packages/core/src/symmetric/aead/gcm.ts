@@ -69,7 +69,12 @@ export interface GcmParts extends AeadParts {
   authenticate(nonce: Uint8Array): MacState;
 }
 
-/** An engine with a faster GHASH passes it as `ghash`. */
+/**
+ * GCM over a keyed block cipher. An engine with a faster GHASH passes it as `ghash`.
+ *
+ * @example
+ * aeadFromParts(gcmParts(modeKey, fastGhash));
+ */
 export function gcmParts(key: ModeKey, ghash: (subkey: Uint8Array) => GhashKey = portableGhash): GcmParts {
   const subkey = new Uint8Array(16);
   key.block.encrypt(subkey, subkey);

@@ -9,6 +9,9 @@ export function xorInto(target: Uint8Array, source: Uint8Array, at = 0, from = 0
 /**
  * Makes a stream cipher that takes any length from `xorBlocks`, which takes whole blocks and returns them XORed with
  * the next blocks of keystream.
+ *
+ * @example
+ * const state = keystreamCipher(64, (blocks) => xorChaCha(key, counter, blocks));
  */
 export function keystreamCipher(
   blockSize: number,

@@ -4,7 +4,6 @@ import { constants, createPublicKey, publicEncrypt, randomFillSync } from 'node:
 import type { ModularArithmetic } from '@cipherbay/core';
 import { der, parseAsn1 } from '@cipherbay/core/asn1';
 import { bigIntToBytes, bitLength, bytesToBigInt } from '@cipherbay/core/bytes';
-import { byteLength } from '@cipherbay/core/internal/public-key';
 import type { DsaParameters } from '@cipherbay/core/keys';
 import { base64url, integers, privateFromDer, publicFromJwk } from './key-objects.ts';
 
@@ -32,7 +31,7 @@ function publicPow(base: bigint, exponent: bigint, modulus: bigint): bigint {
   if (!fitsOpensslRsa(modulus, exponent)) return secretPow(base, exponent, modulus);
   const key = publicFromJwk({ kty: 'RSA', n: base64url(modulus), e: base64url(exponent) });
   return bytesToBigInt(
-    publicEncrypt({ key, padding: constants.RSA_NO_PADDING }, bigIntToBytes(base, byteLength(modulus))),
+    publicEncrypt({ key, padding: constants.RSA_NO_PADDING }, bigIntToBytes(base, (bitLength(modulus) + 7) >> 3)),
   );
 }
 

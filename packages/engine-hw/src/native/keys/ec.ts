@@ -4,14 +4,14 @@ import { der } from '@cipherbay/core/asn1';
 import { bigIntToBytes, bytesToBigInt, wipe } from '@cipherbay/core/bytes';
 import {
   type AffinePoint,
-  curves,
   decodePoint,
+  describeCurve,
   dssSign,
   dssVerify,
   encodePoint,
   mod,
   modInverse,
-} from '@cipherbay/core/internal/public-key';
+} from '@cipherbay/core/engine';
 import type { Curve, EcPrivateData, EcPublicData } from '@cipherbay/core/keys';
 import { adopt } from '../buffers.ts';
 import { arithmetic } from './arithmetic.ts';
@@ -44,14 +44,15 @@ function publicObject({ curve, point }: EcPublicData): KeyObject {
 
 function multiplier(curve: Curve, scalar: Uint8Array | bigint): ECDH {
   const ecdh = createECDH(NAMES[curve].name);
-  ecdh.setPrivateKey(typeof scalar === 'bigint' ? bigIntToBytes(scalar, curves[curve].size) : scalar);
+  ecdh.setPrivateKey(typeof scalar === 'bigint' ? bigIntToBytes(scalar, describeCurve(curve).size) : scalar);
   return ecdh;
 }
 
-const baseMultiple = (curve: Curve, k: bigint): AffinePoint => decodePoint(curve, multiplier(curve, k).getPublicKey());
+const baseMultiple = (curve: Curve, k: bigint): AffinePoint =>
+  decodePoint(describeCurve(curve), multiplier(curve, k).getPublicKey());
 
 function add(curve: Curve, one: AffinePoint, other: AffinePoint): AffinePoint | undefined {
-  const { p, a } = curves[curve];
+  const { p, a } = describeCurve(curve);
   if (one.x === other.x && one.y !== other.y) return undefined;
   const [rise, run] = one.x === other.x ? [3n * one.x * one.x + a, 2n * one.y] : [other.y - one.y, other.x - one.x];
   const slope = rise * modInverse(run, p);
@@ -61,15 +62,15 @@ function add(curve: Curve, one: AffinePoint, other: AffinePoint): AffinePoint | 
 
 /** The x of u1·G + u2·Q. ECDH gives no y to add with, so it is computed as u2·(Q + (u1/u2)·G). */
 function combine({ curve, point }: EcPublicData, u1: bigint, u2: bigint): bigint | undefined {
-  const { n } = curves[curve];
-  const q = decodePoint(curve, point);
+  const { n } = describeCurve(curve);
+  const q = decodePoint(describeCurve(curve), point);
   const sum = u1 === 0n ? q : add(curve, q, baseMultiple(curve, (u1 * modInverse(u2, n)) % n));
-  return sum && bytesToBigInt(multiplier(curve, u2).computeSecret(encodePoint(curve, sum)));
+  return sum && bytesToBigInt(multiplier(curve, u2).computeSecret(encodePoint(describeCurve(curve), sum)));
 }
 
 function dataOf(curve: Curve, ecdh: ECDH): EcPrivateData {
   const shortest = ecdh.getPrivateKey();
-  const scalar = new Uint8Array(curves[curve].size);
+  const scalar = new Uint8Array(describeCurve(curve).size);
   scalar.set(shortest, scalar.length - shortest.length);
   wipe(shortest);
   const data: EcPrivateData = { type: 'ec', curve, scalar, point: adopt(ecdh.getPublicKey()) };
@@ -79,7 +80,7 @@ function dataOf(curve: Curve, ecdh: ECDH): EcPrivateData {
 
 /** Node signs and verifies only whole messages, so for digests its ECDH does the scalar multiplications. */
 export function ecKeys(curve: Curve, schedule: Scheduler): KeyImplementation {
-  const { n } = curves[curve];
+  const { n } = describeCurve(curve);
   return {
     importPublic(data) {
       const key = data as EcPublicData;

@@ -1,5 +1,5 @@
 import type { KeyImplementation } from '@cipherbay/core';
-import { dhKeys, dsaKeys } from '@cipherbay/core/internal/public-key';
+import { dhKeys, dsaKeys } from '@cipherbay/core/engine';
 import { der } from '@cipherbay/core/asn1';
 import { bitLength } from '@cipherbay/core/bytes';
 import type { DsaPrivateData, DsaPublicData } from '@cipherbay/core/keys';

@@ -1,7 +1,7 @@
 import { createPrivateKey, diffieHellman, generateKeyPair, type KeyObject, randomFillSync } from 'node:crypto';
 import type { KeyImplementation } from '@cipherbay/core';
 import { der } from '@cipherbay/core/asn1';
-import { fixedSizes, smallOrderPeer } from '@cipherbay/core/internal/public-key';
+import { keySizes, smallOrderPeer } from '@cipherbay/core/engine';
 import type { OctetKeyType, OctetPrivateData, OctetPublicData } from '@cipherbay/core/keys';
 import { adopt } from '../buffers.ts';
 import { base64url, fromBase64url, privateFromDer, publicFromJwk } from './key-objects.ts';
@@ -41,7 +41,8 @@ export function octetKeys(type: OctetKeyType, schedule: Scheduler): KeyImplement
   const fromSecret = (secret: Uint8Array): OctetPrivateData => dataOf(privateObject(secret), secret);
 
   /** Not by generateKeyPairSync, whose keys can deadlock Node if garbage is collected while they are exported. */
-  const generateHere = (): OctetPrivateData => fromSecret(randomFillSync(new Uint8Array(fixedSizes[type].privateKey)));
+  const generateHere = (): OctetPrivateData =>
+    fromSecret(randomFillSync(new Uint8Array(keySizes({ type }).privateKey)));
 
   function derive(privateKey: KeyObject, peer: OctetPublicData): Uint8Array {
     try {

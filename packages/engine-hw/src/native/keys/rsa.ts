@@ -1,7 +1,7 @@
 import { constants, type KeyObject, privateDecrypt, publicEncrypt, type RsaPrivateKey } from 'node:crypto';
 import type { KeyImplementation } from '@cipherbay/core';
 import { der } from '@cipherbay/core/asn1';
-import { badDecrypt, rsaKeys } from '@cipherbay/core/internal/public-key';
+import { badDecrypt, rsaKeys } from '@cipherbay/core/engine';
 import type { EncryptionParams, OaepParams, RsaPrivateData, RsaPublicData } from '@cipherbay/core/keys';
 import { adopt } from '../buffers.ts';
 import { arithmetic, fitsOpensslRsa } from './arithmetic.ts';

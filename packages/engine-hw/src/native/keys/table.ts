@@ -1,6 +1,6 @@
 import * as crypto from 'node:crypto';
 import type { Implementations, KeyImplementation } from '@cipherbay/core';
-import { lazyFamily } from '@cipherbay/core/internal';
+import { lazyFamily } from '@cipherbay/core/engine/base';
 import { alwaysHere, poolWhenBusy } from './scheduler.ts';
 
 const LATTICE = ['ml-kem-512', 'ml-kem-768', 'ml-kem-1024', 'ml-dsa-44', 'ml-dsa-65', 'ml-dsa-87'] as const;

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { CipherbayError } from '@cipherbay/core';
-import { messageOf } from '@cipherbay/core/internal';
+import { messageOf } from '@cipherbay/core/engine/base';
 import type * as Koffi from 'koffi';
 import { abiOf, Memory, type Ulong } from './layout.ts';
 import { CK_FUNCTION_LIST, type FunctionName, FUNCTIONS } from './structures.ts';

@@ -1,4 +1,4 @@
-import { throwIfAborted } from '@cipherbay/core/internal';
+import { throwIfAborted } from '@cipherbay/core/engine/base';
 import type { Session } from '../binding/steps.ts';
 
 /** A turn at the token. It comes with an idle session if there is one; otherwise its holder opens one. */

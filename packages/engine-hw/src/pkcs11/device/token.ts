@@ -1,5 +1,5 @@
 import { CipherbayError } from '@cipherbay/core';
-import { throwIfAborted } from '@cipherbay/core/internal';
+import { throwIfAborted } from '@cipherbay/core/engine/base';
 import { CKF, CKM, CKO, CKR } from '../binding/constants.ts';
 import { findObjects } from '../binding/objects.ts';
 import {

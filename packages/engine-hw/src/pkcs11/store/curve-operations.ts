@@ -1,5 +1,5 @@
 import { CipherbayError, type HeldKey, type OperationContext } from '@cipherbay/core';
-import { signatureFromRaw } from '@cipherbay/core/internal/public-key';
+import { signatureFromRaw } from '@cipherbay/core/engine';
 import type { PublicKeyData, Scheme } from '@cipherbay/core/keys';
 import { CKD, CKK, CKM, CKO } from '../binding/constants.ts';
 import { DIGESTS, leftPad, writeMechanism } from '../binding/mechanisms.ts';

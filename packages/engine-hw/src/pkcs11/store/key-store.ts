@@ -1,4 +1,4 @@
-import type { FullKeyStore } from '@cipherbay/core/internal';
+import type { FullKeyStore } from '@cipherbay/core/engine/base';
 import type { Devices } from '../device/devices.ts';
 import { generateKey, importObjects } from './create.ts';
 import { loadCertificates, loadKey, loadPublicKey } from './load.ts';

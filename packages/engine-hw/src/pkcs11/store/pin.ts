@@ -3,8 +3,8 @@ import { isAbsolute } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { CipherbayError, type KeyStoreOptions, type PasswordSource } from '@cipherbay/core';
 import { copyBytes, encodeUtf8, wipe } from '@cipherbay/core/bytes';
-import { readFileBytes, systemCode } from '@cipherbay/core/node/internal';
-import { toUtf8 } from '@cipherbay/core/internal/encoding';
+import { readFileBytes } from '@cipherbay/core/node';
+import { toUtf8 } from '@cipherbay/core/pem';
 import type { Credentials } from '../device/login.ts';
 import type { Settings } from '../options.ts';
 import type { Pkcs11Uri } from '../uri.ts';
@@ -32,7 +32,7 @@ function contentsOf(source: string): Uint8Array {
     const path = /^file:\//i.test(source) ? fileURLToPath(source) : source.replace(/^file:/i, '');
     return readFileBytes(path, { maxSize: MAX_SOURCE_SIZE });
   } catch (error) {
-    const code = systemCode((error as Error).cause) ?? systemCode(error);
+    const { code } = ((error as Error).cause ?? error) as { code?: string };
     throw unreadable(`the file in pin-source cannot be read (${code})`);
   }
 }

@@ -5,7 +5,7 @@ import { contextTag, parseAsn1, Tag } from '@cipherbay/core/asn1';
 import { bytesToBigInt, equalBytes } from '@cipherbay/core/bytes';
 import type { PublicKeyData } from '@cipherbay/core/keys';
 import { decodeSpki, encodeSpki } from '@cipherbay/core/keys/formats';
-import { decodePoint, encodePoint } from '@cipherbay/core/internal/public-key';
+import { decodePoint, describeCurve, encodePoint } from '@cipherbay/core/engine';
 import { CKC, CKK } from '../binding/constants.ts';
 import { readAttributes, readNumber } from '../binding/objects.ts';
 import type { Session, Steps } from '../binding/steps.ts';
@@ -29,7 +29,11 @@ export function certificateFields(der: Uint8Array): Record<'serial' | 'issuer' |
 export function plainKey(key: PublicKeyData): PublicKeyData {
   if (key.type === 'rsa' || key.type === 'rsa-pss') return { type: 'rsa', n: key.n, e: key.e };
   if (key.type !== 'ec') return key;
-  return { type: 'ec', curve: key.curve, point: encodePoint(key.curve, decodePoint(key.curve, key.point)) };
+  return {
+    type: 'ec',
+    curve: key.curve,
+    point: encodePoint(describeCurve(key), decodePoint(describeCurve(key), key.point)),
+  };
 }
 
 export function sameKey(a: PublicKeyData, b: PublicKeyData): boolean {

@@ -1,5 +1,6 @@
 import { CipherbayError, type HeldKey, type OperationContext } from '@cipherbay/core';
-import { badDecrypt, byteLength, digestInfo } from '@cipherbay/core/internal/public-key';
+import { bitLength } from '@cipherbay/core/bytes';
+import { badDecrypt, digestInfo } from '@cipherbay/core/engine';
 import type {
   EncryptionParams,
   OaepParams,
@@ -50,7 +51,7 @@ class RsaOperations {
 
   constructor(key: TokenKey, modulus: bigint) {
     this.#key = key;
-    this.#size = byteLength(modulus);
+    this.#size = (bitLength(modulus) + 7) >> 3;
   }
 
   supports(operation: Operation, params: SchemeParams): boolean {

@@ -1,0 +1,11 @@
+// The kit without its public-key mathematics, for the modules of an engine that are loaded at start.
+export { type FullKeyStore, lazyKeyStore } from './engine/lazy-key-store.ts';
+export { lazyFamily } from './engine/lazy-keys.ts';
+export { randomFrom } from './engine/platform-random.ts';
+export { messageOf, throwIfAborted } from './errors.ts';
+export { checkOptionNames, type OptionNames } from './option-names.ts';
+export { suggest } from './suggest.ts';
+export { aeadFromParts, type AeadParts } from './symmetric/aead/construction.ts';
+export { gcmParts } from './symmetric/aead/gcm.ts';
+export { BlockFeeder } from './symmetric/block-feeder.ts';
+export { keystreamCipher } from './symmetric/modes/keystream.ts';

@@ -1,0 +1,62 @@
+// Points of prime curves as bytes. Nothing here is secret.
+
+import type { CurveInfo } from '../../algorithms/key-info.ts';
+import { concatBytes } from '../../bytes/bytes.ts';
+import { bigIntToBytes, bytesToBigInt } from '../../bytes/integer.ts';
+import { CipherbayError } from '../../errors.ts';
+import { mod, modPow } from './modular.ts';
+
+export interface AffinePoint {
+  readonly x: bigint;
+  readonly y: bigint;
+}
+
+/** A root of `square` modulo a prime by Tonelli and Shanks, or some other number where there is none. */
+function squareRoot(square: bigint, p: bigint): bigint {
+  if (p % 4n === 3n) return modPow(square, (p + 1n) / 4n, p);
+  let [odd, twos] = [p - 1n, 0];
+  for (; odd % 2n === 0n; twos++) odd /= 2n;
+  let nonResidue = 2n;
+  while (modPow(nonResidue, p / 2n, p) === 1n) nonResidue++;
+  let [root, error, fix] = [modPow(square, (odd + 1n) / 2n, p), modPow(square, odd, p), modPow(nonResidue, odd, p)];
+  for (let bit = twos - 2; bit >= 0; bit--) {
+    const next = (fix * fix) % p;
+    if (modPow(error, 1n << BigInt(bit), p) !== 1n) [root, error] = [(root * fix) % p, (error * next) % p];
+    fix = next;
+  }
+  return root;
+}
+
+/**
+ * Reads a point in any form of SEC 1 section 2.3.4 or X9.62. Throws `ERR_INVALID_KEY` unless it is on the curve.
+ *
+ * @example
+ * const { x, y } = decodePoint(describeCurve(data), data.point);
+ */
+export function decodePoint({ name, p, a, b, size }: CurveInfo, bytes: Uint8Array): AffinePoint {
+  const form = bytes[0] ?? 0;
+  const compressed = form === 2 || form === 3;
+  if (![2, 3, 4, 6, 7].includes(form) || bytes.length !== 1 + (compressed ? size : 2 * size)) {
+    throw new CipherbayError('ERR_INVALID_KEY', `the public key is not an encoded point of ${name}`);
+  }
+  const x = bytesToBigInt(bytes.subarray(1, 1 + size));
+  const square = mod((x * x + a) * x + b, p);
+  const parity = BigInt(form & 1);
+  let y = compressed ? squareRoot(square, p) : bytesToBigInt(bytes.subarray(1 + size));
+  if (compressed && (y & 1n) !== parity) y = p - y;
+  if (x >= p || y >= p || (y * y) % p !== square || (form !== 4 && (y & 1n) !== parity)) {
+    throw new CipherbayError('ERR_INVALID_KEY', `the public key is not a point on ${name}`);
+  }
+  return { x, y };
+}
+
+/**
+ * Writes a point as SEC 1 section 2.3.3 does.
+ *
+ * @example
+ * const generator = encodePoint(curve, { x: curve.gx, y: curve.gy });
+ */
+export function encodePoint({ size }: CurveInfo, { x, y }: AffinePoint, compressed = false): Uint8Array {
+  if (compressed) return concatBytes([Uint8Array.of(2 + Number(y & 1n)), bigIntToBytes(x, size)]);
+  return concatBytes([Uint8Array.of(4), bigIntToBytes(x, size), bigIntToBytes(y, size)]);
+}
