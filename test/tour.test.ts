@@ -13,3 +13,10 @@ it('npm start gives the tour, or runs the command that it is given', () => {
   );
   expect(start('version')).toMatch(/^cipherbay \d/);
 });
+
+it("the tenants' example signs with each tenant's own engine", () => {
+  const example = fileURLToPath(new URL('../examples/tenants.js', import.meta.url));
+  expect(execFileSync(process.execPath, [example], { encoding: 'utf8' })).toMatch(
+    /^acme: .* on native, valid\nglobex: .* on wasm, valid\n$/,
+  );
+});

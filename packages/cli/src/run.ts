@@ -1,32 +1,16 @@
-import { createRegistry, Registry } from '@cipherbay/core';
+import { Registry } from '@cipherbay/core';
 import { messageOf } from '@cipherbay/core/internal';
 import { commands } from './commands/table.ts';
-import { builtInEngines } from './engines.ts';
+import { COMMAND_NAME, type Container, ENGINE_SET_UP, programContainer } from './container.ts';
 import { Io } from './io/io.ts';
-import type { Services } from './framework/command.ts';
 import { commonFlags, configFlag } from './framework/common-flags.ts';
 import { findCommand, unknownCommand } from './framework/find-command.ts';
 import { commandHelp } from './framework/help.ts';
 import { checkOperands, flagValues, parseArguments, resolveFlags } from './framework/parse-arguments.ts';
-import { setUpEngines } from './setup/set-up-engines.ts';
+import type { setUpEngines } from './setup/set-up-engines.ts';
 
-function registryFor(io: Io): Registry {
-  const logged = new Set<string>();
-  function trace(algorithm: string, engine: string): void {
-    const line = `${algorithm} -> ${engine}\n`;
-    if (!logged.has(line)) io.stderr.print(line);
-    logged.add(line);
-  }
-  const registry = createRegistry(
-    builtInEngines(io),
-    io.env.CIPHERBAY_TRACE?.split(',').includes('engine') ? { trace } : {},
-  );
-  registry.container.registerInstance(Io, io);
-  return registry;
-}
-
-async function dispatch(container: Registry['container'], word: string, args: readonly string[]): Promise<number> {
-  const services: Services = { registry: container.resolve(Registry), io: container.resolve(Io) };
+async function dispatch(container: Container, word: string, args: readonly string[]): Promise<number> {
+  const services = { registry: container.resolve(Registry), io: container.resolve(Io) };
   const { registry, io } = services;
   const found = findCommand(commands, word, registry.catalogue);
   if (!found && word.startsWith('no-')) {
@@ -45,7 +29,7 @@ async function dispatch(container: Registry['container'], word: string, args: re
   }
 
   const config = command.flags.config === configFlag.config ? flagValues(configFlag, parsed.flags).config : undefined;
-  const engines = await setUpEngines(services, common, config);
+  const engines = await container.resolve<typeof setUpEngines>(ENGINE_SET_UP)(services, common, config);
   const given = resolveFlags(command, parsed, registry.catalogue);
   const { operands } = parsed;
   checkOperands(command, operands);
@@ -56,12 +40,12 @@ async function dispatch(container: Registry['container'], word: string, args: re
   return status;
 }
 
-/** Runs one command with a registry of its own, reports its failure if any, and returns its exit status. */
-export async function runCommand(word: string, args: readonly string[]): Promise<number> {
-  const io = new Io(word);
-  const registry = registryFor(io);
+/** Runs one command in a container of its own, reports its failure if any, and returns its exit status. */
+export async function runCommand(word: string, args: readonly string[], program = programContainer()): Promise<number> {
+  const container = program.createChildContainer().register(COMMAND_NAME, { useValue: word });
+  const io = container.resolve(Io);
   try {
-    const status = await dispatch(registry.container, word, args);
+    const status = await dispatch(container, word, args);
     if (status === 0) io.commitOutputs();
     return status;
   } catch (error) {
@@ -70,6 +54,6 @@ export async function runCommand(word: string, args: readonly string[]): Promise
     return 1;
   } finally {
     io.discardOutputs();
-    registry.close();
+    await container.dispose();
   }
 }

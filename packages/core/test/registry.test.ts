@@ -20,7 +20,7 @@ describe('lookup', () => {
     expect(toHex(registry.digest(name).hash(Uint8Array.of(1)))).toBe(createHash('sha256').update('\x01').digest('hex'));
   });
 
-  it.each(getHashes().filter((name) => /rsa|ssl3/i.test(name) && !/sm3/i.test(name)))(
+  it.each(getHashes().filter((name) => /rsa|ssl3/i.test(name)))(
     'finds the digest of the signature %s, as Node.js does',
     (name) =>
       expect(toHex(registry.digest(name).hash(Uint8Array.of(1)))).toBe(createHash(name).update('\x01').digest('hex')),

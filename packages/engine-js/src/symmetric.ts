@@ -10,6 +10,7 @@ import { rc2 } from './ciphers/rc2.ts';
 import { rc4 } from './ciphers/rc4.ts';
 import { blake2Digests, legacyDigests, sha2Digests, sha3Digests } from './digests/families.ts';
 import { mdc2 } from './digests/mdc2.ts';
+import { sm3 } from './digests/sm3.ts';
 import { blake2bmac, blake2smac, kmac128, kmac256, poly1305 } from './macs/noble.ts';
 import { siphash } from './macs/siphash.ts';
 
@@ -20,7 +21,7 @@ function everyAesSize<T>(mode: string, implementation: T): Record<string, T> {
 /** The engine's symmetric half. Core builds the modes that are not listed from `blockCiphers`. */
 export function symmetricAlgorithms(): Partial<Engine> {
   return {
-    digests: { ...sha2Digests(), ...sha3Digests(), ...blake2Digests(), ...legacyDigests(), mdc2 },
+    digests: { ...sha2Digests(), ...sha3Digests(), ...blake2Digests(), ...legacyDigests(), mdc2, sm3 },
     blockCiphers: { aes, des, 'des-ede': des, 'des-ede3': des, desx, bf: blowfish, cast5, idea, rc2 },
     ciphers: { ...everyAesSize('cbc', aesCbc), ...everyAesSize('ctr', aesCtr), chacha20, rc4, 'rc4-40': rc4 },
     aeads: { ...everyAesSize('gcm', aesGcm), 'chacha20-poly1305': chacha20Poly1305 },

@@ -2,9 +2,12 @@ import { fstatSync, openSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { CipherbayError } from '@cipherbay/core';
 import { digestFilter, nullSink, pump, readThrough, type Source } from '@cipherbay/core/bio';
+import type { Config } from '@cipherbay/core/config';
 import { descriptorSource, fileSource, type ReadOptions } from '@cipherbay/core/node';
 import { attempt, readFileBytes, StagedFile } from '@cipherbay/core/node/internal';
 import { type Defaults, defaultsFor } from '../framework/compatibility.ts';
+import type { TrustStore } from '@cipherbay/pki';
+import type { SystemTrustOptions } from '@cipherbay/pki/node';
 import { LineReader } from './lines.ts';
 import { Output } from './output.ts';
 import { printable } from './printable.ts';
@@ -31,18 +34,28 @@ export const withoutFileScheme = (path: string): string => path.replace(/^file:(
 /** Whether the file can be read only once, as that of a shell's `<(...)`. */
 export const isPipe = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isFIFO() ?? false;
 
+export type Streams = Pick<Io, 'stdout' | 'stderr' | 'env'>;
+export type FindConfig = (io: Io, named: string | undefined) => Config | undefined;
+export type SystemTrust = (options: SystemTrustOptions) => Promise<TrustStore>;
+
 /** A command's files and streams. Wherever a path goes, `undefined` and `-` mean the standard stream. */
 export class Io {
-  readonly stdout = new Output('standard output', 1);
-  readonly stderr = new Output('standard error', 2);
-  readonly env = process.env;
+  readonly stdout: Output;
+  readonly stderr: Output;
+  readonly env: NodeJS.ProcessEnv;
+  /** The config file that was named, or else the one of the environment. */
+  readonly findConfig: (named?: string) => Config | undefined;
+  readonly systemTrust: SystemTrust;
   readonly #command: string;
   readonly #outputs = new Map<string, Output>();
   readonly #lines = new Map<string | number, LineReader>();
   readonly #piped = new Map<string, Uint8Array>();
   readonly #input = new StandardInput();
 
-  constructor(command: string) {
+  constructor(command: string, streams: Streams, findConfig: FindConfig, systemTrust: SystemTrust) {
+    ({ stdout: this.stdout, stderr: this.stderr, env: this.env } = streams);
+    this.findConfig = (named) => findConfig(this, named);
+    this.systemTrust = systemTrust;
     this.#command = command;
   }
 

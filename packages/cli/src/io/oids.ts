@@ -2,12 +2,11 @@ import { existsSync } from 'node:fs';
 import { oids, type OidTable } from '@cipherbay/core/asn1';
 import type { Config } from '@cipherbay/core/config';
 import { moduleOids, withConfigOids } from '@cipherbay/pki/internal';
-import { configInUse } from './config.ts';
 import type { Io } from './io.ts';
 
 /** The names of OIDs, with those that the config of the environment gives to every command. */
 export function commonOids(io: Io): OidTable {
-  const config = configInUse(io, undefined);
+  const config = io.findConfig();
   return config ? moduleOids(config) : oids;
 }
 

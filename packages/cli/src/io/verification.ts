@@ -4,7 +4,7 @@ import { statSync } from 'node:fs';
 import { oids } from '@cipherbay/core/asn1';
 import { parseIpAddress, type PolicyOutcome, type Purpose, TrustStore, type VerifyOptions } from '@cipherbay/pki';
 import { purposes } from '@cipherbay/pki/internal';
-import { systemTrust, trustDirectory, trustFile } from '@cipherbay/pki/node';
+import { trustDirectory, trustFile } from '@cipherbay/pki/node';
 import { type Flags, type FlagValues, type Services, usageError } from '../framework/command.ts';
 import { always } from '../framework/common-flags.ts';
 import { loadCertificates } from './certificates.ts';
@@ -109,7 +109,7 @@ export async function loadTrust(
   if (exclusive && named.length > 0) return new TrustStore(named);
   const file = CAfile === undefined && !flags['no-CAfile'];
   const directory = CApath === undefined && !flags['no-CApath'] && !flags['no-CAstore'];
-  return new TrustStore([...named, systemTrust({ file, directory })]);
+  return new TrustStore([...named, await services.io.systemTrust({ file, directory })]);
 }
 
 /** The library's options for these flags. What was not typed is left out, so that a command's own defaults can stand. */

@@ -1,6 +1,5 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { configureEngines, loadEngine } from '@cipherbay/core/node';
-import { configInUse } from '../io/config.ts';
 import type { FlagValues, Services } from '../framework/command.ts';
 import type { commonFlags } from '../framework/common-flags.ts';
 import { usageError } from '../framework/command.ts';
@@ -25,7 +24,7 @@ export async function engineNamed(registry: Registry, specifier: string): Promis
 }
 
 async function applyConfigFile({ registry, io }: Services, named: string | undefined): Promise<void> {
-  const config = configInUse(io, named);
+  const config = io.findConfig(named);
   if (config) await configureEngines(registry, config);
 }
 

@@ -22,6 +22,7 @@ export const ANSWERS: Readonly<Partial<Record<string, string>>> = {
   shake256: '618788cd 0181c849 293138e9 35bb8f12',
   blake2b512: 'aa4c45b9 17a995e3 959a1ed1 811c9dc5',
   blake2s256: '4b05ccd3 7481845e f0bdea1d 811c9dc5',
+  sm3: '8582e4c0 e3647213 bf001bc9 811c9dc5',
   'aes-128-ecb': '5c433d92 6a609a1e a211808d e804afc4',
   'aes-128-cbc': '867d113c bd6bde6d 91751ee1 e67a5b22',
   'aes-128-ofb': '811c9dc5 38f8f777 d42402e3 57cbd17f',
@@ -117,6 +118,7 @@ export const ANSWERS: Readonly<Partial<Record<string, string>>> = {
   'hmac-sha3-512': '712831f8 a7da73b4 730d9f8d 5aa5d459',
   'hmac-blake2b512': 'e8593c0d 6956f489 d32a2d81 5f184f08',
   'hmac-blake2s256': '076cd701 688bd760 1d32d4cd 040d7ff2',
+  'hmac-sm3': '86b12008 e7246026 41a0bbf9 3baf58cd',
   'cmac-aes-128-cbc': 'ff68c683 54d682d3 363823c5 811c9dc5',
   'gmac-aes-128-gcm': 'da8ebd7b e6e4e2b2 634d6089 c2e5e3f7',
   'cmac-aes-192-cbc': 'ddd027ff 0eb50d49 a361052d 811c9dc5',
@@ -179,5 +181,7 @@ export const ANSWERS: Readonly<Partial<Record<string, string>>> = {
   'pbkdf2-blake2b512': 'bf7eca9a eb8ce67f eec7f3c1 f615a7d9',
   'hkdf-blake2s256': '7355cb06 90e02318 78dca4f7 2c845323',
   'pbkdf2-blake2s256': 'cf50ff57 f068b8ad 9d4b1128 1a7e3fec',
+  'hkdf-sm3': '86e91493 6ffd8be9 ebdec0cd 7c4cd95a',
+  'pbkdf2-sm3': 'fe2f3b58 ac7105af 485becd9 9dc2b032',
   scrypt: '7def63c2 1d0c9e24 a2279125 fb71e157',
 };

@@ -37,6 +37,7 @@ const VALUES: readonly [algorithm: string, source: string, compute: Compute, exp
   ],
   ['sha1', 'FIPS 180-2', hashOf('abc'), 'a9993e364706816aba3e25717850c26c9cd0d89d'],
   ['sha256', 'FIPS 180-2', hashOf('abc'), 'ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad'],
+  ['sm3', 'GB/T 32905', hashOf('abc'), '66c7f0f462eeedd9d1f2d46bdc10e4e24167c4875cf2f7a2297da02b8f4ba8e0'],
   [
     'aes-128-ecb',
     'FIPS 197',

@@ -28,6 +28,7 @@ const rows: Row[] = [
   ['shake256', 'SHAKE-256', 32, 136, `${NIST}.12`],
   ['blake2b512', 'BLAKE2B-512', 64, 128, `${BLAKE2}.1.16`],
   ['blake2s256', 'BLAKE2S-256', 32, 64, `${BLAKE2}.2.8`],
+  ['sm3', 'SM3', 32, 64, '1.2.156.10197.1.401'],
 ];
 
 export const digests: readonly DigestInfo[] = rows.map(([name, displayName, size, blockSize, oid, ...aliases]) => ({

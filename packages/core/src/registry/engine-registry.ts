@@ -1,5 +1,3 @@
-import './reflect-polyfill.ts';
-import { container as rootContainer, type DependencyContainer } from 'tsyringe';
 import { Catalogue } from '../algorithms/catalogue.ts';
 import { type AlgorithmClass, algorithmClasses, type AlgorithmInfo } from '../algorithms/info.ts';
 import type { Engine } from '../engine/engine.ts';
@@ -29,8 +27,6 @@ export interface DefaultOptions {
 export class EngineRegistry {
   /** The algorithms known by name. */
   readonly catalogue: Catalogue;
-  /** @internal This registry's own tsyringe container, in which it is registered. */
-  readonly container: DependencyContainer = rootContainer.createChildContainer();
   readonly #defaults = new Defaults();
   readonly #offers: Offers;
   readonly #trace: RegistryOptions['trace'];
@@ -42,7 +38,6 @@ export class EngineRegistry {
     this.catalogue = new Catalogue(known);
     this.#offers = offers;
     this.#trace = options.trace;
-    this.container.registerInstance(new.target, this);
     for (const engine of engines) this.add(engine);
   }
 

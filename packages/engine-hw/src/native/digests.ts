@@ -3,7 +3,7 @@ import type { DigestImplementation, DigestState, Implementations } from '@cipher
 import { adopt, fromLatin1, hashToLatin1, inPieces, MAX_INPUT } from './buffers.ts';
 import { HmacKey } from './hmac.ts';
 
-const FIXED = /^(md[45]|mdc2|md5-sha1|ripemd160|sha(1|224|256|384|512)|sha512-2(24|56)|sha3-\d+|blake2[bs]\d+)$/;
+const FIXED = /^(md[45]|mdc2|md5-sha1|ripemd160|sm3|sha(1|224|256|384|512)|sha512-2(24|56)|sha3-\d+|blake2[bs]\d+)$/;
 const EXTENDABLE = /^shake(128|256)$/;
 
 class State implements DigestState {

@@ -6,7 +6,6 @@ import { directoryStorage } from '@cipherbay/pki/node';
 import { signingWith } from '../certificates/signing.ts';
 import { STOCK_EXTENSIONS } from '../certificates/stock-extensions.ts';
 import { useSeedFile } from '../../setup/seed-files.ts';
-import { configInUse } from '../../io/config.ts';
 import { loadCertificate } from '../../io/certificates.ts';
 import type { Io } from '../../io/io.ts';
 import { loadPrivateKey } from '../../io/keys.ts';
@@ -82,7 +81,7 @@ function overrides({ flags }: CaCall): Record<string, string | undefined> {
 
 export async function readSettings(call: CaCall): Promise<CaConfig> {
   const { flags, io } = call;
-  const config = configInUse(io, flags.config) ?? parseConfig(BUILT_IN, { source: 'the built-in config' });
+  const config = io.findConfig(flags.config) ?? parseConfig(BUILT_IN, { source: 'the built-in config' });
   report(io, `Using configuration from ${config.name}`);
   useSeedFile(call, config.get('ca', 'RANDFILE'));
   return new CaConfig(config, { section: flags.name, overrides: overrides(call), oids: oidsOf(io, config) });

@@ -3,7 +3,6 @@ import { type Config, parseConfig } from '@cipherbay/core/config';
 import { stringTags } from '@cipherbay/pki/internal';
 import { STOCK_EXTENSIONS } from './stock-extensions.ts';
 import { useSeedFile } from '../../setup/seed-files.ts';
-import { configInUse } from '../../io/config.ts';
 import { oidsOf } from '../../io/oids.ts';
 import { printable } from '../../io/printable.ts';
 import type { ReqCall } from './req-flags.ts';
@@ -48,7 +47,7 @@ export interface Settings {
 
 export async function readSettings(call: ReqCall): Promise<Settings> {
   const { flags, io } = call;
-  const config = configInUse(io, flags.config) ?? parseConfig(BUILT_IN, { source: 'the built-in config' });
+  const config = io.findConfig(flags.config) ?? parseConfig(BUILT_IN, { source: 'the built-in config' });
   if (flags.verbose) io.stderr.print(`Using configuration from ${printable(config.name)}\n`);
   if (flags.section !== undefined) config.section(flags.section);
   const get = (name: string): string | undefined => config.get(flags.section ?? 'req', name);

@@ -3,7 +3,6 @@
 import { CipherbayError } from '@cipherbay/core';
 import type { Flags, GivenFlag, Invocation } from '../../framework/command.ts';
 import { flagValues, parseArguments } from '../../framework/parse-arguments.ts';
-import { configInUse } from '../../io/config.ts';
 
 const COMMANDS: Partial<Record<string, string>> = {
   minprotocol: 'min_protocol',
@@ -67,7 +66,7 @@ function flagsFor(flags: Flags, name: string, value: string): GivenFlag[] {
 export function withSslConfig<F extends Flags>(invocation: Invocation<F>, declared: F): Invocation<F> {
   const entry = invocation.given.findLast(({ name }) => name === 'ssl_config')?.value;
   if (entry === undefined) return invocation;
-  const config = configInUse(invocation.io, undefined);
+  const config = invocation.io.findConfig();
   if (!config) throw new CipherbayError('ERR_CONFIG', '-ssl_config needs a file in CIPHERBAY_CONF or OPENSSL_CONF');
   const entries = config.require(config.require('default', 'openssl_conf'), 'ssl_conf');
   const section = config.section(config.require(entries, String(entry)));
