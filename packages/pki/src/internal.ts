@@ -11,6 +11,7 @@ export { fieldText, hexInteger, narrowText, upperHex } from './text/characters.t
 export { inlineName, slashName } from './text/name.ts';
 export { signatureText } from './text/signature.ts';
 export { attributeLines, describeValue, keyAttributesOf } from './pkcs12/describe.ts';
+export { openPkcs12Now } from './pkcs12/open.ts';
 export { certificateOfKey } from './pkcs12/write.ts';
 export { withBadSignature, withSubject } from './x509/alter.ts';
 export { EXTENSION_REQUESTS } from './x509/request.ts';

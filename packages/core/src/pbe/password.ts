@@ -12,7 +12,15 @@ export async function withPassword<T>(
   purpose: string,
   use: (password: Uint8Array) => T,
 ): Promise<T> {
-  const given = typeof source === 'function' ? await source(purpose) : source;
+  return lendPassword(typeof source === 'function' ? await source(purpose) : source, purpose, use);
+}
+
+/** {@link withPassword}, for a password that is at hand. */
+export function lendPassword<T>(
+  given: string | Uint8Array | undefined,
+  purpose: string,
+  use: (password: Uint8Array) => T,
+): T {
   if (given === undefined) throw new CipherbayError('ERR_PASSWORD_REQUIRED', `${purpose} needs a password`);
   if (typeof given !== 'string' && !isBytes(given)) throw wrongType('a password', 'a string or a Uint8Array', given);
   const password = typeof given === 'string' ? encodeUtf8(given) : copyBytes(given);

@@ -3,7 +3,7 @@
 import { CipherbayError, type PasswordSource, type Registry } from '@cipherbay/core';
 import { parseAsn1 } from '@cipherbay/core/asn1';
 import { checkOptionNames, checkRegistry } from '@cipherbay/core/internal';
-import { CostBudget, withPassword, wrongPassword } from '@cipherbay/core/internal/formats';
+import { CostBudget, lendPassword, withPassword, wrongPassword } from '@cipherbay/core/internal/formats';
 import type { ReadKeyOptions } from '@cipherbay/core/keys/formats';
 import { type Input, readObject } from '@cipherbay/core/pem';
 import { notUnderPassword, type Pkcs12Safe, Unpacker } from './bags.ts';
@@ -100,6 +100,33 @@ function tryEmpty(registry: Registry, file: Sealed): Pkcs12Contents | undefined 
   }
 }
 
+function readSealed(input: Input, options: ReadPkcs12Options): Sealed {
+  const { source = 'the PKCS#12 file' } = options;
+  const element = parseAsn1(readObject(input, 'PKCS#12 file', options).der, { ...options, name: source });
+  const { version, authSafe, macData } = pfx.read(element);
+  if (version !== 3) throw element.error(`version ${version} is not known`);
+  if (authSafe.type !== DATA) throw notUnderPassword(authSafe.type);
+  const content = parseAsn1(authSafe.value, { ...options, name: source }).octets();
+  const mac = macData && readMac(macData);
+  return { content, mac, source, options };
+}
+
+/** {@link openPkcs12}, for a caller that has the password and must know at once whether the file can be read. */
+export function openPkcs12Now(
+  registry: Registry,
+  input: Input,
+  password: string | Uint8Array,
+  source: string,
+): Pkcs12Contents {
+  const file = readSealed(input, { source });
+  const budget = newBudget(file);
+  return lendPassword(password, source, (bytes) => {
+    if (file.mac && !macMatches(registry, file.mac, bytes, file.content, budget))
+      throw macFailure(registry, file, bytes, budget);
+    return unpack(registry, file, bytes, budget);
+  });
+}
+
 /** The safes and bags of a PKCS#12 file as they lie in it. Most callers want `readPkcs12`. */
 export async function openPkcs12(
   registry: Registry,
@@ -108,14 +135,9 @@ export async function openPkcs12(
 ): Promise<Pkcs12Contents> {
   checkRegistry('openPkcs12', registry);
   checkOptionNames('PKCS#12', options, READ_NAMES, CREATE_NAMES);
-  const { source = 'the PKCS#12 file', password, macPassword, unsafeIgnoreMac } = options;
-  const element = parseAsn1(readObject(input, 'PKCS#12 file', options).der, { ...options, name: source });
-  const { version, authSafe, macData } = pfx.read(element);
-  if (version !== 3) throw element.error(`version ${version} is not known`);
-  if (authSafe.type !== DATA) throw notUnderPassword(authSafe.type);
-  const content = parseAsn1(authSafe.value, { ...options, name: source }).octets();
-  const mac = macData && readMac(macData);
-  const file = { content, mac, source, options };
+  const file = readSealed(input, options);
+  const { mac, content, source } = file;
+  const { password, macPassword, unsafeIgnoreMac } = options;
 
   const mayBeEmpty = macPassword === undefined && (password === undefined || typeof password === 'function');
   const unprotected = mayBeEmpty ? tryEmpty(registry, file) : undefined;

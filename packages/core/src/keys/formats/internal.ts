@@ -17,7 +17,7 @@ export {
   hmacOid,
 } from '../../pbe/derivation.ts';
 export { pbeDecrypt, pbeEncrypt, wrongPassword } from '../../pbe/encrypt.ts';
-export { pkcs12Passwords, withPassword } from '../../pbe/password.ts';
+export { lendPassword, pkcs12Passwords, withPassword } from '../../pbe/password.ts';
 export { decodePbe, DEFAULT_ITERATIONS, type Pbe } from '../../pbe/schemes.ts';
 export { encodeUtf16 } from '../../asn1/strings.ts';
 export { CURVE_IDENTITIES } from './ec-parameters.ts';
@@ -26,3 +26,4 @@ export { withEcEncoding } from './write.ts';
 export { decodePrivateJwk, encodePrivateJwk, encodePublicJwk } from './jwk.ts';
 export { SHOWN_AS_TEXT } from '../../asn1/describe.ts';
 export { storedBytes } from '../../asn1/walk.ts';
+export { decodePrivateKeyNow, importDecodedKey } from './read.ts';

@@ -6,7 +6,7 @@ import type { PasswordSource } from '../../engine/public-key.ts';
 import { CipherbayError } from '../../errors.ts';
 import { CostBudget, type CostLimits } from '../../pbe/derivation.ts';
 import { pbeDecrypt, wrongPassword } from '../../pbe/encrypt.ts';
-import { withPassword } from '../../pbe/password.ts';
+import { lendPassword, withPassword } from '../../pbe/password.ts';
 import { decryptPem } from '../../pbe/pem-encryption.ts';
 import { decodePbe } from '../../pbe/schemes.ts';
 import { type Input, type InputOptions, readObject } from '../../pem/input.ts';
@@ -29,6 +29,8 @@ export interface ReadKeyOptions extends InputOptions, CostLimits, KeyOperationOp
   /** A function is called only if the key is encrypted. */
   readonly password?: PasswordSource;
 }
+
+const PRIVATE_SOURCE = 'the private key';
 
 const PRIVATE_READERS = {
   'PRIVATE KEY': readPkcs8,
@@ -79,24 +81,25 @@ function decodePrivateKey(der: Uint8Array, label: string, name: string): Private
   throw new CipherbayError('ERR_WRONG_OBJECT', `${name} holds ${held}, but a private key is needed`);
 }
 
-async function decodePrivate(
-  registry: Registry,
-  input: Input | Jwk,
-  options: ReadKeyOptions,
-): Promise<PrivateKeyInput> {
-  const { source = 'the private key' } = options;
-  const unlock = async (
-    decrypt: (password: Uint8Array) => Uint8Array | undefined,
-    decode: (plaintext: Uint8Array) => PrivateKeyInput,
-  ): Promise<PrivateKeyInput> => {
-    const plaintext = await withPassword(options.password, source, decrypt);
-    if (!plaintext) throw wrongPassword(source);
-    try {
-      return decode(plaintext);
-    } finally {
-      wipe(plaintext);
-    }
-  };
+/** A key that needs its password. */
+type LockedKey = (password: Uint8Array) => PrivateKeyInput;
+
+function decodePrivate(registry: Registry, input: Input | Jwk, options: ReadKeyOptions): PrivateKeyInput | LockedKey {
+  const { source = PRIVATE_SOURCE } = options;
+  const unlock =
+    (
+      decrypt: (password: Uint8Array) => Uint8Array | undefined,
+      decode: (der: Uint8Array) => PrivateKeyInput,
+    ): LockedKey =>
+    (password) => {
+      const plaintext = decrypt(password);
+      if (!plaintext) throw wrongPassword(source);
+      try {
+        return decode(plaintext);
+      } finally {
+        wipe(plaintext);
+      }
+    };
 
   const jwk = findJwk(input, 'private', options);
   if (jwk) return decodePrivateJwk(jwk);
@@ -153,7 +156,31 @@ export async function readPrivateKey(
   options: ReadKeyOptions = {},
 ): Promise<PrivateKey> {
   checkRegistry('readPrivateKey', registry);
-  const found = await decodePrivate(registry, input, options);
+  const found = decodePrivate(registry, input, options);
+  const { password, source = PRIVATE_SOURCE } = options;
+  return importDecodedKey(
+    registry,
+    typeof found === 'function' ? await withPassword(password, source, found) : found,
+    options,
+  );
+}
+
+/** The first half of {@link readPrivateKey}, for a caller that must know at once whether a file can be read. */
+export function decodePrivateKeyNow(
+  registry: Registry,
+  input: Input,
+  options: InputOptions & { readonly password?: string | Uint8Array },
+): PrivateKeyInput {
+  const found = decodePrivate(registry, input, options);
+  return typeof found === 'function' ? lendPassword(options.password, options.source ?? PRIVATE_SOURCE, found) : found;
+}
+
+/** The second half. It wipes what it is given. */
+export async function importDecodedKey(
+  registry: Registry,
+  found: PrivateKeyInput,
+  options: ReadKeyOptions = {},
+): Promise<PrivateKey> {
   try {
     return await importConsistent(registry, found, options);
   } finally {
