@@ -49,8 +49,8 @@ describe('lookup', () => {
     expect(() => registry.digest('mine')).toThrow(code('ERR_UNKNOWN_ALGORITHM'));
   });
 
-  it('refuses text where bytes are needed', () => {
-    expect(() => registry.digest('sha256').hash('abc')).toThrow('must be a Uint8Array');
+  it('refuses text as a key', () => {
+    expect(() => registry.hmac('sha256').withKey('abc')).toThrow('must be a Uint8Array');
   });
 });
 

@@ -1,7 +1,9 @@
+import type { Binary, Data } from '../bytes/data.ts';
 import type { Encapsulation, OperationContext } from '../engine/public-key.ts';
 import type { EngineChoice } from '../registry/preferences.ts';
 import type { KeyType, PrivateKeyData, PublicKeyData } from './data.ts';
 import type { EncryptionParams, Scheme, SchemeParams, SignatureParams } from './schemes.ts';
+import type { PublicKeySource } from './sources/types.ts';
 
 export interface KeyOperationOptions extends EngineChoice, OperationContext {}
 
@@ -13,13 +15,13 @@ export interface RecoveryOptions extends KeyOperationOptions {
 }
 
 export interface Signer {
-  update(data: Uint8Array): this;
+  update(data: Data): this;
   final(): Promise<Uint8Array>;
 }
 
 export interface Verifier {
-  update(data: Uint8Array): this;
-  final(signature: Uint8Array): Promise<boolean>;
+  update(data: Data): this;
+  final(signature: Binary): Promise<boolean>;
 }
 
 /**
@@ -33,23 +35,20 @@ export interface PublicKey {
   readonly data: PublicKeyData;
   readonly schemes: readonly Scheme[];
   equals(other: PublicKey): boolean;
-  verify(
-    params: SignatureParams,
-    message: Uint8Array,
-    signature: Uint8Array,
-    options?: KeyOperationOptions,
-  ): Promise<boolean>;
+  /** Verifies what {@link PrivateKey.sign} made with no parameters. */
+  verify(message: Data, signature: Binary, options?: KeyOperationOptions): Promise<boolean>;
+  verify(params: SignatureParams, message: Data, signature: Binary, options?: KeyOperationOptions): Promise<boolean>;
   verifyDigest(
     params: SignatureParams,
-    digest: Uint8Array,
-    signature: Uint8Array,
+    digest: Binary,
+    signature: Binary,
     options?: KeyOperationOptions,
   ): Promise<boolean>;
   /** Streams the message. Schemes that need all of it at once (EdDSA, ML-DSA) hold it in memory. */
   createVerifier(params: SignatureParams, options?: KeyOperationOptions): Verifier;
   /** Returns the data inside a signature that {@link PrivateKey.signRecoverable} made. */
-  recover(signature: Uint8Array, options?: RecoveryOptions): Promise<Uint8Array>;
-  encrypt(params: EncryptionParams, plaintext: Uint8Array, options?: KeyOperationOptions): Promise<Uint8Array>;
+  recover(signature: Binary, options?: RecoveryOptions): Promise<Uint8Array>;
+  encrypt(params: EncryptionParams, plaintext: Data, options?: KeyOperationOptions): Promise<Uint8Array>;
   encapsulate(options?: KeyOperationOptions): Promise<Encapsulation>;
   /** Rejects with `ERR_INVALID_KEY`, naming the check that failed. */
   check(options?: KeyOperationOptions): Promise<void>;
@@ -65,16 +64,18 @@ export interface PrivateKey {
   readonly exportable: boolean;
   /** Whether the key can do a scheme with these very parameters: its size, restrictions and holder all count. */
   supports(params: SchemeParams): boolean;
-  sign(params: SignatureParams, message: Uint8Array, options?: KeyOperationOptions): Promise<Uint8Array>;
-  signDigest(params: SignatureParams, digest: Uint8Array, options?: KeyOperationOptions): Promise<Uint8Array>;
+  /** Signs as is usual for the type of key: PKCS#1 v1.5 or DSA with SHA-256, ECDSA with its curve's digest, or the only way. */
+  sign(message: Data, options?: KeyOperationOptions): Promise<Uint8Array>;
+  sign(params: SignatureParams, message: Data, options?: KeyOperationOptions): Promise<Uint8Array>;
+  signDigest(params: SignatureParams, digest: Binary, options?: KeyOperationOptions): Promise<Uint8Array>;
   /** Streams the message. Schemes and signers that need all of it at once hold it in memory. */
   createSigner(params: SignatureParams, options?: KeyOperationOptions): Signer;
   /** RSA signature padding around the data itself, which {@link PublicKey.recover} gets back. */
-  signRecoverable(data: Uint8Array, options?: RecoveryOptions): Promise<Uint8Array>;
-  decrypt(params: EncryptionParams, ciphertext: Uint8Array, options?: KeyOperationOptions): Promise<Uint8Array>;
+  signRecoverable(data: Data, options?: RecoveryOptions): Promise<Uint8Array>;
+  decrypt(params: EncryptionParams, ciphertext: Binary, options?: KeyOperationOptions): Promise<Uint8Array>;
   /** DH and ECDH. The secret has a fixed length, leading zeros included. */
-  derive(peer: PublicKey, options?: KeyOperationOptions): Promise<Uint8Array>;
-  decapsulate(ciphertext: Uint8Array, options?: KeyOperationOptions): Promise<Uint8Array>;
+  derive(peer: PublicKeySource, options?: KeyOperationOptions): Promise<Uint8Array>;
+  decapsulate(ciphertext: Binary, options?: KeyOperationOptions): Promise<Uint8Array>;
   /** Rejects with `ERR_INVALID_KEY`, naming the check that failed. */
   check(options?: KeyOperationOptions): Promise<void>;
   /** The id of the engine that serves this scheme. */

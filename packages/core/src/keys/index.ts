@@ -13,7 +13,8 @@ export {
 export { generateKey, type GenerateKeyOptions } from './generate-key.ts';
 export { generatePrime, type PrimeSpec } from './generate-prime.ts';
 export type { GenerationOptions } from './generation.ts';
-export { loadPublicKey } from './held-key.ts';
 export { importPublicKey } from './public-key.ts';
 export { importPrivateKey } from './software-key.ts';
+export { loadPublicKey } from './sources/handles.ts';
+export type { PrivateKeySource, PublicKeySource } from './sources/types.ts';
 export { deleteObjects, importObjects, listObjects, type ObjectsToImport } from './stored-objects.ts';

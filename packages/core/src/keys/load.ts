@@ -9,7 +9,7 @@ import { loadKey } from './held-key.ts';
 /** `pin` and `password` stand in for each other, so that one call serves a token and a file. */
 export interface LoadKeyOptions extends KeyStoreOptions, ReadKeyOptions {}
 
-const isUri = (text: string): boolean =>
+export const isUri = (text: string): boolean =>
   /^[a-z][\d+.a-z-]*:(?!\s)/i.test(text) && !/\n|-----BEGIN/.test(text.trimEnd());
 
 export function loadAnyKey(registry: Registry, from: Input | Jwk, options: LoadKeyOptions = {}): Promise<PrivateKey> {

@@ -1,13 +1,15 @@
+import { type Binary, binaryBytes, type Data, dataBytes } from '../bytes/data.ts';
 import type { PrivateOperations } from '../engine/public-key.ts';
 import { CipherbayError } from '../errors.ts';
 import type { Registry } from '../registry/registry.ts';
-import { checkBytes } from '../bytes/checks.ts';
 import { EMPTY } from '../symmetric/checks.ts';
 import type { KeyType, LatticeKeyType, PrivateKeyData } from './data.ts';
 import type { KeyOperationOptions, PrivateKey, PublicKey, RecoveryOptions, Signer } from './handles.ts';
 import { fixedSizes } from './key-types.ts';
 import { checkPeer, planDerive } from './operations/agreement.ts';
 import { type Backend, type KeyFacts, perform, type Task } from './operations/backend.ts';
+import { checkShortForm, defaultSignature, isMessage } from './operations/default-signature.ts';
+import { signatureAsAsked } from './operations/dsa-encoding.ts';
 import { checkBlock, planDecrypt, type RejectionSecret } from './operations/encryption.ts';
 import { MessageStream } from './operations/message-stream.ts';
 import {
@@ -23,6 +25,8 @@ import {
 } from './operations/parameters.ts';
 import { planSign, planSignDigest } from './operations/signing.ts';
 import type { EncryptionParams, Scheme, SchemeParams, SignatureParams } from './schemes.ts';
+import { asPublicKey, isPublicKey } from './sources/handles.ts';
+import type { PublicKeySource } from './sources/types.ts';
 
 /** Where a private key lives. */
 export interface Custody extends Backend<PrivateOperations> {
@@ -65,25 +69,30 @@ export class PrivateKeyHandle implements PrivateKey {
     }
   }
 
-  async sign(params: SignatureParams, message: Uint8Array, options: KeyOperationOptions = {}): Promise<Uint8Array> {
-    const resolved = resolveSignature(this.#key, params, 'sign');
-    checkMessage(resolved, message);
-    return this.#perform(resolved, 'signing', (ops) => planSign(this.#key, ops, resolved, message), options);
-  }
-
-  async signDigest(
-    params: SignatureParams,
-    digest: Uint8Array,
+  sign(message: Data, options?: KeyOperationOptions): Promise<Uint8Array>;
+  sign(params: SignatureParams, message: Data, options?: KeyOperationOptions): Promise<Uint8Array>;
+  async sign(
+    params: SignatureParams | Data,
+    data?: Data | KeyOperationOptions,
     options: KeyOperationOptions = {},
   ): Promise<Uint8Array> {
+    if (isMessage(params)) {
+      checkShortForm(data, 'sign(message, options) or sign(params, message, options)');
+      return this.sign(defaultSignature(this.publicKey), params, data as KeyOperationOptions);
+    }
     const resolved = resolveSignature(this.#key, params, 'sign');
+    const message = dataBytes(data as Data, 'message');
+    checkMessage(resolved, message);
+    const plan: Plan = (ops) => planSign(this.#key, ops, resolved, message);
+    return signatureAsAsked(this.#key, params, await this.#perform(resolved, 'signing', plan, options));
+  }
+
+  async signDigest(params: SignatureParams, hash: Binary, options: KeyOperationOptions = {}): Promise<Uint8Array> {
+    const resolved = resolveSignature(this.#key, params, 'sign');
+    const digest = binaryBytes(hash, 'digest');
     checkHash(this.#key, resolved, digest);
-    return this.#perform(
-      resolved,
-      'signing of a digest',
-      (ops) => planSignDigest(this.#key, ops, resolved, () => digest),
-      options,
-    );
+    const plan: Plan = (ops) => planSignDigest(this.#key, ops, resolved, () => digest);
+    return signatureAsAsked(this.#key, params, await this.#perform(resolved, 'signing of a digest', plan, options));
   }
 
   createSigner(params: SignatureParams, options?: KeyOperationOptions): Signer {
@@ -96,29 +105,30 @@ export class PrivateKeyHandle implements PrivateKey {
     const stream = new MessageStream(this.#key.registry, takesDigest ? resolved.digest : undefined);
     return {
       update(data) {
-        stream.update(data);
+        stream.update(dataBytes(data, 'data'));
         return this;
       },
       final: async () =>
-        stream.final(
-          (message) => this.sign(resolved, message, options),
-          (hash) => this.signDigest(resolved, hash, options),
+        signatureAsAsked(
+          this.#key,
+          params,
+          await stream.final(
+            (message) => this.sign(resolved, message, options),
+            (hash) => this.signDigest(resolved, hash, options),
+          ),
         ),
     };
   }
 
-  async signRecoverable(data: Uint8Array, options: RecoveryOptions = {}): Promise<Uint8Array> {
-    return this.signDigest(recoveryParams(options), data, options);
+  async signRecoverable(data: Data, options: RecoveryOptions = {}): Promise<Uint8Array> {
+    return this.signDigest(recoveryParams(options), dataBytes(data, 'data'), options);
   }
 
-  async decrypt(
-    params: EncryptionParams,
-    ciphertext: Uint8Array,
-    options: KeyOperationOptions = {},
-  ): Promise<Uint8Array> {
+  async decrypt(params: EncryptionParams, data: Binary, options: KeyOperationOptions = {}): Promise<Uint8Array> {
     const resolved = resolveEncryption(this.#key, params);
     const { rejectionSecret } = this.#live();
-    checkBlock(this.#key, resolved, checkBytes(ciphertext, 'ciphertext'));
+    const ciphertext = binaryBytes(data, 'ciphertext');
+    checkBlock(this.#key, resolved, ciphertext);
     return this.#perform(
       resolved,
       'decryption',
@@ -127,17 +137,21 @@ export class PrivateKeyHandle implements PrivateKey {
     );
   }
 
-  async derive(peer: PublicKey, options: KeyOperationOptions = {}): Promise<Uint8Array> {
+  async derive(peer: PublicKeySource, options: KeyOperationOptions = {}): Promise<Uint8Array> {
     const scheme = this.type === 'dh' || this.type === 'dhx' ? 'dh' : 'ecdh';
     this.#require(scheme);
-    const data = checkPeer(this.#key, peer.data);
+    const data = checkPeer(
+      this.#key,
+      (isPublicKey(peer) ? peer : await asPublicKey(this.#key.registry, peer, 'peer')).data,
+    );
     return this.#perform({ scheme }, 'key agreement', (ops) => planDerive(ops, data), options);
   }
 
-  async decapsulate(ciphertext: Uint8Array, options: KeyOperationOptions = {}): Promise<Uint8Array> {
+  async decapsulate(data: Binary, options: KeyOperationOptions = {}): Promise<Uint8Array> {
+    const ciphertext = binaryBytes(data, 'ciphertext');
     this.#require('ml-kem');
     const { output } = fixedSizes[this.type as LatticeKeyType];
-    if (checkBytes(ciphertext, 'ciphertext').length !== output) {
+    if (ciphertext.length !== output) {
       throw new CipherbayError(
         'ERR_DATA_LENGTH',
         `an ${this.type} ciphertext has ${output} bytes, not ${ciphertext.length}`,

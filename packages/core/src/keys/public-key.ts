@@ -1,13 +1,15 @@
+import { type Binary, binaryBytes, type Data, dataBytes } from '../bytes/data.ts';
 import type { Encapsulation, PublicOperations } from '../engine/public-key.ts';
 import { checkRegistry } from '../check-registry.ts';
 import type { Registry } from '../registry/registry.ts';
-import { checkBytes } from '../bytes/checks.ts';
 import { EMPTY } from '../symmetric/checks.ts';
 import type { KeyType, PublicKeyData } from './data.ts';
 import { checkPublicFields } from './fields.ts';
 import type { KeyOperationOptions, PublicKey, RecoveryOptions, Verifier } from './handles.ts';
 import { algorithmOf, bitsOf, publicHalf, sameKey, schemesOf } from './key-types.ts';
 import { type KeyFacts, perform, SoftwareBackend, type Task } from './operations/backend.ts';
+import { checkShortForm, defaultSignature, isMessage } from './operations/default-signature.ts';
+import { signatureAsDer } from './operations/dsa-encoding.ts';
 import { checkBlock, planEncrypt } from './operations/encryption.ts';
 import { MessageStream } from './operations/message-stream.ts';
 import {
@@ -53,16 +55,24 @@ class PublicKeyHandle implements PublicKey {
     return sameKey(this.data, other.data);
   }
 
+  verify(message: Data, signature: Binary, options?: KeyOperationOptions): Promise<boolean>;
+  verify(params: SignatureParams, message: Data, signature: Binary, options?: KeyOperationOptions): Promise<boolean>;
   async verify(
-    params: SignatureParams,
-    message: Uint8Array,
-    signature: Uint8Array,
+    params: SignatureParams | Data,
+    data: Data,
+    given?: Binary | KeyOperationOptions,
     options: KeyOperationOptions = {},
   ): Promise<boolean> {
+    if (isMessage(params)) {
+      checkShortForm(given, 'verify(message, signature, options) or verify(params, message, signature, options)');
+      return this.verify(defaultSignature(this), params, data as Binary, given as KeyOperationOptions);
+    }
     const key = this.#use();
     const resolved = resolveSignature(key, params, 'verify');
+    const message = dataBytes(data, 'message');
     checkMessage(resolved, message);
-    if (!isWellFormed(key, resolved, checkBytes(signature, 'signature'))) return false;
+    const signature = signatureAsDer(key, params, binaryBytes(given as Binary, 'signature'));
+    if (!isWellFormed(key, resolved, signature)) return false;
     return this.#perform(
       `${params.scheme} verification`,
       (ops) => planVerify(key, ops, resolved, message, signature),
@@ -72,14 +82,16 @@ class PublicKeyHandle implements PublicKey {
 
   async verifyDigest(
     params: SignatureParams,
-    digest: Uint8Array,
-    signature: Uint8Array,
+    hash: Binary,
+    given: Binary,
     options: KeyOperationOptions = {},
   ): Promise<boolean> {
     const key = this.#use();
     const resolved = resolveSignature(key, params, 'verify');
+    const digest = binaryBytes(hash, 'digest');
     checkHash(key, resolved, digest);
-    if (!isWellFormed(key, resolved, checkBytes(signature, 'signature'))) return false;
+    const signature = signatureAsDer(key, params, binaryBytes(given, 'signature'));
+    if (!isWellFormed(key, resolved, signature)) return false;
     const what = `${params.scheme} verification of a digest`;
     return this.#perform(what, (ops) => planVerifyDigest(key, ops, resolved, () => digest, signature), options);
   }
@@ -90,33 +102,32 @@ class PublicKeyHandle implements PublicKey {
     const stream = new MessageStream(this.#registry, 'digest' in resolved ? resolved.digest : undefined);
     return {
       update(data) {
-        stream.update(data);
+        stream.update(dataBytes(data, 'data'));
         return this;
       },
-      final: async (signature) =>
-        stream.final(
+      final: async (given) => {
+        const signature = signatureAsDer(this.#use(), params, binaryBytes(given, 'signature'));
+        return stream.final(
           (message) => this.verify(resolved, message, signature, options),
           (hash) => this.verifyDigest(resolved, hash, signature, options),
-        ),
+        );
+      },
     };
   }
 
-  async recover(signature: Uint8Array, options: RecoveryOptions = {}): Promise<Uint8Array> {
+  async recover(given: Binary, options: RecoveryOptions = {}): Promise<Uint8Array> {
     const key = this.#use();
     const params = recoveryParams(options);
     resolveSignature(key, params, 'verify');
-    checkBytes(signature, 'signature');
+    const signature = binaryBytes(given, 'signature');
     return this.#perform('recovery', (ops) => planRecover(key, ops, params, signature), options);
   }
 
-  async encrypt(
-    params: EncryptionParams,
-    plaintext: Uint8Array,
-    options: KeyOperationOptions = {},
-  ): Promise<Uint8Array> {
+  async encrypt(params: EncryptionParams, data: Data, options: KeyOperationOptions = {}): Promise<Uint8Array> {
     const key = this.#use();
     const resolved = resolveEncryption(key, params);
-    checkFits(key, checkBytes(plaintext, 'plaintext').length, encryptionOverhead(key, resolved));
+    const plaintext = dataBytes(data, 'plaintext');
+    checkFits(key, plaintext.length, encryptionOverhead(key, resolved));
     if (resolved.scheme === 'rsa-raw') checkBlock(key, resolved, plaintext);
     return this.#perform(params.scheme, (ops) => planEncrypt(key, ops, resolved, plaintext), options);
   }

@@ -8,11 +8,16 @@ export interface PssParams {
 }
 
 /**
- * ECDSA and DSA signatures are DER, as X.509, CMS and TLS carry them.
+ * ECDSA and DSA signatures are DER by default, as X.509, CMS and TLS carry them.
  * Except with PSS, `signDigest` and `verifyDigest` take the digest `'none'`: bytes of any length, used as they are.
  */
 export type SignatureParams =
-  | { readonly scheme: 'rsa-pkcs1' | 'rsa-x931' | 'ecdsa' | 'dsa'; readonly digest: string }
+  | {
+      readonly scheme: 'rsa-pkcs1' | 'rsa-x931' | 'ecdsa' | 'dsa';
+      readonly digest: string;
+      /** For ECDSA and DSA, as in Node: `'ieee-p1363'` is r ‖ s, which JWS and WebCrypto use. Engines never see it. */
+      readonly dsaEncoding?: 'der' | 'ieee-p1363';
+    }
   | PssParams
   | { readonly scheme: 'eddsa' }
   | { readonly scheme: 'ml-dsa'; readonly context?: Uint8Array };

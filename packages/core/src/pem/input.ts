@@ -1,10 +1,13 @@
 // The one reader of input as people save it.
 
+import { checkMembers } from '../arguments.ts';
 import { type Asn1Limits, checkSize, openAsn1 } from '../asn1/reader.ts';
 import { Tag } from '../asn1/tags.ts';
+import { wrongType } from '../bytes/checks.ts';
 import { decodeUtf8, encodeUtf8 } from '../bytes/text.ts';
 import { CipherbayError } from '../errors.ts';
 import { kindOfLabel, labelOfDer, type ObjectKind } from './kinds.ts';
+import { contentsOf, type InputSource } from './objects.ts';
 import { decodeBody, findBlocks, type FoundBlock, type PemBlock, pemText } from './pem.ts';
 import { toUtf8 } from './text.ts';
 
@@ -22,6 +25,7 @@ export interface InputObject extends PemBlock {
   readonly kind: ObjectKind | undefined;
 }
 
+export const INPUT_KINDS = { source: 'string', maxSize: 'number', maxDepth: 'number' } as const;
 const SEQUENCE = 0x30;
 const isBlank = (byte: number): boolean => byte === 0x20 || (byte >= 0x09 && byte <= 0x0d);
 const withArticle = (noun: string): string => `${noun.startsWith('O') ? 'an' : 'a'} ${noun}`;
@@ -90,10 +94,10 @@ function nothingFound(bytes: Uint8Array, wanted: string, others: Set<string>, so
 
 type Wanted = ObjectKind | readonly ObjectKind[] | 'any';
 
-function* wantedObjects(input: Input, wanted: Wanted, options: InputOptions): Generator<InputObject, void> {
-  if (typeof input !== 'string' && !ArrayBuffer.isView(input)) {
-    throw new CipherbayError('ERR_INVALID_ARGUMENT', 'the input must be a string or a Uint8Array');
-  }
+function* wantedObjects(given: InputSource, wanted: Wanted, options: InputOptions): Generator<InputObject, void> {
+  checkMembers(options, 'options', INPUT_KINDS);
+  const input = contentsOf(given, options.source);
+  if (input === undefined) throw wrongType(options.source ?? 'the input', 'a string or a Uint8Array', given);
   checkSize(input.length, options);
   const bytes = typeof input === 'string' ? encodeUtf8(input) : input;
   const kinds: readonly string[] = typeof wanted === 'string' ? [wanted] : wanted;
@@ -121,12 +125,12 @@ function* wantedObjects(input: Input, wanted: Wanted, options: InputOptions): Ge
  * @example
  * const chain = readObjects(bytes, 'certificate', { source: 'chain.pem' }).map(({ der }) => der);
  */
-export function readObjects(input: Input, wanted: Wanted, options: InputOptions = {}): InputObject[] {
+export function readObjects(input: InputSource, wanted: Wanted, options: InputOptions = {}): InputObject[] {
   return [...wantedObjects(input, wanted, options)];
 }
 
 /** The first of {@link readObjects}. What follows it is not looked at. */
-export function readObject(input: Input, wanted: Wanted, options: InputOptions = {}): InputObject {
+export function readObject(input: InputSource, wanted: Wanted, options: InputOptions = {}): InputObject {
   return wantedObjects(input, wanted, options).next().value!;
 }
 

@@ -4,10 +4,9 @@ import { kdfs, keyAlgorithms, macs } from '../algorithms/named.ts';
 import { digestConstructions, random } from '../algorithms/plain.ts';
 import type { Engine } from '../engine/engine.ts';
 import { offers } from '../engine/offers.ts';
-import type { Jwk } from '../keys/formats/jwk.ts';
 import type { PrivateKey } from '../keys/handles.ts';
 import type { LoadKeyOptions } from '../keys/load.ts';
-import type { Input } from '../pem/input.ts';
+import type { PrivateKeySource } from '../keys/sources/types.ts';
 import type { Aead } from '../symmetric/aead/aead.ts';
 import type { Cipher } from '../symmetric/cipher.ts';
 import type { Scrypt } from '../symmetric/kdf.ts';
@@ -94,14 +93,14 @@ export class Registry extends DigestRegistry {
   }
 
   /**
-   * A private key from an engine's URI, or from the contents of a key file in any format.
+   * A private key from an engine's URI, the contents of a key file in any format, a JWK, a `KeyObject` or a `CryptoKey`.
    *
    * @example
    * const key = await registry.loadKey('pkcs11:token=ca;object=root', { pin });
    * const other = await registry.loadKey(await readFile('key.pem'), { password });
    */
-  async loadKey(from: Input | Jwk, options?: LoadKeyOptions): Promise<PrivateKey> {
-    return (await import('../keys/load.ts')).loadAnyKey(this, from, options);
+  async loadKey(from: PrivateKeySource, options?: LoadKeyOptions): Promise<PrivateKey> {
+    return (await import('../keys/sources/load.ts')).privateKeyFrom(this, from, options);
   }
 
   /** Whether an engine that may be used offers the algorithm. An unknown name is simply not offered. */

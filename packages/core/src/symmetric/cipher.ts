@@ -1,4 +1,5 @@
 import type { CipherInfo } from '../algorithms/info.ts';
+import { type Binary, binaryBytes, type Data, dataBytes } from '../bytes/data.ts';
 import type { Direction } from '../engine/symmetric.ts';
 import { CipherbayError } from '../errors.ts';
 import { checkOptionNames, type OptionNames } from '../option-names.ts';
@@ -30,16 +31,16 @@ export class Cipher {
   }
 
   createDecryptor(key: Uint8Array, iv?: Uint8Array, options?: CipherOptions): CipherContext<CipherInfo> {
-    return new CipherContext(this.info, this.engine, this.#start('decrypt', key, iv, options));
+    return new CipherContext(this.info, this.engine, this.#start('decrypt', key, iv, options), true);
   }
 
-  encrypt(key: Uint8Array, iv: Uint8Array | undefined, data: Uint8Array, options?: CipherOptions): Uint8Array {
-    return runOnce(checkBytes(data, 'data'), this.#start('encrypt', key, iv, options));
+  encrypt(key: Uint8Array, iv: Uint8Array | undefined, data: Data, options?: CipherOptions): Uint8Array {
+    return runOnce(dataBytes(data, 'data'), this.#start('encrypt', key, iv, options));
   }
 
   /** Throws `ERR_BAD_DECRYPT` for bad padding, and `ERR_AUTHENTICATION` for a key that does not unwrap. */
-  decrypt(key: Uint8Array, iv: Uint8Array | undefined, data: Uint8Array, options?: CipherOptions): Uint8Array {
-    return runOnce(checkBytes(data, 'data'), this.#start('decrypt', key, iv, options));
+  decrypt(key: Uint8Array, iv: Uint8Array | undefined, data: Binary, options?: CipherOptions): Uint8Array {
+    return runOnce(binaryBytes(data, 'data'), this.#start('decrypt', key, iv, options));
   }
 
   #start(direction: Direction, key: Uint8Array, iv: Uint8Array = EMPTY, options: CipherOptions = {}): CipherTransform {

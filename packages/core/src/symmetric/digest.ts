@@ -1,8 +1,8 @@
 import type { DigestInfo } from '../algorithms/info.ts';
+import { type Data, dataBytes } from '../bytes/data.ts';
 import type { DigestImplementation, DigestState } from '../engine/symmetric.ts';
 import { CipherbayError } from '../errors.ts';
 import type { Selected } from '../registry/preferences.ts';
-import { checkBytes } from '../bytes/checks.ts';
 import { finishedError, MAX_OUTPUT } from './checks.ts';
 
 function outputLength(info: DigestInfo, length: number | undefined): number {
@@ -24,8 +24,8 @@ export class DigestContext {
     this.#state = state;
   }
 
-  update(data: Uint8Array): this {
-    this.#live().update(checkBytes(data, 'data'));
+  update(data: Data): this {
+    this.#live().update(dataBytes(data, 'data'));
     return this;
   }
 
@@ -66,10 +66,10 @@ export class Digest {
   }
 
   /** Only an XOF takes a `length`. */
-  hash(data: Uint8Array, length?: number): Uint8Array {
+  hash(message: Data, length?: number): Uint8Array {
     const size = outputLength(this.info, length);
-    const { length: bytes } = checkBytes(data, 'data');
-    const implementation = this.#shortCalls?.take(bytes) ?? this.#implementation;
+    const data = dataBytes(message, 'data');
+    const implementation = this.#shortCalls?.take(data.length) ?? this.#implementation;
     if (implementation.hash) return implementation.hash(data, size);
     const state = implementation.create();
     state.update(data);

@@ -1,5 +1,6 @@
 import type { DigestInfo, PlainInfo } from '../algorithms/info.ts';
 import { concatBytes, copyBytes, wipe } from '../bytes/bytes.ts';
+import { type Data, dataBytes } from '../bytes/data.ts';
 import type { DigestImplementation, ScryptCost, ScryptImplementation } from '../engine/symmetric.ts';
 import { CipherbayError } from '../errors.ts';
 import { checkOptionNames, type OptionNames } from '../option-names.ts';
@@ -68,18 +69,18 @@ export class Hkdf extends DigestKdf {
   }
 
   /** An empty salt is the same as none. */
-  extract(salt: Uint8Array, ikm: Uint8Array): Uint8Array {
-    return this.withHmac(checkBytes(salt, 'salt'), this.#digestFor(checkBytes(ikm, 'key material').length), (mac) =>
+  extract(salt: Data, ikm: Uint8Array): Uint8Array {
+    return this.withHmac(dataBytes(salt, 'salt'), this.#digestFor(checkBytes(ikm, 'key material').length), (mac) =>
       mac(ikm),
     );
   }
 
-  expand(prk: Uint8Array, info: Uint8Array, length: number): Uint8Array {
-    checkBytes(info, 'info');
+  expand(prk: Uint8Array, info: Data, length: number): Uint8Array {
+    const label = dataBytes(info, 'info');
     checkInteger(length, 'the length', 0, 255 * this.digest.size);
-    return this.withHmac(checkBytes(prk, 'key'), this.#digestFor(info.length), (mac) =>
+    return this.withHmac(checkBytes(prk, 'key'), this.#digestFor(label.length), (mac) =>
       expandBlocks(length, (counter, previous) => {
-        const input = concatBytes([previous, info, Uint8Array.of(counter)]);
+        const input = concatBytes([previous, label, Uint8Array.of(counter)]);
         const block = mac(input);
         wipe(input);
         return block;
@@ -88,7 +89,7 @@ export class Hkdf extends DigestKdf {
   }
 
   /** {@link extract}, then {@link expand}. */
-  derive(salt: Uint8Array, ikm: Uint8Array, info: Uint8Array, length: number): Uint8Array {
+  derive(salt: Data, ikm: Uint8Array, info: Data, length: number): Uint8Array {
     const prk = this.extract(salt, ikm);
     try {
       return this.expand(prk, info, length);
@@ -117,23 +118,16 @@ export function checkIterations(iterations: number, length: number, digest: Dige
 
 /** RFC 8018 section 5.2, bound to a digest and the engine that serves it. */
 export class Pbkdf2 extends DigestKdf {
-  derive(
-    password: Uint8Array,
-    salt: Uint8Array,
-    iterations: number,
-    length: number,
-    limit?: IterationLimit,
-  ): Uint8Array {
-    checkBytes(password, 'password');
-    checkBytes(salt, 'salt');
+  derive(password: Data, salt: Data, iterations: number, length: number, limit?: IterationLimit): Uint8Array {
+    const [secret, salted] = [dataBytes(password, 'password'), dataBytes(salt, 'salt')];
     if (limit) checkOptionNames('PBKDF2', limit, LIMIT_NAMES);
     checkIterations(iterations, length, this.digest, limit);
     if (length > 0 && this.implementation.pbkdf2) {
-      return this.implementation.pbkdf2(password, salt, iterations, length);
+      return this.implementation.pbkdf2(secret, salted, iterations, length);
     }
-    return this.withHmac(password, this.implementation, (mac) =>
+    return this.withHmac(secret, this.implementation, (mac) =>
       expandBlocks(length, (counter) => {
-        let link = mac(concatBytes([salt, uint32(counter)]));
+        let link = mac(concatBytes([salted, uint32(counter)]));
         const block = copyBytes(link);
         for (let i = 1; i < iterations; i++) xorInto(block, (link = mac(link)));
         wipe(link);
@@ -164,17 +158,10 @@ export class Scrypt {
     this.#implementation = implementation;
   }
 
-  derive(
-    password: Uint8Array,
-    salt: Uint8Array,
-    { N, r, p }: ScryptCost,
-    length: number,
-    limits: ScryptLimits = {},
-  ): Uint8Array {
+  derive(password: Data, salt: Data, { N, r, p }: ScryptCost, length: number, limits: ScryptLimits = {}): Uint8Array {
     checkOptionNames('scrypt', limits, SCRYPT_NAMES);
     const { maxMemory = 1025 * 2 ** 20, maxWork = 2 ** 27 } = limits;
-    checkBytes(password, 'password');
-    checkBytes(salt, 'salt');
+    const [secret, salted] = [dataBytes(password, 'password'), dataBytes(salt, 'salt')];
     checkInteger(r, "scrypt's r", 1, 2 ** 24 - 1);
     checkInteger(p, "scrypt's p", 1, Math.floor((2 ** 24 - 1) / r));
     checkInteger(N, "scrypt's N", 2, 2 ** Math.min(31, 16 * r - 1));
@@ -182,6 +169,6 @@ export class Scrypt {
     checkCost(128 * r * (N + p + 2), maxMemory, 'bytes of memory for scrypt');
     checkCost(N * r * p, maxWork, 'steps of scrypt');
     if (checkInteger(length, 'the length', 0) === 0) return new Uint8Array(0);
-    return this.#implementation(password, salt, { N, r, p }, length);
+    return this.#implementation(secret, salted, { N, r, p }, length);
   }
 }

@@ -1,6 +1,6 @@
 import type { AeadInfo, CipherInfo } from '../algorithms/info.ts';
 import { concatBytes, copyBytes, wipe } from '../bytes/bytes.ts';
-import { checkBytes } from '../bytes/checks.ts';
+import { type Binary, binaryBytes, type Data, dataBytes } from '../bytes/data.ts';
 import { EMPTY, finishedError } from './checks.ts';
 
 /** One message on its way through a cipher. */
@@ -31,16 +31,19 @@ export function buffered(process: (message: Uint8Array) => Uint8Array): Transfor
 export class CipherContext<Info extends CipherInfo | AeadInfo = CipherInfo | AeadInfo> {
   readonly info: Info;
   readonly engine: string;
+  readonly #decrypts: boolean;
   #transform: Transform | undefined;
 
-  constructor(info: Info, engine: string, transform: Transform) {
+  constructor(info: Info, engine: string, transform: Transform, decrypts = false) {
+    this.#decrypts = decrypts;
     this.info = info;
     this.engine = engine;
     this.#transform = transform;
   }
 
-  update(data: Uint8Array): Uint8Array {
-    return this.#live().update(checkBytes(data, 'data'));
+  /** Only plaintext may be a string. */
+  update(data: Data): Uint8Array {
+    return this.#live().update(this.#decrypts ? binaryBytes(data as Binary, 'data') : dataBytes(data, 'data'));
   }
 
   /** Ends the context and wipes it, whether or not it succeeds. */

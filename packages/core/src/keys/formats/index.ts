@@ -9,6 +9,7 @@ export {
 export { decodeSpki, encodeSpki, type SpkiOptions } from './spki.ts';
 export type { CostLimits } from '../../pbe/derivation.ts';
 export type { PbeOptions } from '../../pbe/schemes.ts';
+export { type PublicJwk, publicKeyToJwk, publicKeyToPem } from './convert.ts';
 export { keyText, keyParametersText } from './describe.ts';
 export { decodePrivateJwk, encodePrivateJwk, encodePublicJwk, type Jwk } from './jwk.ts';
 export { encodePkcs8 } from './pkcs8.ts';

@@ -1,6 +1,7 @@
 // JSON Web Keys: RFC 7517, RFC 7518 section 6, RFC 8037, and the AKP type of ML-DSA and ML-KEM.
 
-import { fromBase64, toBase64 } from '../../bytes/base64.ts';
+import { fromBase64 } from '../../bytes/base64.ts';
+import { toBase64Url } from '../../bytes/base64url.ts';
 import { concatBytes } from '../../bytes/bytes.ts';
 import { bigIntToBytes, bytesToBigInt } from '../../bytes/integer.ts';
 import { CipherbayError } from '../../errors.ts';
@@ -124,8 +125,7 @@ export function decodePrivateJwk(jwk: Jwk): PrivateKeyInput {
 }
 
 function text(value: bigint | Uint8Array): string {
-  const base64 = toBase64(typeof value === 'bigint' ? bigIntToBytes(value) : value);
-  return base64.replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', '');
+  return toBase64Url(typeof value === 'bigint' ? bigIntToBytes(value) : value);
 }
 
 /**

@@ -1,7 +1,9 @@
 // One call reads a key in any format.
 
+import { checkMembers } from '../../arguments.ts';
 import { checkSize, openAsn1, parseAsn1 } from '../../asn1/reader.ts';
 import { equalBytes, wipe } from '../../bytes/bytes.ts';
+import { isBytes, wrongType } from '../../bytes/checks.ts';
 import type { PasswordSource } from '../../engine/public-key.ts';
 import { CipherbayError } from '../../errors.ts';
 import { CostBudget, type CostLimits } from '../../pbe/derivation.ts';
@@ -9,8 +11,9 @@ import { pbeDecrypt, wrongPassword } from '../../pbe/encrypt.ts';
 import { lendPassword, withPassword } from '../../pbe/password.ts';
 import { decryptPem } from '../../pbe/pem-encryption.ts';
 import { decodePbe } from '../../pbe/schemes.ts';
-import { type Input, type InputOptions, readObject } from '../../pem/input.ts';
+import { type Input, INPUT_KINDS, type InputOptions, readObject } from '../../pem/input.ts';
 import { labelOfDer } from '../../pem/kinds.ts';
+import { contentsOf, type InputSource, isKeyObject } from '../../pem/objects.ts';
 import { decodeText } from '../../pem/text.ts';
 import { checkRegistry } from '../../check-registry.ts';
 import type { Registry } from '../../registry/registry.ts';
@@ -18,6 +21,8 @@ import type { LatticePrivateData, PrivateKeyInput, PublicKeyData } from '../data
 import type { KeyOperationOptions, PrivateKey, PublicKey } from '../handles.ts';
 import { importPublicKey } from '../public-key.ts';
 import { importPrivateKey } from '../software-key.ts';
+import type { CryptoKeyLike, JwkLike } from '../sources/types.ts';
+import { isCryptoKey, publicKeyObjectOf } from './crypto-key.ts';
 import { rsaPublicKey } from './integers.ts';
 import { decodePrivateJwk, decodePublicJwk, isJwk, isPrivateJwk, type Jwk } from './jwk.ts';
 import { decodeBlob, decryptPvk, microsoftKind, splitPvk } from './microsoft.ts';
@@ -47,7 +52,8 @@ function wrongHalf(source: string, needed: 'private' | 'public'): CipherbayError
 function parseJson(input: Input, source: string): unknown {
   const text = (typeof input === 'string' ? input : decodeText(input)).trim();
   // Other JSON, such as a cloud service account's, may have PEM in one of its strings.
-  if (!text.startsWith('{') || !text.includes('"kty"')) return undefined;
+  if (!text.startsWith('{') || !/"(?:kty|crv|n)"\s*:/.test(text)) return undefined;
+  if (!text.includes('"kty"') && text.includes('-----BEGIN')) return undefined;
   try {
     return JSON.parse(text);
   } catch {
@@ -56,15 +62,29 @@ function parseJson(input: Input, source: string): unknown {
   }
 }
 
+/** Turns the platform's objects into the file that they stand for. */
+function fileOrJwk(input: unknown, options: InputOptions): Input | Jwk {
+  checkMembers(options, 'options', INPUT_KINDS);
+  const { source = 'the input' } = options;
+  const contents = contentsOf(input, source);
+  if (contents !== undefined) return contents;
+  if (Object.prototype.toString.call(input) === '[object Object]') return input as Jwk;
+  throw wrongType(source, "a key file's contents, a JWK or a KeyObject", input);
+}
+
 /** The JWK that the input is, or the first of the wanted half in a set. */
 function findJwk(input: Input | Jwk, half: 'private' | 'public', options: InputOptions): Jwk | undefined {
   const { source = 'the input' } = options;
-  const isFile = typeof input === 'string' || input instanceof Uint8Array;
+  const isFile = typeof input === 'string' || isBytes(input);
   if (isFile) checkSize(input.length, options);
-  else if (!isJwk(input)) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'a key must be text, a Uint8Array or a JWK');
   const json = isFile ? parseJson(input, source) : input;
   if (!isJwk(json)) return undefined;
   const keys = Array.isArray(json.keys) ? json.keys.filter(isJwk) : [json];
+  if (keys[0] === json && json.kty === undefined) {
+    if (!['crv', 'n', 'x', 'd', 'pub'].some((member) => member in json))
+      throw wrongType(source, "a key file's contents, a JWK or a KeyObject", json);
+    throw new CipherbayError('ERR_MALFORMED', `${source} looks like a JWK, but has no "kty", such as RSA, EC or OKP`);
+  }
   const found = keys.find((jwk) => isPrivateJwk(jwk) === (half === 'private'));
   if (found) return found;
   decodePublicJwk(keys[0] ?? {});
@@ -103,9 +123,9 @@ function decodePrivate(registry: Registry, input: Input | Jwk, options: ReadKeyO
 
   const jwk = findJwk(input, 'private', options);
   if (jwk) return decodePrivateJwk(jwk);
-  const kind = input instanceof Uint8Array ? microsoftKind(input) : undefined;
+  const kind = isBytes(input) ? microsoftKind(input) : undefined;
   if (kind === 'public') throw wrongHalf(source, 'private');
-  if (kind && input instanceof Uint8Array) {
+  if (kind && isBytes(input)) {
     const decode = (blob: Uint8Array): PrivateKeyInput => decodeBlob(blob) as PrivateKeyInput;
     const { salt, blob } = kind === 'pvk' ? splitPvk(input) : { salt: [], blob: input };
     return salt.length === 0 ? decode(blob) : unlock((password) => decryptPvk(registry, input, password), decode);
@@ -135,7 +155,7 @@ async function importConsistent(
   const agrees = (['publicKey', 'expanded'] as const).every(
     (name) => !derived[name] || equalBytes(derived[name], computed[name]!),
   );
-  wipe(...Object.values(computed).filter((value) => value instanceof Uint8Array));
+  wipe(...Object.values(computed).filter(isBytes));
   if (agrees) return key;
   throw new CipherbayError(
     'ERR_INVALID_KEY',
@@ -152,11 +172,14 @@ async function importConsistent(
  */
 export async function readPrivateKey(
   registry: Registry,
-  input: Input | Jwk,
+  input: InputSource | JwkLike | CryptoKeyLike,
   options: ReadKeyOptions = {},
 ): Promise<PrivateKey> {
   checkRegistry('readPrivateKey', registry);
-  const found = decodePrivate(registry, input, options);
+  if (isCryptoKey(input)) return registry.loadKey(input, options);
+  const file = fileOrJwk(input, options);
+  const found = decodePrivate(registry, file, options);
+  if (isKeyObject(input)) wipe(file as Uint8Array);
   const { password, source = PRIVATE_SOURCE } = options;
   return importDecodedKey(
     registry,
@@ -184,7 +207,7 @@ export async function importDecodedKey(
   try {
     return await importConsistent(registry, found, options);
   } finally {
-    wipe(...Object.values(found).filter((value) => value instanceof Uint8Array));
+    wipe(...Object.values(found).filter(isBytes));
   }
 }
 
@@ -192,7 +215,7 @@ function decodePublic(input: Input | Jwk, options: InputOptions): PublicKeyData 
   const { source: name = 'the public key' } = options;
   const jwk = findJwk(input, 'public', options);
   if (jwk) return decodePublicJwk(jwk);
-  if (input instanceof Uint8Array && microsoftKind(input)) {
+  if (isBytes(input) && microsoftKind(input)) {
     if (microsoftKind(input) !== 'public') throw wrongHalf(name, 'public');
     return decodeBlob(input) as PublicKeyData;
   }
@@ -208,7 +231,17 @@ function decodePublic(input: Input | Jwk, options: InputOptions): PublicKeyData 
  * @example
  * const key = readPublicKey(registry, pem);
  */
-export function readPublicKey(registry: Registry, input: Input | Jwk, options: InputOptions = {}): PublicKey {
+export function readPublicKey(
+  registry: Registry,
+  input: InputSource | JwkLike | CryptoKeyLike,
+  options: InputOptions = {},
+): PublicKey {
   checkRegistry('readPublicKey', registry);
-  return importPublicKey(registry, decodePublic(input, options));
+  const readable = isCryptoKey(input) ? publicKeyObjectOf(input) : input;
+  if (isCryptoKey(input) && !readable)
+    throw new CipherbayError(
+      'ERR_UNSUPPORTED',
+      'this runtime reads a CryptoKey only by a promise; await loadPublicKey',
+    );
+  return importPublicKey(registry, decodePublic(fileOrJwk(readable, options), options));
 }

@@ -69,6 +69,8 @@ function pssParametersOf({ digest, mgfDigest, saltLength }: PssParams, key: Publ
 
 /** The identifier of the signatures that `key` makes with `params`. */
 export function encodeSignatureAlgorithm(params: SignatureParams, key: PublicKeyData): AlgorithmIdentifier {
+  if ('dsaEncoding' in params && params.dsaEncoding === 'ieee-p1363')
+    throw new CipherbayError('ERR_UNSUPPORTED', 'X.509 and CMS take only DER signatures; leave out dsaEncoding');
   if (params.scheme === 'eddsa' || params.scheme === 'ml-dsa') {
     if (params.scheme === 'ml-dsa' && params.context?.length)
       throw new CipherbayError('ERR_UNSUPPORTED', 'ML-DSA with a context has no object identifier');

@@ -2,8 +2,8 @@
 
 import type { DigestInfo } from '../../algorithms/info.ts';
 import { CipherbayError } from '../../errors.ts';
-import { checkOptionNames, type OptionNames } from '../../option-names.ts';
-import { checkBytes } from '../../bytes/checks.ts';
+import { checkOptionChoice, checkOptionNames, type OptionNames } from '../../option-names.ts';
+import { checkBytes, wrongType } from '../../bytes/checks.ts';
 import type { RsaPublicData } from '../data.ts';
 import type { RecoveryOptions } from '../handles.ts';
 import { schemesOf } from '../key-types.ts';
@@ -33,12 +33,14 @@ const PURPOSES: Readonly<Record<Scheme, string>> = {
 const BARE = { scheme: true } as const;
 const HASHED = { scheme: true, digest: true } as const;
 /** A name of another scheme is refused too: a `context` that EdDSA ignored would separate nothing. */
-const NAMES: { readonly [S in Scheme]: OptionNames<SchemeParams & { scheme: S }> } = {
+const NAMES: {
+  readonly [S in Scheme]: OptionNames<SchemeParams & { scheme: S }, { dsaEncoding: S }> & { dsaEncoding?: 'string' };
+} = {
   'rsa-pkcs1': HASHED,
   'rsa-pss': { ...HASHED, mgfDigest: true, saltLength: true },
   'rsa-x931': HASHED,
-  dsa: HASHED,
-  ecdsa: HASHED,
+  dsa: { ...HASHED, dsaEncoding: 'string' },
+  ecdsa: { ...HASHED, dsaEncoding: 'string' },
   eddsa: BARE,
   'ml-dsa': { ...BARE, context: true },
   'rsa-oaep': { ...HASHED, mgfDigest: true, label: true },
@@ -56,6 +58,11 @@ export const isEncryption = (params: SchemeParams): params is EncryptionParams =
   PURPOSES[params.scheme] === 'encryption';
 export const modulusSize = ({ bits }: KeyFacts): number => (bits + 7) >> 3;
 export const misuse = (message: string): CipherbayError => new CipherbayError('ERR_KEY_USAGE', message);
+
+export function checkParams(params: SchemeParams): void {
+  if (typeof (params as SchemeParams | undefined)?.scheme !== 'string')
+    throw wrongType('params', "an object with a scheme, such as { scheme: 'ecdsa', digest: 'sha256' }", params);
+}
 
 export function requireScheme({ data: { type } }: KeyFacts, scheme: Scheme, purpose = PURPOSES[scheme]): void {
   const schemes = schemesOf(type);
@@ -116,9 +123,11 @@ function paddedSize(scheme: 'rsa-pkcs1' | 'rsa-x931', digest: DigestInfo): numbe
 }
 
 export function resolveSignature(key: KeyFacts, params: SignatureParams, action: 'sign' | 'verify'): SignatureParams {
+  checkParams(params);
   const { scheme } = params;
   requireScheme(key, scheme, 'signatures');
   checkOptionNames(scheme, params, NAMES[scheme]);
+  if ('dsaEncoding' in params) checkOptionChoice('dsaEncoding', params.dsaEncoding, ['der', 'ieee-p1363']);
   if (scheme === 'eddsa') return { scheme };
   if (scheme === 'rsa-pss') return resolvePss(key, params, action);
   if (scheme === 'ml-dsa') {
@@ -176,6 +185,7 @@ export function encryptionOverhead(key: KeyFacts, params: EncryptionParams): num
 }
 
 export function resolveEncryption(key: KeyFacts, params: EncryptionParams): EncryptionParams {
+  checkParams(params);
   requireScheme(key, params.scheme, 'encryption');
   checkOptionNames(params.scheme, params, NAMES[params.scheme]);
   const overhead = encryptionOverhead(key, params);

@@ -1,5 +1,6 @@
 import type { AeadInfo } from '../../algorithms/info.ts';
 import { copyBytes } from '../../bytes/bytes.ts';
+import { type Binary, binaryBytes, type Data, dataBytes } from '../../bytes/data.ts';
 import type { AeadImplementation, AeadKeyImplementation } from '../../engine/symmetric.ts';
 import { CipherbayError } from '../../errors.ts';
 import { checkOptionNames, type OptionNames } from '../../option-names.ts';
@@ -21,6 +22,9 @@ export interface AeadStreamOptions {
   readonly length?: number;
 }
 
+type StreamOptions = Omit<AeadStreamOptions, 'aad'> & { readonly aad?: Data };
+
+const AAD = 'associated data (aad)';
 const KEY_OPTIONS: OptionNames<AeadKeyOptions> = { tagLength: true };
 const STREAM_OPTIONS: OptionNames<AeadStreamOptions> = { aad: true, length: true };
 
@@ -50,9 +54,11 @@ export class AeadKey {
   }
 
   /** Returns the ciphertext followed by the tag. */
-  seal(nonce: Uint8Array, plaintext: Uint8Array, aad: Uint8Array = EMPTY): Uint8Array {
-    this.#check(nonce, aad, checkBytes(plaintext, 'plaintext').length);
-    return this.#live().seal(nonce, plaintext, aad, this.tagLength);
+  seal(nonce: Uint8Array, plaintext: Data, aad: Data = EMPTY): Uint8Array {
+    const message = dataBytes(plaintext, 'plaintext');
+    const associated = dataBytes(aad, AAD);
+    this.#check(nonce, associated, message.length);
+    return this.#live().seal(nonce, message, associated, this.tagLength);
   }
 
   /** @internal Like `seal`, but appends to `output` in parts, which spares some engines a copy of a long message. */
@@ -64,22 +70,24 @@ export class AeadKey {
   }
 
   /** Returns the plaintext, or throws `ERR_AUTHENTICATION`. */
-  open(nonce: Uint8Array, sealed: Uint8Array, aad: Uint8Array = EMPTY): Uint8Array {
-    const length = checkBytes(sealed, 'sealed data').length - this.tagLength;
-    this.#check(nonce, aad, length);
+  open(nonce: Uint8Array, sealed: Binary, aad: Data = EMPTY): Uint8Array {
+    const message = binaryBytes(sealed, 'sealed data');
+    const associated = dataBytes(aad, AAD);
+    const length = message.length - this.tagLength;
+    this.#check(nonce, associated, length);
     const key = this.#live();
-    const plaintext = length < 0 ? undefined : key.open(nonce, sealed, aad, this.tagLength);
+    const plaintext = length < 0 ? undefined : key.open(nonce, message, associated, this.tagLength);
     if (!plaintext) throw forgeryError();
     return plaintext;
   }
 
   /** `final` ends with the tag. */
-  createSealer(nonce: Uint8Array, options: AeadStreamOptions = {}): CipherContext<AeadInfo> {
+  createSealer(nonce: Uint8Array, options: StreamOptions = {}): CipherContext<AeadInfo> {
     return this.#stream('seal', nonce, options);
   }
 
   /** Takes the ciphertext followed by the tag. What `update` returns is not authentic until `final` has returned. */
-  createOpener(nonce: Uint8Array, options: AeadStreamOptions = {}): CipherContext<AeadInfo> {
+  createOpener(nonce: Uint8Array, options: StreamOptions = {}): CipherContext<AeadInfo> {
     return this.#stream('open', nonce, options);
   }
 
@@ -89,9 +97,10 @@ export class AeadKey {
     this.#key = undefined;
   }
 
-  #stream(task: 'seal' | 'open', nonce: Uint8Array, options: AeadStreamOptions): CipherContext<AeadInfo> {
+  #stream(task: 'seal' | 'open', nonce: Uint8Array, options: StreamOptions): CipherContext<AeadInfo> {
     checkOptionNames('AEAD stream', options, STREAM_OPTIONS);
-    const { aad = EMPTY, length } = options;
+    const { length } = options;
+    const aad = dataBytes(options.aad ?? EMPTY, AAD);
     const { info, tagLength } = this;
     if (length !== undefined) checkInteger(length, 'the length', 0, Number.MAX_SAFE_INTEGER);
     this.#check(nonce, aad, length ?? 0);
@@ -112,13 +121,13 @@ export class AeadKey {
       if (task === 'open') throw forgeryError();
       throw new CipherbayError('ERR_DATA_LENGTH', `the message is not of the ${length} bytes that were announced`);
     };
-    return new CipherContext(info, this.engine, counted(transform, check));
+    return new CipherContext(info, this.engine, counted(transform, check), task === 'open');
   }
 
   #check(nonce: Uint8Array, aad: Uint8Array, length: number): void {
     const { name, nonceLengthRange } = this.info;
     checkLength(name, 'nonce', nonce, nonceLengthRange[0], nonceLengthRange[1]);
-    checkBytes(aad, 'associated data');
+    checkBytes(aad, AAD);
     const longest = longestMessage(this.info, nonce.length);
     if (length > longest) {
       const message = `${name} takes at most ${longest} bytes under one ${nonce.length}-byte nonce`;

@@ -1,5 +1,6 @@
 import type { MacInfo } from '../../algorithms/info.ts';
 import { equalBytes, wipe } from '../../bytes/bytes.ts';
+import { type Binary, binaryBytes, type Data, dataBytes } from '../../bytes/data.ts';
 import type { KeyedMacImplementation, MacOptions, MacState } from '../../engine/symmetric.ts';
 import { checkOptionNames } from '../../option-names.ts';
 import type { Selected } from '../../registry/preferences.ts';
@@ -32,8 +33,8 @@ export class MacContext {
     this.#state = liveKey().create();
   }
 
-  update(data: Uint8Array): this {
-    this.#live().update(checkBytes(data, 'data'));
+  update(data: Data): this {
+    this.#live().update(dataBytes(data, 'data'));
     return this;
   }
 
@@ -63,14 +64,14 @@ export class MacKey {
     this.#key = key;
   }
 
-  compute(data: Uint8Array): Uint8Array {
-    return computeMac(this.#live(), checkBytes(data, 'data'));
+  compute(data: Data): Uint8Array {
+    return computeMac(this.#live(), dataBytes(data, 'data'));
   }
 
   /** Compares in constant time. A shortened tag is wrong. */
-  verify(data: Uint8Array, tag: Uint8Array): boolean {
+  verify(data: Data, tag: Binary): boolean {
     const expected = this.compute(data);
-    const matches = equalBytes(expected, checkBytes(tag, 'tag'));
+    const matches = equalBytes(expected, binaryBytes(tag, 'tag'));
     wipe(expected);
     return matches;
   }
