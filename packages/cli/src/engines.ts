@@ -1,11 +1,11 @@
 // The one module that names concrete engines.
 import type { Engine } from '@cipherbay/core';
 import { provideEngine } from '@cipherbay/core/container';
+import { lazyEngine } from '@cipherbay/core/engine/base';
 import { nativeEngine } from '@cipherbay/engine-hw/native';
 import type * as js from '@cipherbay/engine-js';
 import type * as wasm from '@cipherbay/engine-wasm';
 import type { Container } from './container.ts';
-import { deferredEngine, fallbackEngine } from './framework/deferred-engine.ts';
 import { Io } from './io/io.ts';
 
 /** Reads an entry of the bundle. Symmetric work is synchronous, so it cannot wait for `import()`. */
@@ -19,16 +19,19 @@ async function confirmLastTry(io: Io, token: string): Promise<boolean> {
 /** In order of preference. */
 const BUILT_IN: Record<string, (io: Io) => Engine> = {
   native: () => nativeEngine(),
-  wasm: () => fallbackEngine('wasm', () => (bundled('./engine-wasm.cjs') as typeof wasm).wasmEngine()),
-  js: () => fallbackEngine('js', () => (bundled('./engine-js.cjs') as typeof js).jsEngine()),
+  wasm: () =>
+    lazyEngine({ id: 'wasm', synchronous: true }, () => (bundled('./engine-wasm.cjs') as typeof wasm).wasmEngine()),
+  js: () => lazyEngine({ id: 'js', synchronous: true }, () => (bundled('./engine-js.cjs') as typeof js).jsEngine()),
   pkcs11: (io) =>
-    deferredEngine({ id: 'pkcs11', scheme: 'pkcs11' }, async () =>
+    lazyEngine({ id: 'pkcs11', scheme: 'pkcs11', onRequestOnly: true }, async () =>
       (await import('@cipherbay/engine-hw/pkcs11')).pkcs11Engine({
         confirmLastTry: (token) => confirmLastTry(io, token),
       }),
     ),
   webcrypto: () =>
-    deferredEngine({ id: 'webcrypto' }, async () => (await import('@cipherbay/engine-hw/webcrypto')).webcryptoEngine()),
+    lazyEngine({ id: 'webcrypto', onRequestOnly: true }, async () =>
+      (await import('@cipherbay/engine-hw/webcrypto')).webcryptoEngine(),
+    ),
 };
 
 export function provideBuiltInEngines(container: Container): void {

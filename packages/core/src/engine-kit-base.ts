@@ -1,6 +1,6 @@
 // The kit without its public-key mathematics, for the modules of an engine that are loaded at start.
-export { type FullKeyStore, lazyKeyStore } from './engine/lazy-key-store.ts';
-export { lazyFamily } from './engine/lazy-keys.ts';
+export { type EngineFamily, joinFamilies } from './engine/families.ts';
+export { type EngineOutline, lazyEngine, type LoadedEngine } from './engine/lazy-engine.ts';
 export { randomFrom } from './engine/platform-random.ts';
 export { messageOf, throwIfAborted } from './errors.ts';
 export { checkOptionNames, type OptionNames } from './option-names.ts';

@@ -13,6 +13,4 @@ export { gcmParts } from './symmetric/aead/gcm.ts';
 export { BlockFeeder } from './symmetric/block-feeder.ts';
 export { checkBytes, isBytes, wrongType } from './bytes/checks.ts';
 export { keystreamCipher } from './symmetric/modes/keystream.ts';
-export { type FullKeyStore, lazyKeyStore } from './engine/lazy-key-store.ts';
-export { lazyFamily } from './engine/lazy-keys.ts';
 export { hexDump } from './bytes/hex-dump.ts';

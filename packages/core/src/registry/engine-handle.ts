@@ -42,6 +42,7 @@ export class EngineHandle {
   /** Waits for the code of an engine that defers it. */
   async load(): Promise<void> {
     await this.#engine.load?.();
+    this.#onChange();
   }
 
   /** Initialises the engine unless that is done, and returns it. Throws `ERR_ENGINE_INIT` if it cannot work here. */

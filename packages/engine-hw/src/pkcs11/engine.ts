@@ -1,5 +1,5 @@
 import { CipherbayError, type ControlCommand, type Engine } from '@cipherbay/core';
-import { checkOptionNames, lazyKeyStore, type OptionNames } from '@cipherbay/core/engine/base';
+import { checkOptionNames, lazyEngine, type OptionNames } from '@cipherbay/core/engine/base';
 import { loadKoffi } from './binding/library.ts';
 import { Devices } from './device/devices.ts';
 import type { SharedModules } from './device/module.ts';
@@ -50,6 +50,10 @@ export function createEngine(modules: SharedModules, options: Pkcs11Options): En
   checkOptionNames('pkcs11', options, OPTION_NAMES);
   if (options.maxSessions !== undefined) checkedSessionCount(options.maxSessions);
   const devices = new Devices(modules, { ...options });
+  // The store needs ASN.1 and the key formats.
+  const store = lazyEngine({ scheme: 'pkcs11' }, async () => ({
+    keyStore: (await import('./store/key-store.ts')).keyStore(devices),
+  }));
   let tables: SymmetricTables | undefined;
   const symmetric = (): SymmetricTables => (tables ??= symmetricTables(devices)) ?? {};
   return {
@@ -65,8 +69,7 @@ export function createEngine(modules: SharedModules, options: Pkcs11Options): En
       Object.assign(devices.settings, settings);
       tables = undefined;
     }),
-    // The store needs ASN.1 and the key formats.
-    keyStore: lazyKeyStore('pkcs11', async () => (await import('./store/key-store.ts')).keyStore(devices)),
+    keyStore: store.keyStore,
     get digests() {
       return symmetric().digests;
     },

@@ -1,5 +1,5 @@
 import type { Engine, KeyImplementation } from '@cipherbay/core';
-import { lazyFamily } from '@cipherbay/core/engine/base';
+import { lazyEngine } from '@cipherbay/core/engine/base';
 import { platformSubtle } from './platform.ts';
 
 export { type CryptoKeys, wrapCryptoKey } from './wrap.ts';
@@ -20,6 +20,6 @@ export function webcryptoEngine(): Engine {
     id: 'webcrypto',
     name: "The platform's Web Cryptography API",
     init: () => void platformSubtle(),
-    keys: Object.fromEntries(lazyFamily(ALGORITHMS, load)),
+    keys: lazyEngine({ keys: ALGORITHMS }, () => ({ keys: load })).keys,
   };
 }

@@ -1,5 +1,5 @@
 import type { Implementations, KeyImplementation } from '@cipherbay/core';
-import { lazyFamily } from '@cipherbay/core/engine/base';
+import { joinFamilies, lazyEngine } from '@cipherbay/core/engine/base';
 
 const CURVE_KERNELS = {
   'p-256': async () => (await import('../generated/p256.ts')).p256,
@@ -14,13 +14,15 @@ async function primeCurve(curve: keyof typeof CURVE_KERNELS): Promise<KeyImpleme
 
 /** Each family's code and kernel are loaded when a key first needs them. */
 export function keyAlgorithms(): Implementations<KeyImplementation> {
-  return Object.fromEntries([
-    ...lazyFamily(['rsa'], async () => (await import('./rsa.ts')).rsa),
-    ...lazyFamily(['dsa', 'dh'], async (name) => (await import('./finite-field.ts'))[name]),
-    ...lazyFamily(['p-256', 'p-384', 'p-521'], primeCurve),
-    ...lazyFamily(['x25519', 'ed25519'], async (name) => (await import('./curve25519.ts'))[name]),
-    ...lazyFamily(['ml-kem-512', 'ml-kem-768', 'ml-kem-1024'], async (name) =>
-      (await import('./ml-kem.ts')).mlKemKeys(name),
-    ),
-  ]);
+  return joinFamilies([
+    lazyEngine({ keys: ['rsa'] }, () => ({ keys: async () => (await import('./rsa.ts')).rsa })),
+    lazyEngine({ keys: ['dsa', 'dh'] }, () => ({ keys: async (name) => (await import('./finite-field.ts'))[name] })),
+    lazyEngine({ keys: ['p-256', 'p-384', 'p-521'] }, () => ({ keys: primeCurve })),
+    lazyEngine({ keys: ['x25519', 'ed25519'] }, () => ({
+      keys: async (name) => (await import('./curve25519.ts'))[name],
+    })),
+    lazyEngine({ keys: ['ml-kem-512', 'ml-kem-768', 'ml-kem-1024'] }, async () => ({
+      keys: (await import('./ml-kem.ts')).mlKemKeys,
+    })),
+  ]).keys!;
 }
