@@ -1,17 +1,14 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
+import { join } from 'node:path';
 import { defineConfig } from 'vitest/config';
-
-const packages = new URL('packages/', import.meta.url);
+import { entriesOf, workspaces } from './scripts/workspaces.js';
 
 // Package names resolve to source, so a test that also imports a private module sees one copy of each class.
-const alias = readdirSync(packages).flatMap((folder) => {
-  const { name, exports = {} } = JSON.parse(readFileSync(new URL(`${folder}/package.json`, packages), 'utf8'));
-  return Object.entries(exports).map(([subpath, built]) => ({
-    find: new RegExp(`^${name}${subpath.slice(1)}$`),
-    replacement: fileURLToPath(new URL(`${folder}/${built.replace(/dist(.*)\.js$/, 'src$1.ts')}`, packages)),
-  }));
-});
+const alias = workspaces.flatMap(({ path, manifest }) =>
+  entriesOf(manifest).map(([subpath, built]) => ({
+    find: new RegExp(`^${manifest.name}${subpath.slice(1)}$`),
+    replacement: join(path, built.replace(/dist(.*)\.js$/, 'src$1.ts')),
+  })),
+);
 
 export default defineConfig({
   resolve: { alias },

@@ -36,7 +36,13 @@ function pack() {
 function check(workspace) {
   tool('publint', 'run', '--strict', tarballOf(workspace));
   if (workspace.manifest.exports)
-    tool('attw', '--profile=esm-only', '--format=ascii', '--no-summary', tarballOf(workspace));
+    tool(
+      'attw',
+      workspace.manifest.bin ? '--profile=esm-only' : '--profile=node16',
+      '--format=ascii',
+      '--no-summary',
+      tarballOf(workspace),
+    );
   console.log(relative(root, tarballOf(workspace)));
 }
 

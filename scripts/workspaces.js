@@ -10,11 +10,15 @@ export const workspaces = readdirSync(join(root, 'packages')).map((folder) => {
   return { folder, path, manifest: JSON.parse(readFileSync(join(path, 'package.json'), 'utf8')) };
 });
 
+/** All that a package.json exports, as `[subpath, ES module]`. */
+export const entriesOf = ({ exports = {} }) =>
+  Object.entries(exports).map(([subpath, target]) => [subpath, target.default ?? target.import ?? target]);
+
 /** What users may import from a package, as `[specifier, built file]`. */
-export const publicEntries = ({ path, manifest: { name, exports = {} } }) =>
-  Object.entries(exports)
+export const publicEntries = ({ path, manifest }) =>
+  entriesOf(manifest)
     .filter(([subpath]) => !subpath.includes('internal'))
-    .map(([subpath, built]) => [name + subpath.slice(1), join(path, built)]);
+    .map(([subpath, built]) => [manifest.name + subpath.slice(1), join(path, built)]);
 
 /** Where `npm run pack` puts a package. */
 export const tarballOf = ({ folder, manifest }) =>

@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'rolldown';
-import { licenceNotices } from './licence-notices.js';
+import { licenceNotices } from '../../../scripts/licence-notices.js';
 
 const folder = new URL('..', import.meta.url);
 const { version, dependencies, optionalDependencies } = JSON.parse(

@@ -16,7 +16,8 @@ export const licenceNotices = (fileName) => ({
   name: 'licence-notices',
   generateBundle(_options, bundle) {
     const folders = new Set(Object.values(bundle).flatMap(({ moduleIds = [] }) => moduleIds.flatMap(packageFolder)));
-    const notices = ['This program includes the following software.', ...[...folders].map(noticeOf).toSorted()];
+    if (folders.size === 0) return;
+    const notices = ['This package includes the following software.', ...[...folders].map(noticeOf).toSorted()];
     this.emitFile({ type: 'asset', fileName, source: notices.join(`\n\n${'-'.repeat(80)}\n\n`) + '\n' });
   },
 });
