@@ -6,7 +6,7 @@ import { importsOnCycles, sourcesUnder } from './support/imports.ts';
 const packages = fileURLToPath(new URL('../packages/', import.meta.url));
 
 describe('cycles between folders', () => {
-  test.each(readdirSync(packages).filter((name) => name !== 'cli'))('%s has none', (name) => {
+  test.each(readdirSync(packages))('%s has none', (name) => {
     expect(importsOnCycles(sourcesUnder(`${packages}${name}/src`))).toEqual([]);
   });
 

@@ -29,7 +29,10 @@ async function dispatch(container: Container, word: string, args: readonly strin
   }
 
   const config = command.flags.config === configFlag.config ? flagValues(configFlag, parsed.flags).config : undefined;
-  const engines = await container.resolve<typeof setUpEngines>(ENGINE_SET_UP)(services, common, config);
+  const engines = await container.resolve<typeof setUpEngines>(ENGINE_SET_UP)(services, common, {
+    config,
+    args: command.describesProgram ? undefined : args,
+  });
   const given = resolveFlags(command, parsed, registry.catalogue);
   const { operands } = parsed;
   checkOperands(command, operands);

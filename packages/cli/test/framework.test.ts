@@ -34,7 +34,7 @@ describe('the command line', () => {
     ['dgst -sha257', /-sha257.*-sha256/],
     ['rand -hexx 1', /-hexx.*-hex/],
     ['enc -camellia-128-cbc', /not supported/],
-    ['dgst -provider legacy', /-provider is not supported/],
+    ['dgst -provider fips', /provider fips is not supported/],
     ['dgst -engine nosuch', /nosuch.*wasm/],
     ['dgst -engine native -no_fallback -md2', /md2.*native|native.*md2/],
     ['dgst no\x1b[2Jfile', /no\\x1b\[2Jfile/],

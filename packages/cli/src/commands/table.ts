@@ -11,6 +11,7 @@ export const commands: CommandTable = {
   errstr: row('Explain error codes', () => import('./about/errstr.ts')),
   completion: row('Print a completion script for bash or zsh', () => import('./about/completion.ts')),
   help: row('List the commands, or show the flags of one', () => import('./about/help.ts')),
+  info: row('Print one fact about the installation', () => import('./about/info.ts')),
   version: row('Print the version', () => import('./about/version.ts')),
 
   // Symmetric

@@ -73,6 +73,8 @@ export interface Command<F extends Flags = Flags> {
     /** Flags may follow operands. OpenSSL allows that in few commands. */
     readonly mixed?: true;
   };
+  /** The command does no cryptography, so no fault in the config stops it. */
+  readonly describesProgram?: true;
   /** Lines for `-help` to show before the flags. */
   readonly notes?: string;
   /** Returns the exit status, 0 by default. Output files are put in place only on 0. */

@@ -7,11 +7,12 @@ export const commonFlags = {
   no_fallback: { help: 'Fail where the named engine lacks an algorithm' },
   rand: { value: 'file', repeat: true, help: "Mix these files, separated by colons, into the system's randomness" },
   writerand: { value: 'file', help: 'Write 1024 random bytes to this file at the end' },
+  provider: { value: 'name', repeat: true, help: 'One of default, legacy, base and pkcs11, which are all built in' },
+  'provider-path': { value: 'dir', aliases: ['provider_path'], help: 'Has no effect, since no provider is a module' },
+  propquery: { value: 'query', help: 'Properties that algorithms must have; provider=ID chooses an engine' },
 } as const satisfies Flags;
 
-const PROVIDERS = 'providers (legacy algorithms need no flag; choose an engine with -engine)';
-
-export const commonRefusals = { provider: PROVIDERS, 'provider-path': PROVIDERS, propquery: PROVIDERS };
+export const commonRefusals = { provparam: "providers' parameters; set up engines in the config" };
 
 /** Flags that many commands share, to spread into their own. */
 export const inFlag = { in: { value: 'file', help: 'Input file; standard input by default' } } as const satisfies Flags;

@@ -22,6 +22,17 @@ export const differences = {
     (version: string) => `OpenSSL 3.0.0 (compatible; cipherbay ${version})`,
     '`version` prints `OpenSSL 3.0.0 (compatible; cipherbay VERSION)`.',
   ),
+  namesFolders: difference(false, true, '`version -e` and `-m` print `ENGINESDIR` and `MODULESDIR`.'),
+  newKeyFile: difference<string | undefined>(
+    undefined,
+    'privkey.pem',
+    'With no config and no `-keyout`, `req` writes a new key to `privkey.pem`.',
+  ),
+  emptyMeansNoConfig: difference(
+    false,
+    true,
+    "An empty `OPENSSL_CONF` or `-config` stands for an empty config, so `req -x509` adds none of the stock config's extensions.",
+  ),
   securityLevel: difference<number | undefined>(
     undefined,
     0,

@@ -1,4 +1,4 @@
 import { realpathSync } from 'node:fs';
 
-/** The script to start another cipherbay with. A link named after a command would run only that command. */
-export const programPath = (): string => realpathSync(process.argv[1]!);
+/** Node's arguments to start another cipherbay with. A link named after a command would run only that command. */
+export const programArguments = (): string[] => ['--openssl-config=/dev/null', realpathSync(process.argv[1]!)];

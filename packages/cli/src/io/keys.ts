@@ -14,6 +14,7 @@ import {
 import { type Flags, type Services, usageError } from '../framework/command.ts';
 import { kindOf } from '@cipherbay/core/internal/encoding';
 import type { Pkcs12 } from '@cipherbay/pki';
+import { engineKeyUri } from './engine-key-names.ts';
 import type { Io } from './io.ts';
 import { askPassword } from './password.ts';
 
@@ -74,7 +75,7 @@ export async function loadPrivateKey(
   { password }: LoadOptions = {},
 ): Promise<keys.PrivateKey> {
   const { registry, io } = services;
-  const uri = keyUri(services, path);
+  const uri = engineKeyUri(services, path) ?? keyUri(services, path);
   if (uri) return registry.loadKey(uri, { pin: orPrompt(io, password, 'PIN') });
   const source = io.nameOf(path);
   const bytes = io.read(path, 'private key');
@@ -92,7 +93,7 @@ export async function loadPublicKey(
   { password }: LoadOptions = {},
 ): Promise<keys.PublicKey> {
   const { registry, io } = services;
-  const uri = keyUri(services, path);
+  const uri = engineKeyUri(services, path) ?? keyUri(services, path);
   if (uri) return keys.loadPublicKey(registry, uri, { pin: orPrompt(io, password, 'PIN') });
   return readPublicKey(registry, io.read(path, 'public key'), { source: io.nameOf(path) });
 }

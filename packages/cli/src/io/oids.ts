@@ -7,7 +7,12 @@ import type { Io } from './io.ts';
 /** The names of OIDs, with those that the config of the environment gives to every command. */
 export function commonOids(io: Io): OidTable {
   const config = io.findConfig();
-  return config ? moduleOids(config) : oids;
+  try {
+    return config ? moduleOids(config) : oids;
+  } catch {
+    // The names are a convenience, and one that is needed is refused as unknown.
+    return oids;
+  }
 }
 
 /** The names of OIDs, with those that a command's own config adds. */

@@ -1,6 +1,7 @@
 import { CipherbayError } from '../errors.ts';
 import { decodeText } from '../pem/index.ts';
 import { Config, type Environment } from './config.ts';
+import { FlawedConfig } from './flawed-config.ts';
 import { expandValue, stripComment } from './value.ts';
 
 const MAX_INCLUDE_DEPTH = 16;
@@ -20,6 +21,8 @@ export interface ParseConfigOptions {
   readonly include?: (path: string) => readonly ConfigFile[];
 }
 
+type ConfigClass<Result> = new (...args: ConstructorParameters<typeof Config>) => Result;
+
 /** Lines with their continuations joined, each with the number of its first line. */
 function* logicalLines(text: string): Generator<[string, number]> {
   let joined = '';
@@ -35,19 +38,21 @@ function* logicalLines(text: string): Generator<[string, number]> {
 
 const isAbsolute = (path: string): boolean => /^(?:[a-z]:)?[/\\]/i.test(path);
 
-class Parser {
-  readonly config: Config;
+class Parser<Result extends Config> {
+  readonly config: Result;
   readonly #options: ParseConfigOptions;
   readonly #sections = new Map([['default', new Map<string, string>()]]);
   #section = 'default';
+  /** The setting that the current line assigns. */
+  #target: { section: string; name: string } | undefined;
   #where = '';
   #included = 0;
   #dollarInNames = false;
   #absoluteIncludes = false;
   #includeFolder: string | undefined;
 
-  constructor(name: string, options: ParseConfigOptions) {
-    this.config = new Config(name, this.#sections, options.env);
+  constructor(name: string, options: ParseConfigOptions, kind: ConfigClass<Result>) {
+    this.config = new kind(name, this.#sections, options.env);
     this.#options = options;
   }
 
@@ -55,16 +60,31 @@ class Parser {
     const text = typeof contents === 'string' ? contents.replace(/^\uFEFF/, '') : decodeText(contents);
     for (const [raw, number] of logicalLines(text)) {
       this.#where = `${name}, line ${number}`;
-      const line = stripComment(raw).trim();
-      // These are what the euro sign, dashes and quotation marks of Windows' code pages become in Latin-1.
-      if (typeof contents !== 'string' && /[\x80-\x9f]/.test(line))
-        this.#fail('the text is neither UTF-8 nor Latin-1; save the file as UTF-8');
-      const directive = /^\.(include|pragma)(?:\s*=\s*|\s+)(.*)$/s.exec(line);
-      if (directive?.[1] === 'include') this.#include(this.#expand(directive[2]!), depth);
-      else if (directive) this.#pragma(directive[2]!);
-      else if (line.startsWith('[')) this.#header(line);
-      else if (line) this.#assignment(line);
+      this.#target = undefined;
+      try {
+        this.#line(stripComment(raw).trim(), typeof contents !== 'string', depth);
+      } catch (error) {
+        this.#tolerate(error);
+      }
     }
+  }
+
+  #line(line: string, wasBytes: boolean, depth: number): void {
+    // These are what the euro sign, dashes and quotation marks of Windows' code pages become in Latin-1.
+    if (wasBytes && /[\x80-\x9f]/.test(line))
+      this.#fail('the text is neither UTF-8 nor Latin-1; save the file as UTF-8');
+    const directive = /^\.(include|pragma)(?:\s*=\s*|\s+)(.*)$/s.exec(line);
+    if (directive?.[1] === 'include') this.#include(this.#expand(directive[2]!), depth);
+    else if (directive) this.#pragma(directive[2]!);
+    else if (line.startsWith('[')) this.#header(line);
+    else if (line) this.#assignment(line);
+  }
+
+  #tolerate(error: unknown): void {
+    if (!(this.config instanceof FlawedConfig)) throw error;
+    const { section = this.#section, name } = this.#target ?? {};
+    if (name !== undefined) this.#valuesOf(section).delete(name);
+    this.config.note({ section, name, error });
   }
 
   #fail(why: string): never {
@@ -86,8 +106,11 @@ class Parser {
 
   #header(line: string): void {
     const close = line.indexOf(']');
+    const previous = this.#section;
+    // What follows a header that cannot be read must not join the section before it.
+    this.#section = line;
     if (close < 0) this.#fail('a section header lacks its closing ]');
-    this.#section = this.#expand(line.slice(1, close).trim());
+    this.#section = this.#expand(line.slice(1, close).trim(), previous);
     this.#valuesOf(this.#section);
   }
 
@@ -98,6 +121,7 @@ class Parser {
     const colons = target.indexOf('::');
     const section = colons < 0 ? this.#section : target.slice(0, colons);
     const name = colons < 0 ? target : target.slice(colons + 2);
+    this.#target = { section, name };
     const value = this.#expand(line.slice(equals + 1).trimStart(), section);
     const values = this.#valuesOf(section);
     values.delete(name);
@@ -140,8 +164,17 @@ class Parser {
  * parseConfig('dir = /srv\n[ca]\nkey = $dir/ca.key').get('ca', 'key'); // '/srv/ca.key'
  */
 export function parseConfig(contents: string | Uint8Array, options: ParseConfigOptions = {}): Config {
+  return parseInto(Config, contents, options);
+}
+
+/** {@link parseConfig} for a class of config. A {@link FlawedConfig} takes note of bad lines, and the rest is read. */
+export function parseInto<Result extends Config>(
+  kind: ConfigClass<Result>,
+  contents: string | Uint8Array,
+  options: ParseConfigOptions,
+): Result {
   const name = options.source ?? 'the config';
-  const parser = new Parser(name, options);
+  const parser = new Parser(name, options, kind);
   parser.read({ name, contents }, 0);
   return parser.config;
 }

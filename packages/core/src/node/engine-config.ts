@@ -13,7 +13,7 @@ const SCOPES = new Map([
   ['PKEY_CRYPTO', PUBLIC_KEY],
 ]);
 
-async function configure(registry: Registry, label: string, settings: Section): Promise<void> {
+export async function configureEngine(registry: Registry, label: string, settings: Section): Promise<void> {
   const id = settings.get('engine_id') ?? label.replace(/^[^.]*\./, '');
   const path = settings.get('dynamic_path');
   const known = (name: string): boolean => registry.engines.some((engine) => engine.id === name);
@@ -32,11 +32,19 @@ async function configure(registry: Registry, label: string, settings: Section): 
       const words = value.split(',').map((word) => word.trim());
       for (const scope of words.flatMap((word) => SCOPES.get(word.toUpperCase()) ?? word))
         registry.setDefault(engine.id, { scope });
-    } else if (name !== 'engine_id' && name !== 'dynamic_path') {
+    } else if (!['engine_id', 'dynamic_path', 'soft_load'].includes(name)) {
       engine.control(name, value === 'EMPTY' ? undefined : value);
     }
   }
   if (!settings.has('init')) engine.init();
+}
+
+/** The list under `openssl_conf` that a name such as `engines` leads to: labels, and the names of their sections. */
+export function moduleSettings(config: Config, module: string): Section {
+  const start = config.get('default', 'cipherbay_conf') ?? config.get('default', 'openssl_conf');
+  const list = start === undefined ? undefined : config.get(start, module);
+  // A setting of that name at the top of the file is some variable, and no module.
+  return list === undefined || !config.sections.get(start!)?.has(module) ? new Map() : config.section(list);
 }
 
 /**
@@ -45,7 +53,8 @@ async function configure(registry: Registry, label: string, settings: Section): 
  */
 export async function configureEngines(registry: Registry, config: Config): Promise<void> {
   const start = config.get('default', 'cipherbay_conf') ?? config.get('default', 'openssl_conf');
-  const list = start === undefined ? undefined : config.section(start).get('engines');
-  if (list === undefined) return;
-  for (const [label, section] of config.section(list)) await configure(registry, label, config.section(section));
+  // A misspelt name would otherwise leave every engine out.
+  if (start !== undefined) config.section(start);
+  for (const [label, section] of moduleSettings(config, 'engines'))
+    await configureEngine(registry, label, config.section(section));
 }

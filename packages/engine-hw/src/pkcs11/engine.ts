@@ -21,6 +21,13 @@ function checkedSessionCount(count: number): number {
   throw new CipherbayError('ERR_INVALID_ARGUMENT', 'the number of sessions must be a whole number of at least 1');
 }
 
+/** Commands of OpenSSL's engine that ask for nothing that we would do otherwise. */
+const NEEDLESS = {
+  VERBOSE: 'Has no effect: errors always name their cause',
+  QUIET: 'Has no effect: the engine prints nothing',
+  FORCE_LOGIN: 'Has no effect: the engine logs in when it finds nothing without',
+};
+
 /** The names are those of OpenSSL's pkcs11 engine where it has the setting, so that its config files carry over. */
 function controlCommands(change: (settings: Settings) => void): ControlCommand[] {
   const text = (name: string, help: string, read: (value: string) => Settings): ControlCommand => ({
@@ -43,6 +50,7 @@ function controlCommands(change: (settings: Settings) => void): ControlCommand[]
       input: 'number',
       run: (count) => change({ maxSessions: checkedSessionCount(count) }),
     },
+    ...Object.entries(NEEDLESS).map(([name, help]) => ({ name, help, input: 'none' as const, run() {} })),
   ];
 }
 

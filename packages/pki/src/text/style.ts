@@ -82,6 +82,7 @@ const FIELD_WORDS: Vocabulary<FieldWord> = {
 function applyWords<Word extends string>(chosen: Set<Word>, list: string, vocabulary: Vocabulary<Word>): void {
   const { what, groups, neutral, presets } = vocabulary;
   for (const written of list.split(',').map((item) => item.trim())) {
+    if (written === '') continue;
     const word = written.replace(/^[+-]/, '').toLowerCase() as Word;
     const preset = Object.hasOwn(presets, word) ? presets[word] : undefined;
     const replaced = preset ? [...chosen] : groups.find((group) => group.includes(word));

@@ -65,6 +65,7 @@ compdef _cipherbay cipherbay
 };
 
 export default defineCommand({
+  describesProgram: true,
   flags: {},
   operands: { usage: 'bash|zsh', min: 1, max: 1 },
   async run({ operands: [shell = ''], registry: { catalogue, engines }, io, commands }) {

@@ -6,6 +6,7 @@ import { jsonFlag } from '../../framework/common-flags.ts';
 import { engineNamed } from '../../setup/set-up-engines.ts';
 import type { Io } from '../../io/io.ts';
 import { printable } from '../../io/printable.ts';
+import { loadDynamic } from './dynamic-engine.ts';
 
 const INDENT = '     ';
 const INPUT_FLAGS = { none: 'NO_INPUT', number: 'NUMERIC', string: 'STRING' };
@@ -126,11 +127,22 @@ export default defineCommand({
   async run(invocation) {
     const { flags, operands, registry, io } = invocation;
     const ids = [...invocation.engines];
-    for (const specifier of operands) ids.push(await engineNamed(registry, specifier));
+    let { pre } = flags;
+    for (const specifier of operands) {
+      if (specifier !== 'dynamic') {
+        ids.push(await engineNamed(registry, specifier));
+        continue;
+      }
+      const { id, used } = await loadDynamic(registry, pre);
+      const done = pre.slice(0, used).map((text) => `[Success]: ${printable(text)}\n`);
+      if (!flags.json) io.stdout.print(`(dynamic) Dynamic engine loading support\n${done.join('')}Loaded: `);
+      pre = pre.slice(used);
+      ids.push(id);
+    }
     const results = [];
     for (const engine of ids.length > 0 ? ids.map((id) => registry.engine(id)) : registry.engines) {
       await engine.load();
-      results.push(await examine(invocation, engine, flags, ids.length > 0));
+      results.push(await examine(invocation, engine, { ...flags, pre }, ids.length > 0));
     }
     if (flags.json) io.stdout.printJson(results.map(({ json }) => json));
     return results.every(({ ok }) => ok) ? 0 : 1;

@@ -16,6 +16,7 @@ function lookUp(typed: string): [code: string, meaning: string] {
 }
 
 export default defineCommand({
+  describesProgram: true,
   flags: jsonFlag,
   operands: { usage: '[code...]' },
   run({ flags, operands, io }) {

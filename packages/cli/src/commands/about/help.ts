@@ -5,6 +5,7 @@ import { algorithmWords, findCommand, unknownCommand } from '../../framework/fin
 import { columns, commandHelp, describeCommand, describeFlags } from '../../framework/help.ts';
 
 export default defineCommand({
+  describesProgram: true,
   flags: jsonFlag,
   operands: { usage: '[command]', max: 1 },
   async run({ flags, operands: [word], registry: { catalogue }, io, commands }) {

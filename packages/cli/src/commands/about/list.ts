@@ -4,6 +4,8 @@ import { type Command, type CommandTable, defineCommand, type Flag, usageError }
 import { commonFlags, jsonFlag } from '../../framework/common-flags.ts';
 import { algorithmWords, findCommand, unknownCommand } from '../../framework/find-command.ts';
 import { columns } from '../../framework/help.ts';
+import { providers } from '../../setup/providers.ts';
+import { VERSION } from './facts.ts';
 import { kdfTable } from '../kdf/kdf-table.ts';
 
 interface Algorithm {
@@ -100,6 +102,17 @@ const listings = {
     title: 'Provided store loaders',
     lines: ({ engines }) => ['file', ...engines.flatMap(({ uriScheme }) => uriScheme ?? [])],
   },
+  providers: {
+    help: "List OpenSSL's providers that are built in",
+    title: 'Providers',
+    lines: () =>
+      Object.entries(providers).flatMap(([id, name]) => [
+        `  ${id}`,
+        `    name: ${name}`,
+        `    version: ${VERSION}`,
+        '    status: active',
+      ]),
+  },
   engines: { help: 'List the engines', title: 'Engines', lines: ({ engines }) => engines.map(({ id }) => id) },
   disabled: {
     help: 'List the features of OpenSSL that cipherbay does not have',
@@ -150,6 +163,7 @@ const listingFlags = Object.fromEntries(Object.entries(listings).map(([name, { h
 >;
 
 export default defineCommand({
+  describesProgram: true,
   flags: {
     ...listingFlags,
     commands: { ...listingFlags.commands, aliases: ['standard-commands'] },
@@ -159,7 +173,6 @@ export default defineCommand({
     verbose: { help: 'Give the sizes of each algorithm' },
     ...jsonFlag,
   },
-  refused: { providers: 'providers; -engines lists the engines' },
   async run({ flags, given, registry, io, commands }) {
     const selected = ({ names }: Algorithm): boolean =>
       !flags.select || names.some((name) => name.toLowerCase() === flags.select?.toLowerCase());

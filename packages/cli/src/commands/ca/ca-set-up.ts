@@ -1,57 +1,17 @@
 import { encodeUtf8 } from '@cipherbay/core/bytes';
-import { parseConfig } from '@cipherbay/core/config';
 import type { Certificate } from '@cipherbay/pki';
 import { type AuthorityOptions, CaConfig, type CaDatabaseOptions } from '@cipherbay/pki/ca';
 import { directoryStorage } from '@cipherbay/pki/node';
 import { signingWith } from '../certificates/signing.ts';
-import { STOCK_EXTENSIONS } from '../certificates/stock-extensions.ts';
 import { useSeedFile } from '../../setup/seed-files.ts';
 import { loadCertificate } from '../../io/certificates.ts';
+import { neededConfig } from '../../io/config.ts';
 import type { Io } from '../../io/io.ts';
 import { loadPrivateKey } from '../../io/keys.ts';
 import { oidsOf } from '../../io/oids.ts';
 import { readPassword } from '../../io/password.ts';
 import { printable } from '../../io/printable.ts';
 import type { CaCall } from './ca-flags.ts';
-
-/** Scripts written for a stock OpenSSL rely on this layout, these rules and these names of sections. */
-const BUILT_IN = `
-[ca]
-default_ca = CA_default
-
-[CA_default]
-dir = ./demoCA
-database = $dir/index.txt
-serial = $dir/serial
-crlnumber = $dir/crlnumber
-new_certs_dir = $dir/newcerts
-certificate = $dir/cacert.pem
-private_key = $dir/private/cakey.pem
-default_days = 365
-default_crl_days = 30
-policy = policy_match
-x509_extensions = usr_cert
-
-[policy_match]
-countryName = match
-stateOrProvinceName = match
-organizationName = match
-organizationalUnitName = optional
-commonName = supplied
-emailAddress = optional
-
-[policy_anything]
-countryName = optional
-stateOrProvinceName = optional
-localityName = optional
-organizationName = optional
-organizationalUnitName = optional
-commonName = supplied
-emailAddress = optional
-
-[crl_ext]
-authorityKeyIdentifier = keyid:always
-${STOCK_EXTENSIONS}`;
 
 /** Writes lines to standard error, where `ca` reports what it does. */
 export function report(io: Io, text: string): void {
@@ -81,7 +41,7 @@ function overrides({ flags }: CaCall): Record<string, string | undefined> {
 
 export async function readSettings(call: CaCall): Promise<CaConfig> {
   const { flags, io } = call;
-  const config = io.findConfig(flags.config) ?? parseConfig(BUILT_IN, { source: 'the built-in config' });
+  const config = neededConfig(io, flags.config);
   report(io, `Using configuration from ${config.name}`);
   useSeedFile(call, config.get('ca', 'RANDFILE'));
   return new CaConfig(config, { section: flags.name, overrides: overrides(call), oids: oidsOf(io, config) });

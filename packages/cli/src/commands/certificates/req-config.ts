@@ -1,41 +1,11 @@
-import type { OidTable } from '@cipherbay/core/asn1';
-import { type Config, parseConfig } from '@cipherbay/core/config';
+import { oids, type OidTable } from '@cipherbay/core/asn1';
+import { Config } from '@cipherbay/core/config';
 import { stringTags } from '@cipherbay/pki/internal';
-import { STOCK_EXTENSIONS } from './stock-extensions.ts';
 import { useSeedFile } from '../../setup/seed-files.ts';
-import { oidsOf } from '../../io/oids.ts';
+import { neededConfig } from '../../io/config.ts';
+import { commonOids, oidsOf } from '../../io/oids.ts';
 import { printable } from '../../io/printable.ts';
 import type { ReqCall } from './req-flags.ts';
-
-/** Scripts that feed answers to a stock OpenSSL, or name its sections, rely on these questions, defaults and names. */
-const BUILT_IN = `
-[req]
-distinguished_name = req_distinguished_name
-attributes = req_attributes
-x509_extensions = v3_ca
-
-[req_distinguished_name]
-countryName = Country Name (2 letter code)
-countryName_default = AU
-countryName_min = 2
-countryName_max = 2
-stateOrProvinceName = State or Province Name (full name)
-stateOrProvinceName_default = Some-State
-localityName = Locality Name (eg, city)
-organizationName = Organization Name (eg, company)
-organizationName_default = Internet Widgits Pty Ltd
-organizationalUnitName = Organizational Unit Name (eg, section)
-commonName = Common Name (e.g. server FQDN or YOUR name)
-commonName_max = 64
-emailAddress = Email Address
-emailAddress_max = 64
-
-[req_attributes]
-challengePassword = A challenge password
-challengePassword_min = 4
-challengePassword_max = 20
-unstructuredName = An optional company name
-${STOCK_EXTENSIONS}`;
 
 export interface Settings {
   readonly config: Config;
@@ -45,12 +15,46 @@ export interface Settings {
   get(name: string): string | undefined;
 }
 
-export async function readSettings(call: ReqCall): Promise<Settings> {
-  const { flags, io } = call;
-  const config = io.findConfig(flags.config) ?? parseConfig(BUILT_IN, { source: 'the built-in config' });
+/** To print, check or convert a request takes nothing from a config but the names of OIDs. */
+function withoutConfig({ io }: ReqCall): Settings {
+  const config = io.findConfig();
+  const settings = {
+    config: new Config('no config', new Map()),
+    stringTags: stringTags(undefined),
+    get: () => undefined,
+  };
+  try {
+    return { ...settings, oids: config ? oidsOf(io, config) : oids };
+  } catch {
+    return { ...settings, oids: commonOids(io) };
+  }
+}
+
+const NEED_SETTINGS = [
+  'config',
+  'verbose',
+  'new',
+  'newkey',
+  'precert',
+  'x509',
+  'x509v1',
+  'CA',
+  'key',
+  'subj',
+  'reqexts',
+  'addext',
+];
+
+export function readSettings(call: ReqCall): Settings {
+  const { flags, given, io } = call;
+  if (!given.some(({ name }) => NEED_SETTINGS.includes(name))) return withoutConfig(call);
+  const config = neededConfig(io, flags.config);
   if (flags.verbose) io.stderr.print(`Using configuration from ${printable(config.name)}\n`);
-  if (flags.section !== undefined) config.section(flags.section);
-  const get = (name: string): string | undefined => config.get(flags.section ?? 'req', name);
+  if (flags.section !== undefined && !config.sections.has(flags.section))
+    io.warn(`warning: ${config.name} has no section [${flags.section}]`);
+  const isImplied = flags.config === undefined && !io.findConfig() && config.sections.has('req');
+  const get = (name: string): string | undefined =>
+    isImplied && name === 'default_keyfile' ? io.defaults.newKeyFile : config.get(flags.section ?? 'req', name);
   useSeedFile(call, get('RANDFILE'));
   return { config, oids: oidsOf(io, config), stringTags: stringTags(get('string_mask')), get };
 }

@@ -84,7 +84,7 @@ export default defineCommand({
   flags: reqFlags,
   async run(call) {
     const { flags, registry, io } = call;
-    const settings = await readSettings(call);
+    const settings = readSettings(call);
     const product = await produce(call, settings);
     if (flags.json) {
       io.stdout.printJson(

@@ -4,7 +4,7 @@ import { CipherbayError } from '@cipherbay/core';
 import { suggest } from '@cipherbay/core/internal';
 import { defineCommand, type Flags, type Invocation, usageError } from '../../framework/command.ts';
 import { jsonFlag } from '../../framework/common-flags.ts';
-import { programPath } from '../../framework/program.ts';
+import { programArguments } from '../../framework/program.ts';
 import { type Benchmark, measure, type Rates } from './benchmark.ts';
 import { publicKeyBenchmarks, publicKeyWords } from './public-key.ts';
 import { openSslReport, type Result, sideBySide, titleOf } from './report.ts';
@@ -100,7 +100,7 @@ async function runInProcesses(
   const flags = given
     .filter(({ name }) => name !== 'multi')
     .map(({ name, value }) => (value === true ? `-${name}` : `-${name}=${value}`));
-  const args = [programPath(), 'speed', '-json', ...flags, ...operands];
+  const args = [...programArguments(), 'speed', '-json', ...flags, ...operands];
   const runs = await Promise.all(Array.from({ length: count }, () => promisify(execFile)(process.execPath, args)));
   const reports = runs.map(({ stdout }) => JSON.parse(stdout) as { perSecond: (Rates | null)[] }[]);
   return benchmarks.map((benchmark, row) => ({

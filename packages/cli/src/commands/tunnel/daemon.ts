@@ -9,7 +9,7 @@ import { type LinkAgreement, formatLinkOptions } from '@cipherbay/cipe';
 import { checkProtected } from '@cipherbay/cipe/internal';
 import { CipherbayError } from '@cipherbay/core';
 import { attempt } from '@cipherbay/core/node/internal';
-import { programPath } from '../../framework/program.ts';
+import { programArguments } from '../../framework/program.ts';
 import type { Io } from '../../io/io.ts';
 import { removeFile } from './folder.ts';
 
@@ -39,7 +39,7 @@ async function stopEarlier(pidFile: string, optionsFile: string): Promise<void> 
 async function launch(args: readonly string[], logFile: string): Promise<number> {
   const log = attempt(`write ${logFile}`, () => openSync(logFile, 'a', 0o600));
   const logStart = fstatSync(log).size;
-  const child = spawn(process.execPath, [programPath(), 'ciped', ...args], {
+  const child = spawn(process.execPath, [...programArguments(), 'ciped', ...args], {
     detached: true,
     stdio: ['ignore', log, log, 'ipc'],
   });
