@@ -123,6 +123,11 @@ describe('options', () => {
     ['\nipadr=10.0.0.1', /line 2: unknown option "ipadr".*ipaddr/],
     [`key=${KEY.slice(2)}`, /key must be 128 bits or more, in hex$/],
     [KEY, /unknown option$/],
+    ['dynip=', /dynip must be yes or no/],
+    ['dynip = # unset', /dynip must be yes or no/],
+    ...'device protocol ipaddr ptpaddr mask hwaddr mtu me peer key cipher ping maxerr'
+      .split(' ')
+      .flatMap((name) => [`${name}=`, name].map((line) => [line, `${name} must be`])),
     ['device=../x', /device must be/],
     ['mask=255.0.255.0', /mask must be/],
     ['peer=10.0.0.1', /address:port/],

@@ -81,7 +81,7 @@ const types: { readonly [Name in keyof Required<LinkOptions>]: OptionType<Requir
   peer: endpoint,
   dynip: {
     expected: 'yes or no',
-    parse: (value) => (/^(?:yes|no|)$/.test(value) ? value !== 'no' : undefined),
+    parse: (value) => (/^(?:yes|no)$/.test(value) ? value === 'yes' : undefined),
     format: (value) => (value ? 'yes' : 'no'),
   },
   key: {
@@ -98,7 +98,7 @@ const typeOf = (name: string): OptionType<unknown> | undefined =>
   Object.hasOwn(types, name) ? types[name as keyof LinkOptions] : undefined;
 
 function parseLine(line: string, where: string): [string, unknown] {
-  const [, name = '', value = ''] = /^([^\s=]*)\s*=?\s*(.*)$/s.exec(line)!;
+  const [, name = '', equals, value = ''] = /^([^\s=]*)\s*(=)?\s*(.*)$/s.exec(line)!;
   const type = typeOf(name);
   // A stray line may be a key, so only a short name is quoted, and a value never.
   if (!type)
@@ -106,7 +106,8 @@ function parseLine(line: string, where: string): [string, unknown] {
       'ERR_CONFIG',
       `${where}: unknown option${name.length < 16 ? ` "${name}"` : ''}${suggest(name, Object.keys(types))}`,
     );
-  const parsed = type.parse(value);
+  // A name alone turns an option on, as in CIPE. With `=` and no value, a script's variable was probably unset.
+  const parsed = type.parse(value === '' && !equals && type === types.dynip ? 'yes' : value);
   if (parsed === undefined) throw new CipherbayError('ERR_CONFIG', `${where}: ${name} must be ${type.expected}`);
   return [name, parsed];
 }
