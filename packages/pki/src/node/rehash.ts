@@ -1,6 +1,7 @@
 import { copyFileSync, lstatSync, readdirSync, readlinkSync, renameSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Registry } from '@cipherbay/core';
+import { toBase64 } from '@cipherbay/core/bytes';
 import { messageOf } from '@cipherbay/core/internal';
 import { attempt, systemCode } from '@cipherbay/core/node/internal';
 import type { Certificate } from '../x509/certificate.ts';
@@ -30,8 +31,9 @@ function filesByPrefix(
   names: readonly string[],
   { hashes = 'new' }: RehashOptions,
   report: RehashReport,
-): Map<string, Map<string, Certificate | Crl>> {
-  const groups = new Map<string, Map<string, Certificate | Crl>>();
+): Map<string, Set<string>> {
+  const groups = new Map<string, Set<string>>();
+  const fileByContents = new Map<string, string>();
   for (const file of names.filter((name) => CANDIDATE.test(name))) {
     try {
       const [object, ...more] = readTrustFile(join(folder, file)) as [Certificate | Crl, ...unknown[]];
@@ -39,12 +41,14 @@ function filesByPrefix(
       const prefixes = (hashes === 'both' ? [false, true] : [hashes === 'old']).map(
         (old) => `${name.hash(registry, { old })}.${kind}`,
       );
-      const twin = [...(groups.get(prefixes[0]!) ?? [])].find(([, other]) => other.equals(object));
+      const contents = toBase64(object.der);
+      const twin = fileByContents.get(contents);
       if (more.length > 0) report.skipped.push({ file, why: 'it does not contain exactly one certificate or CRL' });
-      else if (twin) report.skipped.push({ file, why: `it is a duplicate of ${twin[0]}` });
-      else
-        for (const prefix of prefixes)
-          groups.set(prefix, (groups.get(prefix) ?? new Map<string, Certificate | Crl>()).set(file, object));
+      else if (twin) report.skipped.push({ file, why: `it is a duplicate of ${twin}` });
+      else {
+        fileByContents.set(contents, file);
+        for (const prefix of prefixes) groups.set(prefix, (groups.get(prefix) ?? new Set<string>()).add(file));
+      }
     } catch (error) {
       report.skipped.push({ file, why: messageOf(error) });
     }
@@ -70,20 +74,20 @@ export function rehash(registry: Registry, folder: string, options: RehashOption
   const report: RehashReport = { linked: [], removed: [], skipped: [] };
   return attempt(`rehash ${folder}`, () => {
     const names = readdirSync(folder).sort();
-    const hashed = names.filter((name) => LINK.test(name));
-    const stale = new Set(hashed.filter((name) => lstatSync(join(folder, name)).isSymbolicLink()));
+    const hashed = new Set(names.filter((name) => LINK.test(name)));
+    const stale = new Set([...hashed].filter((name) => lstatSync(join(folder, name)).isSymbolicLink()));
     const groups = filesByPrefix(registry, folder, names, options, report);
     for (const [prefix, files] of groups) {
       let number = 0;
-      for (const file of files.keys()) {
+      for (const file of files) {
         // A real file with such a name is someone's certificate, not ours to replace.
-        while (hashed.includes(`${prefix}${number}`) && !stale.has(`${prefix}${number}`)) number++;
+        while (hashed.has(`${prefix}${number}`) && !stale.has(`${prefix}${number}`)) number++;
         const name = `${prefix}${number++}`;
         if (!stale.delete(name) || readlinkSync(join(folder, name)) !== file) link(folder, name, file);
         report.linked.push({ link: name, file });
       }
     }
-    report.removed.push(...[...stale].filter((name) => !options.keep || groups.has(LINK.exec(name)![1]!)));
+    for (const name of stale) if (!options.keep || groups.has(LINK.exec(name)![1]!)) report.removed.push(name);
     for (const name of report.removed) rmSync(join(folder, name));
     return report;
   });
