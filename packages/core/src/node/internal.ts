@@ -6,3 +6,4 @@ export { attempt, ioError, systemCode } from './io-error.ts';
 export { readDescriptor, readFileBytes, whenReady } from './read-file.ts';
 export { isStagedFor, StagedFile } from './staged-file.ts';
 export { joinHostPort, splitHostPort } from './host-port.ts';
+export { refusePlanted } from './planted.ts';

@@ -1,6 +1,7 @@
 import * as fs from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { attempt, systemCode } from './io-error.ts';
+import { mayBePlantedBy, refusePlanted } from './planted.ts';
 
 export interface WriteOptions {
   /** Makes the file readable by its owner alone. Otherwise a replaced file keeps its mode. */
@@ -19,11 +20,13 @@ function descriptorNamed(path: string): number | undefined {
 }
 
 /** Follows symbolic links, also to a file that does not exist yet, so that the link survives the replacement. */
-function followLinks(path: string): string {
-  for (let links = 0; links < MAX_LINKS && fs.lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink(); links++) {
+function followLinks(path: string): { links: string[]; target: string } {
+  const links: string[] = [];
+  while (links.length < MAX_LINKS && fs.lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()) {
+    links.push(path);
     path = resolve(fs.realpathSync(dirname(path)), fs.readlinkSync(path));
   }
-  return path;
+  return { links, target: path };
 }
 
 /** As much of a file's name as its temporary one has room for. */
@@ -49,9 +52,10 @@ function flush(path: string, flags: string): void {
 export class StagedFile {
   readonly fd: number;
   readonly #action: string;
-  #stage: { readonly temporary: string; readonly target: string } | undefined;
-  /** Whether a crash could lose something that cannot be made again. */
-  #precious = false;
+  #stage: { readonly temporary: string; readonly target: string; readonly existing?: fs.Stats } | undefined;
+  /** The links, and the pipe or device, that decide where the bytes go. */
+  #route: readonly string[] = [];
+  #secret = false;
   #open = false;
 
   constructor(path: string, { secret = false }: WriteOptions = {}) {
@@ -66,33 +70,39 @@ export class StagedFile {
   }
 
   #openFor(path: string, secret: boolean): number {
+    const { links, target } = followLinks(path);
     const existing = fs.statSync(path, { throwIfNoEntry: false });
+    const isDirect = existing !== undefined && !existing.isFile();
+    this.#route = isDirect ? [...links, target] : links;
+    for (const entry of this.#route) refusePlanted(entry, { secret });
     this.#open = true;
-    if (existing && !existing.isFile()) return fs.openSync(path, 'w');
+    if (isDirect) return fs.openSync(path, 'w');
     if (existing) fs.accessSync(path, fs.constants.W_OK);
 
-    const target = followLinks(path);
     const unique = `${process.pid}-${Math.random().toString(36).slice(2, 10)}`;
     const temporary = join(dirname(target), `.${stem(target)}.${unique}.tmp`);
     const fd = fs.openSync(temporary, 'wx', existing || secret ? 0o600 : 0o666);
-    this.#stage = { temporary, target };
-    if (existing) {
-      this.#precious = true;
-      try {
-        if (!secret) fs.fchmodSync(fd, existing.mode & 0o777);
-        fs.fchownSync(fd, existing.uid, existing.gid);
-      } catch {
-        // Only root may give a file away, and some file systems have no modes.
-      }
-    }
+    this.#stage = { temporary, target, existing };
     return fd;
   }
 
   /** Makes the file readable by its owner alone. */
   makeSecret(): void {
-    if (!this.#stage) return;
-    this.#precious = true;
-    attempt(this.#action, () => fs.fchmodSync(this.fd, 0o600));
+    this.#secret = true;
+    attempt(this.#action, () => {
+      for (const entry of this.#route) refusePlanted(entry, { secret: true });
+      if (this.#stage) fs.fchmodSync(this.fd, 0o600);
+    });
+  }
+
+  /** Gives the new file the mode and owner of the one that it replaces. */
+  #inherit(target: string, { mode, uid, gid }: fs.Stats): void {
+    try {
+      if (!this.#secret) fs.fchmodSync(this.fd, mode & 0o777);
+      if (!this.#secret || !mayBePlantedBy(uid, target)) fs.fchownSync(this.fd, uid, gid);
+    } catch {
+      // Only root may give a file away, and some file systems have no modes.
+    }
   }
 
   /** Puts the file in place. With `durable`, it is on the disk under its name when this returns. */
@@ -100,7 +110,9 @@ export class StagedFile {
     const stage = this.#stage;
     try {
       attempt(this.#action, () => {
-        if (stage && (durable || this.#precious)) fs.fsyncSync(this.fd);
+        if (stage?.existing) this.#inherit(stage.target, stage.existing);
+        // A crash could otherwise lose something that cannot be made again.
+        if (stage && (durable || this.#secret || stage.existing)) fs.fsyncSync(this.fd);
         this.#close();
         if (stage) replace(stage.temporary, stage.target);
         if (stage && durable && process.platform !== 'win32') flush(dirname(stage.target), 'r');
