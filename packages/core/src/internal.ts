@@ -14,3 +14,4 @@ export { BlockFeeder } from './symmetric/block-feeder.ts';
 export { checkBytes, isBytes, wrongType } from './bytes/checks.ts';
 export { keystreamCipher } from './symmetric/modes/keystream.ts';
 export { hexDump } from './bytes/hex-dump.ts';
+export { isKeyUri, printableUri, schemeOf, uriWithoutSecrets } from './keys/uri.ts';

@@ -19,6 +19,7 @@ export { Name, type NameInput } from './names/name.ts';
 export { Certificate } from './x509/certificate.ts';
 export type { CrlEntries, CrlEntry } from './x509/crl-entries.ts';
 export { Crl } from './x509/crl.ts';
+export { loadCertificates, type LoadCertificatesOptions } from './x509/load.ts';
 export type { PublicKeyInfo } from './x509/public-key-info.ts';
 export { readCertificate, readCertificates, readCrl, readCrls, readRequest } from './x509/read.ts';
 export { CertificateRequest } from './x509/request.ts';

@@ -88,6 +88,8 @@ export interface HeldKey {
   readonly publicKey: PublicKeyData;
   readonly schemes: readonly Scheme[];
   readonly operations: PrivateOperations;
+  /** Set where `publicKey` is the caller's and not the store's. The key is then used once, to check that it fits. */
+  readonly publicKeyAssumed?: boolean;
 }
 
 export type Password = string | Uint8Array;
@@ -97,6 +99,8 @@ export type PasswordSource = Password | ((purpose: string) => Awaitable<Password
 
 export interface KeyStoreOptions extends OperationContext {
   readonly pin?: PasswordSource;
+  /** The public half of the key to be loaded, as from its certificate, for a store that lacks it. */
+  readonly publicKey?: PublicKeyData;
 }
 
 /** Keys that an engine finds by URI. */

@@ -1,5 +1,4 @@
 import type { Awaitable, OperationContext, PrivateOperations } from '../engine/public-key.ts';
-import { CipherbayError } from '../errors.ts';
 import { checkRegistry } from '../check-registry.ts';
 import type { Registry } from '../registry/registry.ts';
 import type { PublicKeyData } from './data.ts';
@@ -41,18 +40,10 @@ export function externalKey(registry: Registry, signer: ExternalSigner): Private
   checkRegistry('externalKey', registry);
   const { name = 'external', schemes } = signer;
   const publicKey = 'data' in signer.publicKey ? signer.publicKey : importPublicKey(registry, signer.publicKey);
-  const checked = (sign: SignFunction | undefined, verify: 'verify' | 'verifyDigest'): SignFunction | undefined =>
-    sign &&
-    (async (params, data, context) => {
-      const signature = await sign.call(signer, params, data, context);
-      if (ArrayBuffer.isView(signature) && (await publicKey[verify](params, data, signature))) return signature;
-      const hint = 'check that it has this key, and writes ECDSA and DSA signatures as DER';
-      throw new CipherbayError('ERR_KEY_OPERATION', `the signature from signer ${name} does not verify; ${hint}`);
-    });
   const operations: PrivateOperations = {
     supports: (_operation, params) => signer.supports?.(params) ?? true,
-    sign: checked(signer.sign, 'verify'),
-    signDigest: checked(signer.signDigest, 'verifyDigest'),
+    sign: signer.sign?.bind(signer),
+    signDigest: signer.signDigest?.bind(signer),
     decrypt: signer.decrypt?.bind(signer),
     derive: signer.derive?.bind(signer),
     decapsulate: signer.decapsulate?.bind(signer),

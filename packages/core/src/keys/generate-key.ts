@@ -10,7 +10,7 @@ import type { PrivateKey } from './handles.ts';
 import { heldKey, keyStoreFor } from './held-key.ts';
 import { validateSpec } from './validation.ts';
 
-export interface GenerateKeyOptions extends GenerationOptions, KeyStoreOptions {
+export interface GenerateKeyOptions extends GenerationOptions, Omit<KeyStoreOptions, 'publicKey'> {
   /** Makes the key inside the engine that takes this URI, such as a token, and leaves it there. */
   readonly uri?: string;
 }

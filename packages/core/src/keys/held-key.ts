@@ -10,6 +10,8 @@ import { misuse, takesDigest } from './operations/parameters.ts';
 import { PrivateKeyHandle } from './private-key.ts';
 import { importPublicKey } from './public-key.ts';
 import type { SchemeParams, SignatureParams } from './schemes.ts';
+import { checkSignature, onAnyEngine, UnverifiedSignature } from './signature-check.ts';
+import { isKeyUri, printableUri, schemeOf } from './uri.ts';
 import { ensure } from './validation.ts';
 
 const TRIAL_DIGESTS = ['sha256', 'sha384', 'sha512', 'sha1'];
@@ -42,17 +44,20 @@ async function passesTrial(registry: Registry, key: PrivateKey, { signal }: KeyO
       return equalBytes(challenge, await key.decrypt(params, ciphertext, { signal }));
     }
     default:
-      return publicKey.verify(
-        params as SignatureParams,
-        challenge,
-        await key.sign(params as SignatureParams, challenge, { signal }),
-      );
+      try {
+        const signature = await key.sign(params as SignatureParams, challenge, { signal });
+        // Signing has verified it, unless no engine can.
+        return await publicKey.verify(params as SignatureParams, challenge, signature);
+      } catch (error) {
+        if (error instanceof UnverifiedSignature) return false;
+        throw error;
+      }
   }
 }
 
 /**
  * Makes a handle for a key that stays with its holder. `holder` is an engine's id, or any name for one that is not.
- * An `engine` option never moves such a key.
+ * An `engine` option never moves such a key. Each signature is verified before it is returned.
  *
  * @example
  * const key = heldKey(registry, 'card', { publicKey, schemes: ['ecdsa'], operations: { signDigest } });
@@ -72,6 +77,10 @@ export function heldKey(registry: Registry, holder: string, { publicKey, schemes
         : { engine: holder, implementation };
     },
     rejectionSecret: (block) => copyBytes(block ?? (secret ??= registry.randomBytes(32))),
+    checkSignature: (params, signature, verify) =>
+      isEngine
+        ? checkSignature(`engine ${holder}`, params, signature, onAnyEngine(registry, verify))
+        : checkSignature(`signer ${holder}`, params, signature, verify),
     async check(key, options) {
       await key.publicKey.check({ signal: options.signal });
       ensure(await passesTrial(registry, key, options), 'the private key does not belong to the public key');
@@ -82,8 +91,8 @@ export function heldKey(registry: Registry, holder: string, { publicKey, schemes
 
 /** The key store that takes a URI, and the id of its engine. */
 export function keyStoreFor(registry: Registry, uri: string): { engine: string; store: KeyStore } {
-  const scheme = /^([a-z][\d+.a-z-]*):/i.exec(uri)?.[1]?.toLowerCase();
-  const engine = registry.engines.find(({ uriScheme }) => scheme !== undefined && uriScheme === scheme);
+  const scheme = schemeOf(uri);
+  const engine = registry.engines.find((handle) => isKeyUri({ engines: [handle] }, uri));
   // The URI may hold a PIN, so the message quotes only its scheme.
   if (!engine)
     throw new CipherbayError(
@@ -102,7 +111,12 @@ export function keyStoreFor(registry: Registry, uri: string): { engine: string; 
 export async function loadKey(registry: Registry, uri: string, options: KeyStoreOptions = {}): Promise<PrivateKey> {
   throwIfAborted(options.signal);
   const { engine, store } = keyStoreFor(registry, uri);
-  return heldKey(registry, engine, await store.loadKey(uri, options));
+  const held = await store.loadKey(uri, options);
+  const key = heldKey(registry, engine, held);
+  if (!held.publicKeyAssumed || (await passesTrial(registry, key, options))) return key;
+  key.destroy();
+  const message = `the private key at ${printableUri(uri)} does not belong to the given certificate or public key`;
+  throw new CipherbayError('ERR_KEY_MISMATCH', message);
 }
 
 /** Finds a public key that an engine holds. It is then a software key like any other. */

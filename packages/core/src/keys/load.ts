@@ -13,8 +13,8 @@ export const isUri = (text: string): boolean =>
   /^[a-z][\d+.a-z-]*:(?!\s)/i.test(text) && !/\n|-----BEGIN/.test(text.trimEnd());
 
 export function loadAnyKey(registry: Registry, from: Input | Jwk, options: LoadKeyOptions = {}): Promise<PrivateKey> {
-  const { pin, password, signal } = options;
+  const { pin, password, signal, publicKey } = options;
   return typeof from === 'string' && isUri(from)
-    ? loadKey(registry, from.trimEnd(), { pin: pin ?? password, signal })
+    ? loadKey(registry, from.trimEnd(), { pin: pin ?? password, signal, publicKey })
     : readPrivateKey(registry, from, { ...options, password: password ?? pin });
 }

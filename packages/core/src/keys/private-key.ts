@@ -27,6 +27,7 @@ import { planSign, planSignDigest } from './operations/signing.ts';
 import type { EncryptionParams, Scheme, SchemeParams, SignatureParams } from './schemes.ts';
 import { asPublicKey, isPublicKey } from './sources/handles.ts';
 import type { PublicKeySource } from './sources/types.ts';
+import type { Verify } from './signature-check.ts';
 
 /** Where a private key lives. */
 export interface Custody extends Backend<PrivateOperations> {
@@ -35,6 +36,8 @@ export interface Custody extends Backend<PrivateOperations> {
   readonly operations?: PrivateOperations;
   readonly rejectionSecret: RejectionSecret;
   check(key: PrivateKey, options: KeyOperationOptions): Promise<void>;
+  /** Throws unless a signature that came from outside is good. */
+  checkSignature?(params: SignatureParams, signature: Uint8Array, verify: Verify): Promise<void>;
   export?(): PrivateKeyData;
   destroy(): void;
 }
@@ -84,7 +87,8 @@ export class PrivateKeyHandle implements PrivateKey {
     const message = dataBytes(data as Data, 'message');
     checkMessage(resolved, message);
     const plan: Plan = (ops) => planSign(this.#key, ops, resolved, message);
-    return signatureAsAsked(this.#key, params, await this.#perform(resolved, 'signing', plan, options));
+    const verify: Verify = (given, signature, choice) => this.publicKey.verify(given, message, signature, choice);
+    return signatureAsAsked(this.#key, params, await this.#sign(resolved, 'signing', plan, options, verify));
   }
 
   async signDigest(params: SignatureParams, hash: Binary, options: KeyOperationOptions = {}): Promise<Uint8Array> {
@@ -92,7 +96,8 @@ export class PrivateKeyHandle implements PrivateKey {
     const digest = binaryBytes(hash, 'digest');
     checkHash(this.#key, resolved, digest);
     const plan: Plan = (ops) => planSignDigest(this.#key, ops, resolved, () => digest);
-    return signatureAsAsked(this.#key, params, await this.#perform(resolved, 'signing of a digest', plan, options));
+    const verify: Verify = (given, signature, choice) => this.publicKey.verifyDigest(given, digest, signature, choice);
+    return signatureAsAsked(this.#key, params, await this.#sign(resolved, 'signing of a digest', plan, options, verify));
   }
 
   createSigner(params: SignatureParams, options?: KeyOperationOptions): Signer {
@@ -197,6 +202,19 @@ export class PrivateKeyHandle implements PrivateKey {
       return (ops) => planDecrypt(key, ops, resolved, EMPTY, () => EMPTY);
     }
     return (ops) => (params.scheme === 'ml-kem' ? ops.decapsulate?.bind(ops, EMPTY) : planDerive(ops, key.data));
+  }
+
+  async #sign(
+    params: SignatureParams,
+    action: string,
+    plan: Plan,
+    options: KeyOperationOptions,
+    verify: Verify,
+  ): Promise<Uint8Array> {
+    const custody = this.#live();
+    const signature = await this.#perform(params, action, plan, options);
+    if (custody.checkSignature) await custody.checkSignature(params, signature, verify);
+    return signature;
   }
 
   #perform(params: SchemeParams, action: string, plan: Plan, options: KeyOperationOptions): Promise<Uint8Array> {

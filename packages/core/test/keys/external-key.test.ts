@@ -109,6 +109,13 @@ describe('an external signer', () => {
       expect(await failure(service({ sign: () => answer }).key.sign(ECDSA, MESSAGE))).toBe('ERR_KEY_OPERATION');
   });
 
+  it('is told when only the length of its PSS salt is wrong', async () => {
+    const { key: rsa } = await pair('rsa');
+    const sign = (params, message) => rsa.sign({ ...params, saltLength: 'max' }, message);
+    const key = externalKey(registry, { publicKey: rsa.publicKey, schemes: ['rsa-pss'], sign });
+    await expect(key.sign({ scheme: 'rsa-pss', digest: 'sha256' }, MESSAGE)).rejects.toThrow(/PSS salt.*here 32/);
+  });
+
   it('can be checked, but not exported', async () => {
     const { key } = service();
     await key.check();

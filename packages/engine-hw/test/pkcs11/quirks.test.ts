@@ -1,6 +1,8 @@
+import { generateKeyPairSync, verify } from 'node:crypto';
 import { renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { generateKey } from '@cipherbay/core/keys';
+import { decodeSpki } from '@cipherbay/core/keys/formats';
 import { beforeEach, describe, expect, it, vi } from 'vitest';
 import { describeWith } from '../../../../test/support/system.ts';
 import { CKF, CKM, CKR, CKU } from '../../src/pkcs11/binding/constants.ts';
@@ -17,7 +19,7 @@ import {
   withFaults,
   without,
 } from './faults.ts';
-import { certificateFor, PIN, pkcs11Tool, publicDer, SOFTHSM, tokenWith, uri } from './softhsm.ts';
+import { certificateFor, pair, PIN, pkcs11Tool, publicDer, SOFTHSM, tokenWith, uri } from './softhsm.ts';
 
 const many = (count, work) => Promise.all(Array.from({ length: count }, work));
 const settle = (count, work) => many(count, () => work().catch((error) => error));
@@ -54,6 +56,19 @@ describeWith(SOFTHSM, 'the quirks of tokens', () => {
         await expectSigns((await load('p256', [refusing(optional, error)])).key, ECDSA);
       },
     );
+
+    it("takes the public half from the caller, if it fits, where the token has none", async () => {
+      pkcs11Tool('--delete-object', '--type', 'pubkey', '--label', 'p256');
+      const { registry, restart } = withFaults();
+      const load = (der) => registry.loadKey(uri('p256'), { publicKey: decodeSpki(new Uint8Array(der)) });
+      const stranger = generateKeyPairSync('ec', { namedCurve: 'P-256' }).publicKey;
+      for (const der of [stranger.export({ type: 'spki', format: 'der' }), publicDer('p384'), publicDer('rsa')])
+        await expect(load(der)).rejects.toMatchObject({ code: 'ERR_KEY_MISMATCH' });
+      const key = await load(publicDer('p256'));
+      restart();
+      const signature = await key.sign({ scheme: 'ecdsa', digest: 'sha256' }, new Uint8Array(3));
+      expect(verify('sha256', new Uint8Array(3), pair('p256').publicKey, signature)).toBe(true);
+    });
 
     it('takes the public half from the certificate where there is no public-key object', async () => {
       pkcs11Tool('--delete-object', '--type', 'pubkey', '--label', 'p256');

@@ -3,7 +3,7 @@ import { isAbsolute, join, resolve } from 'node:path';
 import { CipherbayError, type PasswordSource, type Registry } from '@cipherbay/core';
 import { wipe } from '@cipherbay/core/bytes';
 import { parseConfig } from '@cipherbay/core/config';
-import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
+import { checkOptionNames, isKeyUri, type OptionNames, schemeOf, uriWithoutSecrets } from '@cipherbay/core/internal';
 import type { PrivateKey } from '@cipherbay/core/keys';
 import { writePrivateKey } from '@cipherbay/core/keys/formats';
 import { readConfigFile } from '@cipherbay/core/node';
@@ -46,17 +46,15 @@ const CREATE_NAMES: OptionNames<CreateCaOptions> = {
 
 const FILES = ['private/cakey.pem', 'cacert.pem', 'chain.pem', 'openssl.cnf', 'index.txt', 'serial', 'crlnumber'];
 
-const isUri = (location: string): boolean => /^[a-z][\w+.-]+:/i.test(location);
+/** A URI of an engine that is not in this registry is still no file, and may hold a PIN. */
+const isUri = (registry: Registry, location: string, asFile: string): boolean =>
+  isKeyUri(registry, location) || ((schemeOf(location)?.length ?? 0) > 1 && !existsSync(asFile));
 
 /** A PIN does not belong in a config file. */
-function keyReference(location: string | undefined): string | undefined {
+function keyReference(registry: Registry, location: string | undefined): string | undefined {
   if (location === undefined) return undefined;
   if (/[\r\n]/.test(location)) throw new CipherbayError('ERR_INVALID_ARGUMENT', "the key's location has a line break");
-  if (!isUri(location)) return resolve(location);
-  return location
-    .replaceAll(/(?<=[;?&:])pin-value=[^;?&]*[;&]?/gi, '')
-    .replace(/;(?=\?)/, '')
-    .replace(/[;?&]+$/, '');
+  return isUri(registry, location, location) ? uriWithoutSecrets(location) : resolve(location);
 }
 
 async function chainFor(registry: Registry, options: CreateCaOptions): Promise<Certificate[]> {
@@ -73,7 +71,7 @@ async function populate(registry: Registry, folder: string, options: CreateCaOpt
   const at = (name: string): string => join(folder, name);
   const taken = FILES.map(at).find((path) => existsSync(path));
   if (taken) throw databaseError(`${taken} already exists, and a CA is never overwritten; choose another folder`);
-  const config = configTemplate(keyReference(options.keyLocation));
+  const config = configTemplate(keyReference(registry, options.keyLocation));
   const chain = await chainFor(registry, options);
   attempt(`create the folders of ${folder}`, () => {
     mkdirSync(at('newcerts'), { recursive: true });
@@ -150,9 +148,12 @@ export class CaDirectory {
     { password }: { readonly password?: PasswordSource } = {},
   ): Promise<CertificateAuthority> {
     const location = this.settings.require('private_key');
-    const source = isUri(location) ? undefined : this.#located(location);
-    const key = await registry.loadKey(source === undefined ? location : readFileBytes(source), { password, source });
-    return new CertificateAuthority(registry, { ...this.#options(), key, profile: { policy: this.settings.policy() } });
+    const source = this.#located(location);
+    const options = this.#options();
+    const key = await (isUri(registry, location, source)
+      ? registry.loadKey(location, { password, publicKey: options.certificate?.publicKey(registry).data })
+      : registry.loadKey(readFileBytes(source), { password, source }));
+    return new CertificateAuthority(registry, { ...options, key, profile: { policy: this.settings.policy() } });
   }
 
   #located(path: string): string {

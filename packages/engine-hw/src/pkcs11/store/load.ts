@@ -31,11 +31,12 @@ function theOne(request: Request, noun: string, matches: readonly Found[]): Foun
 }
 
 export function* holdKey(session: Session, request: Request, found: Found): Steps<HeldKey> {
-  const key = new TokenKey(request, found, yield* readTraits(request.token, session, found));
-  const { publicKey } = key;
+  const traits = yield* readTraits(request, session, found);
+  const key = new TokenKey(request, found, traits);
+  const { publicKey, publicKeyAssumed } = traits;
   const curve = curveOf(publicKey);
-  if (curve) return { publicKey, ...curveOperations(key, curve) };
-  if ('n' in publicKey) return { publicKey, ...rsaOperations(key, publicKey.n) };
+  if (curve) return { publicKey, publicKeyAssumed, ...curveOperations(key, curve) };
+  if ('n' in publicKey) return { publicKey, publicKeyAssumed, ...rsaOperations(key, publicKey.n) };
   throw new CipherbayError('ERR_UNSUPPORTED', `${publicKey.type} keys on tokens are not supported`);
 }
 

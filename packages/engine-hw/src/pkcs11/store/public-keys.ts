@@ -9,7 +9,7 @@ import { decodePoint, describeCurve, encodePoint } from '@cipherbay/core/engine'
 import { CKC, CKK } from '../binding/constants.ts';
 import { readAttributes, readNumber } from '../binding/objects.ts';
 import type { Session, Steps } from '../binding/steps.ts';
-import { readParameters, readPoint } from './curves.ts';
+import { curveOf, readParameters, readPoint } from './curves.ts';
 import { type Found, search } from './search.ts';
 
 const CURVE_KEY_TYPES: readonly (number | undefined)[] = [CKK.EC, CKK.EC_EDWARDS, CKK.EC_MONTGOMERY];
@@ -96,4 +96,15 @@ export function* readPublicKey(session: Session, found: Found): Steps<PublicKeyD
     if (keys[0] && keys.every((key) => sameKey(key, keys[0]!))) return keys[0];
   }
   return undefined;
+}
+
+/** The caller's public key for a private one that has none, unless the token shows it to be of another kind. */
+export function* assumePublicKey(session: Session, { handle }: Found, given: PublicKeyData): Steps<PublicKeyData> {
+  const { KEY_TYPE, EC_PARAMS } = yield* readAttributes(session, handle, ['KEY_TYPE', 'EC_PARAMS']);
+  const isRsa = readNumber(session.memory, KEY_TYPE) === CKK.RSA;
+  const curve = curveOf(given);
+  const fits = isRsa ? 'n' in given : curve !== undefined && (!EC_PARAMS?.length || readParameters(EC_PARAMS) === curve);
+  if (fits) return plainKey(given);
+  const message = 'the key on the token is of another type or curve than the given certificate or public key';
+  throw new CipherbayError('ERR_KEY_MISMATCH', message);
 }

@@ -32,6 +32,7 @@ export interface Request {
   readonly token: Token;
   readonly credentials: Credentials;
   readonly signal?: AbortSignal;
+  readonly publicKey?: KeyStoreOptions['publicKey'];
 }
 
 const MAX_LISTED = 8;
@@ -122,11 +123,11 @@ export async function openRequest(
   { toWrite = false } = {},
 ): Promise<Request> {
   const uri = parseUri(text);
-  const { signal } = options;
+  const { signal, publicKey } = options;
   const tokens = await matchingTokens(devices, uri);
   const narrowed = tokens.length === 1 || toWrite ? tokens : await narrow(tokens, uri, signal);
   if (narrowed.length === 1) {
-    return { uri, token: narrowed[0]!, credentials: credentialsFor(uri, options, devices.settings), signal };
+    return { uri, token: narrowed[0]!, credentials: credentialsFor(uri, options, devices.settings), signal, publicKey };
   }
   const uris = (narrowed.length > 0 ? narrowed : tokens).map(({ info: { token, serial } }) =>
     formatUri({ token: { token, serial } }),

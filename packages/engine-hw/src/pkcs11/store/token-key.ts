@@ -6,13 +6,15 @@ import { readAttributes, readBoolean } from '../binding/objects.ts';
 import { hasMechanism, type Mechanisms } from '../binding/slots.ts';
 import { failedWith, type Session, type Steps } from '../binding/steps.ts';
 import type { Token } from '../device/token.ts';
-import { readPublicKey, sameKey } from './public-keys.ts';
+import { assumePublicKey, readPublicKey, sameKey } from './public-keys.ts';
 import { type Found, notFound, type Request, search } from './search.ts';
 
 type Use = 'SIGN' | 'DECRYPT' | 'DERIVE';
 
 interface Traits {
   readonly publicKey: PublicKeyData;
+  /** Whether that is the caller's word, since the token does not tell. */
+  readonly publicKeyAssumed: boolean;
   readonly mechanisms: Mechanisms;
   readonly uses: readonly Use[];
   /** CKA_ALLOWED_MECHANISMS, where none means all. */
@@ -20,16 +22,18 @@ interface Traits {
   readonly alwaysAuthenticate: boolean | undefined;
 }
 
-export function* readTraits(token: Token, session: Session, found: Found): Steps<Traits> {
-  const publicKey = yield* readPublicKey(session, found);
+export function* readTraits({ token, publicKey: given }: Request, session: Session, found: Found): Steps<Traits> {
+  const own = yield* readPublicKey(session, found);
+  const publicKey = own ?? (given && (yield* assumePublicKey(session, found, given)));
   if (!publicKey) {
-    const remedy = "store its public key or certificate under the key's id, with cipherbay storeutl -import";
+    const remedy = "give its certificate too, or store its public key or certificate under the key's id, with cipherbay storeutl -import";
     throw new CipherbayError('ERR_NOT_FOUND', `${token.name} does not tell the public half of the key; ${remedy}`);
   }
   const uses = ['SIGN', 'DECRYPT', 'DERIVE'] as const;
   const values = yield* readAttributes(session, found.handle, [...uses, 'ALLOWED_MECHANISMS', 'ALWAYS_AUTHENTICATE']);
   return {
     publicKey,
+    publicKeyAssumed: !own,
     mechanisms: yield* token.mechanisms(),
     // Where an attribute is refused, the token is left to refuse the operation.
     uses: uses.filter((use) => readBoolean(values[use]) !== false),
@@ -124,7 +128,8 @@ export class TokenKey {
     const candidates = yield* search(session, this.#found);
     for (const candidate of candidates) {
       const publicKey = yield* readPublicKey(session, candidate);
-      if (!publicKey || !sameKey(publicKey, this.publicKey)) continue;
+      const isAssumed = this.#traits.publicKeyAssumed && candidates.length === 1;
+      if (!(publicKey ? sameKey(publicKey, this.publicKey) : isAssumed)) continue;
       this.#found = candidate;
       this.#epoch = epoch;
       this.#deletions = deletions;
