@@ -12,6 +12,7 @@ import type { setUpEngines } from './setup/set-up-engines.ts';
 async function dispatch(container: Container, word: string, args: readonly string[]): Promise<number> {
   const services = { registry: container.resolve(Registry), io: container.resolve(Io) };
   const { registry, io } = services;
+  io.uris.resolveWith(registry, args);
   const found = findCommand(commands, word, registry.catalogue);
   if (!found && word.startsWith('no-')) {
     // How scripts ask whether a command is absent; see openssl(1).
@@ -49,11 +50,12 @@ export async function runCommand(word: string, args: readonly string[], program 
   const io = container.resolve(Io);
   try {
     const status = await dispatch(container, word, args);
+    await io.heedSignals();
     if (status === 0) io.commitOutputs();
     return status;
   } catch (error) {
     if (io.env.CIPHERBAY_TRACE?.split(',').includes('error')) throw error;
-    io.warn(messageOf(error));
+    io.fail(messageOf(error));
     return 1;
   } finally {
     io.discardOutputs();

@@ -83,6 +83,7 @@ describe('enc', () => {
   it('leaves no temporary file when it is interrupted', async () => {
     const cwd = scratchFolder();
     const child = spawn(process.execPath, [BIN, 'base64', '-out', 'result'], { cwd });
+    await new Promise((resolve) => child.stdin.write(Buffer.alloc(1 << 20), resolve));
     while (readdirSync(cwd).length === 0) await sleep(10);
     child.kill('SIGINT');
     expect(await once(child, 'exit')).toEqual([null, 'SIGINT']);

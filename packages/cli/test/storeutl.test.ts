@@ -47,6 +47,16 @@ describeWith(OPENSSL, 'storeutl on files', () => {
     openssl(['rehash', 'folder'], { cwd });
   });
 
+  it('fails on a damaged PKCS#12 file, wherever the damage is', () => {
+    const good = readFileSync(at('p12'));
+    const changed = (index) => good.map((byte, i) => (i === index ? byte ^ 0x55 : byte));
+    const files = { cut: good.subarray(0, -9), long: changed(2), inner: changed(200), 'start.p12': changed(0) };
+    for (const [name, bytes] of Object.entries(files)) {
+      writeFileSync(at(name), bytes);
+      expect(refusal(['storeutl', '-passin', 'pass:secret', name], { cwd })).toContain(name);
+    }
+  });
+
   it.each([
     '-passin pass:secret -text all',
     '-passin pass:secret p12',

@@ -7,6 +7,7 @@ import { CKF } from '../../engine-hw/src/pkcs11/binding/constants.ts';
 import {
   certificateFor,
   PIN,
+  pkcs11Tool,
   privatePem,
   publicDer,
   SOFTHSM,
@@ -37,6 +38,16 @@ describeWith({ ...SOFTHSM, 'p11-kit': 'p11-kit' }, 'pkcs11 URIs on the command l
     for (const mistake of ['-addext keyUsage=x', '-x509 -set_serial x', '-CA missing', '-out missing/r'])
       refusal(['req', '-newkey', 'rsa:1024', '-subj', '/CN=a', '-keyout', uri('new'), ...mistake.split(' ')], options);
     expect(text(['storeutl', `pkcs11:?pin-value=${PIN}`])).toBe(before);
+  });
+
+  it("takes an EC key's public half from the certificate that is given with it", () => {
+    pkcs11Tool('--delete-object', '--type', 'pubkey', '--label', 'p256');
+    write('ca', certificateFor('p256'));
+    write('other', certificateFor('p384'));
+    const issue = ['req', '-key', 'rsa.pem', '-subj', '/CN=a', '-CAkey', uri('p256'), '-CA'];
+    expect(text([...issue, 'ca'])).toContain('BEGIN CERTIFICATE');
+    expect(text(['cms', '-sign', '-in', 'message', '-signer', 'ca', '-inkey', uri('p256')])).toContain('signature');
+    expect(refusal([...issue, 'other'], options)).toContain('another type or curve');
   });
 
   it('takes the PIN from -passin or a prompt', () => {
@@ -90,7 +101,12 @@ describeWith({ ...SOFTHSM, 'p11-kit': 'p11-kit' }, 'pkcs11 URIs on the command l
   it("accepts OpenSSL's engine flags, and traces no PIN", () => {
     const args = ['dgst', '-engine', 'pkcs11', '-keyform', 'engine', '-sign', uri('rsa'), 'message'];
     const { status, stderr } = run(args, withEnv({ PKCS11_MODULE_PATH: SOFTHSM_MODULE, CIPHERBAY_TRACE: 'engine' }));
-    expect([status, ...stderr.trim().split('\n').sort()]).toEqual([0, 'rsa -> pkcs11', 'sha256 -> pkcs11']);
+    expect([status, ...stderr.trim().split('\n').sort()]).toEqual([
+      0,
+      'rsa -> native',
+      'rsa -> pkcs11',
+      'sha256 -> pkcs11',
+    ]);
   });
 
   it("takes the module and PIN from a config file written for OpenSSL's engine", () => {

@@ -1,11 +1,11 @@
 // Loading certificates, CRLs and requests, for every command. The format and text encoding are detected.
 
-import { keyStoreFor } from '@cipherbay/core/internal/public-key';
 import { CipherbayError } from '@cipherbay/core';
 import {
-  Certificate,
+  type Certificate,
   type CertificateRequest,
   type Crl,
+  loadCertificates as loadFromStore,
   readCertificate,
   readCertificates,
   readCrl,
@@ -22,27 +22,14 @@ export const certificateForm = {
   help: 'Format of the input, which is detected without this',
 } as const satisfies Flag;
 
-/** The certificates of a token or other store, if the path names one. */
-async function fromStore(
-  services: Services,
-  path: string | undefined,
-  { password, single }: LoadOptions & { readonly single?: boolean },
-): Promise<Certificate[] | undefined> {
-  const uri = keyUri(services, path);
-  if (!uri) return undefined;
-  const { engine, store } = keyStoreFor(services.registry, uri);
-  const found = await store.loadCertificates?.(uri, { pin: orPrompt(services.io, password, 'PIN'), single });
-  if (!found?.length) throw new CipherbayError('ERR_WRONG_OBJECT', `engine ${engine} has no certificate at that URI`);
-  return found.map((der) => new Certificate(der));
-}
-
 async function load(
   services: Services,
   path: string | undefined,
   options: LoadOptions & { readonly single?: boolean },
 ): Promise<Certificate[]> {
-  const stored = await fromStore(services, path, options);
-  if (stored) return stored;
+  const uri = keyUri(services, path);
+  const { password, single } = options;
+  if (uri) return loadFromStore(services.registry, uri, { pin: orPrompt(services.io, password, 'PIN'), single });
   const source = services.io.nameOf(path);
   const bytes = services.io.read(path, options.single ? 'certificate' : undefined);
   const container = await asPkcs12(services, source, bytes, { ...options, needsKey: false });

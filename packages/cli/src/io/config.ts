@@ -9,7 +9,7 @@ import { type Io, isStandardInput } from './io.ts';
 export function loadConfig(io: Io, path: string): Config {
   return isStandardInput(path)
     ? configOf({ name: io.nameOf(path), contents: io.read(path) }, io.env)
-    : readConfigFile(path, { env: io.env });
+    : readConfigFile(io.uris.fileName(path, 'read'), { env: io.env });
 }
 
 /** What OpenSSL calls OPENSSLDIR: the folder of the stock config, beside the bundle's. */

@@ -1,32 +1,22 @@
 import { fstatSync, openSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { CipherbayError } from '@cipherbay/core';
 import { digestFilter, nullSink, pump, readThrough, type Source } from '@cipherbay/core/bio';
 import type { Config } from '@cipherbay/core/config';
 import { descriptorSource, fileSource, type ReadOptions } from '@cipherbay/core/node';
-import { attempt, readFileBytes, StagedFile } from '@cipherbay/core/node/internal';
+import { attempt, readFileBytes, refusePlanted } from '@cipherbay/core/node/internal';
 import { type Defaults, defaultsFor } from '../framework/compatibility.ts';
 import type { TrustStore } from '@cipherbay/pki';
 import type { SystemTrustOptions } from '@cipherbay/pki/node';
+import { SignalGuard, takeSignals } from './fatal-signals.ts';
 import { LineReader } from './lines.ts';
+import { OutputFile } from './output-file.ts';
 import { Output } from './output.ts';
 import { printable } from './printable.ts';
 import { type FirstObject, STANDARD_INPUT, StandardInput } from './standard-input.ts';
-
-const FATAL_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+import { Uris } from './uris.ts';
 
 export const isStandardInput = (path: string | undefined): path is undefined | '-' | '/dev/stdin' =>
   path === undefined || path === '-' || path === '/dev/stdin';
-
-const READ_URI = 'a pkcs11: URI was given where a file is needed';
-const WRITE_URI = 'this output cannot go to a token; use storeutl -import, or genpkey to make a key there';
-
-/** Refuses what names no file. A token's URI may hold a PIN, and a key meant for the token would land on the disk. */
-function fileName(path: string, message: string): string {
-  if (path === '') throw new CipherbayError('ERR_USAGE', 'a file name is empty; is a variable unset?');
-  if (/^pkcs11:/i.test(path)) throw new CipherbayError('ERR_USAGE', message);
-  return path;
-}
 
 /** The path in a `file:` URI, which OpenSSL takes wherever it reads a key or a certificate. */
 export const withoutFileScheme = (path: string): string => path.replace(/^file:(?:\/\/(?:localhost)?)?(?=\/)/i, '');
@@ -46,10 +36,13 @@ export class Io {
   /** The config file that was named, or else the one of the environment. */
   readonly findConfig: (named?: string) => Config | undefined;
   readonly systemTrust: SystemTrust;
+  readonly uris = new Uris();
   readonly #command: string;
+  readonly #guard = new SignalGuard(() => this.discardOutputs());
   readonly #outputs = new Map<string, Output>();
   readonly #lines = new Map<string | number, LineReader>();
   readonly #piped = new Map<string, Uint8Array>();
+  readonly #notes: string[] = [];
   readonly #input = new StandardInput();
 
   constructor(command: string, streams: Streams, findConfig: FindConfig, systemTrust: SystemTrust) {
@@ -66,7 +59,7 @@ export class Io {
 
   /** What to call an input in messages. */
   nameOf(path: string | undefined): string {
-    return isStandardInput(path) ? STANDARD_INPUT : path;
+    return isStandardInput(path) ? STANDARD_INPUT : this.uris.find(path) ? this.uris.hide(path) : path;
   }
 
   /**
@@ -75,7 +68,7 @@ export class Io {
    * the next program.
    */
   read(path: string | undefined, first?: FirstObject): Uint8Array {
-    if (!isStandardInput(path)) return this.#readFile(fileName(withoutFileScheme(path), READ_URI));
+    if (!isStandardInput(path)) return this.#readFile(this.uris.fileName(withoutFileScheme(path), 'read'));
     this.#input.claim('objects');
     return first ? this.#input.through(first) : this.#input.all();
   }
@@ -88,14 +81,14 @@ export class Io {
 
   /** Reads the whole of the data that a command works on, which cannot share standard input with a key. */
   readData(path: string | undefined): Uint8Array {
-    if (!isStandardInput(path)) return readFileBytes(fileName(path, READ_URI));
+    if (!isStandardInput(path)) return readFileBytes(this.uris.fileName(path, 'read'));
     this.#input.claim('data');
     return this.#input.all();
   }
 
   /** Streams an input of any size. */
   source(path: string | undefined, options?: ReadOptions): Source {
-    if (!isStandardInput(path)) return fileSource(fileName(path, READ_URI), options);
+    if (!isStandardInput(path)) return fileSource(this.uris.fileName(path, 'read'), options);
     this.#input.claim('data');
     return descriptorSource(0, { ...options, name: STANDARD_INPUT });
   }
@@ -109,7 +102,10 @@ export class Io {
   lines(from: string | number): LineReader {
     if (from === '/dev/stdin') from = 0;
     if (!this.#lines.has(from)) {
-      const fd = typeof from === 'number' ? from : attempt(`open ${from}`, () => openSync(from, 'r'));
+      const fd =
+        typeof from === 'number'
+          ? from
+          : attempt(`open ${from}`, () => openSync(this.uris.fileName(from, 'read'), 'r'));
       this.#lines.set(from, new LineReader(fd, typeof from === 'number' ? `descriptor ${from}` : from));
     }
     return this.#lines.get(from)!;
@@ -121,17 +117,33 @@ export class Io {
    */
   output(path: string | undefined, { secret = false } = {}): Output {
     if (path === undefined || path === '-') return this.stdout;
-    fileName(path, WRITE_URI);
-    const output = this.#outputs.get(resolve(path)) ?? new Output(path, new StagedFile(path, { secret }));
+    const key = resolve(this.uris.fileName(path, 'write'));
+    const output = this.#outputs.get(key) ?? new Output(path, new OutputFile(path, secret, () => this.#guard.on()));
     if (secret) output.file?.makeSecret();
-    if (this.#outputs.size === 0) for (const signal of FATAL_SIGNALS) process.on(signal, this.#onSignal);
-    this.#outputs.set(resolve(path), output);
+    this.#outputs.set(key, output);
     return output;
+  }
+
+  /** A log is read while the command runs, which may be for ever, so it is written in place. */
+  log(path: string, { append = false, secret = false } = {}): Output {
+    this.uris.fileName(path, 'write');
+    const fd = attempt(`open ${path}`, () => {
+      refusePlanted(path, { secret });
+      return openSync(path, append ? 'a' : 'w', secret ? 0o600 : 0o666);
+    });
+    return new Output(path, fd);
+  }
+
+  /** Waits until a signal that came during synchronous work has had its effect. */
+  async heedSignals(): Promise<void> {
+    if (this.#guard.isOn) await takeSignals();
   }
 
   /** Puts the files written so far in place. A command calls this itself only if they must stay whatever follows. */
   commitOutputs(): void {
     try {
+      // A full disk then leaves every file as it was, and not a new key beside its old certificate.
+      for (const output of this.#outputs.values()) output.stage();
       for (const { file } of this.#outputs.values()) file?.commit();
     } finally {
       this.discardOutputs();
@@ -139,23 +151,25 @@ export class Io {
   }
 
   discardOutputs(): void {
-    if (this.#outputs.size === 0) return;
     for (const { file } of this.#outputs.values()) file?.discard();
     this.#outputs.clear();
-    for (const signal of FATAL_SIGNALS) process.off(signal, this.#onSignal);
+    this.#guard.off();
   }
 
-  readonly #onSignal = (signal: NodeJS.Signals): void => {
-    this.discardOutputs();
-    if (process.listenerCount(signal) === 0) process.kill(process.pid, signal);
-  };
+  /** Notes a change that stands even if the command fails later, which its error alone would not show. */
+  tellOnFailure(note: string): void {
+    this.#notes.push(note);
+  }
+
+  /** Reports why the command failed, and what it did nevertheless. */
+  fail(message: string): void {
+    for (const line of [message, ...this.#notes.splice(0)]) this.warn(line);
+  }
 
   /** Writes one line to standard error, under the command's name and with control characters escaped. */
   warn(message: string): void {
     try {
-      // A message may quote a misplaced argument, which may be a URI with a PIN.
-      const safe = message.replace(/(pin-value=)[^\s&]+/gi, '$1...');
-      this.stderr.print(`${printable(`cipherbay ${this.#command}: ${safe}`)}\n`);
+      this.stderr.print(`${printable(`cipherbay ${this.#command}: ${this.uris.hide(message)}`)}\n`);
     } catch {
       // Standard error is closed, and there is nowhere else to say so.
     }

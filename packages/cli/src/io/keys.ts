@@ -13,7 +13,7 @@ import {
 } from '@cipherbay/core/keys/formats';
 import { type Flags, type Services, usageError } from '../framework/command.ts';
 import { kindOf } from '@cipherbay/core/internal/encoding';
-import type { Pkcs12 } from '@cipherbay/pki';
+import type { Certificate, Pkcs12 } from '@cipherbay/pki';
 import { engineKeyUri } from './engine-key-names.ts';
 import type { Io } from './io.ts';
 import { askPassword } from './password.ts';
@@ -36,13 +36,13 @@ export interface LoadOptions {
   readonly password?: Uint8Array;
 }
 
-/** The URI, if this is one that an engine loads from. It may hold a PIN, so it must not be printed. */
-export function keyUri({ registry }: Services, path: string | undefined): string | undefined {
-  const uri = path?.replace(/^org\.openssl\.engine:[^:]*:/, '');
-  const scheme = /^([a-z][\w+.-]+):/i.exec(uri ?? '')?.[1]?.toLowerCase();
-  const known = scheme === 'pkcs11' || (scheme && registry.engines.some(({ uriScheme }) => uriScheme === scheme));
-  return known ? uri : undefined;
+export interface KeyLoadOptions extends LoadOptions {
+  /** The key's certificate, for a token that lacks the public half. */
+  readonly certificate?: Certificate;
 }
+
+/** The URI, if this is one that an engine loads from. It may hold a PIN, so it must not be printed. */
+export const keyUri = ({ io }: Services, path: string | undefined): string | undefined => io.uris.find(path);
 
 /** The password if one was given, and otherwise a prompt for when it is needed. */
 export function orPrompt(io: Io, password: Uint8Array | undefined, noun = 'pass phrase'): PasswordSource {
@@ -72,11 +72,14 @@ export async function asPkcs12(
 export async function loadPrivateKey(
   services: Services,
   path: string | undefined,
-  { password }: LoadOptions = {},
+  { password, certificate }: KeyLoadOptions = {},
 ): Promise<keys.PrivateKey> {
   const { registry, io } = services;
   const uri = engineKeyUri(services, path) ?? keyUri(services, path);
-  if (uri) return registry.loadKey(uri, { pin: orPrompt(io, password, 'PIN') });
+  if (uri) {
+    const publicKey = certificate?.publicKey(registry).data;
+    return registry.loadKey(uri, { pin: orPrompt(io, password, 'PIN'), publicKey });
+  }
   const source = io.nameOf(path);
   const bytes = io.read(path, 'private key');
   const container = await asPkcs12(services, source, bytes, { password, needsKey: true });

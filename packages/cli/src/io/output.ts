@@ -1,7 +1,9 @@
-import { fstatSync, openSync, writeSync } from 'node:fs';
+import { fstatSync, type Stats } from 'node:fs';
 import type { Sink } from '@cipherbay/core/bio';
 import { encodeUtf8 } from '@cipherbay/core/bytes';
-import { attempt, type StagedFile, systemCode, whenReady } from '@cipherbay/core/node/internal';
+import { attempt, systemCode } from '@cipherbay/core/node/internal';
+import { takeSignals } from './fatal-signals.ts';
+import { type OutputFile, writeAll } from './output-file.ts';
 import { printable } from './printable.ts';
 
 /**
@@ -9,26 +11,34 @@ import { printable } from './printable.ts';
  * not make it fail. Scripts under `pipefail` rely on that.
  */
 const SHORT_OUTPUT = 8192;
+/** A stream that never waits for input would otherwise keep a signal from its handler. */
+const BYTES_BETWEEN_PAUSES = 1 << 20;
 
 /** Standard output, standard error or an output file. Writes are synchronous, so they appear in order. */
 export class Output implements Sink {
-  readonly #fd: number;
+  readonly #target: number | OutputFile;
   readonly #name: string;
-  readonly file: StagedFile | undefined;
+  readonly file: OutputFile | undefined;
   #length = 0;
+  #lengthAtPause = 0;
 
-  constructor(name: string, target: number | StagedFile) {
+  constructor(name: string, target: number | OutputFile) {
     this.#name = name;
-    this.#fd = typeof target === 'number' ? target : target.fd;
+    this.#target = target;
     this.file = typeof target === 'number' ? undefined : target;
   }
 
   get isTerminal(): boolean {
-    return fstatSync(this.#fd).isCharacterDevice();
+    return this.#stats()?.isCharacterDevice() ?? false;
   }
 
   get isEmpty(): boolean {
-    return fstatSync(this.#fd).size === 0;
+    return (this.#stats()?.size ?? this.#length) === 0;
+  }
+
+  #stats(): Stats | undefined {
+    const fd = typeof this.#target === 'number' ? this.#target : this.#target.fd;
+    return fd === undefined ? undefined : fstatSync(fd);
   }
 
   print(data: string | Uint8Array): void {
@@ -37,11 +47,17 @@ export class Output implements Sink {
     this.#length += bytes.length;
     attempt(`write ${this.#name}`, () => {
       try {
-        for (let at = 0; at < bytes.length;) at += whenReady(() => writeSync(this.#fd, bytes, at));
+        if (typeof this.#target === 'number') writeAll(this.#target, bytes);
+        else this.#target.add(bytes);
       } catch (error) {
         if (!(systemCode(error) === 'EPIPE' && hasBegun && this.#length <= SHORT_OUTPUT)) throw error;
       }
     });
+  }
+
+  /** Writes what a file still holds in memory. */
+  stage(): void {
+    attempt(`write ${this.#name}`, () => this.file?.stage());
   }
 
   /** A file's name as it should be printed here: a terminal gets control characters escaped, a script gets it exact. */
@@ -59,15 +75,12 @@ export class Output implements Sink {
 
   async write(chunk: Uint8Array): Promise<void> {
     this.print(chunk);
+    if (!this.file?.staged || this.#length - this.#lengthAtPause < BYTES_BETWEEN_PAUSES) return;
+    this.#lengthAtPause = this.#length;
+    await takeSignals();
   }
 
   // The command's own success or failure decides what becomes of a file, not the end of one stream into it.
   async close(): Promise<void> {}
   async abort(): Promise<void> {}
-}
-
-/** A log is read while the command runs, which may be for ever, so it is written in place. */
-export function openLog(path: string, { append = false, secret = false } = {}): Output {
-  const fd = attempt(`open ${path}`, () => openSync(path, append ? 'a' : 'w', secret ? 0o600 : 0o666));
-  return new Output(path, fd);
 }

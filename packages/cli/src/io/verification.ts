@@ -73,6 +73,7 @@ export const verificationFlags = {
 } as const satisfies Flags;
 
 async function storeAt(services: Services, uri: string): Promise<TrustStore> {
+  if (services.io.uris.find(uri)) return trustedIn(services, uri);
   const path = withoutFileScheme(uri);
   const stats = statSync(path, { throwIfNoEntry: false });
   return stats?.isDirectory() ? trustDirectory(path) : trustedIn(services, path);
@@ -83,7 +84,8 @@ const opened = new WeakMap<Io, Map<string, TrustStore>>();
 
 /** A file may hold CRLs too. What the library cannot read by itself is PKCS#12, standard input or a token. */
 async function trustedIn(services: Services, path: string): Promise<TrustStore> {
-  const isPlainFile = statSync(path, { throwIfNoEntry: false }) && !/\.(?:p12|pfx)$/i.test(path);
+  const isPlainFile =
+    !services.io.uris.find(path) && statSync(path, { throwIfNoEntry: false }) && !/\.(?:p12|pfx)$/i.test(path);
   const stores = opened.get(services.io) ?? new Map<string, TrustStore>();
   const store =
     stores.get(path) ?? (isPlainFile ? trustFile(path) : new TrustStore(await loadCertificates(services, path)));
@@ -103,7 +105,7 @@ export async function loadTrust(
   const { CAfile, CApath, CAstore } = flags;
   const named = [
     ...(CAfile === undefined ? [] : [await trustedIn(services, CAfile)]),
-    ...(CApath === undefined ? [] : [trustDirectory(CApath)]),
+    ...(CApath === undefined ? [] : [trustDirectory(services.io.uris.fileName(CApath, 'read'))]),
     ...(CAstore === undefined ? [] : [await storeAt(services, CAstore)]),
   ];
   if (exclusive && named.length > 0) return new TrustStore(named);

@@ -97,7 +97,11 @@ export class PrivateKeyHandle implements PrivateKey {
     checkHash(this.#key, resolved, digest);
     const plan: Plan = (ops) => planSignDigest(this.#key, ops, resolved, () => digest);
     const verify: Verify = (given, signature, choice) => this.publicKey.verifyDigest(given, digest, signature, choice);
-    return signatureAsAsked(this.#key, params, await this.#sign(resolved, 'signing of a digest', plan, options, verify));
+    return signatureAsAsked(
+      this.#key,
+      params,
+      await this.#sign(resolved, 'signing of a digest', plan, options, verify),
+    );
   }
 
   createSigner(params: SignatureParams, options?: KeyOperationOptions): Signer {

@@ -3,7 +3,8 @@
 import type { EngineHandle } from '../registry/engine-handle.ts';
 
 /** `token` is left out because it is a label in the path of a pkcs11: URI. In a query it is a secret. */
-const SECRET_NAME = /^(?:.*[_-])?(?:pin|pin-value|pass(?:word|phrase|wd)?|secret|credentials?|(?:api|access)[_-]?key)$/i;
+const SECRET_NAME =
+  /^(?:.*[_-])?(?:pin|pin-value|pass(?:word|phrase|wd)?|secret|credentials?|(?:api|access)[_-]?key)$/i;
 const SECRET_IN_QUERY = /^(?:.*[_-])?(?:token|auth)$/i;
 
 /** In lower case. */

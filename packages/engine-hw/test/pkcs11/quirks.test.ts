@@ -57,7 +57,7 @@ describeWith(SOFTHSM, 'the quirks of tokens', () => {
       },
     );
 
-    it("takes the public half from the caller, if it fits, where the token has none", async () => {
+    it('takes the public half from the caller, if it fits, where the token has none', async () => {
       pkcs11Tool('--delete-object', '--type', 'pubkey', '--label', 'p256');
       const { registry, restart } = withFaults();
       const load = (der) => registry.loadKey(uri('p256'), { publicKey: decodeSpki(new Uint8Array(der)) });

@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { decodeUtf8 } from '@cipherbay/core/bytes';
 import { parseConfig } from '@cipherbay/core/config';
 import { type Certificate, CertificateRequest } from '@cipherbay/pki';
@@ -89,6 +90,14 @@ async function approve(setUp: CaSetUp, authority: CertificateAuthority, isBatch:
   return agrees(io, question, 'CERTIFICATION CANCELED') ? approved : [];
 }
 
+/** Whoever takes a failure to mean that nothing was issued would try again, and leave a valid certificate unknown. */
+function issuedNote(issued: readonly Certificate[], folder: string): string {
+  const copies = issued.map(({ serialNumber }) => join(folder, `${hexInteger(serialNumber)}.pem`)).join(', ');
+  return issued.length === 1
+    ? `the certificate was issued and recorded all the same; its copy is ${copies}`
+    : `the certificates were issued and recorded all the same; their copies are ${copies}`;
+}
+
 export async function issueCertificates(setUp: CaSetUp): Promise<void> {
   const { flags, io } = setUp.call;
   const writesDer = flags.spkac !== undefined && flags.out !== undefined;
@@ -98,6 +107,7 @@ export async function issueCertificates(setUp: CaSetUp): Promise<void> {
   // Opened first, so that a path that cannot be written costs no serial number.
   const output = io.output(flags.out);
   const issued = await authority.issueAll(approved);
+  io.tellOnFailure(issuedNote(issued, setUp.settings.require('new_certs_dir')));
   report(io, `\nWrite out database with ${issued.length} new entries`);
   for (const certificate of issued) {
     if (flags.verbose) report(io, `Issued serial number ${hexInteger(certificate.serialNumber)}`);

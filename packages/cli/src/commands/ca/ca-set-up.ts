@@ -80,7 +80,8 @@ export class CaSetUp {
   async signer(): Promise<Omit<AuthorityOptions, 'storage'>> {
     const { flags } = this.call;
     const { digest, serialNumbers } = this.settings.options;
-    const key = await (this.#key ??= loadPrivateKey(this.call, this.settings.require('private_key'), this));
+    const options = { password: this.password, certificate: await this.#certificate };
+    const key = await (this.#key ??= loadPrivateKey(this.call, this.settings.require('private_key'), options));
     return {
       ...signingWith(key, flags.sigopt, digest),
       serialNumbers: flags.create_serial && serialNumbers === 'counter' ? 'create' : serialNumbers,

@@ -68,7 +68,7 @@ export async function loadIssuer(
 ): Promise<{ issuer: Certificate; key: PrivateKey }> {
   const issuer = await loadCertificate(services, CA, { password });
   const beside = keyUri(services, CA)?.replace(/\btype=cert\b/, 'type=private') ?? CA;
-  return { issuer, key: await loadPrivateKey(services, CAkey ?? beside, { password }) };
+  return { issuer, key: await loadPrivateKey(services, CAkey ?? beside, { password, certificate: issuer }) };
 }
 
 /** Fails unless the request is signed by its own key. */

@@ -110,7 +110,7 @@ export default defineCommand({
     const described = [];
     let status = 0;
     for (const path of operands.length > 0 ? operands : [undefined]) {
-      const file = path?.replace(/^(pkcs11:.*?)(?:\?|;?pin-value=).*/is, '$1') ?? 'stdin';
+      const file = path === undefined ? 'stdin' : io.uris.hide(path);
       try {
         const result = await verifyCertificate(registry, await loadCertificate(verify, path), options);
         if (flags.json) described.push(toJson(file, result));

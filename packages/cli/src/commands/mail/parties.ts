@@ -45,7 +45,7 @@ export async function loadSigners(invocation: MailInvocation, secrets: LoadOptio
   const signers = [];
   for (const party of listed) {
     const certificate = await loadCertificate(invocation, party.certificate, secrets);
-    const key = await loadPrivateKey(invocation, party.key ?? party.certificate, secrets);
+    const key = await loadPrivateKey(invocation, party.key ?? party.certificate, { ...secrets, certificate });
     const options = new NamedOptions('keyopt', party.keyopt);
     const signature = readSignatureOptions(key.publicKey, options, { digest: flags.md });
     options.finish(signature.scheme);
@@ -108,5 +108,5 @@ export async function loadOwnKey(invocation: MailInvocation): Promise<{ key?: Pr
   if (path === undefined) return {};
   const secrets = passin(invocation);
   const certificate = recip === undefined ? undefined : await loadCertificate(invocation, recip, secrets);
-  return { certificate, key: await loadPrivateKey(invocation, path, secrets) };
+  return { certificate, key: await loadPrivateKey(invocation, path, { ...secrets, certificate }) };
 }

@@ -6,7 +6,7 @@ import type { ConnectionOptions, Credential } from '@cipherbay/ssl';
 import { type FlagValues, type Invocation, type Services, usageError } from '../../framework/command.ts';
 import { loadCertificates, loadCrls } from '../../io/certificates.ts';
 import { crlDownloader } from '../../io/crl-download.ts';
-import { loadPrivateKey } from '../../io/keys.ts';
+import { keyUri, loadPrivateKey } from '../../io/keys.ts';
 import { loadTrust, type trustFlags, verifyOptions } from '../../io/verification.ts';
 import type { sharedFlags } from './flags.ts';
 
@@ -29,8 +29,11 @@ function placesFor({ flags }: TlsInvocation, prefix: 'chain' | 'verify'): FlagVa
 
 export async function loadCredential(services: Services, files: IdentityFiles): Promise<Credential> {
   const { cert, chain, password } = files;
-  const key = await loadPrivateKey(services, files.key ?? cert, { password });
+  const keyPath = files.key ?? cert;
+  // A key file is read first, as OpenSSL does from standard input. A token's key may need its certificate.
+  const fromFile = keyUri(services, keyPath) ? undefined : await loadPrivateKey(services, keyPath, { password });
   const certificates = await loadCertificates(services, cert, { password });
+  const key = fromFile ?? (await loadPrivateKey(services, keyPath, { password, certificate: certificates[0] }));
   if (chain !== undefined) certificates.splice(1, Infinity, ...(await loadCertificates(services, chain, { password })));
   return { key, certificates };
 }

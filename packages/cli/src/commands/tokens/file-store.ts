@@ -69,12 +69,16 @@ const FORMATS: Partial<Record<ObjectKind, Format>> = {
 const isOtherFormat = (error: unknown): boolean =>
   error instanceof CipherbayError && (error.code === 'ERR_MALFORMED' || error.code === 'ERR_WRONG_OBJECT');
 
-/** The file's PEM blocks or DER objects. A file with neither has none, but damaged PEM is an error. */
+/** A long SEQUENCE, as every certificate and PKCS#12 file is, or PEM. No text begins with those two bytes. */
+const looksEncoded = (bytes: Uint8Array): boolean =>
+  (bytes[0] === 0x30 && bytes[1]! >= 0x80 && bytes[1]! <= 0x84) || decodeText(bytes).includes('-----BEGIN ');
+
+/** The file's PEM blocks or DER objects. A file with neither has none, but damaged PEM or DER is an error. */
 function objectsIn(bytes: Uint8Array, source: string): InputObject[] {
   try {
     return readObjects(bytes, 'any', { source });
   } catch (error) {
-    if (!isOtherFormat(error) || decodeText(bytes).includes('-----BEGIN ')) throw error;
+    if (!isOtherFormat(error) || looksEncoded(bytes)) throw error;
     return [];
   }
 }
@@ -103,6 +107,9 @@ export async function readFileEntries(
     format !== undefined && (!kinds || format.holds.some((kind) => kinds.includes(kind)));
   const objects = objectsIn(bytes, source);
   if (objects.every(({ kind }) => !kind || !FORMATS[kind])) {
+    // Damage to its first bytes can hide what the file is, and then only its name tells.
+    const container = FORMATS['PKCS#12 file'];
+    if (/\.(?:p12|pfx)$/i.test(source) && wanted(container)) return container.read(reading, bytes);
     return guess(reading, bytes, [PRIVATE_KEY, PARAMETERS, PUBLIC_KEY, CERTIFICATES].filter(wanted));
   }
   const entries: Entry[] = [];

@@ -103,7 +103,9 @@ export function* assumePublicKey(session: Session, { handle }: Found, given: Pub
   const { KEY_TYPE, EC_PARAMS } = yield* readAttributes(session, handle, ['KEY_TYPE', 'EC_PARAMS']);
   const isRsa = readNumber(session.memory, KEY_TYPE) === CKK.RSA;
   const curve = curveOf(given);
-  const fits = isRsa ? 'n' in given : curve !== undefined && (!EC_PARAMS?.length || readParameters(EC_PARAMS) === curve);
+  const fits = isRsa
+    ? 'n' in given
+    : curve !== undefined && (!EC_PARAMS?.length || readParameters(EC_PARAMS) === curve);
   if (fits) return plainKey(given);
   const message = 'the key on the token is of another type or curve than the given certificate or public key';
   throw new CipherbayError('ERR_KEY_MISMATCH', message);

@@ -26,7 +26,8 @@ export function* readTraits({ token, publicKey: given }: Request, session: Sessi
   const own = yield* readPublicKey(session, found);
   const publicKey = own ?? (given && (yield* assumePublicKey(session, found, given)));
   if (!publicKey) {
-    const remedy = "give its certificate too, or store its public key or certificate under the key's id, with cipherbay storeutl -import";
+    const remedy =
+      "give its certificate too, or store its public key or certificate under the key's id, with cipherbay storeutl -import";
     throw new CipherbayError('ERR_NOT_FOUND', `${token.name} does not tell the public half of the key; ${remedy}`);
   }
   const uses = ['SIGN', 'DECRYPT', 'DERIVE'] as const;

@@ -116,6 +116,9 @@ async function caOrNewRoot(job: Job): Promise<CaDirectory> {
   return directory;
 }
 
+const issuedNote = (what: string, { folder }: CaDirectory): string =>
+  `${what}, was issued all the same; the CA in ${folder} has recorded it and keeps a copy`;
+
 /** What a server sends: the certificate and the intermediates, but not the root. */
 function served(certificate: Certificate, directory: CaDirectory): { pem: string; what: string } {
   const chain = directory.chain();
@@ -130,6 +133,7 @@ export async function issue(job: Job): Promise<void> {
   const directory = await caOrNewRoot(job);
   const application = { ...named, publicKey: key.publicKey, days: job.choices.days ?? LEAF_DAYS };
   const { pem, what } = served(await (await authorityOf(job, directory)).issue(application), directory);
+  job.io.tellOnFailure(issuedNote(what, directory));
   output.print(pem);
   announce(job, keyPath, path, what);
 }
@@ -155,6 +159,7 @@ export async function signRequest(job: Job): Promise<void> {
   job.say(`Names: ${names.map(nameShown).join(', ') || 'none'}`);
   if (!(await job.mayProceed())) throw usageError('the request was not signed');
   const { pem, what } = served(await authority.issue(application), directory);
+  job.io.tellOnFailure(issuedNote(what, directory));
   output.print(pem);
   announce(job, undefined, path, what);
 }

@@ -7,7 +7,6 @@ import { loadIssuer, signingWith } from '../../certificates/signing.ts';
 import { usageError } from '../../../framework/command.ts';
 import { addressText, parseAddress } from '../../../io/address.ts';
 import { loadCertificates } from '../../../io/certificates.ts';
-import { openLog } from '../../../io/output.ts';
 import { readPassword } from '../../../io/password.ts';
 import { timeoutOf } from './client.ts';
 import { certificatesIn, type OcspCall } from './flags.ts';
@@ -54,7 +53,7 @@ function listeningAddress({ flags }: OcspCall): { host: string; port: number } {
 export async function serve(call: OcspCall, answer: Respond): Promise<void> {
   const { flags, io } = call;
   const address = listeningAddress(call);
-  const log = flags.out === undefined || flags.out === '-' ? io.stdout : openLog(flags.out);
+  const log = flags.out === undefined || flags.out === '-' ? io.stdout : io.log(flags.out);
   async function respond(bytes: Uint8Array): Promise<OcspResponse> {
     const request = unlessMalformed(() => new OcspRequest(bytes));
     const response = await answer(request ?? bytes);
