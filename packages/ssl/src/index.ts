@@ -8,6 +8,7 @@ export type {
   ConnectionInfo,
   ConnectionState,
   CredentialRequest,
+  HandshakeProgress,
   MessageTrace,
 } from './connection/info.ts';
 export { createTlsContext, type TlsContext } from './context.ts';

@@ -83,6 +83,17 @@ describeWith(OPENSSL, "s_client against OpenSSL's server", () => {
     }
   });
 
+  it('wants a status under -ocsp_check_leaf', async () => {
+    const server = await serve('openssl', `${as('site')} -www`);
+    expect((await get('cipherbay', server, '-verify_return_error')).status).toBe(0);
+    expect((await get('cipherbay', server, '-verify_return_error -ocsp_check_leaf')).status).toBe(1);
+  });
+
+  it('leaves standard input alone under -no-interactive', async () => {
+    const client = start(dialing('cipherbay', await serve('openssl', `${as('site')} -www`), '-no-interactive'));
+    expect([await client.ended, client.stdout]).toEqual([0, expect.stringContaining('Verification: OK')]);
+  });
+
   it('resumes five times under -reconnect', async () => {
     const { stdout } = await finish(dialing('cipherbay', await serve('openssl', `${as('site')} -www`), '-reconnect'));
     expect(stdout.match(/^(New|Reused)(?=, )/gm)).toEqual(['New', ...Array(5).fill('Reused')]);

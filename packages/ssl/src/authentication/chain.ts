@@ -4,6 +4,7 @@ import { CipherbayError } from '@cipherbay/core';
 import { copyBytes, equalBytes } from '@cipherbay/core/bytes';
 import type { PublicKey } from '@cipherbay/core/keys';
 import { Certificate, TrustStore, type Verification, verifyCertificate } from '@cipherbay/pki';
+import { unlessMalformed } from '@cipherbay/pki/internal';
 import { mergeOptions } from '../config/extend.ts';
 import { peerOf } from '../protocol/roles.ts';
 import type { Handshake } from '../handshake/handshake.ts';
@@ -33,6 +34,13 @@ export class RecentCertificates {
     this.#certificates.splice(RecentCertificates.#SIZE);
     return certificate;
   }
+}
+
+/** For the report of a failure, in which one damaged certificate must not hide the others. */
+export function noteChain({ channel, recentCertificates }: Handshake, chain: readonly Uint8Array[]): void {
+  if (!channel.progress) return;
+  const readable = (der: Uint8Array): Certificate | [] => unlessMalformed(() => recentCertificates.parse(der)) ?? [];
+  channel.note({ peerCertificates: chain.slice(0, MAX_CHAIN_LENGTH).flatMap(readable) });
 }
 
 export function parseChain(handshake: Handshake, chain: readonly Uint8Array[]): Omit<AcceptedChain, 'verification'> {

@@ -49,6 +49,7 @@ export async function bySignature(
   if (!(await chain.peerKey.verify(scheme.params, content, proof.signature))) {
     throw new TlsError('decrypt_error', `the ${peerOf(role)}'s handshake signature is wrong`);
   }
+  channel.note({ peerSignatureScheme: scheme });
   return authenticated({ peerSignatureScheme: scheme, ...chain });
 }
 

@@ -87,6 +87,7 @@ export const CONNECTION_OPTIONS: Rules<ConnectionOptions> = {
   maxHandshakeSize: whole(1),
   unsafeIgnoreTruncation: flag,
   onState: callback,
+  onHandshakeFailure: callback,
   onMessage: callback,
   onSession: callback,
   unsafeKeyLog: callback,

@@ -1,7 +1,13 @@
-import type { Awaitable } from '@cipherbay/core';
+import type { Awaitable, CipherbayError } from '@cipherbay/core';
 import type { DhParameters, PublicKey } from '@cipherbay/core/keys';
 import type { TrustStore, VerifyOptions } from '@cipherbay/pki';
-import type { ClientHelloInfo, ConnectionState, CredentialRequest, MessageTrace } from '../connection/info.ts';
+import type {
+  ClientHelloInfo,
+  ConnectionState,
+  CredentialRequest,
+  HandshakeProgress,
+  MessageTrace,
+} from '../connection/info.ts';
 import type { TlsContext } from '../context.ts';
 import type { TlsVersion } from '../protocol/versions.ts';
 import type { ClientAuth, TlsSession } from '../sessions/session.ts';
@@ -118,6 +124,8 @@ export interface ConnectionOptions {
   readonly unsafeIgnoreTruncation?: boolean;
 
   readonly onState?: (state: ConnectionState) => void;
+  /** Told, before the connection ends, why a handshake failed and what it had agreed by then. */
+  readonly onHandshakeFailure?: (error: CipherbayError, progress: HandshakeProgress) => void;
   /** Told of each handshake message, alert and ChangeCipherSpec, in plaintext. */
   readonly onMessage?: (message: MessageTrace) => void;
   /** Told of each session that could be resumed later. In TLS 1.3 they come after the handshake. */

@@ -122,6 +122,7 @@ export class TlsConnection {
     if (this.#ended) return;
     const error = reason === undefined ? undefined : asFailure(reason);
     const alert = error && this.#outbox.state !== 'closed' ? alertFor(error) : undefined;
+    const progress = this.#state === 'handshaking' ? this.#channel.progress : undefined;
     this.#error = error;
     this.#state = error ? 'failed' : 'closed';
     try {
@@ -129,6 +130,11 @@ export class TlsConnection {
       this.#outbox.flush();
     } catch {
       // The first failure is the one to report.
+    }
+    try {
+      if (error && progress) this.#options.onHandshakeFailure?.(error, progress);
+    } catch {
+      // Likewise, and the keys must still be wiped.
     }
     this.#outbox.discard();
     this.#guard.end();
@@ -206,6 +212,7 @@ export class TlsConnection {
   #run(exchange: Exchange): void {
     this.#state = 'handshaking';
     this.#guard.startClock();
+    if (this.#options.onHandshakeFailure) this.#channel.progress = {};
     if (this.#connected) this.#options.onState?.('handshaking');
     exchange().then(
       (connected) => this.#open(connected),

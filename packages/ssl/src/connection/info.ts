@@ -58,6 +58,8 @@ export interface CredentialRequest {
   readonly signatureSchemes: readonly number[];
   /** The DER of the CA names that it trusts; often none. */
   readonly authorities: readonly Uint8Array[];
+  /** The kinds of key that a server below TLS 1.3 would take, by their numbers in RFC 5246 section 7.4.4. */
+  readonly certificateTypes?: readonly number[];
   /** Fires when the connection ends, or its handshake times out. */
   readonly signal: AbortSignal;
 }
@@ -104,3 +106,25 @@ export interface Agreement {
 
 /** Everything that is known about a connection once its handshake is done. */
 export interface ConnectionInfo extends Agreement, PeerInfo {}
+
+/**
+ * How far a handshake got before it failed. It is for diagnosis: nothing in it is authenticated, and
+ * `peerCertificates` has those that could be read, whether or not they were accepted.
+ *
+ * @example
+ * await connectChannel(context, channel, { host, onHandshakeFailure: (error, { suite }) => log(suite?.name, error) });
+ */
+export type HandshakeProgress = Partial<
+  Pick<
+    ConnectionInfo,
+    | 'version'
+    | 'suite'
+    | 'group'
+    | 'dhBits'
+    | 'peerCertificates'
+    | 'peerSignatureScheme'
+    | 'certificateRequest'
+    | 'extendedMasterSecret'
+    | 'secureRenegotiation'
+  >
+>;

@@ -1,5 +1,6 @@
 import { CipherbayError } from '@cipherbay/core';
 import type { ConnectionOptions } from '../config/options.ts';
+import type { HandshakeProgress } from '../connection/info.ts';
 import type { MessageTrace } from '../connection/info.ts';
 import {
   decodeMessage,
@@ -47,6 +48,8 @@ export class Channel {
   allowsData = false;
   /** What we know about why the peer might refuse us. */
   readonly hints: AlertHints = {};
+  /** What the handshake under way has agreed. It is kept only for a connection with `onHandshakeFailure`. */
+  progress: HandshakeProgress | undefined;
   readonly #onMessage: ConnectionOptions['onMessage'];
   readonly #onWaiting: () => void;
   #next: RawMessage | undefined;
@@ -158,6 +161,12 @@ export class Channel {
     this.inbox.records.version = version;
     this.inbox.dropsChangeCipherSpec = version === TLS13;
     this.writer.version = Math.min(version, TLS12);
+    this.note({ version: versionName(version) });
+  }
+
+  /** Adds to {@link progress}. */
+  note(agreed: HandshakeProgress): void {
+    this.progress &&= { ...this.progress, ...agreed };
   }
 
   /** RFC 6066 section 4. */

@@ -1,7 +1,7 @@
 // The steps of TLS 1.3 that both roles take, RFC 8446 section 4.4.
 
 import { equalBytes } from '@cipherbay/core/bytes';
-import { type AcceptedChain, acceptChain } from '../authentication/chain.ts';
+import { type AcceptedChain, acceptChain, noteChain } from '../authentication/chain.ts';
 import { asAnonymous, type Authenticated, bySignature } from '../authentication/peer.ts';
 import { sign, type Signer } from '../authentication/signer.ts';
 import { certificate13 } from '../messages/certificate.ts';
@@ -105,7 +105,9 @@ export class Flow13 {
     }
     const asked = { status_request: askedForStaple || undefined };
     for (const { extensions } of entries) checkReply(extensions, asked, 'Certificate');
-    return { chain: entries.map(({ der }) => der), staple: entries[0]?.extensions.status_request };
+    const chain = entries.map(({ der }) => der);
+    noteChain(this.handshake, chain);
+    return { chain, staple: entries[0]?.extensions.status_request };
   }
 
   async #readProof(chain: AcceptedChain): Promise<Authenticated> {

@@ -11,8 +11,6 @@ import { lines, showName } from './summary.ts';
 import { show } from './terminal.ts';
 import { extensionsText, messageText, type Role, stateLine, stateText, trafficText } from './trace-text.ts';
 
-const KEPT = ['ServerHello', 'Certificate', 'ServerKeyExchange', 'CertificateRequest'];
-
 /** What all the connections of one command report to. */
 export interface Watch {
   readonly role: Role;
@@ -42,9 +40,8 @@ export class Observer {
   bytesWritten = 0;
   /** OpenSSL's number for the last failure of the verification. */
   verifyResult = 0;
-  /** The peer's latest message of each kind that a report needs. They are all there is to show if the handshake fails. */
-  readonly received = new Map<string, MessageTrace>();
   hasSentFinished = false;
+  #hasPeerChain = false;
   readonly #watch: Watch;
   /** Where a chain ends in a CA with no issuer, which OpenSSL does not go on to report as sound. */
   #orphanDepth: number | undefined;
@@ -92,9 +89,9 @@ export class Observer {
 
   #onMessage(message: MessageTrace): void {
     const { role, tls, context, messages } = this.#watch;
-    const { direction, name, bytes } = message;
+    const { direction, name } = message;
     if (direction === 'sent') this.hasSentFinished ||= name === 'Finished';
-    else if (KEPT.includes(name)) this.received.set(name, { ...message, bytes: Uint8Array.from(bytes) });
+    else this.#hasPeerChain ||= name === 'Certificate';
     if (tls.flags.msg) messages.print(messageText(message, versionName(context.algorithms.versions[0]!)!));
     if (tls.flags.state) tls.io.stderr.print(stateText(role, message));
   }
@@ -104,7 +101,7 @@ export class Observer {
     const { certificate, depth, failure } = step;
     const goesOn = !failure || !tls.flags.verify_return_error;
     // The chain in a session is checked again before it is resumed, and that is no news.
-    if (!this.received.has('Certificate')) return goesOn;
+    if (!this.#hasPeerChain) return goesOn;
     if (failure) this.verifyResult = failure.number;
     if (failure?.reason === 'unknown-issuer' && depth > 0) this.#orphanDepth = depth;
     if (!failure && depth === this.#orphanDepth) return true;

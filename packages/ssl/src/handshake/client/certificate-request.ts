@@ -17,20 +17,16 @@ import type { Flow13 } from '../tls13.ts';
 
 export type ClientAnswer = Pick<Agreement, 'certificateRequest' | 'credential' | 'signatureScheme'>;
 
-interface Limits {
-  /** Below TLS 1.3. */
-  readonly types?: readonly number[];
-  readonly certificateSchemes?: readonly number[];
-}
-
 /** With no key that suits, the client goes on without one, and says why if the server then refuses it. */
 export async function chooseClientSigner(
   handshake: Handshake,
   wishes: Omit<CredentialRequest, 'signal'>,
-  { types, certificateSchemes = wishes.signatureSchemes }: Limits,
+  certificateSchemes = wishes.signatureSchemes,
 ): Promise<{ signer: Signer | undefined; answer: ClientAnswer }> {
   const { channel, algorithms } = handshake;
   const request = withSignal(wishes, handshake.signal);
+  const types = wishes.certificateTypes;
+  channel.note({ certificateRequest: request });
   const credentials = await credentialsFor(handshake, request);
   const suitable = credentials.filter(({ key }) => {
     const authentication = authenticationOf[key.type];
@@ -62,7 +58,7 @@ export async function answerRequest13(
   const { signer, answer } = await chooseClientSigner(
     flow.handshake,
     { serverName, signatureSchemes, authorities },
-    { certificateSchemes: extensions.signature_algorithms_cert },
+    extensions.signature_algorithms_cert,
   );
   await flow.sendIdentity(signer, context);
   return answer;

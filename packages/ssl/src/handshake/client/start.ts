@@ -113,6 +113,7 @@ export async function runClient(handshake: Handshake, previous?: Previous): Prom
     channel.agreeOn(version);
     checkDowngrade(offer, hello, version);
     const suite = chosenSuite(offer, hello, version);
+    channel.note({ suite });
     const connected = await (version === TLS13
       ? runClient13(handshake, offer, hello, suite, retrySuite !== undefined)
       : runClient12(handshake, offer, hello, suite, previous));

@@ -1,7 +1,7 @@
 // The client's side of RFC 5246 figures 1 and 2, from the ServerHello on.
 
 import { copyBytes, equalBytes } from '@cipherbay/core/bytes';
-import { type AcceptedChain, acceptChain } from '../../authentication/chain.ts';
+import { type AcceptedChain, acceptChain, noteChain } from '../../authentication/chain.ts';
 import { checkSamePeer } from '../../authentication/peer.ts';
 import { authenticationOf, sign } from '../../authentication/signer.ts';
 import { extend } from '../../config/extend.ts';
@@ -83,6 +83,7 @@ async function readChain(
   { hello, terms }: Hellos,
 ): Promise<{ chain: AcceptedChain; ocspResponse: Uint8Array | undefined }> {
   const certificates = await handshake.channel.read(certificate12);
+  noteChain(handshake, certificates);
   if (certificates.length === 0) throw new TlsError('decode_error', 'the server sent no certificate');
   const ocspResponse = hello.extensions.status_request && (await handshake.channel.readIfNext(certificateStatus));
   const chain = await acceptChain(handshake, certificates, ocspResponse);
@@ -99,12 +100,18 @@ async function runInFull(handshake: Handshake, hellos: Hellos, previous: Previou
   const { chain, ocspResponse } = await readChain(handshake, hellos);
   if (previous) checkSamePeer(previous.info, chain);
   const { peer, share, secret, details } = await keyExchanges[method](handshake, offer, terms, chain);
+  if (details) channel.note(details);
   const request = await channel.readIfNext(certificateRequest12(terms.version));
   await channel.read(serverHelloDone);
 
   const { serverName } = agreement;
-  const wishes = request && { serverName, signatureSchemes: request.schemes, authorities: request.authorities };
-  const { signer, answer } = wishes ? await chooseClientSigner(handshake, wishes, { types: request.types }) : {};
+  const wishes = request && {
+    serverName,
+    signatureSchemes: request.schemes,
+    authorities: request.authorities,
+    certificateTypes: request.types,
+  };
+  const { signer, answer } = wishes ? await chooseClientSigner(handshake, wishes) : {};
   if (request) channel.send(certificate12, signer?.credential.certificates.map(({ der }) => der) ?? []);
   channel.send(clientKeyExchange[method], share);
   const flow = new Flow12(handshake, MasterSecret.derive(registry, terms, secret, channel.transcript));
@@ -129,6 +136,9 @@ export async function runClient12(
 ): Promise<Connected> {
   const { extensions, sessionId } = hello;
   checkReply(extensions, offer.hello.extensions, 'ServerHello', TLS12_EXTENSIONS);
+  const secureRenegotiation = extensions.renegotiation_info !== undefined;
+  const extendedMasterSecret = extensions.extended_master_secret === true;
+  handshake.channel.note({ secureRenegotiation, extendedMasterSecret });
   checkBinding(handshake, hello, previous);
   if (extensions.ec_point_formats?.includes(UNCOMPRESSED) === false)
     throw illegal('the server lacks uncompressed points');
@@ -136,7 +146,7 @@ export async function runClient12(
     version: hello.legacyVersion,
     suite,
     randoms: { client: offer.hello.random, server: hello.random },
-    extendedMasterSecret: extensions.extended_master_secret === true,
+    extendedMasterSecret,
     encryptThenMac: extensions.encrypt_then_mac === true && suite.cipher.kind === 'cbc',
   };
   checkNoWeaker(terms, previous);
@@ -144,7 +154,7 @@ export async function runClient12(
     serverName: offer.hello.extensions.server_name,
     alpn: takeReplies(handshake, extensions),
     peerExtensions: extensions.received!,
-    secureRenegotiation: extensions.renegotiation_info !== undefined,
+    secureRenegotiation,
     ...agreementOf(terms),
   };
   const hellos = { offer, hello, terms, agreement };

@@ -41,6 +41,7 @@ export async function runClient13(
   const theirs = required(hello.extensions.key_share, 'key_share');
   const ours = offer.shares.find(({ group }) => group.id === theirs.group);
   if (!ours) throw illegal('the server chose a group for which we sent no key share');
+  channel.note({ group: ours.group });
   const sharedSecret = await ours.offer.complete(theirs.share);
 
   const flow = new Flow13(handshake, new KeySchedule(registry, suite), offer.hello.random);

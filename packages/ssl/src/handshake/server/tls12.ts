@@ -1,7 +1,7 @@
 // The server's side of RFC 5246 figures 1 and 2.
 
 import { copyBytes } from '@cipherbay/core/bytes';
-import { acceptChain } from '../../authentication/chain.ts';
+import { acceptChain, noteChain } from '../../authentication/chain.ts';
 import { asAnonymous, type Authenticated, bySignature, checkSamePeer } from '../../authentication/peer.ts';
 import { stapleOf } from '../../config/credentials.ts';
 import { extend } from '../../config/extend.ts';
@@ -68,6 +68,7 @@ async function readClientFlight(
 ): Promise<{ flow: Flow12; peer: Authenticated }> {
   const { registry, channel, options } = handshake;
   const certificates = clientAuthOf(options) === 'none' ? [] : await channel.read(certificate12);
+  noteChain(handshake, certificates);
   const claim =
     certificates.length > 0 ? { chain: await acceptChain(handshake, certificates) } : { peer: asAnonymous(handshake) };
   const premaster = await exchange.complete(await channel.read(clientKeyExchange[method]));
@@ -91,6 +92,7 @@ async function runInFull(handshake: Handshake, greeting: Greeting, previous: Pre
   const asked = greeting.hello.extensions;
   const plan = choosePlan(handshake, greeting);
   const { suite, credential } = plan;
+  handshake.channel.note({ suite });
   const staple = asked.status_request ? await stapleOf(credential) : undefined;
   const resumable = asked.extended_master_secret === true;
   const ticket = resumable && asked.session_ticket !== undefined && options.tickets !== false;

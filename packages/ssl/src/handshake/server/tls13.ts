@@ -65,6 +65,7 @@ export async function runServer13(handshake: Handshake, greeting: Greeting): Pro
   const asked = greeting.hello.extensions;
   const suite = preferredSuites(handshake, greeting.hello)[0]!;
   if (asked.early_data) channel.inbox.records.skipEarlyData();
+  handshake.channel.note({ suite });
   const client = await obtainShare(handshake, greeting, suite);
   channel.inbox.checkBoundary();
   const flow = new Flow13(handshake, new KeySchedule(registry, suite), client.hello.random);

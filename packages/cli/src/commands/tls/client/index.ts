@@ -1,12 +1,5 @@
 import { nullSink, pump } from '@cipherbay/core/bio';
-import {
-  type ClientOptions,
-  connectChannel,
-  type Credential,
-  sessionToPem,
-  type TlsChannel,
-  type TlsSession,
-} from '@cipherbay/ssl';
+import { type ClientOptions, connectChannel, sessionToPem, type TlsChannel, type TlsSession } from '@cipherbay/ssl';
 import { versionNumbers } from '@cipherbay/ssl/internal';
 import { defineCommand } from '../../../framework/command.ts';
 import { addressText } from '../../../io/address.ts';
@@ -45,7 +38,7 @@ class Visit {
     const drops = flags.reconnect ? RECONNECTIONS : 0;
     for (let round = 0; round <= drops; round++) {
       await this.#connect(round === 0, async (tls) => {
-        if (round < drops || flags.json) await hangUp(tls, pump(tls.source, nullSink()));
+        if (round < drops || flags.json || flags['no-interactive']) await hangUp(tls, pump(tls.source, nullSink()));
         else if (await converse(this.#client, tls)) this.#say('closed\n');
         if (round < drops) this.#say('drop connection and then reconnect\n');
       });
@@ -65,10 +58,7 @@ class Visit {
         ...this.#options,
         ...observer.options(),
         ...(this.#session && { session: this.#session }),
-        credentials(request) {
-          outcome = { ...outcome, request };
-          return context.options.credentials as readonly Credential[];
-        },
+        onHandshakeFailure: (_, progress) => void (outcome = { ...outcome, progress }),
         onSession: (session) => this.#keep(session),
       }).catch((error: unknown) => {
         this.#say(summaryText(client, outcome, true));

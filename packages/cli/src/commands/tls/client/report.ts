@@ -9,7 +9,7 @@ import { OcspResponse, ocspResponseText } from '@cipherbay/pki/ocsp';
 import { certificateJson, dateText } from '@cipherbay/pki/text';
 import {
   type ConnectionInfo,
-  type CredentialRequest,
+  type HandshakeProgress,
   type TlsConnection,
   type TlsContext,
   type TlsSession,
@@ -38,15 +38,19 @@ import {
   verifyResultOf,
 } from '../summary.ts';
 import type { Client } from './flags.ts';
-import { heardAgreement, heardCertificateTypes, heardChain } from './heard.ts';
 
-/** A handshake, which has no `connection` if it failed. */
+/** A handshake, which has `progress` in place of a `connection` if it failed. */
 export interface Outcome {
   readonly context: TlsContext;
   readonly observer: Observer;
   readonly connection?: TlsConnection;
-  /** What the server wants of our certificate, which matters most when the handshake fails for lack of one. */
-  readonly request?: CredentialRequest;
+  readonly progress?: HandshakeProgress;
+}
+
+/** As in OpenSSL, a suite counts once it is in use: in TLS 1.3 from the ServerHello, and below from our Finished. */
+function settledBy({ connection, progress = {}, observer }: Outcome): Settled {
+  const isInUse = progress.version === 'TLSv1.3' || observer.hasSentFinished;
+  return connection?.info ?? { ...progress, suite: isInUse ? progress.suite : undefined };
 }
 
 const keyBits = (registry: Registry, certificate: Certificate): number | undefined =>
@@ -87,9 +91,9 @@ const TYPE_NAMES: Partial<Record<number, string>> = {
   66: 'ECDSA fixed ECDH',
 };
 
-function requestText({ flags }: Client, { context: { algorithms }, observer, request }: Outcome): string {
-  const types = heardCertificateTypes(observer).map((type) => TYPE_NAMES[type] ?? `UNKNOWN (${type}),`);
-  const { authorities = [], signatureSchemes = [] } = request ?? {};
+function requestText({ flags }: Client, { algorithms }: TlsContext, { certificateRequest }: Settled): string {
+  const { authorities = [], signatureSchemes = [], certificateTypes: wanted = [] } = certificateRequest ?? {};
+  const types = wanted.map((type) => TYPE_NAMES[type] ?? `UNKNOWN (${type}),`);
   return lines(
     authoritiesText('client', authorities, flags),
     types.length > 0 && `Client Certificate Types: ${types.join(', ')}`,
@@ -125,12 +129,12 @@ export function summaryText(client: Client, outcome: Outcome, full: boolean): st
   const { flags, registry } = client;
   const { context, observer, connection } = outcome;
   const info = connection?.info;
-  const settled = info ?? heardAgreement(observer);
+  const settled = settledBy(outcome);
   const version = settled.version ? versionNumbers[settled.version] : context.algorithms.versions[0]!;
   const is13 = versionName(version) === 'TLSv1.3';
   const result = info ? verifyResultOf(info) : observer.verifyResult;
   const session = info ? connection.session : unfinishedSession(settled, version, result);
-  const chain = info?.peerCertificates ?? heardChain(observer);
+  const chain = settled.peerCertificates ?? [];
   // A script that pipes this into x509 must not get a certificate that was refused.
   const leaf = full && !(result !== 0 && flags.verify_return_error) ? chain[0] : undefined;
   const bits = leaf && keyBits(registry, leaf);
@@ -138,7 +142,7 @@ export function summaryText(client: Client, outcome: Outcome, full: boolean): st
     lines(
       chainText(client, chain, leaf),
       '---',
-      requestText(client, outcome),
+      requestText(client, context, settled),
       peerSignatureText(settled),
       temporaryKeyLine(settled),
       '---',

@@ -4,14 +4,13 @@ import type { NetConnectOpts } from 'node:net';
 import type { Channel } from '@cipherbay/core/bio';
 import type { SocketChannel } from '@cipherbay/core/node';
 import { openProxyTunnel, type ProxyTunnelOptions } from '@cipherbay/pki/node';
+import { requestStartTls } from '@cipherbay/ssl/starttls';
 import { usageError } from '../../../framework/command.ts';
 import { parseAddress } from '../../../io/address.ts';
 import { readPassword } from '../../../io/password.ts';
 import { printable } from '../../../io/printable.ts';
-import { Dialogue } from '../dialogue.ts';
 import { DEFAULT_PORT, familyOf } from '../network.ts';
 import type { Client } from './flags.ts';
-import { upgradeFor } from './starttls.ts';
 
 /** Milliseconds that the proxy and the plaintext protocol may take together. */
 const TIMEOUT = 30_000;
@@ -61,11 +60,14 @@ export async function approach(
   const timer = setTimeout(() => socket.destroy(new Error(`no answer in ${TIMEOUT / 1000} seconds`)), TIMEOUT);
   try {
     if (route.tunnel) await openProxyTunnel(socket, route, route.tunnel);
-    const server = new Dialogue(channel);
-    const names = { name: flags.name, host: route.host, warn: (message: string) => io.warn(message) };
-    const lastWords = flags.starttls && (await upgradeFor(flags.starttls)(server, names));
-    if (lastWords) io.stderr.print(`${printable(lastWords.trimEnd())}\n`);
-    return server.handOver();
+    if (!flags.starttls) return channel;
+    const ready = await requestStartTls(channel, {
+      protocol: flags.starttls,
+      name: flags.name ?? (flags.starttls.startsWith('xmpp') ? route.host : undefined),
+      onWarning: (message) => io.warn(message),
+    });
+    if (ready.greeting) io.stderr.print(`${printable(ready.greeting)}\n`);
+    return ready;
   } finally {
     clearTimeout(timer);
   }

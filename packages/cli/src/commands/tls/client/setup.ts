@@ -15,13 +15,17 @@ export async function clientContext(client: Client): Promise<TlsContext> {
   const options = contextOptions(flags, given);
   const password = readPassword(io, flags.pass);
   const first = cert === undefined ? [] : [await loadIdentity(client, { cert, key, chain, password })];
+  const peer = await peerOptions(client, flags.verify);
+  const needsStatus = flags.ocsp_check_leaf || flags.ocsp_check_all;
+  const revocation = flags.ocsp_check_all || flags.crl_check_all ? 'all' : 'leaf';
   return createTlsContext(registry, {
     ...options,
-    ...(await peerOptions(client, flags.verify)),
+    ...peer,
+    ...(needsStatus && { verify: { ...peer.verify, revocation } }),
     credentials: [...first, ...(await loadFurtherIdentities(client, password))],
     certificateAuthorities: await loadAuthorityNames(client, flags.requestCAfile),
     sessionStore: false,
-    requestOcsp: flags.status,
+    requestOcsp: flags.status || needsStatus,
     postHandshakeAuth: flags.enable_pha,
     fallbackSignal: flags.fallback_scsv,
     maxFragmentLength: flags.maxfraglen && (Number(flags.maxfraglen) as 512),

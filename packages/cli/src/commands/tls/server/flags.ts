@@ -59,7 +59,12 @@ export const serverFlags = {
 
 export const serverRefusals = {
   ...sharedRefusals,
-  ...refusing({ 'anonymous cipher suites': ['nocert'], 'stateless retries with cookies': ['stateless'] }),
+  ...refusing({
+    'anonymous cipher suites': ['nocert'],
+    'stateless retries with cookies': ['stateless'],
+    'encrypted client hellos (ECH)': ['ech_dir', 'ech_greaseretries', 'ech_key', 'ech_noretry_dir', 'ech_trialdecrypt'],
+    'staples for more than the first certificate': ['status_all'],
+  }),
 };
 
 export type Server = Invocation<typeof serverFlags>;

@@ -3,9 +3,9 @@
 import { fileSource } from '@cipherbay/core/node';
 import { encodeText } from '@cipherbay/pki/text';
 import type { TlsConnection, TlsContext } from '@cipherbay/ssl';
+import type { Dialogue } from '@cipherbay/ssl/internal';
 import { withoutFileScheme } from '../../../io/io.ts';
 import { printable } from '../../../io/printable.ts';
-import type { Dialogue } from '../dialogue.ts';
 import { show } from '../terminal.ts';
 import { lookUp } from './files.ts';
 import type { Server } from './flags.ts';

@@ -2,18 +2,17 @@
 
 import { CipherbayError } from '@cipherbay/core';
 import { der, parseAsn1 } from '@cipherbay/core/asn1';
-import { encodeUtf8, equalBytes } from '@cipherbay/core/bytes';
-import type { Dialogue } from '../dialogue.ts';
+import { bytesToBigInt, concatBytes, encodeUtf8, equalBytes } from '@cipherbay/core/bytes';
+import type { Dialogue } from './dialogue.ts';
 
 export interface Names {
-  /** From `-name`. */
+  /** Ours in SMTP and LMTP, and the server's domain in XMPP. */
   readonly name: string | undefined;
-  readonly host: string;
   warn(message: string): void;
 }
 
 /** It may return the server's last words before the upgrade, for the user to see. */
-type Upgrade = (server: Dialogue, names: Names) => Promise<string | void>;
+export type Upgrade = (server: Dialogue, names: Names) => Promise<string | void>;
 
 const LINE = /\n/;
 /** The last line of a reply has a space after its code, where the others have a hyphen (RFC 5321 section 4.2.1). */
@@ -33,7 +32,7 @@ async function expect(server: Dialogue, end: RegExp, wanted: RegExp): Promise<st
 }
 
 async function ask(server: Dialogue, command: string, end: RegExp, wanted: RegExp): Promise<string> {
-  await server.say(`${command}\r\n`);
+  await server.say(encodeUtf8(`${command}\r\n`));
   return expect(server, end, wanted);
 }
 
@@ -55,10 +54,13 @@ const mail =
 /** RFC 6120 section 5.4. */
 const xmpp =
   (kind: string): Upgrade =>
-  async (server, { name, host }) => {
-    const to = (name ?? host).replaceAll(/[&<>']/g, (character) => `&#${character.charCodeAt(0)};`);
+  async (server, { name }) => {
+    if (name === undefined) throw new CipherbayError('ERR_INVALID_ARGUMENT', "XMPP needs name: the server's domain");
+    const to = name.replaceAll(/[&<>']/g, (character) => `&#${character.charCodeAt(0)};`);
     await server.say(
-      `<stream:stream xmlns:stream='http://etherx.jabber.org/streams' xmlns='jabber:${kind}' to='${to}' version='1.0'>`,
+      encodeUtf8(
+        `<stream:stream xmlns:stream='http://etherx.jabber.org/streams' xmlns='jabber:${kind}' to='${to}' version='1.0'>`,
+      ),
     );
     const offer = await server.until(/<\/stream:(?:features|stream)>|<stream:features\s*\/>/);
     if (!offer.includes('<starttls')) throw refusal('it does not offer to');
@@ -74,26 +76,28 @@ async function ldap(server: Dialogue): Promise<void> {
   await server.say(der.sequence(der.integer(1n), extendedRequest));
   const header = await server.bytes(2);
   const more = await server.bytes(header[1]! < 0x80 ? 0 : Math.min(header[1]! - 0x80, 4));
-  const body = await server.bytes(more.length > 0 ? more.readUIntBE(0, more.length) : header[1]!);
-  const [, response] = parseAsn1(Buffer.concat([header, more, body]), { name: 'the LDAP reply' });
+  const body = await server.bytes(more.length > 0 ? Number(bytesToBigInt(more)) : header[1]!);
+  const [, response] = parseAsn1(concatBytes([header, more, body]), { name: 'the LDAP reply' });
   const succeeded = response?.bytes[0] === 0x78 && equalBytes(response.content.subarray(0, 3), Uint8Array.of(10, 1, 0));
   if (!succeeded) throw refusal('its LDAP result is not success');
 }
 
+const littleEndian = (bytes: Uint8Array): number => bytes.reduceRight((value, byte) => 256 * value + byte, 0);
+
 async function mysql(server: Dialogue): Promise<void> {
   const [PROTOCOL, CLIENT_SSL] = [10, 0x800];
-  const greeting = await server.bytes((await server.bytes(4)).readUIntLE(0, 3));
+  const greeting = await server.bytes(littleEndian((await server.bytes(4)).subarray(0, 3)));
   // After the server's version come a thread id, eight bytes of challenge and a filler.
   const at = greeting.indexOf(0, 1) + 14;
-  const offers = greeting[0] === PROTOCOL && at + 2 <= greeting.length && greeting.readUInt16LE(at) & CLIENT_SSL;
+  const offers = greeting[0] === PROTOCOL && littleEndian(greeting.subarray(at, at + 2)) & CLIENT_SSL;
   if (!offers) throw refusal('it does not offer to');
-  const request = Buffer.alloc(36);
+  const request = new Uint8Array(36);
   // The header, the capabilities, the largest packet and the character set.
   request.set([32, 0, 0, 1, 0x85, 0xae, 0x7f, 0, 0, 0, 0, 1, 0x21]);
   await server.say(request);
 }
 
-const upgrades = {
+export const upgrades = {
   smtp: mail('EHLO'),
   lmtp: mail('LHLO'),
   /** RFC 2595 section 4. */
@@ -142,16 +146,10 @@ const upgrades = {
   },
   async postgres(server) {
     await server.say(Uint8Array.of(0, 0, 0, 8, 0x04, 0xd2, 0x16, 0x2f));
-    if ((await server.bytes(1)).toString() !== 'S') throw refusal('it does not offer to');
+    if (!equalBytes(await server.bytes(1), encodeUtf8('S'))) throw refusal('it does not offer to');
   },
   xmpp: xmpp('client'),
   'xmpp-server': xmpp('server'),
   ldap,
   mysql,
 } satisfies Record<string, Upgrade>;
-
-type Protocol = keyof typeof upgrades;
-
-export const upgradeNames = Object.keys(upgrades) as Protocol[];
-
-export const upgradeFor = (protocol: Protocol): Upgrade => upgrades[protocol];

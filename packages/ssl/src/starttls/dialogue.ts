@@ -1,8 +1,11 @@
 import { CipherbayError } from '@cipherbay/core';
+import { Tag } from '@cipherbay/core/asn1';
 import type { Channel, Sink } from '@cipherbay/core/bio';
+import { decodeString, encodeString } from '@cipherbay/core/internal/encoding';
 
 /** The most that is held while looking for the end of a line or of a message. */
 const MAX_PENDING = 2 ** 16;
+const LATIN1 = Tag.T61_STRING;
 
 /** Requests and replies over a channel. Text is Latin-1, so that each character is one byte. */
 export class Dialogue {
@@ -16,7 +19,7 @@ export class Dialogue {
   }
 
   say(message: string | Uint8Array): Promise<void> {
-    return this.#sink.write(typeof message === 'string' ? Buffer.from(message, 'latin1') : message);
+    return this.#sink.write(typeof message === 'string' ? encodeString(LATIN1, message) : message);
   }
 
   /** The next line without its end, or nothing once the peer has closed. */
@@ -33,8 +36,8 @@ export class Dialogue {
     });
   }
 
-  async bytes(count: number): Promise<Buffer> {
-    return Buffer.from(count > 0 ? await this.#require((text) => (text.length < count ? 0 : count)) : '', 'latin1');
+  async bytes(count: number): Promise<Uint8Array> {
+    return encodeString(LATIN1, count > 0 ? await this.#require((text) => (text.length < count ? 0 : count)) : '');
   }
 
   /** Reads and drops whatever else comes. */
@@ -73,7 +76,7 @@ export class Dialogue {
       }
       const next = await this.#chunks.next();
       if (next.done) return undefined;
-      this.#pending += Buffer.from(next.value).toString('latin1');
+      this.#pending += decodeString(LATIN1, next.value)!;
     }
   }
 }

@@ -1,0 +1,1 @@
+export { requestStartTls, type StartTlsOptions, type StartTlsProtocol, startTlsProtocols } from './request.ts';
