@@ -27,9 +27,10 @@ describe('STARTTLS', () => {
     await far.sink.write(Buffer.from('+OK mail.test\r\n'));
     expect(Buffer.from((await heard.next()).value).toString()).toBe('STLS\r\n');
     await far.sink.write(Buffer.from('+OK\r\n'));
-    expect((await ready).greeting).toBe('+OK mail.test');
+    const channel = await ready;
+    expect(channel.greeting).toBe('+OK mail.test');
     const [client] = await Promise.all([
-      connectChannel(clientContext(), await ready, { host: 'localhost' }),
+      connectChannel(clientContext(), channel, { host: 'localhost' }),
       acceptChannel(serverContext(), { source: { [Symbol.asyncIterator]: () => heard }, sink: far.sink }),
     ]);
     expect(client.info.verification.trusted).toBe(true);

@@ -85,6 +85,12 @@ export async function loadPrivateKey(
   const container = await asPkcs12(services, source, bytes, { password, needsKey: true });
   if (!container)
     return readPrivateKey(registry, bytes, { source, password: orPrompt(io, password), ...costLimits(io) });
+  if (container.identities.length > 1) {
+    const name = container.name ?? container.certificate?.subject.toString();
+    io.warn(
+      `warning: ${source} holds ${container.identities.length} keys; the first${name ? `, "${name}",` : ''} is used`,
+    );
+  }
   if (container.key) return container.key;
   throw new CipherbayError('ERR_WRONG_OBJECT', `${source} is a PKCS#12 file with no private key in it`);
 }

@@ -5,6 +5,7 @@ import { toHex } from '@cipherbay/core/bytes';
 import { encodeCipherAlgorithm, hmacOid, type Pbe, privateKeyInfo } from '@cipherbay/core/internal/formats';
 import { type Attribute, attribute } from '../extensions/fields.ts';
 import type { Pkcs12Bag } from './bags.ts';
+import type { Mac } from './mac.ts';
 import type { Pkcs12Contents } from './open.ts';
 
 export function describePbe(pbe: Pbe): string {
@@ -24,15 +25,20 @@ function bagLine({ type, oid, protection }: Pkcs12Bag): string {
   return type === 'other' ? `Unknown bag: ${oids.longName(oid)}` : `${type === 'crl' ? 'CRL' : 'Certificate'} bag`;
 }
 
+function macLines({ digest, iterations, salt, tag, derivation }: Mac): string[] {
+  if (derivation?.kdf !== 'pbkdf2')
+    return [`MAC: ${digest}, Iteration ${iterations}`, `MAC length: ${tag.length}, salt length: ${salt.length}`];
+  return [
+    `MAC: PBMAC1 using PBKDF2, Iteration ${iterations}`,
+    `Key length: ${derivation.keyLength}, Salt length: ${salt.length}`,
+    `PBKDF2 PRF: ${oids.shortName(hmacOid(derivation.digest))}`,
+  ];
+}
+
 /** What `pkcs12 -info` prints: how each part of the file is protected. */
 export function pkcs12Text({ mac, safes }: Pkcs12Contents): string {
   const lines = [
-    ...(mac
-      ? [
-          `MAC: ${mac.digest}, Iteration ${mac.iterations}`,
-          `MAC length: ${mac.tag.length}, salt length: ${mac.salt.length}`,
-        ]
-      : []),
+    ...(mac ? macLines(mac) : []),
     ...safes.flatMap(({ protection, bags }) => [
       protection ? `PKCS7 Encrypted data: ${protection}` : 'PKCS7 Data',
       ...bags.map(bagLine),

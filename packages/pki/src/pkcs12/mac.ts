@@ -9,6 +9,7 @@ import {
   decodeDerivation,
   type Derivation,
   deriveKey,
+  encodeDerivation,
   hmacAlgorithm,
   pkcs12Passwords,
 } from '@cipherbay/core/internal/formats';
@@ -90,6 +91,20 @@ export function macMatches(
   const matches = forms.some((form) => equalBytes(classicTag(registry, mac, form, content, maxIterations), mac.tag));
   wipe(...forms);
   return matches;
+}
+
+/** RFC 9579 section 3. The outer salt and count mean nothing, and repeat PBKDF2's, as in OpenSSL. */
+export function createPbmac1(
+  registry: Registry,
+  { digest, salt, iterations, kdfDigest = digest }: MacParameters & { readonly kdfDigest?: string },
+  password: Uint8Array,
+  content: Uint8Array,
+): Infer<typeof macData> {
+  const keyLength = Math.max(registry.catalogue.get('digest', digest).size, LEAST_KEY_LENGTH);
+  const derivation: Derivation = { kdf: 'pbkdf2', digest: kdfDigest, salt, iterations, keyLength };
+  const algorithm = { oid: PBMAC1, parameters: pbmac1.write({ derivation: encodeDerivation(derivation), digest }) };
+  const key = deriveKey(registry, derivation, password, { length: keyLength });
+  return { mac: { algorithm, digest: hmac(registry, digest, key, content) }, salt, iterations };
 }
 
 export function createMac(

@@ -12,6 +12,7 @@ export const CREATE_NAMES: OptionNames<CreatePkcs12Options> = {
   keyEncryption: true,
   certificateEncryption: true,
   mac: true,
+  javaTrust: true,
   windows: true,
 };
 

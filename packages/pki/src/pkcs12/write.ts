@@ -1,5 +1,5 @@
 import { CipherbayError, type PasswordSource, type Registry } from '@cipherbay/core';
-import { der, type Infer, Tag } from '@cipherbay/core/asn1';
+import { der, type Infer, oids, Tag } from '@cipherbay/core/asn1';
 import { copyBytes, wipe } from '@cipherbay/core/bytes';
 import { checkOptionChoice, checkOptionNames, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
 import {
@@ -14,7 +14,7 @@ import type { PrivateKey } from '@cipherbay/core/keys';
 import type { PbeOptions } from '@cipherbay/core/keys/formats';
 import { type Attribute, attribute } from '../extensions/fields.ts';
 import type { Certificate } from '../x509/certificate.ts';
-import { createMac } from './mac.ts';
+import { createMac, createPbmac1 } from './mac.ts';
 import { CREATE_NAMES, PKCS12_FIELDS } from './option-names.ts';
 import { type Pkcs12, usableKeyOf } from './read.ts';
 import * as structure from './structure.ts';
@@ -29,6 +29,16 @@ export interface Pkcs12Input {
   readonly otherNames?: readonly string[];
 }
 
+export interface Pkcs12MacOptions {
+  readonly digest?: string;
+  readonly iterations?: number;
+  readonly password?: PasswordSource;
+  /** In bytes, up to 1024. */
+  readonly saltLength?: number;
+  /** Uses PBMAC1 (RFC 9579), which OpenSSL reads since 3.4. PBKDF2's `digest` is the MAC's by default. */
+  readonly pbmac1?: boolean | { readonly digest?: string };
+}
+
 export interface CreatePkcs12Options {
   readonly password: PasswordSource;
   /** `modern`, the default, is AES-256 and SHA-256. `legacy` is 3DES, 40-bit RC2 and SHA-1, for old systems. */
@@ -39,7 +49,9 @@ export interface CreatePkcs12Options {
   readonly keyEncryption?: PbeOptions | false;
   readonly certificateEncryption?: PbeOptions | false;
   /** Changes to the profile. With `false` anyone can change the file unnoticed. */
-  readonly mac?: { readonly digest?: string; readonly iterations?: number; readonly password?: PasswordSource } | false;
+  readonly mac?: Pkcs12MacOptions | false;
+  /** Makes Java trust every certificate but the key's own for this usage, such as `anyExtendedKeyUsage`. */
+  readonly javaTrust?: string;
   /** What Windows reads when it imports the key. */
   readonly windows?: {
     readonly provider?: string;
@@ -48,6 +60,14 @@ export interface CreatePkcs12Options {
   };
 }
 
+const MAC_NAMES: OptionNames<Pkcs12MacOptions> = {
+  digest: true,
+  iterations: true,
+  password: true,
+  saltLength: true,
+  pbmac1: true,
+};
+const MAX_SALT_LENGTH = 1024;
 const INPUT_NAMES: OptionNames<Pkcs12Input> = { key: true, certificates: true, name: true, otherNames: true };
 
 /** What `readPkcs12` gave may be written again, unless some of it would be lost. */
@@ -71,6 +91,7 @@ const PROFILES = {
 } as const;
 
 const [CSP_NAME, LOCAL_KEY_SET, KEY_USAGE] = ['1.3.6.1.4.1.311.17.1', '1.3.6.1.4.1.311.17.2', '2.5.29.15'];
+const JAVA_TRUSTED_USAGE = '2.16.840.1.113894.746875.1.1';
 /** Windows reads dataEncipherment as "key exchange", and digitalSignature as "signature". */
 const USAGE_BITS = { exchange: 3, signature: 0 } as const;
 
@@ -125,6 +146,19 @@ function safe(bags: readonly Bag[], encrypt?: Encrypt): Safe {
   return { type: structure.ENCRYPTED_DATA, value: structure.encryptedData.write({ version: 0, content }) };
 }
 
+function macOver(
+  registry: Registry,
+  content: Uint8Array,
+  { password, saltLength, pbmac1, ...rest }: Required<Pkcs12MacOptions>,
+): Promise<Infer<typeof structure.macData>> {
+  if (!Number.isInteger(saltLength) || saltLength < 1 || saltLength > MAX_SALT_LENGTH)
+    throw new CipherbayError('ERR_INVALID_ARGUMENT', `the MAC's salt must have 1 to ${MAX_SALT_LENGTH} bytes`);
+  const kdfDigest = typeof pbmac1 === 'object' ? pbmac1.digest : undefined;
+  const parameters = { ...rest, kdfDigest, salt: registry.randomBytes(saltLength) };
+  const create = pbmac1 ? createPbmac1 : createMac;
+  return withPassword(password, 'the MAC', (bytes) => create(registry, parameters, bytes, content));
+}
+
 /** The first of the certificates that is the key's. */
 export function certificateOfKey(
   registry: Registry,
@@ -156,13 +190,18 @@ export async function createPkcs12(
   const { iterations = profile.iterations } = options;
   // Only `false` turns a protection off. JSON gives null for one that was not set.
   const mac = options.mac ?? {};
+  if (mac) checkOptionNames('PKCS#12 MAC', mac, MAC_NAMES);
   if (!key && certificates.length === 0)
     throw new CipherbayError('ERR_INVALID_ARGUMENT', 'a PKCS#12 file needs a key or a certificate');
   const own = key && certificates.length > 0 ? certificateOfKey(registry, key, certificates) : undefined;
   const ownLabels = labels(name, own?.fingerprint(registry, 'sha1'));
+  const { javaTrust } = options;
+  const trusted = javaTrust ? [{ oid: JAVA_TRUSTED_USAGE, values: [der.oid(oids.resolve(javaTrust))] }] : [];
   const others = certificates
     .filter((certificate) => certificate !== own)
-    .map((other, i) => certificateBag(other, labels(otherNames[i] ?? other.trust?.alias, other.trust?.keyId)));
+    .map((other, i) =>
+      certificateBag(other, [...labels(otherNames[i] ?? other.trust?.alias, other.trust?.keyId), ...trusted]),
+    );
   const certificateBags = own ? [certificateBag(own, ownLabels), ...others] : others;
 
   const isBare = mac === false && options.keyEncryption === false && options.certificateEncryption === false;
@@ -180,14 +219,13 @@ export async function createPkcs12(
     const content = structure.authenticatedSafe.write(safes);
     const authSafe = { type: structure.DATA, value: der.octets(content) };
     if (mac === false) return structure.pfx.write({ version: 3, authSafe });
-    const parameters = {
+    const macData = await macOver(registry, content, {
       digest: mac.digest ?? profile.mac,
       iterations: mac.iterations ?? iterations,
-      salt: registry.randomBytes(profile.saltLength),
-    };
-    const macData = await withPassword(mac.password ?? password, 'the MAC', (bytes) =>
-      createMac(registry, parameters, bytes, content),
-    );
+      password: mac.password ?? password,
+      saltLength: mac.saltLength ?? profile.saltLength,
+      pbmac1: mac.pbmac1 ?? false,
+    });
     return structure.pfx.write({ version: 3, authSafe, macData });
   } finally {
     wipe(password);

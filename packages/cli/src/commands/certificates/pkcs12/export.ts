@@ -57,7 +57,14 @@ function protection(
     iterations: count('noiter'),
     keyEncryption: scheme(flags.keypbe),
     certificateEncryption: scheme(certificateCipher[lastOf(given, ['certpbe', 'descert', 'nomac']) ?? 'none']),
-    mac: !flags.nomac && { digest: flags.macalg, iterations: count('nomaciter'), password: macPassword },
+    mac: !flags.nomac && {
+      digest: flags.macalg,
+      iterations: count('nomaciter'),
+      password: macPassword,
+      saltLength: flags.macsaltlen,
+      pbmac1: flags.pbmac1_pbkdf2 && { digest: flags.pbmac1_pbkdf2_md },
+    },
+    javaTrust: flags.jdktrust,
     windows: {
       provider: flags.CSP,
       machineKeySet: flags.LMK,
@@ -68,10 +75,14 @@ function protection(
 
 export async function exportFile(invocation: Pkcs12Invocation, passwords: Passwords): Promise<void> {
   const { flags, io, registry } = invocation;
-  if (flags.noout || (flags.nokeys && flags.nocerts))
+  const withoutKey = flags.nokeys || flags.jdktrust !== undefined;
+  if (flags.jdktrust !== undefined && flags.inkey !== undefined) io.warn('warning: -jdktrust writes no key');
+  if (flags.pbmac1_pbkdf2_md !== undefined && !flags.pbmac1_pbkdf2)
+    io.warn('warning: -pbmac1_pbkdf2_md has no effect without -pbmac1_pbkdf2');
+  if (flags.noout || (withoutKey && flags.nocerts))
     throw usageError('there is nothing to export with -noout, or -nokeys and -nocerts');
   const macPassword = flags.twopass ? await askPassword(io, 'Enter MAC Password:', { confirm: true }) : undefined;
-  const key = flags.nokeys
+  const key = withoutKey
     ? undefined
     : await loadPrivateKey(invocation, flags.inkey ?? flags.in, { password: passwords.other });
   const certificates = await certificatesOf(invocation, key, passwords.other);
