@@ -13,6 +13,7 @@ export {
 export { base64Decoder, base64Encoder, bufferFilter, cipherFilter, digestFilter, lineFilter } from './filters.ts';
 export { memorySink, memorySource, nullSink, readAll, type ReadAllOptions } from './memory.ts';
 export { channelPair } from './pair.ts';
+export { readBase64 } from './read-base64.ts';
 export {
   fromReadableStream,
   fromWritableStream,

@@ -1,8 +1,8 @@
 // Where `enc` gets its key and IV from.
 import type { CipherInfo } from '@cipherbay/core';
 import { encodeUtf8, fromHex } from '@cipherbay/core/bytes';
-import { bytesToKey } from '@cipherbay/core/kdf';
-import { type Flags, type FlagValues, type Services, usageError } from '../../framework/command.ts';
+import type { EncFileOptions } from '@cipherbay/core/envelope';
+import { type Flags, type FlagValues, type Invocation, lastOf, usageError } from '../../framework/command.ts';
 import type { Io } from '../../io/io.ts';
 import { askPassword, readPassword } from '../../io/password.ts';
 
@@ -15,6 +15,7 @@ export const keyFlags = {
   iter: { value: 'count', integer: { min: 1 }, help: 'Use PBKDF2 with this many iterations; 10000 by default' },
   salt: { help: 'Salt the password (the default)' },
   nosalt: { help: 'Use no salt' },
+  saltlen: { value: 'bytes', integer: { min: 1 }, help: "The length of PBKDF2's salt; 8 by default" },
   S: { value: 'hex', help: 'The salt, which is then not written to or read from the data' },
   K: { value: 'hex', help: 'The key itself' },
   iv: { value: 'hex', help: 'The IV itself' },
@@ -22,13 +23,14 @@ export const keyFlags = {
 
 type KeyFlags = FlagValues<typeof keyFlags>;
 
-export interface Secrets {
-  readonly key: Uint8Array;
-  readonly iv: Uint8Array | undefined;
-}
+type KeyCall = Invocation<typeof keyFlags>;
+
+const SALT_LENGTH = 8;
+/** OpenSSL cuts a greater `-saltlen` to this without a word, so its files need the same. */
+const MAX_SALT_LENGTH = 16;
 
 /** Reads hex as `enc` does: it is padded with zeros or cut to `length`, with a warning. */
-export function hexOfLength(io: Io, flag: string, text: string, length: number): Uint8Array {
+function hexOfLength(io: Io, flag: string, text: string, length: number): Uint8Array {
   if (/[^\da-f]/i.test(text)) throw usageError(`-${flag} has a non-hex digit`);
   if (text.length < 2 * length) io.warn(`-${flag}: hex string is too short, padding with zero bytes to length`);
   if (text.length > 2 * length) io.warn(`-${flag}: hex string is too long, ignoring excess`);
@@ -36,7 +38,7 @@ export function hexOfLength(io: Io, flag: string, text: string, length: number):
 }
 
 /** The password, unless `-K` stands in for one. */
-export async function passwordFor(
+async function passwordFor(
   io: Io,
   flags: KeyFlags,
   cipher: CipherInfo,
@@ -51,41 +53,38 @@ export async function passwordFor(
   return typed;
 }
 
-function derive(
-  { registry, io }: Services,
-  flags: KeyFlags,
-  cipher: CipherInfo,
-  password: Uint8Array,
-  salt: Uint8Array,
-): Secrets {
-  const { keyLength, ivLength } = cipher;
-  const digest = flags.md ?? 'sha256';
-  if (flags.pbkdf2 || flags.iter !== undefined) {
-    const both = registry
-      .pbkdf2(digest)
-      .derive(password, salt, flags.iter ?? 10_000, keyLength + ivLength, { maxIterations: Infinity });
-    return { key: both.subarray(0, keyLength), iv: both.subarray(keyLength) };
+function ivFor({ flags, io }: KeyCall, cipher: CipherInfo, hasPassword: boolean): Uint8Array | undefined {
+  if (flags.iv === undefined) {
+    if (hasPassword || cipher.ivLength === 0 || cipher.mode.startsWith('wrap')) return undefined;
+    throw usageError(`iv undefined: ${cipher.name} needs -iv beside -K`);
   }
-  io.warn('warning: deprecated key derivation used; -iter or -pbkdf2 would be better');
-  return bytesToKey(registry, password, { digest, salt, keyLength, ivLength });
+  if (cipher.ivLength > 0) return hexOfLength(io, 'iv', flags.iv, cipher.ivLength);
+  io.warn('warning: iv not used by this cipher');
+  return undefined;
 }
 
-/** The key and IV: those of `-K` and `-iv`, and otherwise the password's. */
-export function secretsFor(
-  services: Services,
-  flags: KeyFlags,
+/** The library's options for these flags. */
+export async function keyOptions(
+  call: KeyCall,
   cipher: CipherInfo,
-  password?: Uint8Array,
-  salt: Uint8Array = new Uint8Array(0),
-): Secrets {
-  const { io } = services;
-  const derived = password && derive(services, flags, cipher, password, salt);
-  const key = flags.K === undefined ? derived!.key : hexOfLength(io, 'K', flags.K, cipher.keyLength);
-  if (cipher.ivLength === 0) {
-    if (flags.iv !== undefined) io.warn('warning: iv not used by this cipher');
-    return { key, iv: undefined };
-  }
-  const iv = flags.iv === undefined ? derived?.iv : hexOfLength(io, 'iv', flags.iv, cipher.ivLength);
-  if (!iv && !cipher.mode.startsWith('wrap')) throw usageError(`iv undefined: ${cipher.name} needs -iv beside -K`);
-  return { key, iv };
+  decrypting: boolean,
+): Promise<EncFileOptions & { readonly password?: Uint8Array }> {
+  const { flags, given, io } = call;
+  const password = await passwordFor(io, flags, cipher, decrypting);
+  const isPbkdf2 = flags.pbkdf2 || flags.iter !== undefined;
+  if (password && !isPbkdf2) io.warn('warning: deprecated key derivation used; -iter or -pbkdf2 would be better');
+  const saltLength = isPbkdf2 ? Math.min(flags.saltlen ?? SALT_LENGTH, MAX_SALT_LENGTH) : SALT_LENGTH;
+  const typedSalt = (): Uint8Array | undefined =>
+    flags.S === undefined ? undefined : hexOfLength(io, 'S', flags.S, saltLength);
+  return {
+    cipher: cipher.name,
+    password,
+    kdf: isPbkdf2 ? 'pbkdf2' : 'bytes-to-key',
+    digest: flags.md,
+    iterations: flags.iter,
+    saltLength,
+    salt: password && (lastOf(given, ['salt', 'nosalt']) === 'nosalt' ? new Uint8Array() : typedSalt()),
+    key: flags.K === undefined ? undefined : hexOfLength(io, 'K', flags.K, cipher.keyLength),
+    iv: ivFor(call, cipher, password !== undefined),
+  };
 }

@@ -1,11 +1,11 @@
 import { CipherbayError } from '@cipherbay/core';
-import { base64Encoder, cipherFilter, pump, readThrough, type Source, type TraceEvent } from '@cipherbay/core/bio';
-import { concatBytes, toHex, wipe } from '@cipherbay/core/bytes';
+import { base64Encoder, pump, readBase64, readThrough, type Source, type TraceEvent } from '@cipherbay/core/bio';
+import { toHex, wipe } from '@cipherbay/core/bytes';
+import { unsafeDecryptEncFile, unsafeEncryptEncFile } from '@cipherbay/core/envelope';
 import { defineCommand, type Flags, type Invocation, lastOf, usageError } from '../../framework/command.ts';
 import { inFlag, outFlag } from '../../framework/common-flags.ts';
 import { algorithmFlagList } from '../../framework/find-command.ts';
-import { decodeSavedBase64, prepend, readSalt, SALT_LENGTH, SALT_MAGIC } from './enc-input.ts';
-import { hexOfLength, keyFlags, passwordFor, type Secrets, secretsFor } from './enc-key.ts';
+import { keyFlags, keyOptions } from './enc-key.ts';
 
 const declared = {
   cipher: { any: 'cipher', help: 'The cipher; without one the data is only encoded' },
@@ -43,52 +43,39 @@ function chunkSize(text = '1024k'): number {
   return Math.min(Math.max(Number(digits) * (kilo ? 1024 : 1), 80), 2 ** 24);
 }
 
-function describeSecrets(salt: Uint8Array | undefined, { key, iv }: Secrets): string {
-  const line = (label: string, bytes: Uint8Array | undefined): string =>
-    bytes ? `${label}=${toHex(bytes).toUpperCase()}\n` : '';
-  return line('salt', salt) + line('key', key) + line('iv ', iv);
-}
+const describeSecrets = (...secrets: [label: string, bytes: Uint8Array | undefined][]): string =>
+  secrets.map(([label, bytes]) => (bytes ? `${label}=${toHex(bytes).toUpperCase()}\n` : '')).join('');
 
-/** Puts the cipher, and the header that carries its salt, over `input`. With `-P` there is nothing to read. */
-async function applyCipher(
-  invocation: Enc,
-  name: string,
-  decrypting: boolean,
-  input: Source,
-): Promise<Source | undefined> {
-  const { flags, given, registry, io } = invocation;
+async function applyCipher(invocation: Enc, name: string, decrypting: boolean, input: Source): Promise<Source> {
+  const { flags, registry, io } = invocation;
   if (registry.catalogue.find(name)?.kind === 'aead') {
     throw new CipherbayError(
       'ERR_UNSUPPORTED',
       `AEAD ciphers are not supported: the format of enc has no place for the tag of ${name}; use cms`,
     );
   }
-  const cipher = registry.cipher(name);
-  const password = await passwordFor(io, flags, cipher.info, decrypting);
-
-  let salt: Uint8Array | undefined;
-  let header: Uint8Array | undefined;
-  if (password && lastOf(given, ['salt', 'nosalt']) !== 'nosalt') {
-    if (flags.S !== undefined) salt = hexOfLength(io, 'S', flags.S, SALT_LENGTH);
-    else if (decrypting) [salt, input] = await readSalt(input);
-    else header = concatBytes([SALT_MAGIC, (salt = registry.randomBytes(SALT_LENGTH))]);
-  }
-
-  const secrets = secretsFor(invocation, flags, cipher.info, password, salt);
-  if (flags.p || flags.P) io.stdout.print(describeSecrets(salt, secrets));
-  if (flags.P) return undefined;
-  const context = cipher[decrypting ? 'createDecryptor' : 'createEncryptor'](secrets.key, secrets.iv, {
-    padding: !flags.nopad,
-  });
-  wipe(password, secrets.key);
+  const options = await keyOptions(invocation, registry.cipher(name).info, decrypting);
   const trace = (event: TraceEvent): void =>
     io.warn(`${name} ${event.operation}: ${event.bytesIn} bytes in, ${event.bytesOut} out`);
-  const output = readThrough(input, [cipherFilter(context)], flags.debug ? { trace } : {});
-  return header ? prepend(header, output) : output;
+  try {
+    return await (decrypting ? unsafeDecryptEncFile : unsafeEncryptEncFile)(registry, input, {
+      ...options,
+      padding: !flags.nopad,
+      trace: flags.debug ? trace : undefined,
+      unsafeOnKey({ salt, key, iv }) {
+        if (flags.p || flags.P) io.stdout.print(describeSecrets(['salt', salt], ['key', key], ['iv ', iv]));
+      },
+    });
+  } finally {
+    wipe(options.password, options.key);
+  }
 }
 
 export default defineCommand({
   flags: declared,
+  refused: Object.fromEntries(
+    ['skeyopt', 'skeymgmt', 'skeyuri', 'storepass'].map((flag) => [flag, 'opaque symmetric keys']),
+  ),
   async run(invocation) {
     const { flags, given, registry, io } = invocation;
     if (flags.list) return io.stdout.print(`Supported ciphers:\n${algorithmFlagList(registry.catalogue, 'cipher')}`);
@@ -98,12 +85,12 @@ export default defineCommand({
     keepFreedMemory();
     let bytesRead = 0;
     const count = { update: (chunk: Uint8Array) => ((bytesRead += chunk.length), chunk), final: () => [] };
-    let data: Source | undefined = io.source(flags.in, { chunkSize: chunkSize(flags.bufsize), reuseChunks: !zlib });
+    let data = io.source(flags.in, { chunkSize: chunkSize(flags.bufsize), reuseChunks: !zlib });
     if (flags.v) data = readThrough(data, [count]);
     if (decrypting && zlib) data = zlib.decompress(data);
-    if (decrypting && flags.a) data = decodeSavedBase64(data);
+    if (decrypting && flags.a) data = readBase64(data);
     if (flags.cipher !== undefined) data = await applyCipher(invocation, flags.cipher, decrypting, data);
-    if (!data) return;
+    if (flags.P && flags.cipher !== undefined) return;
     if (!decrypting && flags.a) data = readThrough(data, [base64Encoder(flags.A ? 0 : 64)]);
     if (!decrypting && zlib) data = zlib.compress(data);
 
