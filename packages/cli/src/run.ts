@@ -3,6 +3,7 @@ import { messageOf } from '@cipherbay/core/internal';
 import { commands } from './commands/table.ts';
 import { COMMAND_NAME, type Container, ENGINE_SET_UP, programContainer } from './container.ts';
 import { Io } from './io/io.ts';
+import { usageError } from './framework/command.ts';
 import { commonFlags, configFlag } from './framework/common-flags.ts';
 import { findCommand, unknownCommand } from './framework/find-command.ts';
 import { commandHelp } from './framework/help.ts';
@@ -13,6 +14,8 @@ async function dispatch(container: Container, word: string, args: readonly strin
   const services = { registry: container.resolve(Registry), io: container.resolve(Io) };
   const { registry, io } = services;
   io.uris.resolveWith(registry, args);
+  const { CIPHERBAY_COMPAT: compat } = io.env;
+  if (compat && compat !== 'openssl') throw usageError(`CIPHERBAY_COMPAT is "openssl" or empty, not "${compat}"`);
   const found = findCommand(commands, word, registry.catalogue);
   if (!found && word.startsWith('no-')) {
     // How scripts ask whether a command is absent; see openssl(1).
@@ -25,7 +28,7 @@ async function dispatch(container: Container, word: string, args: readonly strin
   const parsed = parseArguments(command, [...found.implied, ...args]);
   const common = flagValues(commonFlags, parsed.flags);
   if (common.help) {
-    io.stdout.print(commandHelp(word, found.row.summary, command));
+    io[io.defaults.helpStream].print(commandHelp(word, found.row.summary, command));
     return 0;
   }
 

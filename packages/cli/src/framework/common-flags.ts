@@ -19,6 +19,7 @@ export const inFlag = { in: { value: 'file', help: 'Input file; standard input b
 export const outFlag = {
   out: { value: 'file', help: 'Output file; standard output by default' },
 } as const satisfies Flags;
+export const quietFlag = { quiet: { help: 'Show no progress, and undo an earlier -verbose' } } as const satisfies Flags;
 export const jsonFlag = { json: { help: 'Print JSON' } } as const satisfies Flags;
 export const configFlag = {
   config: { value: 'file', help: 'Config file, which may also set up engines' },

@@ -1,7 +1,6 @@
 // All that changes when the program is called as `openssl`. The manual's list is made from this table.
 
 import { basename } from 'node:path';
-import { usageError } from './command.ts';
 
 interface Difference<Value> {
   readonly cipherbay: Value;
@@ -28,11 +27,24 @@ export const differences = {
     'privkey.pem',
     'With no config and no `-keyout`, `req` writes a new key to `privkey.pem`.',
   ),
+  newKeyCipher: difference(
+    'aes-256-cbc',
+    'des-ede3-cbc',
+    '`req` encrypts a new key with triple DES, unless `-cipher` is given.',
+  ),
   emptyMeansNoConfig: difference(
     false,
     true,
     "An empty `OPENSSL_CONF` or `-config` stands for an empty config, so `req -x509` adds none of the stock config's extensions.",
   ),
+  failedCheckIsFatal: difference(
+    true,
+    false,
+    '`req -verify`, `crl -verify`, `rsa -check` and `ec -check` report a failure on standard error, go on, and exit with 0.',
+  ),
+  validSerialStatus: difference(0, 1, '`ca -status` exits with 1 for a valid certificate too.'),
+  helpStream: difference<'stdout' | 'stderr'>('stdout', 'stderr', '`help` and `-help` print to standard error.'),
+  hasShell: difference(true, false, 'With no arguments it prints the help, even on a terminal.'),
   securityLevel: difference<number | undefined>(
     undefined,
     0,
@@ -44,7 +56,6 @@ export type Defaults = { readonly [Name in keyof typeof differences]: (typeof di
 
 /** The column of the table for a program that was started by this path. */
 export function defaultsFor(program: string, { CIPHERBAY_COMPAT: asked }: NodeJS.ProcessEnv): Defaults {
-  if (asked && asked !== 'openssl') throw usageError(`CIPHERBAY_COMPAT is "openssl" or empty, not "${asked}"`);
-  const column = asked || /^openssl(?:\.\w+)?$/.test(basename(program)) ? 'openssl' : 'cipherbay';
+  const column = asked === 'openssl' || /^openssl(?:\.\w+)?$/.test(basename(program)) ? 'openssl' : 'cipherbay';
   return Object.fromEntries(Object.entries(differences).map(([name, row]) => [name, row[column]])) as Defaults;
 }

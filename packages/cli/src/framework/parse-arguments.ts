@@ -113,7 +113,12 @@ export function resolveFlags(command: Command, parsed: ParsedArguments, catalogu
   });
 }
 
-export function flagValues<F extends Flags>(declared: F, given: ParsedArguments['flags']): FlagValues<F> {
+const OPPOSITES: Partial<Record<string, string>> = { verbose: 'quiet', quiet: 'verbose' };
+
+export function flagValues<F extends Flags>(declared: F, all: ParsedArguments['flags']): FlagValues<F> {
+  const isUndone = (name: string, at: number): boolean =>
+    name in OPPOSITES && all.some((later, i) => i > at && 'name' in later && later.name === OPPOSITES[name]);
+  const given = all.filter((typed, at) => !('name' in typed && isUndone(typed.name, at)));
   const entries = Object.entries(declared).map(([name, flag]) => {
     const values = given.flatMap((typed) => ('name' in typed && typed.name === name ? [typed.value] : []));
     const isSwitch = flag.value === undefined && !flag.any;

@@ -107,7 +107,10 @@ export async function loadPublicKey(
   return readPublicKey(registry, io.read(path, 'public key'), { source: io.nameOf(path) });
 }
 
-export interface SaveOptions extends Pick<WritePrivateKeyOptions, 'digest' | 'iterations' | 'scrypt' | 'ec'> {
+export interface SaveOptions extends Pick<
+  WritePrivateKeyOptions,
+  'digest' | 'iterations' | 'scrypt' | 'saltLength' | 'ec' | 'latticeForm'
+> {
   readonly outform?: Outform;
   /** PKCS#1, SEC 1 or DSA's own form instead of PKCS#8. */
   readonly traditional?: boolean;
@@ -138,7 +141,13 @@ export function encodePrivateKey(
     password: cipher === undefined ? undefined : (options.password ?? ask),
     cipher,
     ec,
-    ...(format === 'pkcs8' && { digest, iterations, scrypt }),
+    ...(format === 'pkcs8' && {
+      digest,
+      iterations,
+      scrypt,
+      saltLength: options.saltLength,
+      latticeForm: options.latticeForm,
+    }),
   });
 }
 

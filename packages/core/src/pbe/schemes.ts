@@ -67,6 +67,8 @@ export interface PbeOptions {
   readonly digest?: string;
   /** 600,000 by default. */
   readonly iterations?: number;
+  /** In bytes: 16 by default, and 8 in the schemes before PBES2. */
+  readonly saltLength?: number;
   /** Derives the key with scrypt instead of PBKDF2. */
   readonly scrypt?: ScryptCost;
 }
@@ -83,13 +85,18 @@ function fixedSchemeNamed(name: string): FixedScheme {
 
 /** The parameters for a new encryption, with a random salt and IV. */
 export function newPbe(registry: Registry, options: PbeOptions): Pbe {
-  const { cipher = 'aes-256-cbc', digest = 'sha256', iterations = DEFAULT_ITERATIONS, scrypt } = options;
+  const { cipher = 'aes-256-cbc', digest = 'sha256', iterations = DEFAULT_ITERATIONS, scrypt, saltLength } = options;
+  if (saltLength !== undefined && !(Number.isInteger(saltLength) && saltLength > 0 && saltLength <= 1024))
+    throw new CipherbayError('ERR_INVALID_ARGUMENT', 'the length of a salt is from 1 to 1024 bytes');
   if (/^pbe/i.test(cipher)) {
     if (scrypt) throw new CipherbayError('ERR_INVALID_ARGUMENT', `scrypt needs a PBES2 cipher, not ${cipher}`);
-    return { ...fixedSchemeNamed(cipher), salt: registry.randomBytes(8), iterations };
+    return { ...fixedSchemeNamed(cipher), salt: registry.randomBytes(saltLength ?? 8), iterations };
   }
   const encryption = newCipherParameters(registry, cipher);
-  const common = { salt: registry.randomBytes(16), keyLength: encryption.effectiveKeyBits && encryption.keyLength };
+  const common = {
+    salt: registry.randomBytes(saltLength ?? 16),
+    keyLength: encryption.effectiveKeyBits && encryption.keyLength,
+  };
   const derivation: Derivation = scrypt
     ? { kdf: 'scrypt', ...scrypt, ...common }
     : { kdf: 'pbkdf2', digest, iterations, ...common };

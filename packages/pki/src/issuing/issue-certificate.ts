@@ -4,7 +4,7 @@ import { checkOptionNames, checkRegistry, type OptionNames } from '@cipherbay/co
 import type { PublicKey } from '@cipherbay/core/keys';
 import { type Extension, extension, extensionList, Extensions } from '../extensions/extensions.ts';
 import { type GeneralName, toGeneralName } from '../names/general-name.ts';
-import type { Name, NameInput } from '../names/name.ts';
+import { Name, type NameInput } from '../names/name.ts';
 import { Certificate } from '../x509/certificate.ts';
 import type { PublicKeyInfo } from '../x509/public-key-info.ts';
 import type { CertificateRequest } from '../x509/request.ts';
@@ -14,6 +14,8 @@ import { checkIssuerKey, chooseSignature, sign, SIGNING_NAMES, type SigningOptio
 export interface IssueOptions extends SigningOptions {
   /** The certificate of `key`. Without it, the new certificate is self-signed. */
   readonly issuer?: Certificate;
+  /** Is written in place of the issuer's own name. A chain is built only where the two are equal. */
+  readonly issuerName?: NameInput;
   /** Supplies the subject and the public key, once its signature is checked. Its extensions are not copied. */
   readonly request?: CertificateRequest;
   /** By default the request's, or the first of `names` as a common name. */
@@ -45,6 +47,7 @@ export interface IssueOptions extends SigningOptions {
 const ISSUE_NAMES: OptionNames<IssueOptions> = {
   ...SIGNING_NAMES,
   issuer: true,
+  issuerName: true,
   request: true,
   subject: true,
   publicKey: true,
@@ -125,7 +128,7 @@ async function toBeSigned(registry: Registry, options: IssueOptions): Promise<(a
       hasExtensions || options.version === 3 ? der.explicit(0, der.integer(2)) : undefined,
       serial,
       algorithm,
-      (issuer?.subject ?? subject).der,
+      Name.from(options.issuerName ?? issuer?.subject ?? subject).der,
       validity,
       subject.der,
       publicKey.der,

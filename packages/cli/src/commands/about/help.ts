@@ -9,12 +9,13 @@ export default defineCommand({
   flags: jsonFlag,
   operands: { usage: '[command]', max: 1 },
   async run({ flags, operands: [word], registry: { catalogue }, io, commands }) {
+    const output = io[io.defaults.helpStream];
     if (word !== undefined) {
       const found = findCommand(commands, word, catalogue);
       if (!found) throw unknownCommand(commands, word, catalogue);
       const command = (await found.row.load()).default;
       if (flags.json) return io.stdout.printJson(describeCommand(found.name, found.row.summary, command));
-      return io.stdout.print(commandHelp(word, found.row.summary, command));
+      return output.print(commandHelp(word, found.row.summary, command));
     }
     if (flags.json) {
       const described = Object.entries(commands).map(async ([name, row]) =>
@@ -27,8 +28,8 @@ export default defineCommand({
       });
     }
     const rows = Object.entries(commands).map(([name, { summary }]) => `  ${name.padEnd(12)}${summary}\n`);
-    io.stdout.print(`Usage: cipherbay command [flags]\n\nStandard commands\n${rows.join('')}`);
-    io.stdout.print(`\nMessage digest commands (forms of dgst)\n${columns(algorithmWords(catalogue, 'digest'))}`);
-    io.stdout.print(`\nCipher commands (forms of enc)\n${columns(['base64', ...algorithmWords(catalogue, 'cipher')])}`);
+    output.print(`Usage: cipherbay command [flags]\n\nStandard commands\n${rows.join('')}`);
+    output.print(`\nMessage digest commands (forms of dgst)\n${columns(algorithmWords(catalogue, 'digest'))}`);
+    output.print(`\nCipher commands (forms of enc)\n${columns(['base64', ...algorithmWords(catalogue, 'cipher')])}`);
   },
 });

@@ -1,6 +1,13 @@
 import type { AlgorithmInfo, Registry } from '@cipherbay/core';
 import { oids } from '@cipherbay/core/asn1';
-import { type Command, type CommandTable, defineCommand, type Flag, usageError } from '../../framework/command.ts';
+import {
+  type Command,
+  type CommandTable,
+  defineCommand,
+  type Flag,
+  lastOf,
+  usageError,
+} from '../../framework/command.ts';
 import { commonFlags, jsonFlag } from '../../framework/common-flags.ts';
 import { algorithmWords, findCommand, unknownCommand } from '../../framework/find-command.ts';
 import { columns } from '../../framework/help.ts';
@@ -130,6 +137,20 @@ const listings = {
 
 type ListingName = keyof typeof listings;
 
+const ALL_ALGORITHMS = Object.keys(listings).filter((name) =>
+  /-algorithms$|^(?:random-generators|..coders|store-loaders)$/.test(name),
+);
+
+async function tlsNames(listing: string, isTls12: boolean): Promise<string[]> {
+  const { namedGroups, signatureSchemes } = await import('@cipherbay/ssl');
+  if (listing === 'tls-signature-algorithms') return signatureSchemes.map(({ name }) => name);
+  return namedGroups
+    .filter(({ kind }) => !isTls12 || kind !== 'hybrid')
+    .flatMap(({ name, aliases }) =>
+      listing === 'all-tls-groups' ? [name, ...aliases] : (aliases.find((alias) => alias.startsWith('secp')) ?? name),
+    );
+}
+
 function algorithmLines({ names, engines, details }: Algorithm, verbose: boolean): string[] {
   const head = `  ${names.length > 1 ? `{ ${names.join(', ')} }` : names[0]} @ ${engines.join(', ') || 'no engine'}`;
   return [
@@ -168,11 +189,18 @@ export default defineCommand({
     ...listingFlags,
     commands: { ...listingFlags.commands, aliases: ['standard-commands'] },
     options: { value: 'command', help: 'List the flags of a command' },
+    'all-algorithms': { help: 'List the algorithms of every kind' },
+    'tls-groups': { help: "List TLS's groups" },
+    'all-tls-groups': { help: "List TLS's groups under all their names" },
+    tls1_2: { help: 'List only the groups of TLS 1.2' },
+    tls1_3: { help: 'List only the groups of TLS 1.3, which are all' },
+    'tls-signature-algorithms': { help: "List TLS's signature schemes" },
     select: { value: 'name', help: 'List only the algorithm with this name' },
     1: { help: 'List commands in one column' },
     verbose: { help: 'Give the sizes of each algorithm' },
     ...jsonFlag,
   },
+  refused: { 'skey-managers': 'opaque symmetric keys' },
   async run({ flags, given, registry, io, commands }) {
     const selected = ({ names }: Algorithm): boolean =>
       !flags.select || names.some((name) => name.toLowerCase() === flags.select?.toLowerCase());
@@ -186,7 +214,12 @@ export default defineCommand({
       if (!found) throw unknownCommand(commands, flags.options, registry.catalogue);
       addLines((results.options = optionLines((await found.row.load()).default)));
     }
-    for (const { name } of given.filter((flag) => Object.hasOwn(listings, flag.name))) {
+    const names = given.flatMap(({ name }) => (name === 'all-algorithms' ? ALL_ALGORITHMS : name));
+    for (const name of names.filter((each) => /^(?:all-)?tls-/.test(each))) {
+      results[name] = await tlsNames(name, lastOf(given, ['tls1_2', 'tls1_3']) === 'tls1_2');
+      addLines([results[name].join(':')]);
+    }
+    for (const name of names.filter((each) => Object.hasOwn(listings, each))) {
       const listing: Listing = listings[name as ListingName];
       if ('algorithms' in listing) {
         const algorithms = (results[name] = listing.algorithms(registry).filter(selected));

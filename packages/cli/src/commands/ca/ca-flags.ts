@@ -10,6 +10,7 @@ export const caFlags = {
   ...configFlag,
   name: { value: 'section', aliases: ['section'], help: "The CA's section of the config; default_ca by default" },
   verbose: { help: 'Say more about each step' },
+  quiet: { help: 'Undo an earlier -verbose' },
 
   in: { value: 'file', help: 'A request to sign' },
   inform: certificateForm,
@@ -40,8 +41,8 @@ export const caFlags = {
   preserveDN: { help: "Keep the subject's own order and fields" },
   noemailDN: { help: 'Take emailAddress out of the subject' },
   msie_hack: { help: 'Narrow the UniversalStrings of a subject' },
-  startdate: { value: 'date', help: 'Start of validity, as YYMMDDHHMMSSZ or YYYYMMDDHHMMSSZ' },
-  enddate: { value: 'date', help: 'End of validity; it overrides -days' },
+  startdate: { value: 'date', aliases: ['not_before'], help: 'Start of validity, as YYMMDDHHMMSSZ or YYYYMMDDHHMMSSZ' },
+  enddate: { value: 'date', aliases: ['not_after'], help: 'End of validity; it overrides -days' },
   days: { value: 'number', integer: { min: 1 }, help: 'Days from now until the certificate expires' },
   extensions: { value: 'section', help: 'Section of the extensions, in place of x509_extensions' },
   extfile: { value: 'file', help: 'Read the extensions from this config file' },

@@ -33,7 +33,7 @@ async function showStatus(setUp: CaSetUp, typed: string): Promise<number> {
   if (!entry) report(io, `Serial ${hexInteger(serialNumber)} not present in db.`);
   else if (flags.json) io.stdout.printJson(entryJson(entry));
   else report(io, `${hexInteger(serialNumber)}=${letter}${entry.status.slice(1)} (${letter})`);
-  return entry?.status === 'valid' ? 0 : 1;
+  return entry?.status === 'valid' ? io.defaults.validSerialStatus : 1;
 }
 
 async function markExpired(setUp: CaSetUp): Promise<void> {

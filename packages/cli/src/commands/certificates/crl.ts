@@ -1,11 +1,12 @@
 import { CipherbayError } from '@cipherbay/core';
-import { createDeltaCrl, Crl } from '@cipherbay/pki';
+import { type Certificate, createDeltaCrl, Crl } from '@cipherbay/pki';
 import { hexInteger, upperHex, withBadSignature } from '@cipherbay/pki/internal';
 import { crlJson, crlText, dateText, nameText } from '@cipherbay/pki/text';
 import { dateoptFlag, inOrderTyped, nameoptFlag, printText } from './printing.ts';
 import { defineCommand, type Flags, type Invocation, usageError } from '../../framework/command.ts';
 import { inFlag, outFlag, outformFlag } from '../../framework/common-flags.ts';
 import { certificateForm, loadCrl, loadCrls } from '../../io/certificates.ts';
+import { passes } from '../../io/checks.ts';
 import { loadPrivateKey } from '../../io/keys.ts';
 import { commonOids } from '../../io/oids.ts';
 import { passinFlag, readPassword } from '../../io/password.ts';
@@ -60,9 +61,7 @@ const reports = {
   },
 } satisfies Record<string, Report>;
 
-async function verify(call: Call, crl: Crl): Promise<void> {
-  const { registry, io } = call;
-  const issuers = (await loadTrust(call, call.flags)).findCertificates(registry, crl.issuer);
+async function checkSignature({ registry, io }: Call, crl: Crl, issuers: readonly Certificate[]): Promise<void> {
   for (const issuer of issuers) {
     if (await crl.isSignedBy(issuer.publicKey(registry), { unsafeAllowWeakDigest: true }))
       return io.stderr.print('verify OK\n');
@@ -72,6 +71,13 @@ async function verify(call: Call, crl: Crl): Promise<void> {
       ? "the CRL's signature does not match the key of"
       : 'there is no trusted certificate of the CRL issuer';
   throw new CipherbayError('ERR_BAD_SIGNATURE', `verify failure: ${problem} ${crl.issuer.toString()}`);
+}
+
+async function verify(call: Call, crl: Crl): Promise<void> {
+  const issuers = (await loadTrust(call, call.flags)).findCertificates(call.registry, crl.issuer);
+  const check = checkSignature(call, crl, issuers);
+  // To have no issuer is fatal in OpenSSL too.
+  await (issuers.length > 0 ? passes(call.io, check) : check);
 }
 
 async function transform(call: Call, input: Crl): Promise<Crl> {

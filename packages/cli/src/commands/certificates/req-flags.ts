@@ -1,7 +1,7 @@
 import { nameoptFlag } from './printing.ts';
-import { issuingFlags } from './signing.ts';
+import { issuingFlags, validityFlags } from './signing.ts';
 import type { Flags, Invocation } from '../../framework/command.ts';
-import { configFlag, inFlag, jsonFlag, outFlag, outformFlag } from '../../framework/common-flags.ts';
+import { configFlag, inFlag, jsonFlag, outFlag, outformFlag, quietFlag } from '../../framework/common-flags.ts';
 import { certificateForm } from '../../io/certificates.ts';
 import { passinFlag, passoutFlag } from '../../io/password.ts';
 import { keyformFlag, sigoptFlag } from '../keys/flags.ts';
@@ -24,6 +24,7 @@ export const reqFlags = {
   pubkey: { help: 'Print the public key' },
   modulus: { help: 'Print the RSA modulus' },
   verbose: { help: 'Say which config file is used' },
+  ...quietFlag,
 
   new: { help: 'Make a new request' },
   ...configFlag,
@@ -43,11 +44,14 @@ export const reqFlags = {
   keygen_engine: { value: 'id', help: 'Generate the key with this engine' },
   keyout: { value: 'file', help: 'Write the private key here, or generate it in a token under this pkcs11: URI' },
   ...passoutFlag,
+  cipher: { value: 'cipher', help: 'Encrypt the private key with this; aes-256-cbc by default' },
   noenc: { aliases: ['nodes'], help: 'Do not encrypt the private key' },
 
   x509: { help: 'Make a certificate instead of a request' },
+  x509v1: { help: 'The same; a certificate with no extensions is of version 1 either way' },
   ...issuingFlags,
   days: { value: 'number', integer: { min: 1 }, help: 'Days of validity; 30 by default' },
+  ...validityFlags,
   extensions: { value: 'section', help: 'Section of extensions for a certificate' },
   precert: { help: 'Add the poison extension of a Certificate Transparency precertificate' },
 } as const satisfies Flags;

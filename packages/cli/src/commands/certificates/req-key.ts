@@ -60,7 +60,7 @@ async function generate(call: ReqCall, settings: Settings, passwords: Passwords)
     uri: keyUri(call, flags.keyout),
     pin: orPrompt(io, passwords.input ?? passwords.output, 'PIN'),
   };
-  return withProgress(io, async (options) =>
+  return withProgress(call, async (options) =>
     generateKey(registry, await keySpecFrom(registry, from, pkeyopt, options), { ...options, ...place }),
   );
 }
@@ -84,7 +84,10 @@ export async function obtainKey(
   const path = flags.keyout ?? (generates ? settings.get('default_keyfile') : undefined);
   if ((generates || path !== undefined) && !keyUri(call, flags.keyout)) {
     const isPlain = flags.noenc || (settings.get('encrypt_rsa_key') ?? settings.get('encrypt_key')) === 'no';
-    await savePrivateKey(call, path, key, { cipher: isPlain ? undefined : 'aes-256-cbc', password: passwords.output });
+    await savePrivateKey(call, path, key, {
+      cipher: isPlain ? undefined : (flags.cipher ?? io.defaults.newKeyCipher),
+      password: passwords.output,
+    });
   }
   return key;
 }

@@ -12,7 +12,7 @@ import {
 } from '@cipherbay/pki';
 import { ExtensionBuilder, type ExtensionContext } from '@cipherbay/pki/config';
 import { EXTENSION_REQUESTS, randomSerialNumber, withSubject } from '@cipherbay/pki/internal';
-import { DEFAULT_DAYS, parseSerial, signingWith, warnIfNamesDropped } from './signing.ts';
+import { parseSerial, signingWith, validityOf, warnIfNamesDropped } from './signing.ts';
 import { usageError } from '../../framework/command.ts';
 import type { Settings } from './req-config.ts';
 import type { ReqCall } from './req-flags.ts';
@@ -66,13 +66,14 @@ function sectionFor({ flags }: ReqCall, settings: Settings, product: 'request' |
     : (flags.extensions ?? settings.get('x509_extensions'));
 }
 
-/** Finds the mistakes in the extensions and the serial number, which need no key to be found. */
+/** Finds the mistakes in the extensions, the dates and the serial number, which need no key to be found. */
 export function rehearse(
   call: ReqCall,
   { settings, authority, subject = Name.from([]) }: Omit<Materials, 'key' | 'input'>,
   product: 'request' | 'certificate',
 ): void {
   const serialNumber = product === 'certificate' ? (parseSerial(call.flags.set_serial) ?? 1n) : undefined;
+  if (product === 'certificate') validityOf(call.io, { ...call.flags, days: undefined });
   const self = authority || serialNumber === undefined ? undefined : { serialNumber, signer: NO_KEY };
   const builder = builderFor(call, settings, { subject, publicKey: NO_KEY, issuer: authority?.issuer, self });
   addExtensions(call, builder, sectionFor(call, settings, product));
@@ -133,6 +134,8 @@ export async function newCertificate(
   if (!key) throw usageError('a private key is needed to sign with: give -key, or -CA and -CAkey');
   if (input && !issuer && !key.publicKey.equals(input.publicKey(registry)))
     io.warn("warning: -key does not match the request's key, so the certificate is not self-signed");
+  const validity = validityOf(io, flags);
+  if (validity.notAfter < validity.notBefore) throw usageError('the end date is before the start date');
   const publicKey = input?.publicKeyInfo ?? ownKey!.publicKey;
   const subject = given ?? input?.subject ?? askSubject(call, settings);
   const serialNumber = parseSerial(flags.set_serial) ?? randomSerialNumber(registry);
@@ -149,7 +152,7 @@ export async function newCertificate(
     subject: builder.subject,
     publicKey,
     serialNumber,
-    days: flags.days ?? DEFAULT_DAYS,
+    ...validity,
     extensions,
     defaultExtensions: false,
     version: builder.isUntouched ? undefined : 3,

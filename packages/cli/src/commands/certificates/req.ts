@@ -6,6 +6,7 @@ import { modulusOf, printText, publicKeyPem } from './printing.ts';
 import { checkRequest, loadIssuer } from './signing.ts';
 import { defineCommand } from '../../framework/command.ts';
 import { loadRequest } from '../../io/certificates.ts';
+import { passes } from '../../io/checks.ts';
 import { keyUri } from '../../io/keys.ts';
 import { readSettings, type Settings } from './req-config.ts';
 import { type ReqCall, reqFlags } from './req-flags.ts';
@@ -15,7 +16,16 @@ import { givenSubject } from './req-subject.ts';
 
 type Product = Certificate | CertificateRequest;
 
-const FOR_CERTIFICATES = ['days', 'set_serial', 'copy_extensions', 'extensions', 'precert', 'CAkey'];
+const FOR_CERTIFICATES = [
+  'days',
+  'not_before',
+  'not_after',
+  'set_serial',
+  'copy_extensions',
+  'extensions',
+  'precert',
+  'CAkey',
+];
 
 async function verify(call: ReqCall, request: CertificateRequest): Promise<void> {
   await checkRequest(call, request, call.flags.vfyopt);
@@ -30,13 +40,13 @@ async function build(call: ReqCall, materials: Materials, makesCertificate: bool
     return newCertificate(call, materials);
   }
   const request = await (input ? editRequest(call, materials, input) : newRequest(call, materials, key!));
-  if (call.flags.verify) await verify(call, request);
+  if (call.flags.verify) await passes(call.io, verify(call, request));
   return request;
 }
 
 async function produce(call: ReqCall, settings: Settings): Promise<Product> {
   const { flags, given, io } = call;
-  const makesCertificate = flags.x509 || flags.CA !== undefined;
+  const makesCertificate = flags.x509 || flags.x509v1 || flags.CA !== undefined;
   const asksForNew = flags.new || flags.newkey !== undefined || flags.precert;
   const isNew = asksForNew || (makesCertificate && flags.in === undefined);
   for (const { name } of makesCertificate ? [] : given) {

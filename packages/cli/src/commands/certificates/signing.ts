@@ -11,8 +11,8 @@ import {
   nameAttribute,
   type SigningOptions,
 } from '@cipherbay/pki';
-import { splitSlashName } from '@cipherbay/pki/internal';
-import { type Flags, type Services, usageError } from '../../framework/command.ts';
+import { addDays, parseCaTime, splitSlashName } from '@cipherbay/pki/internal';
+import { type Flags, type FlagValues, type Services, usageError } from '../../framework/command.ts';
 import { loadCertificate } from '../../io/certificates.ts';
 import type { Io } from '../../io/io.ts';
 import { keyUri, loadPrivateKey } from '../../io/keys.ts';
@@ -32,7 +32,28 @@ export const issuingFlags = {
   vfyopt: { value: 'name:value', repeat: true, help: 'Checked as -sigopt is; a request names its own parameters' },
 } as const satisfies Flags;
 
-export const DEFAULT_DAYS = 30;
+export const validityFlags = {
+  not_before: { value: 'date', help: 'Start of validity, as [CC]YYMMDDHHMMSSZ or today; now by default' },
+  not_after: { value: 'date', help: 'End of validity; it overrides -days' },
+} as const satisfies Flags;
+
+const DEFAULT_DAYS = 30;
+
+/** As in OpenSSL, `-days` counts from now, even where `-not_before` is given. */
+export function validityOf(
+  io: Io,
+  flags: FlagValues<typeof validityFlags> & { readonly days: number | undefined },
+): { notBefore: Date; notAfter: Date } {
+  const now = new Date();
+  const [notBefore = now, end] = (['not_before', 'not_after'] as const).map((flag) => {
+    const text = flags[flag];
+    const date = text === undefined ? undefined : text === 'today' ? now : parseCaTime(text);
+    if (date || text === undefined) return date;
+    throw usageError(`-${flag} takes a time as [CC]YYMMDDHHMMSSZ, or today, and "${text}" is invalid`);
+  });
+  if (end && flags.days !== undefined) io.warn('warning: -not_after overrides -days');
+  return { notBefore, notAfter: end ?? addDays(now, flags.days ?? DEFAULT_DAYS) };
+}
 
 /** A digest that the user names is the opt-in that the library asks for. */
 export function signingWith(key: PrivateKey, sigopt: readonly string[], digest: string | undefined): SigningOptions {

@@ -1,5 +1,5 @@
 import { dateoptFlag, nameoptFlag } from './printing.ts';
-import { issuingFlags } from './signing.ts';
+import { issuingFlags, validityFlags } from './signing.ts';
 import type { Flags, Invocation } from '../../framework/command.ts';
 import { inFlag, outFlag, outformFlag } from '../../framework/common-flags.ts';
 import { certificateForm } from '../../io/certificates.ts';
@@ -12,6 +12,7 @@ export const x509Flags = {
   ...passinFlag,
   req: { help: 'The input is a certificate request, to be signed' },
   new: { help: 'Make a certificate from -subj and a key, with no input' },
+  multi: { help: 'Work on every certificate of the input, and not only the first' },
   ...outFlag,
   ...outformFlag,
   x509toreq: { help: 'Write a request, signed by -key, instead of a certificate' },
@@ -57,12 +58,15 @@ export const x509Flags = {
   key: { value: 'file', aliases: ['signkey'], help: 'Self-sign with this key' },
   keyform: keyForm,
   ...issuingFlags,
+  subj: { ...issuingFlags.subj, aliases: ['set_subject'] },
+  set_issuer: { value: 'name', help: "Write this as the issuer, in place of the signer's name" },
   ...sigoptFlag,
   CAform: certificateForm,
   CAkeyform: keyForm,
   CAserial: { value: 'file', help: "File of the last serial number; by default the -CA file's name with .srl" },
   CAcreateserial: { help: 'Create the serial number file if there is none' },
   days: { value: 'number', integer: { min: -1 }, help: 'Days of validity; 30 by default' },
+  ...validityFlags,
   preserve_dates: { help: "Keep the input certificate's dates" },
   force_pubkey: { value: 'file', help: 'Certify this public key instead' },
   clrext: { help: 'Take no extensions from the input' },

@@ -11,7 +11,7 @@ import {
 } from '@cipherbay/pki';
 import { ExtensionBuilder, type ExtensionContext } from '@cipherbay/pki/config';
 import { toPublicKeyInfo } from '@cipherbay/pki/internal';
-import { DEFAULT_DAYS, loadIssuer, parseSubject, signingWith, warnIfNamesDropped } from './signing.ts';
+import { loadIssuer, parseSubject, signingWith, validityOf, warnIfNamesDropped } from './signing.ts';
 import { usageError } from '../../framework/command.ts';
 import { loadConfig } from '../../io/config.ts';
 import { loadPrivateKey, loadPublicKey } from '../../io/keys.ts';
@@ -85,16 +85,16 @@ export async function signCertificate(call: X509Call, source: Source): Promise<C
     self,
   }).addKeyIdentifiers();
   if (input instanceof CertificateRequest) warnIfNamesDropped(io, input, built.extensions);
-  const kept = flags.preserve_dates ? previous : undefined;
+  const { notBefore, notAfter } = flags.preserve_dates && previous ? previous : validityOf(io, flags);
   const { der } = await issueCertificate(registry, {
     ...signingWith(key, flags.sigopt, flags.digest),
     issuer,
     subject: built.subject,
     publicKey,
     serialNumber,
-    notBefore: kept?.notBefore,
-    notAfter: kept?.notAfter,
-    days: flags.days ?? DEFAULT_DAYS,
+    issuerName: flags.set_issuer === undefined ? undefined : parseSubject(io, flags.set_issuer, commonOids(io)),
+    notBefore,
+    notAfter,
     extensions: built.extensions,
     defaultExtensions: false,
     version: previous?.version === 3 || !built.isUntouched ? 3 : undefined,

@@ -18,6 +18,11 @@ const CONFLICTS: readonly (readonly [FlagName, FlagName])[] = [
   ['new', 'req'],
   ['key', 'CA'],
   ['days', 'preserve_dates'],
+  ['not_before', 'preserve_dates'],
+  ['not_after', 'preserve_dates'],
+  ['multi', 'new'],
+  ['multi', 'req'],
+  ['multi', 'CA'],
   ['x509toreq', 'CA'],
   ['x509toreq', 'force_pubkey'],
   ['json', 'x509toreq'],
@@ -33,7 +38,11 @@ const SIGNING: readonly FlagName[] = ['req', 'new', 'key', 'CA'];
 const DEPENDENCIES: readonly (readonly [readonly FlagName[], readonly FlagName[], string])[] = [
   [['CAkey', 'CAserial', 'CAcreateserial'], ['CA'], '-CA'],
   [['extensions'], ['extfile'], '-extfile'],
-  [['subj', 'set_serial', 'force_pubkey', 'clrext', 'extfile', 'days'], SIGNING, '-key or -CA, to sign with'],
+  [
+    ['subj', 'set_serial', 'force_pubkey', 'clrext', 'extfile', 'days', 'not_before', 'not_after', 'set_issuer'],
+    SIGNING,
+    '-key or -CA, to sign with',
+  ],
 ];
 
 const uses = ({ given }: X509Call, ...names: readonly FlagName[]): boolean =>
@@ -106,6 +115,24 @@ async function printJson(call: X509Call, password: Uint8Array | undefined): Prom
   io.output(makes ? undefined : flags.out).printJson(certificates.map((item) => certificateJson(registry, item)));
 }
 
+/** Returns the exit status. */
+async function processOne(call: X509Call, source: Source): Promise<number> {
+  const { flags, io } = call;
+  const certificate = await transform(call, source);
+  const request = flags.x509toreq ? await toRequest(call, source) : undefined;
+  if (request && !flags.noout) write(call, request);
+  const output = io.output(flags.out);
+  printText(output, reportsOn(certificate, call));
+  if (flags.checkend !== undefined) {
+    const expires = certificate.notAfter.getTime() <= Date.now() + 1000 * flags.checkend;
+    output.print(`Certificate will ${expires ? '' : 'not '}expire\n`);
+    return expires ? 1 : 0;
+  }
+  output.print(identityChecks(certificate, call));
+  if (!request && !flags.noout && !flags.nocert) write(call, certificate);
+  return 0;
+}
+
 export default defineCommand({
   flags: x509Flags,
   async run(call) {
@@ -113,18 +140,11 @@ export default defineCommand({
     checkFlags(call);
     const password = readPassword(io, flags.passin);
     if (flags.json) return printJson(call, password);
-    const source = { input: await readInput(call, password), password };
-    const certificate = await transform(call, source);
-    const request = flags.x509toreq ? await toRequest(call, source) : undefined;
-    if (request && !flags.noout) write(call, request);
-    const output = io.output(flags.out);
-    printText(output, reportsOn(certificate, call));
-    if (flags.checkend !== undefined) {
-      const expires = certificate.notAfter.getTime() <= Date.now() + 1000 * flags.checkend;
-      output.print(`Certificate will ${expires ? '' : 'not '}expire\n`);
-      return expires ? 1 : 0;
-    }
-    output.print(identityChecks(certificate, call));
-    if (!request && !flags.noout && !flags.nocert) write(call, certificate);
+    const inputs = flags.multi
+      ? await loadCertificates(call, flags.in, { password })
+      : [await readInput(call, password)];
+    let status = 0;
+    for (const input of inputs) status |= await processOne(call, { input, password });
+    return status;
   },
 });

@@ -22,14 +22,19 @@ async function findGroup(call: Invocation<typeof declared>): Promise<Group> {
     io.warn(`parameters are being generated, so ${flags.in} is not read`);
   if (flags.dsaparam) {
     if (generator) throw usageError('the generator of DSA parameters cannot be chosen');
-    const { p, q, g } = (await dsaGroup(call, bits, flags.in)).parameters;
+    const { p, q, g } = (await dsaGroup(call, bits)).parameters;
     return { type: 'dhx', parameters: { p, q, g } };
   }
   if (bits === undefined)
     return readKeyParameters(io.read(flags.in), { source: io.nameOf(flags.in), types: ['dh', 'dhx'] });
   const spec = { bits, generator: Number(generator ?? 2) };
-  io.progress(`Generating DH parameters, ${bits} bit long safe prime\n`);
-  return { type: 'dh', parameters: await withProgress(io, (options) => generateDhParameters(registry, spec, options)) };
+  const activity = `Generating DH parameters, ${bits} bit long safe prime\n`;
+  if (flags.verbose) io.stderr.print(activity);
+  else if (!flags.quiet) io.progress(activity);
+  return {
+    type: 'dh',
+    parameters: await withProgress(call, (options) => generateDhParameters(registry, spec, options)),
+  };
 }
 
 export default defineCommand({

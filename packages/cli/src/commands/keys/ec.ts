@@ -2,6 +2,7 @@ import { withEcEncoding } from '@cipherbay/core/internal/formats';
 import type { EcPublicData } from '@cipherbay/core/keys';
 import { writeKeyParameters } from '@cipherbay/core/keys/formats';
 import { defineCommand } from '../../framework/command.ts';
+import { passes } from '../../io/checks.ts';
 import { curveFormFlag, ecEncoding, keyFlags, KeyJob, pointFormFlag, requireValid } from './key-processing.ts';
 
 export default defineCommand({
@@ -19,8 +20,7 @@ export default defineCommand({
     io.stderr.print('read EC key\n');
     const ec = { ...ecEncoding(flags.conv_form, flags.param_enc), omitPublicKey: flags.no_public };
     if (flags.text) job.printText({ ec });
-    if (flags.check) {
-      await requireValid(job.privateKey ?? job.publicKey, 'EC Key Invalid');
+    if (flags.check && (await passes(io, requireValid(job.privateKey ?? job.publicKey, 'EC Key Invalid')))) {
       io.stderr.print('EC Key valid.\n');
     }
     if (!flags.param_out || flags.noout || flags.json)

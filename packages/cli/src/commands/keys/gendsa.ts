@@ -2,12 +2,18 @@ import { bitLength } from '@cipherbay/core/bytes';
 import { generateKey } from '@cipherbay/core/keys';
 import { readKeyParameters } from '@cipherbay/core/keys/formats';
 import { defineCommand } from '../../framework/command.ts';
-import { outFlag } from '../../framework/common-flags.ts';
+import { outFlag, quietFlag } from '../../framework/common-flags.ts';
 import { keyCipherFlag, savePrivateKey } from '../../io/keys.ts';
 import { passoutFlag, readPassword } from '../../io/password.ts';
 
 export default defineCommand({
-  flags: { ...outFlag, ...keyCipherFlag, ...passoutFlag, verbose: { help: 'Say what is being generated' } },
+  flags: {
+    ...outFlag,
+    ...keyCipherFlag,
+    ...passoutFlag,
+    verbose: { help: 'Say what is being generated' },
+    ...quietFlag,
+  },
   operands: { usage: 'dsaparam-file', min: 1, max: 1 },
   async run(call) {
     const {

@@ -29,7 +29,11 @@ const OTHER_TYPES = new Map<string, KeyType>([
 const MARKS = { candidate: '.', round: '+', prime: '*' };
 
 /** Prints OpenSSL's marks while primes are sought, where standard error is a terminal. */
-export async function withProgress<T>(io: Io, work: (options: GenerationOptions) => Promise<T>): Promise<T> {
+export async function withProgress<T>(
+  { io, flags }: { readonly io: Io; readonly flags: object },
+  work: (options: GenerationOptions) => Promise<T>,
+): Promise<T> {
+  if ('quiet' in flags && flags.quiet) return work({});
   let shown = false;
   try {
     return await work({

@@ -1,4 +1,4 @@
-import { type GenerationOptions, generateKey, type KeySpec, type KeyType } from '@cipherbay/core/keys';
+import { generateKey, type KeySpec, type KeyType } from '@cipherbay/core/keys';
 import {
   keyText,
   keyParametersText,
@@ -7,9 +7,10 @@ import {
   writeKeyParameters,
 } from '@cipherbay/core/keys/formats';
 import { defineCommand, type Flags, type Invocation, usageError } from '../../framework/command.ts';
-import { configFlag } from '../../framework/common-flags.ts';
+import { configFlag, quietFlag } from '../../framework/common-flags.ts';
 import { keyCipherFlag, keyOutformFlag, keyUri, orPrompt, savePrivateKey, savePublicKey } from '../../io/keys.ts';
 import { readPassword } from '../../io/password.ts';
+import { encoptFlag, latticeFormOf } from './encoder-options.ts';
 import { keySpecFrom, keyTypeNamed, pkeyoptFlag, withProgress } from './generation-options.ts';
 
 const declared = {
@@ -26,7 +27,9 @@ const declared = {
   ...keyCipherFlag,
   pass: { value: 'source', help: "Password for the output, or the token's PIN" },
   text: { help: 'Print the key or parameters as text too' },
-  quiet: { help: 'Show no progress' },
+  ...quietFlag,
+  verbose: { help: 'Show progress on a terminal, which is the default' },
+  ...encoptFlag,
   ...configFlag,
 } as const satisfies Flags;
 
@@ -53,6 +56,7 @@ export default defineCommand({
   async run(call) {
     const { flags, registry, io } = call;
     const from = origin(call);
+    const latticeForm = latticeFormOf(flags.encopt);
     const password = readPassword(io, flags.pass);
     const uri = keyUri(call, flags.out);
     if (flags.genparam && (uri || flags.cipher || flags.outpubkey))
@@ -62,11 +66,9 @@ export default defineCommand({
     if (!uri) io.output(flags.out, { secret: !flags.genparam });
     const publicOutput = flags.outpubkey === undefined ? undefined : io.output(flags.outpubkey);
 
-    const shown = <T>(work: (options: GenerationOptions) => Promise<T>): Promise<T> =>
-      flags.quiet ? work({}) : withProgress(io, work);
-    const spec = await shown((options) => keySpecFrom(registry, from, flags.pkeyopt, options));
+    const spec = await withProgress(call, (options) => keySpecFrom(registry, from, flags.pkeyopt, options));
     if (flags.genparam) return saveParameters(call, spec);
-    const key = await shown((options) =>
+    const key = await withProgress(call, (options) =>
       generateKey(registry, spec, { ...options, uri, pin: orPrompt(io, password, 'PIN') }),
     );
     if (!uri)
@@ -74,6 +76,7 @@ export default defineCommand({
         outform: flags.outform,
         cipher: flags.cipher,
         password,
+        latticeForm,
         traditional: flags.outform === 'DER' && !flags.cipher && /^(?:rsa|dsa|ec)$/.test(key.type),
       });
     if (publicOutput) savePublicKey(call, flags.outpubkey, key.publicKey, { outform: flags.outform });

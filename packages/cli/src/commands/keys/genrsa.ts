@@ -1,6 +1,6 @@
 import { generateKey } from '@cipherbay/core/keys';
 import { defineCommand, lastOf } from '../../framework/command.ts';
-import { outFlag } from '../../framework/common-flags.ts';
+import { outFlag, quietFlag } from '../../framework/common-flags.ts';
 import { keyCipherFlag, savePrivateKey } from '../../io/keys.ts';
 import { passoutFlag, readPassword } from '../../io/password.ts';
 import { withProgress } from './generation-options.ts';
@@ -16,6 +16,7 @@ export default defineCommand({
     primes: { value: 'count', integer: { min: 2 }, help: 'The number of primes; 2 by default' },
     traditional: { help: 'Write PKCS#1 instead of PKCS#8' },
     verbose: { help: 'Say what is being generated' },
+    ...quietFlag,
   },
   operands: { usage: '[numbits]', max: 1 },
   async run(call) {
@@ -25,7 +26,7 @@ export default defineCommand({
     const password = readPassword(io, flags.passout);
     io.output(flags.out, { secret: true });
     if (flags.verbose) io.stderr.print(`Generating RSA key with ${bits} bits, ${primes} primes and e = ${exponent}\n`);
-    const key = await withProgress(io, (options) =>
+    const key = await withProgress(call, (options) =>
       generateKey(registry, { type: 'rsa', bits, exponent, primes }, options),
     );
     await savePrivateKey(call, flags.out, key, { cipher: flags.cipher, password, traditional: flags.traditional });

@@ -4,7 +4,7 @@ import { bigIntToBytes, bitLength, toHex } from '@cipherbay/core/bytes';
 import { dhGroupName } from '@cipherbay/core/keys';
 import { keyParametersText, type KeyParameters, writeKeyParameters } from '@cipherbay/core/keys/formats';
 import { type Flags, type FlagValues, isWholeNumber, usageError } from '../../framework/command.ts';
-import { inFlag, informFlag, jsonFlag, outFlag, outformFlag } from '../../framework/common-flags.ts';
+import { inFlag, informFlag, jsonFlag, outFlag, outformFlag, quietFlag } from '../../framework/common-flags.ts';
 import type { Output } from '../../io/output.ts';
 import { cRows } from '../../io/c-array.ts';
 
@@ -19,6 +19,8 @@ export const groupFlags = {
   C: { help: 'Print a C function that returns the parameters' },
   noout: { help: 'Do not write the parameters' },
   ...jsonFlag,
+  verbose: { help: 'Say what is being generated' },
+  ...quietFlag,
 } as const satisfies Flags;
 
 export function bitsOperand(text: string | undefined): number | undefined {

@@ -24,6 +24,7 @@ export default defineCommand({
     v2: { value: 'cipher', help: 'Encrypt with PBES2 and this cipher; aes-256-cbc by default' },
     v2prf: { value: 'prf', help: "PBKDF2's function; hmacWithSHA256 by default" },
     iter: cost('The iteration count; 2048 by default'),
+    saltlen: cost('The length of the salt; 16 bytes by default, and 8 with -v1'),
     noiter: { help: 'Use one iteration' },
     scrypt: { help: 'Derive the key with scrypt' },
     scrypt_N: cost("scrypt's N; 16384 by default"),
@@ -53,6 +54,7 @@ export default defineCommand({
       cipher: flags.v2 ?? v1 ?? 'aes-256-cbc',
       digest: v2prf && digestOfHmac({ oid: oids.resolve(v2prf) }),
       iterations: lastOf(given, ['iter', 'noiter']) === 'noiter' ? 1 : flags.iter,
+      saltLength: flags.saltlen,
       scrypt: lastOf(given, ['scrypt', 'scrypt_N', 'scrypt_r', 'scrypt_p']) && { N, r, p },
     });
   },

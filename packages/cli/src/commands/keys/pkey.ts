@@ -1,4 +1,5 @@
 import { defineCommand, usageError } from '../../framework/command.ts';
+import { encoptFlag, latticeFormOf } from './encoder-options.ts';
 import {
   curveFormFlag,
   ecEncoding,
@@ -19,6 +20,7 @@ export default defineCommand({
     ec_conv_form: pointFormFlag,
     ec_param_enc: curveFormFlag,
     ...pvkFlags,
+    ...encoptFlag,
   },
   async run(invocation) {
     const { flags, io } = invocation;
@@ -36,7 +38,7 @@ export default defineCommand({
     const ec = ecEncoding(flags.ec_conv_form, flags.ec_param_enc);
     // OpenSSL 3.0 writes plain DER in the traditional form, where the key has one.
     const plainDer = flags.outform === 'DER' && !flags.cipher && ['rsa', 'dsa', 'ec'].includes(type);
-    await job.write({ ec, traditional: flags.traditional || plainDer });
+    await job.write({ ec, latticeForm: latticeFormOf(flags.encopt), traditional: flags.traditional || plainDer });
     if (text) job.printText({ ec, publicOnly: flags.text_pub || flags.pubout });
   },
 });

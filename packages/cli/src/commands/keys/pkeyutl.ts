@@ -37,7 +37,7 @@ const declared = {
   kdf: { value: 'name', help: 'Derive a key with HKDF, TLS1-PRF or scrypt instead' },
   ...utilityFlags,
   rawin: { help: 'The input is the whole message' },
-  digest: { value: 'name', help: 'The digest for -rawin; SHA-256 by default' },
+  digest: { value: 'name', help: 'The digest for -rawin, which this implies; SHA-256 by default' },
   sigfile: { value: 'file', help: 'The signature to verify' },
   peerkey: { value: 'file', help: "The peer's public key" },
   peerform: keyForm,
@@ -147,9 +147,7 @@ function checkFlags({ flags }: Call, operation: string): void {
     if (!isTaken && flags[flag] !== undefined) throw usageError(`-${flag} is only for -${name}`);
   }
   if (flags.rawin && operation !== 'sign' && operation !== 'verify')
-    throw usageError('-rawin is only for -sign and -verify');
-  if (flags.digest !== undefined && !flags.rawin)
-    throw usageError('-digest needs -rawin; for input that is hashed already, use -pkeyopt digest:NAME');
+    throw usageError('-rawin and -digest are only for -sign and -verify');
   if (flags.secret !== undefined && !operation.endsWith('cap'))
     throw usageError('-secret is only for -encap and -decap');
 }
@@ -167,7 +165,9 @@ async function optionsOf({ flags, io }: Call): Promise<NamedOptions> {
 
 export default defineCommand({
   flags: declared,
-  async run(call) {
+  refused: { kemop: 'RSASVE or DHKEM; -encap and -decap take ML-KEM keys' },
+  async run(typed) {
+    const call = { ...typed, flags: { ...typed.flags, rawin: typed.flags.rawin || typed.flags.digest !== undefined } };
     const names = Object.keys(OPERATIONS) as (keyof typeof OPERATIONS)[];
     const operation = call.flags.kdf === undefined ? (lastOf(call.given, names) ?? 'sign') : 'kdf';
     checkFlags(call, operation);

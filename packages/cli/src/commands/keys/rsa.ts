@@ -1,5 +1,6 @@
 import type { RsaPublicData } from '@cipherbay/core/keys';
 import { defineCommand, lastOf, usageError } from '../../framework/command.ts';
+import { passes } from '../../io/checks.ts';
 import { keyFlags, KeyJob, pvkFlags, requireValid, upperHex } from './key-processing.ts';
 
 export default defineCommand({
@@ -19,8 +20,7 @@ export default defineCommand({
     const job = await KeyJob.read(invocation, ['rsa', 'rsa-pss'], pubin);
     if (flags.text) job.printText();
     if (flags.modulus) job.print(`Modulus=${upperHex((job.publicKey.data as RsaPublicData).n)}\n`);
-    if (flags.check) {
-      await requireValid(job.privateKey!, 'RSA key not ok');
+    if (flags.check && (await passes(io, requireValid(job.privateKey!, 'RSA key not ok')))) {
       (flags.json ? io.stderr : io.output(flags.out)).print('RSA key ok\n');
     }
     const pkcs1 = lastOf(given, ['pubout', 'RSAPublicKey_out']) === 'RSAPublicKey_out';

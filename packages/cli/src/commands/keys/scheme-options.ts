@@ -33,9 +33,10 @@ export function paddingMode(key: PublicKey, options: NamedOptions): string {
 
 const mgfDigest = (options: NamedOptions): string | undefined => options.text('rsa_mgf1_md', 'mgf1-digest');
 
-function saltLength(options: NamedOptions): PssParams['saltLength'] {
+function saltLength(options: NamedOptions, { verifying }: SignatureContext): PssParams['saltLength'] {
   const typed = options.text('rsa_pss_saltlen', 'saltlen');
   if (typed === undefined) return undefined;
+  if (typed === 'auto-digestmax' || typed === '-4') return verifying ? 'auto' : 'digest';
   if (/^\d+$/.test(typed)) return Number(typed);
   if (Object.hasOwn(SALT_LENGTHS, typed)) return SALT_LENGTHS[typed];
   throw usageError(`rsa_pss_saltlen is a number of bytes, digest, max or auto, not "${typed}"`);
@@ -70,7 +71,7 @@ export function readSignatureOptions(
     scheme: 'rsa-pss',
     digest: digest === 'none' ? 'sha1' : digest,
     mgfDigest: mgfDigest(options),
-    saltLength: saltLength(options) ?? (context.verifying ? 'auto' : (restrictions?.minSaltLength ?? 'max')),
+    saltLength: saltLength(options, context) ?? (context.verifying ? 'auto' : (restrictions?.minSaltLength ?? 'max')),
   };
 }
 

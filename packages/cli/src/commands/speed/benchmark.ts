@@ -4,7 +4,7 @@ export type Operation = () => unknown;
 
 /** One line of the result. `index` is its number in OpenSSL's machine-readable output. */
 export interface Benchmark {
-  readonly family: 'symmetric' | 'rsa' | 'dsa' | 'ecdsa' | 'ecdh' | 'eddsa' | 'ffdh';
+  readonly family: 'symmetric' | 'rsa' | 'dsa' | 'ecdsa' | 'ecdh' | 'eddsa' | 'ffdh' | 'kem' | 'signature';
   readonly index: number;
   readonly name: string;
   readonly bits?: number;

@@ -3,9 +3,10 @@ import { promisify } from 'node:util';
 import { CipherbayError } from '@cipherbay/core';
 import { suggest } from '@cipherbay/core/internal';
 import { defineCommand, type Flags, type Invocation, usageError } from '../../framework/command.ts';
-import { jsonFlag } from '../../framework/common-flags.ts';
+import { configFlag, jsonFlag } from '../../framework/common-flags.ts';
 import { programArguments } from '../../framework/program.ts';
 import { type Benchmark, measure, type Rates } from './benchmark.ts';
+import { namedKeyBenchmarks } from './named-keys.ts';
 import { publicKeyBenchmarks, publicKeyWords } from './public-key.ts';
 import { openSslReport, type Result, sideBySide, titleOf } from './report.ts';
 import { evpBenchmark, macBenchmark, symmetricBenchmarks, symmetricWords } from './symmetric.ts';
@@ -31,6 +32,10 @@ const declared = {
     integer: { min: 1, max: 1024 },
     help: 'Keep this many public-key operations in flight',
   },
+  'kem-algorithms': { help: 'Time ML-KEM' },
+  'signature-algorithms': { help: 'Time the post-quantum signatures' },
+  testmode: { help: 'Run each case for only a moment, to see that it works' },
+  ...configFlag,
   mr: { help: 'Print for programs to read' },
   ...jsonFlag,
 } as const satisfies Flags;
@@ -41,15 +46,22 @@ function chooseBenchmarks({ flags, operands, registry: { catalogue } }: Speed): 
   const { evp, hmac, cmac } = flags;
   if (flags.aead && catalogue.find(evp ?? '')?.kind !== 'aead')
     throw usageError('-aead needs -evp with an AEAD cipher');
+  const [kems, signatures] = [namedKeyBenchmarks(catalogue, 'kem'), namedKeyBenchmarks(catalogue, 'signature')];
   const flagged = [
     evp && evpBenchmark(catalogue, evp, flags),
     hmac && macBenchmark('hmac', hmac, flags),
     cmac && macBenchmark('cmac', cmac, flags),
+    ...(flags['kem-algorithms'] ? kems : []),
+    ...(flags['signature-algorithms'] ? signatures : []),
   ].filter((benchmark) => typeof benchmark === 'object');
 
   const all = [...symmetricWords, ...publicKeyWords];
   const named = (operands.length + flagged.length > 0 ? operands : all).flatMap((word) => {
-    const found = [...symmetricBenchmarks(catalogue, word, flags), ...publicKeyBenchmarks(word, flags.primes)];
+    const found = [
+      ...symmetricBenchmarks(catalogue, word, flags),
+      ...publicKeyBenchmarks(word, flags.primes),
+      ...[...kems, ...signatures].filter(({ name }) => name.toLowerCase() === word.toLowerCase()),
+    ];
     if (found.length === 0) throw usageError(`unknown algorithm "${word}"${suggest(word, all)}`);
     return found;
   });
@@ -58,7 +70,7 @@ function chooseBenchmarks({ flags, operands, registry: { catalogue } }: Speed): 
 }
 
 async function time({ flags, registry, io }: Speed, benchmark: Benchmark, engine: string | undefined): Promise<Rates> {
-  const seconds = Number(flags.seconds ?? (benchmark.family === 'symmetric' ? 3 : 10));
+  const seconds = flags.testmode ? 0.001 : Number(flags.seconds ?? (benchmark.family === 'symmetric' ? 3 : 10));
   if (!(seconds > 0 && seconds <= 86_400)) throw usageError(`-seconds takes a positive number, not "${flags.seconds}"`);
   const timing = { seconds, elapsed: flags.elapsed, jobs: flags.async_jobs ?? 1 };
   const rates = [];
@@ -113,7 +125,7 @@ async function runInProcesses(
 
 export default defineCommand({
   flags: declared,
-  refused: { mb: 'multi-block ciphers' },
+  refused: { mb: 'multi-block ciphers', mlock: 'a way to lock its memory' },
   operands: { usage: '[algorithm...]', mixed: true },
   async run(speed) {
     const { flags, engines, io } = speed;

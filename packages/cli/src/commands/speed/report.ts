@@ -19,6 +19,8 @@ const onCurve =
   (benchmark) =>
     `${bitsOf(benchmark)} bits ${what} (${benchmark.name})`;
 
+const byName = ({ name }: Benchmark): string => name.padStart(27);
+
 const layouts: Record<Exclude<Benchmark['family'], 'symmetric'>, Layout> = {
   rsa: { tag: 'F2', heading: SIGN_HEADING.padStart(51), title: (benchmark) => `rsa ${bitsOf(benchmark)} bits` },
   dsa: { tag: 'F3', heading: SIGN_HEADING.padStart(51), title: (benchmark) => `dsa ${bitsOf(benchmark)} bits` },
@@ -26,6 +28,12 @@ const layouts: Record<Exclude<Benchmark['family'], 'symmetric'>, Layout> = {
   ecdh: { tag: 'F5', heading: 'op      op/s'.padStart(42), title: onCurve('ecdh') },
   eddsa: { tag: 'F6', heading: SIGN_HEADING.padStart(63), title: onCurve('EdDSA') },
   ffdh: { tag: 'F8', heading: 'op     op/s'.padStart(34), title: (benchmark) => `${bitsOf(benchmark)} bits ffdh` },
+  kem: { tag: 'F9', heading: 'keygen    encaps    decaps keygens/s encaps/s decaps/s'.padStart(85), title: byName },
+  signature: {
+    tag: 'F10',
+    heading: 'keygen     signs    verify keygens/s   sign/s verify/s'.padStart(85),
+    title: byName,
+  },
 };
 
 export const titleOf = (benchmark: Benchmark): string =>
@@ -47,7 +55,9 @@ function tableLines(benchmark: Benchmark, rates: Rates): [heading: string, row: 
           .join(''),
     ];
   }
-  const times = rates.map((rate) => `${(1 / rate).toFixed(family === 'rsa' || family === 'dsa' ? 6 : 4).padStart(8)}s`);
+  const times = rates.map(
+    (rate) => `${(1 / rate).toFixed(['ecdsa', 'ecdh', 'eddsa', 'ffdh'].includes(family) ? 4 : 6).padStart(8)}s`,
+  );
   return [
     layouts[family].heading,
     [titleOf(benchmark), ...times, ...rates.map((rate) => rate.toFixed(1).padStart(8))].join(' '),
@@ -61,7 +71,12 @@ function machineLines(benchmark: Benchmark, rates: Rates): [heading: string, row
     return [`+H:${cases.map(({ bytes }) => bytes).join(':')}`, ['+F', index, name, ...figures].join(':')];
   }
   const figures = (rates.length === 1 ? [rates[0]!, 1 / rates[0]!] : rates).map((figure) => figure.toFixed(6));
-  return ['', [`+${layouts[family].tag}`, index, bits, ...(family === 'eddsa' ? [name] : []), ...figures].join(':')];
+  return [
+    '',
+    [`+${layouts[family].tag}`, index, ...(bits ? [bits] : []), ...(family === 'eddsa' ? [name] : []), ...figures].join(
+      ':',
+    ),
+  ];
 }
 
 /** One engine's results, as OpenSSL prints them. */

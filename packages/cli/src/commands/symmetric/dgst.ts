@@ -1,5 +1,5 @@
 import type { Awaitable, Registry } from '@cipherbay/core';
-import { toHex } from '@cipherbay/core/bytes';
+import { encodeUtf8, toHex } from '@cipherbay/core/bytes';
 import { messageOf } from '@cipherbay/core/internal';
 import {
   defineCommand,
@@ -12,7 +12,7 @@ import {
 import { outFlag } from '../../framework/common-flags.ts';
 import { algorithmFlagList } from '../../framework/find-command.ts';
 import { NamedOptions } from '../../framework/named-options.ts';
-import { passinFlag } from '../../io/password.ts';
+import { passinFlag, readPassword } from '../../io/password.ts';
 import { keyformFlag, sigoptFlag } from '../keys/flags.ts';
 import { macKey } from './mac-key.ts';
 
@@ -28,6 +28,8 @@ const declared = {
   binary: { help: 'Write bytes instead of hex' },
   xoflen: { value: 'bytes', integer: { min: 1 }, help: 'The output length of SHAKE' },
   hmac: { value: 'key', help: 'Compute an HMAC with this key' },
+  'hmac-env': { value: 'name', help: 'Compute an HMAC with the key in this environment variable' },
+  'hmac-stdin': { help: 'Compute an HMAC with the first line of standard input as the key' },
   mac: { value: 'name', help: 'Compute this MAC' },
   macopt: { value: 'name:value', repeat: true, help: 'A parameter of the MAC, such as hexkey:00ff' },
   'fips-fingerprint': { help: "Compute an HMAC with the key of OpenSSL's FIPS fingerprint" },
@@ -50,12 +52,15 @@ interface Computation {
   create(): { update(data: Uint8Array): unknown; final(): Awaitable<Uint8Array> };
 }
 
-function macComputation(
-  registry: Registry,
-  flags: FlagValues<typeof declared>,
-  digestName: string,
-): Computation | undefined {
-  const key = flags['fips-fingerprint'] ? FIPS_FINGERPRINT_KEY : flags.hmac;
+function hmacKey({ flags, given, io }: Invocation<typeof declared>): Uint8Array | undefined {
+  const flag = flags['fips-fingerprint'] ? 'hmac' : lastOf(given, ['hmac', 'hmac-env', 'hmac-stdin']);
+  if (flag === 'hmac') return encodeUtf8(flags['fips-fingerprint'] ? FIPS_FINGERPRINT_KEY : flags.hmac!);
+  return flag && readPassword(io, flag === 'hmac-env' ? `env:${flags[flag]}` : 'stdin');
+}
+
+function macComputation(call: Invocation<typeof declared>, digestName: string): Computation | undefined {
+  const { flags, registry } = call;
+  const key = hmacKey(call);
   if (key !== undefined && flags.mac !== undefined) throw usageError('give -hmac or -mac, not both');
   if (flags.mac === undefined && flags.macopt.length > 0) throw usageError('-macopt needs -mac');
   if (key === undefined && flags.mac === undefined) return undefined;
@@ -65,7 +70,7 @@ function macComputation(
   if (flags.xoflen !== undefined) throw usageError('-xoflen is for SHAKE, not for a MAC');
   const { name, displayName } = registry.catalogue.get('mac', flags.mac ?? 'hmac');
   const digest = name === 'hmac' ? digestName : undefined;
-  const keyed = macKey(registry, name, new NamedOptions('macopt', flags.macopt, { key, digest }));
+  const keyed = macKey(registry, name, new NamedOptions('macopt', flags.macopt, { hexkey: key && toHex(key), digest }));
   return {
     label: digest || flags.digest ? `${displayName}-${digestName}` : displayName,
     digestName,
@@ -99,7 +104,12 @@ function checkSignatureFlags(flags: FlagValues<typeof declared>, keyOption: stri
     return;
   }
   if (files > 1) throw usageError('only one file can be signed or verified at a time');
-  if ((flags.hmac ?? flags.mac ?? flags.xoflen) !== undefined || flags['fips-fingerprint'] || flags.macopt.length > 0) {
+  if (
+    (flags.hmac ?? flags['hmac-env'] ?? flags.mac ?? flags.xoflen) !== undefined ||
+    flags['hmac-stdin'] ||
+    flags['fips-fingerprint'] ||
+    flags.macopt.length > 0
+  ) {
     throw usageError(`-${keyOption} cannot be used with a MAC or -xoflen`);
   }
 }
@@ -128,7 +138,7 @@ export default defineCommand({
     const digestName = digestLabel(call);
     const computation =
       (await signature?.signing(call)) ??
-      macComputation(registry, flags, digestName) ??
+      macComputation(call, digestName) ??
       digestComputation(registry, digestName, flags.xoflen);
     const binary = (lastOf(given, ['hex', 'binary']) ?? (signature && 'binary')) === 'binary';
     const style = lastOf(given, ['c', 'r']);

@@ -17,9 +17,10 @@ async function* randomSource(registry: Registry, length: number): Source {
 
 export default defineCommand({
   flags: { ...outFlag, base64: { help: 'Write base64' }, hex: { help: 'Write hex' } },
-  operands: { usage: 'num', min: 1, max: 1 },
+  operands: { usage: 'num[K|M|G|T]', min: 1, max: 1 },
   async run({ flags, given, operands: [count = ''], registry, io }) {
-    const length = isWholeNumber(count) ? Number(count) : 0;
+    const [, digits = '', unit = ''] = /^(.*?)([KMGT]?)$/.exec(count) ?? [];
+    const length = isWholeNumber(digits) ? Number(digits) * 1024 ** ['', 'K', 'M', 'G', 'T'].indexOf(unit) : 0;
     if (length < 1 || !Number.isSafeInteger(length)) throw usageError(`"${count}" is not a positive number of bytes`);
     const encoding = lastOf(given, ['base64', 'hex']);
     // Random bytes in a file are most often a key.

@@ -71,6 +71,7 @@ async function change(invocation: StoreInvocation, target: string): Promise<List
 
 export default defineCommand({
   flags: declared,
+  refused: { skeys: 'opaque symmetric keys' },
   operands: { usage: 'uri', min: 1, max: 1 },
   async run(invocation) {
     const { flags, io, registry } = invocation;

@@ -27,7 +27,7 @@ export default defineCommand({
     const existing = flags.f ? undefined : [`${name}.priv`, name!].find(existsSync);
     if (existing) throw new CipherbayError('ERR_IO', `${existing} exists; -f replaces it`);
     const password = readPassword(io, flags.passout);
-    const key = await withProgress(io, (options) =>
+    const key = await withProgress({ io, flags }, (options) =>
       generateKey(registry, { type: 'rsa', bits: flags.bits ?? 3072 }, options),
     );
     await savePrivateKey(invocation, `${name}.priv`, key, {

@@ -43,6 +43,7 @@ const PRIVATE_NAMES: OptionNames<WritePrivateKeyOptions> = {
   cipher: true,
   digest: true,
   iterations: true,
+  saltLength: 'number',
   scrypt: true,
   ec: true,
   latticeForm: true,
@@ -127,7 +128,10 @@ export async function writePrivateKey(
   if (format === 'jwk' || format === 'msblob' || (format === 'traditional' && encoding === 'der')) {
     throw invalid(`the ${format === 'traditional' ? 'traditional DER' : format} form cannot be encrypted; use PKCS#8`);
   }
-  if (format !== 'pkcs8' && (options.scrypt ?? options.iterations ?? options.digest) !== undefined)
-    throw invalid(`the ${format} form hashes its password once; scrypt, iterations and digest need PKCS#8`);
+  if (
+    format !== 'pkcs8' &&
+    (options.scrypt ?? options.iterations ?? options.digest ?? options.saltLength) !== undefined
+  )
+    throw invalid(`the ${format} form hashes its password once; scrypt, iterations, digest and saltLength need PKCS#8`);
   return withPassword(password, 'the new key file', (bytes) => encodePrivate(registry, data, options, bytes));
 }
