@@ -137,6 +137,21 @@ describeWith({ 'redis-server': 'redis-server' }, 'the Redis store', () => {
     expect(await b.sessionStore.get('x')).toBeUndefined();
   });
 
+  it.each([1, 1000])('recovers from %i calls to a node that never answers', async (count) => {
+    let time = 0;
+    const now = vi.spyOn(performance, 'now').mockImplementation(() => time);
+    onTestFinished(() => now.mockRestore());
+    const get = (key) => (key.endsWith('dead') ? new Promise(() => {}) : Promise.resolve(null));
+    const store = new RedisSessionStore({ get, setEx: get }, { maxPending: 1000 });
+    const served = async () =>
+      (await Promise.allSettled([store.get('a'), store.get('b')])).filter(({ reason }) => !reason).length;
+    for (let n = 0; n < count; n++) void store.get('dead');
+    time = 10_500;
+    expect(await served()).toBe(0);
+    time = 11_500;
+    expect([await served(), await served()]).toEqual([1, 2]);
+  });
+
   it('bounds the calls that wait', async () => {
     const { sessionStore } = await member(await startRedis(), {}, { maxPending: 2 });
     const results = await Promise.allSettled(['a', 'b', 'c'].map((name) => sessionStore.get(name)));

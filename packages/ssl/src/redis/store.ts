@@ -7,8 +7,10 @@ import type { SessionStore } from '../sessions/store.ts';
 /** A release that changes what an entry means takes the next number, so that it never misreads an older one's. */
 const LAYOUT = 'v1';
 
-/** Milliseconds after which an unanswered command means that Redis has stalled. */
+/** Milliseconds without any answer after which Redis has stalled, and between the calls that then try it. */
 const STALL = 1000;
+/** Milliseconds after which a call that later ones have overtaken is given up. */
+const LOST = 10_000;
 
 /** Version 4 of the client reads the first two, and later ones the last two. */
 interface SetOptions {
@@ -55,6 +57,9 @@ export class RedisSessionStore implements SessionStore {
   readonly #maxPending: number;
   /** The calls that Redis has not answered, oldest first. */
   readonly #pending = new Set<{ readonly since: number }>();
+  /** When the first call since the last answer was made. */
+  #silentSince: number | undefined;
+  #nextProbe: number | undefined;
 
   constructor(client: RedisClient, { prefix = 'cipherbay:tls:', maxPending = 10_000 }: RedisSessionStoreOptions = {}) {
     if (typeof client?.setEx !== 'function') {
@@ -97,22 +102,36 @@ export class RedisSessionStore implements SessionStore {
   }
 
   /** The client would queue commands without end while Redis is away, and each handshake would wait in vain. */
-  #whyUnavailable(): string | undefined {
+  #whyUnavailable(now: number): string | undefined {
     if (this.#client.isReady === false) return 'is not connected';
-    if (this.#pending.size >= this.#maxPending) return `has ${this.#maxPending} calls waiting`;
-    const [oldest] = this.#pending;
-    return oldest && performance.now() - oldest.since > STALL ? 'has stopped answering' : undefined;
+    const isFull = this.#pending.size >= this.#maxPending;
+    if (!isFull && now - (this.#silentSince ?? now) <= STALL) return undefined;
+    // In a cluster, the calls that wait may be for a node that is gone, and only another call can show that.
+    const mayProbe = now >= (this.#nextProbe ??= now + STALL);
+    if (mayProbe) this.#nextProbe = now + STALL;
+    return mayProbe ? undefined : isFull ? `has ${this.#maxPending} calls waiting` : 'has stopped answering';
+  }
+
+  /** Redis is there, so calls from long ago will never be answered, and stop counting. */
+  #noteAnswer(): void {
+    this.#silentSince = this.#nextProbe = undefined;
+    for (const call of this.#pending) {
+      if (performance.now() - call.since <= LOST) break;
+      this.#pending.delete(call);
+    }
   }
 
   async #call<T>(name: string, send: (key: string) => Promise<T>): Promise<T> {
-    const why = this.#whyUnavailable();
-    if (why) throw new CipherbayError('ERR_IO', `the session store is unavailable: Redis ${why}`);
     const call = { since: performance.now() };
+    const why = this.#whyUnavailable(call.since);
+    if (why) throw new CipherbayError('ERR_IO', `the session store is unavailable: Redis ${why}`);
+    this.#silentSince ??= call.since;
     this.#pending.add(call);
     try {
       return await send(this.#prefix + name);
     } finally {
       this.#pending.delete(call);
+      this.#noteAnswer();
     }
   }
 }
