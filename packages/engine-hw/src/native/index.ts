@@ -1,4 +1,5 @@
 import type { Engine } from '@cipherbay/core';
+import { availableKeys, works } from './availability.ts';
 import { type CipherTables, findCiphers } from './ciphers.ts';
 import { findDigests } from './digests.ts';
 import { findKeys } from './keys/table.ts';
@@ -23,6 +24,7 @@ export function nativeEngine({ threadPool = true }: NativeEngineOptions = {}): E
   // Asking Node what it has takes a moment, so each list waits until it is wanted.
   let digests: Engine['digests'];
   let keys: Engine['keys'];
+  let hasScrypt: boolean | undefined;
   let tables: CipherTables | undefined;
   return {
     id: 'native',
@@ -41,9 +43,12 @@ export function nativeEngine({ threadPool = true }: NativeEngineOptions = {}): E
       return (tables ??= findCiphers()).aeads;
     },
     get keys() {
-      return (keys ??= findKeys(threadPool));
+      return (keys ??= availableKeys(findKeys(threadPool)));
     },
-    scrypt,
+    get scrypt() {
+      hasScrypt ??= works(() => scrypt(new Uint8Array(1), new Uint8Array(1), { N: 2, r: 1, p: 1 }, 1));
+      return hasScrypt ? scrypt : undefined;
+    },
     random: pooledRandom(),
   };
 }
