@@ -15,7 +15,9 @@ function claimed(prelude) {
     const key = await generateKey(registry, { type: 'x25519' });
     const names = ${JSON.stringify(ALGORITHMS)}.filter((name) => registry.has(name, { engine: 'native' }));
     console.log(JSON.stringify([names, await key.engineFor({ scheme: 'ecdh' })]));`;
-  return JSON.parse(execFileSync(process.execPath, ['--input-type=module', '-e', program], { cwd: import.meta.dirname }));
+  return JSON.parse(
+    execFileSync(process.execPath, ['--input-type=module', '-e', program], { cwd: import.meta.dirname }),
+  );
 }
 
 describe('the native engine', () => {

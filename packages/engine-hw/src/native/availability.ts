@@ -13,7 +13,13 @@ export function works(attempt: () => unknown): boolean {
 
 /** A DSA key with p = 23, q = 11, g = 2 and x = 3. Loading one is how this engine exponentiates. */
 const DSA_KEY = '301e020100301406072a8648ce380401300902011702010b0201020403020103';
-const CURVES: Partial<Record<string, string>> = { 'p-192': 'P-192', 'p-224': 'P-224', 'p-256': 'P-256', 'p-384': 'P-384', 'p-521': 'P-521' };
+const CURVES: Partial<Record<string, string>> = {
+  'p-192': 'P-192',
+  'p-224': 'P-224',
+  'p-256': 'P-256',
+  'p-384': 'P-384',
+  'p-521': 'P-521',
+};
 
 function useDsa(): void {
   const key = crypto.createPrivateKey({ key: Buffer.from(DSA_KEY, 'hex'), format: 'der', type: 'pkcs8' });
@@ -37,8 +43,10 @@ function tryKeys(name: string, curves: readonly string[]): void {
 
 /** Whether this is Node with OpenSSL's default provider, which has MD5 and all else. Trials would only slow its start. */
 function isStock(): boolean {
-  const { bun, deno, electron, openssl = '' } = process.versions;
-  return !(bun ?? deno ?? electron) && /^[3-9]\./.test(openssl) && !crypto.getFips() && crypto.getHashes().includes('md5');
+  const { bun, deno, electron, openssl } = process.versions;
+  return (
+    !(bun ?? deno ?? electron) && /^[3-9]\./.test(openssl) && !crypto.getFips() && crypto.getHashes().includes('md5')
+  );
 }
 
 /** Leaves out of a table of key algorithms those that this OpenSSL lacks, so that the next engine is asked. */

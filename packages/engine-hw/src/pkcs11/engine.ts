@@ -2,7 +2,7 @@ import { CipherbayError, type ControlCommand, type Engine } from '@cipherbay/cor
 import { checkOptionNames, lazyEngine, type OptionNames } from '@cipherbay/core/engine/base';
 import { loadKoffi } from './binding/library.ts';
 import { Devices } from './device/devices.ts';
-import type { SharedModules } from './device/module.ts';
+import type { SharedModules } from './device/shared-modules.ts';
 import type { Pkcs11Options, Settings } from './options.ts';
 import { type SymmetricTables, symmetricTables } from './symmetric/tables.ts';
 import { parseUri } from './uri.ts';

@@ -1,6 +1,6 @@
 import type { Engine } from '@cipherbay/core';
 import { loadLibrary } from './binding/library.ts';
-import { SharedModules } from './device/module.ts';
+import { SharedModules } from './device/shared-modules.ts';
 import { createEngine } from './engine.ts';
 import type { Pkcs11Options } from './options.ts';
 

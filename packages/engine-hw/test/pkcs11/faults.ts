@@ -11,7 +11,7 @@ import {
   CK_MECHANISM,
   CK_TOKEN_INFO,
 } from '../../src/pkcs11/binding/structures.ts';
-import { SharedModules } from '../../src/pkcs11/device/module.ts';
+import { SharedModules } from '../../src/pkcs11/device/shared-modules.ts';
 import { createEngine } from '../../src/pkcs11/engine.ts';
 import { SOFTHSM_MODULE } from './softhsm.ts';
 

@@ -3,7 +3,8 @@ import type { Slot } from '../binding/slots.ts';
 import type { Settings } from '../options.ts';
 import { type Pkcs11Uri, sameText } from '../uri.ts';
 import { findModuleByName, modulesNamedBy } from './module-path.ts';
-import type { Module, SharedModules } from './module.ts';
+import type { Module } from './module.ts';
+import type { SharedModules } from './shared-modules.ts';
 import type { Token } from './token.ts';
 
 /** One engine's way from a URI to modules and tokens. */

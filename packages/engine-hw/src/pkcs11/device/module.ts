@@ -1,4 +1,3 @@
-import { existsSync, realpathSync } from 'node:fs';
 import { CipherbayError } from '@cipherbay/core';
 import { encodeUtf8 } from '@cipherbay/core/bytes';
 import { CKF, CKR } from '../binding/constants.ts';
@@ -7,7 +6,18 @@ import type { Library } from '../binding/library.ts';
 import { isSameToken, listSlots, type Slot } from '../binding/slots.ts';
 import { failedWith, type Steps, TokenError } from '../binding/steps.ts';
 import { CK_C_INITIALIZE_ARGS } from '../binding/structures.ts';
+import { threads } from './threads.ts';
 import { Token } from './token.ts';
+
+/** What is known of a library's state. It outlives a {@link Module} that had to leave the library to other threads. */
+export interface Standing {
+  /** False if other code in the process initialised the library, which is then not ours to finalise. */
+  owned: boolean;
+  threadSafe: boolean;
+}
+
+/** What a library says about no slot in particular when it has lost its server or its reader. */
+const UNREACHABLE = ['DEVICE_ERROR', 'DEVICE_REMOVED'] as const;
 
 /** An initialised PKCS#11 library, and the tokens that have been seen in it. */
 export class Module {
@@ -15,43 +25,59 @@ export class Module {
   readonly initArgs: string | undefined;
   readonly #library: Library;
   readonly #tokens: Token[] = [];
-  /** False if other code in the process initialised the library, which is then not ours to finalise. */
-  #owned = false;
-  #threadSafe = false;
+  readonly #standing: Standing;
+  /** Whether the library as a whole fails, as p11-kit's client does for good once its server has gone. */
+  #broken = false;
   #running = 0;
   #restart: Promise<void> | undefined;
   #onIdle: (() => void) | undefined;
   #closed = false;
 
-  constructor(library: Library, initArgs: string | undefined) {
+  constructor(library: Library, initArgs: string | undefined, standing: Standing) {
     this.memory = library.memory;
     this.#library = library;
     this.initArgs = initArgs;
-    this.runSync(this.#initialize());
+    this.#standing = standing;
+    threads().inTurn(() => {
+      this.runSync(this.#initialize());
+      threads().join(standing.owned && !standing.threadSafe);
+    });
   }
 
   runSync<T>(steps: Steps<T>): T {
     if (this.#restart) throw new CipherbayError('ERR_INVALID_STATE', 'the PKCS#11 module is restarting; try again');
     this.#checkOpen();
-    let step = steps.next();
-    while (!step.done) step = steps.next(this.#library.call(step.value));
-    return step.value;
+    const run = (): T => {
+      let step = steps.next();
+      while (!step.done) step = steps.next(this.#library.call(step.value));
+      return step.value;
+    };
+    return threads().takesTurns && !this.#standing.threadSafe ? threads().inTurn(run) : run();
   }
 
   /** Runs each call on a worker thread, unless the module is not known to take calls from several. */
   async run<T>(steps: Steps<T>): Promise<T> {
     while (this.#restart) await this.#restart;
-    return this.#threadSafe ? this.#runOnWorkers(steps) : this.runSync(steps);
+    return this.#standing.threadSafe ? this.#runOnWorkers(steps) : this.runSync(steps);
   }
 
   *slots(): Steps<Slot[]> {
     try {
       return yield* listSlots(this.memory);
     } catch (error) {
+      if (failedWith(error, ...UNREACHABLE)) return this.#noteBroken();
       if (!failedWith(error, 'CRYPTOKI_NOT_INITIALIZED')) throw error;
-      yield* this.#initialize();
-      return yield* listSlots(this.memory);
     }
+    const endTurn = threads().takeTurn();
+    try {
+      yield* this.#initialize();
+    } catch (error) {
+      if (failedWith(error, ...UNREACHABLE)) return [];
+      throw error;
+    } finally {
+      endTurn();
+    }
+    return yield* listSlots(this.memory);
   }
 
   /** The one object for the token in a slot, which every key and registry shares, as they share its login. */
@@ -73,23 +99,23 @@ export class Module {
 
   /** Initialises the library afresh if that disturbs nobody. Some modules look for their devices only then. */
   async restartIfUnused(): Promise<void> {
-    const inUse = this.#running > 0 || this.#tokens.some((token) => token.sessions.size > 0);
-    if (!inUse && this.#owned && !this.#restart) {
-      this.#restart = this.#runOnWorkers(this.#reinitialize()).finally(() => (this.#restart = undefined));
-    }
+    const isUnused = this.#standing.owned && this.#tokens.every((token) => token.sessions.size === 0);
+    if ((this.#broken || isUnused) && this.#running === 0 && !this.#restart)
+      this.#restart = this.#restartIfAlone().finally(() => (this.#restart = undefined));
     await this.#restart;
   }
 
-  /** Ends the module as soon as no call is running in it, and then calls `onClosed`. */
+  /** Lets go of the library as soon as no call is running in it, and then calls `onClosed`. */
   close(onClosed: () => void): void {
     this.#onIdle = () => {
       this.#onIdle = undefined;
       this.#closed = true;
-      for (const token of this.#tokens) {
-        for (const handle of token.close()) this.#library.call({ name: 'C_CloseSession', args: [handle] });
+      try {
+        threads().inTurn(() => this.#end());
+      } finally {
+        threads().leave();
+        onClosed();
       }
-      if (this.#owned) this.#library.call({ name: 'C_Finalize', args: [null] });
-      onClosed();
     };
     if (this.#running === 0) this.#onIdle();
   }
@@ -97,6 +123,34 @@ export class Module {
   /** Withdraws a `close` that is still waiting. */
   keepOpen(): void {
     this.#onIdle = undefined;
+  }
+
+  #end(): void {
+    for (const token of this.#tokens) {
+      for (const handle of token.close()) this.#library.call({ name: 'C_CloseSession', args: [handle] });
+    }
+    if (!this.#standing.owned || !threads().isAlone) return;
+    this.#library.call({ name: 'C_Finalize', args: [null] });
+    Object.assign(this.#standing, { owned: false, threadSafe: false });
+  }
+
+  #noteBroken(): Slot[] {
+    this.#broken = true;
+    for (const token of this.#tokens) token.sessions.markStale();
+    return [];
+  }
+
+  async #restartIfAlone(): Promise<void> {
+    const endTurn = threads().takeTurn();
+    try {
+      if (!threads().isAlone) return;
+      await this.#runOnWorkers(this.#reinitialize());
+    } catch (error) {
+      // The library is left finalised, and the next look for tokens starts it.
+      if (!failedWith(error, ...UNREACHABLE)) throw error;
+    } finally {
+      endTurn();
+    }
   }
 
   async #runOnWorkers<T>(steps: Steps<T>): Promise<T> {
@@ -124,65 +178,12 @@ export class Module {
     // Whoever was first may have promised to use one thread, and the module then takes no locks (section 5.4).
     if (result === CKR.CRYPTOKI_ALREADY_INITIALIZED) return;
     if (result !== CKR.OK) throw new TokenError('C_Initialize', result);
-    this.#owned = true;
-    this.#threadSafe = locks;
+    Object.assign(this.#standing, { owned: true, threadSafe: locks });
   }
 
   *#reinitialize(): Steps<void> {
     yield { name: 'C_Finalize', args: [null] };
+    this.#broken = false;
     yield* this.#initialize();
-  }
-}
-
-/** Counts the users of each module, since a library has one state for the whole process. */
-export class SharedModules {
-  readonly #load: (path: string) => Library;
-  readonly #open = new Map<string, { readonly module: Module; readonly users: Set<object> }>();
-
-  constructor(load: (path: string) => Library) {
-    this.#load = load;
-  }
-
-  acquire(user: object, path: string, initArgs?: string): Module {
-    // A bare name is left to the system's search for libraries.
-    const file = /[\\/]/.test(path) && existsSync(path) ? realpathSync(path) : path;
-    let entry = this.#open.get(file);
-    if (!entry) {
-      entry = { module: this.#start(file, initArgs), users: new Set() };
-      if (this.#open.size === 0) process.once('exit', this.#releaseAll);
-      this.#open.set(file, entry);
-    }
-    if (initArgs !== undefined && initArgs !== entry.module.initArgs) {
-      const message = `the PKCS#11 module ${file} is in use with other initArgs; close the registries that use it first`;
-      throw new CipherbayError('ERR_ENGINE_INIT', message);
-    }
-    entry.module.keepOpen();
-    entry.users.add(user);
-    return entry.module;
-  }
-
-  release(user: object): void {
-    for (const [file, { module, users }] of this.#open) {
-      if (!users.delete(user) || users.size > 0) continue;
-      module.close(() => {
-        this.#open.delete(file);
-        if (this.#open.size === 0) process.off('exit', this.#releaseAll);
-      });
-    }
-  }
-
-  readonly #releaseAll = (): void => {
-    for (const { users } of this.#open.values()) for (const user of users) this.release(user);
-  };
-
-  #start(file: string, initArgs: string | undefined): Module {
-    const library = this.#load(file);
-    try {
-      return new Module(library, initArgs);
-    } catch (cause) {
-      if (!(cause instanceof TokenError)) throw cause;
-      const message = `the PKCS#11 module ${file} did not start; check its configuration: ${cause.message}`;
-      throw new CipherbayError('ERR_ENGINE_INIT', message, { cause });
-    }
   }
 }
