@@ -90,6 +90,7 @@ describe.each([...registries, ['core', primitives]])('%s beside node:crypto', (_
 
   it('seals and opens the same, with any size of nonce and tag', () => {
     for (const { name, keyLength, nonceLength, nonceLengthRange, tagLengths } of offered(registry, 'aead')) {
+      if (!crypto.getCiphers().includes(name)) continue;
       const anyNonce = fc.oneof(anyBytes(nonceLength), anyBytes(...nonceLengthRange));
       holds(
         [anyBytes(keyLength), anyNonce, anyBytes(0, 300), anyPieces, fc.constantFrom(...tagLengths)],

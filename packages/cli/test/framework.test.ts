@@ -33,7 +33,7 @@ describe('the command line', () => {
     ['dgts', /unknown command "dgts".*dgst/],
     ['dgst -sha257', /-sha257.*-sha256/],
     ['rand -hexx 1', /-hexx.*-hex/],
-    ['enc -camellia-128-cbc', /not supported/],
+    ['enc -aes-128-xts', /not supported/],
     ['dgst -provider fips', /provider fips is not supported/],
     ['dgst -engine nosuch', /nosuch.*wasm/],
     ['dgst -engine native -no_fallback -md2', /md2.*native|native.*md2/],

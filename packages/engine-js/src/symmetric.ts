@@ -1,6 +1,10 @@
 import type { Engine } from '@cipherbay/core';
 import { scrypt } from '@noble/hashes/scrypt.js';
 import { aes, aesCbc, aesCtr, aesGcm } from './ciphers/aes.ts';
+import { aria } from './ciphers/aria.ts';
+import { camellia } from './ciphers/camellia.ts';
+import { seed } from './ciphers/seed.ts';
+import { sm4 } from './ciphers/sm4.ts';
 import { blowfish } from './ciphers/blowfish.ts';
 import { cast5 } from './ciphers/cast5.ts';
 import { chacha20, chacha20Poly1305 } from './ciphers/chacha.ts';
@@ -22,7 +26,21 @@ function everyAesSize<T>(mode: string, implementation: T): Record<string, T> {
 export function symmetricAlgorithms(): Partial<Engine> {
   return {
     digests: { ...sha2Digests(), ...sha3Digests(), ...blake2Digests(), ...legacyDigests(), mdc2, sm3 },
-    blockCiphers: { aes, des, 'des-ede': des, 'des-ede3': des, desx, bf: blowfish, cast5, idea, rc2 },
+    blockCiphers: {
+      aes,
+      des,
+      'des-ede': des,
+      'des-ede3': des,
+      desx,
+      bf: blowfish,
+      cast5,
+      idea,
+      rc2,
+      camellia,
+      aria,
+      seed,
+      sm4,
+    },
     ciphers: { ...everyAesSize('cbc', aesCbc), ...everyAesSize('ctr', aesCtr), chacha20, rc4, 'rc4-40': rc4 },
     aeads: { ...everyAesSize('gcm', aesGcm), 'chacha20-poly1305': chacha20Poly1305 },
     macs: { poly1305, siphash, kmac128, kmac256, blake2bmac, blake2smac },

@@ -5,6 +5,7 @@ import { namedDhGroup } from '@cipherbay/core/keys';
 import { parseCipherString, readSession, sessionToPem } from '@cipherbay/ssl';
 import { connect, createSecureContext, createServer } from '@cipherbay/ssl/node';
 import { describe, expect, it } from 'vitest';
+import { PEERS, peers } from '../../../test/support/peers.ts';
 import { describeWith, OPENSSL, openssl } from '../../../test/support/system.ts';
 import { alice, ca, identity, registry, site } from './support/identities.ts';
 import { LEGACY, VERSIONS } from './support/memory.ts';
@@ -15,9 +16,9 @@ const rsa = await identity('rsa');
 const files = (name) => `-key ${name}.key -cert ${name}.crt -cert_chain ${name}.crt -CAfile ca.pem`;
 const flagOf = (version) => `-${version.replace('TLSv', 'tls').replace('.', '_')}`;
 
-async function sServer(flags, served = site) {
+async function sServer(flags, served = site, program = 'openssl') {
   const folder = folderWith({ served });
-  const server = start('openssl', `s_server -accept 127.0.0.1:0 ${files('served')} ${flags}`, folder);
+  const server = start(program, `s_server -accept 127.0.0.1:0 ${files('served')} ${flags}`, folder);
   const port = Number((await server.says(/ACCEPT 127.0.0.1:(\d+)\s/))[1]);
   return {
     ...server,
@@ -30,14 +31,20 @@ async function sServer(flags, served = site) {
 async function ourServer(options, serve = (socket) => socket.end('hello from cipherbay\n')) {
   const server = createServer(registry, { ...site.pem, ...options }, serve);
   const [port, folder] = [await listen(server), folderWith({ alice })];
-  const sClient = (flags) =>
-    start(
-      'openssl',
-      `s_client -connect 127.0.0.1:${port} -CAfile ca.pem -verify_return_error -ign_eof ${flags}`,
-      folder,
-    );
+  const sClient = (flags, program = 'openssl') =>
+    start(program, `s_client -connect 127.0.0.1:${port} -CAfile ca.pem -verify_return_error -ign_eof ${flags}`, folder);
   return { server, folder, sClient };
 }
+
+describeWith(peers('openssl4'), 'OpenSSL 4', () => {
+  it.each(['TLS_SM4_GCM_SM3', 'TLS_SM4_CCM_SM3'])('speaks %s with us in both roles', async (ciphers) => {
+    const { dial } = await sServer(`-rev -ciphersuites ${ciphers}`, rsa, PEERS.openssl4);
+    expect(String(await exchange(dial({ ciphers }), 'abc\n'))).toBe('cba\n');
+    const { sClient } = await ourServer({ ciphers, ...rsa.pem });
+    const output = await sClient(`-ciphersuites ${ciphers}`, PEERS.openssl4).ended;
+    expect(output).toMatch(new RegExp(`Cipher is ${ciphers}\n[^]*hello from`));
+  });
+});
 
 describeWith(OPENSSL, 'OpenSSL', () => {
   it.each([
@@ -47,6 +54,9 @@ describeWith(OPENSSL, 'OpenSSL', () => {
     ['AES128-CCM8', '-tls1_2 -cipher'],
     ['AES128-SHA256', '-tls1_2 -no_etm -cipher'],
     ['ECDHE-RSA-AES256-SHA384', '-tls1_2 -no_etm -cipher'],
+    ['ECDHE-ARIA256-GCM-SHA384', '-tls1_2 -cipher'],
+    ['ECDHE-RSA-CAMELLIA128-SHA256', '-tls1_2 -cipher'],
+    ['SEED-SHA', '-provider legacy -provider default -tls1_2 -cipher'],
   ])('speaks %s with us in both roles', async (ciphers, flags) => {
     const { dial } = await sServer(`-rev ${flags} ${ciphers}`, rsa);
     const options = { ciphers, unsafeAllowLegacy: true };

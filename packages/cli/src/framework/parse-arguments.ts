@@ -21,7 +21,7 @@ export interface ParsedArguments {
   readonly operands: readonly string[];
 }
 
-const ABSENT_ALGORITHMS = /^(?:aria|camellia|seed|sm[234]|rc5|whirlpool|aes-\d+-(?:xts|ocb|siv))/i;
+const ABSENT_ALGORITHMS = /^(?:rc5|whirlpool|(?:aes-\d+|camellia-\d+|sm4)-(?:xts|ocb|siv|cbc-cts))/i;
 
 function spellings(flags: Flags): Map<string, [string, Flag]> {
   const declared = Object.entries(flags).filter(([, flag]) => !flag.any);

@@ -16,7 +16,7 @@ export const LENGTHS = [8, 16, 56, 64, 72, 104, 112, 128, 136, 144, 168, 256, 51
 
 /** More than twice the 64 KiB that an engine might work in, except for algorithms that are slow by nature. */
 export const longLength = (algorithm: string): number =>
-  /cfb[18]|wrap|md2|mdc2|des|rc2|idea|cast|bf-/.test(algorithm) ? 2051 : 135_001;
+  /cfb[18]|wrap|md2|mdc2|des|rc2|idea|cast|bf-|aria|camellia|seed|sm4/.test(algorithm) ? 2051 : 135_001;
 
 /** The usual questions. `variants` use the other sizes of key, nonce or tag, and the edges of counters. */
 export function questionsFor(algorithm: string, usual: Procedure, variants: readonly Procedure[]): Questions {

@@ -23,6 +23,7 @@ const crypt: Compute = (registry) => encodeUtf8(hashPassword(registry, 'password
 
 const DIGITS = '1234567890'.repeat(8);
 const COUNTING = '000102030405060708090a0b0c0d0e0f';
+const UP_AND_DOWN = '0123456789abcdeffedcba9876543210';
 const CAST_KEY = '0123456712345678234567893456789a';
 
 const VALUES: readonly [algorithm: string, source: string, compute: Compute, expected: string][] = [
@@ -50,6 +51,15 @@ const VALUES: readonly [algorithm: string, source: string, compute: Compute, exp
     decrypting(COUNTING, '1fa68b0a8112b447aef34bd8fb5a7b829d3e862371d2cfe5'),
     '00112233445566778899aabbccddeeff',
   ],
+  ['camellia-128-ecb', 'RFC 3713', decrypting(UP_AND_DOWN, '67673138549669730857065648eabe43'), UP_AND_DOWN],
+  [
+    'aria-128-ecb',
+    'RFC 5794',
+    decrypting(COUNTING, 'd718fbd6ab644c739da95f3be6451778'),
+    '00112233445566778899aabbccddeeff',
+  ],
+  ['seed-ecb', 'RFC 4269', decrypting('00'.repeat(16), '5ebac6e0054e166819aff1cc6d346cdb'), COUNTING],
+  ['sm4-ecb', 'GB/T 32907', decrypting(UP_AND_DOWN, '681edf34d206965e86b3e94f536e4246'), UP_AND_DOWN],
   ['cast5-ecb', 'RFC 2144', decrypting(CAST_KEY, '238b4fe5847e44b2'), '0123456789abcdef'],
   [
     'rc2-ecb',

@@ -33,26 +33,83 @@ function classic(prefix: string, family: Family, cbcOid?: string, ...cbcAliases:
   ];
 }
 
+function aead(prefix: string, mode: 'gcm' | 'ccm', family: Family, oid?: string, ...aliases: string[]): AeadInfo {
+  const name = `${prefix}-${mode}`;
+  return {
+    kind: 'aead',
+    class: 'ciphers',
+    name,
+    displayName: name.toUpperCase(),
+    aliases,
+    oid,
+    mode,
+    primitive: family.primitive,
+    keyLength: family.keyLength,
+    nonceLength: 12,
+    nonceLengthRange: mode === 'gcm' ? [1, 128] : [7, 13],
+    tagLength: 16,
+    tagLengths: mode === 'gcm' ? [4, 8, 12, 13, 14, 15, 16] : [4, 6, 8, 10, 12, 14, 16],
+  };
+}
+
+/** A cipher with 128-bit blocks, in each mode that is listed with its OID or with none. */
+function wideBlock(
+  prefix: string,
+  keyLength: number,
+  modes: Partial<Record<CipherMode | 'gcm' | 'ccm', string>>,
+): (CipherInfo | AeadInfo)[] {
+  const family = { primitive: prefix.replace(/-\d+$/, ''), block: 16, keyLength };
+  const aliases: Partial<Record<CipherMode, string[]>> = {
+    cbc: [prefix.replace('-', '')],
+    cfb: [`${prefix}-cfb128`],
+    ofb: [`${prefix}-ofb128`],
+  };
+  return (Object.entries(modes) as [keyof typeof modes, string | undefined][]).map(([mode, oid]) =>
+    mode === 'gcm' || mode === 'ccm'
+      ? aead(prefix, mode, family, oid)
+      : cipher(`${prefix}-${mode}`, mode, family, oid, ...(aliases[mode] ?? [])),
+  );
+}
+
+const BIT_MODES = { cfb1: undefined, cfb8: undefined };
+
+/** `size` counts the key sizes from 0. */
+function camellia(bits: number, size: number): (CipherInfo | AeadInfo)[] {
+  const ntt = (arc: number): string => `0.3.4401.5.3.1.9.${20 * size + arc}`;
+  const cbc = `1.2.392.200011.61.1.1.1.${2 + size}`;
+  return wideBlock(`camellia-${bits}`, bits / 8, {
+    ecb: ntt(1),
+    cbc,
+    ofb: ntt(3),
+    cfb: ntt(4),
+    ...BIT_MODES,
+    ctr: ntt(9),
+  });
+}
+
+function aria(bits: number, size: number): (CipherInfo | AeadInfo)[] {
+  const oid = (arc: number): string => `1.2.410.200046.1.1.${arc}`;
+  const [ecb, cbc, cfb, ofb, ctr] = [1, 2, 3, 4, 5].map((arc) => oid(5 * size + arc));
+  return wideBlock(`aria-${bits}`, bits / 8, {
+    ecb,
+    cbc,
+    cfb,
+    ofb,
+    ...BIT_MODES,
+    ctr,
+    gcm: oid(34 + size),
+    ccm: oid(37 + size),
+  });
+}
+
+const seed = (arc: number): string => `1.2.410.200004.1.${arc}`;
+const sm4 = (arc: number): string => `1.2.156.10197.1.104.${arc}`;
+
 function aes(bits: number, firstArc: number): (CipherInfo | AeadInfo)[] {
   const family = { primitive: 'aes', block: 16, keyLength: bits / 8 };
   const oid = (arc: number): string => `2.16.840.1.101.3.4.1.${firstArc + arc}`;
   const block = (mode: CipherMode, arc?: number, ...aliases: string[]): CipherInfo =>
     cipher(`aes-${bits}-${mode}`, mode, family, arc === undefined ? undefined : oid(arc), ...aliases);
-  const aead = (mode: 'gcm' | 'ccm', arc: number, nonces: [number, number], tagLengths: number[]): AeadInfo => ({
-    kind: 'aead',
-    class: 'ciphers',
-    name: `aes-${bits}-${mode}`,
-    displayName: `AES-${bits}-${mode.toUpperCase()}`,
-    aliases: [`id-aes${bits}-${mode}`],
-    oid: oid(arc),
-    mode,
-    primitive: 'aes',
-    keyLength: bits / 8,
-    nonceLength: 12,
-    nonceLengthRange: nonces,
-    tagLength: 16,
-    tagLengths,
-  });
   return [
     block('ecb', 1),
     block('cbc', 2, `aes${bits}`),
@@ -63,9 +120,26 @@ function aes(bits: number, firstArc: number): (CipherInfo | AeadInfo)[] {
     block('ctr'),
     block('wrap', 5, `id-aes${bits}-wrap`, `aes${bits}-wrap`),
     block('wrap-pad', 8, `id-aes${bits}-wrap-pad`, `aes${bits}-wrap-pad`),
-    aead('gcm', 6, [1, 128], [4, 8, 12, 13, 14, 15, 16]),
-    aead('ccm', 7, [7, 13], [4, 6, 8, 10, 12, 14, 16]),
+    aead(`aes-${bits}`, 'gcm', family, oid(6), `id-aes${bits}-gcm`),
+    aead(`aes-${bits}`, 'ccm', family, oid(7), `id-aes${bits}-ccm`),
   ];
+}
+
+function chachaPoly(displayName: string, nonceLength: number, oid?: string): AeadInfo {
+  return {
+    kind: 'aead',
+    class: 'ciphers',
+    name: displayName.toLowerCase(),
+    displayName,
+    aliases: [],
+    oid,
+    mode: 'poly1305',
+    keyLength: 32,
+    nonceLength,
+    nonceLengthRange: [nonceLength, nonceLength],
+    tagLength: 16,
+    tagLengths: [16],
+  };
 }
 
 const des = { primitive: 'des', block: 8, keyLength: 8 };
@@ -82,20 +156,8 @@ export const ciphers: readonly (CipherInfo | AeadInfo)[] = [
   ...aes(256, 40),
   // OpenSSL's layout: the 16-byte IV is a little-endian block counter followed by the RFC 8439 nonce.
   cipher('chacha20', 'stream', { block: 16, keyLength: 32 }),
-  {
-    kind: 'aead',
-    class: 'ciphers',
-    name: 'chacha20-poly1305',
-    displayName: 'ChaCha20-Poly1305',
-    aliases: [],
-    oid: '1.2.840.113549.1.9.16.3.18',
-    mode: 'poly1305',
-    keyLength: 32,
-    nonceLength: 12,
-    nonceLengthRange: [12, 12],
-    tagLength: 16,
-    tagLengths: [16],
-  },
+  chachaPoly('ChaCha20-Poly1305', 12, '1.2.840.113549.1.9.16.3.18'),
+  chachaPoly('XChaCha20-Poly1305', 24),
   cipher('des-ecb', 'ecb', des, '1.3.14.3.2.6'),
   cipher('des-cbc', 'cbc', des, '1.3.14.3.2.7', 'des'),
   cipher('des-ofb', 'ofb', des, '1.3.14.3.2.8'),
@@ -119,4 +181,16 @@ export const ciphers: readonly (CipherInfo | AeadInfo)[] = [
   cipher('rc2-64-cbc', 'cbc', { ...rc2, keyLength: 8 }, undefined, 'rc2-64'),
   cipher('rc4', 'stream', rc4, '1.2.840.113549.3.4'),
   cipher('rc4-40', 'stream', { ...rc4, keyLength: 5 }),
+  ...[128, 192, 256].flatMap(camellia),
+  ...[128, 192, 256].flatMap(aria),
+  ...wideBlock('seed', 16, { ecb: seed(3), cbc: seed(4), cfb: seed(5), ofb: seed(6) }),
+  ...wideBlock('sm4', 16, {
+    ecb: sm4(1),
+    cbc: sm4(2),
+    ofb: sm4(3),
+    cfb: sm4(4),
+    ctr: sm4(7),
+    gcm: sm4(8),
+    ccm: sm4(9),
+  }),
 ];

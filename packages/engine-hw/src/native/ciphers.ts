@@ -11,10 +11,11 @@ import { aead } from './aeads.ts';
 import { transform } from './buffers.ts';
 
 // RC2 is left out because node:crypto cannot set its effective key size.
-const CIPHER = /^((aes-\d+|des(-ede3?|x)?|bf|cast5|idea)-(ecb|cbc|cfb[18]?|ofb|ctr)|chacha20|rc4(-40)?)$/;
+const CIPHER =
+  /^(((aes|aria|camellia)-\d+|des(-ede3?|x)?|bf|cast5|idea|seed|sm4)-(ecb|cbc|cfb[18]?|ofb|ctr)|chacha20|rc4(-40)?)$/;
 // CCM is left to core, over this engine's CBC and CTR, because node:crypto cannot stream it.
-const AEAD = /^(aes-\d+-gcm|chacha20-poly1305)$/;
-const PRIMITIVE = /^(aes(?=-128)|des(?:-ede3?)?|bf|cast5|idea)(?:-128)?-ecb$/;
+const AEAD = /^((aes|aria)-\d+-gcm|chacha20-poly1305)$/;
+const PRIMITIVE = /^((?:aes|aria|camellia)(?=-128)|des(?:-ede3?)?|bf|cast5|idea|seed|sm4)(?:-128)?-ecb$/;
 
 function start(name: string, direction: Direction, key: Uint8Array, iv: Uint8Array | null): Cipher | Decipher {
   return (direction === 'encrypt' ? createCipheriv : createDecipheriv)(name, key, iv).setAutoPadding(false);
@@ -36,11 +37,11 @@ function cipher(name: string): CipherImplementation {
   };
 }
 
-function blockCipher(primitive: string): BlockCipherImplementation {
+function blockCipher(primitive: string, hasSizes: boolean): BlockCipherImplementation {
   return {
     withKey(given) {
       const key = copyBytes(given);
-      const name = primitive === 'aes' ? `aes-${8 * key.length}-ecb` : `${primitive}-ecb`;
+      const name = hasSizes ? `${primitive}-${8 * key.length}-ecb` : `${primitive}-ecb`;
       const states: Partial<Record<Direction, Cipher | Decipher>> = {};
       const run = (direction: Direction) => (input: Uint8Array, output: Uint8Array) => {
         const blocks = transform((states[direction] ??= start(name, direction, key, null)), input);
@@ -61,7 +62,7 @@ export function findCiphers(): CipherTables {
   const aeads: Record<string, AeadImplementation> = {};
   for (const name of getCiphers()) {
     const primitive = PRIMITIVE.exec(name)?.[1];
-    if (primitive) blockCiphers[primitive] = blockCipher(primitive);
+    if (primitive) blockCiphers[primitive] = blockCipher(primitive, name.includes('-128-'));
     if (CIPHER.test(name)) ciphers[name] = cipher(name);
     if (AEAD.test(name)) aeads[name] = aead(name);
   }

@@ -1,7 +1,7 @@
 import type { BlockCipherImplementation } from '@cipherbay/core';
 import { bigIntToBytes } from '@cipherbay/core/bytes';
 import { bigEndianWords } from '../words.ts';
-import { twoWordKey } from './two-word-block.ts';
+import { twoWordKey } from './word-block.ts';
 
 /** The state is the four boxes of 256 words, and then the 18 subkeys. */
 const SUBKEYS = 1024;

@@ -3,7 +3,7 @@ import type { BlockCipherImplementation } from '@cipherbay/core';
 import { wipe } from '@cipherbay/core/bytes';
 import { bigEndianWords, hexTable, readBigEndian, rotateLeft, writeBigEndian } from '../words.ts';
 import { CAST5_BOXES } from './cast5-boxes.ts';
-import { twoWordKey } from './two-word-block.ts';
+import { twoWordKey } from './word-block.ts';
 
 let table: Int32Array | undefined;
 

@@ -1,7 +1,7 @@
 import type { BlockCipherImplementation, DesCryptImplementation } from '@cipherbay/core';
 import { bigEndianWords, writeBigEndian } from '../words.ts';
 import { desRounds, desSchedule, finalPermutation, initialPermutation } from './des-rounds.ts';
-import { type BlockFunction, twoWordKey } from './two-word-block.ts';
+import { type BlockFunction, twoWordKey } from './word-block.ts';
 
 /** DES under each schedule in turn, changing direction each time (SP 800-67 section 3.1). */
 export function desPasses(schedules: readonly Int32Array[], decrypt: boolean): BlockFunction {

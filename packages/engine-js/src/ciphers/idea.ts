@@ -1,5 +1,5 @@
 import type { BlockCipherImplementation } from '@cipherbay/core';
-import { type BlockFunction, twoWordKey } from './two-word-block.ts';
+import { type BlockFunction, twoWordKey } from './word-block.ts';
 
 /** Multiplies modulo 65537, where the 16-bit word 0 stands for 65536. Higher bits of the inputs are ignored. */
 function multiply(a: number, b: number): number {

@@ -2,7 +2,7 @@
 import type { BlockCipherImplementation } from '@cipherbay/core';
 import { wipe } from '@cipherbay/core/bytes';
 import { hexTable } from '../words.ts';
-import { type BlockFunction, twoWordKey } from './two-word-block.ts';
+import { type BlockFunction, twoWordKey } from './word-block.ts';
 
 const PI_TABLE = `
   d978f9c419ddb5ed28e9fd794aa0d89dc67e37832b76538e624c6488448bfba2

@@ -116,7 +116,8 @@ export function resolveAlgorithms(registry: Registry, options: ProtocolOptions):
       range.some((version) => worksWith(suite, version)) &&
       suite.strengthBits >= level.strengthBits &&
       (level.strengthBits < 128 || suite.keyExchange !== 'RSA') &&
-      registry.has(suite.cipher.algorithm),
+      registry.has(suite.cipher.algorithm) &&
+      registry.has(suite.digest),
   );
   const versions = range.filter((version) => suites.some((suite) => worksWith(suite, version)));
   if (versions.length === 0) throw nothingLeft(`cipher suite for ${range.map(describeVersion).join(' or ')}`);

@@ -13,15 +13,18 @@ function cipherIs(...prefixes: string[]): Test {
 const isAes = cipherIs('AES');
 const isCcm = cipherIs('AESCCM');
 const isTripleDes = cipherIs('3DES');
-const outsideDefault: Test = (suite) => suite.authentication === 'DSS' || isCcm(suite) || isTripleDes(suite);
+const isMedium = cipherIs('3DES', 'SEED');
+const isUncommon = cipherIs('AESCCM', '3DES', 'ARIA', 'Camellia', 'SEED');
+const outsideDefault: Test = (suite) => suite.authentication === 'DSS' || isUncommon(suite);
 
 const aliases: readonly (readonly [names: string[], test: Test])[] = [
   [['ALL'], () => true],
   [['DEFAULT'], (suite) => !outsideDefault(suite)],
   [['COMPLEMENTOFDEFAULT'], outsideDefault],
-  [['HIGH'], (suite) => !isTripleDes(suite)],
+  [['HIGH'], (suite) => !isMedium(suite)],
   [['FIPS'], (suite) => isAes(suite) && !isCcm(suite)],
-  [['MEDIUM', '3DES'], isTripleDes],
+  [['MEDIUM'], isMedium],
+  [['3DES'], isTripleDes],
   [['kRSA', 'RSA'], (suite) => suite.keyExchange === 'RSA'],
   [['kDHE', 'kEDH', 'DH', 'DHE', 'EDH'], (suite) => suite.keyExchange === 'DHE'],
   [['kECDHE', 'kEECDH', 'ECDH', 'ECDHE', 'EECDH'], (suite) => suite.keyExchange === 'ECDHE'],
@@ -38,6 +41,13 @@ const aliases: readonly (readonly [names: string[], test: Test])[] = [
   [['AESCCM'], isCcm],
   [['AESCCM8'], cipherIs('AESCCM8')],
   [['CHACHA20'], cipherIs('CHACHA20')],
+  [['ARIA', 'ARIAGCM'], cipherIs('ARIA')],
+  [['ARIA128'], cipherIs('ARIAGCM(128')],
+  [['ARIA256'], cipherIs('ARIAGCM(256')],
+  [['CAMELLIA'], cipherIs('Camellia')],
+  [['CAMELLIA128'], cipherIs('Camellia(128')],
+  [['CAMELLIA256'], cipherIs('Camellia(256')],
+  [['SEED'], cipherIs('SEED')],
   [['CBC'], (suite) => suite.cipher.kind === 'cbc'],
   [['SHA1', 'SHA'], (suite) => suite.mac === 'sha1'],
   [['SHA256'], (suite) => suite.mac === 'sha256'],
@@ -102,9 +112,9 @@ function applyRule(list: SuiteList, rule: string): void {
   if (operator === '-') return list.remove(matches);
   if (operator === '+') return list.demote(matches);
   words.forEach(refuseByName);
-  // Builds of OpenSSL leave 3DES out, so a broad word such as ALL is not expected to bring it in.
-  const asksForTripleDes = /3DES|CBC3|MEDIUM/.test(rule);
-  list.add((suite) => matches(suite) && (asksForTripleDes || !isTripleDes(suite)));
+  // Builds of OpenSSL leave 3DES out and SEED unloaded, so a broad word such as ALL is not expected to bring them in.
+  const asksForMedium = /3DES|CBC3|SEED|MEDIUM/.test(rule);
+  list.add((suite) => matches(suite) && (asksForMedium || !isMedium(suite)));
   if (rule === 'DEFAULT') list.ban(outsideDefault);
 }
 

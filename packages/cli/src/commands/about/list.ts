@@ -28,23 +28,7 @@ type Listing = { readonly help: string } & (
 );
 
 const FORMATS = ['PEM', 'DER', 'PKCS#1', 'PKCS#8', 'SEC1', 'SubjectPublicKeyInfo', 'JWK'];
-const ABSENT = [
-  'ARIA',
-  'CAMELLIA',
-  'CT',
-  'DTLS',
-  'EC2M',
-  'OCB',
-  'PSK',
-  'RC5',
-  'SEED',
-  'SM2',
-  'SM3',
-  'SM4',
-  'SRP',
-  'SSL3',
-  'WHIRLPOOL',
-];
+const ABSENT = ['CT', 'DTLS', 'EC2M', 'OCB', 'PSK', 'RC5', 'SM2', 'SRP', 'SSL3', 'WHIRLPOOL'];
 
 function offered(registry: Registry, wanted: (info: AlgorithmInfo) => boolean): Algorithm[] {
   const usable = registry.engines.filter((engine) => !engine.onRequestOnly && engine.available);

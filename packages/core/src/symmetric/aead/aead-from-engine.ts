@@ -7,6 +7,7 @@ import { ccmParts } from './ccm.ts';
 import { chachaPolyParts } from './chacha20-poly1305.ts';
 import { aeadFromParts, type AeadParts } from './construction.ts';
 import { gcmParts } from './gcm.ts';
+import { xchachaPoly } from './xchacha20-poly1305.ts';
 
 function partsOf(engine: Engine, info: AeadInfo): ((key: Uint8Array) => AeadParts) | undefined {
   if (info.name === 'chacha20-poly1305') {
@@ -41,6 +42,10 @@ function withStreaming(
 /** The engine's own implementation of an AEAD, or else core's construction over its primitives. */
 export function resolveAead(engine: Engine, info: AeadInfo): AeadImplementation | undefined {
   const whole = engine.aeads?.[info.name];
+  if (!whole && info.name === 'xchacha20-poly1305') {
+    const [chacha20, inner] = [engine.ciphers?.chacha20, resolveAead(engine, { ...info, name: 'chacha20-poly1305' })];
+    return chacha20 && inner && xchachaPoly(chacha20, inner);
+  }
   const parts = partsOf(engine, info);
   if (!parts) return whole;
   return {
