@@ -40,7 +40,9 @@ const meanings = {
   ERR_INSECURE: 'The algorithm or key is too weak for the defaults, and needs an explicit opt-in.',
 
   ERR_CA_POLICY: "A request does not meet the CA's policy.",
+  ERR_KEY_COMPROMISED: 'The CA revoked a certificate of this key for compromise, and does not certify it again.',
   ERR_CA_DATABASE: "A change conflicts with what the CA has recorded, or one of the CA's files is missing.",
+  ERR_ACME: 'An ACME server refused a request, or could not validate a name.',
 
   ERR_OCSP_RESPONDER: 'An OCSP responder answered with an error, such as tryLater, in place of a status.',
 

@@ -40,6 +40,10 @@ export interface ExtensionSection {
 /** What a CA does with every application. Its validity applies where the application gives none. */
 export interface CaProfile extends SubjectRules, Validity {
   readonly extensionsFrom?: ExtensionSection;
+  /** Takes the place of `extensionsFrom` for an application that gives `ca`. */
+  readonly caExtensionsFrom?: ExtensionSection;
+  /** Keeps the default extensions that the section does not set. */
+  readonly keepDefaultExtensions?: boolean;
   /** With `false`, emailAddress is taken out of the subject, after `email:copy` has seen it. */
   readonly emailInSubject?: boolean;
   /**
@@ -65,6 +69,8 @@ const PROFILE_NAMES: OptionNames<CaProfile, Validity> = {
   preserveSubject: true,
   narrowUniversalStrings: true,
   extensionsFrom: true,
+  caExtensionsFrom: true,
+  keepDefaultExtensions: true,
   emailInSubject: true,
   unsafeCopyExtensions: true,
 };
@@ -140,7 +146,7 @@ function copiable({ extensions }: CertificateRequest, { names, ca }: Application
 /** Puts the operator's `ca` and `names` over a section's extensions, as they are over the default ones. */
 function overrule(builder: ExtensionBuilder, { ca, names = [] }: Application, subject: Name): void {
   if (ca !== undefined) {
-    const pathLength = ca && ca !== true ? ca.pathLength : undefined;
+    const pathLength = ca === true ? builder.extensions.get('basicConstraints')?.pathLength : ca ? ca.pathLength : undefined;
     builder.copy([extension('basicConstraints', { ca: Boolean(ca), pathLength })]);
     if (ca) builder.copy(caExtensions(pathLength), { replace: false });
   }
@@ -155,7 +161,8 @@ export function contentsOf(
   serialNumber: bigint,
 ): Omit<IssueOptions, 'key'> {
   const { request, subject, publicKey, names, ca } = application;
-  const { extensionsFrom, unsafeCopyExtensions, emailInSubject = true } = profile;
+  const { unsafeCopyExtensions, emailInSubject = true, keepDefaultExtensions = false } = profile;
+  const extensionsFrom = (ca ? profile.caExtensionsFrom : undefined) ?? profile.extensionsFrom;
   const self = issuer ? undefined : { serialNumber, signer: key.publicKey };
   const builder = sectionExtensions(registry, extensionsFrom, { oids, subject, publicKey, issuer, self });
   if (unsafeCopyExtensions && request instanceof CertificateRequest)
@@ -173,6 +180,6 @@ export function contentsOf(
     names,
     ca,
     extensions: builder.extensions,
-    defaultExtensions: !extensionsFrom,
+    defaultExtensions: keepDefaultExtensions || !extensionsFrom,
   };
 }

@@ -1,12 +1,12 @@
-import { CipherbayError, type Registry } from '@cipherbay/core';
+import { type Awaitable, CipherbayError, type Registry } from '@cipherbay/core';
 import { checkOptionChoice, checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
 import { extension } from '../extensions/extensions.ts';
-import { type CrlOptions, type Revocation, signCrl } from '../issuing/create-crl.ts';
+import { CrlBody, type CrlOptions, type Revocation, signCrl } from '../issuing/create-crl.ts';
 import { addDays, authorityKeyIdentifier, randomSerialNumber } from '../issuing/defaults.ts';
 import { signedCertificate, unsignedCertificate } from '../issuing/issue-certificate.ts';
-import { checkIssuerKey, SIGNING_NAMES, type SigningOptions } from '../issuing/sign.ts';
+import { checkIssuerKey, chooseSignature, SIGNING_NAMES, type SigningOptions } from '../issuing/sign.ts';
 import { certificateText } from '../text/certificate.ts';
-import { encodeText, hexInteger } from '../text/characters.ts';
+import { encodeText } from '../text/characters.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import type { Crl } from '../x509/crl.ts';
 import {
@@ -18,11 +18,9 @@ import {
   type ExtensionSection,
   sectionExtensions,
 } from './application.ts';
-import type { CaIndex } from './ca-index.ts';
-import { CaDatabase, type CaDatabaseOptions, type ChangeOptions } from './database.ts';
-import { revocationExtensions } from './index-entry.ts';
-import { encodeCounter, readCounter } from './records.ts';
-import { databaseError } from './storage.ts';
+import { CaDatabase, type CaDatabaseOptions } from './database.ts';
+import { type IndexEntry, revocationExtensions } from './index-entry.ts';
+import type { CaEntry, ChangeOptions } from './store.ts';
 
 export interface AuthorityOptions extends CaDatabaseOptions, Omit<SigningOptions, 'signal'> {
   /** The certificate of `key`. Without it, the CA issues only self-signed certificates for `key`. */
@@ -34,6 +32,8 @@ export interface AuthorityOptions extends CaDatabaseOptions, Omit<SigningOptions
   readonly crlNumbers?: boolean;
   /** Puts a certificate's text before its PEM in the stored copy, as OpenSSL does. */
   readonly storeText?: boolean;
+  /** Refuses the key of any certificate that was revoked for compromise, with `ERR_KEY_COMPROMISED`. */
+  readonly refuseCompromisedKeys?: boolean;
   /** Allows serial number 0 and an end before the start, as OpenSSL does. */
   readonly unsafeAllowInvalid?: boolean;
 }
@@ -52,6 +52,7 @@ const AUTHORITY_NAMES: OptionNames<AuthorityOptions, SigningOptions> = {
   serialNumbers: true,
   crlNumbers: true,
   storeText: true,
+  refuseCompromisedKeys: true,
   unsafeAllowInvalid: true,
 };
 
@@ -63,14 +64,11 @@ const CRL_NAMES: OptionNames<CaCrlOptions> = {
   signal: true,
 };
 
-function revocations(index: CaIndex): Revocation[] {
-  const listed = Array.from(index.entries('revoked'), ({ serialNumber, revocation }) => ({
-    serialNumber,
-    revocationDate: revocation!.date,
-    reason: revocation!.reason,
-    extensions: revocationExtensions(revocation!),
-  }));
-  return listed.sort((a, b) => (a.serialNumber < b.serialNumber ? -1 : 1));
+function* revocations(entries: readonly IndexEntry[]): Generator<Revocation> {
+  for (const { serialNumber, revocation } of entries) {
+    const { date: revocationDate, reason } = revocation!;
+    yield { serialNumber, revocationDate, reason, extensions: revocationExtensions(revocation!) };
+  }
 }
 
 /**
@@ -112,72 +110,58 @@ export class CertificateAuthority extends CaDatabase {
   async issueAll(applications: readonly Application[], { signal }: ChangeOptions = {}): Promise<Certificate[]> {
     const [registry, options] = [this.#registry, this.#options];
     const accepted = await Promise.all(applications.map((application) => accept(registry, options, application)));
-    return this.transact(
-      async (transaction) => {
-        let next = await this.#nextSerial();
-        const issued = [];
-        for (const application of accepted) {
-          const serialNumber = next === undefined ? randomSerialNumber(registry) : next++;
-          const contents = contentsOf(registry, options, application, serialNumber);
-          const certificate = await signedCertificate(registry, { ...options, ...contents, signal });
-          transaction.add(certificate);
-          issued.push(certificate);
-        }
-        // In this order, a stop at any point at worst skips a serial number or loses the copy of a certificate.
-        if (next !== undefined) await transaction.writer.write('serial', encodeCounter(next));
-        await transaction.save();
-        for (const certificate of issued)
-          await transaction.writer.addCertificate(hexInteger(certificate.serialNumber), this.#copyOf(certificate));
-        return issued;
-      },
-      { signal },
-    );
+    const { serialNumbers, uniqueSubject, refuseCompromisedKeys } = options;
+    const sign = async (nextSerial: () => Awaitable<bigint>): Promise<CaEntry[]> => {
+      const entries = [];
+      for (const application of accepted) {
+        const contents = contentsOf(registry, options, application, await nextSerial());
+        const certificate = await signedCertificate(registry, { ...options, ...contents, signal });
+        entries.push({ ...this.entryFor(certificate), certificate });
+      }
+      return entries;
+    };
+    // A random number needs nothing from the store, so its certificate is signed before any lock is taken.
+    const signed = serialNumbers === 'random' ? await sign(() => randomSerialNumber(registry)) : undefined;
+    const recorded = await this.store.insert(signed ? async () => signed : sign, {
+      uniqueSubject,
+      refuseCompromisedKeys,
+      firstSerial: serialNumbers === 'create' ? () => firstSerial(registry) : undefined,
+      copyOf: (certificate) => this.#copyOf(certificate),
+      signal,
+    });
+    return recorded.map(({ certificate }) => certificate!);
   }
 
   /** Signs a CRL of every revoked entry. It is due again in 7 days by default. */
   async createCrl(options: CaCrlOptions = {}): Promise<Crl> {
     checkOptionNames('CRL', options, CRL_NAMES);
-    const { storage, crlNumbers = true } = this.#options;
-    if (!crlNumbers) return this.#signCrl(options, undefined);
-    return storage.exclusively(async (writer) => {
-      const crlNumber = await readCounter(storage, 'crlNumber');
-      if (crlNumber === undefined)
-        throw databaseError(`the CRL number file ${storage.nameOf('crlNumber')} is missing or empty; put 01 in it`);
-      const crl = await this.#signCrl(options, crlNumber);
-      await writer.write('crlNumber', encodeCounter(crlNumber + 1n));
-      return crl;
-    }, options);
-  }
-
-  async #signCrl(options: CaCrlOptions, crlNumber: bigint | undefined): Promise<Crl> {
-    const { certificate: issuer, oids, unsafeAllowInvalid } = this.#options;
-    const { thisUpdate = new Date(), days = 7, nextUpdate = addDays(thisUpdate, days), extensionsFrom } = options;
+    const { certificate: issuer, oids, unsafeAllowInvalid, crlNumbers: numbered = true } = this.#options;
+    const { days = 7, extensionsFrom, signal } = options;
     if (!issuer) throw new CipherbayError('ERR_INVALID_ARGUMENT', "a CRL needs the CA's certificate");
-    if (nextUpdate < thisUpdate && !unsafeAllowInvalid)
-      throw new CipherbayError('ERR_INVALID_ARGUMENT', 'the CRL would be due before it is issued');
+    // Whatever can be refused is refused before a number is spent.
+    chooseSignature(this.#registry, this.#options);
     const builder = sectionExtensions(this.#registry, extensionsFrom, { oids, issuer });
     if (!extensionsFrom) builder.copy([authorityKeyIdentifier(this.#registry, issuer)]);
-    if (crlNumber !== undefined) builder.copy([extension('crlNumber', crlNumber)]);
+    const { body, ...dates } = await this.store.readRevoked(
+      async (pages, crlNumber) => {
+        const { thisUpdate = new Date(), nextUpdate = addDays(thisUpdate, days) } = options;
+        if (nextUpdate < thisUpdate && !unsafeAllowInvalid)
+          throw new CipherbayError('ERR_INVALID_ARGUMENT', 'the CRL would be due before it is issued');
+        if (crlNumber !== undefined) builder.copy([extension('crlNumber', crlNumber)]);
+        const entries = new CrlBody({ issuer: issuer.subject, thisUpdate });
+        for await (const page of pages) entries.add(revocations(page));
+        return { body: entries, thisUpdate, nextUpdate };
+      },
+      { numbered, signal },
+    );
     const version = extensionsFrom?.section === undefined ? undefined : 2;
-    const header = {
-      version,
-      issuer: issuer.subject,
-      thisUpdate,
-      nextUpdate,
-      extensions: [...builder.extensions],
-    } as const;
-    const revoked = revocations(await this.readIndex());
-    return signCrl(this.#registry, header, revoked, { ...this.#options, signal: options.signal });
+    const header = { version, issuer: issuer.subject, ...dates, extensions: [...builder.extensions] } as const;
+    return signCrl(this.#registry, header, body, { ...this.#options, signal });
   }
 
-  /** Nothing, where each serial number is random. */
-  async #nextSerial(): Promise<bigint | undefined> {
-    const { storage, serialNumbers = 'counter' } = this.#options;
-    if (serialNumbers === 'random') return undefined;
-    const stored = await readCounter(storage, 'serial');
-    if (stored !== undefined) return stored;
-    if (serialNumbers === 'create') return firstSerial(this.#registry);
-    throw databaseError(`the serial number file ${storage.nameOf('serial')} is missing or empty; put 01 in it`);
+  /** How many entries are revoked. A CRL that lists fewer is out of date. */
+  countRevoked(): Promise<number> {
+    return this.store.countRevoked();
   }
 
   #copyOf(certificate: Certificate): Uint8Array {

@@ -16,11 +16,11 @@ const USUAL_ENTRIES = new RegExp(
 );
 
 /** Serial numbers are compared as numbers. */
-const keyOf = (hex: string): string => hex.replace(/^(-?)0+/, '$1').toUpperCase();
+export const serialKeyOf = (hex: string): string => hex.replace(/^(-?)0+/, '$1').toUpperCase();
 
 function serialKey(line: string): string | undefined {
   const serial = ENTRY.exec(line)?.[4];
-  return serial && keyOf(serial);
+  return serial && serialKeyOf(serial);
 }
 
 const validSubject = (line: string): string | undefined => (line.startsWith('V') ? ENTRY.exec(line)?.[6] : undefined);
@@ -35,6 +35,12 @@ function normalised(contents: Uint8Array | string): { text: string; ascii?: Uint
   return { text: text === '' || text.endsWith('\n') ? text : `${text}\n` };
 }
 
+interface IndexSource {
+  readonly source?: string;
+  /** @internal For a part of a file. */
+  readonly linesBefore?: number;
+}
+
 /**
  * A CA's database, OpenSSL's `index.txt`. The shape of every line is checked at once, and an entry is decoded when it
  * is asked for. Lines that are not changed are written back as they were.
@@ -44,6 +50,7 @@ function normalised(contents: Uint8Array | string): { text: string; ascii?: Uint
  */
 export class CaIndex implements Iterable<IndexEntry> {
   readonly #source: string;
+  readonly #linesBefore: number;
   readonly #text: string;
   readonly #ascii: Uint8Array | undefined;
   readonly #bySerial: LineLookup;
@@ -57,9 +64,10 @@ export class CaIndex implements Iterable<IndexEntry> {
    * Takes the file's contents, in UTF-8 or UTF-16 and with any line ending. They are not copied, and must not change
    * afterwards. `source` names the file in errors.
    */
-  constructor(contents: Uint8Array | string = '', { source = 'the index' }: { readonly source?: string } = {}) {
+  constructor(contents: Uint8Array | string = '', { source = 'the index', linesBefore = 0 }: IndexSource = {}) {
     const { text, ascii } = normalised(contents);
     this.#source = source;
+    this.#linesBefore = linesBefore;
     this.#text = text;
     this.#ascii = ascii;
     this.#bySerial = new LineLookup(text, serialKey);
@@ -84,7 +92,7 @@ export class CaIndex implements Iterable<IndexEntry> {
   }
 
   #lineNumber(at: number): number {
-    return this.#text.slice(0, at).split('\n').length;
+    return this.#linesBefore + this.#text.slice(0, at).split('\n').length;
   }
 
   #damaged(at: number, problem: string, cause?: unknown): CipherbayError {
@@ -109,7 +117,7 @@ export class CaIndex implements Iterable<IndexEntry> {
 
   /** A serial number that has two entries is `ERR_MALFORMED`, since neither can be believed. */
   find(serialNumber: bigint): IndexEntry | undefined {
-    const at = this.#placeOf(keyOf(hexInteger(serialNumber)));
+    const at = this.#placeOf(serialKeyOf(hexInteger(serialNumber)));
     return at === undefined ? undefined : this.#entryAt(at);
   }
 
@@ -129,6 +137,30 @@ export class CaIndex implements Iterable<IndexEntry> {
       for (const at of places) if (letters.includes(this.#lineAt(at)[0] ?? '#')) yield this.#entryAt(at);
   }
 
+  /** The entries whose line `start` matches, found without a look at each line. It begins with a line break. */
+  *#matching(start: RegExp): Generator<number> {
+    const matches = (at: number): boolean => `\n${this.#lineAt(at)}`.search(start) === 0;
+    if (this.#text !== '' && !this.#edits.has(0) && matches(0)) yield 0;
+    for (const { index } of this.#text.matchAll(start)) if (!this.#edits.has(index + 1)) yield index + 1;
+    for (const at of this.#edits.keys()) if (matches(at)) yield at;
+  }
+
+  /** @internal */
+  countRevoked(): number {
+    return [...this.#matching(/\nR/g)].length;
+  }
+
+  /** @internal The entries that were revoked for the compromise of their key. */
+  compromised(): IndexEntry[] {
+    const start = /\nR\t\w+\t\w+,(?:keyCompromise|CACompromise|keyTime|CAkeyTime)/gi;
+    return Array.from(this.#matching(start), (at) => this.#entryAt(at));
+  }
+
+  /** @internal Each entry's serial number in upper-case hex, without leading zeros. */
+  *serialKeys(): Generator<string> {
+    for (const [, serial] of this.#text.matchAll(/^[VRES]\t\w+\t[^\t]*\t([^\t]+)/gm)) yield serialKeyOf(serial!);
+  }
+
   [Symbol.iterator](): Iterator<IndexEntry> {
     return this.entries();
   }
@@ -136,7 +168,7 @@ export class CaIndex implements Iterable<IndexEntry> {
   /** Replaces the entry with this serial number, or adds one at the end. */
   set(entry: IndexEntry): void {
     const line = formatEntry(entry);
-    const key = keyOf(hexInteger(entry.serialNumber));
+    const key = serialKeyOf(hexInteger(entry.serialNumber));
     const at = this.#placeOf(key) ?? this.#text.length + this.#added.size;
     if (at >= this.#text.length) this.#added.set(key, at);
     this.#edits.set(at, line);

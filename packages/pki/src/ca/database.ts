@@ -1,15 +1,18 @@
 import type { OidTable } from '@cipherbay/core/asn1';
-import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
+import { checkOptionChoice, checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
 import { encodeText, fieldText, hexInteger } from '../text/characters.ts';
 import { slashName } from '../text/name.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import { CaIndex } from './ca-index.ts';
 import type { IndexEntry, IndexRevocation } from './index-entry.ts';
-import { encodeAttributes, readUniqueSubject } from './records.ts';
-import { type CaStorage, type CaWriter, databaseError } from './storage.ts';
+import { storeOf } from './index-store.ts';
+import { readIndex } from './records.ts';
+import { type CaStorage, databaseError } from './storage.ts';
+import type { CaEntry, CaStore, ChangeOptions, EntryQuery } from './store.ts';
 
 export interface CaDatabaseOptions {
-  readonly storage: CaStorage;
+  /** OpenSSL's files, or a store of records such as `postgresStore`. */
+  readonly storage: CaStorage | CaStore;
   /** The CA's own. With it, a certificate of another issuer is never added to the index. */
   readonly certificate?: Certificate;
   /** Refuses a second valid certificate for a subject. The stored attribute, once there is one, overrides this. */
@@ -18,19 +21,13 @@ export interface CaDatabaseOptions {
   readonly oids?: OidTable;
 }
 
-export interface ChangeOptions {
-  /** Ends the wait for the lock or for the signer. */
-  readonly signal?: AbortSignal;
-}
-
-/** The index while its lock is held. */
-export interface Transaction {
-  readonly index: CaIndex;
-  readonly writer: CaWriter;
-  /** Adds a valid entry to `index`, unless its serial number or subject is taken. */
-  add(certificate: Certificate): IndexEntry;
-  save(): Promise<void>;
-}
+const QUERY_NAMES: OptionNames<EntryQuery> = {
+  status: true,
+  subject: true,
+  publicKey: true,
+  endsBefore: true,
+  certificates: true,
+};
 
 const REVOCATION_NAMES: OptionNames<IndexRevocation & ChangeOptions> = {
   date: true,
@@ -50,29 +47,52 @@ const sameSubject = (a: string, b: string): boolean => a.replaceAll('\\', '') ==
  * await new CaDatabase({ storage }).revoke(certificate, { reason: 'superseded' });
  */
 export class CaDatabase {
+  protected readonly store: CaStore;
   readonly #options: CaDatabaseOptions;
 
   constructor(options: CaDatabaseOptions) {
+    this.store = storeOf(options.storage);
     this.#options = options;
   }
 
-  /** The index as it is now. Changing the result changes nothing in the storage. */
+  /** The whole index as it is now, in memory. Changing the result changes nothing in the storage. */
   async readIndex(): Promise<CaIndex> {
     const { storage } = this.#options;
-    const source = storage.nameOf('index');
-    const contents = await storage.read('index');
-    if (!contents) throw databaseError(`the index ${source} does not exist; for a new CA, create it empty`);
-    return new CaIndex(contents, { source });
+    if (!('insert' in storage)) return readIndex(storage);
+    const index = new CaIndex();
+    for await (const entry of storage.entries()) index.set(entry);
+    return index;
+  }
+
+  /** The entry with a serial number. With this, a database is also the `index` of an `OcspResponder`. */
+  find(serialNumber: bigint): Promise<IndexEntry | undefined> {
+    return this.store.find(serialNumber);
+  }
+
+  /** The CA's copy of a certificate. */
+  findCertificate(serialNumber: bigint): Promise<Certificate | undefined> {
+    return this.store.certificate(serialNumber);
+  }
+
+  /**
+   * The entries in the order in which they were recorded, without holding all of them.
+   *
+   * @example
+   * for await (const entry of ca.entries({ status: 'valid', publicKey: leaf.publicKeyInfo })) console.log(entry.subject);
+   */
+  entries(query: EntryQuery = {}): AsyncIterable<CaEntry> {
+    checkOptionNames('query', query, QUERY_NAMES);
+    checkOptionChoice('status', query.status, ['valid', 'revoked', 'expired', 'suspended']);
+    return this.store.entries(query);
   }
 
   /** Records a certificate that was issued without the index. */
-  register(certificate: Certificate, options?: ChangeOptions): Promise<IndexEntry> {
-    return this.transact(async (transaction) => {
-      this.#checkIssuer(certificate);
-      const entry = transaction.add(certificate);
-      await transaction.save();
-      return entry;
-    }, options);
+  async register(certificate: Certificate, { signal }: ChangeOptions = {}): Promise<IndexEntry> {
+    this.#checkIssuer(certificate);
+    const entry = this.entryFor(certificate);
+    const { uniqueSubject } = this.#options;
+    await this.store.insert(async () => [{ ...entry, certificate }], { uniqueSubject, signal });
+    return entry;
   }
 
   /** Revokes a certificate, which is added if the index lacks it, or the entry with a serial number. */
@@ -82,14 +102,12 @@ export class CaDatabase {
   ): Promise<IndexEntry> {
     checkOptionNames('revocation', options, REVOCATION_NAMES);
     const { signal, date = new Date(), ...details } = options;
-    return this.transact(
-      async (transaction) => {
-        const entry = this.#revocable(transaction.index, target);
-        transaction.index.set({ ...entry, status: 'revoked', revocation: { date, ...details } });
-        await transaction.save();
-        return transaction.index.find(entry.serialNumber)!;
-      },
-      { signal },
+    const [serialNumber, certificate] = typeof target === 'bigint' ? [target] : [target.serialNumber, target];
+    const revocation = { date, ...details };
+    return this.store.update(
+      serialNumber,
+      (entry) => ({ ...this.#revocable(entry, target), status: 'revoked', revocation, certificate }),
+      { uniqueSubject: this.#options.uniqueSubject, signal },
     );
   }
 
@@ -97,57 +115,13 @@ export class CaDatabase {
   async markExpired(options: ChangeOptions & { readonly time?: Date } = {}): Promise<IndexEntry[]> {
     checkOptionNames('expiry', options, { time: true, signal: true });
     const { time = new Date(), signal } = options;
-    return this.transact(
-      async (transaction) => {
-        const ended = [...transaction.index.entries('valid')].filter(({ notAfter }) => notAfter < time);
-        const expired = ended.map((entry): IndexEntry => ({ ...entry, status: 'expired' }));
-        for (const entry of expired) transaction.index.set(entry);
-        if (expired.length > 0) await transaction.save();
-        return expired;
-      },
-      { signal },
-    );
+    return this.store.expire(time, { uniqueSubject: this.#options.uniqueSubject, signal });
   }
 
-  protected transact<T>(work: (transaction: Transaction) => Promise<T>, options?: ChangeOptions): Promise<T> {
-    const { storage, uniqueSubject = false } = this.#options;
-    return storage.exclusively(async (writer) => {
-      const index = await this.readIndex();
-      const isUnique = (await readUniqueSubject(storage)) ?? uniqueSubject;
-      return work({
-        index,
-        writer,
-        add: (certificate) => this.#add(index, certificate, isUnique),
-        async save() {
-          await writer.write('attributes', encodeAttributes(isUnique));
-          await writer.write('index', index.toBytes());
-        },
-      });
-    }, options);
-  }
-
-  #entryFor({ notAfter, serialNumber, subject }: Certificate): IndexEntry {
+  protected entryFor({ notAfter, serialNumber, subject }: Certificate): IndexEntry {
     // OpenSSL puts the serial number in place of an empty subject, so that such entries never clash.
     const name = slashName(subject, this.#options.oids) || hexInteger(serialNumber);
     return { status: 'valid', notAfter, serialNumber, file: 'unknown', subject: name };
-  }
-
-  #add(index: CaIndex, certificate: Certificate, isUnique: boolean): IndexEntry {
-    const entry = this.#entryFor(certificate);
-    const { storage } = this.#options;
-    if (index.find(entry.serialNumber)) {
-      const serial = hexInteger(entry.serialNumber);
-      throw databaseError(`serial number ${serial} has already been issued: it is already present in the index`);
-    }
-    const holder = isUnique ? index.findValid(entry.subject) : undefined;
-    if (holder) {
-      throw databaseError(
-        `there is already a certificate for ${entry.subject}, with serial number ${hexInteger(holder.serialNumber)}; ` +
-          `revoke it, or put "unique_subject = no" in ${storage.nameOf('attributes')}`,
-      );
-    }
-    index.set(entry);
-    return entry;
   }
 
   #checkIssuer({ issuer }: Certificate): void {
@@ -156,14 +130,13 @@ export class CaDatabase {
     throw databaseError(`the certificate was issued by ${issuer.toString()}, not by ${own.toString()}`);
   }
 
-  #revocable(index: CaIndex, target: Certificate | bigint): IndexEntry {
+  #revocable(entry: IndexEntry | undefined, target: Certificate | bigint): IndexEntry {
     const serialNumber = typeof target === 'bigint' ? target : target.serialNumber;
     const serial = hexInteger(serialNumber);
-    const entry = index.find(serialNumber);
     if (typeof target !== 'bigint') {
       // Another CA's certificate may share a serial number, and even a subject, with one of ours.
       if (entry?.notAfter.getTime() !== target.notAfter.getTime()) this.#checkIssuer(target);
-      const own = this.#entryFor(target);
+      const own = this.entryFor(target);
       if (!entry) return own;
       if (!sameSubject(entry.subject, own.subject)) {
         const recorded = fieldText(encodeText(entry.subject));

@@ -74,7 +74,7 @@ function dateIn(text: string): Date {
   return date;
 }
 
-function parseRevocation(field: string): IndexRevocation {
+export function parseRevocation(field: string): IndexRevocation {
   const [time = '', word, argument] = field.split(',');
   const date = dateIn(time);
   if (word === undefined) return { date };
@@ -85,7 +85,7 @@ function parseRevocation(field: string): IndexRevocation {
   return { date, reason, [detail]: detail === 'invalidityDate' ? dateIn(argument) : oids.resolve(argument) };
 }
 
-function formatRevocation({ date, reason, invalidityDate, holdInstruction }: IndexRevocation): string {
+export function formatRevocation({ date, reason, invalidityDate, holdInstruction }: IndexRevocation): string {
   const detail = invalidityDate ? 'invalidityDate' : holdInstruction === undefined ? undefined : 'holdInstruction';
   if (!reason && !detail) return formatCaTime(date);
   const [word] = REASONS.find((row) => row[1] === reason && row[2] === detail) ?? [];

@@ -1,9 +1,12 @@
+export type { CaAddresses } from './addresses.ts';
 export type { Application, CaProfile, ExtensionSection } from './application.ts';
 export { type AuthorityOptions, type CaCrlOptions, CertificateAuthority } from './authority.ts';
 export { CaConfig, type CaConfigOptions } from './ca-config.ts';
 export { CaIndex } from './ca-index.ts';
-export { CaDatabase, type CaDatabaseOptions, type ChangeOptions } from './database.ts';
+export { CaDatabase, type CaDatabaseOptions } from './database.ts';
 export type { IndexEntry, IndexRevocation } from './index-entry.ts';
 export type { NamePolicy } from './policy.ts';
 export { createSpkac, Spkac, spkacText } from './spkac.ts';
+export { type CaState, memoryState } from './state.ts';
+export type { CaEntry, CaStore, ChangeOptions, EntryQuery } from './store.ts';
 export { type CaRecord, type CaStorage, type CaWriter, memoryStorage } from './storage.ts';

@@ -1,11 +1,22 @@
-// The contents of a CA's small files.
+// The contents of a CA's files.
 
 import { CipherbayError } from '@cipherbay/core';
 import { encodeUtf8 } from '@cipherbay/core/bytes';
 import { parseConfig } from '@cipherbay/core/config';
 import { decodeText } from '@cipherbay/core/pem';
 import { hexInteger } from '../text/characters.ts';
-import type { CaStorage } from './storage.ts';
+import { CaIndex } from './ca-index.ts';
+import { type CaStorage, databaseError } from './storage.ts';
+
+export const missingIndex = (source: string): CipherbayError =>
+  databaseError(`the index ${source} does not exist; for a new CA, create it empty`);
+
+export async function readIndex(storage: CaStorage): Promise<CaIndex> {
+  const source = storage.nameOf('index');
+  const contents = await storage.read('index');
+  if (!contents) throw missingIndex(source);
+  return new CaIndex(contents, { source });
+}
 
 /** The number in `serial` or `crlnumber`. Nothing, if the file is missing or blank. */
 export async function readCounter(storage: CaStorage, record: 'serial' | 'crlNumber'): Promise<bigint | undefined> {

@@ -1,5 +1,6 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
-import { der } from '@cipherbay/core/asn1';
+import { der, Tag } from '@cipherbay/core/asn1';
+import { concatBytes } from '@cipherbay/core/bytes';
 import { checkOptionNames, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
 import { type Extension, extension, extensionList } from '../extensions/extensions.ts';
 import type { RevocationReason } from '../extensions/revocation.ts';
@@ -49,6 +50,12 @@ const CRL_NAMES: OptionNames<CrlOptions> = {
   defaultExtensions: true,
 };
 
+/** How many entries are packed into one array. */
+const RUN = 2000;
+
+const lengthOf = (parts: readonly Uint8Array[]): number => parts.reduce((sum, { length }) => sum + length, 0);
+const inSequence = (parts: Uint8Array[]): Uint8Array[] => [der.header(Tag.SEQUENCE, true, lengthOf(parts)), ...parts];
+
 const encodeExtensions = (list: readonly Extension[]): Uint8Array | undefined =>
   list.length > 0 ? extensionList.write(list) : undefined;
 
@@ -59,26 +66,45 @@ function entryOf({ serialNumber, subject, issuer }: Certificate, crlIssuer: Name
   throw new CipherbayError('ERR_INVALID_ARGUMENT', message);
 }
 
-function encodeEntries(
-  revoked: Iterable<Revocation>,
-  { issuer, thisUpdate }: CrlHeader,
-): { list?: Uint8Array; hasExtensions: boolean } {
-  const entries = [];
-  const byReason = new Map<RevocationReason | undefined, Uint8Array | undefined>();
-  let hasExtensions = false;
-  for (const item of revoked) {
-    const entry: Revocation = item instanceof Certificate ? entryOf(item, issuer) : item;
-    const { serialNumber, revocationDate = thisUpdate, reason, extensions } = entry;
-    // Most entries have a reason and nothing else, and so share one encoding.
-    const encoded =
-      (extensions ? undefined : byReason.get(reason)) ??
-      encodeExtensions(mergeExtensions(reason ? [extension('reasonCode', reason)] : [], extensions));
-    if (!extensions) byReason.set(reason, encoded);
-    hasExtensions ||= encoded !== undefined;
-    entries.push(der.sequence(der.integer(serialNumber), der.time(revocationDate), encoded));
+/** The encoded entries of a CRL. They are packed as they come, since there may be millions. */
+export class CrlBody {
+  readonly #header: Pick<CrlHeader, 'issuer' | 'thisUpdate'>;
+  readonly #byReason = new Map<RevocationReason | undefined, Uint8Array | undefined>();
+  readonly #runs: Uint8Array[] = [];
+  #loose: Uint8Array[] = [];
+  hasExtensions = false;
+
+  constructor(header: Pick<CrlHeader, 'issuer' | 'thisUpdate'>) {
+    this.#header = header;
   }
-  // RFC 5280 section 5.1.2.6: an empty list is left out.
-  return { list: entries.length > 0 ? der.sequenceOf(entries) : undefined, hasExtensions };
+
+  add(revoked: Iterable<Revocation>): this {
+    const { issuer, thisUpdate } = this.#header;
+    for (const item of revoked) {
+      const entry: Revocation = item instanceof Certificate ? entryOf(item, issuer) : item;
+      const { serialNumber, revocationDate = thisUpdate, reason, extensions } = entry;
+      // Most entries have a reason and nothing else, and so share one encoding.
+      const encoded =
+        (extensions ? undefined : this.#byReason.get(reason)) ??
+        encodeExtensions(mergeExtensions(reason ? [extension('reasonCode', reason)] : [], extensions));
+      if (!extensions) this.#byReason.set(reason, encoded);
+      this.hasExtensions ||= encoded !== undefined;
+      if (this.#loose.push(der.sequence(der.integer(serialNumber), der.time(revocationDate), encoded)) === RUN) this.#pack();
+    }
+    return this;
+  }
+
+  #pack(): void {
+    this.#runs.push(concatBytes(this.#loose));
+    this.#loose = [];
+  }
+
+  /** The pieces of the list, which the body then lets go of. RFC 5280 section 5.1.2.6: an empty list is left out. */
+  take(): Uint8Array[] {
+    this.#pack();
+    const runs = this.#runs.splice(0);
+    return lengthOf(runs) > 0 ? inSequence(runs) : [];
+  }
 }
 
 function crlExtensions(registry: Registry, options: CrlOptions, thisUpdate: Date): Extension[] {
@@ -101,16 +127,17 @@ interface CrlHeader extends Pick<Crl, 'issuer' | 'thisUpdate' | 'nextUpdate'> {
 export async function signCrl(
   registry: Registry,
   header: CrlHeader,
-  revoked: Iterable<Revocation>,
+  revoked: Iterable<Revocation> | CrlBody,
   options: SigningOptions,
 ): Promise<Crl> {
   const dates = [der.time(header.thisUpdate), header.nextUpdate && der.time(header.nextUpdate)];
-  const entries = encodeEntries(revoked, header);
+  const entries = revoked instanceof CrlBody ? revoked : new CrlBody(header).add(revoked);
   const extensions = encodeExtensions(header.extensions);
   const version = header.version || extensions || entries.hasExtensions ? der.integer(1) : undefined;
-  const signed = await sign(registry, options, (algorithm) =>
-    der.sequence(version, algorithm, header.issuer.der, ...dates, entries.list, der.explicit(0, extensions)),
-  );
+  const signed = await sign(registry, options, (algorithm) => {
+    const fields = [version, algorithm, header.issuer.der, ...dates, ...entries.take(), der.explicit(0, extensions)];
+    return der.sequenceOf(fields);
+  });
   return new Crl(signed);
 }
 

@@ -1,92 +1,42 @@
-import { existsSync, mkdirSync } from 'node:fs';
-import { isAbsolute, join, resolve } from 'node:path';
+import { existsSync } from 'node:fs';
+import { isAbsolute, join } from 'node:path';
 import { CipherbayError, type PasswordSource, type Registry } from '@cipherbay/core';
-import { wipe } from '@cipherbay/core/bytes';
 import { parseConfig } from '@cipherbay/core/config';
-import { checkOptionNames, isKeyUri, type OptionNames, schemeOf, uriWithoutSecrets } from '@cipherbay/core/internal';
+import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
 import type { PrivateKey } from '@cipherbay/core/keys';
-import { writePrivateKey } from '@cipherbay/core/keys/formats';
+import { decodeText } from '@cipherbay/core/pem';
 import { readConfigFile } from '@cipherbay/core/node';
-import { attempt, readFileBytes } from '@cipherbay/core/node/internal';
-import { type AuthorityOptions, CertificateAuthority, firstSerial } from '../ca/authority.ts';
+import { readFileBytes } from '@cipherbay/core/node/internal';
+import type { CaProfile } from '../ca/application.ts';
+import { type AuthorityOptions, CertificateAuthority } from '../ca/authority.ts';
 import { CaConfig } from '../ca/ca-config.ts';
 import { CaDatabase } from '../ca/database.ts';
-import { encodeAttributes, encodeCounter } from '../ca/records.ts';
-import { databaseError } from '../ca/storage.ts';
+import type { CaState } from '../ca/state.ts';
+import type { CaStorage } from '../ca/storage.ts';
+import type { CaStore } from '../ca/store.ts';
 import { configuredOids } from '../config/oids.ts';
-import { issueCertificate } from '../issuing/issue-certificate.ts';
-import type { NameInput } from '../names/name.ts';
+import { postgresStore } from '../postgres/index.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import { readCertificate, readCertificates } from '../x509/read.ts';
-import { directoryStorage, writeDurably } from './ca-storage.ts';
-import { configTemplate } from './ca-template.ts';
-import { withLock } from './lock.ts';
+import { type CaDirectoryOptions, createCa, type CreateCaOptions, databaseName, isUri, poolFor } from './ca-create.ts';
+import { directoryState } from './ca-state.ts';
+import { type CaFiles, directoryStorage, writeDurably } from './ca-storage.ts';
+import { configTemplate, withDatabase } from './ca-template.ts';
 
-export interface CreateCaOptions {
-  readonly subject: NameInput;
-  readonly key: PrivateKey;
-  /** The path or URI at which `key` is kept already. Without it, the key is written into the directory. */
-  readonly keyLocation?: string;
-  /** Encrypts the key that is written. */
+export interface OpenAuthorityOptions extends Pick<AuthorityOptions, 'refuseCompromisedKeys'> {
   readonly password?: PasswordSource;
-  /** 3650 by default. */
-  readonly days?: number;
-  /** Makes an intermediate, which this CA issues and records. `chain` is that of the parent's directory. */
-  readonly parent?: { readonly authority: CertificateAuthority; readonly chain: readonly Certificate[] };
+  /** The CA's key, where the caller has loaded it already. */
+  readonly key?: PrivateKey;
+  /** Also takes validity and extensions from the config, as `certtool` does. They go over the default extensions. */
+  readonly followConfig?: boolean;
 }
 
-const CREATE_NAMES: OptionNames<CreateCaOptions> = {
-  subject: true,
-  key: true,
-  keyLocation: true,
+const OPEN_NAMES: OptionNames<OpenAuthorityOptions> = {
   password: true,
-  days: true,
-  parent: true,
+  key: true,
+  followConfig: true,
+  refuseCompromisedKeys: true,
 };
-
-const FILES = ['private/cakey.pem', 'cacert.pem', 'chain.pem', 'openssl.cnf', 'index.txt', 'serial', 'crlnumber'];
-
-/** A URI of an engine that is not in this registry is still no file, and may hold a PIN. */
-const isUri = (registry: Registry, location: string, asFile: string): boolean =>
-  isKeyUri(registry, location) || ((schemeOf(location)?.length ?? 0) > 1 && !existsSync(asFile));
-
-/** A PIN does not belong in a config file. */
-function keyReference(registry: Registry, location: string | undefined): string | undefined {
-  if (location === undefined) return undefined;
-  if (/[\r\n]/.test(location)) throw new CipherbayError('ERR_INVALID_ARGUMENT', "the key's location has a line break");
-  return isUri(registry, location, location) ? uriWithoutSecrets(location) : resolve(location);
-}
-
-async function chainFor(registry: Registry, options: CreateCaOptions): Promise<Certificate[]> {
-  const { subject, key, days, parent } = options;
-  if (!parent) return [await issueCertificate(registry, { key, subject, days, ca: true })];
-  if (
-    parent.chain.some(({ extensions }, below) => (extensions.get('basicConstraints')?.pathLength ?? Infinity) <= below)
-  )
-    throw new CipherbayError('ERR_CA_POLICY', "the parent's path length allows no further CA below it");
-  return [await parent.authority.issue({ subject, publicKey: key.publicKey, days, ca: true }), ...parent.chain];
-}
-
-async function populate(registry: Registry, folder: string, options: CreateCaOptions, key?: Uint8Array): Promise<void> {
-  const at = (name: string): string => join(folder, name);
-  const taken = FILES.map(at).find((path) => existsSync(path));
-  if (taken) throw databaseError(`${taken} already exists, and a CA is never overwritten; choose another folder`);
-  const config = configTemplate(keyReference(registry, options.keyLocation));
-  const chain = await chainFor(registry, options);
-  attempt(`create the folders of ${folder}`, () => {
-    mkdirSync(at('newcerts'), { recursive: true });
-    if (key) mkdirSync(at('private'), { recursive: true, mode: 0o700 });
-  });
-  if (key) writeDurably(at('private/cakey.pem'), key, { secret: true });
-  writeDurably(at('openssl.cnf'), config);
-  writeDurably(at('index.txt'), '');
-  writeDurably(at('index.txt.attr'), encodeAttributes(false));
-  writeDurably(at('serial'), encodeCounter(firstSerial(registry)));
-  writeDurably(at('crlnumber'), encodeCounter(1n));
-  writeDurably(at('chain.pem'), chain.map((certificate) => certificate.toPem()).join(''));
-  // Last, since it is what marks the directory as a CA.
-  writeDurably(at('cacert.pem'), chain[0]!.toPem());
-}
 
 /**
  * A CA in one folder: OpenSSL's `demoCA` layout, or whatever an `openssl.cnf` in the folder describes.
@@ -98,26 +48,22 @@ async function populate(registry: Registry, folder: string, options: CreateCaOpt
 export class CaDirectory {
   readonly folder: string;
   readonly settings: CaConfig;
+  readonly #options: CaDirectoryOptions;
+  #records: { readonly storage: CaStorage | CaStore; readonly state: CaState } | undefined;
 
-  constructor(folder: string) {
+  constructor(folder: string, options: CaDirectoryOptions = {}) {
+    checkOptionNames('CA directory', options, { connect: true });
     this.folder = folder;
-    const path = join(folder, 'openssl.cnf');
-    const config = existsSync(path) ? readConfigFile(path) : parseConfig(configTemplate(undefined), { source: path });
+    this.#options = options;
+    const path = this.#located('openssl.cnf');
+    const config = existsSync(path) ? readConfigFile(path) : parseConfig(configTemplate(), { source: path });
     this.settings = new CaConfig(config, { oids: configuredOids(config) });
   }
 
   /** Makes a root CA or an intermediate. It overwrites nothing: a CA that is there already is `ERR_CA_DATABASE`. */
   static async create(registry: Registry, folder: string, options: CreateCaOptions): Promise<CaDirectory> {
-    checkOptionNames('CA directory', options, CREATE_NAMES);
-    const { key, keyLocation, password } = options;
-    const keyFile = keyLocation === undefined ? await writePrivateKey(registry, key, { password }) : undefined;
-    try {
-      attempt(`create ${folder}`, () => mkdirSync(folder, { recursive: true }));
-      await withLock(join(folder, 'index.txt.lock'), () => populate(registry, folder, options, keyFile), {});
-    } finally {
-      wipe(keyFile);
-    }
-    return new CaDirectory(folder);
+    await createCa(registry, folder, options);
+    return new CaDirectory(folder, { connect: options.connect });
   }
 
   /** The path of the CA's certificate. */
@@ -139,35 +85,90 @@ export class CaDirectory {
 
   /** For revoking and listing, which need no key. */
   database(): CaDatabase {
-    return new CaDatabase(this.#options());
+    return new CaDatabase(this.#databaseOptions());
+  }
+
+  /** What the CA's servers share: in its database if it has one, and otherwise in the folder `state`. */
+  state(): CaState {
+    return this.#open().state;
+  }
+
+  /** Loads the CA's key from where the config says. */
+  async key(registry: Registry, { password }: { readonly password?: PasswordSource } = {}): Promise<PrivateKey> {
+    const location = this.settings.require('private_key');
+    const source = this.#located(location);
+    return isUri(registry, location, source)
+      ? registry.loadKey(location, { password, publicKey: this.chain()[0].publicKey(registry).data })
+      : registry.loadKey(readFileBytes(source), { password, source });
   }
 
   /** Loads the key. The CA keeps to the config's policy, and gives the extensions of `issueCertificate`. */
-  async authority(
-    registry: Registry,
-    { password }: { readonly password?: PasswordSource } = {},
-  ): Promise<CertificateAuthority> {
-    const location = this.settings.require('private_key');
-    const source = this.#located(location);
-    const options = this.#options();
-    const key = await (isUri(registry, location, source)
-      ? registry.loadKey(location, { password, publicKey: options.certificate?.publicKey(registry).data })
-      : registry.loadKey(readFileBytes(source), { password, source }));
-    return new CertificateAuthority(registry, { ...options, key, profile: { policy: this.settings.policy() } });
+  async authority(registry: Registry, options: OpenAuthorityOptions = {}): Promise<CertificateAuthority> {
+    checkOptionNames('CA', options, OPEN_NAMES);
+    const { password, followConfig, refuseCompromisedKeys, key = await this.key(registry, { password }) } = options;
+    const profile = followConfig ? this.#profile() : { policy: this.settings.policy() };
+    return new CertificateAuthority(registry, { ...this.#databaseOptions(), key, profile, refuseCompromisedKeys });
+  }
+
+  /**
+   * Moves the records and the state to the PostgreSQL database at `url`, or without one back to files. Returns the
+   * directory as it is afterwards. A move that was interrupted is finished by the same call.
+   */
+  async migrate(registry: Registry, url?: string): Promise<CaDirectory> {
+    const { settings, folder } = this;
+    const present = settings.get('database_url');
+    if ((url === undefined) === (present === undefined)) {
+      const place = url === undefined ? 'files' : 'PostgreSQL; to change databases, move them to files first';
+      throw new CipherbayError('ERR_CA_DATABASE', `the records of ${folder} are already in ${place}`);
+    }
+    const path = this.#located('openssl.cnf');
+    const name = settings.get('database_name') ?? databaseName(registry, this.chain()[0]);
+    const before = existsSync(path) ? decodeText(readFileBytes(path)) : configTemplate();
+    const after = withDatabase(before, settings.section, url === undefined ? undefined : { url, name });
+    if (after === before) throw new CipherbayError('ERR_CONFIG', `database_url must stand in [${settings.section}] of ${path}`);
+    const { toDatabase, toFiles } = await import('./ca-migrate.ts');
+    await (url === undefined ? toFiles : toDatabase)({
+      files: this.#files(),
+      state: directoryState(this.#located('state')),
+      pool: poolFor(url ?? present!, this.#options),
+      name,
+      commit: () => writeDurably(path, after),
+    });
+    return new CaDirectory(folder, this.#options);
+  }
+
+  #profile(): CaProfile {
+    const { settings } = this;
+    const { config } = settings;
+    const caExtensionsFrom = { config, section: config.sections.has('v3_ca') ? 'v3_ca' : undefined };
+    // A config for `openssl ca -days` need not give a validity.
+    const overrides = { default_days: settings.get('default_days') ?? '365' };
+    const profile = new CaConfig(config, { overrides, oids: settings.oids }).profile();
+    return { ...profile, caExtensionsFrom, keepDefaultExtensions: true };
   }
 
   #located(path: string): string {
     return isAbsolute(path) ? path : join(this.folder, path);
   }
 
-  #options(): Omit<AuthorityOptions, 'key'> {
-    const { settings } = this;
+  #files(): CaFiles {
     const [serial, crlNumber, certificates] = ['serial', 'crlnumber', 'new_certs_dir'].map((name) => {
-      const path = settings.get(name);
+      const path = this.settings.get(name);
       return path && this.#located(path);
     });
-    const database = this.#located(settings.require('database'));
-    const storage = directoryStorage({ database, serial, crlNumber, certificates });
-    return { ...settings.options, storage, certificate: this.chain()[0] };
+    return { database: this.#located(this.settings.require('database')), serial, crlNumber, certificates };
+  }
+
+  #open(): { readonly storage: CaStorage | CaStore; readonly state: CaState } {
+    if (this.#records) return this.#records;
+    const url = this.settings.get('database_url');
+    if (url === undefined)
+      return (this.#records = { storage: directoryStorage(this.#files()), state: directoryState(this.#located('state')) });
+    const storage = postgresStore(poolFor(url, this.#options), { name: this.settings.require('database_name') });
+    return (this.#records = { storage, state: storage.state });
+  }
+
+  #databaseOptions(): Omit<AuthorityOptions, 'key'> {
+    return { ...this.settings.options, storage: this.#open().storage, certificate: this.chain()[0] };
   }
 }

@@ -5,6 +5,7 @@ import type { WriteOptions } from '@cipherbay/core/node';
 import { attempt, isStagedFor, readFileBytes, StagedFile } from '@cipherbay/core/node/internal';
 import type { CaRecord, CaStorage, CaWriter } from '../ca/storage.ts';
 import { type Lock, type LockOptions, withLock } from './lock.ts';
+import { IndexFile } from './watch-index.ts';
 
 /** The paths of a CA's files, as in OpenSSL's config. Each but `database` is needed only by what uses it. */
 export interface CaFiles {
@@ -51,15 +52,15 @@ function keepOld(path: string): void {
   });
 }
 
-/** Removes what the last holder had staged for a file. If it was only stalled, it can then commit nothing. */
-function sweep(path: string): void {
-  const folder = dirname(path);
+/** Removes what the last holder had staged in a folder. If it was only stalled, it can then commit nothing. */
+export function sweep(folder: string, isOurs = (name: string) => /^\..+\.tmp$/.test(name)): void {
   if (!fs.existsSync(folder)) return;
-  const staged = (name: string): boolean => isStagedFor(path, name);
   attempt(`clean ${folder}`, () => {
-    for (const name of fs.readdirSync(folder).filter(staged)) fs.rmSync(join(folder, name), { force: true });
+    for (const name of fs.readdirSync(folder).filter(isOurs)) fs.rmSync(join(folder, name), { force: true });
   });
 }
+
+const STAGED_COPY = /^\.-?[\dA-F]+(?:\.p?e?m?)?\.\d+-\w+\.tmp$/;
 
 /**
  * A CA's state in OpenSSL's files. Its lock is the folder `index.txt.lock`, which OpenSSL itself does not heed.
@@ -70,10 +71,11 @@ function sweep(path: string): void {
 export function directoryStorage(files: CaFiles, { lockTimeout }: Pick<LockOptions, 'lockTimeout'> = {}): CaStorage {
   const { database, serial, crlNumber, certificates } = files;
   const paths = { index: database, attributes: `${database}.attr`, serial, crlNumber };
-  if (certificates !== undefined)
-    attempt(`use the certificate directory ${certificates}`, () =>
-      fs.accessSync(`${certificates}/`, fs.constants.W_OK),
-    );
+  function checkCopies(mode: number): void {
+    if (certificates === undefined) return;
+    attempt(`use the certificate directory ${certificates}`, () => fs.accessSync(`${certificates}/`, mode));
+  }
+  checkCopies(fs.constants.F_OK);
 
   function pathOf(record: CaRecord): string {
     const path = paths[record];
@@ -96,13 +98,23 @@ export function directoryStorage(files: CaFiles, { lockTimeout }: Pick<LockOptio
   });
 
   function begin(lock: Lock): CaWriter {
-    if (lock.tookOver) for (const path of Object.values(paths)) if (path !== undefined) sweep(realPath(path));
+    checkCopies(fs.constants.W_OK);
+    if (lock.tookOver) {
+      const records = Object.values(paths).flatMap((path) => (path === undefined ? [] : [realPath(path)]));
+      for (const path of records) sweep(dirname(path), (name) => isStagedFor(path, name));
+      if (certificates !== undefined) sweep(certificates, (name) => STAGED_COPY.test(name));
+    }
     return writerFor(lock);
   }
 
   return {
     nameOf: pathOf,
     read: async (record) => (fs.existsSync(pathOf(record)) ? readFileBytes(pathOf(record), LIMIT) : undefined),
+    async readCertificate(name) {
+      const path = certificates === undefined ? undefined : join(certificates, `${name}.pem`);
+      return path !== undefined && fs.existsSync(path) ? readFileBytes(path) : undefined;
+    },
+    reader: new IndexFile(database),
     exclusively: (work, { signal } = {}) =>
       withLock(`${realPath(database)}.lock`, (lock) => work(begin(lock)), { lockTimeout, signal }),
   };

@@ -1,7 +1,9 @@
 export { rehash, type RehashOptions, type RehashReport } from './rehash.ts';
 export { fileSpool } from './spool.ts';
 export { systemTrust, type SystemTrustOptions, trustDirectory, trustFile } from './trust.ts';
-export { CaDirectory, type CreateCaOptions } from './ca-directory.ts';
+export type { CaDirectoryOptions, CreateCaOptions } from './ca-create.ts';
+export { CaDirectory, type OpenAuthorityOptions } from './ca-directory.ts';
+export { directoryState } from './ca-state.ts';
 export { type CaFiles, directoryStorage } from './ca-storage.ts';
 export { httpTransport, type HttpTransportOptions } from './http-transport.ts';
 export { openProxyTunnel, type ProxyTunnelOptions } from './proxy-tunnel.ts';

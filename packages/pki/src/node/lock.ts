@@ -3,7 +3,7 @@
 // otherwise withdraws and tries again. Taking over removes a dead claim by its own name, which cannot hit a live one.
 
 import * as fs from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CipherbayError } from '@cipherbay/core';
 import { throwIfAborted } from '@cipherbay/core/internal';
@@ -86,17 +86,17 @@ function contend(folder: string, own: ProcessIdentity): Outcome {
 /** In milliseconds. `performance` would take longer to load than the lock does to take. */
 const now = (): number => 1000 * process.uptime();
 
-async function acquire(folder: string, options: LockOptions): Promise<Extract<Outcome, { claim: string }>> {
-  const { lockTimeout = 120_000, signal } = options;
-  const [own, deadline] = [ownIdentity(), now() + lockTimeout];
+const heldBy = (holder: string, folder: string): CipherbayError =>
+  new CipherbayError('ERR_TIMEOUT', `${holder} still holds the lock ${folder}; let it finish, or end it`);
+
+async function acquire(folder: string, deadline: number, signal?: AbortSignal): Promise<Extract<Outcome, { claim: string }>> {
+  const own = ownIdentity();
   for (let pause = 4; ; pause = Math.min(2 * pause, 200)) {
     throwIfAborted(signal);
     const outcome = attempt(`take the lock ${folder}`, () => contend(folder, own));
     if ('claim' in outcome) return outcome;
-    if (now() > deadline) {
-      const holder = outcome.holder ? `process ${outcome.holder.split('.')[0]}` : 'another process';
-      throw new CipherbayError('ERR_TIMEOUT', `${holder} still holds the lock ${folder}; let it finish, or end it`);
-    }
+    if (now() > deadline)
+      throw heldBy(outcome.holder ? `process ${outcome.holder.split('.')[0]}` : 'another process', folder);
     await sleep(Math.random() * pause);
   }
 }
@@ -104,9 +104,38 @@ async function acquire(folder: string, options: LockOptions): Promise<Extract<Ou
 /** Truncating makes the file system stamp the claim with its own clock. */
 const touch = (claim: string): void => fs.closeSync(fs.openSync(claim, fs.constants.O_WRONLY | fs.constants.O_TRUNC));
 
+/** When the last caller in this process will be done with each lock. Callers queue here, and only the first polls. */
+const queues = new Map<string, Promise<unknown>>();
+
+async function waitFor(turn: Promise<unknown>, folder: string, timeout: number, signal?: AbortSignal): Promise<void> {
+  const stop = new AbortController();
+  const signals = AbortSignal.any(signal ? [stop.signal, signal] : [stop.signal]);
+  const late = sleep(Math.min(timeout, 2 ** 31 - 1), true, { signal: signals }).catch(() => false);
+  const isLate = await Promise.race([turn.then(() => false), late]);
+  stop.abort();
+  throwIfAborted(signal);
+  if (isLate) throw heldBy(`process ${process.pid}`, folder);
+}
+
 /** Runs `work` while holding the lock that `folder` stands for. */
-export async function withLock<T>(folder: string, work: (lock: Lock) => Promise<T>, options: LockOptions): Promise<T> {
-  const { claim, tookOver } = await acquire(folder, options);
+export function withLock<T>(folder: string, work: (lock: Lock) => Promise<T>, options: LockOptions): Promise<T> {
+  const { lockTimeout = 120_000, signal } = options;
+  const [name, deadline] = [resolve(folder), now() + lockTimeout];
+  const turn = queues.get(name);
+  const result = (async () => {
+    if (turn) await waitFor(turn, folder, lockTimeout, signal);
+    return holding(folder, await acquire(folder, deadline, signal), work);
+  })();
+  const done = Promise.allSettled([turn, result]).then(() => void (queues.get(name) === done && queues.delete(name)));
+  queues.set(name, done);
+  return result;
+}
+
+async function holding<T>(
+  folder: string,
+  { claim, tookOver }: Extract<Outcome, { claim: string }>,
+  work: (lock: Lock) => Promise<T>,
+): Promise<T> {
   function renew(): void {
     if (attempt(`renew the lock ${folder}`, () => unless(['ENOENT'], () => touch(claim)))) return;
     throw new CipherbayError('ERR_TIMEOUT', `another process took over the lock ${folder}; try again`);
