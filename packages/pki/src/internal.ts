@@ -15,6 +15,7 @@ export { openPkcs12Now } from './pkcs12/open.ts';
 export { certificateOfKey } from './pkcs12/write.ts';
 export { withBadSignature, withSubject } from './x509/alter.ts';
 export { EXTENSION_REQUESTS } from './x509/request.ts';
+export { addressRange, isInRange } from './names/address-range.ts';
 export { addressExtensions } from './ca/addresses.ts';
 export { checkRoomBelow } from './ca/path-length.ts';
 export { indexReasons, parseCaTime } from './ca/index-entry.ts';

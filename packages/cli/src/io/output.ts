@@ -14,6 +14,13 @@ const SHORT_OUTPUT = 8192;
 /** A stream that never waits for input would otherwise keep a signal from its handler. */
 const BYTES_BETWEEN_PAUSES = 1 << 20;
 
+/** Big integers become decimal strings. JSON's escapes also cover the controls that a terminal would obey. */
+export function jsonText(value: unknown): string {
+  const text = JSON.stringify(value, (_key, item: unknown) => (typeof item === 'bigint' ? String(item) : item), 2);
+  const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return text.replaceAll(/[\u007f-\u009f\u202a-\u202e\u2066-\u2069]/g, escape);
+}
+
 /** Standard output, standard error or an output file. Writes are synchronous, so they appear in order. */
 export class Output implements Sink {
   readonly #target: number | OutputFile;
@@ -66,11 +73,8 @@ export class Output implements Sink {
     return escaped !== name && this.isTerminal ? escaped : name;
   }
 
-  /** Big integers become decimal strings. JSON's escapes also cover the controls that a terminal would obey. */
   printJson(value: unknown): void {
-    const text = JSON.stringify(value, (_key, item: unknown) => (typeof item === 'bigint' ? String(item) : item), 2);
-    const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-    this.print(`${text.replaceAll(/[\u007f-\u009f\u202a-\u202e\u2066-\u2069]/g, escape)}\n`);
+    this.print(`${jsonText(value)}\n`);
   }
 
   async write(chunk: Uint8Array): Promise<void> {

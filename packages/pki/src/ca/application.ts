@@ -146,7 +146,8 @@ function copiable({ extensions }: CertificateRequest, { names, ca }: Application
 /** Puts the operator's `ca` and `names` over a section's extensions, as they are over the default ones. */
 function overrule(builder: ExtensionBuilder, { ca, names = [] }: Application, subject: Name): void {
   if (ca !== undefined) {
-    const pathLength = ca === true ? builder.extensions.get('basicConstraints')?.pathLength : ca ? ca.pathLength : undefined;
+    const pathLength =
+      ca === true ? builder.extensions.get('basicConstraints')?.pathLength : ca ? ca.pathLength : undefined;
     builder.copy([extension('basicConstraints', { ca: Boolean(ca), pathLength })]);
     if (ca) builder.copy(caExtensions(pathLength), { replace: false });
   }

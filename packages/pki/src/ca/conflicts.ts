@@ -23,7 +23,9 @@ export const isCompromised = ({ revocation }: IndexEntry): boolean =>
   revocation?.reason === 'keyCompromise' || revocation?.reason === 'cACompromise';
 
 export const serialTaken = (serialNumber: bigint): CipherbayError =>
-  databaseError(`serial number ${hexInteger(serialNumber)} has already been issued: it is already present in the index`);
+  databaseError(
+    `serial number ${hexInteger(serialNumber)} has already been issued: it is already present in the index`,
+  );
 
 /** `setting` names where `unique_subject` is kept. */
 export const subjectTaken = (subject: string, holder: bigint, setting: string): CipherbayError =>

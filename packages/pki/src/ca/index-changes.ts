@@ -30,7 +30,9 @@ export class Draft {
   /** Sets all of the entries, or none if one cannot be written. */
   set(entries: readonly CaEntry[], { uniqueSubject = false, copyOf }: RecordOptions): void {
     entries.forEach(formatEntry);
-    const copies = entries.map(({ certificate }) => certificate && (copyOf?.(certificate) ?? encodeText(certificate.toPem())));
+    const copies = entries.map(
+      ({ certificate }) => certificate && (copyOf?.(certificate) ?? encodeText(certificate.toPem())),
+    );
     for (const [at, entry] of entries.entries()) {
       this.index.set(entry);
       if (copies[at]) this.#copies.set(hexInteger(entry.serialNumber), copies[at]);

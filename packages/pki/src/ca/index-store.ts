@@ -76,7 +76,11 @@ class IndexStore implements CaStore {
     return keys;
   }
 
-  update(serialNumber: bigint, change: Parameters<CaStore['update']>[1], options: RecordOptions = {}): Promise<IndexEntry> {
+  update(
+    serialNumber: bigint,
+    change: Parameters<CaStore['update']>[1],
+    options: RecordOptions = {},
+  ): Promise<IndexEntry> {
     return this.#changes.make(async (draft) => {
       const { certificate, ...entry } = change(draft.index.find(serialNumber));
       const copy = certificate && (await this.#storage.readCertificate?.(hexInteger(serialNumber)));

@@ -89,7 +89,8 @@ export class CrlBody {
         encodeExtensions(mergeExtensions(reason ? [extension('reasonCode', reason)] : [], extensions));
       if (!extensions) this.#byReason.set(reason, encoded);
       this.hasExtensions ||= encoded !== undefined;
-      if (this.#loose.push(der.sequence(der.integer(serialNumber), der.time(revocationDate), encoded)) === RUN) this.#pack();
+      if (this.#loose.push(der.sequence(der.integer(serialNumber), der.time(revocationDate), encoded)) === RUN)
+        this.#pack();
     }
     return this;
   }

@@ -2,7 +2,14 @@ import { existsSync, mkdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { CipherbayError, type PasswordSource, type Registry } from '@cipherbay/core';
 import { toHex, wipe } from '@cipherbay/core/bytes';
-import { checkOptionChoice, checkOptionNames, isKeyUri, type OptionNames, schemeOf, uriWithoutSecrets } from '@cipherbay/core/internal';
+import {
+  checkOptionChoice,
+  checkOptionNames,
+  isKeyUri,
+  type OptionNames,
+  schemeOf,
+  uriWithoutSecrets,
+} from '@cipherbay/core/internal';
 import type { PrivateKey } from '@cipherbay/core/keys';
 import { writePrivateKey } from '@cipherbay/core/keys/formats';
 import { attempt } from '@cipherbay/core/node/internal';
@@ -96,7 +103,8 @@ export const databaseName = (registry: Registry, { publicKeyInfo }: Certificate)
 function checkedChain(registry: Registry, chain: readonly Certificate[], options: CreateCaOptions): Certificate[] {
   const settled = (['days', 'pathLength', 'extensions', 'parent'] as const).find((name) => options[name] !== undefined);
   if (settled) throw invalid(`a certificate that is already issued cannot be given ${settled}`);
-  if (!chain[0]?.extensions.get('basicConstraints')?.ca) throw invalid("the first certificate of the chain is not a CA's");
+  if (!chain[0]?.extensions.get('basicConstraints')?.ca)
+    throw invalid("the first certificate of the chain is not a CA's");
   checkIssuerKey(registry, chain[0], options.key);
   return [...chain];
 }

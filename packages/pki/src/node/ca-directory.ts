@@ -125,7 +125,8 @@ export class CaDirectory {
     const name = settings.get('database_name') ?? databaseName(registry, this.chain()[0]);
     const before = existsSync(path) ? decodeText(readFileBytes(path)) : configTemplate();
     const after = withDatabase(before, settings.section, url === undefined ? undefined : { url, name });
-    if (after === before) throw new CipherbayError('ERR_CONFIG', `database_url must stand in [${settings.section}] of ${path}`);
+    if (after === before)
+      throw new CipherbayError('ERR_CONFIG', `database_url must stand in [${settings.section}] of ${path}`);
     const { toDatabase, toFiles } = await import('./ca-migrate.ts');
     await (url === undefined ? toFiles : toDatabase)({
       files: this.#files(),
@@ -163,7 +164,10 @@ export class CaDirectory {
     if (this.#records) return this.#records;
     const url = this.settings.get('database_url');
     if (url === undefined)
-      return (this.#records = { storage: directoryStorage(this.#files()), state: directoryState(this.#located('state')) });
+      return (this.#records = {
+        storage: directoryStorage(this.#files()),
+        state: directoryState(this.#located('state')),
+      });
     const storage = postgresStore(poolFor(url, this.#options), { name: this.settings.require('database_name') });
     return (this.#records = { storage, state: storage.state });
   }

@@ -62,7 +62,8 @@ export async function toDatabase(move: Move): Promise<void> {
 export async function toFiles(move: Move): Promise<void> {
   const { files, state, pool, name } = move;
   const { certificates } = files;
-  if (certificates !== undefined) attempt(`create ${certificates}`, () => fs.mkdirSync(certificates, { recursive: true }));
+  if (certificates !== undefined)
+    attempt(`create ${certificates}`, () => fs.mkdirSync(certificates, { recursive: true }));
   const storage = directoryStorage(files);
   await storage.exclusively(async (writer) => {
     // Starting from the old index keeps its comments.
@@ -78,7 +79,8 @@ export async function toFiles(move: Move): Promise<void> {
       for await (const { key, value } of state.entries()) await state.swap(key, value, undefined);
       for await (const { key, value, expires } of texts) await state.swap(key, undefined, value, { expires });
       for (const counter of ['serial', 'crlNumber'] as const)
-        if (files[counter] && counters[counter] !== undefined) await writer.write(counter, encodeCounter(counters[counter]));
+        if (files[counter] && counters[counter] !== undefined)
+          await writer.write(counter, encodeCounter(counters[counter]));
       if (uniqueSubject !== undefined) await writer.write('attributes', encodeAttributes(uniqueSubject));
       await writer.write('index', index.toBytes());
     });

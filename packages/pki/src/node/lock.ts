@@ -89,7 +89,11 @@ const now = (): number => 1000 * process.uptime();
 const heldBy = (holder: string, folder: string): CipherbayError =>
   new CipherbayError('ERR_TIMEOUT', `${holder} still holds the lock ${folder}; let it finish, or end it`);
 
-async function acquire(folder: string, deadline: number, signal?: AbortSignal): Promise<Extract<Outcome, { claim: string }>> {
+async function acquire(
+  folder: string,
+  deadline: number,
+  signal?: AbortSignal,
+): Promise<Extract<Outcome, { claim: string }>> {
   const own = ownIdentity();
   for (let pause = 4; ; pause = Math.min(2 * pause, 200)) {
     throwIfAborted(signal);
@@ -126,7 +130,9 @@ export function withLock<T>(folder: string, work: (lock: Lock) => Promise<T>, op
     if (turn) await waitFor(turn, folder, lockTimeout, signal);
     return holding(folder, await acquire(folder, deadline, signal), work);
   })();
-  const done = Promise.allSettled([turn, result]).then(() => void (queues.get(name) === done && queues.delete(name)));
+  const done = Promise.allSettled([turn, result]).then(() => {
+    if (queues.get(name) === done) queues.delete(name);
+  });
   queues.set(name, done);
   return result;
 }

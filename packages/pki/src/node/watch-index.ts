@@ -107,7 +107,10 @@ export class IndexFile implements IndexReader {
       let [pending, linesBefore, isWide] = [[] as Uint8Array[], 0, false];
       for (;;) {
         const room = Buffer.allocUnsafe(PART_SIZE);
-        const chunk = room.subarray(0, attempt(`read ${source}`, () => readSync(fd, room)));
+        const chunk = room.subarray(
+          0,
+          attempt(`read ${source}`, () => readSync(fd, room)),
+        );
         // UTF-16 cannot be cut at a byte, so it is read whole.
         isWide ||= chunk.includes(0);
         const cut = isWide ? 0 : chunk.lastIndexOf(10) + 1;

@@ -48,7 +48,13 @@ export function postgresState(tenant: Tenant): CaState {
         const matching = `WHERE ${LIVE} AND key = $2 AND value = $3 RETURNING 1`;
         const changed = await (value === undefined
           ? query(`DELETE FROM cipherbay_state ${matching}`, key, expected)
-          : query(`UPDATE cipherbay_state SET value = $4, expires = $5 ${matching}`, key, expected, value, timestamp(expires)));
+          : query(
+              `UPDATE cipherbay_state SET value = $4, expires = $5 ${matching}`,
+              key,
+              expected,
+              value,
+              timestamp(expires),
+            ));
         return changed.length > 0;
       });
     },

@@ -32,7 +32,10 @@ async function takeNumber(query: Query, counter: 'serial' | 'crlNumber', first?:
 }
 
 async function checkSubjects(query: Query, entries: readonly CaEntry[]): Promise<void> {
-  await lock(query, entries.map(({ subject }) => escaped(subject)));
+  await lock(
+    query,
+    entries.map(({ subject }) => escaped(subject)),
+  );
   const seen = new Map<string, bigint>();
   for (const { subject, serialNumber } of entries) {
     const find = `SELECT c.serial::text ${OURS} AND ${hasSubject('$2')} AND c.status = 'valid' LIMIT 1`;
@@ -64,7 +67,9 @@ export class PostgresRecords implements CaStore {
   }
 
   async insert(make: Parameters<CaStore['insert']>[0], options: RecordOptions = {}): Promise<readonly CaEntry[]> {
-    const entries = await make(() => this.#tenant.change((query) => takeNumber(query, 'serial', options.firstSerial?.())));
+    const entries = await make(() =>
+      this.#tenant.change((query) => takeNumber(query, 'serial', options.firstSerial?.())),
+    );
     throwIfAborted(options.signal);
     await this.#tenant.change(async (query, uniqueSubject = options.uniqueSubject) => {
       if (uniqueSubject) await checkSubjects(query, entries);

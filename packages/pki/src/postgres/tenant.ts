@@ -63,7 +63,9 @@ export class Tenant {
     const id = await this.id();
     return inTransaction(this.pool, async (anyQuery) => {
       const query: Query = (text, ...values) => anyQuery(text, id, ...values);
-      const [row] = await query('SELECT unique_subject::text FROM cipherbay_authorities WHERE id = $1 AND active FOR SHARE');
+      const [row] = await query(
+        'SELECT unique_subject::text FROM cipherbay_authorities WHERE id = $1 AND active FOR SHARE',
+      );
       if (!row) throw this.movedAway();
       return work(query, row.unique_subject === null ? undefined : row.unique_subject === 'true');
     });

@@ -22,7 +22,11 @@ export function inMemory(options = {}) {
 
 export async function onDisk() {
   const folder = join(scratchFolder(), 'ca');
-  const directory = await CaDirectory.create(registry, folder, { subject: { CN: 'Root' }, key, serialNumbers: 'counter' });
+  const directory = await CaDirectory.create(registry, folder, {
+    subject: { CN: 'Root' },
+    key,
+    serialNumbers: 'counter',
+  });
   return { folder, directory, ca: await directory.authority(registry) };
 }
 

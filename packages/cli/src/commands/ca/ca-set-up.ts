@@ -2,6 +2,7 @@ import { encodeUtf8 } from '@cipherbay/core/bytes';
 import type { Certificate } from '@cipherbay/pki';
 import { type AuthorityOptions, CaConfig, type CaDatabaseOptions } from '@cipherbay/pki/ca';
 import { directoryStorage } from '@cipherbay/pki/node';
+import { postgresStore } from '@cipherbay/pki/postgres';
 import { signingWith } from '../certificates/signing.ts';
 import { useSeedFile } from '../../setup/seed-files.ts';
 import { loadCertificate } from '../../io/certificates.ts';
@@ -12,6 +13,7 @@ import { oidsOf } from '../../io/oids.ts';
 import { readPassword } from '../../io/password.ts';
 import { printable } from '../../io/printable.ts';
 import type { CaCall } from './ca-flags.ts';
+import { connect } from './postgres.ts';
 
 /** Writes lines to standard error, where `ca` reports what it does. */
 export function report(io: Io, text: string): void {
@@ -69,6 +71,9 @@ export class CaSetUp {
   /** `certificates` is the folder for copies, which only issuing needs. */
   database(certificates?: string): CaDatabaseOptions {
     const { settings } = this;
+    const url = settings.get('database_url');
+    if (url !== undefined)
+      return { ...settings.options, storage: postgresStore(connect(url), { name: settings.require('database_name') }) };
     const [database, serial, crlNumber] = [
       settings.require('database'),
       settings.get('serial'),

@@ -1,16 +1,20 @@
 import { existsSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
+import type { PasswordSource } from '@cipherbay/core';
 import { generateKey, type PrivateKey } from '@cipherbay/core/keys';
 import { writePrivateKey } from '@cipherbay/core/keys/formats';
 import { wipe } from '@cipherbay/core/bytes';
+import { decodePem } from '@cipherbay/core/pem';
 import { kindOf } from '@cipherbay/core/internal/encoding';
-import type { Certificate } from '@cipherbay/pki';
+import { type Certificate, formatIpAddress, type GeneralName } from '@cipherbay/pki';
 import type { CertificateAuthority } from '@cipherbay/pki/ca';
+import { hexInteger } from '@cipherbay/pki/internal';
 import { CaDirectory } from '@cipherbay/pki/node';
 import { usageError } from '../../../framework/command.ts';
 import { keyUri, loadPrivateKey } from '../../../io/keys.ts';
 import type { Output } from '../../../io/output.ts';
 import { readPassword } from '../../../io/password.ts';
+import { connect } from '../postgres.ts';
 import { DEFAULT_CA, type Job, KEY_TYPES } from './task.ts';
 
 /** A name that is safe for a file, whatever the host name or subject was. */
@@ -23,6 +27,37 @@ export const fileStem = (name: string): string =>
 export const withoutExtension = (path: string): string => path.replace(/(?<=[^/\\])\.(?:crt|cer|csr|req|pem)$/i, '');
 
 export const pemOf = (certificates: readonly Certificate[]): string => certificates.map((one) => one.toPem()).join('');
+
+const lastDay = ({ notAfter }: Certificate): string => notAfter.toISOString().slice(0, 10);
+
+/** A certificate is of no use once any of its `chain` has expired. */
+export function until(certificate: Certificate, chain: readonly Certificate[] = []): string {
+  const [own, [first]] = [lastDay(certificate), chain.map(lastDay).sort()];
+  return `valid until ${own}${first !== undefined && first < own ? `, but a CA above it only until ${first}` : ''}`;
+}
+
+export function nameShown(name: GeneralName): string {
+  if (name.type === 'ip') return formatIpAddress(name.value) ?? 'an invalid address';
+  return typeof name.value === 'string' ? name.value : name.type;
+}
+
+/** What a server sends: the certificate and the intermediates, but not the root. A later failure mentions it. */
+export function served({ io }: Job, certificate: Certificate, directory: CaDirectory): { pem: string; what: string } {
+  const chain = directory.chain();
+  const intermediates = chain.filter(({ subject, issuer }) => !subject.equals(issuer));
+  const what = `certificate ${hexInteger(certificate.serialNumber)}${intermediates.length > 0 ? ' and its chain' : ''}`;
+  const summary = `${what}, ${until(certificate, chain)}`;
+  io.tellOnFailure(
+    `${summary}, was issued all the same; the CA in ${directory.folder} has recorded it and keeps a copy`,
+  );
+  return { pem: pemOf([certificate, ...intermediates]), what: summary };
+}
+
+/** Whether nothing would be lost if newer certificates took the file's place. */
+export function holdsOnlyCertificates({ io }: Job, path: string): boolean {
+  const blocks = statSync(path, { throwIfNoEntry: false })?.isFile() ? decodePem(io.read(path)) : [];
+  return blocks.length > 0 && blocks.every(({ label }) => label === 'CERTIFICATE');
+}
 
 /** Opens an output, unless that would replace a file against the user's will. */
 export async function openOutput(job: Job, path: string, { secret = false } = {}): Promise<Output> {
@@ -61,13 +96,17 @@ export async function keyAndOutput(
 }
 
 export function existingCa({ choices: { ca = DEFAULT_CA } }: Pick<Job, 'choices'>): CaDirectory {
-  const directory = new CaDirectory(ca);
+  const directory = new CaDirectory(ca, { connect });
   if (directory.exists) return directory;
   throw usageError(`there is no CA in ${ca}; "certtool root" makes one, and -ca names another folder`);
 }
 
-export function authorityOf(job: Job, directory: CaDirectory): Promise<CertificateAuthority> {
-  return directory.authority(job.registry, { password: readPassword(job.io, job.choices.passin) ?? job.askSecret });
+export const caPassword = (job: Job): PasswordSource => readPassword(job.io, job.choices.passin) ?? job.askSecret;
+
+/** The CA as its config describes it. Without `key`, that is loaded now. */
+export function authorityOf(job: Job, directory: CaDirectory, key?: PrivateKey): Promise<CertificateAuthority> {
+  const signer = key ? { key } : { password: caPassword(job) };
+  return directory.authority(job.registry, { ...signer, followConfig: true, refuseCompromisedKeys: true });
 }
 
 /** Where a CA will find the key that `-key` names, each time that it signs. */

@@ -13,7 +13,7 @@ function checkFlags({ given }: Call, what: string, allowed: readonly string[]): 
   if (stray) throw usageError(`${what} does not take -${stray.name}`);
 }
 
-async function runTask(call: Call, word: string, operands: readonly string[]): Promise<void> {
+async function runTask(call: Call, word: string, operands: readonly string[]): Promise<number | void> {
   const names = Object.keys(tasks);
   if (!names.includes(word))
     throw usageError(`unknown task "${word}"${suggest(word, names) || `; the tasks are ${names.join(', ')}`}`);
@@ -22,7 +22,7 @@ async function runTask(call: Call, word: string, operands: readonly string[]): P
   if (operands.length < min || operands.length > max) throw usageError(`usage: certtool ${word} ${task.usage}`.trim());
   checkFlags(call, word, task.flags);
   const { registry, io, flags } = call;
-  await task.run({
+  return task.run({
     registry,
     io,
     operands,

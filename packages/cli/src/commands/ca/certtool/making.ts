@@ -1,57 +1,44 @@
-// The tasks that make keys, requests, certificates and CAs.
+// The tasks that make keys, requests and certificates.
 
-import { join } from 'node:path';
-import { CipherbayError } from '@cipherbay/core';
-import { toHex } from '@cipherbay/core/bytes';
-import { generateKey } from '@cipherbay/core/keys';
 import {
-  type Certificate,
   type CertificateRequest,
   createRequest,
-  formatIpAddress,
   type GeneralName,
   issueCertificate,
   Name,
   parseIpAddress,
 } from '@cipherbay/pki';
-import { hexInteger, toAsciiHost, toGeneralName } from '@cipherbay/pki/internal';
-import { CaDirectory, type CreateCaOptions } from '@cipherbay/pki/node';
+import type { Application, CertificateAuthority } from '@cipherbay/pki/ca';
+import { checkRoomBelow, toAsciiHost, toGeneralName } from '@cipherbay/pki/internal';
 import { usageError } from '../../../framework/command.ts';
 import { loadRequest } from '../../../io/certificates.ts';
-import { readPassword } from '../../../io/password.ts';
+import { caOrNewRoot } from './authorities.ts';
+import { daysOf, limitsOf, withChoices } from './contents.ts';
 import {
   authorityOf,
   existingCa,
-  fileStem,
   keyAndOutput,
-  keyLocation,
-  obtainKey,
+  nameShown,
   openOutput,
   pemOf,
+  served,
+  until,
   withoutExtension,
 } from './files.ts';
-import { DEFAULT_CA, type Job, KEY_TYPES } from './task.ts';
+import type { Job } from './task.ts';
 
-const LEAF_DAYS = 365;
-
-const lastDay = ({ notAfter }: Certificate): string => notAfter.toISOString().slice(0, 10);
-
-/** A certificate is of no use once any of its `chain` has expired. */
-function until(certificate: Certificate, chain: readonly Certificate[] = []): string {
-  const [own, [first]] = [lastDay(certificate), chain.map(lastDay).sort()];
-  return `valid until ${own}${first !== undefined && first < own ? `, but a CA above it only until ${first}` : ''}`;
-}
+const SELF_SIGNED_DAYS = 365;
+const CA_DAYS = 3650;
 
 /** The names that were typed, and a subject that is the first of them unless one was given. */
 function identity({ operands, choices }: Job): { subject: Name; names: GeneralName[] } {
+  if (choices.intermediate) {
+    if (operands.length > 1) throw usageError('an intermediate has one title; put it in quotes');
+    return { subject: Name.from(choices.subject ?? { CN: operands[0]! }), names: [] };
+  }
   const names = operands.map(toGeneralName);
   const first = nameShown(names[0]!);
   return { subject: Name.from(choices.subject ?? (first.length <= 64 ? { CN: first } : {})), names };
-}
-
-function nameShown(name: GeneralName): string {
-  if (name.type === 'ip') return formatIpAddress(name.value) ?? 'an invalid address';
-  return typeof name.value === 'string' ? name.value : name.type;
 }
 
 function announce(job: Job, keyPath: string | undefined, path: string, what: string): void {
@@ -70,70 +57,35 @@ export async function makeRequest(job: Job): Promise<void> {
 export async function makeSelfSigned(job: Job): Promise<void> {
   const named = identity(job);
   const { key, output, path, keyPath } = await keyAndOutput(job, 'crt');
-  const certificate = await issueCertificate(job.registry, { ...named, key, days: job.choices.days ?? LEAF_DAYS });
+  const certificate = await issueCertificate(job.registry, {
+    ...named,
+    key,
+    days: daysOf(job.choices) ?? SELF_SIGNED_DAYS,
+    extensions: limitsOf(job.choices),
+  });
   output.print(certificate.toPem());
   announce(job, keyPath, path, `a self-signed certificate, ${until(certificate)}`);
 }
 
-/** Trust stores tell roots apart by name, so no two may share the default one. */
-const uniqueName = ({ registry }: Job): string => `cipherbay local CA ${toHex(registry.randomBytes(4))}`;
-
-async function createCa(job: Job, folder: string, parent?: CreateCaOptions['parent']): Promise<void> {
-  const { registry, io, operands, choices } = job;
-  const directory = await CaDirectory.create(registry, folder, {
-    subject: Name.from(choices.subject ?? { CN: operands[0] ?? uniqueName(job) }),
-    key: await obtainKey(job),
-    keyLocation: keyLocation(job),
-    password: readPassword(io, choices.passout),
-    days: choices.days,
-    parent,
-  });
-  const chain = directory.chain();
-  job.say(`Made ${parent ? 'an intermediate' : 'a root'} CA in ${folder}, ${until(chain[0], chain)}`);
-  job.say(parent ? `Its chain is ${join(folder, 'chain.pem')}` : `Clients must trust ${directory.certificateFile}`);
-}
-
-export const makeRoot = (job: Job): Promise<void> => createCa(job, job.choices.ca ?? DEFAULT_CA);
-
-export async function makeIntermediate(job: Job): Promise<void> {
-  const directory = existingCa(job);
-  const parent = { authority: await authorityOf(job, directory), chain: directory.chain() };
-  await createCa(job, job.choices.out ?? fileStem(job.operands[0]!), parent);
-}
-
-async function caOrNewRoot(job: Job): Promise<CaDirectory> {
-  const directory = new CaDirectory(job.choices.ca ?? DEFAULT_CA);
-  if (directory.exists) return directory;
-  if (job.choices.passin !== undefined) return existingCa(job);
-  try {
-    const key = await generateKey(job.registry, KEY_TYPES['p-256']);
-    await CaDirectory.create(job.registry, directory.folder, { subject: { CN: uniqueName(job) }, key });
-    job.say(`Made a root CA in ${directory.folder}; clients must trust ${directory.certificateFile}`);
-  } catch (error) {
-    // Another process may have made it meanwhile.
-    if (!(error instanceof CipherbayError && error.code === 'ERR_CA_DATABASE' && directory.exists)) throw error;
-  }
-  return directory;
-}
-
-const issuedNote = (what: string, { folder }: CaDirectory): string =>
-  `${what}, was issued all the same; the CA in ${folder} has recorded it and keeps a copy`;
-
-/** What a server sends: the certificate and the intermediates, but not the root. */
-function served(certificate: Certificate, directory: CaDirectory): { pem: string; what: string } {
-  const chain = directory.chain();
-  const intermediates = chain.filter(({ subject, issuer }) => !subject.equals(issuer));
-  const what = `certificate ${hexInteger(certificate.serialNumber)}${intermediates.length > 0 ? ' and its chain' : ''}`;
-  return { pem: pemOf([certificate, ...intermediates]), what: `${what}, ${until(certificate, chain)}` };
+async function completed(job: Job, authority: CertificateAuthority, application: Application): Promise<Application> {
+  return withChoices(application, job.choices, (await authority.preview(application)).extensions);
 }
 
 export async function issue(job: Job): Promise<void> {
   const named = identity(job);
   const { key, output, path, keyPath } = await keyAndOutput(job, 'crt');
   const directory = await caOrNewRoot(job);
-  const application = { ...named, publicKey: key.publicKey, days: job.choices.days ?? LEAF_DAYS };
-  const { pem, what } = served(await (await authorityOf(job, directory)).issue(application), directory);
-  job.io.tellOnFailure(issuedNote(what, directory));
+  const authority = await authorityOf(job, directory);
+  // OpenSSL holds a common name against the constraints on host names, so there the library's default is better.
+  const isConstrained = directory.chain().some(({ extensions }) => extensions.find('nameConstraints'));
+  const subject = isConstrained ? job.choices.subject : named.subject;
+  const application = await completed(job, authority, {
+    names: named.names,
+    subject,
+    publicKey: key.publicKey,
+    ca: false,
+  });
+  const { pem, what } = served(job, await authority.issue(application), directory);
   output.print(pem);
   announce(job, keyPath, path, what);
 }
@@ -146,20 +98,30 @@ function requestedNames(request: CertificateRequest): GeneralName[] {
   return toAsciiHost(common) !== undefined || parseIpAddress(common) ? [toGeneralName(common)] : [];
 }
 
+/** What makes the certificate a CA's, or keeps it from being one whatever the request and the config say. */
+function roleOf({ choices }: Job): Pick<Application, 'ca' | 'days'> {
+  const { intermediate, pathlen: pathLength, permit = [], exclude = [] } = choices;
+  if (intermediate) return { ca: pathLength === undefined ? true : { pathLength }, days: CA_DAYS };
+  if (pathLength === undefined && permit.length + exclude.length === 0) return { ca: false };
+  throw usageError('-pathlen, -permit and -exclude are for a CA; add -intermediate');
+}
+
 export async function signRequest(job: Job): Promise<void> {
   const [file, ...given] = job.operands as [string, ...string[]];
-  const { out: path = `${withoutExtension(file)}.crt`, subject, days = LEAF_DAYS } = job.choices;
+  const { out: path = `${withoutExtension(file)}.crt`, subject, intermediate } = job.choices;
   const request = loadRequest(job, file);
-  const names = given.length > 0 ? given.map(toGeneralName) : requestedNames(request);
+  const names = given.length > 0 || intermediate ? given.map(toGeneralName) : requestedNames(request);
   const directory = existingCa(job);
+  if (intermediate) checkRoomBelow(directory.chain());
   const output = await openOutput(job, path);
   const authority = await authorityOf(job, directory);
-  const application = { request, subject, names, days };
+  const application = await completed(job, authority, { request, subject, names, ...roleOf(job) });
   job.say(`Subject: ${(await authority.preview(application)).subject.toString()}`);
-  job.say(`Names: ${names.map(nameShown).join(', ') || 'none'}`);
+  if (!intermediate) job.say(`Names: ${names.map(nameShown).join(', ') || 'none'}`);
   if (!(await job.mayProceed())) throw usageError('the request was not signed');
-  const { pem, what } = served(await authority.issue(application), directory);
-  job.io.tellOnFailure(issuedNote(what, directory));
-  output.print(pem);
+  const certificate = await authority.issue(application);
+  const { pem, what } = served(job, certificate, directory);
+  // The new CA's folder needs the root too.
+  output.print(intermediate ? pemOf([certificate, ...directory.chain()]) : pem);
   announce(job, undefined, path, what);
 }

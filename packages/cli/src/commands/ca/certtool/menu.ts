@@ -16,7 +16,7 @@ async function consent(message: string): Promise<true> {
 /** Returns the folder of the CA to offer next. */
 async function perform({ registry, io }: Services, name: TaskName, ca: string): Promise<string> {
   try {
-    const answers = await questions[name](ca);
+    const answers = await questions[name]!(ca);
     await tasks[name].run({
       ...answers,
       registry,
@@ -37,7 +37,11 @@ async function perform({ registry, io }: Services, name: TaskName, ca: string): 
 }
 
 export async function runMenu(services: Services, ca = DEFAULT_CA): Promise<void> {
-  const items = Object.entries(tasks).map(([value, { title }]) => ({ value, label: title, hint: `certtool ${value}` }));
+  const items = (Object.keys(questions) as TaskName[]).map((value) => ({
+    value,
+    label: tasks[value].title,
+    hint: `certtool ${value}`,
+  }));
   const options = [...items, { value: 'quit', label: 'Quit' }];
   prompts.intro('cipherbay certtool');
   for (;;) {

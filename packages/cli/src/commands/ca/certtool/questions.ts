@@ -88,8 +88,8 @@ async function revocation(usual: string): Promise<Answers> {
   return { operands: [serial], choices: { ca, reason } };
 }
 
-/** Each takes the folder of the CA that was last used. */
-export const questions: Readonly<Record<TaskName, (ca: string) => Promise<Answers>>> = {
+/** The tasks of the menu. Each takes the folder of the CA that was last used. */
+export const questions: Readonly<Partial<Record<TaskName, (ca: string) => Promise<Answers>>>> = {
   issue: async (ca) => ({
     operands: await names(),
     choices: { ca: await text("The CA's folder", ca), ...(await newKey()), days: await days(365) },
@@ -123,5 +123,6 @@ export const questions: Readonly<Record<TaskName, (ca: string) => Promise<Answer
     operands: [],
     choices: { ca: await caFolder(ca), days: await days(30, 'Days until the next CRL') },
   }),
+  renew: async (ca) => ({ operands: [await existing('File of the certificate')], choices: { ca: await caFolder(ca) } }),
   hash: async () => ({ operands: [await existing('Folder of certificates and CRLs', '.')], choices: {} }),
 };

@@ -12,19 +12,22 @@ export const KEY_TYPES = {
   ed25519: { type: 'ed25519' },
 } as const satisfies Record<string, KeySpec>;
 
+export const PURPOSES = ['server', 'client', 'email', 'code', 'timestamp', 'ocsp'] as const;
+
 export const DEFAULT_CA = 'ca';
 
 export const certtoolFlags = {
   ca: { value: 'dir', help: `The CA's folder; ${DEFAULT_CA} by default` },
   out: { value: 'file', help: 'Where the certificate, request, CRL or intermediate goes; a new key goes beside it' },
   subject: { value: 'name', help: 'The subject, as /O=Example/CN=a; the first name by default' },
-  days: { value: 'number', integer: { min: 1 }, help: 'Days of validity: 365, or 3650 for a CA, or 30 for a CRL' },
+  days: { value: 'number', integer: { min: 1 }, help: "Days of validity; by default the config's, or 3650 for a CA" },
+  hours: { value: 'number', integer: { min: 1 }, help: 'Hours of validity, alone or on top of -days' },
   type: {
     value: 'type',
     choices: Object.keys(KEY_TYPES) as (keyof typeof KEY_TYPES)[],
     help: 'Type of a new key; p-256 by default',
   },
-  key: { value: 'file', help: 'Use this key, a file or a pkcs11: URI, and make none' },
+  key: { value: 'file', help: 'Use this key, a file or a URI, and make none' },
   keypass: { value: 'source', help: 'Password or PIN of -key' },
   passin: {
     value: 'source',
@@ -32,6 +35,26 @@ export const certtoolFlags = {
   },
   passout: { value: 'source', help: 'Encrypt the new key with this password' },
   reason: { value: 'reason', help: 'Why it is revoked: keyCompromise, superseded, cessationOfOperation...' },
+  purpose: {
+    value: 'purpose',
+    choices: PURPOSES,
+    repeat: true,
+    help: 'What it is for; by default what suits its names',
+  },
+  crl_url: { value: 'url', help: 'Where the CRL is; a new CA puts this into all that it issues' },
+  ocsp_url: { value: 'url', help: 'Where the OCSP responder is; likewise' },
+  issuer_url: { value: 'url', help: "Where the CA's certificate is; likewise" },
+  intermediate: { help: 'The request is for an intermediate CA' },
+  pathlen: { value: 'number', integer: true, help: 'How many more CAs may follow the new one' },
+  permit: { value: 'name', repeat: true, help: 'Limit the new CA to example.com, @example.com or 192.0.2.0/24' },
+  exclude: { value: 'name', repeat: true, help: 'Keep the new CA from such names' },
+  cert: { value: 'file', help: "The intermediate's certificate and chain, from sign -intermediate" },
+  database: { value: 'url', help: "Keep the CA's records in this PostgreSQL database" },
+  expiring: {
+    value: 'days',
+    integer: true,
+    help: 'List what ends within so many days, and exit with 1 if anything does',
+  },
   force: { help: 'Replace a key or certificate file that is in the way' },
   ...jsonFlag,
 } as const satisfies Flags;
@@ -57,5 +80,6 @@ export interface Task {
   readonly usage: string;
   readonly operands: readonly [min: number, max: number];
   readonly flags: readonly (keyof Choices)[];
-  run(job: Job): Promise<void> | void;
+  /** May return the exit status. */
+  run(job: Job): Promise<number | void> | void;
 }

@@ -1,18 +1,25 @@
-import { hash, list, makeCrl, revoke, view } from './keeping.ts';
-import { issue, makeIntermediate, makeRequest, makeRoot, makeSelfSigned, signRequest } from './making.ts';
+import { makeIntermediate, makeRoot, migrate } from './authorities.ts';
+import { hash, makeCrl, revoke, view } from './keeping.ts';
+import { list } from './listing.ts';
+import { issue, makeRequest, makeSelfSigned, signRequest } from './making.ts';
+import { renew } from './renewing.ts';
 import type { Task } from './task.ts';
 
 const KEY = ['subject', 'type', 'key', 'keypass', 'passout'] as const;
-const CA = ['ca', 'passin', 'days'] as const;
+const LIFETIME = ['days', 'hours'] as const;
+const CA = ['ca', 'passin', ...LIFETIME] as const;
+const ADDRESSES = ['crl_url', 'ocsp_url', 'issuer_url'] as const;
+const CONSTRAINTS = ['purpose', 'pathlen', 'permit', 'exclude'] as const;
+const NEW_CA = [...KEY, ...ADDRESSES, ...CONSTRAINTS, 'database'] as const;
 const FILE = ['out', 'force'] as const;
 
-/** Each is a subcommand and an item of the menu. */
+/** Each is a subcommand. Those that have questions are also items of the menu. */
 export const tasks = {
   issue: {
     title: 'Make a key and a certificate, and a CA if there is none',
     usage: 'name...',
     operands: [1, Infinity],
-    flags: [...KEY, ...CA, ...FILE],
+    flags: [...KEY, ...CA, ...FILE, ...ADDRESSES, 'purpose'],
     run: issue,
   },
   view: {
@@ -26,32 +33,44 @@ export const tasks = {
     title: 'Make a key and a request',
     usage: 'name...',
     operands: [1, Infinity],
-    flags: [...KEY, ...FILE],
+    flags: [...KEY, ...FILE, 'intermediate'],
     run: makeRequest,
   },
   selfsigned: {
     title: 'Make a key and a self-signed certificate',
     usage: 'name...',
     operands: [1, Infinity],
-    flags: [...KEY, ...FILE, 'days'],
+    flags: [...KEY, ...FILE, ...LIFETIME, 'purpose'],
     run: makeSelfSigned,
   },
-  root: { title: 'Make a root CA', usage: '[title]', operands: [0, 1], flags: [...KEY, 'ca', 'days'], run: makeRoot },
+  root: {
+    title: 'Make a root CA',
+    usage: '[title]',
+    operands: [0, 1],
+    flags: [...NEW_CA, ...LIFETIME, 'ca'],
+    run: makeRoot,
+  },
   intermediate: {
     title: 'Make an intermediate CA and its chain file',
     usage: 'title',
     operands: [1, 1],
-    flags: [...KEY, ...CA, 'out'],
+    flags: [...NEW_CA, ...CA, 'out', 'cert'],
     run: makeIntermediate,
   },
   sign: {
     title: 'Sign a request',
     usage: 'request [name...]',
     operands: [1, Infinity],
-    flags: [...CA, ...FILE, 'subject'],
+    flags: [...CA, ...FILE, ...ADDRESSES, ...CONSTRAINTS, 'subject', 'intermediate'],
     run: signRequest,
   },
-  list: { title: 'List what the CA has issued', usage: '', operands: [0, 0], flags: ['ca', 'json'], run: list },
+  list: {
+    title: 'List what the CA has issued',
+    usage: '',
+    operands: [0, 0],
+    flags: ['ca', 'json', 'expiring'],
+    run: list,
+  },
   revoke: {
     title: 'Revoke a certificate',
     usage: 'file|serial',
@@ -66,6 +85,20 @@ export const tasks = {
     operands: [0, 1],
     flags: [],
     run: hash,
+  },
+  renew: {
+    title: 'Renew a certificate, with the same key',
+    usage: 'file',
+    operands: [1, 1],
+    flags: [...CA, ...FILE, ...ADDRESSES],
+    run: renew,
+  },
+  migrate: {
+    title: "Move the CA's records to PostgreSQL, or back to files",
+    usage: '',
+    operands: [0, 0],
+    flags: ['ca', 'database'],
+    run: migrate,
   },
 } as const satisfies Record<string, Task>;
 
