@@ -27,6 +27,6 @@ export { compareNonces } from './ocsp-messages/extensions.ts';
 export { stalenessOf } from './ocsp-messages/freshness.ts';
 export { answerFor, basicOf, RESPONSE_STATUSES } from './ocsp-messages/response.ts';
 export { checkVerifyOptions } from './verify/check-options.ts';
-export { reasonText } from './verify/reasons.ts';
+export { failureText, reasonText } from './verify/reasons.ts';
 export { unlessMalformed } from './x509/damage.ts';
 export { isWeakDigest } from './x509/signed.ts';

@@ -133,6 +133,7 @@ export function verifyOptions(
     time: flags.attime === undefined ? undefined : new Date(1000 * flags.attime),
     unsafeIgnoreTime: flags.no_check_time && flags.attime === undefined,
     revocation: flags.crl_check_all ? 'all' : flags.crl_check ? 'leaf' : 'none',
+    unsafeIgnoreCaStatus: flags.crl_check && !flags.crl_check_all,
     policy: {
       acceptable: flags.policy.length > 0 ? flags.policy.map((policy) => oids.resolve(policy)) : undefined,
       requireExplicit: Boolean(flags.explicit_policy),
@@ -140,7 +141,7 @@ export function verifyOptions(
       inhibitMapping: flags.inhibit_map,
     },
     partialChain: flags.partial_chain,
-    checkAnchorSignature: flags.check_ss_sig,
+    checkAnchorSignature: Boolean(flags.check_ss_sig),
     strict: flags.x509_strict,
     unsafeIgnoreCriticalExtensions: flags.ignore_critical,
     allowProxies: flags.allow_proxy_certs,

@@ -1,9 +1,10 @@
 export { rehash, type RehashOptions, type RehashReport } from './rehash.ts';
 export { fileSpool } from './spool.ts';
-export { systemTrust, type SystemTrustOptions, trustDirectory, trustFile } from './trust.ts';
 export type { CaDirectoryOptions, CreateCaOptions } from './ca-create.ts';
 export { CaDirectory, type OpenAuthorityOptions } from './ca-directory.ts';
 export { directoryState } from './ca-state.ts';
+export { systemTrust, type SystemTrustOptions } from './system-trust.ts';
+export { trustDirectory, trustFile } from './trust.ts';
 export { type CaFiles, directoryStorage } from './ca-storage.ts';
 export { httpTransport, type HttpTransportOptions } from './http-transport.ts';
 export { openProxyTunnel, type ProxyTunnelOptions } from './proxy-tunnel.ts';

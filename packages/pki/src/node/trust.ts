@@ -1,25 +1,15 @@
-import { existsSync, statSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { existsSync, lstatSync, statSync } from 'node:fs';
+import { join } from 'node:path';
 import { CipherbayError, type Registry } from '@cipherbay/core';
-import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
 import { attempt, readFileBytes } from '@cipherbay/core/node/internal';
 import type { Name } from '../names/name.ts';
 import { type TrustSource, TrustStore } from '../verify/trust-store.ts';
 import { unlessMalformed } from '../x509/damage.ts';
 import type { Certificate } from '../x509/certificate.ts';
-import type { Crl } from '../x509/crl.ts';
+import { Crl } from '../x509/crl.ts';
 import { readCertificates, readCrls } from '../x509/read.ts';
 
-/** Debian, Red Hat, SUSE, and Alpine, the BSDs and macOS. */
-const SYSTEM_FILES = [
-  '/etc/ssl/certs/ca-certificates.crt',
-  '/etc/pki/tls/certs/ca-bundle.crt',
-  '/etc/ssl/ca-bundle.pem',
-  '/etc/ssl/cert.pem',
-];
-const SYSTEM_DIRECTORY = '/etc/ssl/certs';
-
-function ifAny<T>(read: () => T[]): T[] {
+export function ifAny<T>(read: () => T[]): T[] {
   try {
     return read();
   } catch (error) {
@@ -44,27 +34,47 @@ export function trustFile(path: string): TrustStore {
 function hashedDirectory(folder: string): TrustSource {
   const cache = new Map<string, { readonly stamp: string; readonly store: TrustStore }>();
 
+  /** A file that cannot be used, such as a link to nothing, gives an empty store. */
   function load(path: string): TrustStore | undefined {
     const stats = attempt(`read ${path}`, () => statSync(path, { throwIfNoEntry: false }));
-    if (!stats) return undefined;
+    if (!stats) return lstatSync(path, { throwIfNoEntry: false }) && new TrustStore([]);
     const stamp = `${stats.ino} ${stats.size} ${stats.mtimeMs}`;
     if (cache.get(path)?.stamp !== stamp)
-      cache.set(path, { stamp, store: unlessMalformed(() => trustFile(path)) ?? new TrustStore([]) });
+      cache.set(path, {
+        stamp,
+        store: unlessMalformed(() => new TrustStore(ifAny(() => readTrustFile(path)))) ?? new TrustStore([]),
+      });
     return cache.get(path)!.store;
   }
 
-  function filesFor(registry: Registry, name: Name, kind: '' | 'r'): TrustStore[] {
-    const prefix = join(folder, `${name.hash(registry)}.${kind}`);
-    const stores = [];
-    for (let store; (store = load(`${prefix}${stores.length}`));) stores.push(store);
-    return stores;
+  function filesFor(hash: string, kind: '' | 'r'): [path: string, store: TrustStore][] {
+    const files: [string, TrustStore][] = [];
+    for (;;) {
+      const path = join(folder, `${hash}.${kind}${files.length}`);
+      const store = load(path);
+      if (!store) return files;
+      files.push([path, store]);
+    }
+  }
+
+  function crlsIn(registry: Registry, issuer: Name, path: string, store: TrustStore): readonly Crl[] {
+    const crls = store.findCrls(registry, issuer);
+    // The file may be that of another name with the same hash.
+    const isNeighbour = (item: Certificate | Crl): boolean =>
+      item instanceof Crl && item.issuer.hash(registry) === issuer.hash(registry);
+    if (
+      crls.length > 0 ||
+      (existsSync(path) && unlessMalformed(() => ifAny(() => readTrustFile(path)).some(isNeighbour)))
+    )
+      return crls;
+    throw new CipherbayError('ERR_MALFORMED', `${path} is damaged; replace it, or remove it and run rehash`);
   }
 
   return {
     findCertificates: (registry, subject) =>
-      filesFor(registry, subject, '').flatMap((store) => store.findCertificates(registry, subject)),
+      filesFor(subject.hash(registry), '').flatMap(([, store]) => store.findCertificates(registry, subject)),
     findCrls: (registry, issuer) =>
-      filesFor(registry, issuer, 'r').flatMap((store) => store.findCrls(registry, issuer)),
+      filesFor(issuer.hash(registry), 'r').flatMap(([path, store]) => crlsIn(registry, issuer, path, store)),
   };
 }
 
@@ -73,32 +83,4 @@ export function trustDirectory(path: string): TrustStore {
   if (!attempt(`open ${path}`, () => statSync(path).isDirectory()))
     throw new CipherbayError('ERR_IO', `${path} is not a directory`);
   return new TrustStore([hashedDirectory(path)]);
-}
-
-export interface SystemTrustOptions {
-  /** With `false`, leaves out the bundle file and Node's roots. */
-  readonly file?: boolean;
-  /** With `false`, leaves out the hashed directory. */
-  readonly directory?: boolean;
-}
-
-const SYSTEM_NAMES: OptionNames<SystemTrustOptions> = { file: true, directory: true };
-
-/**
- * What this machine trusts. If `SSL_CERT_FILE` or `SSL_CERT_DIR` is set, that is what they name and nothing else.
- * Otherwise it is the usual bundle and directory, or where there is no bundle, the roots that Node was built with.
- */
-export function systemTrust(options: SystemTrustOptions = {}): TrustStore {
-  checkOptionNames('system trust', options, SYSTEM_NAMES);
-  const { file = true, directory = true } = options;
-  const { SSL_CERT_FILE, SSL_CERT_DIR } = process.env;
-  const isChosen = Boolean(SSL_CERT_FILE || SSL_CERT_DIR);
-  const folders = isChosen ? (SSL_CERT_DIR?.split(delimiter) ?? []) : [SYSTEM_DIRECTORY];
-  const bundle = isChosen ? SSL_CERT_FILE : SYSTEM_FILES.find(existsSync);
-  const stores = directory ? folders.filter(existsSync).map(trustDirectory) : [];
-  if (file && bundle) stores.unshift(trustFile(bundle));
-  // Only this list of PEM text is taken from node:tls, none of its cryptography.
-  else if (file && !isChosen)
-    stores.unshift(new TrustStore(readCertificates(process.getBuiltinModule('node:tls').rootCertificates.join('\n'))));
-  return new TrustStore(stores);
 }

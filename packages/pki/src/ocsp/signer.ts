@@ -5,6 +5,7 @@ import type { OptionNames } from '@cipherbay/core/internal';
 import { checkVerifyOptions } from '../verify/check-options.ts';
 import { checkUnderstood, isOcspSigner, MAX_SIGNERS, signatureProblem } from '../verify/ocsp-status.ts';
 import type { PolicyOutcome, Verification, VerifyOptions } from '../verify/options.ts';
+import { failureText } from '../verify/reasons.ts';
 import { Validation } from '../verify/validation.ts';
 import { validateCertificate } from '../verify/verify-certificate.ts';
 import { damageOf } from '../verify/well-formed.ts';
@@ -87,9 +88,9 @@ async function trace(
 ): Promise<OcspSigner | string> {
   const { trustedResponders = [], intermediates = [] } = options;
   if (options.unsafeSkipChain || trustedResponders.includes(signer)) return { signer };
-  const pool = options.ignoreIntermediates ? [] : [...basic.signature.certificates, ...intermediates];
+  const pool = options.ignoreIntermediates ? [] : [...intermediates, ...basic.signature.certificates];
   const result = await pathOf(registry, signer, { ...options, intermediates: pool });
-  if (!result.trusted) return `its signer's certificate is not trusted: ${result.failure.message}`;
+  if (!result.trusted) return `its signer's certificate is not trusted: ${failureText(result.failure)}`;
   if (options.unsafeSkipAuthorization || isAuthorised(registry, basic, result.path, options))
     return { signer, policies: result.policies };
   return 'its signer is neither the CA nor a responder that the CA authorised with OCSPSigning';
@@ -139,7 +140,7 @@ export async function verifyOcspRequest(
   const signer = intermediates.find((found) => !damageOf(found) && found.subject.equals(requestorName.value));
   if (!signer) throw refusal('signer certificate not found');
   const { path, failure } = await validateCertificate(registry, signer, { ...options, intermediates });
-  if (failure) throw refusal(`its signer's certificate is not trusted: ${failure.message}`);
+  if (failure) throw refusal(`its signer's certificate is not trusted: ${failureText(failure)}`);
   const problem = await signatureProblem(new Validation(registry, { ...options, trust: [] }), signature, path);
   if (problem) throw refusal(problem);
   return signer;

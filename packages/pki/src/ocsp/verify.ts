@@ -70,6 +70,6 @@ export async function verifiedAnswer(
   if (nonce === 'different') throw untrusted('its nonce is not that of the request');
   if (nonce !== 'same' && options.requireNonce) throw untrusted('it does not repeat a nonce of the request');
   const validation = new Validation(registry, { ...options, ...UNLIMITED, trust: [] });
-  const query = { validation, path: [certificate, issuer], depth: 0, validateSigner: async () => undefined };
+  const query = { validation, path: [certificate, issuer], depth: 0 };
   return reliableAnswer(query, response, options);
 }

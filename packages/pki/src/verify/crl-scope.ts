@@ -65,6 +65,12 @@ export function reasonsCovered(crl: Crl, certificate: Certificate): ReasonFlag[]
 
 export const isDelta = (crl: Crl): boolean => crl.extensions.get('deltaCrlIndicator') !== undefined;
 
+const valueOf = (crl: Crl, name: string): Uint8Array => crl.extensions.find(name)?.value ?? new Uint8Array(0);
+const share = (a: Crl, b: Crl, name: string): boolean => equalBytes(valueOf(a, name), valueOf(b, name));
+
+export const hasSameScope = (a: Crl, b: Crl): boolean =>
+  a.issuer.equals(b.issuer) && share(a, b, 'issuingDistributionPoint');
+
 /** Whether `delta` brings the complete CRL `base` up to date. */
 export function updates(delta: Crl, base: Crl): boolean {
   const [since, number, baseNumber] = [
@@ -73,13 +79,10 @@ export function updates(delta: Crl, base: Crl): boolean {
     base.extensions.get('crlNumber'),
   ];
   if (since === undefined || number === undefined || baseNumber === undefined) return false;
-  const valueOf = (crl: Crl, name: string): Uint8Array => crl.extensions.find(name)?.value ?? new Uint8Array(0);
-  const shares = (name: string): boolean => equalBytes(valueOf(delta, name), valueOf(base, name));
   return (
     since <= baseNumber &&
     baseNumber < number &&
-    delta.issuer.equals(base.issuer) &&
-    shares('issuingDistributionPoint') &&
-    shares('authorityKeyIdentifier')
+    hasSameScope(delta, base) &&
+    share(delta, base, 'authorityKeyIdentifier')
   );
 }

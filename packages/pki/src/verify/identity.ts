@@ -56,16 +56,20 @@ export function matchesIp(certificate: Certificate, ip: string): boolean {
   );
 }
 
+/** Whether a name in a certificate stands for this host name. */
+export function namesHost(name: string, host: string): boolean {
+  const wanted = foldCase(toAsciiHost(host.replace(/\.$/, '')) ?? '');
+  const wildcard = /^[^.]+(\.[^.]+\..+)$/.exec(wanted)?.[1];
+  return wanted !== '' && (foldCase(name) === wanted || (wildcard !== undefined && foldCase(name) === `*${wildcard}`));
+}
+
 /**
  * Whether the certificate is for this host name or IP address. A wildcard stands for exactly the first label, and
  * needs two more after it. To trust a host, pass it to `verifyCertificate`, which also applies name constraints.
  */
 export function matchesHost(certificate: Certificate, host: string): boolean {
   if (parseIpAddress(host)) return matchesIp(certificate, host);
-  const wanted = foldCase(toAsciiHost(host.replace(/\.$/, '')) ?? '');
-  const wildcard = /^[^.]+(\.[^.]+\..+)$/.exec(wanted)?.[1];
-  const accepted = wildcard === undefined ? [wanted] : [wanted, `*${wildcard}`];
-  return wanted !== '' && hostNames(certificate).some((name) => accepted.includes(foldCase(name)));
+  return hostNames(certificate).some((name) => namesHost(name, host));
 }
 
 /** Whether the certificate is for this e-mail address. Letter case counts before the `@` only. */

@@ -6,8 +6,8 @@ import { foldCase, prepareAttribute } from '../names/fold.ts';
 import { type GeneralName, toAsciiHost } from '../names/general-name.ts';
 import type { Name } from '../names/name.ts';
 import type { Certificate } from '../x509/certificate.ts';
-import { alternativeNames, commonHostNames, splitMailbox } from './identity.ts';
-import { isSelfIssued } from './paths.ts';
+import { alternativeNames, commonHostNames, namesHost, splitMailbox } from './identity.ts';
+import { isSelfIssued } from './kinship.ts';
 import type { Fault, VerifyReason } from './reasons.ts';
 import type { Validation } from './validation.ts';
 
@@ -127,13 +127,18 @@ function violation(name: GeneralName, constraints: Constraints): VerifyReason | 
   return excluded.some(({ base }) => within(base, true)) ? 'name-excluded' : undefined;
 }
 
+/** RFC 1123 section 2.1: no label starts or ends with a hyphen. */
+const looksLikeHost = (name: string): boolean => name.includes('.') && !/(?:^|\.)-|-(?:\.|$)/.test(name);
+
 /** Every name that the certificate could be accepted for. */
 function namesOf(certificate: Certificate, isLeaf: boolean, host: string | undefined): GeneralName[] {
   const { subject } = certificate;
   const names = alternativeNames(certificate);
   if (isLeaf && !names.some(({ type }) => type === 'dns')) {
-    // A common name of one word is most likely a person's or a device's, unless it is to be matched as a host.
-    const hosts = commonHostNames(certificate).filter((name) => host !== undefined || name.includes('.'));
+    // Any other common name is most likely a person's or a device's, unless it is to be matched as a host.
+    const hosts = commonHostNames(certificate).filter(
+      (name) => looksLikeHost(name) || (host !== undefined && namesHost(name, host)),
+    );
     for (const value of hosts) names.push({ type: 'dns', value });
   }
   for (const { oid, text = '' } of subject.rdns.flat())

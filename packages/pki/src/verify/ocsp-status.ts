@@ -10,13 +10,15 @@ import {
   basicOf,
   namesResponder,
   type OcspAnswer,
-  OcspResponse,
+  type OcspResponse,
   untrusted,
 } from '../ocsp-messages/response.ts';
 import type { OcspSignature } from '../ocsp-messages/signature.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import { unlessMalformed } from '../x509/damage.ts';
-import { crlStatus, type StatusQuery } from './crl-status.ts';
+import { crlListings } from './crl-objections.ts';
+import type { StatusQuery } from './crl-reading.ts';
+import { crlStatus } from './crl-status.ts';
 import { failureAt } from './reasons.ts';
 import { roleFaults } from './roles.ts';
 import { keyAt, signaturesHold } from './signatures.ts';
@@ -38,6 +40,13 @@ export interface AnswerOptions extends Omit<FreshnessOptions, 'time'> {
   readonly trustedResponders?: readonly Certificate[];
 }
 
+interface Standard extends AnswerOptions {
+  /** When the responder's certificate must be valid, if not at the time of the verification. */
+  readonly time?: Date;
+  /** Asks only who signed, and not whether the signature and the signer are still sound. */
+  readonly isLenient?: boolean;
+}
+
 export function isOcspSigner({ extensions }: Certificate): boolean {
   const maySign = extensions.get('keyUsage')?.some((use) => use === 'digitalSignature' || use === 'nonRepudiation');
   return maySign !== false && extensions.get('extendedKeyUsage')?.includes('OCSPSigning') === true;
@@ -48,15 +57,20 @@ export async function signatureProblem(
   validation: Validation,
   signature: OcspSignature,
   path: readonly Certificate[],
+  admitsWeak = false,
 ): Promise<string | undefined> {
   const key = keyAt(validation, path, 0);
   if (!key) return "its signer's key cannot be used";
-  if (hasWeakDigest(validation, signature)) return 'the digest of its signature is too weak';
+  if (!admitsWeak && hasWeakDigest(validation, signature)) return 'the digest of its signature is too weak';
   return (await validation.isSigned(signature, key)) ? undefined : 'signature failure';
 }
 
 /** Why the issuer cannot be taken to have delegated to this responder. */
-async function delegationProblem(query: StatusQuery, responder: Certificate): Promise<string | undefined> {
+async function delegationProblem(
+  query: StatusQuery,
+  responder: Certificate,
+  standard: Standard,
+): Promise<string | undefined> {
   const { validation } = query;
   const path = query.path.slice(query.depth).with(0, responder);
   if (!responder.issuer.equals(path[1]!.subject) || !(await signaturesHold(validation, path)))
@@ -65,15 +79,21 @@ async function delegationProblem(query: StatusQuery, responder: Certificate): Pr
   // A revoked responder could otherwise clear itself.
   if (equalBytes(responder.publicKeyInfo.key, query.path[query.depth]!.publicKeyInfo.key))
     return 'its signer vouches for itself';
-  if (validation.timing(responder.notBefore, responder.notAfter)) return "its signer's certificate is not valid now";
+  if (standard.isLenient) return undefined;
+  if (validation.timing(responder.notBefore, responder.notAfter, standard.time))
+    return "its signer's certificate is not valid now";
   const faults = [...roleFaults(validation, { certificates: path }, undefined), ...strengthFaults(validation, path)];
   const fault = faults.find(([depth]) => depth === 0);
   if (fault) return `its signer's certificate is refused: ${failureAt(path, fault).message}`;
   if (responder.extensions.find('ocspNoCheck')) return undefined;
-  return (await crlStatus({ ...query, path, depth: 0 })).includes('revoked') ? 'its signer is revoked' : undefined;
+  await validation.crls.fetchFor(responder);
+  const own = { ...query, path, depth: 0 };
+  if ((await crlStatus(own)).includes('revoked')) return 'its signer is revoked';
+  const [reason, detail] = (await crlListings(own)).at(-1) ?? [];
+  return reason === 'revoked' ? 'its signer is revoked' : detail;
 }
 
-async function checkSigner(query: StatusQuery, basic: BasicOcspResponse, options: AnswerOptions): Promise<void> {
+async function checkSigner(query: StatusQuery, basic: BasicOcspResponse, options: Standard): Promise<void> {
   const { validation } = query;
   const above = query.path.slice(query.depth + 1);
   const known = [above[0]!, ...(options.trustedResponders ?? [])];
@@ -84,8 +104,13 @@ async function checkSigner(query: StatusQuery, basic: BasicOcspResponse, options
   let first: string | undefined;
   for (const signer of signers.slice(0, MAX_SIGNERS)) {
     const problem =
-      (known.includes(signer) ? undefined : await delegationProblem(query, signer)) ??
-      (await signatureProblem(validation, basic.signature, signer === above[0] ? above : [signer, ...above]));
+      (known.includes(signer) ? undefined : await delegationProblem(query, signer, options)) ??
+      (await signatureProblem(
+        validation,
+        basic.signature,
+        signer === above[0] ? above : [signer, ...above],
+        options.isLenient,
+      ));
     if (!problem) return;
     first ??= problem;
   }
@@ -104,6 +129,13 @@ export function checkUnderstood(
     throw untrusted(`it has the unknown critical extension ${unknown.oid}`);
 }
 
+function answerIn({ validation, path, depth }: StatusQuery, basic: BasicOcspResponse): OcspAnswer {
+  validation.spend((basic.answers.length + basic.signature.certificates.length) / ITEMS_PER_STEP);
+  const answer = answerFor(validation.registry, basic, { certificate: path[depth]!, issuer: path[depth + 1]! });
+  if (!answer) throw untrusted('it has no status for this certificate');
+  return answer;
+}
+
 /** The response's answer, if it can be relied on. Otherwise the error says why not. */
 export async function reliableAnswer(
   query: StatusQuery,
@@ -112,37 +144,37 @@ export async function reliableAnswer(
 ): Promise<OcspAnswer> {
   const { validation, path, depth } = query;
   const basic = basicOf(response);
-  validation.spend((basic.answers.length + basic.signature.certificates.length) / ITEMS_PER_STEP);
-  const answer = answerFor(validation.registry, basic, { certificate: path[depth]!, issuer: path[depth + 1]! });
-  if (!answer) throw untrusted('it has no status for this certificate');
+  const answer = answerIn(query, basic);
   checkUnderstood(validation, basic, [answer]);
-  const staleness = stalenessOf(answer, { ...options, time: validation.time });
+  const time = validation.isHindsight(answer.thisUpdate, path[depth]!) ? answer.thisUpdate : validation.time;
+  const staleness = stalenessOf(answer, { ...options, time });
   if (staleness && !validation.options.unsafeIgnoreTime) throw untrusted(staleness);
-  await checkSigner(query, basic, options);
+  await checkSigner(query, basic, { trustedResponders: options.trustedResponders, time });
   return answer;
 }
 
-const parsed = new WeakMap<Validation, OcspResponse[]>();
-
-/** Those that can be read, each read once. */
-function responsesOf(validation: Validation): OcspResponse[] {
-  const read = (given: OcspResponse | Uint8Array): OcspResponse | undefined =>
-    given instanceof OcspResponse ? given : unlessMalformed(() => new OcspResponse(given));
-  if (!parsed.has(validation))
-    parsed.set(
-      validation,
-      validation.options.ocspResponses!.flatMap((given) => read(given) ?? []),
-    );
-  return parsed.get(validation)!;
+async function statusIn(query: StatusQuery, response: OcspResponse): Promise<OcspAnswer['status']> {
+  const { validation } = query;
+  const basic = basicOf(response);
+  const { revocation } = answerIn(query, basic);
+  // A revocation is for good, unless it is a hold. So the CA's word on it counts however old or weak it is.
+  if (revocation && revocation.reason !== 'certificateHold' && revocation.date <= validation.time) {
+    await checkSigner(query, basic, { isLenient: true });
+    return 'revoked';
+  }
+  const { status } = await reliableAnswer(query, response);
+  return revocation && !validation.countsRevocation(revocation.date.getTime()) ? 'good' : status;
 }
 
-/** The word of `ocspResponses`. A peer may have chosen them, so one that is of no use is passed over. */
-export async function ocspStatus(query: StatusQuery): Promise<'good' | 'revoked' | undefined> {
-  if (!query.validation.options.ocspResponses?.length) return undefined;
+/** The word of these responses. A peer may have chosen them, so one that is of no use is passed over. */
+export async function ocspStatus(
+  query: StatusQuery,
+  responses: readonly OcspResponse[],
+): Promise<'good' | 'revoked' | undefined> {
   let found: 'good' | undefined;
-  for (const response of responsesOf(query.validation)) {
+  for (const response of responses) {
     try {
-      const { status } = await reliableAnswer(query, response);
+      const status = await statusIn(query, response);
       if (status === 'revoked') return status;
       if (status === 'good') found = status;
     } catch (error) {

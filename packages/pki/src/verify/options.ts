@@ -28,6 +28,8 @@ export interface VerifyOptions {
   readonly trust: TrustSource | Iterable<Certificate | TrustSource>;
   /** Certificates that may help to build a path, in any order. They are not trusted. */
   readonly intermediates?: Iterable<Certificate>;
+  /** Asked for more of them, about a certificate whose issuer is missing. Nothing has vouched for that certificate. */
+  readonly fetchIssuers?: (certificate: Certificate) => Awaitable<Iterable<Certificate>>;
   readonly purpose?: Purpose;
   /** A host name or IP address that the leaf must be for. */
   readonly host?: string;
@@ -42,18 +44,26 @@ export interface VerifyOptions {
   readonly fetchCrls?: (certificate: Certificate) => Awaitable<Iterable<Crl>>;
   /** Stapled or fetched, in DER or parsed. One that is damaged, stale or not properly signed gives no status. */
   readonly ocspResponses?: readonly (OcspResponse | Uint8Array)[];
+  /** Asked for more responses, and only about a certificate whose signatures lead to an anchor. */
+  readonly fetchOcsp?: (
+    certificate: Certificate,
+    issuer: Certificate,
+  ) => Awaitable<Iterable<OcspResponse | Uint8Array>>;
   /** Fails a must-staple leaf (RFC 7633) that `ocspResponses` gives no status. */
   readonly enforceMustStaple?: boolean;
   /**
-   * Whose status must be known. The default is `all` if `crls` or `fetchCrls` is given. Otherwise it is `available`,
-   * under which only a certificate that is known to be revoked fails.
+   * Whose status must be known. The default is `all` if `crls`, `fetchCrls` or `fetchOcsp` is given, and else
+   * `available`. Under all but `none`, a known revocation or a CRL that cannot be used fails the path at any depth.
    */
   readonly revocation?: 'all' | 'leaf' | 'available' | 'none';
 
   readonly policy?: PolicyOptions;
   /** Lets any certificate of `trust` be an anchor, not only a self-signed one. */
   readonly partialChain?: boolean;
-  /** Also checks the signature of a self-signed anchor. */
+  /**
+   * By default a trusted certificate is a root only if its own key signed it. With `true` a bad signature there is
+   * reported as such. With `false` it is not checked if the key identifiers say that the key is the same.
+   */
   readonly checkAnchorSignature?: boolean;
   /** Also refuses certificates that RFC 5280 forbids a CA to issue. */
   readonly strict?: boolean;
@@ -67,6 +77,8 @@ export interface VerifyOptions {
   readonly unsafeAllowWeak?: boolean;
   readonly unsafeIgnoreTime?: boolean;
   readonly unsafeIgnoreCriticalExtensions?: boolean;
+  /** Looks at the status of the leaf alone, as `openssl verify -crl_check` does. */
+  readonly unsafeIgnoreCaStatus?: boolean;
 
   /** The most certificates between the leaf and the anchor; 100 by default. */
   readonly maxDepth?: number;
@@ -76,6 +88,9 @@ export interface VerifyOptions {
   /** Returns `true` to accept a failure, `false` to refuse even a sound certificate, or nothing to let the verdict stand. */
   readonly onVerify?: (step: VerifyStep) => Awaitable<boolean | undefined | void>;
 }
+
+/** What the leaf of a path is wanted for. */
+export type PathUse = Pick<VerifyOptions, 'purpose' | 'host' | 'ip' | 'email' | 'policy' | 'enforceMustStaple'>;
 
 /** The outcome of RFC 5280 section 6.1.5, in the terms of the anchor's own policy domain. */
 export interface PolicyOutcome {

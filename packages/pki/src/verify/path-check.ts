@@ -1,30 +1,20 @@
 import type { Certificate } from '../x509/certificate.ts';
+import { isSelfSigned } from './anchors.ts';
+import { CopyCheck } from './copies.ts';
 import { crlIssuersOf } from './crl-scope.ts';
-import { crlStatus } from './crl-status.ts';
 import { matchesEmail, matchesHost, matchesIp } from './identity.ts';
+import { sameKeyAndName } from './kinship.ts';
 import { nameConstraintFaults } from './name-constraints.ts';
-import { mustStaple, ocspStatus } from './ocsp-status.ts';
-import type { PolicyOutcome, VerifyOptions } from './options.ts';
-import { looksSelfSigned, type Path, pathsFrom, sameKeyAndName } from './paths.ts';
+import { mustStaple } from './ocsp-status.ts';
+import type { PathUse, PolicyOutcome } from './options.ts';
+import { type Path, pathsFrom } from './paths.ts';
 import { checkPolicies } from './policies.ts';
-import type { Fault, VerifyReason } from './reasons.ts';
+import type { Fault } from './reasons.ts';
+import { knownRevocation, type Status, statusOf } from './revocation.ts';
 import { roleFaults } from './roles.ts';
 import { signatureAndTimeFaults, signaturesHold } from './signatures.ts';
 import { strengthFaults, suiteBFaults } from './strength.ts';
 import type { Validation } from './validation.ts';
-
-/** Names and extensions are gone through for each path, before any signature has vouched for them. */
-const BYTES_PER_STEP = 1000;
-
-/** What the leaf is wanted for. */
-type Use = Pick<VerifyOptions, 'purpose' | 'host' | 'ip' | 'email' | 'policy' | 'enforceMustStaple'>;
-
-interface Status {
-  /** Why the certificate is not known to be good. */
-  readonly problems: readonly VerifyReason[];
-  /** Whether an OCSP response gave its status. */
-  readonly isAnswered: boolean;
-}
 
 /** Whether the issuer has, in so many words, made the certificate the signer of its own CRL. */
 const signsOwnCrl = (certificate: Certificate): boolean =>
@@ -35,15 +25,17 @@ export class PathCheck {
   readonly path: Path;
   /** These two are complete once every fault has been read. */
   policies: PolicyOutcome | undefined;
+  /** Set once the faults are no longer the path's own, but those of other copies of its certificates. */
+  isSoundInItself = false;
   readonly #cleared = new Set<number>();
   readonly #validation: Validation;
-  readonly #use: Use;
+  readonly #use: PathUse;
   /** The certificates whose status waits on this path, which is that of a CRL's signer. */
   readonly #waiting: readonly Certificate[];
   readonly #found: Fault[] = [];
   readonly #search = this.#run();
 
-  constructor(validation: Validation, path: Path, use: Use, waiting: readonly Certificate[] = []) {
+  constructor(validation: Validation, path: Path, use: PathUse, waiting: readonly Certificate[] = []) {
     this.#validation = validation;
     this.path = path;
     this.#use = use;
@@ -68,55 +60,88 @@ export class PathCheck {
     const { certificates, gap } = this.path;
     const leaf = certificates[0]!;
     if (gap) yield [certificates.length - 1, gap];
-    validation.spend(certificates.reduce((sum, { der }) => sum + der.length, 0) / BYTES_PER_STEP);
+    validation.spendOn(certificates);
     for (const fault of roleFaults(validation, this.path, purpose)) yield fault;
     for (const fault of strengthFaults(validation, certificates)) yield fault;
     if (host !== undefined && !matchesHost(leaf, host)) yield [0, 'wrong-host'];
     if (email !== undefined && !matchesEmail(leaf, email)) yield [0, 'wrong-email'];
     if (ip !== undefined && !matchesIp(leaf, ip)) yield [0, 'wrong-ip'];
-    if (!gap && (await signaturesHold(validation, certificates))) yield* this.#revocationFaults();
+    const isVouchedFor = !gap && (await signaturesHold(validation, certificates));
+    if (isVouchedFor) yield* this.#revocationFaults();
     for (const fault of suiteBFaults(validation, certificates)) yield fault;
     yield* signatureAndTimeFaults(validation, this.path);
     for (const fault of nameConstraintFaults(validation, certificates, host)) yield fault;
     const { outcome, fault } = checkPolicies(certificates, policy);
     this.policies = outcome;
     if (fault) yield fault;
+    this.isSoundInItself = this.#found.length === 0;
+    if (isVouchedFor) yield* this.#copyFaults();
+  }
+
+  #checksStatusAt(depth: number): boolean {
+    const { revocation, options } = this.#validation;
+    return revocation !== 'none' && (depth === 0 || !options.unsafeIgnoreCaStatus);
   }
 
   async *#revocationFaults(): AsyncGenerator<Fault, void> {
-    const { crls, fetchCrls, revocation = crls || fetchCrls ? 'all' : 'available' } = this.#validation.options;
-    if (revocation === 'none') return;
+    const { revocation } = this.#validation;
     const path = this.path.certificates;
-    // Nothing is asked about an anchor, unless it is a leaf that someone else issued.
-    const below = path.length === 1 ? Number(!looksSelfSigned(path[0]!)) : path.length - 1;
-    for (let depth = 0; depth < (revocation === 'leaf' ? Math.min(below, 1) : below); depth++) {
-      const { problems, isAnswered } = await (path.length === 1 ? this.#anchorStatus() : this.#statusAt(depth));
-      if (problems.length === 0) this.#cleared.add(depth);
-      for (const reason of problems) if (revocation !== 'available' || reason === 'revoked') yield [depth, reason];
-      if (!isAnswered && depth === 0 && this.#use.enforceMustStaple && mustStaple(path[0]!)) yield [0, 'no-staple'];
+    for (let depth = 0; depth < path.length && this.#checksStatusAt(depth); depth++) {
+      const isAnchor = depth === path.length - 1;
+      if (isAnchor && (await isSelfSigned(this.#validation, path[depth]!))) return;
+      const isNeeded = depth === 0 ? revocation !== 'available' : revocation === 'all' && !isAnchor;
+      const status = await (isAnchor ? this.#anchorStatus() : this.#statusAt(depth));
+      if (status.problems.length === 0 && (depth === 0 || revocation !== 'leaf')) this.#cleared.add(depth);
+      for (const problem of isNeeded ? status.problems : status.objections) yield [depth, ...problem];
+      if (!status.isAnswered && depth === 0 && this.#use.enforceMustStaple && mustStaple(path[0]!))
+        yield [0, 'no-staple'];
     }
   }
 
-  async #statusAt(depth: number): Promise<Status> {
+  #statusAt(depth: number): Promise<Status> {
+    const validation = this.#validation;
     const validateSigner = (signer: Certificate): Promise<readonly Certificate[] | undefined> =>
       this.#signerPath(signer, depth);
-    const query = { validation: this.#validation, path: this.path.certificates, depth, validateSigner };
-    const status = await ocspStatus(query);
-    const listed = status === 'revoked' ? [status] : await crlStatus(query);
-    // A peer picks what it staples, so a good response does not outweigh a CRL that revokes.
-    return { problems: status ? listed.filter((reason) => reason === 'revoked') : listed, isAnswered: !!status };
+    const mayFetch = depth === 0 || validation.revocation !== 'leaf';
+    return statusOf({ validation, path: this.path.certificates, depth, validateSigner }, mayFetch);
   }
 
-  /** Of a leaf that is its own anchor. Its issuer may be a stranger, whose word can revoke it but not clear it. */
+  /** Of an anchor that someone else issued. */
   async #anchorStatus(): Promise<Status> {
+    const { certificates } = this.path;
+    if (certificates.length === 1) await this.#fetchForTrustedLeaf(certificates[0]!);
+    const objections = await knownRevocation(this.#validation, certificates.at(-1)!);
+    const isAnswered = objections[0]?.[0] === 'revoked';
+    return {
+      problems: isAnswered ? objections : [['no-crl', objections[0]?.[1]], ...objections],
+      objections,
+      isAnswered,
+    };
+  }
+
+  async #fetchForTrustedLeaf(leaf: Certificate): Promise<void> {
     const validation = this.#validation;
-    for (const path of pathsFrom(validation, this.path.certificates[0]!, this.#use.purpose)) {
-      const leafAndIssuer = path.certificates.slice(0, 2);
-      if (leafAndIssuer.length === 1 || !(await signaturesHold(validation, leafAndIssuer))) continue;
-      const { problems } = await new PathCheck(validation, path, {}, this.#waiting).#statusAt(0);
-      if (problems.includes('revoked')) return { problems: ['revoked'], isAnswered: true };
+    await validation.crls.fetchFor(leaf);
+    for (const issuer of validation.options.fetchOcsp ? validation.named(leaf.issuer) : []) {
+      if (await signaturesHold(validation, [leaf, issuer])) await validation.fetchOcsp(leaf, issuer);
     }
-    return { problems: ['no-crl'], isAnswered: false };
+  }
+
+  /** An end entity is left out: its new certificate may well have the key of one that was revoked as superseded. */
+  async *#copyFaults(): AsyncGenerator<Fault, void> {
+    const { certificates } = this.path;
+    for (const [depth, certificate] of certificates.entries()) {
+      if (depth === 0 && !certificate.extensions.get('basicConstraints')?.ca) continue;
+      const { purpose, host, policy } = this.#use;
+      const check = new CopyCheck(this.#validation, {
+        purpose,
+        host,
+        policy,
+        checksStatus: this.#checksStatusAt(depth),
+      });
+      const problem = await check.against(certificate, certificates.slice(0, depth));
+      if (problem) yield [depth, ...problem];
+    }
   }
 
   /** A sound path from a CRL's signer to this path's anchor, to learn the status of the certificate at `depth`. */
@@ -126,7 +151,7 @@ export class PathCheck {
     // A revoked key could otherwise clear itself with a CRL of its own making.
     if (signer.equals(subject)) return signsOwnCrl(subject) ? certificates.slice(depth) : undefined;
     if (this.#waiting.some((waiting) => waiting.equals(signer))) return undefined;
-    for (const path of pathsFrom(this.#validation, signer, undefined)) {
+    for await (const path of pathsFrom(this.#validation, signer)) {
       if (path.gap || !path.certificates.at(-1)!.equals(certificates.at(-1)!)) continue;
       if (path.certificates.some((above) => sameKeyAndName(above, subject))) continue;
       if (!(await new PathCheck(this.#validation, path, {}, [...this.#waiting, subject, signer]).fault(0)))

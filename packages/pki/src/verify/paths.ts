@@ -1,10 +1,8 @@
 // Path building, RFC 4158: a depth-first search from the leaf that tries the likeliest issuer first.
 
-import { equalBytes } from '@cipherbay/core/bytes';
-import type { Name } from '../names/name.ts';
 import type { Certificate } from '../x509/certificate.ts';
-import type { Crl } from '../x509/crl.ts';
-import { type Purpose, purposes } from '../x509/purposes.ts';
+import { isAnchor, isRejected, isSelfSigned, storedCopy } from './anchors.ts';
+import { looksSelfSigned, mayHaveSigned, sameKeyAndName } from './kinship.ts';
 import type { VerifyReason } from './reasons.ts';
 import type { Validation } from './validation.ts';
 
@@ -14,30 +12,6 @@ export interface Path {
   /** Why the last certificate is no trust anchor, if it is none. */
   readonly gap?: VerifyReason;
 }
-
-export const isSelfIssued = ({ subject, issuer }: Certificate): boolean => subject.equals(issuer);
-
-/** Whether nothing in the authority key identifier of `signed` speaks against `issuer`. */
-export function mayHaveSigned(issuer: Certificate, signed: Certificate | Crl): boolean {
-  const { keyId, serialNumber, issuer: names = [] } = signed.extensions.get('authorityKeyIdentifier') ?? {};
-  const ownId = issuer.extensions.get('subjectKeyIdentifier');
-  if (keyId && ownId && !equalBytes(keyId, ownId)) return false;
-  if (serialNumber !== undefined && serialNumber !== issuer.serialNumber) return false;
-  return (names.find(({ type }) => type === 'directoryName')?.value as Name | undefined)?.equals(issuer.issuer) ?? true;
-}
-
-export const looksSelfSigned = (certificate: Certificate): boolean =>
-  isSelfIssued(certificate) && mayHaveSigned(certificate, certificate);
-
-/** What a trusted certificate's own trust settings say about a purpose, if they say anything. */
-export function explicitTrust({ trust }: Certificate, purpose: Purpose | undefined): boolean | undefined {
-  const covers = (use: string): boolean =>
-    use === 'anyExtendedKeyUsage' || use === (purpose && purposes[purpose].trust);
-  return trust?.rejected?.some(covers) ? false : trust?.trusted?.some(covers);
-}
-
-export const sameKeyAndName = (a: Certificate, b: Certificate): boolean =>
-  equalBytes(a.publicKeyInfo.key, b.publicKeyInfo.key) && a.subject.equals(b.subject);
 
 function issuersOf(validation: Validation, chain: readonly Certificate[]): Certificate[] {
   const last = chain.at(-1)!;
@@ -54,40 +28,27 @@ function issuersOf(validation: Validation, chain: readonly Certificate[]): Certi
   return usable.sort((a, b) => isStale(a) - isStale(b));
 }
 
-function* extend(
+/** Every path through `below` and `next` that ends in an anchor or can go no further. There is at least one. */
+export async function* pathsFrom(
   validation: Validation,
-  below: readonly Certificate[],
   next: Certificate,
-  purpose: Purpose | undefined,
-): Generator<Path, void, void> {
+  below: readonly Certificate[] = [],
+): AsyncGenerator<Path, void, void> {
   validation.spend(1);
-  const { partialChain, maxDepth = 100 } = validation.options;
-  // The store's copy is the one that has the trust settings. Those of any other copy are not ours to believe.
-  const twins = validation.trusted(next.subject).filter((trusted) => sameKeyAndName(trusted, next));
-  const stored = twins.find((trusted) => trusted.equals(next));
+  const { maxDepth = 100 } = validation.options;
+  const stored = storedCopy(validation, next);
   const certificates = [...below, stored ?? next];
-  // Rejection binds the key, since anyone can make another copy of a certificate by altering an ECDSA signature.
-  if ((stored ? [stored] : twins).some((twin) => explicitTrust(twin, purpose) === false))
-    return yield { certificates, gap: 'rejected' };
-  const selfSigned = looksSelfSigned(next);
-  const isAnchor = stored && (explicitTrust(stored, purpose) || selfSigned || partialChain);
-  if (isAnchor && (selfSigned || below.length > 0)) return yield { certificates };
+  if (isRejected(validation, next)) return yield { certificates, gap: 'rejected' };
+  const selfSigned = stored ? await isSelfSigned(validation, stored) : looksSelfSigned(next);
+  const endsPath = stored && (selfSigned || (await isAnchor(validation, stored)));
+  if (endsPath && (selfSigned || below.length > 0)) return yield { certificates };
   if (certificates.length > maxDepth + 1) return yield { certificates, gap: 'too-long' };
 
   const issuers = issuersOf(validation, certificates);
   if (selfSigned) yield { certificates, gap: below.length === 0 ? 'self-signed' : 'untrusted-root' };
-  else if (issuers.length === 0 && !isAnchor)
+  else if (issuers.length === 0 && !endsPath)
     yield { certificates, gap: stored && below.length > 0 ? 'no-issuer' : 'unknown-issuer' };
-  for (const issuer of issuers) yield* extend(validation, certificates, issuer, purpose);
+  for (const issuer of issuers) yield* pathsFrom(validation, issuer, certificates);
   // A trusted leaf is its own anchor last of all, since only a path through its issuer can tell its status.
-  if (isAnchor) yield { certificates };
-}
-
-/** Every path from the leaf that ends in an anchor or can go no further. There is at least one. */
-export function pathsFrom(
-  validation: Validation,
-  leaf: Certificate,
-  purpose: Purpose | undefined,
-): Generator<Path, void, void> {
-  return extend(validation, [], leaf, purpose);
+  if (endsPath) yield { certificates };
 }

@@ -4,7 +4,7 @@ import type { PolicyConstraints } from '../extensions/constraints.ts';
 import type { PolicyMapping } from '../extensions/policies.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import type { PolicyOptions, PolicyOutcome } from './options.ts';
-import { isSelfIssued } from './paths.ts';
+import { isSelfIssued } from './kinship.ts';
 import type { Fault } from './reasons.ts';
 import { unlessMalformed } from '../x509/damage.ts';
 

@@ -88,15 +88,22 @@ export interface VerifyFailure {
   /** OpenSSL's `X509_V_ERR` number. */
   readonly number: number;
   readonly message: string;
+  /** More about the cause where the path does not show it, such as which CRL cannot be used. */
+  readonly detail?: string;
 }
+
+export type Problem = readonly [reason: VerifyReason, detail?: string];
 
 /** What a check finds. */
-export type Fault = readonly [depth: number, reason: VerifyReason];
+export type Fault = readonly [depth: number, ...Problem];
 
-export function failureAt(path: readonly Certificate[], [depth, reason]: Fault): VerifyFailure {
+export function failureAt(path: readonly Certificate[], [depth, reason, detail]: Fault): VerifyFailure {
   const [number, message] = REASONS[reason];
-  return { certificate: path[depth]!, depth, reason, number, message };
+  return { certificate: path[depth]!, depth, reason, number, message, ...(detail && { detail }) };
 }
+
+export const failureText = ({ message, detail }: VerifyFailure): string =>
+  detail ? `${message} (${detail})` : message;
 
 /** The words for one of OpenSSL's numbers, which is all that a TLS session keeps of a verification. */
 export function reasonText(number: number): string {

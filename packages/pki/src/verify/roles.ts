@@ -3,7 +3,9 @@
 import { type ExtensionName, extensionName } from '../extensions/table.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import { caFitness, fitsPurpose, type Purpose } from '../x509/purposes.ts';
-import { explicitTrust, isSelfIssued, type Path } from './paths.ts';
+import { explicitTrust } from './anchors.ts';
+import { isSelfIssued } from './kinship.ts';
+import type { Path } from './paths.ts';
 import type { Fault, VerifyReason } from './reasons.ts';
 import { strictFaults } from './strict.ts';
 import type { Validation } from './validation.ts';
@@ -35,6 +37,11 @@ function isCa(certificate: Certificate, isAnchor: boolean, strict: boolean | und
   return isAnchor && !strict ? fitness !== 'no' : fitness === 'yes' && certificate.version >= 3;
 }
 
+/** RFC 3820 section 4.1.4 (b): a proxy counts with all the proxies that its own length would allow below it. */
+function proxiesIn(proxies: readonly Certificate[]): number {
+  return proxies.reduce((count, { extensions }) => (extensions.get('proxyCertInfo')!.pathLength ?? count) + 1, 0);
+}
+
 function* proxyFaults(
   { subject, issuer, extensions }: Certificate,
   proxiesBelow: number,
@@ -62,7 +69,7 @@ function* faultsAt(
     critical && !HANDLED.has(extensionName(oid));
   if (!options.unsafeIgnoreCriticalExtensions && [...extensions].some(isUnhandled)) yield 'unknown-critical-extension';
   if (isProxy(certificate) && (!options.allowProxies || depth > endEntity)) yield 'proxy-not-allowed';
-  if (depth < endEntity) yield* proxyFaults(certificate, depth);
+  if (depth < endEntity) yield* proxyFaults(certificate, proxiesIn(path.slice(0, depth)));
   else if (depth > endEntity && !isCa(certificate, depth === path.length - 1, options.strict)) yield 'not-a-ca';
   else if (depth === endEntity && depth > 0 && caFitness(certificate) !== 'no') yield 'proxy-issued-by-ca';
 

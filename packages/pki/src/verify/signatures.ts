@@ -1,7 +1,8 @@
 import { importPublicKey, type PublicKey } from '@cipherbay/core/keys';
 import { decodeSpki } from '@cipherbay/core/keys/formats';
 import type { Certificate } from '../x509/certificate.ts';
-import { isSelfIssued, type Path } from './paths.ts';
+import { isSelfIssued } from './kinship.ts';
+import type { Path } from './paths.ts';
 import type { Fault, VerifyReason } from './reasons.ts';
 import type { Validation } from './validation.ts';
 import { unlessMalformed } from '../x509/damage.ts';

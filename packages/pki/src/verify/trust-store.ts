@@ -7,14 +7,15 @@ import { unlessMalformed } from '../x509/damage.ts';
 /** Somewhere that trusted certificates, and CRLs, are looked up by name as they are needed. */
 export interface TrustSource {
   findCertificates(registry: Registry, subject: Name): readonly Certificate[];
+  /** Throws `ERR_MALFORMED` if one of them is damaged, which fails the paths that it could concern. */
   findCrls(registry: Registry, issuer: Name): readonly Crl[];
 }
 
 export const isTrustSource = (item: unknown): item is TrustSource =>
   typeof (item as Partial<TrustSource> | undefined)?.findCertificates === 'function';
 
-/** Groups things by a name. One whose name is damaged can never be found, so it is left out. */
-export function indexByName<T>(items: Iterable<T>, nameOf: (item: T) => Name): (name: Name) => readonly T[] {
+/** Groups things by a name. Those whose name is damaged are found under no name at all. */
+export function indexByName<T>(items: Iterable<T>, nameOf: (item: T) => Name): (name?: Name) => readonly T[] {
   let index: Map<string | undefined, T[]> | undefined;
   return (name) => {
     if (!index) {
@@ -25,8 +26,14 @@ export function indexByName<T>(items: Iterable<T>, nameOf: (item: T) => Name): (
         else index.set(key, [item]);
       }
     }
-    return index.get(name.key) ?? [];
+    return index.get(name?.key) ?? [];
   };
+}
+
+/** A CRL whose issuer cannot be read may be anyone's. */
+export function indexCrls(crls: Iterable<Crl>): (issuer: Name) => readonly Crl[] {
+  const named = indexByName(crls, ({ issuer }) => issuer);
+  return (issuer) => [...named(issuer), ...named()];
 }
 
 /**
@@ -59,7 +66,7 @@ export class TrustStore implements TrustSource {
       );
     }
     this.#bySubject = indexByName(this.certificates, ({ subject }) => subject);
-    this.#byIssuer = indexByName(this.#crls, ({ issuer }) => issuer);
+    this.#byIssuer = indexCrls(this.#crls);
   }
 
   findCertificates(registry: Registry, subject: Name): readonly Certificate[] {

@@ -2,14 +2,20 @@ import { CipherbayError, type Registry } from '@cipherbay/core';
 import { throwIfAborted } from '@cipherbay/core/internal';
 import type { PublicKey } from '@cipherbay/core/keys';
 import type { Name } from '../names/name.ts';
+import { OcspResponse } from '../ocsp-messages/response.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import type { Crl } from '../x509/crl.ts';
+import { unlessMalformed } from '../x509/damage.ts';
 import type { Signed } from '../x509/signed.ts';
+import { CrlSupply } from './crl-supply.ts';
+import { shareKey } from './kinship.ts';
 import type { VerifyOptions } from './options.ts';
 import { indexByName, isTrustSource, type TrustSource, TrustStore } from './trust-store.ts';
 import { damageOf } from './well-formed.ts';
 
 const SIGNATURE_STEPS = 50;
+/** Names and extensions are gone through for each path, before any signature has vouched for them. */
+const BYTES_PER_STEP = 1000;
 const USUAL_MODULUS_BITS = 8192;
 /** Whoever made a certificate chose its algorithm, so these must not end a verification with an exception. */
 const LACKING = new Set(['ERR_NOT_IMPLEMENTED', 'ERR_UNSUPPORTED', 'ERR_UNKNOWN_ALGORITHM']);
@@ -36,29 +42,48 @@ function minimumBits({ unsafeAllowWeak, securityLevel = unsafeAllowWeak ? 0 : 2 
   return bits;
 }
 
+/** A peer may have chosen the bytes, so what cannot be read is passed over. */
+const readResponses = (given: Iterable<OcspResponse | Uint8Array>): OcspResponse[] =>
+  [...given].flatMap((it) => (it instanceof OcspResponse ? it : (unlessMalformed(() => new OcspResponse(it)) ?? [])));
+
+/** What a signed message adds to the caller's options. */
+export interface Circumstances {
+  /** CRLs that came with the certificate. They can revoke it or clear it, but never outweigh the caller's. */
+  readonly carriedCrls?: readonly Crl[];
+  /** Set where `time` is proven by a time stamp: a later revocation then does not count, and a later status does. */
+  readonly isStamped?: boolean;
+}
+
 /** What the checks of one verification share: its inputs, and the work that is left. */
 export class Validation {
   readonly registry: Registry;
   readonly options: VerifyOptions;
   readonly time: Date;
   readonly minimumBits: number;
+  readonly revocation: NonNullable<VerifyOptions['revocation']>;
+  readonly crls: CrlSupply;
+  readonly ocspResponses: readonly OcspResponse[];
+  readonly isStamped: boolean;
   readonly #trust: TrustSource;
-  readonly #trusted = new Map<string, readonly Certificate[]>();
-  readonly #pool: (subject: Name) => readonly Certificate[];
-  readonly #crls: (issuer: Name) => readonly Crl[];
+  readonly #stored = new Map<string, readonly Certificate[]>();
+  readonly #pools: ((subject: Name) => readonly Certificate[])[] = [];
+  readonly #fetchedOcsp = new Map<Certificate, readonly OcspResponse[]>();
   #steps: number;
 
-  constructor(registry: Registry, options: VerifyOptions) {
-    const { trust, intermediates = [], crls = [], time = new Date() } = options;
+  constructor(registry: Registry, options: VerifyOptions, { carriedCrls = [], isStamped = false }: Circumstances = {}) {
+    const { trust, intermediates = [], crls, fetchCrls, fetchOcsp, time = new Date() } = options;
     if (!trust) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'the option trust is needed');
     if (Number.isNaN(time.getTime())) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'the time is not a valid date');
     this.registry = registry;
     this.options = options;
     this.time = time;
+    this.isStamped = isStamped;
     this.minimumBits = minimumBits(options);
+    this.revocation = options.revocation ?? (crls || fetchCrls || fetchOcsp ? 'all' : 'available');
     this.#trust = isTrustSource(trust) ? trust : new TrustStore(trust);
-    this.#pool = indexByName(intermediates, ({ subject }) => subject);
-    this.#crls = indexByName(crls, ({ issuer }) => issuer);
+    this.addIntermediates(intermediates);
+    this.crls = new CrlSupply(registry, this.#trust, options, carriedCrls);
+    this.ocspResponses = this.revocation === 'none' ? [] : readResponses(options.ocspResponses ?? []);
     this.#steps = options.maxSteps ?? 10_000;
   }
 
@@ -67,32 +92,70 @@ export class Validation {
     if (!((this.#steps -= steps) >= 0)) throw new OutOfSteps();
   }
 
-  trusted(subject: Name): readonly Certificate[] {
-    if (!this.#trusted.has(subject.key)) {
-      this.#trusted.set(
-        subject.key,
-        this.#trust.findCertificates(this.registry, subject).filter((found) => !damageOf(found)),
-      );
-    }
-    return this.#trusted.get(subject.key)!;
+  spendOn(path: readonly Certificate[]): void {
+    this.spend(path.reduce((sum, { der }) => sum + der.length, 0) / BYTES_PER_STEP);
+  }
+
+  addIntermediates(certificates: Iterable<Certificate>): void {
+    this.#pools.push(indexByName(certificates, ({ subject }) => subject));
+  }
+
+  #inStore(subject: Name): readonly Certificate[] {
+    if (!this.#stored.has(subject.key))
+      this.#stored.set(subject.key, this.#trust.findCertificates(this.registry, subject));
+    return this.#stored.get(subject.key)!;
+  }
+
+  trusted(subject: Name): Certificate[] {
+    return this.#inStore(subject).filter((found) => !damageOf(found));
   }
 
   /** The sound certificates with this subject, trusted ones first. */
   named(subject: Name): Certificate[] {
-    const pool = this.#pool(subject);
+    const pool = this.#pools.flatMap((find) => find(subject));
     this.spend(pool.length);
     return [...this.trusted(subject), ...pool.filter((found) => !damageOf(found))];
   }
 
-  crlsBy(issuer: Name): Crl[] {
-    return [...this.#crls(issuer), ...this.#trust.findCrls(this.registry, issuer)];
+  /** The sound certificates with the same name and key, trusted ones first. */
+  copiesOf(certificate: Certificate): Certificate[] {
+    return this.named(certificate.subject).filter((found) => shareKey(this.registry, found, certificate));
+  }
+
+  /** The store's certificates that have the same name and key, and trust settings. A damaged one can still reject. */
+  settledCopies(certificate: Certificate): Certificate[] {
+    return this.#inStore(certificate.subject).filter(
+      (found) => found.trust && shareKey(this.registry, found, certificate),
+    );
+  }
+
+  async fetchOcsp(certificate: Certificate, issuer: Certificate): Promise<readonly OcspResponse[]> {
+    if (!this.#fetchedOcsp.has(certificate))
+      this.#fetchedOcsp.set(certificate, readResponses((await this.options.fetchOcsp?.(certificate, issuer)) ?? []));
+    return this.#fetchedOcsp.get(certificate)!;
+  }
+
+  /** The responses that were given, and those that have been fetched for any certificate. */
+  get allOcspResponses(): OcspResponse[] {
+    return [this.ocspResponses, ...this.#fetchedOcsp.values()].flat();
+  }
+
+  /** Whether a revocation that took effect at this time counts. */
+  countsRevocation(since: number): boolean {
+    // Both times are rounded to seconds, so within one second either may have come first.
+    return !this.isStamped || since < this.time.getTime() + 1000;
+  }
+
+  /** Whether a status from this date tells about the stamp's time. A CA forgets a certificate once it has expired. */
+  isHindsight(thisUpdate: Date, { notAfter }: Certificate): boolean {
+    return this.isStamped && thisUpdate >= this.time && thisUpdate <= notAfter;
   }
 
   /** Where the time falls against a period, which includes both its ends. Certificates count in whole seconds. */
-  timing(start: Date, end: Date | undefined): 'early' | 'late' | undefined {
+  timing(start: Date, end: Date | undefined, time = this.time): 'early' | 'late' | undefined {
     if (this.options.unsafeIgnoreTime) return undefined;
-    if (this.time < start) return 'early';
-    return end && this.time.getTime() >= end.getTime() + 1000 ? 'late' : undefined;
+    if (time < start) return 'early';
+    return end && time.getTime() >= end.getTime() + 1000 ? 'late' : undefined;
   }
 
   /** Nothing, if no engine has the algorithm. The digest's strength is judged apart from this. */

@@ -2,32 +2,52 @@ import type { Registry } from '@cipherbay/core';
 import { checkRegistry } from '@cipherbay/core/internal';
 import type { Certificate } from '../x509/certificate.ts';
 import { checkVerifyOptions } from './check-options.ts';
+import { looksSelfSigned } from './kinship.ts';
 import type { VerifyOptions, Verification } from './options.ts';
 import { PathCheck } from './path-check.ts';
-import { looksSelfSigned, type Path, pathsFrom } from './paths.ts';
+import { pathsFrom } from './paths.ts';
 import { type Fault, failureAt, type VerifyFailure } from './reasons.ts';
 import { signaturesHold } from './signatures.ts';
-import { OutOfSteps, Validation } from './validation.ts';
+import { type Circumstances, OutOfSteps, Validation } from './validation.ts';
 import { damageOf } from './well-formed.ts';
 
+/** The most certificates that `fetchIssuers` is asked about. The peer chooses them, and so the addresses. */
+const MAX_ISSUER_FETCHES = 5;
+
 /** How much a path that fails has to tell. One that only shares names with the real issuers tells least. */
-async function relevance(validation: Validation, { certificates, gap }: Path): Promise<number> {
-  if (gap) return gap === 'rejected' ? 2 : 1;
-  if (await signaturesHold(validation, certificates)) return 3;
+async function relevance(validation: Validation, { path, isSoundInItself }: PathCheck): Promise<number> {
+  const { certificates, gap } = path;
+  if (gap) return gap === 'rejected' ? 3 : 1;
+  // The path through the copy that is at fault shows the cause better.
+  if (isSoundInItself) return 2.5;
+  if (await signaturesHold(validation, certificates)) return 4;
   return certificates.slice(0, -1).some(looksSelfSigned) ? 0 : 2;
 }
 
 /** The first sound path, or else the most relevant one. */
 async function bestPath(validation: Validation, leaf: Certificate): Promise<PathCheck> {
   const { options } = validation;
-  let best: { check: PathCheck; score: number } | undefined;
-  for (const path of pathsFrom(validation, leaf, options.purpose)) {
-    const check = new PathCheck(validation, path, options);
-    if (!(await check.fault(0))) return check;
-    const score = await relevance(validation, path);
-    if (!best || score > best.score) best = { check, score };
+  const asked = new Set<Certificate>();
+  for (;;) {
+    let best: { check: PathCheck; score: number } | undefined;
+    let bound: PathCheck | undefined;
+    let orphan: Certificate | undefined;
+    for await (const path of pathsFrom(validation, leaf)) {
+      const check = new PathCheck(validation, path, options);
+      if (!(await check.fault(0))) return check;
+      const score = await relevance(validation, check);
+      if (!best || score > best.score) best = { check, score };
+      if (check.isSoundInItself) bound ??= check;
+      const top = path.certificates.at(-1)!;
+      if ((path.gap === 'unknown-issuer' || path.gap === 'no-issuer') && !asked.has(top)) orphan ??= top;
+    }
+    if (!orphan || !options.fetchIssuers || asked.size === MAX_ISSUER_FETCHES) {
+      // A renewal would not help, so an expired copy is not the one to blame.
+      return bound && (await best!.check.fault(0))![1] === 'expired' ? bound : best!.check;
+    }
+    asked.add(orphan);
+    validation.addIntermediates([...(await options.fetchIssuers(orphan))]);
   }
-  return best!.check;
 }
 
 async function judge(check: PathCheck, { onVerify }: VerifyOptions): Promise<Verification> {
@@ -53,6 +73,7 @@ export async function validateCertificate(
   registry: Registry,
   leaf: Certificate,
   options: VerifyOptions,
+  circumstances?: Circumstances,
 ): Promise<Verification> {
   const refused = (fault: Fault): Verification => ({
     trusted: false,
@@ -60,7 +81,7 @@ export async function validateCertificate(
     failure: failureAt([leaf], fault),
     overridden: [],
   });
-  const validation = new Validation(registry, options);
+  const validation = new Validation(registry, options, circumstances);
   const damage = damageOf(leaf);
   if (damage) return refused([0, damage]);
   try {

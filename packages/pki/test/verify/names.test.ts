@@ -22,6 +22,17 @@ const permitting = (...args) => constrained('permitted', ...args);
 const excluding = (...args) => constrained('excluded', ...args);
 
 testScenarios('name constraints', [
+  [
+    'common names that are no host names',
+    'ok',
+    permitting(dns('good.test'), [], '/CN=a.good.test/CN=not..dns/CN=not@dns/CN=not-.dns/CN=-not.dns/CN=not.dns.'),
+  ],
+  [
+    'such a name, once it is asked for as a host',
+    '47@0',
+    permitting(dns('good.test'), [], '/CN=not-.dns', { host: 'not-.dns' }),
+    'OpenSSL accepts it',
+  ],
   ['a host below the base', 'ok', permitting(dns('Example.test'), ['example.test', 'a.b.EXAMPLE.test'])],
   ['a host that only ends like the base', '47@0', permitting(dns('example.test'), 'badexample.test')],
   ['the base itself, after a leading dot', '47@0', permitting(dns('.example.test'), 'example.test')],

@@ -31,6 +31,27 @@ async function proxyScenario(subject, more) {
   const extensions = [extension('proxyCertInfo', { proxyPolicy: { language: '1.3.6.1.5.5.7.21.1' } })];
   return { leaf: await issue(leaf, subject, { extensions }), pool: [mid, leaf], roots: [root], ...more };
 }
+async function proxyChain(upperLength, lowerLength) {
+  const proxyOf = (parent, subject, pathLength) =>
+    issue(parent, subject, {
+      extensions: [extension('proxyCertInfo', { pathLength, proxyPolicy: { language: '1.3.6.1.5.5.7.21.1' } })],
+    });
+  const upper = await proxyOf(leaf, '/CN=leaf/CN=1', upperLength);
+  const lower = await proxyOf(upper, '/CN=leaf/CN=1/CN=2', lowerLength);
+  return { leaf: lower, pool: [mid, leaf, upper], roots: [root], ...withProxies };
+}
+
+const copyOfMid = (parent, ...extensions) => issueCa(parent, 'Mid', { ownKey: mid.key, extensions });
+const usedFor = (use) => extension('extendedKeyUsage', [use]);
+const otherRoot = await issueCa(undefined, 'Other Root');
+
+/** A CA's certificate that has its own name as the issuer's and no key identifiers, but that another key signed. */
+async function selfIssued(more) {
+  const extensions = [extension('basicConstraints', { ca: true })];
+  const anchor = await issue(root, 'Root', { defaultExtensions: false, extensions });
+  return { leaf: await issue(anchor, 'leaf'), roots: [anchor], ...more };
+}
+
 const withProxies = { allowProxies: true, flags: '-allow_proxy_certs' };
 
 testScenarios('path building', [
@@ -110,7 +131,83 @@ testScenarios('path building', [
   ],
 ]);
 
+testScenarios("the trust store's copy of a CA, beside the peer's", [
+  [
+    'is for clients',
+    '26@1',
+    async () => ({ ...plain, roots: [root, await copyOfMid(root, usedFor('clientAuth'))], ...forServers }),
+  ],
+  [
+    'is for clients, and a second one for servers',
+    'ok',
+    async () => ({
+      ...plain,
+      roots: [root, await copyOfMid(root, usedFor('serverAuth')), await copyOfMid(root, usedFor('clientAuth'))],
+      ...forServers,
+    }),
+  ],
+  [
+    'is for clients, and has an unknown issuer',
+    '26@1',
+    async () => ({ ...plain, roots: [root, await copyOfMid(otherRoot, usedFor('clientAuth'))], ...forServers }),
+    'OpenSSL says 2',
+  ],
+  [
+    'has an unknown issuer',
+    'ok',
+    async () => ({ ...plain, roots: [root, await copyOfMid(otherRoot)] }),
+    'OpenSSL does not backtrack',
+  ],
+  [
+    'has expired',
+    'ok',
+    async () => ({ ...plain, roots: [root, await issueCa(root, 'Mid', { ownKey: mid.key, ...EXPIRED })] }),
+    'OpenSSL does not backtrack',
+  ],
+  [
+    'is under a rejected root',
+    '28@2',
+    async () => ({
+      ...plain,
+      roots: [root, settled(otherRoot, { rejected: ['serverAuth'] }), await copyOfMid(otherRoot)],
+      ...forServers,
+    }),
+  ],
+  [
+    "is sound, and the peer's is under a rejected root",
+    'ok',
+    async () => ({
+      ...plain,
+      roots: [settled(root, { rejected: ['serverAuth'] }), otherRoot, await copyOfMid(otherRoot)],
+      ...forServers,
+    }),
+  ],
+  [
+    'allows no CA below it',
+    '25@2',
+    async () => {
+      const sub = await issueCa(mid, 'Sub');
+      const last = await copyOfMid(root, extension('basicConstraints', { ca: true, pathLength: 0 }));
+      return { leaf: await issue(sub, 'leaf'), pool: [sub, mid], roots: [root, last] };
+    },
+  ],
+]);
+
 testScenarios('path validation', [
+  ['a self-issued anchor that another key signed', '2@1', () => selfIssued(), 'OpenSSL accepts it'],
+  ['the same, in a partial chain', 'ok', () => selfIssued({ partialChain: true, flags: '-partial_chain' })],
+  [
+    'a trusted self-issued leaf whose key cannot sign',
+    '20@0',
+    async () => {
+      const own = await issue(root, 'Root', { spec: { type: 'x25519' }, defaultExtensions: false });
+      return { leaf: own, roots: [own], checkAnchorSignature: false };
+    },
+  ],
+  ['a spoiled root', '2@2', () => ({ ...plain, roots: [spoiled(root)] }), 'OpenSSL accepts it'],
+  ['a proxy that allows fewer below it than its issuer', 'ok', () => proxyChain(1, 0)],
+  ['a proxy that allows as many below it as its issuer', '38@1', () => proxyChain(1, 1)],
+  ['a proxy below one that allows none', '38@1', () => proxyChain(0, undefined)],
   ['a spoiled leaf', '7@0', () => ({ ...plain, leaf: spoiled(leaf) })],
   ['a spoiled intermediate', '7@1', () => ({ ...plain, pool: [spoiled(mid)] })],
   [

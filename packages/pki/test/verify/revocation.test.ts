@@ -1,5 +1,7 @@
-import { extension, Name } from '@cipherbay/pki';
+import { Certificate, Crl, extension, Name } from '@cipherbay/pki';
+import { unlessMalformed } from '@cipherbay/pki/internal';
 import { describe, expect, it } from 'vitest';
+import { mutations } from '../../../../test/support/mutate.ts';
 import { crlBy, daysFromNow, directoryName, issue, issueCa, verdict, verify } from './hierarchy.ts';
 import { testScenarios } from './scenarios.ts';
 
@@ -221,9 +223,83 @@ describe.each([
 
   it('fails if it is revoked', async () => expect(await outcome(mid, listing(leaf))).toBe('23@0'));
 
-  it("passes if it is not, or only by another key's word", async () => {
-    expect(await outcome(mid, {})).toBe('ok');
-    expect(await outcome(await issueCa(root, 'Mid'), { ...listing(leaf), defaultExtensions: false })).toBe('ok');
+  it('passes if it is not', async () => expect(await outcome(mid, {})).toBe('ok'));
+
+  it("fails if a key of its issuer's name lists it, whose certificate is not at hand", async () => {
+    expect(await outcome(await issueCa(root, 'Mid'), { ...listing(leaf), defaultExtensions: false })).toBe('8@0');
+  });
+});
+
+describe('where no status is needed', () => {
+  const SHA1 = { digest: 'sha1', unsafeAllowWeakDigest: true };
+  const CRITICAL = { extensions: [{ oid: '1.2.3', critical: true, value: Uint8Array.of(5, 0) }] };
+  const OLDER = { thisUpdate: daysFromNow(-0.9) };
+  const failureWith = async (crls, more) =>
+    (await verify({ ...plain, crls: await Promise.all(crls), revocation: 'available', ...more })).failure;
+
+  it.each([
+    ['a weak digest', 'weak-digest', () => [crlBy(mid, SHA1)]],
+    ['a weak digest', 'weak-digest', () => [crlBy(mid, SHA1), crlBy(mid, OLDER)]],
+    ['a weak digest', 'weak-digest', () => [crlBy(mid, base(OLDER)), crlBy(mid, delta(5n, SHA1))]],
+    ['an unknown critical extension', 'unknown-critical-crl-extension', () => [crlBy(root, CRITICAL)]],
+    ['is not at hand', 'no-crl-issuer', async () => [crlBy(await issueCa(root, 'Mid'), listing(leaf))]],
+  ])('a CRL that cannot be used fails the path, and says "%s"', async (detail, reason, make) => {
+    expect(await failureWith(await make())).toMatchObject({ reason, detail: expect.stringContaining(detail) });
+  });
+
+  it.each([
+    ['a weak one that a newer one replaces', () => [crlBy(mid, { ...SHA1, ...OLDER }), crlBy(mid)]],
+    ['a weak one of another CA', async () => [crlBy(await issueCa(root, 'Other'), SHA1)]],
+    ["one by the CA's next key that does not list it", async () => [crlBy(await issueCa(root, 'Mid'))]],
+    ['an expired one that does not list it', () => [crlBy(mid, LAPSED)]],
+    [
+      'a hold that a delta lifts',
+      async () =>
+        (
+          await under(
+            base({ ...listing(leaf, 'certificateHold'), ...OLDER }),
+            delta(5n, listing(leaf, 'removeFromCRL')),
+          )()
+        ).crls,
+    ],
+  ])('the path holds beside %s', async (_, make) => expect(await failureWith(await make())).toBeUndefined());
+
+  it('no damage to a CRL silences it, unless it becomes that of another issuer or key', async () => {
+    const crl = await crlBy(mid, listing(leaf));
+    const isOwn = ({ issuer, extensions }) =>
+      issuer.equals(crl.issuer) &&
+      extensions.get('authorityKeyIdentifier')?.keyId?.join() ===
+        crl.extensions.get('authorityKeyIdentifier').keyId.join();
+    let tried = 0;
+    for (const bytes of mutations(crl.der)) {
+      const damaged = unlessMalformed(() => new Crl(bytes));
+      if (!damaged || unlessMalformed(() => isOwn(damaged)) === false) continue;
+      tried++;
+      expect(await failureWith([damaged])).toBeDefined();
+    }
+    expect(tried).toBeGreaterThan(100);
+  });
+
+  it('waiving the flaw of a CRL does not waive what it lists', async () => {
+    const onVerify = ({ failure }) => failure?.reason !== 'revoked';
+    expect((await failureWith([crlBy(mid, { ...SHA1, ...listing(leaf) })], { onVerify })).reason).toBe('revoked');
+  });
+
+  it('a revoked CA fails the path even if only the leaf needs a status', async () => {
+    const crls = [crlBy(mid), crlBy(root, listing(mid))];
+    expect(await failureWith(crls, { revocation: 'leaf' })).toMatchObject({ reason: 'revoked', depth: 1 });
+    expect(await failureWith(crls, { revocation: 'leaf', unsafeIgnoreCaStatus: true })).toBeUndefined();
+  });
+
+  it('running out of steps never lets a revoked CA through', async () => {
+    const renewed = await issueCa(root, 'Mid', { ownKey: mid.key });
+    for (let maxSteps = 0; maxSteps < 400; maxSteps += 7) {
+      const more = {
+        pool: [renewed, mid].map(({ certificate }) => ({ certificate: new Certificate(certificate.der) })),
+        maxSteps,
+      };
+      expect(['too-complex', 'revoked']).toContain((await failureWith([crlBy(root, listing(mid))], more))?.reason);
+    }
   });
 });
 

@@ -27,7 +27,7 @@ function folderOf(files) {
   return folder;
 }
 
-afterEach(() => vi.unstubAllEnvs());
+afterEach(() => void vi.unstubAllEnvs().restoreAllMocks());
 
 describe('trust', () => {
   it('comes from a file, whose CRLs count too', async () => {
@@ -49,8 +49,47 @@ describe('trust', () => {
 
   it('passes over a file of another kind in a hashed directory', async () => {
     const hash = root.certificate.subject.hash(registry);
-    const folder = folderOf({ [`${hash}.0`]: [], [`${hash}.1`]: root.certificate, [`${hash}.r0`]: [] });
+    const folder = folderOf({ [`${hash}.0`]: [], [`${hash}.1`]: root.certificate });
     expect(await numberWith(trustDirectory(folder))).toBeUndefined();
+  });
+
+  it.each([
+    ['is empty', (path) => writeFileSync(path, '')],
+    ['is cut short', (path) => writeFileSync(path, crl.der.subarray(0, 90))],
+    ['holds a certificate', (path) => writeFileSync(path, root.certificate.toPem())],
+    ['is a link to nothing', (path) => symlinkSync('gone.crl', path)],
+  ])('fails, and names the file, where a CRL in a hashed directory %s', async (_, spoil) => {
+    const hash = root.certificate.subject.hash(registry);
+    const folder = folderOf({ [`${hash}.0`]: root.certificate });
+    spoil(join(folder, `${hash}.r0`));
+    const trust = trustDirectory(folder);
+    expect((await verifyCertificate(registry, leaf, { trust })).failure.detail).toContain(`${hash}.r0 is damaged`);
+    expect(await numberWith(trust, { revocation: 'none' })).toBeUndefined();
+  });
+
+  it('of the system has NODE_EXTRA_CA_CERTS added, and warns if that cannot be read', async () => {
+    const folder = folderOf({ extra: root.certificate, twin: twin.certificate });
+    vi.stubEnv('SSL_CERT_FILE', join(folder, 'twin')).stubEnv('NODE_EXTRA_CA_CERTS', join(folder, 'extra'));
+    expect(systemTrust().certificates).toHaveLength(2);
+    expect(await numberWith(systemTrust())).toBeUndefined();
+    expect(systemTrust({ file: false }).certificates).toEqual([]);
+    const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+    vi.stubEnv('NODE_EXTRA_CA_CERTS', join(folder, 'none'));
+    expect(systemTrust().certificates).toHaveLength(1);
+    expect(warn).toHaveBeenCalledWith(expect.stringContaining('NODE_EXTRA_CA_CERTS'));
+  });
+
+  it("of Windows is the platform's store or else Node's roots, and nothing under /etc", () => {
+    const rootCertificates = [twin.certificate.toPem()];
+    vi.stubEnv('SSL_CERT_FILE', '').stubEnv('SSL_CERT_DIR', '').stubEnv('NODE_EXTRA_CA_CERTS', '');
+    vi.spyOn(process, 'platform', 'get').mockReturnValue('win32');
+    const trusted = (tls) => {
+      vi.spyOn(process, 'getBuiltinModule').mockReturnValue(tls);
+      return systemTrust().certificates.map((certificate) => certificate.toPem());
+    };
+    const store = [root.certificate.toPem()];
+    expect(trusted({ rootCertificates, getCACertificates: () => ['damaged', ...store] })).toEqual(store);
+    expect(trusted({ rootCertificates })).toEqual(rootCertificates);
   });
 
   it('of the system follows SSL_CERT_FILE', async () => {

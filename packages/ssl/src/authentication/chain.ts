@@ -4,7 +4,7 @@ import { CipherbayError } from '@cipherbay/core';
 import { copyBytes, equalBytes } from '@cipherbay/core/bytes';
 import type { PublicKey } from '@cipherbay/core/keys';
 import { Certificate, TrustStore, type Verification, verifyCertificate } from '@cipherbay/pki';
-import { unlessMalformed } from '@cipherbay/pki/internal';
+import { failureText, unlessMalformed } from '@cipherbay/pki/internal';
 import { mergeOptions } from '../config/extend.ts';
 import { peerOf } from '../protocol/roles.ts';
 import type { Handshake } from '../handshake/handshake.ts';
@@ -84,7 +84,8 @@ function verifyChain(handshake: Handshake, chain: readonly Certificate[], staple
     ...nameToCheck(handshake),
     ...mergeOptions({}, verify),
     trust,
-    intermediates: [...chain.slice(1), ...(verify.intermediates ?? [])],
+    // Ours come first, so that the peer's cannot crowd them out where only a few are tried.
+    intermediates: [...(verify.intermediates ?? []), ...chain.slice(1)],
     ocspResponses: [...(staple ? [staple] : []), ...(verify.ocspResponses ?? [])],
   });
 }
@@ -111,7 +112,7 @@ export async function acceptChain(
   const verification = await verifyChain(handshake, peerCertificates, staple);
   if (staple) checkStaple(handshake, verification);
   if (verification.trusted || options.unsafeAcceptUntrustedPeer) return { peerCertificates, peerKey, verification };
-  const message = `the ${peerOf(role)}'s certificate is not trusted: ${verification.failure.message}`;
+  const message = `the ${peerOf(role)}'s certificate is not trusted: ${failureText(verification.failure)}`;
   const alert = alertForVerification(verification.failure.number);
   throw new TlsError(alert, message, { code: 'ERR_TLS_CERTIFICATE', verification });
 }

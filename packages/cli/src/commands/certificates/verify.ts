@@ -68,10 +68,11 @@ const failuresOf = ({ overridden, failure }: Verification): VerifyFailure[] =>
 function report({ flags, registry, io }: Verify, { trust }: Options, file: string, result: Verification): void {
   const subjectOf = ({ subject }: Certificate): string => inlineName(subject, { names: flags.nameopt });
   const failures = failuresOf(result);
-  for (const { certificate, number, depth, reason, message } of failures) {
+  for (const { certificate, number, depth, reason, message, detail } of failures) {
     io.stderr.print(
       `${reason === 'bad-name' && depth === 0 ? '' : `${subjectOf(certificate)}\n`}error ${number} at ${depth} depth lookup: ${message}\n`,
     );
+    if (detail) io.warn(detail);
     if (TOO_WEAK.has(number) && flags.auth_level === undefined) io.warn('-auth_level 0 admits SHA-1 and small keys');
   }
   if (flags.policy_print && result.trusted && result.policies) io.stderr.print(policyText(result.policies));

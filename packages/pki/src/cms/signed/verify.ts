@@ -5,6 +5,7 @@ import { checkOptionChoice, checkRegistry, type OptionNames } from '@cipherbay/c
 import type { Attribute } from '../../extensions/fields.ts';
 import { checkVerifyOptions } from '../../verify/check-options.ts';
 import type { PolicyOutcome, VerifyOptions } from '../../verify/options.ts';
+import { failureText } from '../../verify/reasons.ts';
 import { keyAt } from '../../verify/signatures.ts';
 import { validateCertificate } from '../../verify/verify-certificate.ts';
 import type { Certificate } from '../../x509/certificate.ts';
@@ -95,7 +96,7 @@ async function trustedPath(
   carried: SignedParts,
   options: VerifyMessageOptions,
 ): Promise<Pick<VerifiedSigner, 'path' | 'policies'>> {
-  const { trust = [], certificates = [], intermediates = [], crls, fetchCrls } = options;
+  const { trust = [], certificates = [], intermediates = [] } = options;
   const pool = [
     ...certificates,
     ...intermediates,
@@ -104,17 +105,11 @@ async function trustedPath(
   // Even then the issuer is wanted, since a DSA key may take its parameters from it.
   if (options.unsafeSkipChain)
     return { path: [certificate, ...pool.filter(({ subject }) => subject.equals(certificate.issuer))] };
-  const verdict = await validateCertificate(registry, certificate, {
-    ...options,
-    trust,
-    purpose: options.purpose ?? 'smimesign',
-    intermediates: pool,
-    crls: [...(crls ?? []), ...carried.crls],
-    revocation: options.revocation ?? (crls || fetchCrls ? 'all' : 'available'),
-  });
+  const chain = { ...options, trust, purpose: options.purpose ?? 'smimesign', intermediates: pool };
+  const verdict = await validateCertificate(registry, certificate, chain, { carriedCrls: carried.crls });
   if (verdict.trusted) return verdict;
   const { failure } = verdict;
-  const message = `the signer ${certificate.subject.toString()} is not trusted: ${failure.message}`;
+  const message = `the signer ${certificate.subject.toString()} is not trusted: ${failureText(failure)}`;
   throw new CipherbayError('ERR_UNTRUSTED', message, { cause: failure });
 }
 
