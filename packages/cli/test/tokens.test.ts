@@ -50,6 +50,35 @@ describeWith({ ...SOFTHSM, 'p11-kit': 'p11-kit' }, 'pkcs11 URIs on the command l
     expect(refusal([...issue, 'other'], options)).toContain('another type or curve');
   });
 
+  it("takes libp11's names for a key", () => {
+    const [, id] = /;id=%(\w\w)/.exec(text(['storeutl', uri('rsa')]));
+    const pin = ['-passin', `pass:${PIN}`];
+    for (const name of ['label_rsa', id, `id_${id}`])
+      expectSignature(['-engine', 'pkcs11', '-keyform', 'engine', '-sign', name, ...pin]);
+    expectSignature(['-sign', 'org.openssl.engine:pkcs11:label_rsa', ...pin]);
+    expect(refusal(['dgst', '-engine', 'pkcs11', '-sign', 'label_rsa', 'message'], options)).toContain('no such file');
+  });
+
+  it("takes libp11's line for the dynamic engine", () => {
+    const pre = [
+      'SO_PATH:/usr/lib/engines/pkcs11.so',
+      'LIST_ADD:1',
+      'LOAD',
+      `MODULE_PATH:${SOFTHSM_MODULE}`,
+      'VERBOSE',
+    ];
+    const line = ['engine', 'dynamic', '-t', ...pre.flatMap((command) => ['-pre', command])];
+    expect(text(line)).toMatch(/\[Success]: LOAD\nLoaded: \(pkcs11\).*VERBOSE\n +\[ available ]\n$/s);
+  });
+
+  it("takes the module and the PIN from the pkcs11 provider's settings", () => {
+    expectSignature(['-provider', 'pkcs11', '-sign', uri('rsa')], withEnv({ PKCS11_PROVIDER_MODULE: SOFTHSM_MODULE }));
+    const settings = `pkcs11-module-path = ${SOFTHSM_MODULE}\npkcs11-module-token-pin = file:pin\n`;
+    write('pin', `${PIN}\n`);
+    write('conf', `openssl_conf = init\n[init]\nproviders = list\n[list]\npkcs11 = token\n[token]\n${settings}`);
+    expectSignature(['-sign', uri('rsa', '')], withEnv({ OPENSSL_CONF: 'conf' }));
+  });
+
   it('takes the PIN from -passin or a prompt', () => {
     expectSignature(['-sign', uri('rsa', ''), '-passin', `pass:${PIN}`]);
     expectSignature(['-sign', uri('rsa', '')], { ...options, input: `${PIN}\n` });

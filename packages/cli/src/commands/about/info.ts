@@ -17,6 +17,7 @@ const items = {
 export default defineCommand({
   describesProgram: true,
   flags: items as Flags,
+  refused: { windowscontext: "settings in Windows' registry" },
   run({ given, io }) {
     const [item, extra] = given.filter(({ name }) => Object.hasOwn(items, name));
     if (!item || extra) throw usageError('give one item, such as -configdir; -help lists them');
