@@ -4,7 +4,6 @@ import * as crypto from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { createRegistry } from '@cipherbay/core';
 import { bigIntToBytes } from '@cipherbay/core/bytes';
-import { schemesOf } from '@cipherbay/core/internal/public-key';
 import { importPrivateKey } from '@cipherbay/core/keys';
 import { decodeSpki, writePrivateKey } from '@cipherbay/core/keys/formats';
 import { jsEngine } from '@cipherbay/engine-js';

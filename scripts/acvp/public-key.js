@@ -1,5 +1,5 @@
 import { bigIntToBytes, bytesToBigInt, concatBytes } from '@cipherbay/core/bytes';
-import { byteLength, curves, encodeSignature } from '@cipherbay/core/internal/public-key';
+import { describeCurve, encodeSignature, keyNames } from '@cipherbay/core/engine';
 import { importPrivateKey, importPublicKey } from '@cipherbay/core/keys';
 import { bytes, expectHex, expectVerdict, Skip } from './expect.js';
 
@@ -8,7 +8,7 @@ const RSA_SCHEMES = { 'pkcs1v1.5': 'rsa-pkcs1', pss: 'rsa-pss', 'ansx9.31': 'rsa
 
 const integer = (hex) => bytesToBigInt(bytes(hex));
 /** At least `size` bytes: a value that is out of range keeps its length. */
-const padded = (hex, size) => bigIntToBytes(integer(hex), Math.max(size, byteLength(integer(hex))));
+const padded = (hex, size) => bigIntToBytes(integer(hex), Math.max(size, bigIntToBytes(integer(hex)).length));
 const groupOf = ({ p, q, g }) => ({ p: integer(p), q: integer(q), g: integer(g) });
 const signatureOf = ({ r, s }) => encodeSignature(integer(r), integer(s));
 
@@ -29,19 +29,19 @@ function messageOf(test) {
 
 function curveOf(name) {
   const curve = name.toLowerCase();
-  if (!Object.hasOwn(curves, curve)) throw new Skip('binary curves, P-192 and P-224');
+  if (!keyNames('curve').includes(curve)) throw new Skip('binary curves');
   return curve;
 }
 
 function ecPublic(registry, name, { qx, qy }) {
   const curve = curveOf(name);
-  const point = concatBytes([Uint8Array.of(4), ...[qx, qy].map((hex) => padded(hex, curves[curve].size))]);
+  const point = concatBytes([Uint8Array.of(4), ...[qx, qy].map((hex) => padded(hex, describeCurve(curve).size))]);
   return importPublicKey(registry, { type: 'ec', curve, point });
 }
 
 function ecPrivate(registry, name, d) {
   const curve = curveOf(name);
-  return importPrivateKey(registry, { type: 'ec', curve, scalar: padded(d, curves[curve].size) });
+  return importPrivateKey(registry, { type: 'ec', curve, scalar: padded(d, describeCurve(curve).size) });
 }
 
 async function ecdsaVerify({ registry, group, test }) {

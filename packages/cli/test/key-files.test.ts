@@ -38,7 +38,7 @@ describeWith(OPENSSL, 'the commands that convert keys', () => {
     ['rsa', () => pkcs8('p-256'), /not an RSA key/],
     ['pkey', () => spki('rsa'), /holds a public key/],
     ['ec -outform DER -aes128 -passout pass:word', () => pkcs8('p-256'), /cannot be encrypted/],
-    ['ecparam -name sect163k1', () => '', /not supported/],
+    ['ecparam -genkey -name sect163k1', () => '', /not supported/],
   ])('%s refuses what it cannot do, by name', (line, input, message) => {
     expect(refusal(words(line), { input: input() })).toMatch(message);
   });

@@ -1,5 +1,5 @@
 import { checkEngine, reportText } from '@cipherbay/conformance';
-import { curves, decodeSignature, dssSign, encodeSignature } from '@cipherbay/core/internal/public-key';
+import { decodeSignature, describeCurve, dssSign, encodeSignature } from '@cipherbay/core/engine';
 import { bytesToBigInt } from '@cipherbay/core/bytes';
 import { nativeEngine } from '@cipherbay/engine-hw/native';
 import { jsEngine } from '@cipherbay/engine-js';
@@ -7,7 +7,7 @@ import { describe, expect, it } from 'vitest';
 
 const support = [nativeEngine(), jsEngine()];
 const soundKeys = (name) => support[0].keys[name] ?? support[1].keys[name];
-const { n } = curves['p-256'];
+const { n } = describeCurve('p-256');
 
 /** A sound algorithm, with the operations that `fault` returns in place of its own. */
 const changing = (method) => (name, fault) => ({

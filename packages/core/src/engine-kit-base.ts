@@ -9,3 +9,4 @@ export { aeadFromParts, type AeadParts } from './symmetric/aead/construction.ts'
 export { gcmParts } from './symmetric/aead/gcm.ts';
 export { BlockFeeder } from './symmetric/block-feeder.ts';
 export { keystreamCipher } from './symmetric/modes/keystream.ts';
+export { describeCurve, describeKey, keyNames, keySizes } from './keys/description.ts';

@@ -16,7 +16,7 @@ import {
   signStream,
   verifyStream,
 } from '@cipherbay/core/envelope';
-import { decodePoint, encodePoint } from '@cipherbay/core/internal/public-key';
+import { decodePoint, describeCurve, encodePoint } from '@cipherbay/core/engine';
 import { generateKey, importPublicKey } from '@cipherbay/core/keys';
 import { readPrivateKey } from '@cipherbay/core/keys/formats';
 import { describe, expect, it } from 'vitest';
@@ -116,7 +116,7 @@ describe('an envelope', () => {
 
   it('knows its recipient however the point was written', async () => {
     const { data } = p256.key.publicKey;
-    const point = encodePoint(data.curve, decodePoint(data.curve, data.point), true);
+    const point = encodePoint(describeCurve(data.curve), decodePoint(describeCurve(data.curve), data.point), true);
     const spelled = importPublicKey(registry, {
       ...data,
       point,

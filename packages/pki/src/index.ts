@@ -23,7 +23,7 @@ export { loadCertificates, type LoadCertificatesOptions } from './x509/load.ts';
 export type { PublicKeyInfo } from './x509/public-key-info.ts';
 export { readCertificate, readCertificates, readCrl, readCrls, readRequest } from './x509/read.ts';
 export { CertificateRequest } from './x509/request.ts';
-export type { SignatureOptions } from './x509/signed.ts';
+export type { SignatureOptions, VerifySignatureOptions } from './x509/signed.ts';
 export type { TrustSettings } from './x509/trust-settings.ts';
 export { createCrl, type CrlOptions, type Revocation } from './issuing/create-crl.ts';
 export { createDeltaCrl, type DeltaCrlOptions } from './issuing/create-delta-crl.ts';

@@ -61,6 +61,7 @@ export const verificationFlags = {
   x509_strict: { help: 'Refuse certificates that RFC 5280 forbids a CA to issue' },
   ignore_critical: { help: 'Accept unknown critical extensions' },
   allow_proxy_certs: { help: 'Accept proxy certificates' },
+  allow_explicit_curves: { help: "Admit keys that spell out a known curve, as passports' do" },
   suiteB_128: { help: 'Admit only Suite B, on P-256 or P-384' },
   suiteB_128_only: { help: 'Admit only Suite B, on P-256' },
   suiteB_192: { help: 'Admit only Suite B, on P-384' },
@@ -145,6 +146,7 @@ export function verifyOptions(
     strict: flags.x509_strict,
     unsafeIgnoreCriticalExtensions: flags.ignore_critical,
     allowProxies: flags.allow_proxy_certs,
+    allowExplicitCurves: flags.allow_explicit_curves,
     suiteB: flags.suiteB_128 ? '128' : flags.suiteB_128_only ? '128-only' : flags.suiteB_192 ? '192' : undefined,
   };
   return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));

@@ -1,7 +1,7 @@
 // The fixed keys and questions. scripts/record-key-answers.js has OpenSSL answer them.
 
 import { bytesToBigInt, fromBase64 } from '@cipherbay/core/bytes';
-import { describeCurve, describeKey, keySizes, rsaFromFactors } from '@cipherbay/core/engine';
+import { describeCurve, keyNames, keySizes, rsaFromFactors } from '@cipherbay/core/engine';
 import {
   type Curve,
   type EncryptionParams,
@@ -49,7 +49,7 @@ export function specOf(algorithm: string): KeySpec {
   if (algorithm === 'dsa')
     return { type: 'dsa', parameters: namedDhGroup('dh_2048_256') as Required<ReturnType<typeof namedDhGroup>> };
   if (algorithm === 'dh') return { type: 'dh', parameters: namedDhGroup('ffdhe2048') };
-  if (describeKey({ type: algorithm }).form === 'curve') return { type: 'ec', curve: algorithm as Curve };
+  if (keyNames('curve').includes(algorithm)) return { type: 'ec', curve: algorithm as Curve };
   return { type: algorithm as 'rsa' | OctetKeyType | LatticeKeyType };
 }
 

@@ -1,3 +1,4 @@
+import type { KeyInfo } from './key-info.ts';
 import type { MacOptions } from '../engine/symmetric.ts';
 
 /** The groups for which a default engine can be set at once. */
@@ -13,6 +14,8 @@ export const algorithmClasses = [
   'ec',
   'ml-kem',
   'ml-dsa',
+  'slh-dsa',
+  'other-keys',
 ] as const;
 
 export type AlgorithmClass = (typeof algorithmClasses)[number];
@@ -83,7 +86,8 @@ export interface InfoByKind {
   aead: AeadInfo;
   mac: MacInfo;
   kdf: PlainInfo<'kdf'>;
-  key: PlainInfo<'key'>;
+  /** One that has only names is listed, but cannot be used. */
+  key: KeyInfo | PlainInfo<'key'>;
   random: PlainInfo<'random'>;
 }
 

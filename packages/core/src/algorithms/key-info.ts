@@ -8,8 +8,6 @@ export interface TlsSignatureInfo {
   readonly code: number;
   /** As the IANA registry has it. */
   readonly name: string;
-  /** For a curve: what ECDSA hashes with. */
-  readonly digest?: string;
 }
 
 /** The numbers by which TLS knows a key type or curve. */
@@ -61,13 +59,16 @@ export interface CurveInfo extends SizedKey, CurveEquation {
   readonly form: 'curve';
   /** Of a coordinate. */
   readonly size: number;
+  /** What its signatures hash with by default. */
+  readonly digest: string;
   /** In hex: what the equation was derived from, which explicit parameters carry. */
   readonly seed?: string;
 }
 
 /** A curve whose keys can be read, shown and written, but not used. */
-export interface OpaqueCurveInfo extends SizedKey {
+export interface OpaqueCurveInfo extends Omit<SizedKey, 'oid'> {
   readonly form: 'opaque-curve';
+  readonly oid?: string;
   /** The DER of the explicit parameters, for a curve that has no name. */
   readonly parameters?: Uint8Array;
 }

@@ -1,4 +1,8 @@
+import { binaryCurves } from './curves/binary.ts';
+import { brainpoolCurves } from './curves/brainpool.ts';
 import { commonCurves } from './curves/common.ts';
+import { olderCurves } from './curves/older.ts';
+import { sm2 } from './curves/sm2.ts';
 import type { AlgorithmClass } from './info.ts';
 import type { ByteKeyInfo, IntegerKeyInfo, KeyInfo } from './key-info.ts';
 import { plain } from './plain.ts';
@@ -75,7 +79,6 @@ const mlKem = (set: number, index: number, [publicKey, privateKey, output]: Size
   strength: 128 + 64 * index,
   sizes: { publicKey, privateKey, output, seed: 64 },
   jwk: { kty: 'AKP', name: `ML-KEM-${set}` },
-  tls: { group: 0x0200 + index },
 });
 
 /** FIPS 204 table 2. */
@@ -92,6 +95,32 @@ const mlDsa = (set: number, index: number, [publicKey, privateKey, output]: Size
   tls: { signature: { code: 0x0904 + index, name: `mldsa${set}` } },
 });
 
+/** FIPS 205 table 2: each set's security parameter, and the length of its signatures. */
+const SLH_DSA_SETS = [
+  ['128s', 16, 7856],
+  ['128f', 16, 17_088],
+  ['192s', 24, 16_224],
+  ['192f', 24, 35_664],
+  ['256s', 32, 29_792],
+  ['256f', 32, 49_856],
+] as const;
+
+/** RFC 9909, with the digests of RFC 9814 section 4. `digests` are for the smallest sets, and for the rest. */
+const slhDsa = (family: string, firstArc: number, digests: [string, string]): ByteKeyInfo[] =>
+  SLH_DSA_SETS.map(([set, n, output], index) => ({
+    ...named('slh-dsa', `SLH-DSA-${family}-${set}`, `${NIST}.3.${firstArc + index}`),
+    form: 'octets',
+    purpose: 'signatures',
+    schemes: ['slh-dsa'],
+    bits: 16 * n,
+    strength: 8 * n,
+    sizes: { publicKey: 2 * n, privateKey: 4 * n, output },
+    barePrivateKey: true,
+    maxContext: 255,
+    cmsDigest: digests[n === 16 ? 0 : 1],
+    jwk: { kty: 'AKP', name: `SLH-DSA-${family}-${set}` },
+  }));
+
 /** Every key type and curve that core knows. */
 export const keyAlgorithms: readonly KeyInfo[] = [
   ...integerKeys,
@@ -106,4 +135,10 @@ export const keyAlgorithms: readonly KeyInfo[] = [
   mlDsa(44, 0, [1312, 2560, 2420]),
   mlDsa(65, 1, [1952, 4032, 3309]),
   mlDsa(87, 2, [2592, 4896, 4627]),
+  ...slhDsa('SHA2', 20, ['sha256', 'sha512']),
+  ...slhDsa('SHAKE', 26, ['shake128', 'shake256']),
+  ...brainpoolCurves,
+  sm2,
+  ...olderCurves,
+  ...binaryCurves,
 ];

@@ -37,19 +37,3 @@ export const kdfs = [
   plain('kdf', 'kdfs', 'SCRYPT', '1.3.6.1.4.1.11591.4.11', 'id-scrypt'),
   plain('kdf', 'kdfs', 'DES-CRYPT'),
 ];
-
-export const keyAlgorithms = [
-  plain('key', 'rsa', 'RSA', '1.2.840.113549.1.1.1', 'rsaEncryption'),
-  plain('key', 'dsa', 'DSA', '1.2.840.10040.4.1', 'dsaEncryption'),
-  plain('key', 'dh', 'DH', '1.2.840.113549.1.3.1', 'dhKeyAgreement'),
-  plain('key', 'ec', 'P-256', '1.2.840.10045.3.1.7', 'prime256v1', 'secp256r1'),
-  plain('key', 'ec', 'P-384', '1.3.132.0.34', 'secp384r1'),
-  plain('key', 'ec', 'P-521', '1.3.132.0.35', 'secp521r1'),
-  plain('key', 'ec', 'secp256k1', '1.3.132.0.10'),
-  plain('key', 'ec', 'X25519', '1.3.101.110'),
-  plain('key', 'ec', 'X448', '1.3.101.111'),
-  plain('key', 'ec', 'ED25519', '1.3.101.112'),
-  plain('key', 'ec', 'ED448', '1.3.101.113'),
-  ...[512, 768, 1024].map((n, i) => plain('key', 'ml-kem', `ML-KEM-${n}`, `${NIST}.4.${i + 1}`, `mlkem${n}`)),
-  ...[44, 65, 87].map((n, i) => plain('key', 'ml-dsa', `ML-DSA-${n}`, `${NIST}.3.${i + 17}`, `mldsa${n}`)),
-];

@@ -31,7 +31,7 @@ export function offers(engine: Engine, info: AlgorithmInfo): boolean {
     case 'kdf':
       return Boolean(name === 'scrypt' ? engine.scrypt : name === 'des-crypt' && engine.desCrypt);
     case 'key':
-      return Boolean(engine.keys?.[name]);
+      return 'form' in info && info.schemes.length > 0 && Boolean(engine.keys?.[info.servedBy ?? name]);
     case 'digest':
     case 'random':
       return false;

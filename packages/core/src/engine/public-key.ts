@@ -47,6 +47,11 @@ export interface PrivateOperations {
   supports?(operation: 'sign' | 'signDigest' | 'decrypt' | 'raw', params: SchemeParams): boolean;
   sign?(params: SignatureParams, message: Uint8Array, context: OperationContext): Awaitable<Uint8Array>;
   signDigest?(params: SignatureParams, digest: Uint8Array, context: OperationContext): Awaitable<Uint8Array>;
+  /**
+   * For deterministic ECDSA and DSA: signs with the nonce that core gives, which is from 1 to the order - 1. Returns
+   * nothing if r or s would be zero.
+   */
+  signWithNonce?(digest: Uint8Array, nonce: bigint): Awaitable<Uint8Array | undefined>;
   decrypt?(params: EncryptionParams, ciphertext: Uint8Array, context: OperationContext): Awaitable<Uint8Array>;
   /** The bare RSA permutation, which the engine blinds and checks. Lengths are as in {@link PublicOperations.raw}. */
   raw?(block: Uint8Array, context: OperationContext): Awaitable<Uint8Array>;

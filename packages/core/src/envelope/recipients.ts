@@ -5,9 +5,11 @@ import { encodeUtf8 } from '../bytes/text.ts';
 import type { Encapsulation } from '../engine/public-key.ts';
 import { CipherbayError } from '../errors.ts';
 import type { EcPublicData, KeySpec, OctetPublicData } from '../keys/data.ts';
+import { describeBytes } from '../keys/description.ts';
 import { encodeSpki } from '../keys/formats/spki.ts';
 import { generateKey } from '../keys/generate-key.ts';
 import type { KeyOperationOptions, PrivateKey, PublicKey } from '../keys/handles.ts';
+import { purposeOf } from '../keys/operations/parameters.ts';
 import { importPublicKey } from '../keys/public-key.ts';
 import { validatePublic } from '../keys/validation.ts';
 import type { Registry } from '../registry/registry.ts';
@@ -16,11 +18,13 @@ import type { Recipient } from './header.ts';
 export const KEY_SIZE = 32;
 
 const MIN_RSA_BITS = 2048;
+/** That of such an RSA key. */
+const MIN_STRENGTH = 112;
 const OAEP = { scheme: 'rsa-oaep', digest: 'sha256' } as const;
 const NOTHING = /* @__PURE__ */ new Uint8Array();
 
 export interface WrapOptions extends KeyOperationOptions {
-  /** Seals for RSA keys below 2048 bits. */
+  /** Seals for RSA keys below 2048 bits, and curves below 224. */
   readonly unsafeAllowSmallKeys?: boolean;
 }
 
@@ -48,8 +52,8 @@ function mask(registry: Registry, secret: Uint8Array, { keyId, encapsulation, wr
 }
 
 async function encapsulate(registry: Registry, key: PublicKey, options: KeyOperationOptions): Promise<Encapsulation> {
-  if (key.schemes.includes('ml-kem')) return key.encapsulate(options);
-  if (!key.schemes.includes('ecdh')) {
+  if (purposeOf(key, key.schemes[0]!) === 'key encapsulation') return key.encapsulate(options);
+  if (!key.schemes.some((scheme) => scheme !== 'dh' && purposeOf(key, scheme) === 'key agreement')) {
     throw new CipherbayError(
       'ERR_KEY_USAGE',
       `a recipient needs an RSA, EC, X25519, X448 or ML-KEM key, not ${key.type}`,
@@ -76,7 +80,8 @@ function decapsulate(
   ciphertext: Uint8Array,
   options: KeyOperationOptions,
 ): Promise<Uint8Array> {
-  if (key.schemes.includes('ml-kem')) return key.decapsulate(ciphertext, options);
+  if (purposeOf(key.publicKey, key.publicKey.schemes[0]!) === 'key encapsulation')
+    return key.decapsulate(ciphertext, options);
   const data = key.publicKey.data as EcPublicData | OctetPublicData;
   const ephemeral = data.type === 'ec' ? { ...data, point: ciphertext } : { ...data, publicKey: ciphertext };
   return key.derive(importPublicKey(registry, ephemeral), options);
@@ -98,6 +103,9 @@ export async function wrapFor(
     }
     return { keyId, encapsulation: NOTHING, wrappedKey: await key.encrypt(OAEP, contentKey, options) };
   }
+  const { displayName, strength } = describeBytes(key.data);
+  if (strength < MIN_STRENGTH && !options.unsafeAllowSmallKeys)
+    throw new CipherbayError('ERR_INSECURE', `a recipient's ${displayName} key is weak; it needs unsafeAllowSmallKeys`);
   const { ciphertext: encapsulation, sharedSecret } = await encapsulate(registry, key, options);
   return {
     keyId,

@@ -12,10 +12,11 @@ import type {
   RsaPrivateData,
   RsaPublicData,
 } from './data.ts';
+import { hasForm } from './description.ts';
 import { orderOf } from './finite-field/groups.ts';
 import { checkParameters } from './finite-field/parameters.ts';
-import type { KeyOperationOptions } from './handles.ts';
-import { algorithmOf, sameKey } from './key-types.ts';
+import type { KeyOperationOptions, PrivateKey } from './handles.ts';
+import { algorithmOf, sameKey } from './public-values.ts';
 import { isEdwardsGroupElement } from './math/edwards.ts';
 import { powPublic, requireModulus } from './math/modular.ts';
 import { oddPrimes, PrimeSearch } from './math/primes.ts';
@@ -65,9 +66,9 @@ export async function checkPublic(
   data: PublicKeyData,
   options: KeyOperationOptions,
 ): Promise<void> {
-  if ('n' in data) {
+  if (hasForm(data, 'rsa')) {
     await checkRsaPublic(registry, data, options);
-  } else if ('parameters' in data) {
+  } else if (hasForm(data, 'finite-field')) {
     const { p } = data.parameters;
     const q = orderOf(data.parameters);
     if (q === undefined) return;
@@ -80,29 +81,39 @@ export async function checkPublic(
 
 /** The least from which the rest of a key follows. */
 function secretOf(data: Exclude<PrivateKeyData, RsaPrivateData>): PrivateKeyInput {
-  if ('x' in data) return { ...data, y: undefined };
-  if ('scalar' in data) return { ...data, point: undefined };
-  if ('privateKey' in data) return { ...data, publicKey: undefined };
-  return data.seed ? { type: data.type, seed: data.seed } : { type: data.type, expanded: data.expanded };
+  if (hasForm(data, 'finite-field')) return { ...data, y: undefined };
+  if (data.type === 'ec') return { ...data, point: undefined };
+  if (hasForm(data, 'octets')) return { ...data, publicKey: undefined };
+  return { ...data, publicKey: undefined, expanded: data.seed ? undefined : data.expanded };
 }
 
 export async function checkPrivate(
   registry: Registry,
+  key: PrivateKey,
   data: PrivateKeyData,
   options: KeyOperationOptions,
 ): Promise<void> {
   validateSecret(data);
   validatePublic(data);
-  if ('d' in data) return checkRsaPrivate(registry, data, options);
+  if (hasForm(data, 'rsa')) return checkRsaPrivate(registry, data, options);
   const computed = await completeKey(registry, secretOf(data), options);
   ensure(sameKey(data, computed), 'the private key does not belong to the public key');
-  if ('expanded' in data) {
+  if (key.schemes.includes('slh-dsa')) {
+    // Its private key holds a copy of the public one, so only a signature shows that they belong together.
+    const [params, message] = [{ scheme: 'slh-dsa' } as const, Uint8Array.of(0)];
+    const signature = await key.sign(params, message, options);
+    ensure(
+      await key.publicKey.verify(params, message, signature, options),
+      'the private key does not belong to the public key',
+    );
+  }
+  if (hasForm(data, 'seeded')) {
     ensure(
       equalBytes(data.expanded, (computed as LatticePrivateData).expanded),
       'the expanded key does not come from the seed',
     );
   }
-  if (!('x' in data)) return;
+  if (!hasForm(data, 'finite-field')) return;
   await checkParameters(registry, data, options);
   await checkPublic(registry, data, options);
 }

@@ -1,7 +1,8 @@
 import type { Registry } from '../registry/registry.ts';
 import type { EngineChoice } from '../registry/preferences.ts';
 import type { PrivateKeyData, PrivateKeyInput } from './data.ts';
-import { algorithmOf } from './key-types.ts';
+import { described } from './description.ts';
+import { algorithmOf } from './public-values.ts';
 import { asKeyError, selectImplementation } from './operations/backend.ts';
 import { validateSecret } from './validation.ts';
 
@@ -15,8 +16,8 @@ export async function completeKey(
   const what = `computing the public half of this ${algorithm} key`;
   validateSecret(input);
   try {
-    return (await selectImplementation(registry, algorithm, what, (keys) => keys.complete?.(input), choice))
-      .implementation;
+    const selected = await selectImplementation(registry, input, what, (keys) => keys.complete?.(input), choice);
+    return described(registry, selected.implementation);
   } catch (error) {
     throw asKeyError(what, error);
   }

@@ -1,8 +1,29 @@
 // Software keys as plain values: what formats read and write, and what engines compute with.
 
-export type Curve = 'p-256' | 'p-384' | 'p-521' | 'secp256k1';
-export type OctetKeyType = 'ed25519' | 'ed448' | 'x25519' | 'x448';
+import type { KeyInfo } from '../algorithms/key-info.ts';
+
+/**
+ * The key types that engines bring, each with its scheme. An engine in TypeScript adds its own.
+ *
+ * @example
+ * declare module '@cipherbay/core/keys' {
+ *   interface EngineKeyTypes {
+ *     'falcon-512': 'falcon';
+ *   }
+ * }
+ */
+export interface EngineKeyTypes {}
+
+/** The name of a curve in the registry's catalogue. */
+export type Curve = 'p-256' | 'p-384' | 'p-521' | 'secp256k1' | (string & {});
+// oxlint-disable-next-line typescript/no-redundant-type-constituents -- engines fill the interface
+export type OctetKeyType = 'ed25519' | 'ed448' | 'x25519' | 'x448' | `slh-dsa-${string}` | keyof EngineKeyTypes;
 export type LatticeKeyType = `ml-kem-${512 | 768 | 1024}` | `ml-dsa-${44 | 65 | 87}`;
+
+export interface Described {
+  /** Core sets this where the type or the curve is not built in. `describeKey` works for every key. */
+  readonly description?: KeyInfo;
+}
 
 /** What an RSA-PSS key is limited to, RFC 4055 section 3.1. */
 export interface PssRestrictions {
@@ -82,10 +103,13 @@ export interface EcEncoding {
   readonly omitPublicKey?: boolean;
 }
 
-export interface EcPublicData {
+export interface EcPublicData extends Described {
   readonly type: 'ec';
   readonly curve: Curve;
-  /** SEC 1 section 2.3.3. It may be compressed; engines are always given it uncompressed. */
+  /**
+   * SEC 1 section 2.3.3. It may be compressed; engines are always given it uncompressed. It is empty if the
+   * file lacked it, and the curve cannot be computed with.
+   */
   readonly point: Uint8Array;
   readonly encoding?: EcEncoding;
 }
@@ -95,7 +119,7 @@ export interface EcPrivateData extends EcPublicData {
   readonly scalar: Uint8Array;
 }
 
-export interface OctetPublicData {
+export interface OctetPublicData extends Described {
   readonly type: OctetKeyType;
   readonly publicKey: Uint8Array;
 }
@@ -104,7 +128,7 @@ export interface OctetPrivateData extends OctetPublicData {
   readonly privateKey: Uint8Array;
 }
 
-export interface LatticePublicData {
+export interface LatticePublicData extends Described {
   readonly type: LatticeKeyType;
   readonly publicKey: Uint8Array;
 }
@@ -157,5 +181,5 @@ export type KeySpec =
     }
   | { readonly type: 'dsa'; readonly parameters: DsaParameters }
   | { readonly type: 'dh' | 'dhx'; readonly parameters: DhParameters }
-  | { readonly type: 'ec'; readonly curve: Curve; readonly encoding?: EcEncoding }
-  | { readonly type: OctetKeyType | LatticeKeyType };
+  | { readonly type: 'ec'; readonly curve: Curve; readonly encoding?: EcEncoding; readonly description?: KeyInfo }
+  | { readonly type: OctetKeyType | LatticeKeyType; readonly description?: KeyInfo };

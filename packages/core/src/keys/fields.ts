@@ -3,7 +3,7 @@
 import { checkOptionNames, type OptionNames } from '../option-names.ts';
 import { isBytes, wrongType } from '../bytes/checks.ts';
 import type { KeySpec, KeyType, PrivateKeyInput, PublicKeyData } from './data.ts';
-import { algorithmOf } from './key-types.ts';
+import { describeKey } from './description.ts';
 
 interface Fields {
   /** Whether the values are bigints. Otherwise they are bytes. */
@@ -38,14 +38,13 @@ function checkValue(type: KeyType, name: string, value: unknown, integers: boole
 
 /** Checks the type, and the curve or group. */
 function fieldsOf(key: Typed): Fields {
-  const algorithm = algorithmOf(key);
-  if (algorithm === 'rsa') return RSA;
-  if (key.type === 'ec') return EC;
-  if (algorithm !== 'dsa' && algorithm !== 'dh') return algorithm.startsWith('ml-') ? LATTICE : OCTETS;
+  const { form } = describeKey(key);
+  if (form !== 'finite-field')
+    return { rsa: RSA, curve: EC, 'opaque-curve': EC, octets: OCTETS, seeded: LATTICE }[form];
   const { p, g, q } = (key as { parameters?: Record<string, unknown> }).parameters ?? {};
   checkValue(key.type, 'parameters.p', p, true);
   checkValue(key.type, 'parameters.g', g, true);
-  if (algorithm === 'dsa' || q !== undefined) checkValue(key.type, 'parameters.q', q, true);
+  if (key.type === 'dsa' || q !== undefined) checkValue(key.type, 'parameters.q', q, true);
   return FINITE_FIELD;
 }
 

@@ -4,6 +4,7 @@ import { checkOptionNames, type OptionNames } from '../option-names.ts';
 import { checkRegistry } from '../check-registry.ts';
 import type { Registry } from '../registry/registry.ts';
 import type { KeySpec } from './data.ts';
+import { described } from './description.ts';
 import { checkSpecFields } from './fields.ts';
 import { generateSoftwareKey, type GenerationOptions } from './generation.ts';
 import type { PrivateKey } from './handles.ts';
@@ -33,11 +34,12 @@ const OPTION_NAMES: OptionNames<GenerateKeyOptions> = {
  */
 export async function generateKey(
   registry: Registry,
-  spec: KeySpec,
+  wanted: KeySpec,
   options: GenerateKeyOptions = {},
 ): Promise<PrivateKey> {
   checkRegistry('generateKey', registry);
   checkOptionNames('key generation', options, OPTION_NAMES);
+  const spec = described(registry, wanted);
   checkSpecFields(spec);
   validateSpec(spec);
   if (options.uri === undefined) return generateSoftwareKey(registry, spec, options);

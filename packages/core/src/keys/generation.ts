@@ -4,7 +4,7 @@ import type { Registry } from '../registry/registry.ts';
 import type { EngineChoice } from '../registry/preferences.ts';
 import type { KeySpec } from './data.ts';
 import type { PrivateKey } from './handles.ts';
-import { algorithmOf } from './key-types.ts';
+import { algorithmOf } from './public-values.ts';
 import { abortable, asKeyError, selectImplementation } from './operations/backend.ts';
 import { softwareKey } from './software-key.ts';
 
@@ -20,9 +20,10 @@ export async function generateSoftwareKey(
   const what = `generation of this ${algorithm} key`;
   throwIfAborted(options.signal);
   try {
-    const search = selectImplementation(registry, algorithm, what, (keys) => keys.generate?.(spec, options), options);
+    const search = selectImplementation(registry, spec, what, (keys) => keys.generate?.(spec, options), options);
     const { implementation: data } = await abortable(search, options.signal);
-    if ('encoding' in spec) Object.assign(data, { encoding: spec.encoding });
+    // The engine's own object is kept, since it may know its keys by it.
+    for (const name of ['encoding', 'description']) if (name in spec) Reflect.set(data, name, Reflect.get(spec, name));
     return softwareKey(registry, data, 'generated');
   } catch (error) {
     throw asKeyError(what, error);

@@ -3,18 +3,19 @@ import type { HeldKey, KeyStore, KeyStoreOptions } from '../engine/public-key.ts
 import { CipherbayError, throwIfAborted } from '../errors.ts';
 import type { Registry } from '../registry/registry.ts';
 import type { KeySpec } from './data.ts';
+import { describeKey } from './description.ts';
 import { generateSoftwareKey } from './generation.ts';
 import type { KeyOperationOptions, PrivateKey, PublicKey } from './handles.ts';
-import { algorithmOf, schemesOf } from './key-types.ts';
-import { misuse, takesDigest } from './operations/parameters.ts';
+import { algorithmOf } from './public-values.ts';
+import { misuse, purposeOf, takesDigest } from './operations/parameters.ts';
 import { PrivateKeyHandle } from './private-key.ts';
 import { importPublicKey } from './public-key.ts';
-import type { SchemeParams, SignatureParams } from './schemes.ts';
+import type { EncryptionParams, SchemeParams, SignatureParams } from './schemes.ts';
 import { checkSignature, onAnyEngine, UnverifiedSignature } from './signature-check.ts';
 import { isKeyUri, printableUri, schemeOf } from './uri.ts';
 import { ensure } from './validation.ts';
 
-const TRIAL_DIGESTS = ['sha256', 'sha384', 'sha512', 'sha1'];
+const TRIAL_DIGESTS = ['sha256', 'sha384', 'sha512', 'sha1', 'sm3'];
 
 /** Whether the holder really has the private half, judged by one use of it. */
 async function passesTrial(registry: Registry, key: PrivateKey, { signal }: KeyOperationOptions): Promise<boolean> {
@@ -26,22 +27,19 @@ async function passesTrial(registry: Registry, key: PrivateKey, { signal }: KeyO
         (takesDigest(scheme) ? TRIAL_DIGESTS.map((digest) => ({ scheme, digest })) : [{ scheme }]) as SchemeParams[],
     )
     .find((trial) => trial.scheme !== 'rsa-raw' && key.supports(trial));
-  switch (params?.scheme) {
-    case undefined:
-      throw misuse('this key offers no operation that it could be checked with');
-    case 'ml-kem': {
+  if (!params) throw misuse('this key offers no operation that it could be checked with');
+  switch (purposeOf(publicKey, params.scheme)) {
+    case 'key encapsulation': {
       const { ciphertext, sharedSecret } = await publicKey.encapsulate({ signal });
       return equalBytes(sharedSecret, await key.decapsulate(ciphertext, { signal }));
     }
-    case 'dh':
-    case 'ecdh': {
+    case 'key agreement': {
       const other = await generateSoftwareKey(registry, publicKey.data as KeySpec, { signal });
       return equalBytes(await other.derive(publicKey), await key.derive(other.publicKey, { signal }));
     }
-    case 'rsa-oaep':
-    case 'rsa-pkcs1-encryption': {
-      const ciphertext = await publicKey.encrypt(params, challenge);
-      return equalBytes(challenge, await key.decrypt(params, ciphertext, { signal }));
+    case 'encryption': {
+      const ciphertext = await publicKey.encrypt(params as EncryptionParams, challenge);
+      return equalBytes(challenge, await key.decrypt(params as EncryptionParams, ciphertext, { signal }));
     }
     default:
       try {
@@ -63,11 +61,12 @@ async function passesTrial(registry: Registry, key: PrivateKey, { signal }: KeyO
  * const key = heldKey(registry, 'card', { publicKey, schemes: ['ecdsa'], operations: { signDigest } });
  */
 export function heldKey(registry: Registry, holder: string, { publicKey, schemes, operations }: HeldKey): PrivateKey {
-  const info = registry.catalogue.get('key', algorithmOf(publicKey));
+  const handle = importPublicKey(registry, publicKey);
+  const info = registry.catalogue.find(algorithmOf(handle.data)) ?? describeKey(handle.data);
   const isEngine = registry.engines.some(({ id }) => id === holder);
   let secret: Uint8Array | undefined;
-  return new PrivateKeyHandle(registry, importPublicKey(registry, publicKey), {
-    schemes: schemes.filter((scheme) => schemesOf(publicKey.type).includes(scheme)),
+  return new PrivateKeyHandle(registry, handle, {
+    schemes: schemes.filter((scheme) => handle.schemes.includes(scheme)),
     operations,
     async select(what, pick) {
       const implementation = pick(operations);

@@ -1,6 +1,7 @@
 export type * from './data.ts';
 export type * from './handles.ts';
 export type * from './schemes.ts';
+export { describeKey, hasForm, listKeyTypes } from './description.ts';
 export { externalKey, type ExternalSigner } from './external-key.ts';
 export { type DsaParametersSpec, generateDsaParameters, type SeededParameters } from './finite-field/dsa-parameters.ts';
 export { dhGroupName, dhGroupNames, namedDhGroup } from './finite-field/groups.ts';

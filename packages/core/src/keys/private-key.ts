@@ -3,25 +3,27 @@ import type { PrivateOperations } from '../engine/public-key.ts';
 import { CipherbayError } from '../errors.ts';
 import type { Registry } from '../registry/registry.ts';
 import { EMPTY } from '../symmetric/checks.ts';
-import type { KeyType, LatticeKeyType, PrivateKeyData } from './data.ts';
+import type { KeyType, PrivateKeyData } from './data.ts';
 import type { KeyOperationOptions, PrivateKey, PublicKey, RecoveryOptions, Signer } from './handles.ts';
-import { fixedSizes } from './key-types.ts';
+import { keySizes } from './description.ts';
 import { checkPeer, planDerive } from './operations/agreement.ts';
 import { type Backend, type KeyFacts, perform, type Task } from './operations/backend.ts';
 import { checkShortForm, defaultSignature, isMessage } from './operations/default-signature.ts';
 import { signatureAsAsked } from './operations/dsa-encoding.ts';
 import { checkBlock, planDecrypt, type RejectionSecret } from './operations/encryption.ts';
-import { MessageStream } from './operations/message-stream.ts';
+import { MessageStream, startHash } from './operations/message-stream.ts';
 import {
   checkHash,
   checkMessage,
   isEncryption,
   isSignature,
   misuse,
+  purposeOf,
   recoveryParams,
   requireScheme,
   resolveEncryption,
   resolveSignature,
+  schemeFor,
 } from './operations/parameters.ts';
 import { planSign, planSignDigest } from './operations/signing.ts';
 import type { EncryptionParams, Scheme, SchemeParams, SignatureParams } from './schemes.ts';
@@ -35,6 +37,7 @@ export interface Custody extends Backend<PrivateOperations> {
   /** The operations of a key that has only one holder. */
   readonly operations?: PrivateOperations;
   readonly rejectionSecret: RejectionSecret;
+  readonly nonceSecret?: KeyFacts['nonceSecret'];
   check(key: PrivateKey, options: KeyOperationOptions): Promise<void>;
   /** Throws unless a signature that came from outside is good. */
   checkSignature?(params: SignatureParams, signature: Uint8Array, verify: Verify): Promise<void>;
@@ -57,7 +60,7 @@ export class PrivateKeyHandle implements PrivateKey {
     this.publicKey = publicKey;
     this.schemes = custody.schemes;
     this.exportable = 'export' in custody;
-    this.#key = { registry, data: publicKey.data, bits: publicKey.bits };
+    this.#key = { registry, data: publicKey.data, bits: publicKey.bits, nonceSecret: custody.nonceSecret };
     this.#custody = custody;
   }
 
@@ -111,7 +114,7 @@ export class PrivateKeyHandle implements PrivateKey {
     checkMessage(resolved, EMPTY);
     const takesDigest =
       'digest' in resolved && (!operations || planSignDigest(this.#key, operations, resolved, () => EMPTY));
-    const stream = new MessageStream(this.#key.registry, takesDigest ? resolved.digest : undefined);
+    const stream = new MessageStream(takesDigest ? () => startHash(this.#key, resolved) : undefined);
     return {
       update(data) {
         stream.update(dataBytes(data, 'data'));
@@ -147,7 +150,7 @@ export class PrivateKeyHandle implements PrivateKey {
   }
 
   async derive(peer: PublicKeySource, options: KeyOperationOptions = {}): Promise<Uint8Array> {
-    const scheme = this.type === 'dh' || this.type === 'dhx' ? 'dh' : 'ecdh';
+    const scheme = schemeFor(this.#key, 'key agreement');
     this.#require(scheme);
     const data = checkPeer(
       this.#key,
@@ -158,20 +161,16 @@ export class PrivateKeyHandle implements PrivateKey {
 
   async decapsulate(data: Binary, options: KeyOperationOptions = {}): Promise<Uint8Array> {
     const ciphertext = binaryBytes(data, 'ciphertext');
-    this.#require('ml-kem');
-    const { output } = fixedSizes[this.type as LatticeKeyType];
+    const scheme = schemeFor(this.#key, 'key encapsulation');
+    this.#require(scheme);
+    const { output } = keySizes(this.#key.data);
     if (ciphertext.length !== output) {
       throw new CipherbayError(
         'ERR_DATA_LENGTH',
         `an ${this.type} ciphertext has ${output} bytes, not ${ciphertext.length}`,
       );
     }
-    return this.#perform(
-      { scheme: 'ml-kem' },
-      'decapsulation',
-      (ops) => ops.decapsulate?.bind(ops, ciphertext),
-      options,
-    );
+    return this.#perform({ scheme }, 'decapsulation', (ops) => ops.decapsulate?.bind(ops, ciphertext), options);
   }
 
   async check(options: KeyOperationOptions = {}): Promise<void> {
@@ -197,7 +196,7 @@ export class PrivateKeyHandle implements PrivateKey {
   #planFor(params: SchemeParams): Plan {
     const key = this.#key;
     this.#require(params.scheme);
-    if (isSignature(params)) {
+    if (isSignature(key, params)) {
       const resolved = resolveSignature(key, params, 'sign');
       return (ops) => planSign(key, ops, resolved, EMPTY);
     }
@@ -205,7 +204,8 @@ export class PrivateKeyHandle implements PrivateKey {
       const resolved = resolveEncryption(key, params);
       return (ops) => planDecrypt(key, ops, resolved, EMPTY, () => EMPTY);
     }
-    return (ops) => (params.scheme === 'ml-kem' ? ops.decapsulate?.bind(ops, EMPTY) : planDerive(ops, key.data));
+    const isKem = purposeOf(key, params.scheme) === 'key encapsulation';
+    return (ops) => (isKem ? ops.decapsulate?.bind(ops, EMPTY) : planDerive(ops, key.data));
   }
 
   async #sign(
@@ -223,7 +223,7 @@ export class PrivateKeyHandle implements PrivateKey {
 
   #perform(params: SchemeParams, action: string, plan: Plan, options: KeyOperationOptions): Promise<Uint8Array> {
     this.#require(params.scheme);
-    const what = `${params.scheme} ${action}${'digest' in params ? ` (${params.digest})` : ''}`;
+    const what = `${'deterministic' in params ? 'deterministic ' : ''}${params.scheme} ${action}${'digest' in params ? ` (${params.digest})` : ''}`;
     // The key may be wiped while an engine is chosen, and nothing may be signed or agreed with the zeros.
     const guarded: Plan = (operations) => {
       const task = plan(operations);

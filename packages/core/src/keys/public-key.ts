@@ -4,14 +4,15 @@ import { checkRegistry } from '../check-registry.ts';
 import type { Registry } from '../registry/registry.ts';
 import { EMPTY } from '../symmetric/checks.ts';
 import type { KeyType, PublicKeyData } from './data.ts';
+import { described } from './description.ts';
 import { checkPublicFields } from './fields.ts';
 import type { KeyOperationOptions, PublicKey, RecoveryOptions, Verifier } from './handles.ts';
-import { algorithmOf, bitsOf, publicHalf, sameKey, schemesOf } from './key-types.ts';
+import { bitsOf, publicHalf, sameKey, schemesOf } from './public-values.ts';
 import { type KeyFacts, perform, SoftwareBackend, type Task } from './operations/backend.ts';
 import { checkShortForm, defaultSignature, isMessage } from './operations/default-signature.ts';
 import { signatureAsDer } from './operations/dsa-encoding.ts';
 import { checkBlock, planEncrypt } from './operations/encryption.ts';
-import { MessageStream } from './operations/message-stream.ts';
+import { MessageStream, startHash } from './operations/message-stream.ts';
 import {
   checkFits,
   checkHash,
@@ -23,6 +24,7 @@ import {
   requireScheme,
   resolveEncryption,
   resolveSignature,
+  schemeFor,
 } from './operations/parameters.ts';
 import { isWellFormed, planRecover, planVerify, planVerifyDigest } from './operations/verification.ts';
 import type { EncryptionParams, Scheme, SchemeParams, SignatureParams } from './schemes.ts';
@@ -32,12 +34,10 @@ class PublicKeyHandle implements PublicKey {
   readonly type: KeyType;
   readonly data: PublicKeyData;
   readonly #registry: Registry;
-  readonly #algorithm: string;
   #bits: number | undefined;
   #usable: (KeyFacts & { backend: SoftwareBackend<PublicOperations> }) | undefined;
 
   constructor(registry: Registry, data: PublicKeyData) {
-    this.#algorithm = algorithmOf(data);
     this.#registry = registry;
     this.type = data.type;
     this.data = publicHalf(data);
@@ -48,7 +48,7 @@ class PublicKeyHandle implements PublicKey {
   }
 
   get schemes(): readonly Scheme[] {
-    return schemesOf(this.type);
+    return schemesOf(this.data);
   }
 
   equals(other: PublicKey): boolean {
@@ -97,9 +97,10 @@ class PublicKeyHandle implements PublicKey {
   }
 
   createVerifier(params: SignatureParams, options?: KeyOperationOptions): Verifier {
-    const resolved = resolveSignature(this.#use(), params, 'verify');
+    const key = this.#use();
+    const resolved = resolveSignature(key, params, 'verify');
     checkMessage(resolved, EMPTY);
-    const stream = new MessageStream(this.#registry, 'digest' in resolved ? resolved.digest : undefined);
+    const stream = new MessageStream('digest' in resolved ? () => startHash(key, resolved) : undefined);
     return {
       update(data) {
         stream.update(dataBytes(data, 'data'));
@@ -133,7 +134,7 @@ class PublicKeyHandle implements PublicKey {
   }
 
   async encapsulate(options: KeyOperationOptions = {}): Promise<Encapsulation> {
-    requireScheme(this.#use(), 'ml-kem');
+    schemeFor(this.#use(), 'key encapsulation');
     return this.#perform('encapsulation', (ops) => ops.encapsulate?.bind(ops), options);
   }
 
@@ -147,7 +148,7 @@ class PublicKeyHandle implements PublicKey {
     const key = this.#use();
     requireScheme(key, params.scheme);
     const plan = (ops: PublicOperations): unknown => {
-      if (isSignature(params)) return planVerify(key, ops, resolveSignature(key, params, 'verify'), EMPTY, EMPTY);
+      if (isSignature(key, params)) return planVerify(key, ops, resolveSignature(key, params, 'verify'), EMPTY, EMPTY);
       if (isEncryption(params)) return planEncrypt(key, ops, resolveEncryption(key, params), EMPTY);
       return ops.encapsulate?.bind(ops);
     };
@@ -166,7 +167,7 @@ class PublicKeyHandle implements PublicKey {
   #use(): KeyFacts & { backend: SoftwareBackend<PublicOperations> } {
     if (this.#usable) return this.#usable;
     const data = validatePublic(this.data);
-    const backend = new SoftwareBackend(this.#registry, this.#algorithm, (keys) => keys.importPublic?.(data));
+    const backend = new SoftwareBackend(this.#registry, data, (keys) => keys.importPublic?.(data));
     return (this.#usable = { registry: this.#registry, data, bits: this.bits, backend });
   }
 }
@@ -181,6 +182,7 @@ class PublicKeyHandle implements PublicKey {
  */
 export function importPublicKey(registry: Registry, data: PublicKeyData): PublicKey {
   checkRegistry('importPublicKey', registry);
-  checkPublicFields(data);
-  return new PublicKeyHandle(registry, data);
+  const known = described(registry, data);
+  checkPublicFields(known);
+  return new PublicKeyHandle(registry, known);
 }

@@ -1,3 +1,5 @@
+import type { EngineKeyTypes } from './data.ts';
+
 export interface PssParams {
   readonly scheme: 'rsa-pss';
   readonly digest: string;
@@ -7,8 +9,15 @@ export interface PssParams {
   readonly saltLength?: number | 'digest' | 'max' | 'auto';
 }
 
+export interface Sm2Params {
+  readonly scheme: 'sm2';
+  readonly digest: string;
+  /** The signer's distinguishing identifier. By default `1234567812345678`, as GM/T 0009 says. */
+  readonly id?: Uint8Array;
+}
+
 /**
- * ECDSA and DSA signatures are DER by default, as X.509, CMS and TLS carry them.
+ * ECDSA, DSA and SM2 signatures are DER by default, as X.509, CMS and TLS carry them.
  * Except with PSS, `signDigest` and `verifyDigest` take the digest `'none'`: bytes of any length, used as they are.
  */
 export type SignatureParams =
@@ -17,10 +26,15 @@ export type SignatureParams =
       readonly digest: string;
       /** For ECDSA and DSA, as in Node: `'ieee-p1363'` is r ‖ s, which JWS and WebCrypto use. Engines never see it. */
       readonly dsaEncoding?: 'der' | 'ieee-p1363';
+      /** For ECDSA and DSA: takes the nonce from the key and the digest alone (RFC 6979). The key must be in memory. */
+      readonly deterministic?: boolean;
     }
   | PssParams
   | { readonly scheme: 'eddsa' }
-  | { readonly scheme: 'ml-dsa'; readonly context?: Uint8Array };
+  | { readonly scheme: 'ml-dsa'; readonly context?: Uint8Array }
+  // oxlint-disable-next-line typescript/no-redundant-type-constituents -- engines fill the interface
+  | { readonly scheme: 'slh-dsa' | EngineKeyTypes[keyof EngineKeyTypes]; readonly context?: Uint8Array }
+  | Sm2Params;
 
 export interface OaepParams {
   readonly scheme: 'rsa-oaep';

@@ -6,10 +6,11 @@ import { checkRegistry } from '../check-registry.ts';
 import type { Registry } from '../registry/registry.ts';
 import { isBytes } from '../bytes/checks.ts';
 import { completeKey } from './completion.ts';
-import type { PrivateKeyData, PrivateKeyInput, RsaPrivateData } from './data.ts';
+import type { DsaPrivateData, EcPrivateData, PrivateKeyData, PrivateKeyInput, RsaPrivateData } from './data.ts';
+import { describeCurve, described, hasForm } from './description.ts';
 import { checkPrivateFields } from './fields.ts';
 import type { KeyOperationOptions, PrivateKey } from './handles.ts';
-import { algorithmOf, schemesOf } from './key-types.ts';
+import { schemesOf } from './public-values.ts';
 import { byteLength } from './math/modular.ts';
 import { SoftwareBackend } from './operations/backend.ts';
 import { PrivateKeyHandle } from './private-key.ts';
@@ -22,6 +23,11 @@ function copyKey<Key extends PrivateKeyInput>(key: Key): Key {
   return Object.fromEntries(fields.map(([name, value]) => [name, isBytes(value) ? copyBytes(value) : value])) as Key;
 }
 
+function nonceSecretOf(key: EcPrivateData | DsaPrivateData): { secret: Uint8Array; order: bigint } {
+  if (key.type === 'ec') return { secret: copyBytes(key.scalar), order: describeCurve(key).n };
+  return { secret: bigIntToBytes(key.x, byteLength(key.parameters.q)), order: key.parameters.q };
+}
+
 /** Takes ownership of `data`. A damaged key can be loaded, shown and checked, and fails when it is used. */
 export function softwareKey(registry: Registry, data: PrivateKeyData, origin: 'generated' | 'imported'): PrivateKey {
   let destroyed = false;
@@ -29,16 +35,18 @@ export function softwareKey(registry: Registry, data: PrivateKeyData, origin: 'g
     if (destroyed) throw new CipherbayError('ERR_INVALID_STATE', 'this private key has been destroyed');
     return data;
   };
-  const backend = new SoftwareBackend<PrivateOperations>(registry, algorithmOf(data), (keys) => {
+  const publicKey = importPublicKey(registry, data);
+  const backend = new SoftwareBackend<PrivateOperations>(registry, publicKey.data, (keys) => {
     if (origin === 'generated') return keys.importPrivate?.(live());
     validateSecret(live());
     return keys.importPrivate?.(validatePublic(data));
   });
-  return new PrivateKeyHandle(registry, importPublicKey(registry, data), {
-    schemes: schemesOf(data.type),
+  return new PrivateKeyHandle(registry, publicKey, {
+    schemes: schemesOf(data),
     select: (what, pick, choice) => backend.select(what, pick, choice),
     rejectionSecret: () => bigIntToBytes((data as RsaPrivateData).d, byteLength((data as RsaPrivateData).n)),
-    check: async (_key, options) => (await import('./checks.ts')).checkPrivate(registry, data, options),
+    nonceSecret: () => nonceSecretOf(live() as EcPrivateData | DsaPrivateData),
+    check: async (key, options) => (await import('./checks.ts')).checkPrivate(registry, key, data, options),
     export: () => copyKey(data),
     destroy() {
       destroyed = true;
@@ -50,8 +58,10 @@ export function softwareKey(registry: Registry, data: PrivateKeyData, origin: 'g
 }
 
 function isComplete(input: PrivateKeyInput): input is PrivateKeyData {
-  if ('publicKey' in input) return 'privateKey' in input || 'expanded' in input;
-  return 'n' in input || 'y' in input || 'point' in input;
+  if (hasForm(input, 'rsa')) return true;
+  if (hasForm(input, 'finite-field')) return input.y !== undefined;
+  if (input.type === 'ec') return input.point !== undefined;
+  return input.publicKey !== undefined && (hasForm(input, 'octets') || input.expanded !== undefined);
 }
 
 /**
@@ -67,7 +77,7 @@ export async function importPrivateKey(
 ): Promise<PrivateKey> {
   checkRegistry('importPrivateKey', registry);
   throwIfAborted(options.signal);
-  const own = copyKey(input);
+  const own = copyKey(described(registry, input));
   checkPrivateFields(own);
   // What was given is kept as it is, so that `check` can find fault with it.
   const data = isComplete(own) ? own : { ...(await completeKey(registry, own, options)), ...own };

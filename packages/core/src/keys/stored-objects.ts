@@ -5,6 +5,7 @@ import type { Registry } from '../registry/registry.ts';
 import { wipe } from '../bytes/bytes.ts';
 import type { PrivateKey, PublicKey } from './handles.ts';
 import { keyStoreFor } from './held-key.ts';
+import { hasForm } from './description.ts';
 
 export interface ObjectsToImport {
   readonly privateKey?: PrivateKey;
@@ -46,9 +47,9 @@ export async function importObjects(
   try {
     return await store.import(uri, { privateKey: secret, publicKey: publicKey?.data, certificates }, options);
   } finally {
-    if (secret && 'scalar' in secret) wipe(secret.scalar);
-    if (secret && 'privateKey' in secret) wipe(secret.privateKey);
-    if (secret && 'expanded' in secret) wipe(secret.expanded, secret.seed);
+    if (secret?.type === 'ec') wipe(secret.scalar);
+    else if (secret && hasForm(secret, 'octets')) wipe(secret.privateKey);
+    else if (secret && hasForm(secret, 'seeded')) wipe(secret.expanded, secret.seed);
   }
 }
 

@@ -3,8 +3,9 @@
 import { bitLength, bytesToBigInt } from '../bytes/integer.ts';
 import { CipherbayError } from '../errors.ts';
 import type { DhParameters, KeySpec, PrivateKeyInput, PublicKeyData, RsaPrivateData, RsaPublicData } from './data.ts';
-import { fixedSizes } from './key-types.ts';
-import { curves, decodePoint, encodePoint } from './math/curves.ts';
+import { describeCurve, describeKey, hasForm, keySizes } from './description.ts';
+import { byteLength } from './math/modular.ts';
+import { decodePoint, encodePoint, isInSubgroup } from './math/points.ts';
 import { primesOf, product } from './rsa/components.ts';
 
 /** Sizes in bits. They bound the work that a key from a stranger can ask for. */
@@ -74,17 +75,20 @@ function isReduced(key: Uint8Array): boolean {
 /** Returns the key as engines take it, with an EC point uncompressed. */
 export function validatePublic<Data extends PublicKeyData>(data: Data): Data;
 export function validatePublic(data: PublicKeyData): PublicKeyData {
-  if ('n' in data) {
+  if (hasForm(data, 'rsa')) {
     validateRsa(data);
-  } else if ('parameters' in data) {
+  } else if (hasForm(data, 'finite-field')) {
     validateParameters(data.type, data.parameters);
     ensure(data.y > 1n && data.y < data.parameters.p - 1n, 'the public value is not between 2 and p - 2');
   } else if (data.type === 'ec') {
-    const point = decodePoint(data.curve, data.point);
-    if (data.point[0] !== 4) return { ...data, point: encodePoint(data.curve, point) };
+    const curve = describeCurve(data);
+    const point = decodePoint(curve, data.point);
+    ensure(isInSubgroup(curve, point), `the public key is not in the group of ${curve.name}`);
+    if (data.point[0] !== 4) return { ...data, point: encodePoint(curve, point) };
   } else {
-    ensureLength(`the ${data.type} public key`, data.publicKey, fixedSizes[data.type].publicKey);
-    if (data.type.startsWith('ml-kem')) ensure(isReduced(data.publicKey), 'the ML-KEM public key is out of range');
+    ensureLength(`the ${data.type} public key`, data.publicKey, keySizes(data).publicKey);
+    if (describeKey(data).class === 'ml-kem')
+      ensure(isReduced(data.publicKey), 'the ML-KEM public key is out of range');
   }
   return data;
 }
@@ -110,22 +114,23 @@ function validateRsaSecret(key: RsaPrivateData): void {
 
 /** Looks at the secret values only, so it can run before the public half is known. */
 export function validateSecret(key: PrivateKeyInput): void {
-  if ('d' in key) {
+  if (hasForm(key, 'rsa')) {
     validateRsaSecret(key);
-  } else if ('x' in key) {
+  } else if (hasForm(key, 'finite-field')) {
     validateParameters(key.type, key.parameters);
     const { p, q } = key.parameters;
     ensure(key.x > 0n && key.x < (key.type === 'dsa' ? q! : p - 1n), 'the private value is out of range');
-  } else if ('scalar' in key) {
+  } else if (key.type === 'ec') {
+    const { n } = describeCurve(key);
     const scalar = bytesToBigInt(key.scalar);
-    ensureLength('the EC private key', key.scalar, curves[key.curve].size);
-    ensure(scalar > 0n && scalar < curves[key.curve].n, 'the EC private key is out of range');
-  } else if ('privateKey' in key) {
-    ensureLength(`the ${key.type} private key`, key.privateKey, fixedSizes[key.type].privateKey);
+    ensureLength('the EC private key', key.scalar, byteLength(n));
+    ensure(scalar > 0n && scalar < n, 'the EC private key is out of range');
+  } else if (hasForm(key, 'octets')) {
+    ensureLength(`the ${key.type} private key`, key.privateKey, keySizes(key).privateKey);
   } else {
     ensure(Boolean(key.seed ?? key.expanded), `the ${key.type} key has no private part`);
-    ensureLength(`the ${key.type} seed`, key.seed, fixedSizes[key.type].seed);
-    ensureLength(`the ${key.type} private key`, key.expanded, fixedSizes[key.type].privateKey);
+    ensureLength(`the ${key.type} seed`, key.seed, keySizes(key).seed);
+    ensureLength(`the ${key.type} private key`, key.expanded, keySizes(key).privateKey);
   }
 }
 
@@ -140,8 +145,9 @@ export function ensureGeneratedSize(what: string, bits: number, limit: number): 
 export const maxRsaPrimes = (bits: number): number => (bits < 1024 ? 2 : bits < 4096 ? 3 : bits < 8192 ? 4 : 5);
 
 export function validateSpec(spec: KeySpec): void {
-  if ('parameters' in spec) validateParameters(spec.type, spec.parameters);
-  if (spec.type !== 'rsa' && spec.type !== 'rsa-pss') return;
+  if (spec.type === 'ec') describeCurve(spec);
+  if (hasForm(spec, 'finite-field')) validateParameters(spec.type, spec.parameters);
+  if (!hasForm(spec, 'rsa')) return;
   const { bits = 2048, exponent = 65_537n, primes = 2 } = spec;
   ensureGeneratedSize('an RSA key', bits, keyLimits.rsaModulus);
   validateRsaSizes(bits, exponent);

@@ -4,7 +4,7 @@ import type { Registry } from '../registry/registry.ts';
 import { loadEngine } from './load-engine.ts';
 
 /** The words of OpenSSL's `default_algorithms` that are not already a scope of ours. */
-const PUBLIC_KEY = ['rsa', 'dsa', 'dh', 'ec', 'ml-kem', 'ml-dsa'];
+const PUBLIC_KEY = ['rsa', 'dsa', 'dh', 'ec', 'ml-kem', 'ml-dsa', 'slh-dsa', 'other-keys'];
 const SCOPES = new Map([
   ['RAND', ['random']],
   ['ECDSA', ['ec']],

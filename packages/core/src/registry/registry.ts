@@ -1,6 +1,8 @@
+import { checkKeyInfo } from '../algorithms/check-key-info.ts';
 import { ciphers } from '../algorithms/ciphers.ts';
 import { digests } from '../algorithms/digests.ts';
-import { kdfs, keyAlgorithms, macs } from '../algorithms/named.ts';
+import { keyAlgorithms } from '../algorithms/key-types.ts';
+import { kdfs, macs } from '../algorithms/named.ts';
 import { digestConstructions, random } from '../algorithms/plain.ts';
 import type { Engine } from '../engine/engine.ts';
 import { offers } from '../engine/offers.ts';
@@ -23,6 +25,7 @@ import {
 import type { RegistryOptions } from './engine-registry.ts';
 import { DigestRegistry } from './digest-registry.ts';
 import type { EngineChoice } from './preferences.ts';
+import type { EngineHandle } from './engine-handle.ts';
 
 /** Resolves algorithms from engines. Make one with {@link createRegistry}. */
 export class Registry extends DigestRegistry {
@@ -30,6 +33,12 @@ export class Registry extends DigestRegistry {
   constructor(engines: readonly Engine[], options: RegistryOptions) {
     const known = [...digests, ...ciphers, ...digestConstructions, ...macs, ...kdfs, ...keyAlgorithms, random];
     super(engines, options, known, offers);
+  }
+
+  override add(engine: Engine): EngineHandle {
+    for (const info of engine?.algorithms ?? [])
+      if (info?.kind === 'key') checkKeyInfo(this.catalogue, engine.id, info);
+    return super.add(engine);
   }
 
   /**

@@ -111,13 +111,13 @@ describe('reading a key', () => {
     await expect(read(withPublic('x25519'))).rejects.toThrow(withCode('ERR_INVALID_KEY'));
   });
 
-  it("refuses a known curve's parameters with another generator", () => {
+  it("does not take a known curve's parameters with another generator for that curve", () => {
     const [algorithm, point] = fieldsOf(spki('explicit p-384', 'der'));
     const [oid, curve] = fieldsOf(algorithm);
     const forged = der.sequenceOf(fieldsOf(curve).with(3, der.octets(parseAsn1(point).bitStringBytes())));
-    expect(() => readPublicKey(registry, der.sequence(der.sequence(oid, forged), point))).toThrow(
-      /not those of a supported curve/,
-    );
+    const forgery = readPublicKey(registry, der.sequence(der.sequence(oid, forged), point));
+    expect([forgery.data.curve, forgery.schemes]).toEqual(['explicit', []]);
+    expect(forgery.equals(readPublicKey(registry, spki('explicit p-384')))).toBe(false);
   });
 
   it.each([

@@ -1,6 +1,6 @@
 import { checkPrimeSync, getDiffieHellman } from 'node:crypto';
 import { bitLength, bytesToBigInt } from '@cipherbay/core/bytes';
-import { rsaFromExponents, rsaFromFactors } from '@cipherbay/core/internal/public-key';
+import { rsaFromFactors } from '@cipherbay/core/engine';
 import {
   checkParameters,
   dhGroupName,
@@ -18,6 +18,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { describeWith, OPENSSL, openssl } from '../../../../test/support/system.ts';
 import { enginesWith, failure, hex, MESSAGE, newPair, pair, registry } from './support.ts';
+import { rsaFromExponents } from '../../src/keys/rsa/components.ts';
 
 const genparam = (algorithm, ...options) =>
   readKeyParameters(
@@ -90,7 +91,7 @@ describe('a search for primes', () => {
     expect(
       await Promise.all([{ bits: 511 }, { bits: 2048.5 }, { primes: 4 }, { exponent: 4n }, { bits: 1e6 }].map(rsa)),
     ).toEqual([...Array.from({ length: 3 }, () => 'ERR_INVALID_ARGUMENT'), 'ERR_INVALID_KEY', 'ERR_LIMIT']);
-    expect(await failure(generateKey(registry, { type: 'ec', curve: 'p-192' }))).toBe('ERR_UNKNOWN_ALGORITHM');
+    expect(await failure(generateKey(registry, { type: 'ec', curve: 'p-257' }))).toBe('ERR_UNKNOWN_ALGORITHM');
     expect(await failure(generateDhParameters(registry, { bits: 10_001 }))).toBe('ERR_LIMIT');
     expect(await failure(generateDsaParameters(registry, { seed: new Uint8Array(32) }))).toBe('ERR_INVALID_ARGUMENT');
   });

@@ -1,16 +1,17 @@
 import { bigIntToBytes, bytesToBigInt, concatBytes, fromHex } from '@cipherbay/core/bytes';
 import {
-  curves,
   decodePoint,
   decodeSignature,
-  edwardsCurves,
+  describeCurve,
+  describeKey,
   encodePoint,
   encodeSignature,
-} from '@cipherbay/core/internal/public-key';
+} from '@cipherbay/core/engine';
 import { generateKey, importPrivateKey, importPublicKey, namedDhGroup } from '@cipherbay/core/keys';
 import { describe, expect, it } from 'vitest';
 import { mutations } from '../../../../test/support/mutate.ts';
 import { CURVES, failure, hex, MESSAGE, onEachEngine, pair, registry } from './support.ts';
+import { edwardsCurves } from '../../src/keys/math/edwards.ts';
 
 const littleEndian = (value, size) => bigIntToBytes(value, size).reverse();
 const element = (tag, content) => tag + (content.length < 256 ? '' : '81') + hex([content.length / 2]) + content;
@@ -19,7 +20,10 @@ describe.each(['dsa', 'p-256', 'p-521'])('a signature of %s', (name) => {
   async function signed() {
     const { key } = await pair(name);
     const params = { scheme: key.schemes[0], digest: 'sha256' };
-    const [signature, order] = [await key.sign(params, MESSAGE), curves[name]?.n ?? key.publicKey.data.parameters.q];
+    const [signature, order] = [
+      await key.sign(params, MESSAGE),
+      describeKey(key.publicKey.data).n ?? key.publicKey.data.parameters.q,
+    ];
     return {
       signature,
       order,
@@ -82,8 +86,8 @@ describe('ECDSA', () => {
     async ({ name: curve, engine }) => {
       // With a zero digest and s = r, verification compares r with the x of the public key itself.
       for (let x = 1n; ; x++) {
-        const point = encodePoint(curve, { x, y: 0n }, true);
-        if ((await failure(() => decodePoint(curve, point))) !== 'no failure') continue;
+        const point = encodePoint(describeCurve(curve), { x, y: 0n }, true);
+        if ((await failure(() => decodePoint(describeCurve(curve), point))) !== 'no failure') continue;
         const key = importPublicKey(registry, { type: 'ec', curve, point });
         const verify = (s) =>
           key.verifyDigest({ scheme: 'ecdsa', digest: 'sha256' }, new Uint8Array(32), encodeSignature(x, s), {
@@ -97,26 +101,26 @@ describe('ECDSA', () => {
 });
 
 describe.each(CURVES)('a point of %s', (curve) => {
-  const { p, gx: x, gy: y, size, n } = curves[curve];
+  const { p, gx: x, gy: y, size, n } = describeCurve(curve);
   const keyAt = (point) => importPublicKey(registry, { type: 'ec', curve, point });
-  const good = encodePoint(curve, { x, y });
+  const good = encodePoint(describeCurve(curve), { x, y });
 
   it('is the same key compressed, hybrid or whole', async () => {
     const { key } = await pair(curve);
-    for (const point of [encodePoint(curve, { x, y }, true), good.with(0, 6 + Number(y & 1n))]) {
+    for (const point of [encodePoint(describeCurve(curve), { x, y }, true), good.with(0, 6 + Number(y & 1n))]) {
       expect(keyAt(point).equals(keyAt(good))).toBe(true);
       expect(await key.derive(keyAt(point))).toEqual(key.publicKey.data.point.slice(1, 1 + size));
     }
-    expect(keyAt(encodePoint(curve, { x, y: p - y }, true)).equals(keyAt(good))).toBe(false);
+    expect(keyAt(encodePoint(describeCurve(curve), { x, y: p - y }, true)).equals(keyAt(good))).toBe(false);
   });
 
   it('is refused off the curve, at infinity, unreduced or misshapen', async () => {
     const { key } = await pair(curve);
     const faults = [
-      encodePoint(curve, { x, y: y + 1n }),
-      encodePoint(curve, { x: 0n, y: 0n }),
-      encodePoint(curve, { x: p, y }, true),
-      ...(curve === 'p-521' ? [encodePoint(curve, { x, y: y + p })] : []),
+      encodePoint(describeCurve(curve), { x, y: y + 1n }),
+      encodePoint(describeCurve(curve), { x: 0n, y: 0n }),
+      encodePoint(describeCurve(curve), { x: p, y }, true),
+      ...(curve === 'p-521' ? [encodePoint(describeCurve(curve), { x, y: y + p })] : []),
       good.with(0, 7 - Number(y & 1n)),
       good.subarray(0, -1),
       Uint8Array.of(0),

@@ -1,11 +1,12 @@
 import { CipherbayError, type KeyImplementation } from '@cipherbay/core';
 import { equalBytes } from '@cipherbay/core/bytes';
 import { keySizes } from '@cipherbay/core/engine';
-import type { LatticeKeyType, LatticePrivateData, LatticePublicData, SignatureParams } from '@cipherbay/core/keys';
+import type { LatticeKeyType, LatticePrivateData, LatticePublicData } from '@cipherbay/core/keys';
 import { sha3_256, shake256 } from '@noble/hashes/sha3.js';
 import { ml_dsa44, ml_dsa65, ml_dsa87 } from '@noble/post-quantum/ml-dsa.js';
 import { ml_kem1024, ml_kem512, ml_kem768 } from '@noble/post-quantum/ml-kem.js';
 import { type CryptoKeys, randomBytes } from '@noble/post-quantum/utils.js';
+import { contextOf } from './context.ts';
 
 const KEMS = { 'ml-kem-512': ml_kem512, 'ml-kem-768': ml_kem768, 'ml-kem-1024': ml_kem1024 };
 const SIGNERS = { 'ml-dsa-44': ml_dsa44, 'ml-dsa-65': ml_dsa65, 'ml-dsa-87': ml_dsa87 };
@@ -50,9 +51,6 @@ export function mlKemKeys(type: keyof typeof KEMS): KeyImplementation {
     }),
   };
 }
-
-const contextOf = (params: SignatureParams): { context?: Uint8Array } =>
-  'context' in params ? { context: params.context } : {};
 
 export function mlDsaKeys(type: keyof typeof SIGNERS): KeyImplementation {
   const noble = SIGNERS[type];

@@ -1,11 +1,11 @@
 import type { Implementations, KeyImplementation } from '@cipherbay/core';
-import { joinFamilies, lazyEngine } from '@cipherbay/core/engine/base';
+import { joinFamilies, keyNames, lazyEngine } from '@cipherbay/core/engine/base';
 
 /** Each family's code is loaded when a key first needs it. */
 export function keyAlgorithms(): Implementations<KeyImplementation> {
   return joinFamilies([
     lazyEngine({ keys: ['rsa', 'dsa', 'dh'] }, async () => ({ keys: (await import('./modular.ts')).modularKeys })),
-    lazyEngine({ keys: ['p-256', 'p-384', 'p-521', 'secp256k1'] }, async () => ({
+    lazyEngine({ keys: keyNames('curve') }, async () => ({
       keys: (await import('./weierstrass.ts')).ecKeys,
     })),
     lazyEngine({ keys: ['ed25519', 'ed448'] }, async () => ({ keys: (await import('./edwards.ts')).edwardsKeys })),
@@ -16,5 +16,6 @@ export function keyAlgorithms(): Implementations<KeyImplementation> {
     lazyEngine({ keys: ['ml-dsa-44', 'ml-dsa-65', 'ml-dsa-87'] }, async () => ({
       keys: (await import('./lattice.ts')).mlDsaKeys,
     })),
+    lazyEngine({ keys: keyNames('slh-dsa') }, async () => ({ keys: (await import('./slh-dsa.ts')).slhDsaKeys })),
   ]).keys!;
 }

@@ -1,5 +1,5 @@
 import { bigIntToBytes, bytesToBigInt } from '@cipherbay/core/bytes';
-import { modPow } from '@cipherbay/core/internal/public-key';
+import { modPow } from '@cipherbay/core/engine';
 import { describe, expect, it } from 'vitest';
 import { arithmetic } from '../../src/bignum/arithmetic.ts';
 import { Modulus } from '../../src/bignum/modulus.ts';

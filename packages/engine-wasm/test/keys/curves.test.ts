@@ -1,6 +1,6 @@
 import { createECDH } from 'node:crypto';
 import { bigIntToBytes, bytesToBigInt, concatBytes } from '@cipherbay/core/bytes';
-import { curves, encodeSignature, mod, modInverse } from '@cipherbay/core/internal/public-key';
+import { describeCurve, encodeSignature, mod, modInverse } from '@cipherbay/core/engine';
 import { generateKey, importPrivateKey, importPublicKey } from '@cipherbay/core/keys';
 import { ed25519, ED25519_TORSION_SUBGROUP, x25519 } from '@noble/curves/ed25519.js';
 import { describe, expect, it } from 'vitest';
@@ -19,7 +19,7 @@ describe.each([
   ['p-384', 'secp384r1'],
   ['p-521', 'secp521r1'],
 ])('%s', (curve, nodeName) => {
-  const { n, size, bits, gx } = curves[curve];
+  const { n, size, bits, gx } = describeCurve(curve);
   const keyOf = (d: bigint) => importPrivateKey(wasm, { type: 'ec', curve, scalar: bigIntToBytes(d, size) });
   const repeated = (digit: string) => BigInt(`0b${digit.repeat(Math.floor((bits - 1) / 5))}`);
 

@@ -1,6 +1,6 @@
 import { generateKeyPairSync, generatePrimeSync } from 'node:crypto';
 import { bigIntToBytes, bytesToBigInt } from '@cipherbay/core/bytes';
-import { modPow, rsaFromFactors } from '@cipherbay/core/internal/public-key';
+import { modPow, rsaFromFactors } from '@cipherbay/core/engine';
 import { generateKey, importPrivateKey, importPublicKey, namedDhGroup } from '@cipherbay/core/keys';
 import { decodeSpki } from '@cipherbay/core/keys/formats';
 import { describe, expect, it } from 'vitest';

@@ -1,16 +1,17 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { algorithmIdentifier, der, parseAsn1 } from '@cipherbay/core/asn1';
 import type { OptionNames } from '@cipherbay/core/internal';
-import type { PrivateKey, PublicKey, SignatureParams } from '@cipherbay/core/keys';
+import { describeKey, hasForm, type PrivateKey, type PublicKey, type SignatureParams } from '@cipherbay/core/keys';
 import { encodeSignatureAlgorithm, encodeSpki } from '@cipherbay/core/keys/formats';
 import type { Certificate } from '../x509/certificate.ts';
 import { type PublicKeyInfo, readPublicKeyInfo } from '../x509/public-key-info.ts';
 import { checkDigest, type SignatureOptions } from '../x509/signed.ts';
+import { describeCurve } from '@cipherbay/core/engine/base';
 
 export interface SigningOptions extends SignatureOptions {
   /** The key that signs: any handle, from a file, a token or a remote signer. */
   readonly key: PrivateKey;
-  /** By default SHA-256, or the digest that suits a larger curve. EdDSA and ML-DSA take none. */
+  /** By default SHA-256, or the digest that suits the curve. EdDSA, ML-DSA and SLH-DSA take none. */
   readonly digest?: string;
   /** The whole scheme, such as RSA-PSS with a plain RSA key. It replaces `digest`. */
   readonly signature?: SignatureParams;
@@ -25,25 +26,25 @@ export const SIGNING_NAMES: OptionNames<SigningOptions> = {
   signal: true,
 };
 
-const CURVE_DIGESTS: Partial<Record<string, string>> = { 'p-384': 'sha384', 'p-521': 'sha512' };
-
 /** The first signature scheme that the key can do. */
 export function defaultSignature(key: PrivateKey, chosenDigest?: string): SignatureParams {
   const { data } = key.publicKey;
-  const limits = 'restrictions' in data ? data.restrictions : undefined;
-  const digest =
-    chosenDigest ?? limits?.digest ?? (data.type === 'ec' ? CURVE_DIGESTS[data.curve] : undefined) ?? 'sha256';
+  const limits = hasForm(data, 'rsa') ? data.restrictions : undefined;
+  const info = describeKey(data);
+  const digest = chosenDigest ?? limits?.digest ?? (info.form === 'curve' ? info.digest : 'sha256');
   const candidates: SignatureParams[] = [
     { scheme: 'rsa-pkcs1', digest },
     { scheme: 'rsa-pss', digest, mgfDigest: limits?.mgfDigest, saltLength: limits?.minSaltLength },
     { scheme: 'ecdsa', digest },
     { scheme: 'dsa', digest },
-    { scheme: 'eddsa' },
-    { scheme: 'ml-dsa' },
+    { scheme: 'sm2', digest },
+    ...('purpose' in info && info.purpose === 'signatures' ? [{ scheme: info.schemes[0] } as SignatureParams] : []),
   ];
   const offered = candidates.filter(({ scheme }) => key.schemes.includes(scheme));
   // Where none is supported, signing with the first gives the error that says why.
   const params = offered.find((candidate) => key.supports(candidate)) ?? offered[0];
+  // This names a curve that cannot be computed with.
+  if (data.type === 'ec') describeCurve(data);
   if (!params) throw new CipherbayError('ERR_KEY_USAGE', `a key of type ${key.type} cannot sign`);
   return params;
 }

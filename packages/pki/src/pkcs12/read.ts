@@ -1,7 +1,7 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { equalBytes, toHex, wipe } from '@cipherbay/core/bytes';
 import { checkRegistry } from '@cipherbay/core/internal';
-import type { PrivateKey, PublicKey } from '@cipherbay/core/keys';
+import { hasForm, type PrivateKey, type PublicKey } from '@cipherbay/core/keys';
 import { readPrivateKey } from '@cipherbay/core/keys/formats';
 import type { Input } from '@cipherbay/core/pem';
 import { Certificate } from '../x509/certificate.ts';
@@ -38,8 +38,9 @@ const MAX_CHAIN = 32;
 
 /** The same for every encoding of a key. */
 function publicValueOf({ data }: PublicKey): string {
-  if ('point' in data) return toHex(data.point.subarray(1, 33));
-  return 'publicKey' in data ? toHex(data.publicKey) : ('n' in data ? data.n : data.y).toString(16);
+  if (data.type === 'ec') return toHex(data.point.subarray(1, 15));
+  if (hasForm(data, 'rsa')) return data.n.toString(16);
+  return hasForm(data, 'finite-field') ? data.y.toString(16) : toHex(data.publicKey);
 }
 
 /** Nothing for a certificate whose key is of an unknown type, or damaged: it cannot be that of a key we have read. */

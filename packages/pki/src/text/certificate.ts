@@ -28,8 +28,8 @@ function serialField(serial: bigint): string {
   return `        Serial Number:\n${spaces(12)}${sign && ' (Negative)'}${toHex(magnitudeOf(serial), ':')}\n`;
 }
 
-function publicKeyField({ algorithm, der }: PublicKeyInfo, { oids }: Style): string {
-  const key = unlessMalformed(() => keyText(decodeSpki(der), { indent: 16 }));
+function publicKeyField({ algorithm, der }: PublicKeyInfo, { oids, registry }: Style): string {
+  const key = unlessMalformed(() => keyText(decodeSpki(der, { registry }), { indent: 16 }));
   const heading = `        Subject Public Key Info:\n${spaces(12)}Public Key Algorithm: ${oids.longName(algorithm.oid)}\n`;
   return heading + (key ?? `${spaces(12)}Unable to load Public Key\n`);
 }

@@ -42,7 +42,7 @@ export function extensionJson({ oid, critical, value: der }: Extension): JsonObj
 
 function publicKeyJson(registry: Registry, owner: Certificate | CertificateRequest): JsonObject {
   const { algorithm, der } = owner.publicKeyInfo;
-  const data = unlessMalformed(() => decodeSpki(der));
+  const data = unlessMalformed(() => decodeSpki(der, { registry }));
   return {
     algorithm: oids.longName(algorithm.oid),
     type: data?.type,

@@ -1,6 +1,6 @@
 // The words of -nameopt, -certopt and -reqopt.
 
-import { CipherbayError } from '@cipherbay/core';
+import { CipherbayError, type Registry } from '@cipherbay/core';
 import { oids, type OidTable } from '@cipherbay/core/asn1';
 import { suggest } from '@cipherbay/core/internal';
 
@@ -11,6 +11,8 @@ export interface TextOptions {
   readonly fields?: string | readonly string[];
   /** Names for more object identifiers. */
   readonly oids?: OidTable;
+  /** For keys of the types and curves that its engines bring. */
+  readonly registry?: Registry;
 }
 
 interface Vocabulary<Word extends string> {
@@ -100,6 +102,7 @@ export interface Style {
   readonly names: ReadonlySet<NameWord>;
   readonly fields: ReadonlySet<FieldWord>;
   readonly oids: OidTable;
+  readonly registry?: Registry;
 }
 
 export function styleOf(options: TextOptions = {}): Style {
@@ -110,7 +113,7 @@ export function styleOf(options: TextOptions = {}): Style {
     if (names.size > 0 && !SEPARATORS.some((word) => names.has(word))) names.add('sep_comma_plus_space');
   }
   for (const list of [options.fields ?? []].flat()) applyWords(fields, list, FIELD_WORDS);
-  return { names, fields, oids: options.oids ?? oids };
+  return { names, fields, oids: options.oids ?? oids, registry: options.registry };
 }
 
 /** Joins the parts that the style does not turn off. */

@@ -26,6 +26,8 @@ const VERIFY_NAMES: OptionNames<VerifyOptions> = {
   strict: true,
   allowProxies: true,
   suiteB: true,
+  allowExplicitCurves: 'boolean',
+  sm2Id: 'bytes',
   securityLevel: true,
   unsafeAllowWeak: true,
   unsafeIgnoreTime: true,

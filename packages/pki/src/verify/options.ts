@@ -71,6 +71,10 @@ export interface VerifyOptions {
   readonly allowProxies?: boolean;
   /** Admits only the keys and signatures of RFC 6460. */
   readonly suiteB?: '128' | '128-only' | '192';
+  /** Admits keys that spell out a known curve instead of naming it, as passports' must (ICAO 9303 part 12). */
+  readonly allowExplicitCurves?: boolean;
+  /** An identifier that SM2 signers may have used, besides the standard's and the empty one. */
+  readonly sm2Id?: Uint8Array;
   /** OpenSSL's level: 1 to 5 ask for 80, 112, 128, 192 and 256 bits. It is 2 by default; less needs `unsafeAllowWeak`. */
   readonly securityLevel?: number;
   /** Makes 0 the default level, which admits MD5, SHA-1 and keys of any size. */

@@ -1,5 +1,5 @@
 import { importPublicKey, type PublicKey } from '@cipherbay/core/keys';
-import { decodeSpki } from '@cipherbay/core/keys/formats';
+import { decodeSignatureAlgorithm, decodeSpki } from '@cipherbay/core/keys/formats';
 import type { Certificate } from '../x509/certificate.ts';
 import { isSelfIssued } from './kinship.ts';
 import type { Path } from './paths.ts';
@@ -34,8 +34,10 @@ async function signatureFault(
 ): Promise<Fault | undefined> {
   const key = keyAt(validation, path, issuerDepth);
   if (!key) return [issuerDepth, 'unusable-issuer-key'];
+  const { signatureAlgorithm } = path[depth]!;
   const isSigned =
-    unlessMalformed(() => path[depth]!.signatureParams) && (await validation.isSigned(path[depth]!, key));
+    unlessMalformed(() => decodeSignatureAlgorithm(signatureAlgorithm, { registry: validation.registry })) &&
+    (await validation.isSigned(path[depth]!, key));
   return isSigned ? undefined : [depth, isSigned === false ? 'bad-signature' : 'unknown-signature-algorithm'];
 }
 

@@ -1,7 +1,7 @@
 // How many bits of security keys and signatures give, by SP 800-57 part 1, table 2.
 
 import { bitLength } from '@cipherbay/core/bytes';
-import type { PublicKey } from '@cipherbay/core/keys';
+import { describeKey, type PublicKey } from '@cipherbay/core/keys';
 import type { Certificate } from '../x509/certificate.ts';
 import { isWeakDigest, type Signed } from '../x509/signed.ts';
 import type { VerifyOptions } from './options.ts';
@@ -18,23 +18,11 @@ const MODULUS_STRENGTH = [
   [1024, 80],
 ] as const;
 
-const FIXED_STRENGTH: Partial<Record<PublicKey['type'], number>> = {
-  ed25519: 128,
-  x25519: 128,
-  ed448: 224,
-  x448: 224,
-  'ml-dsa-44': 128,
-  'ml-dsa-65': 192,
-  'ml-dsa-87': 256,
-  'ml-kem-512': 128,
-  'ml-kem-768': 192,
-  'ml-kem-1024': 256,
-};
-
-function keyStrength({ type, bits, data }: PublicKey): number {
-  if (type === 'ec') return bits >> 1;
+function keyStrength({ bits, data }: PublicKey): number {
+  const info = describeKey(data);
+  if ('strength' in info) return info.strength;
   // Some generators make a modulus that is a bit or two short of the size that was asked for.
-  const strength = FIXED_STRENGTH[type] ?? MODULUS_STRENGTH.find(([size]) => bits > size - 8)?.[1] ?? 0;
+  const strength = MODULUS_STRENGTH.find(([size]) => bits > size - 8)?.[1] ?? 0;
   return data.type === 'dsa' ? Math.min(strength, bitLength(data.parameters.q) >> 1) : strength;
 }
 
@@ -45,11 +33,16 @@ export function hasWeakDigest({ registry, minimumBits }: Validation, signed: Sig
   return isWeakDigest(params.digest) || 4 * registry.catalogue.get('digest', params.digest).size < minimumBits;
 }
 
+/** RFC 5480 section 2.1.1. Only the parameters of a known curve can be admitted. */
+function hasForbiddenParameters({ data }: PublicKey, { allowExplicitCurves }: VerifyOptions): boolean {
+  if (data.type !== 'ec' || !data.encoding?.explicit) return false;
+  return !allowExplicitCurves || describeKey(data).form !== 'curve';
+}
+
 export function* strengthFaults(validation: Validation, path: readonly Certificate[]): Generator<Fault, void> {
   for (const [depth, certificate] of path.entries()) {
     const key = keyAt(validation, path, depth);
-    // RFC 5480 section 2.1.1.
-    if (key?.data.type === 'ec' && key.data.encoding?.explicit && path.length > 1) yield [depth, 'explicit-curve'];
+    if (key && path.length > 1 && hasForbiddenParameters(key, validation.options)) yield [depth, 'explicit-curve'];
     if (key && keyStrength(key) < validation.minimumBits) yield [depth, depth === 0 ? 'weak-key' : 'weak-ca-key'];
     if (depth < path.length - 1 && hasWeakDigest(validation, certificate)) yield [depth, 'weak-digest'];
   }

@@ -160,12 +160,18 @@ export class Validation {
 
   /** Nothing, if no engine has the algorithm. The digest's strength is judged apart from this. */
   async isSigned(signed: Signed, key: PublicKey): Promise<boolean | undefined> {
+    const { sm2Id, signal } = this.options;
+    // What is remembered holds for every caller, and so for no identifier of one caller's.
+    if (sm2Id && key.schemes.includes('sm2')) {
+      this.spend(signatureSteps(key));
+      if (await signed.isSignedBy(key, { sm2Id, signal })) return true;
+    }
     const known = signatures.get(signed) ?? new WeakMap<PublicKey, boolean>();
     if (!known.has(key)) {
       this.spend(signatureSteps(key));
       signatures.set(signed, known);
       try {
-        known.set(key, await signed.isSignedBy(key, { unsafeAllowWeakDigest: true, signal: this.options.signal }));
+        known.set(key, await signed.isSignedBy(key, { unsafeAllowWeakDigest: true, signal }));
       } catch (error) {
         if (!(error instanceof CipherbayError && LACKING.has(error.code))) throw error;
       }

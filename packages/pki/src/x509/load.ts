@@ -1,6 +1,6 @@
 import { CipherbayError, type KeyStoreOptions, type Registry } from '@cipherbay/core';
 import { checkRegistry, printableUri, throwIfAborted } from '@cipherbay/core/internal';
-import { keyStoreFor } from '@cipherbay/core/internal/public-key';
+import { keyStoreFor } from '@cipherbay/core/internal/formats';
 import { Certificate } from './certificate.ts';
 
 export interface LoadCertificatesOptions extends Pick<KeyStoreOptions, 'pin' | 'signal'> {

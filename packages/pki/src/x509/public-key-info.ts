@@ -24,7 +24,7 @@ const imported = new WeakMap<PublicKeyInfo, WeakMap<Registry, PublicKey>>();
 /** The handle is kept, so that an engine prepares a CA's key only once. */
 export function publicKeyOf(registry: Registry, info: PublicKeyInfo): PublicKey {
   const handles = imported.get(info) ?? new WeakMap<Registry, PublicKey>();
-  const key = handles.get(registry) ?? importPublicKey(registry, decodeSpki(info.der));
+  const key = handles.get(registry) ?? importPublicKey(registry, decodeSpki(info.der, { registry }));
   imported.set(info, handles.set(registry, key));
   return key;
 }

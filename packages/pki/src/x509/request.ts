@@ -6,7 +6,7 @@ import { type Extensions, readExtensions } from '../extensions/extensions.ts';
 import { type Attribute, attribute } from '../extensions/fields.ts';
 import { Name } from '../names/name.ts';
 import { type PublicKeyInfo, publicKeyOf, readPublicKeyInfo } from './public-key-info.ts';
-import { type SignatureOptions, Signed } from './signed.ts';
+import { Signed, type VerifySignatureOptions } from './signed.ts';
 
 /** The attributes that hold extensions: that of RFC 2985 section 5.4.2, and Microsoft's from before it. */
 export const EXTENSION_REQUESTS: readonly [string, string] = ['1.2.840.113549.1.9.14', '1.3.6.1.4.1.311.2.1.14'];
@@ -56,7 +56,7 @@ export class CertificateRequest extends Signed {
   }
 
   /** Whether the request is signed by its own key, which shows that its maker holds that key. */
-  async verify(registry: Registry, options?: SignatureOptions): Promise<boolean> {
+  async verify(registry: Registry, options?: VerifySignatureOptions): Promise<boolean> {
     return this.isSignedBy(this.publicKey(registry), options);
   }
 

@@ -9,6 +9,24 @@ export interface SignatureOptions extends KeyOperationOptions {
   readonly unsafeAllowWeakDigest?: boolean;
 }
 
+export interface VerifySignatureOptions extends SignatureOptions {
+  /** An SM2 signer's identifier. Without it, the standard's is tried, and then the empty one of OpenSSL 3. */
+  readonly sm2Id?: Uint8Array;
+}
+
+/** Verifies by the parameters of an AlgorithmIdentifier, which leave an SM2 signer's identifier unsaid. */
+export async function verifyAsNamed(
+  key: PublicKey,
+  params: SignatureParams,
+  message: Uint8Array,
+  signature: Uint8Array,
+  options: VerifySignatureOptions,
+): Promise<boolean> {
+  if (params.scheme !== 'sm2') return key.verify(params, message, signature, options);
+  const holdsFor = (id?: Uint8Array): Promise<boolean> => key.verify({ ...params, id }, message, signature, options);
+  return (await holdsFor(options.sm2Id)) || (!options.sm2Id && holdsFor(new Uint8Array(0)));
+}
+
 const WEAK_DIGESTS = new Set(['md2', 'md4', 'md5', 'md5-sha1', 'mdc2', 'ripemd160', 'sha', 'sha1']);
 
 export const isWeakDigest = (digest: string): boolean => WEAK_DIGESTS.has(digest);
@@ -63,14 +81,14 @@ export abstract class Signed {
   }
 
   /** Whether `key` made the signature. That alone does not make the object trusted. */
-  async isSignedBy(key: PublicKey, options: SignatureOptions = {}): Promise<boolean> {
+  async isSignedBy(key: PublicKey, options: VerifySignatureOptions = {}): Promise<boolean> {
     // RFC 5280 section 4.1.1.2. Nothing signs the outer algorithm or the count of unused bits.
     if (this.signedAlgorithm && !equalBytes(this.signedAlgorithm.bytes, this.#algorithm.bytes)) return false;
     if (this.#signature.bitString().unusedBits > 0) return false;
     try {
-      const params = decodeSignatureAlgorithm(this.signatureAlgorithm, { keyType: key.type });
+      const params = decodeSignatureAlgorithm(this.signatureAlgorithm, { key: key.data });
       checkDigest(params, options);
-      return await key.verify(params, this.signedBytes, this.signature, options);
+      return await verifyAsNamed(key, params, this.signedBytes, this.signature, options);
     } catch (error) {
       if (error instanceof CipherbayError && ['ERR_KEY_MISMATCH', 'ERR_KEY_USAGE'].includes(error.code)) return false;
       throw error;

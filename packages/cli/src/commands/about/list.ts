@@ -28,21 +28,23 @@ type Listing = { readonly help: string } & (
 );
 
 const FORMATS = ['PEM', 'DER', 'PKCS#1', 'PKCS#8', 'SEC1', 'SubjectPublicKeyInfo', 'JWK'];
-const ABSENT = ['CT', 'DTLS', 'EC2M', 'OCB', 'PSK', 'RC5', 'SM2', 'SRP', 'SSL3', 'WHIRLPOOL'];
+const ABSENT = ['CT', 'DTLS', 'EC2M', 'OCB', 'PSK', 'RC5', 'SRP', 'SSL3', 'WHIRLPOOL'];
 
 function offered(registry: Registry, wanted: (info: AlgorithmInfo) => boolean): Algorithm[] {
   const usable = registry.engines.filter((engine) => !engine.onRequestOnly && engine.available);
   const offers = usable.map((engine) => ({ id: engine.id, algorithms: new Set(engine.algorithms()) }));
   return registry.catalogue
     .list()
-    .filter(wanted)
+    .filter((info) => wanted(info) && !('form' in info && info.form === 'opaque-curve'))
     .map((info) => {
-      const { name: _name, displayName, aliases, oid, kind: _kind, class: _class, ...details } = info;
+      const { name: _name, displayName, aliases, oid, kind: _kind, class: _class, ...rest } = info;
       const names = [
         ...(oid ? [oid] : []),
         displayName,
         ...[info.name, ...aliases].filter((name) => name !== displayName.toLowerCase()),
       ];
+      // A curve's equation is for ecparam to print.
+      const details = Object.fromEntries(Object.entries(rest).filter(([, value]) => typeof value !== 'bigint'));
       return { names, engines: offers.filter(({ algorithms }) => algorithms.has(info)).map(({ id }) => id), details };
     });
 }
@@ -53,10 +55,17 @@ const ofKind = (what: string, ...kinds: string[]): Listing => ({
   algorithms: (registry) => offered(registry, ({ kind }) => kinds.includes(kind)),
 });
 
-const keyTypes = (what: string, names: RegExp): Listing => ({
+/** `schemes` picks among the key types that have several, and `purpose` among the rest. */
+const keyTypes = (what: string, purpose: string, ...schemes: string[]): Listing => ({
   help: `List the ${what}`,
   title: `Provided ${what}`,
-  algorithms: (registry) => offered(registry, ({ kind, name }) => kind === 'key' && names.test(name)),
+  algorithms: (registry) =>
+    offered(
+      registry,
+      (info) =>
+        'form' in info &&
+        ('purpose' in info ? info.purpose === purpose : schemes.some((scheme) => info.schemes.includes(scheme))),
+    ),
 });
 
 const listings = {
@@ -82,10 +91,10 @@ const listings = {
   'public-key-algorithms': ofKind('public-key algorithms', 'key'),
   'public-key-methods': ofKind('public-key methods', 'key'),
   'key-managers': ofKind('key managers', 'key'),
-  'signature-algorithms': keyTypes('signature algorithms', /^(?:rsa|dsa|p-|secp|ed|ml-dsa)/),
-  'key-exchange-algorithms': keyTypes('key exchange algorithms', /^(?:dh|p-|secp|x)/),
-  'kem-algorithms': keyTypes('key encapsulation mechanisms', /^ml-kem/),
-  'asymcipher-algorithms': keyTypes('asymmetric ciphers', /^rsa/),
+  'signature-algorithms': keyTypes('signature algorithms', 'signatures', 'rsa-pss', 'dsa', 'ecdsa', 'sm2'),
+  'key-exchange-algorithms': keyTypes('key exchange algorithms', 'key agreement', 'dh', 'ecdh'),
+  'kem-algorithms': keyTypes('key encapsulation mechanisms', 'key encapsulation'),
+  'asymcipher-algorithms': keyTypes('asymmetric ciphers', 'encryption', 'rsa-oaep'),
   encoders: { help: 'List the key formats that can be written', title: 'Provided encoders', lines: () => FORMATS },
   decoders: { help: 'List the key formats that can be read', title: 'Provided decoders', lines: () => FORMATS },
   'store-loaders': {

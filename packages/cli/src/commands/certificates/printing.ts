@@ -1,6 +1,6 @@
 // What the commands that show certificates, requests and CRLs have in common.
 
-import type { PublicKeyData } from '@cipherbay/core/keys';
+import { hasForm, type PublicKeyData } from '@cipherbay/core/keys';
 import { encodePem } from '@cipherbay/core/pem';
 import type { PublicKeyInfo } from '@cipherbay/pki';
 import { encodeText } from '@cipherbay/pki/text';
@@ -41,4 +41,4 @@ export function inOrderTyped<Name extends string>(
 export const publicKeyPem = ({ der }: PublicKeyInfo): string => encodePem('PUBLIC KEY', der);
 
 export const modulusOf = (key: PublicKeyData): string | undefined =>
-  'n' in key ? key.n.toString(16).toUpperCase() : undefined;
+  hasForm(key, 'rsa') ? key.n.toString(16).toUpperCase() : undefined;

@@ -1,6 +1,6 @@
 import { CipherbayError } from '@cipherbay/core';
 import { encodeUtf8 } from '@cipherbay/core/bytes';
-import { generateKey, type KeyType, type PrivateKey } from '@cipherbay/core/keys';
+import { generateKey, hasForm, type KeyType, type PrivateKey } from '@cipherbay/core/keys';
 import { decodeSpki, type KeyParameters, readKeyParameters } from '@cipherbay/core/keys/formats';
 import { readCertificate } from '@cipherbay/pki';
 import { usageError } from '../../framework/command.ts';
@@ -25,15 +25,15 @@ export function readPasswords({ flags, io }: ReqCall, settings: Settings): Passw
 }
 
 /** The parameters in a file of them, or those of a certificate's key. */
-function parametersIn({ io }: ReqCall, path: string): KeyType | KeyParameters {
+function parametersIn({ io, registry }: ReqCall, path: string): KeyType | KeyParameters {
   const [bytes, source] = [io.read(path), io.nameOf(path)];
   try {
-    return readKeyParameters(bytes, { source });
+    return readKeyParameters(bytes, { source, registry });
   } catch (error) {
     if (!(error instanceof CipherbayError && error.code === 'ERR_WRONG_OBJECT')) throw error;
-    const key = decodeSpki(readCertificate(bytes, { source }).publicKeyInfo.der);
+    const key = decodeSpki(readCertificate(bytes, { source }).publicKeyInfo.der, { registry });
     if (key.type === 'ec') return { type: 'ec', curve: key.curve };
-    return 'parameters' in key ? ({ type: key.type, parameters: key.parameters } as KeyParameters) : key.type;
+    return hasForm(key, 'finite-field') ? ({ type: key.type, parameters: key.parameters } as KeyParameters) : key.type;
   }
 }
 
@@ -41,12 +41,13 @@ function parametersIn({ io }: ReqCall, path: string): KeyType | KeyParameters {
 function parseNewKey(call: ReqCall, settings: Settings): { from: KeyType | KeyParameters; bits?: string } {
   const [, name, argument] = /^([^:]*)(?::(.*))?$/s.exec((call.flags.newkey ?? 'rsa').replace(/^\d+$/, 'rsa:$&'))!;
   const type = name === 'param' && argument ? undefined : keyTypeNamed(call.registry, name!);
-  if (type?.startsWith('rsa') && /^\d*$/.test(argument ?? ''))
+  if ((type === 'rsa' || type === 'rsa-pss') && /^\d*$/.test(argument ?? ''))
     return { from: type, bits: argument || settings.get('default_bits') };
   if (!argument) return { from: type! };
   const from = parametersIn(call, argument);
   const found = typeof from === 'string' ? from : from.type;
-  if (type && type !== found) throw usageError(`${argument} is for ${found} keys, not ${type}`);
+  const wanted = typeof type === 'object' ? type.type : type;
+  if (wanted && wanted !== found) throw usageError(`${argument} is for ${found} keys, not ${wanted}`);
   return { from };
 }
 

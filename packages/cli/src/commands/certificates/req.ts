@@ -72,9 +72,9 @@ async function produce(call: ReqCall, settings: Settings): Promise<Product> {
   }
 }
 
-function report({ flags, io }: ReqCall, { oids }: Settings, product: Product): void {
+function report({ flags, io, registry }: ReqCall, { oids }: Settings, product: Product): void {
   const output = io.output(flags.out);
-  const style = { names: flags.nameopt, fields: flags.reqopt, oids };
+  const style = { names: flags.nameopt, fields: flags.reqopt, oids, registry };
   if (flags.pubkey) output.print(publicKeyPem(product.publicKeyInfo));
   if (flags.text)
     printText(output, product instanceof Certificate ? certificateText(product, style) : requestText(product, style));

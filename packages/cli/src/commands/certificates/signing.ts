@@ -29,7 +29,11 @@ export const issuingFlags = {
   CA: { value: 'file', help: 'Issue under this CA certificate' },
   CAkey: { value: 'file', help: "The CA's key; by default it is in the -CA file" },
   digest: { any: 'digest', help: 'Use this digest, such as -sha384' },
-  vfyopt: { value: 'name:value', repeat: true, help: 'Checked as -sigopt is; a request names its own parameters' },
+  vfyopt: {
+    value: 'name:value',
+    repeat: true,
+    help: 'distid:ID for an SM2 request; any other names its own parameters',
+  },
 } as const satisfies Flags;
 
 export const validityFlags = {
@@ -98,8 +102,9 @@ export async function checkRequest(
   request: CertificateRequest,
   vfyopt: readonly string[],
 ): Promise<void> {
-  if (vfyopt.length > 0) signatureParams(request.publicKey(registry), vfyopt, { verifying: true });
-  if (await request.verify(registry, { unsafeAllowWeakDigest: true })) return;
+  const params = vfyopt.length > 0 && signatureParams(request.publicKey(registry), vfyopt, { verifying: true });
+  const sm2Id = params && params.scheme === 'sm2' ? params.id : undefined;
+  if (await request.verify(registry, { unsafeAllowWeakDigest: true, sm2Id })) return;
   throw new CipherbayError(
     'ERR_BAD_SIGNATURE',
     'certificate request self-signature verify failure: it does not match the contents',

@@ -14,6 +14,7 @@ import { jsonFlag } from '../../framework/common-flags.ts';
 import { loadCertificate, loadCertificates, loadCrls } from '../../io/certificates.ts';
 import { crlDownloader } from '../../io/crl-download.ts';
 import { loadTrust, policyText, trustFlags, verificationFlags, verifyOptions } from '../../io/verification.ts';
+import { distinguishingId } from '../keys/scheme-options.ts';
 
 /** The failures after which OpenSSL goes on, so as to report all that is wrong with a path. */
 const GOES_ON = new Set([
@@ -32,6 +33,7 @@ const declared = {
   ...nameoptFlag,
   ...verificationFlags,
   ...jsonFlag,
+  vfyopt: { value: 'name:value', repeat: true, help: "distid:ID or hexdistid:HEX, an SM2 signer's identifier" },
 } as const satisfies Flags;
 
 type Verify = Invocation<typeof declared>;
@@ -103,11 +105,10 @@ function toJson(file: string, result: Verification): object {
 
 export default defineCommand({
   flags: declared,
-  refused: { vfyopt: 'SM2, the only algorithm that takes options when verifying' },
   operands: { usage: '[certificate...]' },
   async run(verify) {
     const { flags, operands, registry, io } = verify;
-    const options = await optionsOf(verify);
+    const options = { ...(await optionsOf(verify)), sm2Id: distinguishingId(flags.vfyopt) };
     const described = [];
     let status = 0;
     for (const path of operands.length > 0 ? operands : [undefined]) {

@@ -54,7 +54,8 @@ function cSource({ subject, issuer, publicKeyInfo, der }: Certificate): string {
   return `/*\n${comment}\n */\n${array('subject_name', subject.der)}${array('public_key', publicKeyInfo.der)}${array('certificate', der)}`;
 }
 
-const styleOf = ({ flags, io }: X509Call): TextOptions => ({
+const styleOf = ({ flags, io, registry }: X509Call): TextOptions => ({
+  registry,
   names: flags.nameopt,
   fields: flags.certopt,
   oids: commonOids(io),

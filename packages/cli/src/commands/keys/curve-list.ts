@@ -1,23 +1,47 @@
+import type { CurveInfo, KeyInfo, Registry } from '@cipherbay/core';
 import { oids } from '@cipherbay/core/asn1';
-import { CURVE_IDENTITIES } from '@cipherbay/core/internal/formats';
-import type { Curve } from '@cipherbay/core/keys';
+import { bitLength } from '@cipherbay/core/bytes';
+import { listKeyTypes } from '@cipherbay/core/keys';
 
-const DESCRIPTIONS: Readonly<Record<Curve, string>> = {
-  secp256k1: 'SECG curve over a 256 bit prime field',
-  'p-384': 'NIST/SECG curve over a 384 bit prime field',
-  'p-521': 'NIST/SECG curve over a 521 bit prime field',
-  'p-256': 'X9.62/SECG curve over a 256 bit prime field',
-};
+/** In the order that OpenSSL lists them. */
+const FAMILIES = ['secp', 'prime', 'wap', 'brainpool', 'SM2'];
 
-export const CURVES = Object.keys(DESCRIPTIONS) as Curve[];
-const nameOf = (curve: Curve): string => oids.shortName(CURVE_IDENTITIES[curve].oid);
+/** Who published a curve, by the name that OpenSSL gives it. */
+const SOURCES: readonly (readonly [RegExp, string])[] = [
+  [/^prime192v1$/, 'NIST/X9.62/SECG '],
+  [/^prime256v1$/, 'X9.62/SECG '],
+  [/^prime/, 'X9.62 '],
+  [/^secp(?:224|384|521)r1$/, 'NIST/SECG '],
+  [/^secp(?:112r1|160r2)$|wtls[67]$/, 'SECG/WTLS '],
+  [/^secp/, 'SECG '],
+  [/^wap/, 'WTLS '],
+  [/^brainpool/, 'RFC 5639 '],
+  [/^SM2$/, 'SM2 '],
+];
 
-export const curveLine = (curve: Curve): string => `  ${nameOf(curve).padEnd(10)}: ${DESCRIPTIONS[curve]}\n`;
+const nameOf = ({ oid = '', displayName }: KeyInfo): string => oids.find(oid)?.shortName ?? displayName;
 
-export const curveJson = (curve: Curve): object => ({
+function summaryOf(info: KeyInfo): string | undefined {
+  if (info.form !== 'curve') return undefined;
+  const source = SOURCES.find(([names]) => names.test(nameOf(info)))?.[1] ?? '';
+  return `${source}curve over a ${bitLength(info.p)} bit prime field`;
+}
+
+/** The curves that can be computed with. */
+export function listCurves(registry: Registry): CurveInfo[] {
+  const family = (info: CurveInfo): number => FAMILIES.findIndex((start) => nameOf(info).startsWith(start)) >>> 0;
+  const digits = (info: CurveInfo): string => nameOf(info).replaceAll(/\d+/g, (number) => number.padStart(4, '0'));
+  return listKeyTypes(registry)
+    .filter((info) => info.form === 'curve')
+    .sort((a, b) => family(a) - family(b) || (digits(a) < digits(b) ? -1 : 1));
+}
+
+export const curveLine = (info: KeyInfo): string => `  ${nameOf(info).padEnd(10)}: ${summaryOf(info)}\n`;
+
+export const curveJson = (info: KeyInfo): object => ({
   type: 'ec',
-  curve,
-  name: nameOf(curve),
-  oid: CURVE_IDENTITIES[curve].oid,
-  description: DESCRIPTIONS[curve],
+  curve: info.name,
+  name: nameOf(info),
+  oid: info.oid,
+  description: summaryOf(info),
 });

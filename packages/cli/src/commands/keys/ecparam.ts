@@ -1,12 +1,13 @@
 import { withEcEncoding } from '@cipherbay/core/internal/formats';
-import { generateKey } from '@cipherbay/core/keys';
+import { describeKey, generateKey } from '@cipherbay/core/keys';
 import { keyParametersText, readKeyParameters, writeKeyParameters } from '@cipherbay/core/keys/formats';
 import { defineCommand } from '../../framework/command.ts';
 import { inFlag, informFlag, jsonFlag, outFlag, outformFlag } from '../../framework/common-flags.ts';
 import { savePrivateKey } from '../../io/keys.ts';
 import { curveNamed } from './curves.ts';
-import { curveJson, curveLine, CURVES } from './curve-list.ts';
+import { curveJson, curveLine, listCurves } from './curve-list.ts';
 import { curveFormFlag, ecEncoding, pointFormFlag } from './key-processing.ts';
+import { describeCurve } from '@cipherbay/core/engine/base';
 
 export default defineCommand({
   flags: {
@@ -30,24 +31,30 @@ export default defineCommand({
     const { flags, io, registry } = invocation;
     const output = io.output(flags.out);
     if (flags.list_curves) {
-      if (flags.json) return output.printJson(CURVES.map(curveJson));
-      return output.print(CURVES.map(curveLine).join(''));
+      if (flags.json) return output.printJson(listCurves(registry).map(curveJson));
+      return output.print(listCurves(registry).map(curveLine).join(''));
     }
     const given =
       flags.name === undefined
-        ? readKeyParameters(io.read(flags.in), { source: io.nameOf(flags.in), types: ['ec'] })
-        : ({ type: 'ec', curve: curveNamed(registry, flags.name) } as const);
+        ? readKeyParameters(io.read(flags.in), { source: io.nameOf(flags.in), types: ['ec'], registry })
+        : curveNamed(registry, flags.name);
     const changes = { ...ecEncoding(flags.conv_form, flags.param_enc), omitSeed: flags.no_seed || undefined };
     const parameters = withEcEncoding(given, changes);
     if (flags.text) output.print(keyParametersText(parameters));
-    // Reading has already refused any parameters that differ from a named curve's.
-    if (flags.check || flags.check_named) io.stderr.print('checking elliptic curve parameters: ok\n');
+    if (flags.check || flags.check_named) {
+      // Parameters that differ in any way from a known curve's are those of a curve that cannot be computed with.
+      describeCurve(parameters);
+      io.stderr.print('checking elliptic curve parameters: ok\n');
+    }
     const isDer = flags.outform === 'DER';
-    if (flags.json) output.printJson(curveJson(parameters.curve));
+    if (flags.json) output.printJson(curveJson(describeKey(parameters)));
     else if (!flags.noout && !(isDer && flags.genkey))
       output.print(writeKeyParameters(parameters, { encoding: isDer ? 'der' : 'pem' }));
     if (!flags.genkey) return;
     const key = await generateKey(registry, parameters);
-    await savePrivateKey(invocation, flags.out, key, { outform: flags.outform, traditional: true });
+    await savePrivateKey(invocation, flags.out, key, {
+      outform: flags.outform,
+      traditional: isDer || parameters.curve !== 'sm2',
+    });
   },
 });

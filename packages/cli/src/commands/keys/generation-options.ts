@@ -14,18 +14,6 @@ export const pkeyoptFlag = {
   pkeyopt: { value: 'name:value', repeat: true, help: 'A parameter of the algorithm, such as rsa_keygen_bits:3072' },
 } as const satisfies Flags;
 
-/** The types that the registry does not list under their own names. */
-const OTHER_TYPES = new Map<string, KeyType>([
-  ['rsa-pss', 'rsa-pss'],
-  ['rsassa-pss', 'rsa-pss'],
-  ['rsassapss', 'rsa-pss'],
-  ['ec', 'ec'],
-  ['id-ecpublickey', 'ec'],
-  ['dhx', 'dhx'],
-  ['x9.42 dh', 'dhx'],
-  ['dhpublicnumber', 'dhx'],
-]);
-
 const MARKS = { candidate: '.', round: '+', prime: '*' };
 
 /** Prints OpenSSL's marks while primes are sought, where standard error is a terminal. */
@@ -47,13 +35,13 @@ export async function withProgress<T>(
   }
 }
 
-export function keyTypeNamed(registry: Registry, name: string): KeyType {
-  const other = OTHER_TYPES.get(name.toLowerCase());
+/** What `-algorithm` names. OpenSSL counts SM2 as a key type, and here it is a curve. */
+export function keyTypeNamed(registry: Registry, name: string): KeyType | KeyParameters {
+  if (/^(?:ec|id-ecPublicKey)$/i.test(name)) return 'ec';
   const info = registry.catalogue.find(name);
-  if (other) return other;
-  if (info?.kind === 'key' && !isCurve(info.name)) return info.name as KeyType;
-  if (name.toLowerCase() === 'sm2') throw new CipherbayError('ERR_UNSUPPORTED', 'cipherbay does not have SM2');
-  const known = [...OTHER_TYPES.keys(), ...registry.catalogue.list('key').map((algorithm) => algorithm.name)];
+  if (info?.name === 'sm2') return curveNamed(registry, name);
+  if (info?.kind === 'key' && !isCurve(info)) return info.name as KeyType;
+  const known = ['ec', 'sm2', ...registry.catalogue.list('key').flatMap((each) => (isCurve(each) ? [] : each.name))];
   const hint =
     info?.kind === 'key' ? `; use EC with -pkeyopt ec_paramgen_curve:${name}` : suggest(name.toLowerCase(), known);
   throw new CipherbayError('ERR_UNKNOWN_ALGORITHM', `unknown key algorithm "${name}"${hint}`);
@@ -82,7 +70,7 @@ function rsaSpec(registry: Registry, type: 'rsa' | 'rsa-pss', options: NamedOpti
 }
 
 function ecSpec(registry: Registry, options: NamedOptions, given?: KeyParameters & { type: 'ec' }): KeySpec {
-  const name = options.text('ec_paramgen_curve', 'group') ?? given?.curve ?? options.missing('ec_paramgen_curve');
+  const name = options.text('ec_paramgen_curve', 'group') ?? (given ? undefined : options.missing('ec_paramgen_curve'));
   const form = options.choice(['named_curve', 'explicit'], 'ec_param_enc', 'encoding');
   const pointForm = options.choice(['uncompressed', 'compressed', 'hybrid'], 'point-format');
   const encoding = {
@@ -90,7 +78,7 @@ function ecSpec(registry: Registry, options: NamedOptions, given?: KeyParameters
     ...(form && { explicit: form === 'explicit' }),
     ...(pointForm && { pointForm }),
   };
-  return { type: 'ec', curve: curveNamed(registry, name), encoding };
+  return { ...(name === undefined ? given! : curveNamed(registry, name)), encoding };
 }
 
 /** A specification, or the search for the group that it needs. The search starts only once every option is known good. */

@@ -16,7 +16,7 @@ import { keySpecFrom, keyTypeNamed, pkeyoptFlag, withProgress } from './generati
 const declared = {
   algorithm: {
     value: 'name',
-    help: 'RSA, RSA-PSS, EC, ED25519, ED448, X25519, X448, DSA, DH, DHX, ML-KEM-768, ML-DSA-65...',
+    help: 'RSA, RSA-PSS, EC, SM2, ED25519, ED448, X25519, X448, DSA, DH, DHX, ML-KEM-768, ML-DSA-65, SLH-DSA-SHA2-128s...',
   },
   paramfile: { value: 'file', help: 'Generate a key with these parameters' },
   ...pkeyoptFlag,
@@ -40,7 +40,7 @@ function origin({ flags, registry, io }: Call): KeyType | KeyParameters {
   if (algorithm !== undefined && paramfile === undefined) return keyTypeNamed(registry, algorithm);
   if (algorithm !== undefined || paramfile === undefined) throw usageError('give either -algorithm or -paramfile');
   if (flags.genparam) throw usageError('-genparam needs -algorithm, not -paramfile');
-  return readKeyParameters(io.read(paramfile), { source: io.nameOf(paramfile) });
+  return readKeyParameters(io.read(paramfile), { source: io.nameOf(paramfile), registry });
 }
 
 function saveParameters({ flags, io }: Call, spec: KeySpec): void {

@@ -2,7 +2,7 @@
 
 import { CipherbayError } from '@cipherbay/core';
 import { hexDump } from '@cipherbay/core/internal';
-import type { PrivateKey, PublicKey } from '@cipherbay/core/keys';
+import { hasForm, type PrivateKey, type PublicKey } from '@cipherbay/core/keys';
 import { type Flags, type FlagValues, type Services, usageError } from '../../framework/command.ts';
 import { inFlag, outFlag } from '../../framework/common-flags.ts';
 import type { NamedOptions } from '../../framework/named-options.ts';
@@ -59,7 +59,7 @@ export const isUnpadded = (key: PublicKey, options: NamedOptions): boolean =>
   key.type === 'rsa' && paddingMode(key, options) === 'none';
 
 export function checkIsDigest(key: PublicKey, input: Uint8Array): Uint8Array {
-  if ('n' in key.data || input.length <= LONGEST_DIGEST) return input;
+  if (hasForm(key.data, 'rsa') || input.length <= LONGEST_DIGEST) return input;
   throw new CipherbayError('ERR_DATA_LENGTH', 'the input is too long to be a digest; use -rawin to have it hashed');
 }
 

@@ -3,6 +3,7 @@ import { x942Kdf, x963Kdf } from '@cipherbay/core/kdf';
 import type { PrivateKey } from '@cipherbay/core/keys';
 import { usageError } from '../../framework/command.ts';
 import type { NamedOptions } from '../../framework/named-options.ts';
+import { describeCurve } from '@cipherbay/core/engine/base';
 
 type Finish = (secret: Uint8Array) => Uint8Array;
 
@@ -21,8 +22,10 @@ function kdfOf(registry: Registry, options: NamedOptions, isDh: boolean): Finish
 export function derivation(registry: Registry, key: PrivateKey, options: NamedOptions, kdflen = Infinity): Finish {
   const [isDh, isEc] = [key.schemes.includes('dh'), key.type === 'ec'];
   const keepsZeros = !isDh || (options.boolean('dh_pad') ?? options.boolean('pad'));
-  // Every curve here has the cofactor 1, so both modes give the same secret.
-  if (isEc) options.choice(['-1', '0', '1'], 'ecdh_cofactor_mode', 'ecdh-cofactor-mode');
+  const mode = isEc && options.choice(['-1', '0', '1'], 'ecdh_cofactor_mode', 'ecdh-cofactor-mode');
+  // Where the cofactor is 1, both modes give the same secret.
+  if (mode === '1' && describeCurve(key.publicKey.data).cofactor !== 1n)
+    throw usageError('ecdh_cofactor_mode:1 is supported only on curves whose cofactor is 1');
   const kdf = isDh || isEc ? kdfOf(registry, options, isDh) : undefined;
   options.finish(`${isDh ? 'DH' : 'ECDH'}${kdf || !(isDh || isEc) ? '' : ' without kdf-type'}`);
   return (secret) => {

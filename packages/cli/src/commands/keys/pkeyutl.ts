@@ -7,7 +7,7 @@ import { loadPublicKey } from '../../io/keys.ts';
 import { askPassword, readPassword } from '../../io/password.ts';
 import { keyForm } from './flags.ts';
 import { pkeyoptFlag } from './generation-options.ts';
-import { readSignatureOptions } from './scheme-options.ts';
+import { readSignatureOptions, signsMessages } from './scheme-options.ts';
 import { deriveKey } from '../kdf/kdf-table.ts';
 import {
   checkIsDigest,
@@ -52,9 +52,9 @@ const declared = {
 type Call = Invocation<typeof declared>;
 type Operation = (call: Call, options: NamedOptions) => Promise<number | void>;
 
-/** EdDSA and ML-DSA have no other way to take it. */
+/** EdDSA and the post-quantum schemes have no other way to take it. */
 function takesMessage({ flags }: Call, key: PublicKey): boolean {
-  const isPure = key.schemes.includes('eddsa') || key.schemes.includes('ml-dsa');
+  const isPure = signsMessages(key);
   if (isPure && flags.digest !== undefined)
     throw usageError(`${key.type} signs the message itself, so it takes no -digest`);
   if (flags.rev && (isPure || flags.rawin)) throw usageError('-rev cannot be used on a whole message');

@@ -2,9 +2,17 @@
 
 import { CipherbayError } from '@cipherbay/core';
 import { fromHex } from '@cipherbay/core/bytes';
-import type { EncryptionParams, PssParams, PublicKey, SignatureParams } from '@cipherbay/core/keys';
+import {
+  describeKey,
+  type EncryptionParams,
+  hasForm,
+  type PssParams,
+  type PublicKey,
+  type SignatureParams,
+} from '@cipherbay/core/keys';
 import { usageError } from '../../framework/command.ts';
 import { NamedOptions } from '../../framework/named-options.ts';
+import { describeCurve } from '@cipherbay/core/engine/base';
 
 /** By the numbers that OpenSSL also takes. It has always accepted the misspelling `oeap`. */
 const PADDINGS: Partial<Record<string, string>> = {
@@ -43,11 +51,25 @@ function saltLength(options: NamedOptions, { verifying }: SignatureContext): Pss
 }
 
 export interface SignatureContext {
-  /** From a flag such as `-sha384`. It is dropped for EdDSA and ML-DSA, which take none. */
+  /** From a flag such as `-sha384`. It is dropped for the schemes that take none, such as EdDSA. */
   readonly digest?: string;
   /** Where neither a flag, an option nor the key names a digest. */
   readonly defaultDigest?: string;
   readonly verifying?: boolean;
+}
+
+/** Whether a key signs the message itself, and no digest of it. */
+export function signsMessages({ data }: PublicKey): boolean {
+  const info = describeKey(data);
+  return 'purpose' in info && info.purpose === 'signatures';
+}
+
+/** An SM2 signer's identifier, which is all that `-vfyopt` can say of a certificate. */
+export function distinguishingId(vfyopt: readonly string[]): Uint8Array | undefined {
+  const options = new NamedOptions('vfyopt', vfyopt);
+  const id = options.bytes('distid');
+  options.finish('certificates');
+  return id;
 }
 
 /** Takes the options that bear on a signature, and leaves `finish` to the caller. */
@@ -56,13 +78,23 @@ export function readSignatureOptions(
   options: NamedOptions,
   context: SignatureContext,
 ): SignatureParams {
-  const restrictions = 'restrictions' in key.data ? key.data.restrictions : undefined;
+  const { data } = key;
   const [scheme] = key.schemes;
-  if (scheme === 'eddsa') return { scheme };
-  if (scheme === 'ml-dsa') return { scheme, context: options.bytes('context-string') };
-  const digest = options.text('digest') ?? context.digest ?? restrictions?.digest ?? context.defaultDigest ?? 'sha256';
-  if (scheme === 'ecdsa' || scheme === 'dsa') return { scheme, digest };
-  if (!('n' in key.data)) throw new CipherbayError('ERR_KEY_USAGE', `${key.type} keys are not for signatures`);
+  if (signsMessages(key)) {
+    const takesContext = 'maxContext' in describeKey(data);
+    return { scheme, context: takesContext ? options.bytes('context-string') : undefined } as SignatureParams;
+  }
+  const restrictions = hasForm(data, 'rsa') ? data.restrictions : undefined;
+  // OpenSSL's default is SHA-256 on every curve but SM2's.
+  const usual = data.type === 'ec' && describeCurve(data).schemes[0] === 'sm2' ? 'sm3' : 'sha256';
+  const digest = options.text('digest') ?? context.digest ?? restrictions?.digest ?? context.defaultDigest ?? usual;
+  // In OpenSSL 3.0 the identifier is empty unless it is given.
+  if (scheme === 'sm2') return { scheme, digest, id: options.bytes('distid') ?? new Uint8Array(0) };
+  if (scheme === 'ecdsa' || scheme === 'dsa')
+    return options.choice(['0', '1'], 'nonce-type') === '1'
+      ? { scheme, digest, deterministic: true }
+      : { scheme, digest };
+  if (!hasForm(data, 'rsa')) throw new CipherbayError('ERR_KEY_USAGE', `${key.type} keys are not for signatures`);
 
   const padding = paddingMode(key, options);
   if (padding === 'pkcs1' || padding === 'x931') return { scheme: `rsa-${padding}`, digest };

@@ -3,7 +3,7 @@ import type { CurveEquation, CurveInfo } from '../key-info.ts';
 /** What cannot be worked out of a curve. The cofactor is 1 by default, and the schemes are ECDSA and ECDH. */
 export type CurveFacts = Omit<CurveEquation, 'cofactor'> &
   Pick<CurveInfo, 'displayName' | 'oid'> &
-  Partial<Pick<CurveInfo, 'cofactor' | 'aliases' | 'seed' | 'schemes' | 'jwk' | 'tls'>>;
+  Partial<Pick<CurveInfo, 'cofactor' | 'aliases' | 'seed' | 'schemes' | 'digest' | 'jwk' | 'tls'>>;
 
 /** SP 800-57 part 1 table 2, by the size of a curve's order. */
 export const curveStrength = (bits: number): number =>
@@ -29,6 +29,7 @@ export function primeCurve(facts: CurveFacts): CurveInfo {
     bits,
     size: (bitsIn(facts.p) + 7) >> 3,
     strength: curveStrength(bits),
+    digest: bits > 384 ? 'sha512' : bits > 256 ? 'sha384' : 'sha256',
     cofactor: 1n,
     ...facts,
   };

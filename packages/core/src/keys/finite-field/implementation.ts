@@ -4,7 +4,7 @@ import { bigIntToBytes, bitLength } from '../../bytes/integer.ts';
 import type { KeyImplementation, ModularArithmetic, Modulus } from '../../engine/public-key.ts';
 import { CipherbayError } from '../../errors.ts';
 import type { DhParameters, DhPrivateData, DhPublicData, DsaPrivateData, DsaPublicData } from '../data.ts';
-import { dssSign, dssVerify } from '../math/dss.ts';
+import { dssSign, dssSignWithNonce, dssVerify } from '../math/dss.ts';
 import { byteLength, powPublic, randomBelow, randomBits } from '../math/modular.ts';
 import { orderOf, securityBits } from './groups.ts';
 
@@ -58,7 +58,10 @@ export function dsaKeys(arithmetic: ModularArithmetic): KeyImplementation {
       // Adding q once or twice gives every nonce the same length, without changing the power.
       const bits = bitLength(q) + 1;
       const commit = (k: bigint): bigint => modulus.pow(g, k + q * (2n - ((k + q) >> BigInt(bits - 1))), bits);
-      return { signDigest: (_params, digest) => dssSign(arithmetic, q, x, digest, commit) };
+      return {
+        signDigest: (_params, digest) => dssSign(arithmetic, q, x, digest, commit),
+        signWithNonce: (digest, nonce) => dssSignWithNonce(arithmetic, q, x, digest, commit, nonce),
+      };
     },
   };
 }

@@ -3,7 +3,7 @@ import { CipherbayError, throwIfAborted } from '../../errors.ts';
 import type { Registry } from '../../registry/registry.ts';
 import type { DhParameters } from '../data.ts';
 import type { GenerationOptions } from '../generation.ts';
-import { algorithmOf } from '../key-types.ts';
+import { algorithmOf } from '../public-values.ts';
 import { powPublic, requireModulus } from '../math/modular.ts';
 import { PrimeSearch } from '../math/primes.ts';
 import { selectArithmetic } from '../operations/backend.ts';

@@ -1,24 +1,29 @@
 // Keys and parameters as text, laid out as OpenSSL's `-text` lays them out.
 
 import { oids } from '../../asn1/oids/table.ts';
+import type { Asn1Element } from '../../asn1/element.ts';
+import { parseAsn1 } from '../../asn1/reader.ts';
+import { Tag } from '../../asn1/tags.ts';
 import { toHex } from '../../bytes/hex.ts';
-import { bigIntToBytes, bitLength } from '../../bytes/integer.ts';
+import { bigIntToBytes, bitLength, bytesToBigInt } from '../../bytes/integer.ts';
 import { dhGroupName } from '../finite-field/groups.ts';
 import type { PrivateKeyData, PssRestrictions, PublicKeyData, RsaPrivateData, RsaPublicData } from '../data.ts';
-import { curves } from '../math/curves.ts';
+import { describeBytes, describeKey, hasForm } from '../description.ts';
+import { bitsOf } from '../public-values.ts';
+import { keyLimits } from '../validation.ts';
 import { digestNamed } from '../../asn1/digest-identifier.ts';
-import { CURVE_IDENTITIES, type CurveChoice, generatorOf, seedOf, writePoint } from './ec-parameters.ts';
-import type { X942Parameters } from './integers.ts';
+import { type CurveChoice, formOf, PRIME_FIELD, specifiedCurve, writeCurve, writePoint } from './ec-parameters.ts';
+import { magnitude, type X942Parameters } from './integers.ts';
 import type { KeyParameters } from './parameters.ts';
 
 const BYTES_PER_LINE = 15;
 
-function bytesField(label: string, bytes: Uint8Array | undefined): string[] {
+function bytesField(label: string, bytes: Uint8Array | undefined, width = BYTES_PER_LINE): string[] {
   if (!bytes) return [];
   const lines = [label];
-  for (let at = 0; at < bytes.length; at += BYTES_PER_LINE) {
-    const more = at + BYTES_PER_LINE < bytes.length;
-    lines.push(`    ${toHex(bytes.subarray(at, at + BYTES_PER_LINE), ':')}${more ? ':' : ''}`);
+  for (let at = 0; at < bytes.length; at += width) {
+    const more = at + width < bytes.length;
+    lines.push(`    ${toHex(bytes.subarray(at, at + width), ':')}${more ? ':' : ''}`);
   }
   return lines;
 }
@@ -57,23 +62,39 @@ function rsaLines(key: RsaPublicData | RsaPrivateData): string[] {
   return [heading, ...fields.flatMap(([name, value]) => numberField(`${name}:`, value))];
 }
 
-function curveLines(choice: CurveChoice): string[] {
-  const { curve, encoding } = choice;
-  if (!encoding?.explicit) {
-    const nist = curve.startsWith('p-') ? [`NIST CURVE: ${curve.toUpperCase()}`] : [];
-    return [`ASN1 OID: ${oids.shortName(CURVE_IDENTITIES[curve].oid)}`, ...nist];
-  }
-  const { p, a, b, n } = curves[curve];
-  const { pointForm = 'uncompressed' } = encoding;
+/** Characteristic-two of SEC 1 appendix C.1: the degree, a basis, and the exponents of the polynomial's middle terms. */
+function binaryFieldLines(parameters: Asn1Element): string[] {
+  const fields = parameters.expect(Tag.SEQUENCE).open();
+  const [degree, basis, terms] = [fields.next('m').number(), fields.next('basis').oid(), fields.next('parameters')];
+  const middle = terms.tag === Tag.SEQUENCE ? [...terms] : terms.tag === Tag.INTEGER ? [terms] : [];
+  const exponents = [degree, ...middle.map((term) => term.number()), 0];
+  if (exponents.length > 5 || exponents.some((exponent) => exponent < 0 || exponent > keyLimits.fieldPrime))
+    throw parameters.error('it is not the polynomial of a binary field');
+  const polynomial = exponents.reduce((sum, exponent) => sum | (1n << BigInt(exponent)), 0n);
   return [
-    'Field Type: prime-field',
-    ...numberField('Prime:', p),
-    ...numberField('A:   ', (a + p) % p),
-    ...numberField('B:   ', b),
-    ...bytesField(`Generator (${pointForm}):`, generatorOf(curve, pointForm)),
-    ...numberField('Order: ', n),
-    ...numberField('Cofactor: ', 1n),
-    ...bytesField('Seed:', seedOf(choice)),
+    `Basis Type: ${oids.shortName(basis)}`,
+    ...numberField('Polynomial:', middle.length > 0 ? polynomial : undefined),
+  ];
+}
+
+function curveLines(choice: CurveChoice): string[] {
+  const { oid = '', displayName, aliases } = describeKey(choice);
+  if (!choice.encoding?.explicit) {
+    const nist = [displayName, ...aliases].filter((name) => /^[BKP]-\d+$/.test(name));
+    return [`ASN1 OID: ${oids.find(oid)?.shortName ?? displayName}`, ...nist.map((name) => `NIST CURVE: ${name}`)];
+  }
+  const { field, curve, base, order, cofactor } = specifiedCurve.read(parseAsn1(writeCurve(choice)));
+  return [
+    `Field Type: ${oids.shortName(field.type)}`,
+    ...(field.type === PRIME_FIELD
+      ? numberField('Prime:', magnitude.read(field.parameters))
+      : binaryFieldLines(field.parameters)),
+    ...numberField('A:   ', bytesToBigInt(curve.a)),
+    ...numberField('B:   ', bytesToBigInt(curve.b)),
+    ...bytesField(`Generator (${formOf(base)}):`, base),
+    ...numberField('Order: ', order),
+    ...numberField('Cofactor: ', cofactor),
+    ...bytesField('Seed:', curve.seed?.bytes),
   ];
 }
 
@@ -94,8 +115,9 @@ function groupLines(type: 'dsa' | 'dh' | 'dhx', parameters: X942Parameters): str
 
 function keyLines(key: PublicKeyData | PrivateKeyData): string[] {
   const heading = (secret: unknown): string => (secret === undefined ? 'Public-Key:' : 'Private-Key:');
-  if ('n' in key) return [...rsaLines(key), ...(key.type === 'rsa-pss' ? restrictionLines(key.restrictions) : [])];
-  if ('y' in key) {
+  if (hasForm(key, 'rsa'))
+    return [...rsaLines(key), ...(key.type === 'rsa-pss' ? restrictionLines(key.restrictions) : [])];
+  if (hasForm(key, 'finite-field')) {
     const x = 'x' in key ? key.x : undefined;
     const [prefix, secret, open] = key.type === 'dsa' ? ['', 'priv:', 'pub: '] : ['DH ', 'private-key:', 'public-key:'];
     const first = `${prefix}${heading(x)} (${bitLength(key.parameters.p)} bit)`;
@@ -103,16 +125,20 @@ function keyLines(key: PublicKeyData | PrivateKeyData): string[] {
   }
   if (key.type === 'ec') {
     const scalar = 'scalar' in key ? key.scalar : undefined;
-    const first = `${heading(scalar)} (${curves[key.curve].bits} bit)`;
-    return [first, ...bytesField('priv:', scalar), ...bytesField('pub:', writePoint(key)), ...curveLines(key)];
+    const first = `${heading(scalar)} (${bitsOf(key)} bit)`;
+    const point = key.point.length > 0 ? writePoint(key) : undefined;
+    return [first, ...bytesField('priv:', scalar), ...bytesField('pub:', point), ...curveLines(key)];
   }
   const secret = 'privateKey' in key ? key.privateKey : 'expanded' in key ? key.expanded : undefined;
-  const isKem = key.type.startsWith('ml-kem');
+  const { displayName, purpose, class: family } = describeBytes(key);
+  const isKem = purpose === 'key encapsulation';
+  // The releases of OpenSSL that have SLH-DSA fill their lines.
+  const width = family === 'slh-dsa' ? BYTES_PER_LINE + 1 : BYTES_PER_LINE;
   return [
-    `${key.type.toUpperCase()} ${heading(secret)}`,
+    `${displayName} ${heading(secret)}`,
     ...bytesField('seed:', 'seed' in key ? key.seed : undefined),
-    ...bytesField(isKem ? 'dk:' : 'priv:', secret),
-    ...bytesField(isKem ? 'ek:' : 'pub:', key.publicKey),
+    ...bytesField(isKem ? 'dk:' : 'priv:', secret, width),
+    ...bytesField(isKem ? 'ek:' : 'pub:', key.publicKey, width),
   ];
 }
 
@@ -125,8 +151,12 @@ export function keyText(key: PublicKeyData | PrivateKeyData, { indent }: { inden
 
 /** What `ecparam`, `dhparam` and `dsaparam` print for `-text`. */
 export function keyParametersText(domain: KeyParameters, { indent }: { indent?: number } = {}): string {
-  if (domain.type === 'ec')
-    return join([`EC-Parameters: (${curves[domain.curve].bits} bit)`, ...curveLines(domain)], indent);
+  if (domain.type === 'ec') {
+    const { bits } = describeBytes(domain);
+    // OpenSSL has no heading for SM2.
+    const heading = domain.curve === 'sm2' ? [] : [`EC-Parameters:${bits ? ` (${bits} bit)` : ''}`];
+    return join([...heading, ...curveLines(domain)], indent);
+  }
   const { type, parameters } = domain;
   const heading = `${type === 'dsa' ? 'DSA-' : 'DH '}Parameters: (${bitLength(parameters.p)} bit)`;
   return join([heading, ...groupLines(type, parameters)], indent);

@@ -1,34 +1,30 @@
 // ECParameters and points, SEC 1 appendix C.2 and section 2.3.3.
 
+import { opaqueCurve } from '../../algorithms/curves/opaque-curve.ts';
+import type { CurveInfo, KeyInfo } from '../../algorithms/key-info.ts';
 import * as der from '../../asn1/der.ts';
 import type { Asn1Element } from '../../asn1/element.ts';
 import * as schema from '../../asn1/schema.ts';
 import { Tag } from '../../asn1/tags.ts';
 import { copyBytes, equalBytes } from '../../bytes/bytes.ts';
 import { fromHex } from '../../bytes/hex.ts';
-import { bigIntToBytes, bytesToBigInt } from '../../bytes/integer.ts';
+import { bigIntToBytes, bitLength, bytesToBigInt } from '../../bytes/integer.ts';
 import { CipherbayError } from '../../errors.ts';
-import type { Curve, EcEncoding, EcPublicData } from '../data.ts';
-import { curves, decodePoint, encodePoint } from '../math/curves.ts';
-import { unsupported } from '../../asn1/digest-identifier.ts';
+import type { Registry } from '../../registry/registry.ts';
+import type { EcEncoding, EcPublicData } from '../data.ts';
+import { cannotCompute, describeCurve, describeKey, findKeyInfo, isCurve, kindOf } from '../description.ts';
+import { mod } from '../math/modular.ts';
+import { decodePoint, encodePoint } from '../math/points.ts';
 import { magnitude } from './integers.ts';
 
 /** A curve, and how a file gives it. */
-export type CurveChoice = Pick<EcPublicData, 'curve' | 'encoding'>;
+export type CurveChoice = Omit<EcPublicData, 'point'>;
 type PointForm = NonNullable<EcEncoding['pointForm']>;
 
-/** The seeds are those from which FIPS 186 derives each curve's `b`. */
-export const CURVE_IDENTITIES: Readonly<Record<Curve, { oid: string; seed?: string }>> = {
-  secp256k1: { oid: '1.3.132.0.10' },
-  'p-384': { oid: '1.3.132.0.34', seed: 'a335926aa319a27a1d00896a6773a4827acdac73' },
-  'p-521': { oid: '1.3.132.0.35', seed: 'd09e8800291cb85396cc6717393284aaa0da64ba' },
-  'p-256': { oid: '1.2.840.10045.3.1.7', seed: 'c49d360886e704936a6678e1139d26b7819f7e90' },
-};
+export const EC_PUBLIC_KEY = '1.2.840.10045.2.1';
+export const PRIME_FIELD = '1.2.840.10045.1.1';
 
-const CURVE_NAMES = Object.keys(CURVE_IDENTITIES) as Curve[];
-const PRIME_FIELD = '1.2.840.10045.1.1';
-
-const specifiedCurve = schema.sequence({
+export const specifiedCurve = schema.sequence({
   version: schema.number,
   field: schema.sequence({ type: schema.oid, parameters: schema.element }),
   curve: schema.sequence({ a: schema.octets, b: schema.octets, seed: schema.optional(schema.bitString) }),
@@ -43,10 +39,11 @@ export function formOf(point: Uint8Array): PointForm {
   return first < 4 ? 'compressed' : first < 6 ? 'uncompressed' : 'hybrid';
 }
 
-/** A point that is compressed or not, in another form. */
-export function convertPoint(curve: Curve, point: Uint8Array, form: PointForm = formOf(point)): Uint8Array {
-  if (form === formOf(point)) return point;
-  const converted = encodePoint(curve, decodePoint(curve, point), form === 'compressed');
+/** The point of a key, in another form. */
+export function convertPoint(key: EcPublicData, form: PointForm = formOf(key.point)): Uint8Array {
+  if (key.point.length > 0 && form === formOf(key.point)) return key.point;
+  const curve = describeCurve(key);
+  const converted = encodePoint(curve, decodePoint(curve, key.point), form === 'compressed');
   if (form === 'hybrid') converted[0] = 6 | (converted.at(-1)! & 1);
   return converted;
 }
@@ -55,74 +52,72 @@ export function convertPoint(curve: Curve, point: Uint8Array, form: PointForm = 
 export function readPoint(choice: CurveChoice, bytes: Uint8Array): EcPublicData {
   const point = copyBytes(bytes);
   const pointForm = formOf(point);
-  if (pointForm === 'hybrid') {
+  if (point.length === 0) throw new CipherbayError('ERR_INVALID_KEY', 'the EC point is empty');
+  if (pointForm === 'hybrid' && describeKey(choice).form === 'curve') {
     if (point[0] !== (6 | (point.at(-1)! & 1)))
       throw new CipherbayError('ERR_INVALID_KEY', 'the EC point is not valid');
     point[0] = 4;
   }
-  const key = { type: 'ec', curve: choice.curve, point } as const;
   return pointForm === 'uncompressed' && !choice.encoding
-    ? key
-    : { ...key, encoding: { ...choice.encoding, pointForm } };
+    ? { ...choice, point }
+    : { ...choice, point, encoding: { ...choice.encoding, pointForm } };
 }
 
-export function writePoint({ curve, point, encoding }: EcPublicData): Uint8Array {
-  return convertPoint(curve, point, encoding?.pointForm);
-}
+export const writePoint = (key: EcPublicData): Uint8Array => convertPoint(key, key.encoding?.pointForm);
 
-export function generatorOf(curve: Curve, form?: PointForm): Uint8Array {
-  return convertPoint(curve, encodePoint(curve, { x: curves[curve].gx, y: curves[curve].gy }), form);
-}
+const choiceOf = (info: KeyInfo): CurveChoice => kindOf(info) as CurveChoice;
 
-export function seedOf({ curve, encoding }: CurveChoice): Uint8Array | undefined {
-  const { seed } = CURVE_IDENTITIES[curve];
-  return seed && !encoding?.omitSeed ? fromHex(seed) : undefined;
+function generatorOf(curve: CurveInfo, form?: PointForm): Uint8Array {
+  return convertPoint({ ...choiceOf(curve), point: encodePoint(curve, { x: curve.gx, y: curve.gy }) }, form);
 }
 
 /** Every value must be a known curve's: a look-alike with another generator is how signatures get forged. */
-function readSpecifiedCurve(element: Asn1Element): CurveChoice {
-  const { field, curve: equation, base, order, cofactor = 1n } = specifiedCurve.read(element);
-  if (field.type !== PRIME_FIELD) throw new CipherbayError('ERR_UNSUPPORTED', 'binary curves are not supported');
-  const found = [
-    magnitude.read(field.parameters),
-    bytesToBigInt(equation.a),
-    bytesToBigInt(equation.b),
-    order,
-    cofactor,
-  ];
+function readSpecifiedCurve(element: Asn1Element, registry: Registry | undefined): CurveChoice {
+  const { field, curve: equation, base, order, cofactor } = specifiedCurve.read(element);
   const pointForm = formOf(base);
-  const curve = CURVE_NAMES.find((name) => {
-    const { p, a, b, n } = curves[name];
-    const same = [p, (a + p) % p, b, n, 1n].every((value, i) => value === found[i]);
-    return same && equalBytes(base, generatorOf(name, pointForm));
-  });
-  if (curve) return { curve, encoding: { explicit: true, pointForm, omitSeed: !equation.seed } };
-  throw new CipherbayError('ERR_UNSUPPORTED', 'the explicit EC parameters are not those of a supported curve');
+  const prime = field.type === PRIME_FIELD ? magnitude.read(field.parameters) : undefined;
+  const matches = (info: KeyInfo): boolean =>
+    info.form === 'curve' &&
+    info.n === order &&
+    info.p === prime &&
+    info.cofactor === (cofactor ?? info.cofactor) &&
+    mod(info.a, prime) === bytesToBigInt(equation.a) &&
+    mod(info.b, prime) === bytesToBigInt(equation.b) &&
+    equalBytes(base, generatorOf(info, pointForm));
+  const known = findKeyInfo(matches, registry);
+  if (known) return { ...choiceOf(known), encoding: { explicit: true, pointForm, omitSeed: !equation.seed } };
+  const bits = bitLength(order);
+  const name = `unnamed ${bits}-bit ${prime === undefined ? 'binary' : 'prime'} curve with explicit parameters`;
+  const description = { ...opaqueCurve(name, bits), name: 'explicit', parameters: copyBytes(element.bytes) };
+  return { ...choiceOf(description), encoding: { explicit: true } };
 }
 
-export function readCurve(element: Asn1Element): CurveChoice {
-  if (element.tag === Tag.SEQUENCE) return readSpecifiedCurve(element);
+/** A curve that is not known is kept as it came, under its OID or as `explicit`. */
+export function readCurve(element: Asn1Element, registry?: Registry): CurveChoice {
+  if (element.tag === Tag.SEQUENCE) return readSpecifiedCurve(element, registry);
   const oid = element.oid();
-  const curve = CURVE_NAMES.find((name) => CURVE_IDENTITIES[name].oid === oid);
-  if (!curve) throw unsupported('curve', oid);
-  return { curve };
+  return choiceOf(
+    findKeyInfo((info) => info.oid === oid && isCurve(info), registry) ?? { ...opaqueCurve(oid, 0), oid },
+  );
 }
 
 export function writeCurve(choice: CurveChoice): Uint8Array {
-  const { curve, encoding } = choice;
-  if (!encoding?.explicit) return der.oid(CURVE_IDENTITIES[curve].oid);
-  const { p, a, b, n, size } = curves[curve];
-  const seed = seedOf(choice);
+  const { encoding: { explicit, omitSeed, pointForm } = {} } = choice;
+  const info = describeKey(choice);
+  if (info.form === 'opaque-curve' && info.parameters && explicit !== false) return info.parameters;
+  if (info.oid && !explicit) return der.oid(info.oid);
+  if (info.form !== 'curve') throw cannotCompute(info);
+  const { p, a, b, n, cofactor, size, seed } = info;
   return der.sequence(
     der.integer(1),
     der.sequence(der.oid(PRIME_FIELD), der.integer(p)),
     der.sequence(
-      der.octets(bigIntToBytes((a + p) % p, size)),
-      der.octets(bigIntToBytes(b, size)),
-      seed && der.bitString(seed),
+      der.octets(bigIntToBytes(mod(a, p), size)),
+      der.octets(bigIntToBytes(mod(b, p), size)),
+      seed && !omitSeed ? der.bitString(fromHex(seed)) : undefined,
     ),
-    der.octets(generatorOf(curve, encoding.pointForm)),
+    der.octets(generatorOf(info, pointForm)),
     der.integer(n),
-    der.integer(1),
+    der.integer(cofactor),
   );
 }

@@ -6,6 +6,7 @@ export {
   encodeSignatureAlgorithm,
   type SignatureAlgorithmOptions,
 } from './scheme-identifiers.ts';
+export type { RegistryOption } from '../description.ts';
 export { decodeSpki, encodeSpki, type SpkiOptions } from './spki.ts';
 export type { CostLimits } from '../../pbe/derivation.ts';
 export type { PbeOptions } from '../../pbe/schemes.ts';

@@ -1,40 +1,28 @@
-// JSON Web Keys: RFC 7517, RFC 7518 section 6, RFC 8037, and the AKP type of ML-DSA and ML-KEM.
+// JSON Web Keys: RFC 7517, RFC 7518 section 6, RFC 8037, and the AKP type of the post-quantum algorithms.
 
 import { fromBase64 } from '../../bytes/base64.ts';
 import { toBase64Url } from '../../bytes/base64url.ts';
 import { concatBytes } from '../../bytes/bytes.ts';
 import { bigIntToBytes, bytesToBigInt } from '../../bytes/integer.ts';
 import { CipherbayError } from '../../errors.ts';
-import type {
-  Curve,
-  LatticeKeyType,
-  OctetKeyType,
-  PrivateKeyData,
-  PrivateKeyInput,
-  PublicKeyData,
-  RsaPrivateData,
-  RsaPublicData,
-} from '../data.ts';
-import { curves } from '../math/curves.ts';
+import type { KeyInfo } from '../../algorithms/key-info.ts';
+import type { PrivateKeyData, PrivateKeyInput, PublicKeyData, RsaPrivateData, RsaPublicData } from '../data.ts';
+import {
+  describeCurve,
+  describeKey,
+  findKeyInfo,
+  hasForm,
+  keySizes,
+  kindOf,
+  type RegistryOption,
+} from '../description.ts';
+import { byteLength } from '../math/modular.ts';
 import { rsaFromExponents } from '../rsa/components.ts';
 import { convertPoint } from './ec-parameters.ts';
-import { fixedSizes } from '../key-types.ts';
 
 /** A JSON Web Key. */
 export type Jwk = Readonly<Record<string, unknown>>;
 
-const CURVES: Readonly<Record<Curve, string>> = {
-  'p-256': 'P-256',
-  'p-384': 'P-384',
-  'p-521': 'P-521',
-  secp256k1: 'secp256k1',
-};
-const OCTET_CURVES: Readonly<Record<OctetKeyType, string>> = {
-  ed25519: 'Ed25519',
-  ed448: 'Ed448',
-  x25519: 'X25519',
-  x448: 'X448',
-};
 /** As for ASN.1 integers. */
 const MAX_MEMBER_LENGTH = 65_536;
 
@@ -61,35 +49,26 @@ function bytesOf(jwk: Jwk, member: string, length?: number, kind?: 'number'): Ui
 
 const integerOf = (jwk: Jwk, member: string): bigint => bytesToBigInt(bytesOf(jwk, member));
 
-function curveOf<Name extends string>(jwk: Jwk, names: Readonly<Record<Name, string>>): Name {
-  const found = (Object.keys(names) as Name[]).find((name) => names[name] === jwk.crv);
-  if (!found) throw notSupported(jwk, 'crv');
-  return found;
-}
+/** The member that tells the key types of one `kty` apart. */
+const nameMember = (kty: unknown): string => (kty === 'AKP' ? 'alg' : 'crv');
 
-export function decodePublicJwk(jwk: Jwk): PublicKeyData {
-  switch (jwk.kty) {
-    case 'RSA':
-      return { type: 'rsa', n: integerOf(jwk, 'n'), e: integerOf(jwk, 'e') };
-    case 'EC': {
-      const curve = curveOf(jwk, CURVES);
-      const coordinates = ['x', 'y'].map((member) => bytesOf(jwk, member, curves[curve].size, 'number'));
-      return { type: 'ec', curve, point: concatBytes([Uint8Array.of(4), ...coordinates]) };
-    }
-    case 'OKP': {
-      const type = curveOf(jwk, OCTET_CURVES);
-      return { type, publicKey: bytesOf(jwk, 'x', fixedSizes[type].publicKey) };
-    }
-    case 'AKP': {
-      const type = (typeof jwk.alg === 'string' ? jwk.alg.toLowerCase() : '') as LatticeKeyType;
-      if (!type.startsWith('ml-') || !(type in fixedSizes)) throw notSupported(jwk, 'alg');
-      return { type, publicKey: bytesOf(jwk, 'pub', fixedSizes[type].publicKey) };
-    }
-    case 'oct':
-      throw new CipherbayError('ERR_WRONG_OBJECT', 'the JWK is a symmetric key, not half of a key pair');
-    default:
-      throw notSupported(jwk, 'kty');
-  }
+export function decodePublicJwk(jwk: Jwk, { registry }: RegistryOption = {}): PublicKeyData {
+  const { kty } = jwk;
+  if (kty === 'RSA') return { type: 'rsa', n: integerOf(jwk, 'n'), e: integerOf(jwk, 'e') };
+  if (kty === 'oct') throw new CipherbayError('ERR_WRONG_OBJECT', 'the JWK is a symmetric key, not half of a key pair');
+  if (kty !== 'EC' && kty !== 'OKP' && kty !== 'AKP') throw notSupported(jwk, 'kty');
+  const name = jwk[nameMember(kty)];
+  const isNamed = ({ jwk: known }: KeyInfo): boolean =>
+    known?.kty === kty &&
+    (known.name === name ||
+      (kty === 'AKP' && typeof name === 'string' && known.name?.toLowerCase() === name.toLowerCase()));
+  const info = findKeyInfo(isNamed, registry);
+  if (!info) throw notSupported(jwk, nameMember(kty));
+  const kind = kindOf(info);
+  if (info.form !== 'curve')
+    return { ...kind, publicKey: bytesOf(jwk, kty === 'AKP' ? 'pub' : 'x', keySizes(kind).publicKey) } as PublicKeyData;
+  const coordinates = ['x', 'y'].map((member) => bytesOf(jwk, member, info.size, 'number'));
+  return { ...kind, point: concatBytes([Uint8Array.of(4), ...coordinates]) } as PublicKeyData;
 }
 
 function decodeRsa(jwk: Jwk, { n, e }: RsaPublicData): RsaPrivateData {
@@ -115,13 +94,13 @@ export const isPrivateJwk = (jwk: Jwk): boolean => (jwk.d ?? jwk.priv) !== undef
  * @example
  * const key = await importPrivateKey(registry, decodePrivateJwk(jwk));
  */
-export function decodePrivateJwk(jwk: Jwk): PrivateKeyInput {
-  const key = decodePublicJwk(jwk);
-  if ('n' in key) return decodeRsa(jwk, key);
-  if (key.type === 'ec') return { ...key, scalar: bytesOf(jwk, 'd', curves[key.curve].size, 'number') };
-  const { seed, privateKey } = fixedSizes[key.type as OctetKeyType | LatticeKeyType];
-  const secret = seed ? { seed: bytesOf(jwk, 'priv', seed) } : { privateKey: bytesOf(jwk, 'd', privateKey) };
-  return { ...key, ...secret } as PrivateKeyInput;
+export function decodePrivateJwk(jwk: Jwk, options?: RegistryOption): PrivateKeyInput {
+  const key = decodePublicJwk(jwk, options);
+  if (hasForm(key, 'rsa')) return decodeRsa(jwk, key);
+  if (key.type === 'ec') return { ...key, scalar: bytesOf(jwk, 'd', byteLength(describeCurve(key).n), 'number') };
+  const { seed, privateKey } = keySizes(key);
+  const secret = bytesOf(jwk, jwk.kty === 'AKP' ? 'priv' : 'd', seed ?? privateKey);
+  return { ...key, [hasForm(key, 'seeded') ? 'seed' : 'privateKey']: secret } as PrivateKeyInput;
 }
 
 function text(value: bigint | Uint8Array): string {
@@ -135,15 +114,17 @@ function text(value: bigint | Uint8Array): string {
  * await subtle.importKey('jwk', encodePublicJwk(key.data), algorithm, true, ['verify']);
  */
 export function encodePublicJwk(key: PublicKeyData): Jwk {
-  if (key.type === 'rsa') return { kty: 'RSA', n: text(key.n), e: text(key.e) };
-  if (key.type === 'ec') {
-    const point = convertPoint(key.curve, key.point, 'uncompressed');
-    const middle = (point.length + 1) / 2;
-    return { kty: 'EC', crv: CURVES[key.curve], x: text(point.subarray(1, middle)), y: text(point.subarray(middle)) };
+  const { jwk, displayName } = describeKey(key);
+  if (!jwk || hasForm(key, 'finite-field')) {
+    const kind = key.type === 'ec' ? `on the curve ${displayName}` : `of type ${key.type}`;
+    throw new CipherbayError('ERR_UNSUPPORTED', `a key ${kind} has no JWK form`);
   }
-  if (!('publicKey' in key)) throw new CipherbayError('ERR_UNSUPPORTED', `a key of type ${key.type} has no JWK form`);
-  if (key.type.startsWith('ml-')) return { kty: 'AKP', alg: key.type.toUpperCase(), pub: text(key.publicKey) };
-  return { kty: 'OKP', crv: OCTET_CURVES[key.type as OctetKeyType], x: text(key.publicKey) };
+  const { kty, name } = jwk;
+  if (hasForm(key, 'rsa')) return { kty, n: text(key.n), e: text(key.e) };
+  if (key.type !== 'ec') return { kty, [nameMember(kty)]: name, [kty === 'AKP' ? 'pub' : 'x']: text(key.publicKey) };
+  const point = convertPoint(key, 'uncompressed');
+  const middle = (point.length + 1) / 2;
+  return { kty, crv: name, x: text(point.subarray(1, middle)), y: text(point.subarray(middle)) };
 }
 
 /**
@@ -154,10 +135,12 @@ export function encodePublicJwk(key: PublicKeyData): Jwk {
  */
 export function encodePrivateJwk(key: PrivateKeyData): Jwk {
   const jwk = encodePublicJwk(key);
-  if ('scalar' in key) return { ...jwk, d: text(key.scalar) };
-  if ('privateKey' in key) return { ...jwk, d: text(key.privateKey) };
-  if ('seed' in key && key.seed) return { ...jwk, priv: text(key.seed) };
-  if (!('n' in key)) throw new CipherbayError('ERR_UNSUPPORTED', 'the key came without its seed, which a JWK needs');
+  const member = jwk.kty === 'AKP' ? 'priv' : 'd';
+  if (key.type === 'ec') return { ...jwk, d: text(key.scalar) };
+  if (hasForm(key, 'octets')) return { ...jwk, [member]: text(key.privateKey) };
+  if (hasForm(key, 'seeded') && key.seed) return { ...jwk, [member]: text(key.seed) };
+  if (!hasForm(key, 'rsa'))
+    throw new CipherbayError('ERR_UNSUPPORTED', 'the key came without its seed, which a JWK needs');
   const { d, p, q, dp, dq, qInv, otherPrimes = [] } = key;
   const oth = otherPrimes.map((other) => ({
     r: text(other.prime),

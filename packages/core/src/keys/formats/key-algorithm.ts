@@ -1,21 +1,31 @@
 // The AlgorithmIdentifier that SubjectPublicKeyInfo and PKCS#8 share: a key's type and its parameters.
 
+import type { KeyInfo } from '../../algorithms/key-info.ts';
 import { type AlgorithmIdentifier, hasParameters, parametersOf } from '../../asn1/algorithm-identifier.ts';
 import * as der from '../../asn1/der.ts';
-import { CipherbayError } from '../../errors.ts';
-import type { DsaParameters, KeySpec } from '../data.ts';
 import { unsupported } from '../../asn1/digest-identifier.ts';
-import { readCurve, writeCurve } from './ec-parameters.ts';
+import { CipherbayError } from '../../errors.ts';
+import type { Registry } from '../../registry/registry.ts';
+import type { DsaParameters, KeySpec } from '../data.ts';
+import { describeKey, findKeyInfo, isCurve, kindOf } from '../description.ts';
+import { EC_PUBLIC_KEY, readCurve, writeCurve } from './ec-parameters.ts';
 import { dhParameters, dsaParameters, x942Parameters } from './integers.ts';
-import { KEY_OIDS, keyTypeOf } from './key-oids.ts';
 import { readPssParameters, writePssParameters } from './rsa-parameters.ts';
 
-export function readKeyAlgorithm(identifier: AlgorithmIdentifier, inherited?: DsaParameters): KeySpec {
-  const type = keyTypeOf(identifier.oid);
+export const keyTypeWithOid = (oid: string, registry?: Registry): KeyInfo | undefined =>
+  findKeyInfo((info) => (info.oid === oid || info.otherOids?.includes(oid)) && !isCurve(info), registry);
+
+export function readKeyAlgorithm(
+  identifier: AlgorithmIdentifier,
+  registry?: Registry,
+  inherited?: DsaParameters,
+): KeySpec {
+  if (identifier.oid === EC_PUBLIC_KEY) return readCurve(parametersOf(identifier, 'EC'), registry);
+  const info = keyTypeWithOid(identifier.oid, registry);
+  if (!info) throw unsupported('key type', identifier.oid);
+  const { name: type } = info;
   const present = hasParameters(identifier);
   switch (type) {
-    case undefined:
-      throw unsupported('key type', identifier.oid);
     case 'rsa':
       return { type };
     case 'rsa-pss':
@@ -28,12 +38,10 @@ export function readKeyAlgorithm(identifier: AlgorithmIdentifier, inherited?: Ds
       return { type, parameters: dhParameters.read(parametersOf(identifier, 'DH')) };
     case 'dhx':
       return { type, parameters: x942Parameters.read(parametersOf(identifier, 'X9.42 DH')) };
-    case 'ec':
-      return { type, ...readCurve(parametersOf(identifier, 'EC')) };
     default:
       // RFC 8410 section 3 forbids NULL too, but Java 11 writes it.
       if (present) throw new CipherbayError('ERR_MALFORMED', `the ${type} key has parameters, but takes none`);
-      return { type };
+      return kindOf(info) as KeySpec;
   }
 }
 
@@ -57,5 +65,5 @@ export function writeParameters(key: KeySpec): Uint8Array | undefined {
 }
 
 export function writeKeyAlgorithm(key: KeySpec): AlgorithmIdentifier {
-  return { oid: KEY_OIDS[key.type], parameters: writeParameters(key) };
+  return { oid: key.type === 'ec' ? EC_PUBLIC_KEY : describeKey(key).oid!, parameters: writeParameters(key) };
 }

@@ -8,6 +8,7 @@ import { checkOptionChoice } from '../../option-names.ts';
 import { type Input, type InputObject, type InputOptions, readObjects } from '../../pem/input.ts';
 import { encodePem } from '../../pem/pem.ts';
 import type { KeySpec } from '../data.ts';
+import type { RegistryOption } from '../description.ts';
 import { readCurve } from './ec-parameters.ts';
 import { dhParameters, dsaParameters, magnitude, x942Parameters } from './integers.ts';
 import { writeParameters } from './key-algorithm.ts';
@@ -23,10 +24,14 @@ const LABELS: Readonly<Record<ParametersType, string>> = {
   ec: 'EC PARAMETERS',
 };
 
+/** OpenSSL counts SM2 as a key type of its own. */
+const SM2_LABEL = 'SM2 PARAMETERS';
+
 /** DER has no label, but the order `q` is far shorter than `p` and `g`, or is half of `p`, and its place tells. */
 function typeOf({ label, der }: InputObject, name: string): ParametersType {
   const labelled = (Object.keys(LABELS) as ParametersType[]).find((type) => LABELS[type] === label);
   if (labelled) return labelled;
+  if (label === SM2_LABEL) return 'ec';
   const fields = parseAsn1(der, { name }).expect(Tag.SEQUENCE).open();
   const p = magnitude.read(fields.next('p'));
   if (fields.peek() === Tag.SEQUENCE) return 'ec';
@@ -37,7 +42,7 @@ function typeOf({ label, der }: InputObject, name: string): ParametersType {
   return (p - 1n) % third === 0n || second < 2n ** 32n || second > third ? 'dhx' : 'dsa';
 }
 
-export interface ReadParametersOptions<Type extends ParametersType> extends InputOptions {
+export interface ReadParametersOptions<Type extends ParametersType> extends InputOptions, RegistryOption {
   /** The types that will do; any by default. */
   readonly types?: readonly Type[];
 }
@@ -57,12 +62,17 @@ export function readKeyParameters<Type extends ParametersType = ParametersType>(
     const message = `${name} holds ${LABELS[objects[0]!.type]}, but ${LABELS[types![0]!]} are needed`;
     throw new CipherbayError('ERR_WRONG_OBJECT', message.replaceAll('PARAMETERS', 'parameters'));
   }
-  return decodeParameters(found.type, found.der, name) as KeyParameters & { readonly type: Type };
+  return decodeParameters(found.type, found.der, name, options) as KeyParameters & { readonly type: Type };
 }
 
-function decodeParameters(type: ParametersType, der: Uint8Array, name: string): KeyParameters {
+function decodeParameters(
+  type: ParametersType,
+  der: Uint8Array,
+  name: string,
+  { registry }: RegistryOption,
+): KeyParameters {
   const element = parseAsn1(der, { name });
-  if (type === 'ec') return { type, ...readCurve(element) };
+  if (type === 'ec') return readCurve(element, registry);
   if (type === 'dsa') return { type, parameters: dsaParameters.read(element) };
   return { type, parameters: (type === 'dh' ? dhParameters : x942Parameters).read(element) };
 }
@@ -79,5 +89,6 @@ export function inEncoding(label: string, der: Uint8Array, { encoding }: Encodin
 
 /** The contents of a file of parameters. The data of a DSA, DH or EC key serves as its parameters. */
 export function writeKeyParameters(parameters: KeyParameters, options: EncodingOption = {}): Uint8Array {
-  return inEncoding(LABELS[parameters.type], writeParameters(parameters)!, options);
+  const label = parameters.type === 'ec' && parameters.curve === 'sm2' ? SM2_LABEL : LABELS[parameters.type];
+  return inEncoding(label, writeParameters(parameters)!, options);
 }

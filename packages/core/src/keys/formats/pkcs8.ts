@@ -8,10 +8,11 @@ import * as schema from '../../asn1/schema.ts';
 import { contextTag, Tag } from '../../asn1/tags.ts';
 import { copyBytes, wipe } from '../../bytes/bytes.ts';
 import { CipherbayError } from '../../errors.ts';
-import type { KeySpec, LatticeKeyType, LatticePrivateData, PrivateKeyData, PrivateKeyInput } from '../data.ts';
+import type { KeySpec, LatticePrivateData, PrivateKeyData, PrivateKeyInput } from '../data.ts';
 import { magnitude } from './integers.ts';
 import { readKeyAlgorithm, writeKeyAlgorithm } from './key-algorithm.ts';
-import { fixedSizes } from '../key-types.ts';
+import type { Registry } from '../../registry/registry.ts';
+import { describeBytes, hasForm, type KeyKind, keySizes } from '../description.ts';
 import { readEcPrivateKey, readRsaPrivateKey, writeEcPrivateKey, writeRsaPrivateKey } from './traditional.ts';
 
 export const privateKeyInfo = schema.sequence({
@@ -33,22 +34,26 @@ function exactly(element: Asn1Element, length: number | undefined): Uint8Array {
   return copyBytes(bytes);
 }
 
-function readLattice(type: LatticeKeyType, content: Uint8Array): PrivateKeyInput {
-  const lengths = fixedSizes[type];
+function readLattice(kind: KeyKind, content: Uint8Array): { seed?: Uint8Array; expanded?: Uint8Array } {
+  const lengths = keySizes(kind);
   // Before the standard settled, Bouncy Castle and others wrote the seed or the key with no header.
-  if (content.length === lengths.seed) return { type, seed: copyBytes(content) };
-  if (content.length === lengths.privateKey) return { type, expanded: copyBytes(content) };
-  const element = parseAsn1(content, { name: `${type} key` });
-  if (element.tag === contextTag(0)) return { type, seed: exactly(element.implicit(Tag.OCTET_STRING), lengths.seed) };
-  if (element.tag === Tag.OCTET_STRING) return { type, expanded: exactly(element, lengths.privateKey) };
+  if (content.length === lengths.seed) return { seed: copyBytes(content) };
+  if (content.length === lengths.privateKey) return { expanded: copyBytes(content) };
+  const element = parseAsn1(content, { name: `${kind.type} key` });
+  if (element.tag === contextTag(0)) return { seed: exactly(element.implicit(Tag.OCTET_STRING), lengths.seed) };
+  if (element.tag === Tag.OCTET_STRING) return { expanded: exactly(element, lengths.privateKey) };
   return element.sequence((fields) => ({
-    type,
     seed: exactly(fields.next('seed'), lengths.seed),
     expanded: exactly(fields.next('expandedKey'), lengths.privateKey),
   }));
 }
 
-function readContent(algorithm: KeySpec, content: Uint8Array, publicKey: Uint8Array | undefined): PrivateKeyInput {
+function readContent(
+  algorithm: KeySpec,
+  content: Uint8Array,
+  publicKey: Uint8Array | undefined,
+  registry?: Registry,
+): PrivateKeyInput {
   const inner = (): Asn1Element => parseAsn1(content, { name: `${algorithm.type} key` });
   const claimed = publicKey && { publicKey: copyBytes(publicKey) };
   switch (algorithm.type) {
@@ -60,21 +65,22 @@ function readContent(algorithm: KeySpec, content: Uint8Array, publicKey: Uint8Ar
     case 'dhx':
       return { ...algorithm, x: magnitude.read(inner()) };
     case 'ec':
-      return readEcPrivateKey(inner(), algorithm);
-    case 'ed25519':
-    case 'ed448':
-    case 'x25519':
-    case 'x448':
-      return { type: algorithm.type, privateKey: exactly(inner(), fixedSizes[algorithm.type].privateKey), ...claimed };
-    default:
-      return { ...readLattice(algorithm.type, content), ...claimed };
+      return readEcPrivateKey(inner(), registry, algorithm);
+    default: {
+      const { form, sizes, barePrivateKey } = describeBytes(algorithm);
+      if (form === 'seeded') return { ...algorithm, ...readLattice(algorithm, content), ...claimed } as PrivateKeyInput;
+      // Before RFC 9909, SLH-DSA keys were wrapped as the others are.
+      const isBare = barePrivateKey && content.length === sizes.privateKey;
+      const privateKey = isBare ? copyBytes(content) : exactly(inner(), sizes.privateKey);
+      return { ...algorithm, privateKey, ...claimed } as PrivateKeyInput;
+    }
   }
 }
 
-export function readPkcs8(element: Asn1Element): PrivateKeyInput {
+export function readPkcs8(element: Asn1Element, registry?: Registry): PrivateKeyInput {
   const { version, algorithm, privateKey, publicKey } = privateKeyInfo.read(element);
   if (version !== 0 && version !== 1) throw element.error(`version ${version} is not known`);
-  return readContent(readKeyAlgorithm(algorithm), privateKey, publicKey);
+  return readContent(readKeyAlgorithm(algorithm, registry), privateKey, publicKey, registry);
 }
 
 function writeLattice(
@@ -88,10 +94,11 @@ function writeLattice(
 }
 
 function writeContent(key: PrivateKeyData, latticeForm: LatticeForm | undefined): Uint8Array {
-  if ('n' in key) return writeRsaPrivateKey(key);
-  if ('x' in key) return der.integer(key.x);
-  if ('scalar' in key) return writeEcPrivateKey(key, { withCurve: false });
-  return 'privateKey' in key ? der.octets(key.privateKey) : writeLattice(key, latticeForm);
+  if (hasForm(key, 'rsa')) return writeRsaPrivateKey(key);
+  if (hasForm(key, 'finite-field')) return der.integer(key.x);
+  if (key.type === 'ec') return writeEcPrivateKey(key, { withCurve: false });
+  if (hasForm(key, 'seeded')) return writeLattice(key, latticeForm);
+  return describeBytes(key).barePrivateKey ? copyBytes(key.privateKey) : der.octets(key.privateKey);
 }
 
 /**

@@ -73,7 +73,12 @@ function fileOrJwk(input: unknown, options: InputOptions): Input | Jwk {
 }
 
 /** The JWK that the input is, or the first of the wanted half in a set. */
-function findJwk(input: Input | Jwk, half: 'private' | 'public', options: InputOptions): Jwk | undefined {
+function findJwk(
+  registry: Registry,
+  input: Input | Jwk,
+  half: 'private' | 'public',
+  options: InputOptions,
+): Jwk | undefined {
   const { source = 'the input' } = options;
   const isFile = typeof input === 'string' || isBytes(input);
   if (isFile) checkSize(input.length, options);
@@ -87,16 +92,16 @@ function findJwk(input: Input | Jwk, half: 'private' | 'public', options: InputO
   }
   const found = keys.find((jwk) => isPrivateJwk(jwk) === (half === 'private'));
   if (found) return found;
-  decodePublicJwk(keys[0] ?? {});
+  decodePublicJwk(keys[0] ?? {}, { registry });
   throw wrongHalf(source, half);
 }
 
 /** The structure decides, because keys get pasted between the wrong BEGIN and END lines. */
-function decodePrivateKey(der: Uint8Array, label: string, name: string): PrivateKeyInput {
+function decodePrivateKey(registry: Registry, der: Uint8Array, label: string, name: string): PrivateKeyInput {
   // Keys read out of tokens have padding after them, inside PEM too.
   const element = openAsn1(der, { name }).next();
   const form = [labelOfDer(der), label].find((known) => known !== undefined && known in PRIVATE_READERS);
-  if (form) return PRIVATE_READERS[form as keyof typeof PRIVATE_READERS](element);
+  if (form) return PRIVATE_READERS[form as keyof typeof PRIVATE_READERS](element, registry);
   const held = [...element].length <= 4 ? 'a public key or parameters' : 'ASN.1 data of another kind';
   throw new CipherbayError('ERR_WRONG_OBJECT', `${name} holds ${held}, but a private key is needed`);
 }
@@ -121,8 +126,8 @@ function decodePrivate(registry: Registry, input: Input | Jwk, options: ReadKeyO
       }
     };
 
-  const jwk = findJwk(input, 'private', options);
-  if (jwk) return decodePrivateJwk(jwk);
+  const jwk = findJwk(registry, input, 'private', options);
+  if (jwk) return decodePrivateJwk(jwk, { registry });
   const kind = isBytes(input) ? microsoftKind(input) : undefined;
   if (kind === 'public') throw wrongHalf(source, 'private');
   if (kind && isBytes(input)) {
@@ -132,7 +137,7 @@ function decodePrivate(registry: Registry, input: Input | Jwk, options: ReadKeyO
   }
 
   const block = readObject(input as Input, 'private key', options);
-  const decode = (der: Uint8Array): PrivateKeyInput => decodePrivateKey(der, block.label, source);
+  const decode = (der: Uint8Array): PrivateKeyInput => decodePrivateKey(registry, der, block.label, source);
   if (block.headers['DEK-Info']) return unlock((password) => decryptPem(registry, block, password), decode);
   if ((labelOfDer(block.der) ?? block.label) !== 'ENCRYPTED PRIVATE KEY') return decode(block.der);
   const { algorithm, data } = encryptedPrivateKeyInfo.read(parseAsn1(block.der, { name: source }));
@@ -211,16 +216,16 @@ export async function importDecodedKey(
   }
 }
 
-function decodePublic(input: Input | Jwk, options: InputOptions): PublicKeyData {
+function decodePublic(registry: Registry, input: Input | Jwk, options: InputOptions): PublicKeyData {
   const { source: name = 'the public key' } = options;
-  const jwk = findJwk(input, 'public', options);
-  if (jwk) return decodePublicJwk(jwk);
+  const jwk = findJwk(registry, input, 'public', options);
+  if (jwk) return decodePublicJwk(jwk, { registry });
   if (isBytes(input) && microsoftKind(input)) {
     if (microsoftKind(input) !== 'public') throw wrongHalf(name, 'public');
     return decodeBlob(input) as PublicKeyData;
   }
   const { label, der } = readObject(input as Input, 'public key', options);
-  if (labelOfDer(der) === 'PUBLIC KEY') return decodeSpki(der);
+  if (labelOfDer(der) === 'PUBLIC KEY') return decodeSpki(der, { registry });
   const element = parseAsn1(der, { name });
   return label === 'DSA PUBLIC KEY' ? readDsaPublicKey(element) : { type: 'rsa', ...rsaPublicKey.read(element) };
 }
@@ -243,5 +248,5 @@ export function readPublicKey(
       'ERR_UNSUPPORTED',
       'this runtime reads a CryptoKey only by a promise; await loadPublicKey',
     );
-  return importPublicKey(registry, decodePublic(fileOrJwk(readable, options), options));
+  return importPublicKey(registry, decodePublic(registry, fileOrJwk(readable, options), options));
 }

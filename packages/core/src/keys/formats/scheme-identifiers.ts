@@ -1,5 +1,6 @@
 // The AlgorithmIdentifiers of signature and encryption schemes.
 
+import type { ByteKeyInfo, KeyInfo } from '../../algorithms/key-info.ts';
 import { type AlgorithmIdentifier, hasParameters, parametersOf } from '../../asn1/algorithm-identifier.ts';
 import * as der from '../../asn1/der.ts';
 import { bitLength } from '../../bytes/integer.ts';
@@ -8,7 +9,9 @@ import type { KeyType, PssRestrictions, PublicKeyData } from '../data.ts';
 import { maxSaltLength } from '../rsa/pss.ts';
 import type { EncryptionParams, PssParams, SignatureParams } from '../schemes.ts';
 import { digestNamed, unsupported } from '../../asn1/digest-identifier.ts';
-import { KEY_OIDS, keyTypeOf } from './key-oids.ts';
+import { described, describeKey, hasForm, type KeyKind, type RegistryOption } from '../description.ts';
+import { EC_PUBLIC_KEY } from './ec-parameters.ts';
+import { keyTypeWithOid } from './key-algorithm.ts';
 import {
   readOaepParameters,
   readPssParameters,
@@ -19,7 +22,7 @@ import {
   writePssParameters,
 } from './rsa-parameters.ts';
 
-type HashedScheme = 'rsa-pkcs1' | 'ecdsa' | 'dsa';
+type HashedScheme = 'rsa-pkcs1' | 'ecdsa' | 'dsa' | 'sm2';
 type Row = readonly [oid: string, scheme: HashedScheme, digest: string];
 
 const PKCS1 = '1.2.840.113549.1.1';
@@ -40,6 +43,9 @@ const HASHED: readonly Row[] = [
   ...run(NIST, 13, 'rsa-pkcs1', SHA3),
   ['1.2.840.10045.4.1', 'ecdsa', 'sha1'],
   ['1.2.840.10040.4.3', 'dsa', 'sha1'],
+  ['1.2.156.10197.1.501', 'sm2', 'sm3'],
+  ['1.2.156.10197.1.504', 'rsa-pkcs1', 'sm3'],
+  ['1.2.156.10197.1.301.1', 'sm2', 'sm3'],
   ['1.3.36.3.3.1.2', 'rsa-pkcs1', 'ripemd160'],
   ['2.5.8.3.100', 'rsa-pkcs1', 'mdc2'],
   ['1.3.14.3.2.3', 'rsa-pkcs1', 'md5'],
@@ -49,14 +55,14 @@ const HASHED: readonly Row[] = [
   ['1.3.14.3.2.29', 'rsa-pkcs1', 'sha1'],
 ];
 
-const SCHEME_OF_KEY: Partial<Record<KeyType, HashedScheme>> = { rsa: 'rsa-pkcs1', ec: 'ecdsa', dsa: 'dsa' };
-
-const pureSchemeOf = (type: KeyType | undefined): 'eddsa' | 'ml-dsa' | undefined =>
-  type?.startsWith('ed') ? 'eddsa' : type?.startsWith('ml-dsa') ? 'ml-dsa' : undefined;
+/** A key type whose signatures cover the whole message, and go by its own OID. */
+const isPure = (info: KeyInfo | undefined): info is ByteKeyInfo =>
+  (info?.form === 'octets' || info?.form === 'seeded') && info.purpose === 'signatures';
 
 /** What signing will use, where a restricted key supplies the defaults. */
 function pssParametersOf({ digest, mgfDigest, saltLength }: PssParams, key: PublicKeyData): PssRestrictions {
-  if (!('n' in key)) throw new CipherbayError('ERR_KEY_USAGE', `a key of type ${key.type} cannot sign with rsa-pss`);
+  if (!hasForm(key, 'rsa'))
+    throw new CipherbayError('ERR_KEY_USAGE', `a key of type ${key.type} cannot sign with rsa-pss`);
   const { size } = digestNamed(digest);
   const wanted = saltLength ?? Math.max(size, key.restrictions?.minSaltLength ?? 0);
   const named = wanted === 'digest' ? size : maxSaltLength(bitLength(key.n), size);
@@ -71,12 +77,16 @@ function pssParametersOf({ digest, mgfDigest, saltLength }: PssParams, key: Publ
 export function encodeSignatureAlgorithm(params: SignatureParams, key: PublicKeyData): AlgorithmIdentifier {
   if ('dsaEncoding' in params && params.dsaEncoding === 'ieee-p1363')
     throw new CipherbayError('ERR_UNSUPPORTED', 'X.509 and CMS take only DER signatures; leave out dsaEncoding');
-  if (params.scheme === 'eddsa' || params.scheme === 'ml-dsa') {
-    if (params.scheme === 'ml-dsa' && params.context?.length)
-      throw new CipherbayError('ERR_UNSUPPORTED', 'ML-DSA with a context has no object identifier');
-    if (pureSchemeOf(key.type) === params.scheme) return { oid: KEY_OIDS[key.type] };
-    throw new CipherbayError('ERR_KEY_USAGE', `a key of type ${key.type} cannot sign with ${params.scheme}`);
+  const info = describeKey(key);
+  if (isPure(info) && info.schemes.includes(params.scheme)) {
+    if (!('context' in params && params.context?.length)) return { oid: info.oid };
+    throw new CipherbayError(
+      'ERR_UNSUPPORTED',
+      `${params.scheme.toUpperCase()} with a context has no object identifier`,
+    );
   }
+  if (!('digest' in params))
+    throw new CipherbayError('ERR_KEY_USAGE', `a key of type ${key.type} cannot sign with ${params.scheme}`);
   if (params.scheme === 'rsa-pss')
     return { oid: RSA_PSS, parameters: writePssParameters(pssParametersOf(params, key)) };
   const { name } = digestNamed(params.digest);
@@ -85,44 +95,51 @@ export function encodeSignatureAlgorithm(params: SignatureParams, key: PublicKey
   return params.scheme === 'rsa-pkcs1' ? { oid, parameters: der.nullValue() } : { oid };
 }
 
-export interface SignatureAlgorithmOptions {
+export interface SignatureAlgorithmOptions extends RegistryOption {
   /** The type of the key that will verify. One that the identifier is not for is `ERR_KEY_MISMATCH`. */
   readonly keyType?: KeyType;
+  /** The key itself, in place of `keyType`. Its curve then counts too, and its type may be an engine's own. */
+  readonly key?: PublicKeyData;
   /** For CMS, which may name just the key's algorithm, and the digest elsewhere. */
   readonly digest?: string;
 }
 
-function signatureParams(identifier: AlgorithmIdentifier, digest: string | undefined): SignatureParams {
+function signatureParams(
+  identifier: AlgorithmIdentifier,
+  { key, digest, registry }: SignatureAlgorithmOptions,
+): SignatureParams {
   const { oid } = identifier;
   if (oid === RSA_PSS) {
     const { minSaltLength, ...digests } = readPssParameters(parametersOf(identifier, 'RSA-PSS'));
     return { scheme: 'rsa-pss', ...digests, saltLength: minSaltLength };
   }
   const row = HASHED.find(([known]) => known === oid);
-  const type = row ? undefined : keyTypeOf(oid);
-  const bare = type && SCHEME_OF_KEY[type];
-  if (bare && digest !== undefined) return { scheme: bare, digest };
-  const pure = pureSchemeOf(type);
+  const own = key && describeKey(key);
+  const info = row ? undefined : own?.oid === oid && key?.type !== 'ec' ? own : keyTypeWithOid(oid, registry);
+  const bare = oid === EC_PUBLIC_KEY ? (own?.schemes[0] === 'sm2' ? 'sm2' : 'ecdsa') : info?.schemes[0];
+  if (digest !== undefined && HASHED.some(([, scheme]) => scheme === bare)) return { scheme: bare as 'ecdsa', digest };
+  const pure = isPure(info) && (bare as 'eddsa');
   if (!row && !pure) throw unsupported('signature algorithm', oid);
   // RFC 8410 section 3 forbids even NULL. For the rest, old Java wrote NULL where there should be nothing.
   if (row ? hasParameters(identifier) && row[1] !== 'dsa' : identifier.parameters) {
     throw new CipherbayError('ERR_MALFORMED', 'the signature algorithm has parameters, but takes none');
   }
-  return row ? { scheme: row[1], digest: row[2] } : { scheme: pure! };
+  return row ? { scheme: row[1] as 'ecdsa', digest: row[2] } : { scheme: pure as 'eddsa' };
 }
 
 /** What to verify with. Throws `ERR_UNSUPPORTED` for an algorithm that is not known. */
 export function decodeSignatureAlgorithm(
   identifier: AlgorithmIdentifier,
-  { keyType, digest }: SignatureAlgorithmOptions = {},
+  options: SignatureAlgorithmOptions = {},
 ): SignatureParams {
-  const params = signatureParams(identifier, digest);
+  const params = signatureParams(identifier, options);
+  const { key, keyType = key?.type, registry } = options;
   if (keyType === undefined) return params;
-  const fits =
-    params.scheme === 'rsa-pss'
-      ? keyType.startsWith('rsa')
-      : SCHEME_OF_KEY[keyType] === params.scheme || KEY_OIDS[keyType] === identifier.oid;
-  if (fits) return params;
+  const kind: KeyKind = key ?? { type: keyType, curve: params.scheme === 'sm2' ? 'sm2' : 'p-256' };
+  const info = describeKey(registry ? described(registry, kind) : kind);
+  // A curve that cannot be computed with is refused when the key is used, by name.
+  const schemes = info.form === 'opaque-curve' ? ['ecdsa'] : info.schemes;
+  if (schemes.includes(params.scheme) && (!isPure(info) || info.oid === identifier.oid)) return params;
   throw new CipherbayError('ERR_KEY_MISMATCH', `the signature's algorithm is not one for a key of type ${keyType}`);
 }
 

@@ -11,7 +11,7 @@ import type { DsaParameters, KeySpec, PublicKeyData } from '../data.ts';
 import { readPoint, writePoint } from './ec-parameters.ts';
 import { magnitude, rsaPublicKey } from './integers.ts';
 import { readKeyAlgorithm, writeKeyAlgorithm } from './key-algorithm.ts';
-import { fixedSizes } from '../key-types.ts';
+import { hasForm, keySizes, type RegistryOption } from '../description.ts';
 
 const spki = schema.sequence({ algorithm: algorithmIdentifier, subjectPublicKey: schema.element });
 
@@ -29,28 +29,31 @@ function readPublicBits(algorithm: KeySpec, bits: Asn1Element): PublicKeyData {
       return readPoint(algorithm, bits.bitStringBytes());
     default: {
       const publicKey = copyBytes(bits.bitStringBytes());
-      const length = fixedSizes[algorithm.type].publicKey;
+      const length = keySizes(algorithm).publicKey;
       if (publicKey.length !== length) throw bits.error(`a key of type ${algorithm.type} has ${length} bytes`);
-      return { type: algorithm.type, publicKey };
+      return { ...algorithm, publicKey };
     }
   }
 }
 
 function publicBits(key: PublicKeyData): Uint8Array {
-  if ('n' in key) return rsaPublicKey.write(key);
-  if ('y' in key) return der.integer(key.y);
+  if (hasForm(key, 'rsa')) return rsaPublicKey.write(key);
+  if (hasForm(key, 'finite-field')) return der.integer(key.y);
   return key.type === 'ec' ? writePoint(key) : key.publicKey;
 }
 
-export interface SpkiOptions {
+export interface SpkiOptions extends RegistryOption {
   /** For a DSA key that takes its issuer's parameters, RFC 3279 section 2.3.2. */
   readonly inheritedParameters?: DsaParameters;
 }
 
-/** Reads a DER SubjectPublicKeyInfo. Throws `ERR_UNSUPPORTED` for a type of key or a curve that is not known. */
-export function decodeSpki(bytes: Uint8Array, { inheritedParameters }: SpkiOptions = {}): PublicKeyData {
+/** Reads a DER SubjectPublicKeyInfo. Throws `ERR_UNSUPPORTED` for a type of key that is not known. */
+export function decodeSpki(bytes: Uint8Array, { registry, inheritedParameters }: SpkiOptions = {}): PublicKeyData {
   const { algorithm, subjectPublicKey } = spki.read(parseAsn1(bytes, { name: 'public key' }));
-  return readPublicBits(readKeyAlgorithm(algorithm, inheritedParameters), subjectPublicKey.expect(Tag.BIT_STRING));
+  return readPublicBits(
+    readKeyAlgorithm(algorithm, registry, inheritedParameters),
+    subjectPublicKey.expect(Tag.BIT_STRING),
+  );
 }
 
 /** Writes a DER SubjectPublicKeyInfo. */

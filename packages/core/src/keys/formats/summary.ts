@@ -2,6 +2,7 @@ import { toHex } from '../../bytes/hex.ts';
 import { bigIntToBytes } from '../../bytes/integer.ts';
 import type { Registry } from '../../registry/registry.ts';
 import type { PublicKeyData } from '../data.ts';
+import { hasForm } from '../description.ts';
 import { dhGroupName } from '../finite-field/groups.ts';
 import type { PublicKey } from '../handles.ts';
 import { writePoint } from './ec-parameters.ts';
@@ -19,9 +20,9 @@ export interface KeyJson {
 const hex = (value: bigint): string => toHex(bigIntToBytes(value));
 
 function components(key: PublicKeyData): object {
-  if ('n' in key) return { modulus: hex(key.n), exponent: hex(key.e), restrictions: key.restrictions };
-  if ('point' in key) return { curve: key.curve, publicKey: toHex(writePoint(key)) };
-  if ('publicKey' in key) return { publicKey: toHex(key.publicKey) };
+  if (hasForm(key, 'rsa')) return { modulus: hex(key.n), exponent: hex(key.e), restrictions: key.restrictions };
+  if (key.type === 'ec') return { curve: key.curve, publicKey: toHex(writePoint(key)) };
+  if (!hasForm(key, 'finite-field')) return { publicKey: toHex(key.publicKey) };
   const { p, q, g } = key.parameters;
   const group = key.type === 'dsa' ? undefined : dhGroupName(key.parameters);
   return { group, p: hex(p), q: q === undefined ? undefined : hex(q), g: hex(g), publicKey: hex(key.y) };

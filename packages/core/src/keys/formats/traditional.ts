@@ -1,5 +1,6 @@
 // The private key forms that predate PKCS#8: PKCS#1, SEC 1 and OpenSSL's for DSA.
 
+import type { CurveInfo, OpaqueCurveInfo } from '../../algorithms/key-info.ts';
 import * as der from '../../asn1/der.ts';
 import type { Asn1Element } from '../../asn1/element.ts';
 import * as schema from '../../asn1/schema.ts';
@@ -12,8 +13,11 @@ import type {
   PrivateKeyInput,
   RsaPrivateData,
 } from '../data.ts';
-import { curves } from '../math/curves.ts';
+import type { Registry } from '../../registry/registry.ts';
+import { describeKey } from '../description.ts';
+import { sameCurve } from '../public-values.ts';
 import { rsaFromExponents } from '../rsa/components.ts';
+import { keyLimits } from '../validation.ts';
 import { type CurveChoice, readCurve, readPoint, writeCurve, writePoint } from './ec-parameters.ts';
 import { magnitude } from './integers.ts';
 
@@ -78,15 +82,18 @@ function fitScalar(bytes: Uint8Array, size: number, element: Asn1Element): Uint8
 }
 
 /** `outer` is the curve that PKCS#8 names around the key. */
-export function readEcPrivateKey(element: Asn1Element, outer?: CurveChoice): PrivateKeyInput {
+export function readEcPrivateKey(element: Asn1Element, registry?: Registry, outer?: CurveChoice): PrivateKeyInput {
   const { privateKey, parameters, publicKey } = ecPrivateKey.read(element);
-  const inner = parameters && readCurve(parameters);
+  const inner = parameters && readCurve(parameters, registry);
   const choice = outer ?? inner;
   if (!choice) throw element.error('the key does not name its curve');
-  if (inner && inner.curve !== choice.curve) throw element.error('the key names two different curves');
-  const scalar = fitScalar(privateKey, curves[choice.curve].size, element);
+  if (inner && !sameCurve(inner, choice)) throw element.error('the key names two different curves');
+  const { form, bits } = describeKey(choice) as CurveInfo | OpaqueCurveInfo;
+  if (bits > keyLimits.fieldPrime) throw element.error('the order of the curve is too large');
+  const scalar = fitScalar(privateKey, (bits + 7) >> 3 || privateKey.length, element);
   if (publicKey) return { ...readPoint(choice, publicKey), scalar };
-  return { type: 'ec', curve: choice.curve, scalar, encoding: { ...choice.encoding, omitPublicKey: true } };
+  const point = form === 'opaque-curve' && { point: new Uint8Array(0) };
+  return { ...choice, ...point, scalar, encoding: { ...choice.encoding, omitPublicKey: true } };
 }
 
 export function writeEcPrivateKey(key: EcPrivateData, { withCurve }: { withCurve: boolean }): Uint8Array {

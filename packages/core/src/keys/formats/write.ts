@@ -10,6 +10,7 @@ import type { PbeOptions } from '../../pbe/schemes.ts';
 import { checkRegistry, refuseRegistry } from '../../check-registry.ts';
 import type { Registry } from '../../registry/registry.ts';
 import type { EcEncoding, PrivateKeyData, PublicKeyData } from '../data.ts';
+import { hasForm } from '../description.ts';
 import type { PrivateKey, PublicKey } from '../handles.ts';
 import { rsaPublicKey } from './integers.ts';
 import { encodePrivateJwk, encodePublicJwk, type Jwk } from './jwk.ts';
@@ -75,7 +76,8 @@ export function writePublicKey(key: PublicKey, options: WritePublicKeyOptions = 
   if (format === 'spki') return inEncoding('PUBLIC KEY', encodeSpki(data), options);
   if (format === 'jwk') return json(encodePublicJwk(data));
   if (format === 'msblob') return encodeBlob(data);
-  if (format === 'pkcs1' && 'n' in data) return inEncoding('RSA PUBLIC KEY', rsaPublicKey.write(data), options);
+  if (format === 'pkcs1' && hasForm(data, 'rsa'))
+    return inEncoding('RSA PUBLIC KEY', rsaPublicKey.write(data), options);
   throw invalid(`a public key of type ${data.type} cannot be written as ${format}`);
 }
 

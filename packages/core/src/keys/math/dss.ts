@@ -95,17 +95,34 @@ export function dssSign(
   digest: Uint8Array,
   commit: (nonce: bigint) => bigint,
 ): Uint8Array {
-  const z = truncateDigest(digest, order);
   // With sound parameters a second attempt is never needed; with unsound ones, no number of them may help.
   for (let attempt = 0; attempt < 8; attempt++) {
-    const k = randomBelow(source, order);
-    const r = commit(k) % order;
-    // The blind keeps k and x away from the inversion and the sum, whose times depend on their operands.
-    const blind = randomBelow(source, order);
-    const s = (modInverse(k * blind, order) * (blind * z + ((blind * x) % order) * r)) % order;
-    if (r !== 0n && s !== 0n) return encodeSignature(r, s);
+    const signature = dssSignWithNonce(source, order, x, digest, commit, randomBelow(source, order));
+    if (signature) return signature;
   }
   throw new CipherbayError('ERR_INVALID_KEY', "the key's parameters give no signature");
+}
+
+/**
+ * {@link dssSign} with a given nonce, for an engine's `signWithNonce`.
+ *
+ * @example
+ * signWithNonce: (digest, nonce) => dssSignWithNonce({ random }, curve.n, secret, digest, commit, nonce),
+ */
+export function dssSignWithNonce(
+  source: RandomSource,
+  order: bigint,
+  x: bigint,
+  digest: Uint8Array,
+  commit: (nonce: bigint) => bigint,
+  k: bigint,
+): Uint8Array | undefined {
+  const r = commit(k) % order;
+  // The blind keeps k and x away from the inversion and the sum, whose times depend on their operands.
+  const blind = randomBelow(source, order);
+  const s =
+    (modInverse(k * blind, order) * (blind * truncateDigest(digest, order) + ((blind * x) % order) * r)) % order;
+  return r === 0n || s === 0n ? undefined : encodeSignature(r, s);
 }
 
 /**

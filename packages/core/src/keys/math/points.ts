@@ -4,7 +4,7 @@ import type { CurveInfo } from '../../algorithms/key-info.ts';
 import { concatBytes } from '../../bytes/bytes.ts';
 import { bigIntToBytes, bytesToBigInt } from '../../bytes/integer.ts';
 import { CipherbayError } from '../../errors.ts';
-import { mod, modPow } from './modular.ts';
+import { mod, modInverse, modPow } from './modular.ts';
 
 export interface AffinePoint {
   readonly x: bigint;
@@ -59,4 +59,28 @@ export function decodePoint({ name, p, a, b, size }: CurveInfo, bytes: Uint8Arra
 export function encodePoint({ size }: CurveInfo, { x, y }: AffinePoint, compressed = false): Uint8Array {
   if (compressed) return concatBytes([Uint8Array.of(2 + Number(y & 1n)), bigIntToBytes(x, size)]);
   return concatBytes([Uint8Array.of(4), bigIntToBytes(x, size), bigIntToBytes(y, size)]);
+}
+
+/**
+ * The sum of two points, where `undefined` is the point at infinity. Its time depends on them, so both must be public.
+ *
+ * @example
+ * const double = addPoints(curve, point, point);
+ */
+export function addPoints({ p, a }: CurveInfo, one?: AffinePoint, other?: AffinePoint): AffinePoint | undefined {
+  if (!one || !other) return one ?? other;
+  if (one.x === other.x && (one.y + other.y) % p === 0n) return undefined;
+  const [rise, run] = one.x === other.x ? [3n * one.x * one.x + a, 2n * one.y] : [other.y - one.y, other.x - one.x];
+  const slope = rise * modInverse(run, p);
+  const x = mod(slope * slope - one.x - other.x, p);
+  return { x, y: mod(slope * (one.x - x) - one.y, p) };
+}
+
+/** SEC 1 section 3.2.2.1, step 4. With a cofactor of 1, every point of the curve is. */
+export function isInSubgroup(curve: CurveInfo, point: AffinePoint): boolean {
+  if (curve.cofactor === 1n) return true;
+  let sum: AffinePoint | undefined;
+  for (const bit of curve.n.toString(2))
+    sum = addPoints(curve, addPoints(curve, sum, sum), bit === '1' ? point : undefined);
+  return sum === undefined;
 }

@@ -1,7 +1,8 @@
 import type { PrivateOperations } from '../../engine/public-key.ts';
 import { CipherbayError } from '../../errors.ts';
 import type { PublicKeyData } from '../data.ts';
-import { algorithmOf, sameDomain } from '../key-types.ts';
+import { hasForm } from '../description.ts';
+import { algorithmOf, sameDomain } from '../public-values.ts';
 import { validatePublic } from '../validation.ts';
 import type { KeyFacts, Task } from './backend.ts';
 
@@ -32,7 +33,7 @@ export function planDerive(operations: PrivateOperations, peer: PublicKeyData): 
   return async (context) => {
     const secret = await operations.derive!(peer, context);
     // A peer of small order forces the result to 0 on X25519 and X448 (RFC 7748 section 6), or to 1 in DH.
-    let bits = secret.at(-1)! ^ ('y' in peer ? 1 : 0);
+    let bits = secret.at(-1)! ^ (hasForm(peer, 'finite-field') ? 1 : 0);
     for (let i = 0; i < secret.length - 1; i++) bits |= secret[i]!;
     if (bits === 0 && peer.type !== 'ec') throw smallOrderPeer();
     return secret;

@@ -6,14 +6,18 @@ import { CipherbayError, messageOf, throwIfAborted } from '../../errors.ts';
 import type { Registry } from '../../registry/registry.ts';
 import type { EngineChoice, Selected } from '../../registry/preferences.ts';
 import type { PublicKeyData } from '../data.ts';
+import { describeKey, type KeyKind } from '../description.ts';
 import type { KeyOperationOptions } from '../handles.ts';
 import { handlesSize } from '../math/modular.ts';
+import { algorithmOf } from '../public-values.ts';
 
 /** What padding and parameter checks need to know about a key. */
 export interface KeyFacts {
   readonly registry: Registry;
   readonly data: PublicKeyData;
   readonly bits: number;
+  /** Of an EC or DSA key in memory: a copy of its secret, as long as the order. */
+  readonly nonceSecret?: () => { secret: Uint8Array; order: bigint };
 }
 
 /** One operation, ready to run. */
@@ -27,16 +31,18 @@ export interface Backend<Operations> {
 /** Asks each engine that has an algorithm in turn. */
 export function selectImplementation<T>(
   registry: Registry,
-  algorithm: string,
+  key: KeyKind,
   what: string,
   pick: (implementation: KeyImplementation, engine: Engine) => Awaitable<T | undefined>,
   choice: EngineChoice,
 ): Promise<Selected<T>> {
+  const info = describeKey(key);
+  const algorithm = info.servedBy ?? info.name;
   const ask = (engine: Engine): Awaitable<T | undefined> => {
     const implementation = engine.keys?.[algorithm];
     return implementation && pick(implementation, engine);
   };
-  return registry.selectAsync(registry.catalogue.get('key', algorithm), ask, choice, what);
+  return registry.selectAsync(info.servedBy ? registry.catalogue.get('key', algorithm) : info, ask, choice, what);
 }
 
 /** The arithmetic of the first engine that takes numbers of all these sizes. */
@@ -51,23 +57,23 @@ export async function selectArithmetic(
     return arithmetic && sizes.every((bits) => handlesSize(arithmetic, bits)) ? arithmetic : undefined;
   };
   const what = `${sizes[0]}-bit arithmetic for ${algorithm}`;
-  return (await selectImplementation(registry, algorithm, what, pick, choice)).implementation;
+  return (await selectImplementation(registry, { type: algorithm }, what, pick, choice)).implementation;
 }
 
 /** A software key, which each engine imports at most once. */
 export class SoftwareBackend<Operations> implements Backend<Operations> {
   readonly imported = new Map<Engine, Promise<Operations | undefined>>();
   readonly #registry: Registry;
-  readonly #algorithm: string;
+  readonly #key: KeyKind;
   readonly #load: (implementation: KeyImplementation) => Awaitable<Operations | undefined>;
 
   constructor(
     registry: Registry,
-    algorithm: string,
+    key: KeyKind,
     load: (implementation: KeyImplementation) => Awaitable<Operations | undefined>,
   ) {
     this.#registry = registry;
-    this.#algorithm = algorithm;
+    this.#key = key;
     this.#load = load;
   }
 
@@ -85,8 +91,8 @@ export class SoftwareBackend<Operations> implements Backend<Operations> {
     };
     return selectImplementation(
       this.#registry,
-      this.#algorithm,
-      `${what} with this ${this.#algorithm} key`,
+      this.#key,
+      `${what} with this ${algorithmOf(this.#key)} key`,
       ask,
       choice,
     );

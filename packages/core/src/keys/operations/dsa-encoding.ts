@@ -2,7 +2,7 @@
 
 import { CipherbayError } from '../../errors.ts';
 import { EMPTY } from '../../symmetric/checks.ts';
-import { curves } from '../math/curves.ts';
+import { describeCurve } from '../description.ts';
 import { signatureFromRaw, signatureToRaw } from '../math/dss.ts';
 import { byteLength } from '../math/modular.ts';
 import type { SignatureParams } from '../schemes.ts';
@@ -11,7 +11,7 @@ import type { DsaPublicData } from '../data.ts';
 
 const isRaw = (params: SignatureParams): boolean => 'dsaEncoding' in params && params.dsaEncoding === 'ieee-p1363';
 const orderOf = ({ data }: KeyFacts): bigint =>
-  data.type === 'ec' ? curves[data.curve].n : (data as DsaPublicData).parameters.q;
+  data.type === 'ec' ? describeCurve(data).n : (data as DsaPublicData).parameters.q;
 
 export function signatureAsAsked(key: KeyFacts, params: SignatureParams, signature: Uint8Array): Uint8Array {
   if (!isRaw(params)) return signature;

@@ -1,19 +1,33 @@
 // Checks a scheme's parameters against a key, and gives them the form that engines take.
 
 import type { DigestInfo } from '../../algorithms/info.ts';
+import { encodeUtf8 } from '../../bytes/text.ts';
 import { CipherbayError } from '../../errors.ts';
 import { checkOptionChoice, checkOptionNames, type OptionNames } from '../../option-names.ts';
 import { checkBytes, wrongType } from '../../bytes/checks.ts';
 import type { RsaPublicData } from '../data.ts';
+import { cannotCompute, describeBytes, describeKey } from '../description.ts';
 import type { RecoveryOptions } from '../handles.ts';
-import { schemesOf } from '../key-types.ts';
+import { schemesOf } from '../public-values.ts';
 import { PKCS1_OVERHEAD } from '../rsa/pkcs1-encryption.ts';
 import { maxSaltLength } from '../rsa/pss.ts';
 import { recoverablePaddings } from '../rsa/signature-padding.ts';
-import type { EncryptionParams, PssParams, Scheme, SchemeParams, SignatureParams } from '../schemes.ts';
+import type {
+  AgreementParams,
+  EncryptionParams,
+  PssParams,
+  Scheme,
+  SchemeParams,
+  SignatureParams,
+  Sm2Params,
+} from '../schemes.ts';
 import type { KeyFacts } from './backend.ts';
 
-const MAX_CONTEXT = 255;
+/** GM/T 0009 section 10. */
+const DEFAULT_SM2_ID = '1234567812345678';
+/** Its length in bits must fit two bytes. */
+const MAX_SM2_ID = 8191;
+
 const PURPOSES: Readonly<Record<Scheme, string>> = {
   'rsa-pkcs1': 'signatures',
   'rsa-pss': 'signatures',
@@ -22,6 +36,8 @@ const PURPOSES: Readonly<Record<Scheme, string>> = {
   ecdsa: 'signatures',
   eddsa: 'signatures',
   'ml-dsa': 'signatures',
+  'slh-dsa': 'signatures',
+  sm2: 'signatures',
   'rsa-oaep': 'encryption',
   'rsa-pkcs1-encryption': 'encryption',
   'rsa-raw': 'encryption',
@@ -32,16 +48,19 @@ const PURPOSES: Readonly<Record<Scheme, string>> = {
 
 const BARE = { scheme: true } as const;
 const HASHED = { scheme: true, digest: true } as const;
+const DSS_OPTIONS = { dsaEncoding: 'string', deterministic: 'boolean' } as const;
 /** A name of another scheme is refused too: a `context` that EdDSA ignored would separate nothing. */
 const NAMES: {
-  readonly [S in Scheme]: OptionNames<SchemeParams & { scheme: S }, { dsaEncoding: S }> & { dsaEncoding?: 'string' };
+  readonly [S in Scheme]: OptionNames<SchemeParams & { scheme: S }, typeof DSS_OPTIONS> & Partial<typeof DSS_OPTIONS>;
 } = {
   'rsa-pkcs1': HASHED,
   'rsa-pss': { ...HASHED, mgfDigest: true, saltLength: true },
   'rsa-x931': HASHED,
-  dsa: { ...HASHED, dsaEncoding: 'string' },
-  ecdsa: { ...HASHED, dsaEncoding: 'string' },
+  dsa: { ...HASHED, ...DSS_OPTIONS },
+  ecdsa: { ...HASHED, ...DSS_OPTIONS },
+  sm2: { ...HASHED, id: true },
   eddsa: BARE,
+  'slh-dsa': { ...BARE, context: true },
   'ml-dsa': { ...BARE, context: true },
   'rsa-oaep': { ...HASHED, mgfDigest: true, label: true },
   'rsa-pkcs1-encryption': { ...BARE, plaintextLength: true, unsafeExplicitRejection: true },
@@ -51,9 +70,13 @@ const NAMES: {
   'ml-kem': BARE,
 };
 
-export const takesDigest = (scheme: Scheme): boolean => 'digest' in NAMES[scheme];
-export const isSignature = (params: SchemeParams): params is SignatureParams =>
-  PURPOSES[params.scheme] === 'signatures';
+/** The scheme of an engine's own key type has its purpose in the description. */
+export const purposeOf = ({ data }: Pick<KeyFacts, 'data'>, scheme: Scheme): string =>
+  PURPOSES[scheme] ?? describeBytes(data).purpose;
+
+export const takesDigest = (scheme: Scheme): boolean => 'digest' in (NAMES[scheme] ?? BARE);
+export const isSignature = (key: KeyFacts, params: SchemeParams): params is SignatureParams =>
+  purposeOf(key, params.scheme) === 'signatures';
 export const isEncryption = (params: SchemeParams): params is EncryptionParams =>
   PURPOSES[params.scheme] === 'encryption';
 export const modulusSize = ({ bits }: KeyFacts): number => (bits + 7) >> 3;
@@ -64,10 +87,24 @@ export function checkParams(params: SchemeParams): void {
     throw wrongType('params', "an object with a scheme, such as { scheme: 'ecdsa', digest: 'sha256' }", params);
 }
 
-export function requireScheme({ data: { type } }: KeyFacts, scheme: Scheme, purpose = PURPOSES[scheme]): void {
-  const schemes = schemesOf(type);
-  if (!schemes.includes(scheme)) throw misuse(`${type} keys cannot do ${scheme}; they can do ${schemes.join(', ')}`);
-  if (PURPOSES[scheme] !== purpose) throw misuse(`${scheme} is for ${PURPOSES[scheme]}, not for ${purpose}`);
+function cannotDo({ data }: KeyFacts, what: string): CipherbayError {
+  const info = describeKey(data);
+  if (info.form === 'opaque-curve') return cannotCompute(info);
+  const kind = info.schemes.includes('sm2') ? info.name : data.type;
+  return misuse(`${kind} keys cannot do ${what}; they can do ${info.schemes.join(', ')}`);
+}
+
+export function requireScheme(key: KeyFacts, scheme: Scheme, purpose?: string): void {
+  if (!schemesOf(key.data).includes(scheme)) throw cannotDo(key, scheme);
+  const own = purposeOf(key, scheme);
+  if (purpose && own !== purpose) throw misuse(`${scheme} is for ${own}, not for ${purpose}`);
+}
+
+/** The key's scheme for operations that take no parameters. */
+export function schemeFor(key: KeyFacts, purpose: 'key agreement' | 'key encapsulation'): AgreementParams['scheme'] {
+  const scheme = schemesOf(key.data).find((each) => purposeOf(key, each) === purpose);
+  if (scheme) return scheme as AgreementParams['scheme'];
+  throw cannotDo(key, purpose);
 }
 
 export function digestOf({ registry }: KeyFacts, name: string): DigestInfo {
@@ -122,19 +159,33 @@ function paddedSize(scheme: 'rsa-pkcs1' | 'rsa-x931', digest: DigestInfo): numbe
   return (sizes[scheme] ??= padding.label(digest, new Uint8Array(digest.size)).length) + padding.overhead;
 }
 
-export function resolveSignature(key: KeyFacts, params: SignatureParams, action: 'sign' | 'verify'): SignatureParams {
-  checkParams(params);
+/** A scheme that takes the whole message, and perhaps a context. */
+function resolvePure(key: KeyFacts, params: SignatureParams): SignatureParams {
+  const { scheme, context } = params as SignatureParams & { scheme: 'ml-dsa' };
+  const { maxContext } = describeBytes(key.data);
+  checkOptionNames(scheme, params, maxContext ? NAMES['ml-dsa'] : BARE);
+  if (!context) return { scheme };
+  if (checkBytes(context, 'context').length > maxContext!) throw misuse(`a context has at most ${maxContext} bytes`);
+  return { scheme, context };
+}
+
+function resolveSm2(key: KeyFacts, { scheme, digest, id = encodeUtf8(DEFAULT_SM2_ID) }: Sm2Params): Sm2Params {
+  if (checkBytes(id, 'id').length > MAX_SM2_ID) throw misuse(`an SM2 identifier has at most ${MAX_SM2_ID} bytes`);
+  return { scheme, digest: digest === 'none' ? digest : digestOf(key, digest).name, id };
+}
+
+export function resolveSignature(key: KeyFacts, given: SignatureParams, action: 'sign' | 'verify'): SignatureParams {
+  requireScheme(key, given.scheme, 'signatures');
+  if (!takesDigest(given.scheme)) return resolvePure(key, given);
+  const params = given as Extract<SignatureParams, { digest: string }>;
   const { scheme } = params;
-  requireScheme(key, scheme, 'signatures');
   checkOptionNames(scheme, params, NAMES[scheme]);
   if ('dsaEncoding' in params) checkOptionChoice('dsaEncoding', params.dsaEncoding, ['der', 'ieee-p1363']);
-  if (scheme === 'eddsa') return { scheme };
   if (scheme === 'rsa-pss') return resolvePss(key, params, action);
-  if (scheme === 'ml-dsa') {
-    if (!params.context) return { scheme };
-    if (checkBytes(params.context, 'context').length > MAX_CONTEXT)
-      throw misuse(`a context has at most ${MAX_CONTEXT} bytes`);
-    return { scheme, context: params.context };
+  if (scheme === 'sm2') return resolveSm2(key, params);
+  if (params.deterministic && action === 'sign') {
+    if (params.digest === 'none') throw misuse('a deterministic signature needs the name of its digest');
+    return { scheme, digest: digestOf(key, params.digest).name, deterministic: true };
   }
   if (scheme === 'rsa-x931' && key.bits % 8 !== 0) throw misuse('X9.31 needs a modulus of a whole number of bytes');
   if (params.digest === 'none') return { scheme, digest: 'none' };

@@ -2,11 +2,13 @@
 
 import { bigIntToBytes, bytesToBigInt } from '../../bytes/integer.ts';
 import type { PrivateOperations } from '../../engine/public-key.ts';
+import { CipherbayError } from '../../errors.ts';
 import type { RsaPublicData } from '../data.ts';
 import { encodePss } from '../rsa/pss.ts';
 import { recoverablePaddings } from '../rsa/signature-padding.ts';
 import type { SignatureParams } from '../schemes.ts';
 import type { KeyFacts, Task } from './backend.ts';
+import { hashMessage } from './message-stream.ts';
 import { digestOf, modulusSize } from './parameters.ts';
 
 /** The block for a padding that involves no randomness. */
@@ -25,6 +27,28 @@ export function negate(key: KeyFacts, value: Uint8Array): Uint8Array {
   return bigIntToBytes((key.data as RsaPublicData).n - bytesToBigInt(value), value.length);
 }
 
+const isDeterministic = (params: SignatureParams): boolean => 'deterministic' in params;
+
+/** Only an engine that takes core's nonce can be trusted to have used it. */
+function planDeterministic(
+  { registry, nonceSecret }: KeyFacts,
+  operations: PrivateOperations,
+  digest: string,
+  hash: () => Uint8Array,
+): Task<Uint8Array> | undefined {
+  if (!operations.signWithNonce || !nonceSecret) return undefined;
+  return async () => {
+    const { deterministicNonces } = await import('./deterministic-nonces.ts');
+    const hashed = hash();
+    const nonces = deterministicNonces(registry, digest, nonceSecret(), hashed);
+    for (let attempt = 0; attempt < 8; attempt++) {
+      const signature = await operations.signWithNonce!(hashed, nonces.next().value);
+      if (signature) return signature;
+    }
+    throw new CipherbayError('ERR_INVALID_KEY', "the key's parameters give no signature");
+  };
+}
+
 export function planSignDigest(
   key: KeyFacts,
   operations: PrivateOperations,
@@ -33,6 +57,7 @@ export function planSignDigest(
 ): Task<Uint8Array> | undefined {
   const { scheme } = params;
   if (!('digest' in params)) return undefined;
+  if (isDeterministic(params)) return planDeterministic(key, operations, params.digest, hash);
   if (scheme !== 'rsa-x931' && operations.signDigest && operations.supports?.('signDigest', params) !== false) {
     return (context) => operations.signDigest!(params, hash(), context);
   }
@@ -58,9 +83,10 @@ export function planSign(
   params: SignatureParams,
   message: Uint8Array,
 ): Task<Uint8Array> | undefined {
-  if (params.scheme !== 'rsa-x931' && operations.sign && operations.supports?.('sign', params) !== false) {
+  const needsCore = params.scheme === 'rsa-x931' || isDeterministic(params);
+  if (!needsCore && operations.sign && operations.supports?.('sign', params) !== false) {
     return (context) => operations.sign!(params, message, context);
   }
   if (!('digest' in params)) return undefined;
-  return planSignDigest(key, operations, params, () => key.registry.digest(params.digest).hash(message));
+  return planSignDigest(key, operations, params, () => hashMessage(key, params, message));
 }

@@ -3,14 +3,14 @@ import { bytesToBigInt } from '../../bytes/integer.ts';
 import type { OperationContext, PublicOperations } from '../../engine/public-key.ts';
 import { CipherbayError } from '../../errors.ts';
 import type { RsaPublicData } from '../data.ts';
-import { fixedSizes } from '../key-types.ts';
-import { curves } from '../math/curves.ts';
+import { describeCurve, hasForm, keySizes } from '../description.ts';
 import { decodeSignature } from '../math/dss.ts';
 import { edwardsCurves, isWeakEdwardsKey, littleEndian } from '../math/edwards.ts';
 import { pssSaltLength } from '../rsa/pss.ts';
 import { recoverablePaddings } from '../rsa/signature-padding.ts';
 import type { Scheme, SignatureParams } from '../schemes.ts';
 import type { KeyFacts, Task } from './backend.ts';
+import { hashMessage } from './message-stream.ts';
 import { digestOf, modulusSize, saltFits } from './parameters.ts';
 import { negate, recoverableBlock } from './signing.ts';
 
@@ -19,10 +19,10 @@ export function isWellFormed(key: KeyFacts, params: SignatureParams, signature: 
   const { data } = key;
   // RFC 8017 section 9.1.2, step 3. The parameters come with the signature, and are its fault.
   if (params.scheme === 'rsa-pss' && !saltFits(key, params)) return false;
-  if ('n' in data) return signature.length === modulusSize(key) && bytesToBigInt(signature) < data.n;
-  if (data.type === 'ec') return decodeSignature(signature, curves[data.curve].n) !== undefined;
-  if ('parameters' in data) return decodeSignature(signature, data.parameters.q!) !== undefined;
-  if (signature.length !== fixedSizes[data.type].output) return false;
+  if (hasForm(data, 'rsa')) return signature.length === modulusSize(key) && bytesToBigInt(signature) < data.n;
+  if (data.type === 'ec') return decodeSignature(signature, describeCurve(data).n) !== undefined;
+  if (hasForm(data, 'finite-field')) return decodeSignature(signature, data.parameters.q!) !== undefined;
+  if (signature.length !== keySizes(data).output) return false;
   if (data.type !== 'ed25519' && data.type !== 'ed448') return true;
   if (isWeakEdwardsKey(data.type, data.publicKey)) return false;
   return littleEndian(signature.subarray(signature.length / 2)) < edwardsCurves[data.type].order;
@@ -84,7 +84,7 @@ export function planVerify(
     return (context) => operations.verify!(params, message, signature, context);
   }
   if (!('digest' in params)) return undefined;
-  return planVerifyDigest(key, operations, params, () => key.registry.digest(params.digest).hash(message), signature);
+  return planVerifyDigest(key, operations, params, () => hashMessage(key, params, message), signature);
 }
 
 export function planRecover(

@@ -1,19 +1,12 @@
 import { createPrivateKey, diffieHellman, generateKeyPair, type KeyObject, randomFillSync } from 'node:crypto';
 import type { KeyImplementation } from '@cipherbay/core';
 import { der } from '@cipherbay/core/asn1';
-import { keySizes, smallOrderPeer } from '@cipherbay/core/engine';
+import { describeKey, keySizes, smallOrderPeer } from '@cipherbay/core/engine';
 import type { OctetKeyType, OctetPrivateData, OctetPublicData } from '@cipherbay/core/keys';
 import { adopt } from '../buffers.ts';
 import { base64url, fromBase64url, privateFromDer, publicFromJwk } from './key-objects.ts';
 import type { Scheduler } from './scheduler.ts';
 import { signOnce, verifyOnce } from './signatures.ts';
-
-const NAMES: Record<OctetKeyType, { crv: string; oid: string }> = {
-  x25519: { crv: 'X25519', oid: '1.3.101.110' },
-  x448: { crv: 'X448', oid: '1.3.101.111' },
-  ed25519: { crv: 'Ed25519', oid: '1.3.101.112' },
-  ed448: { crv: 'Ed448', oid: '1.3.101.113' },
-};
 
 /** Node 20 decodes DER slowly, but takes a private JWK without its public half. Later releases do neither. */
 const TAKES_BARE_JWK = process.versions.node.startsWith('20.');
@@ -23,13 +16,14 @@ const made = new WeakMap<OctetPrivateData, KeyObject>();
 
 /** Ed25519, Ed448, X25519 and X448. */
 export function octetKeys(type: OctetKeyType, schedule: Scheduler): KeyImplementation {
-  const { crv, oid } = NAMES[type];
+  const { jwk, oid } = describeKey({ type });
+  const crv = jwk!.name;
   const publicObject = ({ publicKey }: OctetPublicData): KeyObject =>
     publicFromJwk({ kty: 'OKP', crv, x: base64url(publicKey) });
   const privateObject = (secret: Uint8Array): KeyObject =>
     TAKES_BARE_JWK
       ? createPrivateKey({ key: { kty: 'OKP', crv, x: '', d: base64url(secret) }, format: 'jwk' })
-      : privateFromDer(der.sequence(der.oid(oid)), der.octets(secret));
+      : privateFromDer(der.sequence(der.oid(oid!)), der.octets(secret));
 
   function dataOf(object: KeyObject, secret?: Uint8Array): OctetPrivateData {
     const { d, x } = object.export({ format: 'jwk' });

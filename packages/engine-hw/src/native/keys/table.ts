@@ -1,13 +1,24 @@
 import * as crypto from 'node:crypto';
 import type { Implementations, KeyImplementation } from '@cipherbay/core';
-import { type EngineFamily, joinFamilies, lazyEngine } from '@cipherbay/core/engine/base';
+import { describeCurve, type EngineFamily, joinFamilies, keyNames, lazyEngine } from '@cipherbay/core/engine/base';
+import { opensslName } from './curve-name.ts';
 import { alwaysHere, poolWhenBusy } from './scheduler.ts';
 
-const LATTICE = ['ml-kem-512', 'ml-kem-768', 'ml-kem-1024', 'ml-dsa-44', 'ml-dsa-65', 'ml-dsa-87'] as const;
+/** Whether this Node is at least 24.`minor`, with an OpenSSL that has the post-quantum algorithms. */
+function hasPostQuantum(minor: number): boolean {
+  const atLeast = (version: string, ...wanted: [number, number]): boolean => {
+    const [first = 0, second = 0] = version.split('.').map(Number);
+    return first > wanted[0] || (first === wanted[0] && second >= wanted[1]);
+  };
+  return (
+    'encapsulate' in crypto && atLeast(process.versions.openssl, 3, 5) && atLeast(process.versions.node, 24, minor)
+  );
+}
 
-function hasLattices(): boolean {
-  const [major = 0, minor = 0] = process.versions.openssl.split('.').map(Number);
-  return 'encapsulate' in crypto && (major > 3 || (major === 3 && minor >= 5));
+/** Builds of OpenSSL, and the runtimes that stand in for Node, differ in their curves. */
+function curves(): string[] {
+  const built = new Set(crypto.getCurves());
+  return keyNames('curve').filter((name) => built.has(opensslName(describeCurve(name))));
 }
 
 /** Says before the code is loaded that it makes no keys, for callers that must choose without waiting. */
@@ -24,16 +35,19 @@ export function findKeys(threadPool: boolean): Implementations<KeyImplementation
       keys: async () => (await import('./finite-field.ts')).nativeDsa(schedule),
     })),
     lazyEngine({ keys: ['dh'] }, () => ({ keys: async () => (await import('./finite-field.ts')).nativeDh })),
-    lazyEngine({ keys: ['p-256', 'p-384', 'p-521', 'secp256k1'] }, () => ({
+    lazyEngine({ keys: curves() }, () => ({
       keys: async (name) => (await import('./ec.ts')).ecKeys(name, schedule),
     })),
     lazyEngine({ keys: ['ed25519', 'ed448', 'x25519', 'x448'] }, () => ({
       keys: async (name) => (await import('./octet.ts')).octetKeys(name, schedule),
     })),
     withoutGeneration(
-      lazyEngine({ keys: hasLattices() ? LATTICE : [] }, () => ({
-        keys: async (name) => (await import('./lattice.ts')).latticeKeys(name, schedule),
+      lazyEngine({ keys: hasPostQuantum(7) ? [...keyNames('ml-kem'), ...keyNames('ml-dsa')] : [] }, () => ({
+        keys: async (name) => (await import('./post-quantum.ts')).latticeKeys(name, schedule),
       })),
     ),
+    lazyEngine({ keys: hasPostQuantum(8) ? keyNames('slh-dsa') : [] }, () => ({
+      keys: async (name) => (await import('./post-quantum.ts')).slhDsaKeys(name, schedule),
+    })),
   ]).keys!;
 }

@@ -6,7 +6,7 @@ import { DIGESTS, leftPad, writeMechanism } from '../binding/mechanisms.ts';
 import { discardObject, readAttributes, templateArguments } from '../binding/objects.ts';
 import { call, type Session, type Steps } from '../binding/steps.ts';
 import { CK_ECDH1_DERIVE_PARAMS, CK_EDDSA_PARAMS } from '../binding/structures.ts';
-import { type CurveName, CURVES } from './curves.ts';
+import type { TokenCurve } from './curves.ts';
 import type { TokenKey } from './token-key.ts';
 
 /** The shared secret passes through a session object, which is read and destroyed. */
@@ -66,18 +66,22 @@ function ecdsa(key: TokenKey, size: number): HeldKey['operations'] {
   };
 }
 
-function eddsa(key: TokenKey, curve: CurveName): HeldKey['operations'] {
+function eddsa(key: TokenKey, curve: TokenCurve): HeldKey['operations'] {
   // Parameters select Ed25519ctx, but are required for Ed448 (PKCS#11 3.0 current mechanisms, section 2.3.14).
-  const parameter = curve === 'ed448' ? key.token.module.memory.write(CK_EDDSA_PARAMS, {}) : undefined;
-  const length = 2 * CURVES[curve].size;
+  const parameter = curve.info.name === 'ed448' ? key.token.module.memory.write(CK_EDDSA_PARAMS, {}) : undefined;
+  const length = 2 * curve.size;
   return { sign: (_, message, context) => key.run('Sign', { type: CKM.EDDSA, parameter }, message, length, context) };
 }
 
-export function curveOperations(key: TokenKey, curve: CurveName): Omit<HeldKey, 'publicKey'> {
-  const { form, size } = CURVES[curve];
+export function curveOperations(key: TokenKey, curve: TokenCurve): Omit<HeldKey, 'publicKey'> {
+  const { form, size } = curve;
   const ecdsaMechanisms = [CKM.ECDSA, ...Object.values(DIGESTS).map((row) => row!.ecdsa)];
   const offers: [Scheme, boolean, HeldKey['operations']][] = [
-    ['ecdsa', form === 'weierstrass' && ecdsaMechanisms.some((type) => key.can('SIGN', type)), ecdsa(key, size)],
+    [
+      'ecdsa',
+      form === 'weierstrass' && ecdsaMechanisms.some((type) => key.can('SIGN', type)),
+      ecdsa(key, (curve.info.bits + 7) >> 3),
+    ],
     ['eddsa', form === 'edwards' && key.can('SIGN', CKM.EDDSA), eddsa(key, curve)],
     ['ecdh', form !== 'edwards' && key.can('DERIVE', CKM.ECDH1_DERIVE), agreement(key, size)],
   ];

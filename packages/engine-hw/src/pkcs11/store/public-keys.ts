@@ -3,7 +3,7 @@
 import { CipherbayError } from '@cipherbay/core';
 import { contextTag, parseAsn1, Tag } from '@cipherbay/core/asn1';
 import { bytesToBigInt, equalBytes } from '@cipherbay/core/bytes';
-import type { PublicKeyData } from '@cipherbay/core/keys';
+import { hasForm, type PublicKeyData } from '@cipherbay/core/keys';
 import { decodeSpki, encodeSpki } from '@cipherbay/core/keys/formats';
 import { decodePoint, describeCurve, encodePoint } from '@cipherbay/core/engine';
 import { CKC, CKK } from '../binding/constants.ts';
@@ -104,8 +104,8 @@ export function* assumePublicKey(session: Session, { handle }: Found, given: Pub
   const isRsa = readNumber(session.memory, KEY_TYPE) === CKK.RSA;
   const curve = curveOf(given);
   const fits = isRsa
-    ? 'n' in given
-    : curve !== undefined && (!EC_PARAMS?.length || readParameters(EC_PARAMS) === curve);
+    ? hasForm(given, 'rsa')
+    : curve !== undefined && (!EC_PARAMS?.length || readParameters(EC_PARAMS)?.info === curve.info);
   if (fits) return plainKey(given);
   const message = 'the key on the token is of another type or curve than the given certificate or public key';
   throw new CipherbayError('ERR_KEY_MISMATCH', message);

@@ -3,11 +3,11 @@
 import { CipherbayError } from '@cipherbay/core';
 import { der } from '@cipherbay/core/asn1';
 import { bigIntToBytes } from '@cipherbay/core/bytes';
-import type { KeySpec, PrivateKeyData, PublicKeyData } from '@cipherbay/core/keys';
+import { hasForm, type KeySpec, type PrivateKeyData, type PublicKeyData } from '@cipherbay/core/keys';
 import { CKC, CKF, CKK, CKM, CKO } from '../binding/constants.ts';
 import type { Template } from '../binding/objects.ts';
 import { hasMechanism, type Mechanisms } from '../binding/slots.ts';
-import { curveOf, CURVES, writeParameters } from './curves.ts';
+import { curveOf, writeParameters } from './curves.ts';
 import { certificateFields, plainKey } from './public-keys.ts';
 
 interface Family {
@@ -53,8 +53,11 @@ function familyOf(key: KeySpec | PublicKeyData, mechanisms: Mechanisms): Family 
   if (key.type === 'rsa') return FAMILIES.rsa;
   if (key.type === 'rsa-pss') throw unsupported('a token cannot hold an RSA-PSS key; an RSA key signs with PSS too');
   const curve = curveOf(key);
-  if (!curve) throw unsupported(`${key.type} keys on tokens are not supported; use RSA, EC, EdDSA, X25519 or X448`);
-  const { form } = CURVES[curve];
+  if (!curve)
+    throw unsupported(
+      `${key.type === 'ec' ? key.curve : key.type} keys on tokens are not supported; use RSA, EC, EdDSA, X25519 or X448`,
+    );
+  const { form } = curve;
   const family = FAMILIES[form];
   const { keyType, generator } = FAMILIES.edwards;
   // SoftHSM files X25519 and X448 under the Edwards curves.
@@ -90,21 +93,21 @@ export function publicKeyTemplate(data: PublicKeyData, mechanisms: Mechanisms): 
   const { keyType, publicUses } = familyOf(data, mechanisms);
   const common = { ...PUBLIC, KEY_TYPE: keyType, ...publicUses };
   const key = plainKey(data);
-  if ('n' in key) return { ...common, MODULUS: bigIntToBytes(key.n), PUBLIC_EXPONENT: bigIntToBytes(key.e) };
-  const point = 'point' in key ? key.point : (key as { publicKey: Uint8Array }).publicKey;
+  if (hasForm(key, 'rsa')) return { ...common, MODULUS: bigIntToBytes(key.n), PUBLIC_EXPONENT: bigIntToBytes(key.e) };
+  const point = key.type === 'ec' ? key.point : (key as { publicKey: Uint8Array }).publicKey;
   return { ...common, EC_PARAMS: writeParameters(curveOf(key)!), EC_POINT: der.octets(point) };
 }
 
 /** PKCS#11 3.0 has Edwards and Montgomery points in an OCTET STRING, as SoftHSM needs, and 3.1 has them bare. */
 export function barePoint(key: PublicKeyData): Template | undefined {
-  return 'publicKey' in key ? { EC_POINT: key.publicKey } : undefined;
+  return hasForm(key, 'octets') ? { EC_POINT: key.publicKey } : undefined;
 }
 
 export function privateKeyTemplate(key: PrivateKeyData, mechanisms: Mechanisms): Template {
   const { keyType, privateUses } = familyOf(key, mechanisms);
   const common = { ...PRIVATE, KEY_TYPE: keyType, ...privateUses };
-  if (!('n' in key)) {
-    const secret = 'scalar' in key ? key.scalar : (key as { privateKey: Uint8Array }).privateKey;
+  if (!hasForm(key, 'rsa')) {
+    const secret = key.type === 'ec' ? key.scalar : (key as { privateKey: Uint8Array }).privateKey;
     return { ...common, EC_PARAMS: writeParameters(curveOf(key)!), VALUE: secret };
   }
   if (key.otherPrimes?.length) throw unsupported('a token cannot hold an RSA key of more than two primes');

@@ -5,7 +5,14 @@ import { algorithmIdentifier, der, oids } from '@cipherbay/core/asn1';
 import { hasParameters, parametersOf } from '@cipherbay/core/internal/encoding';
 import { bigIntToBytes, wipe } from '@cipherbay/core/bytes';
 import { x942Kdf, x963Kdf } from '@cipherbay/core/kdf';
-import { generateKey, importPublicKey, type KeySpec, type PrivateKey, type PublicKey } from '@cipherbay/core/keys';
+import {
+  describeKey,
+  generateKey,
+  importPublicKey,
+  type KeySpec,
+  type PrivateKey,
+  type PublicKey,
+} from '@cipherbay/core/keys';
 import { decodeSpki } from '@cipherbay/core/keys/formats';
 import { toPublicKeyInfo } from '../../issuing/sign.ts';
 import type { Certificate } from '../../x509/certificate.ts';
@@ -56,8 +63,15 @@ function wrappingKey(
   }
 }
 
+/** The two forms of ECDH agree where the cofactor is 1, and only the plain one is computed. */
+function checkCofactor({ cofactor }: { readonly cofactor?: boolean }, { data }: PublicKey): void {
+  const info = describeKey(data);
+  if (cofactor && info.form === 'curve' && info.cofactor !== 1n)
+    throw new CipherbayError('ERR_UNSUPPORTED', `cofactor ECDH on ${info.displayName} is not supported`);
+}
+
 function ephemeralSpec({ data }: PublicKey): KeySpec {
-  if (data.type === 'ec') return { type: 'ec', curve: data.curve };
+  if (data.type === 'ec') return { type: 'ec', curve: data.curve, description: data.description };
   if (data.type === 'dhx' || data.type === 'dh') return { type: data.type, parameters: data.parameters };
   if (data.type === 'x25519' || data.type === 'x448') return { type: data.type };
   throw new CipherbayError('ERR_KEY_USAGE', `cannot encrypt for a key of type ${data.type}; RSA, EC and DH keys serve`);
@@ -86,6 +100,7 @@ export async function agreeWith(
   const wrap = keyWrap(registry, choices.wrap);
   const ephemeral = await generateKey(registry, spec);
   const { algorithm, key: publicKey } = toPublicKeyInfo(ephemeral.publicKey);
+  checkCofactor(scheme, peer);
   const secret = await ephemeral.derive(peer).finally(() => ephemeral.destroy());
   const key = wrappingKey(registry, secret, scheme, wrap);
   const encryptedKey = registry.cipher(wrap.info.name).encrypt(key, undefined, contentKey);
@@ -121,7 +136,7 @@ function originatorKey(registry: Registry, { originator }: InfoOf<'agreement'>, 
   const complete = hasParameters(algorithm) ? algorithm : { ...own, oid: algorithm.oid };
   return importPublicKey(
     registry,
-    decodeSpki(der.sequence(algorithmIdentifier.write(complete), der.bitString(publicKey))),
+    decodeSpki(der.sequence(algorithmIdentifier.write(complete), der.bitString(publicKey)), { registry }),
   );
 }
 
@@ -140,6 +155,7 @@ export async function openAgreement(
       `the key agreement ${oids.longName(info.algorithm.oid)} is not supported`,
     );
   const wrap = keyWrap(registry, algorithmIdentifier.read(parametersOf(info.algorithm, 'key agreement')));
+  checkCofactor(scheme, party.key.publicKey);
   const secret = await party.key.derive(originatorKey(registry, info, party), { signal: party.signal });
   const key = wrappingKey(registry, secret, scheme, wrap, info.ukm);
   let found;

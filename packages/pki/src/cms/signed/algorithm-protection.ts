@@ -1,6 +1,6 @@
 // No signature covers the algorithms of a SignerInfo, unless this attribute repeats them: RFC 6211 and RFC 8933.
 
-import { CipherbayError } from '@cipherbay/core';
+import { CipherbayError, type Registry } from '@cipherbay/core';
 import { algorithmIdentifier, schema } from '@cipherbay/core/asn1';
 import { decodeSignatureAlgorithm } from '@cipherbay/core/keys/formats';
 import type { Attribute } from '../../extensions/fields.ts';
@@ -20,15 +20,15 @@ export const algorithmProtectionAttribute = (algorithms: Algorithms): Attribute 
   attributeOf('algorithmProtection', protectedAlgorithms.write(algorithms));
 
 /** The parameters count, but not how they are encoded: NULL or absent, a default spelled out or not. */
-function meaningOf({ digest, algorithm }: Algorithms): string {
+function meaningOf({ digest, algorithm }: Algorithms, registry: Registry): string {
   const name = digestNameOf(digest);
-  return JSON.stringify([digest.oid, algorithm.oid, decodeSignatureAlgorithm(algorithm, { digest: name })]);
+  return JSON.stringify([digest.oid, algorithm.oid, decodeSignatureAlgorithm(algorithm, { registry, digest: name })]);
 }
 
 /** RFC 6211 section 3.1. */
-export function checkAlgorithmProtection(signer: SignerInfo): void {
+export function checkAlgorithmProtection(registry: Registry, signer: SignerInfo): void {
   const value = singleValue(signer.signedAttributes?.list, 'algorithmProtection');
   const signed = value && protectedAlgorithms.read(value);
-  if (signed && unlessMalformed(() => meaningOf(signed)) !== meaningOf(signer))
+  if (signed && unlessMalformed(() => meaningOf(signed, registry)) !== meaningOf(signer, registry))
     throw new CipherbayError('ERR_BAD_SIGNATURE', "the signer's algorithms are not those that were signed");
 }

@@ -1,15 +1,20 @@
-import { CipherbayError, type Registry } from '@cipherbay/core';
+import { type ByteKeyInfo, CipherbayError, type Registry } from '@cipherbay/core';
 import { type AlgorithmIdentifier, der } from '@cipherbay/core/asn1';
 import { parametersOf } from '@cipherbay/core/internal/encoding';
 import { digestFilter, readThrough, type Source } from '@cipherbay/core/bio';
 import { decodeDigestAlgorithm, decodeSignatureAlgorithm, encodeDigestAlgorithm } from '@cipherbay/core/keys/formats';
 import { unlessMalformed } from '../../x509/damage.ts';
+import { describeKey, type PublicKey, type SignatureParams } from '@cipherbay/core/keys';
 
 /** id-shake256-len with 512 bits, which Ed448 signers name (RFC 8419 section 3.1). */
 export const SHAKE256_512: AlgorithmIdentifier = { oid: '2.16.840.1.101.3.4.2.18', parameters: der.integer(512) };
 
-/** RFC 8419 section 2.3. */
-export const EDDSA_DIGESTS: Partial<Record<string, string>> = { ed25519: 'sha512', ed448: 'shake256' };
+/** For a scheme with no digest of its own: RFC 8419 section 2.3, RFC 9882 section 3.3 and RFC 9814 section 4. */
+export const contentDigestOf = ({ data }: PublicKey): string =>
+  (describeKey(data) as ByteKeyInfo).cmsDigest ?? 'sha512';
+
+/** Whether a signature can be made or checked from the content's digest. SM2 hashes the signer's identity first. */
+export const takesHash = (params: SignatureParams): boolean => 'digest' in params && params.scheme !== 'sm2';
 
 /** RFC 8702 section 3.1. */
 const XOF_LENGTHS: Partial<Record<string, number>> = { shake128: 32, shake256: 64 };

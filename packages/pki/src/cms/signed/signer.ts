@@ -13,7 +13,7 @@ import { attributeOf, toAttributeSet } from '../attributes.ts';
 import { type CertificateId, identify } from '../certificate-id.ts';
 import { ATTRIBUTES, DATA } from '../identifiers.ts';
 import { algorithmProtectionAttribute } from './algorithm-protection.ts';
-import { digestIdentifier, EDDSA_DIGESTS, SHAKE256_512 } from './digests.ts';
+import { contentDigestOf, digestIdentifier, SHAKE256_512, takesHash } from './digests.ts';
 import type { ReceiptRequestOptions } from './receipt-request.ts';
 import { signingCertificateAttribute } from './signing-certificate.ts';
 import { signerInfo } from './structure.ts';
@@ -69,8 +69,7 @@ export class PreparedSigner {
     const { key, certificate } = signer;
     checkIssuerKey(registry, certificate, key);
     const chosen = signer.signature ?? defaultSignature(key, signer.digest);
-    // RFC 8419 section 3.1 and RFC 9882 section 3.3 fix the digest for the schemes that have none of their own.
-    const named = 'digest' in chosen ? chosen.digest : (EDDSA_DIGESTS[key.type] ?? 'sha512');
+    const named = 'digest' in chosen ? chosen.digest : contentDigestOf(key.publicKey);
     this.digest = registry.catalogue.get('digest', named).name;
     this.#params = 'digest' in chosen ? { ...chosen, digest: this.digest } : chosen;
     checkDigest(this.#params, options);
@@ -94,7 +93,7 @@ export class PreparedSigner {
   }
 
   get needsWholeContent(): boolean {
-    return this.isDirect && !('digest' in this.#params);
+    return this.isDirect && !takesHash(this.#params);
   }
 
   #optionalAttributes(registry: Registry): Attribute[] {

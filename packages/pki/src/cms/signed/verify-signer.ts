@@ -6,11 +6,11 @@ import { equalBytes } from '@cipherbay/core/bytes';
 import type { PublicKey, SignatureParams } from '@cipherbay/core/keys';
 import { decodeSignatureAlgorithm } from '@cipherbay/core/keys/formats';
 import { unlessMalformed } from '../../x509/damage.ts';
-import { isWeakDigest } from '../../x509/signed.ts';
+import { isWeakDigest, verifyAsNamed } from '../../x509/signed.ts';
 import { attributeSet, singleValue } from '../attributes.ts';
 import { ATTRIBUTES, DATA } from '../identifiers.ts';
 import { checkAlgorithmProtection } from './algorithm-protection.ts';
-import { digestNameOf, EDDSA_DIGESTS } from './digests.ts';
+import { contentDigestOf, digestNameOf, takesHash } from './digests.ts';
 import type { SignerInfo } from './structure.ts';
 
 export interface SignatureChecks {
@@ -40,7 +40,8 @@ export class ContentMismatch extends CipherbayError {
 const badSignature = (problem: string): CipherbayError => new CipherbayError('ERR_BAD_SIGNATURE', problem);
 
 export function tooLongForPureScheme(): CipherbayError {
-  const message = 'without signed attributes, EdDSA and ML-DSA need the content itself, and at most 8 MiB of it';
+  const message =
+    'without signed attributes, EdDSA, ML-DSA, SLH-DSA and SM2 need the content itself, and at most 8 MiB of it';
   return new CipherbayError('ERR_LIMIT', message);
 }
 
@@ -83,9 +84,9 @@ function isStrippedAttributes(content: Uint8Array | undefined): boolean {
  * signature's OID, which OpenSSL passes over. The parameters of PSS, and the digest that an RFC fixes, must agree.
  */
 function paramsOf({ algorithm }: SignerInfo, key: PublicKey, digest: string): SignatureParams {
-  const params = decodeSignatureAlgorithm(algorithm, { keyType: key.type, digest });
+  const params = decodeSignatureAlgorithm(algorithm, { key: key.data, digest });
   if ('digest' in params && params.scheme !== 'rsa-pss') return { ...params, digest };
-  const needed = 'digest' in params ? params.digest : (EDDSA_DIGESTS[key.type] ?? digest);
+  const needed = 'digest' in params ? params.digest : params.scheme === 'eddsa' ? contentDigestOf(key) : digest;
   if (needed !== digest) throw badSignature(`the signer's digest is ${digest}, but its algorithm needs ${needed}`);
   return params;
 }
@@ -104,10 +105,10 @@ export async function checkSignature(
     throw new CipherbayError('ERR_INSECURE', `signatures with ${displayName} can be forged; ${remedy}`);
   }
   const signedHash = checkAttributes(signer, content.type);
-  checkAlgorithmProtection(signer);
+  checkAlgorithmProtection(registry, signer);
   const { signature, signedAttributes } = signer;
   if (signedAttributes && !unsafeSkipAttributes) {
-    if (!(await key.verify(params, signedAttributes.covered, signature, { signal })))
+    if (!(await verifyAsNamed(key, params, signedAttributes.covered, signature, { signal })))
       throw badSignature("the signature does not match the signer's key and attributes");
   }
   if (unsafeSkipContent) return;
@@ -120,9 +121,9 @@ export async function checkSignature(
   }
   if (isStrippedAttributes(content.whole))
     throw badSignature('the content is the signed attributes of another message');
-  if (!('digest' in params) && !content.whole) throw tooLongForPureScheme();
-  const holds = await ('digest' in params
+  if (!takesHash(params) && !content.whole) throw tooLongForPureScheme();
+  const holds = await (takesHash(params)
     ? key.verifyDigest(params, hash, signature, { signal })
-    : key.verify(params, content.whole!, signature, { signal }));
+    : verifyAsNamed(key, params, content.whole!, signature, { signal }));
   if (!holds) throw new ContentMismatch("the signature does not match the signer's key and the content");
 }

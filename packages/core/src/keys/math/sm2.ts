@@ -1,0 +1,57 @@
+// SM2 signatures, GB/T 32918.2, over the same two operations on points as ECDSA.
+
+import type { CurveInfo } from '../../algorithms/key-info.ts';
+import { concatBytes } from '../../bytes/bytes.ts';
+import { bigIntToBytes, bytesToBigInt } from '../../bytes/integer.ts';
+import { CipherbayError } from '../../errors.ts';
+import { decodeSignature, encodeSignature } from './dss.ts';
+import { blindedInverse, mod, randomBelow, type RandomSource } from './modular.ts';
+
+/** Section 5.5: what is hashed into Z, which goes before the message. `point` is uncompressed. */
+export function sm2Identity({ p, a, b, gx, gy, size }: CurveInfo, point: Uint8Array, id: Uint8Array): Uint8Array {
+  const constants = [a, b, gx, gy].map((value) => bigIntToBytes(mod(value, p), size));
+  return concatBytes([bigIntToBytes(BigInt(8 * id.length), 2), id, ...constants, point.subarray(1)]);
+}
+
+/**
+ * Makes an SM2 signature with the secret `d`. Core has put the signer's identity into the digest. `commit` maps a nonce
+ * to the x of kG.
+ *
+ * @example
+ * sm2Sign({ random }, curve.n, secret, digest, (k) => multiply(base, k).x);
+ */
+export function sm2Sign(
+  source: RandomSource,
+  order: bigint,
+  d: bigint,
+  digest: Uint8Array,
+  commit: (nonce: bigint) => bigint,
+): Uint8Array {
+  const inverse = blindedInverse(source, 1n + d, order);
+  if (inverse === 0n) throw new CipherbayError('ERR_INVALID_KEY', 'the SM2 private key is out of range');
+  for (;;) {
+    const k = randomBelow(source, order);
+    const r = (bytesToBigInt(digest) + commit(k)) % order;
+    // (k - rd) / (1 + d), with the secret in one place.
+    const s = mod(inverse * (k + r) - r, order);
+    if (r !== 0n && r + k !== order && s !== 0n) return encodeSignature(r, s);
+  }
+}
+
+/**
+ * Checks an SM2 signature. `combine` gives the x of u1·G + u2·Q, or nothing for infinity.
+ *
+ * @example
+ * sm2Verify(curve.n, digest, signature, (u1, u2) => add(multiply(base, u1), multiply(point, u2))?.x);
+ */
+export function sm2Verify(
+  order: bigint,
+  digest: Uint8Array,
+  encoded: Uint8Array,
+  combine: (u1: bigint, u2: bigint) => bigint | undefined,
+): boolean {
+  const { r = 0n, s = 0n } = decodeSignature(encoded, order) ?? {};
+  const t = (r + s) % order;
+  const x = t === 0n ? undefined : combine(s, t);
+  return x !== undefined && (bytesToBigInt(digest) + x) % order === r;
+}
