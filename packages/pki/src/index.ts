@@ -36,6 +36,9 @@ export type { PolicyOptions, PolicyOutcome, Verification, VerifyOptions, VerifyS
 export type { VerifyFailure, VerifyReason } from './verify/reasons.ts';
 export { type TrustSource, TrustStore } from './verify/trust-store.ts';
 export { verifyCertificate } from './verify/verify-certificate.ts';
+export { crlFetcher } from './http/crl-fetcher.ts';
+export type { FetcherOptions } from './http/fetcher.ts';
+export { issuerFetcher, type IssuerFetcherOptions } from './http/issuer-fetcher.ts';
 export type { Pkcs12Bag, Pkcs12Safe } from './pkcs12/bags.ts';
 export { pkcs12Text } from './pkcs12/describe.ts';
 export { openPkcs12, type Pkcs12Contents, type ReadPkcs12Options } from './pkcs12/open.ts';

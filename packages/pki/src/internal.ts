@@ -20,7 +20,7 @@ export { addressExtensions } from './ca/addresses.ts';
 export { checkRoomBelow } from './ca/path-length.ts';
 export { indexReasons, parseCaTime } from './ca/index-entry.ts';
 export { toAsciiHost, toGeneralName } from './names/general-name.ts';
-export { download, fetchTransport, httpUrl } from './http/download.ts';
+export { httpUrl } from './http/download.ts';
 export { withBadOcspSignature } from './ocsp/create-response.ts';
 export { items, itemText } from './cms/print/item-text.ts';
 export { compareNonces } from './ocsp-messages/extensions.ts';

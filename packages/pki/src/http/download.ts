@@ -1,6 +1,6 @@
 // One HTTP exchange, bounded in time and in size.
 
-import { CipherbayError } from '@cipherbay/core';
+import { type Awaitable, CipherbayError } from '@cipherbay/core';
 import { fromReadableStream, readAll, type Source } from '@cipherbay/core/bio';
 import { messageOf, type OptionNames, throwIfAborted } from '@cipherbay/core/internal';
 
@@ -13,8 +13,10 @@ export interface HttpRequest {
   readonly signal: AbortSignal;
 }
 
-/** What carries a request. By default that is `fetch`. */
-export type HttpTransport = (request: HttpRequest) => Promise<{ readonly status: number; readonly body?: Source }>;
+/** What carries a request. By default that is `fetch`. It follows no redirect, but gives its `location` header. */
+export type HttpTransport = (
+  request: HttpRequest,
+) => Promise<{ readonly status: number; readonly body?: Source; readonly location?: string }>;
 
 export interface HttpOptions {
   readonly headers?: Readonly<Record<string, string>> | [name: string, value: string][];
@@ -37,13 +39,23 @@ export const HTTP_NAMES: OptionNames<HttpOptions> = {
 /** Timers overflow past this. */
 export const MAX_TIMEOUT = 2 ** 31 - 1;
 
-export function fetchTransport(redirect: 'follow' | 'manual'): HttpTransport {
-  return async ({ url, headers, body, signal }) => {
-    const method = body ? 'POST' : 'GET';
-    const response = await fetch(url, { method, headers, body: body && new Uint8Array(body), signal, redirect });
-    return { status: response.status, body: response.body ? fromReadableStream(response.body) : undefined };
+const REDIRECTS = new Set([301, 302, 303, 307, 308]);
+
+const fetchTransport: HttpTransport = async ({ url, headers, body, signal }) => {
+  const method = body ? 'POST' : 'GET';
+  const response = await fetch(url, {
+    method,
+    headers,
+    body: body && new Uint8Array(body),
+    signal,
+    redirect: 'manual',
+  });
+  return {
+    status: response.status,
+    body: response.body ? fromReadableStream(response.body) : undefined,
+    location: response.headers.get('location') ?? undefined,
   };
-}
+};
 
 /** The address, without any user name and password. */
 export function httpUrl(address: string | URL): URL {
@@ -62,12 +74,49 @@ export function httpHeaders(headers: HttpOptions['headers']): Headers {
   }
 }
 
+interface DownloadOptions extends HttpOptions {
+  readonly timeout: number;
+  readonly maxSize: number;
+  readonly body?: Uint8Array;
+  /** None by default. The same request goes to each address. */
+  readonly maxRedirects?: number;
+  readonly allowUrl?: (url: URL) => Awaitable<boolean>;
+}
+
+/** One request, whose connection is let go at its end. */
+async function exchange(
+  request: HttpRequest,
+  { transport = fetchTransport, maxSize }: DownloadOptions,
+): Promise<{ status: number; bytes?: Uint8Array; location?: string }> {
+  const ending = new AbortController();
+  request.signal.addEventListener('abort', () => ending.abort());
+  try {
+    const { status, body, location } = await transport({ ...request, signal: ending.signal });
+    return { status, location, bytes: status === 200 && body ? await readAll(body, { maxSize }) : undefined };
+  } finally {
+    ending.abort();
+  }
+}
+
+async function follow(request: HttpRequest, options: DownloadOptions): Promise<Uint8Array> {
+  const { allowUrl, maxRedirects = 0 } = options;
+  for (let { url } = request, redirects = 0; ; redirects++) {
+    // Only `true` counts, and the hook gets a copy, so that what it saw is what is contacted.
+    const isAllowed: unknown = !allowUrl || (await allowUrl(new URL(url)));
+    if (isAllowed !== true) throw new CipherbayError('ERR_INVALID_ARGUMENT', `allowUrl does not allow ${url.href}`);
+    throwIfAborted(request.signal);
+    const { status, bytes, location } = await exchange({ ...request, url }, options);
+    if (bytes) return bytes;
+    if (!REDIRECTS.has(status) || location === undefined || maxRedirects === 0)
+      throw new Error(`HTTP status ${status}`);
+    if (redirects === maxRedirects) throw new CipherbayError('ERR_LIMIT', `more than ${maxRedirects} redirects`);
+    url = httpUrl(URL.canParse(location, url.href) ? new URL(location, url) : '');
+  }
+}
+
 /** The body of the answer, whose status must be 200. */
-export async function download(
-  address: string | URL,
-  options: HttpOptions & { readonly timeout: number; readonly maxSize: number; readonly body?: Uint8Array },
-): Promise<Uint8Array> {
-  const { timeout, maxSize, body, transport = fetchTransport('manual') } = options;
+export async function download(address: string | URL, options: DownloadOptions): Promise<Uint8Array> {
+  const { timeout, body } = options;
   const [url, headers] = [httpUrl(address), httpHeaders(options.headers)];
   throwIfAborted(options.signal);
   const ending = new AbortController();
@@ -75,9 +124,7 @@ export async function download(
   const timer = setTimeout(end, Math.min(timeout, MAX_TIMEOUT));
   options.signal?.addEventListener('abort', end);
   try {
-    const response = await transport({ url, headers, body, signal: ending.signal });
-    if (response.status !== 200 || !response.body) throw new Error(`HTTP status ${response.status}`);
-    return await readAll(response.body, { maxSize });
+    return await follow({ url, headers, body, signal: ending.signal }, options);
   } catch (cause) {
     throwIfAborted(options.signal);
     if (ending.signal.aborted)

@@ -7,6 +7,7 @@ export {
   ocspErrorResponse,
   type OcspResponseOptions,
 } from './create-response.ts';
+export { ocspFetcher, type OcspFetcherOptions, stapleFetcher, type StapleFetcherOptions } from './fetchers.ts';
 export { ocspRequestJson, ocspResponseJson } from './json.ts';
 export {
   createOcspRequest,

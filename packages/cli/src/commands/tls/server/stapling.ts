@@ -1,14 +1,6 @@
 import { CipherbayError } from '@cipherbay/core';
 import { messageOf } from '@cipherbay/core/internal';
-import {
-  createCertId,
-  createOcspRequest,
-  type OcspResponse,
-  ocspResponseText,
-  ocspUrls,
-  readOcspResponse,
-  sendOcspRequest,
-} from '@cipherbay/pki/ocsp';
+import { OcspResponse, ocspResponseText, ocspUrls, readOcspResponse, stapleFetcher } from '@cipherbay/pki/ocsp';
 import type { Credential } from '@cipherbay/ssl';
 import { usageError } from '../../../framework/command.ts';
 import { transportFor } from '../../../io/http.ts';
@@ -16,16 +8,18 @@ import { loadTrust } from '../../../io/verification.ts';
 import { show } from '../terminal.ts';
 import type { Server } from './flags.ts';
 
-type StapleSource = () => Promise<OcspResponse>;
+type StapleSource = () => Promise<Uint8Array | undefined>;
 
 /** Well within the 30 seconds that a handshake may take. */
 const DEFAULT_TIMEOUT_SECONDS = 10;
+
+const warn = ({ io }: Server, error: unknown): void => io.warn(`no OCSP response to staple: ${messageOf(error)}`);
 
 /** The file is read for each client, so that it can be replaced while the server runs. */
 function fromFile({ io }: Server, path: string): StapleSource {
   const read = (): OcspResponse => readOcspResponse(io.read(path), { source: io.nameOf(path) });
   read();
-  return async () => read();
+  return async () => read().der;
 }
 
 /** Clients that come while the responder is being asked share its answer. */
@@ -38,14 +32,17 @@ async function fromResponder(server: Server, { certificates }: Credential): Prom
     certificates.find(({ subject }) => subject.equals(certificate.issuer)) ??
     (await loadTrust(server, flags, { exclusive: true })).findCertificates(registry, certificate.issuer)[0];
   if (!issuer) throw new CipherbayError('ERR_NOT_FOUND', "-status needs the certificate's issuer; give -cert_chain");
-  const request = await createOcspRequest(registry, {
-    ids: [createCertId(registry, { certificate, issuer })],
-    nonce: false,
+  return stapleFetcher(registry, {
+    certificate,
+    issuer,
+    url,
+    timeout: 1000 * (flags.status_timeout || DEFAULT_TIMEOUT_SECONDS),
+    transport: transportFor(server, flags),
+    onError: (error) => warn(server, error),
+    // As in OpenSSL, since the command is for trying clients out.
+    cacheSeconds: 0,
+    unsafeSkipVerification: true,
   });
-  const timeout = 1000 * (flags.status_timeout || DEFAULT_TIMEOUT_SECONDS);
-  const transport = transportFor(server, flags);
-  let asking: Promise<OcspResponse> | undefined;
-  return () => (asking ??= sendOcspRequest(url, request, { timeout, transport }).finally(() => (asking = undefined)));
 }
 
 /** Adds the OCSP response that the flags ask for. If it cannot be had for some client, that client gets none. */
@@ -57,11 +54,12 @@ export async function withStaple(server: Server, credential: Credential): Promis
     flags.status_file === undefined ? await fromResponder(server, credential) : fromFile(server, flags.status_file);
   async function ocspResponse(): Promise<Uint8Array | undefined> {
     try {
-      const response = await latest();
-      if (flags.status_verbose) show(io.stderr, `cert_status: ocsp response sent:\n${ocspResponseText(response)}`);
-      return response.der;
+      const der = await latest();
+      if (der && flags.status_verbose)
+        show(io.stderr, `cert_status: ocsp response sent:\n${ocspResponseText(new OcspResponse(der))}`);
+      return der;
     } catch (error) {
-      io.warn(`no OCSP response to staple: ${messageOf(error)}`);
+      warn(server, error);
       return undefined;
     }
   }
