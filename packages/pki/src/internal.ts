@@ -30,3 +30,4 @@ export { checkVerifyOptions } from './verify/check-options.ts';
 export { failureText, reasonText } from './verify/reasons.ts';
 export { unlessMalformed } from './x509/damage.ts';
 export { isWeakDigest } from './x509/signed.ts';
+export { orDamaged, timeText } from './text/damaged.ts';

@@ -12,10 +12,14 @@ export interface Extension {
   readonly value: Uint8Array;
 }
 
+export const oneExtension: Schema<Extension> = schema.sequence({
+  oid: schema.oid,
+  critical: schema.withDefault(schema.boolean, false),
+  value: schema.octets,
+});
+
 /** The Extensions type, as a field of another schema. */
-export const extensionList: Schema<readonly Extension[]> = schema.sequenceOf(
-  schema.sequence({ oid: schema.oid, critical: schema.withDefault(schema.boolean, false), value: schema.octets }),
-);
+export const extensionList: Schema<readonly Extension[]> = schema.sequenceOf(oneExtension);
 
 function typeOf<Name extends ExtensionName>(name: Name): ExtensionType<ExtensionValue<Name>> {
   if (Object.hasOwn(extensionTypes, name)) return extensionTypes[name] as ExtensionType<ExtensionValue<Name>>;

@@ -2,24 +2,26 @@ import { type Asn1Element, parseAsn1, Tag } from '@cipherbay/core/asn1';
 import { encodeUtf8, toHex } from '@cipherbay/core/bytes';
 import { refuseRegistry } from '@cipherbay/core/internal';
 import { decodeSpki, keyText } from '@cipherbay/core/keys/formats';
-import { type Certificate, certificateFields } from '../x509/certificate.ts';
-import type { PublicKeyInfo } from '../x509/public-key-info.ts';
+import { type Certificate, type CertificateFields, certificateFields } from '../x509/certificate.ts';
 import { type CertificateRequest, EXTENSION_REQUESTS } from '../x509/request.ts';
 import type { TrustSettings } from '../x509/trust-settings.ts';
 import { fieldText, hexLines, indented, magnitudeOf, spaces, upperHex } from './characters.ts';
-import { dateText } from './date.ts';
+import { DAMAGED, orDamaged, timeText } from './damaged.ts';
 import { unlessMalformed } from '../x509/damage.ts';
-import { extensionLines, extensionSection } from './extensions.ts';
+import { extensionFieldText, extensionLines } from './extensions.ts';
 import { nameField } from './name.ts';
-import { signatureText } from './signature.ts';
+import { signatureField } from './signature.ts';
 import { joinParts, type Style, styleOf, type TextOptions } from './style.ts';
 
-function versionField(version: number, latest: number): string {
+function versionField(owner: Certificate | CertificateRequest, latest: number): string {
+  const version = unlessMalformed(() => owner.version) ?? 0;
   const text = version >= 1 && version <= latest ? `${version} (0x${version - 1})` : `Unknown (${version - 1})`;
   return `        Version: ${text}\n`;
 }
 
-function serialField(serial: bigint): string {
+function serialField(certificate: Certificate): string {
+  const serial = unlessMalformed(() => certificate.serialNumber);
+  if (serial === undefined) return `        Serial Number: ${DAMAGED}\n`;
   const sign = serial < 0n ? '-' : '';
   // OpenSSL has it in a C long if it fits, where -1 means that it does not.
   if (serial === BigInt.asIntN(64, serial) && serial !== -1n) {
@@ -28,16 +30,16 @@ function serialField(serial: bigint): string {
   return `        Serial Number:\n${spaces(12)}${sign && ' (Negative)'}${toHex(magnitudeOf(serial), ':')}\n`;
 }
 
-function publicKeyField({ algorithm, der }: PublicKeyInfo, { oids, registry }: Style): string {
-  const key = unlessMalformed(() => keyText(decodeSpki(der, { registry }), { indent: 16 }));
-  const heading = `        Subject Public Key Info:\n${spaces(12)}Public Key Algorithm: ${oids.longName(algorithm.oid)}\n`;
+function publicKeyField(owner: Certificate | CertificateRequest, { oids, registry }: Style): string {
+  const key = unlessMalformed(() => keyText(decodeSpki(owner.publicKeyInfo.der, { registry }), { indent: 16 }));
+  const algorithm = orDamaged(() => oids.longName(owner.publicKeyInfo.algorithm.oid));
+  const heading = `        Subject Public Key Info:\n${spaces(12)}Public Key Algorithm: ${algorithm}\n`;
   return heading + (key ?? `${spaces(12)}Unable to load Public Key\n`);
 }
 
-function uniqueIdFields({ signedBytes }: Certificate): string {
-  const { issuerUniqueId, subjectUniqueId } = certificateFields(parseAsn1(signedBytes, { name: 'certificate' }));
+function uniqueIdFields({ issuerUniqueId, subjectUniqueId }: CertificateFields): string {
   const field = (owner: string, id: Asn1Element | undefined): string =>
-    id ? `        ${owner} Unique ID: ${indented(spaces(12), hexLines(id.bitString().bytes, 18))}\n` : '';
+    id ? `        ${owner} Unique ID: ${orDamaged(() => indented(spaces(12), hexLines(id.bitString().bytes, 18)))}\n` : '';
   return field('Issuer', issuerUniqueId) + field('Subject', subjectUniqueId);
 }
 
@@ -61,23 +63,24 @@ function trustFields({ trusted, rejected, alias, keyId }: TrustSettings, { oids 
 export function certificateText(certificate: Certificate, options?: TextOptions): string {
   refuseRegistry('certificateText', certificate);
   const style = styleOf(options);
+  const fields = certificateFields(parseAsn1(certificate.signedBytes, { name: 'certificate' }));
   const validity = (): string[] => [
     'Validity',
-    `    Not Before: ${dateText(certificate.notBefore)}`,
-    `    Not After : ${dateText(certificate.notAfter)}`,
+    `    Not Before: ${timeText(() => certificate.notBefore)}`,
+    `    Not After : ${timeText(() => certificate.notAfter)}`,
   ];
   return joinParts(style, [
     ['header', () => 'Certificate:\n    Data:\n'],
-    ['version', () => versionField(certificate.version, 3)],
-    ['serial', () => serialField(certificate.serialNumber)],
-    ['signame', () => `    ${signatureText(certificate.innerSignatureAlgorithm)}`],
+    ['version', () => versionField(certificate, 3)],
+    ['serial', () => serialField(certificate)],
+    ['signame', () => `    ${signatureField(certificate, { inner: true })}`],
     ['issuer', () => nameField('Issuer', certificate.issuer, style)],
     ['validity', () => `${indented(spaces(8), validity())}\n`],
     ['subject', () => nameField('Subject', certificate.subject, style)],
-    ['pubkey', () => publicKeyField(certificate.publicKeyInfo, style)],
-    [undefined, () => uniqueIdFields(certificate)],
-    ['extensions', () => extensionSection('X509v3 extensions', certificate.extensions, 8, style)],
-    ['sigdump', () => signatureText(certificate.signatureAlgorithm, certificate.signature)],
+    ['pubkey', () => publicKeyField(certificate, style)],
+    [undefined, () => uniqueIdFields(fields)],
+    ['extensions', () => extensionFieldText('X509v3 extensions', fields.extensions, style)],
+    ['sigdump', () => signatureField(certificate, { dump: true })],
     ['aux', () => (certificate.trust ? trustFields(certificate.trust, style) : '')],
   ]);
 }
@@ -88,24 +91,27 @@ function attributeValue(der: Uint8Array): string {
   return shown.includes(element.tag) ? fieldText(element.octets(element.tag)) : 'unable to print attribute';
 }
 
-function attributeFields({ attributes }: CertificateRequest, { oids }: Style): string {
+function attributeLines({ attributes, signedBytes }: CertificateRequest, { oids }: Style): string {
+  const hasField = [...parseAsn1(signedBytes)].length > 3;
   const lines = attributes
     .filter(({ oid }) => !EXTENSION_REQUESTS.includes(oid))
     .flatMap(({ oid, values }) => values.map((value) => `${oids.longName(oid).padEnd(25)}:${attributeValue(value)}`));
-  const shown = attributes.length > 0 ? lines : ['(none)'];
-  return `        Attributes:\n${shown.map((line) => `${spaces(12)}${line}\n`).join('')}`;
+  const shown = attributes.length > 0 || !hasField ? lines : ['(none)'];
+  return shown.map((line) => `${spaces(12)}${line}\n`).join('');
 }
 
 /** What `req -text` prints. */
 export function requestText(request: CertificateRequest, options?: TextOptions): string {
   const style = styleOf(options);
+  const damaged = (indent: number): string => `${spaces(indent)}${DAMAGED}\n`;
+  const extensions = (): string => orDamaged(() => extensionLines(request.extensions, 16, style), damaged(16));
   return joinParts(style, [
     ['header', () => 'Certificate Request:\n    Data:\n'],
-    ['version', () => versionField(request.version, 1)],
+    ['version', () => versionField(request, 1)],
     ['subject', () => nameField('Subject', request.subject, style)],
-    ['pubkey', () => publicKeyField(request.publicKeyInfo, style)],
-    ['attributes', () => attributeFields(request, style)],
-    ['extensions', () => `${spaces(12)}Requested Extensions:\n${extensionLines(request.extensions, 16, style)}`],
-    ['sigdump', () => signatureText(request.signatureAlgorithm, request.signature)],
+    ['pubkey', () => publicKeyField(request, style)],
+    ['attributes', () => `        Attributes:\n${orDamaged(() => attributeLines(request, style), damaged(12))}`],
+    ['extensions', () => `${spaces(12)}Requested Extensions:\n${extensions()}`],
+    ['sigdump', () => signatureField(request, { dump: true })],
   ]);
 }

@@ -31,6 +31,12 @@ export function fieldText(bytes: Uint8Array): string {
   );
 }
 
+/** Bytes as OpenSSL shows a string of any type: ASCII and line breaks, and a dot for each other byte. */
+export function dotted(bytes: Uint8Array): string {
+  const isShown = (byte: number): boolean => (byte >= 0x20 && byte <= 0x7e) || byte === 0x0a || byte === 0x0d;
+  return Array.from(bytes, (byte) => (isShown(byte) ? String.fromCharCode(byte) : '.')).join('');
+}
+
 /** {@link fieldText} for a narrow string that was read as Latin-1. */
 export function narrowText(text: string): string {
   return /^[ -~]*$/.test(text) ? text : fieldText(encodeString(Tag.T61_STRING, text));

@@ -1,26 +1,37 @@
-import type { Crl } from '../x509/crl.ts';
+import { type Asn1Element, parseAsn1, Tag } from '@cipherbay/core/asn1';
+import { type Crl, crlFields } from '../x509/crl.ts';
+import { unlessMalformed } from '../x509/damage.ts';
 import { hexInteger } from './characters.ts';
-import { dateText } from './date.ts';
-import { extensionSection } from './extensions.ts';
+import { DAMAGED, orDamaged, timeText } from './damaged.ts';
+import { extensionFieldText } from './extensions.ts';
 import { embeddedName } from './name.ts';
-import { signatureText } from './signature.ts';
-import { styleOf, type TextOptions } from './style.ts';
+import { signatureField } from './signature.ts';
+import { type Style, styleOf, type TextOptions } from './style.ts';
+
+function entryText(entry: Asn1Element, style: Style): string {
+  return entry.sequence((fields) => {
+    const [serial, date] = [fields.next('userCertificate'), fields.next('revocationDate')];
+    return (
+      `    Serial Number: ${orDamaged(() => hexInteger(serial.integer()))}\n` +
+      `        Revocation Date: ${timeText(() => date.time())}\n` +
+      extensionFieldText('CRL entry extensions', fields.optional('crlEntryExtensions', Tag.SEQUENCE), style)
+    );
+  });
+}
 
 /** What `crl -text` prints, in pieces, since the whole can be longer than a string may be. */
 export function* crlText(crl: Crl, options?: TextOptions): Generator<string, void> {
   const style = styleOf(options);
-  const { version, nextUpdate, entries } = crl;
+  const { entries, extensions } = crlFields(parseAsn1(crl.signedBytes, { name: 'CRL' }));
+  const version = unlessMalformed(() => crl.version) ?? 0;
   yield 'Certificate Revocation List (CRL):\n';
   yield `        Version ${version === 1 || version === 2 ? `${version} (0x${version - 1})` : `unknown (${version - 1})`}\n`;
-  yield `    ${signatureText(crl.signatureAlgorithm)}`;
-  yield `        Issuer: ${embeddedName(crl.issuer, style)}\n`;
-  yield `        Last Update: ${dateText(crl.thisUpdate)}\n`;
-  yield `        Next Update: ${nextUpdate ? dateText(nextUpdate) : 'NONE'}\n`;
-  yield extensionSection('CRL extensions', crl.extensions, 8, style);
-  yield entries.size > 0 ? 'Revoked Certificates:\n' : 'No Revoked Certificates.\n';
-  for (const { serialNumber, revocationDate, extensions } of entries) {
-    yield `    Serial Number: ${hexInteger(serialNumber)}\n        Revocation Date: ${dateText(revocationDate)}\n`;
-    yield extensionSection('CRL entry extensions', extensions, 8, style);
-  }
-  yield signatureText(crl.signatureAlgorithm, crl.signature);
+  yield `    ${signatureField(crl)}`;
+  yield `        Issuer: ${orDamaged(() => embeddedName(crl.issuer, style))}\n`;
+  yield `        Last Update: ${timeText(() => crl.thisUpdate)}\n`;
+  yield `        Next Update: ${timeText(() => crl.nextUpdate)}\n`;
+  yield extensionFieldText('CRL extensions', extensions, style);
+  yield entries?.content.length ? 'Revoked Certificates:\n' : 'No Revoked Certificates.\n';
+  for (const entry of entries ?? []) yield orDamaged(() => entryText(entry, style), `    ${DAMAGED}\n`);
+  yield signatureField(crl, { dump: true });
 }

@@ -1,19 +1,16 @@
-import { asn1NodeText, parseAsn1, walkAsn1 } from '@cipherbay/core/asn1';
+import { type Asn1Element, asn1NodeText, openAsn1, Tag, walkAsn1 } from '@cipherbay/core/asn1';
 import { concatBytes } from '@cipherbay/core/bytes';
 import { hexDump } from '@cipherbay/core/internal';
-import type { Extension } from '../extensions/extensions.ts';
+import { type Extension, oneExtension } from '../extensions/extensions.ts';
 import { unlessMalformed } from '../x509/damage.ts';
-import { bytesAsText, encodeText, fieldText, spaces, upperHex } from './characters.ts';
+import { bytesAsText, dotted, encodeText, fieldText, spaces, upperHex } from './characters.ts';
+import { DAMAGED, orDamaged } from './damaged.ts';
+import { NOTHING } from './extensions/printer.ts';
 import { printers } from './extensions/table.ts';
 import { type Style, styleOf, type TextOptions } from './style.ts';
 
 /** Its value is printed as it is, since old clients put no ASN.1 around it. */
 const OCSP_NONCE = '1.3.6.1.5.5.7.48.1.2';
-
-function dotted(bytes: Uint8Array): string {
-  const isShown = (byte: number): boolean => (byte >= 0x20 && byte <= 0x7e) || byte === 0x0a || byte === 0x0d;
-  return Array.from(bytes, (byte) => (isShown(byte) ? String.fromCharCode(byte) : '.')).join('');
-}
 
 function structure(value: Uint8Array, oids: Style['oids']): string {
   const escape = (text: string): string => fieldText(encodeText(text));
@@ -24,7 +21,7 @@ function structure(value: Uint8Array, oids: Style['oids']): string {
 }
 
 function unknownValue({ oid, value }: Extension, pad: string, { fields, oids }: Style): string {
-  if (fields.has('ext_error')) return pad + (printers.has(oid) ? '<Parse Error>' : '<Not Supported>');
+  if (fields.has('ext_error')) return pad + (printers.has(oid) ? DAMAGED : '<Not Supported>');
   if (fields.has('ext_dump')) return hexDump(value, pad.length);
   return (fields.has('ext_parse') ? unlessMalformed(() => structure(value, oids)) : undefined) ?? pad + dotted(value);
 }
@@ -32,7 +29,9 @@ function unknownValue({ oid, value }: Extension, pad: string, { fields, oids }: 
 function valueText(extension: Extension, pad: string, style: Style): string {
   if (extension.oid === OCSP_NONCE) return pad + upperHex(extension.value);
   const print = printers.get(extension.oid);
-  const text = print && unlessMalformed(() => print(parseAsn1(extension.value), pad, style));
+  // As in OpenSSL, bytes after the value are passed over.
+  const text = print && unlessMalformed(() => print(openAsn1(extension.value).next(), pad, style));
+  if (text === NOTHING) return pad + dotted(extension.value);
   return text ?? unknownValue(extension, pad, style);
 }
 
@@ -48,6 +47,15 @@ export function extensionLines(extensions: Iterable<Extension>, indent: number, 
 export function extensionSection(title: string, extensions: Iterable<Extension>, indent: number, style: Style): string {
   const lines = extensionLines(extensions, indent + 4, style);
   return lines && `${spaces(indent)}${title}:\n${lines}`;
+}
+
+/** {@link extensionSection} for a field that is still encoded, perhaps under a tag, so that damage stays where it is. */
+export function extensionFieldText(title: string, field: Asn1Element | undefined, style: Style): string {
+  if (!field) return '';
+  const damaged = `${spaces(12)}${DAMAGED}\n`;
+  const print = (item: Asn1Element): string => orDamaged(() => extensionLines([oneExtension.read(item)], 12, style), damaged);
+  const lines = orDamaged(() => (field.tag === Tag.SEQUENCE ? field : field.explicit()).map(print).join(''), damaged);
+  return lines && `${spaces(8)}${title}:\n${lines}`;
 }
 
 /** Extensions as `x509 -ext` prints them or, with a `title`, as a section of `-text`. */

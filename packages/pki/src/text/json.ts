@@ -32,6 +32,11 @@ export function plain(value: unknown, key?: string): Json {
   return Object.fromEntries(Object.entries(fields).map(([name, item]) => [name, plain(item, name)]));
 }
 
+/** A damaged date is null, and an absent one is left out. */
+function orNull(read: () => Date | undefined): Date | null | undefined {
+  return (unlessMalformed(() => [read()]) ?? [null])[0];
+}
+
 /** An extension that is unknown or damaged has `der` in place of `value`. */
 export function extensionJson({ oid, critical, value: der }: Extension): JsonObject {
   const name = extensionName(oid);
@@ -59,7 +64,8 @@ export function signatureJson({ signatureAlgorithm, signature }: Signed): JsonOb
 /** What `x509 -json` prints for one certificate. */
 export function certificateJson(registry: Registry, certificate: Certificate): JsonObject {
   checkRegistry('certificateJson', registry);
-  const { version, serialNumber, subject, issuer, notBefore, notAfter, trust } = certificate;
+  const { version, serialNumber, subject, issuer, trust } = certificate;
+  const [notBefore, notAfter] = [orNull(() => certificate.notBefore), orNull(() => certificate.notAfter)];
   const fingerprint = (digest: string): string => toHex(certificate.fingerprint(registry, digest));
   return {
     ...(plain({ version, serialNumber, subject, issuer, notBefore, notAfter, trust }) as JsonObject),
@@ -91,7 +97,8 @@ export function requestJson(registry: Registry, request: CertificateRequest): Js
 
 /** What `crl -json` prints for one CRL. */
 export function crlJson(crl: Crl): JsonObject {
-  const { version, issuer, thisUpdate, nextUpdate } = crl;
+  const { version, issuer } = crl;
+  const [thisUpdate, nextUpdate] = [orNull(() => crl.thisUpdate), orNull(() => crl.nextUpdate)];
   return {
     ...(plain({ version, issuer, thisUpdate, nextUpdate }) as JsonObject),
     extensions: Array.from(crl.extensions, extensionJson),

@@ -2,6 +2,7 @@ import { oids as builtInOids, type OidTable } from '@cipherbay/core/asn1';
 import type { NameAttribute } from '../names/attribute.ts';
 import type { Name } from '../names/name.ts';
 import { spaces, upperHex } from './characters.ts';
+import { orDamaged } from './damaged.ts';
 import { attributeValue, contentOf } from './name-value.ts';
 import { type NameWord, type Style, styleOf, type TextOptions } from './style.ts';
 
@@ -62,7 +63,7 @@ export const inlineName = (name: Name, options?: TextOptions): string => embedde
 /** The line `Subject: ...` of a certificate or request. */
 export function nameField(label: string, name: Name, style: Style): string {
   const isMultiline = style.names.has('sep_multiline');
-  return `        ${label}:${isMultiline ? '\n' : ' '}${embeddedName(name, style, isMultiline ? 12 : 0)}\n`;
+  return `        ${label}:${isMultiline ? '\n' : ' '}${orDamaged(() => embeddedName(name, style, isMultiline ? 12 : 0))}\n`;
 }
 
 /**

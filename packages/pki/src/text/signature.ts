@@ -1,6 +1,8 @@
 import { type AlgorithmIdentifier, algorithmIdentifier, oids, parseAsn1, schema } from '@cipherbay/core/asn1';
 import { hexInteger, hexLines, indented, spaces } from './characters.ts';
 import { unlessMalformed } from '../x509/damage.ts';
+import type { Signed } from '../x509/signed.ts';
+import { DAMAGED, orDamaged } from './damaged.ts';
 
 const PAD = spaces(8);
 const RSA_PSS = '1.2.840.113549.1.1.10';
@@ -44,6 +46,14 @@ function dsaLines(signature: Uint8Array): string[] | undefined {
       ]),
     ),
   );
+}
+
+/** The `Signature Algorithm` line of an object, and with `dump` its signature, whichever of them is damaged. */
+export function signatureField(signed: Signed, { inner = false, dump = false } = {}): string {
+  const algorithm = unlessMalformed(() => (inner ? signed.innerSignatureAlgorithm : signed.signatureAlgorithm));
+  if (!algorithm) return `    Signature Algorithm: ${DAMAGED}\n`;
+  if (!dump) return signatureText(algorithm);
+  return orDamaged(() => signatureText(algorithm, signed.signature), `${signatureText(algorithm)}    Signature Value: ${DAMAGED}\n`);
 }
 
 /** The `Signature Algorithm` line and, given the signature, the `Signature Value` that follows it. */

@@ -1,7 +1,7 @@
 import { CipherbayError } from '@cipherbay/core';
 import { type Certificate, createDeltaCrl, Crl } from '@cipherbay/pki';
-import { hexInteger, upperHex, withBadSignature } from '@cipherbay/pki/internal';
-import { crlJson, crlText, dateText, nameText } from '@cipherbay/pki/text';
+import { hexInteger, timeText, upperHex, withBadSignature } from '@cipherbay/pki/internal';
+import { crlJson, crlText, nameText } from '@cipherbay/pki/text';
 import { dateoptFlag, inOrderTyped, nameoptFlag, printText } from './printing.ts';
 import { defineCommand, type Flags, type Invocation, usageError } from '../../framework/command.ts';
 import { inFlag, outFlag, outformFlag } from '../../framework/common-flags.ts';
@@ -49,8 +49,8 @@ const reports = {
   hash: ({ issuer }, { registry }, isAlone) => (isAlone ? '' : 'issuer name hash=') + issuer.hash(registry),
   hash_old: ({ issuer }, { registry }, isAlone) =>
     (isAlone ? '' : 'issuer name old hash=') + issuer.hash(registry, { old: true }),
-  lastupdate: ({ thisUpdate }, { flags }) => `lastUpdate=${dateText(thisUpdate, flags.dateopt)}`,
-  nextupdate: ({ nextUpdate }, { flags }) => `nextUpdate=${nextUpdate ? dateText(nextUpdate, flags.dateopt) : 'NONE'}`,
+  lastupdate: (crl, { flags }) => `lastUpdate=${timeText(() => crl.thisUpdate, flags.dateopt)}`,
+  nextupdate: (crl, { flags }) => `nextUpdate=${timeText(() => crl.nextUpdate, flags.dateopt)}`,
   crlnumber({ extensions }) {
     const number = extensions.get('crlNumber');
     return `crlNumber=${number === undefined ? '<NONE>' : `0x${hexInteger(number)}`}`;

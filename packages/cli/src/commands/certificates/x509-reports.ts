@@ -9,8 +9,8 @@ import {
   matchesIp,
   parseIpAddress,
 } from '@cipherbay/pki';
-import { hexInteger, narrowText, purposes, slashName, upperHex } from '@cipherbay/pki/internal';
-import { certificateText, dateText, extensionsText, nameText, type TextOptions } from '@cipherbay/pki/text';
+import { hexInteger, narrowText, purposes, slashName, timeText, upperHex } from '@cipherbay/pki/internal';
+import { certificateText, extensionsText, nameText, type TextOptions } from '@cipherbay/pki/text';
 import { inOrderTyped, modulusOf, publicKeyPem } from './printing.ts';
 import { usageError } from '../../framework/command.ts';
 import { cRows } from '../../io/c-array.ts';
@@ -67,8 +67,8 @@ const reports = {
   next_serial: ({ serialNumber }) => `${hexInteger(serialNumber + 1n)}\n`,
   subject: ({ subject }, call) => `subject=${nameText(subject, styleOf(call))}\n`,
   issuer: ({ issuer }, call) => `issuer=${nameText(issuer, styleOf(call))}\n`,
-  startdate: ({ notBefore }, { flags }) => `notBefore=${dateText(notBefore, flags.dateopt)}\n`,
-  enddate: ({ notAfter }, { flags }) => `notAfter=${dateText(notAfter, flags.dateopt)}\n`,
+  startdate: (certificate, { flags }) => `notBefore=${timeText(() => certificate.notBefore, flags.dateopt)}\n`,
+  enddate: (certificate, { flags }) => `notAfter=${timeText(() => certificate.notAfter, flags.dateopt)}\n`,
   email: ({ subject, extensions }) =>
     distinctLines([
       ...subject.getAll('emailAddress').filter((address) => !/[^\0-\xff]/.test(address)),

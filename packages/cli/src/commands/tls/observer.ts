@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Channel, Source } from '@cipherbay/core/bio';
 import type { VerifyStep } from '@cipherbay/pki';
-import { dateText } from '@cipherbay/pki/text';
+import { timeText } from '@cipherbay/pki/internal';
 import type { ConnectionInfo, ConnectionOptions, MessageTrace, TlsContext } from '@cipherbay/ssl';
 import { versionName } from '@cipherbay/ssl/internal';
 import type { Output } from '../../io/output.ts';
@@ -30,8 +30,11 @@ export function openWatch(role: Role, tls: TlsInvocation, context: TlsContext): 
 
 function failureDetail({ certificate, failure }: VerifyStep, { flags }: TlsInvocation): string | undefined {
   if (failure?.reason === 'no-issuer') return `issuer= ${showName(certificate.issuer, flags)}`;
-  if (failure?.reason === 'not-yet-valid') return `notBefore=${dateText(certificate.notBefore)}`;
-  return failure?.reason === 'expired' ? `notAfter=${dateText(certificate.notAfter)}` : undefined;
+  if (failure?.reason === 'not-yet-valid' || failure?.reason === 'bad-not-before')
+    return `notBefore=${timeText(() => certificate.notBefore)}`;
+  if (failure?.reason === 'expired' || failure?.reason === 'bad-not-after')
+    return `notAfter=${timeText(() => certificate.notAfter)}`;
+  return undefined;
 }
 
 /** Follows one connection, and prints what the flags ask to see of it. */

@@ -3,7 +3,7 @@
 import { CipherbayError } from '@cipherbay/core';
 import { parseAsn1 } from '@cipherbay/core/asn1';
 import { type Certificate, Name } from '@cipherbay/pki';
-import { inlineName, reasonText, upperHex } from '@cipherbay/pki/internal';
+import { inlineName, orDamaged, reasonText, upperHex } from '@cipherbay/pki/internal';
 import { nameText } from '@cipherbay/pki/text';
 import {
   type CipherSuite,
@@ -38,7 +38,7 @@ export function unlessDamaged<T>(read: () => T): T | undefined {
 export const hexId = (id: number): string => `0x${id.toString(16).toUpperCase().padStart(4, '0')}`;
 
 export const showName = (name: Name, flags: Pick<ReportFlags, 'nameopt'>): string =>
-  inlineName(name, { names: flags.nameopt });
+  orDamaged(() => inlineName(name, { names: flags.nameopt }));
 
 export function namesText({ subject, issuer }: Certificate, flags: ReportFlags): string {
   const style = { names: flags.nameopt };

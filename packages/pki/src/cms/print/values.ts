@@ -6,7 +6,7 @@ import { bitLength } from '@cipherbay/core/bytes';
 import { hexDump } from '@cipherbay/core/internal';
 import { Name } from '../../names/name.ts';
 import { bytesAsText, magnitudeOf, upperHex } from '../../text/characters.ts';
-import { dateText } from '../../text/date.ts';
+import { timeText } from '../../text/damaged.ts';
 import { embeddedName } from '../../text/name.ts';
 import type { Style } from '../../text/style.ts';
 import type { Leaf } from './shapes.ts';
@@ -61,7 +61,7 @@ export const valuePrinters: Readonly<Record<Exclude<Leaf, 'key'>, ValuePrinter>>
   oid: oidText,
   any: anyText,
   boolean: (element) => (element.boolean() ? 'TRUE\n' : 'FALSE\n'),
-  time: (element) => `${dateText(element.time())}\n`,
+  time: (element) => `${timeText(() => element.time())}\n`,
   name: (element, { style, indent }) =>
     `${embeddedName(new Name(element), style, style.names.size > 0 ? indent : 0)}\n`,
   octets: (element, place) => dump(element.tag === Tag.OCTET_STRING ? element.octets() : joined(element), place),

@@ -2,9 +2,12 @@
 
 import { type Asn1Element, Tag } from '@cipherbay/core/asn1';
 import { CPS, USER_NOTICE } from '../../extensions/policies.ts';
-import { fieldText, indented, integerText } from '../characters.ts';
+import { fieldText, integerText } from '../characters.ts';
 import type { Style } from '../style.ts';
 import type { Printer } from './printer.ts';
+
+/** OpenSSL ends a heading's line before it knows that nothing is under it. */
+const orBlank = (lines: string[]): string[] => (lines.length > 0 ? lines : ['']);
 
 /** OpenSSL stops at a zero byte, and so shows nothing of most BMPStrings. */
 function displayText(element: Asn1Element): string {
@@ -30,16 +33,17 @@ function qualifierLines(qualifier: Asn1Element, { oids }: Style): string[] {
     const value = fields.next('qualifier');
     if (oid === CPS) return [`  CPS: ${displayText(value.expect(Tag.IA5_STRING))}`];
     if (oid !== USER_NOTICE) return [`    Unknown Qualifier: ${oids.longName(oid)}`];
-    return ['  User Notice:', ...noticeLines(value).map((line) => `    ${line}`)];
+    return ['  User Notice:', ...orBlank(noticeLines(value).map((line) => `    ${line}`))];
   });
 }
 
 export const certificatePolicies: Printer = (element, pad, style) => {
   const policies = element.map((policy) =>
-    policy.sequence((fields) => [
-      `Policy: ${style.oids.longName(fields.next('policyIdentifier').oid())}`,
-      ...(fields.optional('policyQualifiers')?.map((qualifier) => qualifierLines(qualifier, style)) ?? []).flat(),
-    ]),
+    policy.sequence((fields) => {
+      const heading = `Policy: ${style.oids.longName(fields.next('policyIdentifier').oid())}`;
+      const qualifiers = fields.optional('policyQualifiers')?.map((qualifier) => qualifierLines(qualifier, style));
+      return [heading, ...(qualifiers ? orBlank(qualifiers.flat()) : [])];
+    }),
   );
-  return indented(pad, policies.flat());
+  return policies.flat().map((line) => line && pad + line).join('\n');
 };

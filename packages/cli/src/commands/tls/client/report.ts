@@ -4,9 +4,9 @@ import { type Registry } from '@cipherbay/core';
 import { oids } from '@cipherbay/core/asn1';
 import { hexDump } from '@cipherbay/core/internal';
 import type { Certificate } from '@cipherbay/pki';
-import { reasonText } from '@cipherbay/pki/internal';
+import { orDamaged, reasonText, timeText } from '@cipherbay/pki/internal';
 import { OcspResponse, ocspResponseText } from '@cipherbay/pki/ocsp';
-import { certificateJson, dateText } from '@cipherbay/pki/text';
+import { certificateJson } from '@cipherbay/pki/text';
 import {
   type ConnectionInfo,
   type HandshakeProgress,
@@ -57,13 +57,14 @@ const keyBits = (registry: Registry, certificate: Certificate): number | undefin
   unlessDamaged(() => certificate.publicKey(registry).bits);
 
 function chainEntry({ flags, registry }: Client, certificate: Certificate, depth: number): string {
-  const { subject, issuer, publicKeyInfo, signatureAlgorithm, notBefore, notAfter } = certificate;
-  const key = `${oids.shortName(publicKeyInfo.algorithm.oid)}, ${keyBits(registry, certificate) ?? 0} (bit)`;
+  const { subject, issuer } = certificate;
+  const keyType = orDamaged(() => oids.shortName(certificate.publicKeyInfo.algorithm.oid));
+  const algorithm = orDamaged(() => oids.shortName(certificate.signatureAlgorithm.oid));
   return lines(
     `${String(depth).padStart(2)} s:${showName(subject, flags)}`,
     `   i:${showName(issuer, flags)}`,
-    `   a:PKEY: ${key}; sigalg: ${oids.shortName(signatureAlgorithm.oid)}`,
-    `   v:NotBefore: ${dateText(notBefore)}; NotAfter: ${dateText(notAfter)}`,
+    `   a:PKEY: ${keyType}, ${keyBits(registry, certificate) ?? 0} (bit); sigalg: ${algorithm}`,
+    `   v:NotBefore: ${timeText(() => certificate.notBefore)}; NotAfter: ${timeText(() => certificate.notAfter)}`,
     flags.showcerts && certificate.toPem(),
   );
 }
@@ -73,7 +74,7 @@ function chainText(client: Client, chain: readonly Certificate[], leaf: Certific
   return lines(
     '---',
     'Certificate chain',
-    ...chain.map((it, depth) => unlessDamaged(() => chainEntry(client, it, depth)) ?? ` ${depth} (damaged)`),
+    ...chain.map((it, depth) => chainEntry(client, it, depth)),
     '---',
     leaf ? 'Server certificate' : 'no peer certificate available',
     leaf && !client.flags.showcerts && leaf.toPem(),
