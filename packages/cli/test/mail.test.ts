@@ -1,5 +1,5 @@
 import { createHash, randomBytes } from 'node:crypto';
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
@@ -140,5 +140,28 @@ describeWith(peers('openssl4'), 'the mail commands, against OpenSSL 4', () => {
     expect(String(ref4(...at('cms -cmsout -print', ours)))).toContain('aes-128-cbc');
     expect(String(ref4(...at('cms -decrypt -pwri_password x', ours)))).toBe(TEXT);
     expect(String(cipherbay(...at('cms -decrypt -pwri_password x', ref4(...encrypt))))).toBe(TEXT);
+  });
+});
+
+describeWith(OPENSSL, 'the mail commands under the name openssl', () => {
+  const env = { ...process.env, CIPHERBAY_COMPAT: 'openssl' };
+  const asOpenssl = (line, input) => run(line.split(' '), { cwd: folder, input, env });
+
+  it.each([
+    'cms -sign -signer absent',
+    'cms -sign -signer rsa.crt -inkey ec',
+    'cms -verify -in root',
+    'cms -verify -in sha1.eml -CAfile root',
+    'smime -verify -in sha1.eml',
+    'cms -verify -in sha1.eml -verify_retcode',
+    'cms -decrypt -in sha1.eml -recip rsa',
+  ])('exit as OpenSSL does for %s', (line) => {
+    save('sha1.eml', ref('cms -sign -signer rsa -md sha1', TEXT));
+    expect(asOpenssl(line, TEXT).status).toBe(spawnSync('openssl', ...at(line)).status);
+  });
+
+  it('encrypt with its algorithms', () => {
+    const algorithms = (mail) => String(ref('cms -cmsout -print', mail)).match(/algorithm: .*/g);
+    expect(algorithms(asOpenssl('cms -encrypt ec', TEXT).stdout)).toEqual(algorithms(ref('cms -encrypt ec', TEXT)));
   });
 });

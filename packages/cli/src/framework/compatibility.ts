@@ -45,6 +45,22 @@ export const differences = {
   validSerialStatus: difference(0, 1, '`ca -status` exits with 1 for a valid certificate too.'),
   helpStream: difference<'stdout' | 'stderr'>('stdout', 'stderr', '`help` and `-help` print to standard error.'),
   hasShell: difference(true, false, 'With no arguments it prints the help, even on a terminal.'),
+  mailCipher: difference(
+    'aes-256-cbc',
+    'des-ede3-cbc',
+    '`cms -encrypt` and `smime -encrypt` use triple DES unless a cipher is named.',
+  ),
+  mailAgreementDigest: difference<string | undefined>(
+    undefined,
+    'sha1',
+    '`cms -encrypt` derives keys from ECDH with SHA-1.',
+  ),
+  mailStatuses: difference(
+    false,
+    true,
+    '`cms` and `smime` exit with 2 if an input cannot be read, 3 if a message cannot be made, and 4 if one does not verify or decrypt. With `-verify_retcode`, 32 plus the number of the error takes the place of 4.',
+  ),
+  pkcs12MacSalt: difference<number | undefined>(undefined, 8, '`pkcs12 -export` gives the MAC a salt of 8 bytes.'),
   securityLevel: difference<number | undefined>(
     undefined,
     0,

@@ -39,7 +39,9 @@ function publicKeyField(owner: Certificate | CertificateRequest, { oids, registr
 
 function uniqueIdFields({ issuerUniqueId, subjectUniqueId }: CertificateFields): string {
   const field = (owner: string, id: Asn1Element | undefined): string =>
-    id ? `        ${owner} Unique ID: ${orDamaged(() => indented(spaces(12), hexLines(id.bitString().bytes, 18)))}\n` : '';
+    id
+      ? `        ${owner} Unique ID: ${orDamaged(() => indented(spaces(12), hexLines(id.bitString().bytes, 18)))}\n`
+      : '';
   return field('Issuer', issuerUniqueId) + field('Subject', subjectUniqueId);
 }
 

@@ -53,7 +53,8 @@ export function extensionSection(title: string, extensions: Iterable<Extension>,
 export function extensionFieldText(title: string, field: Asn1Element | undefined, style: Style): string {
   if (!field) return '';
   const damaged = `${spaces(12)}${DAMAGED}\n`;
-  const print = (item: Asn1Element): string => orDamaged(() => extensionLines([oneExtension.read(item)], 12, style), damaged);
+  const print = (item: Asn1Element): string =>
+    orDamaged(() => extensionLines([oneExtension.read(item)], 12, style), damaged);
   const lines = orDamaged(() => (field.tag === Tag.SEQUENCE ? field : field.explicit()).map(print).join(''), damaged);
   return lines && `${spaces(8)}${title}:\n${lines}`;
 }

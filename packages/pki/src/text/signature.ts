@@ -53,7 +53,10 @@ export function signatureField(signed: Signed, { inner = false, dump = false } =
   const algorithm = unlessMalformed(() => (inner ? signed.innerSignatureAlgorithm : signed.signatureAlgorithm));
   if (!algorithm) return `    Signature Algorithm: ${DAMAGED}\n`;
   if (!dump) return signatureText(algorithm);
-  return orDamaged(() => signatureText(algorithm, signed.signature), `${signatureText(algorithm)}    Signature Value: ${DAMAGED}\n`);
+  return orDamaged(
+    () => signatureText(algorithm, signed.signature),
+    `${signatureText(algorithm)}    Signature Value: ${DAMAGED}\n`,
+  );
 }
 
 /** The `Signature Algorithm` line and, given the signature, the `Signature Value` that follows it. */

@@ -12,7 +12,7 @@ import {
 } from '@cipherbay/pki';
 import { ExtensionBuilder, type ExtensionContext } from '@cipherbay/pki/config';
 import { EXTENSION_REQUESTS, randomSerialNumber, withSubject } from '@cipherbay/pki/internal';
-import { parseSerial, signingWith, validityOf, warnIfNamesDropped } from './signing.ts';
+import { chosenSerial, parseSerial, signingWith, validityOf, warnIfNamesDropped } from './signing.ts';
 import { usageError } from '../../framework/command.ts';
 import type { Settings } from './req-config.ts';
 import type { ReqCall } from './req-flags.ts';
@@ -138,7 +138,7 @@ export async function newCertificate(
   if (validity.notAfter < validity.notBefore) throw usageError('the end date is before the start date');
   const publicKey = input?.publicKeyInfo ?? ownKey!.publicKey;
   const subject = given ?? input?.subject ?? askSubject(call, settings);
-  const serialNumber = parseSerial(flags.set_serial) ?? randomSerialNumber(registry);
+  const serialNumber = chosenSerial(call.io, flags.set_serial) ?? randomSerialNumber(registry);
   const self = issuer ? undefined : { serialNumber, signer: key.publicKey };
   const builder = builderFor(call, settings, { subject, publicKey, issuer, self });
   if (input && (flags.copy_extensions ?? 'none') !== 'none') builder.copy(input.extensions);

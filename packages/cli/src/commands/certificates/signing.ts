@@ -71,6 +71,14 @@ export function parseSerial(text: string | undefined, flag = '-set_serial'): big
   return text.startsWith('-') ? -BigInt(text.slice(1)) : BigInt(text);
 }
 
+/** The argument of `-set_serial`, for a certificate that is about to be issued. */
+export function chosenSerial(io: Io, text: string | undefined): bigint | undefined {
+  const serial = parseSerial(text);
+  if (serial !== undefined && serial < 0n)
+    io.warn('warning: the serial number is negative, which RFC 5280 forbids; Go and others refuse such a certificate');
+  return serial;
+}
+
 /** The argument of `-subj`. As in OpenSSL, an empty value or an unknown type is left out with a warning. */
 export function parseSubject(io: Io, text: string, oids: OidTable, tags?: readonly number[]): Name {
   const rdns = splitSlashName(text).map((pairs) =>

@@ -4,7 +4,7 @@ import { CipherbayError } from '@cipherbay/core';
 import { decodeText } from '@cipherbay/core/pem';
 import type { Certificate } from '@cipherbay/pki';
 import { hexInteger, randomSerialNumber } from '@cipherbay/pki/internal';
-import { parseSerial } from './signing.ts';
+import { chosenSerial } from './signing.ts';
 import { usageError } from '../../framework/command.ts';
 import { keyUri } from '../../io/keys.ts';
 import type { X509Call } from './x509-flags.ts';
@@ -38,7 +38,7 @@ function lastSerial({ flags, registry, io }: X509Call, path: string): bigint {
  */
 export function nextSerial(call: X509Call, previous: Certificate | undefined): bigint {
   const chosen =
-    parseSerial(call.flags.set_serial) ?? (call.flags.CA === undefined ? previous?.serialNumber : undefined);
+    chosenSerial(call.io, call.flags.set_serial) ?? (call.flags.CA === undefined ? previous?.serialNumber : undefined);
   const path = chosen === undefined ? serialFile(call) : undefined;
   if (path === undefined) return chosen ?? randomSerialNumber(call.registry);
   const serial = lastSerial(call, path) + 1n;

@@ -38,11 +38,12 @@ export function saveCertificates(io: Io, path: string | undefined, certificates:
 
 /** Runs `use` on the input message, which must be of one of `types` if any are given, and then serves `-certsout`. */
 export async function withMessage(
-  { io, flags }: MailInvocation,
+  { io, flags, enter }: MailInvocation,
   types: readonly MessageType[],
   use: (message: Message) => Promise<unknown>,
 ): Promise<void> {
   const message = await loadMessage(io, flags.in);
+  enter('checking');
   if (types.length > 0 && !types.includes(message.type))
     throw new CipherbayError('ERR_WRONG_OBJECT', `the message's type is ${message.type}, but ${types[0]} is needed`);
   await use(message);

@@ -4,6 +4,7 @@ import { configFlag, inFlag, jsonFlag, outFlag } from '../../framework/common-fl
 import { passinFlag } from '../../io/password.ts';
 import { trustFlags, verificationFlags } from '../../io/verification.ts';
 import { keyformFlag } from '../keys/flags.ts';
+import type { Stage } from './exit-status.ts';
 
 const FORMATS = ['SMIME', 'PEM', 'DER'] as const;
 const detectedForm = { value: 'format', choices: FORMATS, help: 'Format of the input, which is detected without this' };
@@ -97,7 +98,7 @@ export const cmsFlags = {
   receipt_request_print: { help: 'With -verify, print the receipt requests' },
   no_content_verify: { help: 'Do not check that the content is what was signed' },
   no_attr_verify: { help: 'Do not check the signature over the attributes' },
-  verify_retcode: { help: 'Fail if verification does, which is always so' },
+  verify_retcode: { help: "Under the name openssl, exit with 32 plus the number of the chain's error" },
   certsout: { value: 'file', help: "Write the message's certificates to this file" },
   noout: { help: 'With -cmsout, write nothing' },
   print: { help: 'With -cmsout, print every field' },
@@ -108,4 +109,6 @@ export const cmsFlags = {
 /** `smime` is `cms` with fewer flags and the older names in its output. */
 export interface MailInvocation extends Invocation<typeof cmsFlags & typeof smimeFlags> {
   readonly pkcs7: boolean;
+  /** Says how far the operation has come, which decides the exit status of a failure. */
+  readonly enter: (stage: Stage) => void;
 }

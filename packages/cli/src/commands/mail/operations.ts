@@ -1,3 +1,4 @@
+import { CipherbayError } from '@cipherbay/core';
 import {
   decryptMessage,
   encryptData,
@@ -15,6 +16,7 @@ import { flagValues } from '../../framework/parse-arguments.ts';
 import { loadCertificate } from '../../io/certificates.ts';
 import { costLimits } from '../../io/keys.ts';
 import { printable } from '../../io/printable.ts';
+import { exitStatusOf, type Stage } from './exit-status.ts';
 import { contentOptions, printOutline, saveMessage, withCheckedOutput, withMessage } from './files.ts';
 import { cmsFlags, type MailInvocation, smimeFlags } from './flags.ts';
 import { hexFlag, loadOwnKey, loadRecipients } from './parties.ts';
@@ -24,12 +26,13 @@ type Operation = (invocation: MailInvocation) => Promise<void>;
 
 async function encrypt(invocation: MailInvocation): Promise<void> {
   const { registry, io, flags, pkcs7 } = invocation;
-  const { cipher = 'aes-256-cbc' } = flags;
+  const { cipher = io.defaults.mailCipher } = flags;
   if (pkcs7 && registry.catalogue.find(cipher)?.kind === 'aead')
     throw usageError(`PKCS#7 cannot hold ${cipher}; use cms`);
   // OpenSSL encrypts for whichever certificate is named.
   const anyKey = { unsafeAllowSmallKeys: true, unsafeIgnoreKeyUsage: true };
   const options = { ...contentOptions(invocation), ...anyKey, cipher, recipients: await loadRecipients(invocation) };
+  invocation.enter('making');
   await saveMessage(invocation, await encryptMessage(registry, io.source(flags.in), options));
 }
 
@@ -119,11 +122,11 @@ const operations = {
 
 export const recipientOperands = { usage: '[recipient-certificate...]' };
 
-export function runOperation(
+export async function runOperation(
   invocation: Omit<Invocation<Flags>, 'flags'>,
   { pkcs7 }: { pkcs7: boolean },
-): Promise<void> {
-  const { given, operands } = invocation;
+): Promise<number | void> {
+  const { io, given, operands } = invocation;
   const name = lastOf(given, Object.keys(operations) as (keyof typeof operations)[]);
   if (!name) throw usageError('an operation is needed, such as -sign, -verify, -encrypt or -decrypt');
   if (lastOf(given, ['require_authenticated']) && !name.endsWith('decrypt'))
@@ -132,6 +135,14 @@ export function runOperation(
   const flag = operands.find((operand) => /^-./.test(operand));
   if (flag) throw usageError(`unexpected ${flag}; flags go before the recipients' certificates`);
   if (name !== 'encrypt' && operands.length > 0)
-    invocation.io.warn(`${operands[0]} is ignored: only -encrypt takes certificates after the flags`);
-  return operations[name]({ ...invocation, flags: flagValues({ ...smimeFlags, ...cmsFlags }, given), pkcs7 });
+    io.warn(`${operands[0]} is ignored: only -encrypt takes certificates after the flags`);
+  const flags = flagValues({ ...smimeFlags, ...cmsFlags }, given);
+  let stage: Stage = 'reading';
+  try {
+    return await operations[name]({ ...invocation, flags, pkcs7, enter: (next) => void (stage = next) });
+  } catch (error) {
+    if (!io.defaults.mailStatuses || !(error instanceof CipherbayError)) throw error;
+    io.fail(error.message);
+    return exitStatusOf(error, stage, flags.verify_retcode && name === 'verify');
+  }
 }

@@ -65,7 +65,7 @@ function certificateRecipient(
   certificate: Certificate,
   keyopt: string[],
 ): CertificateRecipient {
-  const { registry, flags, given } = invocation;
+  const { registry, io, flags, given } = invocation;
   const key = certificate.publicKey(registry);
   const options = new NamedOptions('keyopt', keyopt);
   const wrapFlag = lastOf(given, ['wrap', 'aes128-wrap', 'aes192-wrap', 'aes256-wrap', 'des3-wrap']);
@@ -73,7 +73,9 @@ function certificateRecipient(
     key.type === 'rsa'
       ? { encryption: readEncryptionOptions(key, options) }
       : {
-          kdfDigest: options.text('ecdh_kdf_md', 'dh_kdf_md', 'kdf-digest'),
+          kdfDigest:
+            options.text('ecdh_kdf_md', 'dh_kdf_md', 'kdf-digest') ??
+            (key.type === 'ec' ? io.defaults.mailAgreementDigest : undefined),
           cofactor: options.boolean('ecdh_cofactor_mode'),
           wrap: wrapFlag === 'wrap' ? flags.wrap : wrapFlag,
         };

@@ -44,9 +44,12 @@ async function signingOptions(invocation: MailInvocation): Promise<SignMessageOp
   const { registry, flags, pkcs7 } = invocation;
   const secrets = passin(invocation);
   if (flags.md !== undefined) registry.catalogue.get('digest', flags.md);
+  const signers = await loadSigners(invocation, secrets);
+  const certificates = await loadMoreCertificates(invocation, secrets);
+  invocation.enter('making');
   return {
-    signers: await loadSigners(invocation, secrets),
-    certificates: await loadMoreCertificates(invocation, secrets),
+    signers,
+    certificates,
     omitSignerCertificates: flags.nocerts,
     attributes: flags.noattr ? false : [],
     signingTime: flags.no_signing_time ? false : undefined,
@@ -106,9 +109,9 @@ export async function answerReceiptRequest(invocation: MailInvocation): Promise<
 }
 
 async function verificationOptions(invocation: MailInvocation): Promise<VerifyMessageOptions> {
-  const { flags } = invocation;
+  const { flags, io } = invocation;
   return {
-    ...verifyOptions(flags),
+    ...verifyOptions(flags, io.defaults.securityLevel),
     // Anyone could have signed what has no chain, so a weak digest takes nothing away.
     ...(flags.noverify && flags.auth_level === undefined && { unsafeAllowWeak: true }),
     trust: flags.noverify ? undefined : await loadTrust(invocation, flags),

@@ -45,6 +45,17 @@ export function rsaFromFactors(
 /** Recovery takes up to 64 exponentiations, with numbers that a file chooses. */
 const MAX_RECOVERED_BITS = 8192n;
 
+const USUAL_EXPONENTS = [65_537n, 3n, 17n];
+
+/** Java can export a key as `n` and `d` alone, with 0 for the public exponent. */
+function guessExponent(n: bigint, d: bigint): bigint {
+  const signed = n > 3n && d > 0n ? modPow(2n, d, n) : undefined;
+  const e = USUAL_EXPONENTS.find((guess) => signed !== undefined && modPow(signed, guess, n) === 2n);
+  if (e) return e;
+  const message = 'the RSA key lacks its public exponent, which is not 65537, 3 or 17; export it again in full';
+  throw new CipherbayError('ERR_INVALID_KEY', message);
+}
+
 /** Recovers the two primes of a key that came with `d` alone, by SP 800-56B appendix C.2. */
 export function rsaFromExponents(n: bigint, e: bigint, d: bigint): RsaPrivateData {
   if ([n, e, d].some((value) => value >> MAX_RECOVERED_BITS > 0n)) {
@@ -53,6 +64,7 @@ export function rsaFromExponents(n: bigint, e: bigint, d: bigint): RsaPrivateDat
       `an RSA key that comes without its primes may have ${MAX_RECOVERED_BITS} bits at most`,
     );
   }
+  if (e === 0n) return rsaFromExponents(n, guessExponent(n, d), d);
   const primes = n > 3n && e > 1n && d > 0n ? (factorBySize(n, e * d - 1n) ?? factorByRoots(n, e * d - 1n)) : undefined;
   if (!primes) throw new CipherbayError('ERR_INVALID_KEY', 'the RSA private exponent does not belong to the modulus');
   return rsaFromFactors(primes, e, d);

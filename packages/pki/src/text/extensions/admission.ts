@@ -36,7 +36,8 @@ const admissionSyntax = sequence({ authority: optional(generalName), admissions:
 const under = (title: string, lines: readonly string[] | undefined): string[] =>
   lines ? [`${title}:`, ...lines.map((line) => `  ${line}`)] : [];
 
-const labelled = (label: string, value: string | undefined): string[] => (value === undefined ? [] : [`${label}: ${value}`]);
+const labelled = (label: string, value: string | undefined): string[] =>
+  value === undefined ? [] : [`${label}: ${value}`];
 
 const oidText = (oid: string, { oids }: Style): string => `${oids.find(oid)?.longName ?? 'undefined'} (${oid})`;
 
@@ -53,11 +54,17 @@ const namingLines = (naming: Infer<typeof namingAuthority> | undefined, style: S
     ],
   );
 
-const professionLines = ({ naming, items, oids, registrationNumber }: Infer<typeof profession>, style: Style): string[] => [
+const professionLines = (
+  { naming, items, oids, registrationNumber }: Infer<typeof profession>,
+  style: Style,
+): string[] => [
   ...labelled('registrationNumber', registrationNumber),
   ...namingLines(naming, style),
   ...under('Info Entries', items),
-  ...under('Profession OIDs', oids?.map((oid) => oidText(oid, style))),
+  ...under(
+    'Profession OIDs',
+    oids?.map((oid) => oidText(oid, style)),
+  ),
 ];
 
 const admissionLines = ({ authority, naming, professions }: Infer<typeof admission>, style: Style): string[] => [

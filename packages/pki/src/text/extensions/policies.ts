@@ -45,5 +45,8 @@ export const certificatePolicies: Printer = (element, pad, style) => {
       return [heading, ...(qualifiers ? orBlank(qualifiers.flat()) : [])];
     }),
   );
-  return policies.flat().map((line) => line && pad + line).join('\n');
+  return policies
+    .flat()
+    .map((line) => line && pad + line)
+    .join('\n');
 };

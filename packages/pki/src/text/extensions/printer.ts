@@ -16,10 +16,13 @@ function joined(pad: string, items: readonly (string | false)[], separator: stri
 }
 
 /** Items on one line. */
-export const inLine = (pad: string, items: readonly (string | false)[]): ReturnType<Printer> => joined(pad, items, ', ');
+export const inLine = (pad: string, items: readonly (string | false)[]): ReturnType<Printer> =>
+  joined(pad, items, ', ');
 
 /** An item to a line. */
-export const inLines = (pad: string, items: readonly (string | false)[]): ReturnType<Printer> => joined(pad, items, `\n${pad}`);
+export const inLines = (pad: string, items: readonly (string | false)[]): ReturnType<Printer> =>
+  joined(pad, items, `\n${pad}`);
 
 /** Lines that each end in a newline, so that a blank one follows them. */
-export const paragraph = (pad: string, lines: readonly string[]): string => lines.map((line) => `${pad}${line}\n`).join('');
+export const paragraph = (pad: string, lines: readonly string[]): string =>
+  lines.map((line) => `${pad}${line}\n`).join('');

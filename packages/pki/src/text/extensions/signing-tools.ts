@@ -11,4 +11,9 @@ const textOf = (element: Asn1Element): string => fieldText(element.octets(Tag.UT
 export const subjectSignTool: Printer = (element, pad) => (textOf(element) ? pad + textOf(element) : NOTHING);
 
 export const issuerSignTool: Printer = (element, pad) =>
-  element.sequence((fields) => indented(pad, ISSUER_FIELDS.map((name) => `${name.padEnd(12)}: ${textOf(fields.next(name))}`)));
+  element.sequence((fields) =>
+    indented(
+      pad,
+      ISSUER_FIELDS.map((name) => `${name.padEnd(12)}: ${textOf(fields.next(name))}`),
+    ),
+  );

@@ -49,8 +49,15 @@ const date: Printer<Date> = (value, pad) => pad + dateText(value);
 
 // These are printed from looser types than validation uses, so that what is wrong with them can be seen.
 const { implicit, optional, sequence } = schema;
-const anyConstraints = sequence({ ca: schema.withDefault(schema.boolean, false), pathLength: optional(schema.integer) });
-const anyTime = { ...schema.string(Tag.GENERALIZED_TIME), matches: (tag: number) => tag === Tag.GENERALIZED_TIME, read: (element: Asn1Element) => timeText(() => element.time()) };
+const anyConstraints = sequence({
+  ca: schema.withDefault(schema.boolean, false),
+  pathLength: optional(schema.integer),
+});
+const anyTime = {
+  ...schema.string(Tag.GENERALIZED_TIME),
+  matches: (tag: number) => tag === Tag.GENERALIZED_TIME,
+  read: (element: Asn1Element) => timeText(() => element.time()),
+};
 const anyPeriod = sequence({ notBefore: optional(implicit(0, anyTime)), notAfter: optional(implicit(1, anyTime)) });
 
 function reasonText(code: number): string {
@@ -101,7 +108,9 @@ export const printers: ReadonlyMap<string, Printer> = new Map<string, Printer>([
     inLine(pad, [ca ? 'CA:TRUE' : 'CA:FALSE', labelled('pathlen', pathLength)]),
   ),
   ...typed(['nameConstraints'], ({ permitted, excluded }, pad, style) =>
-    [permitted && subtreeLines('Permitted', permitted, style), excluded && subtreeLines('Excluded', excluded, style)].flatMap((lines) => (lines ? [indented(pad, lines)] : [])).join('\n'),
+    [permitted && subtreeLines('Permitted', permitted, style), excluded && subtreeLines('Excluded', excluded, style)]
+      .flatMap((lines) => (lines ? [indented(pad, lines)] : []))
+      .join('\n'),
   ),
   [extensionTypes.certificatePolicies.oid, certificatePolicies],
   ...typed(['policyMappings'], (mappings, pad, { oids }) =>
@@ -119,17 +128,22 @@ export const printers: ReadonlyMap<string, Printer> = new Map<string, Printer>([
   ...typed(['inhibitAnyPolicy', 'crlNumber', 'deltaCrlIndicator'], (value, pad) => pad + integerText(value)),
   ...typed(['crlDistributionPoints', 'freshestCrl'], distributionPoints),
   ...typed(['issuingDistributionPoint'], issuingDistributionPoint),
-  ...typed(['authorityInfoAccess', 'subjectInfoAccess'], (list, pad, style) =>
-    inLines(
-      pad,
-      list.map(({ method, location }) => `${style.oids.longName(method)} - ${listedName(location, style)}`),
-    ) ?? pad + EMPTY,
+  ...typed(
+    ['authorityInfoAccess', 'subjectInfoAccess'],
+    (list, pad, style) =>
+      inLines(
+        pad,
+        list.map(({ method, location }) => `${style.oids.longName(method)} - ${listedName(location, style)}`),
+      ) ?? pad + EMPTY,
   ),
   row(extensionTypes.reasonCode.oid, schema.enumerated, (code, pad) => pad + reasonText(code)),
   ...typed(['invalidityDate'], date),
   ...typed(['holdInstructionCode'], (oid, pad, { oids }) => pad + oids.longName(oid)),
-  row(extensionTypes.privateKeyUsagePeriod.oid, anyPeriod, ({ notBefore, notAfter }, pad) =>
-    inLine(pad, [!!notBefore && `Not Before: ${notBefore}`, !!notAfter && `Not After: ${notAfter}`]) ?? pad,
+  row(
+    extensionTypes.privateKeyUsagePeriod.oid,
+    anyPeriod,
+    ({ notBefore, notAfter }, pad) =>
+      inLine(pad, [!!notBefore && `Not Before: ${notBefore}`, !!notAfter && `Not After: ${notAfter}`]) ?? pad,
   ),
   ...typed(['proxyCertInfo'], ({ pathLength, proxyPolicy: { language, policy } }, pad, { oids }) =>
     inLines(pad, [
@@ -165,7 +179,14 @@ export const printers: ReadonlyMap<string, Printer> = new Map<string, Printer>([
 
   // OCSP: a CRL's identity, no check, acceptable responses and archive cutoff.
   row('1.3.6.1.5.5.7.48.1.3', crlId, ({ url, number, time }, pad) =>
-    paragraph(pad, [url !== undefined && `crlUrl: ${narrowText(url)}`, number !== undefined && `crlNum: ${hexInteger(number)}`, !!time && `crlTime: ${time}`].filter((line) => line !== false)),
+    paragraph(
+      pad,
+      [
+        url !== undefined && `crlUrl: ${narrowText(url)}`,
+        number !== undefined && `crlNum: ${hexInteger(number)}`,
+        !!time && `crlTime: ${time}`,
+      ].filter((line) => line !== false),
+    ),
   ),
   ...typed(['ocspNoCheck'], () => ''),
   row('1.3.6.1.5.5.7.48.1.4', schema.sequenceOf(schema.oid), oidList),

@@ -44,7 +44,7 @@ async function certificatesOf(
 }
 
 function protection(
-  { flags, given }: Pkcs12Invocation,
+  { flags, given, io }: Pkcs12Invocation,
   macPassword: Uint8Array | undefined,
 ): Omit<CreatePkcs12Options, 'password'> {
   const count = (flag: string): number =>
@@ -61,7 +61,7 @@ function protection(
       digest: flags.macalg,
       iterations: count('nomaciter'),
       password: macPassword,
-      saltLength: flags.macsaltlen,
+      saltLength: flags.macsaltlen ?? io.defaults.pkcs12MacSalt,
       pbmac1: flags.pbmac1_pbkdf2 && { digest: flags.pbmac1_pbkdf2_md },
     },
     javaTrust: flags.jdktrust,
