@@ -13,6 +13,7 @@ const nameOf = (built) => built.slice('./dist/'.length, -'.js'.length);
 /** In package.json, a plain path is enough for a new subpath: the conditions are filled in here. */
 function expandExports({ path, manifest }) {
   const conditions = (built) => ({
+    ...(existsSync(join(path, 'dist/workerd')) && { workerd: `./dist/workerd/${nameOf(built)}.js` }),
     'module-sync': built,
     module: built,
     bun: built,

@@ -66,7 +66,7 @@ whenChanged(
   () => {
     runPackageScripts('generate.js');
     run(process.execPath, 'node_modules/typescript/bin/tsc', '--build', ...packages);
-    run(process.execPath, 'scripts/commonjs.js');
     runPackageScripts('bundle.js');
+    run(process.execPath, 'scripts/commonjs.js');
   },
 );

@@ -36,11 +36,30 @@ export type Running<Image> =
 const modules = new WeakMap<object, object>();
 const instances = new WeakMap<object, unknown>();
 
-/** A new instance, with a memory of its own. The module is compiled the first time. */
-export function instantiate<F, R extends string>(image: KernelImage<F, R>): KernelInstance<F, R> {
+/** Supplies an image's module, for a runtime that imports WebAssembly and will not compile it. */
+export function useModule(image: KernelImage<unknown, never>, module: object): void {
+  modules.set(image, module);
+}
+
+function compiled(image: KernelImage<unknown, never>): object {
   const module = modules.get(image) ?? new WebAssembly.Module(fromBase64(image.code));
   modules.set(image, module);
-  const functions = new WebAssembly.Instance(module).exports as F & { memory: Memory };
+  return module;
+}
+
+/** Compiles the images, if they are not yet, and says whether that could be done. */
+export function canCompile(images: readonly KernelImage<unknown, never>[]): boolean {
+  try {
+    images.forEach(compiled);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** A new instance, with a memory of its own. The module is compiled the first time. */
+export function instantiate<F, R extends string>(image: KernelImage<F, R>): KernelInstance<F, R> {
+  const functions = new WebAssembly.Instance(compiled(image)).exports as F & { memory: Memory };
   const { memory } = functions;
   return { functions, layout: image.layout, memory, bytes: new Uint8Array(memory.buffer) };
 }
@@ -54,6 +73,7 @@ export function load<F, R extends string>(image: KernelImage<F, R>): KernelInsta
 /** Compiles `probe`, and throws where WebAssembly or its SIMD instructions are absent or forbidden. */
 export function checkSupport(probe: KernelImage<unknown, never>): void {
   if (typeof WebAssembly === 'undefined') throw new Error('this runtime has no WebAssembly');
+  if (modules.has(probe)) return;
   try {
     new WebAssembly.Module(fromBase64(probe.code));
   } catch (cause) {

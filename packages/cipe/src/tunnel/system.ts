@@ -25,9 +25,9 @@ export function loadSystem(): System {
   try {
     koffi = createRequire(import.meta.url)('koffi') as typeof Koffi;
   } catch (cause) {
-    throw new CipherbayError('ERR_UNSUPPORTED', 'the tunnel needs the optional package koffi, which is missing', {
-      cause,
-    });
+    const remedy = 'under a bundler, keep koffi and @cipherbay/cipe external';
+    const message = `the tunnel needs the optional package koffi, which is missing; ${remedy}`;
+    throw new CipherbayError('ERR_UNSUPPORTED', message, { cause });
   }
   // The process has the C library loaded already, whichever one that is.
   const library = koffi.load(null);

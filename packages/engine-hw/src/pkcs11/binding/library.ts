@@ -1,4 +1,3 @@
-import { createRequire } from 'node:module';
 import { CipherbayError } from '@cipherbay/core';
 import { messageOf } from '@cipherbay/core/engine/base';
 import type * as Koffi from 'koffi';
@@ -43,12 +42,23 @@ async function inTurn(start: () => Promise<number>): Promise<number> {
   }
 }
 
+/**
+ * A native module cannot be bundled, so the import is made where no bundler follows it. In a CommonJS bundle
+ * `import.meta.url` is missing or names the machine that built it, and the bundle's own name serves.
+ */
+function requireKoffi(): typeof Koffi {
+  const base = typeof __filename === 'string' && __filename.endsWith('js') ? __filename : import.meta.url;
+  return process.getBuiltinModule('node:module').createRequire(base)('koffi') as typeof Koffi;
+}
+
 export function loadKoffi(): typeof Koffi {
   if (koffi) return koffi;
   try {
-    koffi = createRequire(import.meta.url)('koffi') as typeof Koffi;
+    koffi = requireKoffi();
   } catch (cause) {
-    const message = 'the optional package koffi is missing or has no build for this platform; run "npm install koffi"';
+    const message =
+      'the optional package koffi is missing or has no build for this platform; run "npm install koffi", ' +
+      'and under a bundler keep koffi external and install it beside the bundle';
     throw new CipherbayError('ERR_ENGINE_INIT', message, { cause });
   }
   try {
