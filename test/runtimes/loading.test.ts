@@ -12,7 +12,10 @@ import { describeWith, scratchFolder } from '../support/system.ts';
 
 const MODULES = { core: 'core', keys: 'core/keys', jws: 'core/jws', pki: 'pki', ssl: 'ssl' };
 const ENGINES = { js: 'engine-js', wasm: 'engine-wasm', native: 'engine-hw/native' };
-const ENTRIES = workspaces.filter(({ manifest }) => !manifest.bin).flatMap(publicEntries).map(([specifier]) => specifier);
+const ENTRIES = workspaces
+  .filter(({ manifest }) => !manifest.bin)
+  .flatMap(publicEntries)
+  .map(([specifier]) => specifier);
 const PROGRAM = readFileSync(new URL('program.js', import.meta.url), 'utf8');
 const LOADERS = {
   import: ([name, path]) => `import * as ${name} from '@cipherbay/${path}';`,
@@ -33,10 +36,22 @@ function project(files, installed = ['@cipherbay', 'koffi']) {
   const folder = scratchFolder();
   mkdirSync(join(folder, 'node_modules'));
   for (const name of installed) symlinkSync(join(root, 'node_modules', name), join(folder, 'node_modules', name));
-  for (const [name, text] of Object.entries({ 'package.json': '{}', ...files })) writeFileSync(join(folder, name), text);
-  const env = { ...process.env, DO_NOT_TRACK: '1', DENO_NO_UPDATE_CHECK: '1', DENO_DIR: join(folder, 'deno'), NO_COLOR: '1' };
+  for (const [name, text] of Object.entries({ 'package.json': '{}', ...files }))
+    writeFileSync(join(folder, name), text);
+  const env = {
+    ...process.env,
+    DO_NOT_TRACK: '1',
+    DENO_NO_UPDATE_CHECK: '1',
+    DENO_DIR: join(folder, 'deno'),
+    NO_COLOR: '1',
+  };
   function run(command, ...args) {
-    const { status, stdout, stderr } = spawnSync(command, args, { cwd: folder, env, encoding: 'utf8', timeout: 100_000 });
+    const { status, stdout, stderr } = spawnSync(command, args, {
+      cwd: folder,
+      env,
+      encoding: 'utf8',
+      timeout: 100_000,
+    });
     expect(status, stdout + stderr).toBe(0);
     return stdout || stderr;
   }
@@ -45,7 +60,12 @@ function project(files, installed = ['@cipherbay', 'koffi']) {
 
 function expectResults(output, engines = Object.keys(ENGINES)) {
   const gcm = createCipheriv('aes-128-gcm', Buffer.alloc(16), Buffer.alloc(12));
-  const bytes = [...createHash('sha256').update('abc').digest(), ...gcm.update('abc'), ...gcm.final(), ...gcm.getAuthTag()];
+  const bytes = [
+    ...createHash('sha256').update('abc').digest(),
+    ...gcm.update('abc'),
+    ...gcm.final(),
+    ...gcm.getAuthTag(),
+  ];
   const results = JSON.parse(/\[\{.*\}\]/.exec(output)[0]);
   expect(results).toMatchObject(engines.map((engine) => ({ engine, bytes: bytes.join(), host: 'localhost' })));
   for (const { certificate } of results) {
@@ -55,14 +75,17 @@ function expectResults(output, engines = Object.keys(ENGINES)) {
 }
 
 function runsBothWays(...command) {
-  it('imports the packages', () => expectResults(project({ 'a.mjs': script('import') + PRINT }).run(...command, 'a.mjs')));
+  it('imports the packages', () =>
+    expectResults(project({ 'a.mjs': script('import') + PRINT }).run(...command, 'a.mjs')));
   it('requires the same copy of them', () =>
     expectResults(project({ 'a.cjs': script('require') + ONE_COPY + PRINT }).run(...command, 'a.cjs')));
 }
 
 describe('Node', () => runsBothWays(process.execPath));
 describeWith(peers('bun'), 'Bun', () => runsBothWays(PEERS.bun, '--no-install'));
-describeWith(peers('deno'), 'Deno', () => runsBothWays(PEERS.deno, 'run', '--cached-only', '--allow-read', '--allow-env'));
+describeWith(peers('deno'), 'Deno', () =>
+  runsBothWays(PEERS.deno, 'run', '--cached-only', '--allow-read', '--allow-env'),
+);
 
 describeWith(peers('jest'), 'jest', () => {
   const body = (load) => `test('loads', async () => {
@@ -104,14 +127,29 @@ function bundles(bundle) {
 
 describe('esbuild', () =>
   bundles(({ folder }, entry) =>
-    buildSync({ absWorkingDir: folder, entryPoints: [entry], bundle: true, platform: 'node', outfile: 'out/main.js', logLevel: 'error' }),
+    buildSync({
+      absWorkingDir: folder,
+      entryPoints: [entry],
+      bundle: true,
+      platform: 'node',
+      outfile: 'out/main.js',
+      logLevel: 'error',
+    }),
   ));
 
 describeWith(peers('webpack'), 'webpack', () =>
   bundles(({ folder, run }, entry) => {
-    const config = { mode: 'production', optimization: { minimize: false }, target: 'node', entry: `./${entry}`, output: { path: join(folder, 'out') } };
+    const config = {
+      mode: 'production',
+      optimization: { minimize: false },
+      target: 'node',
+      entry: `./${entry}`,
+      output: { path: join(folder, 'out') },
+    };
     const report = `(error, stats) => console.log(error ?? stats.toString('errors-warnings'))`;
-    expect(run(process.execPath, '-e', `require(${JSON.stringify(PEERS.webpack)})(${JSON.stringify(config)}, ${report})`)).toContain('compiled successfully');
+    expect(
+      run(process.execPath, '-e', `require(${JSON.stringify(PEERS.webpack)})(${JSON.stringify(config)}, ${report})`),
+    ).toContain('compiled successfully');
   }),
 );
 
@@ -121,7 +159,10 @@ describeWith(peers('workerd'), 'workerd', () => {
     const options = { bundle: true, format: 'esm', conditions, loader: { '.wasm': 'copy' }, outfile: 'out/main.js' };
     buildSync({ absWorkingDir: folder, entryPoints: ['a.mjs'], ...options, logLevel: 'error' });
     const kernels = readdirSync(dirname(join(folder, options.outfile))).filter((file) => file.endsWith('.wasm'));
-    const modules = ['(name = "main", esModule = embed "out/main.js")', ...kernels.map((file) => `(name = "${file}", wasm = embed "out/${file}")`)];
+    const modules = [
+      '(name = "main", esModule = embed "out/main.js")',
+      ...kernels.map((file) => `(name = "${file}", wasm = embed "out/${file}")`),
+    ];
     const worker = `(modules = [${modules.join()}], compatibilityDate = "2026-09-01")`;
     writeFileSync(
       join(folder, 'a.capnp'),

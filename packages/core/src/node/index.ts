@@ -2,6 +2,7 @@ export { readConfigFile } from './config-file.ts';
 export { descriptorSink, descriptorSource, type NameOptions, type ReadOptions } from './descriptor.ts';
 export { configureEngines } from './engine-config.ts';
 export { fileSink, fileSource } from './file.ts';
+export { publicKeyToKeyObject } from './key-object.ts';
 export { loadEngine } from './load-engine.ts';
 export { readFileBytes } from './read-file.ts';
 export { type Acceptor, acceptSockets, connectSocket, type SocketAddress, type SocketChannel } from './socket.ts';

@@ -10,7 +10,7 @@ export type { RegistryOption } from '../description.ts';
 export { decodeSpki, encodeSpki, type SpkiOptions } from './spki.ts';
 export type { CostLimits } from '../../pbe/derivation.ts';
 export type { PbeOptions } from '../../pbe/schemes.ts';
-export { type PublicJwk, publicKeyToJwk, publicKeyToPem } from './convert.ts';
+export { type PublicJwk, publicKeyToCryptoKey, publicKeyToJwk, publicKeyToPem } from './convert.ts';
 export { keyText, keyParametersText } from './describe.ts';
 export { decodePrivateJwk, encodePrivateJwk, encodePublicJwk, type Jwk } from './jwk.ts';
 export { encodePkcs8 } from './pkcs8.ts';

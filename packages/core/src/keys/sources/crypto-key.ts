@@ -6,15 +6,19 @@ import type { Registry } from '../../registry/registry.ts';
 import { externalKey } from '../external-key.ts';
 import { publicKeyObjectOf } from '../formats/crypto-key.ts';
 import { readPrivateKey, readPublicKey } from '../formats/read.ts';
-import { encodeSpki } from '../formats/spki.ts';
 import type { PrivateKey, PublicKey } from '../handles.ts';
 import type { LoadKeyOptions } from '../load.ts';
 import { signatureFromRaw } from '../math/dss.ts';
-import type { Scheme, SchemeParams } from '../schemes.ts';
-import { platformSubtle, WEB_DIGESTS, WEB_SCHEMES, type WebAlgorithm } from './web-algorithms.ts';
+import type { SchemeParams } from '../schemes.ts';
+import {
+  plainSpki,
+  platformSubtle,
+  usagesOf,
+  WEB_DIGESTS,
+  WEB_SCHEMES,
+  type WebAlgorithm,
+} from '../formats/web-algorithms.ts';
 import type { CryptoKeyLike } from './types.ts';
-
-const USAGES: Partial<Record<Scheme, string>> = { 'rsa-oaep': 'decrypt', ecdh: 'deriveBits' };
 
 export async function publicHalfOf(registry: Registry, key: CryptoKeyLike, source: string): Promise<PublicKey> {
   const subtle = platformSubtle();
@@ -51,7 +55,7 @@ function heldByWebCrypto(registry: Registry, key: CryptoKeyLike, publicKey: Publ
   return externalKey(registry, {
     name: 'WebCrypto',
     publicKey,
-    schemes: key.usages.includes(USAGES[scheme] ?? 'sign') ? [scheme] : [],
+    schemes: key.usages.includes(usagesOf(scheme)[0][0]!) ? [scheme] : [],
     supports: (params) => allows(key.algorithm, params),
     async sign(params, message) {
       const signature = new Uint8Array(await subtle.sign(algorithmFor(params), key, message));
@@ -63,8 +67,7 @@ function heldByWebCrypto(registry: Registry, key: CryptoKeyLike, publicKey: Publ
       throw new CipherbayError('ERR_BAD_DECRYPT', 'decryption failed: the key is wrong, or the data is damaged');
     },
     async derive(peer) {
-      const plain = peer.type === 'ec' ? { ...peer, encoding: undefined } : peer;
-      const theirs = await subtle.importKey('spki', encodeSpki(plain), key.algorithm, true, []);
+      const theirs = await subtle.importKey('spki', plainSpki(peer), key.algorithm, true, []);
       return new Uint8Array(await subtle.deriveBits({ name, public: theirs }, key, (publicKey.bits + 7) & ~7));
     },
   });

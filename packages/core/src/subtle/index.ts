@@ -1,0 +1,2 @@
+export { createCrypto } from './crypto.ts';
+export { adaptKeyPair } from './keys.ts';
