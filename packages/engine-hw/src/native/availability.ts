@@ -1,6 +1,7 @@
-// Node lists the digests and ciphers that its OpenSSL has, but not the key types and KDFs. Those are tried.
+// Node does not list the key types and KDFs that its OpenSSL has, and other runtimes list ciphers that they cannot run.
 
 import * as crypto from 'node:crypto';
+import type { Implementations, KeyImplementation } from '@cipherbay/core';
 
 export function works(attempt: () => unknown): boolean {
   try {
@@ -11,8 +12,8 @@ export function works(attempt: () => unknown): boolean {
   }
 }
 
-/** A DSA key with p = 23, q = 11, g = 2 and x = 3. Loading one is how this engine exponentiates. */
-const DSA_KEY = '301e020100301406072a8648ce380401300902011702010b0201020403020103';
+/** A DSA key with p = q = 23, g = 2 and x = 3. Loading such a key is how this engine exponentiates. */
+const DSA_KEY = '301e020100301406072a8648ce38040130090201170201170201020403020103';
 const CURVES: Partial<Record<string, string>> = {
   'p-192': 'P-192',
   'p-224': 'P-224',
@@ -37,21 +38,37 @@ function tryKeys(name: string, curves: readonly string[]): void {
   if (name === 'rsa') return useRsa();
   if (name === 'dsa' || name === 'dh') return useDsa();
   const namedCurve = CURVES[name] ?? curves.find((curve) => curve.toLowerCase() === name);
-  if (namedCurve) crypto.generateKeyPairSync('ec', { namedCurve });
-  else crypto.generateKeyPairSync(name as 'x25519');
+  if (!namedCurve) return void crypto.generateKeyPairSync(name as 'x25519');
+  const { publicKey } = crypto.generateKeyPairSync('ec', { namedCurve });
+  crypto.createECDH(publicKey.asymmetricKeyDetails!.namedCurve!).generateKeys();
+}
+
+function isRealNode(): boolean {
+  const { bun, deno, electron, openssl } = process.versions;
+  return !(bun ?? deno ?? electron) && /^[3-9]\./.test(openssl);
 }
 
 /** Whether this is Node with OpenSSL's default provider, which has MD5 and all else. Trials would only slow its start. */
-function isStock(): boolean {
-  const { bun, deno, electron, openssl } = process.versions;
-  return (
-    !(bun ?? deno ?? electron) && /^[3-9]\./.test(openssl) && !crypto.getFips() && crypto.getHashes().includes('md5')
-  );
-}
+const isStock = (): boolean => isRealNode() && !crypto.getFips() && crypto.getHashes().includes('md5');
 
 /** Leaves out of a table of key algorithms those that this OpenSSL lacks, so that the next engine is asked. */
-export function availableKeys<T>(table: Readonly<Record<string, T>>): Readonly<Record<string, T>> {
+export function availableKeys(table: Implementations<KeyImplementation>): Implementations<KeyImplementation> {
   if (isStock()) return table;
   const curves = crypto.getCurves();
-  return Object.fromEntries(Object.entries(table).filter(([name]) => works(() => tryKeys(name, curves))));
+  const found = Object.fromEntries(Object.entries(table).filter(([name]) => works(() => tryKeys(name, curves))));
+  // The search for primes needs the exponentiation that DSA lends.
+  if (found.rsa && !found.dsa) found.rsa = { ...found.rsa, generate: undefined, arithmetic: undefined };
+  return found;
+}
+
+function startCipher(name: string): void {
+  const { keyLength, blockSize, ivLength } = crypto.getCipherInfo(name)!;
+  const iv = name.endsWith('-ecb') ? 0 : name.startsWith('bf-') ? 8 : (ivLength ?? 0);
+  crypto.createCipheriv(name, Buffer.alloc(keyLength, 1), iv ? Buffer.alloc(iv) : null).update(Buffer.alloc(blockSize ?? 16));
+}
+
+/** The names of the ciphers that can be used. Only those that `wanted` picks are tried. */
+export function availableCiphers(wanted: (name: string) => boolean): string[] {
+  const names = crypto.getCiphers();
+  return isRealNode() ? names : names.filter((name) => wanted(name) && works(() => startCipher(name)));
 }

@@ -1,4 +1,4 @@
-import { type Cipher, createCipheriv, createDecipheriv, type Decipher, getCiphers } from 'node:crypto';
+import { type Cipher, createCipheriv, createDecipheriv, type Decipher } from 'node:crypto';
 import type {
   AeadImplementation,
   BlockCipherImplementation,
@@ -8,6 +8,7 @@ import type {
 } from '@cipherbay/core';
 import { copyBytes, wipe } from '@cipherbay/core/bytes';
 import { aead } from './aeads.ts';
+import { availableCiphers } from './availability.ts';
 import { transform } from './buffers.ts';
 
 // RC2 is left out because node:crypto cannot set its effective key size.
@@ -60,7 +61,7 @@ export function findCiphers(): CipherTables {
   const ciphers: Record<string, CipherImplementation> = {};
   const blockCiphers: Record<string, BlockCipherImplementation> = {};
   const aeads: Record<string, AeadImplementation> = {};
-  for (const name of getCiphers()) {
+  for (const name of availableCiphers((listed) => CIPHER.test(listed) || AEAD.test(listed))) {
     const primitive = PRIMITIVE.exec(name)?.[1];
     if (primitive) blockCiphers[primitive] = blockCipher(primitive, name.includes('-128-'));
     if (CIPHER.test(name)) ciphers[name] = cipher(name);
