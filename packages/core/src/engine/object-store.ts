@@ -1,5 +1,5 @@
 import type { PrivateKeyData, PublicKeyData } from '../keys/data.ts';
-import type { KeyStoreOptions } from './public-key.ts';
+import type { KeyStoreContext, KeyStoreOptions } from './public-key.ts';
 
 /** Something in an engine's store. A `token` is a container, whose URI can be listed in turn. */
 export interface StoredObject {
@@ -30,7 +30,7 @@ export interface ObjectSearchOptions extends KeyStoreOptions {
 
 /** The management of a key store. `import` and `delete` return the objects that they made or removed. */
 export interface ObjectStore {
-  list(uri: string, options?: ObjectSearchOptions): Promise<StoredObject[]>;
+  list(uri: string, options?: ObjectSearchOptions & KeyStoreContext): Promise<StoredObject[]>;
   /** Stores all of the contents or none, and replaces nothing. */
   import(uri: string, contents: StoreContents, options?: KeyStoreOptions): Promise<StoredObject[]>;
   delete(uri: string, options?: ObjectSearchOptions): Promise<StoredObject[]>;

@@ -3,6 +3,7 @@
 
 import type { KeySpec, PrivateKeyData, PrivateKeyInput, PublicKeyData } from '../keys/data.ts';
 import type { EncryptionParams, Scheme, SchemeParams, SignatureParams } from '../keys/schemes.ts';
+import type { Registry } from '../registry/registry.ts';
 import type { ObjectStore } from './object-store.ts';
 
 export type Awaitable<T> = T | Promise<T>;
@@ -108,14 +109,20 @@ export interface KeyStoreOptions extends OperationContext {
   readonly publicKey?: PublicKeyData;
 }
 
+/** What a key store is given. */
+export interface KeyStoreContext extends KeyStoreOptions {
+  /** The registry that asks, for a store that must hash. Core always gives it. */
+  readonly registry?: Registry;
+}
+
 /** Keys that an engine finds by URI. */
 export interface KeyStore {
   /** The URI scheme without its colon, such as `pkcs11`. */
   readonly scheme: string;
-  loadKey(uri: string, options: KeyStoreOptions): Promise<HeldKey>;
-  loadPublicKey?(uri: string, options: KeyStoreOptions): Promise<PublicKeyData>;
+  loadKey(uri: string, options: KeyStoreContext): Promise<HeldKey>;
+  loadPublicKey?(uri: string, options: KeyStoreContext): Promise<PublicKeyData>;
   /** Returns DER. With `single`, a URI that matches several is an error. */
   loadCertificates?(uri: string, options: KeyStoreOptions & { readonly single?: boolean }): Promise<Uint8Array[]>;
-  generateKey?(uri: string, spec: KeySpec, options: KeyStoreOptions): Promise<HeldKey>;
+  generateKey?(uri: string, spec: KeySpec, options: KeyStoreContext): Promise<HeldKey>;
   readonly objects?: ObjectStore;
 }

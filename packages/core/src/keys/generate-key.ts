@@ -46,5 +46,5 @@ export async function generateKey(
   throwIfAborted(options.signal);
   const { engine, store } = keyStoreFor(registry, options.uri);
   if (!store.generateKey) throw new CipherbayError('ERR_NOT_IMPLEMENTED', `engine ${engine} does not generate keys`);
-  return heldKey(registry, engine, await store.generateKey(options.uri, spec, options));
+  return heldKey(registry, engine, await store.generateKey(options.uri, spec, { ...options, registry }));
 }

@@ -110,7 +110,7 @@ export function keyStoreFor(registry: Registry, uri: string): { engine: string; 
 export async function loadKey(registry: Registry, uri: string, options: KeyStoreOptions = {}): Promise<PrivateKey> {
   throwIfAborted(options.signal);
   const { engine, store } = keyStoreFor(registry, uri);
-  const held = await store.loadKey(uri, options);
+  const held = await store.loadKey(uri, { ...options, registry });
   const key = heldKey(registry, engine, held);
   if (!held.publicKeyAssumed || (await passesTrial(registry, key, options))) return key;
   key.destroy();
@@ -126,8 +126,9 @@ export async function loadPublicKey(
 ): Promise<PublicKey> {
   throwIfAborted(options.signal);
   const { store } = keyStoreFor(registry, uri);
+  const context = { ...options, registry };
   return importPublicKey(
     registry,
-    await (store.loadPublicKey?.(uri, options) ?? store.loadKey(uri, options).then(({ publicKey }) => publicKey)),
+    await (store.loadPublicKey?.(uri, context) ?? store.loadKey(uri, context).then(({ publicKey }) => publicKey)),
   );
 }

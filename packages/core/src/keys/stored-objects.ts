@@ -32,7 +32,7 @@ export async function listObjects(
   uri: string,
   options: ObjectSearchOptions = {},
 ): Promise<StoredObject[]> {
-  return objectStoreFor(registry, uri, options).list(uri, options);
+  return objectStoreFor(registry, uri, options).list(uri, { ...options, registry });
 }
 
 /** Stores a key, its certificates or both under the name in a URI. Nothing is replaced, and a failure leaves nothing. */

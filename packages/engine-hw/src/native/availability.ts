@@ -64,7 +64,9 @@ export function availableKeys(table: Implementations<KeyImplementation>): Implem
 function startCipher(name: string): void {
   const { keyLength, blockSize, ivLength } = crypto.getCipherInfo(name)!;
   const iv = name.endsWith('-ecb') ? 0 : name.startsWith('bf-') ? 8 : (ivLength ?? 0);
-  crypto.createCipheriv(name, Buffer.alloc(keyLength, 1), iv ? Buffer.alloc(iv) : null).update(Buffer.alloc(blockSize ?? 16));
+  crypto
+    .createCipheriv(name, Buffer.alloc(keyLength, 1), iv ? Buffer.alloc(iv) : null)
+    .update(Buffer.alloc(blockSize ?? 16));
 }
 
 /** The names of the ciphers that can be used. Only those that `wanted` picks are tried. */
