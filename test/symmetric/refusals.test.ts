@@ -34,7 +34,7 @@ describe.each(registries)('bad input to %s', (_id, registry) => {
       'ERR_DATA_LENGTH',
       () => cbc().encrypt(key, iv, sample(17), { padding: false }),
     ],
-    ['text in place of bytes', 'ERR_INVALID_ARGUMENT', () => cbc().encrypt(key, iv, 'text')],
+    ['an array in place of bytes', 'ERR_INVALID_ARGUMENT', () => cbc().encrypt(key, iv, [1])],
     [
       'a key too short to wrap',
       'ERR_DATA_LENGTH',
@@ -129,7 +129,7 @@ describe('password hashes', () => {
     { scheme: 'des', salt: 'a!' },
     { scheme: 'md5', rounds: 2000 },
     { salt: 'rounds=x$y' },
-    { scheme: 'bcrypt' },
+    { scheme: 'yescrypt' },
   ])('refuse the options %o', (options) => {
     expect(codeOf(() => hashPassword(js, 'x', options))).toBe('ERR_INVALID_ARGUMENT');
   });

@@ -6,6 +6,7 @@ import { blockCipherSuite, cipherSuite } from './symmetric/ciphers.ts';
 import { digestSuite } from './symmetric/digests.ts';
 import { kdfSuite } from './symmetric/kdfs.ts';
 import { macSuite } from './symmetric/macs.ts';
+import { namedKdfSuite } from './symmetric/named-kdfs.ts';
 import { publishedSuite } from './symmetric/published.ts';
 
 /** In the order that they run. The engine's own suite restarts it, and so comes last. */
@@ -17,6 +18,7 @@ export const suites: readonly Suite[] = [
   aeadSuite,
   macSuite,
   kdfSuite,
+  namedKdfSuite,
   publicKeySuite,
   randomSuite,
   engineSuite,

@@ -31,6 +31,11 @@ const hashing = (hash) => ({ digests: { sha256: { ...sha256, hash } } });
 const scryptWith = (fault) => ({
   scrypt: (password, ...rest) => fault(password, (given) => js.scrypt(given, ...rest)),
 });
+const pbkdf2With = (fault) => ({
+  digests: {
+    sha256: { ...sha256, pbkdf2: (password, ...rest) => fault(password, (given) => sha256.pbkdf2(given, ...rest)) },
+  },
+});
 
 const refuse = () => {
   throw new Error('refused');
@@ -118,13 +123,13 @@ const FAULTS = [
   [
     'reads unaligned views',
     'the offset ignored by a KDF',
-    scryptWith((password, derive) => derive(wholeBuffer(password))),
+    pbkdf2With((password, derive) => derive(wholeBuffer(password))),
   ],
   ['leaves its inputs unchanged', 'a message erased', hashing((data) => thenErase(data, sha256.hash(data)))],
   [
     'leaves its inputs unchanged',
     'a password erased',
-    scryptWith((password, derive) => thenErase(password, derive(password))),
+    pbkdf2With((password, derive) => thenErase(password, derive(password))),
   ],
   ['keeps no reference to its inputs', 'a key read late', cipherFrom(lazyKey)],
   [

@@ -10,3 +10,4 @@ export { gcmParts } from './symmetric/aead/gcm.ts';
 export { BlockFeeder } from './symmetric/block-feeder.ts';
 export { keystreamCipher } from './symmetric/modes/keystream.ts';
 export { describeCurve, describeKey, keyNames, keySizes } from './keys/description.ts';
+export { steppedKdf } from './symmetric/steps.ts';

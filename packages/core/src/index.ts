@@ -7,6 +7,8 @@ export type {
   CipherInfo,
   CipherMode,
   DigestInfo,
+  KdfInfo,
+  KdfParameter,
   MacInfo,
 } from './algorithms/info.ts';
 export type * from './algorithms/key-info.ts';
@@ -27,7 +29,9 @@ export type { Digest, DigestContext } from './symmetric/digest.ts';
 export type { Aead, AeadKey, AeadKeyOptions, AeadStreamOptions } from './symmetric/aead/aead.ts';
 export type { CipherOptions } from './symmetric/cipher-from-engine.ts';
 export type { Cipher } from './symmetric/cipher.ts';
-export type { Hkdf, IterationLimit, Pbkdf2, Scrypt, ScryptLimits } from './symmetric/kdf.ts';
+export type { Hkdf, IterationLimit, Pbkdf2 } from './symmetric/kdf.ts';
+export type { Kdf, KdfLimits, KdfParameters } from './symmetric/named-kdf.ts';
+export type { Scrypt, ScryptLimits } from './symmetric/scrypt.ts';
 export type { Mac, MacContext, MacKey } from './symmetric/mac/mac.ts';
 export type { GmacOptions } from './symmetric/mac/mac-from-engine.ts';
 export type { CipherContext } from './symmetric/stream.ts';

@@ -158,7 +158,7 @@ describe('an envelope', () => {
       for (const { key } of [x25519, p256])
         await expect(open(registry, key, damaged)).rejects.toMatchObject({ name: 'CipherbayError' });
     }
-    const faults = [envelope.with(0, 0), envelope.with(7, 2), envelope.with(8, 0xff), envelope.subarray(0, 50)];
+    const faults = [envelope.with(0, 0), envelope.with(7, 3), envelope.with(8, 0xff), envelope.subarray(0, 50)];
     const codes = await Promise.all(faults.map((bad) => failure(open(registry, x25519.key, bad))));
     expect(codes).toEqual(['ERR_WRONG_OBJECT', 'ERR_UNSUPPORTED', 'ERR_LIMIT', 'ERR_MALFORMED']);
   });
@@ -247,4 +247,47 @@ it("a forged key in OpenSSL's form fails only where forged data would", async ()
   });
   decryptor.update(encryptor.final());
   expect(await failure(() => decryptor.final())).toBe('ERR_AUTHENTICATION');
+});
+
+describe('an envelope for a password', () => {
+  const cheap = { password: 'sésame', memory: 16, passes: 1, lanes: 2 };
+  const opening = (envelope, options) => open(registry, { password: 'sésame' }, envelope, options);
+
+  it('opens with the password, or with a key beside it', async () => {
+    const envelope = await seal(registry, [cheap, x25519.key.publicKey], MESSAGE);
+    expect(hex(await opening(envelope))).toBe(hex(MESSAGE));
+    expect(hex(await open(registry, x25519.key, envelope))).toBe(hex(MESSAGE));
+    await expect(open(registry, { password: 'sesame' }, envelope)).rejects.toMatchObject({ code: 'ERR_BAD_PASSWORD' });
+    await expect(opening(envelope, { aad: MESSAGE })).rejects.toMatchObject({ code: 'ERR_AUTHENTICATION' });
+    await expect(opening(envelope, { maxMemory: 1024 })).rejects.toMatchObject({ code: 'ERR_LIMIT' });
+  });
+
+  it('is of version 2, and any other stays version 1', async () => {
+    const [locked, plain] = await Promise.all([cheap, x25519.key.publicKey].map((to) => seal(registry, [to], MESSAGE)));
+    expect([locked[7], plain[7]]).toEqual([2, 1]);
+    await expect(opening(plain)).rejects.toMatchObject({ code: 'ERR_KEY_MISMATCH' });
+  });
+
+  it('takes neither an empty password nor two', async () => {
+    for (const recipients of [
+      [{ password: '' }],
+      [{ password: undefined }],
+      [cheap, cheap],
+      [{ ...cheap, rounds: 9 }],
+    ]) {
+      await expect(seal(registry, recipients, MESSAGE)).rejects.toMatchObject({ code: 'ERR_INVALID_ARGUMENT' });
+    }
+  });
+
+  // The file stands for what users have stored. Never make it again.
+  const stored = readFileSync(new URL('fixtures/envelope-2/password.bin', import.meta.url));
+
+  it('opens as it was stored', async () => expect(String(Buffer.from(await opening(stored)))).toBe('kept for good'));
+
+  it('never opens once it is changed', async () => {
+    for (const changed of mutations(stored)) {
+      if (hex(changed) === hex(stored)) continue;
+      await expect(opening(changed, { maxWork: 5000 })).rejects.toMatchObject({ name: 'CipherbayError' });
+    }
+  });
 });

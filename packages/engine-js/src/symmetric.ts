@@ -1,5 +1,4 @@
 import type { Engine } from '@cipherbay/core';
-import { scrypt } from '@noble/hashes/scrypt.js';
 import { aes, aesCbc, aesCtr, aesGcm } from './ciphers/aes.ts';
 import { aria } from './ciphers/aria.ts';
 import { camellia } from './ciphers/camellia.ts';
@@ -15,6 +14,8 @@ import { rc4 } from './ciphers/rc4.ts';
 import { blake2Digests, legacyDigests, sha2Digests, sha3Digests } from './digests/families.ts';
 import { mdc2 } from './digests/mdc2.ts';
 import { sm3 } from './digests/sm3.ts';
+import { bcrypt, bcryptPbkdf } from './kdfs/bcrypt.ts';
+import { argon2Kdfs, scrypt, scryptKdf } from './kdfs/noble.ts';
 import { blake2bmac, blake2smac, kmac128, kmac256, poly1305 } from './macs/noble.ts';
 import { siphash } from './macs/siphash.ts';
 
@@ -44,9 +45,8 @@ export function symmetricAlgorithms(): Partial<Engine> {
     ciphers: { ...everyAesSize('cbc', aesCbc), ...everyAesSize('ctr', aesCtr), chacha20, rc4, 'rc4-40': rc4 },
     aeads: { ...everyAesSize('gcm', aesGcm), 'chacha20-poly1305': chacha20Poly1305 },
     macs: { poly1305, siphash, kmac128, kmac256, blake2bmac, blake2smac },
+    kdfs: { ...argon2Kdfs(), scrypt: scryptKdf, bcrypt, 'bcrypt-pbkdf': bcryptPbkdf },
+    scrypt,
     desCrypt,
-    // Core has already applied the caller's limit on memory.
-    scrypt: (password, salt, cost, dkLen) =>
-      scrypt(password, salt, { ...cost, dkLen, maxmem: Number.MAX_SAFE_INTEGER }),
   };
 }

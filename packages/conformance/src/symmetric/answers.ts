@@ -256,4 +256,9 @@ export const ANSWERS: Readonly<Partial<Record<string, string>>> = {
   'hkdf-sm3': '86e91493 6ffd8be9 ebdec0cd 7c4cd95a',
   'pbkdf2-sm3': 'fe2f3b58 ac7105af 485becd9 9dc2b032',
   scrypt: '7def63c2 1d0c9e24 a2279125 fb71e157',
+  argon2id: 'ae7e01d3 151dee54 8698f6fc 712bb0f7',
+  argon2i: '874a47ae f04a51b1 3b91bea0 0e760a37',
+  argon2d: 'e3c2fc2e 23f36474 9a2d4199 972467d4',
+  bcrypt: 'f6783956 eed727a7 6713907c 4fa54c53',
+  'bcrypt-pbkdf': '25ac9d8d 441409c2 c9bcf08e b9038dff',
 };

@@ -48,7 +48,7 @@ export const kdfSuite: Suite = function* ({ engine, registry, algorithms }) {
       registry.pbkdf2(name).derive(secret, salt, cost, length),
     );
   }
-  if (!engine.scrypt) return;
+  if (!engine.scrypt && !engine.kdfs?.scrypt) return;
   yield* kdfChecks('scrypt', (secret, salt, cost, length) =>
     registry.scrypt().derive(secret, salt, { N: 2 ** cost, r: 1 + (cost % 3), p: 1 + (cost % 2) }, length),
   );

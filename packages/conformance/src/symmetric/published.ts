@@ -19,6 +19,14 @@ function decrypting(key: string, ciphertext: string, options?: CipherOptions): C
 
 const scrypt: Compute = (registry) =>
   registry.scrypt().derive(new Uint8Array(0), new Uint8Array(0), { N: 16, r: 1, p: 1 }, 16);
+const filled = (length: number, byte: number): Uint8Array => new Uint8Array(length).fill(byte);
+const argon2: Compute = (registry, name) =>
+  registry
+    .kdf(name)
+    .derive(
+      { password: filled(32, 1), salt: filled(16, 2), secret: filled(8, 3), associatedData: filled(12, 4), memory: 32 },
+      32,
+    );
 const crypt: Compute = (registry) => encodeUtf8(hashPassword(registry, 'password', { scheme: 'des', salt: 'xx' }));
 
 const DIGITS = '1234567890'.repeat(8);
@@ -77,6 +85,9 @@ const VALUES: readonly [algorithm: string, source: string, compute: Compute, exp
     '2923bf85e06dd6ae529149f1f1bae9eab3a7da3d860d3e98',
   ],
   ['scrypt', 'RFC 7914', scrypt, '77d6576238657b203b19ca42c18a0497'],
+  ['argon2d', 'RFC 9106', argon2, '512b391b6f1162975371d30919734294f868e3be3984f3c1a13a4db9fabe4acb'],
+  ['argon2i', 'RFC 9106', argon2, 'c814d9d1dc7f37aa13f0d77f2494bda1c8de6b016dd388d29952a4c4672b6ce8'],
+  ['argon2id', 'RFC 9106', argon2, '0d640df58d78766c08c037a34a8b53c9d01ef0452d75b65eb52520e96b01e659'],
   // The text xxj31ZMTZzkVA.
   ['des-crypt', 'crypt(3)', crypt, '78786a33315a4d545a7a6b5641'],
 ];

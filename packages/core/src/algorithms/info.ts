@@ -1,5 +1,5 @@
+import type { KdfValues, MacOptions } from '../engine/symmetric.ts';
 import type { KeyInfo } from './key-info.ts';
-import type { MacOptions } from '../engine/symmetric.ts';
 
 /** The groups for which a default engine can be set at once. */
 export const algorithmClasses = [
@@ -80,12 +80,38 @@ export interface MacInfo extends PlainInfo<'mac'> {
   readonly options?: Readonly<Partial<Record<keyof MacOptions, readonly [min: number, max: number, step?: number]>>>;
 }
 
+/** One input of a KDF. A `digest` is given by name, and reaches the engine as its description. */
+export interface KdfParameter {
+  readonly type: 'bytes' | 'integer' | 'digest';
+  /** The range of an integer, or of the length of bytes. */
+  readonly range?: readonly [min: number, max: number];
+  /** Without this or `optional`, it must be given. */
+  readonly default?: number | string;
+  /** Bytes that may be left out, and are then empty. */
+  readonly optional?: boolean;
+  /** What `-kdfopt` calls it besides, such as OpenSSL's `pass`. */
+  readonly aliases?: readonly string[];
+}
+
+export interface KdfInfo extends PlainInfo<'kdf'> {
+  readonly parameters?: Readonly<Record<string, KdfParameter>>;
+  /** The shortest and longest output. */
+  readonly lengthRange?: readonly [number, number];
+  /** Says what is wrong with values that are each in range, if anything is. */
+  problem?(values: KdfValues): string | undefined;
+  /** What a call would take: bytes of memory, and a count that its time follows. */
+  cost?(values: KdfValues, length: number): { readonly memory?: number; readonly work?: number };
+  /** The limits on that cost, where the caller sets none. */
+  readonly maxMemory?: number;
+  readonly maxWork?: number;
+}
+
 export interface InfoByKind {
   digest: DigestInfo;
   cipher: CipherInfo;
   aead: AeadInfo;
   mac: MacInfo;
-  kdf: PlainInfo<'kdf'>;
+  kdf: KdfInfo;
   /** One that has only names is listed, but cannot be used. */
   key: KeyInfo | PlainInfo<'key'>;
   random: PlainInfo<'random'>;

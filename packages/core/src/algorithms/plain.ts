@@ -12,8 +12,6 @@ export function plain<Kind extends string>(
 
 export const random = plain('random', 'random', 'RANDOM');
 
-export const digestConstructions = [
-  plain('mac', 'macs', 'HMAC'),
-  plain('kdf', 'kdfs', 'HKDF'),
-  plain('kdf', 'kdfs', 'PBKDF2', '1.2.840.113549.1.5.12'),
-];
+export const hmac = plain('mac', 'macs', 'HMAC');
+export const hkdf = plain('kdf', 'kdfs', 'HKDF');
+export const pbkdf2 = plain('kdf', 'kdfs', 'PBKDF2', '1.2.840.113549.1.5.12');

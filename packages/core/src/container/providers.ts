@@ -5,7 +5,7 @@ import type { EngineChoice } from '../registry/preferences.ts';
 import { Registry } from '../registry/registry.ts';
 import { scopeOf } from './scope.ts';
 
-const METHODS = ['digest', 'hmac', 'hkdf', 'pbkdf2', 'cipher', 'aead', 'cmac', 'gmac', 'mac'] as const;
+const METHODS = ['digest', 'hmac', 'hkdf', 'pbkdf2', 'cipher', 'aead', 'cmac', 'gmac', 'mac', 'kdf'] as const;
 
 /**
  * Provides what a method of the registry gives for a name, from the engines of whichever container asks.

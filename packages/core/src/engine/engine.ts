@@ -6,6 +6,7 @@ import type {
   CipherImplementation,
   DesCryptImplementation,
   DigestImplementation,
+  KdfImplementation,
   MacImplementation,
   ScryptImplementation,
 } from './symmetric.ts';
@@ -60,6 +61,8 @@ export interface Engine {
   readonly ciphers?: Implementations<CipherImplementation>;
   readonly aeads?: Implementations<AeadImplementation>;
   readonly macs?: Implementations<MacImplementation>;
+  readonly kdfs?: Implementations<KdfImplementation>;
+  /** An older way to offer scrypt, which goes before `kdfs.scrypt`. */
   readonly scrypt?: ScryptImplementation;
   readonly desCrypt?: DesCryptImplementation;
   /** Fills `output`, of any length, with secure random bytes. */

@@ -1,7 +1,7 @@
 import { CipherbayError } from '../errors.ts';
 import type { Engine } from './engine.ts';
 
-const TABLES = ['digests', 'blockCiphers', 'ciphers', 'aeads', 'macs', 'keys', 'shortCalls'] as const;
+const TABLES = ['digests', 'blockCiphers', 'ciphers', 'aeads', 'macs', 'kdfs', 'keys', 'shortCalls'] as const;
 
 /** Some of an engine's algorithms, which a page can take without the rest. */
 export type EngineFamily = Pick<Engine, (typeof TABLES)[number] | 'algorithms' | 'scrypt' | 'desCrypt'>;

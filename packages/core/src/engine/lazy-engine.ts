@@ -30,6 +30,7 @@ const FORWARDED: Record<Exclude<keyof Engine, keyof EngineOutline | 'keyStore' |
   ciphers: true,
   aeads: true,
   macs: true,
+  kdfs: true,
   scrypt: true,
   desCrypt: true,
   random: true,

@@ -29,7 +29,10 @@ export function offers(engine: Engine, info: AlgorithmInfo): boolean {
       if (name !== 'gmac') return Boolean(engine.macs?.[name]);
       return Boolean(engine.blockCiphers?.aes) || [128, 192, 256].some((bits) => engine.aeads?.[`aes-${bits}-gcm`]);
     case 'kdf':
-      return Boolean(name === 'scrypt' ? engine.scrypt : name === 'des-crypt' && engine.desCrypt);
+      return (
+        Boolean(engine.kdfs?.[name]) ||
+        Boolean(name === 'scrypt' ? engine.scrypt : name === 'des-crypt' && engine.desCrypt)
+      );
     case 'key':
       return 'form' in info && info.schemes.length > 0 && Boolean(engine.keys?.[info.servedBy ?? name]);
     case 'digest':

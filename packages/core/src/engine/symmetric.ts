@@ -1,6 +1,9 @@
 // What an engine supplies for symmetric algorithms. Core checks every length and refuses a finished state before it
 // calls these. An implementation leaves its inputs unchanged, keeps no reference to them, and returns memory of its own.
 
+import type { DigestInfo } from '../algorithms/info.ts';
+import type { OperationContext } from './public-key.ts';
+
 export type Direction = 'encrypt' | 'decrypt';
 
 export interface DigestState {
@@ -28,6 +31,8 @@ export interface DigestImplementation {
   hash?(data: Uint8Array, length: number): Uint8Array;
   hmac?(key: Uint8Array): KeyedMacImplementation;
   pbkdf2?(password: Uint8Array, salt: Uint8Array, iterations: number, length: number): Uint8Array;
+  /** PBKDF2 on another thread. Without it, core computes in slices on this one. */
+  pbkdf2Async?(password: Uint8Array, salt: Uint8Array, iterations: number, length: number): Promise<Uint8Array>;
 }
 
 export interface CipherKeyOptions {
@@ -103,6 +108,17 @@ export interface MacOptions {
 /** A MAC that is not built on another algorithm, such as Poly1305. */
 export interface MacImplementation {
   withKey(key: Uint8Array, options: MacOptions): KeyedMacImplementation;
+}
+
+/** Every parameter of a KDF's description, checked, and with its default in place. */
+export type KdfValues = Readonly<Record<string, Uint8Array | number | DigestInfo>>;
+
+export interface KdfImplementation {
+  derive(values: KdfValues, length: number): Uint8Array;
+  /** `false` passes a call on to the next engine. */
+  accepts?(values: KdfValues): boolean;
+  /** The same without blocking the event loop, for a KDF that is costly. The values stay valid until it settles. */
+  deriveAsync?(values: KdfValues, length: number, context: OperationContext): Promise<Uint8Array>;
 }
 
 export interface ScryptCost {

@@ -2,3 +2,4 @@ export { type EncFileOptions, unsafeDecryptEncFile, unsafeEncryptEncFile } from 
 export { type EvpOpenParams, type EvpSealing, unsafeEvpOpenInit, unsafeEvpSealInit } from './evp.ts';
 export { open, type OpenOptions, openStream, seal, type SealOptions, sealStream } from './seal.ts';
 export { signStream, verifyStream } from './signing.ts';
+export type { EnvelopePassword } from './password.ts';

@@ -44,7 +44,11 @@ export function deriveKey(
 }
 
 /** Each secret masks one key only, and the header's MAC vouches for the result. Wipes the secret. */
-function mask(registry: Registry, secret: Uint8Array, { keyId, encapsulation, wrappedKey }: Recipient): Uint8Array {
+export function mask(
+  registry: Registry,
+  secret: Uint8Array,
+  { keyId, encapsulation, wrappedKey }: Recipient,
+): Uint8Array {
   const pad = deriveKey(registry, secret, 'recipient', concatBytes([keyId, encapsulation]));
   wipe(secret);
   for (let i = 0; i < KEY_SIZE; i++) pad[i]! ^= wrappedKey[i]!;

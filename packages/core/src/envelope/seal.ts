@@ -8,6 +8,7 @@ import { checkOptionNames, type OptionNames } from '../option-names.ts';
 import { checkRegistry } from '../check-registry.ts';
 import type { Registry } from '../registry/registry.ts';
 import { checkBytes } from '../bytes/checks.ts';
+import type { KdfLimits } from '../symmetric/named-kdf.ts';
 import { ChunkCipher } from './chunks.ts';
 import {
   AEADS,
@@ -19,10 +20,11 @@ import {
   PREAMBLE_SIZE,
   type Recipient,
 } from './header.ts';
+import { type EnvelopePassword, isPassword, unwrapWithPassword, wrapForPassword } from './password.ts';
 import { deriveKey, KEY_SIZE, unwrapWith, wrapFor, type WrapOptions } from './recipients.ts';
 
-/** `engine` applies to the public-key operations. */
-export interface OpenOptions extends KeyOperationOptions {
+/** `engine` applies to the public-key operations, and the limits to a password's Argon2id. */
+export interface OpenOptions extends KeyOperationOptions, KdfLimits {
   /** Associated data: not in the envelope, which opens only if the same is given again. */
   readonly aad?: Uint8Array;
 }
@@ -32,7 +34,13 @@ export interface SealOptions extends OpenOptions, WrapOptions {
   readonly aead?: Header['aead'];
 }
 
-const OPEN_NAMES: OptionNames<OpenOptions> = { aad: true, engine: true, signal: true };
+const OPEN_NAMES: OptionNames<OpenOptions> = {
+  aad: true,
+  engine: true,
+  signal: true,
+  maxMemory: 'number',
+  maxWork: 'number',
+};
 const SEAL_NAMES: OptionNames<SealOptions, OpenOptions> = { aead: true, unsafeAllowSmallKeys: true };
 
 /** Binds the header to one content key, so that no two recipients can be shown different contents. */
@@ -64,7 +72,7 @@ function payloadCipher(
 
 async function startSealing(
   registry: Registry,
-  keys: readonly PublicKey[],
+  keys: readonly (PublicKey | EnvelopePassword)[],
   options: SealOptions,
 ): Promise<[Uint8Array, ChunkCipher]> {
   checkOptionNames('sealing', options, OPEN_NAMES, SEAL_NAMES);
@@ -72,11 +80,15 @@ async function startSealing(
   if (keys.length === 0) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'an envelope needs at least one recipient');
   if (!AEADS.includes(aead))
     throw new CipherbayError('ERR_INVALID_ARGUMENT', `an envelope's cipher is one of ${AEADS.join(', ')}`);
+  // Each password would cost a reader another run of Argon2.
+  const [given, second] = keys.filter(isPassword);
+  if (second) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'an envelope has at most one password');
   const contentKey = registry.randomBytes(KEY_SIZE);
   try {
     const recipients: Recipient[] = [];
-    for (const key of keys) recipients.push(await wrapFor(registry, key, contentKey, options));
-    const header = encodeHeader({ aead, recipients });
+    for (const key of keys) if (!isPassword(key)) recipients.push(await wrapFor(registry, key, contentKey, options));
+    const password = given && (await wrapForPassword(registry, given, contentKey, options));
+    const header = encodeHeader({ aead, recipients, password });
     const mac = headerMac(registry, contentKey, header, options);
     return [concatBytes([header, mac]), payloadCipher(registry, contentKey, aead, mac, 'seal')];
   } finally {
@@ -86,13 +98,15 @@ async function startSealing(
 
 async function startOpening(
   registry: Registry,
-  key: PrivateKey,
+  key: PrivateKey | EnvelopePassword,
   header: Uint8Array,
   mac: Uint8Array,
   options: OpenOptions,
 ): Promise<ChunkCipher> {
-  const { aead, recipients } = decodeHeader(header);
-  const contentKey = await unwrapWith(registry, key, recipients, options);
+  const { aead, recipients, password } = decodeHeader(header);
+  const contentKey = isPassword(key)
+    ? await unwrapWithPassword(registry, key, password, options)
+    : await unwrapWith(registry, key, recipients, options);
   try {
     if (equalBytes(mac, headerMac(registry, contentKey, header, options)))
       return payloadCipher(registry, contentKey, aead, mac, 'open');
@@ -110,7 +124,7 @@ async function startOpening(
  */
 export async function* sealStream(
   registry: Registry,
-  recipients: readonly PublicKey[],
+  recipients: readonly (PublicKey | EnvelopePassword)[],
   source: Source,
   options: SealOptions = {},
 ): Source {
@@ -130,7 +144,7 @@ export async function* sealStream(
 /** Every chunk that it gives is authentic, but only the stream's end without an error shows that there are no more. */
 export async function* openStream(
   registry: Registry,
-  key: PrivateKey,
+  key: PrivateKey | EnvelopePassword,
   source: Source,
   options: OpenOptions = {},
 ): Source {
@@ -163,10 +177,11 @@ export async function* openStream(
  * @example
  * const envelope = await seal(registry, [alice.publicKey, bob.publicKey], data);
  * const again = await open(registry, bob, envelope);
+ * const backup = await seal(registry, [{ password }], data);
  */
 export function seal(
   registry: Registry,
-  recipients: readonly PublicKey[],
+  recipients: readonly (PublicKey | EnvelopePassword)[],
   data: Uint8Array,
   options?: SealOptions,
 ): Promise<Uint8Array> {
@@ -177,7 +192,7 @@ export function seal(
 /** {@link openStream} for an envelope in memory. It gives all of the data or none. */
 export function open(
   registry: Registry,
-  key: PrivateKey,
+  key: PrivateKey | EnvelopePassword,
   envelope: Uint8Array,
   options?: OpenOptions,
 ): Promise<Uint8Array> {

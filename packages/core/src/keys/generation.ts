@@ -4,8 +4,9 @@ import type { Registry } from '../registry/registry.ts';
 import type { EngineChoice } from '../registry/preferences.ts';
 import type { KeySpec } from './data.ts';
 import type { PrivateKey } from './handles.ts';
+import { abortable } from '../abortable.ts';
 import { algorithmOf } from './public-values.ts';
-import { abortable, asKeyError, selectImplementation } from './operations/backend.ts';
+import { asKeyError, selectImplementation } from './operations/backend.ts';
 import { softwareKey } from './software-key.ts';
 
 export interface GenerationOptions extends GenerationContext, EngineChoice {}

@@ -5,16 +5,17 @@ import { hashParts } from '../kdf/digest-kdfs.ts';
 import { repeatTo } from '../kdf/password-kdfs.ts';
 import { EMPTY } from '../symmetric/checks.ts';
 import type { Digest } from '../symmetric/digest.ts';
+import type { Steps } from '../symmetric/steps.ts';
 import { encodeShuffled } from './encoding.ts';
 
 /** The slow loop that the two share. What a round hashes beside the last result repeats every 42 rounds. */
-function stretch(
+function* stretch(
   digest: Digest,
   start: Uint8Array,
   password: Uint8Array,
   salt: Uint8Array,
   rounds: number,
-): Uint8Array {
+): Steps<Uint8Array> {
   const size = start.length;
   const inputs = Array.from({ length: 42 }, (_, round) => {
     const middle = [round % 3 ? salt : EMPTY, round % 7 ? password : EMPTY];
@@ -26,6 +27,7 @@ function stretch(
     input.set(hash, round & 1 ? input.length - size : 0);
     wipe(hash);
     hash = digest.hash(input);
+    if (round % 42 === 0) yield;
   }
   wipe(...inputs);
   return hash;
@@ -45,13 +47,13 @@ function hashRepeated(digest: Digest, data: Uint8Array, times: number): Uint8Arr
 const MD5_ORDER = [0, 6, 12, 1, 7, 13, 2, 8, 14, 3, 9, 15, 4, 10, 5, 11];
 
 /** Returns the text after the salt. The scheme's `prefix` is part of what is hashed. */
-export function md5Crypt(md5: Digest, password: Uint8Array, salt: Uint8Array, prefix: string): string {
+export function* md5Crypt(md5: Digest, password: Uint8Array, salt: Uint8Array, prefix: string): Steps<string> {
   const alternate = hashParts(md5, password, salt, password);
   const filler = repeatTo(alternate, password.length);
   const bits = byBits(password.length, new Uint8Array(1), password.subarray(0, 1));
   const start = hashParts(md5, password, encodeUtf8(prefix), salt, filler, ...bits);
   wipe(alternate, filler);
-  return encodeShuffled(stretch(md5, start, password, salt, 1000), MD5_ORDER);
+  return encodeShuffled(yield* stretch(md5, start, password, salt, 1000), MD5_ORDER);
 }
 
 /** Each group has a byte from each third of the hash. SHA-256 turns the groups one way and SHA-512 the other. */
@@ -65,14 +67,14 @@ function shaOrder(size: number): number[] {
 }
 
 /** Returns the text after the salt. */
-export function shaCrypt(sha: Digest, password: Uint8Array, salt: Uint8Array, rounds: number): string {
+export function* shaCrypt(sha: Digest, password: Uint8Array, salt: Uint8Array, rounds: number): Steps<string> {
   const alternate = hashParts(sha, password, salt, password);
   const filler = repeatTo(alternate, password.length);
   const start = hashParts(sha, password, salt, filler, ...byBits(password.length, alternate, password));
   const passwordHash = hashRepeated(sha, password, password.length);
   const passwordSequence = repeatTo(passwordHash, password.length);
   const saltSequence = repeatTo(hashRepeated(sha, salt, 16 + start[0]!), salt.length);
-  const hash = stretch(sha, start, passwordSequence, saltSequence, rounds);
+  const hash = yield* stretch(sha, start, passwordSequence, saltSequence, rounds);
   wipe(alternate, filler, passwordHash, passwordSequence);
   return encodeShuffled(hash, shaOrder(hash.length));
 }

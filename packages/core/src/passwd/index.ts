@@ -1,7 +1,2 @@
-export {
-  hashPassword,
-  type HashPasswordOptions,
-  type PasswordLimits,
-  type PasswordScheme,
-  verifyPassword,
-} from './password-hash.ts';
+export { hashPassword, hashPasswordAsync, verifyPassword, verifyPasswordAsync } from './password-hash.ts';
+export type { HashPasswordOptions, PasswordLimits, PasswordScheme } from './scheme.ts';

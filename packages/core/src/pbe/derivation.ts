@@ -7,7 +7,8 @@ import type { ScryptCost } from '../engine/symmetric.ts';
 import { CipherbayError } from '../errors.ts';
 import { digestNamed, unsupported } from '../asn1/digest-identifier.ts';
 import type { Registry } from '../registry/registry.ts';
-import type { IterationLimit, ScryptLimits } from '../symmetric/kdf.ts';
+import type { ScryptLimits } from '../symmetric/scrypt.ts';
+import type { IterationLimit } from '../symmetric/kdf.ts';
 
 export type Derivation = { readonly salt: Uint8Array; readonly keyLength?: number } & (
   | { readonly kdf: 'pbkdf2'; readonly digest: string; readonly iterations: number }

@@ -1,5 +1,5 @@
 import { digests } from '../algorithms/digests.ts';
-import { digestConstructions, random } from '../algorithms/plain.ts';
+import { hkdf, hmac, pbkdf2, random } from '../algorithms/plain.ts';
 import type { Engine } from '../engine/engine.ts';
 import { offersHashing } from '../engine/offers.ts';
 import { CipherbayError } from '../errors.ts';
@@ -72,5 +72,5 @@ export class DigestRegistry extends EngineRegistry {
  * createDigestRegistry([jsDigestEngine()]).digest('sha256').hash(bytes);
  */
 export function createDigestRegistry(engines: readonly Engine[], options: RegistryOptions = {}): DigestRegistry {
-  return new DigestRegistry(engines, options, [...digests, ...digestConstructions, random], offersHashing);
+  return new DigestRegistry(engines, options, [...digests, hmac, hkdf, pbkdf2, random], offersHashing);
 }

@@ -1,4 +1,5 @@
 import { Catalogue } from '../algorithms/catalogue.ts';
+import { checkDescriptions } from '../algorithms/check-description.ts';
 import { type AlgorithmClass, algorithmClasses, type AlgorithmInfo } from '../algorithms/info.ts';
 import type { Engine } from '../engine/engine.ts';
 import type { Offers } from '../engine/offers.ts';
@@ -55,6 +56,7 @@ export class EngineRegistry {
     if (this.#engines.some(({ id }) => id.toLowerCase() === engine.id.toLowerCase())) {
       throw new CipherbayError('ERR_INVALID_ARGUMENT', `there is already an engine with the id ${engine.id}`);
     }
+    checkDescriptions(engine.id, engine.algorithms ?? []);
     for (const info of engine.algorithms ?? []) this.catalogue.define(info);
     const handle = new EngineHandle(engine, this.catalogue, this.#offers, () => this.#chosen.clear());
     this.#engines = [...this.#engines, handle];

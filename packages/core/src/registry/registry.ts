@@ -1,9 +1,11 @@
 import { checkKeyInfo } from '../algorithms/check-key-info.ts';
 import { ciphers } from '../algorithms/ciphers.ts';
 import { digests } from '../algorithms/digests.ts';
+import type { AlgorithmInfo } from '../algorithms/info.ts';
+import { kdfs } from '../algorithms/kdfs.ts';
 import { keyAlgorithms } from '../algorithms/key-types.ts';
-import { kdfs, macs } from '../algorithms/named.ts';
-import { digestConstructions, random } from '../algorithms/plain.ts';
+import { macs } from '../algorithms/macs.ts';
+import { hmac, random } from '../algorithms/plain.ts';
 import type { Engine } from '../engine/engine.ts';
 import { offers } from '../engine/offers.ts';
 import type { PrivateKey } from '../keys/handles.ts';
@@ -11,17 +13,12 @@ import type { LoadKeyOptions } from '../keys/load.ts';
 import type { PrivateKeySource } from '../keys/sources/types.ts';
 import type { Aead } from '../symmetric/aead/aead.ts';
 import type { Cipher } from '../symmetric/cipher.ts';
-import type { Scrypt } from '../symmetric/kdf.ts';
+import { chooseKdf, chooseScrypt } from '../symmetric/kdf-choosers.ts';
+import type { Kdf } from '../symmetric/named-kdf.ts';
+import type { Scrypt } from '../symmetric/scrypt.ts';
 import type { Mac, NoOptions } from '../symmetric/mac/mac.ts';
 import type { GmacOptions } from '../symmetric/mac/mac-from-engine.ts';
-import {
-  chooseAead,
-  chooseCipher,
-  chooseCmac,
-  chooseGmac,
-  chooseMac,
-  chooseScrypt,
-} from '../symmetric/cipher-choosers.ts';
+import { chooseAead, chooseCipher, chooseCmac, chooseGmac, chooseMac } from '../symmetric/cipher-choosers.ts';
 import type { RegistryOptions } from './engine-registry.ts';
 import { DigestRegistry } from './digest-registry.ts';
 import type { EngineChoice } from './preferences.ts';
@@ -31,12 +28,12 @@ import type { EngineHandle } from './engine-handle.ts';
 export class Registry extends DigestRegistry {
   /** @internal */
   constructor(engines: readonly Engine[], options: RegistryOptions) {
-    const known = [...digests, ...ciphers, ...digestConstructions, ...macs, ...kdfs, ...keyAlgorithms, random];
+    const known = [...digests, ...ciphers, hmac, ...macs, ...kdfs, ...keyAlgorithms, random];
     super(engines, options, known, offers);
   }
 
   override add(engine: Engine): EngineHandle {
-    for (const info of engine?.algorithms ?? [])
+    for (const info of Array.isArray(engine?.algorithms) ? (engine.algorithms as readonly AlgorithmInfo[]) : [])
       if (info?.kind === 'key') checkKeyInfo(this.catalogue, engine.id, info);
     return super.add(engine);
   }
@@ -89,6 +86,17 @@ export class Registry extends DigestRegistry {
    */
   mac(name: string, choice?: EngineChoice): Mac {
     return this.remember('mac', name, choice, chooseMac);
+  }
+
+  /**
+   * A KDF that takes its parameters by name, as its description lists them: Argon2, scrypt, PBKDF2, HKDF, bcrypt, or
+   * one that an engine brings.
+   *
+   * @example
+   * const key = await registry.kdf('argon2id').deriveAsync({ password, salt }, 32);
+   */
+  kdf(name: string, choice?: EngineChoice): Kdf {
+    return this.remember('kdf', name, choice, chooseKdf);
   }
 
   /**

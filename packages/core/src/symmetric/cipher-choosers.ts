@@ -6,7 +6,6 @@ import { resolveCipher } from './cipher-from-engine.ts';
 import { Cipher } from './cipher.ts';
 import type { Chooser } from '../registry/engine-registry.ts';
 import { unsuitable } from './digest-choosers.ts';
-import { Scrypt } from './kdf.ts';
 import { Mac, type NoOptions } from './mac/mac.ts';
 import {
   GMAC_NAMES,
@@ -54,10 +53,4 @@ export const chooseMac: Chooser<Mac> = (registry, name, choice) => {
   }
   const selected = registry.select(info, (engine) => resolveMac(engine, info), choice);
   return new Mac(info, selected, MAC_NAMES);
-};
-
-export const chooseScrypt: Chooser<Scrypt> = (registry, name, choice) => {
-  const info = registry.catalogue.get('kdf', name);
-  const selected = registry.select(info, (engine) => engine.scrypt?.bind(engine), choice);
-  return new Scrypt(info, selected);
 };

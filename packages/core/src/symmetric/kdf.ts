@@ -1,8 +1,7 @@
 import type { DigestInfo, PlainInfo } from '../algorithms/info.ts';
 import { concatBytes, copyBytes, wipe } from '../bytes/bytes.ts';
 import { type Data, dataBytes } from '../bytes/data.ts';
-import type { DigestImplementation, ScryptCost, ScryptImplementation } from '../engine/symmetric.ts';
-import { CipherbayError } from '../errors.ts';
+import type { DigestImplementation } from '../engine/symmetric.ts';
 import { checkOptionNames, type OptionNames } from '../option-names.ts';
 import type { Selected } from '../registry/preferences.ts';
 import { checkBytes } from '../bytes/checks.ts';
@@ -134,41 +133,5 @@ export class Pbkdf2 extends DigestKdf {
         return block;
       }),
     );
-  }
-}
-
-export interface ScryptLimits {
-  /** In bytes. A cost that needs more is refused with `ERR_LIMIT`. The default, as in OpenSSL, is 1025 MiB. */
-  readonly maxMemory?: number;
-  /** The limit on N times r times p, which the time taken follows. The default is 2 ** 27. */
-  readonly maxWork?: number;
-}
-
-const SCRYPT_NAMES: OptionNames<ScryptLimits> = { maxMemory: true, maxWork: true };
-
-/** RFC 7914, bound to the engine that serves it. */
-export class Scrypt {
-  readonly info: PlainInfo<'kdf'>;
-  readonly engine: string;
-  readonly #implementation: ScryptImplementation;
-
-  constructor(info: PlainInfo<'kdf'>, { engine, implementation }: Selected<ScryptImplementation>) {
-    this.info = info;
-    this.engine = engine;
-    this.#implementation = implementation;
-  }
-
-  derive(password: Data, salt: Data, { N, r, p }: ScryptCost, length: number, limits: ScryptLimits = {}): Uint8Array {
-    checkOptionNames('scrypt', limits, SCRYPT_NAMES);
-    const { maxMemory = 1025 * 2 ** 20, maxWork = 2 ** 27 } = limits;
-    const [secret, salted] = [dataBytes(password, 'password'), dataBytes(salt, 'salt')];
-    checkInteger(r, "scrypt's r", 1, 2 ** 24 - 1);
-    checkInteger(p, "scrypt's p", 1, Math.floor((2 ** 24 - 1) / r));
-    checkInteger(N, "scrypt's N", 2, 2 ** Math.min(31, 16 * r - 1));
-    if (N & (N - 1)) throw new CipherbayError('ERR_INVALID_ARGUMENT', `scrypt's N must be a power of two, not ${N}`);
-    checkCost(128 * r * (N + p + 2), maxMemory, 'bytes of memory for scrypt');
-    checkCost(N * r * p, maxWork, 'steps of scrypt');
-    if (checkInteger(length, 'the length', 0) === 0) return new Uint8Array(0);
-    return this.#implementation(secret, salted, { N, r, p }, length);
   }
 }

@@ -1,7 +1,8 @@
-import { createHash, getHashes, type Hash, pbkdf2Sync } from 'node:crypto';
+import { createHash, getHashes, type Hash, pbkdf2, pbkdf2Sync } from 'node:crypto';
 import type { DigestImplementation, DigestState, Implementations } from '@cipherbay/core';
 import { adopt, fromLatin1, hashToLatin1, inPieces, MAX_INPUT } from './buffers.ts';
 import { HmacKey } from './hmac.ts';
+import { inPool } from './kdfs.ts';
 
 const FIXED = /^(md[45]|mdc2|md5-sha1|ripemd160|sm3|sha(1|224|256|384|512)|sha512-2(24|56)|sha3-\d+|blake2[bs]\d+)$/;
 const EXTENDABLE = /^shake(128|256)$/;
@@ -41,6 +42,7 @@ function fixed(name: string): DigestImplementation {
     },
     hmac: (key) => new HmacKey(name, key),
     pbkdf2: (password, salt, iterations, length) => adopt(pbkdf2Sync(password, salt, iterations, length, name)),
+    pbkdf2Async: (...parameters) => inPool((done) => pbkdf2(...parameters, name, done)),
   };
 }
 

@@ -1,14 +1,14 @@
 import type { Engine } from '@cipherbay/core';
-import { availableKeys, works } from './availability.ts';
+import { availableKeys } from './availability.ts';
 import { type CipherTables, findCiphers } from './ciphers.ts';
 import { findDigests } from './digests.ts';
 import { findKeys } from './keys/table.ts';
 import { pooledRandom } from './random.ts';
-import { scrypt } from './scrypt.ts';
+import { findKdfs, type KdfTables } from './kdfs.ts';
 
 export interface NativeEngineOptions {
   /**
-   * With `false`, all work stays on the calling thread. By default, signatures and the making of X25519 keys and their
+   * With `false`, all public-key work stays on the calling thread. By default, signatures and the making of X25519 keys and their
    * kin go to Node's thread pool whenever more than one caller is waiting.
    */
   readonly threadPool?: boolean;
@@ -24,7 +24,7 @@ export function nativeEngine({ threadPool = true }: NativeEngineOptions = {}): E
   // Asking Node what it has takes a moment, so each list waits until it is wanted.
   let digests: Engine['digests'];
   let keys: Engine['keys'];
-  let hasScrypt: boolean | undefined;
+  let kdfs: KdfTables | undefined;
   let tables: CipherTables | undefined;
   return {
     id: 'native',
@@ -46,8 +46,10 @@ export function nativeEngine({ threadPool = true }: NativeEngineOptions = {}): E
       return (keys ??= availableKeys(findKeys(threadPool)));
     },
     get scrypt() {
-      hasScrypt ??= works(() => scrypt(new Uint8Array(1), new Uint8Array(1), { N: 2, r: 1, p: 1 }, 1));
-      return hasScrypt ? scrypt : undefined;
+      return (kdfs ??= findKdfs()).scrypt;
+    },
+    get kdfs() {
+      return (kdfs ??= findKdfs()).kdfs;
     },
     random: pooledRandom(),
   };

@@ -46,16 +46,43 @@ function rounds(block: Int32Array, state: Int32Array, first: number, step: numbe
   block[1] = left ^ state[first + 16 * step]!;
 }
 
+export const newState = (): Int32Array => (pi ??= initialState()).slice();
+
+export const encryptBlock = (block: Int32Array, state: Int32Array): void => rounds(block, state, SUBKEYS, 1);
+
+/** The first `count` words of some bytes that are read round and round. */
+export function cycledWords(bytes: Uint8Array, count = 18): Int32Array {
+  const words = new Int32Array(count);
+  for (let i = 0; i < 4 * count; i++) words[i >> 2]! ^= bytes[i % bytes.length]! << (24 - 8 * (i & 3));
+  return words;
+}
+
+/** Mixes a key of 18 words into the state. The `salt`, of an even number of words, is bcrypt's addition. */
+export function expandKey(state: Int32Array, key: Int32Array, salt?: Int32Array): void {
+  for (let i = 0; i < 18; i++) state[SUBKEYS + i]! ^= key[i]!;
+  const chain = new Int32Array(2);
+  for (let i = 0; i < WORDS; i += 2) {
+    if (salt) {
+      chain[0]! ^= salt[i % salt.length]!;
+      chain[1]! ^= salt[(i + 1) % salt.length]!;
+    }
+    encryptBlock(chain, state);
+    const at = i < 18 ? SUBKEYS + i : i - 18;
+    state[at] = chain[0]!;
+    state[at + 1] = chain[1]!;
+  }
+  chain.fill(0);
+}
+
 export const blowfish: BlockCipherImplementation = {
   withKey(key) {
-    const state = (pi ??= initialState()).slice();
-    const encrypt = (block: Int32Array): void => rounds(block, state, SUBKEYS, 1);
-    for (let i = 0; i < 72; i++) state[SUBKEYS + (i >> 2)]! ^= key[i % key.length]! << (24 - 8 * (i & 3));
-    const chain = new Int32Array(2);
-    for (let i = 0; i < WORDS; i += 2) {
-      encrypt(chain);
-      state.set(chain, (SUBKEYS + i) % WORDS);
-    }
-    return twoWordKey(encrypt, (block) => rounds(block, state, WORDS - 1, -1), [state, chain]);
+    const [state, words] = [newState(), cycledWords(key)];
+    expandKey(state, words);
+    words.fill(0);
+    return twoWordKey(
+      (block) => encryptBlock(block, state),
+      (block) => rounds(block, state, WORDS - 1, -1),
+      [state],
+    );
   },
 };

@@ -13,7 +13,7 @@ import { algorithmWords, findCommand, unknownCommand } from '../../framework/fin
 import { columns } from '../../framework/help.ts';
 import { providers } from '../../setup/providers.ts';
 import { VERSION } from './facts.ts';
-import { kdfTable } from '../kdf/kdf-table.ts';
+import { kdfRows } from '../kdf/kdf-table.ts';
 
 interface Algorithm {
   readonly names: readonly string[];
@@ -47,6 +47,12 @@ function offered(registry: Registry, wanted: (info: AlgorithmInfo) => boolean): 
       const details = Object.fromEntries(Object.entries(rest).filter(([, value]) => typeof value !== 'bigint'));
       return { names, engines: offers.filter(({ algorithms }) => algorithms.has(info)).map(({ id }) => id), details };
     });
+}
+
+/** Core builds most KDFs from an engine's digests and ciphers. */
+function kdfEngines(registry: Registry, name: string): string[] {
+  const info = registry.catalogue.find(name);
+  return info ? offered(registry, (each) => each === info).flatMap(({ engines }) => engines) : ['core'];
 }
 
 const ofKind = (what: string, ...kinds: string[]): Listing => ({
@@ -84,7 +90,8 @@ const listings = {
   'kdf-algorithms': {
     help: 'List the KDFs',
     title: 'Provided KDFs and PRFs',
-    algorithms: () => kdfTable.map(({ names }) => ({ names, engines: ['core'], details: {} })),
+    algorithms: (registry) =>
+      kdfRows(registry).map(({ names }) => ({ names, engines: kdfEngines(registry, names[0]!), details: {} })),
   },
   'random-generators': ofKind('random generators', 'random'),
   'random-instances': ofKind('random generators in use', 'random'),

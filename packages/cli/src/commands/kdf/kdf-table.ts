@@ -1,5 +1,5 @@
 // How each KDF takes OpenSSL's options; see EVP_KDF(3).
-import type { Registry } from '@cipherbay/core';
+import type { KdfInfo, KdfParameters, Registry } from '@cipherbay/core';
 import { suggest } from '@cipherbay/core/internal';
 import {
   kbkdf,
@@ -141,7 +141,7 @@ function kerberos(registry: Registry, options: NamedOptions): Uint8Array {
   return krb5Kdf(registry, needed(options, 'key'), { cipher, constant: needed(options, 'constant') });
 }
 
-export const kdfTable: readonly KdfRow[] = [
+const kdfTable: readonly KdfRow[] = [
   row('HKDF', hkdf),
   row('PBKDF2 1.2.840.113549.1.5.12', pbkdf2),
   row('SCRYPT ID-SCRYPT 1.3.6.1.4.1.11591.4.11', scrypt),
@@ -176,11 +176,41 @@ export const kdfTable: readonly KdfRow[] = [
   ),
 ];
 
+/** OpenSSL's defaults for Argon2, which are its least values, and the options that change nothing in the result. */
+function argon2Defaults(options: NamedOptions): KdfParameters {
+  for (const name of ['threads', 'early_clean', 'size']) options.integer(name);
+  return { memory: 8, lanes: 1 };
+}
+
+/** A KDF of the catalogue, whose options are the parameters in its description. */
+function describedRow({ name, displayName, aliases, oid, parameters = {} }: KdfInfo): KdfRow {
+  const names = [displayName, name, ...aliases, ...(oid ? [oid] : [])].map((each) => each.toUpperCase());
+  return row([...new Set(names)].join(' '), (registry, options, length) => {
+    const values = { ...(name.startsWith('argon2') && argon2Defaults(options)) };
+    for (const [key, { type, aliases: others = [], optional, default: fallback }] of Object.entries(parameters)) {
+      const words = [...others, key].map((word) => word.toLowerCase());
+      const read = { bytes: 'bytes', integer: 'integer', digest: 'text' } as const;
+      values[key] = words.map((word) => options[read[type]](word)).find((value) => value !== undefined) ?? values[key];
+      if (values[key] === undefined && !optional && fallback === undefined) options.missing(words[0]!);
+    }
+    options.finish(displayName);
+    return registry.kdf(name).derive(values, length, { maxMemory: Infinity, maxWork: Infinity });
+  });
+}
+
+/** Every KDF that the command takes, with those that engines bring. */
+export function kdfRows({ catalogue }: Registry): KdfRow[] {
+  const isListed = ({ name }: KdfInfo): boolean => kdfTable.some(({ names }) => names.includes(name.toUpperCase()));
+  const described = catalogue.list('kdf').filter((info) => info.name !== 'des-crypt' && !isListed(info));
+  return [...kdfTable, ...described.map(describedRow)];
+}
+
 /** Some KDFs and modes have a length of their own, and give that whatever `length` is. */
 export function deriveKey(registry: Registry, typed: string, options: NamedOptions, length: number): Uint8Array {
-  const row = kdfTable.find(({ names }) => names.includes(typed.toUpperCase()));
+  const rows = kdfRows(registry);
+  const row = rows.find(({ names }) => names.includes(typed.toUpperCase()));
   if (!row) {
-    const names = kdfTable.map(({ names: [name] }) => name!);
+    const names = rows.map(({ names: [name] }) => name!);
     throw usageError(
       `unknown KDF "${typed}"${suggest(typed.toUpperCase(), names) || `; there are ${names.join(', ')}`}`,
     );

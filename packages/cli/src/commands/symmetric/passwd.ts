@@ -10,6 +10,8 @@ const SCHEMES = new Map<string, PasswordScheme>([
   ['apr1', 'apr1'],
   ['aixmd5', 'aixmd5'],
   ['crypt', 'des'],
+  ['argon2id', 'argon2id'],
+  ['bcrypt', 'bcrypt'],
 ]);
 
 const declared = {
@@ -19,6 +21,8 @@ const declared = {
   apr1: { help: "Use Apache's MD5 scheme" },
   aixmd5: { help: "Use AIX's MD5 scheme" },
   crypt: { help: 'Use the DES scheme, which reads only 8 bytes' },
+  argon2id: { help: 'Use Argon2id, the best of these' },
+  bcrypt: { help: 'Use bcrypt' },
   salt: { value: 'text', help: 'The salt, which may start with rounds=N$ for SHA; random by default' },
   in: { value: 'file', help: 'Read passwords from this file, one a line' },
   stdin: { help: 'Read passwords from standard input, one a line' },
@@ -47,7 +51,7 @@ export default defineCommand({
     const [scheme = 'md5', other] = new Set(given.flatMap(({ name }) => SCHEMES.get(name) ?? []));
     if (other) throw usageError('give one scheme only');
     // OpenSSL's limits, so that both give the same hash.
-    const limit = scheme === 'des' ? 8 : 256;
+    const limit = scheme === 'argon2id' || scheme === 'bcrypt' ? Infinity : scheme === 'des' ? 8 : 256;
     for await (const whole of passwords(invocation)) {
       if (whole.length > limit && !flags.quiet) io.warn(`warning: truncating password to ${limit} characters`);
       const password = whole.subarray(0, limit);

@@ -1,5 +1,6 @@
 // Where a key's operations come from: the registry's engines in their order, or the one holder of the key.
 
+import { abortable } from '../../abortable.ts';
 import type { Engine } from '../../engine/engine.ts';
 import type { Awaitable, KeyImplementation, ModularArithmetic, OperationContext } from '../../engine/public-key.ts';
 import { CipherbayError, messageOf, throwIfAborted } from '../../errors.ts';
@@ -97,22 +98,6 @@ export class SoftwareBackend<Operations> implements Backend<Operations> {
       choice,
     );
   }
-}
-
-/** Stops waiting when the signal fires, even if the work itself takes no notice. */
-export async function abortable<T>(work: Awaitable<T>, signal: AbortSignal | undefined): Promise<T> {
-  if (!signal) return work;
-  let stop!: () => void;
-  const aborted = new Promise<void>((resolve) => (stop = resolve));
-  signal.addEventListener('abort', stop);
-  if (signal.aborted) stop();
-  try {
-    await Promise.race([work, aborted]);
-  } finally {
-    signal.removeEventListener('abort', stop);
-    throwIfAborted(signal);
-  }
-  return work;
 }
 
 /** Whatever an engine or a signer throws leaves as one of our errors. */

@@ -32,8 +32,3 @@ export const macs: readonly MacInfo[] = [
   blake2('BLAKE2BMAC', 64, 1),
   blake2('BLAKE2SMAC', 32, 2),
 ];
-
-export const kdfs = [
-  plain('kdf', 'kdfs', 'SCRYPT', '1.3.6.1.4.1.11591.4.11', 'id-scrypt'),
-  plain('kdf', 'kdfs', 'DES-CRYPT'),
-];

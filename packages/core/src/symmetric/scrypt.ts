@@ -1,0 +1,31 @@
+import type { PlainInfo } from '../algorithms/info.ts';
+import { checkArgument } from '../arguments.ts';
+import { checkBytes } from '../bytes/checks.ts';
+import type { ScryptCost } from '../engine/symmetric.ts';
+import type { Kdf } from './named-kdf.ts';
+
+export interface ScryptLimits {
+  /** In bytes. A cost that needs more is refused with `ERR_LIMIT`. The default, as in OpenSSL, is 1025 MiB. */
+  readonly maxMemory?: number;
+  /** The limit on N times r times p, which the time taken follows. The default is 2 ** 27. */
+  readonly maxWork?: number;
+}
+
+/** RFC 7914, bound to the engine that serves it. */
+export class Scrypt {
+  readonly info: PlainInfo<'kdf'>;
+  readonly engine: string;
+  readonly #kdf: Kdf;
+
+  constructor(kdf: Kdf) {
+    this.info = kdf.info;
+    this.engine = kdf.engine;
+    this.#kdf = kdf;
+  }
+
+  derive(password: Uint8Array, salt: Uint8Array, cost: ScryptCost, length: number, limits?: ScryptLimits): Uint8Array {
+    checkArgument(cost, "scrypt's cost", 'object');
+    const bytes = { password: checkBytes(password, 'password'), salt: checkBytes(salt, 'salt') };
+    return this.#kdf.derive({ ...bytes, N: cost.N, r: cost.r, p: cost.p }, length, limits);
+  }
+}
