@@ -72,6 +72,17 @@ describeWith(OPENSSL, 'under the name openssl', () => {
     expect(refusal(words(line), at())).toContain('verify failure');
   });
 
+  it('admits SHA-1 in OCSP, where our own name names the flag', () => {
+    reference('req -x509 -newkey ec -pkeyopt group:P-256 -noenc -subj /CN=a -keyout key -out cert');
+    write('index', '');
+    reference(
+      'ocsp -index index -CA cert -rsigner cert -rkey key -rmd sha1 -issuer cert -serial 1 -noverify -respout answer',
+    );
+    const line = 'ocsp -respin answer -CAfile cert';
+    expect(linked(line).stderr).toContain('Response verify OK');
+    expect(refusal(words(line), at())).toContain('too weak; -auth_level 0');
+  });
+
   it('has a stock config that OpenSSL reads as we do', () => {
     const [, folder] = /^OPENSSLDIR: "(.*)"\n$/.exec(printed('version -d'));
     expect(printed('info -configdir')).toBe(`${folder}\n`);

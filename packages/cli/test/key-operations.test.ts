@@ -79,6 +79,22 @@ describeWith(OPENSSL, 'the commands that make and use keys', () => {
     same('pkeyutl -derive -inkey own.key -peerkey dh.pub -pkeyopt dh_pad:1');
   });
 
+  it.each(['gindex:1', 'hindex:2'])(
+    'repeat a seeded DSA group with %s, and make a key in it with the same options',
+    (more) => {
+      const seed = 'hexseed:7af1ca11f62d5f52137631712dcf4f99ba92b9bbbfedb0ec157648b9b9ed6ed1';
+      const options = ['type:fips186_4', 'digest:SHA256', seed, 'pcounter:25', more]
+        .map((it) => `-pkeyopt ${it}`)
+        .join(' ');
+      const line = `genpkey -genparam -algorithm DSA ${options} -text`;
+      same(line);
+      writeFileSync(path('seeded.params'), theirs(line));
+      expect(String(theirs('pkey -check -noout', ours(`genpkey -paramfile seeded.params ${options}`)))).toContain(
+        'is valid',
+      );
+    },
+  );
+
   it('carry an ML-KEM secret from -encap to -decap', () => {
     ours('genpkey -algorithm ML-KEM-768 -out kem.key -outpubkey kem.pub');
     const ciphertext = ours('pkeyutl -encap -pubin -inkey kem.pub -secret secret');

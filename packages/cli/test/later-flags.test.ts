@@ -38,6 +38,7 @@ describeWith(peers('openssl4'), 'beside OpenSSL 4', () => {
     'dgst -sha256 -r -hmac-stdin key',
     'enc -aes128 -k pw -iter 1 -saltlen 12 -S 01 -a -in key',
     'prime -in numbers',
+    `genpkey -algorithm ML-DSA-44 -pkeyopt hexseed:${'01'.repeat(32)} -encopt output_formats:priv-only`,
   ])('%s prints the same', (line) => expect(ours(line, { input: 'key\n' })).toBe(theirs(line, { input: 'key\n' })));
 
   it.each([

@@ -5,6 +5,7 @@ import type { Config } from '@cipherbay/core/config';
 import { descriptorSource, fileSource, type ReadOptions } from '@cipherbay/core/node';
 import { attempt, readFileBytes, refusePlanted } from '@cipherbay/core/node/internal';
 import { type Defaults, defaultsFor } from '../framework/compatibility.ts';
+import { withRemedy } from '../framework/remedies.ts';
 import type { TrustStore } from '@cipherbay/pki';
 import type { SystemTrustOptions } from '@cipherbay/pki/node';
 import { SignalGuard, takeSignals } from './fatal-signals.ts';
@@ -169,7 +170,7 @@ export class Io {
   /** Writes one line to standard error, under the command's name and with control characters escaped. */
   warn(message: string): void {
     try {
-      this.stderr.print(`${printable(`cipherbay ${this.#command}: ${this.uris.hide(message)}`)}\n`);
+      this.stderr.print(`${printable(`cipherbay ${this.#command}: ${withRemedy(this.uris.hide(message))}`)}\n`);
     } catch {
       // Standard error is closed, and there is nowhere else to say so.
     }

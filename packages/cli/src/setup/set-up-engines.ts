@@ -26,6 +26,9 @@ export async function engineNamed(registry: Registry, specifier: string): Promis
   }
 }
 
+/** OpenSSL's engine for reading keys and certificates from files, which here needs none. */
+const FILE_LOADER = 'loader_attic';
+
 export interface EngineRequest {
   /** From `-config`. */
   readonly config?: string;
@@ -55,7 +58,8 @@ export async function setUpEngines(
     registry.engine(await engineNamed(registry, 'pkcs11')).control('MODULE_PATH', io.env.PKCS11_PROVIDER_MODULE);
   await applyConfigFile(services, request);
   const ids = [];
-  for (const specifier of flags.engine) ids.push(await engineNamed(registry, specifier));
+  for (const specifier of flags.engine.filter((name) => name !== FILE_LOADER))
+    ids.push(await engineNamed(registry, specifier));
   const queried = queriedEngine(registry, flags.propquery ?? '');
   const isRequired = queried?.isOptional === false;
   if (queried && ids.length === 0) ids.push(await engineNamed(registry, queried.id));

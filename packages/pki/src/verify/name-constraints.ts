@@ -127,8 +127,8 @@ function violation(name: GeneralName, constraints: Constraints): VerifyReason | 
   return excluded.some(({ base }) => within(base, true)) ? 'name-excluded' : undefined;
 }
 
-/** RFC 1123 section 2.1: no label starts or ends with a hyphen. */
-const looksLikeHost = (name: string): boolean => name.includes('.') && !/(?:^|\.)-|-(?:\.|$)/.test(name);
+/** RFC 1123 section 2.1: no label is empty, or starts or ends with a hyphen. */
+const looksLikeHost = (name: string): boolean => name.includes('.') && !/(?:^|\.)-|[-.](?:\.|$)/.test(name);
 
 /** Every name that the certificate could be accepted for. */
 function namesOf(certificate: Certificate, isLeaf: boolean, host: string | undefined): GeneralName[] {

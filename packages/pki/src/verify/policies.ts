@@ -25,14 +25,19 @@ interface Rules extends PolicyConstraints {
   readonly inhibitAny: number | undefined;
 }
 
+/** Section 4.2.1.4 allows each policy once. A list that repeats one asserts nothing. */
+const distinct = (policies: readonly string[] = []): readonly string[] =>
+  new Set(policies).size === policies.length ? policies : [];
+
 function rulesOf({ extensions }: Certificate): Rules | undefined {
   return unlessMalformed(() => ({
     // Policies that cannot be read assert nothing, which is harmless unless they are critical.
-    policies:
+    policies: distinct(
       (extensions.find('certificatePolicies')?.critical
         ? extensions.get('certificatePolicies')
         : unlessMalformed(() => extensions.get('certificatePolicies'))
-      )?.map(({ oid }) => oid) ?? [],
+      )?.map(({ oid }) => oid),
+    ),
     mappings: extensions.get('policyMappings') ?? [],
     inhibitAny: extensions.get('inhibitAnyPolicy'),
     ...extensions.get('policyConstraints'),

@@ -51,6 +51,7 @@ testScenarios('name constraints', [
     excluding(dns('example.test'), dns('example.test.')),
     'OpenSSL accepts it',
   ],
+  ['a common name with an empty label, which is no host', 'ok', permitting(dns('example.test'), [], 'other..test')],
   ['a common name outside', '47@0', permitting(dns('example.test'), [], 'other.test')],
   [
     'a one-word common name that is used as a host',

@@ -49,6 +49,12 @@ testScenarios('policies', [
   ['different policies, with one required', '43@0', chain([[asserts(A)], [asserts(B)]], needing(ANY))],
   ['the wanted policy throughout', 'ok', chain([[asserts(A, B)], [asserts(A)]], needing(A))],
   ['another policy throughout', '43@0', chain([[asserts(A, B)], [asserts(A)]], needing(B))],
+  [
+    'the wanted policy, twice in one list',
+    '43@0',
+    chain([[asserts(A)], [asserts(A, A)]], needing(A)),
+    'OpenSSL calls the extension invalid',
+  ],
   ['anyPolicy in a CA', 'ok', chain([[asserts(ANY)], [asserts(A)]], needing(A))],
   ['anyPolicy in a CA, inhibited', '43@0', chain([[asserts(ANY)], [asserts(A)]], needing(A, { inhibitAny: true }))],
   [

@@ -11,6 +11,7 @@ import { inlineName } from '@cipherbay/pki/internal';
 import { nameoptFlag } from './printing.ts';
 import { defineCommand, type Flags, type Invocation, usageError } from '../../framework/command.ts';
 import { jsonFlag } from '../../framework/common-flags.ts';
+import { WEAKNESS_REMEDY } from '../../framework/remedies.ts';
 import { loadCertificate, loadCertificates, loadCrls } from '../../io/certificates.ts';
 import { crlDownloader } from '../../io/crl-download.ts';
 import { loadTrust, policyText, trustFlags, verificationFlags, verifyOptions } from '../../io/verification.ts';
@@ -75,7 +76,7 @@ function report({ flags, registry, io }: Verify, { trust }: Options, file: strin
       `${reason === 'bad-name' && depth === 0 ? '' : `${subjectOf(certificate)}\n`}error ${number} at ${depth} depth lookup: ${message}\n`,
     );
     if (detail) io.warn(detail);
-    if (TOO_WEAK.has(number) && flags.auth_level === undefined) io.warn('-auth_level 0 admits SHA-1 and small keys');
+    if (TOO_WEAK.has(number)) io.warn(WEAKNESS_REMEDY);
   }
   if (flags.policy_print && result.trusted && result.policies) io.stderr.print(policyText(result.policies));
   if (failures.length > 0) return io.stderr.print(`error ${io.stderr.showName(file)}: verification failed\n`);

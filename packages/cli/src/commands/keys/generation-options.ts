@@ -8,7 +8,7 @@ import { type Flags, isWholeNumber, usageError } from '../../framework/command.t
 import { NamedOptions } from '../../framework/named-options.ts';
 import type { Io } from '../../io/io.ts';
 import { curveNamed, isCurve } from './curves.ts';
-import { readDhOptions, readDsaOptions } from './group-options.ts';
+import { passOverGroupOptions, readDhOptions, readDsaOptions } from './group-options.ts';
 
 export const pkeyoptFlag = {
   pkeyopt: { value: 'name:value', repeat: true, help: 'A parameter of the algorithm, such as rsa_keygen_bits:3072' },
@@ -87,6 +87,7 @@ export type PendingSpec = (options: GenerationOptions) => KeySpec | Promise<KeyS
 function readOptions(registry: Registry, from: KeyType | KeyParameters, options: NamedOptions): KeySpec | PendingSpec {
   if (typeof from !== 'string') {
     if (from.type === 'ec') return ecSpec(registry, options, from);
+    passOverGroupOptions(registry, options);
     const privateLength = from.type === 'dsa' ? undefined : options.integer('priv_len');
     return privateLength ? ({ ...from, parameters: { ...from.parameters, privateLength } } as KeySpec) : from;
   }

@@ -1,4 +1,11 @@
-import { generateKey, type KeySpec, type KeyType } from '@cipherbay/core/keys';
+import {
+  generateKey,
+  importPrivateKey,
+  type KeySpec,
+  type KeyType,
+  type PrivateKey,
+  type PrivateKeyInput,
+} from '@cipherbay/core/keys';
 import {
   keyText,
   keyParametersText,
@@ -8,6 +15,7 @@ import {
 } from '@cipherbay/core/keys/formats';
 import { defineCommand, type Flags, type Invocation, usageError } from '../../framework/command.ts';
 import { configFlag, quietFlag } from '../../framework/common-flags.ts';
+import { NamedOptions } from '../../framework/named-options.ts';
 import { keyCipherFlag, keyOutformFlag, keyUri, orPrompt, savePrivateKey, savePublicKey } from '../../io/keys.ts';
 import { readPassword } from '../../io/password.ts';
 import { encoptFlag, latticeFormOf } from './encoder-options.ts';
@@ -43,6 +51,15 @@ function origin({ flags, registry, io }: Call): KeyType | KeyParameters {
   return readKeyParameters(io.read(paramfile), { source: io.nameOf(paramfile), registry });
 }
 
+/** The ML-KEM or ML-DSA key of `-pkeyopt hexseed:`, which makes the same key each time. */
+async function keyFromSeed({ flags, registry }: Call, type: KeyType | KeyParameters): Promise<PrivateKey | undefined> {
+  if (typeof type !== 'string' || !type.startsWith('ml-')) return undefined;
+  const options = new NamedOptions('pkeyopt', flags.pkeyopt);
+  const seed = options.bytes('seed');
+  options.finish(type.toUpperCase());
+  return seed && importPrivateKey(registry, { type, seed } as PrivateKeyInput);
+}
+
 function saveParameters({ flags, io }: Call, spec: KeySpec): void {
   if (!('parameters' in spec || 'curve' in spec))
     throw usageError(`${spec.type.toUpperCase()} keys have no parameters to generate`);
@@ -66,11 +83,14 @@ export default defineCommand({
     if (!uri) io.output(flags.out, { secret: !flags.genparam });
     const publicOutput = flags.outpubkey === undefined ? undefined : io.output(flags.outpubkey);
 
-    const spec = await withProgress(call, (options) => keySpecFrom(registry, from, flags.pkeyopt, options));
-    if (flags.genparam) return saveParameters(call, spec);
-    const key = await withProgress(call, (options) =>
-      generateKey(registry, spec, { ...options, uri, pin: orPrompt(io, password, 'PIN') }),
+    const seeded = uri ? undefined : await keyFromSeed(call, from);
+    const spec = await withProgress(call, (options) =>
+      keySpecFrom(registry, from, seeded ? [] : flags.pkeyopt, options),
     );
+    if (flags.genparam) return saveParameters(call, spec);
+    const pin = orPrompt(io, password, 'PIN');
+    const key =
+      seeded ?? (await withProgress(call, (options) => generateKey(registry, spec, { ...options, uri, pin })));
     if (!uri)
       await savePrivateKey(call, flags.out, key, {
         outform: flags.outform,

@@ -11,6 +11,7 @@ import {
 } from '@cipherbay/core/keys';
 import { usageError } from '../../framework/command.ts';
 import type { NamedOptions } from '../../framework/named-options.ts';
+import { queriedEngine } from '../../setup/providers.ts';
 import type { PendingSpec } from './generation-options.ts';
 
 /** OpenSSL's size for `q`, whatever the size of `p`. */
@@ -23,17 +24,32 @@ function integerUnder(options: NamedOptions, ...names: string[]): number | undef
   return names.map((name) => options.integer(name)).find((value) => value !== undefined);
 }
 
+/** OpenSSL takes these, which only a check of finished parameters would use. */
+function passOverEvidence(registry: Registry, options: NamedOptions): void {
+  integerUnder(options, 'pcounter', 'hindex');
+  queriedEngine(registry, options.text('properties') ?? '');
+}
+
+/** Scripts repeat the options of a group when they make a key in it, and there they mean nothing. */
+export function passOverGroupOptions(registry: Registry, options: NamedOptions): void {
+  passOverEvidence(registry, options);
+  options.text('type', 'dh_paramgen_type', 'digest', 'dsa_paramgen_md', 'gindex');
+  options.bytes('seed');
+}
+
 function seededSpec(
   registry: Registry,
   options: NamedOptions,
   bits: number,
   orderBits: number | undefined,
 ): DsaParametersSpec {
+  passOverEvidence(registry, options);
   const digest = options.text('dsa_paramgen_md', 'digest');
   const index = options.text('gindex') === '-1' ? undefined : options.integer('gindex');
   return {
     bits,
-    orderBits: orderBits ?? (digest ? Math.min(256, 8 * registry.catalogue.get('digest', digest).size) : ORDER_BITS),
+    orderBits:
+      orderBits ?? (digest ? Math.min(ORDER_BITS, 8 * registry.catalogue.get('digest', digest).size) : ORDER_BITS),
     digest,
     seed: options.bytes('seed'),
     generatorIndex: index === undefined ? undefined : index & 0xff,
@@ -65,7 +81,7 @@ export function readDhOptions(registry: Registry, type: 'dh' | 'dhx', options: N
   const method = typed === 'default' ? (type === 'dh' ? 'generator' : 'fips186_2') : typed;
   const rfc5114 = RFC_5114_NAMES[Number(options.choice(['1', '2', '3'], 'dh_rfc5114')) - 1];
   const name = options.text('group', 'dh_param') ?? rfc5114 ?? (method === 'group' ? `ffdhe${bits}` : undefined);
-  if (!name && method.startsWith('fips') !== (type === 'dhx')) {
+  if (method.startsWith('fips') ? type === 'dh' : !name && type === 'dhx') {
     throw usageError(`type:${method} needs -algorithm ${type === 'dh' ? 'DHX' : 'DH'}`);
   }
   const find = async (generation: GenerationOptions): Promise<DhParameters> => {

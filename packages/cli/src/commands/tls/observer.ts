@@ -1,3 +1,4 @@
+import { WEAKNESS_REMEDY } from '../../framework/remedies.ts';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Channel, Source } from '@cipherbay/core/bio';
 import type { VerifyStep } from '@cipherbay/pki';
@@ -116,6 +117,8 @@ export class Observer {
       goesOn && !quiet && 'verify return:1',
     );
     show(tls.io.stderr, text);
+    // A failure that ends the handshake is explained with the error.
+    if (goesOn && failure?.reason.startsWith('weak')) tls.io.warn(WEAKNESS_REMEDY);
     return goesOn;
   }
 }

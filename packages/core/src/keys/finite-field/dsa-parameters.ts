@@ -30,7 +30,13 @@ export interface DsaParametersSpec {
 
 export interface SeededParameters extends DsaParameters {
   /** With these, anyone can confirm that `p` and `q` were not chosen. */
-  readonly validation: { readonly seed: Uint8Array; readonly counter: number };
+  readonly validation: {
+    readonly seed: Uint8Array;
+    readonly counter: number;
+    /** How `g` was found: from the seed with this index, or else as a power of `h`. No file format keeps them. */
+    readonly generatorIndex?: number;
+    readonly h?: number;
+  };
 }
 
 interface Derivation {
@@ -67,18 +73,19 @@ async function primesFrom(
   return undefined;
 }
 
-function generatorFor(
+function withGenerator(
   { p, q, validation }: Omit<SeededParameters, 'g'>,
   { digest, search }: Derivation,
   index?: number,
-): bigint {
+): SeededParameters {
   const modulus = requireModulus(search.arithmetic, p);
   for (let count = 1; ; count++) {
     const verifiable = (): Uint8Array =>
       concatBytes([validation.seed, encodeUtf8('ggen'), Uint8Array.of(index!, count >> 8, count)]);
     const h = index === undefined ? BigInt(count + 1) : bytesToBigInt(digest.hash(verifiable())) % p;
     const g = powPublic(modulus, h, (p - 1n) / q);
-    if (g > 1n) return g;
+    const origin = index === undefined ? { h: count + 1 } : { generatorIndex: index };
+    if (g > 1n) return { p, q, g, validation: { ...validation, ...origin } };
   }
 }
 
@@ -112,7 +119,7 @@ export async function generateDsaParameters(
   const derivation = { bits, orderBits, isLegacy: spec.method === 'fips186-2', digest, search };
   for (;;) {
     const primes = await primesFrom(seed ?? registry.randomBytes(orderBits / 8), derivation);
-    if (primes) return { ...primes, g: generatorFor(primes, derivation, generatorIndex) };
+    if (primes) return withGenerator(primes, derivation, generatorIndex);
     if (seed) throw refuse('this seed gives no primes of these sizes');
   }
 }

@@ -6,6 +6,7 @@ import { parseAsn1 } from '../../asn1/reader.ts';
 import { Tag } from '../../asn1/tags.ts';
 import { toHex } from '../../bytes/hex.ts';
 import { bigIntToBytes, bitLength, bytesToBigInt } from '../../bytes/integer.ts';
+import type { SeededParameters } from '../finite-field/dsa-parameters.ts';
 import { dhGroupName } from '../finite-field/groups.ts';
 import type { PrivateKeyData, PssRestrictions, PublicKeyData, RsaPrivateData, RsaPublicData } from '../data.ts';
 import { describeBytes, describeKey, hasForm } from '../description.ts';
@@ -98,6 +99,13 @@ function curveLines(choice: CurveChoice): string[] {
   ];
 }
 
+const validationLines = ({ seed, generatorIndex, counter, h }: SeededParameters['validation']): string[] => [
+  ...bytesField('SEED:', seed),
+  ...(generatorIndex === undefined ? [] : [`gindex: ${generatorIndex}`]),
+  `pcounter: ${counter}`,
+  ...(h === undefined ? [] : [`h: ${h}`]),
+];
+
 function groupLines(type: 'dsa' | 'dh' | 'dhx', parameters: X942Parameters): string[] {
   const { p, q, g, cofactor, validation, privateLength } = parameters;
   const length = privateLength ? [`recommended-private-length: ${privateLength} bits`] : [];
@@ -108,7 +116,7 @@ function groupLines(type: 'dsa' | 'dh' | 'dhx', parameters: X942Parameters): str
     ...numberField('Q:   ', type === 'dh' ? undefined : q),
     ...numberField('G:   ', g),
     ...numberField('J:   ', cofactor),
-    ...(validation ? [...bytesField('SEED:', validation.seed), `pcounter: ${validation.counter}`] : []),
+    ...(validation ? validationLines(validation) : []),
     ...length,
   ];
 }
