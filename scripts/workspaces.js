@@ -10,9 +10,11 @@ export const workspaces = readdirSync(join(root, 'packages')).map((folder) => {
   return { folder, path, manifest: JSON.parse(readFileSync(join(path, 'package.json'), 'utf8')) };
 });
 
-/** All that a package.json exports, as `[subpath, ES module]`. */
-export const entriesOf = ({ exports = {} }) =>
-  Object.entries(exports).map(([subpath, target]) => [subpath, target.default ?? target.import ?? target]);
+/** All that a library's package.json exports, as `[subpath, ES module]`. The command line has no such module. */
+export const entriesOf = ({ exports = {}, bin }) =>
+  Object.entries(exports)
+    .filter(([, target]) => !bin || JSON.stringify(target).includes('./dist/'))
+    .map(([subpath, target]) => [subpath, target.default ?? target.import ?? target]);
 
 /** What users may import from a package, as `[specifier, built file]`. */
 export const publicEntries = ({ path, manifest }) =>

@@ -36,7 +36,12 @@ const engineImport = {
 
 await build({
   cwd: fileURLToPath(folder),
-  input: { main: 'src/main.ts', 'engine-js': '@cipherbay/engine-js', 'engine-wasm': '@cipherbay/engine-wasm' },
+  input: {
+    main: 'src/main.ts',
+    register: 'src/register.ts',
+    'engine-js': '@cipherbay/engine-js',
+    'engine-wasm': '@cipherbay/engine-wasm',
+  },
   platform: 'node',
   external: Object.keys({ ...dependencies, ...optionalDependencies }),
   plugins: [engineImport, licenceNotices('THIRD-PARTY-NOTICES.txt')],

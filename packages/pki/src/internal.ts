@@ -9,6 +9,7 @@ export { revocationReasons } from './extensions/revocation.ts';
 export { splitSlashName } from './names/parse-name.ts';
 export { fieldText, hexInteger, narrowText, upperHex } from './text/characters.ts';
 export { inlineName, slashName } from './text/name.ts';
+export { addressText } from './text/general-name.ts';
 export { signatureText } from './text/signature.ts';
 export { attributeLines, describeValue, keyAttributesOf } from './pkcs12/describe.ts';
 export { openPkcs12Now } from './pkcs12/open.ts';

@@ -12,7 +12,7 @@ import type { ConnectionEvents } from './connection/info.ts';
 import type { Role } from './protocol/roles.ts';
 import type { Handshake } from './handshake/handshake.ts';
 import { canonicalHost, isIpAddress } from './protocol/host-names.ts';
-import { SessionCache, type TlsStatistics } from './sessions/cache.ts';
+import { SessionCache, type Sessions, type TlsStatistics } from './sessions/cache.ts';
 import type { SessionStore } from './sessions/store.ts';
 
 /** A client is refused at once if it would have no way to know who answers. */
@@ -29,6 +29,12 @@ function withNames(options: Handshake['options']): Handshake['options'] {
   }
   const name = options.serverName ?? (host !== undefined && !isIpAddress(host) && host);
   return extend(options, { host, serverName: name ? canonicalHost(name) : false });
+}
+
+/** @internal How a server of node:tls's kind takes part in a handshake. */
+export interface ServerHooks extends Pick<Handshake, 'optionsForHello'> {
+  /** Returns what to use in place of the context's own sessions. */
+  readonly sessions?: (own: Sessions) => Sessions;
 }
 
 /** The configuration, trust and sessions that many connections share. Make one with {@link createTlsContext}. */
@@ -66,8 +72,13 @@ export class TlsContext {
 
   /** Begins a server's handshake. */
   accept(events: ConnectionEvents, options: ConnectionOptions = {}): TlsConnection {
+    return this.acceptWith(events, options, {});
+  }
+
+  /** @internal */
+  acceptWith(events: ConnectionEvents, options: ConnectionOptions, hooks: ServerHooks): TlsConnection {
     checkOptions(options, CONNECTION_OPTIONS);
-    return this.#begin('server', events, forConnection(this.options, options), options);
+    return this.#begin('server', events, forConnection(this.options, options), options, hooks);
   }
 
   #checkCredentials({ credentials }: ConnectionOptions): void {
@@ -80,11 +91,15 @@ export class TlsContext {
     events: ConnectionEvents,
     options: Handshake['options'],
     overrides: ConnectionOptions,
+    { sessions, optionsForHello }: ServerHooks = {},
   ): TlsConnection {
     this.#checkCredentials(overrides);
     const { registry, algorithms } = this;
-    const shared = { sessions: this.#sessions, recentCertificates: this.#recentCertificates };
-    return new TlsConnection({ role, registry, algorithms, options, overrides, ...shared }, events);
+    const shared = {
+      sessions: sessions?.(this.#sessions) ?? this.#sessions,
+      recentCertificates: this.#recentCertificates,
+    };
+    return new TlsConnection({ role, registry, algorithms, options, overrides, optionsForHello, ...shared }, events);
   }
 }
 

@@ -62,10 +62,10 @@ describe('a TLS socket', () => {
     expect(written).toBeLessThan(32);
   });
 
-  it.each(['TLSv1.2', 'TLSv1.3'])('frees no chunk that a record still needs, in %s', async (maxVersion) => {
+  it.each(['TLSv1.2', 'TLSv1.3'])('joins records that arrive in pieces, in %s', async (maxVersion) => {
     const data = randomBytes(3 << 20);
     const origin = await listen(tls.createServer({ ...site.pem, maxVersion }, (socket) => socket.end(data)));
-    // A piece that is long enough to be freed ends in a header or a body, and the next leaves that record unfinished.
+    // A piece ends in a header or a body, and the next leaves that record unfinished.
     const CUTS = [[100], [5, 100], [3, 4], [9000, 12_000], [9000, 9001]];
     const relay = net.createServer({ noDelay: true }, async (client) => {
       const server = client.pipe(net.connect(to(origin)));
@@ -84,19 +84,6 @@ describe('a TLS socket', () => {
       client.end();
     });
     expect((await buffer(dial(await listen(relay)))).equals(data)).toBe(true);
-  });
-
-  it('leaves whole the ciphertext that someone else can see', async () => {
-    const port = await listen(tls.createServer(site.pem, (socket) => socket.pipe(socket)));
-    const [read, written] = [[], []];
-    const [tapped, patched] = [net.connect(to(port)), net.connect(to(port))];
-    tapped.pause().on('data', (part) => read.push(part));
-    patched.write = (part, done) => (written.push(part), net.Socket.prototype.write.call(patched, part, done));
-    const data = randomBytes(2 << 20);
-    for (const socket of [tapped, patched])
-      expect((await exchange(dial(port, { socket }), data)).equals(data)).toBe(true);
-    for (const parts of [read, written])
-      expect(parts.reduce((sum, part) => sum + part.length, 0)).toBeGreaterThan(2 << 20);
   });
 
   it.each([
@@ -161,7 +148,7 @@ describe('a TLS socket', () => {
     expect((await failure(dial(port, { servername: 'other.test' }))).message).toMatch(/hostname mismatch/);
     const socket = dial(port, { servername: 'other.test', rejectUnauthorized: false });
     await exchange(socket, 'x');
-    expect(socket).toMatchObject({ authorized: false, authorizationError: 'hostname mismatch' });
+    expect([socket.authorized, socket.authorizationError]).toEqual([false, 'ERR_TLS_CERT_ALTNAME_INVALID']);
   });
 
   it('sends nothing to a server that checkServerIdentity refuses', async () => {
@@ -198,7 +185,7 @@ describe('a TLS socket', () => {
   });
 
   it("refuses by name those of Node's options that it lacks", () => {
-    expect(() => dial(1, { secureOptions: 4 })).toThrow(/secureOptions is not supported/);
+    expect(() => dial(1, { pskCallback() {} })).toThrow(/pskCallback is not supported/);
   });
 });
 

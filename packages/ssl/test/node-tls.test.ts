@@ -314,7 +314,6 @@ describe('with node:tls', () => {
         return socket.getPeerCertificate();
       }),
     );
-    expect(Object.keys(own)).toHaveLength(9);
-    expect(theirs).toMatchObject(own);
+    expect(own).toEqual(theirs);
   });
 });

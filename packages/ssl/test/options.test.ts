@@ -135,7 +135,7 @@ describe("options in Node's style", () => {
     await expect(get({ pinedKeys: pins })).rejects.toThrow('did you mean pinnedKeys?');
     await expect(get({ requestOcsp: true })).rejects.toThrow('requestOcsp is for the agent');
     await expect(get({ pinnedKeys: pins })).rejects.toThrow('not a pinned one');
-    expect(() => agent.createConnection({ ...to(port), secureProtocol: 'TLSv1_method' })).toThrow('not supported');
+    expect(() => agent.createConnection({ ...to(port), pskCallback() {} })).toThrow('not supported');
   });
 
   it("may, in a request, repeat the agent's or mean nothing to a client", async () => {

@@ -29,7 +29,7 @@ export interface Algorithms {
   readonly minDhBits: number;
 }
 
-const DEFAULT_TLS13_SUITES = 'TLS_AES_256_GCM_SHA384:TLS_CHACHA20_POLY1305_SHA256:TLS_AES_128_GCM_SHA256';
+export const DEFAULT_TLS13_SUITES = 'TLS_AES_256_GCM_SHA384:TLS_CHACHA20_POLY1305_SHA256:TLS_AES_128_GCM_SHA256';
 const DEFAULT_LEVEL = 2;
 
 /** By security level, from `man SSL_CTX_set_security_level`. */

@@ -75,9 +75,24 @@ export class TlsConnection {
     return this.#error;
   }
 
-  /** @internal How many of the last bytes given to `receive` are still needed. */
-  get unread(): number {
-    return this.#channel.inbox.records.backlog;
+  /** @internal Whether the peer has shown that it speaks TLS, by agreeing on a version. */
+  get hasVersion(): boolean {
+    return this.#channel.version !== undefined;
+  }
+
+  /** @internal The last Finished message in each direction, with its header. */
+  get finished(): Channel['finished'] {
+    return this.#channel.finished;
+  }
+
+  /** @internal Changes `maxSendFragment`, within what the peer has asked for. */
+  limitFragments(length: number): void {
+    this.#channel.writer.maxFragmentLength = Math.min(length, this.#channel.inbox.records.maxFragmentLength);
+  }
+
+  /** @internal For a transport that itself decides whether the process may end. */
+  unrefClock(): void {
+    this.#guard.unref();
   }
 
   /** Resolves when no handshake is under way, and rejects if one fails. */

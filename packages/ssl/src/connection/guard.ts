@@ -20,6 +20,7 @@ export class HandshakeGuard {
   readonly #fail: (error: CipherbayError) => void;
   #timer: ReturnType<typeof setTimeout> | undefined;
   #controller: AbortController | undefined;
+  #holdsProcess = true;
   #ended = false;
   #requests = 0;
   #windowEnd = 0;
@@ -44,6 +45,13 @@ export class HandshakeGuard {
     this.#timer = setTimeout(() => {
       this.#fail(new CipherbayError('ERR_TIMEOUT', `the TLS handshake was not done within ${this.#timeout} ms`));
     }, this.#timeout);
+    if (!this.#holdsProcess) this.unref();
+  }
+
+  /** Lets the process end while the clock runs. A browser's timer is a number, and holds nothing. */
+  unref(): void {
+    this.#holdsProcess = false;
+    if (typeof this.#timer === 'object') this.#timer.unref();
   }
 
   stopClock(): void {

@@ -50,6 +50,8 @@ export class Channel {
   readonly hints: AlertHints = {};
   /** What the handshake under way has agreed. It is kept only for a connection with `onHandshakeFailure`. */
   progress: HandshakeProgress | undefined;
+  /** The last Finished message in each direction. */
+  readonly finished: Partial<Record<MessageTrace['direction'], Uint8Array>> = {};
   readonly #onMessage: ConnectionOptions['onMessage'];
   readonly #onWaiting: () => void;
   #next: RawMessage | undefined;
@@ -198,6 +200,7 @@ export class Channel {
   }
 
   #traceMessage(direction: MessageTrace['direction'], { type, bytes }: RawMessage): void {
+    if (type === messageTypes.Finished) this.finished[direction] = bytes;
     if (!this.#onMessage) return;
     const contentType = type === messageTypes.ChangeCipherSpec ? 'change_cipher_spec' : 'handshake';
     this.#trace({ direction, contentType, name: messageName(type), bytes });

@@ -1,14 +1,14 @@
-import type { Registry } from '@cipherbay/core';
+import type { Awaitable, Registry } from '@cipherbay/core';
 import { equalBytes, toHex } from '@cipherbay/core/bytes';
 import type { RecentCertificates } from '../authentication/chain.ts';
 import type { Algorithms } from '../config/algorithms.ts';
 import type { ClientOptions, ConnectionOptions, TlsContextOptions } from '../config/options.ts';
-import type { ConnectionInfo } from '../connection/info.ts';
+import type { ClientHelloInfo, ConnectionInfo } from '../connection/info.ts';
 import type { RawMessage } from '../messages/message.ts';
 import { finished } from '../messages/signals.ts';
 import { TlsError } from '../protocol/alerts.ts';
 import { peerOf, type Role } from '../protocol/roles.ts';
-import type { SessionCache } from '../sessions/cache.ts';
+import type { Sessions } from '../sessions/cache.ts';
 import type { ClientAuth, TlsSession } from '../sessions/session.ts';
 import type { Channel } from './channel.ts';
 
@@ -20,7 +20,9 @@ export interface Handshake {
   readonly options: TlsContextOptions & ClientOptions;
   /** The part of `options` that was given for this connection, which holds in whichever context serves it. */
   readonly overrides: ConnectionOptions;
-  readonly sessions: SessionCache;
+  /** Server: more options, which depend on the client's first hello and go over all others. */
+  readonly optionsForHello?: (hello: ClientHelloInfo) => Awaitable<ConnectionOptions>;
+  readonly sessions: Sessions;
   readonly recentCertificates: RecentCertificates;
   readonly channel: Channel;
   /** Made when first asked for, since that is slow in Node. */

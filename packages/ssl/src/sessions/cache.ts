@@ -26,6 +26,16 @@ const MAX_TICKET_KEYS = 10_000;
 
 export const serverEntry = (id: Uint8Array): string => `session:${toHex(id)}`;
 
+/** What a handshake needs for its sessions. */
+export interface Sessions extends Pick<
+  SessionCache,
+  'lifetime' | 'statistics' | 'load' | 'save' | 'forget' | 'countFinished'
+> {
+  /** Absent where sessions are not kept. */
+  readonly store: object | undefined;
+  readonly tickets: Pick<TicketKeys, 'seal' | 'open'>;
+}
+
 /** A context's use of its store. No failure of the store gets past it. */
 export class SessionCache {
   readonly store: SessionStore | undefined;

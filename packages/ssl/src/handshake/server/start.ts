@@ -70,7 +70,10 @@ export async function runServer(first: Handshake, previous?: Previous): Promise<
   const { serverName, signatureSchemes } = offered;
   if (previous && serverName !== previous.info.serverName) throw illegal('the client renegotiated under another name');
 
-  const handshake = previous ? first : await inSelectedContext(first, offered);
+  let handshake = previous ? first : await inSelectedContext(first, offered);
+  if (first.optionsForHello && !previous) {
+    handshake = { ...handshake, options: forConnection(handshake.options, await first.optionsForHello(offered)) };
+  }
   const { algorithms } = handshake;
   const authorities = hello.extensions.certificate_authorities ?? [];
   const credentials = await credentialsFor(

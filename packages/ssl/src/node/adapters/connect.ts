@@ -1,25 +1,40 @@
-import { connect as connectTcp, type NetConnectOpts, type TcpSocketConnectOpts } from 'node:net';
+import { type BlockList, connect as connectTcp, type NetConnectOpts, type TcpSocketConnectOpts } from 'node:net';
 import { addAbortSignal, type Duplex } from 'node:stream';
 import type { Registry } from '@cipherbay/core';
 import { checkRegistry } from '@cipherbay/core/internal';
 import type { TrustStore } from '@cipherbay/pki';
 import { systemTrust } from '@cipherbay/pki/node';
-import { extend, mergeOptions } from '../config/extend.ts';
-import { CLIENT_OPTIONS, pickOptions } from '../config/option-rules.ts';
-import type { ClientOptions } from '../config/options.ts';
-import type { TlsContext } from '../context.ts';
-import { isIpAddress } from '../protocol/host-names.ts';
-import { readSession } from '../sessions/format.ts';
-import type { TlsSession } from '../sessions/session.ts';
+import { extend, mergeOptions } from '../../config/extend.ts';
+import { CLIENT_OPTIONS, pickOptions } from '../../config/option-rules.ts';
+import type { ClientOptions } from '../../config/options.ts';
+import type { TlsContext } from '../../context.ts';
+import { isIpAddress } from '../../protocol/host-names.ts';
+import { readSession } from '../../sessions/format.ts';
+import type { TlsSession } from '../../sessions/session.ts';
+import { protocolsOf } from '../options/alpn.ts';
+import { connectArguments } from '../options/connect-arguments.ts';
+import type { Tunnel } from '../options/proxy.ts';
+import type { OnRead } from '../stream/buffer-reader.ts';
+import type { PeerCertificate } from '../stream/peer-certificate.ts';
 import { checkedOptions } from './check-options.ts';
 import { acceptsUntrusted, type CommonOptions, createSecureContext } from './options.ts';
-import type { PeerCertificate } from './peer-certificate.ts';
 import { type SocketSetup, TlsSocket } from './socket.ts';
 
-type TcpOptions = Pick<
-  TcpSocketConnectOpts,
-  'localAddress' | 'localPort' | 'family' | 'lookup' | 'noDelay' | 'keepAlive'
->;
+export const TCP_OPTIONS = [
+  'localAddress',
+  'localPort',
+  'family',
+  'hints',
+  'lookup',
+  'noDelay',
+  'keepAlive',
+  'keepAliveInitialDelay',
+  'autoSelectFamily',
+  'autoSelectFamilyAttemptTimeout',
+  'blockList',
+] as const;
+
+type TcpOptions = Pick<TcpSocketConnectOpts & { blockList?: BlockList }, (typeof TCP_OPTIONS)[number]>;
 
 /** The options of node:tls's `connect`, beside our own. */
 export interface ConnectOptions extends CommonOptions, TcpOptions, Omit<ClientOptions, 'session' | 'sessionIdContext'> {
@@ -36,6 +51,8 @@ export interface ConnectOptions extends CommonOptions, TcpOptions, Omit<ClientOp
   /** Milliseconds of silence before a `timeout` event. */
   readonly timeout?: number;
   readonly signal?: AbortSignal;
+  readonly highWaterMark?: number;
+  readonly onread?: OnRead;
 }
 
 const hostOf = ({ servername, host }: ConnectOptions): string => servername || host || 'localhost';
@@ -54,7 +71,7 @@ function clientOptions(context: TlsContext, options: ConnectOptions): ClientOpti
   const translated: ClientOptions = {
     trust: trust ?? (pinnedKeys ? undefined : defaultTrust(context.registry)),
     serverName: servername === '' || (servername && isIpAddress(servername)) ? false : undefined,
-    alpn: options.ALPNProtocols,
+    alpn: protocolsOf(options.ALPNProtocols),
     requestOcsp: options.requestOCSP,
     unsafeAcceptUntrustedPeer: acceptsUntrusted(options),
     unsafeSkipNameCheck: options.checkServerIdentity && true,
@@ -71,32 +88,20 @@ function clientOptions(context: TlsContext, options: ConnectOptions): ClientOpti
 
 function openTransport(options: ConnectOptions): Duplex {
   if (options.socket) return options.socket;
-  const { host, port, path, localAddress, localPort, family, lookup, noDelay = true, keepAlive, timeout } = options;
-  const tcp = {
-    host,
-    port,
-    path,
-    localAddress,
-    localPort,
-    family,
-    lookup,
-    noDelay,
-    keepAlive,
-    timeout,
-    allowHalfOpen: true,
-  };
-  return connectTcp(tcp as NetConnectOpts);
+  const { host, port, path, noDelay = true } = options;
+  const tcp = Object.fromEntries(TCP_OPTIONS.map((name) => [name, options[name]]));
+  return connectTcp({ ...tcp, host, port, path, noDelay, allowHalfOpen: true } as NetConnectOpts);
 }
 
 export function connectWith(
   registry: Registry,
   makeContext: () => Promise<TlsContext>,
   given: ConnectOptions,
-  isComplete?: SocketSetup['isComplete'],
+  agent?: { readonly proxied: Tunnel | undefined },
 ): TlsSocket {
   const options = checkedOptions(given);
-  const { checkServerIdentity, rejectUnauthorized, allowHalfOpen, signal } = options;
-  const transport = openTransport(options);
+  const { checkServerIdentity, rejectUnauthorized, allowHalfOpen, highWaterMark, onread, signal, timeout } = options;
+  const transport = agent?.proxied?.transport ?? openTransport(options);
   const begin: SocketSetup['begin'] = makeContext().then((context) => {
     const client = clientOptions(context, options);
     return (events, socket) =>
@@ -111,8 +116,12 @@ export function connectWith(
     checkPeer,
     rejectUnauthorized,
     allowHalfOpen,
-    isComplete,
+    highWaterMark,
+    onread,
+    forAgent: agent !== undefined,
+    tunnel: agent?.proxied?.tunnel,
   });
+  if (timeout && !options.socket) socket.setTimeout(timeout);
   return signal ? addAbortSignal(signal, socket) : socket;
 }
 
@@ -123,8 +132,23 @@ export function connectWith(
  * @example
  * const socket = connect(registry, { host: 'example.com', port: 443 }, () => socket.write(request));
  */
-export function connect(registry: Registry, options: ConnectOptions, onSecureConnect?: () => void): TlsSocket {
+export function connect(registry: Registry, options: ConnectOptions, onSecureConnect?: () => void): TlsSocket;
+export function connect(
+  registry: Registry,
+  portOrPath: number | string,
+  options?: ConnectOptions,
+  onSecureConnect?: () => void,
+): TlsSocket;
+export function connect(
+  registry: Registry,
+  port: number,
+  host: string,
+  options?: ConnectOptions,
+  onSecureConnect?: () => void,
+): TlsSocket;
+export function connect(registry: Registry, ...args: unknown[]): TlsSocket {
   checkRegistry('connect', registry);
+  const [options, onSecureConnect] = connectArguments<ConnectOptions>(args);
   const socket = connectWith(
     registry,
     async () => options.secureContext ?? createSecureContext(registry, options),

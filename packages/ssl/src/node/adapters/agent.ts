@@ -1,36 +1,51 @@
-import { Agent, type AgentOptions, type ClientRequestArgs, type IncomingMessage } from 'node:http';
+import { Agent, type AgentOptions, type ClientRequestArgs } from 'node:http';
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { encodeUtf8, toBase64, toHex } from '@cipherbay/core/bytes';
-import { mergeOptions } from '../config/extend.ts';
-import type { TlsContext } from '../context.ts';
+import { mergeOptions } from '../../config/extend.ts';
+import type { TlsContext } from '../../context.ts';
+import { openTunnel, type ProxyEnvironment, proxyOf, type ProxySettings } from '../options/proxy.ts';
 import { checkedOptions, TLS_NAMES } from './check-options.ts';
-import { type ConnectOptions, connectWith } from './connect.ts';
+import { connect, type ConnectOptions, connectWith, TCP_OPTIONS } from './connect.ts';
 import { createSecureContext } from './options.ts';
 import type { TlsSocket } from './socket.ts';
 
-export type HttpsAgentOptions = Omit<AgentOptions, keyof ConnectOptions> & ConnectOptions;
+export type HttpsAgentOptions = Omit<AgentOptions, keyof ConnectOptions> &
+  ConnectOptions & {
+    /** `HTTPS_PROXY` and `NO_PROXY`, as in `process.env`. */
+    readonly proxyEnv?: ProxyEnvironment;
+  };
 
 /** The TLS options that a single request may give. The others are the agent's alone. */
 const REQUEST_OPTIONS = [
   ['key', 'cert', 'pfx', 'passphrase', 'credentials', 'ca', 'crl', 'trust', 'pinnedKeys', 'verify', 'secureContext'],
-  ['rejectUnauthorized', 'checkServerIdentity', 'minVersion', 'maxVersion', 'ciphers', 'ecdhCurve', 'sigalgs'],
+  [
+    'rejectUnauthorized',
+    'checkServerIdentity',
+    'allowPartialTrustChain',
+    'secureProtocol',
+    'secureOptions',
+    'minVersion',
+    'maxVersion',
+    'ciphers',
+    'ecdhCurve',
+    'sigalgs',
+  ],
 ].flat() as (keyof ConnectOptions)[];
 
-const ROUTE_OPTIONS = [
-  'host',
-  'path',
-  'servername',
-  'localAddress',
-  'localPort',
-  'family',
-  'lookup',
-  'timeout',
-  'handshakeTimeout',
-] as const;
+const ROUTE_OPTIONS = [...TCP_OPTIONS, 'host', 'path', 'socket', 'servername', 'timeout', 'handshakeTimeout'] as const;
 
 const PER_REQUEST: readonly string[] = [...REQUEST_OPTIONS, ...ROUTE_OPTIONS, 'port'];
 /** Node's clients ignore these, so programs pass them. */
-const FOR_SERVERS = ['requestCert', 'SNICallback', 'honorCipherOrder', 'dhparam', 'sessionTimeout', 'sessionIdContext'];
+const FOR_SERVERS = [
+  'requestCert',
+  'SNICallback',
+  'honorCipherOrder',
+  'dhparam',
+  'sessionTimeout',
+  'sessionIdContext',
+  'ticketKeys',
+  'ALPNCallback',
+];
 const AGENT_OPTIONS = new Set(
   [...TLS_NAMES].filter((name) => !PER_REQUEST.includes(name) && !FOR_SERVERS.includes(name)),
 );
@@ -38,10 +53,6 @@ const AGENT_OPTIONS = new Set(
 function pick(options: ConnectOptions, names: readonly (keyof ConnectOptions)[]): ConnectOptions {
   return Object.fromEntries(names.map((name) => [name, options[name]]));
 }
-
-/** `secureOptions: 0` is what is left where a program joins flags and has none. */
-const asksNothing = (name: string, value: unknown): boolean =>
-  value === undefined || (name === 'secureOptions' && !value);
 
 const sameList = (a: unknown, b: unknown): boolean =>
   Array.isArray(a) && Array.isArray(b) && a.length === b.length && a.every((item, place) => item === b[place]);
@@ -60,6 +71,7 @@ export class HttpsAgent extends Agent {
   readonly protocol = 'https:';
   readonly #registry: Registry;
   readonly #options: ConnectOptions;
+  readonly #proxy: ProxySettings | undefined;
   readonly #contexts = new Map<string, Promise<TlsContext>>();
   readonly #identities = new WeakMap<object, number>();
   #nextIdentity = 0;
@@ -67,7 +79,9 @@ export class HttpsAgent extends Agent {
   constructor(registry: Registry, options: HttpsAgentOptions = {}) {
     // Node lays the agent's options over each request's, even those that are undefined.
     const own = mergeOptions({}, checkedOptions(options));
+    const proxy = proxyOf(options.proxyEnv);
     super(own as AgentOptions);
+    this.#proxy = proxy;
     this.#registry = registry;
     this.#options = { ALPNProtocols: ['http/1.1'], ...own };
   }
@@ -76,25 +90,24 @@ export class HttpsAgent extends Agent {
   override getName(options: ClientRequestArgs & ConnectOptions = {}): string {
     // Every request passes here, even one that gets a connection which is already open.
     this.#checkRequest(options);
-    return `${super.getName(options)}:${options.servername}:${this.#policyOf(options)}`;
+    const route = options.socket ? `:${JSON.stringify(this.#describe(options.socket))}` : '';
+    return `${super.getName(options)}:${options.servername}:${this.#policyOf(options)}${route}`;
   }
 
   override createConnection(request: ClientRequestArgs): TlsSocket {
     // Libraries also call this by itself, as the `createConnection` of a request that has no agent.
     this.#checkRequest(request as ConnectOptions);
     const tls = mergeOptions(this.#options, pick(request as ConnectOptions, REQUEST_OPTIONS));
-    const options = { ...tls, ...pick(request as ConnectOptions, ROUTE_OPTIONS), port: Number(request.port) };
-    // Many servers omit close_notify. HTTP can tell whether that cut a response short, unless the close is its end.
-    const isComplete = (): boolean =>
-      (socket as { _httpMessage?: { res?: IncomingMessage } })._httpMessage?.res?.complete ?? true;
-    const socket: TlsSocket = connectWith(this.#registry, () => this.#contextFor(tls), options, isComplete);
-    return socket;
+    const route = pick(request as ConnectOptions, ROUTE_OPTIONS);
+    const options = checkedOptions({ ...tls, ...route, port: Number(request.port) });
+    const proxied = openTunnel(this.#proxy, options, (proxy) => connect(this.#registry, proxy));
+    return connectWith(this.#registry, () => this.#contextFor(tls), options, { proxied });
   }
 
   #checkRequest(request: ConnectOptions): void {
     for (const name of Object.keys(checkedOptions(request)) as (keyof ConnectOptions)[]) {
       const [asked, own] = [request[name], this.#options[name]];
-      if (!AGENT_OPTIONS.has(name) || asked === own || asksNothing(name, asked) || sameList(asked, own)) continue;
+      if (!AGENT_OPTIONS.has(name) || asked === own || asked === undefined || sameList(asked, own)) continue;
       throw new CipherbayError('ERR_INVALID_ARGUMENT', `the TLS option ${name} is for the agent, not for one request`);
     }
   }
@@ -111,7 +124,9 @@ export class HttpsAgent extends Agent {
 
   /** A digest, since the options may hold keys and passwords, and the agent shows its names. */
   #policyOf(options: ConnectOptions): string {
-    const entries = REQUEST_OPTIONS.map((name) => this.#describe(options[name]));
+    const entries = REQUEST_OPTIONS.map((name) =>
+      this.#describe(name === 'secureOptions' ? options[name] || undefined : options[name]),
+    );
     return toHex(this.#registry.digest('sha256').hash(encodeUtf8(JSON.stringify(entries))));
   }
 

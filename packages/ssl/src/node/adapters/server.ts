@@ -1,14 +1,19 @@
 import { Server as HttpServer, type ServerOptions as HttpOptions, type RequestListener } from 'node:http';
+import type { Http2SecureServer, Http2ServerRequest, Http2ServerResponse, SecureServerOptions } from 'node:http2';
 import { Server, type ServerOpts } from 'node:net';
 import type { Duplex } from 'node:stream';
-import type { Awaitable, Registry } from '@cipherbay/core';
+import { type Awaitable, CipherbayError, type Registry } from '@cipherbay/core';
 import { checkRegistry } from '@cipherbay/core/internal';
-import { mergeOptions } from '../config/extend.ts';
-import { CONNECTION_OPTIONS, pickOptions } from '../config/option-rules.ts';
-import type { ConnectionOptions } from '../config/options.ts';
-import type { TlsContext } from '../context.ts';
-import { changedOptions, checkedOptions } from './check-options.ts';
-import { acceptsUntrusted, type CommonOptions, createSecureContext, idContextOf } from './options.ts';
+import { mergeOptions } from '../../config/extend.ts';
+import { CONNECTION_OPTIONS, pickOptions } from '../../config/option-rules.ts';
+import type { ConnectionOptions } from '../../config/options.ts';
+import type { ServerHooks, TlsContext } from '../../context.ts';
+import { type AlpnCallback, askForProtocol, protocolsOf } from '../options/alpn.ts';
+import { sessionsWith } from '../options/ticket-keys.ts';
+import { checkRuntime, replaceTlsListener } from '../stream/node-servers.ts';
+import { changedOptions, checkedOptions, TLS_NAMES } from './check-options.ts';
+import { divertConnections } from './http-server.ts';
+import { acceptsUntrusted, type CommonOptions, createSecureContext, idContextOf, ticketsOfContext } from './options.ts';
 import { type SocketSetup, TlsSocket } from './socket.ts';
 
 /** The options of node:tls's `createServer`, beside our own. */
@@ -16,6 +21,9 @@ export interface ServerOptions
   extends CommonOptions, Pick<ServerOpts, 'noDelay' | 'keepAlive' | 'keepAliveInitialDelay'> {
   /** Asks for a client certificate, which is required unless `rejectUnauthorized` is `false`. */
   readonly requestCert?: boolean;
+  /** In place of `ALPNProtocols`. */
+  readonly ALPNCallback?: AlpnCallback;
+  readonly highWaterMark?: number;
   readonly SNICallback?: (
     servername: string,
     done: (error: Error | null, context?: Awaitable<TlsContext>) => void,
@@ -43,7 +51,7 @@ function selectorFor({ SNICallback }: ServerOptions): ConnectionOptions['selectC
 function connectionOptions(options: ServerOptions): ConnectionOptions {
   const lenient = acceptsUntrusted(options);
   return {
-    alpn: options.alpn ?? options.ALPNProtocols,
+    alpn: options.alpn ?? protocolsOf(options.ALPNProtocols),
     clientAuth: options.clientAuth ?? (options.requestCert ? (lenient ? 'request' : 'require') : undefined),
     unsafeAcceptUntrustedPeer: lenient,
     selectContext: options.selectContext ?? selectorFor(options),
@@ -58,7 +66,10 @@ function secure<S extends Server>(
   serve: (socket: TlsSocket) => void,
 ): S & SecureServer {
   const options = checkedOptions(unchecked);
-  const { secureContext: given, allowHalfOpen } = options;
+  const { secureContext: given, allowHalfOpen, highWaterMark, ALPNCallback } = options;
+  if (ALPNCallback && (options.alpn ?? options.ALPNProtocols)) {
+    throw new CipherbayError('ERR_INVALID_ARGUMENT', 'give ALPNCallback or a list of protocols, but not both');
+  }
   // Beside a context that was made elsewhere, our own options can only be those of each connection.
   const own = given ? { ...pickOptions(options, CONNECTION_OPTIONS), sessionIdContext: idContextOf(options) } : {};
   const overrides: ConnectionOptions = mergeOptions(own, connectionOptions(options));
@@ -70,7 +81,16 @@ function secure<S extends Server>(
     (context: TlsContext): Awaited<SocketSetup['begin']> =>
     (events, socket) => {
       const logs = server.listenerCount('keylog') > 0;
-      return context.accept(events, logs ? { ...overrides, unsafeKeyLog: emitKeyLog(context, socket) } : overrides);
+      const tickets = ticketsOfContext.get(context);
+      const hooks: ServerHooks = {
+        sessions: tickets && ((sessions) => sessionsWith(sessions, { tickets })),
+        optionsForHello: ALPNCallback && ((hello) => ({ alpn: askForProtocol(ALPNCallback, socket, hello) })),
+      };
+      return context.acceptWith(
+        events,
+        logs ? { ...overrides, unsafeKeyLog: emitKeyLog(context, socket) } : overrides,
+        hooks,
+      );
     };
   let current: CommonOptions = given?.options ?? options;
   let lastChange = Promise.resolve();
@@ -88,7 +108,12 @@ function secure<S extends Server>(
   secured.secureContext.catch((error: unknown) => process.nextTick(() => server.emit('error', error)));
 
   secured.on('connection', (transport: Duplex) => {
-    const socket = new TlsSocket(transport, { registry, allowHalfOpen, begin: secured.secureContext.then(beginIn) });
+    const socket = new TlsSocket(transport, {
+      registry,
+      allowHalfOpen,
+      highWaterMark,
+      begin: secured.secureContext.then(beginIn),
+    });
     // Any client can cause an error, so one that nobody listens for must not end the process.
     socket.on('error', (error) => socket.listenerCount('error') === 1 && server.emit('tlsClientError', error, socket));
     socket.once('secure', () => {
@@ -97,6 +122,11 @@ function secure<S extends Server>(
     });
   });
   return secured;
+}
+
+/** Bun's servers run a TLS of their own if they see its options, and would pass over ours. */
+function withoutTls(options: object): object {
+  return Object.fromEntries(Object.entries(options).filter(([name]) => !TLS_NAMES.has(name) && name !== 'tls'));
 }
 
 /**
@@ -111,7 +141,12 @@ export function createServer(
   onSecureConnection?: (socket: TlsSocket) => void,
 ): Server & SecureServer {
   checkRegistry('createServer', registry);
-  const server = secure(new Server({ noDelay: true, ...options, allowHalfOpen: true }), registry, options, () => {});
+  const server = secure(
+    new Server({ noDelay: true, ...withoutTls(options), allowHalfOpen: true }),
+    registry,
+    options,
+    () => {},
+  );
   return onSecureConnection ? server.on('secureConnection', onSecureConnection) : server;
 }
 
@@ -127,9 +162,42 @@ export function createHttpsServer(
   onRequest?: RequestListener,
 ): HttpServer & SecureServer {
   checkRegistry('createHttpsServer', registry);
-  const server = new HttpServer(options, onRequest);
-  const [speakHttp] = server.listeners('connection') as [(socket: TlsSocket) => void];
-  server.removeAllListeners('connection');
-  const defaults = { ALPNProtocols: ['http/1.1'], allowHalfOpen: true };
-  return secure(server, registry, mergeOptions(defaults, options), (socket) => speakHttp.call(server, socket));
+  const server = new HttpServer(withoutTls(options), onRequest);
+  const serve = divertConnections(server, withoutTls(options));
+  const defaults = { ALPNProtocols: options.ALPNCallback ? undefined : ['http/1.1'], allowHalfOpen: true };
+  // The socket has failed, so there is nothing left for a listener to answer or to close.
+  server.on('tlsClientError', (error, socket) => server.emit('clientError', error, socket));
+  return secure(server, registry, mergeOptions(defaults, options), serve);
+}
+
+/**
+ * Makes Node's own HTTP/2 server, with our TLS beneath it. It takes the options of both, such as `allowHTTP1`.
+ *
+ * @example
+ * createHttp2Server(registry, { key, cert }, (request, response) => response.end('hello')).listen(8443);
+ */
+export function createHttp2Server(
+  registry: Registry,
+  options: ServerOptions & Omit<SecureServerOptions, keyof ServerOptions>,
+  onRequest?: (request: Http2ServerRequest, response: Http2ServerResponse) => void,
+): Omit<Http2SecureServer, keyof SecureServer> & SecureServer {
+  checkRegistry('createHttp2Server', registry);
+  checkRuntime('createHttp2Server');
+  const server = process
+    .getBuiltinModule('node:http2')
+    .createSecureServer({ noDelay: true, ...withoutTls(options) }, onRequest);
+  replaceTlsListener(server, () => {});
+  // Node's own would change a context that is no longer used.
+  for (const name of ['addContext', 'getTicketKeys', 'setTicketKeys']) {
+    Reflect.set(server, name, () => {
+      throw new CipherbayError('ERR_UNSUPPORTED', `${name} is not supported; use SNICallback or setSecureContext`);
+    });
+  }
+  const protocols = options.allowHTTP1 ? ['h2', 'http/1.1'] : ['h2'];
+  return secure(
+    server,
+    registry,
+    mergeOptions({ ALPNProtocols: options.ALPNCallback ? undefined : protocols }, options),
+    () => {},
+  );
 }

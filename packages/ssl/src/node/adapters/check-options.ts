@@ -3,18 +3,14 @@
 
 import { CipherbayError } from '@cipherbay/core';
 import { type OptionNames, suggest } from '@cipherbay/core/internal';
-import { CLIENT_OPTIONS, CONNECTION_OPTIONS, CONTEXT_OPTIONS } from '../config/option-rules.ts';
-import type { TlsContextOptions } from '../config/options.ts';
+import { CLIENT_OPTIONS, CONNECTION_OPTIONS, CONTEXT_OPTIONS } from '../../config/option-rules.ts';
+import type { TlsContextOptions } from '../../config/options.ts';
 import type { SecureContextOptions } from './options.ts';
 
 const UNSUPPORTED = new Map([
-  ['secureProtocol', 'use minVersion and maxVersion'],
-  ['secureOptions', 'use minVersion, maxVersion, tickets and the like'],
   ['pskCallback', 'PSK identities are not supported'],
-  ['ticketKeys', 'give the servers one sessionStore'],
   ['clientCertEngine', 'give a key handle as key'],
   ['privateKeyEngine', 'give a key handle as key'],
-  ['ALPNCallback', 'use ALPNProtocols, or selectContext'],
   ['minDHSize', 'use @SECLEVEL in ciphers'],
 ]);
 
@@ -31,6 +27,10 @@ const TWINS: Record<keyof OptionNames<SecureContextOptions, TlsContextOptions>, 
   dhparam: 'dhParameters',
   honorCipherOrder: 'preferServerOrder',
   sessionTimeout: 'sessionLifetimeSeconds',
+  secureProtocol: undefined,
+  secureOptions: undefined,
+  ticketKeys: undefined,
+  allowPartialTrustChain: undefined,
 };
 
 /** The names that mean something to TLS, in either spelling. */
@@ -45,6 +45,7 @@ export const TLS_NAMES: ReadonlySet<string> = new Set([
   'requestOCSP',
   'requestCert',
   'SNICallback',
+  'ALPNCallback',
 ]);
 
 /** Some names are near to honest ones, as `crl` is to `url`, `session` to `version` and `onState` to `state`. */
@@ -53,6 +54,8 @@ const DISTINCTIVE = [...TLS_NAMES].filter((name) => name.length > 4 && !/^(sessi
 /** The same few names come with every request, and comparing them costs more than a handshake. */
 const unrelated = new Set<string>();
 const MAX_UNRELATED = 256;
+
+const FLAG_LIKE = ['secureOptions', 'secureProtocol', 'allowPartialTrustChain'];
 
 function invalid(message: string): CipherbayError {
   return new CipherbayError('ERR_INVALID_ARGUMENT', message);
@@ -87,11 +90,18 @@ export function changedOptions<Options extends object>(options: Options, changes
   return Object.fromEntries([...kept, ...given]) as Options;
 }
 
+function checkContext(context: object): void {
+  // A promise of one is taken too.
+  if ('connect' in Object(context) || 'then' in Object(context)) return;
+  throw invalid("secureContext must come from cipherbay's createSecureContext; one of node:tls's cannot be read");
+}
+
 /** Returns the options without those that are `null`, which Node takes for absent. */
 export function checkedOptions<Options extends object>(given: Options): Options {
   const options = withoutNulls(given) as Record<string, unknown>;
   for (const name of Object.keys(options)) {
-    if (options[name] === undefined) continue;
+    // `secureOptions: 0` is what is left where a program joins flags and has none.
+    if (options[name] === undefined || (FLAG_LIKE.includes(name) && !options[name])) continue;
     if (!TLS_NAMES.has(name)) refuseMisspelt(name);
     if (UNSUPPORTED.has(name) && options[name]) {
       throw new CipherbayError(
@@ -106,5 +116,6 @@ export function checkedOptions<Options extends object>(given: Options): Options 
     if (twin && options[twin] !== undefined)
       throw invalid(`the TLS options ${name} and ${twin} set one thing; give only one`);
   }
+  if (options.secureContext) checkContext(options.secureContext);
   return options as Options;
 }

@@ -1,0 +1,1 @@
+require('./chunks.js').loader()('./register.cjs');
