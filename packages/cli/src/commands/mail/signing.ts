@@ -1,6 +1,5 @@
 import { CipherbayError } from '@cipherbay/core';
 import { fromHex } from '@cipherbay/core/bytes';
-import type { VerifyFailure } from '@cipherbay/pki';
 import {
   addSigners,
   receiptRequestText,
@@ -126,11 +125,7 @@ async function verificationOptions(invocation: MailInvocation): Promise<VerifyMe
 
 function asFailure(error: unknown): never {
   if (!(error instanceof CipherbayError)) throw error;
-  const isWeak =
-    error.code === 'ERR_UNTRUSTED' && (error.cause as VerifyFailure | undefined)?.reason.startsWith('weak');
-  const hint = isWeak ? '; -auth_level 0 admits SHA-1 and small keys' : '';
-  const message = error.message.replace('unsafeAllowWeak', '-auth_level 0');
-  throw new CipherbayError(error.code, `Verification failure: ${message}${hint}`, { cause: error });
+  throw new CipherbayError(error.code, `Verification failure: ${error.message}`, { cause: error });
 }
 
 function warnOfWeakDigests({ registry, io, flags }: MailInvocation, signers: readonly VerifiedSigner[]): void {
