@@ -4,12 +4,13 @@ import { gzipSync } from 'node:zlib';
 import { build } from 'vite';
 
 const IMPORTS = `
-  import { createDigestRegistry, createRegistry } from '@cipherbay/core';
+  import { createDigestRegistry, createKeyRegistry, createRegistry } from '@cipherbay/core';
   import { toHex } from '@cipherbay/core/bytes';
   import { webcryptoEngine } from '@cipherbay/engine-hw/webcrypto';
   import { jsEngine } from '@cipherbay/engine-js';
   import { jsDigestEngine } from '@cipherbay/engine-js/digests';
-  import { wasmEngine } from '@cipherbay/engine-wasm';
+  import * as js from '@cipherbay/engine-js/families';
+  import * as wasm from '@cipherbay/engine-wasm/families';
   import { wasmDigestEngine } from '@cipherbay/engine-wasm/digests';
   import { readCertificates, TrustStore, verifyCertificate } from '@cipherbay/pki';
   import { connectStreams, createTlsContext } from '@cipherbay/ssl';`;
@@ -18,8 +19,8 @@ const hashing = (engines) => `
   const registry = createDigestRegistry([${engines}]);
   export default (bytes) => toHex(registry.digest('sha256').hash(bytes));`;
 
-const verifying = (engines) => `
-  const registry = createRegistry([${engines}]);
+const verifying = (engines, create = 'createKeyRegistry') => `
+  const registry = ${create}([${engines}]);
   export default (chain, roots, host) => {
     const [leaf, ...intermediates] = readCertificates(chain);
     return verifyCertificate(registry, leaf, { intermediates, trust: readCertificates(roots), host });
@@ -30,13 +31,22 @@ const connecting = (engines) => `
   export default (streams, roots, host) =>
     connectStreams(createTlsContext(registry, { trust: new TrustStore(readCertificates(roots)) }), streams, { host });`;
 
+const withFamilies = (id, names) => `${id}.${id}EngineOf([${names.map((name) => `${id}.${name}Family()`).join(', ')}])`;
+
+/** Every kind of key that a public CA signs with, and SHA-1 for the names in OCSP. */
+const FOR_CHAINS = ['sha2', 'sha1', 'rsa', 'primeCurve', 'edwards'];
+/** Every suite and group of TLS's defaults. */
+const FOR_TLS = ['sha2', 'aes', 'chacha', 'rsa', 'finiteField', 'primeCurve', 'edwards', 'mlKem'];
+
 export const USES = {
   'Hashing, js': hashing('jsDigestEngine()'),
   'Hashing, wasm': hashing('wasmDigestEngine()'),
-  'Verifying a chain, js': verifying('jsEngine()'),
+  'Verifying a chain, js': verifying(withFamilies('js', FOR_CHAINS)),
+  'Verifying a chain, all of js': verifying('jsEngine()', 'createRegistry'),
   'Verifying a chain, webcrypto': verifying('webcryptoEngine(), jsDigestEngine()'),
-  'A TLS client, js': connecting('jsEngine()'),
-  'A TLS client, wasm': connecting('wasmEngine()'),
+  'A TLS client, js': connecting(withFamilies('js', [...FOR_TLS, 'sha1'])),
+  'A TLS client, all of js': connecting('jsEngine()'),
+  'A TLS client, wasm': connecting(withFamilies('wasm', [...FOR_TLS, 'legacyDigest'])),
 };
 
 /** A production build of one of the uses: `all` of its chunks, and the `first`, which load before it can start. */

@@ -23,7 +23,7 @@ export type { LoadKeyOptions } from './keys/load.ts';
 export type { EngineHandle } from './registry/engine-handle.ts';
 export type { DefaultOptions, RegistryOptions } from './registry/engine-registry.ts';
 export { createDigestRegistry, type DigestRegistry } from './registry/digest-registry.ts';
-export { createRegistry, Registry } from './registry/registry.ts';
+export { createKeyRegistry, createRegistry, Registry } from './registry/registry.ts';
 export type { EngineChoice } from './registry/preferences.ts';
 export type { Digest, DigestContext } from './symmetric/digest.ts';
 export type { Aead, AeadKey, AeadKeyOptions, AeadStreamOptions } from './symmetric/aead/aead.ts';

@@ -1,7 +1,5 @@
 import type { Engine } from '@cipherbay/core';
-import { randomFrom } from '@cipherbay/core/engine/base';
-import { keyAlgorithms } from './keys/table.ts';
-import { symmetricAlgorithms } from './symmetric.ts';
+import * as js from './families/index.ts';
 
 /**
  * The `js` engine: every algorithm, in plain JavaScript.
@@ -10,11 +8,25 @@ import { symmetricAlgorithms } from './symmetric.ts';
  * const registry = createRegistry([jsEngine()]);
  */
 export function jsEngine(): Engine {
-  return {
-    id: 'js',
-    name: 'Plain JavaScript',
-    ...symmetricAlgorithms(),
-    keys: keyAlgorithms(),
-    random: randomFrom(crypto),
-  };
+  return js.jsEngineOf([
+    js.sha2Family(),
+    js.sha3Family(),
+    js.blake2Family(),
+    js.legacyDigestFamily(),
+    js.aesFamily(),
+    js.chachaFamily(),
+    js.legacyCipherFamily(),
+    js.regionalFamily(),
+    js.siphashFamily(),
+    js.argon2Family(),
+    js.scryptFamily(),
+    js.bcryptFamily(),
+    js.rsaFamily(),
+    js.finiteFieldFamily(),
+    js.primeCurveFamily(),
+    js.edwardsFamily(),
+    js.mlKemFamily(),
+    js.mlDsaFamily(),
+    js.slhDsaFamily(),
+  ]);
 }

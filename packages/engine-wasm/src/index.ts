@@ -1,8 +1,5 @@
 import type { Engine } from '@cipherbay/core';
-import { cipherTables } from './ciphers/index.ts';
-import { legacyDigests, sha3Digests, wasmDigestEngine } from './digests/engine.ts';
-import { keyAlgorithms } from './keys/table.ts';
-import { shortCalls } from './short-calls.ts';
+import * as wasm from './families.ts';
 
 /**
  * The `wasm` engine: constant-time WebAssembly SIMD kernels, each compiled when it is first used.
@@ -12,11 +9,16 @@ import { shortCalls } from './short-calls.ts';
  * const registry = createRegistry([wasmEngine(), jsEngine()]);
  */
 export function wasmEngine(): Engine {
-  return {
-    ...wasmDigestEngine({ ...sha3Digests(), ...legacyDigests() }),
-    name: 'WebAssembly SIMD kernels',
-    shortCalls: shortCalls(),
-    ...cipherTables(),
-    keys: keyAlgorithms(),
-  };
+  return wasm.wasmEngineOf([
+    wasm.sha2Family(),
+    wasm.sha3Family(),
+    wasm.legacyDigestFamily(),
+    wasm.aesFamily(),
+    wasm.chachaFamily(),
+    wasm.rsaFamily(),
+    wasm.finiteFieldFamily(),
+    wasm.primeCurveFamily(),
+    wasm.edwardsFamily(),
+    wasm.mlKemFamily(),
+  ]);
 }

@@ -15,10 +15,16 @@ export function offersHashing(engine: Engine, { kind, name }: AlgorithmInfo): bo
   return ['hmac', 'hkdf', 'pbkdf2'].includes(name) && any(engine.digests);
 }
 
+/** {@link Offers} for a registry without ciphers. */
+export function offersHashingOrKeys(engine: Engine, info: AlgorithmInfo): boolean {
+  if (info.kind !== 'key') return offersHashing(engine, info);
+  return 'form' in info && info.schemes.length > 0 && Boolean(engine.keys?.[info.servedBy ?? info.name]);
+}
+
 /** {@link Offers} for a whole registry. */
 export function offers(engine: Engine, info: AlgorithmInfo): boolean {
   const { name } = info;
-  if (offersHashing(engine, info)) return true;
+  if (offersHashingOrKeys(engine, info)) return true;
   switch (info.kind) {
     case 'cipher':
       return Boolean(resolveCipher(engine, info));
@@ -27,14 +33,16 @@ export function offers(engine: Engine, info: AlgorithmInfo): boolean {
     case 'mac':
       if (name === 'cmac') return any(engine.blockCiphers);
       if (name !== 'gmac') return Boolean(engine.macs?.[name]);
-      return Boolean(engine.blockCiphers?.aes) || [128, 192, 256].some((bits) => engine.aeads?.[`aes-${bits}-gcm`]);
+      return (
+        ['aes', 'aria', 'sm4'].some((block) => engine.blockCiphers?.[block]) ||
+        [128, 192, 256].some((bits) => engine.aeads?.[`aes-${bits}-gcm`])
+      );
     case 'kdf':
       return (
         Boolean(engine.kdfs?.[name]) ||
         Boolean(name === 'scrypt' ? engine.scrypt : name === 'des-crypt' && engine.desCrypt)
       );
     case 'key':
-      return 'form' in info && info.schemes.length > 0 && Boolean(engine.keys?.[info.servedBy ?? name]);
     case 'digest':
     case 'random':
       return false;

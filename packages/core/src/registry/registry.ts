@@ -1,24 +1,21 @@
 import { checkKeyInfo } from '../algorithms/check-key-info.ts';
-import { ciphers } from '../algorithms/ciphers.ts';
 import { digests } from '../algorithms/digests.ts';
 import type { AlgorithmInfo } from '../algorithms/info.ts';
-import { kdfs } from '../algorithms/kdfs.ts';
 import { keyAlgorithms } from '../algorithms/key-types.ts';
-import { macs } from '../algorithms/macs.ts';
-import { hmac, random } from '../algorithms/plain.ts';
+import { hkdf, hmac, pbkdf2, random } from '../algorithms/plain.ts';
 import type { Engine } from '../engine/engine.ts';
-import { offers } from '../engine/offers.ts';
 import type { PrivateKey } from '../keys/handles.ts';
 import type { LoadKeyOptions } from '../keys/load.ts';
 import type { PrivateKeySource } from '../keys/sources/types.ts';
 import type { Aead } from '../symmetric/aead/aead.ts';
 import type { Cipher } from '../symmetric/cipher.ts';
-import { chooseKdf, chooseScrypt } from '../symmetric/kdf-choosers.ts';
 import type { Kdf } from '../symmetric/named-kdf.ts';
 import type { Scrypt } from '../symmetric/scrypt.ts';
 import type { Mac, NoOptions } from '../symmetric/mac/mac.ts';
 import type { GmacOptions } from '../symmetric/mac/mac-from-engine.ts';
-import { chooseAead, chooseCipher, chooseCmac, chooseGmac, chooseMac } from '../symmetric/cipher-choosers.ts';
+import { offersHashingOrKeys } from '../engine/offers.ts';
+import { CipherbayError } from '../errors.ts';
+import { type SecretKeyParts, secretKeyParts } from './secret-key-parts.ts';
 import type { RegistryOptions } from './engine-registry.ts';
 import { DigestRegistry } from './digest-registry.ts';
 import type { EngineChoice } from './preferences.ts';
@@ -26,10 +23,21 @@ import type { EngineHandle } from './engine-handle.ts';
 
 /** Resolves algorithms from engines. Make one with {@link createRegistry}. */
 export class Registry extends DigestRegistry {
+  readonly #secretKeys: SecretKeyParts | undefined;
+
   /** @internal */
-  constructor(engines: readonly Engine[], options: RegistryOptions) {
-    const known = [...digests, ...ciphers, hmac, ...macs, ...kdfs, ...keyAlgorithms, random];
-    super(engines, options, known, offers);
+  constructor(engines: readonly Engine[], options: RegistryOptions, secretKeys?: SecretKeyParts) {
+    const known = [...digests, ...(secretKeys?.known ?? [hmac, hkdf, pbkdf2]), ...keyAlgorithms, random];
+    super(engines, options, known, secretKeys?.offers ?? offersHashingOrKeys);
+    this.#secretKeys = secretKeys;
+  }
+
+  #parts(): SecretKeyParts {
+    if (this.#secretKeys) return this.#secretKeys;
+    throw new CipherbayError(
+      'ERR_NOT_IMPLEMENTED',
+      'this registry has only digests and keys; make one with createRegistry',
+    );
   }
 
   override add(engine: Engine): EngineHandle {
@@ -45,7 +53,7 @@ export class Registry extends DigestRegistry {
    * registry.cipher('aes-256-cbc').encrypt(key, iv, plaintext);
    */
   cipher(name: string, choice?: EngineChoice): Cipher {
-    return this.remember('cipher', name, choice, chooseCipher);
+    return this.remember('cipher', name, choice, this.#parts().chooseCipher);
   }
 
   /**
@@ -55,7 +63,7 @@ export class Registry extends DigestRegistry {
    * registry.aead('aes-256-gcm').withKey(key).seal(nonce, plaintext, aad);
    */
   aead(name: string, choice?: EngineChoice): Aead {
-    return this.remember('aead', name, choice, chooseAead);
+    return this.remember('aead', name, choice, this.#parts().chooseAead);
   }
 
   /**
@@ -65,7 +73,7 @@ export class Registry extends DigestRegistry {
    * registry.cmac('aes-128-cbc').withKey(key).compute(message);
    */
   cmac(cipher: string, choice?: EngineChoice): Mac<NoOptions> {
-    return this.remember('cmac', cipher, choice, chooseCmac);
+    return this.remember('cmac', cipher, choice, this.#parts().chooseCmac);
   }
 
   /**
@@ -75,7 +83,7 @@ export class Registry extends DigestRegistry {
    * registry.gmac('aes-128-gcm').withKey(key, { nonce }).compute(message);
    */
   gmac(aead: string, choice?: EngineChoice): Mac<GmacOptions> {
-    return this.remember('gmac', aead, choice, chooseGmac);
+    return this.remember('gmac', aead, choice, this.#parts().chooseGmac);
   }
 
   /**
@@ -85,7 +93,7 @@ export class Registry extends DigestRegistry {
    * registry.mac('kmac256').withKey(key, { size: 32 }).compute(message);
    */
   mac(name: string, choice?: EngineChoice): Mac {
-    return this.remember('mac', name, choice, chooseMac);
+    return this.remember('mac', name, choice, this.#parts().chooseMac);
   }
 
   /**
@@ -96,7 +104,7 @@ export class Registry extends DigestRegistry {
    * const key = await registry.kdf('argon2id').deriveAsync({ password, salt }, 32);
    */
   kdf(name: string, choice?: EngineChoice): Kdf {
-    return this.remember('kdf', name, choice, chooseKdf);
+    return this.remember('kdf', name, choice, this.#parts().chooseKdf);
   }
 
   /**
@@ -106,7 +114,7 @@ export class Registry extends DigestRegistry {
    * registry.scrypt().derive(password, salt, { N: 2 ** 17, r: 8, p: 1 }, 32);
    */
   scrypt(choice?: EngineChoice): Scrypt {
-    return this.remember('scrypt', 'scrypt', choice, chooseScrypt);
+    return this.remember('scrypt', 'scrypt', choice, this.#parts().chooseScrypt);
   }
 
   /**
@@ -124,6 +132,7 @@ export class Registry extends DigestRegistry {
   has(name: string, choice?: EngineChoice): boolean {
     const info = this.catalogue.find(name);
     if (!info) return false;
+    const offers = this.#secretKeys?.offers ?? offersHashingOrKeys;
     return this.candidates(info, choice).some((engine) => engine.available && offers(engine.init(), info));
   }
 }
@@ -135,5 +144,16 @@ export class Registry extends DigestRegistry {
  * const registry = createRegistry([nativeEngine(), wasmEngine(), jsEngine()]);
  */
 export function createRegistry(engines: readonly Engine[], options: RegistryOptions = {}): Registry {
+  return new Registry(engines, options, secretKeyParts());
+}
+
+/**
+ * Makes a registry for a page that signs or verifies, and encrypts nothing. It has digests, HMAC, HKDF, PBKDF2 and
+ * keys. Its other methods throw, so that a bundle carries none of core's cipher modes, MACs and KDFs.
+ *
+ * @example
+ * const registry = createKeyRegistry([jsEngineOf([sha2Family(), rsaFamily(), primeCurveFamily()])]);
+ */
+export function createKeyRegistry(engines: readonly Engine[], options: RegistryOptions = {}): Registry {
   return new Registry(engines, options);
 }

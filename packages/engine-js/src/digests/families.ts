@@ -45,3 +45,5 @@ export const legacyDigests = (): DigestFamily => ({
   sha: sha0,
   sha1: fixed(sha1),
 });
+
+export const sha1Digest = (): DigestFamily => ({ sha1: fixed(sha1) });

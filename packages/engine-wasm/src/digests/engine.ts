@@ -1,7 +1,5 @@
 import type { Engine } from '@cipherbay/core';
-import { randomFrom } from '@cipherbay/core/engine/base';
-import { probe } from '../generated/probe.ts';
-import { checkSupport } from '../kernel.ts';
+import { wasmBase } from '../base.ts';
 import { type DigestFamily, sha2Digests } from './index.ts';
 
 export { type DigestFamily, legacyDigests, sha3Digests } from './index.ts';
@@ -14,10 +12,8 @@ export { type DigestFamily, legacyDigests, sha3Digests } from './index.ts';
  */
 export function wasmDigestEngine(more: DigestFamily = {}): Engine {
   return {
-    id: 'wasm',
+    ...wasmBase(),
     name: 'WebAssembly SIMD kernels, digests only',
-    init: () => checkSupport(probe),
     digests: { ...sha2Digests(), ...more },
-    random: randomFrom(crypto),
   };
 }

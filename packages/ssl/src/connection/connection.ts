@@ -1,10 +1,9 @@
 import { CipherbayError } from '@cipherbay/core';
 import { checkBytes, isBytes, wrongType } from '@cipherbay/core/internal';
 import { Channel } from '../handshake/channel.ts';
-import { runClient } from '../handshake/client/start.ts';
 import type { Role } from '../protocol/roles.ts';
 import type { Connected, Exchange, Handshake } from '../handshake/handshake.ts';
-import { runServer } from '../handshake/server/start.ts';
+import { runHandshake } from '../handshake/start.ts';
 import { messageTypes, type RawMessage } from '../messages/message.ts';
 import { alertFor, FATAL, TlsError } from '../protocol/alerts.ts';
 import { TLS13 } from '../protocol/versions.ts';
@@ -52,7 +51,7 @@ export class TlsConnection {
     this.#run(async () => {
       await Promise.resolve();
       if (!this.#ended) this.#options.onState?.('handshaking');
-      return (this.role === 'client' ? runClient : runServer)(handshake);
+      return runHandshake(handshake);
     });
   }
 

@@ -13,9 +13,8 @@ import { serverEntry } from '../sessions/cache.ts';
 import { clientEntry } from '../sessions/resumption.ts';
 import type { ClientAuth, TlsSession } from '../sessions/session.ts';
 import { unexpected } from './channel.ts';
-import { runClient } from './client/start.ts';
 import { type Connected, type Exchange, type Handshake, withClientAuth } from './handshake.ts';
-import { runServer } from './server/start.ts';
+import { runHandshake } from './start.ts';
 import type { Flow12, Previous } from './tls12.ts';
 
 /** RFC 5705 section 4 and RFC 7627 section 7. A label runs on into the seed, so none may begin like these. */
@@ -97,7 +96,7 @@ export class Connected12 implements Connected, Previous {
       handshake.sessions.statistics[handshake.role].renegotiations++;
       // The peer may have sent data before it saw our hello.
       handshake.channel.allowsData = true;
-      return (handshake.role === 'client' ? runClient : runServer)(handshake, this);
+      return runHandshake(handshake, this);
     };
   }
 }

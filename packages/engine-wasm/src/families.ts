@@ -1,0 +1,77 @@
+// Each family is a function, so that a bundle carries only the kernels of those that it calls.
+import type { Engine, KeyImplementation } from '@cipherbay/core';
+import { type EngineFamily, joinFamilies, lazyEngine } from '@cipherbay/core/engine/base';
+import { aes, aesCbc, aesCtr, aesGcm } from './ciphers/aes.ts';
+import { chacha20, chacha20Poly1305, poly1305 } from './ciphers/chacha.ts';
+import { wasmBase } from './base.ts';
+import { legacyDigests, sha2Digests, sha3Digests } from './digests/index.ts';
+import { shortCalls } from './short-calls.ts';
+
+const eachKeySize = <T>(mode: string, implementation: T): Record<string, T> =>
+  Object.fromEntries([128, 192, 256].map((bits) => [`aes-${bits}-${mode}`, implementation]));
+
+const CURVE_KERNELS = {
+  'p-256': async () => (await import('./generated/p256.ts')).p256,
+  'p-384': async () => (await import('./generated/p384.ts')).p384,
+  'p-521': async () => (await import('./generated/p521.ts')).p521,
+};
+
+async function primeCurve(curve: keyof typeof CURVE_KERNELS): Promise<KeyImplementation> {
+  const [{ primeCurveKeys }, image] = await Promise.all([import('./keys/prime-curve.ts'), CURVE_KERNELS[curve]()]);
+  return primeCurveKeys(curve, image);
+}
+
+/** SHA-2. */
+export const sha2Family = (): EngineFamily => ({ digests: sha2Digests() });
+
+/** SHA-3 and SHAKE. */
+export const sha3Family = (): EngineFamily => ({ digests: sha3Digests() });
+
+/** MD5 and SHA-1. */
+export const legacyDigestFamily = (): EngineFamily => ({ digests: legacyDigests() });
+
+/** AES. Core builds its other modes from these. */
+export const aesFamily = (): EngineFamily => ({
+  blockCiphers: { aes },
+  ciphers: { ...eachKeySize('cbc', aesCbc), ...eachKeySize('ctr', aesCtr) },
+  aeads: eachKeySize('gcm', aesGcm),
+});
+
+/** ChaCha20, Poly1305, ChaCha20-Poly1305 and XChaCha20-Poly1305. */
+export const chachaFamily = (): EngineFamily => ({
+  ciphers: { chacha20 },
+  aeads: { 'chacha20-poly1305': chacha20Poly1305 },
+  macs: { poly1305 },
+});
+
+/** RSA. Like each family of keys, it is loaded when a key first needs it. */
+export const rsaFamily = (): EngineFamily =>
+  lazyEngine({ keys: ['rsa'] }, async () => ({ keys: { rsa: (await import('./keys/rsa.ts')).rsa } }));
+
+/** DSA and DH. */
+export const finiteFieldFamily = (): EngineFamily =>
+  lazyEngine({ keys: ['dsa', 'dh'] }, async () => ({ keys: await import('./keys/finite-field.ts') }));
+
+/** P-256, P-384 and P-521. */
+export const primeCurveFamily = (): EngineFamily =>
+  lazyEngine({ keys: ['p-256', 'p-384', 'p-521'] }, () => ({ keys: primeCurve }));
+
+/** Ed25519 and X25519. */
+export const edwardsFamily = (): EngineFamily =>
+  lazyEngine({ keys: ['x25519', 'ed25519'] }, async () => ({ keys: await import('./keys/curve25519.ts') }));
+
+/** ML-KEM. */
+export const mlKemFamily = (): EngineFamily =>
+  lazyEngine({ keys: ['ml-kem-512', 'ml-kem-768', 'ml-kem-1024'] }, async () => ({
+    keys: (await import('./keys/ml-kem.ts')).mlKemKeys,
+  }));
+
+/**
+ * The `wasm` engine with some families alone.
+ *
+ * @example
+ * const registry = createRegistry([wasmEngineOf([sha2Family(), aesFamily(), primeCurveFamily()])]);
+ */
+export function wasmEngineOf(families: readonly EngineFamily[]): Engine {
+  return Object.assign(joinFamilies(families), wasmBase(), { shortCalls: shortCalls() });
+}
