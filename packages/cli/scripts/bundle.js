@@ -9,7 +9,7 @@ import { build } from 'rolldown';
 import { licenceNotices } from '../../../scripts/licence-notices.js';
 
 const folder = new URL('..', import.meta.url);
-const { version, dependencies, optionalDependencies } = JSON.parse(
+const { version, dependencies, optionalDependencies, peerDependencies } = JSON.parse(
   readFileSync(new URL('package.json', folder), 'utf8'),
 );
 
@@ -43,7 +43,7 @@ await build({
     'engine-wasm': '@cipherbay/engine-wasm',
   },
   platform: 'node',
-  external: Object.keys({ ...dependencies, ...optionalDependencies }),
+  external: Object.keys({ ...dependencies, ...optionalDependencies, ...peerDependencies }),
   plugins: [engineImport, licenceNotices('THIRD-PARTY-NOTICES.txt')],
   resolve: { mainFields: ['es2015', 'module', 'main'] },
   transform: { target: 'node20', define: { CIPHERBAY_VERSION: JSON.stringify(version) } },

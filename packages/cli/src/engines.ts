@@ -16,6 +16,9 @@ async function confirmLastTry(io: Io, token: string): Promise<boolean> {
   return confirm(io, `One more wrong PIN locks token "${token}". Type yes to try this one:`);
 }
 
+const keyService = (id: string, load: () => Promise<Engine>): Engine =>
+  lazyEngine({ id, scheme: id, onRequestOnly: true }, load);
+
 /** In order of preference. */
 const BUILT_IN: Record<string, (io: Io) => Engine> = {
   native: () => nativeEngine(),
@@ -32,6 +35,10 @@ const BUILT_IN: Record<string, (io: Io) => Engine> = {
     lazyEngine({ id: 'webcrypto', onRequestOnly: true }, async () =>
       (await import('@cipherbay/engine-hw/webcrypto')).webcryptoEngine(),
     ),
+  vault: () => keyService('vault', async () => (await import('@cipherbay/engine-remote/vault')).vaultEngine()),
+  awskms: () => keyService('awskms', async () => (await import('@cipherbay/engine-remote/awskms')).awsKmsEngine()),
+  'ssh-agent': () =>
+    keyService('ssh-agent', async () => (await import('@cipherbay/engine-remote/ssh-agent')).sshAgentEngine()),
 };
 
 export function provideBuiltInEngines(container: Container): void {
