@@ -2,7 +2,7 @@
 export { checkArgument, checkItems, checkMembers, hasMethod, isKind, type Kind } from './arguments.ts';
 export { fromBase64Url, toBase64Url } from './bytes/base64url.ts';
 export { binaryBytes, dataBytes } from './bytes/data.ts';
-export { asPrivateKey, asPublicKey, isPrivateKey, isPublicKey } from './keys/sources/handles.ts';
+export { asPrivateKey, asPublicKey, checkKeySource, isPrivateKey, isPublicKey } from './keys/sources/handles.ts';
 export { randomFrom } from './engine/platform-random.ts';
 export { messageOf, throwIfAborted } from './errors.ts';
 export { checkOptionChoice, checkOptionNames, type OptionNames } from './option-names.ts';

@@ -44,3 +44,4 @@ export { pkcs12Text } from './pkcs12/describe.ts';
 export { openPkcs12, type Pkcs12Contents, type ReadPkcs12Options } from './pkcs12/open.ts';
 export { type Pkcs12, type Pkcs12Identity, readPkcs12 } from './pkcs12/read.ts';
 export { createPkcs12, type CreatePkcs12Options, type Pkcs12Input } from './pkcs12/write.ts';
+export type { CertificateSource } from './x509/sources.ts';

@@ -32,3 +32,4 @@ export { failureText, reasonText } from './verify/reasons.ts';
 export { unlessMalformed } from './x509/damage.ts';
 export { isWeakDigest } from './x509/signed.ts';
 export { orDamaged, timeText } from './text/damaged.ts';
+export { withSources, type WithSources } from './x509/sources.ts';

@@ -1,9 +1,12 @@
 // OpenSSL's EVP_SealInit and EVP_OpenInit, which PHP has as openssl_seal and openssl_open. They define no container.
 
+import { checkArgument } from '../arguments.ts';
 import { wipe } from '../bytes/bytes.ts';
 import type { Direction } from '../engine/symmetric.ts';
 import { CipherbayError } from '../errors.ts';
-import type { KeyOperationOptions, PrivateKey, PublicKey } from '../keys/handles.ts';
+import type { KeyOperationOptions } from '../keys/handles.ts';
+import { asPrivateKey, asPublicKey } from '../keys/sources/handles.ts';
+import type { PrivateKeySource, PublicKeySource } from '../keys/sources/types.ts';
 import type { Registry } from '../registry/registry.ts';
 import type { CipherContext } from '../symmetric/stream.ts';
 
@@ -46,10 +49,12 @@ function cipherNamed(registry: Registry, name: string): AnyCipher {
 /** Wraps a random key with PKCS#1 v1.5 for each RSA recipient. Unless the cipher is an AEAD, nothing detects a change. */
 export async function unsafeEvpSealInit(
   registry: Registry,
-  recipients: readonly PublicKey[],
+  keys: readonly PublicKeySource[],
   cipher: string,
   options: KeyOperationOptions = {},
 ): Promise<EvpSealing> {
+  checkArgument(keys, 'recipients', 'array');
+  const recipients = await Promise.all(keys.map((key) => asPublicKey(registry, key, 'an item of recipients')));
   if (recipients.length === 0)
     throw new CipherbayError('ERR_INVALID_ARGUMENT', 'an envelope needs at least one recipient');
   const { keyLength, ivLength, start } = cipherNamed(registry, cipher);
@@ -67,16 +72,14 @@ export async function unsafeEvpSealInit(
 /** Returns the decryptor. A wrong or forged key is rejected implicitly: it decrypts to noise, or fails in `final`. */
 export async function unsafeEvpOpenInit(
   registry: Registry,
-  key: PrivateKey,
+  key: PrivateKeySource,
   { cipher, encryptedKey, iv = new Uint8Array() }: EvpOpenParams,
   options: KeyOperationOptions = {},
 ): Promise<CipherContext> {
   const { keyLength, start } = cipherNamed(registry, cipher);
-  const contentKey = await key.decrypt(
-    { scheme: 'rsa-pkcs1-encryption', plaintextLength: keyLength },
-    encryptedKey,
-    options,
-  );
+  const contentKey = await (
+    await asPrivateKey(registry, key, 'key', options.signal)
+  ).decrypt({ scheme: 'rsa-pkcs1-encryption', plaintextLength: keyLength }, encryptedKey, options);
   try {
     return start('decrypt', contentKey, iv);
   } finally {

@@ -1,9 +1,13 @@
+import { checkArgument } from '../arguments.ts';
 import { ByteBuffer } from '../bio/byte-buffer.ts';
 import type { Source } from '../bio/chain.ts';
 import { memorySource, readAll } from '../bio/memory.ts';
 import { concatBytes, equalBytes, wipe } from '../bytes/bytes.ts';
+import { type Binary, binaryBytes, type Data, dataBytes } from '../bytes/data.ts';
 import { CipherbayError, throwIfAborted } from '../errors.ts';
-import type { KeyOperationOptions, PrivateKey, PublicKey } from '../keys/handles.ts';
+import type { KeyOperationOptions } from '../keys/handles.ts';
+import { asPrivateKey, asPublicKey } from '../keys/sources/handles.ts';
+import type { PrivateKeySource, PublicKeySource } from '../keys/sources/types.ts';
 import { checkOptionNames, type OptionNames } from '../option-names.ts';
 import { checkRegistry } from '../check-registry.ts';
 import type { Registry } from '../registry/registry.ts';
@@ -34,6 +38,8 @@ export interface SealOptions extends OpenOptions, WrapOptions {
   readonly aead?: Header['aead'];
 }
 
+type WithData<Options> = Omit<Options, 'aad'> & { readonly aad?: Data };
+
 const OPEN_NAMES: OptionNames<OpenOptions> = {
   aad: true,
   engine: true,
@@ -44,13 +50,18 @@ const OPEN_NAMES: OptionNames<OpenOptions> = {
 const SEAL_NAMES: OptionNames<SealOptions, OpenOptions> = { aead: true, unsafeAllowSmallKeys: true };
 
 /** Binds the header to one content key, so that no two recipients can be shown different contents. */
-function headerMac(registry: Registry, contentKey: Uint8Array, header: Uint8Array, { aad }: OpenOptions): Uint8Array {
+function headerMac(
+  registry: Registry,
+  contentKey: Uint8Array,
+  header: Uint8Array,
+  { aad }: WithData<OpenOptions>,
+): Uint8Array {
   const secret = deriveKey(registry, contentKey, 'header');
   const key = registry.hmac('sha256').withKey(secret);
   const mac = key
     .create()
     .update(header)
-    .update(aad ?? new Uint8Array())
+    .update(dataBytes(aad ?? '', 'aad'))
     .final();
   key.wipe();
   wipe(secret);
@@ -72,10 +83,11 @@ function payloadCipher(
 
 async function startSealing(
   registry: Registry,
-  keys: readonly (PublicKey | EnvelopePassword)[],
-  options: SealOptions,
+  keys: readonly (PublicKeySource | EnvelopePassword)[],
+  options: WithData<SealOptions>,
 ): Promise<[Uint8Array, ChunkCipher]> {
   checkOptionNames('sealing', options, OPEN_NAMES, SEAL_NAMES);
+  checkArgument(keys, 'recipients', 'array');
   const { aead = AEADS[0] } = options;
   if (keys.length === 0) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'an envelope needs at least one recipient');
   if (!AEADS.includes(aead))
@@ -86,7 +98,16 @@ async function startSealing(
   const contentKey = registry.randomBytes(KEY_SIZE);
   try {
     const recipients: Recipient[] = [];
-    for (const key of keys) if (!isPassword(key)) recipients.push(await wrapFor(registry, key, contentKey, options));
+    for (const key of keys)
+      if (!isPassword(key))
+        recipients.push(
+          await wrapFor(
+            registry,
+            await asPublicKey(registry, key, 'an item of recipients', options.signal),
+            contentKey,
+            options,
+          ),
+        );
     const password = given && (await wrapForPassword(registry, given, contentKey, options));
     const header = encodeHeader({ aead, recipients, password });
     const mac = headerMac(registry, contentKey, header, options);
@@ -98,15 +119,15 @@ async function startSealing(
 
 async function startOpening(
   registry: Registry,
-  key: PrivateKey | EnvelopePassword,
+  key: PrivateKeySource | EnvelopePassword,
   header: Uint8Array,
   mac: Uint8Array,
-  options: OpenOptions,
+  options: WithData<OpenOptions>,
 ): Promise<ChunkCipher> {
   const { aead, recipients, password } = decodeHeader(header);
   const contentKey = isPassword(key)
     ? await unwrapWithPassword(registry, key, password, options)
-    : await unwrapWith(registry, key, recipients, options);
+    : await unwrapWith(registry, await asPrivateKey(registry, key, 'key', options.signal), recipients, options);
   try {
     if (equalBytes(mac, headerMac(registry, contentKey, header, options)))
       return payloadCipher(registry, contentKey, aead, mac, 'open');
@@ -124,9 +145,9 @@ async function startOpening(
  */
 export async function* sealStream(
   registry: Registry,
-  recipients: readonly (PublicKey | EnvelopePassword)[],
+  recipients: readonly (PublicKeySource | EnvelopePassword)[],
   source: Source,
-  options: SealOptions = {},
+  options: WithData<SealOptions> = {},
 ): Source {
   const [header, cipher] = await startSealing(registry, recipients, options);
   try {
@@ -144,9 +165,9 @@ export async function* sealStream(
 /** Every chunk that it gives is authentic, but only the stream's end without an error shows that there are no more. */
 export async function* openStream(
   registry: Registry,
-  key: PrivateKey | EnvelopePassword,
+  key: PrivateKeySource | EnvelopePassword,
   source: Source,
-  options: OpenOptions = {},
+  options: WithData<OpenOptions> = {},
 ): Source {
   // One object of options may serve both ways.
   checkOptionNames('opening', options, OPEN_NAMES, SEAL_NAMES);
@@ -179,23 +200,27 @@ export async function* openStream(
  * const again = await open(registry, bob, envelope);
  * const backup = await seal(registry, [{ password }], data);
  */
-export function seal(
+export async function seal(
   registry: Registry,
-  recipients: readonly (PublicKey | EnvelopePassword)[],
-  data: Uint8Array,
-  options?: SealOptions,
+  recipients: readonly (PublicKeySource | EnvelopePassword)[],
+  data: Data,
+  options?: WithData<SealOptions>,
 ): Promise<Uint8Array> {
   checkRegistry('seal', registry);
-  return readAll(sealStream(registry, recipients, memorySource(data), options), { maxSize: Infinity });
+  return readAll(sealStream(registry, recipients, memorySource(dataBytes(data, 'data')), options), {
+    maxSize: Infinity,
+  });
 }
 
 /** {@link openStream} for an envelope in memory. It gives all of the data or none. */
-export function open(
+export async function open(
   registry: Registry,
-  key: PrivateKey | EnvelopePassword,
-  envelope: Uint8Array,
-  options?: OpenOptions,
+  key: PrivateKeySource | EnvelopePassword,
+  envelope: Binary,
+  options?: WithData<OpenOptions>,
 ): Promise<Uint8Array> {
   checkRegistry('open', registry);
-  return readAll(openStream(registry, key, memorySource(envelope), options), { maxSize: Infinity });
+  return readAll(openStream(registry, key, memorySource(binaryBytes(envelope, 'envelope')), options), {
+    maxSize: Infinity,
+  });
 }

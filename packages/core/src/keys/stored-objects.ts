@@ -1,11 +1,24 @@
+import { checkMembers } from '../arguments.ts';
+import { isBytes } from '../bytes/checks.ts';
 import type { ObjectSearchOptions, ObjectStore, StoredObject } from '../engine/object-store.ts';
 import type { KeyStoreOptions } from '../engine/public-key.ts';
 import { CipherbayError, throwIfAborted } from '../errors.ts';
+import { readObject } from '../pem/input.ts';
+import type { InputSource } from '../pem/objects.ts';
 import type { Registry } from '../registry/registry.ts';
 import { wipe } from '../bytes/bytes.ts';
 import type { PrivateKey, PublicKey } from './handles.ts';
 import { keyStoreFor } from './held-key.ts';
 import { hasForm } from './description.ts';
+import { asPrivateKey, asPublicKey } from './sources/handles.ts';
+import type { PrivateKeySource, PublicKeySource } from './sources/types.ts';
+
+/** {@link ObjectsToImport} in any form. Bytes are DER. */
+interface ObjectSources {
+  readonly privateKey?: PrivateKeySource;
+  readonly publicKey?: PublicKeySource;
+  readonly certificates?: readonly InputSource[];
+}
 
 export interface ObjectsToImport {
   readonly privateKey?: PrivateKey;
@@ -39,11 +52,18 @@ export async function listObjects(
 export async function importObjects(
   registry: Registry,
   uri: string,
-  { privateKey, publicKey, certificates }: ObjectsToImport,
+  objects: ObjectsToImport | ObjectSources,
   options: KeyStoreOptions = {},
 ): Promise<StoredObject[]> {
   const store = objectStoreFor(registry, uri, options);
-  const secret = privateKey?.export();
+  checkMembers(objects, 'objects', { certificates: 'array' });
+  const publicKey = objects.publicKey ? await asPublicKey(registry, objects.publicKey, 'publicKey') : undefined;
+  const certificates = objects.certificates?.map((item) =>
+    isBytes(item) ? item : readObject(item, 'certificate', { source: 'an item of certificates' }).der,
+  );
+  const secret = objects.privateKey
+    ? (await asPrivateKey(registry, objects.privateKey, 'privateKey')).export()
+    : undefined;
   try {
     return await store.import(uri, { privateKey: secret, publicKey: publicKey?.data, certificates }, options);
   } finally {

@@ -1,5 +1,12 @@
 import { type Awaitable, CipherbayError, type Registry } from '@cipherbay/core';
-import { checkOptionChoice, checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
+import {
+  checkKeySource,
+  checkOptionChoice,
+  checkOptionNames,
+  checkRegistry,
+  isPrivateKey,
+  type OptionNames,
+} from '@cipherbay/core/internal';
 import { extension } from '../extensions/extensions.ts';
 import { CrlBody, type CrlOptions, type Revocation, signCrl } from '../issuing/create-crl.ts';
 import { addDays, authorityKeyIdentifier, randomSerialNumber } from '../issuing/defaults.ts';
@@ -9,6 +16,7 @@ import { certificateText } from '../text/certificate.ts';
 import { encodeText } from '../text/characters.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import type { Crl } from '../x509/crl.ts';
+import { withCertificates, withSources, type WithSources } from '../x509/sources.ts';
 import {
   accept,
   type Application,
@@ -82,34 +90,44 @@ function* revocations(entries: readonly IndexEntry[]): Generator<Revocation> {
  */
 export class CertificateAuthority extends CaDatabase {
   readonly #registry: Registry;
-  readonly #options: AuthorityOptions;
+  #options: AuthorityOptions;
 
-  constructor(registry: Registry, options: AuthorityOptions) {
+  /** A key that is not a handle is loaded, and checked, when it is first needed. */
+  constructor(registry: Registry, given: WithSources<AuthorityOptions>) {
+    checkRegistry('CertificateAuthority', registry);
+    const options = withCertificates(given);
     super(options);
     checkOptionNames('CA', options, AUTHORITY_NAMES, SIGNING_NAMES);
     checkOptionChoice('serialNumbers', options.serialNumbers, ['counter', 'create', 'random']);
     checkProfile(options.profile ?? {});
-    if (options.certificate) checkIssuerKey(registry, options.certificate, options.key);
+    checkKeySource(options.key, 'key');
+    if (options.certificate && isPrivateKey(options.key)) checkIssuerKey(registry, options.certificate, options.key);
     this.#registry = registry;
     this.#options = options;
   }
 
   /** The certificate that {@link issue} would make, for a person to approve. It has serial number 1 and no signature. */
-  async preview(application: Application): Promise<Certificate> {
-    const [registry, options] = [this.#registry, this.#options];
+  async preview(given: WithSources<Application>): Promise<Certificate> {
+    const [registry, options] = [this.#registry, await this.#withKey()];
+    const application = await withSources(registry, given);
     const contents = contentsOf(registry, options, await accept(registry, options, application), 1n);
     return unsignedCertificate(registry, { ...options, ...contents });
   }
 
   /** Issues and records a certificate. */
-  async issue(application: Application, options?: ChangeOptions): Promise<Certificate> {
+  async issue(application: WithSources<Application>, options?: ChangeOptions): Promise<Certificate> {
     return (await this.issueAll([application], options))[0]!;
   }
 
   /** Issues all of the certificates, or none if any is refused. */
-  async issueAll(applications: readonly Application[], { signal }: ChangeOptions = {}): Promise<Certificate[]> {
-    const [registry, options] = [this.#registry, this.#options];
-    const accepted = await Promise.all(applications.map((application) => accept(registry, options, application)));
+  async issueAll(
+    applications: readonly WithSources<Application>[],
+    { signal }: ChangeOptions = {},
+  ): Promise<Certificate[]> {
+    const [registry, options] = [this.#registry, await this.#withKey()];
+    const accepted = await Promise.all(
+      applications.map(async (given) => accept(registry, options, await withSources(registry, given))),
+    );
     const { serialNumbers, uniqueSubject, refuseCompromisedKeys } = options;
     const sign = async (nextSerial: () => Awaitable<bigint>): Promise<CaEntry[]> => {
       const entries = [];
@@ -135,7 +153,7 @@ export class CertificateAuthority extends CaDatabase {
   /** Signs a CRL of every revoked entry. It is due again in 7 days by default. */
   async createCrl(options: CaCrlOptions = {}): Promise<Crl> {
     checkOptionNames('CRL', options, CRL_NAMES);
-    const { certificate: issuer, oids, unsafeAllowInvalid, crlNumbers: numbered = true } = this.#options;
+    const { certificate: issuer, oids, unsafeAllowInvalid, crlNumbers: numbered = true } = await this.#withKey();
     const { days = 7, extensionsFrom, signal } = options;
     if (!issuer) throw new CipherbayError('ERR_INVALID_ARGUMENT', "a CRL needs the CA's certificate");
     // Whatever can be refused is refused before a number is spent.
@@ -162,6 +180,13 @@ export class CertificateAuthority extends CaDatabase {
   /** How many entries are revoked. A CRL that lists fewer is out of date. */
   countRevoked(): Promise<number> {
     return this.store.countRevoked();
+  }
+
+  async #withKey(): Promise<AuthorityOptions> {
+    if (isPrivateKey(this.#options.key)) return this.#options;
+    const options = await withSources<AuthorityOptions>(this.#registry, this.#options);
+    if (options.certificate) checkIssuerKey(this.#registry, options.certificate, options.key);
+    return (this.#options = options);
   }
 
   #copyOf(certificate: Certificate): Uint8Array {

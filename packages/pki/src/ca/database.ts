@@ -3,6 +3,7 @@ import { checkOptionChoice, checkOptionNames, type OptionNames } from '@cipherba
 import { encodeText, fieldText, hexInteger } from '../text/characters.ts';
 import { slashName } from '../text/name.ts';
 import type { Certificate } from '../x509/certificate.ts';
+import { asCertificate, type CertificateSource, withCertificates, type WithSources } from '../x509/sources.ts';
 import { CaIndex } from './ca-index.ts';
 import type { IndexEntry, IndexRevocation } from './index-entry.ts';
 import { storeOf } from './index-store.ts';
@@ -50,7 +51,8 @@ export class CaDatabase {
   protected readonly store: CaStore;
   readonly #options: CaDatabaseOptions;
 
-  constructor(options: CaDatabaseOptions) {
+  constructor(given: WithSources<CaDatabaseOptions>) {
+    const options = withCertificates(given);
     this.store = storeOf(options.storage);
     this.#options = options;
   }
@@ -87,7 +89,8 @@ export class CaDatabase {
   }
 
   /** Records a certificate that was issued without the index. */
-  async register(certificate: Certificate, { signal }: ChangeOptions = {}): Promise<IndexEntry> {
+  async register(given: CertificateSource, { signal }: ChangeOptions = {}): Promise<IndexEntry> {
+    const certificate = asCertificate(given);
     this.#checkIssuer(certificate);
     const entry = this.entryFor(certificate);
     const { uniqueSubject } = this.#options;
@@ -97,11 +100,12 @@ export class CaDatabase {
 
   /** Revokes a certificate, which is added if the index lacks it, or the entry with a serial number. */
   async revoke(
-    target: Certificate | bigint,
+    given: CertificateSource | bigint,
     options: Partial<IndexRevocation> & ChangeOptions = {},
   ): Promise<IndexEntry> {
     checkOptionNames('revocation', options, REVOCATION_NAMES);
     const { signal, date = new Date(), ...details } = options;
+    const target = typeof given === 'bigint' ? given : asCertificate(given, 'the certificate to revoke');
     const [serialNumber, certificate] = typeof target === 'bigint' ? [target] : [target.serialNumber, target];
     const revocation = { date, ...details };
     return this.store.update(

@@ -1,6 +1,7 @@
 import type { Registry } from '@cipherbay/core';
 import { der, oids, Tag } from '@cipherbay/core/asn1';
 import { fromBase64, toBase64 } from '@cipherbay/core/bytes';
+import { checkRegistry } from '@cipherbay/core/internal';
 import type { PublicKey } from '@cipherbay/core/keys';
 import { decodeSpki, keyText } from '@cipherbay/core/keys/formats';
 import { sign, type SigningOptions, toPublicKeyInfo } from '../issuing/sign.ts';
@@ -8,6 +9,7 @@ import { bytesAsText, fieldText, encodeText, hexLines, indented, spaces } from '
 import { unlessMalformed } from '../x509/damage.ts';
 import { type PublicKeyInfo, publicKeyOf, readPublicKeyInfo } from '../x509/public-key-info.ts';
 import { type SignatureOptions, Signed } from '../x509/signed.ts';
+import { withSources, type WithSources } from '../x509/sources.ts';
 
 /** Netscape's signed public key and challenge, which HTML's `keygen` element made. */
 export class Spkac extends Signed {
@@ -43,8 +45,10 @@ export class Spkac extends Signed {
 /** Makes an SPKAC for `key`, signed by it. The challenge is ASCII. */
 export async function createSpkac(
   registry: Registry,
-  options: SigningOptions & { readonly challenge?: string },
+  given: WithSources<SigningOptions & { readonly challenge?: string }>,
 ): Promise<Spkac> {
+  checkRegistry('createSpkac', registry);
+  const options = await withSources<SigningOptions & { readonly challenge?: string }>(registry, given);
   const { key, challenge = '' } = options;
   const content = der.sequence(toPublicKeyInfo(key.publicKey).der, der.string(challenge, Tag.IA5_STRING));
   return new Spkac(await sign(registry, options, () => content));

@@ -7,6 +7,7 @@ import type { RevocationReason } from '../extensions/revocation.ts';
 import type { Name } from '../names/name.ts';
 import { Certificate } from '../x509/certificate.ts';
 import { Crl } from '../x509/crl.ts';
+import { withSources, type WithSources } from '../x509/sources.ts';
 import { addDays, authorityKeyIdentifier, mergeExtensions } from './defaults.ts';
 import { checkIssuerKey, sign, SIGNING_NAMES, type SigningOptions } from './sign.ts';
 
@@ -149,8 +150,9 @@ export async function signCrl(
  * const revoked = [{ serialNumber: leaf.serialNumber, reason: 'keyCompromise' }];
  * const crl = await createCrl(registry, { issuer: root, key: rootKey, revoked });
  */
-export async function createCrl(registry: Registry, options: CrlOptions): Promise<Crl> {
+export async function createCrl(registry: Registry, given: WithSources<CrlOptions>): Promise<Crl> {
   checkRegistry('createCrl', registry);
+  const options = await withSources(registry, given);
   checkOptionNames('CRL', options, CRL_NAMES);
   const { issuer, thisUpdate = new Date(), days = 7, nextUpdate = addDays(thisUpdate, days) } = options;
   checkIssuerKey(registry, issuer, options.key);

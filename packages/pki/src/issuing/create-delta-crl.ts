@@ -1,9 +1,10 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { equalBytes } from '@cipherbay/core/bytes';
-import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
+import { checkOptionNames, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
 import { extension } from '../extensions/extensions.ts';
 import { extensionTypes } from '../extensions/table.ts';
 import type { Crl } from '../x509/crl.ts';
+import { withSources, type WithSources } from '../x509/sources.ts';
 import { type Revocation, signCrl } from './create-crl.ts';
 import { SIGNING_NAMES, type SigningOptions } from './sign.ts';
 
@@ -47,7 +48,9 @@ function* changes(base: Crl, newer: Crl): Generator<Revocation> {
 }
 
 /** Makes a delta CRL of what changed between two complete ones, both of which `key` must have signed. */
-export async function createDeltaCrl(registry: Registry, options: DeltaCrlOptions): Promise<Crl> {
+export async function createDeltaCrl(registry: Registry, given: WithSources<DeltaCrlOptions>): Promise<Crl> {
+  checkRegistry('createDeltaCrl', registry);
+  const options = await withSources(registry, given);
   checkOptionNames('delta CRL', options, DELTA_NAMES);
   const { base, newer, key, unsafeAllowWeakDigest } = options;
   const problem = obstacle(base, newer);

@@ -6,6 +6,7 @@ import { type Attribute, attribute } from '../extensions/fields.ts';
 import { type GeneralName, toGeneralName } from '../names/general-name.ts';
 import type { NameInput } from '../names/name.ts';
 import { CertificateRequest, EXTENSION_REQUESTS } from '../x509/request.ts';
+import { withSources, type WithSources } from '../x509/sources.ts';
 import { alternativeNames, mergeExtensions, subjectOf } from './defaults.ts';
 import { sign, SIGNING_NAMES, type SigningOptions, toPublicKeyInfo } from './sign.ts';
 
@@ -33,8 +34,12 @@ const REQUEST_NAMES: OptionNames<RequestOptions> = {
  * @example
  * const request = await createRequest(registry, { key, names: ['example.com', 'www.example.com'] });
  */
-export async function createRequest(registry: Registry, options: RequestOptions): Promise<CertificateRequest> {
+export async function createRequest(
+  registry: Registry,
+  given: WithSources<RequestOptions>,
+): Promise<CertificateRequest> {
   checkRegistry('createRequest', registry);
+  const options = await withSources(registry, given);
   checkOptionNames('request', options, REQUEST_NAMES);
   const names = options.names?.map(toGeneralName) ?? [];
   const subject = subjectOf(options.subject, names);

@@ -8,6 +8,7 @@ import { Name, type NameInput } from '../names/name.ts';
 import { Certificate } from '../x509/certificate.ts';
 import type { PublicKeyInfo } from '../x509/public-key-info.ts';
 import type { CertificateRequest } from '../x509/request.ts';
+import { withSources, type WithSources } from '../x509/sources.ts';
 import * as defaults from './defaults.ts';
 import { checkIssuerKey, chooseSignature, sign, SIGNING_NAMES, type SigningOptions, toPublicKeyInfo } from './sign.ts';
 
@@ -144,8 +145,9 @@ async function toBeSigned(registry: Registry, options: IssueOptions): Promise<(a
  * const root = await issueCertificate(registry, { key: rootKey, subject: { CN: 'Example Root' }, ca: true });
  * const leaf = await issueCertificate(registry, { issuer: root, key: rootKey, publicKey, names: ['example.com'] });
  */
-export async function issueCertificate(registry: Registry, options: IssueOptions): Promise<Certificate> {
+export async function issueCertificate(registry: Registry, given: WithSources<IssueOptions>): Promise<Certificate> {
   checkRegistry('issueCertificate', registry);
+  const options = await withSources(registry, given);
   checkOptionNames('certificate', options, ISSUE_NAMES);
   return signedCertificate(registry, options);
 }

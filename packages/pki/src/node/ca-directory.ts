@@ -18,6 +18,7 @@ import { configuredOids } from '../config/oids.ts';
 import { postgresStore } from '../postgres/index.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import { readCertificate, readCertificates } from '../x509/read.ts';
+import { withSources, type WithSources } from '../x509/sources.ts';
 import { type CaDirectoryOptions, createCa, type CreateCaOptions, databaseName, isUri, poolFor } from './ca-create.ts';
 import { directoryState } from './ca-state.ts';
 import { type CaFiles, directoryStorage, writeDurably } from './ca-storage.ts';
@@ -61,7 +62,8 @@ export class CaDirectory {
   }
 
   /** Makes a root CA or an intermediate. It overwrites nothing: a CA that is there already is `ERR_CA_DATABASE`. */
-  static async create(registry: Registry, folder: string, options: CreateCaOptions): Promise<CaDirectory> {
+  static async create(registry: Registry, folder: string, given: WithSources<CreateCaOptions>): Promise<CaDirectory> {
+    const options = await withSources(registry, given);
     await createCa(registry, folder, options);
     return new CaDirectory(folder, { connect: options.connect });
   }
@@ -103,7 +105,7 @@ export class CaDirectory {
   }
 
   /** Loads the key. The CA keeps to the config's policy, and gives the extensions of `issueCertificate`. */
-  async authority(registry: Registry, options: OpenAuthorityOptions = {}): Promise<CertificateAuthority> {
+  async authority(registry: Registry, options: WithSources<OpenAuthorityOptions> = {}): Promise<CertificateAuthority> {
     checkOptionNames('CA', options, OPEN_NAMES);
     const { password, followConfig, refuseCompromisedKeys, key = await this.key(registry, { password }) } = options;
     const profile = followConfig ? this.#profile() : { policy: this.settings.policy() };

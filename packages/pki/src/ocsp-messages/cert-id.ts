@@ -1,7 +1,9 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { type AlgorithmIdentifier, algorithmIdentifier, der, type Schema, schema } from '@cipherbay/core/asn1';
 import { equalBytes } from '@cipherbay/core/bytes';
+import { checkRegistry } from '@cipherbay/core/internal';
 import type { Certificate } from '../x509/certificate.ts';
+import { withCertificates, type WithSources } from '../x509/sources.ts';
 
 /** How OCSP names a certificate, RFC 6960 section 4.1.1. */
 export interface CertId {
@@ -32,7 +34,12 @@ const issuerNameOf = ({ certificate, issuer }: OcspSubject): Uint8Array =>
   typeof certificate === 'bigint' ? issuer.subject.der : certificate.issuer.der;
 
 /** The digest is SHA-1 by default: it only names the issuer, and many responders know no other. */
-export function createCertId(registry: Registry, options: OcspSubject & { readonly digest?: string }): CertId {
+export function createCertId(
+  registry: Registry,
+  given: WithSources<OcspSubject & { readonly digest?: string }>,
+): CertId {
+  checkRegistry('createCertId', registry);
+  const options = withCertificates<OcspSubject & { readonly digest?: string }>(given);
   const { name, oid } = registry.catalogue.get('digest', options.digest ?? 'sha1');
   if (!oid) throw new CipherbayError('ERR_UNSUPPORTED', `${name} has no object identifier, so OCSP cannot name it`);
   const digest = registry.digest(name);

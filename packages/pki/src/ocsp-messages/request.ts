@@ -1,10 +1,11 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { contextTag, der, parseAsn1, schema, Tag } from '@cipherbay/core/asn1';
-import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
+import { checkOptionNames, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
 import { type Input, type InputOptions, readObject } from '@cipherbay/core/pem';
 import { type Extension, Extensions } from '../extensions/extensions.ts';
 import { mergeExtensions } from '../issuing/defaults.ts';
 import { type GeneralName, generalName } from '../names/general-name.ts';
+import { withSources, type WithSources } from '../x509/sources.ts';
 import { type CertId, certId } from './cert-id.ts';
 import { extensionsField, NONCE_LENGTH, nonceExtension, nonceIn } from './extensions.ts';
 import { OCSP_SIGNING_NAMES, OcspSignature, type OcspSigningOptions, signatureFields } from './signature.ts';
@@ -74,7 +75,12 @@ const REQUEST_NAMES: OptionNames<OcspRequestOptions> = { ids: true, nonce: true,
  * @example
  * const request = await createOcspRequest(registry, { ids: [createCertId(registry, { certificate, issuer })] });
  */
-export async function createOcspRequest(registry: Registry, options: OcspRequestOptions): Promise<OcspRequest> {
+export async function createOcspRequest(
+  registry: Registry,
+  given: WithSources<OcspRequestOptions>,
+): Promise<OcspRequest> {
+  checkRegistry('createOcspRequest', registry);
+  const options = await withSources(registry, given);
   checkOptionNames('OCSP request', options, REQUEST_NAMES);
   const { ids, nonce = true, signing } = options;
   if (signing) checkOptionNames('signing', signing, OCSP_SIGNING_NAMES);

@@ -4,7 +4,6 @@ import { CipherbayError, type Registry } from '@cipherbay/core';
 import { toBase64 } from '@cipherbay/core/bytes';
 import { checkOptionChoice, checkOptionNames, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
 import { download, HTTP_NAMES, httpHeaders, type HttpOptions, httpUrl } from '../http/download.ts';
-import type { Certificate } from '../x509/certificate.ts';
 import { createCertId } from '../ocsp-messages/cert-id.ts';
 import {
   createOcspRequest,
@@ -13,6 +12,7 @@ import {
   type OcspRequestOptions,
 } from '../ocsp-messages/request.ts';
 import { type OcspAnswer, OcspResponse } from '../ocsp-messages/response.ts';
+import { asCertificate, type CertificateSource, withSources, type WithSources } from '../x509/sources.ts';
 import { checkIssuer, verifiedAnswer, VERIFY_OCSP_NAMES, type VerifyOcspOptions } from './verify.ts';
 
 export interface OcspHttpOptions extends HttpOptions {
@@ -23,7 +23,8 @@ export interface OcspHttpOptions extends HttpOptions {
 const SEND_NAMES: OptionNames<OcspHttpOptions> = { ...HTTP_NAMES, method: true };
 
 /** The HTTP addresses of the responders that a certificate names. */
-export function ocspUrls({ extensions }: Certificate): string[] {
+export function ocspUrls(certificate: CertificateSource): string[] {
+  const { extensions } = asCertificate(certificate);
   return (extensions.get('authorityInfoAccess') ?? []).flatMap(({ method, location: { type, value } }) =>
     method === 'OCSP' && type === 'uri' && /^https?:\/\//i.test(value) ? [value] : [],
   );
@@ -76,9 +77,10 @@ const CHECK_NAMES: OptionNames<CheckOcspOptions> = {
  */
 export async function checkOcsp(
   registry: Registry,
-  options: CheckOcspOptions,
+  given: WithSources<CheckOcspOptions>,
 ): Promise<OcspAnswer & { readonly response: OcspResponse }> {
   checkRegistry('checkOcsp', registry);
+  const options = await withSources(registry, given);
   checkOptionNames('OCSP', options, CHECK_NAMES);
   const { url = ocspUrls(options.certificate)[0], nonce, signing } = options;
   if (!url) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'the certificate names no OCSP responder; pass a url');

@@ -1,6 +1,6 @@
 import type { Registry } from '@cipherbay/core';
 import { der, parseAsn1 } from '@cipherbay/core/asn1';
-import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
+import { checkOptionNames, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
 import { type Extension, Extensions } from '../extensions/extensions.ts';
 import { withBadSignature } from '../x509/alter.ts';
 import type { CertId } from '../ocsp-messages/cert-id.ts';
@@ -15,6 +15,7 @@ import {
   responseData,
 } from '../ocsp-messages/response.ts';
 import { OCSP_SIGNING_NAMES, type OcspSigningOptions, signatureFields } from '../ocsp-messages/signature.ts';
+import { withSources, type WithSources } from '../x509/sources.ts';
 
 export type OcspAnswerInput = OcspCertificateStatus & {
   readonly id: CertId;
@@ -61,7 +62,12 @@ const successful = (bytes: Uint8Array): OcspResponse =>
  * const id = createCertId(registry, { certificate, issuer });
  * await createOcspResponse(registry, { signer: issuer, key, answers: [{ id, status: 'good', nextUpdate }] });
  */
-export async function createOcspResponse(registry: Registry, options: OcspResponseOptions): Promise<OcspResponse> {
+export async function createOcspResponse(
+  registry: Registry,
+  given: WithSources<OcspResponseOptions>,
+): Promise<OcspResponse> {
+  checkRegistry('createOcspResponse', registry);
+  const options = await withSources(registry, given);
   checkOptionNames('OCSP response', options, RESPONSE_NAMES);
   for (const answer of options.answers) checkOptionNames('OCSP answer', answer, ANSWER_NAMES);
   return signResponse(registry, options);

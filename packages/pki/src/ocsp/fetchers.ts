@@ -9,6 +9,7 @@ import { stalenessOf } from '../ocsp-messages/freshness.ts';
 import { createOcspRequest, MAX_MESSAGE_SIZE } from '../ocsp-messages/request.ts';
 import { type OcspAnswer, OcspResponse, untrusted } from '../ocsp-messages/response.ts';
 import { Certificate } from '../x509/certificate.ts';
+import { withCertificates, type WithSources } from '../x509/sources.ts';
 import { checkIssuer, verifiedAnswer } from './verify.ts';
 
 export interface OcspFetcherOptions extends FetcherOptions {
@@ -122,9 +123,10 @@ export function ocspFetcher(
  */
 export function stapleFetcher(
   registry: Registry,
-  options: StapleFetcherOptions,
+  given: WithSources<StapleFetcherOptions>,
 ): () => Promise<Uint8Array | undefined> {
   checkRegistry('stapleFetcher', registry);
+  const options = withCertificates(given);
   const fetcher = new Fetcher<Reply>(options, MAX_MESSAGE_SIZE, STAPLE_NAMES);
   const { certificate, issuer, unsafeSkipVerification } = options;
   if (!(certificate instanceof Certificate && issuer instanceof Certificate))

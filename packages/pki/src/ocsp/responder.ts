@@ -1,5 +1,11 @@
 import { type Awaitable, CipherbayError, type Registry } from '@cipherbay/core';
-import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
+import {
+  checkKeySource,
+  checkOptionNames,
+  checkRegistry,
+  isPrivateKey,
+  type OptionNames,
+} from '@cipherbay/core/internal';
 import { type IndexEntry, revocationExtensions } from '../ca/index-entry.ts';
 import { checkIssuerKey, chooseSignature } from '../issuing/sign.ts';
 import { checkVerifyOptions } from '../verify/check-options.ts';
@@ -7,6 +13,7 @@ import type { VerifyOptions } from '../verify/options.ts';
 import { isDamage, unlessMalformed } from '../x509/damage.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import { type CertId, createCertId, namesIssuer } from '../ocsp-messages/cert-id.ts';
+import { withCertificates, withSources, type WithSources } from '../x509/sources.ts';
 import { type OcspAnswerInput, ocspErrorResponse, type OcspResponseOptions, signResponse } from './create-response.ts';
 import { isNonceLength, NONCE, unknownCritical } from '../ocsp-messages/extensions.ts';
 import { OcspRequest } from '../ocsp-messages/request.ts';
@@ -44,6 +51,11 @@ const RESPONDER_NAMES: OptionNames<OcspResponderOptions> = {
   maxQueries: true,
 };
 
+function checkKey(registry: Registry, options: OcspResponderOptions): void {
+  checkIssuerKey(registry, options.signer, options.key);
+  chooseSignature(registry, options);
+}
+
 /**
  * Answers OCSP requests from a CA's index. `serveOcsp` puts it on HTTP.
  *
@@ -53,14 +65,19 @@ const RESPONDER_NAMES: OptionNames<OcspResponderOptions> = {
  */
 export class OcspResponder {
   readonly #registry: Registry;
-  readonly #options: OcspResponderOptions;
+  #options: OcspResponderOptions;
 
-  /** Throws at once if an option is not known, or the key does not suit the signer or the digest. */
-  constructor(registry: Registry, options: OcspResponderOptions) {
+  /**
+   * Throws at once if an option is not known, or the key does not suit the signer or the digest. A key that is not a
+   * handle is loaded, and checked, at the first request.
+   */
+  constructor(registry: Registry, given: WithSources<OcspResponderOptions>) {
+    checkRegistry('OcspResponder', registry);
+    const options = withCertificates(given);
     checkOptionNames('OCSP responder', options, RESPONDER_NAMES);
     if (options.requesters) checkVerifyOptions(options.requesters);
-    checkIssuerKey(registry, options.signer, options.key);
-    chooseSignature(registry, options);
+    checkKeySource(options.key, 'key');
+    if (isPrivateKey(options.key)) checkKey(registry, options);
     if (options.idDigest) createCertId(registry, { certificate: 0n, issuer: options.signer, digest: options.idDigest });
     this.#registry = registry;
     this.#options = options;
@@ -68,6 +85,11 @@ export class OcspResponder {
 
   /** Whatever the client got wrong comes back as an error response. It throws if the index, the key or the trust fails. */
   async respond(given: OcspRequest | Uint8Array): Promise<OcspResponse> {
+    if (!isPrivateKey(this.#options.key)) {
+      const options = await withSources<OcspResponderOptions>(this.#registry, this.#options);
+      checkKey(this.#registry, options);
+      this.#options = options;
+    }
     const request = given instanceof OcspRequest ? given : unlessMalformed(() => new OcspRequest(given));
     if (!request || !this.#isWellFormed(request)) return ocspErrorResponse('malformedRequest');
     return (await this.#refusal(request)) ?? this.#answer(request);

@@ -2,6 +2,7 @@
 
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import type { OptionNames } from '@cipherbay/core/internal';
+import { checkRegistry } from '@cipherbay/core/internal';
 import { checkVerifyOptions } from '../verify/check-options.ts';
 import { checkUnderstood, isOcspSigner, MAX_SIGNERS, signatureProblem } from '../verify/ocsp-status.ts';
 import type { PolicyOutcome, Verification, VerifyOptions } from '../verify/options.ts';
@@ -19,6 +20,7 @@ import {
   type OcspResponse,
   untrusted,
 } from '../ocsp-messages/response.ts';
+import { withSources, type WithSources } from '../x509/sources.ts';
 import { UNLIMITED } from './verify.ts';
 
 export interface OcspSignerOptions extends VerifyOptions {
@@ -103,8 +105,10 @@ async function trace(
 export async function verifyOcspSigner(
   registry: Registry,
   response: OcspResponse,
-  given: OcspSignerOptions,
+  sources: WithSources<OcspSignerOptions>,
 ): Promise<OcspSigner> {
+  checkRegistry('verifyOcspSigner', registry);
+  const given = await withSources(registry, sources);
   checkVerifyOptions(given, SIGNER_OPTIONS);
   const options = { ...given, intermediates: [...(given.intermediates ?? [])] };
   const { trustedResponders = [], intermediates } = options;
@@ -130,8 +134,10 @@ export async function verifyOcspSigner(
 export async function verifyOcspRequest(
   registry: Registry,
   { signature, requestorName }: OcspRequest,
-  options: VerifyOptions,
+  given: WithSources<VerifyOptions>,
 ): Promise<Certificate> {
+  checkRegistry('verifyOcspRequest', registry);
+  const options = await withSources(registry, given);
   checkVerifyOptions(options);
   const refusal = (problem: string): CipherbayError =>
     new CipherbayError('ERR_UNTRUSTED', `the OCSP request cannot be relied on: ${problem}`);

@@ -1,5 +1,5 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
-import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
+import { checkOptionNames, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
 import { type AnswerOptions, reliableAnswer } from '../verify/ocsp-status.ts';
 import type { VerifyOptions } from '../verify/options.ts';
 import { Validation } from '../verify/validation.ts';
@@ -7,6 +7,7 @@ import type { Certificate } from '../x509/certificate.ts';
 import { compareNonces } from '../ocsp-messages/extensions.ts';
 import type { OcspRequest } from '../ocsp-messages/request.ts';
 import { basicOf, type OcspAnswer, type OcspResponse, untrusted } from '../ocsp-messages/response.ts';
+import { withSources, type WithSources } from '../x509/sources.ts';
 
 export interface VerifyOcspOptions
   extends AnswerOptions, Pick<VerifyOptions, 'time' | 'crls' | 'securityLevel' | 'unsafeAllowWeak' | 'signal'> {
@@ -52,8 +53,10 @@ export function checkIssuer({ certificate, issuer }: VerifyOcspOptions): void {
 export async function verifyOcspResponse(
   registry: Registry,
   response: OcspResponse,
-  options: VerifyOcspOptions,
+  given: WithSources<VerifyOcspOptions>,
 ): Promise<OcspAnswer> {
+  checkRegistry('verifyOcspResponse', registry);
+  const options = await withSources(registry, given);
   checkOptionNames('OCSP', options, VERIFY_OCSP_NAMES, { request: true });
   checkIssuer(options);
   return verifiedAnswer(registry, response, options);

@@ -14,6 +14,7 @@ import type { PrivateKey } from '@cipherbay/core/keys';
 import type { PbeOptions } from '@cipherbay/core/keys/formats';
 import { type Attribute, attribute } from '../extensions/fields.ts';
 import type { Certificate } from '../x509/certificate.ts';
+import { withSources, type WithSources } from '../x509/sources.ts';
 import { createMac, createPbmac1 } from './mac.ts';
 import { CREATE_NAMES, PKCS12_FIELDS } from './option-names.ts';
 import { type Pkcs12, usableKeyOf } from './read.ts';
@@ -178,10 +179,11 @@ export function certificateOfKey(
  */
 export async function createPkcs12(
   registry: Registry,
-  input: Pkcs12Input,
+  given: WithSources<Pkcs12Input>,
   options: CreatePkcs12Options,
 ): Promise<Uint8Array> {
   checkRegistry('createPkcs12', registry);
+  const input = await withSources(registry, given);
   checkInput(input);
   checkOptionNames('PKCS#12', options, CREATE_NAMES);
   checkOptionChoice('profile', options.profile, Object.keys(PROFILES));

@@ -4,6 +4,7 @@ import { refuseRegistry } from '@cipherbay/core/internal';
 import { decodeSpki, keyText } from '@cipherbay/core/keys/formats';
 import { type Certificate, type CertificateFields, certificateFields } from '../x509/certificate.ts';
 import { type CertificateRequest, EXTENSION_REQUESTS } from '../x509/request.ts';
+import { asCertificate, type CertificateSource } from '../x509/sources.ts';
 import type { TrustSettings } from '../x509/trust-settings.ts';
 import { fieldText, hexLines, indented, magnitudeOf, spaces, upperHex } from './characters.ts';
 import { DAMAGED, orDamaged, timeText } from './damaged.ts';
@@ -62,8 +63,9 @@ function trustFields({ trusted, rejected, alias, keyId }: TrustSettings, { oids 
  * @example
  * console.log(certificateText(certificate, { names: 'oneline,-esc_msb', fields: 'no_sigdump' }));
  */
-export function certificateText(certificate: Certificate, options?: TextOptions): string {
-  refuseRegistry('certificateText', certificate);
+export function certificateText(given: CertificateSource, options?: TextOptions): string {
+  refuseRegistry('certificateText', given);
+  const certificate = asCertificate(given);
   const style = styleOf(options);
   const fields = certificateFields(parseAsn1(certificate.signedBytes, { name: 'certificate' }));
   const validity = (): string[] => [

@@ -14,6 +14,7 @@ import type { Certificate } from '../x509/certificate.ts';
 import type { Crl } from '../x509/crl.ts';
 import { type CertificateRequest, EXTENSION_REQUESTS } from '../x509/request.ts';
 import type { Signed } from '../x509/signed.ts';
+import { asCertificate, type CertificateSource } from '../x509/sources.ts';
 import { hexInteger } from './characters.ts';
 import { unlessMalformed } from '../x509/damage.ts';
 
@@ -62,8 +63,9 @@ export function signatureJson({ signatureAlgorithm, signature }: Signed): JsonOb
 }
 
 /** What `x509 -json` prints for one certificate. */
-export function certificateJson(registry: Registry, certificate: Certificate): JsonObject {
+export function certificateJson(registry: Registry, given: CertificateSource): JsonObject {
   checkRegistry('certificateJson', registry);
+  const certificate = asCertificate(given);
   const { version, serialNumber, subject, issuer, trust } = certificate;
   const [notBefore, notAfter] = [orNull(() => certificate.notBefore), orNull(() => certificate.notAfter)];
   const fingerprint = (digest: string): string => toHex(certificate.fingerprint(registry, digest));

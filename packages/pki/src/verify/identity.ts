@@ -7,6 +7,7 @@ import { type GeneralName, toAsciiHost } from '../names/general-name.ts';
 import { parseIpAddress } from '../names/ip-address.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import { unlessMalformed } from '../x509/damage.ts';
+import { asCertificate, type CertificateSource } from '../x509/sources.ts';
 
 /** RFC 9598. */
 const UTF8_MAILBOX = '1.3.6.1.5.5.7.8.9';
@@ -48,7 +49,8 @@ export function splitMailbox(address: string): [local: string, domain: string] |
 }
 
 /** Whether the certificate is for this IPv4 or IPv6 address. */
-export function matchesIp(certificate: Certificate, ip: string): boolean {
+export function matchesIp(given: CertificateSource, ip: string): boolean {
+  const certificate = asCertificate(given);
   const address = parseIpAddress(ip);
   return (
     address !== undefined &&
@@ -67,13 +69,15 @@ export function namesHost(name: string, host: string): boolean {
  * Whether the certificate is for this host name or IP address. A wildcard stands for exactly the first label, and
  * needs two more after it. To trust a host, pass it to `verifyCertificate`, which also applies name constraints.
  */
-export function matchesHost(certificate: Certificate, host: string): boolean {
+export function matchesHost(given: CertificateSource, host: string): boolean {
+  const certificate = asCertificate(given);
   if (parseIpAddress(host)) return matchesIp(certificate, host);
   return hostNames(certificate).some((name) => namesHost(name, host));
 }
 
 /** Whether the certificate is for this e-mail address. Letter case counts before the `@` only. */
-export function matchesEmail(certificate: Certificate, email: string): boolean {
+export function matchesEmail(given: CertificateSource, email: string): boolean {
+  const certificate = asCertificate(given);
   const wanted = splitMailbox(email)?.join('@');
   const listed = textsOf(certificate, 'email');
   const addresses = listed.length > 0 ? listed : certificate.subject.getAll('emailAddress');

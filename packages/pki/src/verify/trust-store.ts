@@ -1,8 +1,10 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
+import { checkArgument } from '@cipherbay/core/internal';
 import type { Name } from '../names/name.ts';
 import { Certificate } from '../x509/certificate.ts';
 import { Crl } from '../x509/crl.ts';
 import { unlessMalformed } from '../x509/damage.ts';
+import { asCertificate, type ForeignCertificate, isForeignCertificate } from '../x509/sources.ts';
 
 /** Somewhere that trusted certificates, and CRLs, are looked up by name as they are needed. */
 export interface TrustSource {
@@ -50,8 +52,10 @@ export class TrustStore implements TrustSource {
   readonly #bySubject: (name: Name) => readonly Certificate[];
   readonly #byIssuer: (name: Name) => readonly Crl[];
 
-  constructor(items: Iterable<Certificate | Crl | TrustSource>) {
-    const all = [...items].flatMap((item) =>
+  constructor(items: Iterable<Certificate | ForeignCertificate | Crl | TrustSource>) {
+    checkArgument(items, 'the items to trust', 'iterable');
+    const own = Array.from(items, (item) => (isForeignCertificate(item) ? asCertificate(item) : item));
+    const all = own.flatMap((item) =>
       item instanceof TrustStore ? [...item.certificates, ...item.#crls, ...item.#sources] : [item],
     );
     this.certificates = all.filter((item) => item instanceof Certificate);

@@ -1,6 +1,7 @@
 import type { Registry } from '@cipherbay/core';
 import { checkRegistry } from '@cipherbay/core/internal';
 import type { Certificate } from '../x509/certificate.ts';
+import { certificateFrom, type CertificateSource, withSources, type WithSources } from '../x509/sources.ts';
 import { checkVerifyOptions } from './check-options.ts';
 import { looksSelfSigned } from './kinship.ts';
 import type { VerifyOptions, Verification } from './options.ts';
@@ -103,10 +104,11 @@ export async function validateCertificate(
  */
 export async function verifyCertificate(
   registry: Registry,
-  leaf: Certificate,
-  options: VerifyOptions,
+  leaf: CertificateSource,
+  given: WithSources<VerifyOptions>,
 ): Promise<Verification> {
   checkRegistry('verifyCertificate', registry);
+  const options = await withSources(registry, given);
   checkVerifyOptions(options);
-  return validateCertificate(registry, leaf, options);
+  return validateCertificate(registry, await certificateFrom(registry, leaf, 'leaf'), options);
 }

@@ -4,6 +4,7 @@ import { checkOptionChoice } from '@cipherbay/core/internal';
 import type { KeyPurpose, KeyUsage } from '../extensions/keys.ts';
 import type { ExtensionValue } from '../extensions/table.ts';
 import type { Certificate } from './certificate.ts';
+import { asCertificate, type CertificateSource } from './sources.ts';
 
 type NetscapeType = ExtensionValue<'nsCertType'>[number];
 
@@ -125,7 +126,8 @@ export const purposes: Readonly<Record<Purpose, PurposeRow>> = rows;
 export const PURPOSES: readonly string[] = Object.keys(rows);
 
 /** Whether the certificate's own extensions allow a purpose or, with `ca`, allow it to issue for that purpose. */
-export function fitsPurpose(certificate: Certificate, purpose: Purpose, { ca = false } = {}): boolean {
+export function fitsPurpose(given: CertificateSource, purpose: Purpose, { ca = false } = {}): boolean {
+  const certificate = asCertificate(given);
   checkOptionChoice('purpose', purpose, PURPOSES);
   return purposes[purpose].check(certificate, ca) !== 'no';
 }

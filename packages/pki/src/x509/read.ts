@@ -2,7 +2,7 @@
 
 import { CipherbayError } from '@cipherbay/core';
 import { contextTag, openAsn1, Tag } from '@cipherbay/core/asn1';
-import { type Input, type InputObject, type InputOptions, readObject, readObjects } from '@cipherbay/core/pem';
+import { type InputObject, type InputOptions, type InputSource, readObject, readObjects } from '@cipherbay/core/pem';
 import { Certificate } from './certificate.ts';
 import { Crl } from './crl.ts';
 import { CertificateRequest } from './request.ts';
@@ -34,14 +34,14 @@ class Reader<T> {
     this.#make = make;
   }
 
-  all(input: Input, options: InputOptions = {}): T[] {
+  all(input: InputSource, options: InputOptions = {}): T[] {
     const found = readObjects(input, [this.#kind, BUNDLE], options).flatMap((object) => this.#open(object));
     if (found.length > 0) return found;
     const source = options.source ?? 'the input';
     throw new CipherbayError('ERR_WRONG_OBJECT', `${source} holds a ${BUNDLE} with no ${this.#kind} in it`);
   }
 
-  first(input: Input, options?: InputOptions): T {
+  first(input: InputSource, options?: InputOptions): T {
     return this.#open(readObject(input, [this.#kind, BUNDLE], options))[0] ?? this.all(input, options)[0]!;
   }
 
@@ -62,7 +62,7 @@ const certificates = new Reader('certificate', (der, label) => {
 const crls = new Reader('CRL', (der) => new Crl(der));
 
 /** The first certificate in PEM, DER, bare base64 or a PKCS#7 bundle, however the text is encoded. */
-export function readCertificate(input: Input, options?: InputOptions): Certificate {
+export function readCertificate(input: InputSource, options?: InputOptions): Certificate {
   return certificates.first(input, options);
 }
 
@@ -72,21 +72,21 @@ export function readCertificate(input: Input, options?: InputOptions): Certifica
  * @example
  * const [leaf, ...intermediates] = readCertificates(await readFile('fullchain.pem'));
  */
-export function readCertificates(input: Input, options?: InputOptions): Certificate[] {
+export function readCertificates(input: InputSource, options?: InputOptions): Certificate[] {
   return certificates.all(input, options);
 }
 
 /** The first CRL in the input. It takes the forms that {@link readCertificate} takes. */
-export function readCrl(input: Input, options?: InputOptions): Crl {
+export function readCrl(input: InputSource, options?: InputOptions): Crl {
   return crls.first(input, options);
 }
 
 /** Every CRL in the input, and at least one. */
-export function readCrls(input: Input, options?: InputOptions): Crl[] {
+export function readCrls(input: InputSource, options?: InputOptions): Crl[] {
   return crls.all(input, options);
 }
 
 /** The first certificate request in PEM, DER or bare base64. */
-export function readRequest(input: Input, options?: InputOptions): CertificateRequest {
+export function readRequest(input: InputSource, options?: InputOptions): CertificateRequest {
   return new CertificateRequest(readObject(input, 'certificate request', options).der);
 }

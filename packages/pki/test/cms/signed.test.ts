@@ -177,16 +177,16 @@ describe('verifying', () => {
     const revoked = await crlBy(root, {
       revoked: [{ serialNumber: ec.certificate.serialNumber, date: EXPIRED.notAfter }],
     });
-    const codes = await Promise.all(
-      [
-        check(await signed({ signers: [ec, await issue(undefined, 'stranger')] })),
+    const codes = [
+      await codeOf(check(await signed({ signers: [ec, await issue(undefined, 'stranger')] }))),
+      await codeOf(
         check(await signed({ signers: [await issue(root, 'old', EXPIRED)], signingTime: EXPIRED.notBefore })),
-        check(await signed({ crls: [revoked] })),
-        check(await signed(), { email: 'rsa@example.test' }),
-        check(await signed({ omitSignerCertificates: true })),
-        check(await signed(), { ignoreCarried: ['signers'] }),
-      ].map(codeOf),
-    );
+      ),
+      await codeOf(check(await signed({ crls: [revoked] }))),
+      await codeOf(check(await signed(), { email: 'rsa@example.test' })),
+      await codeOf(check(await signed({ omitSignerCertificates: true }))),
+      await codeOf(check(await signed(), { ignoreCarried: ['signers'] })),
+    ];
     expect(new Set(codes)).toEqual(new Set(['ERR_UNTRUSTED']));
   });
 

@@ -2,7 +2,8 @@
 
 import { CipherbayError } from '@cipherbay/core';
 import { copyBytes, equalBytes } from '@cipherbay/core/bytes';
-import type { PublicKey } from '@cipherbay/core/keys';
+import { asPublicKey } from '@cipherbay/core/internal';
+import type { PublicKey, PublicKeySource } from '@cipherbay/core/keys';
 import { Certificate, TrustStore, type Verification, verifyCertificate } from '@cipherbay/pki';
 import { failureText, unlessMalformed } from '@cipherbay/pki/internal';
 import { mergeOptions } from '../config/extend.ts';
@@ -58,11 +59,15 @@ export function parseChain(handshake: Handshake, chain: readonly Uint8Array[]): 
   }
 }
 
-export async function checkPin({ options: { pinnedKeys }, role }: Handshake, key: PublicKey): Promise<void> {
+export async function checkPin({ options: { pinnedKeys }, role, registry }: Handshake, key: PublicKey): Promise<void> {
   if (!pinnedKeys) return;
+  const isTheKey = async (pin: PublicKeySource): Promise<boolean> =>
+    (await asPublicKey(registry, pin, 'an item of pinnedKeys')).equals(key);
   // Only `true` counts, so that a callback's stray value cannot let a peer in.
   const pinned: unknown =
-    typeof pinnedKeys === 'function' ? await pinnedKeys(key) : pinnedKeys.some((pin) => pin.equals(key));
+    typeof pinnedKeys === 'function'
+      ? await pinnedKeys(key)
+      : (await Promise.all(pinnedKeys.map(isTheKey))).includes(true);
   if (pinned !== true) throw new TlsError('bad_certificate', `the ${peerOf(role)}'s public key is not a pinned one`);
 }
 

@@ -1,8 +1,9 @@
 import { type Awaitable, CipherbayError, type PasswordSource, type Registry } from '@cipherbay/core';
-import type { PrivateKey } from '@cipherbay/core/keys';
-import { readPrivateKey } from '@cipherbay/core/keys/formats';
+import { asPrivateKey, checkArgument, checkRegistry } from '@cipherbay/core/internal';
+import type { PrivateKey, PrivateKeySource } from '@cipherbay/core/keys';
 import type { Input } from '@cipherbay/core/pem';
-import { type Certificate, issueCertificate, readCertificates } from '@cipherbay/pki';
+import { type Certificate, issueCertificate } from '@cipherbay/pki';
+import { withSources, type WithSources } from '@cipherbay/pki/internal';
 
 /** A key with which we prove who we are, and its certificates. */
 export interface Credential {
@@ -22,7 +23,10 @@ const matches = new WeakMap<PrivateKey, Certificate>();
 function checkCredential(registry: Registry, { key, certificates }: Credential): void {
   const leaf = Array.isArray(certificates) ? (certificates[0] as Certificate | undefined) : undefined;
   if (!leaf || !key?.publicKey) {
-    throw new CipherbayError('ERR_INVALID_ARGUMENT', 'a TLS credential needs a key handle and a list of certificates');
+    throw new CipherbayError(
+      'ERR_INVALID_ARGUMENT',
+      'a TLS credential needs a key handle and a list of certificates; readCredential makes one from other forms',
+    );
   }
   if (matches.get(key) === leaf) return;
   if (!leaf.publicKey(registry).equals(key.publicKey)) {
@@ -53,18 +57,21 @@ export interface CredentialFiles {
 }
 
 /**
- * Reads a credential from the contents of files, and checks that its parts belong together.
+ * Reads a credential from the contents of files, from URIs or from the platform's objects,
+ * and checks that its parts belong together.
  *
  * @example
  * await readCredential(registry, { key: await readFile('site.key'), certificates: await readFile('chain.pem') });
  */
-export async function readCredential(registry: Registry, files: CredentialFiles): Promise<Credential> {
+export async function readCredential(registry: Registry, files: WithSources<CredentialFiles>): Promise<Credential> {
+  checkRegistry('readCredential', registry);
+  checkArgument(files, 'files', 'object');
   const { key, password } = files;
-  const isFile = typeof key === 'string' || key instanceof Uint8Array;
-  const credential = {
-    key: isFile ? await readPrivateKey(registry, key, { password }) : key,
-    certificates: readCertificates(files.certificates),
-  };
+  const { certificates } = await withSources<Pick<Credential, 'certificates'>>(registry, {
+    certificates: files.certificates,
+  });
+  const publicKey = certificates?.[0]?.publicKey(registry).data;
+  const credential = { key: await registry.loadKey(key, { password, publicKey, source: 'key' }), certificates };
   checkCredential(registry, credential);
   return credential;
 }
@@ -75,6 +82,8 @@ export async function readCredential(registry: Registry, files: CredentialFiles)
  * @example
  * createTlsContext(registry, { credentials: await selfSignedCredential(registry, key), pinnedKeys: [peerKey] });
  */
-export async function selfSignedCredential(registry: Registry, key: PrivateKey): Promise<Credential> {
+export async function selfSignedCredential(registry: Registry, source: PrivateKeySource): Promise<Credential> {
+  checkRegistry('selfSignedCredential', registry);
+  const key = await asPrivateKey(registry, source, 'key');
   return { key, certificates: [await issueCertificate(registry, { subject: 'CN=pinned key', key })] };
 }

@@ -1,7 +1,7 @@
 // Every option's name, and what its value must be. The compiler keeps the tables complete.
 
 import { encodeUtf8 } from '@cipherbay/core/bytes';
-import { isBytes } from '@cipherbay/core/internal';
+import { isBytes, isKind } from '@cipherbay/core/internal';
 import { MAX_PLAINTEXT } from '../record/record.ts';
 import { MAX_SESSION_LIFETIME } from '../protocol/lifetimes.ts';
 import type { ClientOptions, ConnectionOptions, TlsContextOptions } from './options.ts';
@@ -54,7 +54,7 @@ export const CONNECTION_OPTIONS: Rules<ConnectionOptions> = {
   credentials: either(rule('a credential, a list of them,', isObject), callback),
   trust: objectWith('findCertificates', 'a TrustStore'),
   pinnedKeys: either(
-    listOf('public keys', (key) => isObject(key) && 'verify' in key),
+    listOf('public keys', (key) => isKind(key, 'object')),
     callback,
   ),
   verify: rule(

@@ -1,5 +1,5 @@
 import type { Awaitable, CipherbayError } from '@cipherbay/core';
-import type { DhParameters, PublicKey } from '@cipherbay/core/keys';
+import type { DhParameters, PublicKey, PublicKeySource } from '@cipherbay/core/keys';
 import type { TrustStore, VerifyOptions } from '@cipherbay/pki';
 import type {
   ClientHelloInfo,
@@ -63,7 +63,9 @@ export interface ConnectionOptions {
    * The public keys that the peer may have, or a function that says whether one is allowed. Without `trust`, nothing
    * else about its certificate counts. With it, the peer must pass both.
    */
-  readonly pinnedKeys?: readonly PublicKey[] | ((key: PublicKey) => Awaitable<boolean>);
+  readonly pinnedKeys?:
+    | readonly Exclude<PublicKeySource, string | Uint8Array>[]
+    | ((key: PublicKey) => Awaitable<boolean>);
   /** Passed to `verifyCertificate`: revocation lists, policies, time, the `onVerify` callback and the rest. */
   readonly verify?: Omit<VerifyOptions, 'trust'>;
   /** Goes on after a failed verification, which `info.verification` then reports. Anyone can be the peer. */

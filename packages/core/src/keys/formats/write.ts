@@ -11,7 +11,8 @@ import { checkRegistry, refuseRegistry } from '../../check-registry.ts';
 import type { Registry } from '../../registry/registry.ts';
 import type { EcEncoding, PrivateKeyData, PublicKeyData } from '../data.ts';
 import { hasForm } from '../description.ts';
-import type { PrivateKey, PublicKey } from '../handles.ts';
+import type { PublicKey } from '../handles.ts';
+import type { PrivateKeySource } from '../sources/types.ts';
 import { rsaPublicKey } from './integers.ts';
 import { encodePrivateJwk, encodePublicJwk, type Jwk } from './jwk.ts';
 import { encodeBlob, encodePvk } from './microsoft.ts';
@@ -112,7 +113,7 @@ function encodePrivate(
  */
 export async function writePrivateKey(
   registry: Registry,
-  key: PrivateKey,
+  key: PrivateKeySource,
   options: WritePrivateKeyOptions = {},
 ): Promise<Uint8Array> {
   checkRegistry('writePrivateKey', registry);
@@ -121,7 +122,7 @@ export async function writePrivateKey(
   if (!['pkcs8', 'traditional', 'jwk', 'msblob', 'pvk', 'pvk-40-bit'].includes(format)) {
     throw invalid(`a private key cannot be written as ${format}`);
   }
-  const data = withEcEncoding(key.export(), options.ec);
+  const data = withEcEncoding((await registry.loadKey(key, { source: 'key' })).export(), options.ec);
   if (password === undefined) {
     if (options.cipher ?? options.scrypt)
       throw new CipherbayError('ERR_PASSWORD_REQUIRED', 'encrypting a key needs a password');

@@ -9,6 +9,7 @@ import { readPrivateKey, readPublicKey } from '../formats/read.ts';
 import type { PrivateKey, PublicKey } from '../handles.ts';
 import type { LoadKeyOptions } from '../load.ts';
 import { signatureFromRaw } from '../math/dss.ts';
+import { importPublicKey } from '../public-key.ts';
 import type { SchemeParams } from '../schemes.ts';
 import {
   plainSpki,
@@ -84,7 +85,10 @@ export async function fromPrivateCryptoKey(
     const held = key.type === 'public' ? 'public' : 'symmetric';
     throw new CipherbayError('ERR_WRONG_OBJECT', `${source} is a ${held} key, but a private key is needed`);
   }
-  if (!key.extractable) return heldByWebCrypto(registry, key, await publicHalfOf(registry, publicKey ?? key, source));
+  if (!key.extractable) {
+    const told = options.publicKey && !publicKey ? importPublicKey(registry, options.publicKey) : undefined;
+    return heldByWebCrypto(registry, key, told ?? (await publicHalfOf(registry, publicKey ?? key, source)));
+  }
   const pkcs8 = new Uint8Array(await platformSubtle().exportKey('pkcs8', key));
   try {
     return await readPrivateKey(registry, pkcs8, options);

@@ -4,6 +4,7 @@ import { copyBytes, wipe } from '@cipherbay/core/bytes';
 import { checkOptionNames, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
 import { type CipherParameters, decodeCipherAlgorithm } from '@cipherbay/core/internal/formats';
 import { PKCS12_FIELDS } from '../../pkcs12/option-names.ts';
+import { withSources, type WithSources } from '../../x509/sources.ts';
 import { singleValue } from '../attributes.ts';
 import { DATA } from '../identifiers.ts';
 import { type Body, bodyOf, expectType, type Message } from '../message.ts';
@@ -141,11 +142,12 @@ async function* checked(
  * @example
  * await decryptMessage(registry, fileSource('backup.p7m'), { key, certificate, output: fileSink('backup.tar') });
  */
-export function decryptMessage(
+export async function decryptMessage(
   registry: Registry,
   input: MessageInput,
-  options: DecryptMessageOptions,
+  given: WithSources<DecryptMessageOptions>,
 ): Promise<DecryptedMessage> {
   checkRegistry('decryptMessage', registry);
+  const options = await withSources(registry, given);
   return deliver(checked(registry, input, options), options);
 }

@@ -12,6 +12,7 @@ import {
 import type { EncryptionParams } from '@cipherbay/core/keys';
 import { encodeEncryptionAlgorithm } from '@cipherbay/core/keys/formats';
 import { Certificate } from '../../x509/certificate.ts';
+import { withSources, type WithSources } from '../../x509/sources.ts';
 import { identify } from '../certificate-id.ts';
 import { DATA } from '../identifiers.ts';
 import { type Front, Message } from '../message.ts';
@@ -169,9 +170,10 @@ function encrypted(
 export async function encryptMessage(
   registry: Registry,
   content: Content,
-  options: EncryptMessageOptions,
+  given: WithSources<EncryptMessageOptions>,
 ): Promise<Message> {
   checkRegistry('encryptMessage', registry);
+  const options = await withSources(registry, given);
   checkOptionNames('encryption', options, ENCRYPT_NAMES);
   if (!options.recipients?.length) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'at least one recipient is needed');
   const parameters = contentCipher(registry, options.cipher ?? 'aes-256-gcm');

@@ -4,6 +4,7 @@ import { der } from '@cipherbay/core/asn1';
 import type { Certificate } from '../../x509/certificate.ts';
 import type { Crl } from '../../x509/crl.ts';
 import { NETSCAPE_SEQUENCE } from '../../x509/read.ts';
+import { asCertificates, type CertificateSource, withCertificates, type WithSources } from '../../x509/sources.ts';
 import { DATA } from '../identifiers.ts';
 import { Message } from '../message.ts';
 import { emptySignedData } from './sign.ts';
@@ -15,7 +16,8 @@ export interface Bundle {
 }
 
 /** A SignedData with no signers (RFC 8551 section 3.8), as in a `.p7b` file. The order is kept. */
-export function createBundle({ certificates, crls }: Bundle): Promise<Message> {
+export function createBundle(bundle: WithSources<Bundle>): Promise<Message> {
+  const { certificates, crls } = withCertificates(bundle);
   const encoded = (items: readonly (Certificate | Crl)[] = []): Uint8Array[] | undefined =>
     items.length > 0 ? items.map((item) => item.der) : undefined;
   const tail = signedTail.write({ certificates: encoded(certificates), crls: encoded(crls), signers: [] });
@@ -24,7 +26,7 @@ export function createBundle({ certificates, crls }: Bundle): Promise<Message> {
 }
 
 /** Netscape's sequence of certificates, in DER. */
-export function encodeCertificateSequence(certificates: readonly Certificate[]): Uint8Array {
-  const list = der.sequenceOf(certificates.map((certificate) => certificate.der));
+export function encodeCertificateSequence(certificates: readonly CertificateSource[]): Uint8Array {
+  const list = der.sequenceOf(asCertificates(certificates).map((certificate) => certificate.der));
   return der.sequence(der.oid(NETSCAPE_SEQUENCE), der.explicit(0, list));
 }

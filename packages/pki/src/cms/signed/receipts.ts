@@ -3,6 +3,8 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { der } from '@cipherbay/core/asn1';
 import { equalBytes } from '@cipherbay/core/bytes';
+import { checkRegistry } from '@cipherbay/core/internal';
+import { withSources, type WithSources } from '../../x509/sources.ts';
 import { attributeOf, singleValue } from '../attributes.ts';
 import { RECEIPT } from '../identifiers.ts';
 import { expectType, type Message } from '../message.ts';
@@ -37,8 +39,10 @@ async function expectedReceipts(
 export async function signReceipt(
   registry: Registry,
   original: MessageInput,
-  options: SignersOptions,
+  given: WithSources<SignersOptions>,
 ): Promise<Message> {
+  checkRegistry('signReceipt', registry);
+  const options = await withSources(registry, given);
   const { receipt, digest } = (await expectedReceipts(registry, original))[0]!;
   const attributes = [...(options.attributes || []), attributeOf('msgSigDigest', der.octets(digest))];
   const fixed = { contentType: RECEIPT, form: 'binary', textHeader: false, detached: false } as const;
@@ -49,8 +53,14 @@ export async function signReceipt(
 export async function verifyReceipt(
   registry: Registry,
   input: MessageInput,
-  options: Omit<VerifyMessageOptions, 'content' | 'output' | 'textHeader'> & { readonly original: MessageInput },
+  given: WithSources<
+    Omit<VerifyMessageOptions, 'content' | 'output' | 'textHeader'> & { readonly original: MessageInput }
+  >,
 ): Promise<readonly VerifiedSigner[]> {
+  checkRegistry('verifyReceipt', registry);
+  const options = await withSources<
+    Omit<VerifyMessageOptions, 'content' | 'output' | 'textHeader'> & { readonly original: MessageInput }
+  >(registry, given);
   const { original, ...verification } = options;
   const expected = await expectedReceipts(registry, original);
   const { signers, content, contentType } = await verifyMessage(registry, input, verification);

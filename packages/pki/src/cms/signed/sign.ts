@@ -4,6 +4,7 @@ import { equalBytes, toBase64 } from '@cipherbay/core/bytes';
 import { checkOptionNames, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
 import type { Certificate } from '../../x509/certificate.ts';
 import type { Crl } from '../../x509/crl.ts';
+import { withSources, type WithSources } from '../../x509/sources.ts';
 import { singleValue } from '../attributes.ts';
 import { ASCII_TEXT, DATA } from '../identifiers.ts';
 import { Body, bodyOf, expectType, type Frame, type Front, Message } from '../message.ts';
@@ -155,8 +156,13 @@ async function withSigners(registry: Registry, base: Base, options: SignersOptio
  * const message = await signMessage(registry, 'Hello\n', { signers: [{ certificate, key }], form: 'text', detached: true });
  * const mail = await encodeMessage(registry, message, { format: 'smime', headers: { Subject: 'Hello' } });
  */
-export async function signMessage(registry: Registry, content: Content, options: SignMessageOptions): Promise<Message> {
+export async function signMessage(
+  registry: Registry,
+  content: Content,
+  given: WithSources<SignMessageOptions>,
+): Promise<Message> {
   checkRegistry('signMessage', registry);
+  const options = await withSources(registry, given);
   checkOptionNames('signing', options, SIGNERS_NAMES, SIGN_NAMES);
   const { contentType = options.form === 'ascii' ? ASCII_TEXT : DATA, detached = false } = options;
   const front = emptySignedData(oids.resolve(contentType));
@@ -173,9 +179,10 @@ export async function signMessage(registry: Registry, content: Content, options:
 export async function signContentDigest(
   registry: Registry,
   hash: Uint8Array,
-  options: SignersOptions & Pick<SignMessageOptions, 'contentType'>,
+  given: WithSources<SignersOptions & Pick<SignMessageOptions, 'contentType'>>,
 ): Promise<Message> {
   checkRegistry('signContentDigest', registry);
+  const options = await withSources<SignersOptions & Pick<SignMessageOptions, 'contentType'>>(registry, given);
   checkOptionNames('signing', options, SIGNERS_NAMES, { contentType: true });
   if (!(hash instanceof Uint8Array))
     throw new CipherbayError('ERR_INVALID_ARGUMENT', 'the digest must be a Uint8Array');
@@ -187,8 +194,10 @@ export async function signContentDigest(
 export async function addSigners(
   registry: Registry,
   input: MessageInput,
-  options: AddSignersOptions,
+  given: WithSources<AddSignersOptions>,
 ): Promise<Message> {
+  checkRegistry('addSigners', registry);
+  const options = await withSources(registry, given);
   checkOptionNames('signing', options, SIGNERS_NAMES, ADD_NAMES);
   const message = await readMessage(input, options);
   expectType(message, 'signed');

@@ -11,6 +11,7 @@ import { validateCertificate } from '../../verify/verify-certificate.ts';
 import type { Certificate } from '../../x509/certificate.ts';
 import type { Crl } from '../../x509/crl.ts';
 import { isWeakDigest } from '../../x509/signed.ts';
+import { withCertificates, type WithSources } from '../../x509/sources.ts';
 import { singleValue } from '../attributes.ts';
 import { describeId, identifies } from '../certificate-id.ts';
 import { Body, bodyOf, expectType, type Message } from '../message.ts';
@@ -234,9 +235,10 @@ async function* checked(
 export function verifyMessage(
   registry: Registry,
   input: MessageInput,
-  options: VerifyMessageOptions,
+  given: WithSources<VerifyMessageOptions>,
 ): Promise<VerifiedMessage> {
   checkRegistry('verifyMessage', registry);
+  const options = withCertificates(given);
   const { intermediates, crls, trust } = options;
   // An iterator would serve only the first signer.
   const reusable = {
