@@ -1,5 +1,5 @@
 // What cipherbay's own packages need of ASN.1, PEM and text. Not public API: it may change in any release.
-export { kindOf, unwrapInput } from './pem/input.ts';
+export { countOf, kindOf, unwrapInput } from './pem/input.ts';
 export { toUtf8 } from './pem/text.ts';
 export { hasParameters, parametersOf } from './asn1/algorithm-identifier.ts';
 export { type Asn1Header, blankHeader, readHeader } from './asn1/header.ts';

@@ -30,6 +30,13 @@ const TEXT_FORMS = {
   'text around it': (text) => `Bag Attributes: 0 -- ü\n${text}and more\n`,
   'no BEGIN and END lines': (text) => text.replaceAll(/^-----.*\n/gm, ''),
   'base64 around it all': (text) => Buffer.from(text).toString('base64'),
+  'base64 around it twice': (text) => btoa(btoa(text)),
+  'base64 around its base64': (text) => btoa(text.replaceAll(/^-----.*\n/gm, '')),
+  "nginx's URL-encoding": encodeURIComponent,
+  "AWS's URL-encoding, which keeps plus signs": encodeURI,
+  'the encoding of a form': (text) => String(new URLSearchParams({ key: text })),
+  "Envoy's header": (text) => `Hash=00;Cert="${encodeURIComponent(text)}";Subject="CN=a"`,
+  'URL-encoding twice, in UTF-16': (text) => Buffer.from(encodeURIComponent(encodeURIComponent(text)), 'utf16le'),
 };
 
 describe.each(Object.entries(TEXT_FORMS))('a PEM file saved with %s', (_name, change) => {
@@ -55,6 +62,20 @@ describe('the input reader', () => {
       'private key',
       undefined,
     ]);
+  });
+
+  it("takes Traefik's list of base64", () => {
+    const long = generateKeyPairSync('ec', { namedCurve: 'P-521' }).publicKey.export({ type: 'spki', format: 'der' });
+    const list = encodeURIComponent([long, long].map((der) => der.toString('base64')).join(','));
+    expect(readObjects(list, 'public key').map(({ der }) => toHex(der))).toEqual([toHex(long), toHex(long)]);
+  });
+
+  it('unwraps no more than three layers', () => {
+    expect(() => readObject(btoa(btoa(btoa(btoa(pem)))), 'public key')).toThrow('is not PEM');
+  });
+
+  it('survives damage to URL-encoded PEM', async () => {
+    expect(await survivesMutation(encodeURIComponent(pem), (bytes) => readObject(bytes, 'any'))).toBeGreaterThan(50);
   });
 
   it('finds each wanted object among others, even glued together', () => {
@@ -105,7 +126,8 @@ describe('the input reader', () => {
   it.each([
     ['a public key', pem, 'ERR_WRONG_OBJECT', /k\.pem holds a public key, but a private key is needed/],
     ['a public key in DER', spki, 'ERR_WRONG_OBJECT', /holds a public key/],
-    ['an OpenSSH key', encodePem('OPENSSH PRIVATE KEY', spki), 'ERR_WRONG_OBJECT', /ssh-keygen/],
+    ['a PGP key', encodePem('PGP PRIVATE KEY BLOCK', spki), 'ERR_WRONG_OBJECT', /PGP/],
+    ['a Java key store in base64', '/u3+7QAAAAIAAAAB', 'ERR_MALFORMED', /JKS.*decode its base64.*keytool/],
     ['an empty file', ' \n', 'ERR_MALFORMED', /is empty/],
     ['a missing END line', privatePem.slice(0, 100), 'ERR_MALFORMED', /truncated/],
     // The key is random, and text that starts with "0" can pass for a SEQUENCE.

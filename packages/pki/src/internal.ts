@@ -33,3 +33,4 @@ export { unlessMalformed } from './x509/damage.ts';
 export { isWeakDigest } from './x509/signed.ts';
 export { orDamaged, timeText } from './text/damaged.ts';
 export { withSources, type WithSources } from './x509/sources.ts';
+export { isSerializedStore, readSerializedStore } from './x509/serialized-store.ts';

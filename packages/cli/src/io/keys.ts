@@ -12,14 +12,14 @@ import {
   type WritePublicKeyOptions,
 } from '@cipherbay/core/keys/formats';
 import { type Flags, type Services, usageError } from '../framework/command.ts';
-import { kindOf } from '@cipherbay/core/internal/encoding';
+import { countOf, kindOf } from '@cipherbay/core/internal/encoding';
 import type { Certificate, Pkcs12 } from '@cipherbay/pki';
 import { engineKeyUri } from './engine-key-names.ts';
 import type { Io } from './io.ts';
 import { askPassword } from './password.ts';
 
 export const keyOutformFlag = {
-  outform: { value: 'format', choices: ['PEM', 'DER', 'JWK', 'MSBLOB', 'PVK'], help: 'Output format; PEM by default' },
+  outform: { value: 'format', choices: ['PEM', 'DER', 'JWK', 'MSBLOB', 'PVK', 'OPENSSH'], help: 'Output format; PEM by default' },
 } as const satisfies Flags;
 
 export const keyCipherFlag = {
@@ -83,14 +83,11 @@ export async function loadPrivateKey(
   const source = io.nameOf(path);
   const bytes = io.read(path, 'private key');
   const container = await asPkcs12(services, source, bytes, { password, needsKey: true });
+  const count = container?.identities.length ?? countOf(bytes, 'private key');
+  const name = container?.name ?? container?.certificate?.subject.toString();
+  if (count > 1) io.warn(`warning: ${source} holds ${count} keys; the first${name ? `, "${name}",` : ''} is used`);
   if (!container)
     return readPrivateKey(registry, bytes, { source, password: orPrompt(io, password), ...costLimits(io) });
-  if (container.identities.length > 1) {
-    const name = container.name ?? container.certificate?.subject.toString();
-    io.warn(
-      `warning: ${source} holds ${container.identities.length} keys; the first${name ? `, "${name}",` : ''} is used`,
-    );
-  }
   if (container.key) return container.key;
   throw new CipherbayError('ERR_WRONG_OBJECT', `${source} is a PKCS#12 file with no private key in it`);
 }
@@ -109,7 +106,7 @@ export async function loadPublicKey(
 
 export interface SaveOptions extends Pick<
   WritePrivateKeyOptions,
-  'digest' | 'iterations' | 'scrypt' | 'saltLength' | 'ec' | 'latticeForm'
+  'digest' | 'iterations' | 'scrypt' | 'saltLength' | 'ec' | 'comment' | 'rounds' | 'latticeForm'
 > {
   readonly outform?: Outform;
   /** PKCS#1, SEC 1 or DSA's own form instead of PKCS#8. */
@@ -121,7 +118,7 @@ export interface SaveOptions extends Pick<
   readonly weakPvk?: boolean;
 }
 
-const OTHER_FORMATS = { PEM: undefined, DER: undefined, JWK: 'jwk', MSBLOB: 'msblob', PVK: 'pvk' } as const;
+const OTHER_FORMATS = { PEM: undefined, DER: undefined, JWK: 'jwk', MSBLOB: 'msblob', PVK: 'pvk', OPENSSH: 'openssh' } as const;
 
 /** The contents of a private key file, for a command that prints it among other things. */
 export function encodePrivateKey(
@@ -130,7 +127,7 @@ export function encodePrivateKey(
   options: SaveOptions,
 ): Promise<Uint8Array> {
   const { outform = 'PEM', traditional, cipher, digest, iterations = OPENSSL_ITERATIONS, scrypt, ec } = options;
-  if (cipher !== undefined && registry.catalogue.find(cipher)?.kind === 'aead')
+  if (cipher !== undefined && outform !== 'OPENSSH' && registry.catalogue.find(cipher)?.kind === 'aead')
     throw usageError(`AEAD ciphers are not supported: OpenSSL cannot read a key under ${cipher}; use aes-256-cbc`);
   const other = outform === 'PVK' && options.weakPvk ? 'pvk-40-bit' : OTHER_FORMATS[outform];
   const format = other ?? (traditional ? 'traditional' : 'pkcs8');
@@ -141,6 +138,8 @@ export function encodePrivateKey(
     password: cipher === undefined ? undefined : (options.password ?? ask),
     cipher,
     ec,
+    comment: options.comment,
+    rounds: options.rounds,
     ...(format === 'pkcs8' && {
       digest,
       iterations,
@@ -167,10 +166,10 @@ export function savePublicKey(
   { io }: Services,
   path: string | undefined,
   key: keys.PublicKey,
-  { outform = 'PEM', pkcs1, ec }: { outform?: Outform; pkcs1?: boolean; ec?: WritePublicKeyOptions['ec'] } = {},
+  { outform = 'PEM', pkcs1, ec, comment }: { outform?: Outform; pkcs1?: boolean } & Pick<WritePublicKeyOptions, 'ec' | 'comment'> = {},
 ): void {
   const other = OTHER_FORMATS[outform];
   if (other === 'pvk') throw usageError('a PVK file holds a private key; use -outform MSBLOB for a public one');
   const format = other ?? (pkcs1 ? 'pkcs1' : 'spki');
-  io.output(path).print(writePublicKey(key, { format, encoding: outform === 'DER' ? 'der' : 'pem', ec }));
+  io.output(path).print(writePublicKey(key, { format, encoding: outform === 'DER' ? 'der' : 'pem', ec, comment }));
 }

@@ -83,6 +83,16 @@ describeWith(OPENSSL, "s_client against OpenSSL's server", () => {
     }
   });
 
+  it('shows a certificate with a bad date, and says that it fails', async () => {
+    const der = Buffer.from(site.certificates[0].der);
+    der.write('13', der.indexOf('170d', 'hex') + 4);
+    writeFileSync(at('dated.crt'), der);
+    const server = await serve('openssl', '-cert dated.crt -key site.key -cert_chain mid.crt -www');
+    const { stdout } = await get('cipherbay', server, '-showcerts');
+    expect(stdout).toMatch(/NotBefore: Bad time value;[^]*(BEGIN CERTIFICATE[^]*){2}Verification error/);
+    expect((await get('cipherbay', server, '-verify_return_error')).status).toBe(1);
+  });
+
   it('wants a status under -ocsp_check_leaf', async () => {
     const server = await serve('openssl', `${as('site')} -www`);
     expect((await get('cipherbay', server, '-verify_return_error')).status).toBe(0);

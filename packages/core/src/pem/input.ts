@@ -4,12 +4,14 @@ import { checkMembers } from '../arguments.ts';
 import { type Asn1Limits, checkSize, openAsn1 } from '../asn1/reader.ts';
 import { Tag } from '../asn1/tags.ts';
 import { wrongType } from '../bytes/checks.ts';
-import { decodeUtf8, encodeUtf8 } from '../bytes/text.ts';
+import { encodeUtf8 } from '../bytes/text.ts';
 import { CipherbayError } from '../errors.ts';
-import { kindOfLabel, labelOfDer, type ObjectKind } from './kinds.ts';
+import { diagnose } from './foreign.ts';
+import { isOpensshKey, kindOfLabel, labelOfDer, type ObjectKind, OPENSSH_KEY } from './kinds.ts';
 import { contentsOf, type InputSource } from './objects.ts';
-import { decodeBody, findBlocks, type FoundBlock, type PemBlock, pemText } from './pem.ts';
+import { findBlocks, type FoundBlock, type PemBlock, pemText } from './pem.ts';
 import { toUtf8 } from './text.ts';
+import { bareBase64, commaSeparated, urlDecoded } from './wrappers.ts';
 
 /** The contents of a file: DER, PEM or bare base64, in any common text encoding. */
 export type Input = string | Uint8Array;
@@ -27,6 +29,8 @@ export interface InputObject extends PemBlock {
 
 export const INPUT_KINDS = { source: 'string', maxSize: 'number', maxDepth: 'number' } as const;
 const SEQUENCE = 0x30;
+/** How many times over a file may have been put in base64 or URL-encoded. */
+const MAX_LAYERS = 3;
 const isBlank = (byte: number): boolean => byte === 0x20 || (byte >= 0x09 && byte <= 0x0d);
 const withArticle = (noun: string): string => `${noun.startsWith('O') ? 'an' : 'a'} ${noun}`;
 
@@ -48,16 +52,9 @@ function* derObjects(bytes: Uint8Array, options: InputOptions): Generator<FoundB
   } while (bytes[reader.offset] === SEQUENCE);
 }
 
-function bareBase64(text: Uint8Array): Omit<PemBlock, 'label'> | undefined {
-  try {
-    return decodeBody(text);
-  } catch {
-    return undefined;
-  }
-}
-
-function* findObjects(bytes: Uint8Array, options: InputOptions, unwrap = true): Generator<FoundBlock, void> {
+function* findObjects(bytes: Uint8Array, options: InputOptions, layers = MAX_LAYERS): Generator<FoundBlock, void> {
   if (isSurelyDer(bytes)) return yield* derObjects(bytes, options);
+  if (isOpensshKey(bytes)) return yield { label: OPENSSH_KEY, decode: () => ({ label: OPENSSH_KEY, headers: {}, der: bytes }) };
   const text = pemText(bytes);
   let found = false;
   for (const block of findBlocks(text)) {
@@ -65,31 +62,28 @@ function* findObjects(bytes: Uint8Array, options: InputOptions, unwrap = true): 
     yield block;
   }
   if (found) return;
-  const bare = unwrap ? bareBase64(text) : undefined;
-  if (bare?.headers['DEK-Info']) yield { label: '', decode: () => ({ label: '', ...bare }) };
-  // The base64 may hold PEM in turn, as in Kubernetes secrets.
-  else if (bare) yield* findObjects(bare.der, options, false);
-  else if (bytes[0] === SEQUENCE) yield* derObjects(bytes, options);
+  const bare = layers > 0 ? bareBase64(text) : undefined;
+  if (bare?.headers['DEK-Info']) return yield { label: '', decode: () => ({ label: '', ...bare }) };
+  // The base64 may hold PEM in turn, as in Kubernetes secrets, or more base64, as Saudi e-invoicing issues it.
+  if (bare) return yield* findObjects(bare.der, options, layers - 1);
+  if (bytes[0] === SEQUENCE) return yield* derObjects(bytes, options);
+  const decoded = layers > 0 && urlDecoded(text);
+  if (decoded) return yield* findObjects(decoded, options, layers - 1);
+  for (const der of commaSeparated(text)) yield* derObjects(der, options);
 }
 
 function nothingFound(bytes: Uint8Array, wanted: string, others: Set<string>, source: string): CipherbayError {
   if (others.size > 0) {
     const held = [...others].slice(0, 3).join(' and ');
-    const hint = held.includes('OPENSSH') ? '; convert it with ssh-keygen -p -m PKCS8' : '';
-    return new CipherbayError('ERR_WRONG_OBJECT', `${source} holds ${held}, but ${wanted} is needed${hint}`);
+    return new CipherbayError('ERR_WRONG_OBJECT', `${source} holds ${held}, but ${wanted} is needed`);
   }
   const text = toUtf8(bytes);
   if (text.every(isBlank)) return new CipherbayError('ERR_MALFORMED', `${source} is empty; ${wanted} is needed`);
-  const sample = decodeUtf8(text.subarray(0, 65_536));
-  let problem = 'is not PEM, DER or base64';
-  if (/^[ \t]*[#;/]+[ \t]*-----BEGIN /m.test(sample)) problem = 'has only PEM blocks that are commented out';
-  else if (/-----END /.test(sample)) problem = 'is truncated: it has an END line but no BEGIN line';
-  else if (/[-\u2010-\u2015] ?BEGIN/.test(sample))
-    problem = 'has a damaged BEGIN line, which needs five hyphens on each side';
-  else if (/^(?:ssh-|ecdsa-sha2-)/.test(sample))
-    problem = 'is an OpenSSH public key (ssh-keygen -e -m PKCS8 converts it)';
-  else if (/^\s*<(?:!doctype|html)/i.test(sample)) problem = 'is a web page';
-  return new CipherbayError('ERR_MALFORMED', `${source} ${problem}; ${wanted} is needed`);
+  const outer = diagnose(bytes);
+  const inner = outer ? undefined : bareBase64(text)?.der;
+  const { problem = 'is not PEM, DER or base64', conversion } = outer ?? (inner && diagnose(inner)) ?? {};
+  const remedy = conversion ? `; ${outer ? '' : 'decode its base64 and '}convert it with: ${conversion}` : '';
+  return new CipherbayError('ERR_MALFORMED', `${source} ${problem}; ${wanted} is needed${remedy}`);
 }
 
 type Wanted = ObjectKind | readonly ObjectKind[] | 'any';
@@ -118,9 +112,10 @@ function* wantedObjects(given: InputSource, wanted: Wanted, options: InputOption
 }
 
 /**
- * Every object of the wanted kinds in the input, and at least one. It takes DER, PEM or bare base64; a byte-order
- * mark or UTF-16; any line endings, even none or `\n` spelled out; and any text or other objects around. Where there
- * is none it throws `ERR_WRONG_OBJECT`, naming what is there instead, or `ERR_MALFORMED`.
+ * Every object of the wanted kinds in the input, and at least one. It takes DER, PEM or bare base64, even
+ * URL-encoded or in base64 again; a byte-order mark or UTF-16; any line endings, even none or `\n` spelled out; and
+ * any text or other objects around. Where there is none
+ * it throws `ERR_WRONG_OBJECT`, naming what is there instead, or `ERR_MALFORMED`.
  *
  * @example
  * const chain = readObjects(bytes, 'certificate', { source: 'chain.pem' }).map(({ der }) => der);
@@ -143,6 +138,15 @@ export function unwrapInput(bytes: Uint8Array): Uint8Array {
   const text = pemText(bytes);
   const [block] = findBlocks(text);
   return (block?.decode() ?? bareBase64(text))?.der ?? bytes;
+}
+
+/** How many objects of a kind the input holds, without decoding them. It never throws. */
+export function countOf(bytes: Uint8Array, kind: ObjectKind): number {
+  try {
+    return Array.from(findObjects(bytes, {})).filter(({ label }) => kindOfLabel(label) === kind).length;
+  } catch {
+    return 0;
+  }
 }
 
 /** The kind of the first object in the input, where a label or the structure tells. It never throws. */

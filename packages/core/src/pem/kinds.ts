@@ -1,4 +1,12 @@
 import { blankHeader, readHeader } from '../asn1/header.ts';
+import { decodeUtf8 } from '../bytes/text.ts';
+
+export const OPENSSH_KEY = 'OPENSSH PRIVATE KEY';
+export const OPENSSH_MAGIC = 'openssh-key-v1\0';
+
+/** Whether these are the bytes of an {@link OPENSSH_KEY} block, which are not DER. */
+export const isOpensshKey = (bytes: Uint8Array): boolean =>
+  bytes[0] === 0x6f && decodeUtf8(bytes.subarray(0, OPENSSH_MAGIC.length)) === OPENSSH_MAGIC;
 
 /**
  * The labels of each kind of object: those of RFC 7468, and older ones. It discourages `X509 CERTIFICATE`,
@@ -15,6 +23,7 @@ const LABELS = {
     'DSA PRIVATE KEY',
     'EC PRIVATE KEY',
     'SM2 PRIVATE KEY',
+    OPENSSH_KEY,
   ],
   'public key': ['PUBLIC KEY', 'RSA PUBLIC KEY', 'DSA PUBLIC KEY'],
   'parameter set': ['DH PARAMETERS', 'X9.42 DH PARAMETERS', 'DSA PARAMETERS', 'EC PARAMETERS', 'SM2 PARAMETERS'],

@@ -1,4 +1,5 @@
 import type { Certificate } from '../x509/certificate.ts';
+import { unlessMalformed } from '../x509/damage.ts';
 import { isSelfSigned } from './anchors.ts';
 import { CopyCheck } from './copies.ts';
 import { crlIssuersOf } from './crl-scope.ts';
@@ -9,7 +10,7 @@ import { mustStaple } from './ocsp-status.ts';
 import type { PathUse, PolicyOutcome } from './options.ts';
 import { type Path, pathsFrom } from './paths.ts';
 import { checkPolicies } from './policies.ts';
-import type { Fault } from './reasons.ts';
+import type { Fault, VerifyReason } from './reasons.ts';
 import { knownRevocation, type Status, statusOf } from './revocation.ts';
 import { roleFaults } from './roles.ts';
 import { signatureAndTimeFaults, signaturesHold } from './signatures.ts';
@@ -19,6 +20,11 @@ import type { Validation } from './validation.ts';
 /** Whether the issuer has, in so many words, made the certificate the signer of its own CRL. */
 const signsOwnCrl = (certificate: Certificate): boolean =>
   crlIssuersOf(certificate).some((name) => name.equals(certificate.subject));
+
+const LACKS_ISSUER: readonly VerifyReason[] = ['no-issuer', 'unknown-issuer'];
+
+const missingIssuer = ({ issuer }: Certificate, gap: VerifyReason): string | undefined =>
+  LACKS_ISSUER.includes(gap) ? unlessMalformed(() => `the missing issuer is ${issuer.toString()}`) : undefined;
 
 /** All the checks of one path, in OpenSSL's order, so that both report the same failure first. */
 export class PathCheck {
@@ -59,7 +65,7 @@ export class PathCheck {
     const [validation, { purpose, host, ip, email, policy }] = [this.#validation, this.#use];
     const { certificates, gap } = this.path;
     const leaf = certificates[0]!;
-    if (gap) yield [certificates.length - 1, gap];
+    if (gap) yield [certificates.length - 1, gap, missingIssuer(certificates.at(-1)!, gap)];
     validation.spendOn(certificates);
     for (const fault of roleFaults(validation, this.path, purpose)) yield fault;
     for (const fault of strengthFaults(validation, certificates)) yield fault;

@@ -5,7 +5,7 @@ import type { Flag, Flags } from '../../framework/command.ts';
 /** For `-keyform`, `-inform`, `-CAkeyform` and the like. The format is always detected, so the value is only checked. */
 export const keyForm = {
   value: 'format',
-  choices: ['PEM', 'DER', 'P12', 'PKCS12', 'ENGINE', 'PVK', 'MSBLOB', 'JWK'],
+  choices: ['PEM', 'DER', 'P12', 'PKCS12', 'ENGINE', 'PVK', 'MSBLOB', 'JWK', 'OPENSSH'],
   help: 'Format of the key, which is detected without this',
 } as const satisfies Flag;
 

@@ -4,7 +4,7 @@ import { CipherbayError } from '@cipherbay/core';
 import { withEcEncoding } from '@cipherbay/core/internal/formats';
 import type { EcEncoding, KeyType, PrivateKey, PublicKey } from '@cipherbay/core/keys';
 import { keyText, keyJson } from '@cipherbay/core/keys/formats';
-import { type Flag, type Flags, type Invocation, lastOf } from '../../framework/command.ts';
+import { type Flag, type Flags, type Invocation, lastOf, usageError } from '../../framework/command.ts';
 import { jsonFlag, outFlag } from '../../framework/common-flags.ts';
 import {
   keyCipherFlag,
@@ -28,6 +28,8 @@ export const keyFlags = {
   ...keyCipherFlag,
   ...passoutFlag,
   pubout: { help: 'Write the public key' },
+  ssh_comment: { value: 'text', help: 'With -outform OPENSSH, the comment' },
+  ssh_rounds: { value: 'count', integer: { min: 1, max: 2000 }, help: "With -outform OPENSSH and a cipher, bcrypt's rounds; 24 by default" },
   noout: { help: 'Do not write the key' },
   text: { help: "Print the key's components" },
   json: { help: `${jsonFlag.json.help} that describes the public half, instead of the key` },
@@ -103,17 +105,19 @@ export class KeyJob {
   async write(options: SaveOptions & { pubout?: boolean; pkcs1?: boolean; activity?: string }): Promise<void> {
     const invocation = this.#invocation;
     const { flags, given, io, registry } = invocation;
-    const { out, outform } = flags;
+    const { out, outform, ssh_comment: comment, ssh_rounds: rounds } = flags;
+    if ((comment ?? rounds) !== undefined && outform !== 'OPENSSH')
+      throw usageError('-ssh_comment and -ssh_rounds need -outform OPENSSH');
     if (flags.json) io.output(out).printJson({ private: !!this.privateKey, ...keyJson(registry, this.publicKey) });
     if (flags.noout || flags.json) return;
     if (options.activity) io.stderr.print(`${options.activity}\n`);
     if (!this.privateKey || flags.pubout || options.pubout) {
-      return savePublicKey(invocation, out, this.publicKey, { ...options, outform });
+      return savePublicKey(invocation, out, this.publicKey, { ...options, outform, comment });
     }
     const pvk = lastOf(given, ['pvk-strong', 'pvk-weak', 'pvk-none']);
     const cipher = outform === 'PVK' && pvk !== 'pvk-none' ? 'rc4' : flags.cipher;
     if (this.#passout && !cipher) io.warn('the key is not encrypted: -passout needs a cipher, such as -aes256');
-    const saving = { ...options, outform, cipher, password: this.#passout, weakPvk: pvk === 'pvk-weak' };
+    const saving = { ...options, outform, comment, rounds, cipher, password: this.#passout, weakPvk: pvk === 'pvk-weak' };
     return savePrivateKey(invocation, out, this.privateKey, saving);
   }
 }

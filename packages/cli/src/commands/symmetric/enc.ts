@@ -71,6 +71,8 @@ async function applyCipher(invocation: Enc, name: string, decrypting: boolean, i
   }
 }
 
+const usesDefaultDerivation = ({ md, iter, K, pbkdf2 }: Enc['flags']): boolean => (md ?? iter ?? K) === undefined && !pbkdf2;
+
 export default defineCommand({
   flags: declared,
   refused: Object.fromEntries(
@@ -94,7 +96,11 @@ export default defineCommand({
     if (!decrypting && flags.a) data = readThrough(data, [base64Encoder(flags.A ? 0 : 64)]);
     if (!decrypting && zlib) data = zlib.compress(data);
 
-    const bytesWritten = await pump(data, io.output(flags.out));
+    const bytesWritten = await pump(data, io.output(flags.out)).catch((error: unknown) => {
+      if (error instanceof CipherbayError && error.code === 'ERR_BAD_DECRYPT' && usesDefaultDerivation(flags))
+        io.tellOnFailure('a file from OpenSSL 1.0 or older needs -md md5, and one made with -pbkdf2 needs that flag');
+      throw error;
+    });
     if (flags.v)
       io.stderr.print(
         `bytes read   : ${String(bytesRead).padStart(8)}\nbytes written: ${String(bytesWritten).padStart(8)}\n`,

@@ -2,7 +2,8 @@ import { CipherbayError, type PasswordSource } from '@cipherbay/core';
 import type { PrivateKey } from '@cipherbay/core/keys';
 import { readKeyParameters, readPrivateKey, readPublicKey } from '@cipherbay/core/keys/formats';
 import { decodeText, encodePem, type Input, type InputObject, type ObjectKind, readObjects } from '@cipherbay/core/pem';
-import { readCertificates, readCrls, readPkcs12 } from '@cipherbay/pki';
+import { Crl, readCertificates, readCrls, readPkcs12 } from '@cipherbay/pki';
+import { isSerializedStore, readSerializedStore } from '@cipherbay/pki/internal';
 import type { Services } from '../../framework/command.ts';
 import { costLimits } from '../../io/keys.ts';
 import { warnIfNoMac } from '../../io/pkcs12.ts';
@@ -105,6 +106,9 @@ export async function readFileEntries(
   const reading = { registry, io, source, password };
   const wanted = (format: Format | undefined): format is Format =>
     format !== undefined && (!kinds || format.holds.some((kind) => kinds.includes(kind)));
+  if (isSerializedStore(bytes)) {
+    return readSerializedStore(bytes, source).map((item): Entry => item instanceof Crl ? { kind: 'CRL', crl: item } : { kind: 'certificate', certificate: item });
+  }
   const objects = objectsIn(bytes, source);
   if (objects.every(({ kind }) => !kind || !FORMATS[kind])) {
     // Damage to its first bytes can hide what the file is, and then only its name tells.

@@ -12,7 +12,7 @@ import { lendPassword, withPassword } from '../../pbe/password.ts';
 import { decryptPem } from '../../pbe/pem-encryption.ts';
 import { decodePbe } from '../../pbe/schemes.ts';
 import { type Input, INPUT_KINDS, type InputOptions, readObject } from '../../pem/input.ts';
-import { labelOfDer } from '../../pem/kinds.ts';
+import { isOpensshKey, labelOfDer } from '../../pem/kinds.ts';
 import { contentsOf, type InputSource, isKeyObject } from '../../pem/objects.ts';
 import { decodeText } from '../../pem/text.ts';
 import { checkRegistry } from '../../check-registry.ts';
@@ -26,6 +26,8 @@ import { isCryptoKey, publicKeyObjectOf } from './crypto-key.ts';
 import { rsaPublicKey } from './integers.ts';
 import { decodePrivateJwk, decodePublicJwk, isJwk, isPrivateJwk, type Jwk } from './jwk.ts';
 import { decodeBlob, decryptPvk, microsoftKind, splitPvk } from './microsoft.ts';
+import { decodeOpensshKey } from './openssh/private.ts';
+import { findOpensshPublicKey } from './openssh/public.ts';
 import { encryptedPrivateKeyInfo, readPkcs8 } from './pkcs8.ts';
 import { decodeSpki } from './spki.ts';
 import { readDsaPrivateKey, readDsaPublicKey, readEcPrivateKey, readRsaPrivateKey } from './traditional.ts';
@@ -137,6 +139,7 @@ function decodePrivate(registry: Registry, input: Input | Jwk, options: ReadKeyO
   }
 
   const block = readObject(input as Input, 'private key', options);
+  if (isOpensshKey(block.der)) return decodeOpensshKey(registry, block.der, source, new CostBudget(options));
   const decode = (der: Uint8Array): PrivateKeyInput => decodePrivateKey(registry, der, block.label, source);
   if (block.headers['DEK-Info']) return unlock((password) => decryptPem(registry, block, password), decode);
   if ((labelOfDer(block.der) ?? block.label) !== 'ENCRYPTED PRIVATE KEY') return decode(block.der);
@@ -169,7 +172,7 @@ async function importConsistent(
 }
 
 /**
- * Reads the first private key in the input: PKCS#8, PKCS#1, SEC 1, traditional DSA, JWK, PVK or a Microsoft blob;
+ * Reads the first private key in the input: PKCS#8, PKCS#1, SEC 1, traditional DSA, JWK, OpenSSH, PVK or a Microsoft blob;
  * encrypted or not; as DER or as text in any state.
  *
  * @example
@@ -224,6 +227,11 @@ function decodePublic(registry: Registry, input: Input | Jwk, options: InputOpti
     if (microsoftKind(input) !== 'public') throw wrongHalf(name, 'public');
     return decodeBlob(input) as PublicKeyData;
   }
+  const text = isBytes(input) ? decodeText(input) : (input as string);
+  // A certificate's name or comment could hold such a line, so PEM and DER come first.
+  const mayBeOpenssh = !text.includes('-----BEGIN') && !(isBytes(input) && labelOfDer(input));
+  const line = mayBeOpenssh ? findOpensshPublicKey(text, name) : undefined;
+  if (line) return line;
   const { label, der } = readObject(input as Input, 'public key', options);
   if (labelOfDer(der) === 'PUBLIC KEY') return decodeSpki(der, { registry });
   const element = parseAsn1(der, { name });
@@ -231,7 +239,7 @@ function decodePublic(registry: Registry, input: Input | Jwk, options: InputOpti
 }
 
 /**
- * Reads the first public key in the input: SubjectPublicKeyInfo, PKCS#1, JWK or a Microsoft blob.
+ * Reads the first public key in the input: SubjectPublicKeyInfo, PKCS#1, JWK, OpenSSH, RFC 4716 or a Microsoft blob.
  *
  * @example
  * const key = readPublicKey(registry, pem);

@@ -16,29 +16,33 @@ import type { PrivateKeySource } from '../sources/types.ts';
 import { rsaPublicKey } from './integers.ts';
 import { encodePrivateJwk, encodePublicJwk, type Jwk } from './jwk.ts';
 import { encodeBlob, encodePvk } from './microsoft.ts';
+import { encodeOpensshKey, type OpensshOptions } from './openssh/private.ts';
+import { opensshLine } from './openssh/public.ts';
 import { type EncodingOption, inEncoding } from './parameters.ts';
 import { encodePkcs8, encryptedPrivateKeyInfo, type LatticeForm } from './pkcs8.ts';
 import { encodeSpki } from './spki.ts';
 import { encodeTraditional } from './traditional.ts';
 
-export interface WritePublicKeyOptions extends EncodingOption {
+export interface WritePublicKeyOptions extends EncodingOption, Pick<OpensshOptions, 'comment'> {
   /** `spki` by default. `pkcs1` is for RSA. */
-  readonly format?: 'spki' | 'pkcs1' | 'jwk' | 'msblob';
+  readonly format?: 'spki' | 'pkcs1' | 'jwk' | 'msblob' | 'openssh';
   /** Changes to the form in which an EC key came. */
   readonly ec?: EcEncoding;
 }
 
-export interface WritePrivateKeyOptions extends Omit<WritePublicKeyOptions, 'format'>, PbeOptions {
+export interface WritePrivateKeyOptions extends Omit<WritePublicKeyOptions, 'format'>, PbeOptions, OpensshOptions {
   /** `pkcs8` by default. `traditional` is PKCS#1, SEC 1 or OpenSSL's DSA form, whichever suits the key. */
-  readonly format?: 'pkcs8' | 'traditional' | 'jwk' | 'msblob' | 'pvk' | 'pvk-40-bit';
+  readonly format?: 'pkcs8' | 'traditional' | 'jwk' | 'msblob' | 'pvk' | 'pvk-40-bit' | 'openssh';
   /** Encrypts the key. A format that cannot be encrypted is then an error. */
   readonly password?: PasswordSource;
   /** For ML-KEM and ML-DSA: `seed` by default, where the key has one. */
   readonly latticeForm?: LatticeForm;
 }
 
-const PUBLIC_NAMES: OptionNames<WritePublicKeyOptions> = { format: true, encoding: true, ec: true };
+const PUBLIC_NAMES: OptionNames<WritePublicKeyOptions> = { comment: 'string', format: true, encoding: true, ec: true };
 const PRIVATE_NAMES: OptionNames<WritePrivateKeyOptions> = {
+  comment: 'string',
+  rounds: 'number',
   format: true,
   encoding: true,
   password: true,
@@ -53,6 +57,10 @@ const PRIVATE_NAMES: OptionNames<WritePrivateKeyOptions> = {
 
 const invalid = (message: string): CipherbayError => new CipherbayError('ERR_INVALID_ARGUMENT', message);
 const json = (jwk: Jwk): Uint8Array => encodeUtf8(`${JSON.stringify(jwk, undefined, 2)}\n`);
+
+function checkOpensshOptions({ format, comment, rounds }: OpensshOptions & { readonly format?: string }): void {
+  if (format !== 'openssh' && (comment ?? rounds) !== undefined) throw invalid('comment and rounds are for the openssh form');
+}
 
 /** The key or parameters with these changes to their form, if they are EC. */
 export function withEcEncoding<Data extends { type: string; encoding?: EcEncoding }>(
@@ -72,11 +80,13 @@ export function withEcEncoding<Data extends { type: string; encoding?: EcEncodin
 export function writePublicKey(key: PublicKey, options: WritePublicKeyOptions = {}): Uint8Array {
   refuseRegistry('writePublicKey', key);
   checkOptionNames('key file', options, PUBLIC_NAMES);
+  checkOpensshOptions(options);
   const { format = 'spki' } = options;
   const data: PublicKeyData = withEcEncoding(key.data, options.ec);
   if (format === 'spki') return inEncoding('PUBLIC KEY', encodeSpki(data), options);
   if (format === 'jwk') return json(encodePublicJwk(data));
   if (format === 'msblob') return encodeBlob(data);
+  if (format === 'openssh') return encodeUtf8(opensshLine(data, options.comment));
   if (format === 'pkcs1' && hasForm(data, 'rsa'))
     return inEncoding('RSA PUBLIC KEY', rsaPublicKey.write(data), options);
   throw invalid(`a public key of type ${data.type} cannot be written as ${format}`);
@@ -92,6 +102,7 @@ function encodePrivate(
   if (format === 'pvk' || format === 'pvk-40-bit') return encodePvk(registry, data, password, format !== 'pvk');
   if (format === 'jwk') return json(encodePrivateJwk(data));
   if (format === 'msblob') return encodeBlob(data);
+  if (format === 'openssh') return encodeOpensshKey(registry, data, options, password);
   const plain =
     format === 'pkcs8' ? { label: 'PRIVATE KEY', der: encodePkcs8(data, options) } : encodeTraditional(data);
   if (!password && options.encoding === 'der') return plain.der;
@@ -118,13 +129,14 @@ export async function writePrivateKey(
 ): Promise<Uint8Array> {
   checkRegistry('writePrivateKey', registry);
   checkOptionNames('key file', options, PRIVATE_NAMES);
+  checkOpensshOptions(options);
   const { format = 'pkcs8', encoding, password } = options;
-  if (!['pkcs8', 'traditional', 'jwk', 'msblob', 'pvk', 'pvk-40-bit'].includes(format)) {
+  if (!['pkcs8', 'traditional', 'jwk', 'msblob', 'pvk', 'pvk-40-bit', 'openssh'].includes(format)) {
     throw invalid(`a private key cannot be written as ${format}`);
   }
   const data = withEcEncoding((await registry.loadKey(key, { source: 'key' })).export(), options.ec);
   if (password === undefined) {
-    if (options.cipher ?? options.scrypt)
+    if (options.cipher ?? options.scrypt ?? options.rounds)
       throw new CipherbayError('ERR_PASSWORD_REQUIRED', 'encrypting a key needs a password');
     return encodePrivate(registry, data, options);
   }
@@ -135,6 +147,6 @@ export async function writePrivateKey(
     format !== 'pkcs8' &&
     (options.scrypt ?? options.iterations ?? options.digest ?? options.saltLength) !== undefined
   )
-    throw invalid(`the ${format} form hashes its password once; scrypt, iterations, digest and saltLength need PKCS#8`);
+    throw invalid(`the ${format} form has its own way to derive a key; scrypt, iterations, digest and saltLength need PKCS#8`);
   return withPassword(password, 'the new key file', (bytes) => encodePrivate(registry, data, options, bytes));
 }
