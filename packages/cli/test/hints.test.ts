@@ -11,7 +11,9 @@ const words = (line) => line.split(' ');
 
 /** A key as Java can export it, with zeros for all but the modulus and the private exponent. */
 function bareRsaKey(exponent) {
-  const pem = openssl(words(`genpkey -algorithm RSA -pkeyopt rsa_keygen_bits:1024 -pkeyopt rsa_keygen_pubexp:${exponent}`));
+  const pem = openssl(
+    words(`genpkey -algorithm RSA -pkeyopt rsa_keygen_bits:1024 -pkeyopt rsa_keygen_pubexp:${exponent}`),
+  );
   const { n, d } = createPrivateKey(pem).export({ format: 'jwk' });
   const [modulus, secret] = [n, d].map((text) => BigInt(`0x${Buffer.from(text, 'base64url').toString('hex')}`));
   return { pem, input: der.sequence(...[0, modulus, 0, secret, 0, 0, 0, 0, 0].map((value) => der.integer(value))) };
@@ -24,7 +26,9 @@ describeWith(OPENSSL, 'messages that say what helps', () => {
   });
 
   it('suggest -md md5 for a file from OpenSSL 1.0', () => {
-    const body = openssl(words('enc -aes-256-cbc -md md5 -k word -S 0102030405060708'), { input: 'A short message.\n' });
+    const body = openssl(words('enc -aes-256-cbc -md md5 -k word -S 0102030405060708'), {
+      input: 'A short message.\n',
+    });
     const input = Buffer.concat([Buffer.from('Salted__\x01\x02\x03\x04\x05\x06\x07\x08'), body]);
     expect(refusal(words('enc -d -aes-256-cbc -k word'), { input })).toContain('-md md5');
     expect(refusal(words('enc -d -aes-256-cbc -k word -md sha512'), { input })).not.toContain('-md md5');

@@ -17,7 +17,12 @@ const conversionIn = (message) => words(/convert it with: (.*)/.exec(message)[1]
 describeWith({ 'default-jre-headless': 'keytool' }, "Java's stores", () => {
   it.each(['JKS', 'JCEKS'])('are named, with a conversion that works: %s', (type) => {
     const cwd = scratchFolder();
-    runIn(cwd, words(`keytool -genkeypair -keyalg EC -dname CN=a -keystore s -storetype ${type} -storepass secret -keypass secret`));
+    runIn(
+      cwd,
+      words(
+        `keytool -genkeypair -keyalg EC -dname CN=a -keystore s -storetype ${type} -storepass secret -keypass secret`,
+      ),
+    );
     const message = refusal(words('pkey -in s'), { cwd });
     expect(message).toContain(`Java key store (${type})`);
     runIn(cwd, [...conversionIn(message), ...words('-srcstorepass secret -deststorepass secret')]);
@@ -55,7 +60,8 @@ describe("Microsoft's serialized stores", () => {
     const message = refusal(words('x509 -in s'), { cwd });
     expect(message).toContain('Microsoft serialized certificate store');
     cipherbay(conversionIn(message).slice(1), { cwd });
-    for (const certificate of certificates) expect(readFileSync(join(cwd, 's.pem'), 'utf8')).toContain(certificate.toPem());
+    for (const certificate of certificates)
+      expect(readFileSync(join(cwd, 's.pem'), 'utf8')).toContain(certificate.toPem());
   });
 
   it('are refused when cut short, and survive damage', async () => {
@@ -70,7 +76,10 @@ describeWith({ 'openssh-client': 'ssh-keygen' }, 'pkey with OpenSSH keys', () =>
     runIn(cwd, words('ssh-keygen -q -t ed25519 -a 2 -C ann -N first -f id'));
     const line = readFileSync(join(cwd, 'id.pub'), 'utf8');
     const flags = '-outform OPENSSH -ssh_comment ann';
-    cipherbay(words(`pkey -in id -passin pass:first ${flags} -aes-256-ctr -ssh_rounds 2 -passout pass:second -out new`), { cwd });
+    cipherbay(
+      words(`pkey -in id -passin pass:first ${flags} -aes-256-ctr -ssh_rounds 2 -passout pass:second -out new`),
+      { cwd },
+    );
     expect(statSync(join(cwd, 'new')).mode & 0o077).toBe(0);
     expect(runIn(cwd, words('ssh-keygen -y -P second -f new'))).toBe(line);
     expect(String(cipherbay(words(`pkey -pubin -in id.pub ${flags}`), { cwd }))).toBe(line);

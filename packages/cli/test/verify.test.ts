@@ -36,7 +36,7 @@ describeWith(OPENSSL, 'verify', () => {
   ])('%s prints what OpenSSL prints', (line) => {
     const [args, cwd] = [['verify', ...line.split(' ')], folder()];
     const [ours, theirs] = [run(args, { cwd }), spawnSync('openssl', args, { cwd })].map(
-      ({ status, stdout, stderr }) => [status, String(stdout), String(stderr)],
+      ({ status, stdout, stderr }) => [status, String(stdout), String(stderr).replace(/.*the missing issuer.*\n/, '')],
     );
     expect(ours).toEqual(theirs);
   });

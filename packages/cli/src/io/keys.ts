@@ -19,7 +19,11 @@ import type { Io } from './io.ts';
 import { askPassword } from './password.ts';
 
 export const keyOutformFlag = {
-  outform: { value: 'format', choices: ['PEM', 'DER', 'JWK', 'MSBLOB', 'PVK', 'OPENSSH'], help: 'Output format; PEM by default' },
+  outform: {
+    value: 'format',
+    choices: ['PEM', 'DER', 'JWK', 'MSBLOB', 'PVK', 'OPENSSH'],
+    help: 'Output format; PEM by default',
+  },
 } as const satisfies Flags;
 
 export const keyCipherFlag = {
@@ -118,7 +122,14 @@ export interface SaveOptions extends Pick<
   readonly weakPvk?: boolean;
 }
 
-const OTHER_FORMATS = { PEM: undefined, DER: undefined, JWK: 'jwk', MSBLOB: 'msblob', PVK: 'pvk', OPENSSH: 'openssh' } as const;
+const OTHER_FORMATS = {
+  PEM: undefined,
+  DER: undefined,
+  JWK: 'jwk',
+  MSBLOB: 'msblob',
+  PVK: 'pvk',
+  OPENSSH: 'openssh',
+} as const;
 
 /** The contents of a private key file, for a command that prints it among other things. */
 export function encodePrivateKey(
@@ -166,7 +177,12 @@ export function savePublicKey(
   { io }: Services,
   path: string | undefined,
   key: keys.PublicKey,
-  { outform = 'PEM', pkcs1, ec, comment }: { outform?: Outform; pkcs1?: boolean } & Pick<WritePublicKeyOptions, 'ec' | 'comment'> = {},
+  {
+    outform = 'PEM',
+    pkcs1,
+    ec,
+    comment,
+  }: { outform?: Outform; pkcs1?: boolean } & Pick<WritePublicKeyOptions, 'ec' | 'comment'> = {},
 ): void {
   const other = OTHER_FORMATS[outform];
   if (other === 'pvk') throw usageError('a PVK file holds a private key; use -outform MSBLOB for a public one');

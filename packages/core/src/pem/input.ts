@@ -52,9 +52,14 @@ function* derObjects(bytes: Uint8Array, options: InputOptions): Generator<FoundB
   } while (bytes[reader.offset] === SEQUENCE);
 }
 
-function* findObjects(bytes: Uint8Array, options: InputOptions, layers = MAX_LAYERS): Generator<FoundBlock, void> {
+function* findObjects(
+  bytes: Uint8Array,
+  options: InputOptions,
+  layers = MAX_LAYERS,
+): Generator<FoundBlock, void, void> {
   if (isSurelyDer(bytes)) return yield* derObjects(bytes, options);
-  if (isOpensshKey(bytes)) return yield { label: OPENSSH_KEY, decode: () => ({ label: OPENSSH_KEY, headers: {}, der: bytes }) };
+  if (isOpensshKey(bytes))
+    return yield { label: OPENSSH_KEY, decode: () => ({ label: OPENSSH_KEY, headers: {}, der: bytes }) };
   const text = pemText(bytes);
   let found = false;
   for (const block of findBlocks(text)) {

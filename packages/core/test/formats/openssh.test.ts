@@ -14,33 +14,40 @@ import { describeWith, scratchFolder } from '../../../../test/support/system.ts'
 const registry = createRegistry([jsEngine()]);
 const OPENSSH = { format: 'openssh' };
 const lineOf = (key, comment) => Buffer.from(writePublicKey(key, { ...OPENSSH, comment })).toString();
-const [ed, other] = [await generateKey(registry, { type: 'ed25519' }), await generateKey(registry, { type: 'ed25519' })];
+const [ed, other] = [
+  await generateKey(registry, { type: 'ed25519' }),
+  await generateKey(registry, { type: 'ed25519' }),
+];
 
 function inFolder() {
   const cwd = scratchFolder();
   return {
-    run: (program, line, ...more) => String(execFileSync(program, [...line.split(' '), ...more], { cwd, stdio: 'pipe' })),
+    run: (program, line, ...more) =>
+      String(execFileSync(program, [...line.split(' '), ...more], { cwd, stdio: 'pipe' })),
     read: (name) => readFileSync(join(cwd, name)),
     write: (name, data) => writeFileSync(join(cwd, name), data, { mode: 0o600 }),
   };
 }
 
 describeWith({ 'openssh-client': 'ssh-keygen' }, 'OpenSSH keys beside ssh-keygen', () => {
-  it.each(['rsa -b 1024', 'ecdsa -b 256', 'ecdsa -b 384', 'ecdsa -b 521', 'ed25519'])('go both ways for %s', async (type) => {
-    const { run, read, write } = inFolder();
-    run('ssh-keygen', `-q -f id -C zoë -t ${type} -N`, '');
-    const key = await readPrivateKey(registry, read('id'));
-    await key.check();
-    expect(lineOf(key.publicKey, 'zoë')).toBe(String(read('id.pub')));
-    for (const form of [read('id.pub'), run('ssh-keygen', '-e -f id.pub')])
-      expect(readPublicKey(registry, form).equals(key.publicKey)).toBe(true);
+  it.each(['rsa -b 1024', 'ecdsa -b 256', 'ecdsa -b 384', 'ecdsa -b 521', 'ed25519'])(
+    'go both ways for %s',
+    async (type) => {
+      const { run, read, write } = inFolder();
+      run('ssh-keygen', `-q -f id -C zoë -t ${type} -N`, '');
+      const key = await readPrivateKey(registry, read('id'));
+      await key.check();
+      expect(lineOf(key.publicKey, 'zoë')).toBe(String(read('id.pub')));
+      for (const form of [read('id.pub'), run('ssh-keygen', '-e -f id.pub')])
+        expect(readPublicKey(registry, form).equals(key.publicKey)).toBe(true);
 
-    write('ours', await writePrivateKey(registry, key, { ...OPENSSH, comment: 'zoë' }));
-    expect(run('ssh-keygen', '-y -f ours')).toBe(String(read('id.pub')));
-    // This makes ssh-keygen write again the secret half that it has read.
-    run('ssh-keygen', '-p -f ours -N', '');
-    expect((await readPrivateKey(registry, read('ours'))).export()).toEqual(key.export());
-  });
+      write('ours', await writePrivateKey(registry, key, { ...OPENSSH, comment: 'zoë' }));
+      expect(run('ssh-keygen', '-y -f ours')).toBe(String(read('id.pub')));
+      // This makes ssh-keygen write again the secret half that it has read.
+      run('ssh-keygen', '-p -f ours -N', '');
+      expect((await readPrivateKey(registry, read('ours'))).export()).toEqual(key.export());
+    },
+  );
 
   it.each([
     ['aes256-ctr', undefined],
@@ -54,11 +61,19 @@ describeWith({ 'openssh-client': 'ssh-keygen' }, 'OpenSSH keys beside ssh-keygen
     const { run, read, write } = inFolder();
     run('ssh-keygen', `-q -f id -t ed25519 -C c -a 2 -Z ${theirs} -N pässwörd`);
     const key = await readPrivateKey(registry, read('id'), { password: async () => 'pässwörd' });
-    const ours = await writePrivateKey(registry, key, { ...OPENSSH, comment: 'c', password: 'other', cipher, rounds: 1 });
+    const ours = await writePrivateKey(registry, key, {
+      ...OPENSSH,
+      comment: 'c',
+      password: 'other',
+      cipher,
+      rounds: 1,
+    });
     write('ours', ours);
     expect(run('ssh-keygen', '-y -P other -f ours')).toBe(String(read('id.pub')));
     expect(Buffer.from(decodePem(ours)[0].der).includes(theirs)).toBe(true);
-    await expect(readPrivateKey(registry, ours, { password: 'wrong' })).rejects.toMatchObject({ code: 'ERR_BAD_PASSWORD' });
+    await expect(readPrivateKey(registry, ours, { password: 'wrong' })).rejects.toMatchObject({
+      code: 'ERR_BAD_PASSWORD',
+    });
     await expect(readPrivateKey(registry, ours)).rejects.toMatchObject({ code: 'ERR_PASSWORD_REQUIRED' });
   });
 
@@ -100,7 +115,10 @@ describe('an OpenSSH public key', () => {
     ['authorized_keys', `# ${decoy}\n\ncommand="echo \\" ${decoy} ",no-pty ${line} ${decoy}\n`],
     ['known_hosts', `@revoked * ${decoy}\nhost.test,10.0.0.1\t${line}\n`],
     ['JSON', JSON.stringify({ id: 1, key: line })],
-    ['a block with a long header', `---- BEGIN SSH2 PUBLIC KEY ----\rComment: a\\\rb\r${base64}\r---- END SSH2 PUBLIC KEY ----`],
+    [
+      'a block with a long header',
+      `---- BEGIN SSH2 PUBLIC KEY ----\rComment: a\\\rb\r${base64}\r---- END SSH2 PUBLIC KEY ----`,
+    ],
   ])('is found in %s', (_, input) => expect(readPublicKey(registry, input).equals(ed.publicKey)).toBe(true));
 
   it.each([
@@ -113,7 +131,8 @@ describe('an OpenSSH public key', () => {
     await expect(readPrivateKey(registry, line)).rejects.toThrow('is an OpenSSH public key; a private key is needed');
   });
 
-  it('takes no comment that would add a line', () => expect(() => lineOf(ed.publicKey, `a\n${decoy}`)).toThrow('one line'));
+  it('takes no comment that would add a line', () =>
+    expect(() => lineOf(ed.publicKey, `a\n${decoy}`)).toThrow('one line'));
 
   it('survives damage', async () => {
     expect(await survivesMutation(line, (bytes) => readPublicKey(registry, bytes))).toBeGreaterThan(100);
@@ -121,7 +140,8 @@ describe('an OpenSSH public key', () => {
 });
 
 describe('an OpenSSH private key', () => {
-  const bytesOf = async (key, options) => Buffer.from(decodePem(await writePrivateKey(registry, key, { ...OPENSSH, ...options }))[0].der);
+  const bytesOf = async (key, options) =>
+    Buffer.from(decodePem(await writePrivateKey(registry, key, { ...OPENSSH, ...options }))[0].der);
 
   it('is refused if the public key on its outside is another', async () => {
     const bytes = await bytesOf(ed);
@@ -141,15 +161,23 @@ describe('an OpenSSH private key', () => {
     [{ ...OPENSSH, password: 'a', iterations: 9 }, 'need PKCS#8'],
     [{ ...OPENSSH, password: 'a', cipher: 'rc4' }, 'not supported in OpenSSH keys'],
     [{ password: 'a', rounds: 16 }, 'for the openssh form'],
-  ])('is not written with %j', (options, words) => expect(writePrivateKey(registry, ed, options)).rejects.toThrow(words));
+  ])('is not written with %j', (options, words) =>
+    expect(writePrivateKey(registry, ed, options)).rejects.toThrow(words),
+  );
 
   it('is not written for a type that SSH lacks', async () => {
-    await expect(bytesOf(await generateKey(registry, { type: 'x25519' }))).rejects.toMatchObject({ code: 'ERR_UNSUPPORTED' });
+    await expect(bytesOf(await generateKey(registry, { type: 'x25519' }))).rejects.toMatchObject({
+      code: 'ERR_UNSUPPORTED',
+    });
   });
 
-  it.each([{ type: 'ed25519' }, { type: 'ec', curve: 'p-256' }])('never becomes another key by damage: %j', async (spec) => {
-    const key = await generateKey(registry, spec);
-    const read = async (bytes) => expect((await readPrivateKey(registry, bytes)).publicKey.equals(key.publicKey)).toBe(true);
-    expect(await survivesMutation(await bytesOf(key), read)).toBeGreaterThan(200);
-  });
+  it.each([{ type: 'ed25519' }, { type: 'ec', curve: 'p-256' }])(
+    'never becomes another key by damage: %j',
+    async (spec) => {
+      const key = await generateKey(registry, spec);
+      const read = async (bytes) =>
+        expect((await readPrivateKey(registry, bytes)).publicKey.equals(key.publicKey)).toBe(true);
+      expect(await survivesMutation(await bytesOf(key), read)).toBeGreaterThan(200);
+    },
+  );
 });

@@ -1,7 +1,7 @@
 // Opens the safes of a file, and the bags in them.
 
 import { CipherbayError, type Registry } from '@cipherbay/core';
-import { type Asn1Element, type Infer, oids, parseAsn1 } from '@cipherbay/core/asn1';
+import { type Asn1Element, type Infer, oids, openAsn1, parseAsn1 } from '@cipherbay/core/asn1';
 import { copyBytes } from '@cipherbay/core/bytes';
 import {
   type CostBudget,
@@ -11,6 +11,7 @@ import {
   pbeDecrypt,
 } from '@cipherbay/core/internal/formats';
 import type { Attribute } from '../extensions/fields.ts';
+import { unlessMalformed } from '../x509/damage.ts';
 import { describePbe } from './describe.ts';
 import {
   authenticatedSafe,
@@ -50,14 +51,18 @@ export interface Pkcs12Safe {
 const MAX_NESTING = 8;
 const NOTHING = new Uint8Array(0);
 
+/** As OpenSSL does, this passes over padding after the element. */
+const firstElement = (bytes: Uint8Array, name: string): Asn1Element => openAsn1(bytes, { name }).next();
+
+/** A label of the wrong type is left out, since the bag is of use without it. */
 function labelsOf(attributes: readonly Attribute[]): Pick<Pkcs12Bag, 'name' | 'localKeyId' | 'attributes'> {
   const first = (oid: string): Asn1Element | undefined => {
     const value = attributes.find((attribute) => attribute.oid === oid)?.values[0];
     return value && parseAsn1(value, { name: oids.shortName(oid) });
   };
   // Windows counts a terminator as part of the name.
-  const name = first(FRIENDLY_NAME)?.string().replace(/\0$/, '');
-  return { name, localKeyId: first(LOCAL_KEY_ID)?.octets(), attributes };
+  const name = unlessMalformed(() => first(FRIENDLY_NAME)?.string().replace(/\0$/, ''));
+  return { name, localKeyId: unlessMalformed(() => first(LOCAL_KEY_ID)?.octets()), attributes };
 }
 
 /** One pass over a file with one password. It goes on past what does not decrypt, and counts, for the diagnosis. */
@@ -77,7 +82,7 @@ export class Unpacker {
   }
 
   safes(content: Uint8Array): Pkcs12Safe[] {
-    return authenticatedSafe.read(parseAsn1(content, { name: 'PKCS#12 contents' })).map(({ type, value }) => {
+    return authenticatedSafe.read(firstElement(content, 'PKCS#12 contents')).map(({ type, value }) => {
       const element = parseAsn1(value, { name: 'PKCS#12 safe' });
       if (type === DATA) return { bags: this.#bags(element.octets(), 0) };
       if (type !== ENCRYPTED_DATA) throw notUnderPassword(type);
@@ -123,7 +128,7 @@ export class Unpacker {
         const inner = typedValue.read(element);
         if (inner.type !== X509_CERTIFICATE && inner.type !== X509_CRL)
           return { type: 'other', oid: inner.type, der: inner.value };
-        const der = parseAsn1(inner.value, { name: 'PKCS#12 bag' }).octets();
+        const der = firstElement(parseAsn1(inner.value, { name: 'PKCS#12 bag' }).octets(), 'PKCS#12 bag').bytes;
         return { type: inner.type === X509_CRL ? 'crl' : 'certificate', oid, der };
       }
       case BAG_TYPES.secret: {

@@ -20,7 +20,7 @@ export const isSerializedStore = (bytes: Uint8Array): boolean => equalBytes(byte
 export function readSerializedStore(bytes: Uint8Array, source: string): (Certificate | Crl)[] {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   const found = [];
-  for (let at = MAGIC.length; at + HEADER <= bytes.length; ) {
+  for (let at = MAGIC.length; at + HEADER <= bytes.length;) {
     const [id, length] = [view.getUint32(at, true), view.getUint32(at + 8, true)];
     if (id === END) return found;
     const value = bytes.subarray(at + HEADER, (at += HEADER + length));

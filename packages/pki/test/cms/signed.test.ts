@@ -62,6 +62,25 @@ describeWith(OPENSSL, 'signatures, against OpenSSL', () => {
     }
   });
 
+  it('follows OpenSSL where a signer names only the digest as its algorithm', async () => {
+    const message = replacing(
+      ref('smime -sign -nodetach -outform DER -signer rsa', TEXT),
+      '2a864886f70d010101',
+      '608648016503040201',
+    );
+    expect(String(ref('smime -verify -inform DER -CAfile root', message))).toBe(TEXT);
+    expect(textOf(await check(message))).toBe(TEXT);
+  });
+
+  it('passes over a signing time that is no date', async () => {
+    const attributes = [
+      { oid: '1.2.840.113549.1.9.5', values: [der.primitive(Tag.UTC_TIME, Buffer.from('231301000000Z'))] },
+    ];
+    const message = await signed({ attributes });
+    expect(String(ref('cms -verify -inform DER -CAfile root', message))).toBe(TEXT);
+    expect((await check(message)).signers[0].signingTime).toBeUndefined();
+  });
+
   it('does not let a strong name cover a weak digest', async () => {
     const message = ref('cms -sign -nodetach -outform DER -signer rsa -md sha1', TEXT);
     expect(await codeOf(check(replacing(message, '2a864886f70d010101', '2a864886f70d01010b')))).toBe('ERR_INSECURE');

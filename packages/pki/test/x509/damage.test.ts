@@ -133,6 +133,20 @@ describeWith(OPENSSL, 'rare and empty things print as in OpenSSL', () => {
       ],
     ],
     ['empty qualifiers', [['2.5.29.32', sequence(sequence(der.oid('1.2.3'), sequence()))]]],
+    [
+      'a CPS that ends in a zero',
+      [
+        [
+          '2.5.29.32',
+          sequence(
+            sequence(
+              der.oid('1.2.3'),
+              sequence(sequence(der.oid('1.3.6.1.5.5.7.2.1'), der.string('http://a.test\0', Tag.IA5_STRING))),
+            ),
+          ),
+        ],
+      ],
+    ],
     ['a negative path length', [['2.5.29.19', sequence(der.boolean(true), der.integer(-1))]]],
     ['a value with padding after it', [['2.5.29.19', Uint8Array.of(0x30, 0, 0)]]],
     ['an unknown reason', [['2.5.29.21', der.integer(7, Tag.ENUMERATED)]]],

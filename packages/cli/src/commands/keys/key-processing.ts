@@ -29,7 +29,11 @@ export const keyFlags = {
   ...passoutFlag,
   pubout: { help: 'Write the public key' },
   ssh_comment: { value: 'text', help: 'With -outform OPENSSH, the comment' },
-  ssh_rounds: { value: 'count', integer: { min: 1, max: 2000 }, help: "With -outform OPENSSH and a cipher, bcrypt's rounds; 24 by default" },
+  ssh_rounds: {
+    value: 'count',
+    integer: { min: 1, max: 2000 },
+    help: "With -outform OPENSSH and a cipher, bcrypt's rounds; 24 by default",
+  },
   noout: { help: 'Do not write the key' },
   text: { help: "Print the key's components" },
   json: { help: `${jsonFlag.json.help} that describes the public half, instead of the key` },
@@ -117,7 +121,15 @@ export class KeyJob {
     const pvk = lastOf(given, ['pvk-strong', 'pvk-weak', 'pvk-none']);
     const cipher = outform === 'PVK' && pvk !== 'pvk-none' ? 'rc4' : flags.cipher;
     if (this.#passout && !cipher) io.warn('the key is not encrypted: -passout needs a cipher, such as -aes256');
-    const saving = { ...options, outform, comment, rounds, cipher, password: this.#passout, weakPvk: pvk === 'pvk-weak' };
+    const saving = {
+      ...options,
+      outform,
+      comment,
+      rounds,
+      cipher,
+      password: this.#passout,
+      weakPvk: pvk === 'pvk-weak',
+    };
     return savePrivateKey(invocation, out, this.privateKey, saving);
   }
 }

@@ -71,7 +71,8 @@ async function applyCipher(invocation: Enc, name: string, decrypting: boolean, i
   }
 }
 
-const usesDefaultDerivation = ({ md, iter, K, pbkdf2 }: Enc['flags']): boolean => (md ?? iter ?? K) === undefined && !pbkdf2;
+const usesDefaultDerivation = ({ md, iter, K, pbkdf2 }: Enc['flags']): boolean =>
+  (md ?? iter ?? K) === undefined && !pbkdf2;
 
 export default defineCommand({
   flags: declared,

@@ -107,7 +107,9 @@ export async function readFileEntries(
   const wanted = (format: Format | undefined): format is Format =>
     format !== undefined && (!kinds || format.holds.some((kind) => kinds.includes(kind)));
   if (isSerializedStore(bytes)) {
-    return readSerializedStore(bytes, source).map((item): Entry => item instanceof Crl ? { kind: 'CRL', crl: item } : { kind: 'certificate', certificate: item });
+    return readSerializedStore(bytes, source).map((item): Entry =>
+      item instanceof Crl ? { kind: 'CRL', crl: item } : { kind: 'certificate', certificate: item },
+    );
   }
   const objects = objectsIn(bytes, source);
   if (objects.every(({ kind }) => !kind || !FORMATS[kind])) {

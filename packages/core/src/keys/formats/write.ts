@@ -59,7 +59,8 @@ const invalid = (message: string): CipherbayError => new CipherbayError('ERR_INV
 const json = (jwk: Jwk): Uint8Array => encodeUtf8(`${JSON.stringify(jwk, undefined, 2)}\n`);
 
 function checkOpensshOptions({ format, comment, rounds }: OpensshOptions & { readonly format?: string }): void {
-  if (format !== 'openssh' && (comment ?? rounds) !== undefined) throw invalid('comment and rounds are for the openssh form');
+  if (format !== 'openssh' && (comment ?? rounds) !== undefined)
+    throw invalid('comment and rounds are for the openssh form');
 }
 
 /** The key or parameters with these changes to their form, if they are EC. */
@@ -147,6 +148,8 @@ export async function writePrivateKey(
     format !== 'pkcs8' &&
     (options.scrypt ?? options.iterations ?? options.digest ?? options.saltLength) !== undefined
   )
-    throw invalid(`the ${format} form has its own way to derive a key; scrypt, iterations, digest and saltLength need PKCS#8`);
+    throw invalid(
+      `the ${format} form has its own way to derive a key; scrypt, iterations, digest and saltLength need PKCS#8`,
+    );
   return withPassword(password, 'the new key file', (bytes) => encodePrivate(registry, data, options, bytes));
 }

@@ -3,8 +3,8 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { parseAsn1 } from '@cipherbay/core/asn1';
 import { equalBytes } from '@cipherbay/core/bytes';
-import type { PublicKey, SignatureParams } from '@cipherbay/core/keys';
-import { decodeSignatureAlgorithm } from '@cipherbay/core/keys/formats';
+import { describeKey, type PublicKey, type SignatureParams } from '@cipherbay/core/keys';
+import { decodeDigestAlgorithm, decodeSignatureAlgorithm } from '@cipherbay/core/keys/formats';
 import { unlessMalformed } from '../../x509/damage.ts';
 import { isWeakDigest, verifyAsNamed } from '../../x509/signed.ts';
 import { attributeSet, singleValue } from '../attributes.ts';
@@ -81,10 +81,13 @@ function isStrippedAttributes(content: Uint8Array | undefined): boolean {
 
 /**
  * RFC 8933 section 3: one digest serves for both the content and the attributes. Some signers name another in their
- * signature's OID, which OpenSSL passes over. The parameters of PSS, and the digest that an RFC fixes, must agree.
+ * signature's OID, or name only the digest there, and OpenSSL passes over both.
+ * The parameters of PSS, and the digest that an RFC fixes, must agree.
  */
 function paramsOf({ algorithm }: SignerInfo, key: PublicKey, digest: string): SignatureParams {
-  const params = decodeSignatureAlgorithm(algorithm, { key: key.data, digest });
+  const isOnlyDigest = unlessMalformed(() => decodeDigestAlgorithm(algorithm)) === digest;
+  const named = isOnlyDigest ? { oid: describeKey(key.data).oid ?? algorithm.oid } : algorithm;
+  const params = decodeSignatureAlgorithm(named, { key: key.data, digest });
   if ('digest' in params && params.scheme !== 'rsa-pss') return { ...params, digest };
   const needed = 'digest' in params ? params.digest : params.scheme === 'eddsa' ? contentDigestOf(key) : digest;
   if (needed !== digest) throw badSignature(`the signer's digest is ${digest}, but its algorithm needs ${needed}`);

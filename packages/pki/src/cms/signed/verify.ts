@@ -10,6 +10,7 @@ import { keyAt } from '../../verify/signatures.ts';
 import { validateCertificate } from '../../verify/verify-certificate.ts';
 import type { Certificate } from '../../x509/certificate.ts';
 import type { Crl } from '../../x509/crl.ts';
+import { unlessMalformed } from '../../x509/damage.ts';
 import { isWeakDigest } from '../../x509/signed.ts';
 import { withCertificates, type WithSources } from '../../x509/sources.ts';
 import { singleValue } from '../attributes.ts';
@@ -60,7 +61,7 @@ export interface VerifiedSigner {
   readonly policies?: PolicyOutcome;
   /** The name of the digest that the signer used. */
   readonly digest?: string;
-  /** What the signer claims. The chain is checked as at `time`, never as at this. */
+  /** What the signer claims, if that is a valid date. The chain is checked as at `time`, never as at this. */
   readonly signingTime: Date | undefined;
   readonly signedAttributes: readonly Attribute[];
   readonly receiptRequest: ReceiptRequest | undefined;
@@ -124,6 +125,7 @@ async function verifySigner(
     ...(options.ignoreCarried?.includes('signers') ? [] : carried.certificates),
   ];
   const signedAttributes = signer.signedAttributes?.list ?? [];
+  const claimedTime = singleValue(signedAttributes, 'signingTime');
   let failure: CipherbayError | undefined;
   for (const certificate of pool.filter((known) => identifies(signer.id, known))) {
     if (budget.candidates-- === 0)
@@ -141,7 +143,7 @@ async function verifySigner(
         path: options.unsafeSkipChain ? [certificate] : path,
         policies,
         digest: knownDigests([signer.digest])[0],
-        signingTime: singleValue(signedAttributes, 'signingTime')?.time(),
+        signingTime: claimedTime && unlessMalformed(() => claimedTime.time()),
         signedAttributes,
         receiptRequest: receiptRequestIn(signedAttributes),
       };

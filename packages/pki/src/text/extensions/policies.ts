@@ -12,7 +12,10 @@ const orBlank = (lines: string[]): string[] => (lines.length > 0 ? lines : [''])
 /** OpenSSL stops at a zero byte, and so shows nothing of most BMPStrings. */
 function displayText(element: Asn1Element): string {
   const bytes = element.octets(element.tag);
-  return fieldText(element.tag === Tag.BMP_STRING && bytes.includes(0) ? bytes.subarray(0, bytes.indexOf(0)) : bytes);
+  // Microsoft's roots end their CPS with one. A zero in the middle of other text is shown, since it could hide the rest.
+  const zero = bytes.indexOf(0);
+  const stops = zero >= 0 && (element.tag === Tag.BMP_STRING || zero === bytes.length - 1);
+  return fieldText(stops ? bytes.subarray(0, zero) : bytes);
 }
 
 function noticeLines(notice: Asn1Element): string[] {

@@ -19,21 +19,35 @@ export interface SshCipher {
 const TAG_LENGTH = 16;
 
 function plain(sshName: string, name: string, keyLength: number, blockSize: number): SshCipher {
-  const run = (direction: 'encrypt' | 'decrypt'): SshCipher['seal'] => (registry, secret, data) =>
-    registry.cipher(name)[direction](secret.subarray(0, keyLength), secret.subarray(keyLength), data, { padding: false });
-  return { sshName, name, secretLength: keyLength + blockSize, blockSize, tagLength: 0, seal: run('encrypt'), open: run('decrypt') };
+  const run =
+    (direction: 'encrypt' | 'decrypt'): SshCipher['seal'] =>
+    (registry, secret, data) =>
+      registry
+        .cipher(name)
+        [direction](secret.subarray(0, keyLength), secret.subarray(keyLength), data, { padding: false });
+  return {
+    sshName,
+    name,
+    secretLength: keyLength + blockSize,
+    blockSize,
+    tagLength: 0,
+    seal: run('encrypt'),
+    open: run('decrypt'),
+  };
 }
 
 function gcm(bits: number): SshCipher {
   const [name, keyLength] = [`aes-${bits}-gcm`, bits / 8];
-  const run = (direction: 'seal' | 'open'): SshCipher['seal'] => (registry, secret, data) => {
-    const key = registry.aead(name).withKey(secret.subarray(0, keyLength));
-    try {
-      return key[direction](secret.subarray(keyLength), data);
-    } finally {
-      key.wipe();
-    }
-  };
+  const run =
+    (direction: 'seal' | 'open'): SshCipher['seal'] =>
+    (registry, secret, data) => {
+      const key = registry.aead(name).withKey(secret.subarray(0, keyLength));
+      try {
+        return key[direction](secret.subarray(keyLength), data);
+      } finally {
+        key.wipe();
+      }
+    };
   const open: SshCipher['open'] = (...call) => {
     try {
       return run('open')(...call);
@@ -49,7 +63,12 @@ function gcm(bits: number): SshCipher {
 const CHACHA_BLOCK = 64;
 
 /** OpenSSH's own construction, not RFC 8439's: the tag covers the ciphertext alone, and the nonce is zero. */
-function chacha(registry: Registry, secret: Uint8Array, data: Uint8Array, tagged: 'input' | 'output'): [output: Uint8Array, tag: Uint8Array] {
+function chacha(
+  registry: Registry,
+  secret: Uint8Array,
+  data: Uint8Array,
+  tagged: 'input' | 'output',
+): [output: Uint8Array, tag: Uint8Array] {
   const input = concatBytes([new Uint8Array(CHACHA_BLOCK), data]);
   const stream = registry.cipher('chacha20').encrypt(secret.subarray(0, 32), new Uint8Array(16), input);
   const output = stream.subarray(CHACHA_BLOCK);
@@ -77,7 +96,9 @@ const chachaPoly: SshCipher = {
 };
 
 const ciphers = (): readonly SshCipher[] => [
-  ...['ctr', 'cbc'].flatMap((mode) => [128, 192, 256].map((bits) => plain(`aes${bits}-${mode}`, `aes-${bits}-${mode}`, bits / 8, 16))),
+  ...['ctr', 'cbc'].flatMap((mode) =>
+    [128, 192, 256].map((bits) => plain(`aes${bits}-${mode}`, `aes-${bits}-${mode}`, bits / 8, 16)),
+  ),
   plain('3des-cbc', 'des-ede3-cbc', 24, 8),
   gcm(128),
   gcm(256),
@@ -89,5 +110,8 @@ export function sshCipher(registry: Registry, wanted: string): SshCipher {
   const ours = registry.catalogue.find(wanted)?.name;
   const found = ciphers().find(({ sshName, name }) => sshName === wanted || name === ours);
   if (found) return found;
-  throw new CipherbayError('ERR_UNSUPPORTED', `the cipher ${wanted} is not supported in OpenSSH keys, whose usual one is aes-256-ctr`);
+  throw new CipherbayError(
+    'ERR_UNSUPPORTED',
+    `the cipher ${wanted} is not supported in OpenSSH keys, whose usual one is aes-256-ctr`,
+  );
 }

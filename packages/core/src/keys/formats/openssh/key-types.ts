@@ -83,7 +83,15 @@ const eddsa = (type: 'ed25519' | 'ed448'): SshKeyType<Data.OctetPublicData, Data
   privateFields: ({ publicKey, privateKey }) => [publicKey, concatBytes([privateKey, publicKey])],
 });
 
-const keyTypes = (): readonly SshKeyType[] => [rsa, dsa, ecdsa(256), ecdsa(384), ecdsa(521), eddsa('ed25519'), eddsa('ed448')];
+const keyTypes = (): readonly SshKeyType[] => [
+  rsa,
+  dsa,
+  ecdsa(256),
+  ecdsa(384),
+  ecdsa(521),
+  eddsa('ed25519'),
+  eddsa('ed448'),
+];
 
 /** The type that the next field names. */
 export function readKeyType(fields: SshReader, source: string): SshKeyType {

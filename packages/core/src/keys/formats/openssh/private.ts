@@ -33,8 +33,16 @@ const PLAIN_BLOCK = 8;
 /** About as many iterations of PBKDF2 take as long as one round. */
 const ITERATIONS_PER_ROUND = 10_000;
 
-function withSecret<T>(registry: Registry, { cipher, salt, rounds }: Protection, password: Uint8Array, use: (secret: Uint8Array) => T): T {
-  const secret = registry.kdf('bcrypt-pbkdf').derive({ password, salt, rounds }, cipher.secretLength);
+function withSecret<T>(
+  registry: Registry,
+  { cipher, salt, rounds }: Protection,
+  password: Uint8Array,
+  use: (secret: Uint8Array) => T,
+): T {
+  // The rounds are the writer's own choice, or have passed the reader's budget.
+  const secret = registry
+    .kdf('bcrypt-pbkdf')
+    .derive({ password, salt, rounds }, cipher.secretLength, { maxWork: Infinity });
   try {
     return use(secret);
   } finally {
@@ -87,7 +95,9 @@ export function decodeOpensshKey(
   budget.spend({ iterations: protection.rounds * ITERATIONS_PER_ROUND });
   return (password) => {
     if (password.length === 0) throw wrongPassword(source);
-    const plaintext = withSecret(registry, protection, password, (secret) => protection.cipher.open(registry, secret, section));
+    const plaintext = withSecret(registry, protection, password, (secret) =>
+      protection.cipher.open(registry, secret, section),
+    );
     try {
       if (!plaintext || !hasCheck(plaintext)) throw wrongPassword(source);
       return readSection(plaintext, blob, source);
@@ -125,12 +135,17 @@ export function encodeOpensshKey(
   password?: Uint8Array,
 ): Uint8Array {
   if (password?.length === 0)
-    throw new CipherbayError('ERR_INVALID_ARGUMENT', 'OpenSSH takes an empty password for none; give one, or no cipher');
+    throw new CipherbayError(
+      'ERR_INVALID_ARGUMENT',
+      'OpenSSH takes an empty password for none; give one, or no cipher',
+    );
   const protection = password && { cipher: sshCipher(registry, cipher), salt: registry.randomBytes(16), rounds };
   const section = newSection(registry, key, comment, protection?.cipher.blockSize ?? PLAIN_BLOCK);
   try {
     if (!password || !protection) return fileOf(key, section);
-    const sealed = withSecret(registry, protection, password, (secret) => protection.cipher.seal(registry, secret, section));
+    const sealed = withSecret(registry, protection, password, (secret) =>
+      protection.cipher.seal(registry, secret, section),
+    );
     return fileOf(key, sealed, protection);
   } finally {
     wipe(section);

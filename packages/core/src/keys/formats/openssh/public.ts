@@ -22,7 +22,10 @@ function blockBody(lines: readonly string[]): string | undefined {
 function keyOfLine(line: string): [type: string, base64: string] | undefined {
   if (/^(?:#|@revoked\s)/.test(line)) return undefined;
   // The value of an option is quoted, and may look like a key.
-  const words = line.replaceAll('\\"', '').replaceAll(/(?<=[a-z])="[^"]*"/gi, '=').split(/[\s"']+/);
+  const words = line
+    .replaceAll('\\"', '')
+    .replaceAll(/(?<=[a-z])="[^"]*"/gi, '=')
+    .split(/[\s"']+/);
   const at = words.findIndex((word, i) => TYPE.test(word) && words[i + 1]?.startsWith('AAAA'));
   return at < 0 ? undefined : [words[at]!, words[at + 1]!];
 }
