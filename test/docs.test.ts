@@ -13,7 +13,13 @@ const markdownIn = (folder) =>
 const PAGES = ['.', 'docs', 'bench'].flatMap(markdownIn);
 
 /** The programs that examples may call, by Debian package. */
-const PROGRAMS = { openssl: 'openssl', softhsm2: 'softhsm2-util', curl: 'curl', 'redis-server': 'redis-server' };
+const PROGRAMS = {
+  openssl: 'openssl',
+  softhsm2: 'softhsm2-util',
+  curl: 'curl',
+  'poppler-utils': 'pdfsig',
+  'redis-server': 'redis-server',
+};
 
 const textOf = (page) => readFileSync(join(ROOT, page), 'utf8');
 const withoutCode = (text) => text.replaceAll(/^```.*?^```$/gms, '');

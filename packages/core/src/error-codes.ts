@@ -45,6 +45,7 @@ const meanings = {
   ERR_ACME: 'An ACME server refused a request, or could not validate a name.',
 
   ERR_OCSP_RESPONDER: 'An OCSP responder answered with an error, such as tryLater, in place of a status.',
+  ERR_TIMESTAMP_AUTHORITY: 'A time stamp authority refused a request.',
 
   ERR_TLS_NEGOTIATION: 'The TLS peer shares no version, suite, group, signature scheme or protocol with us.',
   ERR_TLS_CERTIFICATE: "The TLS peer's certificate is missing, unusable or not trusted.",

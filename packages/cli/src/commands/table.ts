@@ -57,6 +57,7 @@ export const commands: CommandTable = {
     () => import('./ca/certtool/index.ts'),
   ),
   ocsp: row('Ask for the status of certificates, or be the responder', () => import('./ca/ocsp/index.ts')),
+  ts: row('Ask for, make and verify time stamps', () => import('./timestamp/index.ts')),
   spkac: row('Make, print or verify a signed public key and challenge', () => import('./ca/spkac.ts')),
   smime: row('Sign, verify, encrypt and decrypt S/MIME mail, as PKCS#7', () => import('./mail/smime.ts')),
   cms: row('Sign, verify, encrypt, decrypt and inspect CMS and S/MIME messages', () => import('./mail/cms.ts')),

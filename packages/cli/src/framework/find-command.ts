@@ -11,7 +11,7 @@ const OLD_FORMS = new Map([
 ]);
 const HELP_FLAGS = ['-help', '--help', '-h'];
 const VERSION_FLAGS = ['-version', '--version'];
-const ABSENT_COMMANDS = ['cmp', 'configutl', 'ech', 'skeyutl', 'fipsinstall', 'srp', 'ts'];
+const ABSENT_COMMANDS = ['cmp', 'configutl', 'ech', 'skeyutl', 'fipsinstall', 'srp'];
 
 export interface FoundCommand {
   readonly name: string;

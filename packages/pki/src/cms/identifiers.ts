@@ -31,5 +31,6 @@ export const ATTRIBUTES = {
   msgSigDigest: `${SMIME}.2.5`,
   encryptionKeyPreference: `${SMIME}.2.11`,
   signingCertificate: `${SMIME}.2.12`,
+  timestampToken: `${SMIME}.2.14`,
   signingCertificateV2: `${SMIME}.2.47`,
 } as const;

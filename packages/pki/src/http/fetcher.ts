@@ -17,14 +17,14 @@ export interface FetcherOptions extends Omit<HttpOptions, 'headers'> {
 }
 
 const FETCHER_NAMES: OptionNames<FetcherOptions> = {
-  allowUrl: true,
-  cacheSeconds: true,
-  maxCacheSize: true,
-  onError: true,
-  timeout: true,
-  maxSize: true,
-  transport: true,
-  signal: true,
+  allowUrl: 'function',
+  cacheSeconds: 'number',
+  maxCacheSize: 'number',
+  onError: 'function',
+  timeout: 'number',
+  maxSize: 'number',
+  transport: 'function',
+  signal: 'signal',
 };
 
 const MAX_ADDRESSES = 4;
@@ -58,13 +58,8 @@ interface Entry<T> {
 function checkOptions(options: FetcherOptions, more: object): void {
   checkOptionNames('fetcher', options, FETCHER_NAMES, more);
   for (const name of ['timeout', 'maxSize', 'cacheSeconds', 'maxCacheSize'] as const) {
-    const value = options[name] ?? 0;
-    if (typeof value !== 'number' || !(value >= 0))
-      throw new CipherbayError('ERR_INVALID_ARGUMENT', `the option ${name} must be a number, and not negative`);
-  }
-  for (const name of ['allowUrl', 'onError', 'transport'] as const) {
-    if (options[name] !== undefined && typeof options[name] !== 'function')
-      throw new CipherbayError('ERR_INVALID_ARGUMENT', `the option ${name} must be a function`);
+    if (!((options[name] ?? 0) >= 0))
+      throw new CipherbayError('ERR_INVALID_ARGUMENT', `the option ${name} must not be negative`);
   }
 }
 

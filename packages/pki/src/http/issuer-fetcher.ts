@@ -25,7 +25,7 @@ export function accessAddresses({ extensions }: Certificate, wanted: 'caIssuers'
  * await verifyCertificate(registry, leaf, { trust, fetchIssuers });
  */
 export function issuerFetcher(options: IssuerFetcherOptions): (certificate: Certificate) => Promise<Certificate[]> {
-  if (options?.allowUrl === undefined) {
+  if (!options?.allowUrl) {
     const why = 'a stranger chooses the addresses in a certificate that is not yet trusted';
     throw new CipherbayError('ERR_INVALID_ARGUMENT', `issuerFetcher needs the option allowUrl, since ${why}`);
   }

@@ -1,5 +1,6 @@
 import { CipherbayError } from '@cipherbay/core';
 import { der, type Schema, schema, Tag } from '@cipherbay/core/asn1';
+import { equalBytes } from '@cipherbay/core/bytes';
 import { parseIpAddress } from './ip-address.ts';
 import { distinguishedName, type Name } from './name.ts';
 
@@ -36,6 +37,11 @@ export const generalName: Schema<GeneralName> = schema.choice({
 });
 
 export const generalNames = schema.sequenceOf(generalName);
+
+export function sameName(a: GeneralName, b: GeneralName): boolean {
+  if (a.type === 'directoryName' && b.type === 'directoryName') return a.value.equals(b.value);
+  return equalBytes(generalName.write(a), generalName.write(b));
+}
 
 /** The A-labels of a host name, which may start with a wildcard. Nothing, if it is not one. */
 export function toAsciiHost(host: string): string | undefined {

@@ -15,4 +15,5 @@ export {
   type OcspServerOptions,
   serveOcsp,
 } from './ocsp-server.ts';
+export { serialNumberFile } from './serial-file.ts';
 export { watchIndex } from './watch-index.ts';

@@ -14,7 +14,12 @@ export interface ProxyTunnelOptions extends Pick<HttpOptions, 'headers' | 'signa
   readonly password?: string | Uint8Array;
 }
 
-const TUNNEL_NAMES: OptionNames<ProxyTunnelOptions> = { username: true, password: true, headers: true, signal: true };
+const TUNNEL_NAMES: OptionNames<ProxyTunnelOptions> = {
+  username: 'string',
+  password: ['string', 'bytes'],
+  headers: true,
+  signal: 'signal',
+};
 
 const MAX_HEAD_LENGTH = 2 ** 16;
 

@@ -28,7 +28,7 @@ const STAPLE_NAMES: OptionNames<StapleFetcherOptions, FetcherOptions> = {
   url: true,
   certificate: true,
   issuer: true,
-  unsafeSkipVerification: true,
+  unsafeSkipVerification: 'boolean',
 };
 
 interface Subject {

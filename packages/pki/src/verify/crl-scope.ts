@@ -7,7 +7,7 @@ import {
   REASON_FLAGS,
   type ReasonFlag,
 } from '../extensions/revocation.ts';
-import { type GeneralName, generalName } from '../names/general-name.ts';
+import { type GeneralName, sameName } from '../names/general-name.ts';
 import { Name } from '../names/name.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import type { Crl } from '../x509/crl.ts';
@@ -18,11 +18,6 @@ export const ALL_REASONS: readonly ReasonFlag[] = REASON_FLAGS.filter((reason) =
 
 const directoryNames = (names: readonly GeneralName[] = []): Name[] =>
   names.flatMap(({ type, value }) => (type === 'directoryName' ? [value] : []));
-
-function sameName(a: GeneralName, b: GeneralName): boolean {
-  if (a.type === 'directoryName' && b.type === 'directoryName') return a.value.equals(b.value);
-  return equalBytes(generalName.write(a), generalName.write(b));
-}
 
 function fullNames({ type, value }: DistributionPointName, crlIssuer: Name): readonly GeneralName[] {
   return type === 'fullName' ? value : [{ type: 'directoryName', value: Name.from([...crlIssuer.rdns, value]) }];

@@ -86,7 +86,7 @@ describe('issuerFetcher', () => {
   it.each([
     [undefined, 'needs the option allowUrl'],
     [{ allowUrl: true }, 'must be a function'],
-    [{ allowUrl, timeout: '5' }, 'timeout must be a number'],
+    [{ allowUrl, timeout: '5' }, 'must be a number'],
     [{ allowUrl, maxsize: 1 }, 'did you mean maxSize?'],
   ])('refuses the options %j', (options, message) => expect(() => issuerFetcher(options)).toThrow(message));
 });

@@ -1,9 +1,7 @@
 import { existsSync } from 'node:fs';
 import { extname } from 'node:path';
-import { CipherbayError } from '@cipherbay/core';
-import { decodeText } from '@cipherbay/core/pem';
 import type { Certificate } from '@cipherbay/pki';
-import { hexInteger, randomSerialNumber } from '@cipherbay/pki/internal';
+import { hexInteger, lastSerialIn, randomSerialNumber } from '@cipherbay/pki/internal';
 import { chosenSerial } from './signing.ts';
 import { usageError } from '../../framework/command.ts';
 import { keyUri } from '../../io/keys.ts';
@@ -24,12 +22,7 @@ function lastSerial({ flags, registry, io }: X509Call, path: string): bigint {
     if (flags.CAcreateserial) return randomSerialNumber(registry) >> 1n;
     throw usageError(`there is no serial number file ${path}; -CAcreateserial makes it`);
   }
-  const [firstLine = ''] = decodeText(io.read(path))
-    .trimStart()
-    .split(/[\r\n]/, 1);
-  const [digits] = /^[\da-f]{1,256}(?=\s*$)/i.exec(firstLine) ?? [];
-  if (digits === undefined) throw new CipherbayError('ERR_MALFORMED', `${path} does not hold a serial number in hex`);
-  return BigInt(`0x${digits}`);
+  return lastSerialIn(io.read(path), path);
 }
 
 /**

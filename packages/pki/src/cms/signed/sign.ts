@@ -50,6 +50,7 @@ const SIGNERS_NAMES: OptionNames<SignersOptions> = {
   algorithmProtection: true,
   cades: true,
   receiptRequest: true,
+  timestamp: true,
   pkcs7: true,
   unsafeAllowWeakDigest: true,
   engine: true,

@@ -13,6 +13,7 @@ import { attributeOf, toAttributeSet } from '../attributes.ts';
 import { type CertificateId, identify } from '../certificate-id.ts';
 import { ATTRIBUTES, DATA } from '../identifiers.ts';
 import { algorithmProtectionAttribute } from './algorithm-protection.ts';
+import { stampSource, type TimestampSource } from './fetch-stamp.ts';
 import { contentDigestOf, digestIdentifier, SHAKE256_512, takesHash } from './digests.ts';
 import type { ReceiptRequestOptions } from './receipt-request.ts';
 import { signingCertificateAttribute } from './signing-certificate.ts';
@@ -36,6 +37,8 @@ export interface SignerOptions extends SignatureOptions {
   /** Adds the signing-certificate attribute, which makes the signature CAdES-BES. */
   readonly cades?: boolean;
   readonly receiptRequest?: ReceiptRequestOptions;
+  /** Has a time stamp authority stamp each signature, RFC 3161 appendix A. An address alone will do. */
+  readonly timestamp?: string | URL | TimestampSource;
   /** Writes what PKCS#7 has where it differs from CMS. */
   readonly pkcs7?: boolean;
 }
@@ -63,6 +66,7 @@ export class PreparedSigner {
   readonly #params: SignatureParams;
   readonly #algorithm: AlgorithmIdentifier;
   readonly #attributes: readonly Attribute[];
+  readonly #stamp: ReturnType<typeof stampSource> | undefined;
 
   constructor(registry: Registry, signer: Signer, contentType: string, options: SignerOptions) {
     checkOptionNames('signer', signer, SIGNER_NAMES);
@@ -89,6 +93,8 @@ export class PreparedSigner {
     this.id = identify(certificate, signer.keyId);
     this.#signer = signer;
     this.#options = options;
+    this.#stamp =
+      options.timestamp === undefined ? undefined : stampSource(registry, options.timestamp, options.signal);
     this.#attributes = [...this.#optionalAttributes(registry), attributeOf('contentType', der.oid(contentType))];
   }
 
@@ -107,7 +113,7 @@ export class PreparedSigner {
       this.#options.capabilities !== false && attributeOf('capabilities', capabilities(registry, pkcs7)),
       this.#options.algorithmProtection !== false &&
         algorithmProtectionAttribute({ digest: this.digestIdentifier, algorithm: this.#algorithm }),
-      cades && signingCertificateAttribute(registry, this.#signer.certificate, this.digest),
+      cades && signingCertificateAttribute(registry, [this.#signer.certificate], this.digest),
     ].filter((item) => typeof item === 'object');
     return [...usual.filter(({ oid }) => !attributes.some((own) => own.oid === oid)), ...attributes];
   }
@@ -123,6 +129,7 @@ export class PreparedSigner {
     const signature = await (whole
       ? key.sign(this.#params, whole, { engine, signal })
       : key.signDigest(this.#params, hash, { engine, signal }));
+    const token = await this.#stamp?.({ data: signature });
     return signerInfo.write({
       version: this.id.type === 'keyId' ? 3 : 1,
       id: this.id,
@@ -130,6 +137,7 @@ export class PreparedSigner {
       signedAttributes,
       algorithm: this.#algorithm,
       signature,
+      unsignedAttributes: token && toAttributeSet([attributeOf('timestampToken', token.der)]),
     });
   }
 }

@@ -28,16 +28,25 @@ const VERSIONS = [
   ['signingCertificateV2', 'sha256'],
 ] as const;
 
-export function signingCertificateAttribute(registry: Registry, certificate: Certificate, digest: string): Attribute {
+/** Names the signer's certificate and then any others. With `isTerse` the first is named by its digest alone. */
+export function signingCertificateAttribute(
+  registry: Registry,
+  chain: readonly Certificate[],
+  digest: string,
+  isTerse = false,
+): Attribute {
   const [name, implied] = VERSIONS[digest === 'sha1' ? 0 : 1];
-  const { issuer, serialNumber } = certificate;
-  const id = {
+  const certificates = chain.map(({ issuer, serialNumber, der }, at) => ({
     digest: digest === implied ? undefined : digestIdentifier(digest),
-    hash: hashOf(registry, digest, certificate.der),
-    issuerSerial: { issuer: [{ type: 'directoryName', value: issuer } as const], serialNumber },
-  };
-  return attributeOf(name, signingCertificate.write({ certificates: [id] }));
+    hash: hashOf(registry, digest, der),
+    issuerSerial:
+      isTerse && at === 0 ? undefined : { issuer: [{ type: 'directoryName', value: issuer } as const], serialNumber },
+  }));
+  return attributeOf(name, signingCertificate.write({ certificates }));
 }
+
+export const hasSigningCertificate = (attributes: readonly Attribute[]): boolean =>
+  VERSIONS.some(([name]) => singleValue(attributes, name));
 
 /** The first certificate named must be the signer's. With `strict` the attribute must be there, and name only `path`. */
 export function checkSigningCertificate(

@@ -48,7 +48,7 @@ export interface SignedParts {
   readonly signers: SignerInfo[];
 }
 
-export function readSignedParts({ tail }: Frame): SignedParts {
+export function readSignedParts({ tail }: Pick<Frame, 'tail'>): SignedParts {
   const { certificates = [], crls = [], signers } = signedTail.read(tail);
   if (signers.length > MAX_SIGNERS)
     throw new CipherbayError('ERR_LIMIT', `the message has more than ${MAX_SIGNERS} signers`);

@@ -2,45 +2,37 @@ import { CipherbayError, type Registry } from '@cipherbay/core';
 import type { Source } from '@cipherbay/core/bio';
 import { equalBytes } from '@cipherbay/core/bytes';
 import { checkOptionChoice, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
-import type { Attribute } from '../../extensions/fields.ts';
+import { latestTime } from '../../timestamp-messages/token.ts';
 import { checkVerifyOptions } from '../../verify/check-options.ts';
-import type { PolicyOutcome, VerifyOptions } from '../../verify/options.ts';
-import { failureText } from '../../verify/reasons.ts';
-import { keyAt } from '../../verify/signatures.ts';
-import { validateCertificate } from '../../verify/verify-certificate.ts';
+import type { VerifyOptions } from '../../verify/options.ts';
 import type { Certificate } from '../../x509/certificate.ts';
 import type { Crl } from '../../x509/crl.ts';
-import { unlessMalformed } from '../../x509/damage.ts';
 import { isWeakDigest } from '../../x509/signed.ts';
 import { withCertificates, type WithSources } from '../../x509/sources.ts';
-import { singleValue } from '../attributes.ts';
-import { describeId, identifies } from '../certificate-id.ts';
 import { Body, bodyOf, expectType, type Message } from '../message.ts';
 import { canonical, type ContentForm } from '../mime/text.ts';
 import { type MessageInput, READING_NAMES, readMessage, type ReadMessageOptions } from '../read.ts';
 import { type Content, deliver, drain, type OutputOptions, toSource } from '../stream/content.ts';
 import { hashing, knownDigests } from './digests.ts';
-import { type ReceiptRequest, receiptRequestIn } from './receipt-request.ts';
 import { detachedForm } from './sign.ts';
-import { checkSigningCertificate } from './signing-certificate.ts';
-import { readSignedParts, signedHead, type SignedParts, type SignerInfo } from './structure.ts';
-import { checkSignature, ContentMismatch, type SignatureChecks, type SignedContent } from './verify-signer.ts';
+import { readSignedParts, signedHead } from './structure.ts';
+import { MAX_CANDIDATES, type SignerCase, type TracedSigner, type TraceOptions, traceSigner } from './trace-signer.ts';
+import { ContentMismatch } from './verify-signer.ts';
+import { type AuthorityOptions, authorityOptionsOf, signatureStamp, type VerifiedTimestamp } from './verify-stamp.ts';
 
 /** The options of `verifyCertificate` apply to each signer's chain. `purpose` is `smimesign` by default. */
-export interface VerifyMessageOptions
-  extends Partial<VerifyOptions>, SignatureChecks, ReadMessageOptions, OutputOptions {
+export interface VerifyMessageOptions extends TraceOptions, ReadMessageOptions, OutputOptions {
   /** The content of a detached signature. If the message has its content inside, the two must be the same. */
   readonly content?: Content;
   /** What detached content was made into when it was signed: `text` in `multipart/signed`, otherwise `binary`. */
   readonly form?: ContentForm;
-  /** More certificates, among which signers and their issuers are looked for first. They are not trusted. */
-  readonly certificates?: readonly Certificate[];
-  /** Does not use the message's own certificates as `signers`, as `issuers`, or as either. */
-  readonly ignoreCarried?: readonly ('signers' | 'issuers')[];
-  /** Requires the signing-certificate attribute of CAdES. */
-  readonly cades?: boolean;
-  /** Takes any certificate for a signer's, so that anyone could have signed. `trust` is then not needed. */
-  readonly unsafeSkipChain?: boolean;
+  /**
+   * Requires a time stamp on each signature (RFC 3161 appendix A). The authority is judged by the message's own trust,
+   * CRLs, fetchers, time and security level, unless an object here says otherwise.
+   */
+  readonly timestamp?: boolean | AuthorityOptions;
+  /** Requires a time stamp, and judges the signer's chain as at its time: a later expiry or revocation does not count. */
+  readonly atTimestamp?: boolean;
 }
 
 const MESSAGE_OPTIONS: OptionNames<VerifyMessageOptions, VerifyOptions> = {
@@ -49,22 +41,16 @@ const MESSAGE_OPTIONS: OptionNames<VerifyMessageOptions, VerifyOptions> = {
   certificates: true,
   ignoreCarried: true,
   cades: true,
+  timestamp: ['boolean', 'object'],
+  atTimestamp: 'boolean',
   unsafeSkipChain: true,
   unsafeSkipContent: true,
   unsafeSkipAttributes: true,
 };
 
-export interface VerifiedSigner {
-  readonly certificate: Certificate;
-  /** From the signer up to the anchor. */
-  readonly path: readonly Certificate[];
-  readonly policies?: PolicyOutcome;
-  /** The name of the digest that the signer used. */
-  readonly digest?: string;
-  /** What the signer claims, if that is a valid date. The chain is checked as at `time`, never as at this. */
-  readonly signingTime: Date | undefined;
-  readonly signedAttributes: readonly Attribute[];
-  readonly receiptRequest: ReceiptRequest | undefined;
+export interface VerifiedSigner extends TracedSigner {
+  /** The signature's earliest sound time stamp, if one was asked for. */
+  readonly timestamp?: VerifiedTimestamp;
 }
 
 export interface VerifiedMessage {
@@ -79,82 +65,16 @@ export interface VerifiedMessage {
 
 type Verdict = Omit<VerifiedMessage, 'content'>;
 
-/**
- * A signer can match several certificates, such as renewals, and each is to be tried (RFC 8551 section 2.6).
- * This many are, for all of a message's signers together.
- */
-const MAX_CANDIDATES = 400;
-
-interface SignerCase {
-  readonly signer: SignerInfo;
-  readonly carried: SignedParts;
-  readonly content: SignedContent;
-  readonly budget: { candidates: number };
-}
-
-async function trustedPath(
-  registry: Registry,
-  certificate: Certificate,
-  carried: SignedParts,
-  options: VerifyMessageOptions,
-): Promise<Pick<VerifiedSigner, 'path' | 'policies'>> {
-  const { trust = [], certificates = [], intermediates = [] } = options;
-  const pool = [
-    ...certificates,
-    ...intermediates,
-    ...(options.ignoreCarried?.includes('issuers') ? [] : carried.certificates),
-  ];
-  // Even then the issuer is wanted, since a DSA key may take its parameters from it.
-  if (options.unsafeSkipChain)
-    return { path: [certificate, ...pool.filter(({ subject }) => subject.equals(certificate.issuer))] };
-  const chain = { ...options, trust, purpose: options.purpose ?? 'smimesign', intermediates: pool };
-  const verdict = await validateCertificate(registry, certificate, chain, { carriedCrls: carried.crls });
-  if (verdict.trusted) return verdict;
-  const { failure } = verdict;
-  const message = `the signer ${certificate.subject.toString()} is not trusted: ${failureText(failure)}`;
-  throw new CipherbayError('ERR_UNTRUSTED', message, { cause: failure });
-}
-
 async function verifySigner(
   registry: Registry,
-  { signer, carried, content, budget }: SignerCase,
+  signerCase: SignerCase,
   options: VerifyMessageOptions,
 ): Promise<VerifiedSigner> {
-  const pool = [
-    ...(options.certificates ?? []),
-    ...(options.ignoreCarried?.includes('signers') ? [] : carried.certificates),
-  ];
-  const signedAttributes = signer.signedAttributes?.list ?? [];
-  const claimedTime = singleValue(signedAttributes, 'signingTime');
-  let failure: CipherbayError | undefined;
-  for (const certificate of pool.filter((known) => identifies(signer.id, known))) {
-    if (budget.candidates-- === 0)
-      throw new CipherbayError('ERR_LIMIT', `the message's signers match over ${MAX_CANDIDATES} certificates`);
-    try {
-      const { path, policies } = await trustedPath(registry, certificate, carried, options);
-      // With no signature to check, neither the key nor the digest has to be one that can be used.
-      if (!options.unsafeSkipContent || !options.unsafeSkipAttributes) {
-        const key = keyAt({ registry }, path, 0) ?? certificate.publicKey(registry);
-        await checkSignature(registry, { signer, key, content }, options);
-      }
-      checkSigningCertificate(registry, signedAttributes, path, options.cades);
-      return {
-        certificate,
-        path: options.unsafeSkipChain ? [certificate] : path,
-        policies,
-        digest: knownDigests([signer.digest])[0],
-        signingTime: claimedTime && unlessMalformed(() => claimedTime.time()),
-        signedAttributes,
-        receiptRequest: receiptRequestIn(signedAttributes),
-      };
-    } catch (error) {
-      if (!(error instanceof CipherbayError) || error.code === 'ERR_ABORTED') throw error;
-      // A candidate that got as far as the content says more than one that did not.
-      if (!failure || error instanceof ContentMismatch) failure = error;
-    }
-  }
-  const missing = `the signer's certificate (${describeId(signer.id)}) was not found; supply it beside the message`;
-  throw failure ?? new CipherbayError('ERR_UNTRUSTED', missing);
+  const authority = authorityOptionsOf(options);
+  if (!authority) return traceSigner(registry, signerCase, options);
+  const timestamp = await signatureStamp(registry, signerCase, authority);
+  const stampedAt = options.atTimestamp ? latestTime(timestamp.token) : undefined;
+  return { ...(await traceSigner(registry, { ...signerCase, stampedAt }, options)), timestamp };
 }
 
 /** Short content is checked before any of it is yielded. */
@@ -210,6 +130,7 @@ async function* checked(
   for (const use of options.ignoreCarried ?? []) checkOptionChoice('ignoreCarried', use, ['signers', 'issuers']);
   if (!options.trust && !options.unsafeSkipChain)
     throw new CipherbayError('ERR_INVALID_ARGUMENT', 'pass trust: the certificates that signers must lead to');
+  authorityOptionsOf(options);
   const message = await readMessage(input, options);
   expectType(message, 'signed');
   if (!message.detached)
@@ -227,6 +148,16 @@ async function* checked(
   }
 }
 
+/** An iterator would serve only the first signer. */
+function withLists<Options extends Partial<VerifyOptions>>(options: Options): Options {
+  const { intermediates, trust } = options;
+  return {
+    ...options,
+    intermediates: intermediates && [...intermediates],
+    trust: trust && Symbol.iterator in trust ? [...trust] : trust,
+  };
+}
+
 /**
  * Checks every signature and every signer's chain, and says who signed what. It throws unless all of them hold:
  * `ERR_BAD_SIGNATURE`, `ERR_INSECURE`, or `ERR_UNTRUSTED` with the chain's failure as its `cause`.
@@ -241,13 +172,12 @@ export function verifyMessage(
 ): Promise<VerifiedMessage> {
   checkRegistry('verifyMessage', registry);
   const options = withCertificates(given);
-  const { intermediates, crls, trust } = options;
-  // An iterator would serve only the first signer.
+  const { crls, timestamp } = options;
   const reusable = {
-    ...options,
-    intermediates: intermediates && [...intermediates],
+    ...withLists(options),
     crls: crls && [...crls],
-    trust: trust && Symbol.iterator in trust ? [...trust] : trust,
+    timestamp:
+      typeof timestamp === 'object' && timestamp ? withLists(withCertificates<AuthorityOptions>(timestamp)) : timestamp,
   };
   return deliver(checked(registry, input, reusable), options);
 }
