@@ -2,15 +2,10 @@
 
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { bitLength } from '@cipherbay/core/bytes';
-import type { PrivateKey } from '@cipherbay/core/keys';
+import { describeKey, type PrivateKey } from '@cipherbay/core/keys';
 import { parseCipherString, parseTls13Suites } from '../protocol/cipher-string.ts';
-import { type NamedGroup, namedGroups, parseGroup } from '../protocol/groups.ts';
-import {
-  digestOf,
-  parseSignatureScheme,
-  type SignatureScheme,
-  signatureSchemes,
-} from '../protocol/signature-schemes.ts';
+import { defaultGroups, groupWorksWith, type NamedGroup, parseGroup } from '../protocol/groups.ts';
+import { digestOf, parseSignatureScheme, schemesIn, type SignatureScheme } from '../protocol/signature-schemes.ts';
 import { type CipherSuite, worksWith } from '../protocol/suites.ts';
 import { describeVersion, parseVersion, TLS10, TLS11, TLS12, TLS13 } from '../protocol/versions.ts';
 import type { ProtocolOptions } from './options.ts';
@@ -51,14 +46,17 @@ function nothingLeft(what: string): CipherbayError {
   return new CipherbayError('ERR_INVALID_ARGUMENT', `the TLS options and engines leave no ${what} to negotiate`);
 }
 
-function versionRange(options: ProtocolOptions): number[] {
+function versionRange(options: ProtocolOptions, groups: readonly NamedGroup[] | undefined): number[] {
   const max = parseVersion(options.maxVersion ?? 'TLSv1.3');
-  // Whoever names only the hybrid wants it, and TLS 1.2 would go on without it, by DHE.
-  const oldest = options.groups?.every((name) => parseGroup(name).kind === 'hybrid') ? TLS13 : TLS12;
+  // Whoever names only groups of TLS 1.3 wants them, and TLS 1.2 would go on without them, by DHE.
+  const oldest = groups?.every(({ tls13 }) => tls13) ? TLS13 : TLS12;
   const min = options.minVersion === undefined ? Math.min(oldest, max) : parseVersion(options.minVersion);
   if (min > max) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'minVersion is later than maxVersion');
   if (min < TLS12) requireOptIn(options, describeVersion(min));
-  return [TLS13, TLS12, TLS11, TLS10].filter((version) => version >= min && version <= max);
+  // TLS 1.3 cannot do without a group.
+  const newest = groups?.length && !groups.some((group) => groupWorksWith(group, TLS13)) ? Math.min(max, TLS12) : max;
+  if (min > newest) throw nothingLeft('group for TLS 1.3');
+  return [TLS13, TLS12, TLS11, TLS10].filter((version) => version >= min && version <= newest);
 }
 
 function chooseSuites(options: ProtocolOptions, oldest: number): { suites: CipherSuite[]; securityLevel?: number } {
@@ -73,15 +71,22 @@ function chooseSuites(options: ProtocolOptions, oldest: number): { suites: Ciphe
   return { suites: [...modern, ...(wantsLegacy ? suites : safe)], securityLevel };
 }
 
-function parseSchemes(names: readonly string[], options: ProtocolOptions): SignatureScheme[] {
-  const schemes = [...new Set(names.flatMap(parseSignatureScheme))];
+function parseSchemes(known: readonly SignatureScheme[], names: readonly string[], options: ProtocolOptions): SignatureScheme[] {
+  const schemes = [...new Set(names.flatMap((name) => parseSignatureScheme(known, name)))];
   if (schemes.length === 0) throw nothingLeft('signature scheme');
   const weak = schemes.find((scheme) => scheme.legacy);
   if (weak) requireOptIn(options, weak.name);
   return schemes;
 }
 
-export function checkStrength({ type, publicKey: { bits } }: PrivateKey, { minDhBits }: Algorithms): void {
+export function checkStrength({ type, publicKey: { bits, data } }: PrivateKey, algorithms: Algorithms): void {
+  const { minDhBits, securityLevel = DEFAULT_LEVEL } = algorithms;
+  const info = describeKey(data);
+  // Higher levels are left to the peer's check of our certificate.
+  if (info.form === 'curve' && info.strength < levels[Math.min(securityLevel, DEFAULT_LEVEL)]!.strengthBits) {
+    const message = `the curve of our key, ${info.displayName}, is too small; use P-256, or lower @SECLEVEL in the cipher string`;
+    throw new CipherbayError('ERR_INSECURE', message);
+  }
   if (!['rsa', 'rsa-pss', 'dsa'].includes(type) || bits >= minDhBits) return;
   const remedy = `use ${minDhBits} bits or more, or lower @SECLEVEL in the cipher string`;
   throw new CipherbayError('ERR_INSECURE', `our ${type} key of ${bits} bits is too small; ${remedy}`);
@@ -107,7 +112,8 @@ function canShare(registry: Registry, { kind, algorithms }: NamedGroup): boolean
  * resolveAlgorithms(registry, { ciphers: 'ECDHE+AESGCM' }).suites.map((suite) => suite.name);
  */
 export function resolveAlgorithms(registry: Registry, options: ProtocolOptions): Algorithms {
-  const range = versionRange(options);
+  const named = options.groups?.map((name) => parseGroup(registry, name));
+  const range = versionRange(options, named);
   const { suites: wanted, securityLevel } = chooseSuites(options, range.at(-1)!);
   const level = levels[securityLevel ?? DEFAULT_LEVEL]!;
 
@@ -122,10 +128,10 @@ export function resolveAlgorithms(registry: Registry, options: ProtocolOptions):
   const versions = range.filter((version) => suites.some((suite) => worksWith(suite, version)));
   if (versions.length === 0) throw nothingLeft(`cipher suite for ${range.map(describeVersion).join(' or ')}`);
 
-  const groups = [...new Set(options.groups?.map(parseGroup) ?? namedGroups)].filter(
+  const groups = [...new Map((named ?? defaultGroups).map((group) => [group.id, group])).values()].filter(
     (group) => group.strengthBits >= level.strengthBits && canShare(registry, group),
   );
-  if (groups.length === 0) throw nothingLeft('group');
+  if (!groups.some((group) => groupWorksWith(group, versions[0]!) || versions[0]! < TLS13)) throw nothingLeft('group');
   const dhBits = options.dhParameters && bitLength(options.dhParameters.p);
   if (dhBits && dhBits < level.dhBits) {
     throw new CipherbayError(
@@ -136,11 +142,15 @@ export function resolveAlgorithms(registry: Registry, options: ProtocolOptions):
 
   const hasDss = suites.some((suite) => suite.authentication === 'DSS');
   const weakDigests = securityLevel === 0 ? [] : securityLevel === 1 ? ['sha1'] : ['sha1', 'sha224'];
-  const defaults = signatureSchemes.filter(
-    ({ keyType, params }) => (keyType !== 'dsa' || hasDss) && !weakDigests.includes(digestOf(params) ?? ''),
+  const known = schemesIn(registry);
+  const defaults = known.filter(
+    ({ keyType, curve, params, tls13Only }) =>
+      (keyType !== 'dsa' || hasDss) &&
+      !weakDigests.includes(digestOf(params) ?? '') &&
+      (!tls13Only || (versions[0] === TLS13 && registry.has(curve ?? keyType))),
   );
-  const schemes = options.signatureSchemes ? parseSchemes(options.signatureSchemes, options) : defaults;
-  const forClients = options.clientSignatureSchemes ? parseSchemes(options.clientSignatureSchemes, options) : schemes;
+  const schemes = options.signatureSchemes ? parseSchemes(known, options.signatureSchemes, options) : defaults;
+  const forClients = options.clientSignatureSchemes ? parseSchemes(known, options.clientSignatureSchemes, options) : schemes;
   return {
     versions,
     suites,

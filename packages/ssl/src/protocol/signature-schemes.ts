@@ -1,6 +1,6 @@
-import { CipherbayError } from '@cipherbay/core';
+import { CipherbayError, type KeyInfo, type Registry } from '@cipherbay/core';
 import { suggest } from '@cipherbay/core/internal';
-import type { Curve, KeyType, PssRestrictions, PublicKey, SignatureParams } from '@cipherbay/core/keys';
+import { type Curve, type KeyType, listKeyTypes, type PssRestrictions, type PublicKey, type SignatureParams } from '@cipherbay/core/keys';
 import { TLS13 } from './versions.ts';
 
 /** A signature scheme, RFC 8446 section 4.2.3. */
@@ -15,6 +15,8 @@ export interface SignatureScheme {
   readonly curve: Curve | undefined;
   readonly params: SignatureParams;
   readonly tls13: boolean;
+  /** Whether earlier versions must not use it. */
+  readonly tls13Only?: boolean;
   /** Whether it needs `unsafeAllowLegacy`: SHA-1, SHA-224 or DSA (RFC 8446 section 4.2.3). */
   readonly legacy: boolean;
 }
@@ -27,32 +29,39 @@ const families = {
   dsa: { label: 'DSA', keyType: 'dsa', scheme: 'dsa' },
 } as const;
 
-function hashed(id: number, family: keyof typeof families, digest: string, curve?: Curve): SignatureScheme {
+function hashed(id: number, family: keyof typeof families, digest: string): SignatureScheme {
   const { label, keyType, scheme } = families[family];
   return {
     id,
-    name: curve ? `${family}_secp${curve.slice(2)}r1_${digest}` : `${family}_${digest}`,
+    name: `${family}_${digest}`,
     alias: `${label}+${digest.toUpperCase()}`,
     keyType,
-    curve,
+    curve: undefined,
     params: { scheme, digest },
-    tls13: scheme === 'rsa-pss' || curve !== undefined,
+    tls13: scheme === 'rsa-pss',
     legacy: digest.endsWith('sha1') || digest === 'sha224' || scheme === 'dsa',
   };
 }
 
-function pure(id: number, name: string, keyType: KeyType, scheme: 'eddsa'): SignatureScheme {
-  const alias = `E${name.slice(1)}`;
-  return { id, name, alias, keyType, curve: undefined, params: { scheme }, tls13: true, legacy: false };
+/** The scheme of a curve or key type that has its own. Of those, TLS 1.2 has EdDSA's and the NIST curves'. */
+function schemesOf(info: KeyInfo): SignatureScheme[] {
+  if (!info.tls?.signature) return [];
+  const { code: id, name } = info.tls.signature;
+  const common = { id, name, alias: name, tls13: true, legacy: false };
+  if (info.form === 'curve') {
+    const ecdsa = { ...hashed(id, 'ecdsa', info.digest), name, curve: info.name, tls13: true };
+    return [id >> 8 < 8 && (id & 0xff) === 3 ? ecdsa : { ...ecdsa, ...common, tls13Only: true }];
+  }
+  const params = { scheme: info.schemes[0] } as SignatureParams;
+  const pure = { ...common, keyType: info.name as KeyType, curve: undefined, params };
+  return [params.scheme === 'eddsa' ? { ...pure, alias: `E${name.slice(1)}` } : { ...pure, tls13Only: true }];
 }
+
+const described = listKeyTypes().flatMap(schemesOf);
 
 /** Every scheme that cipherbay has, in the default order of preference. */
 export const signatureSchemes: readonly SignatureScheme[] = [
-  hashed(0x0403, 'ecdsa', 'sha256', 'p-256'),
-  hashed(0x0503, 'ecdsa', 'sha384', 'p-384'),
-  hashed(0x0603, 'ecdsa', 'sha512', 'p-521'),
-  pure(0x0807, 'ed25519', 'ed25519', 'eddsa'),
-  pure(0x0808, 'ed448', 'ed448', 'eddsa'),
+  ...described,
   hashed(0x0809, 'rsa_pss_pss', 'sha256'),
   hashed(0x080a, 'rsa_pss_pss', 'sha384'),
   hashed(0x080b, 'rsa_pss_pss', 'sha512'),
@@ -73,6 +82,12 @@ export const signatureSchemes: readonly SignatureScheme[] = [
   hashed(0x0202, 'dsa', 'sha1'),
 ];
 
+/** {@link signatureSchemes}, and then those that a registry's engines bring under numbers of their own. */
+export function schemesIn(registry: Registry): readonly SignatureScheme[] {
+  const isNew = ({ tls }: KeyInfo): boolean => !signatureSchemes.some(({ id }) => id === tls?.signature?.code);
+  return [...signatureSchemes, ...listKeyTypes(registry).filter((info) => info.tls && isNew(info)).flatMap(schemesOf)];
+}
+
 /** Before TLS 1.2 the key's type fixes the scheme, and no number for it is sent (RFC 4346 section 7.4.3). */
 export const impliedSchemes: readonly SignatureScheme[] = [
   hashed(0, 'rsa_pkcs1', 'md5-sha1'),
@@ -92,21 +107,21 @@ function allowsDigest({ digest, mgfDigest, minSaltLength }: PssRestrictions, wan
   return digest === wanted && mgfDigest === wanted && 8 * minSaltLength <= Number(wanted.slice('sha'.length));
 }
 
-export function schemeFits(scheme: SignatureScheme, { data }: PublicKey, version: number): boolean {
-  if (scheme.keyType !== data.type) return false;
+export function schemeFits(scheme: SignatureScheme, { data, schemes }: PublicKey, version: number): boolean {
+  if (scheme.keyType !== data.type || !schemes.includes(scheme.params.scheme)) return false;
   if (data.type === 'rsa-pss' && data.restrictions && !allowsDigest(data.restrictions, digestOf(scheme.params)!))
     return false;
-  return version < TLS13 || (scheme.tls13 && (data.type !== 'ec' || data.curve === scheme.curve));
+  return version < TLS13 ? !scheme.tls13Only : scheme.tls13 && (data.type !== 'ec' || data.curve === scheme.curve);
 }
 
 /** `RSA-PSS+SHA256` stands for two schemes, one for each type of RSA key. */
-export function parseSignatureScheme(text: string): SignatureScheme[] {
+export function parseSignatureScheme(known: readonly SignatureScheme[], text: string): SignatureScheme[] {
   const wanted = text.toLowerCase().replace(/^pss\+/, 'rsa-pss+');
-  const found = signatureSchemes.filter(({ name, alias }) => name === wanted || alias.toLowerCase() === wanted);
+  const found = known.filter(({ name, alias }) => name.toLowerCase() === wanted || alias.toLowerCase() === wanted);
   if (found.length > 0) return found;
   const hint = suggest(
     text,
-    signatureSchemes.flatMap(({ name, alias }) => [name, alias]),
+    known.flatMap(({ name, alias }) => [name, alias]),
   );
   throw new CipherbayError('ERR_UNKNOWN_ALGORITHM', `unknown or unsupported signature scheme "${text}"${hint}`);
 }

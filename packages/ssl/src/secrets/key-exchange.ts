@@ -2,17 +2,10 @@
 
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { bigIntToBytes, bitLength, bytesToBigInt, concatBytes, wipe } from '@cipherbay/core/bytes';
-import {
-  type Curve,
-  type DhParameters,
-  generateKey,
-  importPublicKey,
-  type KeySpec,
-  namedDhGroup,
-  type PublicKeyData,
-} from '@cipherbay/core/keys';
+import { type Curve, type DhParameters, generateKey, hasForm, importPublicKey, type KeySpec, namedDhGroup, type PublicKeyData } from '@cipherbay/core/keys';
 import { TlsError } from '../protocol/alerts.ts';
 import type { NamedGroup } from '../protocol/groups.ts';
+import { keySizes } from '@cipherbay/core/engine/base';
 
 export interface Offer {
   readonly share: Uint8Array;
@@ -51,9 +44,9 @@ function checkLength(share: Uint8Array, length: number): void {
 }
 
 function shareOf(data: PublicKeyData): Uint8Array {
-  if ('point' in data) return data.point;
-  if ('publicKey' in data) return data.publicKey;
-  if ('y' in data) return bigIntToBytes(data.y, Math.ceil(bitLength(data.parameters.p) / 8));
+  if (data.type === 'ec') return data.point;
+  if (hasForm(data, 'finite-field')) return bigIntToBytes(data.y, Math.ceil(bitLength(data.parameters.p) / 8));
+  if (!hasForm(data, 'rsa')) return data.publicKey;
   throw new CipherbayError('ERR_KEY_USAGE', 'an RSA key cannot be a key share');
 }
 
@@ -106,12 +99,12 @@ export function finiteField(registry: Registry, parameters: DhParameters, { padd
   });
 }
 
-const ML_KEM_768 = { type: 'ml-kem-768', keyLength: 1184, ciphertextLength: 1088 } as const;
 const X25519_LENGTH = 32;
 
 /** draft-ietf-tls-ecdhe-mlkem: the ML-KEM part comes first, in both shares and in the secret. */
 function hybrid(registry: Registry): KeyExchange {
-  const { type, keyLength, ciphertextLength } = ML_KEM_768;
+  const type = 'ml-kem-768';
+  const { publicKey: keyLength, output: ciphertextLength } = keySizes({ type });
   const classical = montgomery(registry, 'x25519');
   function join(...secrets: Uint8Array[]): Uint8Array {
     const joined = concatBytes(secrets);

@@ -122,7 +122,7 @@ export const groupName = ({ kind, name, aliases }: NamedGroup): string =>
 
 export function temporaryKeyLine({ group, dhBits }: Settled): string | undefined {
   if (!group) return dhBits ? `Server Temp Key: DH, ${dhBits} bits` : undefined;
-  const names = { hybrid: group.name, montgomery: group.name, weierstrass: `ECDH, ${group.aliases[0]}`, ffdhe: 'DH' };
+  const names = { hybrid: group.name, montgomery: group.name, weierstrass: `ECDH, ${group.aliases[0] ?? group.name}`, ffdhe: 'DH' };
   return `Server Temp Key: ${names[group.kind]}, ${group.bits} bits`;
 }
 
@@ -132,7 +132,7 @@ export function briefPeerText(info: ConnectionInfo, flags: ReportFlags): string 
   if (!leaf) return 'No peer certificate';
   return lines(
     `Peer certificate: ${showName(leaf.subject, flags)}`,
-    info.peerSignatureScheme?.params.scheme === 'eddsa' && 'Hash used: UNDEF',
+    info.peerSignatureScheme && !('digest' in info.peerSignatureScheme.params) && 'Hash used: UNDEF',
     peerSignatureText(info, ['Hash used', 'Signature type']),
     verificationText(info, flags),
   );

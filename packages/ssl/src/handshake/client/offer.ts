@@ -12,7 +12,7 @@ import {
 } from '../../messages/client-hello.ts';
 import { NO_BYTES, RANDOM_LENGTH, UNCOMPRESSED } from '../../messages/fields.ts';
 import { encodeMessage } from '../../messages/message.ts';
-import type { NamedGroup } from '../../protocol/groups.ts';
+import { groupWorksWith, type NamedGroup } from '../../protocol/groups.ts';
 import { type CipherSuite, FALLBACK_SCSV, worksWith } from '../../protocol/suites.ts';
 import { TLS12, TLS13, versionNumbers } from '../../protocol/versions.ts';
 import { keyExchangeFor, type Offer } from '../../secrets/key-exchange.ts';
@@ -51,7 +51,8 @@ export function shareEntries(shares: readonly KeyShare[]): HelloExtensions['key_
 }
 
 /** Many servers lack the hybrid, so a second share spares them a round trip. */
-function groupsToShare(groups: readonly NamedGroup[]): readonly NamedGroup[] {
+function groupsToShare(offered: readonly NamedGroup[]): readonly NamedGroup[] {
+  const groups = offered.filter((group) => groupWorksWith(group, TLS13));
   return groups.slice(0, groups[0]!.kind === 'hybrid' ? 2 : 1);
 }
 
@@ -107,7 +108,7 @@ export async function makeOffer(handshake: Handshake, previous: Previous | undef
   const newest = versions[0]!;
   const modern = newest === TLS13;
   const suites = algorithms.suites.filter((suite) => versions.some((version) => worksWith(suite, version)));
-  const groups = algorithms.groups.filter(({ kind }) => modern || kind !== 'hybrid');
+  const groups = algorithms.groups.filter((group) => versions.some((version) => groupWorksWith(group, version)));
   const serverName = options.serverName || undefined;
   const resumption = previous ? undefined : await sessionToOffer(handshake, serverName, versions);
   const shares = modern ? await Promise.all(groupsToShare(groups).map((group) => makeShare(handshake, group))) : [];

@@ -20,6 +20,7 @@ import type { Previous } from '../tls12.ts';
 import { type ClientOffer, makeOffer, makeShare, sendHello, shareEntries } from './offer.ts';
 import { runClient12 } from './tls12.ts';
 import { runClient13 } from './tls13.ts';
+import { groupWorksWith } from '../../protocol/groups.ts';
 
 type AnyHello = ServerHello | HelloRetryRequest;
 
@@ -74,7 +75,7 @@ async function retry(handshake: Handshake, offer: ClientOffer): Promise<CipherSu
 
   if (wanted === undefined && !cookie) throw illegal("the server's HelloRetryRequest asks for no change");
   if (wanted !== undefined) {
-    const group = offer.groups.find(({ id }) => id === wanted);
+    const group = offer.groups.find((offered) => offered.id === wanted && groupWorksWith(offered, TLS13));
     if (!group || offer.shares.some((share) => share.group === group)) {
       throw illegal('the server asked for a key share that it already has, or in a group that we did not offer');
     }

@@ -1,7 +1,7 @@
 // The server's side of key exchange in TLS 1.2 and below, RFC 5246 sections 7.4.3 and 7.4.7.
 
 import { bigIntToBytes, bitLength, bytesToBigInt } from '@cipherbay/core/bytes';
-import type { PrivateKey } from '@cipherbay/core/keys';
+import { hasForm, type PrivateKey } from '@cipherbay/core/keys';
 import { cancellation, sign, type Signer } from '../../authentication/signer.ts';
 import type { Agreement } from '../../connection/info.ts';
 import { checkedDhShare, dhParams, ecdhParams, serverKeyExchange, signedParams } from '../../messages/key-exchange.ts';
@@ -25,7 +25,7 @@ async function decryptPremaster(
 ): Promise<Uint8Array> {
   const { data, bits } = key.publicKey;
   const substitute = handshake.registry.randomBytes(MASTER_SECRET_LENGTH);
-  if (sealed.length !== Math.ceil(bits / 8) || ('n' in data && bytesToBigInt(sealed) >= data.n)) return substitute;
+  if (sealed.length !== Math.ceil(bits / 8) || (hasForm(data, 'rsa') && bytesToBigInt(sealed) >= data.n)) return substitute;
   const secret = await key.decrypt(KEY_TRANSPORT, sealed, cancellation(handshake, key));
   const right = ((((secret[0]! << 8) | secret[1]!) ^ version) - 1) >> 31;
   for (let i = 0; i < secret.length; i++) secret[i] = (secret[i]! & right) | (substitute[i]! & ~right);

@@ -5,7 +5,7 @@ import { type ClientHello, clientHello, NO_COMPRESSION } from '../../messages/cl
 import { extensionTypes, isKnownExtension, type RawExtension, required } from '../../messages/extensions.ts';
 import { helloRetryRequest, RETRY_RANDOM } from '../../messages/server-hello.ts';
 import { illegal, TlsError } from '../../protocol/alerts.ts';
-import type { NamedGroup } from '../../protocol/groups.ts';
+import { groupWorksWith, type NamedGroup } from '../../protocol/groups.ts';
 import type { CipherSuite } from '../../protocol/suites.ts';
 import { TLS12, TLS13 } from '../../protocol/versions.ts';
 import type { Handshake } from '../handshake.ts';
@@ -81,7 +81,7 @@ export async function obtainShare(handshake: Handshake, greeting: Greeting, suit
   if (shares.size < entries.length || entries.some(({ group }) => !allowed.has(group))) {
     throw illegal('the client sent two key shares in one group, or one in a group that it does not list');
   }
-  const groups = preferred(handshake, handshake.algorithms.groups, listed);
+  const groups = preferred(handshake, handshake.algorithms.groups, listed).filter((group) => groupWorksWith(group, TLS13));
   const best = groups[0];
   if (!best) throw new TlsError('handshake_failure', 'the client shares no key-exchange group with us');
   // Only resistance to quantum computers is worth another round trip.

@@ -1,7 +1,7 @@
 // Below TLS 1.3 the suite, the group and the credential depend on each other, so they are chosen together.
 
 import { bitLength } from '@cipherbay/core/bytes';
-import { type DhParameters, namedDhGroup, type PrivateKey } from '@cipherbay/core/keys';
+import { describeKey, type DhParameters, namedDhGroup, type PrivateKey } from '@cipherbay/core/keys';
 import { chooseAmong } from '../../authentication/credential-ranking.ts';
 import { authenticationOf, chooseSigner, noSigner, type Signer } from '../../authentication/signer.ts';
 import type { Credential } from '../../config/credentials.ts';
@@ -52,7 +52,7 @@ function chooseDhParameters(
 /** RFC 8422 section 5.3: the client's groups also limit the curve of our certificate. */
 function curveIsListed({ publicKey: { data } }: PrivateKey, theirs: readonly number[] | undefined): boolean {
   if (data.type !== 'ec' || !theirs) return true;
-  return namedGroups.some(({ id, algorithms }) => algorithms[0] === data.curve && theirs.includes(id));
+  return theirs.includes(describeKey(data).tls?.group ?? -1);
 }
 
 function planFor(
