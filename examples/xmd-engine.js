@@ -39,6 +39,17 @@ const engine = {
     },
   ],
   kdfs: { 'xmd-sha256': { derive } },
+  answers: {
+    kdfs: {
+      // RFC 9380 appendix K.1.
+      'xmd-sha256': [
+        {
+          parameters: { message: Buffer.from('abc'), domain: Buffer.from('QUUX-V01-CS02-with-expander-SHA256-128') },
+          output: 'd8ccab23b5985ccea865c6c97b6e5b8350e794e603b4b97902f53a8a0d605615',
+        },
+      ],
+    },
+  },
 };
 
 export default engine;

@@ -4,12 +4,16 @@ import { writeFileSync } from 'node:fs';
 import { createRegistry } from '@cipherbay/core';
 import { nativeEngine } from '@cipherbay/engine-hw/native';
 import { jsEngine } from '@cipherbay/engine-js';
+import { publicKeySuite } from '../packages/conformance/dist/public-key/suite.js';
 import { suites } from '../packages/conformance/dist/suites.js';
 
 function answersOf(engine) {
   const registry = createRegistry([engine]);
   const subject = { engine, registry, supported: registry, algorithms: registry.engines[0].algorithms(), options: {} };
-  const checks = suites.flatMap((suite) => [...suite(subject)]).filter((check) => check.row);
+  const checks = suites
+    .filter((suite) => suite !== publicKeySuite)
+    .flatMap((suite) => [...suite({ ...subject, answers: {} })])
+    .filter((check) => check.row);
   return new Map(checks.map((check) => [check.algorithm, check.row()]));
 }
 

@@ -1,4 +1,4 @@
-import type { AlgorithmInfo, Awaitable, Engine, Registry } from '@cipherbay/core';
+import type { AlgorithmInfo, Awaitable, Engine, KnownAnswers, Registry } from '@cipherbay/core';
 import type { CheckResult } from './report.ts';
 
 export interface ConformanceOptions {
@@ -10,6 +10,12 @@ export interface ConformanceOptions {
   readonly support?: readonly Engine[];
   /** For an engine with a key store: a URI, with any PIN, under which to generate a key of this algorithm. It stays there. */
   readonly keyUri?: (algorithm: string) => string;
+  /** For an engine with a key store: the URIs of keys that are there already, by the name that the report gives each. */
+  readonly existingKeys?: Readonly<Record<string, string>>;
+  /** Known answers, besides those in the engine's own `answers`. */
+  readonly answers?: KnownAnswers;
+  /** Also makes keys and signatures with the SLH-DSA sets that take seconds for each. */
+  readonly slow?: boolean;
   readonly signal?: AbortSignal;
 }
 
@@ -22,6 +28,8 @@ export interface Subject {
   readonly supported: Registry;
   /** All that the engine can serve, core's constructions included. */
   readonly algorithms: readonly AlgorithmInfo[];
+  /** The engine's and the caller's together. */
+  readonly answers: KnownAnswers;
   readonly options: ConformanceOptions;
 }
 
@@ -34,10 +42,14 @@ export interface Check {
 }
 
 /** Lists the checks of one family of algorithms. It leaves calling the engine to each check's `run`. */
-export type Suite = (subject: Subject) => Iterable<Check>;
+export type Suite = (subject: Subject) => Awaitable<Iterable<Check>>;
 
 /** Thrown by a check that does not apply, with the reason. */
 export class Skip extends Error {}
+
+export function skip(reason: string): never {
+  throw new Skip(reason);
+}
 
 /** Checks of one algorithm, from a table of behaviours. */
 export function checksOf(algorithm: string, behaviours: Readonly<Record<string, Check['run']>>): Check[] {

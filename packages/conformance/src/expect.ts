@@ -1,4 +1,4 @@
-import type { ErrorCode } from '@cipherbay/core';
+import { CipherbayError, type ErrorCode } from '@cipherbay/core';
 import { equalBytes, toHex } from '@cipherbay/core/bytes';
 import { messageOf } from '@cipherbay/core/engine/base';
 
@@ -21,6 +21,17 @@ export async function expectRefusal(code: ErrorCode, what: string, action: () =>
   } catch (error) {
     if ((error as { code?: unknown } | undefined)?.code === code) return;
     throw new Error(`${what}: failed with "${messageOf(error)}" instead of ${code}`, { cause: error });
+  }
+  throw new Error(`${what}: accepted`);
+}
+
+/** Waits for `action`, which must fail with one of our errors, whatever its code. */
+export async function expectFailure(what: string, action: () => Promise<unknown>): Promise<void> {
+  try {
+    await action();
+  } catch (error) {
+    if (error instanceof CipherbayError) return;
+    throw new Error(`${what}: failed with "${messageOf(error)}", which is no CipherbayError`, { cause: error });
   }
   throw new Error(`${what}: accepted`);
 }

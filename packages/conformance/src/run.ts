@@ -1,4 +1,4 @@
-import { createRegistry, type Engine } from '@cipherbay/core';
+import { createRegistry, type Engine, type KnownAnswers } from '@cipherbay/core';
 import { messageOf, throwIfAborted } from '@cipherbay/core/engine/base';
 import { type Check, type ConformanceOptions, Skip } from './check.ts';
 import { type CheckResult, type ConformanceReport, summarise } from './report.ts';
@@ -12,6 +12,11 @@ async function runCheck(check: Check): Promise<CheckResult> {
   } catch (error) {
     return { ...names, status: error instanceof Skip ? 'skipped' : 'failed', reason: messageOf(error) };
   }
+}
+
+function joined(first: KnownAnswers = {}, second: KnownAnswers = {}): KnownAnswers {
+  const tables = Object.keys({ ...first, ...second }) as (keyof KnownAnswers)[];
+  return Object.fromEntries(tables.map((table) => [table, { ...first[table], ...second[table] }]));
 }
 
 /**
@@ -31,11 +36,20 @@ export async function checkEngine(engine: Engine, options: ConformanceOptions = 
     results.push(result);
     await options.onResult?.(result);
   };
-  let checks: Check[] = [];
-  const start = (): void => {
+  const checks: Check[] = [];
+  const start = async (): Promise<void> => {
+    await registry.engine(engine.id).load();
     registry.setDefault(engine.id);
-    const subject = { engine, registry, supported, algorithms: registry.engine(engine.id).algorithms(), options };
-    checks = suites.flatMap((suite) => [...suite(subject)]);
+    const algorithms = registry.engine(engine.id).algorithms();
+    const subject = {
+      engine,
+      registry,
+      supported,
+      algorithms,
+      answers: joined(engine.answers, options.answers),
+      options,
+    };
+    for (const suite of suites) checks.push(...(await suite(subject)));
   };
   try {
     const started = await runCheck({ algorithm: 'engine', name: 'starts', run: start });

@@ -1,5 +1,7 @@
 import type { Suite } from './check.ts';
 import { engineSuite, randomSuite } from './engine.ts';
+import { keyStoreSuite } from './key-store/suite.ts';
+import { ownAnswersSuite } from './own-answers.ts';
 import { publicKeySuite } from './public-key/suite.ts';
 import { aeadSuite } from './symmetric/aeads.ts';
 import { blockCipherSuite, cipherSuite } from './symmetric/ciphers.ts';
@@ -12,6 +14,7 @@ import { publishedSuite } from './symmetric/published.ts';
 /** In the order that they run. The engine's own suite restarts it, and so comes last. */
 export const suites: readonly Suite[] = [
   publishedSuite,
+  ownAnswersSuite,
   digestSuite,
   blockCipherSuite,
   cipherSuite,
@@ -20,6 +23,7 @@ export const suites: readonly Suite[] = [
   kdfSuite,
   namedKdfSuite,
   publicKeySuite,
+  keyStoreSuite,
   randomSuite,
   engineSuite,
 ];

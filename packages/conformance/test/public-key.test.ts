@@ -116,18 +116,4 @@ describe('the public-key checks', () => {
     ]);
     expect(report).toMatchObject({ failed: 0, skipped: 3 });
   });
-
-  it('fail a key store that mixes up its keys', async () => {
-    const keys = soundKeys('ed25519');
-    const held = async () => ({
-      publicKey: await keys.generate(),
-      schemes: ['eddsa'],
-      operations: await keys.importPrivate(await keys.generate()),
-    });
-    const report = await check(
-      { keyStore: { scheme: 'test', generateKey: held, loadKey: held } },
-      { only: /ed25519/, keyUri: () => 'test:key' },
-    );
-    expect(report).toMatchObject({ passed: 0, failed: 2 });
-  });
 });

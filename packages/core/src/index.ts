@@ -14,6 +14,7 @@ export type {
 export type * from './algorithms/key-info.ts';
 export type { Binary, Data } from './bytes/data.ts';
 export type * from './engine/engine.ts';
+export type * from './engine/known-answers.ts';
 export type * from './engine/object-store.ts';
 export type * from './engine/public-key.ts';
 export type * from './engine/symmetric.ts';

@@ -1,14 +1,12 @@
 // The fixed keys and questions. scripts/record-key-answers.js has OpenSSL answer them.
 
-import { bytesToBigInt, fromBase64 } from '@cipherbay/core/bytes';
-import { describeCurve, keyNames, keySizes, rsaFromFactors } from '@cipherbay/core/engine';
+import type { KeyAnswers, KeyInfo } from '@cipherbay/core';
+import { bigIntToBytes, bytesToBigInt, fromBase64, fromHex } from '@cipherbay/core/bytes';
+import { rsaFromFactors } from '@cipherbay/core/engine';
 import {
-  type Curve,
   type EncryptionParams,
   type KeySpec,
-  type LatticeKeyType,
   namedDhGroup,
-  type OctetKeyType,
   type PrivateKeyInput,
   type PublicKeyData,
   type SignatureParams,
@@ -31,8 +29,11 @@ export const SIGNATURES: Readonly<Record<string, SignatureParams>> = {
   'dsa sha512': { scheme: 'dsa', digest: 'sha512' },
   ecdsa: { scheme: 'ecdsa', digest: 'sha256' },
   'ecdsa sha512': { scheme: 'ecdsa', digest: 'sha512' },
+  'ecdsa deterministic': { scheme: 'ecdsa', digest: 'sha256', deterministic: true },
+  sm2: { scheme: 'sm2', digest: 'sm3', id: sample(9) },
   eddsa: { scheme: 'eddsa' },
   'ml-dsa': { scheme: 'ml-dsa', context: sample(9) },
+  'slh-dsa': { scheme: 'slh-dsa', context: sample(9) },
 };
 
 export const ENCRYPTIONS: Readonly<Record<string, EncryptionParams>> = {
@@ -41,37 +42,73 @@ export const ENCRYPTIONS: Readonly<Record<string, EncryptionParams>> = {
   'v1.5': { scheme: 'rsa-pkcs1-encryption' },
 };
 
-export const hasAnswers = (algorithm: string): boolean => Object.hasOwn(KEY_ANSWERS, algorithm);
-
-export const answer = (algorithm: string, label: string): Uint8Array => fromBase64(KEY_ANSWERS[algorithm]![label]!);
-
-export function specOf(algorithm: string): KeySpec {
-  if (algorithm === 'dsa')
-    return { type: 'dsa', parameters: namedDhGroup('dh_2048_256') as Required<ReturnType<typeof namedDhGroup>> };
-  if (algorithm === 'dh') return { type: 'dh', parameters: namedDhGroup('ffdhe2048') };
-  if (keyNames('curve').includes(algorithm)) return { type: 'ec', curve: algorithm as Curve };
-  return { type: algorithm as 'rsa' | OctetKeyType | LatticeKeyType };
+/** A key pair of one algorithm, and what is known of it. */
+export interface Fixture {
+  /** Who gave the answers, as in "accepts OpenSSL's signatures". */
+  readonly source: string;
+  readonly message: Uint8Array;
+  readonly signatures: Readonly<Record<string, SignatureParams>>;
+  readonly answers: Readonly<Partial<Record<string, Uint8Array>>>;
 }
 
-/** The least that determines the fixed key. */
-export function secretOf(algorithm: string): PrivateKeyInput {
-  const spec = specOf(algorithm);
-  if (spec.type === 'rsa' || spec.type === 'rsa-pss') {
-    return rsaFromFactors(
-      ['p', 'q'].map((prime) => bytesToBigInt(answer(algorithm, prime))),
-      65_537n,
-    );
+const decoded = (answers: object, decode: (text: string) => Uint8Array): Fixture['answers'] =>
+  Object.fromEntries(
+    Object.entries(answers).flatMap(([label, text]) => (text ? [[label, decode(text as string)]] : [])),
+  );
+
+export async function recordedFixture({ name, class: family }: KeyInfo): Promise<Fixture | undefined> {
+  // These signatures are larger than all the rest of the suite.
+  const table = family === 'slh-dsa' ? (await import('./slh-dsa-answers.ts')).KEY_ANSWERS : KEY_ANSWERS;
+  const answers = Object.hasOwn(table, name) && decoded(table[name]!, fromBase64);
+  return answers ? { source: "OpenSSL's", message: MESSAGE, signatures: SIGNATURES, answers } : undefined;
+}
+
+/** The parameters that a key signs with when it is told nothing. */
+export function usualSignatures(info: KeyInfo): Fixture['signatures'] {
+  const scheme = 'purpose' in info ? info.purpose === 'signatures' && info.schemes[0] : undefined;
+  if (scheme) return { [scheme]: { scheme } as SignatureParams };
+  if (info.form !== 'curve') return 'purpose' in info ? {} : SIGNATURES;
+  return { ecdsa: { scheme: 'ecdsa', digest: info.digest }, sm2: { scheme: 'sm2', digest: info.digest } };
+}
+
+export function givenFixture(info: KeyInfo, given: KeyAnswers): Fixture {
+  const { secret, publicKey, message = '', signature, sharedSecret, peer, ciphertext } = given;
+  const signatures = usualSignatures(info);
+  const signed = Object.fromEntries(Object.keys(signatures).map((label) => [label, signature]));
+  const answers = { private: secret, public: publicKey, peer, ciphertext, secret: sharedSecret, ...signed };
+  return { source: 'the given', message: fromHex(message), signatures, answers: decoded(answers, fromHex) };
+}
+
+export function specOf({ name, form }: KeyInfo): KeySpec {
+  if (name === 'dsa')
+    return { type: 'dsa', parameters: namedDhGroup('dh_2048_256') as Required<ReturnType<typeof namedDhGroup>> };
+  if (name === 'dh') return { type: 'dh', parameters: namedDhGroup('ffdhe2048') };
+  return form === 'curve' ? { type: 'ec', curve: name } : ({ type: name } as KeySpec);
+}
+
+/** The least that determines the fixed key. Most are made from sample bytes, and so are not among the answers. */
+export function secretOf(info: KeyInfo, answers: Fixture['answers'] = {}): PrivateKeyInput {
+  const spec = specOf(info);
+  switch (info.form) {
+    case 'rsa':
+      return rsaFromFactors([answers.p!, answers.q!].map(bytesToBigInt), 65_537n);
+    case 'curve': {
+      const size = (info.bits + 7) >> 3;
+      const scalar = bytesToBigInt(answers.private ?? sample(size).fill(1, 0, 1)) % info.n;
+      return { ...spec, scalar: bigIntToBytes(scalar, size) } as PrivateKeyInput;
+    }
+    case 'seeded':
+      return { ...spec, seed: answers.private ?? sample(info.sizes.seed!) } as PrivateKeyInput;
+    case 'octets':
+      return { ...spec, privateKey: answers.private ?? sample(info.sizes.privateKey) } as PrivateKeyInput;
+    default:
+      return { ...spec, x: bytesToBigInt(sample(28)) } as PrivateKeyInput;
   }
-  if ('parameters' in spec) return { ...spec, x: bytesToBigInt(sample(28)) };
-  if (spec.type === 'ec') return { ...spec, scalar: sample(describeCurve(spec).size).fill(1, 0, 1) };
-  const { seed, privateKey } = keySizes(spec);
-  return (seed ? { ...spec, seed: sample(seed) } : { ...spec, privateKey: sample(privateKey) }) as PrivateKeyInput;
 }
 
 /** A public key of the algorithm, from its modulus, public value, point or bytes. */
-export function publicDataOf(algorithm: string, bytes: Uint8Array): PublicKeyData {
-  const spec = specOf(algorithm);
-  if (spec.type === 'rsa') return { type: 'rsa', n: bytesToBigInt(bytes), e: 65_537n };
-  if ('parameters' in spec) return { ...spec, y: bytesToBigInt(bytes) };
-  return (spec.type === 'ec' ? { ...spec, point: bytes } : { ...spec, publicKey: bytes }) as PublicKeyData;
+export function publicDataOf(info: KeyInfo, bytes: Uint8Array): PublicKeyData {
+  if (info.form === 'rsa') return { type: 'rsa', n: bytesToBigInt(bytes), e: 65_537n };
+  if (info.form === 'finite-field') return { ...specOf(info), y: bytesToBigInt(bytes) } as PublicKeyData;
+  return { ...specOf(info), [info.form === 'curve' ? 'point' : 'publicKey']: bytes } as PublicKeyData;
 }

@@ -51,11 +51,14 @@ function encryptionBehaviours(trial: Trial): Behaviours {
 function agreementBehaviours(trial: Trial): Behaviours {
   const derive = async (peer: Uint8Array): Promise<Uint8Array> =>
     (await trial.privateKey()).derive(trial.publicKey(unaligned(peer, 1)), trial.tested);
+  const { source } = trial.fixture;
   const general: Behaviours = {
-    "agrees on OpenSSL's secret, leading zero included": () =>
+    [trial.fixture.answers.secret?.[0] === 0
+      ? `agrees on ${source} secret, leading zero included`
+      : `agrees on ${source} secret`]: () =>
       ifOffered(async () => expectBytes(await derive(trial.answer('peer')), trial.answer('secret'), 'the secret')),
   };
-  if (!trial.algorithm.startsWith('x')) return general;
+  if (trial.info.name !== 'x25519' && trial.info.name !== 'x448') return general;
   return {
     ...general,
     'refuses a peer of small order': () =>
@@ -63,7 +66,7 @@ function agreementBehaviours(trial: Trial): Behaviours {
         const peer = new Uint8Array(trial.answer('peer').length).fill(u, 0, 1);
         return expectRefusal('ERR_INVALID_KEY', `u = ${u}`, () => derive(peer));
       }),
-    ...(trial.algorithm === 'x25519' && {
+    ...(trial.info.name === 'x25519' && {
       "ignores the top bit of the peer's key": () =>
         ifOffered(async () =>
           expectBytes(await derive(flipped(trial.answer('peer'), 31)), trial.answer('secret'), 'the secret'),
@@ -75,11 +78,13 @@ function agreementBehaviours(trial: Trial): Behaviours {
 function encapsulationBehaviours(trial: Trial): Behaviours {
   const { tested } = trial;
   return {
-    "decapsulates OpenSSL's ciphertext, and rejects a changed one implicitly": () =>
+    [`decapsulates ${trial.fixture.source} ciphertext, and rejects a changed one implicitly`]: () =>
       ifOffered(async () => {
         const [key, ciphertext] = [await trial.privateKey(), trial.answer('ciphertext')];
         expectBytes(await key.decapsulate(unaligned(ciphertext, 1), tested), trial.answer('secret'), 'the secret');
-        expectBytes(await key.decapsulate(flipped(ciphertext, 0), tested), trial.answer('rejection'), 'the rejection');
+        const [other, { rejection }] = [await key.decapsulate(flipped(ciphertext, 0), tested), trial.fixture.answers];
+        if (rejection) expectBytes(other, rejection, 'the rejection');
+        else expectTrue(!equalBytes(other, trial.answer('secret')), 'a changed ciphertext gives the same secret');
       }),
     'encapsulates a new secret each time': () =>
       ifOffered(async () => {
@@ -93,6 +98,7 @@ function encapsulationBehaviours(trial: Trial): Behaviours {
 
 export function secrecyBehaviours(trial: Trial): Behaviours {
   if (trial.has('rsa-oaep')) return encryptionBehaviours(trial);
-  if (trial.has('ml-kem')) return encapsulationBehaviours(trial);
-  return trial.has('dh') || trial.has('ecdh') ? agreementBehaviours(trial) : {};
+  const purpose = 'purpose' in trial.info && trial.info.purpose;
+  if (purpose === 'key encapsulation') return encapsulationBehaviours(trial);
+  return purpose === 'key agreement' || trial.has('dh') || trial.has('ecdh') ? agreementBehaviours(trial) : {};
 }

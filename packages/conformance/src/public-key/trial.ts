@@ -1,4 +1,4 @@
-import { CipherbayError, type EngineChoice, type Registry } from '@cipherbay/core';
+import { CipherbayError, type EngineChoice, type KeyInfo, type Registry } from '@cipherbay/core';
 import {
   importPrivateKey,
   importPublicKey,
@@ -7,27 +7,30 @@ import {
   type PublicKey,
   type Scheme,
 } from '@cipherbay/core/keys';
-import { describeKey } from '@cipherbay/core/engine';
-import { type Check, Skip } from '../check.ts';
-import { answer, publicDataOf, secretOf, specOf } from './fixtures.ts';
+import { type Check, type ConformanceOptions, Skip, skip, type Subject } from '../check.ts';
+import { type Fixture, publicDataOf, secretOf } from './fixtures.ts';
 
 export type Behaviours = Record<string, Check['run']>;
 
 /** One algorithm of the engine under test. */
 export class Trial {
-  readonly algorithm: string;
+  readonly info: KeyInfo;
+  readonly fixture: Fixture;
+  readonly options: ConformanceOptions;
   /** Holds the engine and those that support it. Without `tested`, an operation goes to those first. */
   readonly registry: Registry;
   readonly tested: EngineChoice;
 
-  constructor(algorithm: string, registry: Registry, engine: string) {
-    this.algorithm = algorithm;
-    this.registry = registry;
-    this.tested = { engine };
+  constructor({ engine, supported, options }: Subject, info: KeyInfo, fixture: Fixture) {
+    this.info = info;
+    this.fixture = fixture;
+    this.options = options;
+    this.registry = supported;
+    this.tested = { engine: engine.id };
   }
 
   has(scheme: Scheme): boolean {
-    return describeKey(specOf(this.algorithm)).schemes.includes(scheme);
+    return this.info.schemes.includes(scheme);
   }
 
   /** The rows of a table of parameters that suit the algorithm. */
@@ -36,20 +39,29 @@ export class Trial {
   }
 
   answer(label: string): Uint8Array {
-    return answer(this.algorithm, label);
+    return this.fixture.answers[label] ?? skip(`there is no known ${label} for it`);
+  }
+
+  secret(): PrivateKeyInput {
+    return secretOf(this.info, this.fixture.answers);
   }
 
   /** The fixed public key by default. */
   publicKey(bytes = this.answer('public')): PublicKey {
-    return importPublicKey(this.registry, publicDataOf(this.algorithm, bytes));
+    return importPublicKey(this.registry, publicDataOf(this.info, bytes));
   }
 
   privateKey(): Promise<PrivateKey> {
     return importPrivateKey(this.registry, {
-      ...secretOf(this.algorithm),
+      ...this.secret(),
       ...this.publicKey().data,
     } as PrivateKeyInput);
   }
+}
+
+/** Of SLH-DSA's sets, only those that `quick` matches are tried unless the caller asks. */
+export function skipIfSlow({ class: family, name }: KeyInfo, { slow }: ConformanceOptions, quick: RegExp): void {
+  if (family === 'slh-dsa' && !slow && !quick.test(name)) skip('it takes seconds; the option slow adds it');
 }
 
 const isLacking = (error: unknown): error is Error =>

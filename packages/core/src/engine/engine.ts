@@ -1,4 +1,5 @@
 import type { AlgorithmInfo } from '../algorithms/info.ts';
+import type { KnownAnswers } from './known-answers.ts';
 import type { KeyImplementation, KeyStore } from './public-key.ts';
 import type {
   AeadImplementation,
@@ -54,6 +55,8 @@ export interface Engine {
   readonly commands?: readonly ControlCommand[];
   /** Descriptions of algorithms that core does not know. */
   readonly algorithms?: readonly AlgorithmInfo[];
+  /** What the conformance suite checks those algorithms against. Nothing else reads it. */
+  readonly answers?: KnownAnswers;
 
   readonly digests?: Implementations<DigestImplementation>;
   /** Listed under the `primitive` of the ciphers that use them, such as `aes`. */
@@ -67,7 +70,7 @@ export interface Engine {
   readonly desCrypt?: DesCryptImplementation;
   /** Fills `output`, of any length, with secure random bytes. */
   readonly random?: (output: Uint8Array) => void;
-  /** Listed as `rsa`, `dsa`, `dh`, a curve, or the key type for the rest. */
+  /** Listed under the name of a curve or a key type. `rsa` serves RSA-PSS keys too, and `dh` X9.42 ones. */
   readonly keys?: Implementations<KeyImplementation>;
   readonly keyStore?: KeyStore;
 }

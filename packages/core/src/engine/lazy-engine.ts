@@ -22,6 +22,7 @@ export interface LoadedEngine<Name extends string = string> extends Partial<Omit
 
 /** The members that are absent until the code is loaded. As a record, so that a new one cannot be forgotten. */
 const FORWARDED: Record<Exclude<keyof Engine, keyof EngineOutline | 'keyStore' | 'load' | 'init' | 'finish'>, true> = {
+  answers: true,
   costlyCalls: true,
   shortCalls: true,
   commands: true,

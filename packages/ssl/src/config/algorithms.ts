@@ -71,7 +71,11 @@ function chooseSuites(options: ProtocolOptions, oldest: number): { suites: Ciphe
   return { suites: [...modern, ...(wantsLegacy ? suites : safe)], securityLevel };
 }
 
-function parseSchemes(known: readonly SignatureScheme[], names: readonly string[], options: ProtocolOptions): SignatureScheme[] {
+function parseSchemes(
+  known: readonly SignatureScheme[],
+  names: readonly string[],
+  options: ProtocolOptions,
+): SignatureScheme[] {
   const schemes = [...new Set(names.flatMap((name) => parseSignatureScheme(known, name)))];
   if (schemes.length === 0) throw nothingLeft('signature scheme');
   const weak = schemes.find((scheme) => scheme.legacy);
@@ -150,7 +154,9 @@ export function resolveAlgorithms(registry: Registry, options: ProtocolOptions):
       (!tls13Only || (versions[0] === TLS13 && registry.has(curve ?? keyType))),
   );
   const schemes = options.signatureSchemes ? parseSchemes(known, options.signatureSchemes, options) : defaults;
-  const forClients = options.clientSignatureSchemes ? parseSchemes(known, options.clientSignatureSchemes, options) : schemes;
+  const forClients = options.clientSignatureSchemes
+    ? parseSchemes(known, options.clientSignatureSchemes, options)
+    : schemes;
   return {
     versions,
     suites,

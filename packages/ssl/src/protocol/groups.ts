@@ -74,7 +74,8 @@ export function isCurve({ kind, tls13 }: NamedGroup): boolean {
 
 export function parseGroup(registry: Registry, name: string): NamedGroup {
   const spellings = (known: NamedGroup): string[] => [known.name, ...known.aliases];
-  const isNamed = (known: NamedGroup): boolean => spellings(known).some((it) => it.toLowerCase() === name.toLowerCase());
+  const isNamed = (known: NamedGroup): boolean =>
+    spellings(known).some((it) => it.toLowerCase() === name.toLowerCase());
   const found = namedGroups.find(isNamed) ?? listKeyTypes(registry).flatMap(groupsOf).find(isNamed);
   if (found) return found;
   const hint = suggest(name, namedGroups.flatMap(spellings));

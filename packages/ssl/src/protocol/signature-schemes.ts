@@ -1,6 +1,13 @@
 import { CipherbayError, type KeyInfo, type Registry } from '@cipherbay/core';
 import { suggest } from '@cipherbay/core/internal';
-import { type Curve, type KeyType, listKeyTypes, type PssRestrictions, type PublicKey, type SignatureParams } from '@cipherbay/core/keys';
+import {
+  type Curve,
+  type KeyType,
+  listKeyTypes,
+  type PssRestrictions,
+  type PublicKey,
+  type SignatureParams,
+} from '@cipherbay/core/keys';
 import { TLS13 } from './versions.ts';
 
 /** A signature scheme, RFC 8446 section 4.2.3. */
@@ -85,7 +92,12 @@ export const signatureSchemes: readonly SignatureScheme[] = [
 /** {@link signatureSchemes}, and then those that a registry's engines bring under numbers of their own. */
 export function schemesIn(registry: Registry): readonly SignatureScheme[] {
   const isNew = ({ tls }: KeyInfo): boolean => !signatureSchemes.some(({ id }) => id === tls?.signature?.code);
-  return [...signatureSchemes, ...listKeyTypes(registry).filter((info) => info.tls && isNew(info)).flatMap(schemesOf)];
+  return [
+    ...signatureSchemes,
+    ...listKeyTypes(registry)
+      .filter((info) => info.tls && isNew(info))
+      .flatMap(schemesOf),
+  ];
 }
 
 /** Before TLS 1.2 the key's type fixes the scheme, and no number for it is sent (RFC 4346 section 7.4.3). */

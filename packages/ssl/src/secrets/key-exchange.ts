@@ -2,7 +2,16 @@
 
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { bigIntToBytes, bitLength, bytesToBigInt, concatBytes, wipe } from '@cipherbay/core/bytes';
-import { type Curve, type DhParameters, generateKey, hasForm, importPublicKey, type KeySpec, namedDhGroup, type PublicKeyData } from '@cipherbay/core/keys';
+import {
+  type Curve,
+  type DhParameters,
+  generateKey,
+  hasForm,
+  importPublicKey,
+  type KeySpec,
+  namedDhGroup,
+  type PublicKeyData,
+} from '@cipherbay/core/keys';
 import { TlsError } from '../protocol/alerts.ts';
 import type { NamedGroup } from '../protocol/groups.ts';
 import { keySizes } from '@cipherbay/core/engine/base';

@@ -122,7 +122,12 @@ export const groupName = ({ kind, name, aliases }: NamedGroup): string =>
 
 export function temporaryKeyLine({ group, dhBits }: Settled): string | undefined {
   if (!group) return dhBits ? `Server Temp Key: DH, ${dhBits} bits` : undefined;
-  const names = { hybrid: group.name, montgomery: group.name, weierstrass: `ECDH, ${group.aliases[0] ?? group.name}`, ffdhe: 'DH' };
+  const names = {
+    hybrid: group.name,
+    montgomery: group.name,
+    weierstrass: `ECDH, ${group.aliases[0] ?? group.name}`,
+    ffdhe: 'DH',
+  };
   return `Server Temp Key: ${names[group.kind]}, ${group.bits} bits`;
 }
 

@@ -25,7 +25,8 @@ async function decryptPremaster(
 ): Promise<Uint8Array> {
   const { data, bits } = key.publicKey;
   const substitute = handshake.registry.randomBytes(MASTER_SECRET_LENGTH);
-  if (sealed.length !== Math.ceil(bits / 8) || (hasForm(data, 'rsa') && bytesToBigInt(sealed) >= data.n)) return substitute;
+  if (sealed.length !== Math.ceil(bits / 8) || (hasForm(data, 'rsa') && bytesToBigInt(sealed) >= data.n))
+    return substitute;
   const secret = await key.decrypt(KEY_TRANSPORT, sealed, cancellation(handshake, key));
   const right = ((((secret[0]! << 8) | secret[1]!) ^ version) - 1) >> 31;
   for (let i = 0; i < secret.length; i++) secret[i] = (secret[i]! & right) | (substitute[i]! & ~right);

@@ -81,7 +81,9 @@ export async function obtainShare(handshake: Handshake, greeting: Greeting, suit
   if (shares.size < entries.length || entries.some(({ group }) => !allowed.has(group))) {
     throw illegal('the client sent two key shares in one group, or one in a group that it does not list');
   }
-  const groups = preferred(handshake, handshake.algorithms.groups, listed).filter((group) => groupWorksWith(group, TLS13));
+  const groups = preferred(handshake, handshake.algorithms.groups, listed).filter((group) =>
+    groupWorksWith(group, TLS13),
+  );
   const best = groups[0];
   if (!best) throw new TlsError('handshake_failure', 'the client shares no key-exchange group with us');
   // Only resistance to quantum computers is worth another round trip.

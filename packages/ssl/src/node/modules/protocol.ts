@@ -7,7 +7,7 @@ import { createTlsContext, type TlsContext } from '../../context.ts';
 import { parseCipherString, parseTls13Suites } from '../../protocol/cipher-string.ts';
 import { parseGroup } from '../../protocol/groups.ts';
 import { MAX_SESSION_LIFETIME } from '../../protocol/lifetimes.ts';
-import { parseSignatureScheme } from '../../protocol/signature-schemes.ts';
+import { parseSignatureScheme, schemesIn } from '../../protocol/signature-schemes.ts';
 import { type TlsVersion, TLS12, versionNumbers } from '../../protocol/versions.ts';
 import {
   narrowVersions,
@@ -79,7 +79,7 @@ function builtInCiphers(): NonNullable<typeof builtIn> {
   return (builtIn = { list, safePart: safe.map(({ name }) => name).join(':') });
 }
 
-function translate(settings: Settings, choices: ProtocolChoices): TlsContextOptions {
+function translate({ registry, settings }: Environment, choices: ProtocolChoices): TlsContextOptions {
   const { sigalgs, secureOptions, sessionTimeout, sessionIdContext, dhparam } = choices;
   const list = choices.ciphers || settings.DEFAULT_CIPHERS;
   const curves = choices.ecdhCurve ?? settings.DEFAULT_ECDH_CURVE;
@@ -92,8 +92,12 @@ function translate(settings: Settings, choices: ProtocolChoices): TlsContextOpti
   if (isNamed)
     translating(noMatch, () => [ciphers && parseCipherString(ciphers), parseTls13Suites(cipherSuites ?? '')]);
   const [groups, schemes] = [curves === 'auto' ? undefined : curves.split(':'), sigalgs?.split(':')];
-  translating(recoded('ERR_CRYPTO_OPERATION_FAILED', 'Failed to set ECDH curve'), () => groups?.map(parseGroup));
-  translating(recoded('ERR_CRYPTO_OPERATION_FAILED'), () => schemes?.map(parseSignatureScheme));
+  translating(recoded('ERR_CRYPTO_OPERATION_FAILED', 'Failed to set ECDH curve'), () =>
+    groups?.map((name) => parseGroup(registry, name)),
+  );
+  translating(recoded('ERR_CRYPTO_OPERATION_FAILED'), () =>
+    schemes?.map((name) => parseSignatureScheme(schemesIn(registry), name)),
+  );
   return {
     ...translating(noProtocols, () =>
       narrowVersions({ ...range, minVersion: floor ?? range.minVersion }, secureOptions),
@@ -125,10 +129,10 @@ function contextError(cause: CipherbayError): Error {
 }
 
 /** A context with no credentials and no trust, which each connection adds. */
-export function protocolContext({ registry, settings }: Environment, choices: ProtocolChoices): TlsContext {
+export function protocolContext(environment: Environment, choices: ProtocolChoices): TlsContext {
   checkTypes(choices, { ciphers: 'string', ecdhCurve: 'string', sigalgs: 'string', sessionIdContext: 'string' });
   if (choices.secureOptions) checkTypes(choices, { secureOptions: 'number' });
   checkInteger('options.sessionTimeout', choices.sessionTimeout ?? 0, 0, 2 ** 31 - 1);
-  const options = translate(settings, { ...choices, sigalgs: choices.sigalgs ?? undefined });
-  return translating(contextError, () => createTlsContext(registry, options));
+  const options = translate(environment, { ...choices, sigalgs: choices.sigalgs ?? undefined });
+  return translating(contextError, () => createTlsContext(environment.registry, options));
 }
