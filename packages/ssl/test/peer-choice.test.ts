@@ -35,6 +35,19 @@ describe.each(Object.entries(ROLES))('a %s', (_, judge) => {
     }));
 });
 
+describe('a chain that lacks its issuers', () => {
+  it('is completed by fetchIssuers, under the same rules', () =>
+    forPkis(1, async (pki) => {
+      const credentials = credentialsOf(pki, []);
+      const verify = { fetchIssuers: () => pki.honestChain };
+      const trust = new TrustStore([pki.root.certificate]);
+      expect((await ROLES.client(credentials, { trust })).error.code).toBe('ERR_TLS_CERTIFICATE');
+      expect((await ROLES.client(credentials, { trust, verify })).error).toBeUndefined();
+      const ruled = await pki.operator('a trusted copy of the issuer with a limit');
+      expect((await ROLES.client(credentials, { trust: ruled.trust, verify })).error.code).toBe('ERR_TLS_CERTIFICATE');
+    }));
+});
+
 describe('a session', () => {
   it('is not resumed once the operator has ruled its peer out', () =>
     forPkis(2, async (pki) => {

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { extension } from '@cipherbay/pki';
-import { createCertId, createOcspResponse } from '@cipherbay/pki/ocsp';
+import { createCertId, createOcspResponse, ocspFetcher, stapleFetcher } from '@cipherbay/pki/ocsp';
 import { intermediate, makeIdentity, otherRoot, registry, site } from './support/identities.ts';
 import { attempt, clientContext, connected, serverContext, VERSIONS } from './support/memory.ts';
 
@@ -53,6 +53,19 @@ describe.each(VERSIONS)('a stapled OCSP response in %s', (maxVersion) => {
     expect(await outcome(credentials)).toBe('bad_certificate_status_response');
     expect(await outcome(credentials, { verify: { revocation: 'none' } })).toBe(false);
     expect(await outcome(credentials, { unsafeAcceptUntrustedPeer: true })).toBe(false);
+  });
+
+  it("may come from the server's own fetcher, and is outweighed by the client's", async () => {
+    const responder = async (status) => {
+      const { ocspResponse } = await stapled(site, status);
+      const transport = async () => ({ status: 200, body: ReadableStream.from([ocspResponse]) });
+      return { url: 'http://ocsp.test', transport };
+    };
+    const subject = { certificate: site.certificates[0], issuer: intermediate.certificates[0] };
+    const credentials = { ...site, ocspResponse: stapleFetcher(registry, { ...subject, ...(await responder(GOOD)) }) };
+    expect(await outcome(credentials)).toBe('leaf');
+    const verify = { fetchOcsp: ocspFetcher(registry, await responder(REVOKED)) };
+    expect(await outcome(credentials, { verify })).toBe('revoked, certificate_revoked');
   });
 
   it('may be left out', async () => {

@@ -153,17 +153,27 @@ export async function reliableAnswer(
   return answer;
 }
 
+/** Whether the signer's certificate could come only from the intermediates, where a peer may leave it out. */
+function lacksSigner({ validation, path, depth }: StatusQuery, basic: BasicOcspResponse): boolean {
+  const trusted = basic.responder.type === 'name' ? validation.trusted(basic.responder.value) : [];
+  return ![path[depth + 1]!, ...basic.signature.certificates, ...trusted].some(
+    (signer) => !damageOf(signer) && namesResponder(validation.registry, basic, signer),
+  );
+}
+
 async function statusIn(query: StatusQuery, response: OcspResponse): Promise<OcspAnswer['status']> {
   const { validation } = query;
   const basic = basicOf(response);
   const { revocation } = answerIn(query, basic);
+  const counts = revocation !== undefined && validation.countsRevocation(revocation.date.getTime());
+  if (counts && lacksSigner(query, basic)) return 'revoked';
   // A revocation is for good, unless it is a hold. So the CA's word on it counts however old or weak it is.
   if (revocation && revocation.reason !== 'certificateHold' && revocation.date <= validation.time) {
     await checkSigner(query, basic, { isLenient: true });
     return 'revoked';
   }
   const { status } = await reliableAnswer(query, response);
-  return revocation && !validation.countsRevocation(revocation.date.getTime()) ? 'good' : status;
+  return revocation && !counts ? 'good' : status;
 }
 
 /** The word of these responses. A peer may have chosen them, so one that is of no use is passed over. */

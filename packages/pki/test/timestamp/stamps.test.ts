@@ -142,6 +142,17 @@ describe('answerTimestampRequest', () => {
     expect(await answer(await make(), { serialNumber })).toMatchObject({ status: 'rejection', failures: [failure] });
   });
 
+  it.each([
+    [{ type: 'ed25519' }, undefined],
+    [
+      { type: 'rsa', bits: 2048 },
+      { scheme: 'rsa-pss', digest: 'sha256' },
+    ],
+  ])('signs with a key %j', async (spec, signature) => {
+    const holder = await issue(mid, 'TSA', { ...STAMPING, spec });
+    expect((await check(answer(request, { ...holder, signature }))).certificate.equals(holder.certificate)).toBe(true);
+  });
+
   it('answers every damaged request', async () => {
     const statuses = new Set();
     for (const bytes of mutations(request.der, 150)) statuses.add((await answer(bytes)).status);

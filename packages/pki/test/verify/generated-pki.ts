@@ -59,12 +59,12 @@ async function generatePki(below) {
     extensions: [extension('extendedKeyUsage', USES), extension('crlDistributionPoints', points)],
   });
   const crossRoot = await issueCa(otherRoot, 'Root', { ownKey: root.key });
-  const spare = [...cas.flatMap(({ copies }) => copies), crlSigner, agent, crossRoot, root];
+  const spare = [...cas.flatMap(({ copies }) => copies), crlSigner, agent, responder, crossRoot, root];
 
-  function answer(signer, about, by, fields) {
+  function answer(signer, about, by, fields, options) {
     const id = createCertId(registry, { certificate: about.certificate, issuer: by.certificate });
     const answers = [{ id, status: 'good', ...fields }];
-    return createOcspResponse(registry, { key: signer.key, signer: signer.certificate, answers });
+    return createOcspResponse(registry, { key: signer.key, signer: signer.certificate, answers, ...options });
   }
 
   /** Any of the certificates in any order, and for half of the peers the honest ones among them. */
@@ -161,6 +161,9 @@ const RULES = {
   },
   'an OCSP response': async (pki) => ({
     ocspResponses: [await pki.answer(pki.pick([pki.issuer, pki.responder]), pki.leaf, pki.issuer, revocation(pki))],
+  }),
+  "an OCSP response that lacks its signer's certificate": async (pki) => ({
+    ocspResponses: [await pki.answer(pki.responder, pki.leaf, pki.issuer, revocation(pki), { certificates: [] })],
   }),
   'a CRL that revokes a trusted copy of the issuer': async (pki) => ({
     held: [pki.issuer.certificate],

@@ -183,6 +183,17 @@ testScenarios("the trust store's copy of a CA, beside the peer's", [
     }),
   ],
   [
+    "is for clients, and the peer's has the key as a compressed point",
+    '26@1',
+    async () => {
+      const publicKey = importPublicKey(registry, { ...mid.key.publicKey.data, encoding: { pointForm: 'compressed' } });
+      const sameId = extension('subjectKeyIdentifier', mid.certificate.extensions.get('subjectKeyIdentifier'));
+      const compressed = await issueCa(root, 'Mid', { publicKey, extensions: [sameId] });
+      expect(compressed.certificate.publicKeyInfo.key).toHaveLength(33);
+      return { leaf, pool: [compressed], roots: [root, await copyOfMid(root, usedFor('clientAuth'))], ...forServers };
+    },
+  ],
+  [
     'allows no CA below it',
     '25@2',
     async () => {

@@ -82,7 +82,7 @@ describe('certificates that a peer adds', () => {
 });
 
 describeWith(OPENSSL, 'generated PKIs, by OpenSSL', () => {
-  it('are refused there and accepted here only where OpenSSL does not backtrack', async () => {
+  it('are refused there and accepted here only where OpenSSL keeps to one copy of a CA', async () => {
     let compared = 0;
     await forPkis(15, async (pki) => {
       const { leaf, root, otherRoot, cas, pick } = pki;
@@ -107,7 +107,8 @@ describeWith(OPENSSL, 'generated PKIs, by OpenSSL', () => {
         if (verdict === 'ok') continue;
         // It never finds a revocation that we miss, and it accepts our path once it has no other to try first.
         expect(verdict).not.toMatch(/^(?:23|26|28)@/);
-        expect(theirs(path.slice(1, -1))).toBe('ok');
+        const borrowsCrlSigning = path.slice(1).some((ca) => !ca.extensions.get('keyUsage').includes('cRLSign'));
+        expect(theirs(path.slice(1, -1))).toMatch(borrowsCrlSigning ? /^35@/ : /^ok$/);
       }
     });
     expect(compared).toBeGreaterThan(5);

@@ -2,7 +2,6 @@ import { CipherbayError } from '@cipherbay/core';
 import { type Certificate, TrustStore } from '@cipherbay/pki';
 import { TimestampRequest, type VerifiedTimestamp, verifyTimestamp } from '@cipherbay/pki/timestamp';
 import { usageError } from '../../framework/command.ts';
-import { withRemedy } from '../../framework/remedies.ts';
 import { loadCertificates } from '../../io/certificates.ts';
 import { loadTrust, policyText, verifyOptions } from '../../io/verification.ts';
 import { givenHash, type TsCall } from './flags.ts';
@@ -36,7 +35,7 @@ export async function verify(call: TsCall): Promise<number> {
   } catch (error) {
     if (!(error instanceof CipherbayError)) throw error;
     io.stdout.print('Verification: FAILED\n');
-    io.warn(withRemedy(error.message));
+    io.warn(error.message);
     return 1;
   }
   io.stdout.print('Verification: OK\n');
