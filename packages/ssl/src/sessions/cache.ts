@@ -34,6 +34,8 @@ export interface Sessions extends Pick<
   /** Absent where sessions are not kept. */
   readonly store: object | undefined;
   readonly tickets: Pick<TicketKeys, 'seal' | 'open'>;
+  /** Whether a TLS 1.3 client that resumes is left to use its ticket again, instead of getting a new one. */
+  readonly reusesTickets?: boolean;
 }
 
 /** A context's use of its store. No failure of the store gets past it. */

@@ -55,7 +55,7 @@ export async function issueTickets(
 ): Promise<void> {
   const { registry, channel, options, sessions } = handshake;
   const stored = options.tickets === false;
-  if (stored && !sessions.store) return;
+  if (stored ? !sessions.store : resumed && sessions.reusesTickets) return;
   const count = Math.min(options.ticketCount ?? 2, resumed ? 1 : Infinity);
   for (let number = 0; number < count; number++) {
     const nonce = Uint8Array.of(number);

@@ -150,6 +150,13 @@ export class TlsSocket extends SecureSocket {
     if (this.connection?.error) this.#losePatience();
   }
 
+  /** A transport that both ends have finished with is not kept for a slow reader. */
+  protected override inputEnded(): void {
+    const { transport } = this;
+    if (transport.writableFinished) transport.destroy();
+    else transport.once('finish', () => transport.destroy());
+  }
+
   get #exchange(): { request?: ClientRequest; response?: IncomingMessage } {
     const request = (this as { _httpMessage?: ClientRequest & { res?: IncomingMessage } })._httpMessage;
     return { request, response: request?.res };

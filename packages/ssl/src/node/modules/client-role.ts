@@ -17,11 +17,12 @@ export class ClientRole {
   readonly asksForCertificate = true;
   rejectUnauthorized: boolean;
   serverName: string | undefined;
+  /** The one to offer. */
+  session: TlsSession | undefined;
   readonly #environment: Environment;
   readonly #context: Context;
   readonly #options: ConnectionOptions;
   #credentials: Credential[] = [];
-  #session: TlsSession | undefined;
 
   constructor(environment: Environment, context: Context, options: SocketOptions, alpn: string[] | undefined) {
     [this.#environment, this.#context] = [environment, context];
@@ -35,7 +36,7 @@ export class ClientRole {
   offer(session: Uint8Array | string): void {
     const contents = contentsOf('session', session);
     try {
-      this.#session = decodeSession(typeof contents === 'string' ? Buffer.from(contents, 'latin1') : contents);
+      this.session = decodeSession(typeof contents === 'string' ? Buffer.from(contents, 'latin1') : contents);
     } catch (error) {
       if (!(error instanceof CipherbayError)) throw error;
     }
@@ -54,7 +55,7 @@ export class ClientRole {
       verify: skipsStaple ? { ...verify, revocation: 'none' as const } : verify,
       credentials: this.#credentials,
       serverName: this.#nameToSend(),
-      session: this.#session ?? (false as const),
+      session: this.session ?? (false as const),
       unsafeSkipNameCheck: true,
       unsafeAcceptUntrustedPeer: !this.rejectUnauthorized,
     };

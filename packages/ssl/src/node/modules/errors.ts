@@ -68,7 +68,7 @@ const REASONS: readonly (readonly [alert: AlertName, reason: string, when?: RegE
 
 export function connectionError(cause: unknown, role: Role, secure: boolean): Error {
   if (!(cause instanceof CipherbayError)) return cause as Error;
-  if (cause.code === 'ERR_TLS_CALLBACK' && cause.cause instanceof Error) return cause.cause;
+  if (['ERR_TLS_CALLBACK', 'ERR_ABORTED'].includes(cause.code) && cause.cause instanceof Error) return cause.cause;
   if (cause.code === 'ERR_TLS_TRUNCATED') return hangUp(secure ? 'server' : role, cause);
   if (!(cause instanceof TlsError)) {
     const isOwnClock = cause.code === 'ERR_TIMEOUT' && cause.message.includes('TLS handshake');

@@ -15,10 +15,11 @@ type Reply<T> = (error?: Error | null, value?: T) => void;
 
 export type SniCallback = (servername: string, reply: Reply<unknown>) => void;
 
+/** As in Node, a program's error closes the connection without an alert. */
+const aborted = (cause: Error): CipherbayError => new CipherbayError('ERR_ABORTED', 'a callback refused the connection', { cause });
+
 function ask<T>(question: (reply: Reply<T>) => void): Promise<T | undefined> {
-  return new Promise((resolve, reject) =>
-    question((error, value) => (error ? reject(error) : resolve(value ?? undefined))),
-  );
+  return new Promise((resolve, reject) => question((error, value) => (error ? reject(aborted(error)) : resolve(value ?? undefined))));
 }
 
 export async function contextByName(
@@ -29,7 +30,7 @@ export async function contextByName(
 ): Promise<Context | undefined> {
   const answer = await ask((reply) => callback.call(socket, name, reply));
   const context = answer ? findContext(environment, answer) : undefined;
-  if (answer && !context) throw coded(new TypeError('Invalid SNI context'), 'ERR_TLS_INVALID_CONTEXT');
+  if (answer && !context) throw aborted(coded(new TypeError('Invalid SNI context'), 'ERR_TLS_INVALID_CONTEXT'));
   return context;
 }
 

@@ -61,7 +61,7 @@ export class ServerRole {
       unsafeKeyLog,
       onMessage,
     };
-    const changes = Object.assign(sessionEvents(server, this.#suspend), { tickets: this.#context.tickets });
+    const changes = Object.assign(sessionEvents(server, this.#suspend), { tickets: this.#context.tickets, reusesTickets: true });
     return this.#context.protocol.acceptWith(events, options, {
       sessions: (own) => sessionsWith(own, changes),
       optionsForHello: (hello) => this.#optionsFor(hello),

@@ -24,7 +24,7 @@ export abstract class SocketMembers extends SecureSocket {
   }
 
   override getProtocol(): TlsVersion | null {
-    return this.#whileOpen(super.getProtocol());
+    return this.#whileOpen(super.getProtocol() ?? ('unknown' as TlsVersion));
   }
 
   override getCipher(): ReturnType<SecureSocket['getCipher']> {

@@ -78,6 +78,7 @@ export class ModuleSocket extends SocketMembers {
   #traces: boolean;
   /** A client keeps its sessions to itself until it has accepted the server. */
   #sessions: TlsSession[] = [];
+  #announced: TlsSession | undefined;
 
   constructor(environment: Environment, given: Duplex | null | undefined, options: SocketOptions, dialling?: Dialling) {
     checkOptions(given, options);
@@ -191,6 +192,13 @@ export class ModuleSocket extends SocketMembers {
     return this.#context.protocol.algorithms.signatureSchemes;
   }
 
+  /** While a `session` event is emitted, it is that one, though the next may have arrived with it. */
+  protected override get currentSession(): TlsSession | undefined {
+    const side = this.#side;
+    const offered = side instanceof ClientRole && (!this.secure || this.isSessionReused()) ? side.session : undefined;
+    return this.#announced ?? super.currentSession ?? offered;
+  }
+
   protected override get ownChain(): readonly Certificate[] {
     return this.info?.credential?.certificates ?? this.#context.chain;
   }
@@ -245,7 +253,8 @@ export class ModuleSocket extends SocketMembers {
 
   #observers(): ConnectionOptions {
     const { server } = this.#options;
-    const { keyFile } = tracingFlags();
+    const { keyFile, trace } = tracingFlags();
+    if (trace) this.#environment.warnOnce('Enabling --trace-tls can expose sensitive data in the resulting log.');
     const emitKey = (text: string): void => {
       const line = Buffer.from(`${text}\n`);
       if (keyFile) logKey(this.#environment, keyFile, line);
@@ -264,6 +273,7 @@ export class ModuleSocket extends SocketMembers {
 
   #emitSessions(): void {
     for (const session of this.#sessions.splice(0)) {
+      this.#announced = session;
       if (!this.destroyed && this.listenerCount('session') > 0)
         this.emit('session', Buffer.from(encodeSession(session)));
     }

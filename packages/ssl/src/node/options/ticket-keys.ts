@@ -41,6 +41,7 @@ export function sessionsWith(own: Sessions, changes: Partial<Sessions>): Session
   return {
     store: changes.store ?? own.store,
     tickets: changes.tickets ?? own.tickets,
+    reusesTickets: changes.reusesTickets,
     lifetime: own.lifetime,
     statistics: own.statistics,
     load: changes.load ?? ((name) => own.load(name)),

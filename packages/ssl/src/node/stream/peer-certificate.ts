@@ -1,6 +1,7 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { oids, parseAsn1, schema } from '@cipherbay/core/asn1';
 import { bigIntToBytes, toHex } from '@cipherbay/core/bytes';
+import { hasForm } from '@cipherbay/core/keys';
 import { type Certificate, type GeneralName, type Name } from '@cipherbay/pki';
 import { addressText, unlessMalformed } from '@cipherbay/pki/internal';
 import { nameText } from '@cipherbay/pki/text';
@@ -93,7 +94,7 @@ function describeKey(registry: Registry, certificate: Certificate): Partial<Peer
   try {
     const { data, bits } = certificate.publicKey(registry);
     const { der, key } = certificate.publicKeyInfo;
-    if ('n' in data) return { modulus: hexOf(data.n), bits, exponent: `0x${hexOf(data.e)}`, pubkey: Buffer.from(der) };
+    if (hasForm(data, 'rsa')) return { modulus: hexOf(data.n), bits, exponent: `0x${hexOf(data.e)}`, pubkey: Buffer.from(der) };
     if (data.type !== 'ec') return {};
     const group = namedGroups.find(({ algorithms }) => algorithms[0] === data.curve);
     return {

@@ -7,6 +7,7 @@ import { MESSAGE_HEADER_LENGTH } from '../../messages/message.ts';
 import type { TlsVersion } from '../../protocol/versions.ts';
 import { MAX_PLAINTEXT } from '../../record/record.ts';
 import { encodeSession } from '../../sessions/format.ts';
+import type { TlsSession } from '../../sessions/session.ts';
 import { describeChain, type PeerCertificate } from './peer-certificate.ts';
 import { type StreamOptions, TlsStream } from './tls-stream.ts';
 
@@ -82,12 +83,12 @@ export abstract class SecureSocket extends TlsStream {
 
   /** In OpenSSL's format. */
   getSession(): Buffer | undefined {
-    const session = this.connection?.session;
+    const session = this.currentSession;
     return copyOf(session && encodeSession(session));
   }
 
   getTLSTicket(): Buffer | undefined {
-    return copyOf(this.connection?.session?.ticket);
+    return copyOf(this.currentSession?.ticket);
   }
 
   isSessionReused(): boolean {
@@ -105,6 +106,10 @@ export abstract class SecureSocket extends TlsStream {
     if (this.connection) this.connection.limitFragments(size);
     else this.once('secure', () => this.connection!.limitFragments(size));
     return true;
+  }
+
+  protected get currentSession(): TlsSession | undefined {
+    return this.connection?.session;
   }
 
   protected get peerChain(): readonly Certificate[] {

@@ -1,5 +1,6 @@
 // Joins a connection to Node's streams on both sides.
 
+import { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import type { CipherbayError } from '@cipherbay/core';
 import type { TlsConnection } from '../../connection/connection.ts';
@@ -106,6 +107,9 @@ export abstract class TlsStream extends NetFacade {
   /** A write or an end has been given to the stream. */
   protected abstract submitted(): void;
 
+  /** The transport will bring no more. */
+  protected inputEnded(): void {}
+
   /** Whether the first handshake is done. */
   protected get secure(): boolean {
     return this.#secure;
@@ -195,7 +199,8 @@ export abstract class TlsStream extends NetFacade {
   #receive(arrival: Arrival): void {
     if (arrival === null) {
       this.#inputEnded = true;
-      return this.#connection!.receiveEnd();
+      this.#connection!.receiveEnd();
+      return this.inputEnded();
     }
     this.noteActivity();
     const room = this.#connection!.receive(arrival as Uint8Array);
@@ -266,16 +271,18 @@ export abstract class TlsStream extends NetFacade {
   /** A reset could overtake our alert, so the peer gets a while to close first. */
   #linger(): void {
     const { transport } = this;
+    this.#sender.flush();
     if (transport.destroyed || transport.connecting) return;
+    // Until a version is agreed, a peer that speaks TLS sends nothing that could cause one.
+    if (transport instanceof Socket && !this.#connection!.hasVersion) return;
     this.#lingering = true;
     const close = (): void => void transport.destroy();
     const timer = setTimeout(close, LINGER).unref();
     transport.once('close', () => clearTimeout(timer));
-    this.#sender.flush();
-    transport.end();
-    // A peer that has not even begun TLS will not read an alert.
-    const mayRead = !this.#inputEnded && this.#connection!.hasVersion;
-    if (mayRead) this.#intake!.start((arrival) => arrival === null && transport.end(close));
-    else transport.end(close);
+    transport.end(() => this.#inputEnded && close());
+    this.#intake!.start((arrival) => {
+      this.#inputEnded ||= arrival === null;
+      if (this.#inputEnded && transport.writableFinished) close();
+    });
   }
 }
