@@ -30,3 +30,6 @@ export async function failure(socket) {
   const [error] = await once(socket.resume(), 'error');
   return error;
 }
+
+/** Resolves to the argument of `close`, whatever error came before. */
+export const closed = (socket) => new Promise((resolve) => socket.once('close', resolve));

@@ -20,6 +20,7 @@ import {
 import { checkInteger, checkTypes, coded, contentsOf, wrongValue } from './arguments.ts';
 import type { Environment, Settings } from './environment.ts';
 import { recoded, sslError, translating } from './errors.ts';
+import { nodeFlag } from './flags.ts';
 
 export interface ProtocolChoices {
   readonly ciphers?: string;
@@ -74,7 +75,9 @@ let builtIn: { list: string; safePart: string } | undefined;
 /** Node's own list, which nobody has asked for, and what is left of it without CBC and RSA key transport. */
 function builtInCiphers(): NonNullable<typeof builtIn> {
   if (builtIn) return builtIn;
-  const list = process.getBuiltinModule('node:crypto').constants.defaultCoreCipherList;
+  const { defaultCipherList, defaultCoreCipherList } = process.getBuiltinModule('node:crypto').constants;
+  // Some builds have a default that is not their core list.
+  const list = nodeFlag('tls-cipher-list') === undefined ? defaultCipherList : defaultCoreCipherList;
   const safe = parseCipherString(splitCiphers(list).ciphers!).suites.filter(({ legacy }) => !legacy);
   return (builtIn = { list, safePart: safe.map(({ name }) => name).join(':') });
 }

@@ -16,10 +16,13 @@ type Reply<T> = (error?: Error | null, value?: T) => void;
 export type SniCallback = (servername: string, reply: Reply<unknown>) => void;
 
 /** As in Node, a program's error closes the connection without an alert. */
-const aborted = (cause: Error): CipherbayError => new CipherbayError('ERR_ABORTED', 'a callback refused the connection', { cause });
+const aborted = (cause: Error): CipherbayError =>
+  new CipherbayError('ERR_ABORTED', 'a callback refused the connection', { cause });
 
 function ask<T>(question: (reply: Reply<T>) => void): Promise<T | undefined> {
-  return new Promise((resolve, reject) => question((error, value) => (error ? reject(aborted(error)) : resolve(value ?? undefined))));
+  return new Promise((resolve, reject) =>
+    question((error, value) => (error ? reject(aborted(error)) : resolve(value ?? undefined))),
+  );
 }
 
 export async function contextByName(

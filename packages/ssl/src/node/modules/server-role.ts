@@ -61,7 +61,10 @@ export class ServerRole {
       unsafeKeyLog,
       onMessage,
     };
-    const changes = Object.assign(sessionEvents(server, this.#suspend), { tickets: this.#context.tickets, reusesTickets: true });
+    const changes = Object.assign(sessionEvents(server, this.#suspend), {
+      tickets: this.#context.tickets,
+      reusesTickets: true,
+    });
     return this.#context.protocol.acceptWith(events, options, {
       sessions: (own) => sessionsWith(own, changes),
       optionsForHello: (hello) => this.#optionsFor(hello),

@@ -26,6 +26,7 @@ export class Intake {
     transport.allowHalfOpen = true;
     transport.on('end', () => this.#take(null));
     if (transport instanceof Socket) {
+      if (transport.readableFlowing) transport.pause();
       this.#held = this.#buffered();
       transport.push = (arrival: Arrival) => {
         this.#take(arrival);

@@ -38,6 +38,8 @@ export function defineGetters<T extends object>(prototype: T, getters: Record<st
       get(this: T) {
         return read(this);
       },
+      // Deno's constructor gives some of them a first value.
+      set() {},
     });
   }
 }

@@ -94,7 +94,8 @@ function describeKey(registry: Registry, certificate: Certificate): Partial<Peer
   try {
     const { data, bits } = certificate.publicKey(registry);
     const { der, key } = certificate.publicKeyInfo;
-    if (hasForm(data, 'rsa')) return { modulus: hexOf(data.n), bits, exponent: `0x${hexOf(data.e)}`, pubkey: Buffer.from(der) };
+    if (hasForm(data, 'rsa'))
+      return { modulus: hexOf(data.n), bits, exponent: `0x${hexOf(data.e)}`, pubkey: Buffer.from(der) };
     if (data.type !== 'ec') return {};
     const group = namedGroups.find(({ algorithms }) => algorithms[0] === data.curve);
     return {
