@@ -18,9 +18,12 @@ let startUp;
 /** Puts all that `main.ts` imports, directly or not, in one chunk. */
 function chunkAtStartUp(id, context) {
   if (!startUp) {
-    startUp = new Set([fileURLToPath(new URL('src/main.ts', folder))]);
+    const main = fileURLToPath(new URL('src/main.ts', folder));
+    startUp = new Set([main]);
     for (const module of startUp)
       for (const imported of context.getModuleInfo(module)?.importedIds ?? []) startUp.add(imported);
+    // `register` shares the chunk, and must not run a command.
+    startUp.delete(main);
   }
   return startUp.has(id) ? 'start-up' : undefined;
 }
