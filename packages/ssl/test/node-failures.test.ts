@@ -235,10 +235,7 @@ try { installTls(registry); } catch ({ code }) { console.log(server.address().po
 process.stdin.resume().on('end', () => process.exit());
 `;
 
-for (const [runtime, args] of [
-  ['bun', ['--no-install', '-e']],
-  ['deno', ['eval']],
-]) {
+for (const [runtime, args] of Object.entries({ bun: ['--no-install', '-e'], deno: ['eval'] })) {
   describeWith(peers(runtime), `an HTTPS server on ${runtime}`, () => {
     it('runs our TLS, and so turns away a client with no certificate', async ({ onTestFinished }) => {
       const env = {

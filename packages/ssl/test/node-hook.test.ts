@@ -6,7 +6,7 @@ import net from 'node:net';
 import { text } from 'node:stream/consumers';
 import tls from 'node:tls';
 import { gzipSync } from 'node:zlib';
-import { createRegistry } from '@cipherbay/core';
+import { CipherbayError, createRegistry } from '@cipherbay/core';
 import { nativeEngine } from '@cipherbay/engine-hw/native';
 import { jsEngine } from '@cipherbay/engine-js';
 import { createHttp2Server, fetchDispatcher, installTls } from '@cipherbay/ssl/node';
@@ -22,6 +22,7 @@ const box = {
     scheme: 'box',
     async loadKey(uri) {
       loads.push(uri);
+      if (uri === 'box:locked') throw new CipherbayError('ERR_BAD_PASSWORD', 'the PIN is wrong');
       const key = KEYS[uri];
       if (!key) throw new Error('no such key in the box');
       return {
@@ -106,12 +107,10 @@ describe('the hook', () => {
     ['a handle', { ...stranger.pem, key: stranger.key }, 'true undefined'],
   ])('serves each name with what SNICallback gives, beside a default key that is %s', async (_, own, other) => {
     const asked = [];
-    const SNICallback = (name, done) =>
-      setImmediate(
-        done,
-        null,
-        tls.createSecureContext(asked.push(name) && name === 'localhost' ? held.site : site.pem),
-      );
+    function SNICallback(name, done) {
+      asked.push(name);
+      setImmediate(() => done(null, tls.createSecureContext(name === 'localhost' ? held.site : site.pem)));
+    }
     const port = await listen(https.createServer({ ...own, SNICallback }, whoAreYou));
     expect(await get(to(port))).toBe('true undefined');
     expect(await get({ ...to(port), servername: 'pem.test', checkServerIdentity() {} })).toBe(other);
@@ -146,6 +145,14 @@ describe('the hook', () => {
     const missing = { ...held.site, key: 'box:none' };
     expect((await failure(tls.connect({ ...to(port), ca, ...missing }))).message).toMatch('no such key');
     expect((await once(tls.createServer(missing), 'error'))[0].message).toMatch('no such key');
+  });
+
+  it('looks again for a key that was missing, but tries a wrong PIN only once', async () => {
+    const port = await listen(tls.createServer(site.pem, echo));
+    loads.length = 0;
+    for (const key of ['box:none', 'box:locked', 'box:none', 'box:locked'])
+      await failure(tls.connect({ ...to(port), ...held.site, key }));
+    expect(loads).toEqual(['box:none', 'box:locked', 'box:none']);
   });
 
   it("does not lend one context's connection to a request with another", async () => {

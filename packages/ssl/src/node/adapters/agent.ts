@@ -3,6 +3,7 @@ import { CipherbayError, type Registry } from '@cipherbay/core';
 import { encodeUtf8, toBase64, toHex } from '@cipherbay/core/bytes';
 import { mergeOptions } from '../../config/extend.ts';
 import type { TlsContext } from '../../context.ts';
+import { isWrongPin } from '../options/identities.ts';
 import { openTunnel, type ProxyEnvironment, proxyOf, type ProxySettings } from '../options/proxy.ts';
 import { checkedOptions, TLS_NAMES } from './check-options.ts';
 import { connect, type ConnectOptions, connectWith, TCP_OPTIONS } from './connect.ts';
@@ -118,7 +119,8 @@ export class HttpsAgent extends Agent {
     const context = this.#contexts.get(policy) ?? createSecureContext(this.#registry, options);
     this.#contexts.set(policy, context);
     if (this.#contexts.size > MAX_CONTEXTS) this.#contexts.delete(this.#contexts.keys().next().value!);
-    context.catch(() => this.#contexts.delete(policy));
+    const mayChange = typeof options.passphrase === 'function';
+    context.catch((error: unknown) => (isWrongPin(error) && !mayChange) || this.#contexts.delete(policy));
     return context;
   }
 

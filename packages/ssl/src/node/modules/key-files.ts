@@ -8,7 +8,16 @@ import type { PrivateKey, PrivateKeyInput, PublicKey } from '@cipherbay/core/key
 import { Certificate } from '@cipherbay/pki';
 import { openPkcs12Now } from '@cipherbay/pki/internal';
 import type { Credential } from '../../config/credentials.ts';
-import { certificatesIn, isKeyHandle, listOf, loadChain, loadKeyFor, unwrap, uriIn } from '../options/identities.ts';
+import {
+  certificatesIn,
+  isKeyHandle,
+  isWrongPin,
+  listOf,
+  loadChain,
+  loadKeyFor,
+  unwrap,
+  uriIn,
+} from '../options/identities.ts';
 import { checkType, coded, contentsOf } from './arguments.ts';
 import type { Environment } from './environment.ts';
 import { recoded, translating } from './errors.ts';
@@ -99,7 +108,7 @@ function heldKey({ registry, heldKeys, prepare }: Environment, uri: string, pass
     );
     const key = heldKeys.get(name) ?? loadKeyFor(registry, uri, password, certificate);
     if (heldKeys.set(name, key).size > MAX_HELD_KEYS) heldKeys.delete(heldKeys.keys().next().value!);
-    key.catch(() => heldKeys.delete(name));
+    key.catch((error: unknown) => isWrongPin(error) || heldKeys.delete(name));
     return key;
   }
   return { mayBe: () => true, load };

@@ -1,6 +1,6 @@
 // The forms that node:tls gives `key`, `cert` and `pfx`.
 
-import type { PasswordSource, Registry } from '@cipherbay/core';
+import { CipherbayError, type PasswordSource, type Registry } from '@cipherbay/core';
 import { equalBytes } from '@cipherbay/core/bytes';
 import type { PrivateKey } from '@cipherbay/core/keys';
 import type { Input } from '@cipherbay/core/pem';
@@ -50,6 +50,10 @@ export function namesHeldKey(key: unknown): boolean {
   });
 }
 
+/** A PIN that was wrong is not tried again for the next connection, or a pool would soon lock the token. */
+export const isWrongPin = (error: unknown): boolean =>
+  error instanceof CipherbayError && error.code === 'ERR_BAD_PASSWORD';
+
 /** A token may lack a key's public half, which its certificate then supplies. */
 export function loadKeyFor(
   registry: Registry,
@@ -59,7 +63,7 @@ export function loadKeyFor(
 ): Promise<PrivateKey> {
   const uri = uriIn(key);
   return uri
-    ? registry.loadKey(uri, { password, publicKey: certificate?.publicKey(registry).data })
+    ? registry.loadKey(uri, { password: password || undefined, publicKey: certificate?.publicKey(registry).data })
     : registry.loadKey(key as Input, { password });
 }
 
