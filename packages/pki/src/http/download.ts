@@ -13,10 +13,12 @@ export interface HttpRequest {
   readonly signal: AbortSignal;
 }
 
-/** What carries a request. By default that is `fetch`. It follows no redirect, but gives its `location` header. */
-export type HttpTransport = (
-  request: HttpRequest,
-) => Promise<{ readonly status: number; readonly body?: Source; readonly location?: string }>;
+/** What carries a request. By default that is `fetch`. It follows no redirect. `header` takes a name in lower case. */
+export type HttpTransport = (request: HttpRequest) => Promise<{
+  readonly status: number;
+  readonly body?: Source;
+  readonly header?: (name: string) => string | undefined;
+}>;
 
 export interface HttpOptions {
   readonly headers?: Readonly<Record<string, string>> | [name: string, value: string][];
@@ -53,7 +55,7 @@ const fetchTransport: HttpTransport = async ({ url, headers, body, signal }) => 
   return {
     status: response.status,
     body: response.body ? fromReadableStream(response.body) : undefined,
-    location: response.headers.get('location') ?? undefined,
+    header: (name) => response.headers.get(name) ?? undefined,
   };
 };
 
@@ -83,16 +85,24 @@ interface DownloadOptions extends HttpOptions {
   readonly allowUrl?: (url: URL) => Awaitable<boolean>;
 }
 
+export interface HttpAnswer {
+  readonly status: number;
+  readonly bytes?: Uint8Array;
+  readonly header: (name: string) => string | undefined;
+}
+
 /** One request, whose connection is let go at its end. */
 async function exchange(
   request: HttpRequest,
   { transport = fetchTransport, maxSize }: DownloadOptions,
-): Promise<{ status: number; bytes?: Uint8Array; location?: string }> {
+  readsAnyBody = false,
+): Promise<HttpAnswer> {
   const ending = new AbortController();
   request.signal.addEventListener('abort', () => ending.abort());
   try {
-    const { status, body, location } = await transport({ ...request, signal: ending.signal });
-    return { status, location, bytes: status === 200 && body ? await readAll(body, { maxSize }) : undefined };
+    const { status, body, header = () => undefined } = await transport({ ...request, signal: ending.signal });
+    const bytes = body && (status === 200 || readsAnyBody) ? await readAll(body, { maxSize }) : undefined;
+    return { status, header, bytes };
   } finally {
     ending.abort();
   }
@@ -105,7 +115,8 @@ async function follow(request: HttpRequest, options: DownloadOptions): Promise<U
     const isAllowed: unknown = !allowUrl || (await allowUrl(new URL(url)));
     if (isAllowed !== true) throw new CipherbayError('ERR_INVALID_ARGUMENT', `allowUrl does not allow ${url.href}`);
     throwIfAborted(request.signal);
-    const { status, bytes, location } = await exchange({ ...request, url }, options);
+    const { status, bytes, header } = await exchange({ ...request, url }, options);
+    const location = header('location');
     if (bytes) return bytes;
     if (!REDIRECTS.has(status) || location === undefined || maxRedirects === 0)
       throw new Error(`HTTP status ${status}`);
@@ -115,7 +126,18 @@ async function follow(request: HttpRequest, options: DownloadOptions): Promise<U
 }
 
 /** The body of the answer, whose status must be 200. */
-export async function download(address: string | URL, options: DownloadOptions): Promise<Uint8Array> {
+export const download = (address: string | URL, options: DownloadOptions): Promise<Uint8Array> =>
+  bounded(address, options, (request) => follow(request, options));
+
+/** The answer, whatever its status. No redirect is followed. */
+export const sendRequest = (address: string | URL, options: DownloadOptions): Promise<HttpAnswer> =>
+  bounded(address, options, (request) => exchange(request, options, true));
+
+async function bounded<T>(
+  address: string | URL,
+  options: DownloadOptions,
+  run: (request: HttpRequest) => Promise<T>,
+): Promise<T> {
   const { timeout, body } = options;
   const [url, headers] = [httpUrl(address), httpHeaders(options.headers)];
   throwIfAborted(options.signal);
@@ -124,7 +146,7 @@ export async function download(address: string | URL, options: DownloadOptions):
   const timer = setTimeout(end, Math.min(timeout, MAX_TIMEOUT));
   options.signal?.addEventListener('abort', end);
   try {
-    return await follow({ url, headers, body, signal: ending.signal }, options);
+    return await run({ url, headers, body, signal: ending.signal });
   } catch (cause) {
     throwIfAborted(options.signal);
     if (ending.signal.aborted)

@@ -77,6 +77,6 @@ export function httpTransport(options: HttpTransportOptions = {}): HttpTransport
       },
       body,
     );
-    return { status: response.statusCode ?? 0, body: response, location: response.headers.location };
+    return { status: response.statusCode ?? 0, body: response, header: (name) => response.headers[name]?.toString() };
   };
 }

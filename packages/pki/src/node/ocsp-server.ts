@@ -3,16 +3,13 @@
 import { once } from 'node:events';
 import type { IncomingMessage, Server, ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { unescape } from 'node:querystring';
 import { readAll } from '@cipherbay/core/bio';
-import { fromBase64 } from '@cipherbay/core/bytes';
 import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
 import { ioError } from '@cipherbay/core/node/internal';
 import { MAX_TIMEOUT } from '../http/download.ts';
+import { requestInPath } from '../ocsp/request-path.ts';
 import { ocspErrorResponse } from '../ocsp/create-response.ts';
-import { OcspRequest } from '../ocsp-messages/request.ts';
 import type { OcspResponse } from '../ocsp-messages/response.ts';
-import { unlessMalformed } from '../x509/damage.ts';
 
 interface Responder {
   respond(request: Uint8Array): Promise<OcspResponse>;
@@ -58,19 +55,6 @@ export interface OcspServer {
 }
 
 const REQUESTS_PER_CONNECTION = 100;
-
-/** The most places in a path that are tried as the start of the request. */
-const MAX_STARTS = 8;
-
-/** The base64 of a SEQUENCE starts with `M`. Any prefix is passed over, and not all clients escape the slashes. */
-function requestInPath(path: string): Uint8Array {
-  const text = unescape(path);
-  for (const { index } of [...text.matchAll(/\/M[A-I]/g)].slice(0, MAX_STARTS)) {
-    const request = unlessMalformed(() => new OcspRequest(fromBase64(text.slice(index + 1))));
-    if (request) return request.der;
-  }
-  return new Uint8Array();
-}
 
 /** The request, or the HTTP status that refuses it. */
 async function requestIn(message: IncomingMessage, maxSize: number): Promise<Uint8Array | number> {

@@ -4,6 +4,7 @@ import type { PasswordSource } from '@cipherbay/core';
 import { generateKey, type PrivateKey } from '@cipherbay/core/keys';
 import { writePrivateKey } from '@cipherbay/core/keys/formats';
 import { wipe } from '@cipherbay/core/bytes';
+import { fromBase64Url } from '@cipherbay/core/internal';
 import { decodePem } from '@cipherbay/core/pem';
 import { kindOf } from '@cipherbay/core/internal/encoding';
 import { type Certificate, formatIpAddress, type GeneralName } from '@cipherbay/pki';
@@ -57,6 +58,13 @@ export function served({ io }: Job, certificate: Certificate, directory: CaDirec
 export function holdsOnlyCertificates({ io }: Job, path: string): boolean {
   const blocks = statSync(path, { throwIfNoEntry: false })?.isFile() ? decodePem(io.read(path)) : [];
   return blocks.length > 0 && blocks.every(({ label }) => label === 'CERTIFICATE');
+}
+
+/** The key of an external account. `what` names it, since the text is secret. */
+export function macKey(text: string, what: string): Uint8Array {
+  const key = fromBase64Url(text.trim().replace(/=+$/, '').replaceAll('+', '-').replaceAll('/', '_'));
+  if (key && key.length >= 32) return key;
+  throw usageError(`${what} must be at least 32 bytes in base64url, as from "cipherbay rand -base64 32"`);
 }
 
 /** Opens an output, unless that would replace a file against the user's will. */

@@ -67,7 +67,7 @@ export async function revoke(job: Job): Promise<void> {
   const entry = await database.revoke(await revocationTarget(job), { reason });
   job.say(`Revoked ${hexInteger(entry.serialNumber)}, ${entry.subject}`);
   if (reason === 'keyCompromise' || reason === 'cACompromise') await nameOthersOfKey(job, database, entry);
-  job.say('Clients learn of it from the next CRL, which "certtool crl" makes');
+  job.say('Clients learn of it from the next CRL, which "certtool crl" and "certtool serve" make');
 }
 
 const CRL_DAYS = 30;

@@ -3,7 +3,7 @@ import { hash, makeCrl, revoke, view } from './keeping.ts';
 import { list } from './listing.ts';
 import { issue, makeRequest, makeSelfSigned, signRequest } from './making.ts';
 import { renew } from './renewing.ts';
-import type { Task } from './task.ts';
+import type { Job, Task } from './task.ts';
 
 const KEY = ['subject', 'type', 'key', 'keypass', 'passout'] as const;
 const LIFETIME = ['days', 'hours'] as const;
@@ -11,6 +11,8 @@ const CA = ['ca', 'passin', ...LIFETIME] as const;
 const ADDRESSES = ['crl_url', 'ocsp_url', 'issuer_url'] as const;
 const CONSTRAINTS = ['purpose', 'pathlen', 'permit', 'exclude'] as const;
 const NEW_CA = [...KEY, ...ADDRESSES, ...CONSTRAINTS, 'database'] as const;
+const CHALLENGES = ['accept', 'http01_port', 'tlsalpn01_port'] as const;
+const ACCOUNT = ['server', 'CAfile', 'account', 'passin', 'email', 'agree_tos', 'eab_id', 'eab_key'] as const;
 const FILE = ['out', 'force'] as const;
 
 /** Each is a subcommand. Those that have questions are also items of the menu. */
@@ -99,6 +101,20 @@ export const tasks = {
     operands: [0, 0],
     flags: ['ca', 'database'],
     run: migrate,
+  },
+  serve: {
+    title: 'Run the CA online: ACME, CRL, OCSP and time stamps',
+    usage: '',
+    operands: [0, 0],
+    flags: [...CA, ...ADDRESSES, ...CHALLENGES, 'http_accept', 'allow', 'name', 'url', 'eab', 'dns_server'],
+    run: async (job: Job) => (await import('./serving.ts')).serve(job),
+  },
+  acme: {
+    title: 'Get or renew a certificate from an ACME server',
+    usage: 'name...',
+    operands: [1, Infinity],
+    flags: [...KEY.slice(1), ...FILE, ...CHALLENGES, ...ACCOUNT, 'webroot', 'dns_hook'],
+    run: async (job: Job) => (await import('./acme.ts')).acme(job),
   },
 } as const satisfies Record<string, Task>;
 
