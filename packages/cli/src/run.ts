@@ -58,7 +58,8 @@ export async function runCommand(word: string, args: readonly string[], program 
     return status;
   } catch (error) {
     if (io.env.CIPHERBAY_TRACE?.split(',').includes('error')) throw error;
-    io.fail(messageOf(error));
+    const message = messageOf(error);
+    io.fail(message.includes('not supported') ? (await import('./io/oid-names.ts')).withOidNames(message) : message);
     return 1;
   } finally {
     io.discardOutputs();

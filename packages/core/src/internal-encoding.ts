@@ -6,3 +6,4 @@ export { type Asn1Header, blankHeader, readHeader } from './asn1/header.ts';
 export { decodeOid, isOid } from './asn1/object-identifier.ts';
 export { decodeString, encodeString, fitsString, isStringTag } from './asn1/strings.ts';
 export { formatTime, parseTime } from './asn1/time.ts';
+export { attributeOids } from './asn1/oids/directory.ts';

@@ -3,11 +3,11 @@ import type { DigestInfo } from '../algorithms/info.ts';
 import { withoutSignatureAffix } from '../algorithms/signature-alias.ts';
 import type { AlgorithmIdentifier } from './algorithm-identifier.ts';
 import * as der from './der.ts';
-import { oids } from './oids/table.ts';
 import { CipherbayError } from '../errors.ts';
 
+/** It gives the OID as a number, so that the table of names stays out of pages. The command line adds the name. */
 export function unsupported(what: string, oid: string): CipherbayError {
-  return new CipherbayError('ERR_UNSUPPORTED', `the ${what} ${oids.longName(oid)} is not supported`);
+  return new CipherbayError('ERR_UNSUPPORTED', `the ${what} ${oid} is not supported`);
 }
 
 /** A built-in digest, by any of its names. */

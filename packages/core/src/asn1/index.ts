@@ -1,7 +1,8 @@
 export { type AlgorithmIdentifier, algorithmIdentifier } from './algorithm-identifier.ts';
 export * as der from './der.ts';
 export type { Asn1Element, BitString } from './element.ts';
-export { type OidEntry, oids, type OidTable } from './oids/table.ts';
+export { oids } from './oids/built-in.ts';
+export type { OidEntry, OidTable } from './oids/table.ts';
 export { type Asn1Limits, type Asn1Options, type Asn1Reader, openAsn1, parseAsn1 } from './reader.ts';
 export type { Infer, Schema } from './schema.ts';
 export * as schema from './schema.ts';

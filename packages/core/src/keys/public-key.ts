@@ -11,7 +11,7 @@ import { bitsOf, publicHalf, sameKey, schemesOf } from './public-values.ts';
 import { type KeyFacts, perform, SoftwareBackend, type Task } from './operations/backend.ts';
 import { checkShortForm, defaultSignature, isMessage } from './operations/default-signature.ts';
 import { signatureAsDer } from './operations/dsa-encoding.ts';
-import { checkBlock, planEncrypt } from './operations/encryption.ts';
+import type * as Encryption from './operations/encryption.ts';
 import { MessageStream, startHash } from './operations/message-stream.ts';
 import {
   checkFits,
@@ -29,6 +29,11 @@ import {
 import { isWellFormed, planRecover, planVerify, planVerifyDigest } from './operations/verification.ts';
 import type { EncryptionParams, Scheme, SchemeParams, SignatureParams } from './schemes.ts';
 import { validatePublic } from './validation.ts';
+
+let loaded: typeof Encryption | undefined;
+
+/** A page that only verifies does without RSA's paddings for encryption. */
+const encryption = async (): Promise<typeof Encryption> => (loaded ??= await import('./operations/encryption.ts'));
 
 class PublicKeyHandle implements PublicKey {
   readonly type: KeyType;
@@ -129,6 +134,7 @@ class PublicKeyHandle implements PublicKey {
     const resolved = resolveEncryption(key, params);
     const plaintext = dataBytes(data, 'plaintext');
     checkFits(key, plaintext.length, encryptionOverhead(key, resolved));
+    const { checkBlock, planEncrypt } = await encryption();
     if (resolved.scheme === 'rsa-raw') checkBlock(key, resolved, plaintext);
     return this.#perform(params.scheme, (ops) => planEncrypt(key, ops, resolved, plaintext), options);
   }
@@ -147,6 +153,7 @@ class PublicKeyHandle implements PublicKey {
   async engineFor(params: SchemeParams, options: KeyOperationOptions = {}): Promise<string> {
     const key = this.#use();
     requireScheme(key, params.scheme);
+    const { planEncrypt } = await encryption();
     const plan = (ops: PublicOperations): unknown => {
       if (isSignature(key, params)) return planVerify(key, ops, resolveSignature(key, params, 'verify'), EMPTY, EMPTY);
       if (isEncryption(params)) return planEncrypt(key, ops, resolveEncryption(key, params), EMPTY);

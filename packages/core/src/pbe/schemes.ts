@@ -1,7 +1,7 @@
 // The identifiers of password-based encryption: PBES1 and PBES2 (RFC 8018) and those of PKCS#12 (RFC 7292 appendix C).
 
 import { type AlgorithmIdentifier, algorithmIdentifier, parametersOf } from '../asn1/algorithm-identifier.ts';
-import { oids } from '../asn1/oids/table.ts';
+import { oids } from '../asn1/oids/built-in.ts';
 import * as schema from '../asn1/schema.ts';
 import type { ScryptCost } from '../engine/symmetric.ts';
 import { CipherbayError } from '../errors.ts';

@@ -1,6 +1,6 @@
 import { CipherbayError } from '@cipherbay/core';
-import { type Asn1Element, der, oids, schema, Tag } from '@cipherbay/core/asn1';
-import { decodeString, fitsString, isStringTag } from '@cipherbay/core/internal/encoding';
+import { type Asn1Element, der, schema, Tag } from '@cipherbay/core/asn1';
+import { attributeOids, decodeString, fitsString, isStringTag } from '@cipherbay/core/internal/encoding';
 
 /** One `type=value` of a distinguished name. */
 export interface NameAttribute {
@@ -70,10 +70,10 @@ export const rdn = schema.setOf(
  * order, where the standard leaves a choice.
  */
 export function nameAttribute(type: string, text: string, tags: readonly number[] = [Tag.UTF8_STRING]): NameAttribute {
-  const oid = oids.resolve(type);
+  const oid = attributeOids.resolve(type);
   const { min = 0, max = Infinity, tags: allowed = tags } = RULES[oid] ?? {};
   const fault = (problem: string): CipherbayError =>
-    new CipherbayError('ERR_INVALID_ARGUMENT', `the ${oids.longName(oid)} ${problem}`);
+    new CipherbayError('ERR_INVALID_ARGUMENT', `the ${attributeOids.longName(oid)} ${problem}`);
   const { length } = Array.from(text);
   if (length < min || length > max) {
     const range = min === max ? min : length < min ? `at least ${min}` : `at most ${max}`;

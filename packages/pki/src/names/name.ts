@@ -1,6 +1,7 @@
 import type { Registry } from '@cipherbay/core';
-import { type Asn1Element, der, oids, parseAsn1, schema, Tag } from '@cipherbay/core/asn1';
+import { type Asn1Element, der, parseAsn1, schema, Tag } from '@cipherbay/core/asn1';
 import { concatBytes, encodeUtf8, equalBytes, toHex } from '@cipherbay/core/bytes';
+import { attributeOids } from '@cipherbay/core/internal/encoding';
 import { type NameAttribute, nameAttribute, rdn } from './attribute.ts';
 import { foldAttribute } from './fold.ts';
 import { parseName } from './parse-name.ts';
@@ -13,7 +14,7 @@ type Rdn = readonly NameAttribute[];
  */
 export type NameInput = Name | string | Readonly<Record<string, string | readonly string[]>> | readonly Rdn[];
 
-/** Spelled out for the common types, so that printing a name does not load the table of all OIDs. */
+/** Spelled out for the common types, so that printing a name does not index a table of OIDs. */
 const KEYWORDS: Partial<Record<string, string>> = {
   '2.5.4.3': 'CN',
   '2.5.4.6': 'C',
@@ -38,7 +39,7 @@ const escape = (character: string): string =>
 
 function attributeToString({ oid, text, der: value }: NameAttribute): string {
   const written = text === undefined ? `#${toHex(value)}` : text.replace(NEEDS_ESCAPE, escape);
-  return `${KEYWORDS[oid] ?? oids.shortName(oid)}=${written}`;
+  return `${KEYWORDS[oid] ?? attributeOids.shortName(oid)}=${written}`;
 }
 
 function rdnsOf(input: Exclude<NameInput, Name>): readonly Rdn[] {
@@ -80,7 +81,7 @@ export class Name {
 
   /** The text of every attribute of a type, which is a short name, a long name or an OID. */
   getAll(type: string): string[] {
-    const wanted = Object.keys(KEYWORDS).find((oid) => KEYWORDS[oid] === type) ?? oids.resolve(type);
+    const wanted = Object.keys(KEYWORDS).find((oid) => KEYWORDS[oid] === type) ?? attributeOids.resolve(type);
     const texts = [];
     for (const attributes of this.rdns) {
       for (const { oid, text } of attributes) if (oid === wanted && text !== undefined) texts.push(text);

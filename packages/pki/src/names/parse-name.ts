@@ -1,8 +1,8 @@
 // The two ways in which people write a distinguished name on one line.
 
 import { CipherbayError } from '@cipherbay/core';
-import { der, oids, parseAsn1, Tag } from '@cipherbay/core/asn1';
-import { decodeString } from '@cipherbay/core/internal/encoding';
+import { der, parseAsn1, Tag } from '@cipherbay/core/asn1';
+import { attributeOids, decodeString } from '@cipherbay/core/internal/encoding';
 import { concatBytes, encodeUtf8, fromHex } from '@cipherbay/core/bytes';
 import { type NameAttribute, nameAttribute, rdn } from './attribute.ts';
 
@@ -58,7 +58,7 @@ function rfc4514Attribute({ type, value }: Field): NameAttribute {
   // RFC 4514 compares keywords without regard to case, and its UID is OpenSSL's UID, not its uid.
   const known = /^(?:cn|l|st|o|ou|c|dc|uid)$/i.test(type) ? type.toUpperCase() : type.replace(/^STREET$/, 'street');
   if (!value.startsWith('#')) return nameAttribute(known, unescape(value));
-  const pair = der.sequence(der.oid(oids.resolve(known)), fromHex(value.slice(1).trim()));
+  const pair = der.sequence(der.oid(attributeOids.resolve(known)), fromHex(value.slice(1).trim()));
   return rdn.read(parseAsn1(der.setOf([pair]), { name: 'name' }))[0]!;
 }
 

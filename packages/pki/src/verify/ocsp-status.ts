@@ -10,7 +10,7 @@ import {
   basicOf,
   namesResponder,
   type OcspAnswer,
-  type OcspResponse,
+  OcspResponse,
   untrusted,
 } from '../ocsp-messages/response.ts';
 import type { OcspSignature } from '../ocsp-messages/signature.ts';
@@ -23,7 +23,7 @@ import { failureAt } from './reasons.ts';
 import { roleFaults } from './roles.ts';
 import { keyAt, signaturesHold } from './signatures.ts';
 import { hasWeakDigest, strengthFaults } from './strength.ts';
-import type { Validation } from './validation.ts';
+import type { GivenResponse, Validation } from './validation.ts';
 import { damageOf } from './well-formed.ts';
 
 /** The most certificates that are tried as the signer, so that a response cannot use up the work limit. */
@@ -31,9 +31,6 @@ export const MAX_SIGNERS = 4;
 
 /** A response is searched again for each path, so its answers and certificates count towards the work limit. */
 const ITEMS_PER_STEP = 50;
-
-/** RFC 7633 section 4.2.3: TLS's status_request, which makes the certificate "must-staple". */
-const STATUS_REQUEST = 5;
 
 export interface AnswerOptions extends Omit<FreshnessOptions, 'time'> {
   /** Responders that are believed about any certificate, with no check of their own certificates. */
@@ -176,13 +173,31 @@ async function statusIn(query: StatusQuery, response: OcspResponse): Promise<Ocs
   return revocation && !counts ? 'good' : status;
 }
 
+/** By verification, since the caller may put other bytes into the same array for the next. */
+const alreadyRead = new WeakMap<Validation, Map<Uint8Array, OcspResponse | undefined>>();
+
+/** A peer may have chosen the bytes, so what cannot be read is passed over. */
+function readResponse(validation: Validation, given: GivenResponse): OcspResponse | undefined {
+  if (given instanceof OcspResponse) return given;
+  const read = alreadyRead.get(validation) ?? new Map<Uint8Array, OcspResponse | undefined>();
+  if (!read.has(given))
+    alreadyRead.set(
+      validation,
+      read.set(
+        given,
+        unlessMalformed(() => new OcspResponse(given)),
+      ),
+    );
+  return read.get(given);
+}
+
 /** The word of these responses. A peer may have chosen them, so one that is of no use is passed over. */
 export async function ocspStatus(
   query: StatusQuery,
-  responses: readonly OcspResponse[],
+  responses: readonly GivenResponse[],
 ): Promise<'good' | 'revoked' | undefined> {
   let found: 'good' | undefined;
-  for (const response of responses) {
+  for (const response of responses.flatMap((given) => readResponse(query.validation, given) ?? [])) {
     try {
       const status = await statusIn(query, response);
       if (status === 'revoked') return status;
@@ -192,9 +207,4 @@ export async function ocspStatus(
     }
   }
   return found;
-}
-
-/** A feature list that cannot be read may have asked for a staple. */
-export function mustStaple({ extensions }: Certificate): boolean {
-  return unlessMalformed(() => extensions.get('tlsFeature')?.includes(STATUS_REQUEST) ?? false) ?? true;
 }

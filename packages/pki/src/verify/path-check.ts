@@ -1,12 +1,11 @@
 import type { Certificate } from '../x509/certificate.ts';
 import { unlessMalformed } from '../x509/damage.ts';
 import { isSelfSigned } from './anchors.ts';
-import { CopyCheck } from './copies.ts';
 import { crlIssuersOf } from './crl-scope.ts';
 import { matchesEmail, matchesHost, matchesIp } from './identity.ts';
 import { sameKeyAndName } from './kinship.ts';
 import { nameConstraintFaults } from './name-constraints.ts';
-import { mustStaple } from './ocsp-status.ts';
+import { mustStaple } from './must-staple.ts';
 import type { PathUse, PolicyOutcome } from './options.ts';
 import { type Path, pathsFrom } from './paths.ts';
 import { checkPolicies } from './policies.ts';
@@ -138,6 +137,9 @@ export class PathCheck {
     const { certificates } = this.path;
     for (const [depth, certificate] of certificates.entries()) {
       if (depth === 0 && !certificate.extensions.get('basicConstraints')?.ca) continue;
+      if (this.#validation.copiesOf(certificate).every((copy) => copy.equals(certificate))) continue;
+      // Few CAs have a second certificate, so few pages need this code.
+      const { CopyCheck } = await import('./copies.ts');
       const { purpose, host, policy } = this.#use;
       const check = new CopyCheck(this.#validation, {
         purpose,

@@ -2,10 +2,9 @@ import { CipherbayError, type Registry } from '@cipherbay/core';
 import { throwIfAborted } from '@cipherbay/core/internal';
 import type { PublicKey } from '@cipherbay/core/keys';
 import type { Name } from '../names/name.ts';
-import { OcspResponse } from '../ocsp-messages/response.ts';
+import type { OcspResponse } from '../ocsp-messages/response.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import type { Crl } from '../x509/crl.ts';
-import { unlessMalformed } from '../x509/damage.ts';
 import type { Signed } from '../x509/signed.ts';
 import { CrlSupply } from './crl-supply.ts';
 import { shareKey } from './kinship.ts';
@@ -42,9 +41,7 @@ function minimumBits({ unsafeAllowWeak, securityLevel = unsafeAllowWeak ? 0 : 2 
   return bits;
 }
 
-/** A peer may have chosen the bytes, so what cannot be read is passed over. */
-const readResponses = (given: Iterable<OcspResponse | Uint8Array>): OcspResponse[] =>
-  [...given].flatMap((it) => (it instanceof OcspResponse ? it : (unlessMalformed(() => new OcspResponse(it)) ?? [])));
+export type GivenResponse = OcspResponse | Uint8Array;
 
 /** What a signed message adds to the caller's options. */
 export interface Circumstances {
@@ -62,12 +59,12 @@ export class Validation {
   readonly minimumBits: number;
   readonly revocation: NonNullable<VerifyOptions['revocation']>;
   readonly crls: CrlSupply;
-  readonly ocspResponses: readonly OcspResponse[];
+  readonly ocspResponses: readonly GivenResponse[];
   readonly isStamped: boolean;
   readonly #trust: TrustSource;
   readonly #stored = new Map<string, readonly Certificate[]>();
   readonly #pools: ((subject: Name) => readonly Certificate[])[] = [];
-  readonly #fetchedOcsp = new Map<Certificate, readonly OcspResponse[]>();
+  readonly #fetchedOcsp = new Map<Certificate, readonly GivenResponse[]>();
   #steps: number;
 
   constructor(registry: Registry, options: VerifyOptions, { carriedCrls = [], isStamped = false }: Circumstances = {}) {
@@ -83,7 +80,7 @@ export class Validation {
     this.#trust = isTrustSource(trust) ? trust : new TrustStore(trust);
     this.addIntermediates(intermediates);
     this.crls = new CrlSupply(registry, this.#trust, options, carriedCrls);
-    this.ocspResponses = this.revocation === 'none' ? [] : readResponses(options.ocspResponses ?? []);
+    this.ocspResponses = this.revocation === 'none' ? [] : [...(options.ocspResponses ?? [])];
     this.#steps = options.maxSteps ?? 10_000;
   }
 
@@ -129,14 +126,14 @@ export class Validation {
     );
   }
 
-  async fetchOcsp(certificate: Certificate, issuer: Certificate): Promise<readonly OcspResponse[]> {
+  async fetchOcsp(certificate: Certificate, issuer: Certificate): Promise<readonly GivenResponse[]> {
     if (!this.#fetchedOcsp.has(certificate))
-      this.#fetchedOcsp.set(certificate, readResponses((await this.options.fetchOcsp?.(certificate, issuer)) ?? []));
+      this.#fetchedOcsp.set(certificate, [...((await this.options.fetchOcsp?.(certificate, issuer)) ?? [])]);
     return this.#fetchedOcsp.get(certificate)!;
   }
 
   /** The responses that were given, and those that have been fetched for any certificate. */
-  get allOcspResponses(): OcspResponse[] {
+  get allOcspResponses(): GivenResponse[] {
     return [this.ocspResponses, ...this.#fetchedOcsp.values()].flat();
   }
 

@@ -1,4 +1,6 @@
-/** Attributes of distinguished names. */
+import { OidTable, parseRows } from './table.ts';
+
+/** Attributes of distinguished names, with the extensions of X.509, which people put into names by mistake. */
 export const directoryRows = `
 0.9.2342.19200300 ucl
 0.9.2342.19200300.100 pilot
@@ -55,19 +57,21 @@ export const directoryRows = `
 1.2.643.100.1 OGRN
 1.2.643.100.3 SNILS
 1.2.643.100.5 OGRNIP
-1.2.643.100.111 subjectSignTool Signing Tool of Subject
-1.2.643.100.112 issuerSignTool Signing Tool of Issuer
-1.2.643.100.113 classSignTool Class of Signing Tool
-1.2.643.100.113.1 classSignToolKC1 Class of Signing Tool KC1
-1.2.643.100.113.2 classSignToolKC2 Class of Signing Tool KC2
-1.2.643.100.113.3 classSignToolKC3 Class of Signing Tool KC3
-1.2.643.100.113.4 classSignToolKB1 Class of Signing Tool KB1
-1.2.643.100.113.5 classSignToolKB2 Class of Signing Tool KB2
-1.2.643.100.113.6 classSignToolKA1 Class of Signing Tool KA1
+1.2.840.113549.1.9.1 emailAddress
+1.2.840.113549.1.9.2 unstructuredName
+1.2.840.113549.1.9.7 challengePassword
+1.2.840.113549.1.9.8 unstructuredAddress
+1.2.840.113549.1.9.20 friendlyName
+1.3.6.1.4.1.311.20.2.3 msUPN Microsoft User Principal Name
 1.3.6.1.4.1.311.60.2.1.1 jurisdictionL jurisdictionLocalityName
 1.3.6.1.4.1.311.60.2.1.2 jurisdictionST jurisdictionStateOrProvinceName
 1.3.6.1.4.1.311.60.2.1.3 jurisdictionC jurisdictionCountryName
 1.3.6.1.4.1.1466.344 dcobject dcObject
+1.3.6.1.5.5.7.9.1 id-pda-dateOfBirth
+1.3.6.1.5.5.7.9.2 id-pda-placeOfBirth
+1.3.6.1.5.5.7.9.3 id-pda-gender
+1.3.6.1.5.5.7.9.4 id-pda-countryOfCitizenship
+1.3.6.1.5.5.7.9.5 id-pda-countryOfResidence
 2.5.1.5 selected-attribute-types Selected Attribute Types
 2.5.1.5.55 clearance
 2.5.4.3 CN commonName
@@ -128,4 +132,32 @@ export const directoryRows = `
 2.5.4.98 c3 countryCode3c
 2.5.4.99 n3 countryCode3n
 2.5.4.100 dnsName
+2.5.29.9 subjectDirectoryAttributes X509v3 Subject Directory Attributes
+2.5.29.14 subjectKeyIdentifier X509v3 Subject Key Identifier
+2.5.29.15 keyUsage X509v3 Key Usage
+2.5.29.16 privateKeyUsagePeriod X509v3 Private Key Usage Period
+2.5.29.17 subjectAltName X509v3 Subject Alternative Name
+2.5.29.18 issuerAltName X509v3 Issuer Alternative Name
+2.5.29.19 basicConstraints X509v3 Basic Constraints
+2.5.29.20 crlNumber X509v3 CRL Number
+2.5.29.21 CRLReason X509v3 CRL Reason Code
+2.5.29.23 holdInstructionCode Hold Instruction Code
+2.5.29.24 invalidityDate Invalidity Date
+2.5.29.27 deltaCRL X509v3 Delta CRL Indicator
+2.5.29.28 issuingDistributionPoint X509v3 Issuing Distribution Point
+2.5.29.29 certificateIssuer X509v3 Certificate Issuer
+2.5.29.30 nameConstraints X509v3 Name Constraints
+2.5.29.31 crlDistributionPoints X509v3 CRL Distribution Points
+2.5.29.32 certificatePolicies X509v3 Certificate Policies
+2.5.29.33 policyMappings X509v3 Policy Mappings
+2.5.29.35 authorityKeyIdentifier X509v3 Authority Key Identifier
+2.5.29.36 policyConstraints X509v3 Policy Constraints
+2.5.29.37 extendedKeyUsage X509v3 Extended Key Usage
+2.5.29.46 freshestCRL X509v3 Freshest CRL
+2.5.29.54 inhibitAnyPolicy X509v3 Inhibit Any Policy
+2.5.29.55 targetInformation X509v3 AC Targeting
+2.5.29.56 noRevAvail X509v3 No Revocation Available
 `;
+
+/** What a name needs, which is a quarter of all the built-in names. */
+export const attributeOids: OidTable = /* @__PURE__ */ new OidTable(() => parseRows(directoryRows));

@@ -39,14 +39,10 @@ export const pkcsRows = `
 1.2.840.113549.1.7.5 pkcs7-digestData
 1.2.840.113549.1.7.6 pkcs7-encryptedData
 1.2.840.113549.1.9 pkcs9
-1.2.840.113549.1.9.1 emailAddress
-1.2.840.113549.1.9.2 unstructuredName
 1.2.840.113549.1.9.3 contentType
 1.2.840.113549.1.9.4 messageDigest
 1.2.840.113549.1.9.5 signingTime
 1.2.840.113549.1.9.6 countersignature
-1.2.840.113549.1.9.7 challengePassword
-1.2.840.113549.1.9.8 unstructuredAddress
 1.2.840.113549.1.9.9 extendedCertificateAttributes
 1.2.840.113549.1.9.14 extReq Extension Request
 1.2.840.113549.1.9.15 SMIME-CAPS S/MIME Capabilities
@@ -124,7 +120,6 @@ export const pkcsRows = `
 1.2.840.113549.1.9.16.6.4 id-smime-cti-ets-proofOfSender
 1.2.840.113549.1.9.16.6.5 id-smime-cti-ets-proofOfApproval
 1.2.840.113549.1.9.16.6.6 id-smime-cti-ets-proofOfCreation
-1.2.840.113549.1.9.20 friendlyName
 1.2.840.113549.1.9.21 localKeyID
 1.2.840.113549.1.9.22.1 x509Certificate
 1.2.840.113549.1.9.22.2 sdsiCertificate

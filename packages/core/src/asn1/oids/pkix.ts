@@ -1,5 +1,14 @@
 /** Certificate extensions, key purposes and access methods, standard and from vendors. */
 export const pkixRows = `
+1.2.643.100.111 subjectSignTool Signing Tool of Subject
+1.2.643.100.112 issuerSignTool Signing Tool of Issuer
+1.2.643.100.113 classSignTool Class of Signing Tool
+1.2.643.100.113.1 classSignToolKC1 Class of Signing Tool KC1
+1.2.643.100.113.2 classSignToolKC2 Class of Signing Tool KC2
+1.2.643.100.113.3 classSignToolKC3 Class of Signing Tool KC3
+1.2.643.100.113.4 classSignToolKB1 Class of Signing Tool KB1
+1.2.643.100.113.5 classSignToolKB2 Class of Signing Tool KB2
+1.2.643.100.113.6 classSignToolKA1 Class of Signing Tool KA1
 1.2.840.10040.2.1 holdInstructionNone Hold Instruction None
 1.2.840.10040.2.2 holdInstructionCallIssuer Hold Instruction Call Issuer
 1.2.840.10040.2.3 holdInstructionReject Hold Instruction Reject
@@ -12,7 +21,6 @@ export const pkixRows = `
 1.3.6.1.4.1.311.17.1 CSPName Microsoft CSP Name
 1.3.6.1.4.1.311.17.2 LocalKeySet Microsoft Local Key set
 1.3.6.1.4.1.311.20.2.2 msSmartcardLogin Microsoft Smartcard Login
-1.3.6.1.4.1.311.20.2.3 msUPN Microsoft User Principal Name
 1.3.6.1.4.1.11129.2.4.2 ct_precert_scts CT Precertificate SCTs
 1.3.6.1.4.1.11129.2.4.3 ct_precert_poison CT Precertificate Poison
 1.3.6.1.4.1.11129.2.4.4 ct_precert_signer CT Precertificate Signer
@@ -112,11 +120,6 @@ export const pkixRows = `
 1.3.6.1.5.5.7.8.8 id-on-NAIRealm NAIRealm
 1.3.6.1.5.5.7.8.9 id-on-SmtpUTF8Mailbox Smtp UTF8 Mailbox
 1.3.6.1.5.5.7.9 id-pda
-1.3.6.1.5.5.7.9.1 id-pda-dateOfBirth
-1.3.6.1.5.5.7.9.2 id-pda-placeOfBirth
-1.3.6.1.5.5.7.9.3 id-pda-gender
-1.3.6.1.5.5.7.9.4 id-pda-countryOfCitizenship
-1.3.6.1.5.5.7.9.5 id-pda-countryOfResidence
 1.3.6.1.5.5.7.10 id-aca
 1.3.6.1.5.5.7.10.1 id-aca-authenticationInfo
 1.3.6.1.5.5.7.10.2 id-aca-accessIdentity
@@ -159,33 +162,8 @@ export const pkixRows = `
 1.3.6.1.5.5.7.48.13 rpkiNotify RPKI Notify
 1.3.6.1.5.5.8.1.1 HMAC-MD5 hmac-md5
 1.3.6.1.5.5.8.1.2 HMAC-SHA1 hmac-sha1
-2.5.29.9 subjectDirectoryAttributes X509v3 Subject Directory Attributes
-2.5.29.14 subjectKeyIdentifier X509v3 Subject Key Identifier
-2.5.29.15 keyUsage X509v3 Key Usage
-2.5.29.16 privateKeyUsagePeriod X509v3 Private Key Usage Period
-2.5.29.17 subjectAltName X509v3 Subject Alternative Name
-2.5.29.18 issuerAltName X509v3 Issuer Alternative Name
-2.5.29.19 basicConstraints X509v3 Basic Constraints
-2.5.29.20 crlNumber X509v3 CRL Number
-2.5.29.21 CRLReason X509v3 CRL Reason Code
-2.5.29.23 holdInstructionCode Hold Instruction Code
-2.5.29.24 invalidityDate Invalidity Date
-2.5.29.27 deltaCRL X509v3 Delta CRL Indicator
-2.5.29.28 issuingDistributionPoint X509v3 Issuing Distribution Point
-2.5.29.29 certificateIssuer X509v3 Certificate Issuer
-2.5.29.30 nameConstraints X509v3 Name Constraints
-2.5.29.31 crlDistributionPoints X509v3 CRL Distribution Points
-2.5.29.32 certificatePolicies X509v3 Certificate Policies
 2.5.29.32.0 anyPolicy X509v3 Any Policy
-2.5.29.33 policyMappings X509v3 Policy Mappings
-2.5.29.35 authorityKeyIdentifier X509v3 Authority Key Identifier
-2.5.29.36 policyConstraints X509v3 Policy Constraints
-2.5.29.37 extendedKeyUsage X509v3 Extended Key Usage
 2.5.29.37.0 anyExtendedKeyUsage Any Extended Key Usage
-2.5.29.46 freshestCRL X509v3 Freshest CRL
-2.5.29.54 inhibitAnyPolicy X509v3 Inhibit Any Policy
-2.5.29.55 targetInformation X509v3 AC Targeting
-2.5.29.56 noRevAvail X509v3 No Revocation Available
 2.16.840.1.113730 Netscape Netscape Communications Corp.
 2.16.840.1.113730.1 nsCertExt Netscape Certificate Extension
 2.16.840.1.113730.1.1 nsCertType Netscape Cert Type

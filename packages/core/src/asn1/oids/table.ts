@@ -1,10 +1,6 @@
 import { CipherbayError } from '../../errors.ts';
 import { suggest } from '../../suggest.ts';
 import { isOid } from '../object-identifier.ts';
-import { algorithmRows } from './algorithms.ts';
-import { directoryRows } from './directory.ts';
-import { pkcsRows } from './pkcs.ts';
-import { pkixRows } from './pkix.ts';
 
 export interface OidEntry {
   readonly oid: string;
@@ -20,9 +16,7 @@ function parseRow(row: string): OidEntry {
   return { oid, shortName, longName: words.join(' ') || shortName };
 }
 
-function builtInEntries(): OidEntry[] {
-  return [algorithmRows, directoryRows, pkcsRows, pkixRows].flatMap((text) => text.trim().split('\n')).map(parseRow);
-}
+export const parseRows = (text: string): OidEntry[] => text.trim().split('\n').map(parseRow);
 
 /** Names for object identifiers. A table never changes: {@link with} makes a larger one. */
 export class OidTable {
@@ -88,6 +82,3 @@ export class OidTable {
     );
   }
 }
-
-/** The built-in names, spelled as OpenSSL spells them. */
-export const oids: OidTable = /* @__PURE__ */ new OidTable(builtInEntries);

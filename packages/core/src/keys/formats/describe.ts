@@ -1,6 +1,6 @@
 // Keys and parameters as text, laid out as OpenSSL's `-text` lays them out.
 
-import { oids } from '../../asn1/oids/table.ts';
+import { oids } from '../../asn1/oids/built-in.ts';
 import type { Asn1Element } from '../../asn1/element.ts';
 import { parseAsn1 } from '../../asn1/reader.ts';
 import { Tag } from '../../asn1/tags.ts';

@@ -1,31 +1,14 @@
 // Each plan reaches the most specific operation that an engine has, hashing and padding on the way as needed.
 
-import { bigIntToBytes, bytesToBigInt } from '../../bytes/integer.ts';
+import { bytesToBigInt } from '../../bytes/integer.ts';
 import type { PrivateOperations } from '../../engine/public-key.ts';
 import { CipherbayError } from '../../errors.ts';
 import type { RsaPublicData } from '../data.ts';
 import { encodePss } from '../rsa/pss.ts';
-import { recoverablePaddings } from '../rsa/signature-padding.ts';
 import type { SignatureParams } from '../schemes.ts';
 import type { KeyFacts, Task } from './backend.ts';
 import { hashMessage } from './message-stream.ts';
-import { digestOf, modulusSize } from './parameters.ts';
-
-/** The block for a padding that involves no randomness. */
-export function recoverableBlock(
-  key: KeyFacts,
-  scheme: 'rsa-pkcs1' | 'rsa-x931',
-  digest: string,
-  hash: Uint8Array,
-): Uint8Array {
-  const padding = recoverablePaddings[scheme];
-  return padding.pad(digest === 'none' ? hash : padding.label(digestOf(key, digest), hash), modulusSize(key));
-}
-
-/** n - value. X9.31 sends the smaller of the two, and the verifier knows the block by its last nibble. */
-export function negate(key: KeyFacts, value: Uint8Array): Uint8Array {
-  return bigIntToBytes((key.data as RsaPublicData).n - bytesToBigInt(value), value.length);
-}
+import { negate, recoverableBlock } from './rsa-blocks.ts';
 
 const isDeterministic = (params: SignatureParams): boolean => 'deterministic' in params;
 

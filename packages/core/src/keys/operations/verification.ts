@@ -12,7 +12,7 @@ import type { Scheme, SignatureParams } from '../schemes.ts';
 import type { KeyFacts, Task } from './backend.ts';
 import { hashMessage } from './message-stream.ts';
 import { digestOf, modulusSize, saltFits } from './parameters.ts';
-import { negate, recoverableBlock } from './signing.ts';
+import { negate, recoverableBlock } from './rsa-blocks.ts';
 
 /** Whether a signature has the one encoding and the range that its algorithm allows. Engines see no others. */
 export function isWellFormed(key: KeyFacts, params: SignatureParams, signature: Uint8Array): boolean {
