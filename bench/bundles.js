@@ -4,7 +4,7 @@ import { gzipSync } from 'node:zlib';
 import { build } from 'vite';
 
 const IMPORTS = `
-  import { createDigestRegistry, createKeyRegistry, createRegistry } from '@cipherbay/core';
+  import { createAeadRegistry, createDigestRegistry, createKeyRegistry, createRegistry } from '@cipherbay/core';
   import { toHex } from '@cipherbay/core/bytes';
   import { webcryptoEngine } from '@cipherbay/engine-hw/webcrypto';
   import { jsEngine } from '@cipherbay/engine-js';
@@ -26,8 +26,8 @@ const verifying = (engines, create = 'createKeyRegistry') => `
     return verifyCertificate(registry, leaf, { intermediates, trust: readCertificates(roots), host });
   };`;
 
-const connecting = (engines) => `
-  const registry = createRegistry([${engines}]);
+const connecting = (engines, create = 'createAeadRegistry') => `
+  const registry = ${create}([${engines}]);
   export default (streams, roots, host) =>
     connectStreams(createTlsContext(registry, { trust: new TrustStore(readCertificates(roots)) }), streams, { host });`;
 
@@ -45,7 +45,7 @@ export const USES = {
   'Verifying a chain, all of js': verifying('jsEngine()', 'createRegistry'),
   'Verifying a chain, webcrypto': verifying('webcryptoEngine(), jsDigestEngine()'),
   'A TLS client, js': connecting(withFamilies('js', [...FOR_TLS, 'sha1'])),
-  'A TLS client, all of js': connecting('jsEngine()'),
+  'A TLS client, all of js': connecting('jsEngine()', 'createRegistry'),
   'A TLS client, wasm': connecting(withFamilies('wasm', [...FOR_TLS, 'legacyDigest'])),
 };
 

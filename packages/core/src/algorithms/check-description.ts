@@ -1,4 +1,5 @@
 // An engine's descriptions are data from outside. A wrong one would otherwise fail far from its cause, or loop.
+import type { Engine } from '../engine/engine.ts';
 import { CipherbayError } from '../errors.ts';
 import type { AlgorithmInfo } from './info.ts';
 
@@ -98,7 +99,7 @@ const KDF_PARAMETER: Rules = {
 };
 
 /** Throws `ERR_INVALID_ARGUMENT`, naming the engine, the algorithm and the field. */
-export function checkDescriptions(engine: string, descriptions: readonly AlgorithmInfo[]): void {
+export function checkDescriptions({ id: engine, algorithms: descriptions = [] }: Engine): void {
   const refuse = (why: string): CipherbayError => new CipherbayError('ERR_INVALID_ARGUMENT', `engine ${engine} ${why}`);
   if (!Array.isArray(descriptions) || !descriptions.every(isObject)) {
     throw refuse('must give its algorithms as a list of descriptions');

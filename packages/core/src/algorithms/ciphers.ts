@@ -1,4 +1,4 @@
-import type { AeadInfo, CipherInfo, CipherMode } from './info.ts';
+import type { CipherInfo, CipherMode } from './info.ts';
 
 interface Family {
   readonly primitive?: string;
@@ -33,31 +33,8 @@ function classic(prefix: string, family: Family, cbcOid?: string, ...cbcAliases:
   ];
 }
 
-function aead(prefix: string, mode: 'gcm' | 'ccm', family: Family, oid?: string, ...aliases: string[]): AeadInfo {
-  const name = `${prefix}-${mode}`;
-  return {
-    kind: 'aead',
-    class: 'ciphers',
-    name,
-    displayName: name.toUpperCase(),
-    aliases,
-    oid,
-    mode,
-    primitive: family.primitive,
-    keyLength: family.keyLength,
-    nonceLength: 12,
-    nonceLengthRange: mode === 'gcm' ? [1, 128] : [7, 13],
-    tagLength: 16,
-    tagLengths: mode === 'gcm' ? [4, 8, 12, 13, 14, 15, 16] : [4, 6, 8, 10, 12, 14, 16],
-  };
-}
-
 /** A cipher with 128-bit blocks, in each mode that is listed with its OID or with none. */
-function wideBlock(
-  prefix: string,
-  keyLength: number,
-  modes: Partial<Record<CipherMode | 'gcm' | 'ccm', string>>,
-): (CipherInfo | AeadInfo)[] {
+function wideBlock(prefix: string, keyLength: number, modes: Partial<Record<CipherMode, string>>): CipherInfo[] {
   const family = { primitive: prefix.replace(/-\d+$/, ''), block: 16, keyLength };
   const aliases: Partial<Record<CipherMode, string[]>> = {
     cbc: [prefix.replace('-', '')],
@@ -65,16 +42,14 @@ function wideBlock(
     ofb: [`${prefix}-ofb128`],
   };
   return (Object.entries(modes) as [keyof typeof modes, string | undefined][]).map(([mode, oid]) =>
-    mode === 'gcm' || mode === 'ccm'
-      ? aead(prefix, mode, family, oid)
-      : cipher(`${prefix}-${mode}`, mode, family, oid, ...(aliases[mode] ?? [])),
+    cipher(`${prefix}-${mode}`, mode, family, oid, ...(aliases[mode] ?? [])),
   );
 }
 
 const BIT_MODES = { cfb1: undefined, cfb8: undefined };
 
 /** `size` counts the key sizes from 0. */
-function camellia(bits: number, size: number): (CipherInfo | AeadInfo)[] {
+function camellia(bits: number, size: number): CipherInfo[] {
   const ntt = (arc: number): string => `0.3.4401.5.3.1.9.${20 * size + arc}`;
   const cbc = `1.2.392.200011.61.1.1.1.${2 + size}`;
   return wideBlock(`camellia-${bits}`, bits / 8, {
@@ -87,7 +62,7 @@ function camellia(bits: number, size: number): (CipherInfo | AeadInfo)[] {
   });
 }
 
-function aria(bits: number, size: number): (CipherInfo | AeadInfo)[] {
+function aria(bits: number, size: number): CipherInfo[] {
   const oid = (arc: number): string => `1.2.410.200046.1.1.${arc}`;
   const [ecb, cbc, cfb, ofb, ctr] = [1, 2, 3, 4, 5].map((arc) => oid(5 * size + arc));
   return wideBlock(`aria-${bits}`, bits / 8, {
@@ -97,15 +72,13 @@ function aria(bits: number, size: number): (CipherInfo | AeadInfo)[] {
     ofb,
     ...BIT_MODES,
     ctr,
-    gcm: oid(34 + size),
-    ccm: oid(37 + size),
   });
 }
 
 const seed = (arc: number): string => `1.2.410.200004.1.${arc}`;
 const sm4 = (arc: number): string => `1.2.156.10197.1.104.${arc}`;
 
-function aes(bits: number, firstArc: number): (CipherInfo | AeadInfo)[] {
+function aes(bits: number, firstArc: number): CipherInfo[] {
   const family = { primitive: 'aes', block: 16, keyLength: bits / 8 };
   const oid = (arc: number): string => `2.16.840.1.101.3.4.1.${firstArc + arc}`;
   const block = (mode: CipherMode, arc?: number, ...aliases: string[]): CipherInfo =>
@@ -120,26 +93,7 @@ function aes(bits: number, firstArc: number): (CipherInfo | AeadInfo)[] {
     block('ctr'),
     block('wrap', 5, `id-aes${bits}-wrap`, `aes${bits}-wrap`),
     block('wrap-pad', 8, `id-aes${bits}-wrap-pad`, `aes${bits}-wrap-pad`),
-    aead(`aes-${bits}`, 'gcm', family, oid(6), `id-aes${bits}-gcm`),
-    aead(`aes-${bits}`, 'ccm', family, oid(7), `id-aes${bits}-ccm`),
   ];
-}
-
-function chachaPoly(displayName: string, nonceLength: number, oid?: string): AeadInfo {
-  return {
-    kind: 'aead',
-    class: 'ciphers',
-    name: displayName.toLowerCase(),
-    displayName,
-    aliases: [],
-    oid,
-    mode: 'poly1305',
-    keyLength: 32,
-    nonceLength,
-    nonceLengthRange: [nonceLength, nonceLength],
-    tagLength: 16,
-    tagLengths: [16],
-  };
 }
 
 const des = { primitive: 'des', block: 8, keyLength: 8 };
@@ -150,14 +104,12 @@ const rc4 = { block: 0, keyLength: 16, keyLengthRange: [1, 256] } as const;
 const blowfish = { primitive: 'bf', block: 8, keyLength: 16, keyLengthRange: [1, 72] } as const;
 const cast5 = { primitive: 'cast5', block: 8, keyLength: 16, keyLengthRange: [5, 16] } as const;
 
-export const ciphers: readonly (CipherInfo | AeadInfo)[] = [
+export const ciphers: readonly CipherInfo[] = [
   ...aes(128, 0),
   ...aes(192, 20),
   ...aes(256, 40),
   // OpenSSL's layout: the 16-byte IV is a little-endian block counter followed by the RFC 8439 nonce.
   cipher('chacha20', 'stream', { block: 16, keyLength: 32 }),
-  chachaPoly('ChaCha20-Poly1305', 12, '1.2.840.113549.1.9.16.3.18'),
-  chachaPoly('XChaCha20-Poly1305', 24),
   cipher('des-ecb', 'ecb', des, '1.3.14.3.2.6'),
   cipher('des-cbc', 'cbc', des, '1.3.14.3.2.7', 'des'),
   cipher('des-ofb', 'ofb', des, '1.3.14.3.2.8'),
@@ -190,7 +142,5 @@ export const ciphers: readonly (CipherInfo | AeadInfo)[] = [
     ofb: sm4(3),
     cfb: sm4(4),
     ctr: sm4(7),
-    gcm: sm4(8),
-    ccm: sm4(9),
   }),
 ];

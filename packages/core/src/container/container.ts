@@ -4,7 +4,8 @@ import type { Engine } from '../engine/engine.ts';
 import { CipherbayError } from '../errors.ts';
 import { checkOptionNames } from '../option-names.ts';
 import type { DefaultOptions, RegistryOptions } from '../registry/engine-registry.ts';
-import { createRegistry, Registry } from '../registry/registry.ts';
+import { createRegistry } from '../registry/create-registry.ts';
+import { Registry } from '../registry/registry.ts';
 import { Scope, scopeOf } from './scope.ts';
 
 /**

@@ -21,15 +21,18 @@ export function offersHashingOrKeys(engine: Engine, info: AlgorithmInfo): boolea
   return 'form' in info && info.schemes.length > 0 && Boolean(engine.keys?.[info.servedBy ?? info.name]);
 }
 
+/** {@link Offers} for a registry whose only ciphers are AEADs. */
+export function offersWithAeads(engine: Engine, info: AlgorithmInfo): boolean {
+  return info.kind === 'aead' ? Boolean(resolveAead(engine, info)) : offersHashingOrKeys(engine, info);
+}
+
 /** {@link Offers} for a whole registry. */
 export function offers(engine: Engine, info: AlgorithmInfo): boolean {
   const { name } = info;
-  if (offersHashingOrKeys(engine, info)) return true;
+  if (offersWithAeads(engine, info)) return true;
   switch (info.kind) {
     case 'cipher':
       return Boolean(resolveCipher(engine, info));
-    case 'aead':
-      return Boolean(resolveAead(engine, info));
     case 'mac':
       if (name === 'cmac') return any(engine.blockCiphers);
       if (name !== 'gmac') return Boolean(engine.macs?.[name]);
@@ -42,6 +45,7 @@ export function offers(engine: Engine, info: AlgorithmInfo): boolean {
         Boolean(engine.kdfs?.[name]) ||
         Boolean(name === 'scrypt' ? engine.scrypt : name === 'des-crypt' && engine.desCrypt)
       );
+    case 'aead':
     case 'key':
     case 'digest':
     case 'random':

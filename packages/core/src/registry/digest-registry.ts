@@ -1,3 +1,4 @@
+import { checkDescriptions } from '../algorithms/check-description.ts';
 import { digests } from '../algorithms/digests.ts';
 import { hkdf, hmac, pbkdf2, random } from '../algorithms/plain.ts';
 import type { Engine } from '../engine/engine.ts';
@@ -72,5 +73,9 @@ export class DigestRegistry extends EngineRegistry {
  * createDigestRegistry([jsDigestEngine()]).digest('sha256').hash(bytes);
  */
 export function createDigestRegistry(engines: readonly Engine[], options: RegistryOptions = {}): DigestRegistry {
-  return new DigestRegistry(engines, options, [...digests, hmac, hkdf, pbkdf2, random], offersHashing);
+  return new DigestRegistry(engines, options, {
+    known: [...digests, hmac, hkdf, pbkdf2, random],
+    offers: offersHashing,
+    check: checkDescriptions,
+  });
 }

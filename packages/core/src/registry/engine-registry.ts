@@ -1,5 +1,4 @@
 import { Catalogue } from '../algorithms/catalogue.ts';
-import { checkDescriptions } from '../algorithms/check-description.ts';
 import { type AlgorithmClass, algorithmClasses, type AlgorithmInfo } from '../algorithms/info.ts';
 import type { Engine } from '../engine/engine.ts';
 import type { Offers } from '../engine/offers.ts';
@@ -24,20 +23,28 @@ export interface DefaultOptions {
   readonly fallback?: boolean;
 }
 
+/** What a registry knows and can build. It is given these, so that a bundle carries only those of its own registry. */
+export interface Repertoire {
+  readonly known: readonly AlgorithmInfo[];
+  readonly offers: Offers;
+  /** Throws for an engine whose descriptions are malformed. */
+  readonly check?: (engine: Engine, catalogue: Catalogue) => void;
+}
+
 /** What every registry is: its engines, their order of preference, and the choices made among them. */
 export class EngineRegistry {
   /** The algorithms known by name. */
   readonly catalogue: Catalogue;
   readonly #defaults = new Defaults();
-  readonly #offers: Offers;
+  readonly #repertoire: Repertoire;
   readonly #trace: RegistryOptions['trace'];
   /** Choices already made, by algorithm kind and then by the name as it was spelled. */
   readonly #chosen = new Map<string, Map<string, unknown>>();
   #engines: readonly EngineHandle[] = [];
 
-  constructor(engines: readonly Engine[], options: RegistryOptions, known: readonly AlgorithmInfo[], offers: Offers) {
-    this.catalogue = new Catalogue(known);
-    this.#offers = offers;
+  constructor(engines: readonly Engine[], options: RegistryOptions, repertoire: Repertoire) {
+    this.catalogue = new Catalogue(repertoire.known);
+    this.#repertoire = repertoire;
     this.#trace = options.trace;
     for (const engine of engines) this.add(engine);
   }
@@ -56,9 +63,9 @@ export class EngineRegistry {
     if (this.#engines.some(({ id }) => id.toLowerCase() === engine.id.toLowerCase())) {
       throw new CipherbayError('ERR_INVALID_ARGUMENT', `there is already an engine with the id ${engine.id}`);
     }
-    checkDescriptions(engine.id, engine.algorithms ?? []);
+    this.#repertoire.check?.(engine, this.catalogue);
     for (const info of engine.algorithms ?? []) this.catalogue.define(info);
-    const handle = new EngineHandle(engine, this.catalogue, this.#offers, () => this.#chosen.clear());
+    const handle = new EngineHandle(engine, this.catalogue, this.#repertoire.offers, () => this.#chosen.clear());
     this.#engines = [...this.#engines, handle];
     return handle;
   }

@@ -1,7 +1,5 @@
 // What stands behind the registry's cipher and MAC methods: each finds an algorithm's description, and then an engine.
 import { CipherbayError } from '../errors.ts';
-import { Aead } from './aead/aead.ts';
-import { resolveAead } from './aead/aead-from-engine.ts';
 import { resolveCipher } from './cipher-from-engine.ts';
 import { Cipher } from './cipher.ts';
 import type { Chooser } from '../registry/engine-registry.ts';
@@ -15,18 +13,11 @@ import {
   resolveGmac,
   resolveMac,
 } from './mac/mac-from-engine.ts';
-import { divertingAead } from './short-keys.ts';
 
 export const chooseCipher: Chooser<Cipher> = (registry, name, choice) => {
   const info = registry.catalogue.get('cipher', name);
   const selected = registry.select(info, (engine) => resolveCipher(engine, info), choice);
   return new Cipher(info, selected);
-};
-
-export const chooseAead: Chooser<Aead> = (registry, name, choice) => {
-  const info = registry.catalogue.get('aead', name);
-  const selected = registry.select(info, (engine) => resolveAead(engine, info), choice);
-  return new Aead(info, divertingAead(selected));
 };
 
 export const chooseCmac: Chooser<Mac<NoOptions>> = (registry, name, choice) => {
