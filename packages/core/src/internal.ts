@@ -15,3 +15,4 @@ export { checkBytes, isBytes, wrongType } from './bytes/checks.ts';
 export { keystreamCipher } from './symmetric/modes/keystream.ts';
 export { hexDump } from './bytes/hex-dump.ts';
 export { isKeyUri, printableUri, schemeOf, uriWithoutSecrets } from './keys/uri.ts';
+export { safePrimeNamed } from './keys/finite-field/safe-primes.ts';

@@ -22,7 +22,8 @@ import { powPublic, requireModulus } from './math/modular.ts';
 import { oddPrimes, PrimeSearch } from './math/primes.ts';
 import { selectArithmetic } from './operations/backend.ts';
 import { carmichael, primesOf, rsaFromFactors } from './rsa/components.ts';
-import { ensure, validatePublic, validateSecret } from './validation.ts';
+import { validateSecret } from './secret-validation.ts';
+import { ensure, validatePublic } from './validation.ts';
 
 /** SP 800-89 section 5.3.3. */
 const SMALLEST_RSA_FACTOR = 752;

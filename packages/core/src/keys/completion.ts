@@ -4,7 +4,7 @@ import type { PrivateKeyData, PrivateKeyInput } from './data.ts';
 import { described } from './description.ts';
 import { algorithmOf } from './public-values.ts';
 import { asKeyError, selectImplementation } from './operations/backend.ts';
-import { validateSecret } from './validation.ts';
+import { validateSecret } from './secret-validation.ts';
 
 /** Has an engine compute all that follows from a key's secret. */
 export async function completeKey(

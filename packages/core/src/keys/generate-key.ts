@@ -8,7 +8,8 @@ import { described } from './description.ts';
 import { checkSpecFields } from './fields.ts';
 import { generateSoftwareKey, type GenerationOptions } from './generation.ts';
 import type { PrivateKey } from './handles.ts';
-import { heldKey, keyStoreFor } from './held-key.ts';
+import { keyStoreFor } from './key-store.ts';
+import { heldKey } from './held-key.ts';
 import { validateSpec } from './validation.ts';
 
 export interface GenerateKeyOptions extends GenerationOptions, Omit<KeyStoreOptions, 'publicKey'> {

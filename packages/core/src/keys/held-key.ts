@@ -1,5 +1,5 @@
 import { copyBytes, equalBytes } from '../bytes/bytes.ts';
-import type { HeldKey, KeyStore, KeyStoreOptions } from '../engine/public-key.ts';
+import type { HeldKey, KeyStoreOptions } from '../engine/public-key.ts';
 import { CipherbayError, throwIfAborted } from '../errors.ts';
 import type { Registry } from '../registry/registry.ts';
 import type { KeySpec } from './data.ts';
@@ -12,7 +12,8 @@ import { PrivateKeyHandle } from './private-key.ts';
 import { importPublicKey } from './public-key.ts';
 import type { EncryptionParams, SchemeParams, SignatureParams } from './schemes.ts';
 import { checkSignature, onAnyEngine, UnverifiedSignature } from './signature-check.ts';
-import { isKeyUri, printableUri, schemeOf } from './uri.ts';
+import { keyStoreFor } from './key-store.ts';
+import { printableUri } from './uri.ts';
 import { ensure } from './validation.ts';
 
 const TRIAL_DIGESTS = ['sha256', 'sha384', 'sha512', 'sha1', 'sm3'];
@@ -86,19 +87,6 @@ export function heldKey(registry: Registry, holder: string, { publicKey, schemes
     },
     destroy: () => operations.destroy?.(),
   });
-}
-
-/** The key store that takes a URI, and the id of its engine. */
-export function keyStoreFor(registry: Registry, uri: string): { engine: string; store: KeyStore } {
-  const scheme = schemeOf(uri);
-  const engine = registry.engines.find((handle) => isKeyUri({ engines: [handle] }, uri));
-  // The URI may hold a PIN, so the message quotes only its scheme.
-  if (!engine)
-    throw new CipherbayError(
-      'ERR_NOT_IMPLEMENTED',
-      scheme ? `no engine loads keys from ${scheme}: URIs` : 'the name of the key is not a URI',
-    );
-  return { engine: engine.id, store: engine.init().keyStore! };
 }
 
 /**

@@ -15,7 +15,8 @@ import { byteLength } from './math/modular.ts';
 import { SoftwareBackend } from './operations/backend.ts';
 import { PrivateKeyHandle } from './private-key.ts';
 import { importPublicKey } from './public-key.ts';
-import { validatePublic, validateSecret } from './validation.ts';
+import { validateSecret } from './secret-validation.ts';
+import { validatePublic } from './validation.ts';
 
 /** A copy whose bytes can be wiped without harm to the original. Absent fields are left out. */
 function copyKey<Key extends PrivateKeyInput>(key: Key): Key {

@@ -8,7 +8,7 @@ import type { InputSource } from '../pem/objects.ts';
 import type { Registry } from '../registry/registry.ts';
 import { wipe } from '../bytes/bytes.ts';
 import type { PrivateKey, PublicKey } from './handles.ts';
-import { keyStoreFor } from './held-key.ts';
+import { keyStoreFor } from './key-store.ts';
 import { hasForm } from './description.ts';
 import { asPrivateKey, asPublicKey } from './sources/handles.ts';
 import type { PrivateKeySource, PublicKeySource } from './sources/types.ts';

@@ -1,12 +1,10 @@
 // The quick checks that every key passes before an engine sees it. The thorough ones are in checks.ts.
 
-import { bitLength, bytesToBigInt } from '../bytes/integer.ts';
+import { bitLength } from '../bytes/integer.ts';
 import { CipherbayError } from '../errors.ts';
-import type { DhParameters, KeySpec, PrivateKeyInput, PublicKeyData, RsaPrivateData, RsaPublicData } from './data.ts';
+import type { DhParameters, KeySpec, PublicKeyData, RsaPublicData } from './data.ts';
 import { describeCurve, describeKey, hasForm, keySizes } from './description.ts';
-import { byteLength } from './math/modular.ts';
 import { decodePoint, encodePoint, isInSubgroup } from './math/points.ts';
-import { primesOf, product } from './rsa/components.ts';
 
 /** Sizes in bits. They bound the work that a key from a stranger can ask for. */
 export const keyLimits = {
@@ -21,7 +19,7 @@ export const keyLimits = {
 const maxExponentBits = (bits: number): number => (bits <= 4096 ? 4096 : bits <= 16_384 ? 256 : 33);
 
 /** Each costs several multiplications by the whole modulus. OpenSSL takes five. */
-const MOST_RSA_PRIMES = 16;
+export const MOST_RSA_PRIMES = 16;
 
 const ML_KEM_MODULUS = 3329;
 
@@ -33,7 +31,7 @@ export function ensureSize(what: string, bits: number, limit: number): void {
   if (bits > limit) throw new CipherbayError('ERR_LIMIT', `${what} has ${bits} bits, and the limit is ${limit}`);
 }
 
-function ensureLength(what: string, bytes: Uint8Array | undefined, length: number | undefined): void {
+export function ensureLength(what: string, bytes: Uint8Array | undefined, length: number | undefined): void {
   if (bytes) ensure(bytes.length === length, `${what} has ${bytes.length} bytes instead of ${length}`);
 }
 
@@ -45,7 +43,7 @@ function validateRsaSizes(bits: number, e: bigint): void {
   ensureSize('the RSA public exponent', bitLength(e), maxExponentBits(bits));
 }
 
-function validateRsa({ n, e }: RsaPublicData): void {
+export function validateRsa({ n, e }: RsaPublicData): void {
   ensure(n > 0n && isOdd(n), 'the RSA modulus is not odd and positive');
   ensure(e < n, 'the RSA public exponent is not below the modulus');
   validateRsaSizes(bitLength(n), e);
@@ -91,47 +89,6 @@ export function validatePublic(data: PublicKeyData): PublicKeyData {
       ensure(isReduced(data.publicKey), 'the ML-KEM public key is out of range');
   }
   return data;
-}
-
-function validateRsaSecret(key: RsaPrivateData): void {
-  validateRsa(key);
-  const primes = primesOf(key);
-  if (primes.length > MOST_RSA_PRIMES) {
-    throw new CipherbayError(
-      'ERR_LIMIT',
-      `the RSA key has ${primes.length} primes, and the limit is ${MOST_RSA_PRIMES}`,
-    );
-  }
-  const possible =
-    primes.every((prime) => prime > 2n) &&
-    primes.reduce((bits, prime) => bits + bitLength(prime) - 1, 0) < bitLength(key.n);
-  ensure(possible && product(primes) === key.n, 'the RSA modulus is not the product of the primes');
-  const exponents = [key.dp, key.dq, ...(key.otherPrimes ?? []).map(({ exponent }) => exponent)];
-  const inRange =
-    key.d > 0n && key.d < key.n && exponents.every((exponent, i) => exponent > 0n && exponent < primes[i]!);
-  ensure(inRange, 'an RSA private exponent is out of range');
-}
-
-/** Looks at the secret values only, so it can run before the public half is known. */
-export function validateSecret(key: PrivateKeyInput): void {
-  if (hasForm(key, 'rsa')) {
-    validateRsaSecret(key);
-  } else if (hasForm(key, 'finite-field')) {
-    validateParameters(key.type, key.parameters);
-    const { p, q } = key.parameters;
-    ensure(key.x > 0n && key.x < (key.type === 'dsa' ? q! : p - 1n), 'the private value is out of range');
-  } else if (key.type === 'ec') {
-    const { n } = describeCurve(key);
-    const scalar = bytesToBigInt(key.scalar);
-    ensureLength('the EC private key', key.scalar, byteLength(n));
-    ensure(scalar > 0n && scalar < n, 'the EC private key is out of range');
-  } else if (hasForm(key, 'octets')) {
-    ensureLength(`the ${key.type} private key`, key.privateKey, keySizes(key).privateKey);
-  } else {
-    ensure(Boolean(key.seed ?? key.expanded), `the ${key.type} key has no private part`);
-    ensureLength(`the ${key.type} seed`, key.seed, keySizes(key).seed);
-    ensureLength(`the ${key.type} private key`, key.expanded, keySizes(key).privateKey);
-  }
 }
 
 export function ensureGeneratedSize(what: string, bits: number, limit: number): void {

@@ -4,7 +4,6 @@ import { isSelfSigned } from './anchors.ts';
 import { crlIssuersOf } from './crl-scope.ts';
 import { matchesEmail, matchesHost, matchesIp } from './identity.ts';
 import { sameKeyAndName } from './kinship.ts';
-import { nameConstraintFaults } from './name-constraints.ts';
 import { mustStaple } from './must-staple.ts';
 import type { PathUse, PolicyOutcome } from './options.ts';
 import { type Path, pathsFrom } from './paths.ts';
@@ -75,7 +74,11 @@ export class PathCheck {
     if (isVouchedFor) yield* this.#revocationFaults();
     for (const fault of suiteBFaults(validation, certificates)) yield fault;
     yield* signatureAndTimeFaults(validation, this.path);
-    for (const fault of nameConstraintFaults(validation, certificates, host)) yield fault;
+    if (certificates.some(({ extensions }) => extensions.find('nameConstraints'))) {
+      // Few CAs are constrained, so few pages need this code.
+      const { nameConstraintFaults } = await import('./name-constraints.ts');
+      for (const fault of nameConstraintFaults(validation, certificates, host)) yield fault;
+    }
     const { outcome, fault } = checkPolicies(certificates, policy);
     this.policies = outcome;
     if (fault) yield fault;

@@ -1,7 +1,7 @@
 import type { Registry } from '@cipherbay/core';
 import { checkRegistry } from '@cipherbay/core/internal';
 import type { Certificate } from '../x509/certificate.ts';
-import { certificateFrom, type CertificateSource, withSources, type WithSources } from '../x509/sources.ts';
+import { certificateFrom, type CertificateSource, withLoadedCertificates, type WithSources } from '../x509/sources.ts';
 import { checkVerifyOptions } from './check-options.ts';
 import { looksSelfSigned } from './kinship.ts';
 import type { VerifyOptions, Verification } from './options.ts';
@@ -108,7 +108,7 @@ export async function verifyCertificate(
   given: WithSources<VerifyOptions>,
 ): Promise<Verification> {
   checkRegistry('verifyCertificate', registry);
-  const options = await withSources(registry, given);
+  const options = await withLoadedCertificates(registry, given);
   checkVerifyOptions(options);
   return validateCertificate(registry, await certificateFrom(registry, leaf, 'leaf'), options);
 }

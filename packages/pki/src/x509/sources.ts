@@ -107,20 +107,35 @@ export function withCertificates<Options>(given: WithSources<Options>): Options 
   return (isKind(given, 'object') ? changed(given, certificateChanges(given)) : given) as Options;
 }
 
-/** {@link withCertificates}, and also loads keys, and certificates that are named by a URI. */
-export function withSources<Options>(registry: Registry, given: WithSources<Options>): Promise<Options>;
-export async function withSources(registry: Registry, given: unknown): Promise<unknown> {
-  if (!isKind(given, 'object')) return given;
-  const [options, changes] = [given as Members, {} as Members];
-  const signal = isKind(options.signal, 'signal') ? (options.signal as AbortSignal) : undefined;
+const signalOf = ({ signal }: Members): AbortSignal | undefined =>
+  isKind(signal, 'signal') ? (signal as AbortSignal) : undefined;
+
+async function loadedCertificates(registry: Registry, options: Members): Promise<Members> {
+  const changes: Members = {};
   for (const name of [...SINGLES, ...LISTS]) {
     const uri = options[name];
     if (typeof uri !== 'string' || !isKeyUri(registry, uri)) continue;
     const single = SINGLES.some((known) => known === name);
-    const found = await loadCertificates(registry, uri, { single, signal });
+    const found = await loadCertificates(registry, uri, { single, signal: signalOf(options) });
     changes[name] = single ? found[0] : found;
   }
-  Object.assign(changes, certificateChanges(changed(given, changes) as Members));
+  return Object.assign(changes, certificateChanges(changed(options, changes) as Members));
+}
+
+/** {@link withCertificates}, and also loads those that are named by a URI. It brings no reader of keys into a bundle. */
+export async function withLoadedCertificates<Options>(
+  registry: Registry,
+  given: WithSources<Options>,
+): Promise<Options> {
+  return (isKind(given, 'object') ? changed(given, await loadedCertificates(registry, given)) : given) as Options;
+}
+
+/** {@link withLoadedCertificates}, and also loads keys. */
+export function withSources<Options>(registry: Registry, given: WithSources<Options>): Promise<Options>;
+export async function withSources(registry: Registry, given: unknown): Promise<unknown> {
+  if (!isKind(given, 'object')) return given;
+  const options = given as Members;
+  const [signal, changes] = [signalOf(options), await loadedCertificates(registry, options)];
   const { key, publicKey, recipients, signing, signers } = options;
   if (isGiven(key) && !isPrivateKey(key)) {
     // A token or a CryptoKey may not know its own public half, which its certificate has.

@@ -2,6 +2,7 @@
 
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { bigIntToBytes, bitLength, bytesToBigInt, concatBytes, wipe } from '@cipherbay/core/bytes';
+import { safePrimeNamed } from '@cipherbay/core/internal';
 import {
   type Curve,
   type DhParameters,
@@ -9,7 +10,6 @@ import {
   hasForm,
   importPublicKey,
   type KeySpec,
-  namedDhGroup,
   type PublicKeyData,
 } from '@cipherbay/core/keys';
 import { TlsError } from '../protocol/alerts.ts';
@@ -158,7 +158,7 @@ export function keyExchangeFor(registry: Registry, { kind, name, algorithms }: N
     case 'weierstrass':
       return weierstrass(registry, algorithms[0] as Curve);
     case 'ffdhe':
-      return finiteField(registry, namedDhGroup(name), { padded: true });
+      return finiteField(registry, safePrimeNamed(name)!, { padded: true });
   }
 }
 

@@ -27,4 +27,4 @@ export { SHOWN_AS_TEXT } from '../../asn1/describe.ts';
 export { storedBytes } from '../../asn1/walk.ts';
 export { decodePrivateKeyNow, importDecodedKey } from './read.ts';
 export { kindOf } from '../description.ts';
-export { keyStoreFor } from '../held-key.ts';
+export { keyStoreFor } from '../key-store.ts';
