@@ -33,8 +33,8 @@ const connecting = (engines, create = 'createAeadRegistry') => `
 
 const withFamilies = (id, names) => `${id}.${id}EngineOf([${names.map((name) => `${id}.${name}Family()`).join(', ')}])`;
 
-/** Every kind of key that a public CA signs with, and SHA-1 for the names in OCSP. */
-const FOR_CHAINS = ['sha2', 'sha1', 'rsa', 'primeCurve', 'edwards'];
+/** Every kind of key that a public CA signs with. */
+const FOR_CHAINS = ['sha2', 'rsa', 'primeCurve', 'edwards'];
 /** Every suite and group of TLS's defaults. */
 const FOR_TLS = ['sha2', 'aes', 'chacha', 'rsa', 'finiteField', 'primeCurve', 'edwards', 'mlKem'];
 
@@ -44,9 +44,9 @@ export const USES = {
   'Verifying a chain, js': verifying(withFamilies('js', FOR_CHAINS)),
   'Verifying a chain, all of js': verifying('jsEngine()', 'createRegistry'),
   'Verifying a chain, webcrypto': verifying('webcryptoEngine(), jsDigestEngine()'),
-  'A TLS client, js': connecting(withFamilies('js', [...FOR_TLS, 'sha1'])),
+  'A TLS client, js': connecting(withFamilies('js', FOR_TLS)),
   'A TLS client, all of js': connecting('jsEngine()', 'createRegistry'),
-  'A TLS client, wasm': connecting(withFamilies('wasm', [...FOR_TLS, 'legacyDigest'])),
+  'A TLS client, wasm': connecting(withFamilies('wasm', FOR_TLS)),
 };
 
 /** A production build of one of the uses: `all` of its chunks, and the `first`, which load before it can start. */

@@ -9,7 +9,7 @@ import * as js from './families/index.ts';
  */
 export function jsEngine(): Engine {
   return js.jsEngineOf([
-    js.sha2Family(),
+    js.pbkdf2Family(),
     js.sha3Family(),
     js.blake2Family(),
     js.legacyDigestFamily(),

@@ -26,14 +26,15 @@ import {
   resolveSignature,
   schemeFor,
 } from './operations/parameters.ts';
-import { isWellFormed, planRecover, planVerify, planVerifyDigest } from './operations/verification.ts';
+import type * as Verification from './operations/verification.ts';
 import type { EncryptionParams, Scheme, SchemeParams, SignatureParams } from './schemes.ts';
 import { validatePublic } from './validation.ts';
 
-let loaded: typeof Encryption | undefined;
-
-/** A page that only verifies does without RSA's paddings for encryption. */
-const encryption = async (): Promise<typeof Encryption> => (loaded ??= await import('./operations/encryption.ts'));
+// Each half is loaded with a key's first use of it, as an engine's code for the key is.
+let [verification, encryption]: [typeof Verification?, typeof Encryption?] = [];
+const verifying = async (): Promise<typeof Verification> =>
+  (verification = await import('./operations/verification.ts'));
+const encrypting = async (): Promise<typeof Encryption> => (encryption = await import('./operations/encryption.ts'));
 
 class PublicKeyHandle implements PublicKey {
   readonly type: KeyType;
@@ -77,6 +78,7 @@ class PublicKeyHandle implements PublicKey {
     const message = dataBytes(data, 'message');
     checkMessage(resolved, message);
     const signature = signatureAsDer(key, params, binaryBytes(given as Binary, 'signature'));
+    const { isWellFormed, planVerify } = verification ?? (await verifying());
     if (!isWellFormed(key, resolved, signature)) return false;
     return this.#perform(
       `${params.scheme} verification`,
@@ -96,6 +98,7 @@ class PublicKeyHandle implements PublicKey {
     const digest = binaryBytes(hash, 'digest');
     checkHash(key, resolved, digest);
     const signature = signatureAsDer(key, params, binaryBytes(given, 'signature'));
+    const { isWellFormed, planVerifyDigest } = verification ?? (await verifying());
     if (!isWellFormed(key, resolved, signature)) return false;
     const what = `${params.scheme} verification of a digest`;
     return this.#perform(what, (ops) => planVerifyDigest(key, ops, resolved, () => digest, signature), options);
@@ -126,6 +129,7 @@ class PublicKeyHandle implements PublicKey {
     const params = recoveryParams(options);
     resolveSignature(key, params, 'verify');
     const signature = binaryBytes(given, 'signature');
+    const { planRecover } = verification ?? (await verifying());
     return this.#perform('recovery', (ops) => planRecover(key, ops, params, signature), options);
   }
 
@@ -134,7 +138,7 @@ class PublicKeyHandle implements PublicKey {
     const resolved = resolveEncryption(key, params);
     const plaintext = dataBytes(data, 'plaintext');
     checkFits(key, plaintext.length, encryptionOverhead(key, resolved));
-    const { checkBlock, planEncrypt } = await encryption();
+    const { checkBlock, planEncrypt } = encryption ?? (await encrypting());
     if (resolved.scheme === 'rsa-raw') checkBlock(key, resolved, plaintext);
     return this.#perform(params.scheme, (ops) => planEncrypt(key, ops, resolved, plaintext), options);
   }
@@ -153,7 +157,8 @@ class PublicKeyHandle implements PublicKey {
   async engineFor(params: SchemeParams, options: KeyOperationOptions = {}): Promise<string> {
     const key = this.#use();
     requireScheme(key, params.scheme);
-    const { planEncrypt } = await encryption();
+    const { planEncrypt } = encryption ?? (await encrypting());
+    const { planVerify } = verification ?? (await verifying());
     const plan = (ops: PublicOperations): unknown => {
       if (isSignature(key, params)) return planVerify(key, ops, resolveSignature(key, params, 'verify'), EMPTY, EMPTY);
       if (isEncryption(params)) return planEncrypt(key, ops, resolveEncryption(key, params), EMPTY);

@@ -13,14 +13,16 @@ import { sha0 } from './sha0.ts';
 /** Digests under their canonical names. */
 export type DigestFamily = Implementations<DigestImplementation>;
 
-export const sha2Digests = (): DigestFamily => ({
-  sha224: fixed(sha224),
-  sha256: fixed(sha256),
-  sha384: fixed(sha384),
-  sha512: fixed(sha512),
-  'sha512-224': fixed(sha512_224),
-  'sha512-256': fixed(sha512_256),
+export const sha2As = (wrap: typeof fixed): DigestFamily => ({
+  sha224: wrap(sha224),
+  sha256: wrap(sha256),
+  sha384: wrap(sha384),
+  sha512: wrap(sha512),
+  'sha512-224': wrap(sha512_224),
+  'sha512-256': wrap(sha512_256),
 });
+
+export const sha2Digests = (): DigestFamily => sha2As(fixed);
 
 /** SHA-3 and SHAKE. */
 export const sha3Digests = (): DigestFamily => ({

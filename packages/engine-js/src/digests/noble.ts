@@ -36,10 +36,14 @@ class State implements DigestState {
   }
 }
 
+/** The digest alone, on which core builds HMAC and PBKDF2. */
+export function bare(hash: CHash): DigestImplementation {
+  return { create: () => new State(hash.create(), false), hash: (data) => hash(data) };
+}
+
 export function fixed(hash: CHash): DigestImplementation {
   return {
-    create: () => new State(hash.create(), false),
-    hash: (data) => hash(data),
+    ...bare(hash),
     hmac(key) {
       const keyed = hmac.create(hash, key);
       return { create: () => new State(keyed.clone(), false), wipe: () => keyed.destroy() };

@@ -12,8 +12,9 @@ import { rc2 } from '../ciphers/rc2.ts';
 import { rc4 } from '../ciphers/rc4.ts';
 import { seed } from '../ciphers/seed.ts';
 import { sm4 } from '../ciphers/sm4.ts';
-import { blake2Digests, legacyDigests, sha1Digest, sha2Digests, sha3Digests } from '../digests/families.ts';
+import { blake2Digests, legacyDigests, sha1Digest, sha2As, sha2Digests, sha3Digests } from '../digests/families.ts';
 import { mdc2 } from '../digests/mdc2.ts';
+import { bare } from '../digests/noble.ts';
 import { sm3 } from '../digests/sm3.ts';
 import { bcrypt, bcryptPbkdf } from '../kdfs/bcrypt.ts';
 import { argon2Kdfs, scrypt, scryptKdf } from '../kdfs/noble.ts';
@@ -25,7 +26,10 @@ function everyAesSize<T>(mode: string, implementation: T): Record<string, T> {
 }
 
 /** SHA-2. */
-export const sha2Family = (): EngineFamily => ({ digests: sha2Digests() });
+export const sha2Family = (): EngineFamily => ({ digests: sha2As(bare) });
+
+/** SHA-2 with a faster PBKDF2 than the one that core builds. */
+export const pbkdf2Family = (): EngineFamily => ({ digests: sha2Digests() });
 
 /** SHA-3, SHAKE and KMAC. */
 export const sha3Family = (): EngineFamily => ({ digests: sha3Digests(), macs: { kmac128, kmac256 } });

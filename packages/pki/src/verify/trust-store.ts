@@ -2,9 +2,13 @@ import { CipherbayError, type Registry } from '@cipherbay/core';
 import { checkArgument } from '@cipherbay/core/internal';
 import type { Name } from '../names/name.ts';
 import { Certificate } from '../x509/certificate.ts';
-import { Crl } from '../x509/crl.ts';
+import type { Crl } from '../x509/crl.ts';
+import { Signed } from '../x509/signed.ts';
 import { unlessMalformed } from '../x509/damage.ts';
 import { asCertificate, type ForeignCertificate, isForeignCertificate } from '../x509/sources.ts';
+
+/** It does not name the class, so that a page which reads no CRL carries none of its code. */
+const isCrl = (item: unknown): item is Crl => item instanceof Signed && 'thisUpdate' in item;
 
 /** Somewhere that trusted certificates, and CRLs, are looked up by name as they are needed. */
 export interface TrustSource {
@@ -59,7 +63,7 @@ export class TrustStore implements TrustSource {
       item instanceof TrustStore ? [...item.certificates, ...item.#crls, ...item.#sources] : [item],
     );
     this.certificates = all.filter((item) => item instanceof Certificate);
-    this.#crls = all.filter((item) => item instanceof Crl);
+    this.#crls = all.filter(isCrl);
     this.#sources = all.filter((item) => isTrustSource(item));
     // The bytes of a CRL would otherwise be passed over, and what it revokes be trusted.
     if (this.certificates.length + this.#crls.length + this.#sources.length < all.length) {

@@ -59,7 +59,7 @@ const certificates = new Reader('certificate', (der, label) => {
   return new Certificate(certificate, hasTrust ? trustSettings.read(parts.next('trust settings')) : undefined);
 });
 
-const crls = new Reader('CRL', (der) => new Crl(der));
+const crls = /* @__PURE__ */ new Reader('CRL', (der) => new Crl(der));
 
 /** The first certificate in PEM, DER, bare base64 or a PKCS#7 bundle, however the text is encoded. */
 export function readCertificate(input: InputSource, options?: InputOptions): Certificate {

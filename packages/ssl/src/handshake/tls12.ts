@@ -1,6 +1,5 @@
 // The steps of TLS 1.2 and below that both roles take, RFC 5246 section 7.4.9.
 
-import { concatBytes } from '@cipherbay/core/bytes';
 import type { Agreement, ConnectionInfo } from '../connection/info.ts';
 import { NO_BYTES } from '../messages/fields.ts';
 import { finished } from '../messages/signals.ts';
@@ -9,20 +8,13 @@ import { versionName } from '../protocol/versions.ts';
 import type { RecordProtection } from '../record/record.ts';
 import type { MasterSecret, Terms12 } from '../secrets/schedule12.ts';
 import type { BySide } from '../secrets/schedule13.ts';
-import { peerOf, type Role } from '../protocol/roles.ts';
+import { peerOf } from '../protocol/roles.ts';
 import { type Handshake, logSecret, readFinished } from './handshake.ts';
 
 /** What a renegotiation takes from the handshake before it. */
 export interface Previous {
   readonly info: ConnectionInfo;
   readonly verifyData: BySide<Uint8Array>;
-}
-
-/** What the renegotiation_info of one side's hello must hold, RFC 5746 section 3.2. */
-export function renegotiationBinding(sender: Role, previous: Previous | undefined): Uint8Array {
-  if (!previous) return NO_BYTES;
-  const { client, server } = previous.verifyData;
-  return sender === 'client' ? client : concatBytes([client, server]);
 }
 
 /** RFC 7366 section 3.1 and RFC 7627 section 5.4: a renegotiation may not give up what the connection had. */

@@ -1,9 +1,20 @@
 import type { CurveInfo } from '../key-info.ts';
-import { primeCurve } from './prime-curve.ts';
+import { type CurveFacts, primeCurve } from './prime-curve.ts';
+
+/** A curve, and its twin whose a is -3, onto which `z` maps it (RFC 5639 section 3). The twin has the next OID. */
+function withTwist({ z, ...facts }: CurveFacts & { readonly z: bigint }): CurveInfo[] {
+  const { displayName, oid, p, b, gx, gy, n } = facts;
+  const names = {
+    displayName: displayName.replace(/r1$/, 't1'),
+    oid: oid!.replace(/\d+$/, (arc) => String(Number(arc) + 1)),
+  };
+  const equation = { p, n, a: -3n, b: (z ** 6n * b) % p, gx: (z ** 2n * gx) % p, gy: (z ** 3n * gy) % p };
+  return [primeCurve(facts), primeCurve({ ...names, ...equation })];
+}
 
 /** RFC 5639 section 3. Their TLS codes are from RFC 7027 and RFC 8734. */
 export const brainpoolCurves: readonly CurveInfo[] = [
-  primeCurve({
+  ...withTwist({
     displayName: 'brainpoolP160r1',
     oid: '1.3.36.3.3.2.8.1.1.1',
     p: 0xe95e4a5f737059dc60dfc7ad95b3d8139515620fn,
@@ -12,18 +23,9 @@ export const brainpoolCurves: readonly CurveInfo[] = [
     gx: 0xbed5af16ea3f6a4f62938c4631eb5af7bdbcdbc3n,
     gy: 0x1667cb477a1a8ec338f94741669c976316da6321n,
     n: 0xe95e4a5f737059dc60df5991d45029409e60fc09n,
+    z: 0x24dbff5dec9b986bbfe5295a29bfbae45e0f5d0bn,
   }),
-  primeCurve({
-    displayName: 'brainpoolP160t1',
-    oid: '1.3.36.3.3.2.8.1.1.2',
-    p: 0xe95e4a5f737059dc60dfc7ad95b3d8139515620fn,
-    a: -3n,
-    b: 0x7a556b6dae535b7b51ed2c4d7daa7a0b5c55f380n,
-    gx: 0xb199b13b9b34efc1397e64baeb05acc265ff2378n,
-    gy: 0xadd6718b7c7c1961f0991b842443772152c9e0adn,
-    n: 0xe95e4a5f737059dc60df5991d45029409e60fc09n,
-  }),
-  primeCurve({
+  ...withTwist({
     displayName: 'brainpoolP192r1',
     oid: '1.3.36.3.3.2.8.1.1.3',
     p: 0xc302f41d932a36cda7a3463093d18db78fce476de1a86297n,
@@ -32,18 +34,9 @@ export const brainpoolCurves: readonly CurveInfo[] = [
     gx: 0xc0a0647eaab6a48753b033c56cb0f0900a2f5c4853375fd6n,
     gy: 0x14b690866abd5bb88b5f4828c1490002e6773fa2fa299b8fn,
     n: 0xc302f41d932a36cda7a3462f9e9e916b5be8f1029ac4acc1n,
+    z: 0x1b6f5cc8db4dc7af19458a9cb80dc2295e5eb9c3732104cbn,
   }),
-  primeCurve({
-    displayName: 'brainpoolP192t1',
-    oid: '1.3.36.3.3.2.8.1.1.4',
-    p: 0xc302f41d932a36cda7a3463093d18db78fce476de1a86297n,
-    a: -3n,
-    b: 0x13d56ffaec78681e68f9deb43b35bec2fb68542e27897b79n,
-    gx: 0x3ae9e58c82f63c30282e1fe7bbf43fa72c446af6f4618129n,
-    gy: 0x97e2c5667c2223a902ab5ca449d0084b7e5b3de7ccc01c9n,
-    n: 0xc302f41d932a36cda7a3462f9e9e916b5be8f1029ac4acc1n,
-  }),
-  primeCurve({
+  ...withTwist({
     displayName: 'brainpoolP224r1',
     oid: '1.3.36.3.3.2.8.1.1.5',
     p: 0xd7c134aa264366862a18302575d1d787b09f075797da89f57ec8c0ffn,
@@ -52,18 +45,9 @@ export const brainpoolCurves: readonly CurveInfo[] = [
     gx: 0xd9029ad2c7e5cf4340823b2a87dc68c9e4ce3174c1e6efdee12c07dn,
     gy: 0x58aa56f772c0726f24c6b89e4ecdac24354b9e99caa3f6d3761402cdn,
     n: 0xd7c134aa264366862a18302575d0fb98d116bc4b6ddebca3a5a7939fn,
+    z: 0x2df271e14427a346910cf7a2e6cfa7b3f484e5c2cce1c8b730e28b3fn,
   }),
-  primeCurve({
-    displayName: 'brainpoolP224t1',
-    oid: '1.3.36.3.3.2.8.1.1.6',
-    p: 0xd7c134aa264366862a18302575d1d787b09f075797da89f57ec8c0ffn,
-    a: -3n,
-    b: 0x4b337d934104cd7bef271bf60ced1ed20da14c08b3bb64f18a60888dn,
-    gx: 0x6ab1e344ce25ff3896424e7ffe14762ecb49f8928ac0c76029b4d580n,
-    gy: 0x374e9f5143e568cd23f3f4d7c0d4b1e41c8cc0d1c6abd5f1a46db4cn,
-    n: 0xd7c134aa264366862a18302575d0fb98d116bc4b6ddebca3a5a7939fn,
-  }),
-  primeCurve({
+  ...withTwist({
     displayName: 'brainpoolP256r1',
     oid: '1.3.36.3.3.2.8.1.1.7',
     tls: { group: 26, group13: 31, signature: { code: 0x081a, name: 'ecdsa_brainpoolP256r1tls13_sha256' } },
@@ -73,18 +57,9 @@ export const brainpoolCurves: readonly CurveInfo[] = [
     gx: 0x8bd2aeb9cb7e57cb2c4b482ffc81b7afb9de27e1e3bd23c23a4453bd9ace3262n,
     gy: 0x547ef835c3dac4fd97f8461a14611dc9c27745132ded8e545c1d54c72f046997n,
     n: 0xa9fb57dba1eea9bc3e660a909d838d718c397aa3b561a6f7901e0e82974856a7n,
+    z: 0x3e2d4bd9597b58639ae7aa669cab9837cf5cf20a2c852d10f655668dfc150ef0n,
   }),
-  primeCurve({
-    displayName: 'brainpoolP256t1',
-    oid: '1.3.36.3.3.2.8.1.1.8',
-    p: 0xa9fb57dba1eea9bc3e660a909d838d726e3bf623d52620282013481d1f6e5377n,
-    a: -3n,
-    b: 0x662c61c430d84ea4fe66a7733d0b76b7bf93ebc4af2f49256ae58101fee92b04n,
-    gx: 0xa3e8eb3cc1cfe7b7732213b23a656149afa142c47aafbc2b79a191562e1305f4n,
-    gy: 0x2d996c823439c56d7f7b22e14644417e69bcb6de39d027001dabe8f35b25c9ben,
-    n: 0xa9fb57dba1eea9bc3e660a909d838d718c397aa3b561a6f7901e0e82974856a7n,
-  }),
-  primeCurve({
+  ...withTwist({
     displayName: 'brainpoolP320r1',
     oid: '1.3.36.3.3.2.8.1.1.9',
     p: 0xd35e472036bc4fb7e13c785ed201e065f98fcfa6f6f40def4f92b9ec7893ec28fcd412b1f1b32e27n,
@@ -93,18 +68,9 @@ export const brainpoolCurves: readonly CurveInfo[] = [
     gx: 0x43bd7e9afb53d8b85289bcc48ee5bfe6f20137d10a087eb6e7871e2a10a599c710af8d0d39e20611n,
     gy: 0x14fdd05545ec1cc8ab4093247f77275e0743ffed117182eaa9c77877aaac6ac7d35245d1692e8ee1n,
     n: 0xd35e472036bc4fb7e13c785ed201e065f98fcfa5b68f12a32d482ec7ee8658e98691555b44c59311n,
+    z: 0x15f75caf668077f7e85b42eb01f0a81ff56ecd6191d55cb82b7d861458a18fefc3e5ab7496f3c7b1n,
   }),
-  primeCurve({
-    displayName: 'brainpoolP320t1',
-    oid: '1.3.36.3.3.2.8.1.1.10',
-    p: 0xd35e472036bc4fb7e13c785ed201e065f98fcfa6f6f40def4f92b9ec7893ec28fcd412b1f1b32e27n,
-    a: -3n,
-    b: 0xa7f561e038eb1ed560b3d147db782013064c19f27ed27c6780aaf77fb8a547ceb5b4fef422340353n,
-    gx: 0x925be9fb01afc6fb4d3e7d4990010f813408ab106c4f09cb7ee07868cc136fff3357f624a21bed52n,
-    gy: 0x63ba3a7a27483ebf6671dbef7abb30ebee084e58a0b077ad42a5a0989d1ee71b1b9bc0455fb0d2c3n,
-    n: 0xd35e472036bc4fb7e13c785ed201e065f98fcfa5b68f12a32d482ec7ee8658e98691555b44c59311n,
-  }),
-  primeCurve({
+  ...withTwist({
     displayName: 'brainpoolP384r1',
     oid: '1.3.36.3.3.2.8.1.1.11',
     tls: { group: 27, group13: 32, signature: { code: 0x081b, name: 'ecdsa_brainpoolP384r1tls13_sha384' } },
@@ -114,18 +80,9 @@ export const brainpoolCurves: readonly CurveInfo[] = [
     gx: 0x1d1c64f068cf45ffa2a63a81b7c13f6b8847a3e77ef14fe3db7fcafe0cbd10e8e826e03436d646aaef87b2e247d4af1en,
     gy: 0x8abe1d7520f9c2a45cb1eb8e95cfd55262b70b29feec5864e19c054ff99129280e4646217791811142820341263c5315n,
     n: 0x8cb91e82a3386d280f5d6f7e50e641df152f7109ed5456b31f166e6cac0425a7cf3ab6af6b7fc3103b883202e9046565n,
+    z: 0x41dfe8dd399331f7166a66076734a89cd0d2bcdb7d068e44e1f378f41ecbae97d2d63dbc87bccddccc5da39e8589291cn,
   }),
-  primeCurve({
-    displayName: 'brainpoolP384t1',
-    oid: '1.3.36.3.3.2.8.1.1.12',
-    p: 0x8cb91e82a3386d280f5d6f7e50e641df152f7109ed5456b412b1da197fb71123acd3a729901d1a71874700133107ec53n,
-    a: -3n,
-    b: 0x7f519eada7bda81bd826dba647910f8c4b9346ed8ccdc64e4b1abd11756dce1d2074aa263b88805ced70355a33b471een,
-    gx: 0x18de98b02db9a306f2afcd7235f72a819b80ab12ebd653172476fecd462aabffc4ff191b946a5f54d8d0aa2f418808ccn,
-    gy: 0x25ab056962d30651a114afd2755ad336747f93475b7a1fca3b88f2b6a208ccfe469408584dc2b2912675bf5b9e582928n,
-    n: 0x8cb91e82a3386d280f5d6f7e50e641df152f7109ed5456b31f166e6cac0425a7cf3ab6af6b7fc3103b883202e9046565n,
-  }),
-  primeCurve({
+  ...withTwist({
     displayName: 'brainpoolP512r1',
     oid: '1.3.36.3.3.2.8.1.1.13',
     tls: { group: 28, group13: 33, signature: { code: 0x081c, name: 'ecdsa_brainpoolP512r1tls13_sha512' } },
@@ -135,15 +92,6 @@ export const brainpoolCurves: readonly CurveInfo[] = [
     gx: 0x81aee4bdd82ed9645a21322e9c4c6a9385ed9f70b5d916c1b43b62eef4d0098eff3b1f78e2d0d48d50d1687b93b97d5f7c6d5047406a5e688b352209bcb9f822n,
     gy: 0x7dde385d566332ecc0eabfa9cf7822fdf209f70024a57b1aa000c55b881f8111b2dcde494a5f485e5bca4bd88a2763aed1ca2b2fa8f0540678cd1e0f3ad80892n,
     n: 0xaadd9db8dbe9c48b3fd4e6ae33c9fc07cb308db3b3c9d20ed6639cca70330870553e5c414ca92619418661197fac10471db1d381085ddaddb58796829ca90069n,
-  }),
-  primeCurve({
-    displayName: 'brainpoolP512t1',
-    oid: '1.3.36.3.3.2.8.1.1.14',
-    p: 0xaadd9db8dbe9c48b3fd4e6ae33c9fc07cb308db3b3c9d20ed6639cca703308717d4d9b009bc66842aecda12ae6a380e62881ff2f2d82c68528aa6056583a48f3n,
-    a: -3n,
-    b: 0x7cbbbcf9441cfab76e1890e46884eae321f70c0bcb4981527897504bec3e36a62bcdfa2304976540f6450085f2dae145c22553b465763689180ea2571867423en,
-    gx: 0x640ece5c12788717b9c1ba06cbc2a6feba85842458c56dde9db1758d39c0313d82ba51735cdb3ea499aa77a7d6943a64f7a3f25fe26f06b51baa2696fa9035dan,
-    gy: 0x5b534bd595f5af0fa2c892376c84ace1bb4e3019b71634c01131159cae03cee9d9932184beef216bd71df2dadf86a627306ecff96dbb8bace198b61e00f8b332n,
-    n: 0xaadd9db8dbe9c48b3fd4e6ae33c9fc07cb308db3b3c9d20ed6639cca70330870553e5c414ca92619418661197fac10471db1d381085ddaddb58796829ca90069n,
+    z: 0x12ee58e6764838b69782136f0f2d3ba06e27695716054092e60a80bedb212b64e585d90bce13761f85c3f1d2a64e3be8fea2220f01eba5eeb0f35dbd29d922abn,
   }),
 ];

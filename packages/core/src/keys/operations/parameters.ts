@@ -9,9 +9,8 @@ import type { RsaPublicData } from '../data.ts';
 import { cannotCompute, describeBytes, describeKey } from '../description.ts';
 import type { RecoveryOptions } from '../handles.ts';
 import { schemesOf } from '../public-values.ts';
-import { PKCS1_OVERHEAD } from '../rsa/pkcs1-encryption.ts';
 import { maxSaltLength } from '../rsa/pss.ts';
-import { recoverablePaddings } from '../rsa/signature-padding.ts';
+import { PKCS1_OVERHEAD, recoverablePaddings } from '../rsa/signature-padding.ts';
 import type {
   AgreementParams,
   EncryptionParams,

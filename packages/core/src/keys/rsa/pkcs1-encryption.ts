@@ -7,10 +7,10 @@ import type { MacKey } from '../../symmetric/mac/mac.ts';
 import type { EncryptionParams } from '../schemes.ts';
 import { choose, isBelow, isEqual, isZero } from './masks.ts';
 import { badDecrypt } from './oaep.ts';
+import { PKCS1_OVERHEAD } from './signature-padding.ts';
 
 type Pkcs1EncryptionParams = Extract<EncryptionParams, { scheme: 'rsa-pkcs1-encryption' }>;
 
-export const PKCS1_OVERHEAD = 11;
 const LENGTH_CANDIDATES = 128;
 
 /** What bad padding decrypts to: the last `length` of `bytes`, which are as long as the modulus. */

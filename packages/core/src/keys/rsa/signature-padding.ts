@@ -6,6 +6,9 @@ import * as der from '../../asn1/der.ts';
 import { concatBytes } from '../../bytes/bytes.ts';
 import { CipherbayError } from '../../errors.ts';
 
+/** The least padding of PKCS#1 v1.5, for signatures and encryption alike. */
+export const PKCS1_OVERHEAD = 11;
+
 export interface RecoverablePadding {
   /** The fewest bytes that the padding adds. */
   readonly overhead: number;

@@ -20,7 +20,8 @@ import { KeySchedule } from '../../secrets/schedule13.ts';
 import { type Resumption, sessionToOffer } from '../../sessions/resumption.ts';
 import { SESSION_ID_LENGTH } from '../../sessions/session.ts';
 import type { Handshake } from '../handshake.ts';
-import { type Previous, renegotiationBinding } from '../tls12.ts';
+import { renegotiationBinding } from '../renegotiation-binding.ts';
+import type { Previous } from '../tls12.ts';
 
 export interface KeyShare {
   readonly group: NamedGroup;

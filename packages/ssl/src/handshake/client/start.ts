@@ -18,9 +18,12 @@ import { clientEntry } from '../../sessions/resumption.ts';
 import type { Connected, Handshake } from '../handshake.ts';
 import type { Previous } from '../tls12.ts';
 import { type ClientOffer, makeOffer, makeShare, sendHello, shareEntries } from './offer.ts';
-import { runClient12 } from './tls12.ts';
+import type * as Tls12 from './tls12.ts';
 import { runClient13 } from './tls13.ts';
 import { groupWorksWith } from '../../protocol/groups.ts';
+
+/** Loaded when a server first chooses TLS 1.2 or older, which few now do. */
+let tls12: typeof Tls12 | undefined;
 
 type AnyHello = ServerHello | HelloRetryRequest;
 
@@ -117,7 +120,7 @@ export async function runClient(handshake: Handshake, previous?: Previous): Prom
     channel.note({ suite });
     const connected = await (version === TLS13
       ? runClient13(handshake, offer, hello, suite, retrySuite !== undefined)
-      : runClient12(handshake, offer, hello, suite, previous));
+      : (tls12 ??= await import('./tls12.ts')).runClient12(handshake, offer, hello, suite, previous));
     sessions.countFinished('client', connected.info.resumed);
     return connected;
   } catch (error) {

@@ -11,7 +11,8 @@ import { type CipherSuite, RENEGOTIATION_SCSV } from '../../protocol/suites.ts';
 import { TLS12 } from '../../protocol/versions.ts';
 import type { Terms12 } from '../../secrets/schedule12.ts';
 import type { Handshake } from '../handshake.ts';
-import { agreementOf, checkNoWeaker, type Previous, renegotiationBinding } from '../tls12.ts';
+import { renegotiationBinding } from '../renegotiation-binding.ts';
+import { agreementOf, checkNoWeaker, type Previous } from '../tls12.ts';
 import type { Greeting } from './preferences.ts';
 
 export interface HelloChoices {
