@@ -15,6 +15,8 @@ import type { Validation } from './validation.ts';
 const nameOf = ({ issuer, thisUpdate }: Crl): string =>
   `the CRL of ${thisUpdate.toISOString()} by ${issuer.toString()}`;
 
+const COMPARISONS_PER_STEP = 10;
+
 const FLAWS: Partial<Record<VerifyReason, string>> = {
   'weak-digest': 'is signed with a weak digest',
   'unknown-critical-crl-extension': 'has an unknown critical extension',
@@ -51,8 +53,8 @@ async function isSuperseded(query: StatusQuery, crl: Crl, key?: PublicKey): Prom
   const certificate = query.path[query.depth]!;
   const { given } = validation.crls.about(certificate);
   const reasons = reasonsCovered(crl, certificate);
-  validation.spend(given.length / 10);
   for (const base of given.filter((other) => !isDelta(other))) {
+    validation.spend(1 / COMPARISONS_PER_STEP);
     const covered = reasonsCovered(base, certificate);
     const isAsWide = reasons.length > 0 ? reasons.every((it) => covered.includes(it)) : hasSameScope(base, crl);
     if (!isAsWide || contentProblem(validation, base)) continue;
@@ -117,11 +119,15 @@ export async function crlObjections(query: StatusQuery): Promise<Problem[]> {
   const listings = await crlListings(query);
   if (listings.length > 0) return listings;
   const certificate = query.path[query.depth]!;
-  const seen: Crl[] = [];
+  const [seen, replaced]: [Crl[], Crl[]] = [[], []];
   for (const crl of query.validation.crls.about(certificate).given) {
-    if (reasonsCovered(crl, certificate).length === 0) continue;
-    // This spares the signatures of a long history of lists.
-    if (seen.some((newer) => hasSameScope(newer, crl)) && (await isSuperseded(query, crl))) continue;
+    const isLike = (newer: Crl): boolean => hasSameScope(newer, crl);
+    if (replaced.some(isLike) || reasonsCovered(crl, certificate).length === 0) continue;
+    // This spares the signatures of a long history of lists: what replaces one of them replaces all that are older.
+    if (seen.some(isLike) && (await isSuperseded(query, crl))) {
+      replaced.push(crl);
+      continue;
+    }
     const problem = await doubt(query, crl);
     if (problem) return [problem];
     seen.push(crl);

@@ -280,6 +280,11 @@ describe('where no status is needed', () => {
     expect(tried).toBeGreaterThan(100);
   });
 
+  it('a long history of lists costs one signature', async () => {
+    const history = Array.from({ length: 400 }, (_, age) => crlBy(mid, { thisUpdate: daysFromNow(-age - 0.5) }));
+    expect(await failureWith(history, { maxSteps: 1000 })).toBeUndefined();
+  });
+
   it('waiving the flaw of a CRL does not waive what it lists', async () => {
     const onVerify = ({ failure }) => failure?.reason !== 'revoked';
     expect((await failureWith([crlBy(mid, { ...SHA1, ...listing(leaf) })], { onVerify })).reason).toBe('revoked');
