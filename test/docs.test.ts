@@ -1,8 +1,9 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
-import { delimiter, dirname, join } from 'node:path';
+import { basename, delimiter, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, it } from 'vitest';
+import { PEERS } from './support/peers.ts';
 import { describeWith, scratchFolder } from './support/system.ts';
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
@@ -19,6 +20,8 @@ const PROGRAMS = {
   curl: 'curl',
   'poppler-utils': 'pdfsig',
   'redis-server': 'redis-server',
+  'openssh-client': 'ssh-agent',
+  vault: PEERS.vault,
 };
 
 const textOf = (page) => readFileSync(join(ROOT, page), 'utf8');
@@ -30,8 +33,10 @@ function workplace() {
   for (const name of ['bin', 'work']) mkdirSync(join(base, name));
   symlinkSync(join(ROOT, 'node_modules'), join(base, 'node_modules'));
   symlinkSync(join(ROOT, 'packages/cli/bin/cipherbay.js'), join(base, 'bin/cipherbay'));
-  const PATH = [join(base, 'bin'), dirname(process.execPath), process.env.PATH].join(delimiter);
-  return { base, cwd: join(base, 'work'), env: { ...process.env, PATH } };
+  const PATH = [join(base, 'bin'), dirname(process.execPath), dirname(PEERS.vault), process.env.PATH].join(delimiter);
+  // No example may reach a developer's own Vault.
+  const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('VAULT_'));
+  return { base, cwd: join(base, 'work'), env: { ...Object.fromEntries(inherited), PATH } };
 }
 
 for (const page of PAGES) {
@@ -41,7 +46,7 @@ for (const page of PAGES) {
   }));
   if (examples.length === 0) continue;
   const isCalled = ([, program]) =>
-    examples.some(({ language, code }) => language === 'sh' && new RegExp(`(?:^|[|(] ?)${program} `, 'm').test(code));
+    examples.some(({ language, code }) => language === 'sh' && new RegExp(`(?:^|[|(] ?)${basename(program)} `, 'm').test(code));
 
   describeWith({ bash: 'bash', ...Object.fromEntries(Object.entries(PROGRAMS).filter(isCalled)) }, page, () => {
     it('has examples that run, in order and in one folder', () => {

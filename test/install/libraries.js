@@ -18,6 +18,16 @@ export const libraryCases = {
   'core works with engine-wasm alone': coreWith('engine-wasm', '', 'wasmEngine'),
   'core works with engine-hw alone': coreWith('engine-hw', '/native', 'nativeEngine'),
 
+  'engine-remote brings no AWS SDK, and loads without it'(project) {
+    project.install(...tarballs('core', 'engine-remote'));
+    assert.deepEqual(
+      project.installedFiles().filter((file) => file.includes('@aws-sdk')),
+      [],
+    );
+    const imports = ['vault', 'awskms', 'ssh-agent'].map((name) => `import '@cipherbay/engine-remote/${name}';`);
+    project.run(process.execPath, '--input-type=module', '--eval', imports.join(''));
+  },
+
   'pki issues a certificate with no native code and no WASM'(project) {
     project.install(...tarballs('core', 'engine-js', 'pki'));
     assert.deepEqual(

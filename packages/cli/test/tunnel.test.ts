@@ -9,6 +9,7 @@ import { describeWith, OPENSSL, openssl, scratchFolder } from '../../../test/sup
 import { tunnelObstacle, twoHosts } from '../../../test/support/tunnel/namespaces.js';
 import { watch } from '../../../test/support/watch.js';
 import { PIN, SOFTHSM, SOFTHSM_MODULE, tokenWith, uri } from '../../engine-hw/test/pkcs11/softhsm.ts';
+import { OPENSSH, realAgent } from '../../engine-remote/test/agent.ts';
 import { BIN, cipherbay, refusal } from './cli.ts';
 
 const [TRANSFER, RELAY] = ['transfer', 'relay'].map((name) =>
@@ -125,6 +126,22 @@ describe.skipIf(obstacle)('in network namespaces', () => {
       await b.node(BIN, 'pkcipe', '-d', west, 'west').until(/listening/);
       await a.node(BIN, 'pkcipe', '-d', east, '-c', b.address, 'east').until(/need ipaddr/);
       expect(readdirSync(join(east, 'run'))).toEqual(['west.log']);
+    });
+
+    describeWith(OPENSSH, 'a host whose key is in an agent', () => {
+      const agent = realAgent(['p384']);
+
+      it('links and carries traffic', async () => {
+        const [[a, b], { east, west }] = [hosts(), folders((own, other) => `ipaddr 10.201.0.${own}\nptpaddr 10.201.0.${other}\n`)];
+        vi.stubEnv('SSH_AUTH_SOCK', agent.socket);
+        onTestFinished(() => vi.unstubAllEnvs());
+        const publicKey = String(cipherbay(['pkey', '-in', 'ssh-agent:p384', '-pubout']));
+        writeFileSync(join(east, 'pk/west'), `${publicKey}ipaddr 10.201.0.1\nptpaddr 10.201.0.2\n`, PRIVATE);
+        await b.node(BIN, 'pkcipe', '-d', west, '-k', 'ssh-agent:p384', 'west').until(/listening/);
+        const client = a.node(BIN, 'pkcipe', '-d', east, '-c', b.address, 'east');
+        expect(await client.ended, client.output).toBe(0);
+        await expectTraffic(a, b, 1);
+      });
     });
 
     describeWith(SOFTHSM, 'a host whose key is in a token', () => {

@@ -54,6 +54,15 @@ async function passesTrial(registry: Registry, key: PrivateKey, { signal }: KeyO
   }
 }
 
+/** For a refusal: the usual digests that the holder does take. */
+function alternatives(key: PrivateKey): string {
+  const offered = key.schemes.filter(takesDigest).flatMap((scheme) => {
+    const digests = TRIAL_DIGESTS.filter((digest) => key.supports({ scheme, digest } as SchemeParams));
+    return digests.length > 0 ? `${scheme} with ${digests.join(' or ')}` : [];
+  });
+  return offered.length > 0 ? `; it has ${offered.join(', ')}` : '';
+}
+
 /**
  * Makes a handle for a key that stays with its holder. `holder` is an engine's id, or any name for one that is not.
  * An `engine` option never moves such a key. Each signature is verified before it is returned.
@@ -66,12 +75,12 @@ export function heldKey(registry: Registry, holder: string, { publicKey, schemes
   const info = registry.catalogue.find(algorithmOf(handle.data)) ?? describeKey(handle.data);
   const isEngine = registry.engines.some(({ id }) => id === holder);
   let secret: Uint8Array | undefined;
-  return new PrivateKeyHandle(registry, handle, {
+  const held: PrivateKey = new PrivateKeyHandle(registry, handle, {
     schemes: schemes.filter((scheme) => handle.schemes.includes(scheme)),
     operations,
     async select(what, pick) {
       const implementation = pick(operations);
-      if (implementation === undefined) throw misuse(`the holder of this key, ${holder}, does not offer ${what}`);
+      if (implementation === undefined) throw misuse(`the holder of this key, ${holder}, does not offer ${what}${alternatives(held)}`);
       return isEngine
         ? registry.select(info, () => implementation, { engine: holder })
         : { engine: holder, implementation };
@@ -87,6 +96,7 @@ export function heldKey(registry: Registry, holder: string, { publicKey, schemes
     },
     destroy: () => operations.destroy?.(),
   });
+  return held;
 }
 
 /**

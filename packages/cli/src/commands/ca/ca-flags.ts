@@ -25,7 +25,7 @@ export const caFlags = {
 
   cert: { value: 'file', help: "The CA's certificate" },
   certform: certificateForm,
-  keyfile: { value: 'file', help: "The CA's key: a file or a pkcs11: URI" },
+  keyfile: { value: 'file', help: "The CA's key: a file or a URI" },
   ...keyformFlag,
   key: { value: 'password', help: "The key's password; -passin keeps it out of the process list" },
   ...passinFlag,

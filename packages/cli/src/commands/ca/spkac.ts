@@ -31,7 +31,7 @@ async function create(call: Call): Promise<void> {
   const { flags, registry, io } = call;
   const key = await loadPrivateKey(call, flags.key, { password: readPassword(io, flags.passin) });
   // Netscape's format began with MD5 and RSA, and its readers may know nothing else.
-  const { digest = key.type === 'rsa' ? 'md5' : undefined, challenge } = flags;
+  const { digest = key.supports({ scheme: 'rsa-pkcs1', digest: 'md5' }) ? 'md5' : undefined, challenge } = flags;
   const spkac = await createSpkac(registry, { key, digest, challenge, unsafeAllowWeakDigest: true });
   io.output(flags.out).print(`SPKAC=${spkac.toBase64()}\n`);
 }

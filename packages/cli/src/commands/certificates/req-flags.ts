@@ -42,7 +42,7 @@ export const reqFlags = {
   newkey: { value: 'kind', help: 'Generate a key: rsa:BITS, ec, ed25519, ALGORITHM:FILE or param:FILE' },
   ...pkeyoptFlag,
   keygen_engine: { value: 'id', help: 'Generate the key with this engine' },
-  keyout: { value: 'file', help: 'Write the private key here, or generate it in a token under this pkcs11: URI' },
+  keyout: { value: 'file', help: 'Write the private key here, or generate it in a token or service under this URI' },
   ...passoutFlag,
   cipher: { value: 'cipher', help: 'Encrypt the private key with this; aes-256-cbc by default' },
   noenc: { aliases: ['nodes'], help: 'Do not encrypt the private key' },

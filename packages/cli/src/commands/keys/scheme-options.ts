@@ -6,6 +6,7 @@ import {
   describeKey,
   type EncryptionParams,
   hasForm,
+  type PrivateKey,
   type PssParams,
   type PublicKey,
   type SignatureParams,
@@ -56,7 +57,13 @@ export interface SignatureContext {
   /** Where neither a flag, an option nor the key names a digest. */
   readonly defaultDigest?: string;
   readonly verifying?: boolean;
+  /** For a format that records the parameters: those that were left open follow what this key's holder can do. */
+  readonly signer?: PrivateKey;
 }
+
+/** An agent and a cloud service tie each curve to one digest. */
+const usualDigest = (signer: PrivateKey | undefined): string =>
+  ['sha256', 'sha384', 'sha512'].find((digest) => signer?.supports({ scheme: 'ecdsa', digest })) ?? 'sha256';
 
 /** Whether a key signs the message itself, and no digest of it. */
 export function signsMessages({ data }: PublicKey): boolean {
@@ -86,7 +93,7 @@ export function readSignatureOptions(
   }
   const restrictions = hasForm(data, 'rsa') ? data.restrictions : undefined;
   // OpenSSL's default is SHA-256 on every curve but SM2's.
-  const usual = data.type === 'ec' && describeCurve(data).schemes[0] === 'sm2' ? 'sm3' : 'sha256';
+  const usual = data.type === 'ec' && describeCurve(data).schemes[0] === 'sm2' ? 'sm3' : usualDigest(context.signer);
   const digest = options.text('digest') ?? context.digest ?? restrictions?.digest ?? context.defaultDigest ?? usual;
   // In OpenSSL 3.0 the identifier is empty unless it is given.
   if (scheme === 'sm2') return { scheme, digest, id: options.bytes('distid') ?? new Uint8Array(0) };
@@ -99,12 +106,10 @@ export function readSignatureOptions(
   const padding = paddingMode(key, options);
   if (padding === 'pkcs1' || padding === 'x931') return { scheme: `rsa-${padding}`, digest };
   if (padding !== 'pss') throw usageError(`the padding of this signature is pkcs1, pss or x931, not ${padding}`);
-  return {
-    scheme: 'rsa-pss',
-    digest: digest === 'none' ? 'sha1' : digest,
-    mgfDigest: mgfDigest(options),
-    saltLength: saltLength(options, context) ?? (context.verifying ? 'auto' : (restrictions?.minSaltLength ?? 'max')),
-  };
+  const pss = { scheme: 'rsa-pss', digest: digest === 'none' ? 'sha1' : digest, mgfDigest: mgfDigest(options) } as const;
+  const longest = context.signer?.supports({ ...pss, saltLength: 'max' }) === false ? 'digest' : 'max';
+  const usualSalt = context.verifying ? 'auto' : (restrictions?.minSaltLength ?? longest);
+  return { ...pss, saltLength: saltLength(options, context) ?? usualSalt };
 }
 
 /** The scheme that `-sigopt` describes, with OpenSSL's defaults for what it leaves out. */

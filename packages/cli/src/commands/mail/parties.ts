@@ -47,7 +47,7 @@ export async function loadSigners(invocation: MailInvocation, secrets: LoadOptio
     const certificate = await loadCertificate(invocation, party.certificate, secrets);
     const key = await loadPrivateKey(invocation, party.key ?? party.certificate, { ...secrets, certificate });
     const options = new NamedOptions('keyopt', party.keyopt);
-    const signature = readSignatureOptions(key.publicKey, options, { digest: flags.md });
+    const signature = readSignatureOptions(key.publicKey, options, { digest: flags.md, signer: key });
     options.finish(signature.scheme);
     signers.push({ certificate, key, signature, keyId: flags.keyid });
   }
