@@ -46,7 +46,9 @@ for (const page of PAGES) {
   }));
   if (examples.length === 0) continue;
   const isCalled = ([, program]) =>
-    examples.some(({ language, code }) => language === 'sh' && new RegExp(`(?:^|[|(] ?)${basename(program)} `, 'm').test(code));
+    examples.some(
+      ({ language, code }) => language === 'sh' && new RegExp(`(?:^|[|(] ?)${basename(program)} `, 'm').test(code),
+    );
 
   describeWith({ bash: 'bash', ...Object.fromEntries(Object.entries(PROGRAMS).filter(isCalled)) }, page, () => {
     it('has examples that run, in order and in one folder', () => {

@@ -1,58 +1,30 @@
-import { generateKeyPairSync, sign } from 'node:crypto';
+import { fork } from 'node:child_process';
 import { once } from 'node:events';
-import { createServer as createHttpServer } from 'node:http';
-import { json } from 'node:stream/consumers';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { createRegistry } from '@cipherbay/core';
 import { nativeEngine } from '@cipherbay/engine-hw/native';
 import { vaultEngine } from '@cipherbay/engine-remote/vault';
 import { issueCertificate } from '@cipherbay/pki';
-import { connect, createSecureContext, createServer } from '@cipherbay/ssl/node';
+import { createServer } from '@cipherbay/ssl/node';
 
 const DELAY = 20;
 
-async function listen(server, defer) {
-  await once(server.listen({ host: '127.0.0.1', port: 0, backlog: 1024 }), 'listening');
-  defer(() => (server.closeAllConnections?.(), void server.close()));
-  return server.address().port;
-}
-
-/** A transit engine with one Ed25519 key, which takes {@link DELAY} milliseconds over each signature. */
-function slowVault() {
-  const { privateKey, publicKey } = generateKeyPairSync('ed25519');
-  const public_key = publicKey.export({ type: 'spki', format: 'der' }).subarray(-32).toString('base64');
-  async function answer(request) {
-    if (request.method === 'GET') return { type: 'ed25519', latest_version: 1, keys: { 1: { public_key } } };
-    const [{ input }] = await Promise.all([json(request), sleep(DELAY)]);
-    return { signature: `vault:v1:${sign(null, Buffer.from(input, 'base64'), privateKey).toString('base64')}` };
-  }
-  return createHttpServer(async (request, response) => response.end(JSON.stringify({ data: await answer(request) })));
-}
-
-async function handshaker(defer) {
-  const address = `http://127.0.0.1:${await listen(slowVault(), defer)}`;
-  const registry = createRegistry([nativeEngine(), vaultEngine({ address, token: 'bench' })]);
+/** Starts a server whose key is in a slow Vault. Returns a function that has Node's clients connect to it. */
+async function start(defer) {
+  const peers = fork(new URL('../remote-peers.js', import.meta.url), [String(DELAY)], { execArgv: [] });
+  const failed = once(peers, 'exit').then(() => Promise.reject(new Error('the clients failed')));
+  failed.catch(() => {});
+  const reply = async () => (await Promise.race([once(peers, 'message'), failed]))[0];
+  defer(() => void peers.kill());
+  const registry = createRegistry([nativeEngine(), vaultEngine({ address: await reply(), token: 'bench' })]);
   const key = await registry.loadKey('vault:transit/web');
   const cert = (await issueCertificate(registry, { key, names: ['localhost'] })).toPem();
-  const shared = { ecdhCurve: 'X25519', noDelay: true };
-  const port = await listen(createServer(registry, { key, cert, ...shared }, (socket) => socket.resume().end()), defer);
-  const secureContext = await createSecureContext(registry, { ca: cert, sessionStore: false, ...shared });
-  return async () => {
-    const socket = connect(registry, { host: '127.0.0.1', port, servername: 'localhost', noDelay: true, secureContext });
-    await once(socket, 'secureConnect');
-    if (socket.isSessionReused() || !socket.authorized) throw new Error('the handshake was not a full, verified one');
-    await once(socket.resume(), 'close');
+  const server = createServer(registry, { key, cert, noDelay: true }, (socket) => socket.resume().end());
+  await once(server.listen({ host: '127.0.0.1', port: 0, backlog: 1024 }), 'listening');
+  defer(() => void server.close());
+  return (total, clients) => {
+    peers.send({ port: server.address().port, ca: cert, total, clients });
+    return reply();
   };
-}
-
-async function handshakesPerSecond(handshake, total, clients) {
-  let left = total;
-  const start = performance.now();
-  const client = async () => {
-    while (left-- > 0) await handshake();
-  };
-  await Promise.all(Array.from({ length: clients }, client));
-  return (1000 * total) / (performance.now() - start);
 }
 
 export default [
@@ -62,12 +34,9 @@ export default [
     rounds: 5,
     targets: [{ of: '64 clients', over: 'one client', atLeast: 10 }],
     async contenders({ defer }) {
-      const handshake = await handshaker(defer);
-      await handshakesPerSecond(handshake, 1024, 64);
-      return {
-        '64 clients': () => handshakesPerSecond(handshake, 512, 64),
-        'one client': () => handshakesPerSecond(handshake, 20, 1),
-      };
+      const handshakesPerSecond = await start(defer);
+      await handshakesPerSecond(1024, 64);
+      return { '64 clients': () => handshakesPerSecond(512, 64), 'one client': () => handshakesPerSecond(20, 1) };
     },
   },
 ];

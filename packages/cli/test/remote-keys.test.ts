@@ -104,9 +104,16 @@ describe('the command line without the AWS SDK', () => {
 
   it('says what to install', async () => {
     await mockKms();
-    for (const part of ['bin', 'dist', 'package.json']) cpSync(join(BIN, '../..', part), join(cwd, part), { recursive: true });
+    for (const part of ['bin', 'dist', 'package.json'])
+      cpSync(join(BIN, '../..', part), join(cwd, part), { recursive: true });
     const env = { ...process.env, NODE_PATH: '' };
-    const running = watch(process.execPath, ['bin/cipherbay.js', 'pkey', '-in', 'awskms:alias/a', '-pubout'], { cwd, env });
-    expect([await running.ended, running.output]).toEqual([1, expect.stringContaining('npm install @aws-sdk/client-kms')]);
+    const running = watch(process.execPath, ['bin/cipherbay.js', 'pkey', '-in', 'awskms:alias/a', '-pubout'], {
+      cwd,
+      env,
+    });
+    expect([await running.ended, running.output]).toEqual([
+      1,
+      expect.stringContaining('npm install @aws-sdk/client-kms'),
+    ]);
   });
 });

@@ -132,7 +132,10 @@ describe.skipIf(obstacle)('in network namespaces', () => {
       const agent = realAgent(['p384']);
 
       it('links and carries traffic', async () => {
-        const [[a, b], { east, west }] = [hosts(), folders((own, other) => `ipaddr 10.201.0.${own}\nptpaddr 10.201.0.${other}\n`)];
+        const [[a, b], { east, west }] = [
+          hosts(),
+          folders((own, other) => `ipaddr 10.201.0.${own}\nptpaddr 10.201.0.${other}\n`),
+        ];
         vi.stubEnv('SSH_AUTH_SOCK', agent.socket);
         onTestFinished(() => vi.unstubAllEnvs());
         const publicKey = String(cipherbay(['pkey', '-in', 'ssh-agent:p384', '-pubout']));

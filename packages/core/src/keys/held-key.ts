@@ -80,7 +80,8 @@ export function heldKey(registry: Registry, holder: string, { publicKey, schemes
     operations,
     async select(what, pick) {
       const implementation = pick(operations);
-      if (implementation === undefined) throw misuse(`the holder of this key, ${holder}, does not offer ${what}${alternatives(held)}`);
+      if (implementation === undefined)
+        throw misuse(`the holder of this key, ${holder}, does not offer ${what}${alternatives(held)}`);
       return isEngine
         ? registry.select(info, () => implementation, { engine: holder })
         : { engine: holder, implementation };

@@ -29,11 +29,12 @@ function spellings(name: string): string[] {
 
 /** The usable keys that a URI names, and at least one unless it names them all. */
 async function matching(agent: Agent, uri: string, context: KeyStoreContext): Promise<Usable[]> {
-  const sha256 = registryOf(context).digest('sha256');
+  const registry = registryOf(context);
+  const sha256 = registry.digest('sha256');
   const entries = (await agent.identities(context)).map((identity) => ({
     ...identity,
     fingerprint: `SHA256:${toBase64(sha256.hash(identity.blob)).replace('=', '')}`,
-    key: readKey(identity.blob),
+    key: readKey(registry, identity.blob),
   }));
   const name = uri.slice(uri.indexOf(':') + 1);
   const wanted = spellings(name);

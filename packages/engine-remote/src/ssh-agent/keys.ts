@@ -1,9 +1,10 @@
-// SSH's forms of public keys and signatures: RFC 4253 section 6.6, RFC 5656 section 3.1, RFC 8332 and RFC 8709.
+// SSH's signatures: RFC 5656 section 3.1.2, RFC 8332 and RFC 8709.
 
-import { CipherbayError, type HeldKey } from '@cipherbay/core';
-import { bigIntToBytes, bitLength, bytesToBigInt, copyBytes } from '@cipherbay/core/bytes';
-import { encodeSignature } from '@cipherbay/core/engine';
-import type { PublicKeyData, Scheme, SchemeParams } from '@cipherbay/core/keys';
+import { CipherbayError, type HeldKey, type Registry } from '@cipherbay/core';
+import { bigIntToBytes, bitLength, bytesToBigInt, copyBytes, toBase64 } from '@cipherbay/core/bytes';
+import { describeCurve, encodeSignature } from '@cipherbay/core/engine';
+import type { PublicKeyData, RsaPublicData, Scheme, SchemeParams } from '@cipherbay/core/keys';
+import { readPublicKey } from '@cipherbay/core/keys/formats';
 import { quoted } from '../service/messages.ts';
 import type { Agent } from './agent.ts';
 import { Reader } from './wire.ts';
@@ -22,36 +23,29 @@ export interface AgentKey {
   convert(signature: Uint8Array): Uint8Array;
 }
 
-function rsa(fields: Reader): AgentKey {
-  const [e, n] = [fields.mpint(), fields.mpint()];
-  const size = Math.ceil(bitLength(n) / 8);
+type Kind = (publicKey: PublicKeyData, name: string) => Omit<AgentKey, 'publicKey'>;
+
+const rsa: Kind = (publicKey) => {
+  const size = Math.ceil(bitLength((publicKey as RsaPublicData).n) / 8);
   return {
-    publicKey: { type: 'rsa', n, e },
     scheme: 'rsa-pkcs1',
     algorithms: { sha256: { name: 'rsa-sha2-256', flags: 2 }, sha512: { name: 'rsa-sha2-512', flags: 4 } },
     // Some agents leave out leading zeros (RFC 8332 section 3).
     convert: (signature) =>
       signature.length < size ? bigIntToBytes(bytesToBigInt(signature), size) : copyBytes(signature),
   };
-}
+};
 
-const ecdsa =
-  (curve: 'p-256' | 'p-384' | 'p-521', digest: string) =>
-  (fields: Reader, name: string): AgentKey => {
-    fields.string();
-    return {
-      publicKey: { type: 'ec', curve, point: copyBytes(fields.string()) },
-      scheme: 'ecdsa',
-      algorithms: { [digest]: { name, flags: 0 } },
-      convert(signature) {
-        const pair = new Reader(signature);
-        return encodeSignature(pair.mpint(), pair.mpint());
-      },
-    };
-  };
+const ecdsa: Kind = (publicKey, name) => ({
+  scheme: 'ecdsa',
+  algorithms: { [describeCurve(publicKey).digest]: { name, flags: 0 } },
+  convert(signature) {
+    const pair = new Reader(signature);
+    return encodeSignature(pair.mpint(), pair.mpint());
+  },
+});
 
-const ed25519 = (fields: Reader, name: string): AgentKey => ({
-  publicKey: { type: 'ed25519', publicKey: copyBytes(fields.string()) },
+const ed25519: Kind = (_publicKey, name) => ({
   scheme: 'eddsa',
   algorithms: { '': { name, flags: 0 } },
   convert: copyBytes,
@@ -60,17 +54,19 @@ const ed25519 = (fields: Reader, name: string): AgentKey => ({
 /** A FIDO key (`sk-…`) signs a wrapper around the message, and an SSH certificate repeats a key that is listed too. */
 const KINDS = new Map([
   ['ssh-rsa', rsa],
-  ['ecdsa-sha2-nistp256', ecdsa('p-256', 'sha256')],
-  ['ecdsa-sha2-nistp384', ecdsa('p-384', 'sha384')],
-  ['ecdsa-sha2-nistp521', ecdsa('p-521', 'sha512')],
+  ['ecdsa-sha2-nistp256', ecdsa],
+  ['ecdsa-sha2-nistp384', ecdsa],
+  ['ecdsa-sha2-nistp521', ecdsa],
   ['ssh-ed25519', ed25519],
 ]);
 
 /** Nothing for a key whose signatures are of no use outside SSH. */
-export function readKey(blob: Uint8Array): AgentKey | undefined {
-  const fields = new Reader(blob);
-  const name = fields.text();
-  return KINDS.get(name)?.(fields, name);
+export function readKey(registry: Registry, blob: Uint8Array): AgentKey | undefined {
+  const name = new Reader(blob).text();
+  const kind = KINDS.get(name);
+  if (!kind) return undefined;
+  const { data } = readPublicKey(registry, `${name} ${toBase64(blob)}`, { source: "ssh-agent's answer" });
+  return { publicKey: data, ...kind(data, name) };
 }
 
 export function holdKey(agent: Agent, blob: Uint8Array, key: AgentKey): HeldKey {

@@ -1,5 +1,6 @@
 // Chooses the credential that we present, by what its key handle can do.
 
+import { CipherbayError } from '@cipherbay/core';
 import type { KeyOperationOptions, KeyType, PrivateKey } from '@cipherbay/core/keys';
 import { checkStrength } from '../config/algorithms.ts';
 import { type Credential, listCredentials } from '../config/credentials.ts';
@@ -80,7 +81,14 @@ export function cancellation({ signal }: Handshake, key: PrivateKey): KeyOperati
   return key.exportable ? undefined : { signal: signal() };
 }
 
+/** A key's service that cannot be reached is no fault of this connection's transport, so the peer is told. */
+export function keyFailure(cause: unknown): never {
+  if (!(cause instanceof CipherbayError) || !['ERR_IO', 'ERR_TIMEOUT'].includes(cause.code)) throw cause;
+  throw new TlsError('internal_error', cause.message, { code: cause.code, cause });
+}
+
 export async function sign(handshake: Handshake, { credential, scheme }: Signer, content: Uint8Array): Promise<Signed> {
   const { key } = credential;
-  return { scheme: scheme.id, signature: await key.sign(scheme.params, content, cancellation(handshake, key)) };
+  const signature = await key.sign(scheme.params, content, cancellation(handshake, key)).catch(keyFailure);
+  return { scheme: scheme.id, signature };
 }

@@ -130,6 +130,6 @@ const UNTOLD: readonly ErrorCode[] = ['ERR_TLS_ALERT', 'ERR_TLS_TRUNCATED', 'ERR
 
 /** The alert that tells the peer of an error, if it should be told. Every fatal alert is chosen here. */
 export function alertFor(error: CipherbayError): AlertName | undefined {
-  if (UNTOLD.includes(error.code)) return undefined;
-  return (error instanceof TlsError && error.alert) || 'internal_error';
+  if (error instanceof TlsError && error.alert && error.code !== 'ERR_TLS_ALERT') return error.alert;
+  return UNTOLD.includes(error.code) ? undefined : 'internal_error';
 }

@@ -61,7 +61,11 @@ export function validityOf(
 
 /** A digest that the user names is the opt-in that the library asks for. */
 export function signingWith(key: PrivateKey, sigopt: readonly string[], digest: string | undefined): SigningOptions {
-  return { key, signature: signatureParams(key.publicKey, sigopt, { digest, signer: key }), unsafeAllowWeakDigest: true };
+  return {
+    key,
+    signature: signatureParams(key.publicKey, sigopt, { digest, signer: key }),
+    unsafeAllowWeakDigest: true,
+  };
 }
 
 export function parseSerial(text: string | undefined, flag = '-set_serial'): bigint | undefined {

@@ -29,7 +29,10 @@ const declared = {
   paramfile: { value: 'file', help: 'Generate a key with these parameters' },
   ...pkeyoptFlag,
   genparam: { help: 'Generate parameters instead of a key' },
-  out: { value: 'file', help: 'Output file, or the URI under which a token or service is to generate and keep the key' },
+  out: {
+    value: 'file',
+    help: 'Output file, or the URI under which a token or service is to generate and keep the key',
+  },
   outpubkey: { value: 'file', help: 'Write the public key to this file too' },
   ...keyOutformFlag,
   ...keyCipherFlag,

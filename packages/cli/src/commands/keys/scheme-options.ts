@@ -106,7 +106,11 @@ export function readSignatureOptions(
   const padding = paddingMode(key, options);
   if (padding === 'pkcs1' || padding === 'x931') return { scheme: `rsa-${padding}`, digest };
   if (padding !== 'pss') throw usageError(`the padding of this signature is pkcs1, pss or x931, not ${padding}`);
-  const pss = { scheme: 'rsa-pss', digest: digest === 'none' ? 'sha1' : digest, mgfDigest: mgfDigest(options) } as const;
+  const pss = {
+    scheme: 'rsa-pss',
+    digest: digest === 'none' ? 'sha1' : digest,
+    mgfDigest: mgfDigest(options),
+  } as const;
   const longest = context.signer?.supports({ ...pss, saltLength: 'max' }) === false ? 'digest' : 'max';
   const usualSalt = context.verifying ? 'auto' : (restrictions?.minSaltLength ?? longest);
   return { ...pss, saltLength: saltLength(options, context) ?? usualSalt };

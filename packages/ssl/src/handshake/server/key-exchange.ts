@@ -2,7 +2,7 @@
 
 import { bigIntToBytes, bitLength, bytesToBigInt } from '@cipherbay/core/bytes';
 import { hasForm, type PrivateKey } from '@cipherbay/core/keys';
-import { cancellation, sign, type Signer } from '../../authentication/signer.ts';
+import { cancellation, keyFailure, sign, type Signer } from '../../authentication/signer.ts';
 import type { Agreement } from '../../connection/info.ts';
 import { checkedDhShare, dhParams, ecdhParams, serverKeyExchange, signedParams } from '../../messages/key-exchange.ts';
 import { finiteField, keyExchangeFor, type Offer, withoutLeadingZeros } from '../../secrets/key-exchange.ts';
@@ -27,7 +27,7 @@ async function decryptPremaster(
   const substitute = handshake.registry.randomBytes(MASTER_SECRET_LENGTH);
   if (sealed.length !== Math.ceil(bits / 8) || (hasForm(data, 'rsa') && bytesToBigInt(sealed) >= data.n))
     return substitute;
-  const secret = await key.decrypt(KEY_TRANSPORT, sealed, cancellation(handshake, key));
+  const secret = await key.decrypt(KEY_TRANSPORT, sealed, cancellation(handshake, key)).catch(keyFailure);
   const right = ((((secret[0]! << 8) | secret[1]!) ^ version) - 1) >> 31;
   for (let i = 0; i < secret.length; i++) secret[i] = (secret[i]! & right) | (substitute[i]! & ~right);
   return secret;
