@@ -82,7 +82,7 @@ export function exportsOf(module) {
   return module.allExports;
 }
 
-function* descendants(node, skipped = []) {
+export function* descendants(node, skipped = []) {
   if (node === null || typeof node !== 'object' || skipped.includes(node)) return;
   if (node.type) yield node;
   for (const child of Object.values(node)) yield* descendants(child, skipped);
