@@ -1,5 +1,5 @@
 import { CipherbayError, type KeyImplementation } from '@cipherbay/core';
-import { bigIntToBytes } from '@cipherbay/core/bytes';
+import { bigIntToBytes, wipe } from '@cipherbay/core/bytes';
 import { describeCurve, signatureFromRaw, signatureToRaw, truncateDigest } from '@cipherbay/core/engine';
 import type { Curve, EcPrivateData, EcPublicData } from '@cipherbay/core/keys';
 import type { p256 } from '../generated/p256.ts';
@@ -34,14 +34,28 @@ export function primeCurveKeys(curve: Curve, image: typeof p256): KeyImplementat
       return { type: 'ec', curve, scalar, point: regions.readInteger('y', point, 1 + size) };
     });
 
+  function readSignature(): Uint8Array {
+    const raw = regions.readInteger('r', new Uint8Array(2 * size), 0, size);
+    return signatureFromRaw(regions.readInteger('s', raw, size));
+  }
+
   const sign = (scalar: Uint8Array, digest: Uint8Array): Uint8Array =>
     regions.run((kernel) => {
       regions.writeInteger('secret', scalar);
       writeDigest(digest);
       do fillNonce(regions.view('nonce', 2 * size), scalar, digest);
       while (!kernel.sign());
-      const raw = regions.readInteger('r', new Uint8Array(2 * size), 0, size);
-      return signatureFromRaw(regions.readInteger('s', raw, size));
+      return readSignature();
+    });
+
+  const signWithNonce = (scalar: Uint8Array, digest: Uint8Array, nonce: bigint): Uint8Array | undefined =>
+    regions.run((kernel) => {
+      const wide = bigIntToBytes(nonce, 2 * size);
+      regions.writeInteger('secret', scalar);
+      writeDigest(digest);
+      regions.writeInteger('nonce', wide);
+      wipe(wide);
+      return kernel.sign() ? readSignature() : undefined;
     });
 
   const verify = (point: Uint8Array, digest: Uint8Array, signature: Uint8Array): boolean =>
@@ -69,6 +83,7 @@ export function primeCurveKeys(curve: Curve, image: typeof p256): KeyImplementat
     }),
     importPrivate: (data) => ({
       signDigest: (_params, digest) => sign((data as EcPrivateData).scalar, digest),
+      signWithNonce: (digest, nonce) => signWithNonce((data as EcPrivateData).scalar, digest, nonce),
       derive: (peer) => derive((data as EcPrivateData).scalar, (peer as EcPublicData).point),
     }),
     complete: (input) => fromScalar((input as EcPrivateData).scalar),
