@@ -1,4 +1,4 @@
-import { bigIntToBytes, bytesToBigInt, concatBytes } from '@cipherbay/core/bytes';
+import { bigIntToBytes, bytesToBigInt, concatBytes, toHex } from '@cipherbay/core/bytes';
 import { describeCurve, encodeSignature, keyNames } from '@cipherbay/core/engine';
 import { importPrivateKey, importPublicKey } from '@cipherbay/core/keys';
 import { bytes, expectHex, expectVerdict, Skip } from './expect.js';
@@ -60,9 +60,10 @@ async function ecdsaVerify({ registry, group, test }) {
 }
 
 /** Our nonces are random, so NIST's signature and our own are both verified. */
-async function ecdsaSign({ registry, group, test }) {
+async function ecdsaSign({ registry, match, group, test }) {
   const [key, message] = [await ecPrivate(registry, group.curve, group.d), messageOf(test)];
   const params = { scheme: 'ecdsa', digest: group.hashAlg };
+  if (match[1]) expectHex(await key.sign({ ...params, deterministic: true }, message), toHex(signatureOf(test)));
   for (const signature of [signatureOf(test), await key.sign(params, message)]) {
     expectVerdict(await ecPublic(registry, group.curve, group).verify(params, message, signature), {});
   }

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, it } from 'vitest';
@@ -29,6 +29,10 @@ describe.each([
     expect(cb('verify -CAfile root.crt leaf.crt')).toBe('leaf.crt: OK\n');
     expect(cb('x509 -in leaf.crt -noout -text')).toContain(shown);
 
+    writeFileSync(join(cwd, 'index'), '');
+    writeFileSync(join(cwd, 'ca.cnf'), '[ca]\ndefault_ca = own\n[own]\ndatabase = index\ndefault_md = default\n');
+    cb('ca -config ca.cnf -gencrl -crldays 1 -cert root.crt -keyfile root.key -passin pass:word -out crl');
+    expect(cb('verify -CAfile root.crt -CRLfile crl -crl_check leaf.crt')).toBe('leaf.crt: OK\n');
     cb('cms -sign -nodetach -signer leaf.crt -inkey leaf.key -out signed');
     expect(cb('cms -verify -CAfile root.crt -in signed')).toBe('a message');
     cb('pkcs12 -export -inkey leaf.key -in leaf.crt -passout pass:word -out p12');

@@ -4,7 +4,15 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createRegistry } from '@cipherbay/core';
 import { describeKey, generateKey, listKeyTypes } from '@cipherbay/core/keys';
-import { keyParametersText, keyText, readKeyParameters, readPrivateKey, writeKeyParameters, writePrivateKey, writePublicKey } from '@cipherbay/core/keys/formats';
+import {
+  keyParametersText,
+  keyText,
+  readKeyParameters,
+  readPrivateKey,
+  writeKeyParameters,
+  writePrivateKey,
+  writePublicKey,
+} from '@cipherbay/core/keys/formats';
 import { jsEngine } from '@cipherbay/engine-js';
 import { describe, expect, it } from 'vitest';
 import { survivesMutation } from '../../../test/support/mutate.ts';
@@ -42,7 +50,14 @@ describeWith(OPENSSL, 'OpenSSL 3.0', () => {
     for (const info of listKeyTypes().filter(({ form }) => form.endsWith('curve'))) {
       for (const explicit of info.form === 'curve' ? [false, true] : [false]) {
         const domain = { type: 'ec', curve: info.name, encoding: { explicit } };
-        const flags = ['ecparam', '-name', info.displayName, '-text', '-param_enc', explicit ? 'explicit' : 'named_curve'];
+        const flags = [
+          'ecparam',
+          '-name',
+          info.displayName,
+          '-text',
+          '-param_enc',
+          explicit ? 'explicit' : 'named_curve',
+        ];
         expect(keyParametersText(domain) + text(writeKeyParameters(domain))).toBe(String(openssl(flags)));
       }
     }
@@ -82,7 +97,9 @@ describeWith(OPENSSL, 'OpenSSL 3.0', () => {
       const key = await readPrivateKey(registry, der);
       expect(keyText(key.publicKey.data)).toMatch(/^Public-Key: \(256 bit\)[^]*ASN1 OID: 1.3.36.3.3.2.8.1.1.99\n$/);
       expect(Buffer.from(await writePrivateKey(registry, key, { encoding: 'der' }))).toEqual(der);
-      await expect(key.sign({ scheme: 'ecdsa', digest: 'sha256' }, der)).rejects.toThrow(/1.3.36.3.3.2.8.1.1.99 is not/);
+      await expect(key.sign({ scheme: 'ecdsa', digest: 'sha256' }, der)).rejects.toThrow(
+        /1.3.36.3.3.2.8.1.1.99 is not/,
+      );
     });
   });
 
@@ -100,7 +117,10 @@ describeWith(OPENSSL, 'OpenSSL 3.0', () => {
     // The same curve from another generator.
     const info = describeKey(readKeyParameters(read('parameters')));
     const description = { ...info, gy: info.p - info.gy };
-    writeFileSync(join(cwd, 'parameters'), writeKeyParameters({ type: 'ec', curve: 'other', description, encoding: { explicit: true } }));
+    writeFileSync(
+      join(cwd, 'parameters'),
+      writeKeyParameters({ type: 'ec', curve: 'other', description, encoding: { explicit: true } }),
+    );
     issue();
     expect(failing('verify -allow_explicit_curves -CAfile ca leaf').status).toBe(2);
     expect(failing('ecparam -in parameters -check -noout').stderr).toMatch(/unnamed 256-bit prime curve/);
@@ -134,24 +154,29 @@ describeWith(OPENSSL, 'OpenSSL 3.0', () => {
 });
 
 describeWith(peers('openssl4'), 'OpenSSL 4', () => {
-  it.each(['SLH-DSA-SHA2-128f', 'SLH-DSA-SHAKE-128f', 'SM2'])('exchanges %s keys, certificates and CMS with us', (name) => {
-    const { theirs, ours, same } = folder(PEERS.openssl4);
-    // Its SM2 signers have the standard's identifier, which our commands use only when told.
-    const [sigopt, keyopt] = ['sig', 'key'].map((flag) => (name === 'SM2' ? ` -${flag}opt distid:1234567812345678` : ''));
-    for (const [signer, verifier] of [
-      [ours, theirs],
-      [theirs, ours],
-    ]) {
-      signer(`genpkey -algorithm ${name} -out key`);
-      same(name === 'SM2' ? 'pkey -in key' : 'pkey -in key -text');
-      signer(`req -x509 -key key${sigopt} -subj /CN=a -out crt`);
-      signer(`cms -sign -nodetach -in message -signer crt -inkey key${keyopt} -out signed`);
-      expect(verifier('cms -verify -in signed -CAfile crt -check_ss_sig')).toBe('a message');
-    }
-    // OpenSSL 4.0 cannot verify even its own SLH-DSA signers that lack attributes.
-    ours('cms -sign -nodetach -noattr -in message -signer crt -inkey key -out signed');
-    expect(ours('cms -verify -in signed -CAfile crt')).toBe('a message');
-  });
+  it.each(['SLH-DSA-SHA2-128f', 'SLH-DSA-SHAKE-128f', 'SM2'])(
+    'exchanges %s keys, certificates and CMS with us',
+    (name) => {
+      const { theirs, ours, same } = folder(PEERS.openssl4);
+      // Its SM2 signers have the standard's identifier, which our commands use only when told.
+      const [sigopt, keyopt] = ['sig', 'key'].map((flag) =>
+        name === 'SM2' ? ` -${flag}opt distid:1234567812345678` : '',
+      );
+      for (const [signer, verifier] of [
+        [ours, theirs],
+        [theirs, ours],
+      ]) {
+        signer(`genpkey -algorithm ${name} -out key`);
+        same(name === 'SM2' ? 'pkey -in key' : 'pkey -in key -text');
+        signer(`req -x509 -key key${sigopt} -subj /CN=a -out crt`);
+        signer(`cms -sign -nodetach -in message -signer crt -inkey key${keyopt} -out signed`);
+        expect(verifier('cms -verify -in signed -CAfile crt -check_ss_sig')).toBe('a message');
+      }
+      // OpenSSL 4.0 cannot verify even its own SLH-DSA signers that lack attributes.
+      ours('cms -sign -nodetach -noattr -in message -signer crt -inkey key -out signed');
+      expect(ours('cms -verify -in signed -CAfile crt')).toBe('a message');
+    },
+  );
 
   it.each(['P-256', 'P-521', 'brainpoolP320r1'])('makes our deterministic signature on %s', (curve) => {
     const { theirs, same } = folder(PEERS.openssl4);

@@ -117,7 +117,9 @@ describe("an engine's own descriptions", () => {
     [{ ...type, strength: undefined }, /strength must be/],
     [{ ...type, jwk: { kty: 'EC', name: 'X' } }, /OKP or AKP/],
   ])('are refused with the fault named: %#', (info, fault) => {
-    expect(adding(info)).toThrow(expect.objectContaining({ code: 'ERR_INVALID_ARGUMENT', message: expect.stringMatching(fault) }));
+    expect(adding(info)).toThrow(
+      expect.objectContaining({ code: 'ERR_INVALID_ARGUMENT', message: expect.stringMatching(fault) }),
+    );
   });
 
   it('with only names are taken, but not said to be offered', async () => {
@@ -151,7 +153,11 @@ describe('a deterministic signature', () => {
       q: 0x996f967f6c8e388d9e28d01e205fba957a5698b1n,
       g: 0x07b0f92546150b62514bb771e2a0c0ce387f03bda6c56b505209ff25fd3c133d89bbcd97e904e09114d9a7defdeadfc9078ea544d2e401aeecc40bb9fbbf78fd87995a10a1c27cb7789b594ba7efb5c4326a9fe59a070e136db77175464adca417be5dce2f40d10a46a3a3943f26ab7fd9c0398ff8c76ee0a56826a8a88f1dbdn,
     };
-    const key = await importPrivateKey(plain, { type: 'dsa', parameters, x: 0x411602cb19a6ccc34494d79d98ef1e7ed5af25f7n });
+    const key = await importPrivateKey(plain, {
+      type: 'dsa',
+      parameters,
+      x: 0x411602cb19a6ccc34494d79d98ef1e7ed5af25f7n,
+    });
     const signature = await key.sign({ ...params, dsaEncoding: 'ieee-p1363' }, Buffer.from('sample'), { engine });
     expect(Buffer.from(signature).toString('hex')).toBe(
       '81f2f5850be5bc123c43f71a3033e9384611c5454cdd914b65eb6c66a8aaad27299bee6b035f5e89',

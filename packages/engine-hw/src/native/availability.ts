@@ -2,6 +2,8 @@
 
 import * as crypto from 'node:crypto';
 import type { Implementations, KeyImplementation } from '@cipherbay/core';
+import { describeCurve, keyNames } from '@cipherbay/core/engine/base';
+import { opensslName } from './keys/curve-name.ts';
 
 export function works(attempt: () => unknown): boolean {
   try {
@@ -14,13 +16,6 @@ export function works(attempt: () => unknown): boolean {
 
 /** A DSA key with p = q = 23, g = 2 and x = 3. Loading such a key is how this engine exponentiates. */
 const DSA_KEY = '301e020100301406072a8648ce38040130090201170201170201020403020103';
-const CURVES: Partial<Record<string, string>> = {
-  'p-192': 'P-192',
-  'p-224': 'P-224',
-  'p-256': 'P-256',
-  'p-384': 'P-384',
-  'p-521': 'P-521',
-};
 
 function useDsa(): void {
   const key = crypto.createPrivateKey({ key: Buffer.from(DSA_KEY, 'hex'), format: 'der', type: 'pkcs8' });
@@ -34,10 +29,10 @@ function useRsa(): void {
   crypto.publicEncrypt({ key, padding: crypto.constants.RSA_NO_PADDING }, Buffer.alloc(256, 1));
 }
 
-function tryKeys(name: string, curves: readonly string[]): void {
+function tryKeys(name: string): void {
   if (name === 'rsa') return useRsa();
   if (name === 'dsa' || name === 'dh') return useDsa();
-  const namedCurve = CURVES[name] ?? curves.find((curve) => curve.toLowerCase() === name);
+  const namedCurve = keyNames('curve').includes(name) && opensslName(describeCurve(name));
   if (!namedCurve) return void crypto.generateKeyPairSync(name as 'x25519');
   const { publicKey } = crypto.generateKeyPairSync('ec', { namedCurve });
   crypto.createECDH(publicKey.asymmetricKeyDetails!.namedCurve!).generateKeys();
@@ -54,8 +49,7 @@ const isStock = (): boolean => isRealNode() && !crypto.getFips() && crypto.getHa
 /** Leaves out of a table of key algorithms those that this OpenSSL lacks, so that the next engine is asked. */
 export function availableKeys(table: Implementations<KeyImplementation>): Implementations<KeyImplementation> {
   if (isStock()) return table;
-  const curves = crypto.getCurves();
-  const found = Object.fromEntries(Object.entries(table).filter(([name]) => works(() => tryKeys(name, curves))));
+  const found = Object.fromEntries(Object.entries(table).filter(([name]) => works(() => tryKeys(name))));
   // The search for primes needs the exponentiation that DSA lends.
   if (found.rsa && !found.dsa) found.rsa = { ...found.rsa, generate: undefined, arithmetic: undefined };
   return found;

@@ -1,7 +1,7 @@
 import type { Awaitable, PrivateOperations, PublicOperations } from '@cipherbay/core';
 import { encodePublicJwk } from '@cipherbay/core/keys/formats';
 import { badDecrypt, describeCurve, signatureFromRaw, signatureToRaw, smallOrderPeer } from '@cipherbay/core/engine';
-import type { PublicKeyData, SchemeParams } from '@cipherbay/core/keys';
+import { hasForm, type PublicKeyData, type SchemeParams } from '@cipherbay/core/keys';
 import { type CryptoKey, type Recipe, recipeFor, type Subtle } from './algorithms.ts';
 
 /** Gives the CryptoKey for a recipe. */
@@ -13,7 +13,7 @@ export const isDomError = (error: unknown, ...names: string[]): boolean =>
   names.includes((error as Error | undefined)?.name ?? '');
 
 export function importPublic(subtle: Subtle, data: PublicKeyData, { row, key }: Recipe): Promise<CryptoKey> {
-  const jwk = encodePublicJwk('n' in data ? { ...data, type: 'rsa' } : data);
+  const jwk = encodePublicJwk(hasForm(data, 'rsa') ? { ...data, type: 'rsa' } : data);
   return subtle.importKey('jwk', jwk, key, true, row.publicUsages);
 }
 

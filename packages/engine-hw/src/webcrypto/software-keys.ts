@@ -1,7 +1,7 @@
 import type { KeyImplementation } from '@cipherbay/core';
 import { bigIntToBytes, wipe } from '@cipherbay/core/bytes';
 import { decodePrivateJwk, encodePkcs8, encodePrivateJwk } from '@cipherbay/core/keys/formats';
-import type { KeySpec, PrivateKeyData, PrivateKeyInput } from '@cipherbay/core/keys';
+import { hasForm, type KeySpec, type PrivateKeyData, type PrivateKeyInput } from '@cipherbay/core/keys';
 import { anyRecipe, type CryptoKey, type KeyKind, type Recipe, type Subtle } from './algorithms.ts';
 import { importPublic, isDomError, type KeySource, privateOperations, publicOperations } from './operations.ts';
 
@@ -58,8 +58,8 @@ export function softwareKeys(subtle: Subtle): KeyImplementation {
       return keyFor && publicOperations(subtle, data, keyFor);
     },
     async importPrivate(data) {
-      if ('n' in data && data.otherPrimes?.length) return undefined;
-      const jwk = encodePrivateJwk('n' in data ? { ...data, type: 'rsa' } : data);
+      if (hasForm(data, 'rsa') && data.otherPrimes?.length) return undefined;
+      const jwk = encodePrivateJwk(hasForm(data, 'rsa') ? { ...data, type: 'rsa' } : data);
       const keyFor = await importing(data, ({ row, key }) =>
         subtle.importKey('jwk', jwk, key, false, [row.privateUsage]),
       );

@@ -10,6 +10,7 @@ import { crlIssuersOf, reasonsCovered, updates } from './crl-scope.ts';
 import { mayHaveSigned } from './kinship.ts';
 import type { VerifyOptions } from './options.ts';
 import { indexCrls, type TrustSource } from './trust-store.ts';
+import { decodeSignatureAlgorithm } from '@cipherbay/core/keys/formats';
 
 /** The CRLs under the names that may revoke one certificate. */
 export interface CrlsAtHand {
@@ -22,11 +23,11 @@ export interface CrlsAtHand {
 }
 
 /** Decodes all that the checks will use of a CRL, bar its entries. */
-const decode = (crl: Crl, certificate: Certificate): unknown => [
+const decode = (registry: Registry, crl: Crl, certificate: Certificate): unknown => [
   crl.issuer.key,
   crl.thisUpdate,
   crl.nextUpdate,
-  crl.signatureParams,
+  decodeSignatureAlgorithm(crl.signatureAlgorithm, { registry }),
   crl.signature,
   updates(crl, crl),
   mayHaveSigned(certificate, crl),
@@ -50,6 +51,7 @@ export const newestFirst = (a: Crl, b: Crl): number =>
   b.thisUpdate.getTime() - a.thisUpdate.getTime() || Number(numberOf(b) - numberOf(a));
 
 export class CrlSupply {
+  readonly #registry: Registry;
   readonly #given: ((issuer: Name) => readonly Crl[])[];
   readonly #carried: (issuer: Name) => readonly Crl[];
   readonly #fetch: VerifyOptions['fetchCrls'];
@@ -57,6 +59,7 @@ export class CrlSupply {
   readonly #found = new Map<Certificate, CrlsAtHand>();
 
   constructor(registry: Registry, trust: TrustSource, options: VerifyOptions, carried: readonly Crl[]) {
+    this.#registry = registry;
     this.#given = [indexCrls(options.crls ?? []), (issuer) => trust.findCrls(registry, issuer)];
     this.#carried = indexCrls(carried);
     this.#fetch = options.fetchCrls;
@@ -83,11 +86,13 @@ export class CrlSupply {
     );
     const given: Crl[] = [];
     for (const crl of found) {
-      const problem = damageIn(() => decode(crl, certificate));
+      const problem = damageIn(() => decode(this.#registry, crl, certificate));
       if (problem === undefined) given.push(crl);
       else problems.push(problem);
     }
-    const carried = names.flatMap(this.#carried).filter((crl) => !damageIn(() => decode(crl, certificate)));
+    const carried = names
+      .flatMap(this.#carried)
+      .filter((crl) => !damageIn(() => decode(this.#registry, crl, certificate)));
     return {
       all: [...new Set([...given, ...carried])].sort(newestFirst),
       given: given.sort(newestFirst),

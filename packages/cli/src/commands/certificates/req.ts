@@ -80,7 +80,9 @@ function report({ flags, io, registry }: ReqCall, { oids }: Settings, product: P
     printText(output, product instanceof Certificate ? certificateText(product, style) : requestText(product, style));
   if (flags.subject) printText(output, `subject=${nameText(product.subject, style)}\n`);
   if (flags.modulus)
-    io.stdout.print(`Modulus=${modulusOf(decodeSpki(product.publicKeyInfo.der)) ?? 'Wrong Algorithm type'}\n`);
+    io.stdout.print(
+      `Modulus=${modulusOf(decodeSpki(product.publicKeyInfo.der, { registry })) ?? 'Wrong Algorithm type'}\n`,
+    );
 }
 
 function encode({ flags }: ReqCall, product: Product): string | Uint8Array {

@@ -101,8 +101,8 @@ const reports = {
     return `Certificate purposes:\n${lines.join('')}`;
   },
   pubkey: ({ publicKeyInfo }) => publicKeyPem(publicKeyInfo),
-  modulus({ publicKeyInfo }) {
-    const key = decodeSpki(publicKeyInfo.der);
+  modulus({ publicKeyInfo }, { registry }) {
+    const key = decodeSpki(publicKeyInfo.der, { registry });
     const value = key.type === 'dsa' ? key.y.toString(16).toUpperCase() : modulusOf(key);
     return `Modulus=${value ?? 'No modulus for this public key type'}\n`;
   },

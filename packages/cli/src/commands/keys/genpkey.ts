@@ -1,5 +1,6 @@
 import {
   generateKey,
+  hasForm,
   importPrivateKey,
   type KeySpec,
   type KeyType,
@@ -64,7 +65,7 @@ async function keyFromSeed({ flags, registry }: Call, type: KeyType | KeyParamet
 }
 
 function saveParameters({ flags, io }: Call, spec: KeySpec): void {
-  if (!('parameters' in spec || 'curve' in spec))
+  if (!(spec.type === 'ec' || hasForm(spec, 'finite-field')))
     throw usageError(`${spec.type.toUpperCase()} keys have no parameters to generate`);
   // OpenSSL ignores -outform here.
   io.output(flags.out).print(writeKeyParameters(spec));

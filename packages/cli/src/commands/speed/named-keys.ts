@@ -4,11 +4,14 @@ import type { Catalogue } from '@cipherbay/core';
 import { generateKey, type KeySpec, type PrivateKey, type SignatureParams } from '@cipherbay/core/keys';
 import type { Benchmark } from './benchmark.ts';
 
-const FAMILIES = { kem: /^ml-kem-/, signature: /^(?:ml|slh)-dsa-/ };
+const FAMILIES = { kem: 'key encapsulation', signature: 'signatures' };
 const LABELS = { kem: ['keygen', 'encaps', 'decaps'], signature: ['keygen', 'sign', 'verify'] };
 
 export function namedKeyBenchmarks(catalogue: Catalogue, family: keyof typeof FAMILIES): Benchmark[] {
-  const types = catalogue.list('key').filter(({ name }) => FAMILIES[family].test(name));
+  const types = catalogue
+    .list('key')
+    // EdDSA has a table of its own.
+    .filter((info) => 'purpose' in info && info.purpose === FAMILIES[family] && info.class !== 'ec');
   return types.map(({ name, displayName }, index) => ({
     family,
     index,

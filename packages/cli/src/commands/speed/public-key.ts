@@ -19,8 +19,25 @@ const SIGNATURES: Partial<Record<Family, SignatureParams>> = {
   eddsa: { scheme: 'eddsa' },
 };
 
-/** Keys of these sizes take minutes to make, so they are timed only when named. */
-const ON_REQUEST = ['rsa7680', 'rsa15360'];
+/** Curves by the end of their word, with the place and the name that OpenSSL gives each. */
+const RARE_CURVES = [
+  ['p160', 0, 'secp160r1', 'secp160r1'],
+  ['p192', 1, 'nistp192', 'p-192'],
+  ['p224', 2, 'nistp224', 'p-224'],
+  ...['256r1', '256t1', '384r1', '384t1', '512r1', '512t1'].map(
+    (set, i) => [`brp${set}`, 16 + i, `brainpoolP${set}`, `brainpoolp${set}`] as const,
+  ),
+] as const;
+
+const rareCurves = (['ecdsa', 'ecdh'] as const).flatMap((family) =>
+  RARE_CURVES.map(([word, index, name, curve]): Row => {
+    const bits = Number(/\d+/.exec(word)![0]);
+    return [`${family}${word}`, family, index, bits, name, () => ({ type: 'ec', curve })];
+  }),
+);
+
+/** These are timed only when named. RSA keys of such sizes take minutes to make. */
+const ON_REQUEST = ['rsa7680', 'rsa15360', ...rareCurves.map(([word]) => word)];
 
 const nist = (family: Family): Row[] =>
   ([256, 384, 521] as const).map((bits, i) => [
@@ -51,6 +68,7 @@ const rows: readonly Row[] = [
   ]),
   ...nist('ecdsa'),
   ...nist('ecdh'),
+  ...rareCurves,
   ['ecdhx25519', 'ecdh', 22, 253, 'X25519', () => ({ type: 'x25519' })],
   ['ecdhx448', 'ecdh', 23, 448, 'X448', () => ({ type: 'x448' })],
   ['ed25519', 'eddsa', 0, 253, 'Ed25519', () => ({ type: 'ed25519' })],

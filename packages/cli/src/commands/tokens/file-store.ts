@@ -39,7 +39,9 @@ const PUBLIC_KEY: Format = {
 };
 const PARAMETERS: Format = {
   holds: ['parameters'],
-  read: ({ source }, input) => [{ kind: 'parameters', parameters: readKeyParameters(input, { source }) }],
+  read: ({ source, registry }, input) => [
+    { kind: 'parameters', parameters: readKeyParameters(input, { source, registry }) },
+  ],
 };
 const CERTIFICATES: Format = {
   holds: ['certificate'],

@@ -40,7 +40,7 @@ function* deriveSecret(session: Session, key: bigint, point: Uint8Array, size: n
 
 function agreement(key: TokenKey, size: number): HeldKey['operations'] {
   const derive = (peer: PublicKeyData, context: OperationContext): Promise<Uint8Array> => {
-    const point = 'point' in peer ? peer.point : (peer as { publicKey: Uint8Array }).publicKey;
+    const point = peer.type === 'ec' ? peer.point : (peer as { publicKey: Uint8Array }).publicKey;
     return key.use((session, handle) => key.token.module.run(deriveSecret(session, handle, point, size)), context);
   };
   return { derive };

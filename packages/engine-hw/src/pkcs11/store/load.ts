@@ -1,5 +1,5 @@
 import { CipherbayError, type HeldKey, type KeyStoreOptions } from '@cipherbay/core';
-import type { PublicKeyData } from '@cipherbay/core/keys';
+import { hasForm, type PublicKeyData } from '@cipherbay/core/keys';
 import type { Session, Steps } from '../binding/steps.ts';
 import type { Devices } from '../device/devices.ts';
 import type { ObjectType } from '../uri.ts';
@@ -36,7 +36,7 @@ export function* holdKey(session: Session, request: Request, found: Found): Step
   const { publicKey, publicKeyAssumed } = traits;
   const curve = curveOf(publicKey);
   if (curve) return { publicKey, publicKeyAssumed, ...curveOperations(key, curve) };
-  if ('n' in publicKey) return { publicKey, publicKeyAssumed, ...rsaOperations(key, publicKey.n) };
+  if (hasForm(publicKey, 'rsa')) return { publicKey, publicKeyAssumed, ...rsaOperations(key, publicKey.n) };
   throw new CipherbayError('ERR_UNSUPPORTED', `${publicKey.type} keys on tokens are not supported`);
 }
 

@@ -8,6 +8,7 @@ import { x942Kdf, x963Kdf } from '@cipherbay/core/kdf';
 import {
   describeKey,
   generateKey,
+  hasForm,
   importPublicKey,
   type KeySpec,
   type PrivateKey,
@@ -93,7 +94,7 @@ export async function agreeWith(
 ): Promise<InfoOf<'agreement'>> {
   const spec = ephemeralSpec(peer);
   // RFC 8551 section 2.3: HKDF is what every reader must have for X25519.
-  const kdf = 'parameters' in spec ? 'x942' : spec.type === 'ec' ? 'x963' : 'hkdf';
+  const kdf = hasForm(spec, 'finite-field') ? 'x942' : spec.type === 'ec' ? 'x963' : 'hkdf';
   const digest = registry.catalogue.get('digest', choices.kdfDigest ?? (kdf === 'x942' ? 'sha1' : 'sha256')).name;
   const scheme = SCHEMES.find((row) => row.kdf === kdf && row.digest === digest && !row.cofactor === !choices.cofactor);
   if (!scheme) throw new CipherbayError('ERR_UNSUPPORTED', `CMS has no ${peer.type} key agreement with ${digest}`);

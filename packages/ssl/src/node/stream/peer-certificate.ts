@@ -1,11 +1,10 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { oids, parseAsn1, schema } from '@cipherbay/core/asn1';
 import { bigIntToBytes, toHex } from '@cipherbay/core/bytes';
-import { hasForm } from '@cipherbay/core/keys';
 import { type Certificate, type GeneralName, type Name } from '@cipherbay/pki';
 import { addressText, unlessMalformed } from '@cipherbay/pki/internal';
 import { nameText } from '@cipherbay/pki/text';
-import { namedGroups } from '../../protocol/groups.ts';
+import { describeKey, hasForm } from '@cipherbay/core/keys';
 
 /** What node:tls's `getPeerCertificate` returns. */
 export interface PeerCertificate {
@@ -90,19 +89,21 @@ function describePurposes({ extensions }: Certificate): string[] | undefined {
 
 const hexOf = (number: bigint): string => number.toString(16).toUpperCase();
 
-function describeKey(registry: Registry, certificate: Certificate): Partial<PeerCertificate> {
+function keyFields(registry: Registry, certificate: Certificate): Partial<PeerCertificate> {
   try {
     const { data, bits } = certificate.publicKey(registry);
     const { der, key } = certificate.publicKeyInfo;
     if (hasForm(data, 'rsa'))
       return { modulus: hexOf(data.n), bits, exponent: `0x${hexOf(data.e)}`, pubkey: Buffer.from(der) };
     if (data.type !== 'ec') return {};
-    const group = namedGroups.find(({ algorithms }) => algorithms[0] === data.curve);
+    const { displayName, aliases } = describeKey(data);
+    const names = [displayName, ...aliases];
+    const nistCurve = names.find((name) => /^[BKP]-\d+$/.test(name));
     return {
       bits,
       pubkey: Buffer.from(key),
-      asn1Curve: group?.aliases[0] ?? data.curve,
-      ...(group && { nistCurve: group.name }),
+      asn1Curve: names.find((name) => name !== nistCurve),
+      ...(nistCurve && { nistCurve }),
     };
   } catch (error) {
     if (error instanceof CipherbayError) return {};
@@ -134,7 +135,7 @@ export function describeChain(
     subjectaltname: unlessMalformed(() => certificate.extensions.get('subjectAltName')?.map(describeName).join(', ')),
     ...(infoAccess && { infoAccess }),
     ca: unlessMalformed(() => certificate.extensions.get('basicConstraints')?.ca) ?? false,
-    ...describeKey(registry, certificate),
+    ...keyFields(registry, certificate),
     valid_from: unlessMalformed(() => describeTime(certificate.notBefore)) ?? '',
     valid_to: unlessMalformed(() => describeTime(certificate.notAfter)) ?? '',
     serialNumber: unlessMalformed(() => describeSerial(certificate.serialNumber)) ?? '',

@@ -57,7 +57,7 @@ function byName(server: Server, usual: Credential[], named: Credential): (reques
 
 function readDhParameters({ io }: Server, path: string): DhParameters | undefined {
   const read = readKeyParameters(io.read(path), { source: io.nameOf(path), types: ['dh', 'dhx'] });
-  return 'parameters' in read ? read.parameters : undefined;
+  return read.parameters;
 }
 
 /** As in OpenSSL, they may follow the certificate. Old files have small ones there, which must not stop the server. */
