@@ -98,7 +98,7 @@ describeWith(peers('vault'), 'a key in Vault', () => {
     const leaf = await (await directory.authority(registry)).issue({ publicKey: latest.publicKey, names: ['a.test'] });
     expect(leaf.issuer.toString()).toContain('a');
     expect(await urisAt('vault:transit/rotated')).toEqual([2, 1].map((n) => `vault:transit/rotated?version=${n}`));
-    await expectFailure(load('rotated?version=3'), 'ERR_NOT_FOUND', /it has .*version=2, .*version=1/);
+    await expectFailure(load('rotated?version=3'), 'ERR_NOT_FOUND', 'no version 3; it has 2, 1');
   });
 
   it('is made only under a free name and as it was asked for, and is never deleted or imported', async () => {

@@ -54,9 +54,10 @@ async function passesTrial(registry: Registry, key: PrivateKey, { signal }: KeyO
   }
 }
 
-/** For a refusal: the usual digests that the holder does take. */
-function alternatives(key: PrivateKey): string {
-  const offered = key.schemes.filter(takesDigest).flatMap((scheme) => {
+/** For the refusal of `what`: the usual digests that the holder does take with that scheme. */
+function alternatives(key: PrivateKey, what: string): string {
+  const named = key.schemes.filter((scheme) => takesDigest(scheme) && what.split(' ').includes(scheme));
+  const offered = named.flatMap((scheme) => {
     const digests = TRIAL_DIGESTS.filter((digest) => key.supports({ scheme, digest } as SchemeParams));
     return digests.length > 0 ? `${scheme} with ${digests.join(' or ')}` : [];
   });
@@ -81,7 +82,7 @@ export function heldKey(registry: Registry, holder: string, { publicKey, schemes
     async select(what, pick) {
       const implementation = pick(operations);
       if (implementation === undefined)
-        throw misuse(`the holder of this key, ${holder}, does not offer ${what}${alternatives(held)}`);
+        throw misuse(`the holder of this key, ${holder}, does not offer ${what}${alternatives(held, what)}`);
       return isEngine
         ? registry.select(info, () => implementation, { engine: holder })
         : { engine: holder, implementation };

@@ -5,7 +5,7 @@ import { equalBytes, fromBase64 } from '@cipherbay/core/bytes';
 import type { PublicKeyData } from '@cipherbay/core/keys';
 import { decodeSpki, encodeSpki } from '@cipherbay/core/keys/formats';
 import { decodePem, readObject } from '@cipherbay/core/pem';
-import { badAnswer, noSuchKey, quoted } from '../service/messages.ts';
+import { badAnswer, listed, quoted } from '../service/messages.ts';
 import { asObject, asStrings, type Json, Refusal, type VaultClient } from './client.ts';
 import { formatUri, type VaultUri } from './uri.ts';
 
@@ -87,8 +87,8 @@ export class TransitKey {
   #entry(version: number): Json {
     const entry = asObject(this.#data.keys)[version];
     if (entry !== undefined) return asObject(entry);
-    const uriOf = (each: number): string => formatUri({ ...this.#uri, version: each });
-    throw noSuchKey('Vault', uriOf(version), this.versions.map(uriOf));
+    const message = `${formatUri(this.#uri)} has no version ${version}; it has ${listed(this.versions.map(String))}`;
+    throw new CipherbayError('ERR_NOT_FOUND', message);
   }
 }
 
