@@ -21,10 +21,13 @@ async function expectDecapsulation(key: PrivateKey, choice: object): Promise<voi
 export function expectAllUses(registry: Registry, key: PrivateKey, choice: { engine?: string } = {}): Promise<void> {
   const { publicKey, schemes } = key;
   const info = describeKey(publicKey.data);
-  const signatures = Object.entries({ ...usualSignatures(info), ...SIGNATURES }).filter(([, each]) =>
+  // A holder may have only the digest that goes with its curve, or only OAEP's plainest form.
+  const curveDigest = info.form === 'curve' && { 'ecdsa as usual': { scheme: 'ecdsa', digest: info.digest } as const };
+  const signatures = Object.entries({ ...usualSignatures(info), ...SIGNATURES, ...curveDigest }).filter(([, each]) =>
     key.supports(each),
   );
-  const encryptions = Object.entries(ENCRYPTIONS).filter(([, params]) => key.supports(params));
+  const plainOaep = { 'oaep sha256': { scheme: 'rsa-oaep', digest: 'sha256' } as const };
+  const encryptions = Object.entries({ ...ENCRYPTIONS, ...plainOaep }).filter(([, params]) => key.supports(params));
   const purpose = schemes.length > 0 && (info as ByteKeyInfo).purpose;
   const uses = [
     ...signatures.map(([label, params]) => async () => {
