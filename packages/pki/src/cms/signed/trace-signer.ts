@@ -1,8 +1,6 @@
 // Finding one signer's certificate, and checking its chain and its signature.
 
 import { CipherbayError, type Registry } from '@cipherbay/core';
-import type { Attribute } from '../../extensions/fields.ts';
-import type { PolicyOutcome, VerifyOptions } from '../../verify/options.ts';
 import { failureText } from '../../verify/reasons.ts';
 import { keyAt } from '../../verify/signatures.ts';
 import { validateCertificate } from '../../verify/verify-certificate.ts';
@@ -11,34 +9,11 @@ import { unlessMalformed } from '../../x509/damage.ts';
 import { singleValue } from '../attributes.ts';
 import { describeId, identifies } from '../certificate-id.ts';
 import { knownDigests } from './digests.ts';
-import { type ReceiptRequest, receiptRequestIn } from './receipt-request.ts';
+import { receiptRequestIn } from './receipt-request.ts';
 import { checkSigningCertificate } from './signing-certificate.ts';
 import type { SignedParts, SignerInfo } from './structure.ts';
-import { checkSignature, ContentMismatch, type SignatureChecks, type SignedContent } from './verify-signer.ts';
-
-export interface TraceOptions extends Partial<VerifyOptions>, SignatureChecks {
-  /** More certificates, among which signers and their issuers are looked for first. They are not trusted. */
-  readonly certificates?: readonly Certificate[];
-  /** Does not use the message's own certificates as `signers`, as `issuers`, or as either. */
-  readonly ignoreCarried?: readonly ('signers' | 'issuers')[];
-  /** Requires the signing-certificate attribute of CAdES. */
-  readonly cades?: boolean;
-  /** Takes any certificate for a signer's, so that anyone could have signed. `trust` is then not needed. */
-  readonly unsafeSkipChain?: boolean;
-}
-
-export interface TracedSigner {
-  readonly certificate: Certificate;
-  /** From the signer up to the anchor. */
-  readonly path: readonly Certificate[];
-  readonly policies?: PolicyOutcome;
-  /** The name of the digest that the signer used. */
-  readonly digest?: string;
-  /** What the signer claims, if that is a valid date. The chain is never checked as at this. */
-  readonly signingTime: Date | undefined;
-  readonly signedAttributes: readonly Attribute[];
-  readonly receiptRequest: ReceiptRequest | undefined;
-}
+import { checkSignature, ContentMismatch, type SignedContent } from './verify-signer.ts';
+import type { VerifiedSigner, VerifyMessageOptions } from './verify.ts';
 
 /**
  * A signer can match several certificates, such as renewals, and each is to be tried (RFC 8551 section 2.6).
@@ -59,8 +34,8 @@ async function trustedPath(
   registry: Registry,
   certificate: Certificate,
   { carried, stampedAt }: SignerCase,
-  options: TraceOptions,
-): Promise<Pick<TracedSigner, 'path' | 'policies'>> {
+  options: VerifyMessageOptions,
+): Promise<Pick<VerifiedSigner, 'path' | 'policies'>> {
   const { trust = [], certificates = [], intermediates = [] } = options;
   const pool = [
     ...certificates,
@@ -88,8 +63,8 @@ async function trustedPath(
 export async function traceSigner(
   registry: Registry,
   signerCase: SignerCase,
-  options: TraceOptions,
-): Promise<TracedSigner> {
+  options: VerifyMessageOptions,
+): Promise<VerifiedSigner> {
   const { signer, carried, content, budget } = signerCase;
   const pool = [
     ...(options.certificates ?? []),

@@ -14,7 +14,8 @@ import { ATTRIBUTES } from '../identifiers.ts';
 import { hashOf as contentHash, knownDigests } from './digests.ts';
 import { hasSigningCertificate } from './signing-certificate.ts';
 import { readSignedParts } from './structure.ts';
-import { MAX_CANDIDATES, type SignerCase, type TraceOptions, traceSigner } from './trace-signer.ts';
+import { MAX_CANDIDATES, type SignerCase, traceSigner } from './trace-signer.ts';
+import type { VerifyMessageOptions } from './verify.ts';
 
 /** The options of `verifyCertificate` apply to the authority's chain. `purpose` is `timestampsign` by default. */
 export interface AuthorityOptions extends Partial<VerifyOptions> {
@@ -85,7 +86,7 @@ function checkAuthority(token: TimestampToken, certificate: Certificate, { unsaf
 export async function checkToken(
   registry: Registry,
   token: TimestampToken,
-  options: AuthorityOptions & Pick<TraceOptions, 'unsafeSkipChain'>,
+  options: AuthorityOptions & Pick<VerifyMessageOptions, 'unsafeSkipChain'>,
   budget = { candidates: MAX_CANDIDATES },
 ): Promise<VerifiedTimestamp> {
   if (token.version !== 1) throw new CipherbayError('ERR_UNSUPPORTED', `the time stamp's version is ${token.version}`);
@@ -136,7 +137,7 @@ const SHARED = [
 
 /** How the options of a message want the authority judged. Nothing, if they ask for no stamp. */
 export function authorityOptionsOf(
-  options: TraceOptions & { readonly timestamp?: boolean | AuthorityOptions; readonly atTimestamp?: boolean },
+  options: VerifyMessageOptions,
 ): AuthorityOptions | undefined {
   const { timestamp = Boolean(options.atTimestamp) } = options;
   if (timestamp === false && options.atTimestamp)

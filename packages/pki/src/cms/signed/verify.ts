@@ -2,9 +2,10 @@ import { CipherbayError, type Registry } from '@cipherbay/core';
 import type { Source } from '@cipherbay/core/bio';
 import { equalBytes } from '@cipherbay/core/bytes';
 import { checkOptionChoice, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
+import type { Attribute } from '../../extensions/fields.ts';
 import { latestTime } from '../../timestamp-messages/token.ts';
 import { checkVerifyOptions } from '../../verify/check-options.ts';
-import type { VerifyOptions } from '../../verify/options.ts';
+import type { PolicyOutcome, VerifyOptions } from '../../verify/options.ts';
 import type { Certificate } from '../../x509/certificate.ts';
 import type { Crl } from '../../x509/crl.ts';
 import { isWeakDigest } from '../../x509/signed.ts';
@@ -14,18 +15,27 @@ import { canonical, type ContentForm } from '../mime/text.ts';
 import { type MessageInput, READING_NAMES, readMessage, type ReadMessageOptions } from '../read.ts';
 import { type Content, deliver, drain, type OutputOptions, toSource } from '../stream/content.ts';
 import { hashing, knownDigests } from './digests.ts';
+import type { ReceiptRequest } from './receipt-request.ts';
 import { detachedForm } from './sign.ts';
 import { readSignedParts, signedHead } from './structure.ts';
-import { MAX_CANDIDATES, type SignerCase, type TracedSigner, type TraceOptions, traceSigner } from './trace-signer.ts';
-import { ContentMismatch } from './verify-signer.ts';
+import { MAX_CANDIDATES, type SignerCase, traceSigner } from './trace-signer.ts';
+import { ContentMismatch, type SignatureChecks } from './verify-signer.ts';
 import { type AuthorityOptions, authorityOptionsOf, signatureStamp, type VerifiedTimestamp } from './verify-stamp.ts';
 
 /** The options of `verifyCertificate` apply to each signer's chain. `purpose` is `smimesign` by default. */
-export interface VerifyMessageOptions extends TraceOptions, ReadMessageOptions, OutputOptions {
+export interface VerifyMessageOptions extends Partial<VerifyOptions>, SignatureChecks, ReadMessageOptions, OutputOptions {
   /** The content of a detached signature. If the message has its content inside, the two must be the same. */
   readonly content?: Content;
   /** What detached content was made into when it was signed: `text` in `multipart/signed`, otherwise `binary`. */
   readonly form?: ContentForm;
+  /** More certificates, among which signers and their issuers are looked for first. They are not trusted. */
+  readonly certificates?: readonly Certificate[];
+  /** Does not use the message's own certificates as `signers`, as `issuers`, or as either. */
+  readonly ignoreCarried?: readonly ('signers' | 'issuers')[];
+  /** Requires the signing-certificate attribute of CAdES. */
+  readonly cades?: boolean;
+  /** Takes any certificate for a signer's, so that anyone could have signed. `trust` is then not needed. */
+  readonly unsafeSkipChain?: boolean;
   /**
    * Requires a time stamp on each signature (RFC 3161 appendix A). The authority is judged by the message's own trust,
    * CRLs, fetchers, time and security level, unless an object here says otherwise.
@@ -48,7 +58,17 @@ const MESSAGE_OPTIONS: OptionNames<VerifyMessageOptions, VerifyOptions> = {
   unsafeSkipAttributes: true,
 };
 
-export interface VerifiedSigner extends TracedSigner {
+export interface VerifiedSigner {
+  readonly certificate: Certificate;
+  /** From the signer up to the anchor. */
+  readonly path: readonly Certificate[];
+  readonly policies?: PolicyOutcome;
+  /** The name of the digest that the signer used. */
+  readonly digest?: string;
+  /** What the signer claims, if that is a valid date. The chain is never checked as at this. */
+  readonly signingTime: Date | undefined;
+  readonly signedAttributes: readonly Attribute[];
+  readonly receiptRequest: ReceiptRequest | undefined;
   /** The signature's earliest sound time stamp, if one was asked for. */
   readonly timestamp?: VerifiedTimestamp;
 }
