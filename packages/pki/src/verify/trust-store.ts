@@ -57,7 +57,8 @@ export class TrustStore implements TrustSource {
   readonly #byIssuer: (name: Name) => readonly Crl[];
 
   constructor(items: Iterable<Certificate | ForeignCertificate | Crl | TrustSource>) {
-    checkArgument(items, 'the items to trust', 'iterable');
+    // Text is refused below, with its remedy.
+    if (typeof items !== 'string') checkArgument(items, 'the items to trust', 'iterable');
     const own = Array.from(items, (item) => (isForeignCertificate(item) ? asCertificate(item) : item));
     const all = own.flatMap((item) =>
       item instanceof TrustStore ? [...item.certificates, ...item.#crls, ...item.#sources] : [item],

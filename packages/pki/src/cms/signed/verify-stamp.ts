@@ -136,9 +136,7 @@ const SHARED = [
 ] as const satisfies readonly (keyof AuthorityOptions)[];
 
 /** How the options of a message want the authority judged. Nothing, if they ask for no stamp. */
-export function authorityOptionsOf(
-  options: VerifyMessageOptions,
-): AuthorityOptions | undefined {
+export function authorityOptionsOf(options: VerifyMessageOptions): AuthorityOptions | undefined {
   const { timestamp = Boolean(options.atTimestamp) } = options;
   if (timestamp === false && options.atTimestamp)
     throw new CipherbayError('ERR_INVALID_ARGUMENT', 'atTimestamp needs a time stamp, so timestamp cannot be false');

@@ -23,7 +23,8 @@ import { ContentMismatch, type SignatureChecks } from './verify-signer.ts';
 import { type AuthorityOptions, authorityOptionsOf, signatureStamp, type VerifiedTimestamp } from './verify-stamp.ts';
 
 /** The options of `verifyCertificate` apply to each signer's chain. `purpose` is `smimesign` by default. */
-export interface VerifyMessageOptions extends Partial<VerifyOptions>, SignatureChecks, ReadMessageOptions, OutputOptions {
+export interface VerifyMessageOptions
+  extends Partial<VerifyOptions>, SignatureChecks, ReadMessageOptions, OutputOptions {
   /** The content of a detached signature. If the message has its content inside, the two must be the same. */
   readonly content?: Content;
   /** What detached content was made into when it was signed: `text` in `multipart/signed`, otherwise `binary`. */
