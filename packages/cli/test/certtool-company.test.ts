@@ -1,7 +1,7 @@
 import { appendFileSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
-import { POSTGRES, startPostgres } from '../../../test/support/postgres.ts';
+import { POSTGRES, startPostgres } from '../../../test/support/postgres.js';
 import { describeWith, OPENSSL, openssl, scratchFolder } from '../../../test/support/system.ts';
 import { refusal, run } from './cli.ts';
 

@@ -1,11 +1,12 @@
 // Other people's scripts, unchanged, with the program behind a link named openssl.
-import { execFile, spawn } from 'node:child_process';
+import { execFile } from 'node:child_process';
 import { once } from 'node:events';
 import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { basename, delimiter, join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, it, onTestFinished } from 'vitest';
+import { startPebble } from '../../../test/support/pebble.js';
 import { describeWith, OPENSSL, openssl, scratchFolder } from '../../../test/support/system.ts';
 import { BIN } from './cli.ts';
 
@@ -47,42 +48,19 @@ async function listening(server) {
   return server.address().port;
 }
 
-async function freePort() {
-  const server = createServer();
-  const port = await listening(server);
-  await once(server.close(), 'close');
-  return port;
-}
-
-/** Starts pebble, which looks for answers to http-01 on `httpPort`. Returns its directory's URL. */
-async function startPebble({ cwd, reference }, httpPort) {
-  reference('req -x509 -newkey rsa:2048 -noenc -subj /CN=a -addext subjectAltName=IP:127.0.0.1 -keyout key -out cert');
-  const listenAddress = `127.0.0.1:${await freePort()}`;
-  const pebble = { listenAddress, certificate: 'cert', privateKey: 'key', httpPort, tlsPort: httpPort };
-  writeFileSync(join(cwd, 'pebble.json'), JSON.stringify({ pebble }));
-  const env = { PATH: process.env.PATH, PEBBLE_VA_NOSLEEP: '1', PEBBLE_WFE_NONCEREJECT: '0' };
-  const child = spawn('pebble', ['-config', 'pebble.json'], { cwd, env, stdio: ['ignore', 'pipe', 'inherit'] });
-  onTestFinished(() => void child.kill());
-  await new Promise((resolve, reject) => {
-    let log = '';
-    child.stdout.on('data', (chunk) => (log += chunk).includes('ACME directory available') && resolve());
-    child.on('exit', () => reject(new Error(`pebble ended: ${log}`)));
-  });
-  return `https://${listenAddress}/dir`;
-}
-
 describeWith({ ...OPENSSL, dehydrated: 'dehydrated', pebble: 'pebble', curl: 'curl' }, 'dehydrated', () => {
   it('registers with pebble, gets a certificate and finds it still valid', { timeout: 300_000 }, async () => {
-    const place = workplace({});
-    const { cwd, script, reference } = place;
+    const { cwd, script, reference } = workplace({});
     mkdirSync(join(cwd, 'answers'));
     const web = createServer(({ url }, response) => response.end(readFileSync(join(cwd, 'answers', basename(url)))));
     onTestFinished(() => void web.close());
+    const pebble = await startPebble(cwd, { httpPort: await listening(web) });
+    onTestFinished(pebble.stop);
     const settings = {
-      CA: await startPebble(place, await listening(web)),
+      CA: pebble.directory,
       BASEDIR: cwd,
       WELLKNOWN: join(cwd, 'answers'),
-      CURL_OPTS: `--cacert ${join(cwd, 'cert')} --retry 5 --retry-connrefused`,
+      CURL_OPTS: `--cacert ${join(cwd, 'pebble.crt')} --retry 5 --retry-connrefused`,
       KEYSIZE: 2048,
     };
     const lines = Object.entries(settings).map(([name, value]) => `${name}="${value}"\n`);

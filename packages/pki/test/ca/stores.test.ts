@@ -6,7 +6,7 @@ import { CaDirectory, directoryState, directoryStorage, watchIndex } from '@ciph
 import { postgresStore } from '@cipherbay/pki/postgres';
 import pg from 'pg';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { POSTGRES, startPostgres } from '../../../../test/support/postgres.ts';
+import { POSTGRES, startPostgres } from '../../../../test/support/postgres.js';
 import { describeWith, scratchFolder } from '../../../../test/support/system.ts';
 import { certificate, key, leaf, onDisk, registry, SAVED_AS } from './authority.ts';
 import { all, storeContract } from './store-contract.ts';
