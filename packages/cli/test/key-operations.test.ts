@@ -95,6 +95,11 @@ describeWith(OPENSSL, 'the commands that make and use keys', () => {
     },
   );
 
+  it('label an SM2 key as OpenSSL does', () => {
+    theirs('genpkey -algorithm SM2 -out sm2.key');
+    same('ec -in sm2.key');
+  });
+
   it('carry an ML-KEM secret from -encap to -decap', () => {
     ours('genpkey -algorithm ML-KEM-768 -out kem.key -outpubkey kem.pub');
     const ciphertext = ours('pkeyutl -encap -pubin -inkey kem.pub -secret secret');

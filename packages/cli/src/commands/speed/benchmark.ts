@@ -28,7 +28,7 @@ export interface Timing {
 async function repeatUntil(operation: Operation, deadline: number): Promise<number> {
   let count = 0;
   // The clock is read once a batch, and batches grow until that costs nothing.
-  for (let batch = 1, now = performance.now(); now < deadline;) {
+  for (let batch = 1, now = performance.now(); count === 0 || now < deadline;) {
     const started = now;
     for (let i = 0; i < batch; i++) {
       const result = operation();

@@ -107,7 +107,11 @@ export function writeEcPrivateKey(key: EcPrivateData, { withCurve }: { withCurve
 
 export function encodeTraditional(key: PrivateKeyData): { label: string; der: Uint8Array } {
   if (key.type === 'rsa') return { label: 'RSA PRIVATE KEY', der: writeRsaPrivateKey(key) };
-  if (key.type === 'ec') return { label: 'EC PRIVATE KEY', der: writeEcPrivateKey(key, { withCurve: true }) };
+  if (key.type === 'ec')
+    return {
+      label: `${key.curve === 'sm2' ? 'SM2' : 'EC'} PRIVATE KEY`,
+      der: writeEcPrivateKey(key, { withCurve: true }),
+    };
   if (key.type === 'dsa') {
     return {
       label: 'DSA PRIVATE KEY',
