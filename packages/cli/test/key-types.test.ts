@@ -69,7 +69,7 @@ describeWith(OPENSSL, 'OpenSSL 3.0', () => {
       ['c2tnb239v1', 'named_curve', 'compressed', /curve c2tnb239v1 is not supported/],
       ['sect233r1', 'explicit', 'uncompressed', /unnamed 233-bit binary curve/],
     ])('is shown and passed on, and is refused by name: %s, %s, %s', async (name, form, points, message) => {
-      const { theirs, ours, same, refused, read } = folder();
+      const { theirs, ours, same, refused, failing, read } = folder();
       theirs(`ecparam -genkey -noout -name ${name} -param_enc ${form} -conv_form ${points} -out key`);
       theirs('req -x509 -key key -subj /CN=a -out crt');
       theirs('pkcs12 -export -inkey key -in crt -passout pass:word -out p12');
@@ -79,6 +79,7 @@ describeWith(OPENSSL, 'OpenSSL 3.0', () => {
       expect(theirs('pkcs12 -in again -passin pass:word -nodes')).toContain(theirs('pkey -in key'));
       expect(refused('dgst -sign key message')).toMatch(message);
       expect(refused('req -new -key key -subj /CN=a')).toMatch(message);
+      expect(failing('verify -CAfile crt -check_ss_sig crt').stderr).toMatch(message);
       const der = await writePrivateKey(registry, await readPrivateKey(registry, read('key')), { encoding: 'der' });
       await survivesMutation(der, async (bytes) => keyText((await readPrivateKey(registry, bytes)).export()));
     });

@@ -82,13 +82,14 @@ export function described<Key extends KeyKind>(registry: Registry, key: Key): Ke
   const name = nameOf(key);
   if (suits(key, builtIn.get(name))) return key;
   const found = typeof name === 'string' ? registry.catalogue.find(name) : undefined;
-  if (found?.kind === 'key' && !('form' in found)) {
-    const message = `the description of ${found.name} has only names; it needs a form, such as primeCurve gives`;
-    throw new CipherbayError('ERR_INVALID_ARGUMENT', message);
-  }
-  const info = found?.kind === 'key' ? (found as KeyInfo) : key.description;
-  if (suits(key, info)) return { ...key, ...kindOf(info) };
-  throw unknown(key, registry);
+  const isBare = found?.kind === 'key' && !('form' in found);
+  const info = [found?.kind === 'key' && !isBare ? (found as KeyInfo) : undefined, key.description].find((each) =>
+    suits(key, each),
+  );
+  if (info) return { ...key, ...kindOf(info) };
+  if (!isBare) throw unknown(key, registry);
+  const message = `the description of ${found.name} has only names; it needs a form, such as primeCurve gives`;
+  throw new CipherbayError('ERR_INVALID_ARGUMENT', message);
 }
 
 export function cannotCompute({ displayName, oid }: KeyInfo): CipherbayError {

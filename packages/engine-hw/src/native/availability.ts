@@ -32,6 +32,8 @@ function useRsa(): void {
 function tryKeys(name: string): void {
   if (name === 'rsa') return useRsa();
   if (name === 'dsa' || name === 'dh') return useDsa();
+  // The sets come together, and the others take long to make a key.
+  if (keyNames('slh-dsa').includes(name)) return void crypto.generateKeyPairSync('slh-dsa-sha2-128f' as 'x25519');
   const namedCurve = keyNames('curve').includes(name) && opensslName(describeCurve(name));
   if (!namedCurve) return void crypto.generateKeyPairSync(name as 'x25519');
   const { publicKey } = crypto.generateKeyPairSync('ec', { namedCurve });

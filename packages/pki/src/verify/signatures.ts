@@ -1,4 +1,4 @@
-import { importPublicKey, type PublicKey } from '@cipherbay/core/keys';
+import { describeKey, importPublicKey, type PublicKey } from '@cipherbay/core/keys';
 import { decodeSignatureAlgorithm, decodeSpki } from '@cipherbay/core/keys/formats';
 import type { Certificate } from '../x509/certificate.ts';
 import { isSelfIssued } from './kinship.ts';
@@ -34,6 +34,8 @@ async function signatureFault(
 ): Promise<Fault | undefined> {
   const key = keyAt(validation, path, issuerDepth);
   if (!key) return [issuerDepth, 'unusable-issuer-key'];
+  if (key.schemes.length === 0)
+    return [issuerDepth, 'unusable-issuer-key', `the curve ${describeKey(key.data).displayName} is not supported`];
   const { signatureAlgorithm } = path[depth]!;
   const isSigned =
     unlessMalformed(() => decodeSignatureAlgorithm(signatureAlgorithm, { registry: validation.registry })) &&

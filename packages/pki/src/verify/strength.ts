@@ -20,7 +20,7 @@ const MODULUS_STRENGTH = [
 
 function keyStrength({ bits, data }: PublicKey): number {
   const info = describeKey(data);
-  if ('strength' in info) return info.strength;
+  if ('strength' in info) return info.strength || bits >> 1;
   // Some generators make a modulus that is a bit or two short of the size that was asked for.
   const strength = MODULUS_STRENGTH.find(([size]) => bits > size - 8)?.[1] ?? 0;
   return data.type === 'dsa' ? Math.min(strength, bitLength(data.parameters.q) >> 1) : strength;

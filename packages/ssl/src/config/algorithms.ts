@@ -2,13 +2,14 @@
 
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { bitLength } from '@cipherbay/core/bytes';
-import { describeKey, type PrivateKey } from '@cipherbay/core/keys';
+import type { PrivateKey } from '@cipherbay/core/keys';
 import { parseCipherString, parseTls13Suites } from '../protocol/cipher-string.ts';
 import { defaultGroups, groupWorksWith, type NamedGroup, parseGroup } from '../protocol/groups.ts';
 import { digestOf, parseSignatureScheme, schemesIn, type SignatureScheme } from '../protocol/signature-schemes.ts';
 import { type CipherSuite, worksWith } from '../protocol/suites.ts';
 import { describeVersion, parseVersion, TLS10, TLS11, TLS12, TLS13 } from '../protocol/versions.ts';
 import type { ProtocolOptions } from './options.ts';
+import { describeCurve } from '@cipherbay/core/engine/base';
 
 /** What a context will negotiate, each list in order of preference. */
 export interface Algorithms {
@@ -85,10 +86,10 @@ function parseSchemes(
 
 export function checkStrength({ type, publicKey: { bits, data } }: PrivateKey, algorithms: Algorithms): void {
   const { minDhBits, securityLevel = DEFAULT_LEVEL } = algorithms;
-  const info = describeKey(data);
+  const curve = data.type === 'ec' ? describeCurve(data) : undefined;
   // Higher levels are left to the peer's check of our certificate.
-  if (info.form === 'curve' && info.strength < levels[Math.min(securityLevel, DEFAULT_LEVEL)]!.strengthBits) {
-    const message = `the curve of our key, ${info.displayName}, is too small; use P-256, or lower @SECLEVEL in the cipher string`;
+  if (curve && curve.strength < levels[Math.min(securityLevel, DEFAULT_LEVEL)]!.strengthBits) {
+    const message = `the curve of our key, ${curve.displayName}, is too small; use P-256, or lower @SECLEVEL in the cipher string`;
     throw new CipherbayError('ERR_INSECURE', message);
   }
   if (!['rsa', 'rsa-pss', 'dsa'].includes(type) || bits >= minDhBits) return;
