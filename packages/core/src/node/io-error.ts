@@ -30,7 +30,10 @@ function reasonOf(error: unknown): string {
 /** Words a system error as `cannot ACTION: reason`. One of our own errors is returned as it is. */
 export function ioError(action: string, cause: unknown): CipherbayError {
   if (cause instanceof CipherbayError) return cause;
-  return new CipherbayError('ERR_IO', `cannot ${action}: ${reasonOf(cause)}`, { cause });
+  const message = `cannot ${action}: ${reasonOf(cause)}`;
+  // A token's URI may have been given in place of a file. The system's error quotes it too.
+  const safe = message.replace(/(pin-value=).*(?=: [^:]*$)/is, '$1...');
+  return new CipherbayError('ERR_IO', safe, safe === message ? { cause } : undefined);
 }
 
 /** Runs a system call, and words its failure with {@link ioError}. */

@@ -1,5 +1,6 @@
 import { createRegistry } from '@cipherbay/core';
 import { isKeyUri, printableUri, uriWithoutSecrets } from '@cipherbay/core/internal';
+import { readFileBytes } from '@cipherbay/core/node';
 import { jsEngine } from '@cipherbay/engine-js';
 import { describe, expect, it } from 'vitest';
 import { failure, MESSAGE, newPair, pair } from './support.ts';
@@ -26,6 +27,11 @@ describe("an engine's URI", () => {
     const registry = createRegistry([box(right)]);
     const names = ['box:a', 'BOX:a', 'boxes:a', './box:a', 'c:\\box', 'box'];
     expect(names.filter((name) => isKeyUri(registry, name))).toEqual(['box:a', 'BOX:a']);
+  });
+
+  it('keeps its PIN out of the error of a function that takes only files', () => {
+    const message = 'cannot open pkcs11:id=1?pin-value=...: no such file or directory';
+    expect(() => readFileBytes('pkcs11:id=1?pin-value=27: 18')).toThrow(message);
   });
 
   it.each([

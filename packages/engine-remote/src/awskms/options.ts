@@ -1,6 +1,5 @@
 import type { OptionNames } from '@cipherbay/core/engine/base';
-import { CALL_OPTIONS, type CallOptions } from '../service/calls.ts';
-import type { TransportOptions } from '../service/environment.ts';
+import { CALL_OPTIONS, type CallOptions, type TransportOptions } from '../service/calls.ts';
 
 /** A `KMSClient` or a `KMS` of `@aws-sdk/client-kms`. */
 export interface KmsClient {

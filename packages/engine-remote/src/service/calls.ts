@@ -11,6 +11,11 @@ export interface CallOptions {
   readonly retries?: number;
 }
 
+export interface TransportOptions {
+  /** Sends credentials over plain HTTP to any host, and not only to loopback. So does `CIPHERBAY_UNSAFE_ALLOW_HTTP=1`. */
+  readonly unsafeAllowHttp?: boolean;
+}
+
 export const CALL_OPTIONS: OptionNames<CallOptions> = { timeout: 'number', maxInFlight: 'number', retries: 'number' };
 
 /** The most that a timer takes. */

@@ -1,16 +1,12 @@
 // Vault's and AWS's engines also run in a browser, so they reach Node only where they find it.
 
 import { CipherbayError } from '@cipherbay/core';
+import type { TransportOptions } from './calls.ts';
 
 export const node = (globalThis as { process?: Partial<NodeJS.Process> }).process;
 
 /** An empty variable counts as unset, as it does for the services' own tools. */
 export const variable = (name: string): string | undefined => node?.env?.[name] || undefined;
-
-export interface TransportOptions {
-  /** Sends credentials over plain HTTP to any host, and not only to loopback. So does `CIPHERBAY_UNSAFE_ALLOW_HTTP=1`. */
-  readonly unsafeAllowHttp?: boolean;
-}
 
 const LOOPBACK = /^(?:localhost|127(?:\.\d{1,3}){3}|\[?::1\]?)$/i;
 

@@ -1,7 +1,6 @@
 import type { Awaitable } from '@cipherbay/core';
 import type { OptionNames } from '@cipherbay/core/engine/base';
-import { CALL_OPTIONS, type CallOptions } from '../service/calls.ts';
-import type { TransportOptions } from '../service/environment.ts';
+import { CALL_OPTIONS, type CallOptions, type TransportOptions } from '../service/calls.ts';
 
 export type Fetch = (url: string, init: RequestInit) => Promise<Response>;
 

@@ -95,7 +95,8 @@ export default defineCommand({
     const pin = orPrompt(io, password, 'PIN');
     const key =
       seeded ?? (await withProgress(call, (options) => generateKey(registry, spec, { ...options, uri, pin })));
-    if (!uri)
+    if (uri) io.tellOnFailure(`the key was made all the same, and is at ${uri}`);
+    else
       await savePrivateKey(call, flags.out, key, {
         outform: flags.outform,
         cipher: flags.cipher,
