@@ -30,7 +30,7 @@ function expectWorking(project, link, { koffi }) {
   const real = realpathSync(bin);
   project.run(process.execPath, '--eval', "module.constructor.createRequire(process.argv[1])('@clack/prompts')", real);
   const notices = readFileSync(join(dirname(real), '../dist/THIRD-PARTY-NOTICES.txt'), 'utf8');
-  for (const name of ['@noble/curves', 'tsyringe', 'reflect-metadata']) assert.ok(notices.includes(`\n${name} `), name);
+  for (const name of ['@noble/curves', 'tsyringe']) assert.ok(notices.includes(`\n${name} `), name);
 }
 
 const globally = (source) => (project) => {

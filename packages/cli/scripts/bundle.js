@@ -13,20 +13,31 @@ const { version, dependencies, optionalDependencies, peerDependencies } = JSON.p
   readFileSync(new URL('package.json', folder), 'utf8'),
 );
 
-let startUp;
+/** tsyringe needs reflect-metadata only for decorators, which the program does not use. So it does without both. */
+const withoutPolyfill = {
+  name: 'without-polyfill',
+  transform: {
+    filter: { id: /reflect-polyfill\.js$|tsyringe[/\\]dist[/\\]\w+[/\\]index\.js$/ },
+    handler: (code) => code.replace(/^import .reflect-metadata.*/m, '').replace('!Reflect.getMetadata', 'false'),
+  },
+};
 
-/** Puts all that `main.ts` imports, directly or not, in one chunk. */
-function chunkAtStartUp(id, context) {
-  if (!startUp) {
-    const main = fileURLToPath(new URL('src/main.ts', folder));
-    startUp = new Set([main]);
-    for (const module of startUp)
-      for (const imported of context.getModuleInfo(module)?.importedIds ?? []) startUp.add(imported);
-    // `register` shares the chunk, and must not run a command.
-    startUp.delete(main);
-  }
-  return startUp.has(id) ? 'start-up' : undefined;
+const common = {
+  cwd: fileURLToPath(folder),
+  platform: 'node',
+  external: Object.keys({ ...dependencies, ...optionalDependencies, ...peerDependencies }),
+  resolve: { mainFields: ['es2015', 'module', 'main'] },
+};
+
+/** What `main.ts` uses before any `import()`. Its imports would not tell, since an index names much that goes unused. */
+async function usedAtStartUp() {
+  const withoutChunks = { name: 'without-chunks', resolveDynamicImport: (id) => ({ id, external: true }) };
+  const { output } = await build({ ...common, input: 'src/main.ts', plugins: [withoutPolyfill, withoutChunks], write: false });
+  const used = Object.entries(output[0].modules).filter(([, { renderedLength }]) => renderedLength > 0);
+  return new Set(used.map(([id]) => id).filter((id) => id !== output[0].facadeModuleId));
 }
+
+const startUp = await usedAtStartUp();
 
 /** Code that comes from V8's cache cannot use `import()`, so bin/chunks.js lends it a function that can. */
 const engineImport = {
@@ -38,17 +49,14 @@ const engineImport = {
 };
 
 await build({
-  cwd: fileURLToPath(folder),
+  ...common,
   input: {
     main: 'src/main.ts',
     register: 'src/register.ts',
     'engine-js': '@cipherbay/engine-js',
     'engine-wasm': '@cipherbay/engine-wasm',
   },
-  platform: 'node',
-  external: Object.keys({ ...dependencies, ...optionalDependencies, ...peerDependencies }),
-  plugins: [engineImport, licenceNotices('THIRD-PARTY-NOTICES.txt')],
-  resolve: { mainFields: ['es2015', 'module', 'main'] },
+  plugins: [withoutPolyfill, engineImport, licenceNotices('THIRD-PARTY-NOTICES.txt')],
   transform: { target: 'node20', define: { CIPHERBAY_VERSION: JSON.stringify(version) } },
   checks: { ineffectiveChunkOptimization: false },
   output: {
@@ -60,7 +68,7 @@ await build({
     entryFileNames: '[name].cjs',
     chunkFileNames: '[name]-[hash].cjs',
     minify: { mangle: false },
-    codeSplitting: { groups: [{ name: chunkAtStartUp, debugName: 'start-up' }] },
+    codeSplitting: { groups: [{ name: 'start-up', test: (id) => startUp.has(id) }] },
     comments: { legal: true },
   },
 });
