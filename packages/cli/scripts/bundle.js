@@ -32,7 +32,13 @@ const common = {
 /** What `main.ts` uses before any `import()`. Its imports would not tell, since an index names much that goes unused. */
 async function usedAtStartUp() {
   const withoutChunks = { name: 'without-chunks', resolveDynamicImport: (id) => ({ id, external: true }) };
-  const { output } = await build({ ...common, input: 'src/main.ts', plugins: [withoutPolyfill, withoutChunks], write: false });
+  const { output } = await build({
+    ...common,
+    input: 'src/main.ts',
+    checks: { ineffectiveDynamicImport: false },
+    plugins: [withoutPolyfill, withoutChunks],
+    write: false,
+  });
   const used = Object.entries(output[0].modules).filter(([, { renderedLength }]) => renderedLength > 0);
   return new Set(used.map(([id]) => id).filter((id) => id !== output[0].facadeModuleId));
 }

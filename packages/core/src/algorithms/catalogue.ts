@@ -26,9 +26,16 @@ export class Catalogue {
   define(info: AlgorithmInfo): void {
     if (this.#byName.has(info.name)) return;
     this.#all.push(info);
-    for (const name of [info.name, info.displayName, info.oid ?? info.name, ...info.aliases]) {
-      if (!this.#byName.has(name.toLowerCase())) this.#byName.set(name.toLowerCase(), info);
-    }
+    // Plain calls, because a command's start runs this for every algorithm.
+    this.#name(info.name, info);
+    this.#name(info.displayName, info);
+    if (info.oid) this.#name(info.oid, info);
+    for (let i = 0; i < info.aliases.length; i++) this.#name(info.aliases[i]!, info);
+  }
+
+  #name(name: string, info: AlgorithmInfo): void {
+    const key = name.toLowerCase();
+    if (!this.#byName.has(key)) this.#byName.set(key, info);
   }
 
   list(): readonly AlgorithmInfo[];
