@@ -56,7 +56,7 @@ export function moduleAt(file) {
 }
 
 /** What a name means in a module, or in the one that it imports as `source`. Nothing, for another project's name. */
-function follow(module, { source, name }) {
+export function follow(module, { source, name }) {
   if (source === undefined) {
     return module.imports.has(name) ? follow(module, module.imports.get(name)) : module.declarations.get(name);
   }
@@ -89,7 +89,7 @@ export function* descendants(node, skipped = []) {
 }
 
 /** The members that users may not depend on. Without the class itself, they cannot call its constructor. */
-function hiddenMembers({ module, nodes, isValue }) {
+export function hiddenMembers({ module, nodes, isValue }) {
   const marked = module.comments.filter(({ value }) => value.includes('@internal'));
   const isMarked = ({ start }) => marked.some(({ end }) => end <= start && !module.text.slice(end, start).trim());
   const isHidden = (member) =>

@@ -17,7 +17,13 @@ const peerOf = (socket) => socket.getPeerCertificate().subject.CN;
 const bytes = (text) => Buffer.from(text);
 
 const [write, read] = [bytes, String];
-const WHO = { path: '/Test/Who', requestSerialize: write, requestDeserialize: read, responseSerialize: write, responseDeserialize: read };
+const WHO = {
+  path: '/Test/Who',
+  requestSerialize: write,
+  requestDeserialize: read,
+  responseSerialize: write,
+  responseDeserialize: read,
+};
 
 async function listening(server) {
   await once(server.listen(0, host), 'listening');
@@ -42,8 +48,15 @@ const servers = {
   },
   grpc({ key, cert, ca }) {
     const server = new grpc.Server();
-    server.addService({ who: WHO }, { who: (call, done) => done(null, call.getAuthContext().sslPeerCertificate.subject.CN) });
-    const credentials = grpc.ServerCredentials.createSsl(bytes(ca), [{ private_key: bytes(key), cert_chain: bytes(cert) }], true);
+    server.addService(
+      { who: WHO },
+      { who: (call, done) => done(null, call.getAuthContext().sslPeerCertificate.subject.CN) },
+    );
+    const credentials = grpc.ServerCredentials.createSsl(
+      bytes(ca),
+      [{ private_key: bytes(key), cert_chain: bytes(cert) }],
+      true,
+    );
     return new Promise((resolve, reject) =>
       server.bindAsync(`${host}:0`, credentials, (error, port) => (error ? reject(error) : resolve(port))),
     );
@@ -67,7 +80,13 @@ const clients = {
     );
   },
   async pg(ssl, port) {
-    const client = new pg.Client({ host, port, user: 'test', database: 'postgres', ssl: { ...ssl, servername: 'localhost' } });
+    const client = new pg.Client({
+      host,
+      port,
+      user: 'test',
+      database: 'postgres',
+      ssl: { ...ssl, servername: 'localhost' },
+    });
     await client.connect();
     const { rows } = await client.query('SELECT client_dn FROM pg_stat_ssl WHERE pid = pg_backend_pid()');
     await client.end();

@@ -53,11 +53,23 @@ describeWith({ softhsm2: MODULE, 'redis-server': 'redis-server', ...POSTGRES }, 
     mkdirSync(join(folder, 'tokens'));
     vi.stubEnv('SOFTHSM2_CONF', join(folder, 'softhsm2.conf'));
     writeFileSync(process.env.SOFTHSM2_CONF, `directories.tokendir = ${folder}/tokens\nlog.level = ERROR\n`);
-    execFileSync('softhsm2-util', ['--init-token', '--free', '--label', 'demo', '--pin', '123456', '--so-pin', '654321']);
+    execFileSync('softhsm2-util', [
+      '--init-token',
+      '--free',
+      '--label',
+      'demo',
+      '--pin',
+      '123456',
+      '--so-pin',
+      '654321',
+    ]);
     const registry = createRegistry([nativeEngine(), pkcs11Engine()]);
     const key = await generateKey(registry, P256);
     const issuer = await issueCertificate(registry, { key, subject: { CN: 'Root' }, ca: true });
-    for (const [CN, names] of [['localhost', ['localhost', '127.0.0.1']], ['test', ['client.test']]]) {
+    for (const [CN, names] of [
+      ['localhost', ['localhost', '127.0.0.1']],
+      ['test', ['client.test']],
+    ]) {
       const [held, loose] = [await generateKey(registry, P256, { uri: uriOf(CN) }), await generateKey(registry, P256)];
       const rest = async ({ publicKey }) => ({
         cert: (await issueCertificate(registry, { key, issuer, publicKey, subject: { CN }, names })).toPem(),
@@ -81,7 +93,9 @@ describeWith({ softhsm2: MODULE, 'redis-server': 'redis-server', ...POSTGRES }, 
   /** The server must also be seen to refuse a client with no key. */
   async function expectMutual(run, client, tls, port, answer = 'test') {
     expect(await run('clients', client, tls, port)).toBe(answer);
-    await expect(run('clients', client, { ca: tls.ca }, port)).rejects.toThrow(/certificate|closed|reset|hang up|UNAVAILABLE/i);
+    await expect(run('clients', client, { ca: tls.ca }, port)).rejects.toThrow(
+      /certificate|closed|reset|hang up|UNAVAILABLE/i,
+    );
   }
 
   it.each([
@@ -113,7 +127,14 @@ describeWith({ softhsm2: MODULE, 'redis-server': 'redis-server', ...POSTGRES }, 
   it('logs in to PostgreSQL through pg', async () => {
     const port = await freePort();
     const postgres = await startPostgres({
-      settings: { listen_addresses: '127.0.0.1', port, ssl: 'on', ssl_key_file: 'key', ssl_cert_file: 'cert', ssl_ca_file: 'ca' },
+      settings: {
+        listen_addresses: '127.0.0.1',
+        port,
+        ssl: 'on',
+        ssl_key_file: 'key',
+        ssl_cert_file: 'cert',
+        ssl_ca_file: 'ca',
+      },
       prepare(data, owner) {
         writeServerFiles(data, owner);
         writeFileSync(join(data, 'pg_hba.conf'), 'hostssl all all 127.0.0.1/32 cert\n');

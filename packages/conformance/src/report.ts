@@ -1,3 +1,5 @@
+import { checkArgument } from '@cipherbay/core/engine/base';
+
 export interface CheckResult {
   /** Such as `aes-128-gcm` or `hmac-sha256`, or `engine` for the engine as a whole. */
   readonly algorithm: string;
@@ -27,7 +29,9 @@ export function summarise(engine: string, results: readonly CheckResult[]): Conf
 }
 
 /** A line for each check that failed or was skipped, and then one with the totals. It has no final newline. */
-export function reportText({ engine, passed, failed, skipped, results }: ConformanceReport): string {
+export function reportText(report: ConformanceReport): string {
+  checkArgument(report, 'report', 'object');
+  const { engine, passed, failed, skipped, results } = report;
   const lines = results
     .filter(({ status }) => status !== 'passed')
     .map(({ status, algorithm, check, reason }) => `${status.toUpperCase()} ${algorithm} ${check}: ${reason}`);

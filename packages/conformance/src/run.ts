@@ -1,5 +1,5 @@
 import { createRegistry, type Engine, type KnownAnswers } from '@cipherbay/core';
-import { messageOf, throwIfAborted } from '@cipherbay/core/engine/base';
+import { checkArgument, checkOptions, messageOf, throwIfAborted } from '@cipherbay/core/engine/base';
 import { type Check, type ConformanceOptions, Skip } from './check.ts';
 import { type CheckResult, type ConformanceReport, summarise } from './report.ts';
 import { suites } from './suites.ts';
@@ -28,6 +28,15 @@ function joined(first: KnownAnswers = {}, second: KnownAnswers = {}): KnownAnswe
  * if (!report.ok) throw new Error(reportText(report));
  */
 export async function checkEngine(engine: Engine, options: ConformanceOptions = {}): Promise<ConformanceReport> {
+  checkArgument(engine, 'engine', 'object');
+  checkOptions(options, {
+    onResult: 'function',
+    support: 'array',
+    keyUri: 'function',
+    existingKeys: 'object',
+    answers: 'object',
+    slow: 'boolean',
+  });
   const registry = createRegistry([engine]);
   const support = (options.support ?? []).filter(({ id }) => id !== engine.id);
   const supported = createRegistry([...support, engine]);

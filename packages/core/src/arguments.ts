@@ -10,8 +10,8 @@ const isRecord = (value: unknown): boolean =>
   typeof value === 'object' && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);
 
 /** The kinds that `typeof` cannot tell, with what a message calls them. */
-const SHAPES = {
-  object: ['an object', (value) => isRecord(value) && !hasMethod(value, 'then')],
+const SHAPES: Readonly<Record<Shape, readonly [string, (value: unknown) => boolean]>> = {
+  object: ['an object', (value) => isRecord(value) && typeof (value as Partial<Promise<unknown>>).then !== 'function'],
   array: ['an array', Array.isArray],
   bytes: ['a Uint8Array', isBytes],
   date: ['a valid Date', (value) => hasMethod(value, 'getTime') && !Number.isNaN(Number(value))],
@@ -19,18 +19,21 @@ const SHAPES = {
   iterable: ['an iterable', (value) => hasMethod(value, Symbol.iterator) || hasMethod(value, Symbol.asyncIterator)],
   'private key': ['a private key', (value) => hasMethod(value, 'signDigest')],
   'public key': ['a public key', (value) => hasMethod(value, 'verifyDigest')],
-} satisfies Record<string, readonly [string, (value: unknown) => boolean]>;
+};
 
+type Shape = 'object' | 'array' | 'bytes' | 'date' | 'signal' | 'iterable' | 'private key' | 'public key';
 type Primitive = 'string' | 'number' | 'boolean' | 'bigint' | 'function' | 'undefined';
 type Class = { readonly name: string; [Symbol.hasInstance](value: unknown): boolean };
 
 /** What a value must be. A list means any one of its kinds, and may hold classes. */
-export type Kind = Primitive | keyof typeof SHAPES | readonly (Kind | Class)[];
+export type Kind = Primitive | Shape | readonly (Kind | Class)[];
 
 export function isKind(value: unknown, kind: Kind | Class): boolean {
+  if (typeof value === kind && kind !== 'object') return true;
   if (typeof kind === 'function') return value instanceof kind;
-  if (typeof kind !== 'string') return (kind as readonly Kind[]).some((one) => isKind(value, one));
-  return kind in SHAPES ? SHAPES[kind as keyof typeof SHAPES][1](value) : typeof value === kind;
+  if (typeof kind === 'string') return kind in SHAPES && SHAPES[kind as Shape][1](value);
+  for (const one of kind as readonly Kind[]) if (isKind(value, one)) return true;
+  return false;
 }
 
 function describe(kind: Kind | Class): string[] {
@@ -38,11 +41,18 @@ function describe(kind: Kind | Class): string[] {
     return [`${/^[AEIO]/.test((kind as Class).name) ? 'an' : 'a'} ${(kind as Class).name}`];
   if (typeof kind !== 'string') return (kind as readonly Kind[]).flatMap(describe);
   if (kind === 'undefined') return [];
-  return [kind in SHAPES ? SHAPES[kind as keyof typeof SHAPES][0] : `a ${kind}`];
+  return [kind in SHAPES ? SHAPES[kind as Shape][0] : `a ${kind}`];
 }
 
-/** Throws `ERR_INVALID_ARGUMENT`, naming the argument, unless the value is of one of the kinds. */
+/**
+ * Throws `ERR_INVALID_ARGUMENT`, naming the argument, unless the value is of one of the kinds.
+ *
+ * @example
+ * checkArgument(pin, 'pin', 'string', 'bytes', 'undefined');
+ */
 export function checkArgument(value: unknown, name: string, ...kinds: readonly (Kind | Class)[]): void {
+  // The first test is the whole cost in functions that run for each integer or element.
+  if (typeof value === kinds[0] && typeof value !== 'object') return;
   if (!isKind(value, kinds)) throw wrongType(name, describe(kinds).join(' or '), value);
 }
 
@@ -58,7 +68,25 @@ export function checkMembers(object: unknown, name: string, kinds: Readonly<Reco
   for (const member in kinds) checkMember(Reflect.get(object as object, member), member, kinds[member]!);
 }
 
+/**
+ * Checks the kinds of options, which may be absent, and passes over names that are not listed. `engine` and `signal`
+ * need not be listed.
+ *
+ * @example
+ * checkOptions(options, { reader: 'string', pin: ['string', 'bytes'] });
+ */
+export function checkOptions(options: unknown, kinds: Readonly<Record<string, Kind>> = {}): void {
+  if (options === undefined) return;
+  checkMembers(options, 'options', kinds);
+  const { engine, signal } = options as Record<string, unknown>;
+  checkMember(engine, 'engine', 'string');
+  checkMember(signal, 'signal', 'signal');
+}
+
 /** `null` counts as absent, as it does in Node's options. The kind `true` takes anything. */
 export function checkMember(value: unknown, name: string, kind: Kind | true): void {
-  if (kind !== true && value !== undefined && value !== null && !isKind(value, kind)) checkArgument(value, name, kind);
+  if (kind === true || value === undefined || value === null || isKind(value, kind)) return;
+  // These can mean only one thing as a flag, unlike 'false'.
+  if (isKind(true, kind) && (value === 0 || value === 1 || value === '')) return;
+  checkArgument(value, name, kind);
 }

@@ -1,4 +1,5 @@
 // The kit without its public-key mathematics, for the modules of an engine that are loaded at start.
+export { checkArgument, checkOptions } from './arguments.ts';
 export { type EngineFamily, joinFamilies } from './engine/families.ts';
 export { type EngineOutline, lazyEngine, type LoadedEngine } from './engine/lazy-engine.ts';
 export { randomFrom } from './engine/platform-random.ts';

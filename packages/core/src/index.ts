@@ -12,7 +12,7 @@ export type {
   MacInfo,
 } from './algorithms/info.ts';
 export type * from './algorithms/key-info.ts';
-export type { Binary, Data } from './bytes/data.ts';
+export type { Binary, Bytes, Data } from './bytes/data.ts';
 export type * from './engine/engine.ts';
 export type * from './engine/known-answers.ts';
 export type * from './engine/object-store.ts';

@@ -1,5 +1,5 @@
 // Shared between cipherbay's own packages. Not public API: it may change in any release.
-export { checkArgument, checkItems, checkMembers, hasMethod, isKind, type Kind } from './arguments.ts';
+export { checkArgument, checkItems, checkMembers, checkOptions, hasMethod, isKind, type Kind } from './arguments.ts';
 export { fromBase64Url, toBase64Url } from './bytes/base64url.ts';
 export { binaryBytes, dataBytes } from './bytes/data.ts';
 export { asPrivateKey, asPublicKey, checkKeySource, isPrivateKey, isPublicKey } from './keys/sources/handles.ts';

@@ -1,6 +1,6 @@
 // An option that was misspelt would leave its check undone, or its secret unprotected.
 
-import { checkMember, type Kind } from './arguments.ts';
+import { checkMember, isKind, type Kind } from './arguments.ts';
 import { CipherbayError } from './errors.ts';
 import { suggest } from './suggest.ts';
 
@@ -29,7 +29,7 @@ function kindOfOption(name: string, tables: readonly object[]): Kind | true | un
  */
 export function checkOptionNames(kind: string, options: object, ...tables: readonly object[]): void {
   // A password or associated data in the place of the options would otherwise be passed over.
-  if (typeof options !== 'object' || options === null || ArrayBuffer.isView(options) || Array.isArray(options))
+  if (!isKind(options, 'object'))
     throw new CipherbayError('ERR_INVALID_ARGUMENT', `the ${kind} options must be an object with named members`);
   // Plain loops, because this runs for each signature and each cipher that is started.
   for (const name in options) {

@@ -1,6 +1,6 @@
 // Each family is a function, so that a bundle carries only the kernels of those that it calls.
 import type { Engine, KeyImplementation } from '@cipherbay/core';
-import { type EngineFamily, joinFamilies, lazyEngine } from '@cipherbay/core/engine/base';
+import { checkArgument, type EngineFamily, joinFamilies, lazyEngine } from '@cipherbay/core/engine/base';
 import { aes, aesCbc, aesCtr, aesGcm } from './ciphers/aes.ts';
 import { chacha20, chacha20Poly1305, poly1305 } from './ciphers/chacha.ts';
 import { wasmBase } from './base.ts';
@@ -73,5 +73,6 @@ export const mlKemFamily = (): EngineFamily =>
  * const registry = createRegistry([wasmEngineOf([sha2Family(), aesFamily(), primeCurveFamily()])]);
  */
 export function wasmEngineOf(families: readonly EngineFamily[]): Engine {
+  checkArgument(families, 'families', 'array');
   return Object.assign(joinFamilies(families), wasmBase(), { shortCalls: shortCalls() });
 }

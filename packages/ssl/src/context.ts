@@ -1,5 +1,5 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
-import { checkRegistry } from '@cipherbay/core/internal';
+import { checkArgument, checkRegistry } from '@cipherbay/core/internal';
 import { RecentCertificates } from './authentication/chain.ts';
 import { type Algorithms, checkStrength, resolveAlgorithms } from './config/algorithms.ts';
 import { checkOptions } from './config/check-options.ts';
@@ -66,6 +66,7 @@ export class TlsContext {
 
   /** Begins a client's handshake. */
   connect(events: ConnectionEvents, options: ClientOptions = {}): TlsConnection {
+    checkArgument(events, 'events', 'object');
     checkOptions(options, CLIENT_OPTIONS);
     return this.#begin('client', events, withNames(forConnection(this.options, options)), options);
   }
@@ -77,6 +78,7 @@ export class TlsContext {
 
   /** @internal */
   acceptWith(events: ConnectionEvents, options: ConnectionOptions, hooks: ServerHooks): TlsConnection {
+    checkArgument(events, 'events', 'object');
     checkOptions(options, CONNECTION_OPTIONS);
     return this.#begin('server', events, forConnection(this.options, options), options, hooks);
   }

@@ -111,6 +111,7 @@ export class AcmeClient {
 
   constructor(registry: Registry, options: AcmeClientOptions) {
     checkRegistry('AcmeClient', registry);
+    checkArgument(options, 'options', 'object');
     checkOptionNames('ACME client', options, CLIENT_NAMES);
     checkArgument(options.directory, 'directory', 'string');
     checkArgument(options.accountKey, 'accountKey', 'string', 'bytes', 'object');

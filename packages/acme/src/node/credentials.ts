@@ -71,6 +71,7 @@ async function keyIn(registry: Registry, source: string): Promise<PrivateKey> {
  */
 export function acmeCredentials(registry: Registry, options: AcmeCredentialsOptions): RenewingCredentials {
   checkRegistry('acmeCredentials', registry);
+  checkArgument(options, 'options', 'object');
   checkOptionNames('ACME credentials', options, CLIENT_NAMES, OWN_NAMES);
   const {
     names,

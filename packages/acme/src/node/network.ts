@@ -1,7 +1,7 @@
 import { lookup, Resolver } from 'node:dns/promises';
 import { addAbortSignal } from 'node:stream';
 import { CipherbayError } from '@cipherbay/core';
-import { checkItems, checkOptionNames } from '@cipherbay/core/internal';
+import { checkItems, checkOptionNames, checkOptions } from '@cipherbay/core/internal';
 import { connectSocket } from '@cipherbay/core/node';
 import type { AcmeNetwork } from '../validation/network.ts';
 
@@ -17,6 +17,7 @@ export interface SystemNetworkOptions {
  * acmeServer(registry, { ...options, network: systemNetwork({ dnsServers: ['127.0.0.1:5353'] }) });
  */
 export function systemNetwork(options: SystemNetworkOptions = {}): AcmeNetwork {
+  checkOptions(options);
   checkOptionNames('network', options, { dnsServers: 'array' });
   const { dnsServers = [] } = options;
   checkItems(dnsServers, 'dnsServers', 'string');

@@ -61,6 +61,7 @@ class Answers<T> {
  * await client.order({ names: ['example.com'], key, solvers: [httpSolver()] });
  */
 export function httpSolver(address: ListeningAddress = {}): AcmeSolver {
+  checkArgument(address, 'address', 'object');
   checkOptionNames('solver', address, ADDRESS_NAMES);
   const answers = new Answers<string>({ host: address.host, port: address.port ?? 80 }, (byPath) =>
     createHttpServer(({ url = '' }, response) => {
@@ -106,6 +107,7 @@ export function webrootSolver(folder: string): AcmeSolver {
  */
 export function alpnSolver(registry: Registry, address: ListeningAddress = {}): AcmeSolver {
   checkRegistry('alpnSolver', registry);
+  checkArgument(address, 'address', 'object');
   checkOptionNames('solver', address, ADDRESS_NAMES);
   const answers = new Answers<Credential>({ host: address.host, port: address.port ?? 443 }, (byName) =>
     createServer(

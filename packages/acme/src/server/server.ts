@@ -221,6 +221,7 @@ function toResponse({ method }: Request, status: number, body: Reply['body'], he
  */
 export function acmeServer(registry: Registry, options: AcmeServerOptions): RequestHandler {
   checkRegistry('acmeServer', registry);
+  checkArgument(options, 'options', 'object');
   checkOptionNames('ACME server', options, SERVER_NAMES);
   return new Server(contextOf(registry, options));
 }

@@ -127,6 +127,7 @@ export class CaService implements RequestHandler {
  */
 export function caService(registry: Registry, options: CaServiceOptions): RequestHandler {
   checkRegistry('caService', registry);
+  checkArgument(options, 'options', 'object');
   checkOptionNames('CA service', options, SERVER_NAMES, SERVICE_NAMES);
   return new CaService(registry, options);
 }

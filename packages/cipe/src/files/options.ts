@@ -1,7 +1,7 @@
 import { isIPv4 } from 'node:net';
 import { CipherbayError } from '@cipherbay/core';
 import { fromHex, toHex, wipe } from '@cipherbay/core/bytes';
-import { checkOptionNames, suggest } from '@cipherbay/core/internal';
+import { checkArgument, checkOptionNames, checkOptions, suggest } from '@cipherbay/core/internal';
 import type { SocketAddress } from '@cipherbay/core/node';
 import { readFileBytes } from '@cipherbay/core/node/internal';
 import { decodeText } from '@cipherbay/core/pem';
@@ -113,10 +113,10 @@ function parseLine(line: string, where: string): [string, unknown] {
 }
 
 /** Reads lines of `name=value` or `name value`, with `#` comments. The last of a name counts. */
-export function parseLinkOptions(
-  lines: string,
-  { source = 'the options' }: { readonly source?: string } = {},
-): LinkOptions {
+export function parseLinkOptions(lines: string, given: { readonly source?: string } = {}): LinkOptions {
+  checkArgument(lines, 'lines', 'string');
+  checkOptions(given, { source: 'string' });
+  const { source = 'the options' } = given;
   const entries = lines.split(/\r\n?|\n/).flatMap((raw, index) => {
     const line = raw.replace(/#.*/s, '').trim();
     return line === '' ? [] : [parseLine(line, `${source}, line ${index + 1}`)];
@@ -148,6 +148,15 @@ export function optionTexts(options: LinkOptions): [name: string, value: string]
 
 /** The contents of an options file. */
 export function formatLinkOptions(options: LinkOptions): string {
+  checkArgument(options, 'options', 'object');
+  checkOptions(options, {
+    device: 'string',
+    me: 'object',
+    peer: 'object',
+    dynip: 'boolean',
+    key: 'bytes',
+    cipher: 'string',
+  });
   checkOptionNames('link', options, types);
   const lines = optionTexts(options).map(([name, value]) => {
     if (typeOf(name)!.parse(value) === undefined)

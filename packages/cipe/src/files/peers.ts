@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { CipherbayError, type Registry } from '@cipherbay/core';
-import { messageOf } from '@cipherbay/core/internal';
+import { checkArgument, checkOptions, checkRegistry, messageOf } from '@cipherbay/core/internal';
 import type { PublicKey } from '@cipherbay/core/keys';
 import { readPublicKey } from '@cipherbay/core/keys/formats';
 import { attempt } from '@cipherbay/core/node/internal';
@@ -38,8 +38,12 @@ function readPeer(registry: Registry, folder: string, identity: string): Peer {
 export function readPeers(
   registry: Registry,
   folder: string,
-  { onSkipped }: { readonly onSkipped?: (why: string) => void } = {},
+  options: { readonly onSkipped?: (why: string) => void } = {},
 ): Peer[] {
+  checkRegistry('readPeers', registry);
+  checkArgument(folder, 'folder', 'string');
+  checkOptions(options, { onSkipped: 'function' });
+  const { onSkipped } = options;
   checkProtected(folder);
   return attempt(`read ${folder}`, () => readdirSync(folder))
     .filter(isIdentity)

@@ -2,7 +2,14 @@ import { lookup } from 'node:dns/promises';
 import { isIP } from 'node:net';
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import type { Channel } from '@cipherbay/core/bio';
-import { checkOptionChoice, checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
+import {
+  checkArgument,
+  checkOptionChoice,
+  checkOptionNames,
+  checkOptions,
+  checkRegistry,
+  type OptionNames,
+} from '@cipherbay/core/internal';
 import type { PrivateKey } from '@cipherbay/core/keys';
 import type { SocketAddress } from '@cipherbay/core/node';
 import { acceptChannel, connectChannel, createTlsContext, selfSignedCredential, type TlsChannel } from '@cipherbay/ssl';
@@ -30,14 +37,14 @@ export interface NegotiateOptions {
 }
 
 const OPTION_NAMES: OptionNames<NegotiateOptions> = {
-  role: true,
-  identity: true,
+  role: 'string',
+  identity: 'string',
   key: true,
-  peers: true,
-  remoteAddress: true,
-  peerHost: true,
-  timeout: true,
-  debug: true,
+  peers: 'array',
+  remoteAddress: 'string',
+  peerHost: 'string',
+  timeout: 'number',
+  debug: 'function',
 };
 
 export interface LinkAgreement {
@@ -145,6 +152,19 @@ export async function negotiateLink(
   transport: Channel,
   options: NegotiateOptions,
 ): Promise<LinkAgreement> {
+  checkRegistry('negotiateLink', registry);
+  checkArgument(transport, 'transport', 'object');
+  checkArgument(options, 'options', 'object');
+  checkOptions(options, {
+    role: 'string',
+    identity: 'string',
+    key: 'private key',
+    peers: 'array',
+    remoteAddress: 'string',
+    peerHost: 'string',
+    timeout: 'number',
+    debug: 'function',
+  });
   checkOptionNames('negotiateLink', options, OPTION_NAMES);
   checkOptionChoice('role', options.role, ['client', 'server']);
   const { timeout = 60_000, peerHost } = options;

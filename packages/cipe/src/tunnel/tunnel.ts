@@ -1,6 +1,6 @@
 import type { RemoteInfo } from 'node:dgram';
 import { CipherbayError, type Registry } from '@cipherbay/core';
-import { messageOf } from '@cipherbay/core/internal';
+import { checkArgument, checkOptions, checkRegistry, messageOf } from '@cipherbay/core/internal';
 import type { SocketAddress } from '@cipherbay/core/node';
 import { formatEndpoint } from '../files/endpoint.ts';
 import { DEFAULTS, formatLinkOptions, type LinkOptions, parseLinkOptions } from '../files/options.ts';
@@ -160,6 +160,26 @@ export class Tunnel {
  * const tunnel = await startTunnel(registry, { ...readLinkOptionsFile('/etc/cipe/options'), folder: '/etc/cipe' });
  */
 export async function startTunnel(registry: Registry, options: TunnelOptions): Promise<Tunnel> {
+  checkRegistry('startTunnel', registry);
+  checkArgument(options, 'options', 'object');
+  checkOptions(options, {
+    folder: 'string',
+    log: 'function',
+    device: 'string',
+    protocol: 'number',
+    ipaddr: 'string',
+    ptpaddr: 'string',
+    mask: 'string',
+    hwaddr: 'string',
+    mtu: 'number',
+    me: 'object',
+    peer: 'object',
+    dynip: 'boolean',
+    key: 'bytes',
+    cipher: 'string',
+    ping: 'number',
+    maxerr: 'number',
+  });
   const settings = settingsOf(options);
   const [ipUp, ipDown] = [findScript(options.folder, 'ip-up'), findScript(options.folder, 'ip-down')];
   const carrier = await openCarrier(settings.me, settings.peer);

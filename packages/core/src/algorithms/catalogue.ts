@@ -1,3 +1,4 @@
+import { checkArgument } from '../arguments.ts';
 import { CipherbayError } from '../errors.ts';
 import { suggest } from '../suggest.ts';
 import type { AlgorithmInfo, AlgorithmKind, InfoByKind } from './info.ts';
@@ -41,11 +42,13 @@ export class Catalogue {
   list(): readonly AlgorithmInfo[];
   list<Kind extends AlgorithmKind>(kind: Kind): readonly InfoByKind[Kind][];
   list(kind?: AlgorithmKind): readonly AlgorithmInfo[] {
+    checkArgument(kind, 'kind', 'string', 'undefined');
     return this.#all.filter((info) => kind === undefined || info.kind === kind);
   }
 
   /** Looks up a name, alias or OID in any letter case. A digest also goes by its RSA signature, as in `RSA-SHA256`. */
   find(name: string): AlgorithmInfo | undefined {
+    checkArgument(name, 'name', 'string');
     return this.#byName.get(name) ?? this.#byName.get(name.toLowerCase()) ?? this.#digestOfSignature(name);
   }
 
@@ -56,6 +59,8 @@ export class Catalogue {
 
   /** Like {@link find}, but throws `ERR_UNKNOWN_ALGORITHM` unless the name is of that kind. */
   get<Kind extends AlgorithmKind>(kind: Kind, name: string): InfoByKind[Kind] {
+    checkArgument(kind, 'kind', 'string');
+    checkArgument(name, 'name', 'string');
     const info = this.find(name);
     if (info?.kind === kind) return info as InfoByKind[Kind];
     const hint = info

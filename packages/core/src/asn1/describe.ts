@@ -1,6 +1,8 @@
 // Nodes in the words and columns of `openssl asn1parse`.
 
+import { checkArgument, checkOptions } from '../arguments.ts';
 import { concatBytes } from '../bytes/bytes.ts';
+import type { Bytes } from '../bytes/data.ts';
 import { hexDump } from '../bytes/hex-dump.ts';
 import { toHex } from '../bytes/hex.ts';
 import { bigIntToBytes, bytesToBigInt } from '../bytes/integer.ts';
@@ -77,7 +79,9 @@ function valueText({ tag, content }: Asn1Node, { dump = 0, oids = builtInOids }:
 }
 
 /** A node's line, or lines. They are bytes because a string's contents may be in any encoding. */
-export function asn1NodeText(node: Asn1Node, options: Asn1NodeTextOptions = {}): Uint8Array {
+export function asn1NodeText(node: Asn1Node, options: Asn1NodeTextOptions = {}): Bytes {
+  checkArgument(node, 'node', 'object');
+  checkOptions(options, { indent: 'boolean', dump: 'number', oids: 'object', escape: 'function' });
   const { offset, depth, headerLength, length, tag, content } = node;
   const lengths = `hl=${headerLength} l=${length === undefined ? 'inf ' : String(length).padStart(4)}`;
   const type = `${content ? 'prim' : 'cons'}: ${options.indent ? ' '.repeat(depth) : ''}${typeName(tag).padEnd(18)}`;
@@ -90,7 +94,10 @@ export function asn1NodeText(node: Asn1Node, options: Asn1NodeTextOptions = {}):
 }
 
 /** A node as plain JSON values: `hex` has its contents, and `value` their meaning where the type gives one. */
-export function asn1NodeJson(node: Asn1Node, { oids = builtInOids }: Pick<Asn1NodeTextOptions, 'oids'> = {}): object {
+export function asn1NodeJson(node: Asn1Node, options: Pick<Asn1NodeTextOptions, 'oids'> = {}): object {
+  checkArgument(node, 'node', 'object');
+  checkOptions(options, { oids: 'object' });
+  const { oids = builtInOids } = options;
   const { tag, content, ...place } = node;
   const isText = isStringTag(tag) || SHOWN_AS_TEXT.includes(tag);
   const value = content && (isText ? decodeString(tag, content) : scalarText(tag, content, oids));

@@ -1,3 +1,4 @@
+import type { Bytes } from '../bytes/data.ts';
 import { bytesToBigInt } from '../bytes/integer.ts';
 import type { ErrorCode } from '../error-codes.ts';
 import { CipherbayError } from '../errors.ts';
@@ -54,12 +55,12 @@ export class Asn1Element implements Extent {
   }
 
   /** The element as it was received, header included: what a signature covers. */
-  get bytes(): Uint8Array {
+  get bytes(): Bytes {
     return this.#source.bytes.subarray(this.offset, this.end);
   }
 
   /** The content octets as they were received. */
-  get content(): Uint8Array {
+  get content(): Bytes {
     return this.#source.bytes.subarray(this.contentStart, this.contentEnd);
   }
 
@@ -172,7 +173,7 @@ export class Asn1Element implements Extent {
   }
 
   /** The value of an OCTET STRING or, with its `tag`, of a character string, with any chunks joined. */
-  octets(tag: number = Tag.OCTET_STRING): Uint8Array {
+  octets(tag: number = Tag.OCTET_STRING): Bytes {
     if (!this.expect(tag).constructed) return this.content;
     const joined = new Uint8Array(this.contentEnd - this.contentStart);
     let length = 0;
@@ -194,7 +195,7 @@ export class Asn1Element implements Extent {
   }
 
   /** A BIT STRING of whole bytes, such as a key or a signature. */
-  bitStringBytes(): Uint8Array {
+  bitStringBytes(): Bytes {
     const { bytes, unusedBits } = this.bitString();
     if (unusedBits > 0) throw this.error('the BIT STRING is not a whole number of bytes');
     return bytes;

@@ -1,5 +1,7 @@
 // The language of OpenSSL's ASN1_generate_nconf(3): `[modifier,]...type[:value]`.
 
+import { checkArgument, checkOptions } from '../arguments.ts';
+import type { Bytes } from '../bytes/data.ts';
 import { fromHex } from '../bytes/hex.ts';
 import { encodeUtf8 } from '../bytes/text.ts';
 import type { Config } from '../config/config.ts';
@@ -163,6 +165,8 @@ function generate(description: string, outer: Omit<Context, 'format'>): Uint8Arr
  * @example
  * generateAsn1('EXPLICIT:0,IA5STRING:hello');
  */
-export function generateAsn1(description: string, options: GenerateAsn1Options = {}): Uint8Array {
+export function generateAsn1(description: string, options: GenerateAsn1Options = {}): Bytes {
+  checkArgument(description, 'description', 'string');
+  checkOptions(options, { config: 'object', oids: 'object' });
   return generate(description, { ...options, depth: 0, work: { left: MAX_WORK } });
 }

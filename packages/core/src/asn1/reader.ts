@@ -1,3 +1,4 @@
+import { checkArgument, checkOptions } from '../arguments.ts';
 import type { ErrorCode } from '../error-codes.ts';
 import { CipherbayError } from '../errors.ts';
 import { Asn1Element, joinPath, located } from './element.ts';
@@ -150,6 +151,8 @@ export function checkSize(length: number, { maxSize = DEFAULT_MAX_SIZE, name = '
 
 /** A reader of the elements that follow one another in `bytes`. */
 export function openAsn1(bytes: Uint8Array, options: Asn1Options = {}): Asn1Reader {
+  checkArgument(bytes, 'bytes', 'bytes');
+  checkOptions(options, { name: 'string', der: 'boolean', maxSize: 'number', maxDepth: 'number' });
   checkSize(bytes.length, options);
   const { name = 'ASN.1 data', der = false, maxDepth = DEFAULT_MAX_DEPTH } = options;
   // Views of a Node Buffer would be Buffers, which are slower to make and whose `slice` does not copy.
@@ -167,5 +170,7 @@ export function openAsn1(bytes: Uint8Array, options: Asn1Options = {}): Asn1Read
  * }));
  */
 export function parseAsn1(bytes: Uint8Array, options?: Asn1Options): Asn1Element {
+  checkArgument(bytes, 'bytes', 'bytes');
+  checkOptions(options, { name: 'string', maxSize: 'number', maxDepth: 'number' });
   return openAsn1(bytes, options).last();
 }

@@ -1,5 +1,6 @@
 // Schemas describe a type once, and both read and write it.
 
+import { checkArgument } from '../arguments.ts';
 import { equalBytes } from '../bytes/bytes.ts';
 import { CipherbayError } from '../errors.ts';
 import * as der from './der.ts';
@@ -38,6 +39,7 @@ type Alternatives<A> = { [K in keyof A]: { type: K; value: Infer<A[K]> } }[keyof
 
 /** A schema for a type with one tag, from a pair of functions. */
 export function define<T>(tag: number, read: Schema<T>['read'], write: Schema<T>['write']): Schema<T> {
+  checkArgument(tag, 'tag', 'number');
   return { tag, matches: (found) => found === tag, read, write };
 }
 
@@ -84,11 +86,13 @@ export const any: Schema<Uint8Array> = { matches: () => true, read: (found) => f
 
 /** Reads every character string type, and writes this one. */
 export function string(tag: number = Tag.UTF8_STRING): Schema<string> {
+  checkArgument(tag, 'tag', 'number');
   return { tag, matches: isStringTag, read: (found) => found.string(), write: (text) => der.string(text, tag) };
 }
 
 /** A BIT STRING as the names of the bits that are set. */
 export function namedBits<const Name>(names: readonly Name[]): Schema<readonly Name[]> {
+  checkArgument(names, 'names', 'array');
   const position = (name: Name): number => {
     if (names.includes(name)) return names.indexOf(name);
     throw new CipherbayError('ERR_INVALID_ARGUMENT', `"${String(name)}" is not one of ${names.join(', ')}`);
@@ -101,11 +105,13 @@ export function namedBits<const Name>(names: readonly Name[]): Schema<readonly N
 }
 
 export function optional<T>(schema: Schema<T>): OptionalField<T> {
+  checkArgument(schema, 'schema', 'object');
   return { optional: schema };
 }
 
 /** Reads `fallback` where the field is absent, and leaves the field out where it equals `fallback`. */
 export function withDefault<T>(schema: Schema<T>, fallback: NoInfer<T>): DefaultField<T> {
+  checkArgument(schema, 'schema', 'object');
   return { optional: schema, fallback };
 }
 
@@ -118,6 +124,7 @@ export function withDefault<T>(schema: Schema<T>, fallback: NoInfer<T>): Default
  * constraints.read(parseAsn1(constraints.write({ ca: true })));
  */
 export function sequence<F extends Fields>(fields: F): Schema<Values<F>> {
+  checkArgument(fields, 'fields', 'object');
   const entries = Object.entries(fields);
   const read = (found: Asn1Element): Values<F> =>
     found.sequence((reader) => {
@@ -143,6 +150,7 @@ function writeField(field: Fields[string], value: unknown): Uint8Array | undefin
 }
 
 export function sequenceOf<T>(item: Schema<T>): Schema<readonly T[]> {
+  checkArgument(item, 'item', 'object');
   return define<readonly T[]>(
     Tag.SEQUENCE,
     (found) => found.map((child) => item.read(child)),
@@ -151,6 +159,7 @@ export function sequenceOf<T>(item: Schema<T>): Schema<readonly T[]> {
 }
 
 export function setOf<T>(item: Schema<T>): Schema<readonly T[]> {
+  checkArgument(item, 'item', 'object');
   return define<readonly T[]>(
     Tag.SET,
     (found) => found.map((child) => item.read(child), Tag.SET),
@@ -159,6 +168,8 @@ export function setOf<T>(item: Schema<T>): Schema<readonly T[]> {
 }
 
 export function explicit<T>(tagNumber: number, inner: Schema<T>): Schema<T> {
+  checkArgument(tagNumber, 'tagNumber', 'number');
+  checkArgument(inner, 'inner', 'object');
   const tag = contextTag(tagNumber);
   return define(
     tag,
@@ -168,6 +179,8 @@ export function explicit<T>(tagNumber: number, inner: Schema<T>): Schema<T> {
 }
 
 export function implicit<T>(tagNumber: number, inner: Schema<T>): Schema<T> {
+  checkArgument(tagNumber, 'tagNumber', 'number');
+  checkArgument(inner, 'inner', 'object');
   const tag = contextTag(tagNumber);
   const innerTag = inner.tag;
   if (innerTag === undefined) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'a CHOICE or ANY needs an explicit tag');
@@ -180,6 +193,7 @@ export function implicit<T>(tagNumber: number, inner: Schema<T>): Schema<T> {
 
 /** A CHOICE, whose values are `{ type, value }`. */
 export function choice<A extends Readonly<Record<string, Schema<unknown>>>>(alternatives: A): Schema<Alternatives<A>> {
+  checkArgument(alternatives, 'alternatives', 'object');
   const entries = Object.entries(alternatives);
   return {
     matches: (tag) => entries.some(([, schema]) => schema.matches(tag)),
@@ -194,6 +208,7 @@ export function choice<A extends Readonly<Record<string, Schema<unknown>>>>(alte
 
 /** An OCTET STRING that holds the encoding of another type. */
 export function containing<T>(inner: Schema<T>): Schema<T> {
+  checkArgument(inner, 'inner', 'object');
   return define(
     Tag.OCTET_STRING,
     (found) => inner.read(found.expect(Tag.OCTET_STRING).encapsulated()),
@@ -207,5 +222,8 @@ export function transform<From, To>(
   decode: (value: From, element: Asn1Element) => To,
   encode: (value: To) => From,
 ): Schema<To> {
+  checkArgument(inner, 'inner', 'object');
+  checkArgument(decode, 'decode', 'function');
+  checkArgument(encode, 'encode', 'function');
   return { ...inner, read: (found) => decode(inner.read(found), found), write: (value) => inner.write(encode(value)) };
 }

@@ -1,3 +1,5 @@
+import { checkArgument } from '../arguments.ts';
+
 /** Universal tags, X.680 section 8.6. A tag is a class and a number; whether an element is constructed is apart from it. */
 export const Tag = {
   BOOLEAN: 1,
@@ -33,16 +35,19 @@ export const MAX_TAG_NUMBER = 2 ** 31 - 1;
 
 /** A tag as one number: the identifier octet less its constructed bit, with a number past 30 in the bytes above. */
 export function makeTag(tagClass: TagClass, number: number): number {
+  checkArgument(number, 'number', 'number');
   return (CLASSES.indexOf(tagClass) << 6) + (number < HIGH_TAG ? number : HIGH_TAG + number * 256);
 }
 
 /** The tag written `[number]`. */
 export function contextTag(number: number): number {
+  checkArgument(number, 'number', 'number');
   return number < HIGH_TAG ? 0x80 | number : makeTag('context', number);
 }
 
 /** The inverse of {@link makeTag}. */
 export function splitTag(tag: number): { tagClass: TagClass; number: number } {
+  checkArgument(tag, 'tag', 'number');
   return { tagClass: CLASSES[(tag >> 6) & 3]!, number: tag < 256 ? tag & HIGH_TAG : Math.floor(tag / 256) };
 }
 

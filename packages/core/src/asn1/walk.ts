@@ -1,5 +1,7 @@
 // Every element of BER in turn, with no schema: what `asn1parse` shows.
 
+import { checkArgument, checkOptions } from '../arguments.ts';
+import type { Bytes } from '../bytes/data.ts';
 import { CipherbayError } from '../errors.ts';
 import { type Asn1Element, located } from './element.ts';
 import { blankHeader, INDEFINITE, readHeader, TRUNCATED } from './header.ts';
@@ -25,6 +27,8 @@ export interface Asn1Node {
  * for (const { depth, tag } of walkAsn1(der)) console.log(depth, tag);
  */
 export function* walkAsn1(bytes: Uint8Array, limits: Asn1Limits = {}): Generator<Asn1Node, void> {
+  checkArgument(bytes, 'bytes', 'bytes');
+  checkOptions(limits, { maxSize: 'number', maxDepth: 'number' });
   const { maxDepth = DEFAULT_MAX_DEPTH } = limits;
   checkSize(bytes.length, limits);
   const header = blankHeader();
@@ -59,7 +63,8 @@ export function storedBytes(element: Asn1Element): Uint8Array {
 }
 
 /** What `asn1parse -strparse` looks into: the contents of the string at `offset`, or else the whole element there. */
-export function contentsAt(bytes: Uint8Array, offset: number): Uint8Array {
+export function contentsAt(bytes: Uint8Array, offset: number): Bytes {
+  checkArgument(bytes, 'bytes', 'bytes');
   if (offset >= bytes.length)
     throw new CipherbayError('ERR_INVALID_ARGUMENT', `offset ${offset} is past the end of the data`);
   const element = openAsn1(bytes.subarray(offset), { name: `the element that starts at ${offset}` }).next();

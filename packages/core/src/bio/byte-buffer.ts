@@ -1,3 +1,5 @@
+import { checkArgument } from '../arguments.ts';
+import type { Bytes } from '../bytes/data.ts';
 import { CipherbayError } from '../errors.ts';
 import { checkBytes } from '../bytes/checks.ts';
 
@@ -18,7 +20,7 @@ export class ByteBuffer {
   }
 
   /** The contents without a copy. It is valid until the buffer next changes. */
-  view(): Uint8Array {
+  view(): Bytes {
     return this.#storage.subarray(this.#start, this.#end);
   }
 
@@ -38,7 +40,8 @@ export class ByteBuffer {
   }
 
   /** Removes bytes from the front, all by default, and returns a copy of them. */
-  take(length = this.length): Uint8Array {
+  take(length = this.length): Bytes {
+    checkArgument(length, 'length', 'number');
     const taken = this.#storage.slice(this.#start, this.#start + length);
     this.discard(length);
     return taken;
@@ -46,6 +49,7 @@ export class ByteBuffer {
 
   /** Removes bytes from the front, all by default. */
   discard(length = this.length): void {
+    checkArgument(length, 'length', 'number');
     if (!Number.isInteger(length) || length < 0 || length > this.length) {
       throw new CipherbayError('ERR_INVALID_ARGUMENT', `cannot remove ${length} bytes from a buffer of ${this.length}`);
     }

@@ -1,3 +1,4 @@
+import { checkArgument, checkOptions } from '../arguments.ts';
 import { checkBytes } from '../bytes/checks.ts';
 
 /** Bytes that are pulled, one chunk at a time. A Node Readable that has no encoding set is one as it stands. */
@@ -74,6 +75,9 @@ export function chain(filters: readonly Filter[], { trace }: ChainOptions = {}):
 
 /** A source that reads `source` through filters. */
 export async function* readThrough(source: Source, filters: readonly Filter[], options?: ChainOptions): Source {
+  checkArgument(source, 'source', 'iterable');
+  checkArgument(filters, 'filters', 'array');
+  checkOptions(options, { trace: 'function' });
   const joined = chain(filters, options);
   for await (const chunk of source) yield* joined.update(chunk);
   yield* joined.final();
@@ -81,6 +85,9 @@ export async function* readThrough(source: Source, filters: readonly Filter[], o
 
 /** A sink that writes to `sink` through filters. If a filter fails, `sink` is aborted. */
 export function writeThrough(sink: Sink, filters: readonly Filter[], options?: ChainOptions): Sink {
+  checkArgument(sink, 'sink', 'object');
+  checkArgument(filters, 'filters', 'array');
+  checkOptions(options, { trace: 'function' });
   const joined = chain(filters, options);
   async function send(produce: () => Uint8Array[]): Promise<void> {
     try {
@@ -104,6 +111,8 @@ export function writeThrough(sink: Sink, filters: readonly Filter[], options?: C
  * await pump(readThrough(fileSource('in'), [encryptor, base64Encoder()]), fileSink('out'));
  */
 export async function pump(source: Source, sink: Sink): Promise<number> {
+  checkArgument(source, 'source', 'iterable');
+  checkArgument(sink, 'sink', 'object');
   let total = 0;
   try {
     for await (const chunk of source) {

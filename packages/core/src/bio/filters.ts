@@ -1,3 +1,4 @@
+import { checkArgument, checkMembers } from '../arguments.ts';
 import { Base64Decoder, checkLineLength, encodeBase64 } from '../bytes/base64.ts';
 import { CipherbayError } from '../errors.ts';
 import { checkInteger } from '../symmetric/checks.ts';
@@ -29,11 +30,13 @@ export function base64Decoder(): Filter {
 
 /** Encrypts or decrypts with a cipher or AEAD context. */
 export function cipherFilter(context: { update(data: Uint8Array): Uint8Array; final(): Uint8Array }): Filter {
+  checkMembers(context, 'context', { update: 'function', final: 'function' });
   return { name: 'cipher', update: (chunk) => context.update(chunk), final: () => context.final() };
 }
 
 /** Passes bytes on unchanged, and feeds them to a digest, MAC or signer, which the caller finishes afterwards. */
 export function digestFilter(context: { update(data: Uint8Array): unknown }): Filter {
+  checkMembers(context, 'context', { update: 'function' });
   return {
     name: 'digest',
     update(chunk) {
@@ -57,6 +60,7 @@ export function bufferFilter(size: number): Filter {
 
 /** Regroups bytes into one chunk a line, newline included. A line over `maxLength` bytes is an error. */
 export function lineFilter(maxLength = 1 << 20): Filter {
+  checkArgument(maxLength, 'maxLength', 'number');
   const held = new ByteBuffer();
   function hold(part: Uint8Array): ByteBuffer {
     if (held.length + part.length > maxLength)

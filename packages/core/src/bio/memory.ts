@@ -1,3 +1,5 @@
+import { checkArgument, checkOptions } from '../arguments.ts';
+import type { Bytes } from '../bytes/data.ts';
 import { CipherbayError } from '../errors.ts';
 import { ByteBuffer } from './byte-buffer.ts';
 import type { Sink, Source } from './chain.ts';
@@ -9,6 +11,7 @@ export async function* memorySource(...chunks: readonly Uint8Array[]): Source {
 
 /** A sink that appends to `buffer`, and empties it when aborted. */
 export function memorySink(buffer: ByteBuffer): Sink {
+  checkArgument(buffer, 'buffer', ByteBuffer);
   return {
     write: async (chunk) => void buffer.append(chunk),
     close: async () => {},
@@ -27,7 +30,10 @@ export interface ReadAllOptions {
 }
 
 /** Collects a whole source. */
-export async function readAll(source: Source, { maxSize = 2 ** 30 }: ReadAllOptions = {}): Promise<Uint8Array> {
+export async function readAll(source: Source, options: ReadAllOptions = {}): Promise<Bytes> {
+  checkArgument(source, 'source', 'iterable');
+  checkOptions(options, { maxSize: 'number' });
+  const { maxSize = 2 ** 30 } = options;
   const buffer = new ByteBuffer();
   try {
     for await (const chunk of source) {

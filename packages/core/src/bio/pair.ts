@@ -1,3 +1,4 @@
+import { checkArgument } from '../arguments.ts';
 import { CipherbayError } from '../errors.ts';
 import { ByteBuffer } from './byte-buffer.ts';
 import type { Channel, Source } from './chain.ts';
@@ -54,6 +55,7 @@ function pipe(capacity: number): Channel {
 
 /** Two channels joined in memory. A write waits while more than `capacity` bytes are unread. */
 export function channelPair(capacity = 65_536): [Channel, Channel] {
+  checkArgument(capacity, 'capacity', 'number');
   const [there, back] = [pipe(capacity), pipe(capacity)];
   return [
     { source: back.source, sink: there.sink },

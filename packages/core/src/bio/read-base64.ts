@@ -1,3 +1,4 @@
+import { checkArgument } from '../arguments.ts';
 import { toUtf8 } from '../pem/text.ts';
 import { type Filter, readThrough, type Source } from './chain.ts';
 import { base64Decoder } from './filters.ts';
@@ -28,6 +29,7 @@ function untilEndLine(): Filter {
  * await pump(readBase64(fileSource('photo.txt')), fileSink('photo.jpg'));
  */
 export async function* readBase64(source: Source): Source {
+  checkArgument(source, 'source', 'iterable');
   const [head, rest] = await splitHead(source, TEXT_HEAD);
   const text = toUtf8(head);
   const begin = /-----BEGIN [^\r\n]{1,80}?-----/.exec(new TextDecoder('latin1').decode(text));

@@ -1,8 +1,10 @@
+import { checkArgument, checkOptions } from '../arguments.ts';
 import { copyBytes } from '../bytes/bytes.ts';
 import { chain, type ChainOptions, type Filter, type Sink, type Source } from './chain.ts';
 
 /** Reads a web stream, also in browsers whose streams are not async iterables. */
 export async function* fromReadableStream(stream: ReadableStream<Uint8Array>): Source {
+  checkArgument(stream, 'stream', 'object');
   const reader = stream.getReader();
   try {
     for (let next = await reader.read(); !next.done; next = await reader.read()) yield next.value;
@@ -12,6 +14,7 @@ export async function* fromReadableStream(stream: ReadableStream<Uint8Array>): S
 }
 
 export function fromWritableStream(stream: WritableStream<Uint8Array>): Sink {
+  checkArgument(stream, 'stream', 'object');
   const writer = stream.getWriter();
   return {
     // A web stream may keep a chunk after its write has resolved.
@@ -22,6 +25,7 @@ export function fromWritableStream(stream: WritableStream<Uint8Array>): Sink {
 }
 
 export function toReadableStream(source: Source): ReadableStream<Uint8Array> {
+  checkArgument(source, 'source', 'iterable');
   const chunks = source[Symbol.asyncIterator]();
   return new ReadableStream<Uint8Array>(
     {
@@ -39,6 +43,7 @@ export function toReadableStream(source: Source): ReadableStream<Uint8Array> {
 }
 
 export function toWritableStream(sink: Sink): WritableStream<Uint8Array> {
+  checkArgument(sink, 'sink', 'object');
   return new WritableStream<Uint8Array>({
     write: (chunk) => sink.write(chunk),
     close: () => sink.close(),
@@ -54,6 +59,8 @@ export function toTransformStream(
   filters: readonly Filter[],
   options?: ChainOptions,
 ): TransformStream<Uint8Array, Uint8Array> {
+  checkArgument(filters, 'filters', 'array');
+  checkOptions(options, { trace: 'function' });
   const joined = chain(filters, options);
   return new TransformStream<Uint8Array, Uint8Array>({
     transform: (input, controller) => joined.update(input).forEach((chunk) => controller.enqueue(chunk)),

@@ -1,6 +1,8 @@
+import { checkArgument } from '../arguments.ts';
 import { CipherbayError } from '../errors.ts';
 import { checkBytes } from './checks.ts';
 import { concatBytes } from './bytes.ts';
+import type { Bytes } from './data.ts';
 import { decodeUtf8, encodeUtf8 } from './text.ts';
 
 const ALPHABET = /* @__PURE__ */ encodeUtf8('ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/');
@@ -85,7 +87,8 @@ export function toBase64(bytes: Uint8Array, lineLength = 0): string {
 }
 
 /** Reads what {@link Base64Decoder} reads. */
-export function fromBase64(text: string | Uint8Array): Uint8Array {
+export function fromBase64(text: string | Uint8Array): Bytes {
+  checkArgument(text, 'text', 'string', 'bytes');
   const decoder = new Base64Decoder();
   return concatBytes([decoder.update(typeof text === 'string' ? encodeUtf8(text) : text), decoder.final()]);
 }

@@ -1,7 +1,10 @@
+import { checkArgument } from '../arguments.ts';
 import { checkBytes } from './checks.ts';
+import type { Bytes } from './data.ts';
 
 /** Joins byte strings into a new one. */
-export function concatBytes(parts: readonly Uint8Array[]): Uint8Array {
+export function concatBytes(parts: readonly Uint8Array[]): Bytes {
+  checkArgument(parts, 'parts', 'array');
   let length = 0;
   for (const part of parts) length += checkBytes(part, 'data').length;
   const joined = new Uint8Array(length);
@@ -23,7 +26,7 @@ export function equalBytes(a: Uint8Array, b: Uint8Array): boolean {
 }
 
 /** A copy with its own memory. `slice` is not enough: on a Node Buffer it returns a view. */
-export function copyBytes(bytes: Uint8Array): Uint8Array {
+export function copyBytes(bytes: Uint8Array): Bytes {
   return new Uint8Array(checkBytes(bytes, 'data'));
 }
 

@@ -22,3 +22,12 @@ export function dataBytes(value: Data, what: string): Uint8Array {
   if (typeof value === 'string') return encodeUtf8(value);
   return binaryBytes(value, what, 'a string, a Uint8Array or an ArrayBuffer');
 }
+
+/**
+ * A result: an ordinary `Uint8Array`. The web's types take one only over an `ArrayBuffer`, yet a variable that began
+ * as a result must go on to take any other. Only an open type of buffer allows both.
+ */
+// oxlint-disable-next-line typescript/no-explicit-any
+export interface Bytes extends Uint8Array<any> {
+  subarray(begin?: number, end?: number): Bytes;
+}

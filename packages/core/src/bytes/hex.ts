@@ -1,10 +1,13 @@
+import { checkArgument } from '../arguments.ts';
 import { CipherbayError } from '../errors.ts';
 import { checkBytes } from './checks.ts';
+import type { Bytes } from './data.ts';
 
 const PAIRS = /* @__PURE__ */ Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
 
 /** Lower-case hex, with `separator` between bytes. */
 export function toHex(bytes: Uint8Array, separator = ''): string {
+  checkArgument(separator, 'separator', 'string');
   checkBytes(bytes, 'data');
   let text = '';
   for (let i = 0; i < bytes.length; i++) text += i === 0 ? PAIRS[bytes[i]!] : separator + PAIRS[bytes[i]!];
@@ -14,7 +17,8 @@ export function toHex(bytes: Uint8Array, separator = ''): string {
 const nibble = (code: number): number => (code & 15) + 9 * (code >> 6);
 
 /** Reads hex in either case, with or without colons between bytes. */
-export function fromHex(text: string): Uint8Array {
+export function fromHex(text: string): Bytes {
+  checkArgument(text, 'text', 'string');
   const digits = text.replaceAll(':', '');
   // The text may be a key, so the messages do not quote it.
   if (/[^\da-f]/i.test(digits)) throw new CipherbayError('ERR_MALFORMED', 'hex value has a non-hex character');

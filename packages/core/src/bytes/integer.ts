@@ -1,4 +1,6 @@
+import { checkArgument } from '../arguments.ts';
 import { CipherbayError } from '../errors.ts';
+import type { Bytes } from './data.ts';
 import { fromHex, toHex } from './hex.ts';
 
 /** Reads an unsigned big-endian integer. */
@@ -8,7 +10,9 @@ export function bytesToBigInt(bytes: Uint8Array): bigint {
 }
 
 /** Writes an unsigned big-endian integer in `length` bytes; by default in as few as hold it, and at least one. */
-export function bigIntToBytes(value: bigint, length?: number): Uint8Array {
+export function bigIntToBytes(value: bigint, length?: number): Bytes {
+  checkArgument(value, 'value', 'bigint');
+  checkArgument(length, 'length', 'number', 'undefined');
   const digits = value.toString(16);
   length ??= Math.ceil(digits.length / 2);
   if (value < 0n || digits.length > 2 * length) {
@@ -19,6 +23,7 @@ export function bigIntToBytes(value: bigint, length?: number): Uint8Array {
 
 /** The number of bits in a non-negative integer. */
 export function bitLength(value: bigint): number {
+  checkArgument(value, 'value', 'bigint');
   const digits = value.toString(16);
   return 4 * (digits.length - 1) + 32 - Math.clz32(Number.parseInt(digits[0]!, 16));
 }

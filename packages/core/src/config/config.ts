@@ -1,3 +1,4 @@
+import { checkArgument } from '../arguments.ts';
 import { CipherbayError } from '../errors.ts';
 
 export type Environment = Readonly<Partial<Record<string, string>>>;
@@ -14,6 +15,9 @@ export class Config {
   readonly #env: Environment;
 
   constructor(name: string, sections: ReadonlyMap<string, Section>, env: Environment = {}) {
+    checkArgument(name, 'name', 'string');
+    checkArgument(sections, 'sections', 'object');
+    checkArgument(env, 'env', 'object');
     this.name = name;
     this.sections = sections;
     this.#env = env;
@@ -21,6 +25,8 @@ export class Config {
 
   /** Looks in `section` and then in `default`. The section `ENV` also holds the environment. */
   get(section: string, name: string): string | undefined {
+    checkArgument(section, 'section', 'string');
+    checkArgument(name, 'name', 'string');
     return (
       this.sections.get(section)?.get(name) ??
       (section === 'ENV' && Object.hasOwn(this.#env, name) ? this.#env[name] : undefined) ??
@@ -30,6 +36,7 @@ export class Config {
 
   /** Like {@link get}, but a missing value is an `ERR_CONFIG`. */
   require(section: string, name: string): string {
+    checkArgument(name, 'name', 'string');
     const value = this.get(section, name);
     if (value === undefined)
       throw new CipherbayError('ERR_CONFIG', `${this.name} has no "${name}" in section [${section}]`);
@@ -38,6 +45,7 @@ export class Config {
 
   /** A whole section. A missing one is an `ERR_CONFIG`. */
   section(name: string): Section {
+    checkArgument(name, 'name', 'string');
     const section = this.sections.get(name);
     if (!section) throw new CipherbayError('ERR_CONFIG', `${this.name} has no section [${name}]`);
     return section;

@@ -1,3 +1,4 @@
+import { checkArgument, checkOptions } from '../arguments.ts';
 import { CipherbayError } from '../errors.ts';
 import { decodeText } from '../pem/index.ts';
 import { Config, type Environment } from './config.ts';
@@ -164,6 +165,8 @@ class Parser<Result extends Config> {
  * parseConfig('dir = /srv\n[ca]\nkey = $dir/ca.key').get('ca', 'key'); // '/srv/ca.key'
  */
 export function parseConfig(contents: string | Uint8Array, options: ParseConfigOptions = {}): Config {
+  checkArgument(contents, 'contents', 'string', 'bytes');
+  checkOptions(options, { source: 'string', env: 'object', include: 'function' });
   return parseInto(Config, contents, options);
 }
 

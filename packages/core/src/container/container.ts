@@ -1,5 +1,6 @@
 import './reflect-polyfill.ts';
 import { type DependencyContainer, type InjectionToken, Lifecycle, type Provider, container as root } from 'tsyringe';
+import { checkArgument, checkOptions } from '../arguments.ts';
 import type { Engine } from '../engine/engine.ts';
 import { CipherbayError } from '../errors.ts';
 import { checkOptionNames } from '../option-names.ts';
@@ -82,6 +83,8 @@ export function provideEngine(
   provider: Provider<Engine>,
   options: ProvideEngineOptions = {},
 ): void {
+  checkArgument(name, 'name', 'string');
+  checkOptions(options, { makeDefault: 'object' });
   checkOptionNames('provideEngine', options, { makeDefault: true });
   if (!container.isRegistered(SLOTS, true)) {
     throw new CipherbayError('ERR_INVALID_ARGUMENT', 'provideEngine takes a container from createContainer');

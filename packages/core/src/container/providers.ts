@@ -1,4 +1,5 @@
 import type { FactoryProvider } from 'tsyringe';
+import { checkArgument, checkOptions } from '../arguments.ts';
 import { CipherbayError } from '../errors.ts';
 import type { PrivateKey } from '../keys/handles.ts';
 import type { EngineChoice } from '../registry/preferences.ts';
@@ -18,6 +19,8 @@ export function algorithmProvider<Method extends (typeof METHODS)[number]>(
   name: string,
   choice?: EngineChoice,
 ): FactoryProvider<ReturnType<Registry[Method]>> {
+  checkArgument(name, 'name', 'string');
+  checkOptions(choice);
   if (!METHODS.includes(method)) {
     throw new CipherbayError('ERR_INVALID_ARGUMENT', `an algorithm is one of ${METHODS.join(', ')}, not ${method}`);
   }

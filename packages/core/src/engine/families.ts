@@ -1,3 +1,4 @@
+import { checkArgument } from '../arguments.ts';
 import { CipherbayError } from '../errors.ts';
 import type { Engine } from './engine.ts';
 
@@ -13,6 +14,7 @@ export type EngineFamily = Pick<Engine, (typeof TABLES)[number] | 'algorithms' |
  * const engine = { id: 'mine', name: 'Mine', ...joinFamilies([hashes(), curves()]) };
  */
 export function joinFamilies(families: readonly EngineFamily[]): EngineFamily {
+  checkArgument(families, 'families', 'array');
   const sum: Record<string, unknown> = {};
   for (const family of families) {
     if (typeof family === 'function') {

@@ -1,3 +1,4 @@
+import { checkArgument } from '../arguments.ts';
 import { CipherbayError, messageOf } from '../errors.ts';
 import type { Engine } from './engine.ts';
 import type { Awaitable, KeyImplementation } from './public-key.ts';
@@ -107,9 +108,12 @@ export function lazyEngine<const Name extends string>(
   load: () => Awaitable<LoadedEngine<Name>>,
 ): Omit<Engine, 'id' | 'name'>;
 export function lazyEngine<Name extends string>(
-  { id, name, onRequestOnly, algorithms, keys, scheme, synchronous }: EngineOutline<Name>,
+  outline: EngineOutline<Name>,
   load: () => Awaitable<LoadedEngine<Name>>,
 ): Partial<Engine> {
+  checkArgument(outline, 'outline', 'object');
+  checkArgument(load, 'load', 'function');
+  const { id, name, onRequestOnly, algorithms, keys, scheme, synchronous } = outline;
   const loader = new Loader(load);
   async function keysOf(algorithm: Name): Promise<KeyImplementation | undefined> {
     const table = (await loader.later()).keys;

@@ -1,6 +1,7 @@
 // What an engine supplies for public-key algorithms. Every operation is optional: core hashes and pads to reach the
 // most specific one that the engine has, and hands over canonical digest names with the defaults filled in.
 
+import type { Bytes } from '../bytes/data.ts';
 import type { KeySpec, PrivateKeyData, PrivateKeyInput, PublicKeyData } from '../keys/data.ts';
 import type { EncryptionParams, Scheme, SchemeParams, SignatureParams } from '../keys/schemes.ts';
 import type { Registry } from '../registry/registry.ts';
@@ -18,8 +19,8 @@ export interface GenerationContext extends OperationContext {
 }
 
 export interface Encapsulation {
-  readonly ciphertext: Uint8Array;
-  readonly sharedSecret: Uint8Array;
+  readonly ciphertext: Bytes;
+  readonly sharedSecret: Bytes;
 }
 
 export interface PublicOperations {

@@ -134,6 +134,7 @@ export async function unsafeEncryptEncFile(
   options: EncFileOptions,
 ): Promise<Source> {
   checkRegistry('unsafeEncryptEncFile', registry);
+  checkArgument(options, 'options', 'object');
   const length = headerSaltLength(source, options);
   if (length === 0) return throughCipher(registry, source, 'createEncryptor', options.salt, options);
   const salt = registry.randomBytes(length);
@@ -156,6 +157,7 @@ export async function unsafeDecryptEncFile(
   options: EncFileOptions,
 ): Promise<Source> {
   checkRegistry('unsafeDecryptEncFile', registry);
+  checkArgument(options, 'options', 'object');
   const length = headerSaltLength(source, options);
   const [salt, ciphertext] = length === 0 ? [options.salt, source] : await readSalt(source, length);
   return throughCipher(registry, ciphertext, 'createDecryptor', salt, options);

@@ -1,7 +1,9 @@
 // OpenSSL's EVP_SealInit and EVP_OpenInit, which PHP has as openssl_seal and openssl_open. They define no container.
 
-import { checkArgument } from '../arguments.ts';
+import { checkArgument, checkOptions } from '../arguments.ts';
 import { wipe } from '../bytes/bytes.ts';
+import type { Bytes } from '../bytes/data.ts';
+import { checkRegistry } from '../check-registry.ts';
 import type { Direction } from '../engine/symmetric.ts';
 import { CipherbayError } from '../errors.ts';
 import type { KeyOperationOptions } from '../keys/handles.ts';
@@ -13,7 +15,7 @@ import type { CipherContext } from '../symmetric/stream.ts';
 export interface EvpSealing {
   /** One for each recipient, in their order. */
   readonly encryptedKeys: readonly Uint8Array[];
-  readonly iv: Uint8Array;
+  readonly iv: Bytes;
   /** `EVP_SealUpdate` and `EVP_SealFinal`. With an AEAD, `final` ends with the tag. */
   readonly encryptor: CipherContext;
 }
@@ -49,19 +51,20 @@ function cipherNamed(registry: Registry, name: string): AnyCipher {
 /** Wraps a random key with PKCS#1 v1.5 for each RSA recipient. Unless the cipher is an AEAD, nothing detects a change. */
 export async function unsafeEvpSealInit(
   registry: Registry,
-  keys: readonly PublicKeySource[],
+  recipients: readonly PublicKeySource[],
   cipher: string,
   options: KeyOperationOptions = {},
 ): Promise<EvpSealing> {
-  checkArgument(keys, 'recipients', 'array');
-  const recipients = await Promise.all(keys.map((key) => asPublicKey(registry, key, 'an item of recipients')));
-  if (recipients.length === 0)
-    throw new CipherbayError('ERR_INVALID_ARGUMENT', 'an envelope needs at least one recipient');
+  checkRegistry('unsafeEvpSealInit', registry);
+  checkArgument(cipher, 'cipher', 'string');
+  checkArgument(recipients, 'recipients', 'array');
+  const keys = await Promise.all(recipients.map((key) => asPublicKey(registry, key, 'an item of recipients')));
+  if (keys.length === 0) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'an envelope needs at least one recipient');
   const { keyLength, ivLength, start } = cipherNamed(registry, cipher);
   const [key, iv] = [registry.randomBytes(keyLength), registry.randomBytes(ivLength)];
   try {
     const encryptedKeys: Uint8Array[] = [];
-    for (const recipient of recipients)
+    for (const recipient of keys)
       encryptedKeys.push(await recipient.encrypt({ scheme: 'rsa-pkcs1-encryption' }, key, options));
     return { encryptedKeys, iv, encryptor: start('encrypt', key, iv) };
   } finally {
@@ -73,9 +76,13 @@ export async function unsafeEvpSealInit(
 export async function unsafeEvpOpenInit(
   registry: Registry,
   key: PrivateKeySource,
-  { cipher, encryptedKey, iv = new Uint8Array() }: EvpOpenParams,
+  params: EvpOpenParams,
   options: KeyOperationOptions = {},
 ): Promise<CipherContext> {
+  checkRegistry('unsafeEvpOpenInit', registry);
+  checkArgument(params, 'params', 'object');
+  checkOptions(options);
+  const { cipher, encryptedKey, iv = new Uint8Array() } = params;
   const { keyLength, start } = cipherNamed(registry, cipher);
   const contentKey = await (
     await asPrivateKey(registry, key, 'key', options.signal)

@@ -1,9 +1,9 @@
-import { checkArgument } from '../arguments.ts';
+import { checkArgument, checkOptions } from '../arguments.ts';
 import { ByteBuffer } from '../bio/byte-buffer.ts';
 import type { Source } from '../bio/chain.ts';
 import { memorySource, readAll } from '../bio/memory.ts';
 import { concatBytes, equalBytes, wipe } from '../bytes/bytes.ts';
-import { type Binary, binaryBytes, type Data, dataBytes } from '../bytes/data.ts';
+import { type Binary, binaryBytes, type Bytes, type Data, dataBytes } from '../bytes/data.ts';
 import { CipherbayError, throwIfAborted } from '../errors.ts';
 import type { KeyOperationOptions } from '../keys/handles.ts';
 import { asPrivateKey, asPublicKey } from '../keys/sources/handles.ts';
@@ -42,12 +42,12 @@ type WithData<Options> = Omit<Options, 'aad'> & { readonly aad?: Data };
 
 const OPEN_NAMES: OptionNames<OpenOptions> = {
   aad: true,
-  engine: true,
-  signal: true,
+  engine: 'string',
+  signal: 'signal',
   maxMemory: 'number',
   maxWork: 'number',
 };
-const SEAL_NAMES: OptionNames<SealOptions, OpenOptions> = { aead: true, unsafeAllowSmallKeys: true };
+const SEAL_NAMES: OptionNames<SealOptions, OpenOptions> = { aead: true, unsafeAllowSmallKeys: 'boolean' };
 
 /** Binds the header to one content key, so that no two recipients can be shown different contents. */
 function headerMac(
@@ -149,6 +149,8 @@ export async function* sealStream(
   source: Source,
   options: WithData<SealOptions> = {},
 ): Source {
+  checkRegistry('sealStream', registry);
+  checkArgument(source, 'source', 'iterable');
   const [header, cipher] = await startSealing(registry, recipients, options);
   try {
     yield header;
@@ -169,6 +171,10 @@ export async function* openStream(
   source: Source,
   options: WithData<OpenOptions> = {},
 ): Source {
+  checkRegistry('openStream', registry);
+  checkArgument(key, 'key', 'string', 'bytes', 'object');
+  checkArgument(source, 'source', 'iterable');
+  checkOptions(options, { aad: ['bytes', 'object', 'string'] });
   // One object of options may serve both ways.
   checkOptionNames('opening', options, OPEN_NAMES, SEAL_NAMES);
   const start = new ByteBuffer();
@@ -205,7 +211,7 @@ export async function seal(
   recipients: readonly (PublicKeySource | EnvelopePassword)[],
   data: Data,
   options?: WithData<SealOptions>,
-): Promise<Uint8Array> {
+): Promise<Bytes> {
   checkRegistry('seal', registry);
   return readAll(sealStream(registry, recipients, memorySource(dataBytes(data, 'data')), options), {
     maxSize: Infinity,
@@ -218,8 +224,10 @@ export async function open(
   key: PrivateKeySource | EnvelopePassword,
   envelope: Binary,
   options?: WithData<OpenOptions>,
-): Promise<Uint8Array> {
+): Promise<Bytes> {
   checkRegistry('open', registry);
+  checkArgument(key, 'key', 'string', 'bytes', 'object');
+  checkOptions(options, { aad: ['bytes', 'object', 'string'] });
   return readAll(openStream(registry, key, memorySource(binaryBytes(envelope, 'envelope')), options), {
     maxSize: Infinity,
   });

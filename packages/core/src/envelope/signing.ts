@@ -1,4 +1,6 @@
+import { checkArgument, checkOptions } from '../arguments.ts';
 import type { Source } from '../bio/chain.ts';
+import type { Bytes } from '../bytes/data.ts';
 import { throwIfAborted } from '../errors.ts';
 import type { KeyOperationOptions, PrivateKey, PublicKey, Signer, Verifier } from '../keys/handles.ts';
 import type { SignatureParams } from '../keys/schemes.ts';
@@ -22,8 +24,11 @@ export async function signStream(
   params: SignatureParams,
   source: Source,
   options: KeyOperationOptions = {},
-): Promise<Uint8Array> {
+): Promise<Bytes> {
   refuseRegistry('signStream', key);
+  checkArgument(key, 'key', 'private key');
+  checkArgument(params, 'params', 'object');
+  checkArgument(source, 'source', 'iterable');
   const signer = key.createSigner(params, options);
   await feed(signer, source, options.signal);
   return signer.final();
@@ -38,6 +43,10 @@ export async function verifyStream(
   options: KeyOperationOptions = {},
 ): Promise<boolean> {
   refuseRegistry('verifyStream', key);
+  checkArgument(key, 'key', 'public key');
+  checkArgument(params, 'params', 'object');
+  checkArgument(source, 'source', 'iterable');
+  checkOptions(options);
   const verifier = key.createVerifier(params, options);
   await feed(verifier, source, options.signal);
   return verifier.final(signature);

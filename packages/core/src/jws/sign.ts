@@ -1,4 +1,4 @@
-import { checkArgument, isKind } from '../arguments.ts';
+import { checkArgument, checkOptions, isKind } from '../arguments.ts';
 import { toBase64Url } from '../bytes/base64url.ts';
 import { wrongType } from '../bytes/checks.ts';
 import { type Data, dataBytes } from '../bytes/data.ts';
@@ -109,6 +109,7 @@ export async function signJws(
   options: SignJwsOptions = {},
 ): Promise<string | FlattenedJws> {
   checkRegistry('signJws', registry);
+  checkOptions(options);
   checkOptionNames('JWS', options, JWS_NAMES);
   checkOptionChoice('format', options.format, ['compact', 'flattened']);
   const jws = await signParts(registry, key, dataBytes(payload, 'payload'), options);
@@ -128,6 +129,7 @@ export async function signJwt(
   options: SignJwtOptions = {},
 ): Promise<string> {
   checkRegistry('signJwt', registry);
+  checkOptions(options);
   checkArgument(claims, 'claims', 'object');
   checkOptionNames('JWT', options, JWT_NAMES);
   const written: Record<string, unknown> = { ...claims };

@@ -1,4 +1,5 @@
-import { checkItems, isKind } from '../arguments.ts';
+import { checkArgument, checkItems, isKind } from '../arguments.ts';
+import type { Bytes } from '../bytes/data.ts';
 import { encodeUtf8 } from '../bytes/text.ts';
 import { checkRegistry } from '../check-registry.ts';
 import type { Awaitable } from '../engine/public-key.ts';
@@ -30,7 +31,7 @@ export interface VerifyJwsOptions extends JwsOptions {
 export interface VerifiedJws {
   /** The protected header alone. */
   readonly header: JwsHeader;
-  readonly payload: Uint8Array;
+  readonly payload: Bytes;
 }
 
 type VerifyingKey = PublicKeySource | JwsSecret;
@@ -65,6 +66,7 @@ export async function verifyJws(
   options: VerifyJwsOptions,
 ): Promise<VerifiedJws> {
   checkRegistry('verifyJws', registry);
+  checkArgument(key, 'key', 'string', 'bytes', 'object', 'function');
   checkOptionNames('JWS', options ?? {}, OPTION_NAMES);
   if (!options?.algorithms?.length) {
     const message = "name the allowed algorithms in the options, such as { algorithms: ['ES256'] }";

@@ -1,4 +1,6 @@
 // Key derivation from a secret that is already strong, such as the result of a key agreement.
+import { checkArgument } from '../arguments.ts';
+import type { Bytes } from '../bytes/data.ts';
 import { concatBytes, encodeUtf8, wipe } from '../bytes/index.ts';
 import { CipherbayError } from '../errors.ts';
 import { checkOptionNames, type OptionNames } from '../option-names.ts';
@@ -21,7 +23,7 @@ export interface SharedInfoOptions extends KdfOptions {
   readonly info?: Uint8Array;
 }
 
-export const KDF_NAMES: OptionNames<KdfOptions> = { digest: true, length: true, engine: true };
+export const KDF_NAMES: OptionNames<KdfOptions> = { digest: 'string', length: 'number', engine: 'string' };
 
 /** A misspelt `info` or `salt` would otherwise give another key, and no error. */
 export function checkKdfCall(kdf: string, registry: Registry, options: object, ...names: readonly object[]): void {
@@ -38,10 +40,12 @@ export function hashParts(digest: Digest, ...parts: Uint8Array[]): Uint8Array {
 export const labelBytes = (label: Uint8Array | string): Uint8Array =>
   typeof label === 'string' ? encodeUtf8(label) : checkBytes(label, 'label');
 
-const X963_NAMES: OptionNames<SharedInfoOptions, KdfOptions> = { info: true };
+const X963_NAMES: OptionNames<SharedInfoOptions, KdfOptions> = { info: 'bytes' };
 
 /** The KDF of ANSI X9.63 (SEC 1 section 3.6.1), which CMS uses after ECDH. */
-export function x963Kdf(registry: Registry, secret: Uint8Array, options: SharedInfoOptions): Uint8Array {
+export function x963Kdf(registry: Registry, secret: Uint8Array, options: SharedInfoOptions): Bytes {
+  checkRegistry('x963Kdf', registry);
+  checkArgument(secret, 'secret', 'bytes');
   checkKdfCall('x963Kdf', registry, options, KDF_NAMES, X963_NAMES);
   const digest = registry.digest(options.digest, options);
   return expandBlocks(options.length, (counter) => hashParts(digest, secret, uint32(counter), options.info ?? EMPTY));
@@ -54,10 +58,13 @@ export interface SshKdfOptions extends KdfOptions {
   readonly type: string;
 }
 
-const SSH_NAMES: OptionNames<SshKdfOptions, KdfOptions> = { exchangeHash: true, sessionId: true, type: true };
+const SSH_NAMES: OptionNames<SshKdfOptions, KdfOptions> = { exchangeHash: 'bytes', sessionId: 'bytes', type: 'string' };
 
 /** The key derivation of RFC 4253 section 7.2. `secret` is K, already encoded as an mpint. */
-export function sshKdf(registry: Registry, secret: Uint8Array, options: SshKdfOptions): Uint8Array {
+export function sshKdf(registry: Registry, secret: Uint8Array, options: SshKdfOptions): Bytes {
+  checkRegistry('sshKdf', registry);
+  checkArgument(secret, 'secret', 'bytes');
+  checkArgument(options, 'options', 'object');
   checkKdfCall('sshKdf', registry, options, KDF_NAMES, SSH_NAMES);
   if (!/^[A-F]$/.test(options.type)) {
     throw new CipherbayError('ERR_INVALID_ARGUMENT', 'the type of an SSH key must be one letter from A to F');
@@ -77,7 +84,7 @@ export interface TlsPrfOptions extends KdfOptions {
   readonly seed: Uint8Array;
 }
 
-const PRF_NAMES: OptionNames<TlsPrfOptions, KdfOptions> = { label: true, seed: true };
+const PRF_NAMES: OptionNames<TlsPrfOptions, KdfOptions> = { label: ['bytes', 'string'], seed: 'bytes' };
 
 /**
  * The PRF of TLS 1.2 (RFC 5246 section 5) and of earlier versions (RFC 2246 section 5).
@@ -85,7 +92,10 @@ const PRF_NAMES: OptionNames<TlsPrfOptions, KdfOptions> = { label: true, seed: t
  * @example
  * tlsPrf(registry, premaster, { digest: 'sha256', label: 'master secret', seed: randoms, length: 48 });
  */
-export function tlsPrf(registry: Registry, secret: Uint8Array, options: TlsPrfOptions): Uint8Array {
+export function tlsPrf(registry: Registry, secret: Uint8Array, options: TlsPrfOptions): Bytes {
+  checkRegistry('tlsPrf', registry);
+  checkArgument(secret, 'secret', 'bytes');
+  checkArgument(options, 'options', 'object');
   checkKdfCall('tlsPrf', registry, options, KDF_NAMES, PRF_NAMES);
   const seed = concatBytes([labelBytes(options.label ?? EMPTY), checkBytes(options.seed, 'seed')]);
   const expand = (digest: string, key: Uint8Array): Uint8Array => {

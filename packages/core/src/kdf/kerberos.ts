@@ -1,5 +1,8 @@
 // RFC 3961.
+import { checkArgument } from '../arguments.ts';
 import { wipe } from '../bytes/bytes.ts';
+import type { Bytes } from '../bytes/data.ts';
+import { checkRegistry } from '../check-registry.ts';
 import { CipherbayError } from '../errors.ts';
 import type { OptionNames } from '../option-names.ts';
 import type { Registry } from '../registry/registry.ts';
@@ -48,10 +51,12 @@ function toDes3Key(random: Uint8Array): Uint8Array {
   });
 }
 
-const NAMES: OptionNames<Krb5KdfOptions> = { cipher: true, constant: true, engine: true };
+const NAMES: OptionNames<Krb5KdfOptions> = { cipher: 'string', constant: 'bytes', engine: 'string' };
 
 /** Kerberos's key derivation DK (section 5.1). */
-export function krb5Kdf(registry: Registry, key: Uint8Array, options: Krb5KdfOptions): Uint8Array {
+export function krb5Kdf(registry: Registry, key: Uint8Array, options: Krb5KdfOptions): Bytes {
+  checkRegistry('krb5Kdf', registry);
+  checkArgument(key, 'key', 'bytes');
   checkKdfCall('krb5Kdf', registry, options, NAMES);
   const cipher = registry.cipher(options.cipher, options);
   const { name, mode, blockSize, keyLength } = cipher.info;

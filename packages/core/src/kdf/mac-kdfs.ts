@@ -1,4 +1,7 @@
 // NIST's KDFs that are defined over a choice of function.
+import { checkArgument } from '../arguments.ts';
+import type { Bytes } from '../bytes/data.ts';
+import { checkRegistry } from '../check-registry.ts';
 import { CipherbayError } from '../errors.ts';
 import type { OptionNames } from '../option-names.ts';
 import type { Registry } from '../registry/registry.ts';
@@ -43,14 +46,17 @@ const KMAC_SALTS: Partial<Record<string, number>> = { kmac128: 164, kmac256: 132
 const KMAC_LENGTHS = [20, 28, 32, 48, 64];
 
 const SINGLE_STEP_NAMES: OptionNames<SingleStepKdfOptions, KdfOptions> = {
-  mac: true,
-  salt: true,
-  macLength: true,
-  info: true,
+  mac: 'string',
+  salt: 'bytes',
+  macLength: 'number',
+  info: 'bytes',
 };
 
 /** The one-step KDF of SP 800-56C section 4, which OpenSSL calls SSKDF. */
-export function singleStepKdf(registry: Registry, secret: Uint8Array, options: SingleStepKdfOptions): Uint8Array {
+export function singleStepKdf(registry: Registry, secret: Uint8Array, options: SingleStepKdfOptions): Bytes {
+  checkRegistry('singleStepKdf', registry);
+  checkArgument(secret, 'secret', 'bytes');
+  checkArgument(options, 'options', 'object');
   checkKdfCall('singleStepKdf', registry, options, KDF_NAMES, SINGLE_STEP_NAMES);
   const { digest, salt, info = EMPTY, length, macLength = length } = options;
   const mac = options.mac === undefined ? undefined : registry.catalogue.get('mac', options.mac).name;
@@ -92,17 +98,19 @@ export interface KbkdfOptions extends EngineChoice {
 }
 
 const KBKDF_NAMES: OptionNames<KbkdfOptions, KdfOptions> = {
-  cipher: true,
-  mode: true,
-  label: true,
-  context: true,
-  seed: true,
-  useSeparator: true,
-  useLength: true,
+  cipher: 'string',
+  mode: 'string',
+  label: 'bytes',
+  context: 'bytes',
+  seed: 'bytes',
+  useSeparator: 'boolean',
+  useLength: 'boolean',
 };
 
 /** The key-based KDF of SP 800-108 sections 4.1 and 4.2, with 32-bit counter and length fields. */
-export function kbkdf(registry: Registry, key: Uint8Array, options: KbkdfOptions): Uint8Array {
+export function kbkdf(registry: Registry, key: Uint8Array, options: KbkdfOptions): Bytes {
+  checkRegistry('kbkdf', registry);
+  checkArgument(options, 'options', 'object');
   checkKdfCall('kbkdf', registry, options, KDF_NAMES, KBKDF_NAMES);
   const { digest, cipher, mode = 'counter', label = EMPTY, context = EMPTY, seed = EMPTY, length } = options;
   if ((digest === undefined) === (cipher === undefined) || !['counter', 'feedback'].includes(mode)) {

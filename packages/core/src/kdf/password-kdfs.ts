@@ -1,5 +1,8 @@
 // Password-based derivations that old file formats need. New designs should use scrypt or PBKDF2.
+import { checkArgument } from '../arguments.ts';
 import { wipe } from '../bytes/bytes.ts';
+import type { Bytes } from '../bytes/data.ts';
+import { checkRegistry } from '../check-registry.ts';
 import type { OptionNames } from '../option-names.ts';
 import type { Registry } from '../registry/registry.ts';
 import type { EngineChoice } from '../registry/preferences.ts';
@@ -40,13 +43,13 @@ export interface BytesToKeyOptions extends EngineChoice, IterationLimit {
 }
 
 const BYTES_TO_KEY_NAMES: OptionNames<BytesToKeyOptions> = {
-  digest: true,
-  salt: true,
-  iterations: true,
-  maxIterations: true,
-  keyLength: true,
-  ivLength: true,
-  engine: true,
+  digest: 'string',
+  salt: 'bytes',
+  iterations: 'number',
+  maxIterations: 'number',
+  keyLength: 'number',
+  ivLength: 'number',
+  engine: 'string',
 };
 
 /**
@@ -59,7 +62,9 @@ export function bytesToKey(
   registry: Registry,
   password: Uint8Array,
   options: BytesToKeyOptions,
-): { key: Uint8Array; iv: Uint8Array } {
+): { key: Bytes; iv: Bytes } {
+  checkRegistry('bytesToKey', registry);
+  checkArgument(password, 'password', 'bytes');
   checkKdfCall('bytesToKey', registry, options, BYTES_TO_KEY_NAMES);
   const { salt = EMPTY, iterations = 1, keyLength, ivLength = 0 } = options;
   const digest = registry.digest(options.digest, options);
@@ -72,13 +77,15 @@ export function bytesToKey(
 }
 
 const PASSWORD_NAMES: OptionNames<PasswordKdfOptions, KdfOptions> = {
-  salt: true,
-  iterations: true,
-  maxIterations: true,
+  salt: 'bytes',
+  iterations: 'number',
+  maxIterations: 'number',
 };
 
 /** RFC 8018 section 5.1. It gives no more bytes than its digest has. */
-export function pbkdf1(registry: Registry, password: Uint8Array, options: PasswordKdfOptions): Uint8Array {
+export function pbkdf1(registry: Registry, password: Uint8Array, options: PasswordKdfOptions): Bytes {
+  checkRegistry('pbkdf1', registry);
+  checkArgument(password, 'password', 'bytes');
   checkKdfCall('pbkdf1', registry, options, KDF_NAMES, PASSWORD_NAMES);
   const digest = registry.digest(options.digest, options);
   checkInteger(options.length, 'the length', 0, digest.info.size);
@@ -91,10 +98,10 @@ export interface Pkcs12KdfOptions extends PasswordKdfOptions {
   readonly id: number;
 }
 
-const PKCS12_NAMES: OptionNames<Pkcs12KdfOptions, PasswordKdfOptions> = { id: true };
+const PKCS12_NAMES: OptionNames<Pkcs12KdfOptions, PasswordKdfOptions> = { id: 'number' };
 
 /** RFC 7292 appendix B.2. `password` is used as given: PKCS#12 files need it as a BMPString with its terminator. */
-export function pkcs12Kdf(registry: Registry, password: Uint8Array, options: Pkcs12KdfOptions): Uint8Array {
+export function pkcs12Kdf(registry: Registry, password: Uint8Array, options: Pkcs12KdfOptions): Bytes {
   checkKdfCall('pkcs12Kdf', registry, options, KDF_NAMES, PASSWORD_NAMES, PKCS12_NAMES);
   const digest = registry.digest(options.digest, options);
   checkIterations(options.iterations, options.length, digest.info, options);

@@ -1,5 +1,8 @@
 // The two steps of TLS 1.3's key schedule, RFC 8446 section 7.1.
+import { checkArgument } from '../arguments.ts';
+import type { Bytes } from '../bytes/data.ts';
 import { concatBytes, wipe } from '../bytes/index.ts';
+import { checkRegistry } from '../check-registry.ts';
 import type { OptionNames } from '../option-names.ts';
 import type { Registry } from '../registry/registry.ts';
 import { checkBytes } from '../bytes/checks.ts';
@@ -17,10 +20,17 @@ function vector(bytes: Uint8Array, what: string): Uint8Array[] {
   return [Uint8Array.of(checkInteger(bytes.length, `the length of the ${what}`, 0, 255)), bytes];
 }
 
-const EXPAND_NAMES: OptionNames<Tls13ExpandOptions, KdfOptions> = { prefix: true, label: true, context: true };
+const EXPAND_NAMES: OptionNames<Tls13ExpandOptions, KdfOptions> = {
+  prefix: ['bytes', 'string'],
+  label: ['bytes', 'string'],
+  context: 'bytes',
+};
 
 /** HKDF-Expand-Label. */
-export function tls13Expand(registry: Registry, secret: Uint8Array, options: Tls13ExpandOptions): Uint8Array {
+export function tls13Expand(registry: Registry, secret: Uint8Array, options: Tls13ExpandOptions): Bytes {
+  checkRegistry('tls13Expand', registry);
+  checkArgument(secret, 'secret', 'bytes');
+  checkArgument(options, 'options', 'object');
   checkKdfCall('tls13Expand', registry, options, KDF_NAMES, EXPAND_NAMES);
   const { prefix = 'tls13 ', label, context = EMPTY, length } = options;
   const parts = [prefix, label].map(labelBytes);
@@ -40,19 +50,17 @@ export interface Tls13ExtractOptions extends Omit<Tls13ExpandOptions, 'label' | 
 }
 
 const EXTRACT_NAMES: OptionNames<Tls13ExtractOptions> = {
-  digest: true,
-  prefix: true,
-  label: true,
-  previous: true,
-  engine: true,
+  digest: 'string',
+  prefix: ['bytes', 'string'],
+  label: ['bytes', 'string'],
+  previous: 'bytes',
+  engine: 'string',
 };
 
 /** The secret of the next stage: early, handshake or master. An absent `input` is zeros. */
-export function tls13Extract(
-  registry: Registry,
-  input: Uint8Array | undefined,
-  options: Tls13ExtractOptions,
-): Uint8Array {
+export function tls13Extract(registry: Registry, input: Uint8Array | undefined, options: Tls13ExtractOptions): Bytes {
+  checkRegistry('tls13Extract', registry);
+  checkArgument(input, 'input', 'bytes', 'undefined');
   checkKdfCall('tls13Extract', registry, options, EXTRACT_NAMES);
   const { previous, label = 'derived', ...shared } = options;
   const context = registry.digest(options.digest, options).hash(EMPTY);

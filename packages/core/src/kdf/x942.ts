@@ -1,4 +1,7 @@
+import { checkArgument } from '../arguments.ts';
 import * as der from '../asn1/der.ts';
+import type { Bytes } from '../bytes/data.ts';
+import { checkRegistry } from '../check-registry.ts';
 import { CipherbayError } from '../errors.ts';
 import type { OptionNames } from '../option-names.ts';
 import type { Registry } from '../registry/registry.ts';
@@ -22,17 +25,19 @@ export interface X942KdfOptions extends KdfOptions {
 }
 
 const NAMES: OptionNames<X942KdfOptions, KdfOptions> = {
-  wrap: true,
-  partyUInfo: true,
-  partyVInfo: true,
-  suppPubInfo: true,
-  useKeyBits: true,
-  suppPrivInfo: true,
-  encodedInfo: true,
+  wrap: 'string',
+  partyUInfo: 'bytes',
+  partyVInfo: 'bytes',
+  suppPubInfo: 'bytes',
+  useKeyBits: 'boolean',
+  suppPrivInfo: 'bytes',
+  encodedInfo: 'bytes',
 };
 
 /** The ASN.1 KDF of ANSI X9.42 (RFC 2631 section 2.1.2), which CMS uses after Diffie-Hellman. */
-export function x942Kdf(registry: Registry, secret: Uint8Array, options: X942KdfOptions): Uint8Array {
+export function x942Kdf(registry: Registry, secret: Uint8Array, options: X942KdfOptions): Bytes {
+  checkRegistry('x942Kdf', registry);
+  checkArgument(secret, 'secret', 'bytes');
   checkKdfCall('x942Kdf', registry, options, KDF_NAMES, NAMES);
   const digest = registry.digest(options.digest, options);
   const { name, mode, oid, keyLength } = registry.catalogue.get('cipher', options.wrap);

@@ -3,6 +3,8 @@
 
 import type { ByteKeyInfo, CurveInfo, KeyInfo } from '../algorithms/key-info.ts';
 import { keyAlgorithms } from '../algorithms/key-types.ts';
+import { checkArgument } from '../arguments.ts';
+import { checkRegistry } from '../check-registry.ts';
 import { CipherbayError } from '../errors.ts';
 import type { Registry } from '../registry/registry.ts';
 import { suggest } from '../suggest.ts';
@@ -35,6 +37,7 @@ const suits = (key: KeyKind, info: KeyInfo | undefined): info is KeyInfo =>
  * listKeyTypes(registry).filter(({ form }) => form === 'curve');
  */
 export function listKeyTypes(registry?: Registry): readonly KeyInfo[] {
+  if (registry !== undefined) checkRegistry('listKeyTypes', registry);
   return registry?.catalogue.list('key').filter((info) => 'form' in info) ?? keyAlgorithms;
 }
 
@@ -45,6 +48,7 @@ export function listKeyTypes(registry?: Registry): readonly KeyInfo[] {
  * lazyEngine({ keys: keyNames('ml-kem') }, load);
  */
 export function keyNames(formOrClass: 'curve' | 'ml-kem' | 'ml-dsa' | 'slh-dsa'): string[] {
+  checkArgument(formOrClass, 'formOrClass', 'string');
   return keyAlgorithms.flatMap((info) => (info.form === formOrClass || info.class === formOrClass ? info.name : []));
 }
 
@@ -66,6 +70,7 @@ function unknown(key: KeyKind, registry?: Registry): CipherbayError {
  * describeKey(key.publicKey.data).schemes; // ['ecdsa', 'ecdh']
  */
 export function describeKey(key: KeyKind): KeyInfo {
+  checkArgument(key, 'key', 'object');
   const info = builtIn.get(nameOf(key)) ?? key.description;
   if (suits(key, info)) return info;
   throw unknown(key);
@@ -104,6 +109,7 @@ export function cannotCompute({ displayName, oid }: KeyInfo): CipherbayError {
  * const raw = signatureToRaw(signature, describeCurve('p-256').n);
  */
 export function describeCurve(key: string | KeyKind): CurveInfo {
+  checkArgument(key, 'key', 'string', 'object');
   const info = describeKey(typeof key === 'string' ? { type: 'ec', curve: key } : key);
   if (info.form === 'curve') return info;
   throw isCurve(info) ? cannotCompute(info) : new CipherbayError('ERR_KEY_USAGE', `${info.name} is not a prime curve`);
@@ -136,5 +142,7 @@ export function hasForm<Key extends KeyKind, Form extends keyof TypesByForm>(
   key: Key,
   form: Form,
 ): key is Extract<Key, { readonly type: TypesByForm[Form] }> {
+  checkArgument(key, 'key', 'object');
+  checkArgument(form, 'form', 'string');
   return describeKey(key).form === form;
 }

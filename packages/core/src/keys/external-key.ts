@@ -1,3 +1,4 @@
+import { checkArgument } from '../arguments.ts';
 import type { Awaitable, OperationContext, PrivateOperations } from '../engine/public-key.ts';
 import { checkRegistry } from '../check-registry.ts';
 import type { Registry } from '../registry/registry.ts';
@@ -38,6 +39,7 @@ export interface ExternalSigner extends Pick<PrivateOperations, 'decrypt' | 'der
  */
 export function externalKey(registry: Registry, signer: ExternalSigner): PrivateKey {
   checkRegistry('externalKey', registry);
+  checkArgument(signer, 'signer', 'object');
   const { name = 'external', schemes } = signer;
   const publicKey = 'data' in signer.publicKey ? signer.publicKey : importPublicKey(registry, signer.publicKey);
   const operations: PrivateOperations = {

@@ -1,3 +1,4 @@
+import { checkArgument, checkOptions } from '../arguments.ts';
 import type { KeyStoreOptions } from '../engine/public-key.ts';
 import { CipherbayError, throwIfAborted } from '../errors.ts';
 import { checkOptionNames, type OptionNames } from '../option-names.ts';
@@ -19,11 +20,11 @@ export interface GenerateKeyOptions extends GenerationOptions, Omit<KeyStoreOpti
 
 /** With `uri` misspelt, a key that was meant for a token would be made in memory. */
 const OPTION_NAMES: OptionNames<GenerateKeyOptions> = {
-  uri: true,
-  pin: true,
-  engine: true,
-  signal: true,
-  onProgress: true,
+  uri: 'string',
+  pin: ['string', 'bytes', 'function'],
+  engine: 'string',
+  signal: 'signal',
+  onProgress: 'function',
 };
 
 /**
@@ -39,6 +40,8 @@ export async function generateKey(
   options: GenerateKeyOptions = {},
 ): Promise<PrivateKey> {
   checkRegistry('generateKey', registry);
+  checkArgument(wanted, 'wanted', 'object');
+  checkOptions(options);
   checkOptionNames('key generation', options, OPTION_NAMES);
   const spec = described(registry, wanted);
   checkSpecFields(spec);

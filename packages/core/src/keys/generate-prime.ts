@@ -1,3 +1,5 @@
+import { checkArgument, checkOptions } from '../arguments.ts';
+import { checkRegistry } from '../check-registry.ts';
 import { CipherbayError } from '../errors.ts';
 import type { Registry } from '../registry/registry.ts';
 import type { GenerationOptions } from './generation.ts';
@@ -18,9 +20,13 @@ const SIEVED_BITS = 64;
 /** A random prime of exactly `bits` bits. */
 export async function generatePrime(
   registry: Registry,
-  { bits, safe = false }: PrimeSpec,
+  spec: PrimeSpec,
   options: GenerationOptions = {},
 ): Promise<bigint> {
+  checkRegistry('generatePrime', registry);
+  checkArgument(spec, 'spec', 'object');
+  checkOptions(options, { onProgress: 'function' });
+  const { bits, safe = false } = spec;
   const least = safe ? 3 : 2;
   if (!Number.isInteger(bits) || bits < least)
     throw new CipherbayError('ERR_INVALID_ARGUMENT', `such a prime needs at least ${least} bits, not ${bits}`);

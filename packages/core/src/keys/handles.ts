@@ -1,4 +1,4 @@
-import type { Binary, Data } from '../bytes/data.ts';
+import type { Binary, Bytes, Data } from '../bytes/data.ts';
 import type { Encapsulation, OperationContext } from '../engine/public-key.ts';
 import type { EngineChoice } from '../registry/preferences.ts';
 import type { KeyType, PrivateKeyData, PublicKeyData } from './data.ts';
@@ -16,7 +16,7 @@ export interface RecoveryOptions extends KeyOperationOptions {
 
 export interface Signer {
   update(data: Data): this;
-  final(): Promise<Uint8Array>;
+  final(): Promise<Bytes>;
 }
 
 export interface Verifier {
@@ -47,8 +47,8 @@ export interface PublicKey {
   /** Streams the message. Schemes that need all of it at once (EdDSA, ML-DSA) hold it in memory. */
   createVerifier(params: SignatureParams, options?: KeyOperationOptions): Verifier;
   /** Returns the data inside a signature that {@link PrivateKey.signRecoverable} made. */
-  recover(signature: Binary, options?: RecoveryOptions): Promise<Uint8Array>;
-  encrypt(params: EncryptionParams, plaintext: Data, options?: KeyOperationOptions): Promise<Uint8Array>;
+  recover(signature: Binary, options?: RecoveryOptions): Promise<Bytes>;
+  encrypt(params: EncryptionParams, plaintext: Data, options?: KeyOperationOptions): Promise<Bytes>;
   encapsulate(options?: KeyOperationOptions): Promise<Encapsulation>;
   /** Rejects with `ERR_INVALID_KEY`, naming the check that failed. */
   check(options?: KeyOperationOptions): Promise<void>;
@@ -65,17 +65,17 @@ export interface PrivateKey {
   /** Whether the key can do a scheme with these very parameters: its size, restrictions and holder all count. */
   supports(params: SchemeParams): boolean;
   /** Signs as is usual for the type of key: PKCS#1 v1.5 or DSA with SHA-256, ECDSA with its curve's digest, or the only way. */
-  sign(message: Data, options?: KeyOperationOptions): Promise<Uint8Array>;
-  sign(params: SignatureParams, message: Data, options?: KeyOperationOptions): Promise<Uint8Array>;
-  signDigest(params: SignatureParams, digest: Binary, options?: KeyOperationOptions): Promise<Uint8Array>;
+  sign(message: Data, options?: KeyOperationOptions): Promise<Bytes>;
+  sign(params: SignatureParams, message: Data, options?: KeyOperationOptions): Promise<Bytes>;
+  signDigest(params: SignatureParams, digest: Binary, options?: KeyOperationOptions): Promise<Bytes>;
   /** Streams the message. Schemes and signers that need all of it at once hold it in memory. */
   createSigner(params: SignatureParams, options?: KeyOperationOptions): Signer;
   /** RSA signature padding around the data itself, which {@link PublicKey.recover} gets back. */
-  signRecoverable(data: Data, options?: RecoveryOptions): Promise<Uint8Array>;
-  decrypt(params: EncryptionParams, ciphertext: Binary, options?: KeyOperationOptions): Promise<Uint8Array>;
+  signRecoverable(data: Data, options?: RecoveryOptions): Promise<Bytes>;
+  decrypt(params: EncryptionParams, ciphertext: Binary, options?: KeyOperationOptions): Promise<Bytes>;
   /** DH and ECDH. The secret has a fixed length, leading zeros included. */
-  derive(peer: PublicKeySource, options?: KeyOperationOptions): Promise<Uint8Array>;
-  decapsulate(ciphertext: Binary, options?: KeyOperationOptions): Promise<Uint8Array>;
+  derive(peer: PublicKeySource, options?: KeyOperationOptions): Promise<Bytes>;
+  decapsulate(ciphertext: Binary, options?: KeyOperationOptions): Promise<Bytes>;
   /** Rejects with `ERR_INVALID_KEY`, naming the check that failed. */
   check(options?: KeyOperationOptions): Promise<void>;
   /** The id of the engine that serves this scheme. */

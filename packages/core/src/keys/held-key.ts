@@ -1,3 +1,4 @@
+import { checkArgument } from '../arguments.ts';
 import { copyBytes, equalBytes } from '../bytes/bytes.ts';
 import type { HeldKey, KeyStoreOptions } from '../engine/public-key.ts';
 import { CipherbayError, throwIfAborted } from '../errors.ts';
@@ -71,7 +72,10 @@ function alternatives(key: PrivateKey, what: string): string {
  * @example
  * const key = heldKey(registry, 'card', { publicKey, schemes: ['ecdsa'], operations: { signDigest } });
  */
-export function heldKey(registry: Registry, holder: string, { publicKey, schemes, operations }: HeldKey): PrivateKey {
+export function heldKey(registry: Registry, holder: string, given: HeldKey): PrivateKey {
+  checkArgument(holder, 'holder', 'string');
+  checkArgument(given, 'key', 'object');
+  const { publicKey, schemes, operations } = given;
   const handle = importPublicKey(registry, publicKey);
   const info = registry.catalogue.find(algorithmOf(handle.data)) ?? describeKey(handle.data);
   const isEngine = registry.engines.some(({ id }) => id === holder);

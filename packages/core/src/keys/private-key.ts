@@ -1,3 +1,4 @@
+import { checkArgument, checkOptions } from '../arguments.ts';
 import { type Binary, binaryBytes, type Data, dataBytes } from '../bytes/data.ts';
 import type { PrivateOperations } from '../engine/public-key.ts';
 import { CipherbayError } from '../errors.ts';
@@ -65,6 +66,7 @@ export class PrivateKeyHandle implements PrivateKey {
   }
 
   supports(params: SchemeParams): boolean {
+    checkArgument(params, 'params', 'object');
     const { operations } = this.#live();
     try {
       const plan = this.#planFor(params);
@@ -95,6 +97,7 @@ export class PrivateKeyHandle implements PrivateKey {
   }
 
   async signDigest(params: SignatureParams, hash: Binary, options: KeyOperationOptions = {}): Promise<Uint8Array> {
+    checkArgument(params, 'params', 'object');
     const resolved = resolveSignature(this.#key, params, 'sign');
     const digest = binaryBytes(hash, 'digest');
     checkHash(this.#key, resolved, digest);
@@ -108,6 +111,8 @@ export class PrivateKeyHandle implements PrivateKey {
   }
 
   createSigner(params: SignatureParams, options?: KeyOperationOptions): Signer {
+    checkArgument(params, 'params', 'object');
+    checkOptions(options);
     const resolved = resolveSignature(this.#key, params, 'sign');
     const { operations } = this.#live();
     this.#require(resolved.scheme);
@@ -137,6 +142,7 @@ export class PrivateKeyHandle implements PrivateKey {
   }
 
   async decrypt(params: EncryptionParams, data: Binary, options: KeyOperationOptions = {}): Promise<Uint8Array> {
+    checkOptions(options);
     const resolved = resolveEncryption(this.#key, params);
     const { rejectionSecret } = this.#live();
     const ciphertext = binaryBytes(data, 'ciphertext');
@@ -150,6 +156,7 @@ export class PrivateKeyHandle implements PrivateKey {
   }
 
   async derive(peer: PublicKeySource, options: KeyOperationOptions = {}): Promise<Uint8Array> {
+    checkOptions(options);
     const scheme = schemeFor(this.#key, 'key agreement');
     this.#require(scheme);
     const data = checkPeer(
@@ -160,6 +167,7 @@ export class PrivateKeyHandle implements PrivateKey {
   }
 
   async decapsulate(data: Binary, options: KeyOperationOptions = {}): Promise<Uint8Array> {
+    checkOptions(options);
     const ciphertext = binaryBytes(data, 'ciphertext');
     const scheme = schemeFor(this.#key, 'key encapsulation');
     this.#require(scheme);
@@ -174,10 +182,13 @@ export class PrivateKeyHandle implements PrivateKey {
   }
 
   async check(options: KeyOperationOptions = {}): Promise<void> {
+    checkOptions(options);
     await this.#live().check(this, options);
   }
 
   async engineFor(params: SchemeParams, options: KeyOperationOptions = {}): Promise<string> {
+    checkArgument(params, 'params', 'object');
+    checkOptions(options);
     return (await this.#live().select(params.scheme, this.#planFor(params), options)).engine;
   }
 

@@ -1,3 +1,4 @@
+import { checkArgument, checkOptions } from '../arguments.ts';
 import { type Binary, binaryBytes, type Data, dataBytes } from '../bytes/data.ts';
 import type { Encapsulation, PublicOperations } from '../engine/public-key.ts';
 import { checkRegistry } from '../check-registry.ts';
@@ -58,6 +59,7 @@ class PublicKeyHandle implements PublicKey {
   }
 
   equals(other: PublicKey): boolean {
+    checkArgument(other, 'other', 'public key');
     return sameKey(this.data, other.data);
   }
 
@@ -69,6 +71,7 @@ class PublicKeyHandle implements PublicKey {
     given?: Binary | KeyOperationOptions,
     options: KeyOperationOptions = {},
   ): Promise<boolean> {
+    checkOptions(options);
     if (isMessage(params)) {
       checkShortForm(given, 'verify(message, signature, options) or verify(params, message, signature, options)');
       return this.verify(defaultSignature(this), params, data as Binary, given as KeyOperationOptions);
@@ -93,6 +96,8 @@ class PublicKeyHandle implements PublicKey {
     given: Binary,
     options: KeyOperationOptions = {},
   ): Promise<boolean> {
+    checkArgument(params, 'params', 'object');
+    checkOptions(options);
     const key = this.#use();
     const resolved = resolveSignature(key, params, 'verify');
     const digest = binaryBytes(hash, 'digest');
@@ -105,6 +110,8 @@ class PublicKeyHandle implements PublicKey {
   }
 
   createVerifier(params: SignatureParams, options?: KeyOperationOptions): Verifier {
+    checkArgument(params, 'params', 'object');
+    checkOptions(options);
     const key = this.#use();
     const resolved = resolveSignature(key, params, 'verify');
     checkMessage(resolved, EMPTY);
@@ -144,17 +151,21 @@ class PublicKeyHandle implements PublicKey {
   }
 
   async encapsulate(options: KeyOperationOptions = {}): Promise<Encapsulation> {
+    checkOptions(options);
     schemeFor(this.#use(), 'key encapsulation');
     return this.#perform('encapsulation', (ops) => ops.encapsulate?.bind(ops), options);
   }
 
   async check(options: KeyOperationOptions = {}): Promise<void> {
+    checkOptions(options);
     // Few pages need these checks, which bring primality tests and the named groups with them.
     const { checkPublic } = await import('./checks.ts');
     await checkPublic(this.#registry, this.#use().data, options);
   }
 
   async engineFor(params: SchemeParams, options: KeyOperationOptions = {}): Promise<string> {
+    checkArgument(params, 'params', 'object');
+    checkOptions(options);
     const key = this.#use();
     requireScheme(key, params.scheme);
     const { planEncrypt } = encryption ?? (await encrypting());
@@ -194,6 +205,7 @@ class PublicKeyHandle implements PublicKey {
  */
 export function importPublicKey(registry: Registry, data: PublicKeyData): PublicKey {
   checkRegistry('importPublicKey', registry);
+  checkArgument(data, 'data', 'object');
   const known = described(registry, data);
   checkPublicFields(known);
   return new PublicKeyHandle(registry, known);

@@ -1,3 +1,4 @@
+import { checkArgument, checkOptions } from '../arguments.ts';
 import { copyBytes, wipe } from '../bytes/bytes.ts';
 import { bigIntToBytes } from '../bytes/integer.ts';
 import type { PrivateOperations } from '../engine/public-key.ts';
@@ -77,6 +78,8 @@ export async function importPrivateKey(
   options: KeyOperationOptions = {},
 ): Promise<PrivateKey> {
   checkRegistry('importPrivateKey', registry);
+  checkArgument(input, 'input', 'object');
+  checkOptions(options);
   throwIfAborted(options.signal);
   const own = copyKey(described(registry, input));
   checkPrivateFields(own);

@@ -1,5 +1,6 @@
-import { checkMembers } from '../arguments.ts';
+import { checkMembers, checkOptions } from '../arguments.ts';
 import { isBytes } from '../bytes/checks.ts';
+import { checkRegistry } from '../check-registry.ts';
 import type { ObjectSearchOptions, ObjectStore, StoredObject } from '../engine/object-store.ts';
 import type { KeyStoreOptions } from '../engine/public-key.ts';
 import { CipherbayError, throwIfAborted } from '../errors.ts';
@@ -45,6 +46,8 @@ export async function listObjects(
   uri: string,
   options: ObjectSearchOptions = {},
 ): Promise<StoredObject[]> {
+  checkRegistry('listObjects', registry);
+  checkOptions(options, { kinds: 'array', pin: ['string', 'bytes', 'function'], publicKey: 'object' });
   return objectStoreFor(registry, uri, options).list(uri, { ...options, registry });
 }
 
@@ -55,6 +58,8 @@ export async function importObjects(
   objects: ObjectsToImport | ObjectSources,
   options: KeyStoreOptions = {},
 ): Promise<StoredObject[]> {
+  checkRegistry('importObjects', registry);
+  checkOptions(options, { pin: ['string', 'bytes', 'function'], publicKey: 'object' });
   const store = objectStoreFor(registry, uri, options);
   checkMembers(objects, 'objects', { certificates: 'array' });
   const publicKey = objects.publicKey ? await asPublicKey(registry, objects.publicKey, 'publicKey') : undefined;
@@ -79,5 +84,7 @@ export async function deleteObjects(
   uri: string,
   options: ObjectSearchOptions = {},
 ): Promise<StoredObject[]> {
+  checkRegistry('deleteObjects', registry);
+  checkOptions(options, { kinds: 'array', pin: ['string', 'bytes', 'function'], publicKey: 'object' });
   return objectStoreFor(registry, uri, options).delete(uri, options);
 }

@@ -1,5 +1,6 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { checkOptions } from '../arguments.ts';
 import type { Config, Environment } from '../config/config.ts';
 import { FlawedConfig } from '../config/flawed-config.ts';
 import { type ConfigFile, parseConfig, parseInto } from '../config/parse.ts';
@@ -36,6 +37,8 @@ export function flawedConfigOf({ name, contents }: ConfigFile, env: Environment)
 }
 
 /** Reads a config file and the files and folders that it includes. */
-export function readConfigFile(path: string, { env = process.env }: { env?: Environment } = {}): Config {
+export function readConfigFile(path: string, options: { env?: Environment } = {}): Config {
+  checkOptions(options, { env: 'object' });
+  const { env = process.env } = options;
   return configOf(loadConfigFile(path), env);
 }

@@ -1,4 +1,5 @@
 import { fstatSync, read, write } from 'node:fs';
+import { checkArgument, checkOptions } from '../arguments.ts';
 import type { Sink, Source } from '../bio/chain.ts';
 import { checkBytes } from '../bytes/checks.ts';
 import { checkInteger } from '../symmetric/checks.ts';
@@ -31,10 +32,9 @@ function transfer(action: string, start: Transfer): Promise<number> {
 }
 
 /** Reads an open descriptor to its end, and leaves it open. */
-export async function* descriptorSource(
-  fd: number,
-  { name = `descriptor ${fd}`, ...options }: ReadOptions & NameOptions = {},
-): Source {
+export async function* descriptorSource(fd: number, given: ReadOptions & NameOptions = {}): Source {
+  checkOptions(given, { reuseChunks: 'boolean', name: 'string' });
+  const { name = `descriptor ${fd}`, ...options } = given;
   const { chunkSize = 1 << 18, reuseChunks = false } = options;
   checkInteger(chunkSize, 'the chunk size', 1);
   const action = `read ${name}`;
@@ -60,7 +60,10 @@ export async function* descriptorSource(
 }
 
 /** Writes to an open descriptor, and leaves it open. */
-export function descriptorSink(fd: number, { name = `descriptor ${fd}` }: NameOptions = {}): Sink {
+export function descriptorSink(fd: number, options: NameOptions = {}): Sink {
+  checkArgument(fd, 'fd', 'number');
+  checkOptions(options, { name: 'string' });
+  const { name = `descriptor ${fd}` } = options;
   return {
     async write(chunk) {
       checkBytes(chunk, 'a chunk');

@@ -1,4 +1,6 @@
-import type { Config, Section } from '../config/config.ts';
+import { checkArgument } from '../arguments.ts';
+import { checkRegistry } from '../check-registry.ts';
+import { Config, type Section } from '../config/config.ts';
 import { CipherbayError } from '../errors.ts';
 import type { Registry } from '../registry/registry.ts';
 import { loadEngine } from './load-engine.ts';
@@ -52,6 +54,8 @@ export function moduleSettings(config: Config, module: string): Section {
  * `dynamic_path` is a package name or the path of a module, whose code runs: use only trusted files.
  */
 export async function configureEngines(registry: Registry, config: Config): Promise<void> {
+  checkRegistry('configureEngines', registry);
+  checkArgument(config, 'config', Config);
   const start = config.get('default', 'cipherbay_conf') ?? config.get('default', 'openssl_conf');
   // A misspelt name would otherwise leave every engine out.
   if (start !== undefined) config.section(start);

@@ -1,4 +1,5 @@
 import { closeSync, openSync } from 'node:fs';
+import { checkOptions } from '../arguments.ts';
 import type { Sink, Source } from '../bio/chain.ts';
 import { CipherbayError } from '../errors.ts';
 import { checkOptionNames, type OptionNames } from '../option-names.ts';
@@ -8,6 +9,7 @@ import { StagedFile, type WriteOptions } from './staged-file.ts';
 
 /** Reads a file, which is opened at the first read. */
 export async function* fileSource(path: string, options?: ReadOptions): Source {
+  checkOptions(options, { reuseChunks: 'boolean' });
   const fd = attempt(`open ${path}`, () => openSync(path, 'r'));
   try {
     yield* descriptorSource(fd, { ...options, name: path });
@@ -16,10 +18,11 @@ export async function* fileSource(path: string, options?: ReadOptions): Source {
   }
 }
 
-const WRITE_OPTIONS: OptionNames<WriteOptions> = { secret: true };
+const WRITE_OPTIONS: OptionNames<WriteOptions> = { secret: 'boolean' };
 
 /** Writes a file that replaces `path` atomically when the sink is closed. An abort or a failed write leaves `path` as it was. */
 export function fileSink(path: string, options: WriteOptions = {}): Sink {
+  checkOptions(options);
   checkOptionNames('file', options, WRITE_OPTIONS);
   const file = new StagedFile(path, options);
   let sink: Sink | undefined = descriptorSink(file.fd, { name: path });

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { checkArgument, checkOptions } from '../arguments.ts';
 import type { Engine } from '../engine/engine.ts';
 import { CipherbayError, messageOf } from '../errors.ts';
 import { systemCode } from './io-error.ts';
@@ -52,7 +53,10 @@ function importOnlyEntry(specifier: string, require: NodeJS.Require): string | u
  * @example
  * registry.add(await loadEngine('./my-engine.js'));
  */
-export async function loadEngine(specifier: string, { from = process.cwd() }: { from?: string } = {}): Promise<Engine> {
+export async function loadEngine(specifier: string, options: { from?: string } = {}): Promise<Engine> {
+  checkArgument(specifier, 'specifier', 'string');
+  checkOptions(options, { from: 'string' });
+  const { from = process.cwd() } = options;
   const url = locate(specifier, from);
   if (!url) throw new CipherbayError('ERR_UNKNOWN_ENGINE', `there is no engine file or package "${specifier}"`);
   let engine: unknown;

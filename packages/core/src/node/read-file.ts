@@ -1,5 +1,7 @@
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { checkOptions } from '../arguments.ts';
 import type { ReadAllOptions } from '../bio/memory.ts';
+import type { Bytes } from '../bytes/data.ts';
 import { CipherbayError } from '../errors.ts';
 import { attempt, systemCode } from './io-error.ts';
 
@@ -42,7 +44,8 @@ export function readDescriptor(fd: number, name: string, { maxSize = 2 ** 30 }: 
  * @example
  * const token = readFileBytes(path, { maxSize: 65_536 });
  */
-export function readFileBytes(path: string, options?: ReadAllOptions): Uint8Array {
+export function readFileBytes(path: string, options?: ReadAllOptions): Bytes {
+  checkOptions(options, { maxSize: 'number' });
   const fd = attempt(`open ${path}`, () => openSync(path, 'r'));
   try {
     return readDescriptor(fd, path, options);

@@ -1,5 +1,6 @@
 import { on, once } from 'node:events';
 import type { AddressInfo, Socket } from 'node:net';
+import { checkArgument, checkOptions } from '../arguments.ts';
 import type { Channel } from '../bio/chain.ts';
 import { throwIfAborted } from '../errors.ts';
 import { ioError } from './io-error.ts';
@@ -26,9 +27,13 @@ const channelOn = (socket: Socket, name: string): SocketChannel => ({ ...fromDup
 
 /** Opens a TCP connection. */
 export async function connectSocket(
-  { host, port }: SocketAddress,
-  { signal }: { signal?: AbortSignal } = {},
+  address: SocketAddress,
+  options: { signal?: AbortSignal } = {},
 ): Promise<SocketChannel> {
+  checkArgument(address, 'address', 'object');
+  checkOptions(options);
+  const { host, port } = address;
+  const { signal } = options;
   const { connect } = await import('node:net');
   const socket = connect({ host, port, allowHalfOpen: true, noDelay: true });
   try {
@@ -42,7 +47,9 @@ export async function connectSocket(
 }
 
 /** Listens for TCP connections. */
-export async function acceptSockets({ host, port }: SocketAddress): Promise<Acceptor> {
+export async function acceptSockets(address: SocketAddress): Promise<Acceptor> {
+  checkArgument(address, 'address', 'object');
+  const { host, port } = address;
   const { createServer } = await import('node:net');
   const stop = new AbortController();
   const server = createServer({ allowHalfOpen: true, noDelay: true }, (socket) => {

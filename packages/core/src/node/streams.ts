@@ -1,4 +1,5 @@
 import { Duplex, Readable, Transform, Writable } from 'node:stream';
+import { checkArgument, checkOptions } from '../arguments.ts';
 import { chain, type ChainOptions, type Channel, type Filter, type Sink, type Source } from '../bio/chain.ts';
 import { copyBytes } from '../bytes/bytes.ts';
 import type { NameOptions } from './descriptor.ts';
@@ -6,7 +7,10 @@ import { ioError } from './io-error.ts';
 
 type Done = (error?: Error | null) => void;
 
-export function fromWritable(stream: Writable, { name = 'the stream' }: NameOptions = {}): Sink {
+export function fromWritable(stream: Writable, options: NameOptions = {}): Sink {
+  checkArgument(stream, 'stream', 'object');
+  checkOptions(options, { name: 'string' });
+  const { name = 'the stream' } = options;
   // Failures reach the caller through the callbacks. Without a listener, Node would also throw them.
   stream.on('error', () => {});
   const settled = (start: (done: Done) => void): Promise<void> =>
@@ -22,7 +26,10 @@ export function fromWritable(stream: Writable, { name = 'the stream' }: NameOpti
 }
 
 /** A channel on a socket or any other Duplex. The two directions end separately. */
-export function fromDuplex(stream: Duplex, { name = 'the stream' }: NameOptions = {}): Channel {
+export function fromDuplex(stream: Duplex, options: NameOptions = {}): Channel {
+  checkArgument(stream, 'stream', 'object');
+  checkOptions(options, { name: 'string' });
+  const { name = 'the stream' } = options;
   async function* read(): Source {
     try {
       yield* stream.iterator({ destroyOnReturn: false }) as Source;
@@ -34,10 +41,12 @@ export function fromDuplex(stream: Duplex, { name = 'the stream' }: NameOptions 
 }
 
 export function toReadable(source: Source): Readable {
+  checkArgument(source, 'source', 'iterable');
   return Readable.from(source, { objectMode: false });
 }
 
 export function toWritable(sink: Sink): Writable {
+  checkArgument(sink, 'sink', 'object');
   const report = (work: Promise<void>, done: Done): void => void work.then(() => done(), done);
   return new Writable({
     write: (chunk: Uint8Array, _encoding, done) => report(sink.write(chunk), done),
@@ -49,7 +58,9 @@ export function toWritable(sink: Sink): Writable {
   });
 }
 
-export function toDuplex({ source, sink }: Channel): Duplex {
+export function toDuplex(channel: Channel): Duplex {
+  checkArgument(channel, 'channel', 'object');
+  const { source, sink } = channel;
   return Duplex.from({ readable: toReadable(source), writable: toWritable(sink) });
 }
 
@@ -58,6 +69,8 @@ export function toDuplex({ source, sink }: Channel): Duplex {
  * await pipeline(createReadStream('in'), toTransform([encryptor, base64Encoder()]), process.stdout);
  */
 export function toTransform(filters: readonly Filter[], options?: ChainOptions): Transform {
+  checkArgument(filters, 'filters', 'array');
+  checkOptions(options, { trace: 'function' });
   const joined = chain(filters, options);
   function emit(stream: Transform, produce: () => Uint8Array[], done: Done): void {
     try {

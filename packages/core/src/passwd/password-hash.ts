@@ -1,4 +1,4 @@
-import { checkArgument } from '../arguments.ts';
+import { checkArgument, checkOptions } from '../arguments.ts';
 import { equalBytes } from '../bytes/bytes.ts';
 import { checkBytes } from '../bytes/checks.ts';
 import { encodeUtf8 } from '../bytes/text.ts';
@@ -98,6 +98,20 @@ export async function hashPasswordAsync(
   options: HashPasswordOptions & OperationContext = {},
 ): Promise<string> {
   checkRegistry('hashPasswordAsync', registry);
+  checkArgument(password, 'password', 'bytes', 'string');
+  checkOptions(options, {
+    scheme: 'string',
+    salt: 'string',
+    rounds: 'number',
+    memory: 'number',
+    passes: 'number',
+    lanes: 'number',
+    cost: 'number',
+    maxRounds: 'number',
+    maxPasswordLength: 'number',
+    maxMemory: 'number',
+    maxWork: 'number',
+  });
   checkOptionNames('password hash', options, OPTIONS, SIGNAL);
   return newHash(registry, password, { ...options, scheme: options.scheme ?? 'argon2id' }).later(options.signal);
 }
@@ -116,6 +130,7 @@ export function verifyPassword(
   limits: PasswordLimits = {},
 ): boolean {
   checkRegistry('verifyPassword', registry);
+  checkOptions(limits);
   checkOptionNames('password hash', limits, OPTIONS);
   return isSame(sameHash(registry, password, hash, limits).now(), hash);
 }
@@ -133,6 +148,7 @@ export async function verifyPasswordAsync(
   options: PasswordLimits & OperationContext = {},
 ): Promise<boolean> {
   checkRegistry('verifyPasswordAsync', registry);
+  checkOptions(options);
   checkOptionNames('password hash', options, OPTIONS, SIGNAL);
   return isSame(await sameHash(registry, password, hash, options).later(options.signal), hash);
 }

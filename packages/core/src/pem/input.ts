@@ -1,6 +1,6 @@
 // The one reader of input as people save it.
 
-import { checkMembers } from '../arguments.ts';
+import { checkArgument, checkMembers } from '../arguments.ts';
 import { type Asn1Limits, checkSize, openAsn1 } from '../asn1/reader.ts';
 import { Tag } from '../asn1/tags.ts';
 import { wrongType } from '../bytes/checks.ts';
@@ -126,11 +126,13 @@ function* wantedObjects(given: InputSource, wanted: Wanted, options: InputOption
  * const chain = readObjects(bytes, 'certificate', { source: 'chain.pem' }).map(({ der }) => der);
  */
 export function readObjects(input: InputSource, wanted: Wanted, options: InputOptions = {}): InputObject[] {
+  checkArgument(wanted, 'wanted', 'string', 'array');
   return [...wantedObjects(input, wanted, options)];
 }
 
 /** The first of {@link readObjects}. What follows it is not looked at. */
 export function readObject(input: InputSource, wanted: Wanted, options: InputOptions = {}): InputObject {
+  checkArgument(wanted, 'wanted', 'string', 'array');
   return wantedObjects(input, wanted, options).next().value!;
 }
 

@@ -1,4 +1,6 @@
+import { checkArgument } from '../arguments.ts';
 import { Base64Decoder, toBase64 } from '../bytes/base64.ts';
+import type { Bytes } from '../bytes/data.ts';
 import { decodeUtf8, encodeUtf8 } from '../bytes/text.ts';
 import { CipherbayError, messageOf } from '../errors.ts';
 import { toUtf8 } from './text.ts';
@@ -9,7 +11,7 @@ export interface PemBlock {
   readonly label: string;
   /** RFC 1421 headers, such as `DEK-Info`. */
   readonly headers: Readonly<Record<string, string>>;
-  readonly der: Uint8Array;
+  readonly der: Bytes;
 }
 
 /** A block that has been found but not decoded, so that damage to one that nobody wants does no harm. */
@@ -172,6 +174,7 @@ export function pemText(bytes: Uint8Array): Uint8Array {
 
 /** Every PEM block in the input, whatever its label. To accept DER too, use `readObjects`. */
 export function decodePem(input: string | Uint8Array): PemBlock[] {
+  checkArgument(input, 'input', 'string', 'bytes');
   const text = pemText(typeof input === 'string' ? encodeUtf8(input) : input);
   return Array.from(findBlocks(text), (block) => block.decode());
 }

@@ -1,5 +1,7 @@
+import { checkArgument } from '../arguments.ts';
 import { decodeString } from '../asn1/strings.ts';
 import { Tag } from '../asn1/tags.ts';
+import type { Bytes } from '../bytes/data.ts';
 import { decodeUtf8, encodeUtf8 } from '../bytes/text.ts';
 
 const SAMPLE = 512;
@@ -22,7 +24,8 @@ function utf16Order(bytes: Uint8Array): 'utf-16le' | 'utf-16be' | undefined {
  * @example
  * const pin = toUtf8(readFileBytes(path));
  */
-export function toUtf8(bytes: Uint8Array): Uint8Array {
+export function toUtf8(bytes: Uint8Array): Bytes {
+  checkArgument(bytes, 'bytes', 'bytes');
   if (bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf) return bytes.subarray(3);
   const order = utf16Order(bytes);
   return order ? encodeUtf8(new TextDecoder(order).decode(bytes)) : bytes;
@@ -33,6 +36,7 @@ export function toUtf8(bytes: Uint8Array): Uint8Array {
  * Latin-1, as OpenSSL reads it, and does not change how the others are read. Line endings are left alone.
  */
 export function decodeText(bytes: Uint8Array): string {
+  checkArgument(bytes, 'bytes', 'bytes');
   const utf8 = toUtf8(bytes);
   const whole = decodeString(Tag.UTF8_STRING, utf8);
   if (whole !== undefined) return whole;

@@ -1,6 +1,8 @@
 import { checkDescriptions } from '../algorithms/check-description.ts';
 import { digests } from '../algorithms/digests.ts';
 import { hkdf, hmac, pbkdf2, random } from '../algorithms/plain.ts';
+import { checkArgument, checkOptions } from '../arguments.ts';
+import type { Bytes } from '../bytes/data.ts';
 import type { Engine } from '../engine/engine.ts';
 import { offersHashing } from '../engine/offers.ts';
 import { CipherbayError } from '../errors.ts';
@@ -53,7 +55,8 @@ export class DigestRegistry extends EngineRegistry {
   }
 
   /** Secure random bytes. */
-  randomBytes(length: number, choice?: EngineChoice): Uint8Array {
+  randomBytes(length: number, choice?: EngineChoice): Bytes {
+    checkArgument(length, 'length', 'number');
     if (!Number.isSafeInteger(length) || length < 0) {
       throw new CipherbayError('ERR_INVALID_ARGUMENT', `cannot make ${length} random bytes`);
     }
@@ -73,6 +76,8 @@ export class DigestRegistry extends EngineRegistry {
  * createDigestRegistry([jsDigestEngine()]).digest('sha256').hash(bytes);
  */
 export function createDigestRegistry(engines: readonly Engine[], options: RegistryOptions = {}): DigestRegistry {
+  checkArgument(engines, 'engines', 'array');
+  checkOptions(options, { trace: 'function' });
   return new DigestRegistry(engines, options, {
     known: [...digests, hmac, hkdf, pbkdf2, random],
     offers: offersHashing,

@@ -1,5 +1,6 @@
 import type { Catalogue } from '../algorithms/catalogue.ts';
 import type { AlgorithmInfo } from '../algorithms/info.ts';
+import { checkArgument } from '../arguments.ts';
 import type { ControlCommand, Engine } from '../engine/engine.ts';
 import type { Offers } from '../engine/offers.ts';
 import { CipherbayError, messageOf } from '../errors.ts';
@@ -92,6 +93,8 @@ export class EngineHandle {
 
   /** Runs a control command, named in any letter case. A number may be given as text. */
   control(name: string, value?: string | number): void {
+    checkArgument(name, 'name', 'string');
+    checkArgument(value, 'value', 'string', 'number', 'undefined');
     const refuse = (why: string): CipherbayError =>
       new CipherbayError('ERR_ENGINE_CONTROL', `control command ${name} of engine ${this.id} ${why}`);
     const command = this.commands.find((known) => known.name.toLowerCase() === name.toLowerCase());

@@ -1,5 +1,6 @@
 import { Catalogue } from '../algorithms/catalogue.ts';
 import { type AlgorithmClass, algorithmClasses, type AlgorithmInfo } from '../algorithms/info.ts';
+import { checkArgument, checkOptions } from '../arguments.ts';
 import type { Engine } from '../engine/engine.ts';
 import type { Offers } from '../engine/offers.ts';
 import type { Awaitable } from '../engine/public-key.ts';
@@ -43,6 +44,10 @@ export class EngineRegistry {
   #engines: readonly EngineHandle[] = [];
 
   constructor(engines: readonly Engine[], options: RegistryOptions, repertoire: Repertoire) {
+    checkArgument(engines, 'engines', 'array');
+    checkArgument(options, 'options', 'object');
+    checkOptions(options, { trace: 'function' });
+    checkArgument(repertoire, 'repertoire', 'object');
     this.catalogue = new Catalogue(repertoire.known);
     this.#repertoire = repertoire;
     this.#trace = options.trace;
@@ -71,6 +76,7 @@ export class EngineRegistry {
   }
 
   engine(id: string): EngineHandle {
+    checkArgument(id, 'id', 'string');
     const handle = this.#engines.find((engine) => engine.id.toLowerCase() === id.toLowerCase());
     if (handle) return handle;
     const known = this.#engines.map((engine) => engine.id).join(', ');
@@ -83,7 +89,10 @@ export class EngineRegistry {
    * @example
    * registry.setDefault('wasm', { scope: 'digests' });
    */
-  setDefault(id: string, { scope = 'all', fallback = true }: DefaultOptions = {}): void {
+  setDefault(id: string, options: DefaultOptions = {}): void {
+    checkArgument(id, 'id', 'string');
+    checkOptions(options, { fallback: 'boolean' });
+    const { scope = 'all', fallback = true } = options;
     const engine = this.engine(id);
     const key =
       ['all', ...algorithmClasses].find((name) => name === scope.toLowerCase()) ?? this.catalogue.find(scope)?.name;
@@ -170,9 +179,11 @@ export class EngineRegistry {
   }
 
   protected remember<T>(kind: string, name: string, choice: EngineChoice | undefined, choose: Chooser<T>): T {
+    if (choice !== undefined) checkOptions(choice);
     const table = choice?.engine === undefined ? kind : `${kind} ${choice.engine}`;
     const known = this.#chosen.get(table)?.get(name) as T | undefined;
     if (known !== undefined) return known;
+    checkArgument(name, 'the name of the algorithm', 'string');
     const chosen = choose(this, name, choice);
     this.#chosen.set(table, (this.#chosen.get(table) ?? new Map<string, unknown>()).set(name, chosen));
     return chosen;

@@ -4,6 +4,7 @@ import { digests } from '../algorithms/digests.ts';
 import type { AlgorithmInfo } from '../algorithms/info.ts';
 import { keyAlgorithms } from '../algorithms/key-types.ts';
 import { hkdf, hmac, pbkdf2, random } from '../algorithms/plain.ts';
+import { checkArgument, checkOptions } from '../arguments.ts';
 import type { Engine } from '../engine/engine.ts';
 import { offersHashingOrKeys, offersWithAeads } from '../engine/offers.ts';
 import { chooseAead } from '../symmetric/aead/aead-chooser.ts';
@@ -20,6 +21,8 @@ const digestsAndKeys = (): AlgorithmInfo[] => [...digests, hmac, hkdf, pbkdf2, .
  * const registry = createKeyRegistry([jsEngineOf([sha2Family(), rsaFamily(), primeCurveFamily()])]);
  */
 export function createKeyRegistry(engines: readonly Engine[], options: RegistryOptions = {}): Registry {
+  checkArgument(engines, 'engines', 'array');
+  checkOptions(options, { trace: 'function' });
   return new Registry(engines, options, { known: digestsAndKeys(), offers: offersHashingOrKeys });
 }
 
@@ -30,6 +33,8 @@ export function createKeyRegistry(engines: readonly Engine[], options: RegistryO
  * const registry = createAeadRegistry([jsEngineOf([sha2Family(), aesFamily(), primeCurveFamily()])]);
  */
 export function createAeadRegistry(engines: readonly Engine[], options: RegistryOptions = {}): Registry {
+  checkArgument(engines, 'engines', 'array');
+  checkOptions(options, { trace: 'function' });
   return new Registry(engines, options, {
     known: [...digestsAndKeys(), ...aeads],
     offers: offersWithAeads,

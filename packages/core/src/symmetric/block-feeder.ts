@@ -1,3 +1,4 @@
+import { checkArgument } from '../arguments.ts';
 import { wipe } from '../bytes/bytes.ts';
 
 /**
@@ -13,6 +14,8 @@ export class BlockFeeder {
   readonly #consume: (blocks: Uint8Array) => void;
 
   constructor(size: number, consume: (blocks: Uint8Array) => void) {
+    checkArgument(size, 'size', 'number');
+    checkArgument(consume, 'consume', 'function');
     this.block = new Uint8Array(size);
     this.#consume = consume;
   }

@@ -1,5 +1,6 @@
 import type { CipherInfo } from '../algorithms/info.ts';
-import { type Binary, binaryBytes, type Data, dataBytes } from '../bytes/data.ts';
+import { checkOptions } from '../arguments.ts';
+import { type Binary, binaryBytes, type Bytes, type Data, dataBytes } from '../bytes/data.ts';
 import type { Direction } from '../engine/symmetric.ts';
 import { CipherbayError } from '../errors.ts';
 import { checkOptionNames, type OptionNames } from '../option-names.ts';
@@ -9,7 +10,7 @@ import { checkInteger, checkLength, EMPTY } from './checks.ts';
 import type { CipherOptions, CipherTransform, StartCipher } from './cipher-from-engine.ts';
 import { CipherContext } from './stream.ts';
 
-const OPTION_NAMES: OptionNames<CipherOptions> = { padding: true, effectiveKeyBits: true };
+const OPTION_NAMES: OptionNames<CipherOptions> = { padding: 'boolean', effectiveKeyBits: 'number' };
 
 /**
  * A cipher without authentication, or a key wrap, bound to the engine that serves it.
@@ -27,19 +28,23 @@ export class Cipher {
   }
 
   createEncryptor(key: Uint8Array, iv?: Uint8Array, options?: CipherOptions): CipherContext<CipherInfo> {
+    checkOptions(options);
     return new CipherContext(this.info, this.engine, this.#start('encrypt', key, iv, options));
   }
 
   createDecryptor(key: Uint8Array, iv?: Uint8Array, options?: CipherOptions): CipherContext<CipherInfo> {
+    checkOptions(options);
     return new CipherContext(this.info, this.engine, this.#start('decrypt', key, iv, options), true);
   }
 
-  encrypt(key: Uint8Array, iv: Uint8Array | undefined, data: Data, options?: CipherOptions): Uint8Array {
+  encrypt(key: Uint8Array, iv: Uint8Array | undefined, data: Data, options?: CipherOptions): Bytes {
+    checkOptions(options);
     return runOnce(dataBytes(data, 'data'), this.#start('encrypt', key, iv, options));
   }
 
   /** Throws `ERR_BAD_DECRYPT` for bad padding, and `ERR_AUTHENTICATION` for a key that does not unwrap. */
-  decrypt(key: Uint8Array, iv: Uint8Array | undefined, data: Binary, options?: CipherOptions): Uint8Array {
+  decrypt(key: Uint8Array, iv: Uint8Array | undefined, data: Binary, options?: CipherOptions): Bytes {
+    checkOptions(options);
     return runOnce(binaryBytes(data, 'data'), this.#start('decrypt', key, iv, options));
   }
 

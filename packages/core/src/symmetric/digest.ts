@@ -1,5 +1,6 @@
 import type { DigestInfo } from '../algorithms/info.ts';
-import { type Data, dataBytes } from '../bytes/data.ts';
+import { checkArgument } from '../arguments.ts';
+import { type Bytes, type Data, dataBytes } from '../bytes/data.ts';
 import type { DigestImplementation, DigestState } from '../engine/symmetric.ts';
 import { CipherbayError } from '../errors.ts';
 import type { Selected } from '../registry/preferences.ts';
@@ -30,7 +31,7 @@ export class DigestContext {
   }
 
   /** Ends the context. Only an XOF takes a `length`. */
-  final(length?: number): Uint8Array {
+  final(length?: number): Bytes {
     const digest = this.#live().final(outputLength(this.info, length));
     this.#state = undefined;
     return digest;
@@ -62,11 +63,12 @@ export class Digest {
 
   /** The engine that will serve the next `hash` of `length` bytes. It differs from `engine` only under the rule for short calls. */
   engineFor(length: number): string {
+    checkArgument(length, 'length', 'number');
     return this.#shortCalls?.peek(length)?.engine ?? this.engine;
   }
 
   /** Only an XOF takes a `length`. */
-  hash(message: Data, length?: number): Uint8Array {
+  hash(message: Data, length?: number): Bytes {
     const size = outputLength(this.info, length);
     const data = dataBytes(message, 'data');
     const implementation = this.#shortCalls?.take(data.length) ?? this.#implementation;

@@ -1,6 +1,7 @@
 import type { DigestInfo, PlainInfo } from '../algorithms/info.ts';
+import { checkArgument, checkOptions } from '../arguments.ts';
 import { concatBytes, copyBytes, wipe } from '../bytes/bytes.ts';
-import { type Data, dataBytes } from '../bytes/data.ts';
+import { type Bytes, type Data, dataBytes } from '../bytes/data.ts';
 import type { DigestImplementation } from '../engine/symmetric.ts';
 import { checkOptionNames, type OptionNames } from '../option-names.ts';
 import type { Selected } from '../registry/preferences.ts';
@@ -64,17 +65,18 @@ abstract class DigestKdf {
 export class Hkdf extends DigestKdf {
   /** The engine that will serve the next step on `length` bytes of key material or info. It differs from `engine` only under the rule for short calls. */
   engineFor(length: number): string {
+    checkArgument(length, 'length', 'number');
     return this.shortCalls?.peek(length)?.engine ?? this.engine;
   }
 
   /** An empty salt is the same as none. */
-  extract(salt: Data, ikm: Uint8Array): Uint8Array {
+  extract(salt: Data, ikm: Uint8Array): Bytes {
     return this.withHmac(dataBytes(salt, 'salt'), this.#digestFor(checkBytes(ikm, 'key material').length), (mac) =>
       mac(ikm),
     );
   }
 
-  expand(prk: Uint8Array, info: Data, length: number): Uint8Array {
+  expand(prk: Uint8Array, info: Data, length: number): Bytes {
     const label = dataBytes(info, 'info');
     checkInteger(length, 'the length', 0, 255 * this.digest.size);
     return this.withHmac(checkBytes(prk, 'key'), this.#digestFor(label.length), (mac) =>
@@ -88,7 +90,7 @@ export class Hkdf extends DigestKdf {
   }
 
   /** {@link extract}, then {@link expand}. */
-  derive(salt: Data, ikm: Uint8Array, info: Data, length: number): Uint8Array {
+  derive(salt: Data, ikm: Uint8Array, info: Data, length: number): Bytes {
     const prk = this.extract(salt, ikm);
     try {
       return this.expand(prk, info, length);
@@ -107,7 +109,7 @@ export interface IterationLimit {
   readonly maxIterations?: number;
 }
 
-const LIMIT_NAMES: OptionNames<IterationLimit> = { maxIterations: true };
+const LIMIT_NAMES: OptionNames<IterationLimit> = { maxIterations: 'number' };
 
 export function checkIterations(iterations: number, length: number, digest: DigestInfo, limit?: IterationLimit): void {
   checkInteger(iterations, 'the iteration count', 1);
@@ -117,7 +119,8 @@ export function checkIterations(iterations: number, length: number, digest: Dige
 
 /** RFC 8018 section 5.2, bound to a digest and the engine that serves it. */
 export class Pbkdf2 extends DigestKdf {
-  derive(password: Data, salt: Data, iterations: number, length: number, limit?: IterationLimit): Uint8Array {
+  derive(password: Data, salt: Data, iterations: number, length: number, limit?: IterationLimit): Bytes {
+    checkOptions(limit);
     const [secret, salted] = [dataBytes(password, 'password'), dataBytes(salt, 'salt')];
     if (limit) checkOptionNames('PBKDF2', limit, LIMIT_NAMES);
     checkIterations(iterations, length, this.digest, limit);

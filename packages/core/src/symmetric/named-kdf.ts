@@ -4,6 +4,7 @@ import type { KdfInfo, KdfParameter } from '../algorithms/info.ts';
 import { checkArgument } from '../arguments.ts';
 import { copyBytes, wipe } from '../bytes/bytes.ts';
 import { checkBytes, isBytes } from '../bytes/checks.ts';
+import type { Bytes } from '../bytes/data.ts';
 import { encodeUtf8 } from '../bytes/text.ts';
 import type { OperationContext } from '../engine/public-key.ts';
 import type { KdfImplementation, KdfValues } from '../engine/symmetric.ts';
@@ -49,7 +50,7 @@ export class Kdf {
    * @example
    * registry.kdf('argon2id').derive({ password, salt, memory: 19_456, passes: 2, lanes: 1 }, 32);
    */
-  derive(parameters: KdfParameters, length: number, limits: KdfLimits = {}): Uint8Array {
+  derive(parameters: KdfParameters, length: number, limits: KdfLimits = {}): Bytes {
     checkOptionNames(this.info.name, limits, LIMIT_NAMES);
     const values = this.#valuesOf(parameters, length, limits);
     try {
@@ -64,7 +65,7 @@ export class Kdf {
     parameters: KdfParameters,
     length: number,
     options: KdfLimits & OperationContext = {},
-  ): Promise<Uint8Array> {
+  ): Promise<Bytes> {
     checkOptionNames(this.info.name, options, LIMIT_NAMES, { signal: 'signal' });
     const { signal } = options;
     throwIfAborted(signal);

@@ -1,6 +1,6 @@
 import type { PlainInfo } from '../algorithms/info.ts';
-import { checkArgument } from '../arguments.ts';
-import { checkBytes } from '../bytes/checks.ts';
+import { checkArgument, checkOptions } from '../arguments.ts';
+import { type Bytes, type Data, dataBytes } from '../bytes/data.ts';
 import type { ScryptCost } from '../engine/symmetric.ts';
 import type { Kdf } from './named-kdf.ts';
 
@@ -23,9 +23,10 @@ export class Scrypt {
     this.#kdf = kdf;
   }
 
-  derive(password: Uint8Array, salt: Uint8Array, cost: ScryptCost, length: number, limits?: ScryptLimits): Uint8Array {
+  derive(password: Data, salt: Data, cost: ScryptCost, length: number, limits?: ScryptLimits): Bytes {
+    checkOptions(limits);
     checkArgument(cost, "scrypt's cost", 'object');
-    const bytes = { password: checkBytes(password, 'password'), salt: checkBytes(salt, 'salt') };
+    const bytes = { password: dataBytes(password, 'password'), salt: dataBytes(salt, 'salt') };
     return this.#kdf.derive({ ...bytes, N: cost.N, r: cost.r, p: cost.p }, length, limits);
   }
 }

@@ -1,4 +1,5 @@
 // Long work that can run at once, or in slices between which the event loop turns.
+import { checkArgument } from '../arguments.ts';
 import type { KdfImplementation, KdfValues } from '../engine/symmetric.ts';
 import { throwIfAborted } from '../errors.ts';
 
@@ -42,6 +43,7 @@ export async function runInSlices<T>(steps: Steps<T>, signal: AbortSignal | unde
 export function steppedKdf<Values extends KdfValues>(
   steps: (values: Values, length: number) => Generator<void, Uint8Array, void>,
 ): KdfImplementation {
+  checkArgument(steps, 'steps', 'function');
   return {
     derive: (values, length) => runAtOnce(steps(values as Values, length)),
     deriveAsync: (values, length, { signal }) => runInSlices(steps(values as Values, length), signal),

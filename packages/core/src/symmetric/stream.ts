@@ -1,6 +1,6 @@
 import type { AeadInfo, CipherInfo } from '../algorithms/info.ts';
 import { concatBytes, copyBytes, wipe } from '../bytes/bytes.ts';
-import { type Binary, binaryBytes, type Data, dataBytes } from '../bytes/data.ts';
+import { type Binary, binaryBytes, type Bytes, type Data, dataBytes } from '../bytes/data.ts';
 import { EMPTY, finishedError } from './checks.ts';
 
 /** One message on its way through a cipher. */
@@ -42,12 +42,12 @@ export class CipherContext<Info extends CipherInfo | AeadInfo = CipherInfo | Aea
   }
 
   /** Only plaintext may be a string. */
-  update(data: Data): Uint8Array {
+  update(data: Data): Bytes {
     return this.#live().update(this.#decrypts ? binaryBytes(data as Binary, 'data') : dataBytes(data, 'data'));
   }
 
   /** Ends the context and wipes it, whether or not it succeeds. */
-  final(): Uint8Array {
+  final(): Bytes {
     try {
       return this.#live().final();
     } finally {

@@ -1,4 +1,5 @@
 import type { Engine } from '@cipherbay/core';
+import { checkOptions } from '@cipherbay/core/engine/base';
 import { availableKeys } from './availability.ts';
 import { type CipherTables, findCiphers } from './ciphers.ts';
 import { findDigests } from './digests.ts';
@@ -20,7 +21,9 @@ export interface NativeEngineOptions {
  * @example
  * const registry = createRegistry([nativeEngine(), jsEngine()]);
  */
-export function nativeEngine({ threadPool = true }: NativeEngineOptions = {}): Engine {
+export function nativeEngine(options: NativeEngineOptions = {}): Engine {
+  checkOptions(options, { threadPool: 'boolean' });
+  const { threadPool = true } = options;
   // Asking Node what it has takes a moment, so each list waits until it is wanted.
   let digests: Engine['digests'];
   let keys: Engine['keys'];

@@ -8,12 +8,12 @@ import { type SymmetricTables, symmetricTables } from './symmetric/tables.ts';
 import { parseUri } from './uri.ts';
 
 const OPTION_NAMES: OptionNames<Pkcs11Options> = {
-  modulePath: true,
-  initArgs: true,
-  pin: true,
-  token: true,
-  maxSessions: true,
-  confirmLastTry: true,
+  modulePath: 'string',
+  initArgs: 'string',
+  pin: ['string', 'bytes', 'function'],
+  token: 'string',
+  maxSessions: 'number',
+  confirmLastTry: 'function',
 };
 
 function checkedSessionCount(count: number): number {

@@ -1,4 +1,5 @@
 import type { Engine } from '@cipherbay/core';
+import { checkOptions } from '@cipherbay/core/engine/base';
 import { loadLibrary } from './binding/library.ts';
 import { SharedModules } from './device/shared-modules.ts';
 import { createEngine } from './engine.ts';
@@ -17,5 +18,6 @@ const modules = /* @__PURE__ */ new SharedModules(loadLibrary);
  * const key = await registry.loadKey('pkcs11:token=ca;object=root', { pin });
  */
 export function pkcs11Engine(options: Pkcs11Options = {}): Engine {
+  checkOptions(options);
   return createEngine(modules, options);
 }

@@ -1,5 +1,6 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { heldKey } from '@cipherbay/core/engine';
+import { checkArgument } from '@cipherbay/core/engine/base';
 import type { PrivateKey, PublicKey } from '@cipherbay/core/keys';
 import { decodeSpki } from '@cipherbay/core/keys/formats';
 import { type CryptoKey, SCHEMES } from './algorithms.ts';
@@ -20,7 +21,10 @@ export interface CryptoKeys {
  * const pair = await crypto.subtle.generateKey({ name: 'ECDSA', namedCurve: 'P-256' }, false, ['sign']);
  * const key = await wrapCryptoKey(registry, pair);
  */
-export async function wrapCryptoKey(registry: Registry, { privateKey, publicKey }: CryptoKeys): Promise<PrivateKey> {
+export async function wrapCryptoKey(registry: Registry, keys: CryptoKeys): Promise<PrivateKey> {
+  checkArgument(registry?.catalogue, 'the catalogue of the registry', 'object');
+  checkArgument(keys, 'keys', 'object');
+  const { privateKey, publicKey } = keys;
   if (privateKey?.type !== 'private' || !publicKey || ('usages' in publicKey && publicKey.type !== 'public')) {
     throw new CipherbayError('ERR_INVALID_ARGUMENT', 'a private CryptoKey and its public key are needed');
   }

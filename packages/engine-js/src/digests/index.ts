@@ -1,5 +1,5 @@
 import type { Engine } from '@cipherbay/core';
-import { randomFrom } from '@cipherbay/core/engine/base';
+import { checkArgument, randomFrom } from '@cipherbay/core/engine/base';
 import { type DigestFamily, sha2Digests } from './families.ts';
 
 export { blake2Digests, type DigestFamily, legacyDigests, sha3Digests } from './families.ts';
@@ -12,6 +12,7 @@ export { blake2Digests, type DigestFamily, legacyDigests, sha3Digests } from './
  * const larger = createDigestRegistry([jsDigestEngine({ ...sha3Digests(), ...legacyDigests() })]);
  */
 export function jsDigestEngine(more: DigestFamily = {}): Engine {
+  checkArgument(more, 'more', 'object');
   const digests = { ...sha2Digests(), ...more };
   return { id: 'js', name: 'Plain JavaScript, digests only', digests, random: randomFrom(crypto) };
 }

@@ -1,5 +1,5 @@
 import type { Engine } from '@cipherbay/core';
-import { type EngineFamily, joinFamilies, randomFrom } from '@cipherbay/core/engine/base';
+import { checkArgument, type EngineFamily, joinFamilies, randomFrom } from '@cipherbay/core/engine/base';
 
 export * from './keys.ts';
 export * from './symmetric.ts';
@@ -11,5 +11,6 @@ export * from './symmetric.ts';
  * const registry = createRegistry([jsEngineOf([sha2Family(), aesFamily(), primeCurveFamily()])]);
  */
 export function jsEngineOf(families: readonly EngineFamily[]): Engine {
+  checkArgument(families, 'families', 'array');
   return Object.assign(joinFamilies(families), { id: 'js', name: 'Plain JavaScript', random: randomFrom(crypto) });
 }

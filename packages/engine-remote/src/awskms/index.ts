@@ -1,5 +1,5 @@
 import { CipherbayError, type Engine } from '@cipherbay/core';
-import { checkOptionNames } from '@cipherbay/core/engine/base';
+import { checkOptionNames, checkOptions } from '@cipherbay/core/engine/base';
 import { Kms } from './client.ts';
 import { keyStore } from './key-store.ts';
 import { AWS_KMS_OPTIONS, type AwsKmsOptions, type KmsClient } from './options.ts';
@@ -15,6 +15,7 @@ export type { AwsKmsOptions, KmsClient };
  * const key = await registry.loadKey('awskms:alias/web');
  */
 export function awsKmsEngine(options: AwsKmsOptions = {}): Engine {
+  checkOptions(options);
   checkOptionNames('awskms', options, AWS_KMS_OPTIONS);
   if (options.client && typeof options.client.send !== 'function')
     throw new CipherbayError('ERR_INVALID_ARGUMENT', 'client must be a KMSClient of @aws-sdk/client-kms');

@@ -1,5 +1,5 @@
 import type { Engine } from '@cipherbay/core';
-import { checkOptionNames, type OptionNames } from '@cipherbay/core/engine/base';
+import { checkOptionNames, checkOptions, type OptionNames } from '@cipherbay/core/engine/base';
 import { CALL_OPTIONS } from '../service/calls.ts';
 import { Agent, type SshAgentOptions } from './agent.ts';
 import { keyStore } from './key-store.ts';
@@ -16,6 +16,7 @@ const OPTION_NAMES: OptionNames<SshAgentOptions> = { ...CALL_OPTIONS, socket: 's
  * const key = await registry.loadKey('ssh-agent:alice@laptop');
  */
 export function sshAgentEngine(options: SshAgentOptions = {}): Engine {
+  checkOptions(options);
   checkOptionNames('ssh-agent', options, OPTION_NAMES);
   return { id: 'ssh-agent', name: 'Keys in an SSH agent', onRequestOnly: true, keyStore: keyStore(new Agent(options)) };
 }

@@ -1,5 +1,5 @@
 import { CipherbayError, type Engine } from '@cipherbay/core';
-import { checkOptionNames } from '@cipherbay/core/engine/base';
+import { checkOptionNames, checkOptions } from '@cipherbay/core/engine/base';
 import { VaultClient } from './client.ts';
 import { keyStore } from './key-store.ts';
 import { VAULT_OPTIONS, type VaultOptions } from './options.ts';
@@ -15,6 +15,7 @@ export type { VaultOptions };
  * const key = await registry.loadKey('vault:transit/web');
  */
 export function vaultEngine(options: VaultOptions = {}): Engine {
+  checkOptions(options);
   checkOptionNames('vault', options, VAULT_OPTIONS);
   if (options.ca && options.fetch)
     throw new CipherbayError('ERR_INVALID_ARGUMENT', 'ca has no effect with a fetch of your own; give the CA to that');

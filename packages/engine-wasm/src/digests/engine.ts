@@ -1,4 +1,5 @@
 import type { Engine } from '@cipherbay/core';
+import { checkArgument } from '@cipherbay/core/engine/base';
 import { wasmBase } from '../base.ts';
 import { type DigestFamily, sha2Digests } from './index.ts';
 
@@ -11,6 +12,7 @@ export { type DigestFamily, legacyDigests, sha3Digests } from './index.ts';
  * const registry = createDigestRegistry([wasmDigestEngine(), jsDigestEngine()]);
  */
 export function wasmDigestEngine(more: DigestFamily = {}): Engine {
+  checkArgument(more, 'more', 'object');
   return {
     ...wasmBase(),
     name: 'WebAssembly SIMD kernels, digests only',

@@ -53,26 +53,26 @@ export interface CaProfile extends SubjectRules, Validity {
   readonly unsafeCopyExtensions?: 'copy' | 'copyall';
 }
 
-const VALIDITY_NAMES: OptionNames<Validity> = { days: true, notBefore: true, notAfter: true };
+const VALIDITY_NAMES: OptionNames<Validity> = { days: 'number', notBefore: 'date', notAfter: 'date' };
 
 const APPLICATION_NAMES: OptionNames<Application, Validity> = {
-  request: true,
-  subject: true,
+  request: 'object',
+  subject: ['object', 'string', 'array'],
   publicKey: true,
-  names: true,
-  ca: true,
-  extensions: true,
+  names: 'array',
+  ca: ['boolean', 'object'],
+  extensions: 'iterable',
 };
 
 const PROFILE_NAMES: OptionNames<CaProfile, Validity> = {
-  policy: true,
-  preserveSubject: true,
-  narrowUniversalStrings: true,
-  extensionsFrom: true,
-  caExtensionsFrom: true,
-  keepDefaultExtensions: true,
-  emailInSubject: true,
-  unsafeCopyExtensions: true,
+  policy: 'object',
+  preserveSubject: 'boolean',
+  narrowUniversalStrings: 'boolean',
+  extensionsFrom: 'object',
+  caExtensionsFrom: 'object',
+  keepDefaultExtensions: 'boolean',
+  emailInSubject: 'boolean',
+  unsafeCopyExtensions: 'string',
 };
 
 export function checkProfile(profile: CaProfile): void {

@@ -1,8 +1,10 @@
 import { type Awaitable, CipherbayError, type Registry } from '@cipherbay/core';
 import {
+  checkArgument,
   checkKeySource,
   checkOptionChoice,
   checkOptionNames,
+  checkOptions,
   checkRegistry,
   isPrivateKey,
   type OptionNames,
@@ -52,24 +54,24 @@ export interface CaCrlOptions extends ChangeOptions, Pick<CrlOptions, 'thisUpdat
 }
 
 const AUTHORITY_NAMES: OptionNames<AuthorityOptions, SigningOptions> = {
-  storage: true,
+  storage: 'object',
   certificate: true,
-  uniqueSubject: true,
-  oids: true,
-  profile: true,
-  serialNumbers: true,
-  crlNumbers: true,
-  storeText: true,
-  refuseCompromisedKeys: true,
-  unsafeAllowInvalid: true,
+  uniqueSubject: 'boolean',
+  oids: 'object',
+  profile: 'object',
+  serialNumbers: 'string',
+  crlNumbers: 'boolean',
+  storeText: 'boolean',
+  refuseCompromisedKeys: 'boolean',
+  unsafeAllowInvalid: 'boolean',
 };
 
 const CRL_NAMES: OptionNames<CaCrlOptions> = {
-  thisUpdate: true,
-  nextUpdate: true,
-  days: true,
-  extensionsFrom: true,
-  signal: true,
+  thisUpdate: 'date',
+  nextUpdate: 'date',
+  days: 'number',
+  extensionsFrom: 'object',
+  signal: 'signal',
 };
 
 function* revocations(entries: readonly IndexEntry[]): Generator<Revocation> {
@@ -95,6 +97,8 @@ export class CertificateAuthority extends CaDatabase {
   /** A key that is not a handle is loaded, and checked, when it is first needed. */
   constructor(registry: Registry, given: WithSources<AuthorityOptions>) {
     checkRegistry('CertificateAuthority', registry);
+    checkArgument(given, 'options', 'object');
+    checkOptions(given, { storage: 'object' });
     const options = withCertificates(given);
     super(options);
     checkOptionNames('CA', options, AUTHORITY_NAMES, SIGNING_NAMES);
@@ -116,14 +120,15 @@ export class CertificateAuthority extends CaDatabase {
 
   /** Issues and records a certificate. */
   async issue(application: WithSources<Application>, options?: ChangeOptions): Promise<Certificate> {
+    checkOptions(options);
     return (await this.issueAll([application], options))[0]!;
   }
 
   /** Issues all of the certificates, or none if any is refused. */
-  async issueAll(
-    applications: readonly WithSources<Application>[],
-    { signal }: ChangeOptions = {},
-  ): Promise<Certificate[]> {
+  async issueAll(applications: readonly WithSources<Application>[], given: ChangeOptions = {}): Promise<Certificate[]> {
+    checkArgument(applications, 'applications', 'array');
+    checkOptions(given);
+    const { signal } = given;
     const [registry, options] = [this.#registry, await this.#withKey()];
     const accepted = await Promise.all(
       applications.map(async (given) => accept(registry, options, await withSources(registry, given))),
@@ -152,6 +157,7 @@ export class CertificateAuthority extends CaDatabase {
 
   /** Signs a CRL of every revoked entry. It is due again in 7 days by default. */
   async createCrl(options: CaCrlOptions = {}): Promise<Crl> {
+    checkOptions(options);
     checkOptionNames('CRL', options, CRL_NAMES);
     const { certificate: issuer, oids, unsafeAllowInvalid, crlNumbers: numbered = true } = await this.#withKey();
     const { days = 7, extensionsFrom, signal } = options;

@@ -1,6 +1,7 @@
 import { CipherbayError } from '@cipherbay/core';
 import { oids as builtInOids, type OidTable } from '@cipherbay/core/asn1';
-import type { Config } from '@cipherbay/core/config';
+import { Config } from '@cipherbay/core/config';
+import { checkArgument, checkOptions } from '@cipherbay/core/internal';
 import { nameFromLines, stringTags } from '../config/names.ts';
 import { addDays } from '../issuing/defaults.ts';
 import type { Application, CaProfile, ExtensionSection } from './application.ts';
@@ -35,7 +36,10 @@ export class CaConfig {
   readonly oids: OidTable;
   readonly #overrides: Readonly<Partial<Record<string, string>>>;
 
-  constructor(config: Config, { section, overrides = {}, oids = builtInOids }: CaConfigOptions = {}) {
+  constructor(config: Config, options: CaConfigOptions = {}) {
+    checkArgument(config, 'config', Config);
+    checkOptions(options, { section: 'string', overrides: 'object', oids: 'object' });
+    const { section, overrides = {}, oids = builtInOids } = options;
     this.config = config;
     this.section = section ?? config.require('ca', 'default_ca');
     this.oids = oids;

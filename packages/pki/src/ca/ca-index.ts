@@ -1,6 +1,6 @@
-import { CipherbayError } from '@cipherbay/core';
+import { type Bytes, CipherbayError } from '@cipherbay/core';
 import { concatBytes, decodeUtf8 } from '@cipherbay/core/bytes';
-import { messageOf } from '@cipherbay/core/internal';
+import { checkArgument, checkOptions, messageOf } from '@cipherbay/core/internal';
 import { toUtf8 } from '@cipherbay/core/internal/encoding';
 import { bytesAsText, encodeText, hexInteger } from '../text/characters.ts';
 import { ENTRY, formatEntry, type IndexEntry, parseEntry } from './index-entry.ts';
@@ -64,7 +64,10 @@ export class CaIndex implements Iterable<IndexEntry> {
    * Takes the file's contents, in UTF-8 or UTF-16 and with any line ending. They are not copied, and must not change
    * afterwards. `source` names the file in errors.
    */
-  constructor(contents: Uint8Array | string = '', { source = 'the index', linesBefore = 0 }: IndexSource = {}) {
+  constructor(contents: Uint8Array | string = '', options: IndexSource = {}) {
+    checkArgument(contents, 'contents', 'bytes', 'string');
+    checkOptions(options);
+    const { source = 'the index', linesBefore = 0 } = options;
     const { text, ascii } = normalised(contents);
     this.#source = source;
     this.#linesBefore = linesBefore;
@@ -117,12 +120,14 @@ export class CaIndex implements Iterable<IndexEntry> {
 
   /** A serial number that has two entries is `ERR_MALFORMED`, since neither can be believed. */
   find(serialNumber: bigint): IndexEntry | undefined {
+    checkArgument(serialNumber, 'serialNumber', 'bigint');
     const at = this.#placeOf(serialKeyOf(hexInteger(serialNumber)));
     return at === undefined ? undefined : this.#entryAt(at);
   }
 
   /** An entry of status `valid` with this subject, which is written as in {@link IndexEntry}. */
   findValid(subject: string): IndexEntry | undefined {
+    checkArgument(subject, 'subject', 'string');
     const key = subject.replaceAll('\t', '\\\t');
     const hint = (): RegExp => new RegExp(`\t${key.slice(0, 200).replaceAll(/[$(-+.?[-^{-}]/g, '\\$&')}`, 'g');
     const places = [...this.#bySubject.find(key, hint), ...(this.#editedSubjects.get(key) ?? [])];
@@ -167,6 +172,7 @@ export class CaIndex implements Iterable<IndexEntry> {
 
   /** Replaces the entry with this serial number, or adds one at the end. */
   set(entry: IndexEntry): void {
+    checkArgument(entry, 'entry', 'object');
     const line = formatEntry(entry);
     const key = serialKeyOf(hexInteger(entry.serialNumber));
     const at = this.#placeOf(key) ?? this.#text.length + this.#added.size;
@@ -177,7 +183,7 @@ export class CaIndex implements Iterable<IndexEntry> {
   }
 
   /** The file's contents, as OpenSSL reads them: no byte-order mark, carriage return or blank line. */
-  toBytes(): Uint8Array {
+  toBytes(): Bytes {
     const text = this.#text;
     const kept = (start: number, end?: number): Uint8Array =>
       this.#ascii?.subarray(start, end) ?? encodeText(text.slice(start, end));

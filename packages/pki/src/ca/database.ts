@@ -1,5 +1,11 @@
 import type { OidTable } from '@cipherbay/core/asn1';
-import { checkOptionChoice, checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
+import {
+  checkArgument,
+  checkOptionChoice,
+  checkOptionNames,
+  checkOptions,
+  type OptionNames,
+} from '@cipherbay/core/internal';
 import { encodeText, fieldText, hexInteger } from '../text/characters.ts';
 import { slashName } from '../text/name.ts';
 import type { Certificate } from '../x509/certificate.ts';
@@ -24,18 +30,18 @@ export interface CaDatabaseOptions {
 
 const QUERY_NAMES: OptionNames<EntryQuery> = {
   status: true,
-  subject: true,
+  subject: 'string',
   publicKey: true,
-  endsBefore: true,
+  endsBefore: 'date',
   certificates: true,
 };
 
 const REVOCATION_NAMES: OptionNames<IndexRevocation & ChangeOptions> = {
-  date: true,
-  reason: true,
-  invalidityDate: true,
-  holdInstruction: true,
-  signal: true,
+  date: 'date',
+  reason: 'string',
+  invalidityDate: 'date',
+  holdInstruction: 'string',
+  signal: 'signal',
 };
 
 /** Before 3.0, OpenSSL put no backslash before `/` and `+`. */
@@ -52,6 +58,8 @@ export class CaDatabase {
   readonly #options: CaDatabaseOptions;
 
   constructor(given: WithSources<CaDatabaseOptions>) {
+    checkArgument(given, 'options', 'object');
+    checkOptions(given, { storage: 'object', uniqueSubject: 'boolean', oids: 'object' });
     const options = withCertificates(given);
     this.store = storeOf(options.storage);
     this.#options = options;
@@ -68,11 +76,13 @@ export class CaDatabase {
 
   /** The entry with a serial number. With this, a database is also the `index` of an `OcspResponder`. */
   find(serialNumber: bigint): Promise<IndexEntry | undefined> {
+    checkArgument(serialNumber, 'serialNumber', 'bigint');
     return this.store.find(serialNumber);
   }
 
   /** The CA's copy of a certificate. */
   findCertificate(serialNumber: bigint): Promise<Certificate | undefined> {
+    checkArgument(serialNumber, 'serialNumber', 'bigint');
     return this.store.certificate(serialNumber);
   }
 
@@ -83,13 +93,16 @@ export class CaDatabase {
    * for await (const entry of ca.entries({ status: 'valid', publicKey: leaf.publicKeyInfo })) console.log(entry.subject);
    */
   entries(query: EntryQuery = {}): AsyncIterable<CaEntry> {
+    checkArgument(query, 'query', 'object');
     checkOptionNames('query', query, QUERY_NAMES);
     checkOptionChoice('status', query.status, ['valid', 'revoked', 'expired', 'suspended']);
     return this.store.entries(query);
   }
 
   /** Records a certificate that was issued without the index. */
-  async register(given: CertificateSource, { signal }: ChangeOptions = {}): Promise<IndexEntry> {
+  async register(given: CertificateSource, options: ChangeOptions = {}): Promise<IndexEntry> {
+    checkOptions(options);
+    const { signal } = options;
     const certificate = asCertificate(given);
     this.#checkIssuer(certificate);
     const entry = this.entryFor(certificate);
@@ -103,6 +116,8 @@ export class CaDatabase {
     given: CertificateSource | bigint,
     options: Partial<IndexRevocation> & ChangeOptions = {},
   ): Promise<IndexEntry> {
+    checkArgument(given, 'certificate', 'string', 'bytes', 'object', 'bigint');
+    checkOptions(options);
     checkOptionNames('revocation', options, REVOCATION_NAMES);
     const { signal, date = new Date(), ...details } = options;
     const target = typeof given === 'bigint' ? given : asCertificate(given, 'the certificate to revoke');
@@ -117,6 +132,7 @@ export class CaDatabase {
 
   /** Marks the valid entries that are past their end as expired, and returns them. */
   async markExpired(options: ChangeOptions & { readonly time?: Date } = {}): Promise<IndexEntry[]> {
+    checkOptions(options, { time: 'date' });
     checkOptionNames('expiry', options, { time: true, signal: true });
     const { time = new Date(), signal } = options;
     return this.store.expire(time, { uniqueSubject: this.#options.uniqueSubject, signal });

@@ -1,7 +1,7 @@
 import type { Registry } from '@cipherbay/core';
 import { der, oids, Tag } from '@cipherbay/core/asn1';
 import { fromBase64, toBase64 } from '@cipherbay/core/bytes';
-import { checkRegistry } from '@cipherbay/core/internal';
+import { checkArgument, checkOptions, checkRegistry } from '@cipherbay/core/internal';
 import type { PublicKey } from '@cipherbay/core/keys';
 import { decodeSpki, keyText } from '@cipherbay/core/keys/formats';
 import { sign, type SigningOptions, toPublicKeyInfo } from '../issuing/sign.ts';
@@ -18,6 +18,7 @@ export class Spkac extends Signed {
 
   /** Takes DER, or its base64. */
   constructor(encoded: Uint8Array | string) {
+    checkArgument(encoded, 'encoded', 'bytes', 'string');
     super(typeof encoded === 'string' ? fromBase64(encoded.replaceAll(/\s/g, '')) : encoded, 'SPKAC');
     const fields = this.content.open();
     this.publicKeyInfo = readPublicKeyInfo(fields.next('spki'));
@@ -48,6 +49,8 @@ export async function createSpkac(
   given: WithSources<SigningOptions & { readonly challenge?: string }>,
 ): Promise<Spkac> {
   checkRegistry('createSpkac', registry);
+  checkArgument(given, 'options', 'object');
+  checkOptions(given, { digest: 'string', signature: 'object', unsafeAllowWeakDigest: 'boolean', challenge: 'string' });
   const options = await withSources<SigningOptions & { readonly challenge?: string }>(registry, given);
   const { key, challenge = '' } = options;
   const content = der.sequence(toPublicKeyInfo(key.publicKey).der, der.string(challenge, Tag.IA5_STRING));
@@ -55,7 +58,9 @@ export async function createSpkac(
 }
 
 /** What `spkac` prints. */
-export function spkacText({ publicKeyInfo, challenge, signatureAlgorithm, signature }: Spkac): string {
+export function spkacText(spkac: Spkac): string {
+  checkArgument(spkac, 'spkac', Spkac);
+  const { publicKeyInfo, challenge, signatureAlgorithm, signature } = spkac;
   const key = unlessMalformed(() => keyText(decodeSpki(publicKeyInfo.der), { indent: 4 }));
   return [
     'Netscape SPKI:\n',

@@ -1,5 +1,6 @@
 import { oids } from '@cipherbay/core/asn1';
 import { toHex } from '@cipherbay/core/bytes';
+import { checkOptions } from '@cipherbay/core/internal';
 import type { Certificate } from '../x509/certificate.ts';
 import type { Crl } from '../x509/crl.ts';
 import { describeId } from './certificate-id.ts';
@@ -30,6 +31,7 @@ function outlineRecipient({ type, value }: RecipientInfo): MessageOutline['recip
 
 /** Lists a message's signers, recipients, certificates and CRLs. Nothing is verified. */
 export async function inspectMessage(input: MessageInput, options?: ReadMessageOptions): Promise<MessageOutline> {
+  checkOptions(options, { source: 'string', maxSize: 'number' });
   const message = await readMessage(input, options);
   const frame = await message.frame();
   const { type, contentType, cipher } = frame;

@@ -1,5 +1,6 @@
 import { CipherbayError } from '@cipherbay/core';
 import { Tag } from '@cipherbay/core/asn1';
+import { checkOptions } from '@cipherbay/core/internal';
 import { blankHeader, readHeader, toUtf8 } from '@cipherbay/core/internal/encoding';
 import { base64Decoder, readThrough, type Source } from '@cipherbay/core/bio';
 import { decodeUtf8, encodeUtf8 } from '@cipherbay/core/bytes';
@@ -75,6 +76,7 @@ async function readParts(cursor: Cursor, options: ReadMessageOptions): Promise<M
  * if (message.type === 'signed') await verifyMessage(registry, message, { trust });
  */
 export async function readMessage(input: MessageInput, options: ReadMessageOptions = {}): Promise<Message> {
+  checkOptions(options, { source: 'string', maxSize: 'number' });
   if (input instanceof Message) return input;
   const cursor = new Cursor(toSource(input));
   async function* closingOnFailure(content: Source): Source {

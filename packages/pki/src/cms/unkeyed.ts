@@ -1,10 +1,18 @@
 // The types that need no key: Data and DigestedData (RFC 5652 sections 4 and 7), and CompressedData (RFC 3274).
 
-import { CipherbayError, type Registry } from '@cipherbay/core';
+import { type Bytes, CipherbayError, type Registry } from '@cipherbay/core';
 import { algorithmIdentifier, oids, schema } from '@cipherbay/core/asn1';
 import { fromReadableStream, fromWritableStream, pump, type Source } from '@cipherbay/core/bio';
 import { copyBytes, equalBytes } from '@cipherbay/core/bytes';
-import { checkOptionChoice, checkOptionNames, messageOf, type OptionNames } from '@cipherbay/core/internal';
+import {
+  checkArgument,
+  checkOptionChoice,
+  checkOptionNames,
+  checkOptions,
+  checkRegistry,
+  messageOf,
+  type OptionNames,
+} from '@cipherbay/core/internal';
 import { DATA, SMIME } from './identifiers.ts';
 import { bodyOf, expectType, fieldRun, type Frame, Message } from './message.ts';
 import { canonical, type ContentOptions } from './mime/text.ts';
@@ -27,7 +35,7 @@ export interface UnwrapContentOptions extends ReadMessageOptions, OutputOptions 
   readonly maxUncompressed?: number;
 }
 
-const UNWRAP_NAMES: OptionNames<UnwrapContentOptions> = { ...READING_NAMES, maxUncompressed: true };
+const UNWRAP_NAMES: OptionNames<UnwrapContentOptions> = { ...READING_NAMES, maxUncompressed: 'number' };
 
 const ZLIB = `${SMIME}.3.8`;
 const NOTHING = new Uint8Array(0);
@@ -68,6 +76,10 @@ async function* throughZlib(source: Source, zlib: CompressionStream | Decompress
 
 /** Wraps content as it is, with a digest, or compressed. None of these protects it from a deliberate change. */
 export async function wrapContent(registry: Registry, content: Content, options: WrapContentOptions): Promise<Message> {
+  checkRegistry('wrapContent', registry);
+  checkArgument(content, 'content', 'bytes', 'string', 'iterable');
+  checkArgument(options, 'options', 'object');
+  checkOptions(options, { digest: 'string', textHeader: 'boolean' });
   const { type } = options;
   checkOptionChoice('type', type ?? '', ['data', 'digested', 'compressed']);
   const source = canonical(toSource(content), options);
@@ -115,6 +127,14 @@ export function unwrapContent(
   registry: Registry,
   input: MessageInput,
   options: UnwrapContentOptions = {},
-): Promise<{ readonly content: Uint8Array; readonly contentType: string }> {
+): Promise<{ readonly content: Bytes; readonly contentType: string }> {
+  checkRegistry('unwrapContent', registry);
+  checkOptions(options, {
+    content: ['bytes', 'string', 'iterable'],
+    source: 'string',
+    maxSize: 'number',
+    output: 'object',
+    textHeader: 'boolean',
+  });
   return deliver(unwrapped(registry, input, options), options);
 }

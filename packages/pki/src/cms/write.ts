@@ -1,9 +1,9 @@
-import type { Registry } from '@cipherbay/core';
+import type { Bytes, Registry } from '@cipherbay/core';
 import { base64Encoder, readAll, readThrough, type Source } from '@cipherbay/core/bio';
 import { encodeUtf8 } from '@cipherbay/core/bytes';
-import { checkOptionChoice, checkRegistry } from '@cipherbay/core/internal';
+import { checkArgument, checkOptionChoice, checkOptions, checkRegistry } from '@cipherbay/core/internal';
 import { type EncodingOptions, writeContentInfo } from './content-info.ts';
-import type { Message } from './message.ts';
+import { Message } from './message.ts';
 import { type MimeOptions, writeSmime } from './smime/write.ts';
 
 export interface WriteMessageOptions extends EncodingOptions, MimeOptions {
@@ -26,6 +26,15 @@ async function* writePem(message: Message, options: WriteMessageOptions): Source
  */
 export function writeMessage(registry: Registry, message: Message, options: WriteMessageOptions = {}): Source {
   checkRegistry('writeMessage', registry);
+  checkArgument(message, 'message', Message);
+  checkOptions(options, {
+    stream: 'boolean',
+    spool: 'function',
+    headers: 'object',
+    crlf: 'boolean',
+    signatureOnly: 'boolean',
+    pkcs7: 'boolean',
+  });
   checkOptionChoice('format', options.format, ['der', 'pem', 'smime']);
   if (options.format === 'smime') return writeSmime(registry, message, options);
   return options.format === 'pem' ? writePem(message, options) : writeContentInfo(message, options);
@@ -36,7 +45,16 @@ export async function encodeMessage(
   registry: Registry,
   message: Message,
   options?: WriteMessageOptions,
-): Promise<Uint8Array> {
+): Promise<Bytes> {
   checkRegistry('encodeMessage', registry);
+  checkArgument(message, 'message', Message);
+  checkOptions(options, {
+    stream: 'boolean',
+    spool: 'function',
+    headers: 'object',
+    crlf: 'boolean',
+    signatureOnly: 'boolean',
+    pkcs7: 'boolean',
+  });
   return readAll(writeMessage(registry, message, options));
 }

@@ -2,6 +2,7 @@ import { CipherbayError, type Registry } from '@cipherbay/core';
 import { generateAsn1, oids, type OidTable } from '@cipherbay/core/asn1';
 import { equalBytes, fromHex } from '@cipherbay/core/bytes';
 import type { Config } from '@cipherbay/core/config';
+import { checkArgument, checkRegistry } from '@cipherbay/core/internal';
 import type { PublicKey } from '@cipherbay/core/keys';
 import { type Extension, Extensions } from '../extensions/extensions.ts';
 import { extensionTypes } from '../extensions/table.ts';
@@ -46,6 +47,8 @@ export class ExtensionBuilder {
   readonly #chosen = new Map<string, Extension | undefined>();
 
   constructor(registry: Registry, context: ExtensionContext = {}) {
+    checkRegistry('ExtensionBuilder', registry);
+    checkArgument(context, 'context', 'object');
     const { config, subject, publicKey, issuer, self } = context;
     this.#draft = {
       registry,

@@ -1,5 +1,6 @@
 import { oids, type OidTable } from '@cipherbay/core/asn1';
-import type { Config } from '@cipherbay/core/config';
+import { Config } from '@cipherbay/core/config';
+import { checkArgument, checkOptions } from '@cipherbay/core/internal';
 import { decodeText } from '@cipherbay/core/pem';
 
 type Entry = Parameters<OidTable['with']>[0][number];
@@ -35,6 +36,9 @@ export function withConfigOids(base: OidTable, config: Config, oidFile: Uint8Arr
 }
 
 /** The built-in names of OIDs, with those of the config's `oid_section` and of the contents of its `oid_file`. */
-export function configuredOids(config: Config, { oidFile }: { readonly oidFile?: Uint8Array } = {}): OidTable {
+export function configuredOids(config: Config, options: { readonly oidFile?: Uint8Array } = {}): OidTable {
+  checkArgument(config, 'config', Config);
+  checkOptions(options, { oidFile: 'bytes' });
+  const { oidFile } = options;
   return withConfigOids(oids, config, oidFile);
 }

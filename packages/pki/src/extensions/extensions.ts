@@ -1,7 +1,7 @@
 import { CipherbayError } from '@cipherbay/core';
 import { type Asn1Element, parseAsn1, type Schema, schema } from '@cipherbay/core/asn1';
 import { isOid } from '@cipherbay/core/internal/encoding';
-import { checkOptionNames, suggest } from '@cipherbay/core/internal';
+import { checkArgument, checkOptionNames, checkOptions, suggest } from '@cipherbay/core/internal';
 import { type ExtensionName, type ExtensionType, extensionTypes, type ExtensionValue } from './table.ts';
 
 /** An extension as it is encoded, RFC 5280 section 4.1. */
@@ -38,6 +38,8 @@ export function extension<Name extends ExtensionName>(
   value: ExtensionValue<Name>,
   options: { readonly critical?: boolean } = {},
 ): Extension {
+  checkArgument(name, 'name', 'string');
+  checkOptions(options, { critical: 'boolean' });
   checkOptionNames('extension', options, { critical: true });
   const { oid, critical } = typeOf(name);
   const encoded = encodeExtension(name, value);

@@ -1,5 +1,6 @@
 // CRLs by their distribution points, RFC 5280 sections 4.2.1.13, 4.2.1.15 and 5.2.6.
 
+import { checkOptions } from '@cipherbay/core/internal';
 import type { DistributionPoint } from '../extensions/revocation.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import type { Crl } from '../x509/crl.ts';
@@ -36,6 +37,7 @@ function fetched(crls: Crl[], previous: Crl[] | undefined): Fetched<Crl[]> {
  * await verifyCertificate(registry, leaf, { trust, intermediates, fetchCrls });
  */
 export function crlFetcher(options: FetcherOptions = {}): (certificate: Certificate) => Promise<Crl[]> {
+  checkOptions(options);
   const fetcher = new Fetcher<Crl[]>(options, MAX_SIZE);
   const crlsAt = (url: string): Promise<Crl[] | undefined> =>
     fetcher.get(url, (previous) => fetcher.ask(url, (bytes) => fetched(readCrls(bytes, { source: url }), previous)));

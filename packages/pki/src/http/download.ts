@@ -31,11 +31,11 @@ export interface HttpOptions {
 }
 
 export const HTTP_NAMES: OptionNames<HttpOptions> = {
-  headers: true,
-  timeout: true,
-  maxSize: true,
-  transport: true,
-  signal: true,
+  headers: ['object', 'array'],
+  timeout: 'number',
+  maxSize: 'number',
+  transport: 'function',
+  signal: 'signal',
 };
 
 /** Timers overflow past this. */

@@ -1,6 +1,7 @@
 // Issuers by the authority information access extension, RFC 5280 section 4.2.2.1.
 
 import { CipherbayError } from '@cipherbay/core';
+import { checkOptions } from '@cipherbay/core/internal';
 import type { Certificate } from '../x509/certificate.ts';
 import { unlessMalformed } from '../x509/damage.ts';
 import { readCertificates } from '../x509/read.ts';
@@ -25,6 +26,14 @@ export function accessAddresses({ extensions }: Certificate, wanted: 'caIssuers'
  * await verifyCertificate(registry, leaf, { trust, fetchIssuers });
  */
 export function issuerFetcher(options: IssuerFetcherOptions): (certificate: Certificate) => Promise<Certificate[]> {
+  checkOptions(options, {
+    cacheSeconds: 'number',
+    maxCacheSize: 'number',
+    onError: 'function',
+    timeout: 'number',
+    maxSize: 'number',
+    transport: 'function',
+  });
   if (!options?.allowUrl) {
     const why = 'a stranger chooses the addresses in a certificate that is not yet trusted';
     throw new CipherbayError('ERR_INVALID_ARGUMENT', `issuerFetcher needs the option allowUrl, since ${why}`);

@@ -42,13 +42,13 @@ export interface CrlOptions extends SigningOptions {
 const CRL_NAMES: OptionNames<CrlOptions> = {
   ...SIGNING_NAMES,
   issuer: true,
-  revoked: true,
-  thisUpdate: true,
-  nextUpdate: true,
-  days: true,
-  crlNumber: true,
-  extensions: true,
-  defaultExtensions: true,
+  revoked: 'iterable',
+  thisUpdate: 'date',
+  nextUpdate: 'date',
+  days: 'number',
+  crlNumber: 'bigint',
+  extensions: 'iterable',
+  defaultExtensions: 'boolean',
 };
 
 /** How many entries are packed into one array. */

@@ -14,7 +14,7 @@ export interface DeltaCrlOptions extends SigningOptions {
   readonly newer: Crl;
 }
 
-const DELTA_NAMES: OptionNames<DeltaCrlOptions> = { ...SIGNING_NAMES, base: true, newer: true };
+const DELTA_NAMES: OptionNames<DeltaCrlOptions> = { ...SIGNING_NAMES, base: 'object', newer: 'object' };
 
 function sameExtension(a: Crl, b: Crl, name: string): boolean {
   const [first, second] = [a, b].map(({ extensions }) => extensions.find(name)?.value ?? new Uint8Array());

@@ -22,10 +22,10 @@ export interface RequestOptions extends SigningOptions {
 
 const REQUEST_NAMES: OptionNames<RequestOptions> = {
   ...SIGNING_NAMES,
-  subject: true,
-  names: true,
-  extensions: true,
-  attributes: true,
+  subject: ['object', 'string', 'array'],
+  names: 'array',
+  extensions: 'iterable',
+  attributes: 'array',
 };
 
 /**

@@ -19,11 +19,11 @@ export interface SigningOptions extends SignatureOptions {
 
 export const SIGNING_NAMES: OptionNames<SigningOptions> = {
   key: true,
-  digest: true,
-  signature: true,
-  unsafeAllowWeakDigest: true,
-  engine: true,
-  signal: true,
+  digest: 'string',
+  signature: 'object',
+  unsafeAllowWeakDigest: 'boolean',
+  engine: 'string',
+  signal: 'signal',
 };
 
 /** The first signature scheme that the key can do. */

@@ -1,5 +1,6 @@
 import { CipherbayError } from '@cipherbay/core';
 import { type Asn1Element, der, schema, Tag } from '@cipherbay/core/asn1';
+import { checkArgument } from '@cipherbay/core/internal';
 import { attributeOids, decodeString, fitsString, isStringTag } from '@cipherbay/core/internal/encoding';
 
 /** One `type=value` of a distinguished name. */
@@ -70,6 +71,8 @@ export const rdn = schema.setOf(
  * order, where the standard leaves a choice.
  */
 export function nameAttribute(type: string, text: string, tags: readonly number[] = [Tag.UTF8_STRING]): NameAttribute {
+  checkArgument(type, 'type', 'string');
+  checkArgument(tags, 'tags', 'array');
   const oid = attributeOids.resolve(type);
   const { min = 0, max = Infinity, tags: allowed = tags } = RULES[oid] ?? {};
   const fault = (problem: string): CipherbayError =>

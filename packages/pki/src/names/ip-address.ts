@@ -1,3 +1,6 @@
+import type { Bytes } from '@cipherbay/core';
+import { checkArgument } from '@cipherbay/core/internal';
+
 function parseIpv4(text: string): number[] | undefined {
   if (!/^\d{1,3}(?:\.\d{1,3}){3}$/.test(text)) return undefined;
   const bytes = text.split('.').map(Number);
@@ -24,7 +27,8 @@ function parseIpv6(text: string): number[] | undefined {
 }
 
 /** The 4 or 16 bytes of an IP address, or nothing if the text is not one. */
-export function parseIpAddress(text: string): Uint8Array | undefined {
+export function parseIpAddress(text: string): Bytes | undefined {
+  checkArgument(text, 'text', 'string');
   const bytes = text.includes(':') ? parseIpv6(text) : parseIpv4(text);
   return bytes && Uint8Array.from(bytes);
 }
@@ -36,6 +40,7 @@ export function ipv6Groups(bytes: Uint8Array): string[] {
 
 /** The usual text of an address (RFC 5952), or of a name constraint's `address/mask`. Other lengths give nothing. */
 export function formatIpAddress(bytes: Uint8Array): string | undefined {
+  checkArgument(bytes, 'bytes', 'bytes');
   const { length } = bytes;
   if (length === 8 || length === 32) {
     return `${formatIpAddress(bytes.subarray(0, length / 2))}/${formatIpAddress(bytes.subarray(length / 2))}`;

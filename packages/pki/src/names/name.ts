@@ -1,6 +1,7 @@
-import type { Registry } from '@cipherbay/core';
+import type { Bytes, Registry } from '@cipherbay/core';
 import { type Asn1Element, der, parseAsn1, schema, Tag } from '@cipherbay/core/asn1';
 import { concatBytes, encodeUtf8, equalBytes, toHex } from '@cipherbay/core/bytes';
+import { checkArgument, checkOptions, checkRegistry, hasMethod } from '@cipherbay/core/internal';
 import { attributeOids } from '@cipherbay/core/internal/encoding';
 import { type NameAttribute, nameAttribute, rdn } from './attribute.ts';
 import { foldAttribute } from './fold.ts';
@@ -59,6 +60,7 @@ export class Name {
 
   /** Wraps an encoded name, which is decoded when it is first used. */
   constructor(encoded: Uint8Array | Asn1Element) {
+    if (!hasMethod(encoded, 'expect')) checkArgument(encoded, 'encoded', 'bytes');
     this.#element = (ArrayBuffer.isView(encoded) ? parseAsn1(encoded, { name: 'name' }) : encoded).expect(Tag.SEQUENCE);
   }
 
@@ -67,10 +69,11 @@ export class Name {
    * Name.from('/C=AU/CN=a').equals(Name.from({ C: 'AU', CN: 'A' })); // true
    */
   static from(input: NameInput): Name {
+    checkArgument(input, 'input', 'string', 'object', 'array');
     return input instanceof Name ? input : new Name(rdnSequence.write(rdnsOf(input)));
   }
 
-  get der(): Uint8Array {
+  get der(): Bytes {
     return this.#element.bytes;
   }
 
@@ -81,6 +84,7 @@ export class Name {
 
   /** The text of every attribute of a type, which is a short name, a long name or an OID. */
   getAll(type: string): string[] {
+    checkArgument(type, 'type', 'string');
     const wanted = Object.keys(KEYWORDS).find((oid) => KEYWORDS[oid] === type) ?? attributeOids.resolve(type);
     const texts = [];
     for (const attributes of this.rdns) {
@@ -91,11 +95,12 @@ export class Name {
 
   /** The last, and so most specific, of {@link getAll}. */
   get(type: string): string | undefined {
+    checkArgument(type, 'type', 'string');
     return this.getAll(type).at(-1);
   }
 
   /** What names are compared by, as in OpenSSL: the RDNs in UTF-8, with ASCII case and runs of spaces folded. */
-  get canonical(): Uint8Array {
+  get canonical(): Bytes {
     return (this.#canonical ??= concatBytes(
       this.rdns.filter(({ length }) => length > 0).map((attributes) => der.setOf(attributes.map(canonicalAttribute))),
     ));
@@ -107,16 +112,21 @@ export class Name {
   }
 
   equals(other: Name): boolean {
+    checkArgument(other, 'other', Name);
     return equalBytes(this.der, other.der) || equalBytes(this.canonical, other.canonical);
   }
 
   /** Whether this name is `base` or lies below it, as name constraints ask. */
   startsWith(base: Name): boolean {
+    checkArgument(base, 'base', Name);
     return equalBytes(this.canonical.subarray(0, base.canonical.length), base.canonical);
   }
 
   /** The eight hex digits that name a file in OpenSSL's hashed directories. `old` is the form from before 1.0.0. */
-  hash(registry: Registry, { old = false } = {}): string {
+  hash(registry: Registry, options: { readonly old?: boolean } = {}): string {
+    checkRegistry('hash', registry);
+    checkOptions(options, { old: 'boolean' });
+    const { old = false } = options;
     const digest = old ? registry.digest('md5').hash(this.der) : registry.digest('sha1').hash(this.canonical);
     return toHex(digest.subarray(0, 4).toReversed());
   }

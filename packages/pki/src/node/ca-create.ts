@@ -61,19 +61,19 @@ export interface CreateCaOptions extends CaDirectoryOptions {
 }
 
 const CREATE_NAMES: OptionNames<CreateCaOptions> = {
-  subject: true,
+  subject: ['object', 'string', 'array'],
   key: true,
-  keyLocation: true,
-  password: true,
-  days: true,
-  pathLength: true,
-  extensions: true,
-  parent: true,
+  keyLocation: 'string',
+  password: ['string', 'bytes', 'function'],
+  days: 'number',
+  pathLength: 'number',
+  extensions: 'iterable',
+  parent: 'object',
   chain: true,
-  addresses: true,
-  serialNumbers: true,
-  database: true,
-  connect: true,
+  addresses: 'object',
+  serialNumbers: 'string',
+  database: 'string',
+  connect: 'function',
 };
 
 const FILES = ['private/cakey.pem', 'cacert.pem', 'chain.pem', 'openssl.cnf', 'index.txt', 'serial', 'crlnumber'];

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
 import { CipherbayError, type PasswordSource, type Registry } from '@cipherbay/core';
 import { parseConfig } from '@cipherbay/core/config';
-import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
+import { checkArgument, checkOptionNames, checkOptions, type OptionNames } from '@cipherbay/core/internal';
 import type { PrivateKey } from '@cipherbay/core/keys';
 import { decodeText } from '@cipherbay/core/pem';
 import { readConfigFile } from '@cipherbay/core/node';
@@ -33,10 +33,10 @@ export interface OpenAuthorityOptions extends Pick<AuthorityOptions, 'refuseComp
 }
 
 const OPEN_NAMES: OptionNames<OpenAuthorityOptions> = {
-  password: true,
+  password: ['string', 'bytes', 'function'],
   key: true,
-  followConfig: true,
-  refuseCompromisedKeys: true,
+  followConfig: 'boolean',
+  refuseCompromisedKeys: 'boolean',
 };
 
 /**
@@ -53,6 +53,8 @@ export class CaDirectory {
   #records: { readonly storage: CaStorage | CaStore; readonly state: CaState } | undefined;
 
   constructor(folder: string, options: CaDirectoryOptions = {}) {
+    checkArgument(folder, 'folder', 'string');
+    checkOptions(options, { connect: 'function' });
     checkOptionNames('CA directory', options, { connect: true });
     this.folder = folder;
     this.#options = options;
@@ -63,6 +65,7 @@ export class CaDirectory {
 
   /** Makes a root CA or an intermediate. It overwrites nothing: a CA that is there already is `ERR_CA_DATABASE`. */
   static async create(registry: Registry, folder: string, given: WithSources<CreateCaOptions>): Promise<CaDirectory> {
+    checkArgument(folder, 'folder', 'string');
     const options = await withSources(registry, given);
     await createCa(registry, folder, options);
     return new CaDirectory(folder, { connect: options.connect });

@@ -2,6 +2,7 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { setImmediate as pause } from 'node:timers/promises';
 import { CipherbayError } from '@cipherbay/core';
+import { checkArgument } from '@cipherbay/core/internal';
 import { attempt, systemCode } from '@cipherbay/core/node/internal';
 import { type CaState, isLive, type StateEntry } from '../ca/state.ts';
 import { sweep, writeDurably } from './ca-storage.ts';
@@ -27,6 +28,7 @@ function readText(path: string): string | undefined {
  * const state = directoryState('ca/state');
  */
 export function directoryState(folder: string): CaState {
+  checkArgument(folder, 'folder', 'string');
   function pathOf(key: string): string {
     if (/^\w[\w./-]{0,99}$/.test(key)) return join(folder, key.replaceAll('/', '+'));
     throw new CipherbayError('ERR_INVALID_ARGUMENT', 'a key of the state has up to 100 letters, digits, -, _, . and /');

@@ -1,6 +1,7 @@
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { CipherbayError } from '@cipherbay/core';
+import { checkArgument, checkOptions } from '@cipherbay/core/internal';
 import type { WriteOptions } from '@cipherbay/core/node';
 import { attempt, isStagedFor, readFileBytes, StagedFile } from '@cipherbay/core/node/internal';
 import type { CaRecord, CaStorage, CaWriter } from '../ca/storage.ts';
@@ -68,7 +69,10 @@ const STAGED_COPY = /^\.-?[\dA-F]+(?:\.p?e?m?)?\.\d+-\w+\.tmp$/;
  * @example
  * directoryStorage({ database: 'ca/index.txt', serial: 'ca/serial', certificates: 'ca/newcerts' });
  */
-export function directoryStorage(files: CaFiles, { lockTimeout }: Pick<LockOptions, 'lockTimeout'> = {}): CaStorage {
+export function directoryStorage(files: CaFiles, options: Pick<LockOptions, 'lockTimeout'> = {}): CaStorage {
+  checkArgument(files, 'files', 'object');
+  checkOptions(options, { lockTimeout: 'number' });
+  const { lockTimeout } = options;
   const { database, serial, crlNumber, certificates } = files;
   const paths = { index: database, attributes: `${database}.attr`, serial, crlNumber };
   function checkCopies(mode: number): void {

@@ -3,7 +3,7 @@ import type { IncomingMessage, RequestOptions } from 'node:http';
 import { unescape } from 'node:querystring';
 import { addAbortSignal, type Duplex } from 'node:stream';
 import { CipherbayError } from '@cipherbay/core';
-import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
+import { checkOptionNames, checkOptions, type OptionNames } from '@cipherbay/core/internal';
 import { connectSocket } from '@cipherbay/core/node';
 import type { HttpTransport } from '../http/download.ts';
 import { basicAuthorization, openProxyTunnel } from './proxy-tunnel.ts';
@@ -17,7 +17,7 @@ export interface HttpTransportOptions {
   readonly secure?: (socket: Duplex, host: string) => Duplex | Promise<Duplex>;
 }
 
-const TRANSPORT_NAMES: OptionNames<HttpTransportOptions> = { proxy: true, noProxy: true, secure: true };
+const TRANSPORT_NAMES: OptionNames<HttpTransportOptions> = { proxy: 'string', noProxy: 'string', secure: 'function' };
 
 const variable = (name: string): string | undefined => process.env[name] ?? process.env[name.toUpperCase()];
 const bare = (host: string): string => host.replace(/^\[(.*)]$/, '$1');
@@ -53,6 +53,7 @@ function loginOf({ username, password }: URL): { username?: string; password?: s
  * await checkOcsp(registry, { certificate, issuer, transport: httpTransport({ proxy: 'proxy.example.com:3128' }) });
  */
 export function httpTransport(options: HttpTransportOptions = {}): HttpTransport {
+  checkOptions(options);
   checkOptionNames('transport', options, TRANSPORT_NAMES);
   return async ({ url, headers, body, signal }) => {
     const secure = url.protocol === 'https:' ? options.secure : undefined;

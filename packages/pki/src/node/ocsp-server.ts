@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import type { IncomingMessage, Server, ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { readAll } from '@cipherbay/core/bio';
-import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
+import { checkArgument, checkOptionNames, checkOptions, type OptionNames } from '@cipherbay/core/internal';
 import { ioError } from '@cipherbay/core/node/internal';
 import { MAX_TIMEOUT } from '../http/download.ts';
 import { requestInPath } from '../ocsp/request-path.ts';
@@ -35,15 +35,15 @@ export interface OcspServerOptions extends OcspHandlerOptions {
   readonly maxRequests?: number;
 }
 
-const HANDLER_NAMES: OptionNames<OcspHandlerOptions> = { maxSize: true, onError: true };
+const HANDLER_NAMES: OptionNames<OcspHandlerOptions> = { maxSize: 'number', onError: 'function' };
 
 const SERVER_NAMES: OptionNames<OcspServerOptions> = {
   ...HANDLER_NAMES,
-  host: true,
-  port: true,
-  timeout: true,
-  maxConnections: true,
-  maxRequests: true,
+  host: 'string',
+  port: 'number',
+  timeout: 'number',
+  maxConnections: 'number',
+  maxRequests: 'number',
 };
 
 export interface OcspServer {
@@ -69,6 +69,8 @@ export function ocspHandler(
   responder: Responder,
   options: OcspHandlerOptions = {},
 ): (request: IncomingMessage, response: ServerResponse) => void {
+  checkArgument(responder, 'responder', 'object');
+  checkOptions(options);
   checkOptionNames('OCSP handler', options, HANDLER_NAMES);
   const { maxSize = 65_536, onError } = options;
   async function handle(message: IncomingMessage, reply: ServerResponse): Promise<void> {
@@ -102,6 +104,8 @@ async function boundedServer({ timeout = 10_000, maxConnections = 1024 }: OcspSe
  * const server = await serveOcsp(responder, { port: 2560, onError: console.error });
  */
 export async function serveOcsp(responder: Responder, options: OcspServerOptions = {}): Promise<OcspServer> {
+  checkArgument(responder, 'responder', 'object');
+  checkOptions(options);
   checkOptionNames('OCSP server', options, SERVER_NAMES);
   const { host = '127.0.0.1', port = 0, maxRequests = Infinity, maxSize, onError } = options;
   const server = await boundedServer(options);

@@ -3,7 +3,13 @@
 import type { Duplex } from 'node:stream';
 import { CipherbayError } from '@cipherbay/core';
 import { concatBytes, encodeUtf8, toBase64 } from '@cipherbay/core/bytes';
-import { checkOptionNames, type OptionNames, throwIfAborted } from '@cipherbay/core/internal';
+import {
+  checkArgument,
+  checkOptionNames,
+  checkOptions,
+  type OptionNames,
+  throwIfAborted,
+} from '@cipherbay/core/internal';
 import type { SocketAddress } from '@cipherbay/core/node';
 import { ioError, joinHostPort } from '@cipherbay/core/node/internal';
 import { httpHeaders, type HttpOptions } from '../http/download.ts';
@@ -17,7 +23,7 @@ export interface ProxyTunnelOptions extends Pick<HttpOptions, 'headers' | 'signa
 const TUNNEL_NAMES: OptionNames<ProxyTunnelOptions> = {
   username: 'string',
   password: ['string', 'bytes'],
-  headers: true,
+  headers: ['object', 'array'],
   signal: 'signal',
 };
 
@@ -85,6 +91,9 @@ export async function openProxyTunnel(
   target: SocketAddress,
   options: ProxyTunnelOptions = {},
 ): Promise<void> {
+  checkArgument(socket, 'socket', 'object');
+  checkArgument(target, 'target', 'object');
+  checkOptions(options);
   checkOptionNames('proxy', options, TUNNEL_NAMES);
   throwIfAborted(options.signal);
   socket.write(requestFor(target, options), 'latin1');

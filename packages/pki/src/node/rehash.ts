@@ -2,7 +2,7 @@ import { copyFileSync, lstatSync, readdirSync, readlinkSync, renameSync, rmSync,
 import { join } from 'node:path';
 import type { Registry } from '@cipherbay/core';
 import { toBase64 } from '@cipherbay/core/bytes';
-import { messageOf } from '@cipherbay/core/internal';
+import { checkArgument, checkOptions, checkRegistry, messageOf } from '@cipherbay/core/internal';
 import { attempt, systemCode } from '@cipherbay/core/node/internal';
 import type { Certificate } from '../x509/certificate.ts';
 import { Crl } from '../x509/crl.ts';
@@ -71,6 +71,9 @@ function link(folder: string, name: string, file: string): void {
 
 /** Links each certificate and CRL in a directory under the hash of its name, which is how `trustDirectory` finds it. */
 export function rehash(registry: Registry, folder: string, options: RehashOptions = {}): RehashReport {
+  checkRegistry('rehash', registry);
+  checkArgument(folder, 'folder', 'string');
+  checkOptions(options, { hashes: 'string', keep: 'boolean' });
   const report: RehashReport = { linked: [], removed: [], skipped: [] };
   return attempt(`rehash ${folder}`, () => {
     const names = readdirSync(folder).sort();

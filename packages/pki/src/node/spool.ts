@@ -2,6 +2,7 @@ import { closeSync, mkdtempSync, openSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pump, type Source } from '@cipherbay/core/bio';
+import { checkArgument } from '@cipherbay/core/internal';
 import { descriptorSink, descriptorSource } from '@cipherbay/core/node';
 import { attempt } from '@cipherbay/core/node/internal';
 import { HELD_LIMIT } from '../cms/message.ts';
@@ -33,6 +34,7 @@ async function* readBack(fd: number, name: string): Source {
  * await pump(writeMessage(registry, message, { spool: fileSpool() }), fileSink('backup.p7m'));
  */
 export function fileSpool(folder = tmpdir()): Spool {
+  checkArgument(folder, 'folder', 'string');
   const name = `a temporary file in ${folder}`;
   return async (source) => {
     const cursor = new Cursor(source);

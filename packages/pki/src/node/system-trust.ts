@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { delimiter } from 'node:path';
 import { CipherbayError } from '@cipherbay/core';
-import { checkOptionNames, messageOf, type OptionNames } from '@cipherbay/core/internal';
+import { checkOptionNames, checkOptions, messageOf, type OptionNames } from '@cipherbay/core/internal';
 import { TrustStore } from '../verify/trust-store.ts';
 import { unlessMalformed } from '../x509/damage.ts';
 import { readCertificates } from '../x509/read.ts';
@@ -23,7 +23,7 @@ export interface SystemTrustOptions {
   readonly directory?: boolean;
 }
 
-const SYSTEM_NAMES: OptionNames<SystemTrustOptions> = { file: true, directory: true };
+const SYSTEM_NAMES: OptionNames<SystemTrustOptions> = { file: 'boolean', directory: 'boolean' };
 
 /** Only lists of PEM text are taken from node:tls, none of its cryptography. */
 function runtimeRoots(usesPlatform: boolean): TrustStore {
@@ -55,6 +55,7 @@ function extraRoots(path: string): TrustStore {
  * The file that `NODE_EXTRA_CA_CERTS` names is added in every case.
  */
 export function systemTrust(options: SystemTrustOptions = {}): TrustStore {
+  checkOptions(options);
   checkOptionNames('system trust', options, SYSTEM_NAMES);
   const { file = true, directory = true } = options;
   const { SSL_CERT_FILE, SSL_CERT_DIR, NODE_EXTRA_CA_CERTS } = process.env;

@@ -1,7 +1,7 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { type AlgorithmIdentifier, algorithmIdentifier, der, type Schema, schema } from '@cipherbay/core/asn1';
 import { equalBytes } from '@cipherbay/core/bytes';
-import { checkRegistry } from '@cipherbay/core/internal';
+import { checkArgument, checkRegistry } from '@cipherbay/core/internal';
 import type { Certificate } from '../x509/certificate.ts';
 import { withCertificates, type WithSources } from '../x509/sources.ts';
 
@@ -39,6 +39,7 @@ export function createCertId(
   given: WithSources<OcspSubject & { readonly digest?: string }>,
 ): CertId {
   checkRegistry('createCertId', registry);
+  checkArgument(given, 'options', 'object');
   const options = withCertificates<OcspSubject & { readonly digest?: string }>(given);
   const { name, oid } = registry.catalogue.get('digest', options.digest ?? 'sha1');
   if (!oid) throw new CipherbayError('ERR_UNSUPPORTED', `${name} has no object identifier, so OCSP cannot name it`);

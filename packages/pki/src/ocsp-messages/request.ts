@@ -1,6 +1,6 @@
-import { CipherbayError, type Registry } from '@cipherbay/core';
+import { type Bytes, CipherbayError, type Registry } from '@cipherbay/core';
 import { contextTag, der, parseAsn1, schema, Tag } from '@cipherbay/core/asn1';
-import { checkOptionNames, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
+import { checkArgument, checkOptionNames, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
 import { type Input, type InputOptions, readObject } from '@cipherbay/core/pem';
 import { type Extension, Extensions } from '../extensions/extensions.ts';
 import { mergeExtensions } from '../issuing/defaults.ts';
@@ -30,16 +30,17 @@ export interface OcspQuery {
 
 /** An OCSP request, RFC 6960 section 4.1. */
 export class OcspRequest {
-  readonly der: Uint8Array;
+  readonly der: Bytes;
   readonly version: number;
   readonly requestorName: GeneralName | undefined;
   readonly queries: readonly OcspQuery[];
   readonly extensions: Extensions;
-  readonly nonce: Uint8Array | undefined;
+  readonly nonce: Bytes | undefined;
   readonly signature: OcspSignature | undefined;
 
   /** Takes exactly one request in DER. For the contents of a file, use `readOcspRequest`. */
   constructor(bytes: Uint8Array) {
+    checkArgument(bytes, 'bytes', 'bytes');
     const fields = parseAsn1(bytes, { name: 'OCSP request', maxSize: MAX_MESSAGE_SIZE }).expect(Tag.SEQUENCE).open();
     const content = fields.next('tbsRequest');
     const signature = fields.optional('optionalSignature', contextTag(0))?.explicit();
@@ -69,7 +70,12 @@ export interface OcspRequestOptions {
   readonly signing?: OcspSigningOptions;
 }
 
-const REQUEST_NAMES: OptionNames<OcspRequestOptions> = { ids: true, nonce: true, extensions: true, signing: true };
+const REQUEST_NAMES: OptionNames<OcspRequestOptions> = {
+  ids: 'array',
+  nonce: ['bytes', 'boolean'],
+  extensions: 'iterable',
+  signing: 'object',
+};
 
 /**
  * @example

@@ -1,6 +1,7 @@
-import { CipherbayError, type Registry } from '@cipherbay/core';
+import { type Bytes, CipherbayError, type Registry } from '@cipherbay/core';
 import { type Asn1Element, parseAsn1, schema } from '@cipherbay/core/asn1';
 import { equalBytes } from '@cipherbay/core/bytes';
+import { checkArgument } from '@cipherbay/core/internal';
 import { type Input, type InputOptions, readObject } from '@cipherbay/core/pem';
 import type { Extensions } from '../extensions/extensions.ts';
 import { reasonCode, type RevocationReason } from '../extensions/revocation.ts';
@@ -93,13 +94,14 @@ function readBasic(element: Asn1Element): BasicOcspResponse {
 
 /** An OCSP response, RFC 6960 section 4.2. */
 export class OcspResponse {
-  readonly der: Uint8Array;
+  readonly der: Bytes;
   readonly status: OcspResponseStatus;
   /** Present exactly when the status is `successful`. */
   readonly basic: BasicOcspResponse | undefined;
 
   /** Takes exactly one response in DER. For the contents of a file, use `readOcspResponse`. */
   constructor(der: Uint8Array) {
+    checkArgument(der, 'der', 'bytes');
     const element = parseAsn1(der, { name: 'OCSP response', maxSize: MAX_MESSAGE_SIZE });
     const { status: code, body } = envelope.read(element);
     const status = (Object.keys(RESPONSE_STATUSES) as OcspResponseStatus[]).find(

@@ -2,15 +2,17 @@
 
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { toBase64 } from '@cipherbay/core/bytes';
-import { checkOptionChoice, checkOptionNames, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
+import {
+  checkArgument,
+  checkOptionChoice,
+  checkOptionNames,
+  checkOptions,
+  checkRegistry,
+  type OptionNames,
+} from '@cipherbay/core/internal';
 import { download, HTTP_NAMES, httpHeaders, type HttpOptions, httpUrl } from '../http/download.ts';
 import { createCertId } from '../ocsp-messages/cert-id.ts';
-import {
-  createOcspRequest,
-  MAX_MESSAGE_SIZE,
-  type OcspRequest,
-  type OcspRequestOptions,
-} from '../ocsp-messages/request.ts';
+import { createOcspRequest, MAX_MESSAGE_SIZE, OcspRequest, type OcspRequestOptions } from '../ocsp-messages/request.ts';
 import { type OcspAnswer, OcspResponse } from '../ocsp-messages/response.ts';
 import { asCertificate, type CertificateSource, withSources, type WithSources } from '../x509/sources.ts';
 import { checkIssuer, verifiedAnswer, VERIFY_OCSP_NAMES, type VerifyOcspOptions } from './verify.ts';
@@ -20,7 +22,7 @@ export interface OcspHttpOptions extends HttpOptions {
   readonly method?: 'GET' | 'POST';
 }
 
-const SEND_NAMES: OptionNames<OcspHttpOptions> = { ...HTTP_NAMES, method: true };
+const SEND_NAMES: OptionNames<OcspHttpOptions> = { ...HTTP_NAMES, method: 'string' };
 
 /** The HTTP addresses of the responders that a certificate names. */
 export function ocspUrls(certificate: CertificateSource): string[] {
@@ -36,6 +38,8 @@ export async function sendOcspRequest(
   request: OcspRequest,
   options: OcspHttpOptions = {},
 ): Promise<OcspResponse> {
+  checkArgument(request, 'request', OcspRequest);
+  checkOptions(options);
   checkOptionNames('OCSP', options, SEND_NAMES);
   return exchange(address, request, options);
 }
@@ -61,10 +65,10 @@ export interface CheckOcspOptions
 const CHECK_NAMES: OptionNames<CheckOcspOptions> = {
   ...VERIFY_OCSP_NAMES,
   ...SEND_NAMES,
-  url: true,
-  digest: true,
-  nonce: true,
-  signing: true,
+  url: ['string', 'object'],
+  digest: 'string',
+  nonce: ['bytes', 'boolean'],
+  signing: 'object',
 };
 
 /**

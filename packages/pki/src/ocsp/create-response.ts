@@ -37,19 +37,19 @@ export interface OcspResponseOptions extends OcspSigningOptions {
 
 const RESPONSE_NAMES: OptionNames<OcspResponseOptions> = {
   ...OCSP_SIGNING_NAMES,
-  answers: true,
-  producedAt: true,
-  byKeyHash: true,
-  extensions: true,
+  answers: 'array',
+  producedAt: 'date',
+  byKeyHash: 'boolean',
+  extensions: 'iterable',
 };
 
 const ANSWER_NAMES: OptionNames<OcspAnswerInput> = {
-  id: true,
-  status: true,
-  revocation: true,
-  thisUpdate: true,
-  nextUpdate: true,
-  extensions: true,
+  id: 'object',
+  status: 'string',
+  revocation: 'object',
+  thisUpdate: 'date',
+  nextUpdate: 'date',
+  extensions: 'iterable',
 };
 
 const successful = (bytes: Uint8Array): OcspResponse =>

@@ -1,6 +1,6 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { toBase64 } from '@cipherbay/core/bytes';
-import { checkRegistry, type OptionNames } from '@cipherbay/core/internal';
+import { checkOptions, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
 import { httpUrl } from '../http/download.ts';
 import { type Fetched, Fetcher, type FetcherOptions } from '../http/fetcher.ts';
 import { accessAddresses } from '../http/issuer-fetcher.ts';
@@ -25,7 +25,7 @@ export interface StapleFetcherOptions extends OcspFetcherOptions {
 }
 
 const STAPLE_NAMES: OptionNames<StapleFetcherOptions, FetcherOptions> = {
-  url: true,
+  url: ['string', 'object'],
   certificate: true,
   issuer: true,
   unsafeSkipVerification: 'boolean',
@@ -101,6 +101,7 @@ export function ocspFetcher(
   options: OcspFetcherOptions = {},
 ): (certificate: Certificate, issuer: Certificate) => Promise<OcspResponse[]> {
   checkRegistry('ocspFetcher', registry);
+  checkOptions(options);
   const fetcher = new Fetcher<Reply[]>(options, MAX_MESSAGE_SIZE, { url: true });
   if (options.url !== undefined) httpUrl(options.url);
   return async (certificate, issuer) => {

@@ -1,8 +1,9 @@
 import type { Registry } from '@cipherbay/core';
 import { oids } from '@cipherbay/core/asn1';
+import { checkArgument, checkRegistry } from '@cipherbay/core/internal';
 import { certificateJson, extensionJson, type JsonObject, plain, signatureJson } from '../text/json.ts';
-import type { OcspQuery, OcspRequest } from '../ocsp-messages/request.ts';
-import type { OcspResponse } from '../ocsp-messages/response.ts';
+import { type OcspQuery, OcspRequest } from '../ocsp-messages/request.ts';
+import { OcspResponse } from '../ocsp-messages/response.ts';
 import type { OcspSignature } from '../ocsp-messages/signature.ts';
 
 /** A query, or an answer with its further fields. */
@@ -20,6 +21,8 @@ function signerJson(registry: Registry, signature: OcspSignature): JsonObject {
 
 /** What `ocsp -json` prints of a request. */
 export function ocspRequestJson(registry: Registry, request: OcspRequest): JsonObject {
+  checkRegistry('ocspRequestJson', registry);
+  checkArgument(request, 'request', OcspRequest);
   const { version, requestorName, nonce, signature } = request;
   return {
     ...(plain({ version, requestorName, nonce }) as JsonObject),
@@ -30,7 +33,9 @@ export function ocspRequestJson(registry: Registry, request: OcspRequest): JsonO
 }
 
 /** What `ocsp -json` prints of a response. */
-export function ocspResponseJson(registry: Registry, { status, basic }: OcspResponse): JsonObject {
+export function ocspResponseJson(registry: Registry, response: OcspResponse): JsonObject {
+  checkArgument(response, 'response', OcspResponse);
+  const { status, basic } = response;
   if (!basic) return { status };
   const { version, responder, producedAt, nonce } = basic;
   return {

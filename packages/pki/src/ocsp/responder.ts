@@ -1,5 +1,6 @@
 import { type Awaitable, CipherbayError, type Registry } from '@cipherbay/core';
 import {
+  checkArgument,
   checkKeySource,
   checkOptionNames,
   checkRegistry,
@@ -42,13 +43,13 @@ export interface OcspResponderOptions extends Omit<OcspResponseOptions, 'answers
 
 const RESPONDER_NAMES: OptionNames<OcspResponderOptions> = {
   ...OCSP_SIGNING_NAMES,
-  byKeyHash: true,
+  byKeyHash: 'boolean',
   issuers: true,
-  index: true,
-  validitySeconds: true,
-  idDigest: true,
-  requesters: true,
-  maxQueries: true,
+  index: 'object',
+  validitySeconds: 'number',
+  idDigest: 'string',
+  requesters: 'object',
+  maxQueries: 'number',
 };
 
 function checkKey(registry: Registry, options: OcspResponderOptions): void {
@@ -73,6 +74,7 @@ export class OcspResponder {
    */
   constructor(registry: Registry, given: WithSources<OcspResponderOptions>) {
     checkRegistry('OcspResponder', registry);
+    checkArgument(given, 'options', 'object');
     const options = withCertificates(given);
     checkOptionNames('OCSP responder', options, RESPONDER_NAMES);
     if (options.requesters) checkVerifyOptions(options.requesters);
@@ -85,6 +87,7 @@ export class OcspResponder {
 
   /** Whatever the client got wrong comes back as an error response. It throws if the index, the key or the trust fails. */
   async respond(given: OcspRequest | Uint8Array): Promise<OcspResponse> {
+    checkArgument(given, 'request', OcspRequest, 'bytes');
     if (!isPrivateKey(this.#options.key)) {
       const options = await withSources<OcspResponderOptions>(this.#registry, this.#options);
       checkKey(this.#registry, options);

@@ -2,7 +2,7 @@
 
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import type { OptionNames } from '@cipherbay/core/internal';
-import { checkRegistry } from '@cipherbay/core/internal';
+import { checkArgument, checkOptions, checkRegistry } from '@cipherbay/core/internal';
 import { checkVerifyOptions } from '../verify/check-options.ts';
 import { checkUnderstood, isOcspSigner, MAX_SIGNERS, signatureProblem } from '../verify/ocsp-status.ts';
 import type { PolicyOutcome, Verification, VerifyOptions } from '../verify/options.ts';
@@ -12,14 +12,8 @@ import { validateCertificate } from '../verify/verify-certificate.ts';
 import { damageOf } from '../verify/well-formed.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import { namesIssuer } from '../ocsp-messages/cert-id.ts';
-import type { OcspRequest } from '../ocsp-messages/request.ts';
-import {
-  type BasicOcspResponse,
-  basicOf,
-  namesResponder,
-  type OcspResponse,
-  untrusted,
-} from '../ocsp-messages/response.ts';
+import { OcspRequest } from '../ocsp-messages/request.ts';
+import { type BasicOcspResponse, basicOf, namesResponder, OcspResponse, untrusted } from '../ocsp-messages/response.ts';
 import { withSources, type WithSources } from '../x509/sources.ts';
 import { UNLIMITED } from './verify.ts';
 
@@ -40,12 +34,12 @@ export interface OcspSignerOptions extends VerifyOptions {
 
 const SIGNER_OPTIONS: OptionNames<OcspSignerOptions, VerifyOptions> = {
   trustedResponders: true,
-  ignoreEmbeddedSigner: true,
-  ignoreIntermediates: true,
-  ignoreAnchorSettings: true,
-  unsafeSkipSignature: true,
-  unsafeSkipChain: true,
-  unsafeSkipAuthorization: true,
+  ignoreEmbeddedSigner: 'boolean',
+  ignoreIntermediates: 'boolean',
+  ignoreAnchorSettings: 'boolean',
+  unsafeSkipSignature: 'boolean',
+  unsafeSkipChain: 'boolean',
+  unsafeSkipAuthorization: 'boolean',
 };
 
 export interface OcspSigner {
@@ -108,6 +102,7 @@ export async function verifyOcspSigner(
   sources: WithSources<OcspSignerOptions>,
 ): Promise<OcspSigner> {
   checkRegistry('verifyOcspSigner', registry);
+  checkArgument(response, 'response', OcspResponse);
   const given = await withSources(registry, sources);
   checkVerifyOptions(given, SIGNER_OPTIONS);
   const options = { ...given, intermediates: [...(given.intermediates ?? [])] };
@@ -133,10 +128,13 @@ export async function verifyOcspSigner(
 /** The certificate that signed a request, provided that it is trusted. Otherwise it throws `ERR_UNTRUSTED`. */
 export async function verifyOcspRequest(
   registry: Registry,
-  { signature, requestorName }: OcspRequest,
+  request: OcspRequest,
   given: WithSources<VerifyOptions>,
 ): Promise<Certificate> {
   checkRegistry('verifyOcspRequest', registry);
+  checkOptions(given);
+  checkArgument(request, 'request', OcspRequest);
+  const { signature, requestorName } = request;
   const options = await withSources(registry, given);
   checkVerifyOptions(options);
   const refusal = (problem: string): CipherbayError =>

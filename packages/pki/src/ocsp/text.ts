@@ -1,6 +1,7 @@
 // Requests and responses as `ocsp -text` prints them.
 
 import { oids } from '@cipherbay/core/asn1';
+import { checkArgument } from '@cipherbay/core/internal';
 import { reasonNumber } from '../extensions/revocation.ts';
 import { certificateText } from '../text/certificate.ts';
 import { hexInteger, indented, spaces, upperHex } from '../text/characters.ts';
@@ -11,8 +12,8 @@ import { nameText } from '../text/name.ts';
 import { signatureText } from '../text/signature.ts';
 import { styleOf } from '../text/style.ts';
 import type { CertId } from '../ocsp-messages/cert-id.ts';
-import type { OcspRequest } from '../ocsp-messages/request.ts';
-import { type OcspAnswer, type OcspResponse, RESPONSE_STATUSES } from '../ocsp-messages/response.ts';
+import { OcspRequest } from '../ocsp-messages/request.ts';
+import { type OcspAnswer, OcspResponse, RESPONSE_STATUSES } from '../ocsp-messages/response.ts';
 import type { OcspSignature } from '../ocsp-messages/signature.ts';
 
 const lines = (indent: number, items: readonly (string | undefined)[]): string =>
@@ -42,7 +43,9 @@ function signatureSection({ signatureAlgorithm, signature, certificates }: OcspS
 }
 
 /** What `ocsp -req_text` prints. */
-export function ocspRequestText({ version, requestorName, queries, extensions, signature }: OcspRequest): string {
+export function ocspRequestText(request: OcspRequest): string {
+  checkArgument(request, 'request', OcspRequest);
+  const { version, requestorName, queries, extensions, signature } = request;
   const requestor = requestorName && `Requestor Name: ${nameOnItsLine(requestorName, styleOf())}`;
   return [
     'OCSP Request Data:\n',
@@ -70,7 +73,9 @@ function answerText({ id, status, revocation, thisUpdate, nextUpdate, extensions
 }
 
 /** What `ocsp -resp_text` prints. */
-export function ocspResponseText({ status, basic }: OcspResponse): string {
+export function ocspResponseText(response: OcspResponse): string {
+  checkArgument(response, 'response', OcspResponse);
+  const { status, basic } = response;
   const heading = `OCSP Response Data:\n    OCSP Response Status: ${status.toLowerCase()} (0x${RESPONSE_STATUSES[status]})\n`;
   if (!basic) return heading;
   const { responder } = basic;

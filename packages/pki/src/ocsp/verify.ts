@@ -1,12 +1,18 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
-import { checkOptionNames, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
+import {
+  checkArgument,
+  checkOptionNames,
+  checkOptions,
+  checkRegistry,
+  type OptionNames,
+} from '@cipherbay/core/internal';
 import { type AnswerOptions, reliableAnswer } from '../verify/ocsp-status.ts';
 import type { VerifyOptions } from '../verify/options.ts';
 import { Validation } from '../verify/validation.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import { compareNonces } from '../ocsp-messages/extensions.ts';
 import type { OcspRequest } from '../ocsp-messages/request.ts';
-import { basicOf, type OcspAnswer, type OcspResponse, untrusted } from '../ocsp-messages/response.ts';
+import { basicOf, type OcspAnswer, OcspResponse, untrusted } from '../ocsp-messages/response.ts';
 import { withSources, type WithSources } from '../x509/sources.ts';
 
 export interface VerifyOcspOptions
@@ -23,15 +29,15 @@ export interface VerifyOcspOptions
 export const VERIFY_OCSP_NAMES: OptionNames<Omit<VerifyOcspOptions, 'request'>> = {
   certificate: true,
   issuer: true,
-  requireNonce: true,
+  requireNonce: 'boolean',
   trustedResponders: true,
-  clockSkewSeconds: true,
-  maxAgeSeconds: true,
-  time: true,
-  crls: true,
-  securityLevel: true,
-  unsafeAllowWeak: true,
-  signal: true,
+  clockSkewSeconds: 'number',
+  maxAgeSeconds: 'number',
+  time: 'date',
+  crls: 'array',
+  securityLevel: 'number',
+  unsafeAllowWeak: 'boolean',
+  signal: 'signal',
 };
 
 /** No limit of our own is needed: few signers are tried, and the CRLs are the caller's. */
@@ -56,6 +62,8 @@ export async function verifyOcspResponse(
   given: WithSources<VerifyOcspOptions>,
 ): Promise<OcspAnswer> {
   checkRegistry('verifyOcspResponse', registry);
+  checkOptions(given, { request: 'object' });
+  checkArgument(response, 'response', OcspResponse);
   const options = await withSources(registry, given);
   checkOptionNames('OCSP', options, VERIFY_OCSP_NAMES, { request: true });
   checkIssuer(options);

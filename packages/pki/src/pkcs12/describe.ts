@@ -2,6 +2,7 @@
 
 import { oids, parseAsn1, Tag } from '@cipherbay/core/asn1';
 import { toHex } from '@cipherbay/core/bytes';
+import { checkArgument } from '@cipherbay/core/internal';
 import { encodeCipherAlgorithm, hmacOid, type Pbe, privateKeyInfo } from '@cipherbay/core/internal/formats';
 import { type Attribute, attribute } from '../extensions/fields.ts';
 import type { Pkcs12Bag } from './bags.ts';
@@ -36,7 +37,9 @@ function macLines({ digest, iterations, salt, tag, derivation }: Mac): string[] 
 }
 
 /** What `pkcs12 -info` prints: how each part of the file is protected. */
-export function pkcs12Text({ mac, safes }: Pkcs12Contents): string {
+export function pkcs12Text(contents: Pkcs12Contents): string {
+  checkArgument(contents, 'contents', 'object');
+  const { mac, safes } = contents;
   const lines = [
     ...(mac ? macLines(mac) : []),
     ...safes.flatMap(({ protection, bags }) => [

@@ -6,38 +6,38 @@ import type { Pkcs12 } from './read.ts';
 import type { CreatePkcs12Options } from './write.ts';
 
 export const CREATE_NAMES: OptionNames<CreatePkcs12Options> = {
-  password: true,
-  profile: true,
-  iterations: true,
-  keyEncryption: true,
-  certificateEncryption: true,
-  mac: true,
-  javaTrust: true,
-  windows: true,
+  password: ['string', 'bytes', 'function'],
+  profile: 'string',
+  iterations: 'number',
+  keyEncryption: ['object', 'boolean'],
+  certificateEncryption: ['object', 'boolean'],
+  mac: ['object', 'boolean'],
+  javaTrust: 'string',
+  windows: 'object',
 };
 
 export const READ_NAMES: OptionNames<ReadPkcs12Options> = {
-  password: true,
-  macPassword: true,
-  skipKeys: true,
-  unsafeIgnoreMac: true,
-  source: true,
-  maxSize: true,
-  maxDepth: true,
-  maxIterations: true,
-  maxMemory: true,
-  engine: true,
-  signal: true,
+  password: ['string', 'bytes', 'function'],
+  macPassword: ['string', 'bytes', 'function'],
+  skipKeys: 'boolean',
+  unsafeIgnoreMac: 'boolean',
+  source: 'string',
+  maxSize: 'number',
+  maxDepth: 'number',
+  maxIterations: 'number',
+  maxMemory: 'number',
+  engine: 'string',
+  signal: 'signal',
 };
 
 /** Those of a file that has been read. */
 export const PKCS12_FIELDS: OptionNames<Pkcs12> = {
   key: true,
-  name: true,
+  name: 'string',
   certificate: true,
   chain: true,
-  identities: true,
+  identities: 'array',
   certificates: true,
-  crls: true,
+  crls: 'array',
   integrity: true,
 };

@@ -1,7 +1,13 @@
-import { CipherbayError, type PasswordSource, type Registry } from '@cipherbay/core';
+import { type Bytes, CipherbayError, type PasswordSource, type Registry } from '@cipherbay/core';
 import { der, type Infer, oids, Tag } from '@cipherbay/core/asn1';
 import { copyBytes, wipe } from '@cipherbay/core/bytes';
-import { checkOptionChoice, checkOptionNames, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
+import {
+  checkArgument,
+  checkOptionChoice,
+  checkOptionNames,
+  checkRegistry,
+  type OptionNames,
+} from '@cipherbay/core/internal';
 import {
   DEFAULT_ITERATIONS,
   encodePkcs8,
@@ -62,14 +68,14 @@ export interface CreatePkcs12Options {
 }
 
 const MAC_NAMES: OptionNames<Pkcs12MacOptions> = {
-  digest: true,
-  iterations: true,
-  password: true,
-  saltLength: true,
-  pbmac1: true,
+  digest: 'string',
+  iterations: 'number',
+  password: ['string', 'bytes', 'function'],
+  saltLength: 'number',
+  pbmac1: ['boolean', 'object'],
 };
 const MAX_SALT_LENGTH = 1024;
-const INPUT_NAMES: OptionNames<Pkcs12Input> = { key: true, certificates: true, name: true, otherNames: true };
+const INPUT_NAMES: OptionNames<Pkcs12Input> = { key: true, certificates: true, name: 'string', otherNames: 'array' };
 
 /** What `readPkcs12` gave may be written again, unless some of it would be lost. */
 function checkInput(input: Pkcs12Input & Partial<Pick<Pkcs12, 'identities' | 'crls'>>): void {
@@ -181,8 +187,10 @@ export async function createPkcs12(
   registry: Registry,
   given: WithSources<Pkcs12Input>,
   options: CreatePkcs12Options,
-): Promise<Uint8Array> {
+): Promise<Bytes> {
   checkRegistry('createPkcs12', registry);
+  checkArgument(given, 'input', 'object');
+  checkArgument(options, 'options', 'object');
   const input = await withSources(registry, given);
   checkInput(input);
   checkOptionNames('PKCS#12', options, CREATE_NAMES);

@@ -1,5 +1,5 @@
 import { CipherbayError } from '@cipherbay/core';
-import { checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
+import { checkOptionNames, checkOptions, type OptionNames } from '@cipherbay/core/internal';
 import type { CaState } from '../ca/state.ts';
 import type { CaStore } from '../ca/store.ts';
 import type { PostgresPool } from './connection.ts';
@@ -16,7 +16,7 @@ export interface PostgresStoreOptions {
   readonly create?: boolean;
 }
 
-const STORE_NAMES: OptionNames<PostgresStoreOptions> = { name: true, create: true };
+const STORE_NAMES: OptionNames<PostgresStoreOptions> = { name: 'string', create: 'boolean' };
 
 /**
  * A CA's records, and the state that its servers share, in PostgreSQL 12 or later. The first use brings the schema up
@@ -30,6 +30,7 @@ export function postgresStore(
   pool: PostgresPool,
   options: PostgresStoreOptions = {},
 ): CaStore & { readonly state: CaState } {
+  checkOptions(options);
   const given = pool as Partial<PostgresPool> | undefined;
   // A Client has `connect` too, but it means something else there.
   if (typeof given?.connect !== 'function' || typeof given.query !== 'function' || 'connectionParameters' in given)

@@ -1,9 +1,9 @@
 import { type Asn1Element, parseAsn1, Tag } from '@cipherbay/core/asn1';
 import { encodeUtf8, toHex } from '@cipherbay/core/bytes';
-import { refuseRegistry } from '@cipherbay/core/internal';
+import { checkArgument, checkOptions, refuseRegistry } from '@cipherbay/core/internal';
 import { decodeSpki, keyText } from '@cipherbay/core/keys/formats';
 import { type Certificate, type CertificateFields, certificateFields } from '../x509/certificate.ts';
-import { type CertificateRequest, EXTENSION_REQUESTS } from '../x509/request.ts';
+import { CertificateRequest, EXTENSION_REQUESTS } from '../x509/request.ts';
 import { asCertificate, type CertificateSource } from '../x509/sources.ts';
 import type { TrustSettings } from '../x509/trust-settings.ts';
 import { fieldText, hexLines, indented, magnitudeOf, spaces, upperHex } from './characters.ts';
@@ -65,6 +65,12 @@ function trustFields({ trusted, rejected, alias, keyId }: TrustSettings, { oids 
  */
 export function certificateText(given: CertificateSource, options?: TextOptions): string {
   refuseRegistry('certificateText', given);
+  checkOptions(options, {
+    names: ['string', 'array'],
+    fields: ['string', 'array'],
+    oids: 'object',
+    registry: 'object',
+  });
   const certificate = asCertificate(given);
   const style = styleOf(options);
   const fields = certificateFields(parseAsn1(certificate.signedBytes, { name: 'certificate' }));
@@ -106,6 +112,13 @@ function attributeLines({ attributes, signedBytes }: CertificateRequest, { oids 
 
 /** What `req -text` prints. */
 export function requestText(request: CertificateRequest, options?: TextOptions): string {
+  checkArgument(request, 'request', CertificateRequest);
+  checkOptions(options, {
+    names: ['string', 'array'],
+    fields: ['string', 'array'],
+    oids: 'object',
+    registry: 'object',
+  });
   const style = styleOf(options);
   const damaged = (indent: number): string => `${spaces(indent)}${DAMAGED}\n`;
   const extensions = (): string => orDamaged(() => extensionLines(request.extensions, 16, style), damaged(16));

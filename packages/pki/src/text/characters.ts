@@ -1,6 +1,8 @@
 // OpenSSL prints bytes, which need not be UTF-8. Here such a byte is the lone surrogate U+DC00 plus its value.
 
+import type { Bytes } from '@cipherbay/core';
 import { Tag } from '@cipherbay/core/asn1';
+import { checkArgument } from '@cipherbay/core/internal';
 import { decodeString, encodeString } from '@cipherbay/core/internal/encoding';
 import { bigIntToBytes, concatBytes, encodeUtf8, toHex } from '@cipherbay/core/bytes';
 
@@ -15,7 +17,8 @@ export function bytesAsText(bytes: Uint8Array): string {
 }
 
 /** The bytes that OpenSSL would print: UTF-8, except where a field holds bytes that are not. */
-export function encodeText(text: string): Uint8Array {
+export function encodeText(text: string): Bytes {
+  checkArgument(text, 'text', 'string');
   const pieces = text.split(/([\udc80-\udcff])/u);
   if (pieces.length === 1) return encodeUtf8(text);
   return concatBytes(pieces.map((piece, i) => (i % 2 ? Uint8Array.of(piece.charCodeAt(0)) : encodeUtf8(piece))));

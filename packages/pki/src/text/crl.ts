@@ -1,5 +1,6 @@
 import { type Asn1Element, parseAsn1, Tag } from '@cipherbay/core/asn1';
-import { type Crl, crlFields } from '../x509/crl.ts';
+import { checkArgument, checkOptions } from '@cipherbay/core/internal';
+import { Crl, crlFields } from '../x509/crl.ts';
 import { unlessMalformed } from '../x509/damage.ts';
 import { hexInteger } from './characters.ts';
 import { DAMAGED, orDamaged, timeText } from './damaged.ts';
@@ -21,6 +22,13 @@ function entryText(entry: Asn1Element, style: Style): string {
 
 /** What `crl -text` prints, in pieces, since the whole can be longer than a string may be. */
 export function* crlText(crl: Crl, options?: TextOptions): Generator<string, void> {
+  checkArgument(crl, 'crl', Crl);
+  checkOptions(options, {
+    names: ['string', 'array'],
+    fields: ['string', 'array'],
+    oids: 'object',
+    registry: 'object',
+  });
   const style = styleOf(options);
   const { entries, extensions } = crlFields(parseAsn1(crl.signedBytes, { name: 'CRL' }));
   const version = unlessMalformed(() => crl.version) ?? 0;

@@ -1,6 +1,6 @@
 import { type Asn1Element, asn1NodeText, openAsn1, Tag, walkAsn1 } from '@cipherbay/core/asn1';
 import { concatBytes } from '@cipherbay/core/bytes';
-import { hexDump } from '@cipherbay/core/internal';
+import { checkArgument, checkOptions, hexDump } from '@cipherbay/core/internal';
 import { type Extension, oneExtension } from '../extensions/extensions.ts';
 import { unlessMalformed } from '../x509/damage.ts';
 import { bytesAsText, dotted, encodeText, fieldText, spaces, upperHex } from './characters.ts';
@@ -62,8 +62,18 @@ export function extensionFieldText(title: string, field: Asn1Element | undefined
 /** Extensions as `x509 -ext` prints them or, with a `title`, as a section of `-text`. */
 export function extensionsText(
   extensions: Iterable<Extension>,
-  { title, indent = 0, ...options }: TextOptions & { readonly title?: string; readonly indent?: number } = {},
+  given: TextOptions & { readonly title?: string; readonly indent?: number } = {},
 ): string {
+  checkArgument(extensions, 'extensions', 'iterable');
+  checkOptions(given, {
+    names: ['string', 'array'],
+    fields: ['string', 'array'],
+    oids: 'object',
+    registry: 'object',
+    title: 'string',
+    indent: 'number',
+  });
+  const { title, indent = 0, ...options } = given;
   const style = styleOf(options);
   return title ? extensionSection(title, extensions, indent, style) : extensionLines(extensions, indent, style);
 }

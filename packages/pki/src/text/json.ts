@@ -2,7 +2,7 @@
 
 import type { Registry } from '@cipherbay/core';
 import { oids, parseAsn1 } from '@cipherbay/core/asn1';
-import { checkRegistry } from '@cipherbay/core/internal';
+import { checkArgument, checkRegistry } from '@cipherbay/core/internal';
 import { isStringTag } from '@cipherbay/core/internal/encoding';
 import { toHex } from '@cipherbay/core/bytes';
 import { decodeSpki } from '@cipherbay/core/keys/formats';
@@ -11,8 +11,8 @@ import { extensionName } from '../extensions/table.ts';
 import { formatIpAddress } from '../names/ip-address.ts';
 import { Name } from '../names/name.ts';
 import type { Certificate } from '../x509/certificate.ts';
-import type { Crl } from '../x509/crl.ts';
-import { type CertificateRequest, EXTENSION_REQUESTS } from '../x509/request.ts';
+import { Crl } from '../x509/crl.ts';
+import { CertificateRequest, EXTENSION_REQUESTS } from '../x509/request.ts';
 import type { Signed } from '../x509/signed.ts';
 import { asCertificate, type CertificateSource } from '../x509/sources.ts';
 import { hexInteger } from './characters.ts';
@@ -85,6 +85,7 @@ function attributeValue(der: Uint8Array): Json {
 
 /** What `req -json` prints. */
 export function requestJson(registry: Registry, request: CertificateRequest): JsonObject {
+  checkArgument(request, 'request', CertificateRequest);
   return {
     version: request.version,
     subject: request.subject.toString(),
@@ -99,6 +100,7 @@ export function requestJson(registry: Registry, request: CertificateRequest): Js
 
 /** What `crl -json` prints for one CRL. */
 export function crlJson(crl: Crl): JsonObject {
+  checkArgument(crl, 'crl', Crl);
   const { version, issuer } = crl;
   const [thisUpdate, nextUpdate] = [orNull(() => crl.thisUpdate), orNull(() => crl.nextUpdate)];
   return {

@@ -1,6 +1,7 @@
 import { oids as builtInOids, type OidTable } from '@cipherbay/core/asn1';
+import { checkArgument, checkOptions } from '@cipherbay/core/internal';
 import type { NameAttribute } from '../names/attribute.ts';
-import type { Name } from '../names/name.ts';
+import { Name } from '../names/name.ts';
 import { spaces, upperHex } from './characters.ts';
 import { orDamaged } from './damaged.ts';
 import { attributeValue, contentOf } from './name-value.ts';
@@ -73,6 +74,13 @@ export function nameField(label: string, name: Name, style: Style): string {
  * nameText(certificate.subject, { names: 'oneline,-esc_msb' }); // 'C = DE, O = "Müller, Söhne"'
  */
 export function nameText(name: Name, options?: TextOptions): string {
+  checkArgument(name, 'name', Name);
+  checkOptions(options, {
+    names: ['string', 'array'],
+    fields: ['string', 'array'],
+    oids: 'object',
+    registry: 'object',
+  });
   const style = styleOf(options);
   if (style.names.size === 0) return slashName(name, style.oids);
   return style.names.has('sep_multiline') ? `\n${rdnsText(name.rdns, style, 4)}` : rdnsText(name.rdns, style);

@@ -1,7 +1,7 @@
-import { CipherbayError, type Registry } from '@cipherbay/core';
+import { type Bytes, CipherbayError, type Registry } from '@cipherbay/core';
 import { der, oids, parseAsn1, schema } from '@cipherbay/core/asn1';
 import { bytesToBigInt } from '@cipherbay/core/bytes';
-import { checkBytes, checkOptionNames, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
+import { checkArgument, checkBytes, checkOptionNames, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
 import { extensionList, Extensions } from '../extensions/extensions.ts';
 import { checkStrength, hashOf, type MessageImprint, messageImprint, type Stamped } from './imprint.ts';
 
@@ -26,7 +26,7 @@ const timeStampReq = schema.sequence({
  * const { imprint, nonce } = new TimestampRequest(await readFile('query.tsq'));
  */
 export class TimestampRequest {
-  readonly der: Uint8Array;
+  readonly der: Bytes;
   readonly version: number;
   readonly imprint: MessageImprint;
   /** The OID of the policy that the stamp must be made under. */
@@ -37,6 +37,7 @@ export class TimestampRequest {
 
   /** Takes exactly one request in DER. */
   constructor(bytes: Uint8Array) {
+    checkArgument(bytes, 'bytes', 'bytes');
     this.der = checkBytes(bytes, 'the time stamp request');
     const fields = timeStampReq.read(parseAsn1(bytes, { name: 'time stamp request', maxSize: MAX_MESSAGE_SIZE }));
     this.version = fields.version;
@@ -68,7 +69,7 @@ export const REQUEST_NAMES: OptionNames<TimestampRequestOptions, Stamped> = {
   unsafeAllowWeakDigest: 'boolean',
 };
 
-export const STAMPED_NAMES: OptionNames<Stamped> = { data: true, hash: true };
+export const STAMPED_NAMES: OptionNames<Stamped> = { data: ['bytes', 'string', 'iterable'], hash: 'bytes' };
 
 /** Checks the options that do not depend on the data, and returns what makes a request of that. */
 export function requestMaker(
@@ -102,6 +103,7 @@ export async function createTimestampRequest(
   options: TimestampRequestOptions,
 ): Promise<TimestampRequest> {
   checkRegistry('createTimestampRequest', registry);
+  checkArgument(options, 'options', 'object');
   checkOptionNames('time stamp', options, REQUEST_NAMES, STAMPED_NAMES);
   return requestMaker(registry, options)(options);
 }

@@ -1,8 +1,8 @@
 // TimeStampResp, RFC 3161 section 2.4.2.
 
-import { CipherbayError } from '@cipherbay/core';
+import { type Bytes, CipherbayError } from '@cipherbay/core';
 import { der, parseAsn1, schema, Tag } from '@cipherbay/core/asn1';
-import { checkBytes } from '@cipherbay/core/internal';
+import { checkArgument, checkBytes } from '@cipherbay/core/internal';
 import { MAX_MESSAGE_SIZE } from './request.ts';
 import { TimestampToken } from './token.ts';
 
@@ -58,7 +58,7 @@ const timeStampResp = sequence({
  * const { status, token } = new TimestampResponse(await readFile('reply.tsr'));
  */
 export class TimestampResponse {
-  readonly der: Uint8Array;
+  readonly der: Bytes;
   readonly status: TimestampStatus;
   /** The authority's own words. Nothing signs them. */
   readonly messages: readonly string[];
@@ -68,6 +68,7 @@ export class TimestampResponse {
 
   /** Takes exactly one response in DER or BER. */
   constructor(bytes: Uint8Array) {
+    checkArgument(bytes, 'bytes', 'bytes');
     this.der = checkBytes(bytes, 'the time stamp response');
     const element = parseAsn1(bytes, { name: 'time stamp response', maxSize: MAX_MESSAGE_SIZE });
     const { info, token } = timeStampResp.read(element);

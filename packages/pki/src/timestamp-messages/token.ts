@@ -1,9 +1,9 @@
 // TimeStampToken and TSTInfo, RFC 3161 section 2.4.2.
 
-import { CipherbayError } from '@cipherbay/core';
+import { type Bytes, CipherbayError } from '@cipherbay/core';
 import { type Asn1Element, der, parseAsn1, schema, Tag } from '@cipherbay/core/asn1';
 import { concatBytes, decodeUtf8, encodeUtf8 } from '@cipherbay/core/bytes';
-import { checkBytes } from '@cipherbay/core/internal';
+import { checkArgument, checkBytes } from '@cipherbay/core/internal';
 import { extensionList, Extensions } from '../extensions/extensions.ts';
 import { type GeneralName, generalName } from '../names/general-name.ts';
 import { type MessageImprint, messageImprint } from './imprint.ts';
@@ -74,7 +74,7 @@ function openToken(element: Asn1Element): { content: Uint8Array; tail: Uint8Arra
  * const { time, serialNumber } = new TimestampToken(await readFile('release.tst'));
  */
 export class TimestampToken {
-  readonly der: Uint8Array;
+  readonly der: Bytes;
   readonly version: number;
   readonly policy: string;
   readonly imprint: MessageImprint;
@@ -90,10 +90,11 @@ export class TimestampToken {
   /** @internal The point and the digits of the time's fraction. */
   readonly fraction: string;
   /** @internal The TSTInfo that is signed, and the fields of the SignedData that follow it. */
-  readonly signed: { readonly content: Uint8Array; readonly tail: Uint8Array };
+  readonly signed: { readonly content: Bytes; readonly tail: Bytes };
 
   /** Takes exactly one token in DER or BER. */
   constructor(bytes: Uint8Array) {
+    checkArgument(bytes, 'bytes', 'bytes');
     this.der = checkBytes(bytes, 'the time stamp token');
     this.signed = openToken(parseAsn1(bytes, { name: 'time stamp token', maxSize: MAX_MESSAGE_SIZE }));
     const info = tstInfo.read(parseAsn1(this.signed.content, { name: 'TSTInfo' }));

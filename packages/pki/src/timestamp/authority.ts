@@ -2,7 +2,7 @@
 
 import { type Awaitable, CipherbayError, type Registry } from '@cipherbay/core';
 import { oids } from '@cipherbay/core/asn1';
-import { checkOptionNames, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
+import { checkArgument, checkOptionNames, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
 import { signMessage } from '../cms/signed/sign.ts';
 import { signingCertificateAttribute } from '../cms/signed/signing-certificate.ts';
 import { encodeMessage } from '../cms/write.ts';
@@ -48,13 +48,13 @@ const AUTHORITY_NAMES: OptionNames<TimestampAuthorityOptions> = {
   ...SIGNING_NAMES,
   certificate: true,
   certificates: 'array',
-  policy: true,
+  policy: 'string',
   otherPolicies: 'array',
   digests: 'array',
   serialNumber: 'function',
   time: 'date',
   precision: 'number',
-  accuracy: true,
+  accuracy: 'object',
   ordering: 'boolean',
   includeName: 'boolean',
   certificateDigest: 'string',
@@ -158,6 +158,7 @@ export async function answerTimestampRequest(
   given: WithSources<TimestampAuthorityOptions>,
 ): Promise<TimestampResponse> {
   checkRegistry('answerTimestampRequest', registry);
+  checkArgument(query, 'query', 'bytes', TimestampRequest);
   const options = await withSources<TimestampAuthorityOptions>(registry, given);
   checkOptions(registry, options);
   const { digests = ['sha256', 'sha384', 'sha512'], otherPolicies = [], ordering = false } = options;

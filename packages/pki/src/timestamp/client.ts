@@ -1,5 +1,5 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
-import { checkOptionNames, checkRegistry } from '@cipherbay/core/internal';
+import { checkArgument, checkOptionNames, checkOptions, checkRegistry } from '@cipherbay/core/internal';
 import { stampSource, type TimestampSource } from '../cms/signed/fetch-stamp.ts';
 import {
   AUTHORITY_NAMES,
@@ -12,8 +12,8 @@ import {
 import { HTTP_NAMES } from '../http/download.ts';
 import type { Stamped } from '../timestamp-messages/imprint.ts';
 import { REQUEST_NAMES, STAMPED_NAMES, TimestampRequest } from '../timestamp-messages/request.ts';
-import { type TimestampResponse, tokenIn } from '../timestamp-messages/response.ts';
-import type { TimestampToken } from '../timestamp-messages/token.ts';
+import { TimestampResponse, tokenIn } from '../timestamp-messages/response.ts';
+import { TimestampToken } from '../timestamp-messages/token.ts';
 import { checkVerifyOptions } from '../verify/check-options.ts';
 import type { VerifyOptions } from '../verify/options.ts';
 import { withSources, type WithSources } from '../x509/sources.ts';
@@ -30,6 +30,7 @@ export interface FetchTimestampOptions extends TimestampSource, Stamped {}
  */
 export async function fetchTimestamp(registry: Registry, options: FetchTimestampOptions): Promise<TimestampToken> {
   checkRegistry('fetchTimestamp', registry);
+  checkArgument(options, 'options', 'object');
   checkOptionNames('time stamp', options, { ...REQUEST_NAMES, ...HTTP_NAMES, ...STAMPED_NAMES, url: true });
   const { data, hash, ...source } = options;
   return stampSource(registry, source)({ data, hash });
@@ -55,6 +56,8 @@ export async function verifyTimestamp(
   given: WithSources<VerifyTimestampOptions>,
 ): Promise<VerifiedTimestamp> {
   checkRegistry('verifyTimestamp', registry);
+  checkOptions(given, { request: 'object' });
+  checkArgument(stamp, 'stamp', TimestampToken, TimestampResponse, 'bytes');
   const options = await withSources<VerifyTimestampOptions>(registry, given);
   checkVerifyOptions(options, { ...AUTHORITY_NAMES, ...STAMPED_NAMES, request: true });
   const { request, data, hash, trust, intermediates = [] } = options;

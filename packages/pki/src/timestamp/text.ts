@@ -1,6 +1,6 @@
 // Requests, responses and tokens as `ts -text` prints them.
 
-import { hexDump } from '@cipherbay/core/internal';
+import { checkArgument, checkOptions, hexDump } from '@cipherbay/core/internal';
 import type { Extensions } from '../extensions/extensions.ts';
 import { hexInteger } from '../text/characters.ts';
 import { dateText } from '../text/date.ts';
@@ -15,7 +15,7 @@ import {
   type TimestampStatus,
   tokenIn,
 } from '../timestamp-messages/response.ts';
-import type { TimestampAccuracy, TimestampToken } from '../timestamp-messages/token.ts';
+import { type TimestampAccuracy, TimestampToken } from '../timestamp-messages/token.ts';
 
 const UNSPECIFIED = 'unspecified';
 
@@ -115,6 +115,8 @@ export function timestampText(
   item: TimestampRequest | TimestampResponse | TimestampToken,
   options: Pick<TextOptions, 'oids'> = {},
 ): string {
+  checkArgument(item, 'item', TimestampRequest, TimestampResponse, TimestampToken);
+  checkOptions(options, { oids: 'object' });
   const style = styleOf(options);
   if (item instanceof TimestampRequest) return requestText(item, style);
   return item instanceof TimestampResponse ? responseText(item, style) : tokenText(tokenIn(item), style);

@@ -2,6 +2,7 @@
 
 import { parseAsn1 } from '@cipherbay/core/asn1';
 import { equalBytes } from '@cipherbay/core/bytes';
+import { checkArgument } from '@cipherbay/core/internal';
 import { foldCase } from '../names/fold.ts';
 import { type GeneralName, toAsciiHost } from '../names/general-name.ts';
 import { parseIpAddress } from '../names/ip-address.ts';
@@ -50,6 +51,7 @@ export function splitMailbox(address: string): [local: string, domain: string] |
 
 /** Whether the certificate is for this IPv4 or IPv6 address. */
 export function matchesIp(given: CertificateSource, ip: string): boolean {
+  checkArgument(ip, 'ip', 'string');
   const certificate = asCertificate(given);
   const address = parseIpAddress(ip);
   return (
@@ -70,6 +72,7 @@ export function namesHost(name: string, host: string): boolean {
  * needs two more after it. To trust a host, pass it to `verifyCertificate`, which also applies name constraints.
  */
 export function matchesHost(given: CertificateSource, host: string): boolean {
+  checkArgument(host, 'host', 'string');
   const certificate = asCertificate(given);
   if (parseIpAddress(host)) return matchesIp(certificate, host);
   return hostNames(certificate).some((name) => namesHost(name, host));
@@ -77,6 +80,7 @@ export function matchesHost(given: CertificateSource, host: string): boolean {
 
 /** Whether the certificate is for this e-mail address. Letter case counts before the `@` only. */
 export function matchesEmail(given: CertificateSource, email: string): boolean {
+  checkArgument(email, 'email', 'string');
   const certificate = asCertificate(given);
   const wanted = splitMailbox(email)?.join('@');
   const listed = textsOf(certificate, 'email');

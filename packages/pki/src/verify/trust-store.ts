@@ -1,6 +1,6 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
-import { checkArgument } from '@cipherbay/core/internal';
-import type { Name } from '../names/name.ts';
+import { checkArgument, checkRegistry } from '@cipherbay/core/internal';
+import { Name } from '../names/name.ts';
 import { Certificate } from '../x509/certificate.ts';
 import type { Crl } from '../x509/crl.ts';
 import { Signed } from '../x509/signed.ts';
@@ -79,12 +79,16 @@ export class TrustStore implements TrustSource {
   }
 
   findCertificates(registry: Registry, subject: Name): readonly Certificate[] {
+    checkRegistry('findCertificates', registry);
+    checkArgument(subject, 'subject', Name);
     return this.#bySubject(subject).concat(
       ...this.#sources.map((source) => source.findCertificates(registry, subject)),
     );
   }
 
   findCrls(registry: Registry, issuer: Name): readonly Crl[] {
+    checkRegistry('findCrls', registry);
+    checkArgument(issuer, 'issuer', Name);
     return this.#byIssuer(issuer).concat(...this.#sources.map((source) => source.findCrls(registry, issuer)));
   }
 }

@@ -1,6 +1,7 @@
-import type { Registry } from '@cipherbay/core';
+import type { Bytes, Registry } from '@cipherbay/core';
 import { type Asn1Element, contextTag, Tag } from '@cipherbay/core/asn1';
 import { concatBytes } from '@cipherbay/core/bytes';
+import { checkArgument, checkOptions, checkRegistry } from '@cipherbay/core/internal';
 import type { PublicKey } from '@cipherbay/core/keys';
 import { encodePem } from '@cipherbay/core/pem';
 import { type Extensions, readExtensions } from '../extensions/extensions.ts';
@@ -66,6 +67,8 @@ export class Certificate extends Signed {
 
   /** Takes exactly one certificate in DER. For the contents of a file, use `readCertificate`. */
   constructor(der: Uint8Array, trust?: TrustSettings) {
+    checkArgument(der, 'der', 'bytes');
+    checkArgument(trust, 'trust', 'object', 'undefined');
     super(der, 'certificate');
     this.#fields = certificateFields(this.content);
     this.issuer = new Name(this.#fields.issuer);
@@ -109,12 +112,15 @@ export class Certificate extends Signed {
   }
 
   /** The digest of the whole certificate. */
-  fingerprint(registry: Registry, digest = 'sha256'): Uint8Array {
+  fingerprint(registry: Registry, digest = 'sha256'): Bytes {
+    checkRegistry('fingerprint', registry);
     return registry.digest(digest).hash(this.der);
   }
 
   /** With `trusted`, writes a `TRUSTED CERTIFICATE`, which keeps {@link trust}. */
-  toPem({ trusted = false } = {}): string {
+  toPem(options: { readonly trusted?: boolean } = {}): string {
+    checkOptions(options, { trusted: 'boolean' });
+    const { trusted = false } = options;
     return trusted ? encodePem('TRUSTED CERTIFICATE', withTrustSettings(this)) : encodePem('CERTIFICATE', this.der);
   }
 }

@@ -1,4 +1,5 @@
 import { type Asn1Element, contextTag, Tag } from '@cipherbay/core/asn1';
+import { checkArgument } from '@cipherbay/core/internal';
 import { encodePem } from '@cipherbay/core/pem';
 import { type Extensions, readExtensions } from '../extensions/extensions.ts';
 import { Name } from '../names/name.ts';
@@ -42,6 +43,7 @@ export class Crl extends Signed {
 
   /** Takes exactly one CRL in DER. For the contents of a file, use `readCrl`. */
   constructor(der: Uint8Array) {
+    checkArgument(der, 'der', 'bytes');
     super(der, 'CRL');
     this.#fields = crlFields(this.content);
     this.issuer = new Name(this.#fields.issuer);

@@ -1,5 +1,5 @@
 import { CipherbayError, type KeyStoreOptions, type Registry } from '@cipherbay/core';
-import { checkRegistry, printableUri, throwIfAborted } from '@cipherbay/core/internal';
+import { checkOptions, checkRegistry, printableUri, throwIfAborted } from '@cipherbay/core/internal';
 import { keyStoreFor } from '@cipherbay/core/internal/formats';
 import { Certificate } from './certificate.ts';
 
@@ -20,6 +20,7 @@ export async function loadCertificates(
   options: LoadCertificatesOptions = {},
 ): Promise<Certificate[]> {
   checkRegistry('loadCertificates', registry);
+  checkOptions(options, { single: 'boolean', pin: ['string', 'bytes', 'function'] });
   throwIfAborted(options.signal);
   const { engine, store } = keyStoreFor(registry, uri);
   const found = await store.loadCertificates?.(uri, options);

@@ -1,14 +1,14 @@
-import type { Registry } from '@cipherbay/core';
+import type { Bytes, Registry } from '@cipherbay/core';
 import { type AlgorithmIdentifier, algorithmIdentifier, type Asn1Element } from '@cipherbay/core/asn1';
 import { importPublicKey, type PublicKey } from '@cipherbay/core/keys';
 import { decodeSpki } from '@cipherbay/core/keys/formats';
 
 /** A SubjectPublicKeyInfo, which can be read whatever the type of its key. */
 export interface PublicKeyInfo {
-  readonly der: Uint8Array;
+  readonly der: Bytes;
   readonly algorithm: AlgorithmIdentifier;
   /** The bytes of the BIT STRING, which key identifiers and OCSP hash. */
-  readonly key: Uint8Array;
+  readonly key: Bytes;
 }
 
 export function readPublicKeyInfo(element: Asn1Element): PublicKeyInfo {

@@ -1,6 +1,6 @@
 // What a certificate may be used for, by the rules of openssl-verification-options(1).
 
-import { checkOptionChoice } from '@cipherbay/core/internal';
+import { checkArgument, checkOptionChoice, checkOptions } from '@cipherbay/core/internal';
 import type { KeyPurpose, KeyUsage } from '../extensions/keys.ts';
 import type { ExtensionValue } from '../extensions/table.ts';
 import type { Certificate } from './certificate.ts';
@@ -126,7 +126,14 @@ export const purposes: Readonly<Record<Purpose, PurposeRow>> = rows;
 export const PURPOSES: readonly string[] = Object.keys(rows);
 
 /** Whether the certificate's own extensions allow a purpose or, with `ca`, allow it to issue for that purpose. */
-export function fitsPurpose(given: CertificateSource, purpose: Purpose, { ca = false } = {}): boolean {
+export function fitsPurpose(
+  given: CertificateSource,
+  purpose: Purpose,
+  options: { readonly ca?: boolean } = {},
+): boolean {
+  checkArgument(purpose, 'purpose', 'string');
+  checkOptions(options, { ca: 'boolean' });
+  const { ca = false } = options;
   const certificate = asCertificate(given);
   checkOptionChoice('purpose', purpose, PURPOSES);
   return purposes[purpose].check(certificate, ca) !== 'no';

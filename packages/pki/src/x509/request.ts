@@ -1,5 +1,6 @@
 import type { Registry } from '@cipherbay/core';
 import { type Asn1Element, contextTag, parseAsn1, Tag } from '@cipherbay/core/asn1';
+import { checkArgument, checkOptions } from '@cipherbay/core/internal';
 import type { PublicKey } from '@cipherbay/core/keys';
 import { encodePem } from '@cipherbay/core/pem';
 import { type Extensions, readExtensions } from '../extensions/extensions.ts';
@@ -22,6 +23,7 @@ export class CertificateRequest extends Signed {
 
   /** Takes exactly one request in DER. For the contents of a file, use `readRequest`. */
   constructor(der: Uint8Array) {
+    checkArgument(der, 'der', 'bytes');
     super(der, 'request');
     const fields = this.content.open();
     this.version = fields.next('version').number() + 1;
@@ -57,6 +59,7 @@ export class CertificateRequest extends Signed {
 
   /** Whether the request is signed by its own key, which shows that its maker holds that key. */
   async verify(registry: Registry, options?: VerifySignatureOptions): Promise<boolean> {
+    checkOptions(options, { sm2Id: 'bytes', unsafeAllowWeakDigest: 'boolean' });
     return this.isSignedBy(this.publicKey(registry), options);
   }
 

@@ -1,6 +1,7 @@
-import { CipherbayError } from '@cipherbay/core';
+import { type Bytes, CipherbayError } from '@cipherbay/core';
 import { type AlgorithmIdentifier, algorithmIdentifier, type Asn1Element, parseAsn1, Tag } from '@cipherbay/core/asn1';
 import { equalBytes } from '@cipherbay/core/bytes';
+import { checkArgument, checkOptions } from '@cipherbay/core/internal';
 import type { KeyOperationOptions, PublicKey, SignatureParams } from '@cipherbay/core/keys';
 import { decodeSignatureAlgorithm } from '@cipherbay/core/keys/formats';
 
@@ -41,7 +42,7 @@ export function checkDigest(params: SignatureParams, { unsafeAllowWeakDigest }: 
 /** What certificates, requests and CRLs share: signed content, an algorithm and a signature. */
 export abstract class Signed {
   /** The bytes that were read, not a copy. They must not change afterwards. */
-  readonly der: Uint8Array;
+  readonly der: Bytes;
   protected readonly content: Asn1Element;
   readonly #algorithm: Asn1Element;
   readonly #signature: Asn1Element;
@@ -58,7 +59,7 @@ export abstract class Signed {
   protected abstract get signedAlgorithm(): Asn1Element | undefined;
 
   /** The part that is signed, as it was received. */
-  get signedBytes(): Uint8Array {
+  get signedBytes(): Bytes {
     return this.content.bytes;
   }
 
@@ -76,12 +77,14 @@ export abstract class Signed {
     return decodeSignatureAlgorithm(this.signatureAlgorithm);
   }
 
-  get signature(): Uint8Array {
+  get signature(): Bytes {
     return this.#signature.bitString().bytes;
   }
 
   /** Whether `key` made the signature. That alone does not make the object trusted. */
   async isSignedBy(key: PublicKey, options: VerifySignatureOptions = {}): Promise<boolean> {
+    checkOptions(options, { sm2Id: 'bytes', unsafeAllowWeakDigest: 'boolean' });
+    checkArgument(key, 'key', 'public key');
     // RFC 5280 section 4.1.1.2. Nothing signs the outer algorithm or the count of unused bits.
     if (this.signedAlgorithm && !equalBytes(this.signedAlgorithm.bytes, this.#algorithm.bytes)) return false;
     if (this.#signature.bitString().unusedBits > 0) return false;
@@ -97,6 +100,7 @@ export abstract class Signed {
 
   /** Whether the two have the same encoding. */
   equals(other: Signed): boolean {
+    checkArgument(other, 'other', Signed);
     return this === other || equalBytes(this.der, other.der);
   }
 }

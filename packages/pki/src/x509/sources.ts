@@ -1,7 +1,16 @@
 // Callers give keys and certificates in any form. Each public function starts by turning them into our own.
 
 import type { Registry } from '@cipherbay/core';
-import { asPublicKey, hasMethod, isBytes, isKeyUri, isKind, isPrivateKey, isPublicKey } from '@cipherbay/core/internal';
+import {
+  asPublicKey,
+  hasMethod,
+  isBytes,
+  isKeyUri,
+  isKind,
+  isPrivateKey,
+  isPublicKey,
+  wrongType,
+} from '@cipherbay/core/internal';
 import type { PrivateKeySource, PublicKeySource } from '@cipherbay/core/keys';
 import type { InputSource } from '@cipherbay/core/pem';
 import { Certificate } from './certificate.ts';
@@ -88,6 +97,9 @@ const changed = (given: unknown, changes: Members): unknown =>
 
 function certificateChanges(options: Members): Members {
   const changes: Members = {};
+  // Text is refused here, since the CRLs among its certificates would be passed over.
+  if (isGiven(options.trust) && !isKind(options.trust, ['iterable', 'object']))
+    throw wrongType('trust', 'a store, or a list such as readCertificates gives', options.trust);
   for (const name of SINGLES) {
     const value = options[name];
     // OCSP names a certificate by its serial number too.

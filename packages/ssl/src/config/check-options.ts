@@ -1,7 +1,7 @@
 // An option that was misspelt or misplaced would leave its check undone, and the peer trusted.
 
 import { CipherbayError } from '@cipherbay/core';
-import { checkOptionNames } from '@cipherbay/core/internal';
+import { checkArgument, checkOptionNames } from '@cipherbay/core/internal';
 import { checkVerifyOptions } from '@cipherbay/pki/internal';
 import { CLIENT_OPTIONS, CONTEXT_OPTIONS, type Rule } from './option-rules.ts';
 import type { ConnectionOptions } from './options.ts';
@@ -28,7 +28,8 @@ function explainStray(name: string): void {
 
 /** Refuses a bad name or value where it is given, instead of in the middle of some handshake. */
 export function checkOptions(options: ConnectionOptions, rules: Readonly<Record<string, Rule>>): void {
-  for (const name of Object.keys(options ?? {})) {
+  checkArgument(options, 'the TLS options', 'object');
+  for (const name of Object.keys(options)) {
     if (!Object.hasOwn(rules, name) && Reflect.get(options, name) !== undefined) explainStray(name);
   }
   checkOptionNames('TLS', options, rules);

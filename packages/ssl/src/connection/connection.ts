@@ -1,4 +1,4 @@
-import { CipherbayError } from '@cipherbay/core';
+import { type Bytes, CipherbayError } from '@cipherbay/core';
 import { checkBytes, isBytes, wrongType } from '@cipherbay/core/internal';
 import { Channel } from '../handshake/channel.ts';
 import type { Role } from '../protocol/roles.ts';
@@ -161,7 +161,7 @@ export class TlsConnection {
   }
 
   /** RFC 8446 section 7.5 and RFC 5705: bytes that both ends, and nobody else, can compute. */
-  exportKeyingMaterial(label: string, length: number, context?: Uint8Array): Uint8Array {
+  exportKeyingMaterial(label: string, length: number, context?: Uint8Array): Bytes {
     if (this.#ended || !this.#connected) throw this.#refusal();
     if (!Number.isInteger(length) || length < 1 || length > MAX_EXPORT_LENGTH) {
       throw new CipherbayError(

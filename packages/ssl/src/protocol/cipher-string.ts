@@ -1,7 +1,7 @@
 // The language of `man openssl-ciphers`.
 
 import { CipherbayError } from '@cipherbay/core';
-import { suggest } from '@cipherbay/core/internal';
+import { checkArgument, suggest } from '@cipherbay/core/internal';
 import { type CipherSuite, cipherSuites } from './suites.ts';
 
 type Test = (suite: CipherSuite) => boolean;
@@ -126,6 +126,7 @@ function applyRule(list: SuiteList, rule: string): void {
  * parseCipherString('ECDHE+AESGCM:!aECDSA').suites.map((suite) => suite.name);
  */
 export function parseCipherString(text: string): CipherSelection {
+  checkArgument(text, 'text', 'string');
   const list = new SuiteList();
   const rules = text.split(/[:,;\s]+|(?=@)/).filter(Boolean);
   let securityLevel: number | undefined;

@@ -1,7 +1,8 @@
 // An entry is a Redis string: `PREFIX v1: NAME` holds base64, and expires when it is of no more use.
 
-import { CipherbayError } from '@cipherbay/core';
+import { type Bytes, CipherbayError } from '@cipherbay/core';
 import { fromBase64, toBase64 } from '@cipherbay/core/bytes';
+import { checkOptions } from '@cipherbay/core/internal';
 import type { SessionStore } from '../sessions/store.ts';
 
 /** A release that changes what an entry means takes the next number, so that it never misreads an older one's. */
@@ -61,7 +62,9 @@ export class RedisSessionStore implements SessionStore {
   #silentSince: number | undefined;
   #nextProbe: number | undefined;
 
-  constructor(client: RedisClient, { prefix = 'cipherbay:tls:', maxPending = 10_000 }: RedisSessionStoreOptions = {}) {
+  constructor(client: RedisClient, options: RedisSessionStoreOptions = {}) {
+    checkOptions(options, { prefix: 'string' });
+    const { prefix = 'cipherbay:tls:', maxPending = 10_000 } = options;
     if (typeof client?.setEx !== 'function') {
       throw new CipherbayError('ERR_INVALID_ARGUMENT', 'the Redis store takes a client from the "redis" package');
     }
@@ -73,7 +76,7 @@ export class RedisSessionStore implements SessionStore {
     this.#maxPending = maxPending;
   }
 
-  async get(name: string): Promise<Uint8Array | undefined> {
+  async get(name: string): Promise<Bytes | undefined> {
     return bytesOf(await this.#call(name, (key) => this.#client.get(key)));
   }
 
@@ -86,7 +89,7 @@ export class RedisSessionStore implements SessionStore {
   }
 
   /** The first `SET NX` wins and is never replaced, so every `GET` after it agrees. */
-  async shareTicketKey(name: string, proposed: Uint8Array, lifetimeSeconds: number): Promise<Uint8Array> {
+  async shareTicketKey(name: string, proposed: Uint8Array, lifetimeSeconds: number): Promise<Bytes> {
     const options = {
       NX: true,
       EX: lifetimeSeconds,

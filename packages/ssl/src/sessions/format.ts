@@ -1,8 +1,9 @@
 // OpenSSL's SSL_SESSION structure, as `openssl sess_id` and node:tls read and write it.
 
-import { CipherbayError } from '@cipherbay/core';
+import { type Bytes, CipherbayError } from '@cipherbay/core';
 import { parseAsn1, type Schema, schema } from '@cipherbay/core/asn1';
 import { copyBytes, decodeUtf8, encodeUtf8, equalBytes } from '@cipherbay/core/bytes';
+import { checkArgument } from '@cipherbay/core/internal';
 import { encodePem, type Input, type InputOptions, readObject } from '@cipherbay/core/pem';
 import { extend } from '../config/extend.ts';
 import { decode, encode, fixed, list, mapped, opaque, struct } from '../wire/codec.ts';
@@ -88,7 +89,8 @@ export function decodeSession(der: Uint8Array): TlsSession {
 }
 
 /** A session as DER, in OpenSSL's format. It holds the session's secret. */
-export function encodeSession(session: TlsSession): Uint8Array {
+export function encodeSession(session: TlsSession): Bytes {
+  checkArgument(session, 'session', 'object');
   const { origin, ticketLifetime = 0, ticketAgeAdd = 0, maxEarlyData = 0, maxFragmentCode = 0 } = session;
   return sslSession.write(
     extend(session, {
@@ -105,6 +107,7 @@ export function encodeSession(session: TlsSession): Uint8Array {
 
 /** A session as PEM, as `openssl s_client -sess_out` writes it. It holds the session's secret. */
 export function sessionToPem(session: TlsSession): string {
+  checkArgument(session, 'session', 'object');
   return encodePem('SSL SESSION PARAMETERS', encodeSession(session));
 }
 

@@ -1,4 +1,5 @@
-import { type Awaitable, CipherbayError } from '@cipherbay/core';
+import { type Awaitable, type Bytes, CipherbayError } from '@cipherbay/core';
+import { checkArgument, checkOptions } from '@cipherbay/core/internal';
 
 /**
  * Where a context keeps sessions. Servers that share one resume each other's sessions. What it holds is secret. Any
@@ -39,7 +40,9 @@ export class MemorySessionStore implements SessionStore {
   readonly #ticketKeys = new Map<string, Entry>();
   #evictions = 0;
 
-  constructor({ maxSessions = 20_480 }: MemorySessionStoreOptions = {}) {
+  constructor(options: MemorySessionStoreOptions = {}) {
+    checkOptions(options);
+    const { maxSessions = 20_480 } = options;
     if (!Number.isSafeInteger(maxSessions) || maxSessions < 1) {
       throw new CipherbayError(
         'ERR_INVALID_ARGUMENT',
@@ -58,7 +61,8 @@ export class MemorySessionStore implements SessionStore {
     return this.#evictions;
   }
 
-  get(name: string): Uint8Array | undefined {
+  get(name: string): Bytes | undefined {
+    checkArgument(name, 'name', 'string');
     const found = this.#sessions.get(name);
     this.#sessions.delete(name);
     if (!found || found.expiry <= Date.now()) return undefined;
@@ -67,6 +71,9 @@ export class MemorySessionStore implements SessionStore {
   }
 
   set(name: string, session: Uint8Array, lifetimeSeconds: number): void {
+    checkArgument(name, 'name', 'string');
+    checkArgument(session, 'session', 'bytes');
+    checkArgument(lifetimeSeconds, 'lifetimeSeconds', 'number');
     this.#sessions.delete(name);
     for (const [oldest, { expiry }] of this.#sessions) {
       const live = expiry > Date.now();
@@ -78,10 +85,14 @@ export class MemorySessionStore implements SessionStore {
   }
 
   delete(name: string): void {
+    checkArgument(name, 'name', 'string');
     this.#sessions.delete(name);
   }
 
-  shareTicketKey(name: string, key: Uint8Array, lifetimeSeconds: number): Uint8Array {
+  shareTicketKey(name: string, key: Uint8Array, lifetimeSeconds: number): Bytes {
+    checkArgument(name, 'name', 'string');
+    checkArgument(key, 'key', 'bytes');
+    checkArgument(lifetimeSeconds, 'lifetimeSeconds', 'number');
     for (const [other, { expiry }] of this.#ticketKeys) if (expiry <= Date.now()) this.#ticketKeys.delete(other);
     if (!this.#ticketKeys.has(name)) this.#ticketKeys.set(name, entry(key, lifetimeSeconds));
     return this.#ticketKeys.get(name)!.value;

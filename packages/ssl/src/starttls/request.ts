@@ -1,6 +1,12 @@
 import { CipherbayError } from '@cipherbay/core';
 import type { Channel } from '@cipherbay/core/bio';
-import { checkOptionChoice, checkOptionNames, type OptionNames, throwIfAborted } from '@cipherbay/core/internal';
+import {
+  checkArgument,
+  checkOptionChoice,
+  checkOptionNames,
+  type OptionNames,
+  throwIfAborted,
+} from '@cipherbay/core/internal';
 import { Dialogue } from './dialogue.ts';
 import { type Upgrade, upgrades } from './protocols.ts';
 
@@ -27,11 +33,11 @@ export interface StartTlsOptions {
 }
 
 const NAMES: OptionNames<StartTlsOptions> = {
-  protocol: true,
-  name: true,
-  timeout: true,
-  signal: true,
-  onWarning: true,
+  protocol: 'string',
+  name: 'string',
+  timeout: 'number',
+  signal: 'signal',
+  onWarning: 'function',
 };
 const MAX_TIMEOUT = 2 ** 31 - 1;
 
@@ -77,6 +83,7 @@ export async function requestStartTls(
   transport: Channel,
   options: StartTlsOptions,
 ): Promise<Channel & { readonly greeting: string | undefined }> {
+  checkArgument(transport, 'transport', 'object');
   checkOptions(options);
   const { protocol, name, signal, onWarning } = options;
   const upgrade: Upgrade = upgrades[protocol];

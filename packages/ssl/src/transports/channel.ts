@@ -3,13 +3,13 @@
 import { CipherbayError } from '@cipherbay/core';
 import type { Channel, Sink, Source } from '@cipherbay/core/bio';
 import { concatBytes } from '@cipherbay/core/bytes';
-import { throwIfAborted } from '@cipherbay/core/internal';
+import { checkArgument, checkOptions, throwIfAborted } from '@cipherbay/core/internal';
 import type { ClientOptions, ConnectionOptions } from '../config/options.ts';
 import type { TlsConnection } from '../connection/connection.ts';
 import { transportFailure } from '../connection/failures.ts';
 import type { ConnectionEvents, ConnectionInfo } from '../connection/info.ts';
 import { Waiters } from '../connection/waiters.ts';
-import type { TlsContext } from '../context.ts';
+import { TlsContext } from '../context.ts';
 
 /** The plaintext side of a connection. Closing the sink sends close_notify, and leaves the source open. */
 export interface TlsChannel extends Channel {
@@ -183,6 +183,9 @@ export function connectChannel(
   transport: Channel,
   options: ClientOptions & Cancellable = {},
 ): Promise<TlsChannel> {
+  checkArgument(context, 'context', TlsContext);
+  checkArgument(transport, 'transport', 'object');
+  checkOptions(options, { port: 'number' });
   const { signal, ...own } = options;
   return open(transport, signal, (events) => context.connect(events, own));
 }
@@ -193,6 +196,8 @@ export function acceptChannel(
   transport: Channel,
   options: ConnectionOptions & Cancellable = {},
 ): Promise<TlsChannel> {
+  checkArgument(context, 'context', TlsContext);
+  checkOptions(options);
   const { signal, ...own } = options;
   return open(transport, signal, (events) => context.accept(events, own));
 }

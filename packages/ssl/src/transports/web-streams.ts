@@ -5,8 +5,9 @@ import {
   toReadableStream,
   toWritableStream,
 } from '@cipherbay/core/bio';
+import { checkArgument, checkOptions } from '@cipherbay/core/internal';
 import type { ClientOptions, ConnectionOptions } from '../config/options.ts';
-import type { TlsContext } from '../context.ts';
+import { TlsContext } from '../context.ts';
 import { acceptChannel, type Cancellable, connectChannel, type TlsChannel } from './channel.ts';
 
 /** Both directions of a connection, as the socket APIs of browsers and edge runtimes give them. */
@@ -37,6 +38,9 @@ export async function connectStreams(
   transport: StreamPair,
   options?: ClientOptions & Cancellable,
 ): Promise<TlsStreams> {
+  checkArgument(context, 'context', TlsContext);
+  checkArgument(transport, 'transport', 'object');
+  checkOptions(options, { port: 'number' });
   return toStreams(await connectChannel(context, toChannel(transport), options));
 }
 
@@ -46,5 +50,8 @@ export async function acceptStreams(
   transport: StreamPair,
   options?: ConnectionOptions & Cancellable,
 ): Promise<TlsStreams> {
+  checkArgument(context, 'context', TlsContext);
+  checkArgument(transport, 'transport', 'object');
+  checkOptions(options);
   return toStreams(await acceptChannel(context, toChannel(transport), options));
 }

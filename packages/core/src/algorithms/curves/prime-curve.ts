@@ -1,3 +1,4 @@
+import { checkArgument } from '../../arguments.ts';
 import type { CurveEquation, CurveInfo } from '../key-info.ts';
 
 /** What cannot be worked out of a curve. The cofactor is 1 by default, and the schemes are ECDSA and ECDH. */
@@ -18,6 +19,7 @@ const bitsIn = (value: unknown): number => (typeof value === 'bigint' ? value.to
  * const algorithms = [primeCurve({ displayName: 'FRP256v1', oid: '1.2.250.1.223.101.256.1', p, a, b, gx, gy, n })];
  */
 export function primeCurve(facts: CurveFacts): CurveInfo {
+  checkArgument(facts, 'facts', 'object');
   const bits = bitsIn(facts.n);
   return {
     kind: 'key',

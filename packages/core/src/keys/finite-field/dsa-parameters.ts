@@ -1,8 +1,10 @@
 // Groups with a short subgroup order, derived from a seed: FIPS 186-4 appendices A.1.1.2 and A.2, and FIPS 186-2.
 
+import { checkArgument, checkOptions } from '../../arguments.ts';
 import { concatBytes } from '../../bytes/bytes.ts';
 import { bigIntToBytes, bitLength, bytesToBigInt } from '../../bytes/integer.ts';
 import { encodeUtf8 } from '../../bytes/text.ts';
+import { checkRegistry } from '../../check-registry.ts';
 import { CipherbayError, throwIfAborted } from '../../errors.ts';
 import type { Registry } from '../../registry/registry.ts';
 import type { Digest } from '../../symmetric/digest.ts';
@@ -101,6 +103,9 @@ export async function generateDsaParameters(
   spec: DsaParametersSpec = {},
   options: GenerationOptions = {},
 ): Promise<SeededParameters> {
+  checkRegistry('generateDsaParameters', registry);
+  checkArgument(spec, 'spec', 'object');
+  checkOptions(options, { onProgress: 'function' });
   const { bits = 2048, orderBits = 256, seed, generatorIndex } = spec;
   throwIfAborted(options.signal);
   ensureGeneratedSize('the prime p', bits, keyLimits.fieldPrime);

@@ -1,3 +1,4 @@
+import { checkArgument } from '../../arguments.ts';
 import { bitLength } from '../../bytes/integer.ts';
 import { CipherbayError } from '../../errors.ts';
 import { suggest } from '../../suggest.ts';
@@ -17,13 +18,16 @@ export function dhGroupNames(): string[] {
  * await generateKey(registry, { type: 'dh', parameters: namedDhGroup('ffdhe2048') });
  */
 export function namedDhGroup(name: string): DhParameters {
+  checkArgument(name, 'name', 'string');
   const group = safePrimeNamed(name) ?? RFC_5114_GROUPS.get(name.toLowerCase());
   if (group) return group;
   throw new CipherbayError('ERR_UNKNOWN_ALGORITHM', `unknown DH group "${name}"${suggest(name, dhGroupNames())}`);
 }
 
 /** The name of the group that has these parameters, if there is one. */
-export function dhGroupName({ p, g, q }: DhParameters): string | undefined {
+export function dhGroupName(parameters: DhParameters): string | undefined {
+  checkArgument(parameters, 'parameters', 'object');
+  const { p, g, q } = parameters;
   const matches = (group: DhParameters): boolean => group.p === p && group.g === g && (q ?? group.q) === group.q;
   if (BigInt.asIntN(64, p) !== -1n) return [...RFC_5114_GROUPS].find(([, group]) => matches(group))?.[0];
   const bits = bitLength(p);

@@ -1,5 +1,6 @@
 // DSA and DH over an engine's modular exponentiation.
 
+import { checkArgument } from '../../arguments.ts';
 import { bigIntToBytes, bitLength } from '../../bytes/integer.ts';
 import type { KeyImplementation, ModularArithmetic, Modulus } from '../../engine/public-key.ts';
 import { CipherbayError } from '../../errors.ts';
@@ -40,6 +41,7 @@ function sharedOperations(
  * const keys = { dsa: dsaKeys(arithmetic) };
  */
 export function dsaKeys(arithmetic: ModularArithmetic): KeyImplementation {
+  checkArgument(arithmetic, 'arithmetic', 'object');
   return {
     ...sharedOperations(arithmetic, ({ q }) => randomBelow(arithmetic, q!)),
     importPublic(data) {
@@ -98,6 +100,9 @@ function drawDhSecret(arithmetic: ModularArithmetic, parameters: DhParameters): 
  * checkSubgroup(arithmetic.modulus(parameters.p)!, parameters, peer.y);
  */
 export function checkSubgroup(modulus: Modulus, parameters: DhParameters, y: bigint): void {
+  checkArgument(modulus, 'modulus', 'object');
+  checkArgument(parameters, 'parameters', 'object');
+  checkArgument(y, 'y', 'bigint');
   const q = orderOf(parameters);
   if (q !== undefined && q !== parameters.p >> 1n && powPublic(modulus, y, q) !== 1n) {
     throw new CipherbayError('ERR_INVALID_KEY', "the peer's DH value is not in the group");
@@ -111,6 +116,7 @@ export function checkSubgroup(modulus: Modulus, parameters: DhParameters, y: big
  * const keys = { dh: dhKeys(arithmetic) };
  */
 export function dhKeys(arithmetic: ModularArithmetic): KeyImplementation {
+  checkArgument(arithmetic, 'arithmetic', 'object');
   return {
     ...sharedOperations(arithmetic, (parameters) => drawDhSecret(arithmetic, parameters)),
     importPrivate(data) {

@@ -1,4 +1,6 @@
+import { checkArgument, checkMembers, checkOptions } from '../../arguments.ts';
 import { bitLength } from '../../bytes/integer.ts';
+import { checkRegistry } from '../../check-registry.ts';
 import { CipherbayError, throwIfAborted } from '../../errors.ts';
 import type { Registry } from '../../registry/registry.ts';
 import type { DhParameters } from '../data.ts';
@@ -25,9 +27,13 @@ export interface DhParametersSpec {
  */
 export async function generateDhParameters(
   registry: Registry,
-  { bits = 2048, generator = 2 }: DhParametersSpec = {},
+  spec: DhParametersSpec = {},
   options: GenerationOptions = {},
 ): Promise<DhParameters> {
+  checkRegistry('generateDhParameters', registry);
+  checkMembers(spec, 'spec', { bits: 'number', generator: 'number' });
+  checkOptions(options, { onProgress: 'function' });
+  const { bits = 2048, generator = 2 } = spec;
   throwIfAborted(options.signal);
   ensureGeneratedSize('the prime p', bits, keyLimits.fieldPrime);
   if (!Number.isSafeInteger(generator) || generator < 2) {
@@ -45,6 +51,9 @@ export async function checkParameters(
   domain: { readonly type: 'dsa' | 'dh' | 'dhx'; readonly parameters: DhParameters },
   options: GenerationOptions = {},
 ): Promise<void> {
+  checkRegistry('checkParameters', registry);
+  checkMembers(domain, 'domain', { type: 'string', parameters: 'object' });
+  checkOptions(options, { onProgress: 'function' });
   const { p, g, q } = domain.parameters;
   validateParameters(domain.type, domain.parameters);
   if (dhGroupName(domain.parameters)) return;
@@ -65,6 +74,9 @@ export async function isProbablePrime(
   value: bigint,
   options: GenerationOptions = {},
 ): Promise<boolean> {
+  checkRegistry('isProbablePrime', registry);
+  checkArgument(value, 'value', 'bigint');
+  checkOptions(options, { onProgress: 'function' });
   if (value < 2n) return false;
   ensureSize('the number', bitLength(value), keyLimits.rsaModulus);
   const arithmetic = await selectArithmetic(registry, 'rsa', [bitLength(value)], options);

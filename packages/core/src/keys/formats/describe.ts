@@ -1,5 +1,6 @@
 // Keys and parameters as text, laid out as OpenSSL's `-text` lays them out.
 
+import { checkArgument, checkOptions } from '../../arguments.ts';
 import { oids } from '../../asn1/oids/built-in.ts';
 import type { Asn1Element } from '../../asn1/element.ts';
 import { parseAsn1 } from '../../asn1/reader.ts';
@@ -153,12 +154,17 @@ function keyLines(key: PublicKeyData | PrivateKeyData): string[] {
 const join = (lines: string[], indent = 0): string => lines.map((line) => `${' '.repeat(indent)}${line}\n`).join('');
 
 /** What `pkey -text` prints. Given private data, the text holds the secret. */
-export function keyText(key: PublicKeyData | PrivateKeyData, { indent }: { indent?: number } = {}): string {
+export function keyText(key: PublicKeyData | PrivateKeyData, options: { indent?: number } = {}): string {
+  checkArgument(key, 'key', 'object');
+  checkOptions(options, { indent: 'number' });
+  const { indent } = options;
   return join(keyLines(key), indent);
 }
 
 /** What `ecparam`, `dhparam` and `dsaparam` print for `-text`. */
-export function keyParametersText(domain: KeyParameters, { indent }: { indent?: number } = {}): string {
+export function keyParametersText(domain: KeyParameters, options: { indent?: number } = {}): string {
+  checkOptions(options, { indent: 'number' });
+  const { indent } = options;
   if (domain.type === 'ec') {
     const { bits } = describeBytes(domain);
     // OpenSSL has no heading for SM2.

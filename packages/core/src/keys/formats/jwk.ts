@@ -1,5 +1,6 @@
 // JSON Web Keys: RFC 7517, RFC 7518 section 6, RFC 8037, and the AKP type of the post-quantum algorithms.
 
+import { checkArgument, checkOptions } from '../../arguments.ts';
 import { fromBase64 } from '../../bytes/base64.ts';
 import { toBase64Url } from '../../bytes/base64url.ts';
 import { concatBytes } from '../../bytes/bytes.ts';
@@ -95,6 +96,8 @@ export const isPrivateJwk = (jwk: Jwk): boolean => (jwk.d ?? jwk.priv) !== undef
  * const key = await importPrivateKey(registry, decodePrivateJwk(jwk));
  */
 export function decodePrivateJwk(jwk: Jwk, options?: RegistryOption): PrivateKeyInput {
+  checkArgument(jwk, 'jwk', 'object');
+  checkOptions(options);
   const key = decodePublicJwk(jwk, options);
   if (hasForm(key, 'rsa')) return decodeRsa(jwk, key);
   if (key.type === 'ec') return { ...key, scalar: bytesOf(jwk, 'd', byteLength(describeCurve(key).n), 'number') };
@@ -114,6 +117,7 @@ function text(value: bigint | Uint8Array): string {
  * await subtle.importKey('jwk', encodePublicJwk(key.data), algorithm, true, ['verify']);
  */
 export function encodePublicJwk(key: PublicKeyData): Jwk {
+  checkArgument(key, 'key', 'object');
   const { jwk, displayName } = describeKey(key);
   if (!jwk || hasForm(key, 'finite-field')) {
     const kind = key.type === 'ec' ? `on the curve ${displayName}` : `of type ${key.type}`;
@@ -134,6 +138,7 @@ export function encodePublicJwk(key: PublicKeyData): Jwk {
  * const jwk = encodePrivateJwk(key.export());
  */
 export function encodePrivateJwk(key: PrivateKeyData): Jwk {
+  checkArgument(key, 'key', 'object');
   const jwk = encodePublicJwk(key);
   const member = jwk.kty === 'AKP' ? 'priv' : 'd';
   if (key.type === 'ec') return { ...jwk, d: text(key.scalar) };

@@ -1,7 +1,9 @@
 // Files of domain parameters.
 
+import { checkOptions } from '../../arguments.ts';
 import { parseAsn1 } from '../../asn1/reader.ts';
 import { Tag } from '../../asn1/tags.ts';
+import type { Bytes } from '../../bytes/data.ts';
 import { encodeUtf8 } from '../../bytes/text.ts';
 import { CipherbayError } from '../../errors.ts';
 import { checkOptionChoice } from '../../option-names.ts';
@@ -52,6 +54,7 @@ export function readKeyParameters<Type extends ParametersType = ParametersType>(
   input: Input,
   options: ReadParametersOptions<Type> = {},
 ): KeyParameters & { readonly type: Type } {
+  checkOptions(options, { types: 'array', registry: 'object' });
   const { source: name = 'the input', types } = options;
   const objects = readObjects(input, 'parameter set', options).map((object) => ({
     ...object,
@@ -88,7 +91,8 @@ export function inEncoding(label: string, der: Uint8Array, { encoding }: Encodin
 }
 
 /** The contents of a file of parameters. The data of a DSA, DH or EC key serves as its parameters. */
-export function writeKeyParameters(parameters: KeyParameters, options: EncodingOption = {}): Uint8Array {
+export function writeKeyParameters(parameters: KeyParameters, options: EncodingOption = {}): Bytes {
+  checkOptions(options);
   const label = parameters.type === 'ec' && parameters.curve === 'sm2' ? SM2_LABEL : LABELS[parameters.type];
   return inEncoding(label, writeParameters(parameters)!, options);
 }

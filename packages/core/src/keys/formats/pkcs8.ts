@@ -1,5 +1,6 @@
 // PrivateKeyInfo and its second version, OneAsymmetricKey: RFC 5958.
 
+import { checkArgument, checkOptions } from '../../arguments.ts';
 import { algorithmIdentifier } from '../../asn1/algorithm-identifier.ts';
 import * as der from '../../asn1/der.ts';
 import type { Asn1Element } from '../../asn1/element.ts';
@@ -7,6 +8,7 @@ import { parseAsn1 } from '../../asn1/reader.ts';
 import * as schema from '../../asn1/schema.ts';
 import { contextTag, Tag } from '../../asn1/tags.ts';
 import { copyBytes, wipe } from '../../bytes/bytes.ts';
+import type { Bytes } from '../../bytes/data.ts';
 import { CipherbayError } from '../../errors.ts';
 import type { KeySpec, LatticePrivateData, PrivateKeyData, PrivateKeyInput } from '../data.ts';
 import { magnitude } from './integers.ts';
@@ -109,8 +111,11 @@ function writeContent(key: PrivateKeyData, latticeForm: LatticeForm | undefined)
  */
 export function encodePkcs8(
   key: PrivateKeyData,
-  { latticeForm, attributes }: { latticeForm?: LatticeForm; attributes?: readonly Uint8Array[] } = {},
-): Uint8Array {
+  options: { latticeForm?: LatticeForm; attributes?: readonly Uint8Array[] } = {},
+): Bytes {
+  checkArgument(key, 'key', 'object');
+  checkOptions(options, { latticeForm: 'string', attributes: 'array' });
+  const { latticeForm, attributes } = options;
   const privateKey = writeContent(key, latticeForm);
   const info = privateKeyInfo.write({ version: 0, algorithm: writeKeyAlgorithm(key), privateKey, attributes });
   wipe(privateKey);

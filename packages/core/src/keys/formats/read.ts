@@ -1,6 +1,6 @@
 // One call reads a key in any format.
 
-import { checkMembers } from '../../arguments.ts';
+import { checkMembers, checkOptions } from '../../arguments.ts';
 import { checkSize, openAsn1, parseAsn1 } from '../../asn1/reader.ts';
 import { equalBytes, wipe } from '../../bytes/bytes.ts';
 import { isBytes, wrongType } from '../../bytes/checks.ts';
@@ -184,6 +184,7 @@ export async function readPrivateKey(
   options: ReadKeyOptions = {},
 ): Promise<PrivateKey> {
   checkRegistry('readPrivateKey', registry);
+  checkOptions(options, { password: ['string', 'bytes', 'function'], maxIterations: 'number', maxMemory: 'number' });
   if (isCryptoKey(input)) return registry.loadKey(input, options);
   const file = fileOrJwk(input, options);
   const found = decodePrivate(registry, file, options);

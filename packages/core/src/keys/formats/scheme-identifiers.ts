@@ -1,6 +1,7 @@
 // The AlgorithmIdentifiers of signature and encryption schemes.
 
 import type { ByteKeyInfo, KeyInfo } from '../../algorithms/key-info.ts';
+import { checkArgument, checkOptions } from '../../arguments.ts';
 import { type AlgorithmIdentifier, hasParameters, parametersOf } from '../../asn1/algorithm-identifier.ts';
 import * as der from '../../asn1/der.ts';
 import { bitLength } from '../../bytes/integer.ts';
@@ -75,6 +76,8 @@ function pssParametersOf({ digest, mgfDigest, saltLength }: PssParams, key: Publ
 
 /** The identifier of the signatures that `key` makes with `params`. */
 export function encodeSignatureAlgorithm(params: SignatureParams, key: PublicKeyData): AlgorithmIdentifier {
+  checkArgument(params, 'params', 'object');
+  checkArgument(key, 'key', 'object');
   if ('dsaEncoding' in params && params.dsaEncoding === 'ieee-p1363')
     throw new CipherbayError('ERR_UNSUPPORTED', 'X.509 and CMS take only DER signatures; leave out dsaEncoding');
   const info = describeKey(key);
@@ -132,6 +135,8 @@ export function decodeSignatureAlgorithm(
   identifier: AlgorithmIdentifier,
   options: SignatureAlgorithmOptions = {},
 ): SignatureParams {
+  checkArgument(identifier, 'identifier', 'object');
+  checkOptions(options, { registry: 'object' });
   const params = signatureParams(identifier, options);
   const { key, keyType = key?.type, registry } = options;
   if (keyType === undefined) return params;
@@ -145,6 +150,7 @@ export function decodeSignatureAlgorithm(
 
 /** The identifier of RSA key transport, RFC 3370 section 4.2.1 and RFC 3560. */
 export function encodeEncryptionAlgorithm(params: EncryptionParams): AlgorithmIdentifier {
+  checkArgument(params, 'params', 'object');
   if (params.scheme === 'rsa-oaep') return { oid: RSA_OAEP, parameters: writeOaepParameters(params) };
   if (params.scheme === 'rsa-pkcs1-encryption') return { oid: RSA, parameters: der.nullValue() };
   throw new CipherbayError('ERR_UNSUPPORTED', 'RSA without padding has no object identifier');
@@ -152,6 +158,7 @@ export function encodeEncryptionAlgorithm(params: EncryptionParams): AlgorithmId
 
 /** The inverse of {@link encodeEncryptionAlgorithm}. */
 export function decodeEncryptionAlgorithm(identifier: AlgorithmIdentifier): EncryptionParams {
+  checkArgument(identifier, 'identifier', 'object');
   if (identifier.oid === RSA) return { scheme: 'rsa-pkcs1-encryption' };
   if (identifier.oid !== RSA_OAEP) throw unsupported('key encryption algorithm', identifier.oid);
   // RFC 3560 section 3 requires the parameters. Without them, only their defaults can be meant.

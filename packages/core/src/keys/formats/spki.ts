@@ -1,5 +1,6 @@
 // SubjectPublicKeyInfo, RFC 5280 section 4.1.2.7.
 
+import { checkArgument, checkOptions } from '../../arguments.ts';
 import { algorithmIdentifier } from '../../asn1/algorithm-identifier.ts';
 import * as der from '../../asn1/der.ts';
 import type { Asn1Element } from '../../asn1/element.ts';
@@ -7,6 +8,7 @@ import { parseAsn1 } from '../../asn1/reader.ts';
 import * as schema from '../../asn1/schema.ts';
 import { Tag } from '../../asn1/tags.ts';
 import { copyBytes } from '../../bytes/bytes.ts';
+import type { Bytes } from '../../bytes/data.ts';
 import type { DsaParameters, KeySpec, PublicKeyData } from '../data.ts';
 import { readPoint, writePoint } from './ec-parameters.ts';
 import { magnitude, rsaPublicKey } from './integers.ts';
@@ -48,7 +50,10 @@ export interface SpkiOptions extends RegistryOption {
 }
 
 /** Reads a DER SubjectPublicKeyInfo. Throws `ERR_UNSUPPORTED` for a type of key that is not known. */
-export function decodeSpki(bytes: Uint8Array, { registry, inheritedParameters }: SpkiOptions = {}): PublicKeyData {
+export function decodeSpki(bytes: Uint8Array, options: SpkiOptions = {}): PublicKeyData {
+  checkArgument(bytes, 'bytes', 'bytes');
+  checkOptions(options, { inheritedParameters: 'object', registry: 'object' });
+  const { registry, inheritedParameters } = options;
   const { algorithm, subjectPublicKey } = spki.read(parseAsn1(bytes, { name: 'public key' }));
   return readPublicBits(
     readKeyAlgorithm(algorithm, registry, inheritedParameters),
@@ -57,6 +62,7 @@ export function decodeSpki(bytes: Uint8Array, { registry, inheritedParameters }:
 }
 
 /** Writes a DER SubjectPublicKeyInfo. */
-export function encodeSpki(key: PublicKeyData): Uint8Array {
+export function encodeSpki(key: PublicKeyData): Bytes {
+  checkArgument(key, 'key', 'object');
   return der.sequence(algorithmIdentifier.write(writeKeyAlgorithm(key)), der.bitString(publicBits(key)));
 }

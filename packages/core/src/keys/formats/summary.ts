@@ -1,5 +1,7 @@
+import { checkArgument } from '../../arguments.ts';
 import { toHex } from '../../bytes/hex.ts';
 import { bigIntToBytes } from '../../bytes/integer.ts';
+import { checkRegistry } from '../../check-registry.ts';
 import type { Registry } from '../../registry/registry.ts';
 import type { PublicKeyData } from '../data.ts';
 import { hasForm } from '../description.ts';
@@ -29,6 +31,9 @@ function components(key: PublicKeyData): object {
 }
 
 /** What `pkey -json` prints. */
-export function keyJson(registry: Registry, { type, bits, data }: PublicKey): KeyJson {
+export function keyJson(registry: Registry, key: PublicKey): KeyJson {
+  checkRegistry('keyJson', registry);
+  checkArgument(key, 'key', 'public key');
+  const { type, bits, data } = key;
   return { type, bits, ...components(data), spkiSha256: toHex(registry.digest('sha256').hash(encodeSpki(data))) };
 }

@@ -1,4 +1,6 @@
+import { checkArgument, checkOptions } from '../../arguments.ts';
 import { wipe } from '../../bytes/bytes.ts';
+import type { Bytes } from '../../bytes/data.ts';
 import { encodeUtf8 } from '../../bytes/text.ts';
 import type { PasswordSource } from '../../engine/public-key.ts';
 import { CipherbayError } from '../../errors.ts';
@@ -39,20 +41,25 @@ export interface WritePrivateKeyOptions extends Omit<WritePublicKeyOptions, 'for
   readonly latticeForm?: LatticeForm;
 }
 
-const PUBLIC_NAMES: OptionNames<WritePublicKeyOptions> = { comment: 'string', format: true, encoding: true, ec: true };
+const PUBLIC_NAMES: OptionNames<WritePublicKeyOptions> = {
+  comment: 'string',
+  format: 'string',
+  encoding: 'string',
+  ec: 'object',
+};
 const PRIVATE_NAMES: OptionNames<WritePrivateKeyOptions> = {
   comment: 'string',
   rounds: 'number',
-  format: true,
-  encoding: true,
-  password: true,
-  cipher: true,
-  digest: true,
-  iterations: true,
+  format: 'string',
+  encoding: 'string',
+  password: ['string', 'bytes', 'function'],
+  cipher: 'string',
+  digest: 'string',
+  iterations: 'number',
   saltLength: 'number',
-  scrypt: true,
-  ec: true,
-  latticeForm: true,
+  scrypt: 'object',
+  ec: 'object',
+  latticeForm: 'string',
 };
 
 const invalid = (message: string): CipherbayError => new CipherbayError('ERR_INVALID_ARGUMENT', message);
@@ -78,8 +85,10 @@ export function withEcEncoding<Data extends { type: string; encoding?: EcEncodin
  * @example
  * const pem = writePublicKey(key.publicKey);
  */
-export function writePublicKey(key: PublicKey, options: WritePublicKeyOptions = {}): Uint8Array {
+export function writePublicKey(key: PublicKey, options: WritePublicKeyOptions = {}): Bytes {
   refuseRegistry('writePublicKey', key);
+  checkArgument(key, 'key', 'public key');
+  checkOptions(options);
   checkOptionNames('key file', options, PUBLIC_NAMES);
   checkOpensshOptions(options);
   const { format = 'spki' } = options;
@@ -127,8 +136,9 @@ export async function writePrivateKey(
   registry: Registry,
   key: PrivateKeySource,
   options: WritePrivateKeyOptions = {},
-): Promise<Uint8Array> {
+): Promise<Bytes> {
   checkRegistry('writePrivateKey', registry);
+  checkOptions(options);
   checkOptionNames('key file', options, PRIVATE_NAMES);
   checkOpensshOptions(options);
   const { format = 'pkcs8', encoding, password } = options;

@@ -1,5 +1,6 @@
 // What DSA and ECDSA share: the signature's encoding, and the arithmetic modulo the group's order.
 
+import { checkArgument } from '../../arguments.ts';
 import * as der from '../../asn1/der.ts';
 import { concatBytes } from '../../bytes/bytes.ts';
 import { bigIntToBytes, bitLength, bytesToBigInt } from '../../bytes/integer.ts';
@@ -18,6 +19,8 @@ export interface DssSignature {
  * const signature = encodeSignature(r, s);
  */
 export function encodeSignature(r: bigint, s: bigint): Uint8Array {
+  checkArgument(r, 'r', 'bigint');
+  checkArgument(s, 's', 'bigint');
   return der.sequence(der.integer(r), der.integer(s));
 }
 
@@ -37,6 +40,8 @@ function positiveInteger(element: Uint8Array): bigint {
  * const { r, s } = decodeSignature(signature, curve.n)!;
  */
 export function decodeSignature(bytes: Uint8Array, order: bigint): DssSignature | undefined {
+  checkArgument(bytes, 'bytes', 'bytes');
+  checkArgument(order, 'order', 'bigint');
   const start = bytes.length > 0x81 ? 3 : 2;
   const length = bytes.length - start;
   if (bytes[0] !== 0x30 || bytes[start - 1] !== length) return undefined;
@@ -54,6 +59,8 @@ export function decodeSignature(bytes: Uint8Array, order: bigint): DssSignature 
  * const raw = signatureToRaw(signature, describeCurve(data).n);
  */
 export function signatureToRaw(bytes: Uint8Array, order: bigint): Uint8Array | undefined {
+  checkArgument(bytes, 'bytes', 'bytes');
+  checkArgument(order, 'order', 'bigint');
   const signature = decodeSignature(bytes, order);
   const size = byteLength(order);
   return signature && concatBytes([bigIntToBytes(signature.r, size), bigIntToBytes(signature.s, size)]);
@@ -66,6 +73,7 @@ export function signatureToRaw(bytes: Uint8Array, order: bigint): Uint8Array | u
  * return signatureFromRaw(await token.sign(digest));
  */
 export function signatureFromRaw(raw: Uint8Array): Uint8Array {
+  checkArgument(raw, 'raw', 'bytes');
   const half = raw.length >> 1;
   return encodeSignature(bytesToBigInt(raw.subarray(0, half)), bytesToBigInt(raw.subarray(half)));
 }
@@ -77,6 +85,8 @@ export function signatureFromRaw(raw: Uint8Array): Uint8Array {
  * const z = truncateDigest(digest, curve.n);
  */
 export function truncateDigest(digest: Uint8Array, order: bigint): bigint {
+  checkArgument(digest, 'digest', 'bytes');
+  checkArgument(order, 'order', 'bigint');
   const bits = bitLength(order);
   const kept = digest.subarray(0, (bits + 7) >> 3);
   return bytesToBigInt(kept) >> BigInt(Math.max(0, 8 * kept.length - bits));
@@ -95,6 +105,11 @@ export function dssSign(
   digest: Uint8Array,
   commit: (nonce: bigint) => bigint,
 ): Uint8Array {
+  checkArgument(source, 'source', 'object');
+  checkArgument(order, 'order', 'bigint');
+  checkArgument(x, 'x', 'bigint');
+  checkArgument(digest, 'digest', 'bytes');
+  checkArgument(commit, 'commit', 'function');
   // With sound parameters a second attempt is never needed; with unsound ones, no number of them may help.
   for (let attempt = 0; attempt < 8; attempt++) {
     const signature = dssSignWithNonce(source, order, x, digest, commit, randomBelow(source, order));
@@ -117,6 +132,12 @@ export function dssSignWithNonce(
   commit: (nonce: bigint) => bigint,
   k: bigint,
 ): Uint8Array | undefined {
+  checkArgument(source, 'source', 'object');
+  checkArgument(order, 'order', 'bigint');
+  checkArgument(x, 'x', 'bigint');
+  checkArgument(digest, 'digest', 'bytes');
+  checkArgument(commit, 'commit', 'function');
+  checkArgument(k, 'k', 'bigint');
   const r = commit(k) % order;
   // The blind keeps k and x away from the inversion and the sum, whose times depend on their operands.
   const blind = randomBelow(source, order);
@@ -137,6 +158,10 @@ export function dssVerify(
   encoded: Uint8Array,
   combine: (u1: bigint, u2: bigint) => bigint | undefined,
 ): boolean {
+  checkArgument(order, 'order', 'bigint');
+  checkArgument(digest, 'digest', 'bytes');
+  checkArgument(encoded, 'encoded', 'bytes');
+  checkArgument(combine, 'combine', 'function');
   const signature = decodeSignature(encoded, order);
   const w = signature ? modInverse(signature.s, order) : 0n;
   if (!signature || w === 0n) return false;

@@ -1,3 +1,4 @@
+import { checkArgument } from '../../arguments.ts';
 import { wipe } from '../../bytes/bytes.ts';
 import { bitLength, bytesToBigInt } from '../../bytes/integer.ts';
 import type { ModularArithmetic, Modulus } from '../../engine/public-key.ts';
@@ -14,6 +15,8 @@ export const byteLength = (value: bigint): number => (bitLength(value) + 7) >> 3
  * mod(-1n, 7n); // 6n
  */
 export function mod(value: bigint, modulus: bigint): bigint {
+  checkArgument(value, 'value', 'bigint');
+  checkArgument(modulus, 'modulus', 'bigint');
   const remainder = value % modulus;
   return remainder < 0n ? remainder + modulus : remainder;
 }
@@ -32,6 +35,8 @@ export const lcm = (a: bigint, b: bigint): bigint => (a / gcd(a, b)) * b;
  * modInverse(3n, 7n); // 5n
  */
 export function modInverse(value: bigint, modulus: bigint): bigint {
+  checkArgument(value, 'value', 'bigint');
+  checkArgument(modulus, 'modulus', 'bigint');
   let [a, b, x, y] = [mod(value, modulus), modulus, 1n, 0n];
   while (b !== 0n) {
     const quotient = a / b;
@@ -53,6 +58,10 @@ export function blindedInverse(source: RandomSource, value: bigint, modulus: big
  * modPow(2n, 10n, 1000n); // 24n
  */
 export function modPow(base: bigint, exponent: bigint, modulus: bigint, secretBits?: number): bigint {
+  checkArgument(base, 'base', 'bigint');
+  checkArgument(exponent, 'exponent', 'bigint');
+  checkArgument(modulus, 'modulus', 'bigint');
+  checkArgument(secretBits, 'secretBits', 'number', 'undefined');
   const bits = secretBits ?? bitLength(exponent);
   if (bits > 64 || secretBits !== undefined) return windowedPow(base, exponent, bits, modulus);
   let result = 1n % modulus;

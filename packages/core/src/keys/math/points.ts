@@ -1,6 +1,7 @@
 // Points of prime curves as bytes. Nothing here is secret.
 
 import type { CurveInfo } from '../../algorithms/key-info.ts';
+import { checkArgument } from '../../arguments.ts';
 import { concatBytes } from '../../bytes/bytes.ts';
 import { bigIntToBytes, bytesToBigInt } from '../../bytes/integer.ts';
 import { CipherbayError } from '../../errors.ts';
@@ -33,7 +34,10 @@ function squareRoot(square: bigint, p: bigint): bigint {
  * @example
  * const { x, y } = decodePoint(describeCurve(data), data.point);
  */
-export function decodePoint({ name, p, a, b, size }: CurveInfo, bytes: Uint8Array): AffinePoint {
+export function decodePoint(info: CurveInfo, bytes: Uint8Array): AffinePoint {
+  checkArgument(info, 'info', 'object');
+  checkArgument(bytes, 'bytes', 'bytes');
+  const { name, p, a, b, size } = info;
   const form = bytes[0] ?? 0;
   const compressed = form === 2 || form === 3;
   if (![2, 3, 4, 6, 7].includes(form) || bytes.length !== 1 + (compressed ? size : 2 * size)) {
@@ -56,7 +60,12 @@ export function decodePoint({ name, p, a, b, size }: CurveInfo, bytes: Uint8Arra
  * @example
  * const generator = encodePoint(curve, { x: curve.gx, y: curve.gy });
  */
-export function encodePoint({ size }: CurveInfo, { x, y }: AffinePoint, compressed = false): Uint8Array {
+export function encodePoint(info: CurveInfo, point: AffinePoint, compressed = false): Uint8Array {
+  checkArgument(info, 'info', 'object');
+  checkArgument(point, 'point', 'object');
+  checkArgument(compressed, 'compressed', 'boolean');
+  const { size } = info;
+  const { x, y } = point;
   if (compressed) return concatBytes([Uint8Array.of(2 + Number(y & 1n)), bigIntToBytes(x, size)]);
   return concatBytes([Uint8Array.of(4), bigIntToBytes(x, size), bigIntToBytes(y, size)]);
 }
@@ -67,7 +76,11 @@ export function encodePoint({ size }: CurveInfo, { x, y }: AffinePoint, compress
  * @example
  * const double = addPoints(curve, point, point);
  */
-export function addPoints({ p, a }: CurveInfo, one?: AffinePoint, other?: AffinePoint): AffinePoint | undefined {
+export function addPoints(info: CurveInfo, one?: AffinePoint, other?: AffinePoint): AffinePoint | undefined {
+  checkArgument(info, 'info', 'object');
+  checkArgument(one, 'one', 'object', 'undefined');
+  checkArgument(other, 'other', 'object', 'undefined');
+  const { p, a } = info;
   if (!one || !other) return one ?? other;
   if (one.x === other.x && (one.y + other.y) % p === 0n) return undefined;
   const [rise, run] = one.x === other.x ? [3n * one.x * one.x + a, 2n * one.y] : [other.y - one.y, other.x - one.x];

@@ -1,6 +1,7 @@
 // SM2 signatures, GB/T 32918.2, over the same two operations on points as ECDSA.
 
 import type { CurveInfo } from '../../algorithms/key-info.ts';
+import { checkArgument } from '../../arguments.ts';
 import { concatBytes } from '../../bytes/bytes.ts';
 import { bigIntToBytes, bytesToBigInt } from '../../bytes/integer.ts';
 import { CipherbayError } from '../../errors.ts';
@@ -27,6 +28,11 @@ export function sm2Sign(
   digest: Uint8Array,
   commit: (nonce: bigint) => bigint,
 ): Uint8Array {
+  checkArgument(source, 'source', 'object');
+  checkArgument(order, 'order', 'bigint');
+  checkArgument(d, 'd', 'bigint');
+  checkArgument(digest, 'digest', 'bytes');
+  checkArgument(commit, 'commit', 'function');
   const inverse = blindedInverse(source, 1n + d, order);
   if (inverse === 0n) throw new CipherbayError('ERR_INVALID_KEY', 'the SM2 private key is out of range');
   for (;;) {
@@ -50,6 +56,10 @@ export function sm2Verify(
   encoded: Uint8Array,
   combine: (u1: bigint, u2: bigint) => bigint | undefined,
 ): boolean {
+  checkArgument(order, 'order', 'bigint');
+  checkArgument(digest, 'digest', 'bytes');
+  checkArgument(encoded, 'encoded', 'bytes');
+  checkArgument(combine, 'combine', 'function');
   const { r = 0n, s = 0n } = decodeSignature(encoded, order) ?? {};
   const t = (r + s) % order;
   const x = t === 0n ? undefined : combine(s, t);

@@ -1,6 +1,7 @@
 // Where a key's operations come from: the registry's engines in their order, or the one holder of the key.
 
 import { abortable } from '../../abortable.ts';
+import { checkOptions } from '../../arguments.ts';
 import type { Engine } from '../../engine/engine.ts';
 import type { Awaitable, KeyImplementation, ModularArithmetic, OperationContext } from '../../engine/public-key.ts';
 import { CipherbayError, messageOf, throwIfAborted } from '../../errors.ts';
@@ -113,6 +114,7 @@ export async function perform<Operations, Result>(
   plan: (operations: Operations) => Task<Result> | undefined,
   options: KeyOperationOptions,
 ): Promise<Result> {
+  checkOptions(options);
   const { signal } = options;
   throwIfAborted(signal);
   try {

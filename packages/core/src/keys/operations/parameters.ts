@@ -174,6 +174,7 @@ function resolveSm2(key: KeyFacts, { scheme, digest, id = encodeUtf8(DEFAULT_SM2
 }
 
 export function resolveSignature(key: KeyFacts, given: SignatureParams, action: 'sign' | 'verify'): SignatureParams {
+  checkParams(given);
   requireScheme(key, given.scheme, 'signatures');
   if (!takesDigest(given.scheme)) return resolvePure(key, given);
   const params = given as Extract<SignatureParams, { digest: string }>;
@@ -195,7 +196,12 @@ export function resolveSignature(key: KeyFacts, given: SignatureParams, action: 
   return { scheme, digest: digest.name };
 }
 
-const RECOVERY_NAMES: OptionNames<RecoveryOptions> = { scheme: true, digest: true, engine: true, signal: true };
+const RECOVERY_NAMES: OptionNames<RecoveryOptions> = {
+  scheme: 'string',
+  digest: 'string',
+  engine: 'string',
+  signal: 'signal',
+};
 
 export function recoveryParams(options: RecoveryOptions): { scheme: 'rsa-pkcs1' | 'rsa-x931'; digest: string } {
   checkOptionNames('recovery', options, RECOVERY_NAMES);

@@ -1,3 +1,4 @@
+import { checkArgument } from '../../arguments.ts';
 import { CipherbayError } from '../../errors.ts';
 import type { RsaPrivateData } from '../data.ts';
 import { gcd, lcm, modInverse, modPow } from '../math/modular.ts';
@@ -17,11 +18,11 @@ export const carmichael = (primes: readonly bigint[]): bigint => primes.map((pri
  * @example
  * const data = rsaFromFactors([p, q], 65537n);
  */
-export function rsaFromFactors(
-  primes: readonly bigint[],
-  e: bigint,
-  d = modInverse(e, carmichael(primes)),
-): RsaPrivateData {
+export function rsaFromFactors(primes: readonly bigint[], e: bigint, d?: bigint): RsaPrivateData {
+  checkArgument(primes, 'primes', 'array');
+  checkArgument(e, 'e', 'bigint');
+  d ??= modInverse(e, carmichael(primes));
+  checkArgument(d, 'd', 'bigint');
   const [p, q, ...others] = primes as [bigint, bigint, ...bigint[]];
   const key = {
     type: 'rsa',

@@ -1,3 +1,4 @@
+import { checkArgument } from '../../arguments.ts';
 import { bigIntToBytes, bitLength, bytesToBigInt } from '../../bytes/integer.ts';
 import type {
   GenerationContext,
@@ -106,6 +107,7 @@ async function generate(
  * const keys = { rsa: rsaKeys(arithmetic) };
  */
 export function rsaKeys(arithmetic: ModularArithmetic): KeyImplementation {
+  checkArgument(arithmetic, 'arithmetic', 'object');
   return {
     importPublic: (data) => publicOperations(arithmetic, data as RsaPublicData),
     importPrivate: (data) => privateOperations(arithmetic, data as RsaPrivateData),

@@ -2,6 +2,7 @@
 
 import { digests } from '../../algorithms/digests.ts';
 import type { DigestInfo } from '../../algorithms/info.ts';
+import { checkArgument } from '../../arguments.ts';
 import * as der from '../../asn1/der.ts';
 import { concatBytes } from '../../bytes/bytes.ts';
 import { CipherbayError } from '../../errors.ts';
@@ -32,6 +33,8 @@ function unusable(digest: string, padding: string): CipherbayError {
  * token.signPkcs1(digestInfo('sha256', hash));
  */
 export function digestInfo(digest: string | DigestInfo, hash: Uint8Array): Uint8Array {
+  checkArgument(digest, 'digest', 'string', 'object');
+  checkArgument(hash, 'hash', 'bytes');
   const name = typeof digest === 'string' ? digest : digest.name;
   if (name === 'none' || name === 'md5-sha1') return hash;
   const oid = (typeof digest === 'string' ? digests.find((info) => info.name === name) : digest)?.oid;

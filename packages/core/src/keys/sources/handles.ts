@@ -1,6 +1,6 @@
 // What a function does first with a key that a caller gave. The readers load only if it is not a handle already.
 
-import { isKind } from '../../arguments.ts';
+import { checkOptions, isKind } from '../../arguments.ts';
 import { wrongType } from '../../bytes/checks.ts';
 import { checkRegistry } from '../../check-registry.ts';
 import type { Registry } from '../../registry/registry.ts';
@@ -52,5 +52,12 @@ export async function loadPublicKey(
   options: LoadKeyOptions = {},
 ): Promise<PublicKey> {
   checkRegistry('loadPublicKey', registry);
+  checkOptions(options, {
+    publicKey: 'object',
+    maxSize: 'number',
+    maxDepth: 'number',
+    maxIterations: 'number',
+    maxMemory: 'number',
+  });
   return (await import('./load.ts')).publicKeyFrom(registry, from, options);
 }

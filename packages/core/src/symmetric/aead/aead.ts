@@ -1,6 +1,7 @@
 import type { AeadInfo } from '../../algorithms/info.ts';
+import { checkArgument, checkOptions } from '../../arguments.ts';
 import { copyBytes } from '../../bytes/bytes.ts';
-import { type Binary, binaryBytes, type Data, dataBytes } from '../../bytes/data.ts';
+import { type Binary, binaryBytes, type Bytes, type Data, dataBytes } from '../../bytes/data.ts';
 import type { AeadImplementation, AeadKeyImplementation } from '../../engine/symmetric.ts';
 import { CipherbayError } from '../../errors.ts';
 import { checkOptionNames, type OptionNames } from '../../option-names.ts';
@@ -25,8 +26,8 @@ export interface AeadStreamOptions {
 type StreamOptions = Omit<AeadStreamOptions, 'aad'> & { readonly aad?: Data };
 
 const AAD = 'associated data (aad)';
-const KEY_OPTIONS: OptionNames<AeadKeyOptions> = { tagLength: true };
-const STREAM_OPTIONS: OptionNames<AeadStreamOptions> = { aad: true, length: true };
+const KEY_OPTIONS: OptionNames<AeadKeyOptions> = { tagLength: 'number' };
+const STREAM_OPTIONS: OptionNames<AeadStreamOptions> = { aad: true, length: 'number' };
 
 export function checkTagLength({ name, tagLength: usual, tagLengths }: AeadInfo, tagLength = usual): number {
   if (tagLengths.includes(tagLength)) return tagLength;
@@ -54,7 +55,7 @@ export class AeadKey {
   }
 
   /** Returns the ciphertext followed by the tag. */
-  seal(nonce: Uint8Array, plaintext: Data, aad: Data = EMPTY): Uint8Array {
+  seal(nonce: Uint8Array, plaintext: Data, aad: Data = EMPTY): Bytes {
     const message = dataBytes(plaintext, 'plaintext');
     const associated = dataBytes(aad, AAD);
     this.#check(nonce, associated, message.length);
@@ -70,7 +71,7 @@ export class AeadKey {
   }
 
   /** Returns the plaintext, or throws `ERR_AUTHENTICATION`. */
-  open(nonce: Uint8Array, sealed: Binary, aad: Data = EMPTY): Uint8Array {
+  open(nonce: Uint8Array, sealed: Binary, aad: Data = EMPTY): Bytes {
     const message = binaryBytes(sealed, 'sealed data');
     const associated = dataBytes(aad, AAD);
     const length = message.length - this.tagLength;
@@ -83,11 +84,13 @@ export class AeadKey {
 
   /** `final` ends with the tag. */
   createSealer(nonce: Uint8Array, options: StreamOptions = {}): CipherContext<AeadInfo> {
+    checkOptions(options);
     return this.#stream('seal', nonce, options);
   }
 
   /** Takes the ciphertext followed by the tag. What `update` returns is not authentic until `final` has returned. */
   createOpener(nonce: Uint8Array, options: StreamOptions = {}): CipherContext<AeadInfo> {
+    checkOptions(options);
     return this.#stream('open', nonce, options);
   }
 
@@ -157,10 +160,12 @@ export class Aead {
 
   /** The engine that will serve the next `seal` or `open` of `length` bytes, associated data included. It differs from `engine` only under the rule for short calls. */
   engineFor(length: number): string {
+    checkArgument(length, 'length', 'number');
     return this.#shortCalls?.peek(length)?.engine ?? this.engine;
   }
 
   withKey(key: Uint8Array, options?: AeadKeyOptions): AeadKey {
+    checkOptions(options);
     if (options) checkOptionNames('AEAD', options, KEY_OPTIONS);
     const tagLength = checkTagLength(this.info, options?.tagLength);
     checkLength(this.info.name, 'key', key, this.info.keyLength);

@@ -1,3 +1,4 @@
+import { checkArgument } from '../../arguments.ts';
 import { concatBytes, equalBytes, wipe } from '../../bytes/bytes.ts';
 import type { AeadKeyImplementation, CipherState, Direction, MacState, SealState } from '../../engine/symmetric.ts';
 
@@ -19,6 +20,7 @@ type Arguments = Parameters<AeadParts['start']>;
  * const aead = { withKey: (key) => aeadFromParts(gcmParts(modeKey(key))) };
  */
 export function aeadFromParts(parts: AeadParts): Required<AeadKeyImplementation> {
+  checkArgument(parts, 'parts', 'object');
   function pass(direction: Direction, ...parameters: Arguments): SealState {
     const { cipher, mac } = parts.start(...parameters);
     const macsInput = (direction === 'encrypt') === Boolean(parts.macsPlaintext);

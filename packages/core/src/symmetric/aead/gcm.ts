@@ -1,4 +1,5 @@
 // SP 800-38D.
+import { checkArgument } from '../../arguments.ts';
 import { concatBytes, copyBytes, wipe } from '../../bytes/bytes.ts';
 import type { CipherState, MacState } from '../../engine/symmetric.ts';
 import { BlockFeeder } from '../block-feeder.ts';
@@ -76,6 +77,8 @@ export interface GcmParts extends AeadParts {
  * aeadFromParts(gcmParts(modeKey, fastGhash));
  */
 export function gcmParts(key: ModeKey, ghash: (subkey: Uint8Array) => GhashKey = portableGhash): GcmParts {
+  checkArgument(key, 'key', 'object');
+  checkArgument(ghash, 'ghash', 'function');
   const subkey = new Uint8Array(16);
   key.block.encrypt(subkey, subkey);
   const hashKey = ghash(subkey);

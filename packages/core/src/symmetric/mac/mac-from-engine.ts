@@ -19,14 +19,14 @@ export interface GmacOptions extends AeadKeyOptions {
   readonly nonce: Uint8Array;
 }
 
-export const GMAC_NAMES: OptionNames<GmacOptions> = { nonce: true, tagLength: true };
+export const GMAC_NAMES: OptionNames<GmacOptions> = { nonce: 'bytes', tagLength: 'number' };
 export const MAC_NAMES: OptionNames<MacOptions> = {
-  size: true,
-  custom: true,
-  salt: true,
-  xof: true,
-  compressionRounds: true,
-  finalRounds: true,
+  size: 'number',
+  custom: 'bytes',
+  salt: 'bytes',
+  xof: 'boolean',
+  compressionRounds: 'number',
+  finalRounds: 'number',
 };
 
 export function resolveCmac(engine: Engine, info: CipherInfo): MacKeying<NoOptions> | undefined {

@@ -1,6 +1,7 @@
 import type { MacInfo } from '../../algorithms/info.ts';
+import { checkArgument } from '../../arguments.ts';
 import { equalBytes, wipe } from '../../bytes/bytes.ts';
-import { type Binary, binaryBytes, type Data, dataBytes } from '../../bytes/data.ts';
+import { type Binary, binaryBytes, type Bytes, type Data, dataBytes } from '../../bytes/data.ts';
 import type { KeyedMacImplementation, MacOptions, MacState } from '../../engine/symmetric.ts';
 import { checkOptionNames } from '../../option-names.ts';
 import type { Selected } from '../../registry/preferences.ts';
@@ -39,7 +40,7 @@ export class MacContext {
   }
 
   /** Ends the context and returns the tag. */
-  final(): Uint8Array {
+  final(): Bytes {
     const state = this.#live();
     this.#state = undefined;
     return state.final();
@@ -64,7 +65,7 @@ export class MacKey {
     this.#key = key;
   }
 
-  compute(data: Data): Uint8Array {
+  compute(data: Data): Bytes {
     return computeMac(this.#live(), dataBytes(data, 'data'));
   }
 
@@ -114,6 +115,7 @@ export class Mac<Options extends object = MacOptions> {
 
   /** The engine that will serve the next `compute` or `verify` of `length` bytes. It differs from `engine` only under the rule for short calls. */
   engineFor(length: number): string {
+    checkArgument(length, 'length', 'number');
     return this.#shortCalls?.peek(length)?.engine ?? this.engine;
   }
 

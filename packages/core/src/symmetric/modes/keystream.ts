@@ -1,3 +1,4 @@
+import { checkArgument } from '../../arguments.ts';
 import { wipe } from '../../bytes/bytes.ts';
 import type { CipherState } from '../../engine/symmetric.ts';
 
@@ -18,6 +19,9 @@ export function keystreamCipher(
   xorBlocks: (blocks: Uint8Array) => Uint8Array,
   wipeKey?: () => void,
 ): CipherState {
+  checkArgument(blockSize, 'blockSize', 'number');
+  checkArgument(xorBlocks, 'xorBlocks', 'function');
+  checkArgument(wipeKey, 'wipeKey', 'function', 'undefined');
   let spare: Uint8Array | undefined;
   let used = blockSize;
   return {

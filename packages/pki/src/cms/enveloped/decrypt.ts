@@ -1,7 +1,13 @@
-import { CipherbayError, type Registry } from '@cipherbay/core';
+import { type Bytes, CipherbayError, type Registry } from '@cipherbay/core';
 import { cipherFilter, readAll, readThrough, type Source } from '@cipherbay/core/bio';
 import { copyBytes, wipe } from '@cipherbay/core/bytes';
-import { checkOptionNames, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
+import {
+  checkArgument,
+  checkOptionNames,
+  checkOptions,
+  checkRegistry,
+  type OptionNames,
+} from '@cipherbay/core/internal';
 import { type CipherParameters, decodeCipherAlgorithm } from '@cipherbay/core/internal/formats';
 import { PKCS12_FIELDS } from '../../pkcs12/option-names.ts';
 import { withSources, type WithSources } from '../../x509/sources.ts';
@@ -28,30 +34,30 @@ const DECRYPT_NAMES: OptionNames<DecryptMessageOptions> = {
   key: true,
   certificate: true,
   originator: true,
-  secretKey: true,
-  secretKeyId: true,
-  password: true,
-  maxIterations: true,
-  maxMemory: true,
-  requireAuthenticated: true,
-  unsafeExplicitRejection: true,
-  signal: true,
+  secretKey: 'bytes',
+  secretKeyId: 'bytes',
+  password: ['string', 'bytes', 'function'],
+  maxIterations: 'number',
+  maxMemory: 'number',
+  requireAuthenticated: 'boolean',
+  unsafeExplicitRejection: 'boolean',
+  signal: 'signal',
 };
 
 /** The message records these, so a recipient may be given as it was to `encryptMessage`. */
 const SENDER_NAMES: OptionNames<CertificateRecipient & PasswordRecipient, Credentials> = {
-  keyId: true,
-  encryption: true,
-  kdfDigest: true,
-  cofactor: true,
-  wrap: true,
-  iterations: true,
-  cipher: true,
+  keyId: 'boolean',
+  encryption: 'object',
+  kdfDigest: 'string',
+  cofactor: 'boolean',
+  wrap: 'string',
+  iterations: 'number',
+  cipher: 'string',
 };
 
 export interface DecryptedMessage {
   /** Empty if it went to `output`. */
-  readonly content: Uint8Array;
+  readonly content: Bytes;
   readonly contentType: string;
   /** Whether a change to the message would have been noticed. It says nothing of who sent it. */
   readonly authenticated: boolean;
@@ -148,6 +154,14 @@ export async function decryptMessage(
   given: WithSources<DecryptMessageOptions>,
 ): Promise<DecryptedMessage> {
   checkRegistry('decryptMessage', registry);
+  checkArgument(given, 'options', 'object');
+  checkOptions(given, {
+    content: ['bytes', 'string', 'iterable'],
+    source: 'string',
+    maxSize: 'number',
+    output: 'object',
+    textHeader: 'boolean',
+  });
   const options = await withSources(registry, given);
   return deliver(checked(registry, input, options), options);
 }

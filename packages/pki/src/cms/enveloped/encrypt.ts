@@ -2,7 +2,7 @@ import { CipherbayError, type Registry } from '@cipherbay/core';
 import { der } from '@cipherbay/core/asn1';
 import { cipherFilter, readThrough, type Source } from '@cipherbay/core/bio';
 import { wipe } from '@cipherbay/core/bytes';
-import { checkOptionNames, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
+import { checkArgument, checkOptionNames, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
 import {
   type CipherParameters,
   encodeCipherAlgorithm,
@@ -55,22 +55,26 @@ export interface EncryptDataOptions extends ContentOptions {
 
 const ENCRYPT_NAMES: OptionNames<EncryptMessageOptions> = {
   ...CONTENT_NAMES,
-  recipients: true,
-  cipher: true,
-  unsafeAllowSmallKeys: true,
-  unsafeIgnoreKeyUsage: true,
+  recipients: 'array',
+  cipher: 'string',
+  unsafeAllowSmallKeys: 'boolean',
+  unsafeIgnoreKeyUsage: 'boolean',
 };
-const DATA_NAMES: OptionNames<EncryptDataOptions> = { ...CONTENT_NAMES, secretKey: true, cipher: true };
+const DATA_NAMES: OptionNames<EncryptDataOptions> = { ...CONTENT_NAMES, secretKey: 'bytes', cipher: 'string' };
 const CERTIFICATE_NAMES: OptionNames<CertificateRecipient> = {
   certificate: true,
-  keyId: true,
-  encryption: true,
-  kdfDigest: true,
-  cofactor: true,
-  wrap: true,
+  keyId: 'boolean',
+  encryption: 'object',
+  kdfDigest: 'string',
+  cofactor: 'boolean',
+  wrap: 'string',
 };
-const PASSWORD_NAMES: OptionNames<PasswordRecipient> = { password: true, iterations: true, cipher: true };
-const SECRET_KEY_NAMES: OptionNames<SecretKeyRecipient> = { secretKey: true, secretKeyId: true };
+const PASSWORD_NAMES: OptionNames<PasswordRecipient> = {
+  password: ['string', 'bytes', 'function'],
+  iterations: 'number',
+  cipher: 'string',
+};
+const SECRET_KEY_NAMES: OptionNames<SecretKeyRecipient> = { secretKey: 'bytes', secretKeyId: 'bytes' };
 
 const has = <Name extends string>(recipient: object, name: Name): recipient is Record<Name, unknown> =>
   Reflect.get(recipient, name) !== undefined;
@@ -173,6 +177,7 @@ export async function encryptMessage(
   given: WithSources<EncryptMessageOptions>,
 ): Promise<Message> {
   checkRegistry('encryptMessage', registry);
+  checkArgument(content, 'content', 'bytes', 'string', 'iterable');
   const options = await withSources(registry, given);
   checkOptionNames('encryption', options, ENCRYPT_NAMES);
   if (!options.recipients?.length) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'at least one recipient is needed');
@@ -194,6 +199,9 @@ export async function encryptMessage(
 
 /** Makes EncryptedData, which has no recipients and no authentication: the reader must have the key. */
 export async function encryptData(registry: Registry, content: Content, options: EncryptDataOptions): Promise<Message> {
+  checkRegistry('encryptData', registry);
+  checkArgument(content, 'content', 'bytes', 'string', 'iterable');
+  checkArgument(options, 'options', 'object');
   checkOptionNames('encryption', options, DATA_NAMES);
   const { secretKey: key, cipher = `aes-${[16, 24].includes(key.length) ? 8 * key.length : 256}-cbc` } = options;
   const parameters = contentCipher(registry, cipher);

@@ -22,7 +22,7 @@ export interface ContentOptions {
   readonly textHeader?: boolean;
 }
 
-export const CONTENT_NAMES: OptionNames<ContentOptions> = { form: true, textHeader: true };
+export const CONTENT_NAMES: OptionNames<ContentOptions> = { form: 'string', textHeader: 'boolean' };
 
 function lineEndFilter(ascii: boolean): Filter {
   // The end of a chunk that the next may yet show to be the end of a line.

@@ -1,6 +1,6 @@
 import { type Asn1Element, type Asn1Reader, parseAsn1 } from '@cipherbay/core/asn1';
 import { readAll } from '@cipherbay/core/bio';
-import { hexDump } from '@cipherbay/core/internal';
+import { checkArgument, checkOptions, hexDump } from '@cipherbay/core/internal';
 import type { GeneralName } from '../../names/general-name.ts';
 import { spaces } from '../../text/characters.ts';
 import { nameOnItsLine } from '../../text/general-name.ts';
@@ -62,6 +62,13 @@ export function shapeText(element: Asn1Element, name: string | undefined, shape:
 
 /** Every field of a message of up to 64 MiB, as `cms -cmsout -print` shows them. `encodeText` gives the exact bytes. */
 export async function messageText(input: MessageInput, options: MessageTextOptions = {}): Promise<string> {
+  checkOptions(options, {
+    pkcs7: 'boolean',
+    escape: 'function',
+    source: 'string',
+    maxSize: 'number',
+    names: ['string', 'array'],
+  });
   const message = await readMessage(input, options);
   const der = await readAll(writeContentInfo(message, { stream: !message.isSettled }), { maxSize: MAX_PRINTED });
   const names = options.names?.length ? options.names : 'compat';
@@ -73,7 +80,9 @@ export async function messageText(input: MessageInput, options: MessageTextOptio
 }
 
 /** A request as `-receipt_request_print` shows it. */
-export function receiptRequestText({ id, from, to }: ReceiptRequest): string {
+export function receiptRequestText(request: ReceiptRequest): string {
+  checkArgument(request, 'request', 'object');
+  const { id, from, to } = request;
   const list = (names: readonly GeneralName[]): string =>
     names.map((name) => `    ${nameOnItsLine(name, styleOf())}\n`).join('');
   const asked = from === 'all' ? ': All\n' : from === 'first-tier' ? ': First Tier\n' : ` List:\n${list(from)}`;

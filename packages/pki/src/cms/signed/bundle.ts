@@ -1,6 +1,8 @@
 // Containers that only carry certificates and CRLs. `readCertificates` and `readCrls` read them.
 
+import type { Bytes } from '@cipherbay/core';
 import { der } from '@cipherbay/core/asn1';
+import { checkArgument } from '@cipherbay/core/internal';
 import type { Certificate } from '../../x509/certificate.ts';
 import type { Crl } from '../../x509/crl.ts';
 import { NETSCAPE_SEQUENCE } from '../../x509/read.ts';
@@ -17,6 +19,7 @@ export interface Bundle {
 
 /** A SignedData with no signers (RFC 8551 section 3.8), as in a `.p7b` file. The order is kept. */
 export function createBundle(bundle: WithSources<Bundle>): Promise<Message> {
+  checkArgument(bundle, 'bundle', 'object');
   const { certificates, crls } = withCertificates(bundle);
   const encoded = (items: readonly (Certificate | Crl)[] = []): Uint8Array[] | undefined =>
     items.length > 0 ? items.map((item) => item.der) : undefined;
@@ -26,7 +29,7 @@ export function createBundle(bundle: WithSources<Bundle>): Promise<Message> {
 }
 
 /** Netscape's sequence of certificates, in DER. */
-export function encodeCertificateSequence(certificates: readonly CertificateSource[]): Uint8Array {
+export function encodeCertificateSequence(certificates: readonly CertificateSource[]): Bytes {
   const list = der.sequenceOf(asCertificates(certificates).map((certificate) => certificate.der));
   return der.sequence(der.oid(NETSCAPE_SEQUENCE), der.explicit(0, list));
 }

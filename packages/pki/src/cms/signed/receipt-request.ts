@@ -22,7 +22,7 @@ export interface ReceiptRequestOptions {
   readonly to: readonly (string | GeneralName)[];
 }
 
-const REQUEST_NAMES: OptionNames<ReceiptRequestOptions> = { from: true, to: true };
+const REQUEST_NAMES: OptionNames<ReceiptRequestOptions> = { from: ['string', 'array'], to: 'array' };
 
 const people = schema.transform(
   schema.sequenceOf(generalNames),

@@ -3,11 +3,11 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { der } from '@cipherbay/core/asn1';
 import { equalBytes } from '@cipherbay/core/bytes';
-import { checkRegistry } from '@cipherbay/core/internal';
+import { checkArgument, checkOptions, checkRegistry } from '@cipherbay/core/internal';
 import { withSources, type WithSources } from '../../x509/sources.ts';
 import { attributeOf, singleValue } from '../attributes.ts';
 import { RECEIPT } from '../identifiers.ts';
-import { expectType, type Message } from '../message.ts';
+import { expectType, Message } from '../message.ts';
 import { type MessageInput, readMessage } from '../read.ts';
 import { digestNameOf, hashOf } from './digests.ts';
 import { receiptRequestIn } from './receipt-request.ts';
@@ -42,6 +42,21 @@ export async function signReceipt(
   given: WithSources<SignersOptions>,
 ): Promise<Message> {
   checkRegistry('signReceipt', registry);
+  checkArgument(given, 'options', 'object');
+  checkOptions(given, {
+    signers: 'array',
+    crls: 'array',
+    omitSignerCertificates: 'boolean',
+    attributes: ['array', 'boolean'],
+    signingTime: ['date', 'boolean'],
+    capabilities: 'boolean',
+    algorithmProtection: 'boolean',
+    cades: 'boolean',
+    receiptRequest: 'object',
+    timestamp: ['string', 'object'],
+    pkcs7: 'boolean',
+    unsafeAllowWeakDigest: 'boolean',
+  });
   const options = await withSources(registry, given);
   const { receipt, digest } = (await expectedReceipts(registry, original))[0]!;
   const attributes = [...(options.attributes || []), attributeOf('msgSigDigest', der.octets(digest))];
@@ -58,6 +73,49 @@ export async function verifyReceipt(
   >,
 ): Promise<readonly VerifiedSigner[]> {
   checkRegistry('verifyReceipt', registry);
+  checkArgument(input, 'input', Message, 'bytes', 'string', 'iterable');
+  checkArgument(given, 'options', 'object');
+  checkOptions(given, {
+    form: 'string',
+    timestamp: ['boolean', 'object'],
+    atTimestamp: 'boolean',
+    ignoreCarried: 'array',
+    cades: 'boolean',
+    unsafeSkipChain: 'boolean',
+    fetchIssuers: 'function',
+    purpose: 'string',
+    host: 'string',
+    ip: 'string',
+    email: 'string',
+    time: 'date',
+    crls: 'array',
+    fetchCrls: 'function',
+    ocspResponses: 'array',
+    fetchOcsp: 'function',
+    enforceMustStaple: 'boolean',
+    revocation: 'string',
+    policy: 'object',
+    partialChain: 'boolean',
+    checkAnchorSignature: 'boolean',
+    strict: 'boolean',
+    allowProxies: 'boolean',
+    suiteB: 'string',
+    allowExplicitCurves: 'boolean',
+    sm2Id: 'bytes',
+    securityLevel: 'number',
+    unsafeAllowWeak: 'boolean',
+    unsafeIgnoreTime: 'boolean',
+    unsafeIgnoreCriticalExtensions: 'boolean',
+    unsafeIgnoreCaStatus: 'boolean',
+    maxDepth: 'number',
+    maxSteps: 'number',
+    onVerify: 'function',
+    unsafeSkipContent: 'boolean',
+    unsafeSkipAttributes: 'boolean',
+    source: 'string',
+    maxSize: 'number',
+    original: ['object', 'bytes', 'string', 'iterable'],
+  });
   const options = await withSources<
     Omit<VerifyMessageOptions, 'content' | 'output' | 'textHeader'> & { readonly original: MessageInput }
   >(registry, given);

@@ -1,7 +1,13 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { oids } from '@cipherbay/core/asn1';
 import { equalBytes, toBase64 } from '@cipherbay/core/bytes';
-import { checkOptionNames, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
+import {
+  checkArgument,
+  checkOptionNames,
+  checkOptions,
+  checkRegistry,
+  type OptionNames,
+} from '@cipherbay/core/internal';
 import type { Certificate } from '../../x509/certificate.ts';
 import type { Crl } from '../../x509/crl.ts';
 import { withSources, type WithSources } from '../../x509/sources.ts';
@@ -40,32 +46,32 @@ export interface AddSignersOptions extends SignersOptions, ReadMessageOptions {
 }
 
 const SIGNERS_NAMES: OptionNames<SignersOptions> = {
-  signers: true,
+  signers: 'array',
   certificates: true,
-  crls: true,
-  omitSignerCertificates: true,
-  attributes: true,
-  signingTime: true,
-  capabilities: true,
-  algorithmProtection: true,
-  cades: true,
-  receiptRequest: true,
-  timestamp: true,
-  pkcs7: true,
-  unsafeAllowWeakDigest: true,
-  engine: true,
-  signal: true,
+  crls: 'array',
+  omitSignerCertificates: 'boolean',
+  attributes: ['array', 'boolean'],
+  signingTime: ['date', 'boolean'],
+  capabilities: 'boolean',
+  algorithmProtection: 'boolean',
+  cades: 'boolean',
+  receiptRequest: 'object',
+  timestamp: ['string', 'object'],
+  pkcs7: 'boolean',
+  unsafeAllowWeakDigest: 'boolean',
+  engine: 'string',
+  signal: 'signal',
 };
 const SIGN_NAMES: OptionNames<SignMessageOptions, SignersOptions> = {
   ...CONTENT_NAMES,
-  detached: true,
-  contentType: true,
+  detached: 'boolean',
+  contentType: 'string',
 };
 const ADD_NAMES: OptionNames<AddSignersOptions, SignersOptions> = {
-  content: true,
-  form: true,
-  source: true,
-  maxSize: true,
+  content: ['bytes', 'string', 'iterable'],
+  form: 'string',
+  source: 'string',
+  maxSize: 'number',
 };
 
 /** A SignedData that is to get more signers, and may have none yet. */
@@ -163,6 +169,7 @@ export async function signMessage(
   given: WithSources<SignMessageOptions>,
 ): Promise<Message> {
   checkRegistry('signMessage', registry);
+  checkArgument(content, 'content', 'bytes', 'string', 'iterable');
   const options = await withSources(registry, given);
   checkOptionNames('signing', options, SIGNERS_NAMES, SIGN_NAMES);
   const { contentType = options.form === 'ascii' ? ASCII_TEXT : DATA, detached = false } = options;
@@ -183,6 +190,7 @@ export async function signContentDigest(
   given: WithSources<SignersOptions & Pick<SignMessageOptions, 'contentType'>>,
 ): Promise<Message> {
   checkRegistry('signContentDigest', registry);
+  checkOptions(given, { contentType: 'string' });
   const options = await withSources<SignersOptions & Pick<SignMessageOptions, 'contentType'>>(registry, given);
   checkOptionNames('signing', options, SIGNERS_NAMES, { contentType: true });
   if (!(hash instanceof Uint8Array))

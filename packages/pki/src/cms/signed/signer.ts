@@ -43,7 +43,13 @@ export interface SignerOptions extends SignatureOptions {
   readonly pkcs7?: boolean;
 }
 
-const SIGNER_NAMES: OptionNames<Signer> = { certificate: true, key: true, digest: true, signature: true, keyId: true };
+const SIGNER_NAMES: OptionNames<Signer> = {
+  certificate: true,
+  key: true,
+  digest: 'string',
+  signature: 'object',
+  keyId: 'boolean',
+};
 
 const PREFERRED_CIPHERS = ['aes-256-gcm', 'aes-128-gcm', 'aes-256-cbc', 'aes-192-cbc', 'aes-128-cbc'];
 

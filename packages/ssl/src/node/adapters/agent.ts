@@ -1,6 +1,7 @@
 import { Agent, type AgentOptions, type ClientRequestArgs } from 'node:http';
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { encodeUtf8, toBase64, toHex } from '@cipherbay/core/bytes';
+import { checkRegistry } from '@cipherbay/core/internal';
 import { mergeOptions } from '../../config/extend.ts';
 import type { TlsContext } from '../../context.ts';
 import { isWrongPin } from '../options/identities.ts';
@@ -78,6 +79,7 @@ export class HttpsAgent extends Agent {
   #nextIdentity = 0;
 
   constructor(registry: Registry, options: HttpsAgentOptions = {}) {
+    checkRegistry('HttpsAgent', registry);
     // Node lays the agent's options over each request's, even those that are undefined.
     const own = mergeOptions({}, checkedOptions(options));
     const proxy = proxyOf(options.proxyEnv);

@@ -1,7 +1,7 @@
 import { type BlockList, connect as connectTcp, type NetConnectOpts, type TcpSocketConnectOpts } from 'node:net';
 import { addAbortSignal, type Duplex } from 'node:stream';
 import type { Registry } from '@cipherbay/core';
-import { checkRegistry } from '@cipherbay/core/internal';
+import { checkArgument, checkRegistry } from '@cipherbay/core/internal';
 import type { TrustStore } from '@cipherbay/pki';
 import { systemTrust } from '@cipherbay/pki/node';
 import { extend, mergeOptions } from '../../config/extend.ts';
@@ -148,6 +148,7 @@ export function connect(
 ): TlsSocket;
 export function connect(registry: Registry, ...args: unknown[]): TlsSocket {
   checkRegistry('connect', registry);
+  checkArgument(args[0], 'the options or the port', 'object', 'number', 'string');
   const [options, onSecureConnect] = connectArguments<ConnectOptions>(args);
   const socket = connectWith(
     registry,

@@ -3,6 +3,7 @@
 import type { KeyObject, webcrypto, X509Certificate } from 'node:crypto';
 import { CipherbayError, type PasswordSource, type Registry } from '@cipherbay/core';
 import { encodeUtf8 } from '@cipherbay/core/bytes';
+import { checkOptions } from '@cipherbay/core/internal';
 import type { PrivateKey } from '@cipherbay/core/keys';
 import type { Input } from '@cipherbay/core/pem';
 import { type Certificate, readCrls, readPkcs12, TrustStore } from '@cipherbay/pki';
@@ -141,6 +142,7 @@ export function idContextOf({ sessionIdContext }: CommonOptions): Uint8Array | u
  * const secureContext = await createSecureContext(registry, { key, cert, ca });
  */
 export async function createSecureContext(registry: Registry, given: SecureContextOptions = {}): Promise<TlsContext> {
+  checkOptions(given);
   const options = checkedOptions(given);
   const { ca, crl, ecdhCurve } = options;
   const crls = listOf(crl).flatMap((input) => readCrls(input, { source: 'crl' }));

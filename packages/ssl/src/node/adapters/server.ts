@@ -3,7 +3,7 @@ import type { Http2SecureServer, Http2ServerRequest, Http2ServerResponse, Secure
 import { Server, type ServerOpts } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { type Awaitable, CipherbayError, type Registry } from '@cipherbay/core';
-import { checkRegistry } from '@cipherbay/core/internal';
+import { checkArgument, checkRegistry } from '@cipherbay/core/internal';
 import { mergeOptions } from '../../config/extend.ts';
 import { CONNECTION_OPTIONS, pickOptions } from '../../config/option-rules.ts';
 import type { ConnectionOptions } from '../../config/options.ts';
@@ -141,6 +141,8 @@ export function createServer(
   onSecureConnection?: (socket: TlsSocket) => void,
 ): Server & SecureServer {
   checkRegistry('createServer', registry);
+  checkArgument(options, 'options', 'object');
+  checkArgument(onSecureConnection, 'onSecureConnection', 'function', 'undefined');
   const server = secure(
     new Server({ noDelay: true, ...withoutTls(options), allowHalfOpen: true }),
     registry,
@@ -182,6 +184,7 @@ export function createHttp2Server(
   onRequest?: (request: Http2ServerRequest, response: Http2ServerResponse) => void,
 ): Omit<Http2SecureServer, keyof SecureServer> & SecureServer {
   checkRegistry('createHttp2Server', registry);
+  checkArgument(onRequest, 'onRequest', 'function', 'undefined');
   checkRuntime('createHttp2Server');
   const server = process
     .getBuiltinModule('node:http2')

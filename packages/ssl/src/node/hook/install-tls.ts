@@ -1,7 +1,7 @@
 import { syncBuiltinESMExports } from 'node:module';
 import type { Duplex } from 'node:stream';
 import type { Registry } from '@cipherbay/core';
-import { checkOptionNames, checkRegistry } from '@cipherbay/core/internal';
+import { checkOptionNames, checkOptions, checkRegistry } from '@cipherbay/core/internal';
 import type { ConnectOptions } from '../modules/connect.ts';
 import { type Http2Connect, http2Connect } from '../modules/http2.ts';
 import { objectsInName } from '../modules/https.ts';
@@ -108,6 +108,7 @@ function hookSockets(patches: Patches, { tls }: TlsParts, isOurs: IsOurs): void 
  */
 export function installTls(registry: Registry, options: InstallTlsOptions = {}): () => void {
   checkRegistry('installTls', registry);
+  checkOptions(options);
   checkOptionNames('installTls', options, { all: 'boolean', prepare: 'function' });
   checkRuntime('installTls');
   const isOurs: IsOurs = options.all === true ? () => true : hasOurKey;
