@@ -9,6 +9,7 @@ import nodeTls from 'node:tls';
 import { inherits } from 'node:util';
 import { CipherbayError } from '@cipherbay/core';
 import { createCrl, createPkcs12 } from '@cipherbay/pki';
+import { createCertId, createOcspResponse } from '@cipherbay/pki/ocsp';
 import { nodeModules } from '@cipherbay/ssl/node';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import {
@@ -124,13 +125,14 @@ describe.each([
     expect((await open(client.tls, { ...to(port), session })).isSessionReused()).toBe(true);
   });
 
-  it('pass a staple to the program unjudged', async () => {
-    const listener = server.tls
-      .createServer(site.pem, echo)
-      .on('OCSPRequest', (own, _issuer, done) => done(null, own.subarray(0, 9)));
+  it('leave it to the program to judge a staple', async () => {
+    const signer = intermediate.certificates[0];
+    const id = createCertId(registry, { certificate: site.certificates[0], issuer: signer });
+    const answers = [{ id, status: 'revoked', revocation: { date: new Date() } }];
+    const staple = Buffer.from((await createOcspResponse(registry, { key: intermediate.key, signer, answers })).der);
+    const listener = server.tls.createServer(site.pem, echo).on('OCSPRequest', (_own, _issuer, done) => done(null, staple));
     const socket = client.tls.connect({ ...to(await listen(listener)), ca, requestOCSP: true }).on('error', () => {});
-    const [[staple]] = await Promise.all([once(socket, 'OCSPResponse'), once(socket, 'secureConnect')]);
-    expect([...staple]).toEqual([...site.certificates[0].der.subarray(0, 9)]);
+    expect((await Promise.all([once(socket, 'OCSPResponse'), once(socket, 'secureConnect')]))[0]).toEqual([staple]);
   });
 
   it('ask for a certificate in a renegotiation', async () => {

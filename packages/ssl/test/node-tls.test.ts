@@ -27,10 +27,9 @@ function nodeHas(ciphers) {
   }
 }
 
-/** Node 24 puts a header of its own, with the server's name, before OpenSSL's session. */
+/** Later versions of Node put a header before OpenSSL's session. It ends with the server's name. */
 function splitSession(session) {
-  const prefix = /^.nodejs:tls:session:\d./.exec(session.toString('latin1'))?.[0];
-  const start = prefix ? prefix.length + 3 + session.readUInt16BE(prefix.length + 1) : 0;
+  const start = /^.nodejs:tls:session:\d.*?localhost/s.exec(session.toString('latin1'))?.[0].length ?? 0;
   return { header: session.subarray(0, start), der: session.subarray(start) };
 }
 
