@@ -5,7 +5,15 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, it } from 'vitest';
 import { describeWith } from '../../../test/support/system.ts';
-import { certificateFor, PIN, SOFTHSM, SOFTHSM_MODULE, tokenWith, uri } from '../../engine-hw/test/pkcs11/softhsm.ts';
+import {
+  certificateFor,
+  PIN,
+  pkcs11Tool,
+  SOFTHSM,
+  SOFTHSM_MODULE,
+  tokenWith,
+  uri,
+} from '../../engine-hw/test/pkcs11/softhsm.ts';
 
 const IMPORTS = {
   module: "import { createServer, get } from 'node:https';",
@@ -14,7 +22,7 @@ const IMPORTS = {
 
 const PROGRAM = `
 const { KEY: key, CERT: cert, PIN: passphrase } = process.env;
-const options = { key, cert, passphrase, ca: cert };
+const options = { key, cert, passphrase, ca: process.env.CA ?? cert };
 const server = createServer({ ...options, requestCert: true }, ({ socket }, response) => response.end(socket.getPeerCertificate().subject.CN));
 server.listen(0, '127.0.0.1', () => {
   const target = { host: '127.0.0.1', port: server.address().port, servername: 'p256' };
@@ -53,6 +61,14 @@ describeWith(SOFTHSM, 'a program under cli/register', () => {
     expect(run('--import', 'module', { KEY: uri('p256', ''), CIPHERBAY_CONF, PKCS11_MODULE_PATH: '' }).stdout).toBe(
       'p256',
     );
+  });
+
+  it('takes the certificate from the token too', () => {
+    const [file, der] = [join(copyToken(), 'site.der'), certificateFor('p256')];
+    writeFileSync(file, der);
+    pkcs11Tool('--write-object', file, '--type', 'cert', '--label', 'p256');
+    const env = { KEY: uri('p256'), CERT: uri('p256'), CA: new X509Certificate(der).toString() };
+    expect(run('--import', 'module', env)).toMatchObject({ stdout: 'p256', stderr: '' });
   });
 
   it('stops on a wrong PIN, which it does not print', () => {

@@ -191,6 +191,13 @@ describe('our own functions', () => {
     );
   });
 
+  it('send nothing that checkServerIdentity itself writes before it refuses', async () => {
+    const server = createServer(registry, site.pem, () => expect.unreachable());
+    const checkServerIdentity = () => (socket.write('secret', () => {}), new Error('no'));
+    const socket = connect(registry, { ...to(await listen(server)), ca, checkServerIdentity });
+    expect((await Promise.all([once(socket, 'error'), once(server, 'tlsClientError')]))[0][0].message).toBe('no');
+  });
+
   it("refuse a context of Node's by name", () => {
     expect(() => createServer(registry, { secureContext: tls.createSecureContext(site.pem) })).toThrow(
       "one of node:tls's cannot be read",

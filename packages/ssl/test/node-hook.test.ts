@@ -102,6 +102,12 @@ describe('the hook', () => {
     await expect(get(to(port))).rejects.toThrow(/certificate required/);
   });
 
+  it("obeys a change that is made through Node's prototype", async () => {
+    const server = https.createServer({ ...held.site, ca, requestCert: true }, whoAreYou);
+    tls.Server.prototype.setSecureContext.call(server, { ...site.pem, ca: otherRoot.pem.cert });
+    await expect(get({ ...to(await listen(server)), ...alice.pem })).rejects.toThrow(/unknown ca/);
+  });
+
   it.each([
     ['PEM', stranger.pem, 'false undefined'],
     ['a handle', { ...stranger.pem, key: stranger.key }, 'true undefined'],

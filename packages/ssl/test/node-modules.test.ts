@@ -130,7 +130,9 @@ describe.each([
     const id = createCertId(registry, { certificate: site.certificates[0], issuer: signer });
     const answers = [{ id, status: 'revoked', revocation: { date: new Date() } }];
     const staple = Buffer.from((await createOcspResponse(registry, { key: intermediate.key, signer, answers })).der);
-    const listener = server.tls.createServer(site.pem, echo).on('OCSPRequest', (_own, _issuer, done) => done(null, staple));
+    const listener = server.tls
+      .createServer(site.pem, echo)
+      .on('OCSPRequest', (_own, _issuer, done) => done(null, staple));
     const socket = client.tls.connect({ ...to(await listen(listener)), ca, requestOCSP: true }).on('error', () => {});
     expect((await Promise.all([once(socket, 'OCSPResponse'), once(socket, 'secureConnect')]))[0]).toEqual([staple]);
   });
@@ -229,7 +231,8 @@ describe('the options', () => {
     { pinnedKeys: [] },
     { clientAuth: 'require' },
     { privateKeyEngine: 'pkcs11' },
-    { secureContext: nodeTls.createSecureContext() },
+    { key: undefined, cert: undefined, secureContext: nodeTls.createSecureContext() },
+    { key: undefined, cert: undefined, secureContext: tls.createSecureContext(site.pem), ca },
   ])('are refused where they bear on trust and cannot be obeyed: %o', (options) =>
     expect(thrown(tls, options).cause).toBeInstanceOf(CipherbayError),
   );
@@ -249,6 +252,13 @@ describe('the options', () => {
     expect(String(await exchange(tls.connect({ ...to(port), ca, key: alice.key, cert: alice.pem.cert }), 'x'))).toBe(
       'x',
     );
+  });
+
+  it('pass over a curve that we lack, but not a name that is no curve', async () => {
+    const port = await listen(tls.createServer({ ...site.pem, ecdhCurve: 'sect233k1:?later/*P-384' }, echo));
+    expect((await open(nodeTls, to(port))).getEphemeralKeyInfo().name).toBe('secp384r1');
+    for (const ecdhCurve of ['P-384:nonsense', 'sect233k1'])
+      expect(thrown(tls, { ecdhCurve }).message).toBe('Failed to set ECDH curve');
   });
 
   it('leave out the old suites of the default list', async () => {

@@ -59,7 +59,11 @@ export function hookServers(patches: Patches, { servers }: TlsParts, isOurs: IsO
       if (transport.destroyed) return;
       const answered: SniCallback = (_name, reply) => reply(error, context);
       if (!error && context && isOurs({ secureContext: context })) {
-        history.termination ??= servers.terminate(server, history.first, history.latest);
+        try {
+          history.termination ??= servers.terminate(server, history.first, history.latest);
+        } catch (refusal) {
+          return void server.emit('tlsClientError', refusal, transport.destroy());
+        }
         return history.termination.accept(transport, answered);
       }
       Reflect.set(server, key!, answered);
@@ -77,6 +81,8 @@ export function hookServers(patches: Patches, { servers }: TlsParts, isOurs: IsO
   }
 
   patches.wrap<[SocketOptions], NodeServer>(prototype, 'setSecureContext', function (original, options) {
+    const termination = servers.terminationOf(this);
+    if (termination) return termination.setSecureContext(options);
     const known = histories.get(this);
     const history = { first: known?.first ?? options, latest: options, named: known?.named ?? [] };
     // A server that was made before the hook has options that we have not seen.
@@ -90,6 +96,8 @@ export function hookServers(patches: Patches, { servers }: TlsParts, isOurs: IsO
   });
 
   patches.wrap<[string, ContextOptions], NodeServer>(prototype, 'addContext', function (original, name, context) {
+    const termination = servers.terminationOf(this);
+    if (termination) return termination.addContext(name, context);
     const history = histories.get(this);
     const given = 'context' in Object(context) ? { secureContext: context } : (Object(context) as object);
     if (history && isOurs(given)) return adopt(this, history).addContext(name, context);

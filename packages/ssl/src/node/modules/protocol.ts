@@ -1,6 +1,6 @@
 // What a context may negotiate.
 
-import { CipherbayError } from '@cipherbay/core';
+import type { CipherbayError, Registry } from '@cipherbay/core';
 import { encodeUtf8 } from '@cipherbay/core/bytes';
 import type { TlsContextOptions } from '../../config/options.ts';
 import { createTlsContext, type TlsContext } from '../../context.ts';
@@ -82,6 +82,26 @@ function builtInCiphers(): NonNullable<typeof builtIn> {
   return (builtIn = { list, safePart: safe.map(({ name }) => name).join(':') });
 }
 
+/** Groups that OpenSSL has for TLS. Where we lack one, a list that names others beside it is still of use. */
+const OPENSSL_GROUP = /^(sec[pt]\d+[kr]\d|prime\d+v\d|[BKP]-\d+|brainpoolP\d+r1(tls13)?|(SecP\d+r1)?MLKEM\d+)$/i;
+
+/** Since OpenSSL 3.5 a list may have slashes, a star on each group to share at once, and `?` on one that may be absent. */
+function groupsOf(registry: Registry, curves: string): string[] {
+  let lacking: unknown;
+  const groups = curves.split(/[:/]/).flatMap((word) => {
+    const name = word.replace(/^[*?]+/, '');
+    try {
+      return [parseGroup(registry, name).name];
+    } catch (error) {
+      if (!word.includes('?') && !OPENSSL_GROUP.test(name)) throw error;
+      lacking = error;
+      return [];
+    }
+  });
+  if (groups.length === 0) throw lacking;
+  return groups;
+}
+
 function translate({ registry, settings }: Environment, choices: ProtocolChoices): TlsContextOptions {
   const { sigalgs, secureOptions, sessionTimeout, sessionIdContext, dhparam } = choices;
   const list = choices.ciphers || settings.DEFAULT_CIPHERS;
@@ -94,10 +114,9 @@ function translate({ registry, settings }: Environment, choices: ProtocolChoices
   const isNamed = list !== builtInCiphers().list || versionNumbers[range.minVersion] < TLS12;
   if (isNamed)
     translating(noMatch, () => [ciphers && parseCipherString(ciphers), parseTls13Suites(cipherSuites ?? '')]);
-  const [groups, schemes] = [curves === 'auto' ? undefined : curves.split(':'), sigalgs?.split(':')];
-  translating(recoded('ERR_CRYPTO_OPERATION_FAILED', 'Failed to set ECDH curve'), () =>
-    groups?.map((name) => parseGroup(registry, name)),
-  );
+  const badCurve = recoded('ERR_CRYPTO_OPERATION_FAILED', 'Failed to set ECDH curve');
+  const groups = curves === 'auto' ? undefined : translating(badCurve, () => groupsOf(registry, curves));
+  const schemes = sigalgs?.split(':');
   translating(recoded('ERR_CRYPTO_OPERATION_FAILED'), () =>
     schemes?.map((name) => parseSignatureScheme(schemesIn(registry), name)),
   );

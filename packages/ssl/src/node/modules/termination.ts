@@ -2,12 +2,13 @@
 
 import type { Server } from 'node:net';
 import type { Duplex } from 'node:stream';
+import { CipherbayError } from '@cipherbay/core';
 import { replaceTlsListener } from '../stream/node-servers.ts';
 import { TICKET_KEYS_LENGTH } from '../options/ticket-keys.ts';
 import { BYTES, checkType, coded, wrongType } from './arguments.ts';
 import type { SocketClass } from './connect.ts';
 import type { Environment } from './environment.ts';
-import { hangUp } from './errors.ts';
+import { hangUp, recoded } from './errors.ts';
 import { Context, contextOf, type ContextOptions, refuseUnsupported } from './secure-context.ts';
 import type { SniCallback } from './server-hooks.ts';
 import type { SocketOptions } from './socket.ts';
@@ -49,6 +50,12 @@ export class Termination {
   setSecureContext(options: SocketOptions): void {
     checkType('options', options, 'object');
     const { secureContext, honorCipherOrder = true } = options;
+    // Node's server would use the files and not the context. Either way, one of them would be passed over.
+    const rival = (['key', 'cert', 'pfx', 'ca', 'crl'] as const).find((name) => options[name]);
+    if (secureContext && rival) {
+      const why = `a server takes secureContext or ${rival}, but not both; give ${rival} to createSecureContext`;
+      throw recoded('ERR_INVALID_ARG_VALUE', undefined, TypeError)(new CipherbayError('ERR_INVALID_ARGUMENT', why));
+    }
     this.#context = this.#loaded(
       secureContext
         ? contextOf(this.#environment, secureContext)

@@ -27,6 +27,8 @@ export abstract class TlsStream extends NetFacade {
   #intake: Intake | undefined;
   #connection: TlsConnection | undefined;
   #secure = false;
+  /** Whether the application has accepted the peer of the last handshake. */
+  #accepted = false;
   /**
    * Data to pass on, and events. Listeners run from here, and not inside the connection, where what they throw would
    * pass for a TLS failure.
@@ -44,7 +46,7 @@ export abstract class TlsStream extends NetFacade {
     super(transport, options, connecting);
     this.#reader = options.onread?.callback ? new BufferReader(this, options.onread) : this;
     this.#sender = new Sender(transport, {
-      usable: () => (this.#secure && this.#connection!.state === 'open' ? this.#connection : undefined),
+      usable: () => (this.#accepted && this.#connection!.state === 'open' ? this.#connection : undefined),
       sent: (error) => (error ? this.#loseTransport(error) : this.noteActivity()),
     });
     transport.on('error', (error) => this.#loseTransport(error));
@@ -164,7 +166,10 @@ export abstract class TlsStream extends NetFacade {
       // The end of a handshake waits for the listeners, and so shares a packet with what they write.
       send: (parts) => this.#sender.send(parts, this.#tasks.length > 0 && this.#connection!.state === 'open'),
       sendEnd: () => this.#sender.end(),
-      open: () => this.later(() => this.#open()),
+      open: () => {
+        this.#accepted = false;
+        this.later(() => this.#open());
+      },
       data: (chunk) => this.later(chunk),
       end: () => this.later(() => this.endReading()),
       closed: (error) => this.#closed(error),
@@ -238,6 +243,7 @@ export abstract class TlsStream extends NetFacade {
       refusal = error as Error;
     }
     if (refusal) return void this.destroy(refusal);
+    this.#accepted = true;
     this.later(() => this.#sender.proceed());
     this.opened(first);
   }
