@@ -1,4 +1,8 @@
 import { checkEngine, reportText } from '@cipherbay/conformance';
+import { createRegistry } from '@cipherbay/core';
+import { open, seal } from '@cipherbay/core/envelope';
+import { describeKey, generateKey } from '@cipherbay/core/keys';
+import { writePrivateKey } from '@cipherbay/core/keys/formats';
 import { jsEngine } from '@cipherbay/engine-js';
 import { describe, expect, it } from 'vitest';
 import frp256 from '../../../examples/frp256-engine.js';
@@ -38,6 +42,23 @@ describe("an engine's own answers for keys", () => {
     const answers = { keys: { bip341: schnorr.answers.keys.bip340 } };
     expect(having(await checkEngine(schnorr, { support, answers }), 'failed')).toEqual(['is offered']);
   });
+});
+
+it.each(['ml-kem-512', 'x448'])('a key type like %s, with a scheme of its own, conforms and seals', async (model) => {
+  const { jwk: _jwk, tls: _tls, ...facts } = describeKey({ type: model });
+  const names = { name: 'own', displayName: 'Own', aliases: [], oid: '1.3.6.1.4.1.32473.1' };
+  const sound = jsEngine().keys[model];
+  const renamed = async (data) => ({ ...(await data), type: 'own' });
+  const own = { ...sound, generate: () => renamed(sound.generate()), complete: (data) => renamed(sound.complete(data)) };
+  const algorithms = [{ ...facts, ...names, class: 'other-keys', schemes: ['own-scheme'] }];
+  const engine = { id: 'own', name: 'Own', algorithms, keys: { own } };
+  const report = await checkEngine(engine, { support });
+  expect(having(report, 'passed'), reportText(report)).toContain('makes a key that does all that it claims');
+
+  const registry = createRegistry([engine, ...support]);
+  const key = await generateKey(registry, { type: 'own' });
+  const again = await registry.loadKey(await writePrivateKey(registry, key));
+  expect(await open(registry, again, await seal(registry, [key.publicKey], Uint8Array.of(7)))).toEqual(Uint8Array.of(7));
 });
 
 const ZEROS = '00'.repeat(16);
