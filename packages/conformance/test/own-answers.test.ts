@@ -49,7 +49,11 @@ it.each(['ml-kem-512', 'x448'])('a key type like %s, with a scheme of its own, c
   const names = { name: 'own', displayName: 'Own', aliases: [], oid: '1.3.6.1.4.1.32473.1' };
   const sound = jsEngine().keys[model];
   const renamed = async (data) => ({ ...(await data), type: 'own' });
-  const own = { ...sound, generate: () => renamed(sound.generate()), complete: (data) => renamed(sound.complete(data)) };
+  const own = {
+    ...sound,
+    generate: () => renamed(sound.generate()),
+    complete: (data) => renamed(sound.complete(data)),
+  };
   const algorithms = [{ ...facts, ...names, class: 'other-keys', schemes: ['own-scheme'] }];
   const engine = { id: 'own', name: 'Own', algorithms, keys: { own } };
   const report = await checkEngine(engine, { support });
@@ -58,7 +62,9 @@ it.each(['ml-kem-512', 'x448'])('a key type like %s, with a scheme of its own, c
   const registry = createRegistry([engine, ...support]);
   const key = await generateKey(registry, { type: 'own' });
   const again = await registry.loadKey(await writePrivateKey(registry, key));
-  expect(await open(registry, again, await seal(registry, [key.publicKey], Uint8Array.of(7)))).toEqual(Uint8Array.of(7));
+  expect(await open(registry, again, await seal(registry, [key.publicKey], Uint8Array.of(7)))).toEqual(
+    Uint8Array.of(7),
+  );
 });
 
 const ZEROS = '00'.repeat(16);
