@@ -86,7 +86,9 @@ describeWith(peers('openssl4'), 'beside OpenSSL 4', () => {
 
   it('times ML-KEM and lists TLS groups by names that OpenSSL has', () => {
     expect(ours('speed -testmode ML-KEM-512')).toMatch(/decaps\/s\n +ML-KEM-512( +[\d.]+s?){6}\n$/);
-    const known = theirs('list -all-tls-groups').trim().toLowerCase().split(':');
-    expect(known).toEqual(expect.arrayContaining(ours('list -tls-groups').trim().toLowerCase().split(':')));
+    const groups = (list, flags) => list(`list ${flags}`).trim().toLowerCase().split(':');
+    expect(groups(theirs, '-all-tls-groups')).toEqual(expect.arrayContaining(groups(ours, '-tls-groups')));
+    expect(groups(ours, '-tls-groups -tls1_2')).toContain('brainpoolp256r1');
+    expect(groups(ours, '-tls-groups -tls1_2')).not.toContain('x25519mlkem768');
   });
 });

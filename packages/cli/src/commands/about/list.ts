@@ -145,7 +145,7 @@ async function tlsNames(listing: string, isTls12: boolean): Promise<string[]> {
   const { namedGroups, signatureSchemes } = await import('@cipherbay/ssl');
   if (listing === 'tls-signature-algorithms') return signatureSchemes.map(({ name }) => name);
   return namedGroups
-    .filter(({ kind }) => !isTls12 || kind !== 'hybrid')
+    .filter(({ tls13 }) => tls13 === undefined || tls13 !== isTls12)
     .flatMap(({ name, aliases }) =>
       listing === 'all-tls-groups' ? [name, ...aliases] : (aliases.find((alias) => alias.startsWith('secp')) ?? name),
     );
@@ -192,8 +192,8 @@ export default defineCommand({
     'all-algorithms': { help: 'List the algorithms of every kind' },
     'tls-groups': { help: "List TLS's groups" },
     'all-tls-groups': { help: "List TLS's groups under all their names" },
-    tls1_2: { help: 'List only the groups of TLS 1.2' },
-    tls1_3: { help: 'List only the groups of TLS 1.3, which are all' },
+    tls1_2: { help: 'List the groups of TLS 1.2' },
+    tls1_3: { help: 'List the groups of TLS 1.3, which is the default' },
     'tls-signature-algorithms': { help: "List TLS's signature schemes" },
     select: { value: 'name', help: 'List only the algorithm with this name' },
     1: { help: 'List commands in one column' },
