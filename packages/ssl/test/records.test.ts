@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { RecordOutput } from '../src/record/record-output.ts';
 import { alice, trust } from './support/identities.ts';
 import {
   attempt,
@@ -20,10 +21,10 @@ const times = (count, act) => Array.from({ length: count }, act);
 
 /** Writes one record under the peer's keys, whatever its length. */
 function seal(channel, type, body) {
-  const parts = [];
+  const output = new RecordOutput((length) => new Uint8Array(length));
   channel.flush();
-  channel.protection.seal(type, body, parts, 0);
-  channel.raw(Buffer.concat(parts));
+  channel.protection.seal(type, body, output, 0);
+  channel.raw(Buffer.concat(output.take()));
 }
 
 describe.each(VERSIONS)('in %s', (maxVersion) => {

@@ -1,5 +1,5 @@
 import type { Registry } from '@cipherbay/core';
-import { copyBytes } from '@cipherbay/core/bytes';
+import { copyBytes, wipe } from '@cipherbay/core/bytes';
 import { IdExchange, isControl } from './id-exchange.ts';
 import { LinkKeys, type LinkSecret } from './link-keys.ts';
 import { type Opened, Session } from './session.ts';
@@ -15,6 +15,8 @@ const REKEY_AFTER_PACKETS = 2 ** 22;
 const SUSPECT_AFTER = 5;
 const MAX_SESSIONS = 4;
 const MAX_WAITING = 32;
+/** Room for a jumbo frame. A longer packet gets memory of its own. */
+const USUAL_PACKET = 9216;
 
 export interface LinkStatistics {
   sentPackets: number;
@@ -33,6 +35,7 @@ export interface LinkStatistics {
 export interface LinkEvents<Source> {
   /** Sends one datagram to the peer or, as an answer, to `source`. */
   send(parts: readonly Uint8Array[], source?: Source): void;
+  /** The packet is valid only during the call. */
   deliver(packet: Uint8Array): void;
   /** The peer is alive, and its newest datagram came from `source`. */
   heard(source: Source): void;
@@ -53,6 +56,7 @@ export class Link<Source> {
   readonly #events: LinkEvents<Source>;
   readonly #keys: LinkKeys;
   readonly #exchange: IdExchange;
+  readonly #room = new Uint8Array(USUAL_PACKET);
   /** Newest first. Older ones stay for the packets that are still on their way. */
   #sessions: Session[] = [];
   /** The one that we send on: the newest that the peer is known to have. */
@@ -92,7 +96,7 @@ export class Link<Source> {
   receive(datagram: Uint8Array, source: Source): void {
     if (isControl(datagram)) return this.#receiveControl(datagram, source);
     for (const session of this.#sessions) {
-      const opened = session.open(datagram);
+      const opened = session.open(datagram, this.#room);
       if (opened === 'replayed') this.statistics.replayed++;
       else if (opened) this.#accept(session, datagram[0]!, opened, source);
       if (opened) return;
@@ -118,6 +122,7 @@ export class Link<Source> {
   close(): void {
     this.#keep(() => false);
     this.#keys.wipe();
+    wipe(this.#room);
   }
 
   #keep(wanted: (session: Session, place: number) => boolean): void {
@@ -131,7 +136,7 @@ export class Link<Source> {
     if (session.isSpent) return;
     if (type !== PONG) this.#unansweredSince = Math.min(this.#unansweredSince, this.#now);
     this.#owesAnswer = false;
-    this.#events.send(session.seal(type, payload), source);
+    this.#events.send([session.seal(type, payload)], source);
   }
 
   #receiveControl(message: Uint8Array, source: Source): void {

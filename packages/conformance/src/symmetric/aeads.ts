@@ -2,6 +2,7 @@ import type { Aead, AeadInfo } from '@cipherbay/core';
 import { checksOf, type Suite } from '../check.ts';
 import { expectBytes, expectRefusal } from '../expect.ts';
 import { flipped, sample } from '../samples.ts';
+import { expectGivenBuffers } from './aead-buffers.ts';
 import { expectRoundTrips } from './ciphers.ts';
 import { contractChecks } from './contract.ts';
 import { knownAnswers, longLength, questionsFor } from './known-answers.ts';
@@ -96,6 +97,7 @@ export const aeadSuite: Suite = function* ({ registry, algorithms }) {
       async 'refuses data that was changed'() {
         for (const [, open] of [usual, unusual]) await expectForgeriesRefused(open);
       },
+      'seals and opens into a given buffer': () => expectGivenBuffers(aead, Math.min(longLength(name), 20_000)),
       [SIZES]: () => expectSizes(aead),
     });
   }

@@ -82,6 +82,13 @@ export interface AeadKeyImplementation {
   seal(nonce: Uint8Array, plaintext: Uint8Array, aad: Uint8Array, tagLength: number): Uint8Array;
   /** Returns nothing when the tag is wrong. */
   open(nonce: Uint8Array, sealed: Uint8Array, aad: Uint8Array, tagLength: number): Uint8Array | undefined;
+  /**
+   * `seal`, into an `output` of just the right length. That starts where `plaintext` does, or shares no memory with
+   * it. `nonce` and `aad` are read before anything is written. Without this, core copies what `seal` returns.
+   */
+  sealInto?(nonce: Uint8Array, plaintext: Uint8Array, aad: Uint8Array, tagLength: number, output: Uint8Array): void;
+  /** `open`, likewise. When the tag is wrong it returns `false`, and leaves `output` all zeros. */
+  openInto?(nonce: Uint8Array, sealed: Uint8Array, aad: Uint8Array, tagLength: number, output: Uint8Array): boolean;
   /** Without these two, core streams by another route. `length` is the plaintext's, and is always given to CCM. */
   createSealer?(nonce: Uint8Array, aad: Uint8Array, tagLength: number, length?: number): SealState;
   createOpener?(nonce: Uint8Array, aad: Uint8Array, tagLength: number, length?: number): OpenState;

@@ -7,6 +7,7 @@ import type {
   MacState,
 } from '../engine/symmetric.ts';
 import type { Selected } from '../registry/preferences.ts';
+import { openInto, sealInto } from './aead/into.ts';
 import { computeMac, type MacKeying, type NoOptions } from './mac/mac.ts';
 
 class KeyInTwoEngines<T, Keyed extends { wipe?(): void }> {
@@ -65,6 +66,12 @@ export function divertingAead(selected: Selected<AeadImplementation>): typeof se
         keys.take(plaintext.length + aad.length).seal(nonce, plaintext, aad, tagLength),
       open: (nonce, sealed, aad, tagLength) =>
         keys.take(sealed.length - tagLength + aad.length).open(nonce, sealed, aad, tagLength),
+      sealInto: (nonce, plaintext, aad, tagLength, output) =>
+        sealInto(keys.take(plaintext.length + aad.length), nonce, plaintext, aad, tagLength, output),
+      openInto:
+        keys.usual.openInto &&
+        ((nonce, sealed, aad, tagLength, output) =>
+          openInto(keys.take(output.length + aad.length), nonce, sealed, aad, tagLength, output)),
       createSealer: keys.usual.createSealer?.bind(keys.usual),
       createOpener: keys.usual.createOpener?.bind(keys.usual),
       wipe: () => keys.wipe(),

@@ -59,13 +59,17 @@ class Key implements AeadKeyImplementation {
   }
 
   seal(nonce: Uint8Array, plaintext: Uint8Array, aad: Uint8Array, tagLength: number): Uint8Array {
-    const state = this.#encryptor(nonce, aad, tagLength);
-    // Every byte is written below, so the memory need not be cleared first.
+    // Every byte is written, so the memory need not be cleared first.
     const sealed = adopt(Buffer.allocUnsafeSlow(plaintext.length + tagLength));
-    inPieces(plaintext, (piece, at) => sealed.set(state.update(piece), at));
-    state.final();
-    sealed.set(state.getAuthTag(), plaintext.length);
+    this.sealInto(nonce, plaintext, aad, tagLength, sealed);
     return sealed;
+  }
+
+  sealInto(nonce: Uint8Array, plaintext: Uint8Array, aad: Uint8Array, tagLength: number, output: Uint8Array): void {
+    const state = this.#encryptor(nonce, aad, tagLength);
+    inPieces(plaintext, (piece, at) => output.set(state.update(piece), at));
+    state.final();
+    output.set(state.getAuthTag(), plaintext.length);
   }
 
   open(nonce: Uint8Array, sealed: Uint8Array, aad: Uint8Array, tagLength: number): Uint8Array | undefined {

@@ -13,24 +13,32 @@ export class WholeAeadKey implements AeadKeyImplementation {
   }
 
   seal(nonce: Uint8Array, plaintext: Uint8Array, aad: Uint8Array, tagLength: number): Uint8Array {
-    const machine = this.#machine;
     const sealed = new Uint8Array(plaintext.length + tagLength);
-    return machine.visit(this.#key, machine.layout.key, () => {
-      sealed.set(this.#pass(machine.functions.seal, nonce, aad, plaintext, sealed, tagLength), plaintext.length);
-      return sealed;
-    });
+    this.sealInto(nonce, plaintext, aad, tagLength, sealed);
+    return sealed;
   }
 
   open(nonce: Uint8Array, sealed: Uint8Array, aad: Uint8Array, tagLength: number): Uint8Array | undefined {
+    const plaintext = new Uint8Array(sealed.length - tagLength);
+    return this.openInto(nonce, sealed, aad, tagLength, plaintext) ? plaintext : undefined;
+  }
+
+  sealInto(nonce: Uint8Array, plaintext: Uint8Array, aad: Uint8Array, tagLength: number, output: Uint8Array): void {
     const machine = this.#machine;
-    const ciphertext = sealed.subarray(0, sealed.length - tagLength);
-    const plaintext = new Uint8Array(ciphertext.length);
-    return machine.visit(this.#key, machine.layout.key, () => {
-      const tag = this.#pass(machine.functions.open, nonce, aad, ciphertext, plaintext, tagLength);
-      if (equalBytes(tag, sealed.subarray(ciphertext.length))) return plaintext;
-      wipe(plaintext);
-      return undefined;
+    machine.visit(this.#key, machine.layout.key, () =>
+      output.set(this.#pass(machine.functions.seal, nonce, aad, plaintext, output, tagLength), plaintext.length),
+    );
+  }
+
+  openInto(nonce: Uint8Array, sealed: Uint8Array, aad: Uint8Array, tagLength: number, output: Uint8Array): boolean {
+    const machine = this.#machine;
+    const ciphertext = sealed.subarray(0, output.length);
+    const isAuthentic = machine.visit(this.#key, machine.layout.key, () => {
+      const tag = this.#pass(machine.functions.open, nonce, aad, ciphertext, output, tagLength);
+      return equalBytes(tag, sealed.subarray(output.length));
     });
+    if (!isAuthentic) wipe(output);
+    return isAuthentic;
   }
 
   wipe(): void {

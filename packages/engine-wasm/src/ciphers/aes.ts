@@ -72,6 +72,8 @@ export const aesGcm: AeadImplementation = {
     return {
       seal: whole.seal.bind(whole),
       open: whole.open.bind(whole),
+      sealInto: whole.sealInto.bind(whole),
+      openInto: whole.openInto.bind(whole),
       createSealer: (...parameters) => (streaming ??= streamingGcm(schedule)).createSealer(...parameters),
       createOpener: (...parameters) => (streaming ??= streamingGcm(schedule)).createOpener(...parameters),
       wipe() {

@@ -43,7 +43,7 @@ export class TlsConnection {
     this.role = setup.role;
     this.#events = events;
     this.#options = setup.options;
-    this.#channel = new Channel(setup.options, () => this.#pump());
+    this.#channel = new Channel(setup.options, () => this.#pump(), events.memory);
     this.#outbox = new Outbox(this.#channel, events);
     this.#guard = new HandshakeGuard(setup.options, this.#channel.inbox, (error) => this.destroy(error));
     const handshake = { channel: this.#channel, signal: () => this.#guard.signal, ...setup };

@@ -7,12 +7,15 @@ import type { NamedGroup } from '../protocol/groups.ts';
 import type { SignatureScheme } from '../protocol/signature-schemes.ts';
 import type { CipherSuite } from '../protocol/suites.ts';
 import type { TlsVersion } from '../protocol/versions.ts';
+import type { RecordMemory } from '../record/record.ts';
 
 /** `handshaking` comes again for a renegotiation or a late client certificate. `closed` and `failed` are final. */
 export type ConnectionState = 'handshaking' | 'open' | 'closed' | 'failed';
 
 /** How a connection reaches its transport and its application. */
 export interface ConnectionEvents {
+  /** @internal */
+  readonly memory?: RecordMemory;
   /** Bytes for the peer, in order. They are the callee's to keep. */
   send(parts: readonly Uint8Array[]): void;
   /** Our close_notify has gone to `send`, and nothing will follow it. */

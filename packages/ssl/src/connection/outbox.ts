@@ -2,7 +2,7 @@ import { copyBytes } from '@cipherbay/core/bytes';
 import type { Channel } from '../handshake/channel.ts';
 import type { Connected } from '../handshake/handshake.ts';
 import { WARNING } from '../protocol/alerts.ts';
-import { APPLICATION_DATA } from '../record/record.ts';
+import { APPLICATION_DATA, viewOf } from '../record/record.ts';
 import type { ConnectionEvents } from './info.ts';
 
 /** The writing half of a connection. */
@@ -25,9 +25,10 @@ export class Outbox {
 
   seal(connected: Connected, data: Uint8Array): void {
     const { writer } = this.#channel;
+    writer.expect(data.length);
     for (let offset = 0; offset < data.length; offset += writer.maxFragmentLength) {
       connected.beforeRecord();
-      writer.write(APPLICATION_DATA, data.subarray(offset, offset + writer.maxFragmentLength));
+      writer.write(APPLICATION_DATA, viewOf(data, offset, offset + writer.maxFragmentLength));
     }
   }
 

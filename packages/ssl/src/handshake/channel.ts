@@ -22,7 +22,7 @@ import {
 } from '../protocol/alerts.ts';
 import { TLS12, TLS13, versionName } from '../protocol/versions.ts';
 import { Inbox, type Incoming } from '../record/inbox.ts';
-import { ALERT, CHANGE_CIPHER_SPEC, MAX_PLAINTEXT, type RecordProtection } from '../record/record.ts';
+import { ALERT, CHANGE_CIPHER_SPEC, FRESH_MEMORY, MAX_PLAINTEXT, type RecordProtection } from '../record/record.ts';
 import { RecordWriter } from '../record/record-writer.ts';
 import { Transcript } from '../secrets/transcript.ts';
 
@@ -41,7 +41,7 @@ export function unexpected({ type }: RawMessage, instead: string): TlsError {
  * the message that it wants next and gets no other, so its code is the state machine.
  */
 export class Channel {
-  readonly inbox = new Inbox();
+  readonly inbox: Inbox;
   readonly writer: RecordWriter;
   transcript = new Transcript();
   /** Whether application data may come between messages, as it may early in a renegotiation. */
@@ -59,8 +59,9 @@ export class Channel {
   #destroyed = false;
 
   /** `onWaiting` is told when a handshake begins to wait for a message. */
-  constructor({ maxSendFragment, recordPadding, onMessage }: ConnectionOptions, onWaiting: () => void) {
-    this.writer = new RecordWriter(maxSendFragment ?? MAX_PLAINTEXT, recordPadding || 1);
+  constructor({ maxSendFragment, recordPadding, onMessage }: ConnectionOptions, onWaiting: () => void, memory = FRESH_MEMORY) {
+    this.inbox = new Inbox(memory.forPlaintext);
+    this.writer = new RecordWriter(maxSendFragment ?? MAX_PLAINTEXT, recordPadding || 1, memory.forRecords);
     this.#onMessage = onMessage;
     this.#onWaiting = onWaiting;
   }

@@ -4,18 +4,19 @@ import { TlsError } from '../protocol/alerts.ts';
 import type { AeadCipher } from '../protocol/suites.ts';
 import { TLS12 } from '../protocol/versions.ts';
 import {
+  type Allocate,
   APPLICATION_DATA,
+  HEADER_LENGTH,
   MAX_PLAINTEXT,
   mixSequence,
   type PlainRecord,
   pseudoHeader,
   recordHeader,
   type RecordProtection,
-  viewOf,
 } from './record.ts';
+import type { RecordOutput } from './record-output.ts';
 
 export const NONCE_LENGTH = 12;
-const LONG_RECORD = 8192;
 
 /** What the two AEAD record formats share. */
 abstract class AeadProtection {
@@ -46,15 +47,13 @@ abstract class AeadProtection {
     return mixSequence(this.#nonce, NONCE_LENGTH - 8, this.sequence);
   }
 
-  protected encrypt(nonce: Uint8Array, plaintext: Uint8Array, aad: Uint8Array, output: Uint8Array[]): void {
-    if (plaintext.length < LONG_RECORD) output.push(this.key.seal(nonce, plaintext, aad));
-    else this.key.sealInParts(nonce, plaintext, aad, output);
-  }
-
-  protected decrypt(nonce: Uint8Array, sealed: Uint8Array, aad: Uint8Array): Uint8Array | undefined {
-    if (sealed.length < this.cipher.tagLength) return undefined;
+  protected decrypt(nonce: Uint8Array, sealed: Uint8Array, aad: Uint8Array, allocate: Allocate): Uint8Array | undefined {
+    const length = sealed.length - this.cipher.tagLength;
+    if (length < 0) return undefined;
     try {
-      const plaintext = this.key.open(nonce, sealed, aad);
+      const room = this.key.opensInPlace ? allocate(length) : undefined;
+      if (room) this.key.openInto(nonce, sealed, room, aad);
+      const plaintext = room ?? this.key.open(nonce, sealed, aad);
       this.sequence++;
       return plaintext;
     } catch (error) {
@@ -64,28 +63,27 @@ abstract class AeadProtection {
   }
 }
 
-/** Sealing is synchronous, so every connection can assemble its plaintext in the same place. */
-let scratch: Uint8Array | undefined;
-
 /** RFC 8446 section 5.2. */
 export class Tls13Protection extends AeadProtection implements RecordProtection {
   readonly maxExpansion = 256;
   readonly hidesType = true;
+  readonly overhead = 1 + this.cipher.tagLength;
 
-  seal(type: number, fragment: Uint8Array, output: Uint8Array[], padding: number): void {
-    scratch ??= new Uint8Array(MAX_PLAINTEXT + 1);
-    const inner = viewOf(scratch, 0, fragment.length + 1 + padding);
-    inner.set(fragment);
-    inner[fragment.length] = type;
-    if (padding > 0) inner.fill(0, fragment.length + 1);
-    const header = recordHeader(APPLICATION_DATA, TLS12, inner.length + this.cipher.tagLength);
-    output.push(header);
-    this.encrypt(this.nonce(), inner, header, output);
+  seal(type: number, fragment: Uint8Array, output: RecordOutput, padding: number): void {
+    const end = HEADER_LENGTH + fragment.length + 1 + padding;
+    const record = output.reserve(end + this.cipher.tagLength);
+    recordHeader(APPLICATION_DATA, TLS12, record.length - HEADER_LENGTH, record);
+    record.set(fragment, HEADER_LENGTH);
+    record[HEADER_LENGTH + fragment.length] = type;
+    if (padding > 0) record.fill(0, end - padding, end);
+    const [header, inner] = [record.subarray(0, HEADER_LENGTH), record.subarray(HEADER_LENGTH, end)];
+    this.key.sealInto(this.nonce(), inner, record.subarray(HEADER_LENGTH), header);
+    output.commit(record.length);
     this.sequence++;
   }
 
-  open(header: Uint8Array, body: Uint8Array): PlainRecord | undefined {
-    const inner = this.decrypt(this.nonce(), body, header);
+  open(header: Uint8Array, body: Uint8Array, allocate: Allocate): PlainRecord | undefined {
+    const inner = this.decrypt(this.nonce(), body, header, allocate);
     if (!inner) return undefined;
     if (inner.length > MAX_PLAINTEXT + 1) throw new TlsError('record_overflow', 'the peer padded a record past 16 KiB');
     let end = inner.length - 1;
@@ -101,16 +99,21 @@ export class Tls13Protection extends AeadProtection implements RecordProtection 
 export class Tls12AeadProtection extends AeadProtection implements RecordProtection {
   readonly maxExpansion = 2048;
   readonly hidesType = false;
+  readonly overhead = this.cipher.explicitNonceLength + this.cipher.tagLength;
 
-  seal(type: number, fragment: Uint8Array, output: Uint8Array[]): void {
-    const { explicitNonceLength, tagLength } = this.cipher;
+  seal(type: number, fragment: Uint8Array, output: RecordOutput): void {
+    const { explicitNonceLength } = this.cipher;
     const nonce = this.nonce();
-    output.push(recordHeader(type, TLS12, explicitNonceLength + fragment.length + tagLength));
-    if (explicitNonceLength > 0) output.push(nonce.slice(-explicitNonceLength));
-    this.encrypt(nonce, fragment, pseudoHeader(this.sequence++, type, TLS12, fragment.length), output);
+    const record = output.reserve(HEADER_LENGTH + fragment.length + this.overhead);
+    recordHeader(type, TLS12, record.length - HEADER_LENGTH, record);
+    for (let i = 0; i < explicitNonceLength; i++) record[HEADER_LENGTH + i] = nonce[NONCE_LENGTH - explicitNonceLength + i]!;
+    const aad = pseudoHeader(this.sequence, type, TLS12, fragment.length);
+    this.key.sealInto(nonce, fragment, record.subarray(HEADER_LENGTH + explicitNonceLength), aad);
+    output.commit(record.length);
+    this.sequence++;
   }
 
-  open(header: Uint8Array, body: Uint8Array): PlainRecord | undefined {
+  open(header: Uint8Array, body: Uint8Array, allocate: Allocate): PlainRecord | undefined {
     const { explicitNonceLength, tagLength } = this.cipher;
     const type = header[0]!;
     const length = body.length - explicitNonceLength - tagLength;
@@ -118,7 +121,7 @@ export class Tls12AeadProtection extends AeadProtection implements RecordProtect
     const nonce = this.nonce();
     nonce.set(body.subarray(0, explicitNonceLength), NONCE_LENGTH - explicitNonceLength);
     const aad = pseudoHeader(this.sequence, type, TLS12, length);
-    const fragment = this.decrypt(nonce, body.subarray(explicitNonceLength), aad);
+    const fragment = this.decrypt(nonce, body.subarray(explicitNonceLength), aad, allocate);
     return fragment && { type, fragment };
   }
 }

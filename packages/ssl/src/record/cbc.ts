@@ -3,6 +3,7 @@ import { concatBytes, copyBytes, equalBytes, wipe } from '@cipherbay/core/bytes'
 import type { CbcCipher } from '../protocol/suites.ts';
 import { TLS10 } from '../protocol/versions.ts';
 import { HEADER_LENGTH, type PlainRecord, pseudoHeader, recordHeader, type RecordProtection } from './record.ts';
+import type { RecordOutput } from './record-output.ts';
 
 export interface CbcParameters {
   readonly cipher: CbcCipher;
@@ -54,6 +55,7 @@ export class CbcProtection implements RecordProtection {
   readonly maxExpansion = 2048;
   readonly hidesType = false;
   readonly predictableIv: boolean;
+  readonly overhead: number;
   sequence = 0;
   readonly #registry: Registry;
   readonly #parameters: CbcParameters;
@@ -71,13 +73,14 @@ export class CbcProtection implements RecordProtection {
     this.#chainedIv = copyBytes(iv);
     this.#mac = registry.hmac(parameters.macDigest).withKey(macKey);
     this.#digest = registry.digest(parameters.macDigest);
+    this.overhead = 2 * parameters.cipher.blockSize + this.#digest.info.size;
   }
 
-  seal(type: number, fragment: Uint8Array, output: Uint8Array[]): void {
+  seal(type: number, fragment: Uint8Array, output: RecordOutput): void {
     const { encryptThenMac, version } = this.#parameters;
     const withMac = (data: Uint8Array): Uint8Array => concatBytes([data, this.#authenticate(type, data)]);
     const body = encryptThenMac ? withMac(this.#encrypt(fragment)) : this.#encrypt(withMac(fragment));
-    output.push(recordHeader(type, version, body.length), body);
+    output.add(recordHeader(type, version, body.length), body);
     this.sequence++;
   }
 

@@ -2,7 +2,7 @@ import { copyBytes } from '@cipherbay/core/bytes';
 import { MESSAGE_HEADER_LENGTH, messageName, messageTypes, type RawMessage } from '../messages/message.ts';
 import { TlsError } from '../protocol/alerts.ts';
 import { ByteQueue } from './byte-queue.ts';
-import { ALERT, APPLICATION_DATA, CHANGE_CIPHER_SPEC, HANDSHAKE, type PlainRecord } from './record.ts';
+import { ALERT, APPLICATION_DATA, CHANGE_CIPHER_SPEC, FRESH_MEMORY, HANDSHAKE, type PlainRecord } from './record.ts';
 import { RecordReader } from './record-reader.ts';
 
 export type Incoming =
@@ -15,13 +15,17 @@ const MAX_IDLE_RECORDS = 32;
 
 /** Turns records into whole messages, alerts and data, by the rules of RFC 8446 section 5.1. */
 export class Inbox {
-  readonly records = new RecordReader();
+  readonly records: RecordReader;
   /** RFC 8446 appendix D.4: during a TLS 1.3 handshake it means nothing. */
   dropsChangeCipherSpec = false;
   /** How many more bytes of handshake messages the peer may send. */
   allowance = 0;
   readonly #fragments = new ByteQueue();
   #idleRecords = 0;
+
+  constructor(allocate = FRESH_MEMORY.forPlaintext) {
+    this.records = new RecordReader(allocate);
+  }
 
   /** Returns nothing until more has arrived. */
   next(): Incoming | undefined {

@@ -4,6 +4,8 @@ import { describeVersion, TLS13 } from '../protocol/versions.ts';
 import { ByteQueue } from './byte-queue.ts';
 import {
   ALERT,
+  type Allocate,
+  FRESH_MEMORY,
   APPLICATION_DATA,
   CHANGE_CIPHER_SPEC,
   HEADER_LENGTH,
@@ -46,6 +48,11 @@ export class RecordReader {
   #header: Uint8Array | undefined;
   #protection: RecordProtection | undefined;
   #skippable = 0;
+  readonly #allocate: Allocate;
+
+  constructor(allocate = FRESH_MEMORY.forPlaintext) {
+    this.#allocate = allocate;
+  }
 
   /** Bytes that have arrived, of records that are not yet opened. */
   get backlog(): number {
@@ -120,7 +127,7 @@ export class RecordReader {
       if (type === CHANGE_CIPHER_SPEC || (type === ALERT && this.acceptsPlainAlert)) return { type, fragment: body };
       throw new TlsError('unexpected_message', 'the peer sent plaintext after it should have begun to encrypt');
     }
-    const record = protection.open(header, body);
+    const record = protection.open(header, body, this.#allocate);
     if (!record) {
       if (this.#skippable > 0) return undefined;
       throw new TlsError('bad_record_mac', 'a record failed authentication: it was damaged, forged or reordered');

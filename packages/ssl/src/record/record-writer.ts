@@ -1,6 +1,7 @@
 import { concatBytes } from '@cipherbay/core/bytes';
 import { TLS10 } from '../protocol/versions.ts';
-import { APPLICATION_DATA, HANDSHAKE, recordHeader, type RecordProtection, viewOf } from './record.ts';
+import { type Allocate, APPLICATION_DATA, HANDSHAKE, HEADER_LENGTH, recordHeader, type RecordProtection, viewOf } from './record.ts';
+import { RecordOutput } from './record-output.ts';
 
 /** Cuts outgoing data into records, seals them and holds them until they are taken. */
 export class RecordWriter {
@@ -8,11 +9,12 @@ export class RecordWriter {
   version = TLS10;
   maxFragmentLength: number;
   readonly #paddingBlock: number;
+  readonly #output: RecordOutput;
   #protection: RecordProtection | undefined;
   #messages: Uint8Array[] = [];
-  #output: Uint8Array[] = [];
 
-  constructor(maxFragmentLength: number, paddingBlock: number) {
+  constructor(maxFragmentLength: number, paddingBlock: number, allocate: Allocate) {
+    this.#output = new RecordOutput(allocate);
     this.#paddingBlock = paddingBlock;
     this.maxFragmentLength = maxFragmentLength;
   }
@@ -33,6 +35,12 @@ export class RecordWriter {
     this.#messages.push(message);
   }
 
+  /** Says that this much data is coming, so that its records can lie in one piece of memory. */
+  expect(length: number): void {
+    const perRecord = HEADER_LENGTH + (this.#protection?.overhead ?? 0) + this.#paddingBlock - 1;
+    this.#output.expect(length + Math.ceil(length / this.maxFragmentLength) * perRecord);
+  }
+
   write(type: number, data: Uint8Array): void {
     this.#sealMessages();
     // Against BEAST: a record of one byte makes the IV of the rest unpredictable.
@@ -43,19 +51,17 @@ export class RecordWriter {
 
   writeUnprotected(type: number, data: Uint8Array): void {
     this.#sealMessages();
-    this.#output.push(recordHeader(type, this.version, data.length), data);
+    this.#output.add(recordHeader(type, this.version, data.length), data);
   }
 
   take(): Uint8Array[] {
     this.#sealMessages();
-    const output = this.#output;
-    this.#output = [];
-    return output;
+    return this.#output.take();
   }
 
   destroy(): void {
     this.#messages = [];
-    this.#output = [];
+    this.#output.take();
     this.#protection?.destroy();
   }
 
@@ -75,7 +81,7 @@ export class RecordWriter {
     for (let offset = 0; offset < data.length; offset += this.maxFragmentLength) {
       const fragment = viewOf(data, offset, offset + this.maxFragmentLength);
       if (this.#protection) this.#protection.seal(type, fragment, this.#output, this.#padding(fragment.length));
-      else this.#output.push(recordHeader(type, this.version, fragment.length), fragment);
+      else this.#output.add(recordHeader(type, this.version, fragment.length), fragment);
     }
   }
 }

@@ -1,4 +1,5 @@
 import { TlsError } from '../protocol/alerts.ts';
+import type { RecordOutput } from './record-output.ts';
 
 /** ContentType, RFC 8446 section 5.1. */
 export const CHANGE_CIPHER_SPEC = 20;
@@ -14,6 +15,19 @@ export interface PlainRecord {
   readonly fragment: Uint8Array;
 }
 
+/** Gives `length` bytes that nobody else holds. They need not be zeros. */
+export type Allocate = (length: number) => Uint8Array;
+
+/** Where a connection's memory comes from, for a transport that has a cheaper source than the language's. */
+export interface RecordMemory {
+  readonly forRecords: Allocate;
+  readonly forPlaintext: Allocate;
+}
+
+const allocate: Allocate = (length) => new Uint8Array(length);
+
+export const FRESH_MEMORY: RecordMemory = { forRecords: allocate, forPlaintext: allocate };
+
 /** The keys of one direction, with its sequence number. */
 export interface RecordProtection {
   /** How many records it has sealed or opened. */
@@ -24,15 +38,17 @@ export interface RecordProtection {
   readonly hidesType: boolean;
   /** Whether a record's IV is known before its plaintext is chosen, as with CBC in TLS 1.0. */
   readonly predictableIv: boolean;
-  /** Appends the record to `output`, in one or more parts. Only TLS 1.3 adds the `padding` zeros. */
-  seal(type: number, fragment: Uint8Array, output: Uint8Array[], padding: number): void;
+  /** The most that `seal` adds to a fragment, besides the header and the padding. */
+  readonly overhead: number;
+  /** Appends the record to `output`. Only TLS 1.3 adds the `padding` zeros. */
+  seal(type: number, fragment: Uint8Array, output: RecordOutput, padding: number): void;
   /** Returns nothing, and leaves the sequence number alone, when the record is not authentic. */
-  open(header: Uint8Array, body: Uint8Array): PlainRecord | undefined;
+  open(header: Uint8Array, body: Uint8Array, allocate: Allocate): PlainRecord | undefined;
   destroy(): void;
 }
 
-export function recordHeader(type: number, version: number, length: number): Uint8Array {
-  const header = new Uint8Array(HEADER_LENGTH);
+/** Writes at the start of `header`, if that is given. */
+export function recordHeader(type: number, version: number, length: number, header: Uint8Array = new Uint8Array(HEADER_LENGTH)): Uint8Array {
   header[0] = type;
   header[1] = version >> 8;
   header[2] = version;

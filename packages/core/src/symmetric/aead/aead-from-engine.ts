@@ -24,11 +24,13 @@ function withStreaming(
   parts: (key: Uint8Array) => AeadParts,
   key: Uint8Array,
 ): AeadKeyImplementation {
-  let built: Required<AeadKeyImplementation> | undefined;
-  const streaming = (): Required<AeadKeyImplementation> => (built ??= aeadFromParts(parts(key)));
+  let built: ReturnType<typeof aeadFromParts> | undefined;
+  const streaming = (): ReturnType<typeof aeadFromParts> => (built ??= aeadFromParts(parts(key)));
   return {
     seal: whole.seal.bind(whole),
     open: whole.open.bind(whole),
+    sealInto: whole.sealInto?.bind(whole),
+    openInto: whole.openInto?.bind(whole),
     createSealer: (...parameters) => streaming().createSealer(...parameters),
     createOpener: (...parameters) => streaming().createOpener(...parameters),
     wipe() {

@@ -9,6 +9,7 @@ import type { Selected } from '../../registry/preferences.ts';
 import { checkBytes } from '../../bytes/checks.ts';
 import { checkInteger, checkLength, EMPTY, wipedError } from '../checks.ts';
 import { buffered, CipherContext } from '../stream.ts';
+import { openInto, sealInto } from './into.ts';
 import { counted, forgeryError, opening, sealing } from './streams.ts';
 
 export interface AeadKeyOptions {
@@ -40,6 +41,12 @@ function longestMessage({ mode }: AeadInfo, nonceLength: number): number {
   return mode === 'gcm' ? 2 ** 36 - 32 : 2 ** 38 - 64;
 }
 
+function roomIn(output: Uint8Array, length: number): Uint8Array {
+  if (checkBytes(output, 'output').length === length) return output;
+  if (output.length > length) return output.subarray(0, length);
+  throw new CipherbayError('ERR_DATA_LENGTH', `the output has room for ${output.length} bytes, and needs ${length}`);
+}
+
 /** An AEAD with its key set up. A nonce must never be used twice to seal under one key. */
 export class AeadKey {
   readonly info: AeadInfo;
@@ -62,12 +69,19 @@ export class AeadKey {
     return this.#live().seal(nonce, message, associated, this.tagLength);
   }
 
-  /** @internal Like `seal`, but appends to `output` in parts, which spares some engines a copy of a long message. */
-  sealInParts(nonce: Uint8Array, plaintext: Uint8Array, aad: Uint8Array, output: Uint8Array[]): void {
-    this.#check(nonce, aad, checkBytes(plaintext, 'plaintext').length);
-    const state = this.#live().createSealer?.(nonce, aad, this.tagLength, plaintext.length);
-    if (state) output.push(state.update(plaintext), state.final());
-    else output.push(this.seal(nonce, plaintext, aad));
+  /**
+   * `seal`, into the start of `output`, which may overlap the plaintext. Returns how many bytes it wrote.
+   *
+   * @example
+   * const length = key.sealInto(nonce, packet.subarray(0, size), packet, aad);
+   */
+  sealInto(nonce: Uint8Array, plaintext: Data, output: Uint8Array, aad: Data = EMPTY): number {
+    const message = dataBytes(plaintext, 'plaintext');
+    const associated = dataBytes(aad, AAD);
+    const length = message.length + this.tagLength;
+    this.#check(nonce, associated, message.length);
+    sealInto(this.#live(), nonce, message, associated, this.tagLength, roomIn(output, length));
+    return length;
   }
 
   /** Returns the plaintext, or throws `ERR_AUTHENTICATION`. */
@@ -80,6 +94,29 @@ export class AeadKey {
     const plaintext = length < 0 ? undefined : key.open(nonce, message, associated, this.tagLength);
     if (!plaintext) throw forgeryError();
     return plaintext;
+  }
+
+  /**
+   * `open`, into the start of `output`, which may overlap the sealed data. Returns the plaintext's length. After
+   * `ERR_AUTHENTICATION`, zeros stand where the plaintext would have been.
+   *
+   * @example
+   * const plaintext = packet.subarray(0, key.openInto(nonce, packet, packet, aad));
+   */
+  openInto(nonce: Uint8Array, sealed: Binary, output: Uint8Array, aad: Data = EMPTY): number {
+    const message = binaryBytes(sealed, 'sealed data');
+    const associated = dataBytes(aad, AAD);
+    const length = message.length - this.tagLength;
+    this.#check(nonce, associated, length);
+    const key = this.#live();
+    const room = roomIn(output, Math.max(length, 0));
+    if (length < 0 || !openInto(key, nonce, message, associated, this.tagLength, room)) throw forgeryError();
+    return length;
+  }
+
+  /** @internal Whether `openInto` spares the engine an allocation. Otherwise it costs a copy more than `open`. */
+  get opensInPlace(): boolean {
+    return this.#key?.openInto !== undefined;
   }
 
   /** `final` ends with the tag. */

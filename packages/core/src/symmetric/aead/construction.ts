@@ -19,7 +19,7 @@ type Arguments = Parameters<AeadParts['start']>;
  * @example
  * const aead = { withKey: (key) => aeadFromParts(gcmParts(modeKey(key))) };
  */
-export function aeadFromParts(parts: AeadParts): Required<AeadKeyImplementation> {
+export function aeadFromParts(parts: AeadParts): Required<Omit<AeadKeyImplementation, 'sealInto' | 'openInto'>> {
   checkArgument(parts, 'parts', 'object');
   function pass(direction: Direction, ...parameters: Arguments): SealState {
     const { cipher, mac } = parts.start(...parameters);
