@@ -5,7 +5,7 @@ import { aes, aesCbc, aesCtr, aesGcm } from './ciphers/aes.ts';
 import { chacha20, chacha20Poly1305, poly1305 } from './ciphers/chacha.ts';
 import { wasmBase } from './base.ts';
 import { legacyDigests, sha2Digests, sha3Digests } from './digests/index.ts';
-import { shortCalls } from './short-calls.ts';
+import { quickKeys, shortCalls } from './short-calls.ts';
 
 const eachKeySize = <T>(mode: string, implementation: T): Record<string, T> =>
   Object.fromEntries([128, 192, 256].map((bits) => [`aes-${bits}-${mode}`, implementation]));
@@ -74,5 +74,5 @@ export const mlKemFamily = (): EngineFamily =>
  */
 export function wasmEngineOf(families: readonly EngineFamily[]): Engine {
   checkArgument(families, 'families', 'array');
-  return Object.assign(joinFamilies(families), wasmBase(), { shortCalls: shortCalls() });
+  return Object.assign(joinFamilies(families), wasmBase(), { shortCalls: shortCalls(), quickKeys: quickKeys() });
 }

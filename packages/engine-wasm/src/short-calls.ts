@@ -21,3 +21,8 @@ export function shortCalls(): Engine['shortCalls'] {
     ...upTo(2048, ['chacha20-poly1305']),
   ]);
 }
+
+/** Where these kernels beat OpenSSL, which has no tuned code for P-384 and a small table for Curve25519's base point. */
+export function quickKeys(): Engine['quickKeys'] {
+  return { 'p-384': ['generate', 'sign', 'verify', 'derive'], ed25519: ['generate', 'sign'], x25519: ['generate'] };
+}

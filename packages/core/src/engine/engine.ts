@@ -15,6 +15,9 @@ import type {
 /** Implementations under their algorithms' canonical names. */
 export type Implementations<T> = Readonly<Partial<Record<string, T>>>;
 
+/** The operations for which a registry looks for a quicker engine. */
+export type KeyOperation = 'generate' | 'sign' | 'verify' | 'derive';
+
 /** A setting or action that an engine describes, so that config files and `cipherbay engine` can drive it. */
 export type ControlCommand = {
   readonly name: string;
@@ -46,6 +49,10 @@ export interface Engine {
    * name, and for HMAC and HKDF as `hmac-sha256` and `hkdf-sha256`.
    */
   readonly shortCalls?: Implementations<number>;
+  /** Lets a registry send a busy key operation to an engine that lists it in {@link quickKeys}. */
+  readonly yieldsKeys?: boolean;
+  /** For each key algorithm, the operations at which this engine beats one with {@link yieldsKeys}. */
+  readonly quickKeys?: Implementations<readonly KeyOperation[]>;
   /** Fetches the code of an engine that defers it. The command line and config files wait for this when they name it. */
   load?(): Promise<void>;
   /** Runs before the first use, and throws if the engine cannot work here. */

@@ -26,6 +26,8 @@ const FORWARDED: Record<Exclude<keyof Engine, keyof EngineOutline | 'keyStore' |
   answers: true,
   costlyCalls: true,
   shortCalls: true,
+  yieldsKeys: true,
+  quickKeys: true,
   commands: true,
   digests: true,
   blockCiphers: true,

@@ -1,5 +1,6 @@
 import { checkArgument, checkOptions } from '../arguments.ts';
 import { type Binary, binaryBytes, type Data, dataBytes } from '../bytes/data.ts';
+import type { KeyOperation } from '../engine/engine.ts';
 import type { PrivateOperations } from '../engine/public-key.ts';
 import { CipherbayError } from '../errors.ts';
 import type { Registry } from '../registry/registry.ts';
@@ -47,6 +48,8 @@ export interface Custody extends Backend<PrivateOperations> {
 }
 
 type Plan = (operations: PrivateOperations) => Task<Uint8Array> | undefined;
+
+const OPERATIONS: Partial<Record<string, KeyOperation>> = { signatures: 'sign', 'key agreement': 'derive' };
 
 export class PrivateKeyHandle implements PrivateKey {
   readonly type: KeyType;
@@ -189,7 +192,7 @@ export class PrivateKeyHandle implements PrivateKey {
   async engineFor(params: SchemeParams, options: KeyOperationOptions = {}): Promise<string> {
     checkArgument(params, 'params', 'object');
     checkOptions(options);
-    return (await this.#live().select(params.scheme, this.#planFor(params), options)).engine;
+    return (await this.#live().select(params.scheme, this.#planFor(params), options, this.#operationOf(params))).engine;
   }
 
   export(): PrivateKeyData {
@@ -244,7 +247,11 @@ export class PrivateKeyHandle implements PrivateKey {
         return task(context);
       };
     };
-    return perform(this.#live(), what, guarded, options);
+    return perform(this.#live(), what, guarded, options, this.#operationOf(params));
+  }
+
+  #operationOf({ scheme }: SchemeParams): KeyOperation | undefined {
+    return OPERATIONS[purposeOf(this.#key, scheme)];
   }
 
   #require(scheme: Scheme): void {

@@ -1,5 +1,6 @@
 import { checkArgument, checkOptions } from '../arguments.ts';
 import { type Binary, binaryBytes, type Data, dataBytes } from '../bytes/data.ts';
+import type { KeyOperation } from '../engine/engine.ts';
 import type { Encapsulation, PublicOperations } from '../engine/public-key.ts';
 import { checkRegistry } from '../check-registry.ts';
 import type { Registry } from '../registry/registry.ts';
@@ -87,6 +88,7 @@ class PublicKeyHandle implements PublicKey {
       `${params.scheme} verification`,
       (ops) => planVerify(key, ops, resolved, message, signature),
       options,
+      'verify',
     );
   }
 
@@ -106,7 +108,7 @@ class PublicKeyHandle implements PublicKey {
     const { isWellFormed, planVerifyDigest } = verification ?? (await verifying());
     if (!isWellFormed(key, resolved, signature)) return false;
     const what = `${params.scheme} verification of a digest`;
-    return this.#perform(what, (ops) => planVerifyDigest(key, ops, resolved, () => digest, signature), options);
+    return this.#perform(what, (ops) => planVerifyDigest(key, ops, resolved, () => digest, signature), options, 'verify');
   }
 
   createVerifier(params: SignatureParams, options?: KeyOperationOptions): Verifier {
@@ -175,15 +177,16 @@ class PublicKeyHandle implements PublicKey {
       if (isEncryption(params)) return planEncrypt(key, ops, resolveEncryption(key, params), EMPTY);
       return ops.encapsulate?.bind(ops);
     };
-    return (await key.backend.select(params.scheme, plan, options)).engine;
+    return (await key.backend.select(params.scheme, plan, options, isSignature(key, params) ? 'verify' : undefined)).engine;
   }
 
   #perform<Result>(
     what: string,
     plan: (ops: PublicOperations) => Task<Result> | undefined,
     options: KeyOperationOptions,
+    operation?: KeyOperation,
   ): Promise<Result> {
-    return perform(this.#use().backend, what, plan, options);
+    return perform(this.#use().backend, what, plan, options, operation);
   }
 
   /** Most keys in a certificate store are never used, so all the work waits until here. */

@@ -45,7 +45,7 @@ export function softwareKey(registry: Registry, data: PrivateKeyData, origin: 'g
   });
   return new PrivateKeyHandle(registry, publicKey, {
     schemes: schemesOf(data),
-    select: (what, pick, choice) => backend.select(what, pick, choice),
+    select: (what, pick, choice, operation) => backend.select(what, pick, choice, operation),
     rejectionSecret: () => bigIntToBytes((data as RsaPrivateData).d, byteLength((data as RsaPrivateData).n)),
     nonceSecret: () => nonceSecretOf(live() as EcPrivateData | DsaPrivateData),
     check: async (key, options) => (await import('./checks.ts')).checkPrivate(registry, key, data, options),

@@ -1,10 +1,11 @@
 import { Catalogue } from '../algorithms/catalogue.ts';
 import { type AlgorithmClass, algorithmClasses, type AlgorithmInfo } from '../algorithms/info.ts';
 import { checkArgument, checkOptions } from '../arguments.ts';
-import type { Engine } from '../engine/engine.ts';
+import type { Engine, KeyOperation } from '../engine/engine.ts';
 import type { Offers } from '../engine/offers.ts';
 import type { Awaitable } from '../engine/public-key.ts';
 import { CipherbayError } from '../errors.ts';
+import { BusyKeys } from './busy-keys.ts';
 import { EngineHandle } from './engine-handle.ts';
 import { Defaults, type EngineChoice, notImplemented, type Selected } from './preferences.ts';
 import { ShortCalls, type Shortcut } from './short-calls.ts';
@@ -143,8 +144,10 @@ export class EngineRegistry {
     pick: (engine: Engine) => Awaitable<T | undefined>,
     choice?: EngineChoice,
     what = info.name,
+    operation?: KeyOperation,
   ): Promise<Selected<T>> {
-    const candidates = this.candidates(info, choice);
+    const isFree = operation && choice?.engine === undefined && !this.#defaults.covers(info);
+    const candidates = isFree ? this.#busyKeys(info, operation).take() : this.candidates(info, choice);
     for (const candidate of candidates) {
       const implementation = candidate.available ? await pick(candidate.init()) : undefined;
       if (implementation !== undefined) return this.#selected(info, candidate, implementation);
@@ -157,6 +160,13 @@ export class EngineRegistry {
     const named = this.engine(choice.engine);
     named.init();
     return [named];
+  }
+
+  #busyKeys(info: AlgorithmInfo, operation: KeyOperation): BusyKeys {
+    return this.remember(operation, info.name, undefined, () => {
+      const onMove = ({ id }: EngineHandle): void => this.#trace?.(`${info.name}, to ${operation} when busy`, id);
+      return new BusyKeys(this.candidates(info, undefined), info.name, operation, onMove);
+    });
   }
 
   #shortcut<T>(

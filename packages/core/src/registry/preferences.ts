@@ -39,7 +39,7 @@ export class Defaults {
 
   /** Whether any default applies to an algorithm. */
   covers(info: AlgorithmInfo, base = info): boolean {
-    return scopesOf(info, base).some((scope) => this.#byScope.has(scope));
+    return this.#byScope.size > 0 && scopesOf(info, base).some((scope) => this.#byScope.has(scope));
   }
 
   /** The engines to try, in order: the defaults from the narrowest scope out, then the rest as they were added. */

@@ -1,3 +1,4 @@
+import { getFips } from 'node:crypto';
 import type { Engine } from '@cipherbay/core';
 import { checkOptions } from '@cipherbay/core/engine/base';
 import { availableKeys } from './availability.ts';
@@ -33,6 +34,9 @@ export function nativeEngine(options: NativeEngineOptions = {}): Engine {
     id: 'native',
     name: 'CPU instructions through node:crypto',
     costlyCalls: true,
+    get yieldsKeys() {
+      return !getFips();
+    },
     get digests() {
       return (digests ??= findDigests());
     },

@@ -2,7 +2,7 @@
 
 import { abortable } from '../../abortable.ts';
 import { checkOptions } from '../../arguments.ts';
-import type { Engine } from '../../engine/engine.ts';
+import type { Engine, KeyOperation } from '../../engine/engine.ts';
 import type { Awaitable, KeyImplementation, ModularArithmetic, OperationContext } from '../../engine/public-key.ts';
 import { CipherbayError, messageOf, throwIfAborted } from '../../errors.ts';
 import type { Registry } from '../../registry/registry.ts';
@@ -27,7 +27,7 @@ export type Task<Result> = (context: OperationContext) => Awaitable<Result>;
 
 export interface Backend<Operations> {
   /** The first thing that `pick` finds. `what` names it if there is none. */
-  select<T>(what: string, pick: (operations: Operations) => T | undefined, choice: EngineChoice): Promise<Selected<T>>;
+  select<T>(what: string, pick: (operations: Operations) => T | undefined, choice: EngineChoice, operation?: KeyOperation): Promise<Selected<T>>;
 }
 
 /** Asks each engine that has an algorithm in turn. */
@@ -37,6 +37,7 @@ export function selectImplementation<T>(
   what: string,
   pick: (implementation: KeyImplementation, engine: Engine) => Awaitable<T | undefined>,
   choice: EngineChoice,
+  operation?: KeyOperation,
 ): Promise<Selected<T>> {
   const info = describeKey(key);
   const algorithm = info.servedBy ?? info.name;
@@ -44,7 +45,7 @@ export function selectImplementation<T>(
     const implementation = engine.keys?.[algorithm];
     return implementation && pick(implementation, engine);
   };
-  return registry.selectAsync(info.servedBy ? registry.catalogue.get('key', algorithm) : info, ask, choice, what);
+  return registry.selectAsync(info.servedBy ? registry.catalogue.get('key', algorithm) : info, ask, choice, what, operation);
 }
 
 /** The arithmetic of the first engine that takes numbers of all these sizes. */
@@ -79,7 +80,7 @@ export class SoftwareBackend<Operations> implements Backend<Operations> {
     this.#load = load;
   }
 
-  select<T>(what: string, pick: (operations: Operations) => T | undefined, choice: EngineChoice): Promise<Selected<T>> {
+  select<T>(what: string, pick: (operations: Operations) => T | undefined, choice: EngineChoice, operation?: KeyOperation): Promise<Selected<T>> {
     const ask = async (implementation: KeyImplementation, engine: Engine): Promise<T | undefined> => {
       if (!this.imported.has(engine)) this.imported.set(engine, Promise.resolve(this.#load(implementation)));
       try {
@@ -97,6 +98,7 @@ export class SoftwareBackend<Operations> implements Backend<Operations> {
       `${what} with this ${algorithmOf(this.#key)} key`,
       ask,
       choice,
+      operation,
     );
   }
 }
@@ -113,14 +115,15 @@ export async function perform<Operations, Result>(
   what: string,
   plan: (operations: Operations) => Task<Result> | undefined,
   options: KeyOperationOptions,
+  operation?: KeyOperation,
 ): Promise<Result> {
   checkOptions(options);
   const { signal } = options;
   throwIfAborted(signal);
   try {
-    const { implementation: task } = await backend.select(what, plan, options);
+    const { implementation: task } = await backend.select(what, plan, options, operation);
     throwIfAborted(signal);
-    return await abortable(task({ signal }), signal);
+    return await (signal ? abortable(task({ signal }), signal) : task({ signal }));
   } catch (error) {
     throw asKeyError(what, error);
   }
