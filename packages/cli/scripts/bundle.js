@@ -60,6 +60,7 @@ await build({
     main: 'src/main.ts',
     register: 'src/register.ts',
     'engine-js': '@cipherbay/engine-js',
+    'engine-libcrypto': '@cipherbay/engine-hw/libcrypto',
     'engine-wasm': '@cipherbay/engine-wasm',
   },
   plugins: [withoutPolyfill, engineImport, licenceNotices('THIRD-PARTY-NOTICES.txt')],

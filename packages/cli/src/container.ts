@@ -43,7 +43,7 @@ function ioOf(command: Container): Io {
 
 export function programContainer(): Container {
   const container = createContainer();
-  provideBuiltInEngines(container);
+  provideBuiltInEngines(container, COMMAND_NAME);
   return container
     .register<Streams>(STREAMS, {
       useFactory: () => ({

@@ -2,6 +2,7 @@
 import type { Engine } from '@cipherbay/core';
 import { provideEngine } from '@cipherbay/core/container';
 import { lazyEngine } from '@cipherbay/core/engine/base';
+import type * as libcrypto from '@cipherbay/engine-hw/libcrypto';
 import { nativeEngine } from '@cipherbay/engine-hw/native';
 import type * as js from '@cipherbay/engine-js';
 import type * as wasm from '@cipherbay/engine-wasm';
@@ -19,8 +20,17 @@ async function confirmLastTry(io: Io, token: string): Promise<boolean> {
 const keyService = (id: string, load: () => Promise<Engine>): Engine =>
   lazyEngine({ id, scheme: id, onRequestOnly: true }, load);
 
+/** What runs long enough to repay the loading of koffi. */
+const PREFERS_LIBCRYPTO = new Set(['register', 's_client', 's_server', 's_time', 'ciped']);
+
+const libcryptoEngine = (onRequestOnly: boolean): Engine =>
+  lazyEngine({ id: 'libcrypto', synchronous: true, onRequestOnly }, () =>
+    (bundled('./engine-libcrypto.cjs') as typeof libcrypto).libcryptoEngine(),
+  );
+
 /** In order of preference. */
-const BUILT_IN: Record<string, (io: Io) => Engine> = {
+const BUILT_IN: Record<string, (io: Io, command: string) => Engine> = {
+  libcrypto: (_io, command) => libcryptoEngine(!PREFERS_LIBCRYPTO.has(command)),
   native: () => nativeEngine(),
   wasm: () =>
     lazyEngine({ id: 'wasm', synchronous: true }, () => (bundled('./engine-wasm.cjs') as typeof wasm).wasmEngine()),
@@ -41,8 +51,8 @@ const BUILT_IN: Record<string, (io: Io) => Engine> = {
     keyService('ssh-agent', async () => (await import('@cipherbay/engine-remote/ssh-agent')).sshAgentEngine()),
 };
 
-export function provideBuiltInEngines(container: Container): void {
+export function provideBuiltInEngines(container: Container, commandName: symbol): void {
   for (const [id, make] of Object.entries(BUILT_IN)) {
-    provideEngine(container, id, { useFactory: (command) => make(command.resolve(Io)) });
+    provideEngine(container, id, { useFactory: (command) => make(command.resolve(Io), command.resolve(commandName)) });
   }
 }

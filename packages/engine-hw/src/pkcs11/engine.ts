@@ -1,6 +1,6 @@
 import { CipherbayError, type ControlCommand, type Engine } from '@cipherbay/core';
 import { checkOptionNames, lazyEngine, type OptionNames } from '@cipherbay/core/engine/base';
-import { loadKoffi } from './binding/library.ts';
+import { loadKoffi } from '../koffi.ts';
 import { Devices } from './device/devices.ts';
 import type { SharedModules } from './device/shared-modules.ts';
 import type { Pkcs11Options, Settings } from './options.ts';

@@ -4,7 +4,8 @@ import { createRegistry } from '@cipherbay/core';
 import { jsEngine } from '@cipherbay/engine-js';
 import { onTestFinished } from 'vitest';
 import { CKA, CKF, CKM, CKR } from '../../src/pkcs11/binding/constants.ts';
-import { loadKoffi, loadLibrary } from '../../src/pkcs11/binding/library.ts';
+import { loadKoffi } from '../../src/koffi.ts';
+import { loadLibrary } from '../../src/pkcs11/binding/library.ts';
 import {
   CK_ATTRIBUTE,
   CK_C_INITIALIZE_ARGS,

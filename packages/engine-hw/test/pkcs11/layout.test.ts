@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { abiOf, layOut, Memory } from '../../src/pkcs11/binding/layout.ts';
-import { loadKoffi } from '../../src/pkcs11/binding/library.ts';
+import { loadKoffi } from '../../src/koffi.ts';
 import * as structures from '../../src/pkcs11/binding/structures.ts';
 
 const { CK_ATTRIBUTE, CK_FUNCTION_LIST, CK_INFO, CK_TOKEN_INFO } = structures;

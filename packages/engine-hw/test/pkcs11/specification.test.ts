@@ -10,7 +10,7 @@ import { jsEngine } from '@cipherbay/engine-js';
 import { beforeEach, describe, expect, it, onTestFinished } from 'vitest';
 import { describeWith } from '../../../../test/support/system.ts';
 import { CKA, CKF, CKR, CKU } from '../../src/pkcs11/binding/constants.ts';
-import { loadKoffi } from '../../src/pkcs11/binding/library.ts';
+import { loadKoffi } from '../../src/koffi.ts';
 import { CK_ATTRIBUTE, CK_TOKEN_INFO } from '../../src/pkcs11/binding/structures.ts';
 import { ECDSA, EDDSA, expectSigns, failure, MESSAGE, PSS } from '../checks.ts';
 import { attribute, failing, refusing, sessionLimit, tokenFlag, tokenInfo, withFaults, without } from './faults.ts';

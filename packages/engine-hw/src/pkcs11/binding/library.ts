@@ -1,6 +1,7 @@
 import { CipherbayError } from '@cipherbay/core';
 import { messageOf } from '@cipherbay/core/engine/base';
 import type * as Koffi from 'koffi';
+import { loadKoffi } from '../../koffi.ts';
 import { abiOf, Memory, type Ulong } from './layout.ts';
 import { CK_FUNCTION_LIST, type FunctionName, FUNCTIONS } from './structures.ts';
 
@@ -20,10 +21,7 @@ export interface Library {
 type NativeFunction = Koffi.KoffiFunc<(...args: unknown[]) => Ulong>;
 
 const C_TYPES: Readonly<Record<string, string>> = { u: 'unsigned long', p: 'void *', b: 'uint8_t' };
-/** Modules are written for ordinary threads, and koffi's default of 128 KiB is far less than those have. */
-const WORKER_STACK_SIZE = 1 << 20;
 
-let koffi: typeof Koffi | undefined;
 /** Libraries stay loaded, since many leave threads and exit handlers behind that crash once their code is gone. */
 const loaded = new Map<string, Koffi.LibraryHandle>();
 
@@ -40,33 +38,6 @@ async function inTurn(start: () => Promise<number>): Promise<number> {
     calls--;
     waiting.shift()?.();
   }
-}
-
-/**
- * A native module cannot be bundled, so the import is made where no bundler follows it. In a CommonJS bundle
- * `import.meta.url` is missing or names the machine that built it, and the bundle's own name serves.
- */
-function requireKoffi(): typeof Koffi {
-  const base = typeof __filename === 'string' && __filename.endsWith('js') ? __filename : import.meta.url;
-  return process.getBuiltinModule('node:module').createRequire(base)('koffi') as typeof Koffi;
-}
-
-export function loadKoffi(): typeof Koffi {
-  if (koffi) return koffi;
-  try {
-    koffi = requireKoffi();
-  } catch (cause) {
-    const message =
-      'the optional package koffi is missing or has no build for this platform; run "npm install koffi", ' +
-      'and under a bundler keep koffi external and install it beside the bundle';
-    throw new CipherbayError('ERR_ENGINE_INIT', message, { cause });
-  }
-  try {
-    if (koffi.config().async_stack_size! < WORKER_STACK_SIZE) koffi.config({ async_stack_size: WORKER_STACK_SIZE });
-  } catch {
-    // Another user of koffi has loaded a library, which fixes the settings.
-  }
-  return koffi;
 }
 
 export function loadLibrary(path: string): Library {

@@ -4,7 +4,7 @@
 
 import { openSync } from 'node:fs';
 import { CipherbayError } from '@cipherbay/core';
-import { loadKoffi } from './library.ts';
+import { loadKoffi } from '../../koffi.ts';
 
 const OPERATIONS = { shared: 1, exclusive: 2, none: 8 };
 const NON_BLOCKING = 4;

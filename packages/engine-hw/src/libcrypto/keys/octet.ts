@@ -1,0 +1,56 @@
+import type { KeyImplementation } from '@cipherbay/core';
+import { keySizes, smallOrderPeer } from '@cipherbay/core/engine';
+import type { OctetKeyType, OctetPrivateData, OctetPublicData } from '@cipherbay/core/keys';
+import type { Contexts } from '../binding/contexts.ts';
+import type { Pointer } from '../binding/functions.ts';
+import { type Field, importKey, type KeyType } from './import.ts';
+import { collect, NativeKey } from './native-key.ts';
+
+/** Ed25519, Ed448, X25519 and X448. */
+export function octetKeys(contexts: Contexts, type: OctetKeyType): KeyImplementation {
+  const { library } = contexts;
+  const { call } = library;
+  const [name, signs] = [type.toUpperCase() as KeyType, type.startsWith('ed')];
+  const publicField = (data: unknown): Field => ['pub', 'bytes', (data as OctetPublicData).publicKey];
+  const load = (...fields: Field[]): Pointer => importKey(library, name, fields);
+
+  function fromSecret(privateKey: Uint8Array): OctetPrivateData {
+    const key = load(['priv', 'bytes', privateKey]);
+    try {
+      const read = (output: Pointer, size: Pointer): number => call.EVP_PKEY_get_raw_public_key(key, output, size);
+      return { type, privateKey, publicKey: collect(library, 'compute a public key', read) };
+    } finally {
+      call.EVP_PKEY_free(key);
+    }
+  }
+
+  function derive(key: NativeKey, peer: unknown): Uint8Array {
+    try {
+      return key.derive(() => load(publicField(peer)));
+    } catch (cause) {
+      throw (cause as { code?: string }).code === 'ERR_UNSUPPORTED' ? smallOrderPeer(cause) : cause;
+    }
+  }
+
+  return {
+    importPublic(data) {
+      if (!signs) return undefined;
+      const key = new NativeKey(contexts, () => load(publicField(data)));
+      return { verify: (_params, message, signature) => key.verifyMessage(message, signature) };
+    },
+    importPrivate(data) {
+      const secret: Field = ['priv', 'bytes', (data as OctetPrivateData).privateKey];
+      // Signing under a wrong public half would give the secret away, so OpenSSL computes its own. Agreement uses none.
+      const key = new NativeKey(contexts, () => (signs ? load(secret) : load(secret, publicField(data))));
+      const destroy = (): void => key.destroy();
+      if (signs) return { sign: (_params, message) => key.signMessage(message), destroy };
+      return { derive: (peer) => derive(key, peer), destroy };
+    },
+    complete: (input) => fromSecret((input as OctetPrivateData).privateKey),
+    generate() {
+      const secret = new Uint8Array(keySizes({ type }).privateKey);
+      library.check(call.RAND_priv_bytes(secret, secret.length), 'make random bytes');
+      return fromSecret(secret);
+    },
+  };
+}
