@@ -5,7 +5,7 @@ export const [SHORT, LONG] = [64, 16_384];
 
 export const random = (length) => randomFillSync(new Uint8Array(length));
 
-export const sized = (name, bytes) => `${name}, ${bytes < 1024 ? `${bytes} bytes` : `${bytes / 1024} KiB`}`;
+export const sized = (name, bytes) => `${name}, ${bytes % 1024 ? `${bytes} bytes` : `${bytes / 1024} KiB`}`;
 
 /** node-forge keeps bytes in strings. */
 export const toForge = (bytes) => Buffer.from(bytes).toString('latin1');

@@ -37,14 +37,19 @@ const AEADS = [
   },
 ];
 
+const PACKET = 1400;
+const LIBCRYPTO = { 'AES-256-GCM': { [LONG]: 2, [PACKET]: 3 }, 'ChaCha20-Poly1305': { [LONG]: 1.5 } };
+
 /** Seals one record. A contender that can keep its key set up between records does. */
 const aeadRow = ({ title, noble, atLeast, others }, bytes) => ({
   name: sized(title, bytes),
   bytes,
   agree: true,
   targets: [
-    { of: 'wasm', over: 'best peer', atLeast: bytes === SHORT ? 1 : atLeast },
+    { of: 'wasm', over: 'best peer', atLeast: { [SHORT]: 1, [LONG]: atLeast }[bytes] },
     { of: 'default', over: 'node:crypto' },
+    { of: 'default, into a buffer', over: 'node:crypto' },
+    { of: 'libcrypto', over: 'node:crypto', atLeast: LIBCRYPTO[title][bytes] },
     ...(bytes === LONG ? THIN_WRAPPERS : []),
   ],
   async contenders() {
@@ -53,8 +58,10 @@ const aeadRow = ({ title, noble, atLeast, others }, bytes) => ({
       const keyed = registry.aead(title, choice).withKey(key);
       return () => keyed.seal(nonce, data, aad);
     };
+    const [kept, output] = [registry.aead(title).withKey(key), new Uint8Array(bytes + 16)];
     return {
       default: on(),
+      'default, into a buffer': () => (kept.sealInto(nonce, data, output, aad), output),
       ...(await onEachEngine(on)),
       'node:crypto'() {
         const cipher = createCipheriv(title, key, nonce).setAAD(aad);
@@ -95,7 +102,7 @@ const modeRow = (title, mode, noble, direction, atLeast) => ({
 });
 
 export default [
-  ...[LONG, SHORT].flatMap((bytes) => AEADS.map((aead) => aeadRow(aead, bytes))),
+  ...[LONG, PACKET, SHORT].flatMap((bytes) => AEADS.map((aead) => aeadRow(aead, bytes))),
   modeRow('AES-256-CTR', 'ctr', ctr, 'encrypt', 1.7),
   modeRow('AES-256-CBC encryption', 'cbc', cbc, 'encrypt'),
   modeRow('AES-256-CBC decryption', 'cbc', cbc, 'decrypt'),

@@ -14,15 +14,19 @@ await sodium.ready;
 const message = random(SHORT);
 const over = (peer, atLeast) => [
   { of: 'wasm', over: peer, atLeast },
+  { of: 'default', over: 'node:crypto', atLeast: 1 },
   { of: 'native', over: 'node:crypto' },
 ];
 
-/** A contender for each engine that can do `task(choice)`. */
-const engines = (task) =>
-  onEachEngine(async (choice) => {
+/** A contender for each engine that can do `task(choice)`, and one that leaves the choice to a busy registry. */
+async function engines(task) {
+  for (let i = 0; i < 200; i++) await task();
+  const named = await onEachEngine(async (choice) => {
     await task(choice);
     return () => task(choice);
   });
+  return { default: () => task(), ...named };
+}
 
 /** A new key, as our handle and as node:crypto's objects. */
 async function keyPair(spec) {

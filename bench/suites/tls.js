@@ -2,26 +2,12 @@
 import { once } from 'node:events';
 import tls from 'node:tls';
 import { createRegistry } from '@cipherbay/core';
-import { decodeUtf8 } from '@cipherbay/core/bytes';
-import { generateKey } from '@cipherbay/core/keys';
-import { writePrivateKey } from '@cipherbay/core/keys/formats';
 import { nativeEngine } from '@cipherbay/engine-hw/native';
 import { jsEngine } from '@cipherbay/engine-js';
 import { wasmEngine } from '@cipherbay/engine-wasm';
-import { issueCertificate } from '@cipherbay/pki';
 import { connect, createSecureContext, createServer } from '@cipherbay/ssl/node';
 import { registry } from '../engines.js';
-
-const [rootKey, key] = await Promise.all([0, 1].map(() => generateKey(registry, { type: 'ec', curve: 'p-256' })));
-const root = await issueCertificate(registry, { key: rootKey, subject: { CN: 'Root' }, ca: true });
-const issueLeaf = () =>
-  issueCertificate(registry, {
-    issuer: root,
-    key: rootKey,
-    publicKey: key.publicKey,
-    names: ['localhost'],
-  });
-const site = { key: decodeUtf8(await writePrivateKey(registry, key)), cert: (await issueLeaf()).toPem() };
+import { issueLeaf, key, root, site } from '../identity.js';
 
 const onRegistry = (engines) => ({
   connect: (options) => connect(engines, options),
@@ -131,7 +117,7 @@ async function handshakeRate(stack, defer, { clients, options }) {
   const count = stack === stacks.js ? 20 : 100;
   const run = () => inBatches(count, handshake, clients);
   // A handshake runs much code once each, so the compiler needs many of them to reach its steady state.
-  for (let round = warmed.has(stack) ? 1 : stack === stacks.native ? 20 : 3; round > 0; round--) await run();
+  for (let round = warmed.has(stack) ? 1 : stack === stacks.default ? 20 : 3; round > 0; round--) await run();
   warmed.add(stack);
   return rateOf(count, run);
 }
@@ -148,18 +134,18 @@ async function everNewCertificate() {
 }
 
 const against = (atLeast) => [
-  { of: 'native', over: 'node:tls', atLeast },
-  ...['default', 'wasm', 'js'].map((of) => ({ of, over: 'node:tls' })),
+  { of: 'default', over: 'node:tls', atLeast },
+  ...['native', 'wasm', 'js'].map((of) => ({ of, over: 'node:tls' })),
 ];
 
-const handshakeRow = (name, clients, makeOptions) => ({
+const handshakeRow = (name, clients, makeOptions, atLeast) => ({
   name,
   reports: 'a second',
   rounds: 21,
-  targets: [{ of: 'native', over: 'node:tls' }],
+  targets: [{ of: 'default', over: 'node:tls', atLeast }],
   async contenders({ defer }) {
     const options = await makeOptions();
-    return eachStack((stack) => handshakeRate(stack, defer, { clients, options }), ['native', 'node:tls']);
+    return eachStack((stack) => handshakeRate(stack, defer, { clients, options }), ['default', 'node:tls']);
   },
 });
 
@@ -170,13 +156,13 @@ export default [
     rounds: 1,
     targets: [{ of: 'after 20,000', over: 'after 2,000', atMost: 1.1 }],
     async contenders({ defer }) {
-      const handshake = await handshaker(stacks.native, defer);
+      const handshake = await handshaker(stacks.default, defer);
       const after = async (count) => {
         await inBatches(count, handshake);
         const held = await memory();
         return () => held / 1e6;
       };
-      warmed.add(stacks.native);
+      warmed.add(stacks.default);
       return { 'after 2,000': await after(2000), 'after 20,000': await after(18_000) };
     },
   },
@@ -184,21 +170,21 @@ export default [
     name: 'TLS memory for each end of 2,000 open connections',
     reports: 'kB',
     rounds: 1,
-    contenders: ({ defer }) => ({ native: () => kilobytesPerConnection(stacks.native, defer, 2000) }),
+    contenders: ({ defer }) => ({ default: () => kilobytesPerConnection(stacks.default, defer, 2000) }),
   },
   {
     ...handshakeRow('TLS 1.3 full handshakes, 20 clients'),
     targets: [...against(1.2), { of: 'wasm', over: 'js', atLeast: 4 }],
     contenders: ({ defer }) => eachStack((stack) => handshakeRate(stack, defer, { clients: 20 })),
   },
-  handshakeRow('TLS 1.3 full handshakes, 20 clients, new certificates', 20, everNewCertificate),
+  handshakeRow('TLS 1.3 full handshakes, 20 clients, new certificates', 20, everNewCertificate, 1.2),
   handshakeRow('TLS 1.3 full handshakes, one client', 1, () => ({})),
   handshakeRow('TLS 1.2 full handshakes, 20 clients', 20, () => ({ maxVersion: 'TLSv1.2' })),
   {
     name: 'TLS 1.3 bulk transfer',
     reports: 'MB/s',
     rounds: 21,
-    targets: against(0.8),
+    targets: against(1.1),
     contenders: ({ defer }) => eachStack((stack) => bulkRate(stack, defer)),
   },
 ];

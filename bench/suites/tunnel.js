@@ -6,7 +6,7 @@ const pathOf = (relative) => fileURLToPath(new URL(`../../${relative}`, import.m
 const [BIN, TRANSFER] = ['packages/cli/bin/cipherbay.js', 'test/support/tunnel/transfer.js'].map(pathOf);
 const MEGABYTES = 100;
 
-async function tunnel(defer) {
+async function tunnel(defer, ...flags) {
   const { hosts, close } = twoHosts();
   defer(close);
   const ends = hosts.map((host, i) => {
@@ -16,7 +16,7 @@ async function tunnel(defer) {
       `me=${host.address}:7001`,
       `peer=${hosts[1 - i].address}:7001`,
     ];
-    return host.node(BIN, 'ciped', `key=${'5a'.repeat(32)}`, ...addresses);
+    return host.node(BIN, 'ciped', ...flags, `key=${'5a'.repeat(32)}`, ...addresses);
   });
   await Promise.all(ends.map((end) => end.until(/link up/)));
   return hosts;
@@ -35,14 +35,21 @@ async function roundTrip([from], address) {
   return 1000 * average;
 }
 
-const row = (name, reports, measure) => ({
+const row = (name, reports, measure, atLeast) => ({
   name,
   reports,
   rounds: 3,
-  targets: [{ of: 'tunnel', over: 'bare veth' }],
+  targets: [
+    { of: 'tunnel', over: 'on native', atLeast },
+    { of: 'tunnel', over: 'bare veth' },
+  ],
   async contenders({ defer }) {
-    const hosts = await tunnel(defer);
-    return { tunnel: () => measure(hosts, '10.201.0.2'), 'bare veth': () => measure(hosts, hosts[1].address) };
+    const [hosts, onNative] = [await tunnel(defer), await tunnel(defer, '-engine', 'native')];
+    return {
+      tunnel: () => measure(hosts, '10.201.0.2'),
+      'on native': () => measure(onNative, '10.201.0.2'),
+      'bare veth': () => measure(hosts, hosts[1].address),
+    };
   },
 });
 
@@ -51,4 +58,4 @@ if (obstacle) console.error(`skipped the tunnel: it needs ${obstacle}`);
 
 export default obstacle
   ? []
-  : [row('Tunnel, one TCP stream', 'Mbit/s', throughput), row('Tunnel, ping', 'µs', roundTrip)];
+  : [row('Tunnel, one TCP stream', 'Mbit/s', throughput, 1.4), row('Tunnel, ping', 'µs', roundTrip)];

@@ -30,7 +30,9 @@ describe('a busy key operation', () => {
   it('stays with an engine that is named or is a default', async () => {
     expect(await aroundBusy(usual(), { choice: { engine: 'native' } })).toEqual(UNMOVED);
     for (const scope of ['all', 'ed25519'])
-      expect(await aroundBusy(usual(), { prepare: (registry) => registry.setDefault('native', { scope }) })).toEqual(UNMOVED);
+      expect(await aroundBusy(usual(), { prepare: (registry) => registry.setDefault('native', { scope }) })).toEqual(
+        UNMOVED,
+      );
   });
 
   it('overtakes no engine that does not yield, and goes to none that is on request', async () => {

@@ -41,7 +41,8 @@ export async function expectGivenBuffers(aead: Aead, longest: number): Promise<v
   const { keyLength, tagLength: usual, tagLengths } = aead.info;
   for (const tagLength of new Set([usual, tagLengths[0]])) {
     const key = aead.withKey(sample(keyLength, 1), { tagLength });
-    for (const length of [0, 1, 100, ...(tagLength === usual ? [longest] : [])]) await expectMessage(key, sample(length));
+    for (const length of [0, 1, 100, ...(tagLength === usual ? [longest] : [])])
+      await expectMessage(key, sample(length));
     key.wipe();
   }
 }

@@ -21,7 +21,14 @@ export async function generateSoftwareKey(
   const what = `generation of this ${algorithm} key`;
   throwIfAborted(options.signal);
   try {
-    const search = selectImplementation(registry, spec, what, (keys) => keys.generate?.(spec, options), options, 'generate');
+    const search = selectImplementation(
+      registry,
+      spec,
+      what,
+      (keys) => keys.generate?.(spec, options),
+      options,
+      'generate',
+    );
     const { implementation: data } = await abortable(search, options.signal);
     // The engine's own object is kept, since it may know its keys by it.
     for (const name of ['encoding', 'description']) if (name in spec) Reflect.set(data, name, Reflect.get(spec, name));

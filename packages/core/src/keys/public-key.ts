@@ -108,7 +108,12 @@ class PublicKeyHandle implements PublicKey {
     const { isWellFormed, planVerifyDigest } = verification ?? (await verifying());
     if (!isWellFormed(key, resolved, signature)) return false;
     const what = `${params.scheme} verification of a digest`;
-    return this.#perform(what, (ops) => planVerifyDigest(key, ops, resolved, () => digest, signature), options, 'verify');
+    return this.#perform(
+      what,
+      (ops) => planVerifyDigest(key, ops, resolved, () => digest, signature),
+      options,
+      'verify',
+    );
   }
 
   createVerifier(params: SignatureParams, options?: KeyOperationOptions): Verifier {
@@ -177,7 +182,8 @@ class PublicKeyHandle implements PublicKey {
       if (isEncryption(params)) return planEncrypt(key, ops, resolveEncryption(key, params), EMPTY);
       return ops.encapsulate?.bind(ops);
     };
-    return (await key.backend.select(params.scheme, plan, options, isSignature(key, params) ? 'verify' : undefined)).engine;
+    return (await key.backend.select(params.scheme, plan, options, isSignature(key, params) ? 'verify' : undefined))
+      .engine;
   }
 
   #perform<Result>(

@@ -10,7 +10,11 @@ const pathOf = (relative) => fileURLToPath(new URL(relative, import.meta.url));
 const [PROGRAM, NODE24] = [pathOf('program.js'), pathOf('../../../../.cache/node24/node')];
 
 const run = ([program, ...flags], ...args) =>
-  JSON.parse(execFileSync(program, [...flags, PROGRAM, ...args], { env: { ...process.env, DENO_NO_UPDATE_CHECK: '1', DO_NOT_TRACK: '1' } }));
+  JSON.parse(
+    execFileSync(program, [...flags, PROGRAM, ...args], {
+      env: { ...process.env, DENO_NO_UPDATE_CHECK: '1', DO_NOT_TRACK: '1' },
+    }),
+  );
 
 const on = (engine) => ({ agrees: true, engines: [engine, engine] });
 const CONFORMS = {

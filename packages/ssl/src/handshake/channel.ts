@@ -59,7 +59,11 @@ export class Channel {
   #destroyed = false;
 
   /** `onWaiting` is told when a handshake begins to wait for a message. */
-  constructor({ maxSendFragment, recordPadding, onMessage }: ConnectionOptions, onWaiting: () => void, memory = FRESH_MEMORY) {
+  constructor(
+    { maxSendFragment, recordPadding, onMessage }: ConnectionOptions,
+    onWaiting: () => void,
+    memory = FRESH_MEMORY,
+  ) {
     this.inbox = new Inbox(memory.forPlaintext);
     this.writer = new RecordWriter(maxSendFragment ?? MAX_PLAINTEXT, recordPadding || 1, memory.forRecords);
     this.#onMessage = onMessage;

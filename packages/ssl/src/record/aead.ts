@@ -47,7 +47,12 @@ abstract class AeadProtection {
     return mixSequence(this.#nonce, NONCE_LENGTH - 8, this.sequence);
   }
 
-  protected decrypt(nonce: Uint8Array, sealed: Uint8Array, aad: Uint8Array, allocate: Allocate): Uint8Array | undefined {
+  protected decrypt(
+    nonce: Uint8Array,
+    sealed: Uint8Array,
+    aad: Uint8Array,
+    allocate: Allocate,
+  ): Uint8Array | undefined {
     const length = sealed.length - this.cipher.tagLength;
     if (length < 0) return undefined;
     try {
@@ -106,7 +111,8 @@ export class Tls12AeadProtection extends AeadProtection implements RecordProtect
     const nonce = this.nonce();
     const record = output.reserve(HEADER_LENGTH + fragment.length + this.overhead);
     recordHeader(type, TLS12, record.length - HEADER_LENGTH, record);
-    for (let i = 0; i < explicitNonceLength; i++) record[HEADER_LENGTH + i] = nonce[NONCE_LENGTH - explicitNonceLength + i]!;
+    for (let i = 0; i < explicitNonceLength; i++)
+      record[HEADER_LENGTH + i] = nonce[NONCE_LENGTH - explicitNonceLength + i]!;
     const aad = pseudoHeader(this.sequence, type, TLS12, fragment.length);
     this.key.sealInto(nonce, fragment, record.subarray(HEADER_LENGTH + explicitNonceLength), aad);
     output.commit(record.length);

@@ -1,6 +1,14 @@
 import { concatBytes } from '@cipherbay/core/bytes';
 import { TLS10 } from '../protocol/versions.ts';
-import { type Allocate, APPLICATION_DATA, HANDSHAKE, HEADER_LENGTH, recordHeader, type RecordProtection, viewOf } from './record.ts';
+import {
+  type Allocate,
+  APPLICATION_DATA,
+  HANDSHAKE,
+  HEADER_LENGTH,
+  recordHeader,
+  type RecordProtection,
+  viewOf,
+} from './record.ts';
 import { RecordOutput } from './record-output.ts';
 
 /** Cuts outgoing data into records, seals them and holds them until they are taken. */

@@ -48,7 +48,12 @@ export interface RecordProtection {
 }
 
 /** Writes at the start of `header`, if that is given. */
-export function recordHeader(type: number, version: number, length: number, header: Uint8Array = new Uint8Array(HEADER_LENGTH)): Uint8Array {
+export function recordHeader(
+  type: number,
+  version: number,
+  length: number,
+  header: Uint8Array = new Uint8Array(HEADER_LENGTH),
+): Uint8Array {
   header[0] = type;
   header[1] = version >> 8;
   header[2] = version;

@@ -27,7 +27,12 @@ export type Task<Result> = (context: OperationContext) => Awaitable<Result>;
 
 export interface Backend<Operations> {
   /** The first thing that `pick` finds. `what` names it if there is none. */
-  select<T>(what: string, pick: (operations: Operations) => T | undefined, choice: EngineChoice, operation?: KeyOperation): Promise<Selected<T>>;
+  select<T>(
+    what: string,
+    pick: (operations: Operations) => T | undefined,
+    choice: EngineChoice,
+    operation?: KeyOperation,
+  ): Promise<Selected<T>>;
 }
 
 /** Asks each engine that has an algorithm in turn. */
@@ -45,7 +50,13 @@ export function selectImplementation<T>(
     const implementation = engine.keys?.[algorithm];
     return implementation && pick(implementation, engine);
   };
-  return registry.selectAsync(info.servedBy ? registry.catalogue.get('key', algorithm) : info, ask, choice, what, operation);
+  return registry.selectAsync(
+    info.servedBy ? registry.catalogue.get('key', algorithm) : info,
+    ask,
+    choice,
+    what,
+    operation,
+  );
 }
 
 /** The arithmetic of the first engine that takes numbers of all these sizes. */
@@ -80,7 +91,12 @@ export class SoftwareBackend<Operations> implements Backend<Operations> {
     this.#load = load;
   }
 
-  select<T>(what: string, pick: (operations: Operations) => T | undefined, choice: EngineChoice, operation?: KeyOperation): Promise<Selected<T>> {
+  select<T>(
+    what: string,
+    pick: (operations: Operations) => T | undefined,
+    choice: EngineChoice,
+    operation?: KeyOperation,
+  ): Promise<Selected<T>> {
     const ask = async (implementation: KeyImplementation, engine: Engine): Promise<T | undefined> => {
       if (!this.imported.has(engine)) this.imported.set(engine, Promise.resolve(this.#load(implementation)));
       try {

@@ -96,6 +96,5 @@ export function bindFunctions(library: Koffi.LibraryHandle): Functions {
     const [result, ...parameters] = Array.from(signature.replace(':', ''), (letter) => C_TYPES[letter as keyof Types]);
     return [name, library.func(name, result!, parameters)] as const;
   });
-  // A copy has V8's fast layout, which an object that grew to this size has lost.
-  return { ...Object.fromEntries(bound) } as unknown as Functions;
+  return Object.fromEntries(bound) as unknown as Functions;
 }

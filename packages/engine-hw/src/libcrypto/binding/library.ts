@@ -66,7 +66,8 @@ function open(path: string | undefined): Library {
   // Their libraries have OpenSSL's names for other things, so this is settled before anything is loaded.
   const runtime = ['bun', 'deno', 'electron'].find((name) => name in process.versions);
   if (runtime) throw refusal(`it needs Node, and this is ${runtime}; use the native engine`);
-  if (!KNOWN_PROCESSORS.includes(process.arch)) throw refusal(`it does not know ${process.arch}; use the native engine`);
+  if (!KNOWN_PROCESSORS.includes(process.arch))
+    throw refusal(`it does not know ${process.arch}; use the native engine`);
   const koffi = loadKoffi();
   const what = path ?? "this Node's library";
   let library: Library;

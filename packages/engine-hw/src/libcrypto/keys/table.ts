@@ -18,6 +18,8 @@ export function findKeys(contexts: Contexts): Engine['keys'] {
     keys: async (name) => (await import('./octet.ts')).octetKeys(contexts, name),
   }));
   // Some callers choose an engine that generates without waiting for its code.
-  const table = Object.entries(withoutGeneration).map(([name, each]) => [name, { ...each, generate: undefined }] as const);
+  const table = Object.entries(withoutGeneration).map(
+    ([name, each]) => [name, { ...each, generate: undefined }] as const,
+  );
   return { ...Object.fromEntries(table), ...octets.keys };
 }

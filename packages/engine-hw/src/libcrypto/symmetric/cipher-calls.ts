@@ -26,6 +26,9 @@ export function update(library: Library, context: Pointer, input: Uint8Array, ou
     for (let at = 0; at < length; at += MAX_PIECE)
       update(library, context, input.subarray(at, at + MAX_PIECE), output && output.subarray(at));
   } else if (length > 0) {
-    library.check(library.call.EVP_CipherUpdate(context, output, library.scratchAddress, input, length), 'run a cipher');
+    library.check(
+      library.call.EVP_CipherUpdate(context, output, library.scratchAddress, input, length),
+      'run a cipher',
+    );
   }
 }

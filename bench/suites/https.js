@@ -1,0 +1,89 @@
+// The CPU time of one end of HTTPS for each response, with that end alone in its process.
+import { fork, spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { root, site } from '../identity.js';
+import { hasOpenssl } from '../programs.js';
+
+const STACKS = ['node:http', 'node:https', 'cipherbay', 'without koffi'];
+const TURN = 500;
+
+const TASKS = [
+  { title: 'a 1 kB response', size: 1000, keepAlive: true, warmUp: 1000, targets: [0.9, 0.6] },
+  { title: 'a 1 MiB response', size: 2 ** 20, keepAlive: true, warmUp: 1000, targets: [1, 0.5] },
+  { title: 'a full handshake and one response', size: 1000, keepAlive: false, warmUp: 4000, targets: [1.5, 1.1] },
+];
+
+async function start(role, stack, settings, defer) {
+  const child = fork(new URL('../https/end.js', import.meta.url), [role, stack], { execArgv: [] });
+  const ended = once(child, 'exit');
+  defer(() => (child.connected && child.disconnect(), ended));
+  async function ask(message) {
+    child.send(message);
+    const [answer] = await Promise.race([once(child, 'message'), ended]);
+    if (!child.connected) throw new Error(`the ${role} of ${stack} has ended`);
+    return answer;
+  }
+  return { ...(await ask({ ...settings, ...site, ca: root.toPem() })), ask };
+}
+
+/** Loads a server on loopback for a while. s_time resumes no session, which wrk would. */
+async function load(stack, { keepAlive }, port, milliseconds) {
+  const [address, isPlain] = [`127.0.0.1:${port}`, stack === 'node:http'];
+  const connections = keepAlive ? ['-c32'] : ['-c1', '-H', 'Connection: close'];
+  const [program, ...args] =
+    keepAlive || isPlain
+      ? ['wrk', '-t1', '-d10s', ...connections, `${isPlain ? 'http' : 'https'}://${address}/`]
+      : ['openssl', 's_time', '-new', '-time', '10', '-www', '/', '-connect', address];
+  const child = spawn(program, args, { stdio: 'ignore' });
+  const ended = once(child, 'exit');
+  await sleep(milliseconds);
+  child.kill();
+  await ended;
+}
+
+/** Warms an end up, and returns what measures one turn of it. */
+async function contender(stack, { warmUp }, end, work) {
+  async function turn(milliseconds) {
+    const before = await end.ask({});
+    await work(milliseconds);
+    const after = await end.ask({});
+    if (after.responses === before.responses) throw new Error(`${stack} had no response in ${milliseconds} ms`);
+    return (after.microseconds - before.microseconds) / (after.responses - before.responses);
+  }
+  // Our TLS is JavaScript, which the compiler must have seen at work.
+  await work(stack.startsWith('node:') ? Math.min(warmUp, 1000) : warmUp);
+  return () => turn(TURN);
+}
+
+async function server(stack, task, defer) {
+  const end = await start('server', stack, task, defer);
+  return contender(stack, task, end, (milliseconds) => load(stack, task, end.port, milliseconds));
+}
+
+async function client(stack, task, defer) {
+  const { port } = await start('server', stack === 'node:http' ? stack : 'node:https', task, defer);
+  const end = await start('client', stack, { ...task, port }, defer);
+  return contender(stack, task, end, (milliseconds) => end.ask({ milliseconds }));
+}
+
+const row = (role, make) => (task) => ({
+  name: `HTTPS ${role}, ${task.title}`,
+  reports: 'µs',
+  rounds: role === 'server' ? 5 : 3,
+  targets: STACKS.slice(2).map((over, i) => ({
+    of: 'node:https',
+    over,
+    atLeast: role === 'server' ? task.targets[i] : undefined,
+  })),
+  async contenders({ defer }) {
+    const contenders = {};
+    for (const stack of STACKS) contenders[stack] = await make(stack, task, defer);
+    return contenders;
+  },
+});
+
+const canLoad = hasOpenssl && !spawnSync('wrk', ['--version']).error;
+if (!canLoad) console.error('skipped the HTTPS server: it needs wrk and openssl');
+
+export default [...(canLoad ? TASKS.map(row('server', server)) : []), ...TASKS.map(row('client', client))];
