@@ -9,7 +9,7 @@ import { Certificate } from '../x509/certificate.ts';
 import { Crl } from '../x509/crl.ts';
 import { withSources, type WithSources } from '../x509/sources.ts';
 import { addDays, authorityKeyIdentifier, mergeExtensions } from './defaults.ts';
-import { checkIssuerKey, sign, SIGNING_NAMES, type SigningOptions } from './sign.ts';
+import { checkIssuerKey, chooseSignature, SIGNING_NAMES, type SigningOptions } from './sign.ts';
 
 /** A certificate to list. The `Certificate` itself will do, or an entry of an earlier CRL. */
 export interface Revocation {
@@ -136,11 +136,14 @@ export async function signCrl(
   const entries = revoked instanceof CrlBody ? revoked : new CrlBody(header).add(revoked);
   const extensions = encodeExtensions(header.extensions);
   const version = header.version || extensions || entries.hasExtensions ? der.integer(1) : undefined;
-  const signed = await sign(registry, options, (algorithm) => {
-    const fields = [version, algorithm, header.issuer.der, ...dates, ...entries.take(), der.explicit(0, extensions)];
-    return der.sequenceOf(fields);
-  });
-  return new Crl(signed);
+  const { key, engine, signal } = options;
+  const { params, algorithm } = chooseSignature(registry, options);
+  const fields = [version, algorithm, header.issuer.der, ...dates, ...entries.take(), der.explicit(0, extensions)];
+  // Signed piece by piece, so that a long list is copied only once.
+  const content = inSequence(fields.filter((field) => field !== undefined));
+  const signer = key.createSigner(params, { engine, signal });
+  for (const piece of content) signer.update(piece);
+  return new Crl(der.sequenceOf([...content, algorithm, der.bitString(await signer.final())]));
 }
 
 /**

@@ -2,6 +2,7 @@ import { CaDatabase, CertificateAuthority, type IndexRevocation } from '@cipherb
 import { hexInteger, parseCaTime } from '@cipherbay/pki/internal';
 import { defineCommand, lastOf, usageError } from '../../framework/command.ts';
 import { loadCertificate } from '../../io/certificates.ts';
+import { pemPieces, printText } from '../certificates/printing.ts';
 import { type CaCall, caFlags } from './ca-flags.ts';
 import { hasRequests, issueCertificates } from './ca-issue.ts';
 import { CaSetUp, readSettings, report } from './ca-set-up.ts';
@@ -63,7 +64,7 @@ async function writeCrl(setUp: CaSetUp): Promise<void> {
   const certificate = await setUp.certificate();
   const ca = new CertificateAuthority(call.registry, { ...setUp.database(), ...(await setUp.signer()), certificate });
   const output = call.io.output(out);
-  output.print((await ca.createCrl(options)).toPem());
+  printText(output, pemPieces('X509 CRL', (await ca.createCrl(options)).der));
 }
 
 export default defineCommand({

@@ -1,6 +1,7 @@
 // What the commands that show certificates, requests and CRLs have in common.
 
 import { hasForm, type PublicKeyData } from '@cipherbay/core/keys';
+import { toBase64 } from '@cipherbay/core/bytes';
 import { encodePem } from '@cipherbay/core/pem';
 import type { PublicKeyInfo } from '@cipherbay/pki';
 import { encodeText } from '@cipherbay/pki/text';
@@ -27,6 +28,16 @@ export function printText(output: Output, text: string | Iterable<string>): void
     batch = '';
   }
   output.print(encodeText(batch));
+}
+
+/** Whole lines of PEM, which hold 48 bytes each. */
+const PEM_PIECE = 48 * 1024;
+
+/** A PEM block that may be too large to hold as text. */
+export function* pemPieces(label: string, der: Uint8Array): Generator<string> {
+  yield `-----BEGIN ${label}-----\n`;
+  for (let at = 0; at < der.length; at += PEM_PIECE) yield toBase64(der.subarray(at, at + PEM_PIECE), 64);
+  yield `-----END ${label}-----\n`;
 }
 
 /** The flags among `reports` that were given, each once, in the order of its last use. */

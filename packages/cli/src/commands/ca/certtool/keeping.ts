@@ -8,7 +8,7 @@ import type { CaCrlOptions, CaDatabase, IndexEntry } from '@cipherbay/pki/ca';
 import { addDays, hexInteger } from '@cipherbay/pki/internal';
 import { type CaDirectory, rehash } from '@cipherbay/pki/node';
 import { certificateJson, certificateText, crlJson, crlText, requestJson, requestText } from '@cipherbay/pki/text';
-import { printText } from '../../certificates/printing.ts';
+import { pemPieces, printText } from '../../certificates/printing.ts';
 import { usageError } from '../../../framework/command.ts';
 import { loadCertificate, loadCertificates, loadCrl, loadRequest } from '../../../io/certificates.ts';
 import { keyUri } from '../../../io/keys.ts';
@@ -88,7 +88,7 @@ export async function makeCrl(job: Job): Promise<void> {
   const isEarlierCrl = statSync(path, { throwIfNoEntry: false })?.isFile() && kindOf(job.io.read(path)) === 'CRL';
   const output = isEarlierCrl ? job.io.output(path) : await openOutput(job, path);
   const crl = await (await authorityOf(job, directory)).createCrl(crlOptions(job, directory));
-  output.print(crl.toPem());
+  printText(output, pemPieces('X509 CRL', crl.der));
   job.io.commitOutputs();
   job.say(`Wrote ${path}: a CRL; make the next by ${crl.nextUpdate!.toISOString().slice(0, 10)}`);
 }
