@@ -108,7 +108,7 @@ export function lazyEngine<const Name extends string>(
 export function lazyEngine<const Name extends string>(
   outline: EngineOutline<Name>,
   load: () => Awaitable<LoadedEngine<Name>>,
-): Omit<Engine, 'id' | 'name'>;
+): Pick<Engine, 'keys' | 'keyStore' | 'algorithms'>;
 export function lazyEngine<Name extends string>(
   outline: EngineOutline<Name>,
   load: () => Awaitable<LoadedEngine<Name>>,
@@ -123,6 +123,7 @@ export function lazyEngine<Name extends string>(
   }
   const keyTable = keys && Object.fromEntries(keys.map((each) => [each, keysStandIn(() => keysOf(each))]));
   const keyStore = scheme === undefined ? scheme : keyStoreStandIn(scheme, async () => (await loader.later()).keyStore);
+  if (id === undefined) return { algorithms, keys: keyTable, keyStore };
   const standIn: Partial<Engine> = {
     id,
     onRequestOnly,

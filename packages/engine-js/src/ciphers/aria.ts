@@ -3,7 +3,7 @@ import type { BlockCipherImplementation } from '@cipherbay/core';
 import { bigEndianWords, hexTable } from '../words.ts';
 import { type BlockFunction, fourWordKey, rotatedWord } from './word-block.ts';
 
-const SB1 = /* @__PURE__ */ hexTable(`
+const SB1 = `
   637c777bf26b6fc53001672bfed7ab76ca82c97dfa5947f0add4a2af9ca472c0
   b7fd9326363ff7cc34a5e5f171d8311504c723c31896059a071280e2eb27b275
   09832c1a1b6e5aa0523bd6b329e32f8453d100ed20fcb15b6acbbe394a4c58cf
@@ -11,8 +11,8 @@ const SB1 = /* @__PURE__ */ hexTable(`
   cd0c13ec5f974417c4a77e3d645d197360814fdc222a908846eeb814de5e0bdb
   e0323a0a4906245cc2d3ac629195e479e7c8376d8dd54ea96c56f4ea657aae08
   ba78252e1ca6b4c6e8dd741f4bbd8b8a703eb5664803f60e613557b986c11d9e
-  e1f8981169d98e949b1e87e9ce5528df8ca1890dbfe6426841992d0fb054bb16`);
-const SB2 = /* @__PURE__ */ hexTable(`
+  e1f8981169d98e949b1e87e9ce5528df8ca1890dbfe6426841992d0fb054bb16`;
+const SB2 = `
   e24e54fc94c24acc620d6a463c4d8bd15efa64cbb497be2bbc772e03d31959c1
   1d06416b55f09969ea9c18ae63dfe7bb007366fb964c85e43a0945aa0fee10eb
   2d7ff429accfad918d78c895f92fcecd087a88385c832a2847dbb8c793a41253
@@ -20,9 +20,9 @@ const SB2 = /* @__PURE__ */ hexTable(`
   ec208cbda0c984044923f14f501f13dcd8c09e57e3c37b653b028f3ee82592e5
   15ddfd17a9bfd49a7ec53967fe769d43a7e1d0f568f21b347005a38ad57986a8
   30c6514b1ea627f635d26e2416825fdae675a2ef2cb21c9f5d6f800a72449b6c
-  900b5b337d5a52f361a1f7b0d63f7c6ded14e0a53d22b3f889de711aafbab581`);
-const CONSTANTS = /* @__PURE__ */ hexTable(`
-  517cc1b727220a94fe13abe8fa9a6ee0 6db14acc9e21c820ff28b1d5ef5de2b0 db92371d2126e9700324977504e8c90e`);
+  900b5b337d5a52f361a1f7b0d63f7c6ded14e0a53d22b3f889de711aafbab581`;
+const CONSTANTS = `
+  517cc1b727220a94fe13abe8fa9a6ee0 6db14acc9e21c820ff28b1d5ef5de2b0 db92371d2126e9700324977504e8c90e`;
 
 /** Section 2.4.3: the input bytes that each output byte sums. */
 const DIFFUSION = [
@@ -52,8 +52,12 @@ let tables: { boxes: Uint8Array; spread: Int32Array } | undefined;
 
 function makeTables(): NonNullable<typeof tables> {
   const inverse = (box: Uint8Array): Uint8Array => box.map((_, x) => box.indexOf(x));
+  const [first, second] = [hexTable(SB1), hexTable(SB2)];
   const marks = new Uint8Array(256).map((_, i) => Number(DIFFUSION[i & 15]!.includes(i >> 4)));
-  return { boxes: Uint8Array.of(...SB1, ...SB2, ...inverse(SB1), ...inverse(SB2)), spread: bigEndianWords(marks) };
+  return {
+    boxes: Uint8Array.of(...first, ...second, ...inverse(first), ...inverse(second)),
+    spread: bigEndianWords(marks),
+  };
 }
 
 /** Adds a round key, and applies SL1 in odd rounds and SL2 in even ones. */
@@ -100,7 +104,7 @@ function rounds(keys: Int32Array): BlockFunction {
 /** Section 2.2. */
 function schedule(key: Uint8Array): Int32Array {
   const size = key.length / 8 - 2;
-  const [words, constants, right] = [bigEndianWords(key), bigEndianWords(CONSTANTS), new Int32Array(4)];
+  const [words, constants, right] = [bigEndianWords(key), bigEndianWords(hexTable(CONSTANTS)), new Int32Array(4)];
   right.set(words.subarray(4));
   const w = [words.subarray(0, 4)];
   for (let i = 0; i < 3; i++) {

@@ -3,7 +3,7 @@ import type { BlockCipherImplementation } from '@cipherbay/core';
 import { bigEndianWords, hexTable, rotateLeft } from '../words.ts';
 import { type BlockFunction, fourWordKey, rotatedWord } from './word-block.ts';
 
-const BOX = /* @__PURE__ */ hexTable(`
+const BOX = `
   70822cecb327c0e5e4855735ea0cae4123ef6b934519a521ed0e4f4e1d6592bd
   86b8af8f7ceb1fce3e30dc5f5ec50b1aa6e139cad5475d3dd9015ad651566c4d
   8b0d9a66fbccb02d74122b20f0b18499df4ccbc2347e76056db7a931d11704d7
@@ -11,7 +11,10 @@ const BOX = /* @__PURE__ */ hexTable(`
   aad0a07da1896297545b1e95e0ff64d210c40048a3f775db8a03e6da093fdd94
   875c8302cd4a90337367f6f39d7fbfe2529bd826c837c63b81966f4b13be632e
   e979a78c9f6ebc8e29f5f9b62ffdb4597898066ae74671bad425ab4288a28dfa
-  7207b955f8eeac0a36492a683c38f1a44028d37bbbc943c115e3adf477c7809e`);
+  7207b955f8eeac0a36492a683c38f1a44028d37bbbc943c115e3adf477c7809e`;
+
+/** Decoded for the first key. */
+let box: Uint8Array;
 
 const SIGMA = /* @__PURE__ */ Int32Array.of(
   0xa09e667f,
@@ -36,7 +39,7 @@ const SHORT_KEY = 'L0 A0 L15 A15 A30 L45 A45/L60 A60 L77 L94 A94 L111 A111';
 const LONG_KEY = 'L0 B0 R15 A15 R30 B30 L45 A45 L60 R60 B60 L77 A77 R94 A94 L111 B111';
 
 const rotateByte = (byte: number, bits: number): number => ((byte << bits) | (byte >> (8 - bits))) & 255;
-const box1 = (x: number): number => BOX[x & 255]!;
+const box1 = (x: number): number => box[x & 255]!;
 const box2 = (x: number): number => rotateByte(box1(x), 1);
 const box3 = (x: number): number => rotateByte(box1(x), 7);
 const box4 = (x: number): number => box1(rotateByte(x & 255, 1));
@@ -119,6 +122,7 @@ function reversed(keys: Int32Array): Int32Array {
 
 export const camellia: BlockCipherImplementation = {
   withKey(key) {
+    box ??= hexTable(BOX);
     const forward = schedule(key);
     const inverse = reversed(forward);
     return fourWordKey(rounds(forward), rounds(inverse), [forward, inverse]);

@@ -3,7 +3,7 @@ import type { BlockCipherImplementation } from '@cipherbay/core';
 import { bigEndianWords, hexTable, rotateLeft } from '../words.ts';
 import { type BlockFunction, fourWordKey } from './word-block.ts';
 
-const S0 = /* @__PURE__ */ hexTable(`
+const S0 = `
   a985d6d3541dac255d43181e51fcca632844209de0e2c817a58f037bbb13d2ee
   708c3fa832ddf674ec950b575c5bbd01241c739810ccf2d92ce772839bd186c9
   6050a3eb0db69e4fb75ac678a612afd561c3b441527d8d081f9900190453f7e1
@@ -11,8 +11,8 @@ const S0 = /* @__PURE__ */ hexTable(`
   02f5928a0cb37ed07a4796e52680addfa13037ae36152238f4a7454c81e98497
   35cbce3c7111c78975fbdaf8945982c4ff493967c0cfd7b80f8e4223916cdba4
   34f148c26f3d2d40be3ebcc1aaba4e553bdc687f9cd84a5677a0ed46b52b65fa
-  e3b9b19f5ef9e6b231ea6d5fe4f0cd88163a58d462290733e81b0579906a2a9a`);
-const S1 = /* @__PURE__ */ hexTable(`
+  e3b9b19f5ef9e6b231ea6d5fe4f0cd88163a58d462290733e81b0579906a2a9a`;
+const S1 = `
   38e82da6cfdeb3b8af6055c7446f6b5bc36233b529a0e2a7d39111061cbc364b
   ef886ca817c416f4c245e1d63f3d8e98284ef63ea5f90ddfd82b667a272ff172
   42d441c07367ac8bf7ad801fca2caa34d20beee95d9418f857ae08c513cd86b9
@@ -20,7 +20,11 @@ const S1 = /* @__PURE__ */ hexTable(`
   810f471ae3ec8dbf967b5ca2a163234dc89e9c3a0c2eba6e9f5af292f34978cc
   15fb70757f351003646dc674d5b4ea097619fe4012e0bd05fa01f02a5ea95643
   8514899bb0e5487997fc1e82218c1b5f7754b21d254f0046ed5852eb7edac9fd
-  3095653cb6e4bb7c0e5039263284699337e724a4cb530a87d94c838fce3b4ab7`);
+  3095653cb6e4bb7c0e5039263284699337e724a4cb530a87d94c838fce3b4ab7`;
+
+/** Decoded for the first key. */
+let s0: Uint8Array;
+let s1: Uint8Array;
 
 const GOLDEN_RATIO = 0x9e3779b9;
 
@@ -28,10 +32,10 @@ const fourTimes = (byte: number): number => Math.imul(byte, 0x01010101);
 
 /** Section 2.2. */
 const g = (x: number): number =>
-  (fourTimes(S0[x & 255]!) & 0x3fcff3fc) ^
-  (fourTimes(S1[(x >>> 8) & 255]!) & 0xfc3fcff3) ^
-  (fourTimes(S0[(x >>> 16) & 255]!) & 0xf3fc3fcf) ^
-  (fourTimes(S1[x >>> 24]!) & 0xcff3fc3f);
+  (fourTimes(s0[x & 255]!) & 0x3fcff3fc) ^
+  (fourTimes(s1[(x >>> 8) & 255]!) & 0xfc3fcff3) ^
+  (fourTimes(s0[(x >>> 16) & 255]!) & 0xf3fc3fcf) ^
+  (fourTimes(s1[x >>> 24]!) & 0xcff3fc3f);
 
 /** Section 2.3. */
 function schedule(key: Uint8Array): Int32Array {
@@ -72,6 +76,8 @@ function rounds(keys: Int32Array, first: number, step: number): BlockFunction {
 
 export const seed: BlockCipherImplementation = {
   withKey(key) {
+    s0 ??= hexTable(S0);
+    s1 ??= hexTable(S1);
     const keys = schedule(key);
     return fourWordKey(rounds(keys, 0, 2), rounds(keys, 30, -2), [keys]);
   },

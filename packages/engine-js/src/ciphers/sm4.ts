@@ -3,7 +3,7 @@ import type { BlockCipherImplementation } from '@cipherbay/core';
 import { bigEndianWords, hexTable, rotateLeft } from '../words.ts';
 import { type BlockFunction, fourWordKey } from './word-block.ts';
 
-const BOX = /* @__PURE__ */ hexTable(`
+const BOX = `
   d690e9fecce13db716b614c228fb2c052b679a762abe04c3aa44132649860699
   9c4250f491ef987a33540b43edcfac62e4b31ca9c908e89580df94fa758f3fa6
   4707a7fcf37317ba83593c19e6854fa8686b81b27164da8bf8eb0f4b70569d35
@@ -11,12 +11,15 @@ const BOX = /* @__PURE__ */ hexTable(`
   eabf8ad240c738b5a3f7f2cef96115a1e0ae5da49b341a55ad933230f58cb1e3
   1df6e22e8266ca60c02923ab0d534e6fd5db3745defd8e2f03ff6a726d6c5b51
   8d1baf92bbddbc7f11d95c411f105ad80ac13188a5cd7bbd2d74d012b8e5b4b0
-  8969974a0c96777e65b9f109c56ec68418f07dec3adc4d2079ee5f3ed7cb3948`);
+  8969974a0c96777e65b9f109c56ec68418f07dec3adc4d2079ee5f3ed7cb3948`;
+
+/** Decoded for the first key. */
+let box: Uint8Array;
 
 const FAMILY_KEY = [0xa3b1bac6, 0x56aa3350, 0x677d9197, 0xb27022dc];
 
 const substitute = (x: number): number =>
-  (BOX[x >>> 24]! << 24) | (BOX[(x >>> 16) & 255]! << 16) | (BOX[(x >>> 8) & 255]! << 8) | BOX[x & 255]!;
+  (box[x >>> 24]! << 24) | (box[(x >>> 16) & 255]! << 16) | (box[(x >>> 8) & 255]! << 8) | box[x & 255]!;
 
 function schedule(key: Uint8Array): Int32Array {
   const k = bigEndianWords(key);
@@ -49,6 +52,7 @@ function rounds(keys: Int32Array): BlockFunction {
 
 export const sm4: BlockCipherImplementation = {
   withKey(key) {
+    box ??= hexTable(BOX);
     const forward = schedule(key);
     const inverse = forward.toReversed();
     return fourWordKey(rounds(forward), rounds(inverse), [forward, inverse]);
