@@ -61,3 +61,12 @@ describe('global state', () => {
     expect(new Set(loaders)).toEqual(new Set(['cli', 'core/container']));
   });
 });
+
+test('engines and conformance import no internal subpath', () => {
+  const sources = readdirSync(packages)
+    .filter((name) => /^(?:engine-|conformance)/.test(name))
+    .flatMap((name) => [...sourcesUnder(`${packages}${name}/src`)]);
+  const importing = (pattern) => sources.filter(([, source]) => pattern.test(source)).map(([path]) => path);
+  expect(importing(/'@cipherbay\/core\/engine'/)).not.toEqual([]);
+  expect(importing(/'@cipherbay\/[^']*\binternal\b/)).toEqual([]);
+});
