@@ -2,7 +2,9 @@ import * as node from 'node:crypto';
 import { generateKey, importPrivateKey, importPublicKey, namedDhGroup } from '@cipherbay/core/keys';
 import { writePrivateKey } from '@cipherbay/core/keys/formats';
 import { ed25519, x25519 } from '@noble/curves/ed25519.js';
+import { brainpoolP256r1 } from '@noble/curves/misc.js';
 import { p256, p384 } from '@noble/curves/nist.js';
+import { secp256k1 } from '@noble/curves/secp256k1.js';
 import { ml_kem768 } from '@noble/post-quantum/ml-kem.js';
 import sodium from 'libsodium-wrappers-sumo';
 import forge from 'node-forge';
@@ -80,7 +82,7 @@ const SIGNATURES = [
     params: { scheme: 'ecdsa', digest: 'sha256' },
     peers: ecdsaPeers(p256),
     sign: 5,
-    verify: 8,
+    verify: 12,
   },
   {
     title: 'P-384',
@@ -88,6 +90,14 @@ const SIGNATURES = [
     params: { scheme: 'ecdsa', digest: 'sha384' },
     peers: ecdsaPeers(p384),
   },
+  ...Object.entries({ secp256k1, brainpoolP256r1 }).map(([title, noble]) => ({
+    title,
+    spec: { type: 'ec', curve: title.toLowerCase() },
+    params: { scheme: 'ecdsa', digest: 'sha256' },
+    peers: ecdsaPeers(noble),
+    sign: 5,
+    verify: 5,
+  })),
   { title: 'Ed25519', spec: { type: 'ed25519' }, params: { scheme: 'eddsa' }, peers: ed25519Peers, sign: 1, verify: 1 },
 ];
 

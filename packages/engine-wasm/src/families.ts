@@ -14,6 +14,8 @@ const CURVE_KERNELS = {
   'p-256': async () => (await import('./generated/p256.ts')).p256,
   'p-384': async () => (await import('./generated/p384.ts')).p384,
   'p-521': async () => (await import('./generated/p521.ts')).p521,
+  secp256k1: async () => (await import('./generated/secp256k1.ts')).secp256k1,
+  brainpoolp256r1: async () => (await import('./generated/brainpoolp256r1.ts')).brainpoolP256r1,
 };
 
 async function primeCurve(curve: keyof typeof CURVE_KERNELS): Promise<KeyImplementation> {
@@ -52,9 +54,9 @@ export const rsaFamily = (): EngineFamily =>
 export const finiteFieldFamily = (): EngineFamily =>
   lazyEngine({ keys: ['dsa', 'dh'] }, async () => ({ keys: await import('./keys/finite-field.ts') }));
 
-/** P-256, P-384 and P-521. */
+/** P-256, P-384, P-521, secp256k1 and brainpoolP256r1. */
 export const primeCurveFamily = (): EngineFamily =>
-  lazyEngine({ keys: ['p-256', 'p-384', 'p-521'] }, () => ({ keys: primeCurve }));
+  lazyEngine({ keys: ['p-256', 'p-384', 'p-521', 'secp256k1', 'brainpoolp256r1'] }, () => ({ keys: primeCurve }));
 
 /** Ed25519 and X25519. */
 export const edwardsFamily = (): EngineFamily =>

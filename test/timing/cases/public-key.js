@@ -85,6 +85,8 @@ export default [
   ...(await curveCases('p-256', 32)),
   ...(await curveCases('p-384', 48)),
   ...(await curveCases('p-521', 66)),
+  ...(await curveCases('secp256k1', 32)),
+  ...(await curveCases('brainpoolp256r1', 32)),
   publicHalf('x25519', 32, octets('x25519')),
   await agreement('x25519', { type: 'x25519' }, 32, octets('x25519')),
   withKey('ed25519 sign', 32, octets('ed25519'), (key) => key.sign({ scheme: 'eddsa' }, message)),

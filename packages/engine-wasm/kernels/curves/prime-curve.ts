@@ -1,17 +1,18 @@
 // Key generation, ECDH and ECDSA (SEC 1) on one curve. Every integer in a named region is little-endian.
 import { i32, type Kernel } from '../dsl/index.ts';
 import { Codec } from '../field/codec.ts';
-import { add, scale, type Slot, sub } from '../field/element.ts';
+import { add, type Slot, sub } from '../field/element.ts';
+import { divide } from '../field/constants.ts';
 import { Field } from '../field/field.ts';
 import { type Bit, not } from '../secrets/bits.ts';
 import { Scratch } from '../secrets/scratch.ts';
-import { type NistCurve, nistDesign } from './designs.ts';
+import { primeCurveDesign, type PrimeCurveName } from './designs.ts';
 import { defineMultiplier } from './multiplier.ts';
-import { projective, weierstrassGroup } from './weierstrass.ts';
+import { equationOf, projective, weierstrassGroup } from './weierstrass.ts';
 
-export function primeCurveKernel(kernel: Kernel, curveName: NistCurve): void {
+export function primeCurveKernel(kernel: Kernel, curveName: PrimeCurveName): void {
   const scratch = new Scratch(kernel, 32_768);
-  const { curve, ...designs } = nistDesign(curveName);
+  const { curve, twist, ...designs } = primeCurveDesign(curveName);
   const [field, order] = [new Field(kernel, scratch, designs.field), new Field(kernel, scratch, designs.order)];
   const [coordinates, scalars] = [new Codec(field), new Codec(order)];
   const group = weierstrassGroup(field, coordinates, curve);
@@ -28,23 +29,29 @@ export function primeCurveKernel(kernel: Kernel, curveName: NistCurve): void {
     return [value, i32.and(scalars.isEncodingOf(bytes, value), not(scalars.isZero(value)))];
   }
 
-  const b = field.constant(curve.b);
+  /** Emits the move of a coordinate, in place, to the curve that is computed on or back from it. */
+  function move(axis: 'x' | 'y', coordinate: Slot, way: 'there' | 'back'): Slot {
+    if (!twist) return coordinate;
+    const factor = way === 'there' ? twist[axis] : divide(1n, twist[axis], designs.field.prime);
+    return field.mul(coordinate, field.constant(factor), coordinate);
+  }
+
   const readPeer = kernel.func('readPeer', {}, () => {
     const { x, y, z } = projective(field, peer);
     coordinates.decode(io.x, x);
     coordinates.decode(io.y, y);
     field.set(field.one, z);
-    const cubic = add(field.mul(x, sub(field.square(x), scale(3, field.one))), b);
-    const isOnCurve = coordinates.isZero(sub(field.square(y), cubic));
-    return i32.and(isOnCurve, coordinates.isEncodingOf(io.x, x), coordinates.isEncodingOf(io.y, y));
+    const isReduced = i32.and(coordinates.isEncodingOf(io.x, x), coordinates.isEncodingOf(io.y, y));
+    const cubic = equationOf(field, curve).cubic(move('x', x, 'there'));
+    return i32.and(isReduced, coordinates.isZero(sub(field.square(move('y', y, 'there')), cubic)));
   });
 
   // The identity comes out as (0, 0).
   const writeResult = kernel.func('writeResult', {}, () => {
     const { x, y, z } = projective(field, result);
     const inverse = field.invert(z);
-    coordinates.encode(field.mul(x, inverse), io.x);
-    coordinates.encode(field.mul(y, inverse), io.y);
+    coordinates.encode(move('x', field.mul(x, inverse), 'back'), io.x);
+    coordinates.encode(move('y', field.mul(y, inverse), 'back'), io.y);
   });
 
   // secret -> x, y. Returns whether the secret is in range.
@@ -82,7 +89,17 @@ export function primeCurveKernel(kernel: Kernel, curveName: NistCurve): void {
     const inverse = order.invert(s);
     const u1 = scalars.encode(order.mul(scalars.decode(digest), inverse));
     combinePublic(result, u1, scalars.encode(order.mul(r, inverse)), peer);
-    writeResult();
-    return i32.and(isValidR, isValidS, isValidKey, scalars.isZero(sub(scalars.decode(io.x), r)));
+
+    // The result's X/Z must be r or r + n, which takes no division to see. A sum that passes p is no longer r mod n.
+    const { x, z } = projective(field, result);
+    move('x', x, 'back');
+    const least = coordinates.decode(io.r);
+    const fits = [least, field.set(add(least, field.constant(designs.order.prime)))].map((candidate) =>
+      i32.and(
+        coordinates.isZero(sub(x, field.mul(candidate, z))),
+        scalars.isZero(sub(scalars.decode(coordinates.encode(candidate)), r)),
+      ),
+    );
+    return i32.and(isValidR, isValidS, isValidKey, not(coordinates.isZero(z)), i32.or(...fits));
   });
 }

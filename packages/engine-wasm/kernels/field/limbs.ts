@@ -9,7 +9,7 @@ export type Limb = Value<'i64'>;
 
 export interface FieldShape {
   readonly prime: bigint;
-  /** The power of two that the prime is next to. */
+  /** The power of two that the prime is next to, or else the one above it. */
   readonly bits: number;
   readonly width: number;
   readonly count: number;
@@ -71,12 +71,27 @@ export const carryUnsigned = ({ width }: FieldShape, columns: readonly Limb[]): 
 
 const topBits = ({ bits, width, count }: FieldShape): number => bits - width * (count - 1);
 
-/** The most weight that {@link tighten} takes: what the lower limbs then carry into the top one is below p/4. */
-export const mostWeight = (shape: FieldShape): number => 2 ** (topBits(shape) - 2);
+const PRECISION = 18;
+
+/** 2^bits / p, with PRECISION bits after the point. Nothing if the prime is so close to 2^bits that a shift divides. */
+function reciprocalOf({ prime, bits }: FieldShape): bigint | undefined {
+  const reciprocal = ((1n << BigInt(bits + PRECISION)) + prime / 2n) / prime;
+  return reciprocal === 1n << BigInt(PRECISION) ? undefined : reciprocal;
+}
+
+/**
+ * The most weight that {@link tighten} takes: what the lower limbs then carry into the top one is below p/4, and the
+ * rounding of a reciprocal costs less.
+ */
+export const mostWeight = (shape: FieldShape): number =>
+  2 ** (reciprocalOf(shape) ? PRECISION - 6 : topBits(shape) - 2);
 
 /** Subtracts the multiple of p that the top limb shows, and carries. The value ends up in (-p/2, 3p/2). */
 export function tighten(shape: FieldShape, limbs: readonly Limb[]): Limb[] {
-  const quotient = i64.shrS(limbs.at(-1)!, topBits(shape));
+  const [top, reciprocal] = [limbs.at(-1)!, reciprocalOf(shape)];
+  const quotient = reciprocal
+    ? i64.shrS(i64.mul(top, reciprocal), topBits(shape) + PRECISION)
+    : i64.shrS(top, topBits(shape));
   const digits = centredDigits(shape, shape.prime);
   return carryCentred(
     shape,

@@ -2,6 +2,7 @@ import { createECDH } from 'node:crypto';
 import { bigIntToBytes, bytesToBigInt, concatBytes } from '@cipherbay/core/bytes';
 import { describeCurve, encodeSignature, mod, modInverse } from '@cipherbay/core/engine';
 import { generateKey, importPrivateKey, importPublicKey } from '@cipherbay/core/keys';
+import { weierstrass } from '@noble/curves/abstract/weierstrass.js';
 import { ed25519, ED25519_TORSION_SUBGROUP, x25519 } from '@noble/curves/ed25519.js';
 import { describe, expect, it } from 'vitest';
 import { curve25519 } from '../../src/generated/curve25519.ts';
@@ -18,8 +19,10 @@ describe.each([
   ['p-256', 'prime256v1'],
   ['p-384', 'secp384r1'],
   ['p-521', 'secp521r1'],
+  ['secp256k1', 'secp256k1'],
+  ['brainpoolp256r1', 'brainpoolP256r1'],
 ])('%s', (curve, nodeName) => {
-  const { n, size, bits, gx } = describeCurve(curve);
+  const { p, n, a, b, size, bits, gx, gy } = describeCurve(curve);
   const keyOf = (d: bigint) => importPrivateKey(wasm, { type: 'ec', curve, scalar: bigIntToBytes(d, size) });
   const repeated = (digit: string) => BigInt(`0b${digit.repeat(Math.floor((bits - 1) / 5))}`);
 
@@ -55,6 +58,26 @@ describe.each([
     const signature = encodeSignature(r, mod(2n * e, n));
     expect(await (await keyOf(d)).publicKey.verifyDigest(ECDSA, digest, signature)).toBe(true);
     expect(await (await keyOf(n - d)).publicKey.verifyDigest(ECDSA, digest, signature)).toBe(false);
+  });
+
+  it('takes r for the x of a point modulo n, and not for what it wraps to modulo p', async () => {
+    const Point = weierstrass({ p, n, h: 1n, a: mod(a, p), b, Gx: gx, Gy: gy });
+    function pointFrom(x: bigint) {
+      try {
+        return Point.fromBytes(Uint8Array.of(2, ...bigIntToBytes(x, size)));
+      } catch {
+        return pointFrom(x + 1n);
+      }
+    }
+    // With s = 1, the key that makes the sum come out as a given point is (point - eG) / r.
+    function verifies(sum, r: bigint) {
+      const key = sum.subtract(Point.BASE.multiply(bytesToBigInt(pattern(32)) % n)).multiply(modInverse(r, n));
+      const publicKey = importPublicKey(wasm, { type: 'ec', curve, point: key.toBytes(false) });
+      return publicKey.verifyDigest(ECDSA, pattern(32), encodeSignature(r, 1n));
+    }
+    const [aboveN, small] = [pointFrom(n + 1n), pointFrom(1n)];
+    expect(await verifies(aboveN, aboveN.x - n)).toBe(true);
+    expect(await verifies(small, small.x + p - n)).toBe(false);
   });
 
   it('signs a digest of zeros or of ones, and never twice alike', async () => {

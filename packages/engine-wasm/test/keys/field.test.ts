@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { curve25519Fields, nistDesign } from '../../kernels/curves/designs.ts';
+import { curve25519Fields, primeCurveDesign } from '../../kernels/curves/designs.ts';
 import { assemble } from '../../kernels/dsl/assemble.ts';
 import { Kernel } from '../../kernels/dsl/kernel.ts';
 import { Codec } from '../../kernels/field/codec.ts';
@@ -11,9 +11,11 @@ import { Scratch } from '../../kernels/secrets/scratch.ts';
 
 const designs = Object.entries({
   curve25519: curve25519Fields,
-  'p-256': nistDesign('p-256'),
-  'p-384': nistDesign('p-384'),
-  'p-521': nistDesign('p-521'),
+  'p-256': primeCurveDesign('p-256'),
+  'p-384': primeCurveDesign('p-384'),
+  'p-521': primeCurveDesign('p-521'),
+  secp256k1: primeCurveDesign('secp256k1'),
+  brainpoolP256r1: primeCurveDesign('brainpoolp256r1'),
 }).flatMap(([curve, { field, order }]) => [
   [`the coordinates of ${curve}`, field],
   [`the scalars of ${curve}`, order],
