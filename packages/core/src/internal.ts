@@ -14,5 +14,6 @@ export { BlockFeeder } from './symmetric/block-feeder.ts';
 export { checkBytes, isBytes, wrongType } from './bytes/checks.ts';
 export { keystreamCipher } from './symmetric/modes/keystream.ts';
 export { hexDump } from './bytes/hex-dump.ts';
-export { isKeyUri, printableUri, schemeOf, uriWithoutSecrets } from './keys/uri.ts';
+export { printableUri, uriWithoutSecrets } from './keys/uri-secrets.ts';
+export { isKeyUri, schemeOf } from './keys/uri.ts';
 export { safePrimeNamed } from './keys/finite-field/safe-primes.ts';

@@ -106,6 +106,14 @@ describe('a key', () => {
     expect(await theirs.sign({ scheme: 'eddsa' }, new Uint8Array(1))).toHaveLength(64);
   });
 
+  it('that was given as a handle outlives the container', async () => {
+    const key = await containerOf('a').register('key', keyProvider(pem)).resolve('key');
+    const container = containerOf('a').register('key', keyProvider(key));
+    await container.resolve('key');
+    await container.dispose();
+    expect(await key.sign({ scheme: 'eddsa' }, new Uint8Array(1))).toHaveLength(64);
+  });
+
   it('that failed to load is tried again', async () => {
     const loadKey = vi.fn(() => Promise.reject(new Error('away')));
     const container = createContainer().register('key', keyProvider('far:one'));

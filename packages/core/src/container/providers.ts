@@ -46,7 +46,11 @@ export function keyProvider(...source: Parameters<Registry['loadKey']>): Factory
         key.catch(() => scope.forget(provider));
         return key;
       }
-      return scope.keep(provider, load, async (key) => (await key.catch(() => undefined))?.destroy());
+      return scope.keep(provider, load, async (loading) => {
+        const key = await loading.catch(() => undefined);
+        // A handle that the caller gave is still the caller's.
+        if (key !== source[0]) key?.destroy();
+      });
     },
   };
   return provider;

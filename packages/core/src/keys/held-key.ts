@@ -14,7 +14,7 @@ import { importPublicKey } from './public-key.ts';
 import type { EncryptionParams, SchemeParams, SignatureParams } from './schemes.ts';
 import { checkSignature, onAnyEngine, UnverifiedSignature } from './signature-check.ts';
 import { keyStoreFor } from './key-store.ts';
-import { printableUri } from './uri.ts';
+import { printableUri } from './uri-secrets.ts';
 import { ensure } from './validation.ts';
 
 const TRIAL_DIGESTS = ['sha256', 'sha384', 'sha512', 'sha1', 'sm3'];

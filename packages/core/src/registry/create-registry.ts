@@ -12,6 +12,7 @@ import type { Engine } from '../engine/engine.ts';
 import { offers } from '../engine/offers.ts';
 import { chooseAead } from '../symmetric/aead/aead-chooser.ts';
 import { chooseCipher, chooseCmac, chooseGmac, chooseMac } from '../symmetric/cipher-choosers.ts';
+import { chooseHkdf, choosePbkdf2 } from '../symmetric/digest-choosers.ts';
 import { chooseKdf, chooseScrypt } from '../symmetric/kdf-choosers.ts';
 import type { RegistryOptions } from './engine-registry.ts';
 import { Registry } from './registry.ts';
@@ -32,6 +33,8 @@ export function createRegistry(engines: readonly Engine[], options: RegistryOpti
       checkDescriptions(engine);
       for (const info of engine.algorithms ?? []) if (info.kind === 'key') checkKeyInfo(catalogue, engine.id, info);
     },
+    hkdf: chooseHkdf,
+    pbkdf2: choosePbkdf2,
     cipher: chooseCipher,
     aead: chooseAead,
     cmac: chooseCmac,

@@ -1,16 +1,12 @@
-import { checkDescriptions } from '../algorithms/check-description.ts';
-import { digests } from '../algorithms/digests.ts';
-import { hkdf, hmac, pbkdf2, random } from '../algorithms/plain.ts';
-import { checkArgument, checkOptions } from '../arguments.ts';
+import { random } from '../algorithms/plain.ts';
+import { checkArgument } from '../arguments.ts';
 import type { Bytes } from '../bytes/data.ts';
-import type { Engine } from '../engine/engine.ts';
-import { offersHashing } from '../engine/offers.ts';
 import { CipherbayError } from '../errors.ts';
-import { chooseDigest, chooseHkdf, chooseHmac, choosePbkdf2 } from '../symmetric/digest-choosers.ts';
+import { chooseDigest, chooseHmac } from '../symmetric/digest-choosers.ts';
 import type { Digest } from '../symmetric/digest.ts';
 import type { Hkdf, Pbkdf2 } from '../symmetric/kdf.ts';
 import type { Mac, NoOptions } from '../symmetric/mac/mac.ts';
-import { EngineRegistry, type RegistryOptions } from './engine-registry.ts';
+import { EngineRegistry, lacking } from './engine-registry.ts';
 import type { EngineChoice } from './preferences.ts';
 
 /** A registry of what digests alone can do. Make one with {@link createDigestRegistry}. */
@@ -41,7 +37,7 @@ export class DigestRegistry extends EngineRegistry {
    * registry.hkdf('sha256').derive(salt, secret, info, 32);
    */
   hkdf(digest: string, choice?: EngineChoice): Hkdf {
-    return this.remember('hkdf', digest, choice, chooseHkdf);
+    return this.remember('hkdf', digest, choice, this.repertoire.hkdf ?? lacking);
   }
 
   /**
@@ -51,7 +47,7 @@ export class DigestRegistry extends EngineRegistry {
    * registry.pbkdf2('sha256').derive(password, salt, 600_000, 32);
    */
   pbkdf2(digest: string, choice?: EngineChoice): Pbkdf2 {
-    return this.remember('pbkdf2', digest, choice, choosePbkdf2);
+    return this.remember('pbkdf2', digest, choice, this.repertoire.pbkdf2 ?? lacking);
   }
 
   /** Secure random bytes. */
@@ -67,20 +63,4 @@ export class DigestRegistry extends EngineRegistry {
     fill.implementation(bytes);
     return bytes;
   }
-}
-
-/**
- * Makes a registry of digests, HMAC, HKDF, PBKDF2 and random bytes alone, so that a bundle carries no other code.
- *
- * @example
- * createDigestRegistry([jsDigestEngine()]).digest('sha256').hash(bytes);
- */
-export function createDigestRegistry(engines: readonly Engine[], options: RegistryOptions = {}): DigestRegistry {
-  checkArgument(engines, 'engines', 'array');
-  checkOptions(options, { trace: 'function' });
-  return new DigestRegistry(engines, options, {
-    known: [...digests, hmac, hkdf, pbkdf2, random],
-    offers: offersHashing,
-    check: checkDescriptions,
-  });
 }

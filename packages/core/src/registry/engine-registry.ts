@@ -6,6 +6,7 @@ import type { Offers } from '../engine/offers.ts';
 import type { Awaitable } from '../engine/public-key.ts';
 import { CipherbayError } from '../errors.ts';
 import { BusyKeys } from './busy-keys.ts';
+import type { Hkdf, Pbkdf2 } from '../symmetric/kdf.ts';
 import { EngineHandle } from './engine-handle.ts';
 import { Defaults, type EngineChoice, notImplemented, type Selected } from './preferences.ts';
 import { ShortCalls, type Shortcut } from './short-calls.ts';
@@ -29,8 +30,18 @@ export interface DefaultOptions {
 export interface Repertoire {
   readonly known: readonly AlgorithmInfo[];
   readonly offers: Offers;
+  readonly hkdf?: Chooser<Hkdf>;
+  readonly pbkdf2?: Chooser<Pbkdf2>;
   /** Throws for an engine whose descriptions are malformed. */
   readonly check?: (engine: Engine, catalogue: Catalogue) => void;
+}
+
+/** Stands behind a method that a registry was not given. */
+export function lacking(_registry: unknown, name: string): never {
+  throw new CipherbayError(
+    'ERR_NOT_IMPLEMENTED',
+    `this registry was made without ${name}; make one with createRegistry`,
+  );
 }
 
 /** What every registry is: its engines, their order of preference, and the choices made among them. */
@@ -38,7 +49,7 @@ export class EngineRegistry {
   /** The algorithms known by name. */
   readonly catalogue: Catalogue;
   readonly #defaults = new Defaults();
-  readonly #repertoire: Repertoire;
+  protected readonly repertoire: Repertoire;
   readonly #trace: RegistryOptions['trace'];
   /** Choices already made, by algorithm kind and then by the name as it was spelled. */
   readonly #chosen = new Map<string, Map<string, unknown>>();
@@ -50,7 +61,7 @@ export class EngineRegistry {
     checkOptions(options, { trace: 'function' });
     checkArgument(repertoire, 'repertoire', 'object');
     this.catalogue = new Catalogue(repertoire.known);
-    this.#repertoire = repertoire;
+    this.repertoire = repertoire;
     this.#trace = options.trace;
     for (const engine of engines) this.add(engine);
   }
@@ -69,9 +80,9 @@ export class EngineRegistry {
     if (this.#engines.some(({ id }) => id.toLowerCase() === engine.id.toLowerCase())) {
       throw new CipherbayError('ERR_INVALID_ARGUMENT', `there is already an engine with the id ${engine.id}`);
     }
-    this.#repertoire.check?.(engine, this.catalogue);
+    this.repertoire.check?.(engine, this.catalogue);
     for (const info of engine.algorithms ?? []) this.catalogue.define(info);
-    const handle = new EngineHandle(engine, this.catalogue, this.#repertoire.offers, () => this.#chosen.clear());
+    const handle = new EngineHandle(engine, this.catalogue, this.repertoire.offers, () => this.#chosen.clear());
     this.#engines = [...this.#engines, handle];
     return handle;
   }

@@ -9,8 +9,7 @@ import type { Kdf } from '../symmetric/named-kdf.ts';
 import type { Scrypt } from '../symmetric/scrypt.ts';
 import type { Mac, NoOptions } from '../symmetric/mac/mac.ts';
 import type { GmacOptions } from '../symmetric/mac/mac-from-engine.ts';
-import { CipherbayError } from '../errors.ts';
-import type { Chooser, RegistryOptions, Repertoire } from './engine-registry.ts';
+import { type Chooser, lacking, type RegistryOptions, type Repertoire } from './engine-registry.ts';
 import { DigestRegistry } from './digest-registry.ts';
 import type { EngineChoice } from './preferences.ts';
 
@@ -24,13 +23,6 @@ export interface RegistryParts extends Repertoire {
   readonly kdf?: Chooser<Kdf>;
   readonly scrypt?: Chooser<Scrypt>;
   readonly loadKey?: (registry: Registry, from: PrivateKeySource, options?: LoadKeyOptions) => Promise<PrivateKey>;
-}
-
-function lacking(_registry: unknown, name: string): never {
-  throw new CipherbayError(
-    'ERR_NOT_IMPLEMENTED',
-    `this registry was made without ${name}; make one with createRegistry`,
-  );
 }
 
 /** Resolves algorithms from engines. Make one with {@link createRegistry}. */

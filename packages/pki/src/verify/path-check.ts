@@ -12,7 +12,7 @@ import type { Fault, VerifyReason } from './reasons.ts';
 import { knownRevocation, type Status, statusOf } from './revocation.ts';
 import { roleFaults } from './roles.ts';
 import { signatureAndTimeFaults, signaturesHold } from './signatures.ts';
-import { strengthFaults, suiteBFaults } from './strength.ts';
+import { strengthFaults } from './strength.ts';
 import type { Validation } from './validation.ts';
 
 /** Whether the issuer has, in so many words, made the certificate the signer of its own CRL. */
@@ -72,7 +72,7 @@ export class PathCheck {
     if (ip !== undefined && !matchesIp(leaf, ip)) yield [0, 'wrong-ip'];
     const isVouchedFor = !gap && (await signaturesHold(validation, certificates));
     if (isVouchedFor) yield* this.#revocationFaults();
-    for (const fault of suiteBFaults(validation, certificates)) yield fault;
+    if (validation.options.suiteB) yield* (await import('./suite-b.ts')).suiteBFaults(validation, certificates);
     yield* signatureAndTimeFaults(validation, this.path);
     if (certificates.some(({ extensions }) => extensions.find('nameConstraints'))) {
       // Few CAs are constrained, so few pages need this code.

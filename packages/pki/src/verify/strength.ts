@@ -5,7 +5,7 @@ import { describeKey, type PublicKey } from '@cipherbay/core/keys';
 import type { Certificate } from '../x509/certificate.ts';
 import { isWeakDigest, type Signed } from '../x509/signed.ts';
 import type { VerifyOptions } from './options.ts';
-import type { Fault, VerifyReason } from './reasons.ts';
+import type { Fault } from './reasons.ts';
 import { keyAt } from './signatures.ts';
 import type { Validation } from './validation.ts';
 import { unlessMalformed } from '../x509/damage.ts';
@@ -45,33 +45,5 @@ export function* strengthFaults(validation: Validation, path: readonly Certifica
     if (key && path.length > 1 && hasForbiddenParameters(key, validation.options)) yield [depth, 'explicit-curve'];
     if (key && keyStrength(key) < validation.minimumBits) yield [depth, depth === 0 ? 'weak-key' : 'weak-ca-key'];
     if (depth < path.length - 1 && hasWeakDigest(validation, certificate)) yield [depth, 'weak-digest'];
-  }
-}
-
-function suiteBFault(
-  mode: VerifyOptions['suiteB'],
-  certificate: Certificate,
-  key: PublicKey | undefined,
-  issuerKey: PublicKey | undefined,
-): VerifyReason | undefined {
-  if (certificate.version !== 3) return 'suite-b-version';
-  if (key?.data.type !== 'ec') return 'suite-b-algorithm';
-  const { curve } = key.data;
-  if (curve !== 'p-256' && curve !== 'p-384') return 'suite-b-curve';
-  if (mode === (curve === 'p-256' ? '192' : '128-only')) return 'suite-b-level';
-  if (issuerKey?.type !== 'ec') return undefined;
-  if (issuerKey.bits < key.bits) return 'suite-b-weaker-issuer';
-  const params = unlessMalformed(() => certificate.signatureParams);
-  return params?.scheme === 'ecdsa' && params.digest === `sha${issuerKey.bits}` ? undefined : 'suite-b-signature';
-}
-
-/** RFC 6460 section 4. */
-export function* suiteBFaults(validation: Validation, path: readonly Certificate[]): Generator<Fault, void> {
-  const { suiteB } = validation.options;
-  if (!suiteB) return;
-  const keys = path.map((_, depth) => keyAt(validation, path, depth));
-  for (const [depth, certificate] of path.entries()) {
-    const reason = suiteBFault(suiteB, certificate, keys[depth], keys[Math.min(depth + 1, path.length - 1)]);
-    if (reason) yield [depth, reason];
   }
 }

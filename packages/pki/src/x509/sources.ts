@@ -14,7 +14,7 @@ import {
 import type { PrivateKeySource, PublicKeySource } from '@cipherbay/core/keys';
 import type { InputSource } from '@cipherbay/core/pem';
 import { Certificate } from './certificate.ts';
-import { loadCertificates } from './load.ts';
+import type * as Stores from './load.ts';
 import { readCertificate, readCertificates } from './read.ts';
 
 /** One of ours, an `X509Certificate` or a file's contents. A function that returns a promise also takes a URI. */
@@ -22,6 +22,10 @@ export type CertificateSource = Certificate | InputSource;
 
 /** A certificate object of Node or of another library. */
 export type ForeignCertificate = { readonly raw: Uint8Array } | { readonly rawData: ArrayBuffer };
+
+/** Few callers name a certificate by a URI, so few pages need this code. */
+const loadCertificates: typeof Stores.loadCertificates = async (...call) =>
+  (await import('./load.ts')).loadCertificates(...call);
 
 const SINGLES = ['certificate', 'issuer', 'signer', 'originator'] as const;
 const LISTS = ['certificates', 'chain', 'intermediates', 'issuers', 'trustedResponders'] as const;

@@ -5,7 +5,7 @@ import { checkArgument } from '../../arguments.ts';
 import { concatBytes } from '../../bytes/bytes.ts';
 import { bigIntToBytes, bytesToBigInt } from '../../bytes/integer.ts';
 import { CipherbayError } from '../../errors.ts';
-import { decodeSignature, encodeSignature } from './dss.ts';
+import { decodeSignature, encodeSignature } from './dss-encoding.ts';
 import { blindedInverse, mod, randomBelow, type RandomSource } from './modular.ts';
 
 /** Section 5.5: what is hashed into Z, which goes before the message. `point` is uncompressed. */

@@ -3,7 +3,7 @@
 import { CipherbayError } from '../../errors.ts';
 import { EMPTY } from '../../symmetric/checks.ts';
 import { describeCurve } from '../description.ts';
-import { signatureFromRaw, signatureToRaw } from '../math/dss.ts';
+import { signatureFromRaw, signatureToRaw } from '../math/dss-encoding.ts';
 import { byteLength } from '../math/modular.ts';
 import type { SignatureParams } from '../schemes.ts';
 import type { KeyFacts } from './backend.ts';

@@ -4,7 +4,7 @@ import type { OperationContext, PublicOperations } from '../../engine/public-key
 import { CipherbayError } from '../../errors.ts';
 import type { RsaPublicData } from '../data.ts';
 import { describeCurve, hasForm, keySizes } from '../description.ts';
-import { decodeSignature } from '../math/dss.ts';
+import { decodeSignature } from '../math/dss-encoding.ts';
 import { edwardsCurves, isWeakEdwardsKey, littleEndian } from '../math/edwards.ts';
 import { pssSaltLength } from '../rsa/pss.ts';
 import { recoverablePaddings } from '../rsa/signature-padding.ts';

@@ -8,7 +8,7 @@ import { publicKeyObjectOf } from '../formats/crypto-key.ts';
 import { readPrivateKey, readPublicKey } from '../formats/read.ts';
 import type { PrivateKey, PublicKey } from '../handles.ts';
 import type { LoadKeyOptions } from '../load.ts';
-import { signatureFromRaw } from '../math/dss.ts';
+import { signatureFromRaw } from '../math/dss-encoding.ts';
 import { importPublicKey } from '../public-key.ts';
 import type { SchemeParams } from '../schemes.ts';
 import {

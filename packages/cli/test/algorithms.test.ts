@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { describeWith, LEGACY, openssl, OPENSSL, scratchFolder } from '../../../test/support/system.ts';
-import { cipherbay, expectSame } from './cli.ts';
+import { cipherbay, expectSame, refusal } from './cli.ts';
 
 const MESSAGE = 'two blocks and a little more than that';
 
@@ -53,4 +53,18 @@ describeWith(OPENSSL, 'Camellia, ARIA, SEED and SM4 beside OpenSSL', () => {
   it.each(['camellia-128-cbc', 'aria-128-cbc', 'sm4-cbc'])('CMAC over %s is the same', (cipher) => {
     expectSame(['mac', '-cipher', cipher, '-macopt', 'key:sixteen bytes...', 'CMAC'], { input: MESSAGE });
   });
+});
+
+it('names an algorithm that it lacks, which the library knows only by number', () => {
+  const gost = Buffer.from('3010300806062a8503020213030400040100', 'hex');
+  expect(refusal(['pkey', '-pubin', '-inform', 'DER'], { input: gost })).toMatch(
+    /key type GOST R 34.10-2001 is not supported/,
+  );
+});
+
+it.each([
+  ['-argon2id', /^\$argon2id\$v=19\$m=65536,t=3,p=4\$/],
+  ['-bcrypt', /^\$2b\$12\$/],
+])('passwd %s writes its usual string', (flag, start) => {
+  expect(String(cipherbay(['passwd', flag, 'secret']))).toMatch(start);
 });
