@@ -48,6 +48,14 @@ export const libraryCases = {
     project.run(process.execPath, '--input-type=module', '--eval', "import { createTlsContext } from '@cipherbay/ssl'");
   },
 
+  'acme and a CA in PostgreSQL bring neither an engine nor pg'(project) {
+    project.install(...tarballs('core', 'pki', 'ssl', 'acme'));
+    assert.deepEqual(project.ourPackages(), ['acme', 'core', 'pki', 'ssl']);
+    assert.ok(!project.has('node_modules/pg'));
+    const imports = "import '@cipherbay/acme/node'; import '@cipherbay/pki/postgres';";
+    project.run(process.execPath, '--input-type=module', '--eval', imports);
+  },
+
   'every entry point loads and type-checks without koffi'(project) {
     project.install('--omit=optional', ...workspaces.map(tarballOf));
     assert.ok(!project.has('node_modules/koffi'));
