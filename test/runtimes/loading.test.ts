@@ -176,4 +176,20 @@ describeWith(peers('workerd'), 'workerd', () => {
     const source = `${script('import', ['js', 'wasm'])} export default { test: async () => console.log(await run()) };`;
     expectResults(inWorker(source, ['workerd']), ['js', 'wasm']);
   });
+
+  it('passes on to js each kernel that it can no longer compile', () => {
+    const source = `${script('import', ['js', 'wasm'])}
+      const registry = core.createRegistry([wasm.wasmEngine(), js.jsEngine()]);
+      const early = registry.digest('sha256');
+      const engineOf = async (type, curve) => {
+        const key = await keys.generateKey(registry, { type, curve, ...(type === 'rsa' && { bits: 1024 }) });
+        return key.engineFor({ scheme: key.schemes[0], ...(/^(rsa|ec)$/.test(type) && { digest: 'sha256' }) });
+      };
+      export default { async test() {
+        const late = [registry.digest('sha3-256'), registry.hmac('sha512'), registry.aead('aes-128-gcm'), registry.cipher('aes-128-ofb'), registry.mac('poly1305')];
+        const forKeys = await Promise.all([engineOf('rsa'), engineOf('ec', 'p-256'), engineOf('ed25519'), engineOf('ml-kem-512')]);
+        console.log('engines:', early.hash('a').length, early.engine, ...late.map(({ engine }) => engine), ...forKeys);
+      } };`;
+    expect(inWorker(source, [])).toContain(`engines: 32 wasm${' js'.repeat(9)}\n`);
+  });
 });

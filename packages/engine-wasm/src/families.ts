@@ -1,10 +1,14 @@
 // Each family is a function, so that a bundle carries only the kernels of those that it calls.
 import type { Engine, KeyImplementation } from '@cipherbay/core';
-import { checkArgument, type EngineFamily, joinFamilies, lazyEngine } from '@cipherbay/core/engine/base';
+import { checkArgument, type EngineFamily, joinFamilies, lazyEngine, type LoadedEngine } from '@cipherbay/core/engine/base';
 import { aes, aesCbc, aesCtr, aesGcm } from './ciphers/aes.ts';
 import { chacha20, chacha20Poly1305, poly1305 } from './ciphers/chacha.ts';
 import { wasmBase } from './base.ts';
 import { legacyDigests, sha2Digests, sha3Digests } from './digests/index.ts';
+import { familyOn, withFallback } from './fallback.ts';
+import { aes as aesImage } from './generated/aes.ts';
+import { chacha as chachaImage } from './generated/chacha.ts';
+import { canCompile, type KernelImage } from './kernel.ts';
 import { quickKeys, shortCalls } from './short-calls.ts';
 
 const eachKeySize = <T>(mode: string, implementation: T): Record<string, T> =>
@@ -18,9 +22,22 @@ const CURVE_KERNELS = {
   brainpoolp256r1: async () => (await import('./generated/brainpoolp256r1.ts')).brainpoolP256r1,
 };
 
+/** Signatures hash with this, whatever their own digest. */
+const nonceKernel = async (): Promise<KernelImage<unknown, never>> => (await import('./generated/sha2.ts')).sha512;
+
+/** The table of keys that `load` gives, or an empty one if its kernels cannot be compiled. */
+async function keysOn(
+  images: readonly Promise<KernelImage<unknown, never>>[],
+  load: () => Promise<LoadedEngine['keys']>,
+): Promise<LoadedEngine> {
+  return { keys: canCompile(await Promise.all(images)) ? await load() : {} };
+}
+
+const bignumKernel = async (): Promise<KernelImage<unknown, never>> => (await import('./generated/bignum.ts')).bignum;
+
 async function primeCurve(curve: keyof typeof CURVE_KERNELS): Promise<KeyImplementation> {
   const [{ primeCurveKeys }, image] = await Promise.all([import('./keys/prime-curve.ts'), CURVE_KERNELS[curve]()]);
-  return primeCurveKeys(curve, image);
+  return canCompile([image, await nonceKernel()]) ? primeCurveKeys(curve, image) : {};
 }
 
 /** SHA-2. */
@@ -33,14 +50,14 @@ export const sha3Family = (): EngineFamily => ({ digests: sha3Digests() });
 export const legacyDigestFamily = (): EngineFamily => ({ digests: legacyDigests() });
 
 /** AES. Core builds its other modes from these. */
-export const aesFamily = (): EngineFamily => ({
+export const aesFamily = (): EngineFamily => familyOn(aesImage, {
   blockCiphers: { aes },
   ciphers: { ...eachKeySize('cbc', aesCbc), ...eachKeySize('ctr', aesCtr) },
   aeads: eachKeySize('gcm', aesGcm),
 });
 
 /** ChaCha20, Poly1305, ChaCha20-Poly1305 and XChaCha20-Poly1305. */
-export const chachaFamily = (): EngineFamily => ({
+export const chachaFamily = (): EngineFamily => familyOn(chachaImage, {
   ciphers: { chacha20 },
   aeads: { 'chacha20-poly1305': chacha20Poly1305 },
   macs: { poly1305 },
@@ -48,11 +65,11 @@ export const chachaFamily = (): EngineFamily => ({
 
 /** RSA. Like each family of keys, it is loaded when a key first needs it. */
 export const rsaFamily = (): EngineFamily =>
-  lazyEngine({ keys: ['rsa'] }, async () => ({ keys: { rsa: (await import('./keys/rsa.ts')).rsa } }));
+  lazyEngine({ keys: ['rsa'] }, () => keysOn([bignumKernel()], async () => ({ rsa: (await import('./keys/rsa.ts')).rsa })));
 
 /** DSA and DH. */
 export const finiteFieldFamily = (): EngineFamily =>
-  lazyEngine({ keys: ['dsa', 'dh'] }, async () => ({ keys: await import('./keys/finite-field.ts') }));
+  lazyEngine({ keys: ['dsa', 'dh'] }, () => keysOn([bignumKernel(), nonceKernel()], () => import('./keys/finite-field.ts')));
 
 /** P-256, P-384, P-521, secp256k1 and brainpoolP256r1. */
 export const primeCurveFamily = (): EngineFamily =>
@@ -60,7 +77,7 @@ export const primeCurveFamily = (): EngineFamily =>
 
 /** Ed25519 and X25519. */
 export const edwardsFamily = (): EngineFamily =>
-  lazyEngine({ keys: ['x25519', 'ed25519'] }, async () => ({ keys: await import('./keys/curve25519.ts') }));
+  lazyEngine({ keys: ['x25519', 'ed25519'] }, () => keysOn([import('./generated/curve25519.ts').then(({ curve25519 }) => curve25519), nonceKernel()], () => import('./keys/curve25519.ts')));
 
 /** ML-KEM. */
 export const mlKemFamily = (): EngineFamily =>
@@ -76,5 +93,5 @@ export const mlKemFamily = (): EngineFamily =>
  */
 export function wasmEngineOf(families: readonly EngineFamily[]): Engine {
   checkArgument(families, 'families', 'array');
-  return Object.assign(joinFamilies(families), wasmBase(), { shortCalls: shortCalls(), quickKeys: quickKeys() });
+  return withFallback(Object.assign(joinFamilies(families), wasmBase(), { shortCalls: shortCalls(), quickKeys: quickKeys() }));
 }

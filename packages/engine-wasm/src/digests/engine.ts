@@ -1,6 +1,7 @@
 import type { Engine } from '@cipherbay/core';
 import { checkArgument } from '@cipherbay/core/engine/base';
 import { wasmBase } from '../base.ts';
+import { withFallback } from '../fallback.ts';
 import { type DigestFamily, sha2Digests } from './index.ts';
 
 export { type DigestFamily, legacyDigests, sha3Digests } from './index.ts';
@@ -13,9 +14,9 @@ export { type DigestFamily, legacyDigests, sha3Digests } from './index.ts';
  */
 export function wasmDigestEngine(more: DigestFamily = {}): Engine {
   checkArgument(more, 'more', 'object');
-  return {
+  return withFallback({
     ...wasmBase(),
     name: 'WebAssembly SIMD kernels, digests only',
     digests: { ...sha2Digests(), ...more },
-  };
+  });
 }

@@ -1,4 +1,5 @@
 import type { DigestImplementation, Implementations } from '@cipherbay/core';
+import { runsOn } from '../fallback.ts';
 import { md5 } from '../generated/md5.ts';
 import { sha1 } from '../generated/sha1.ts';
 import { sha256, sha512 } from '../generated/sha2.ts';
@@ -16,7 +17,7 @@ type Image<Variant extends string> = KernelImage<DigestKernel['functions'], keyo
 function digest<Variant extends string>(image: Image<NoInfer<Variant>>, variant: Variant): DigestImplementation {
   let loaded: DigestMachine | undefined;
   const machine = (): DigestMachine => (loaded ??= new DigestMachine(load(image), image.layout[variant]));
-  return {
+  return runsOn<DigestImplementation>(image, {
     create() {
       const { bytes, initial, state } = machine();
       return new DigestStream(machine(), bytes.subarray(initial, initial + state.length));
@@ -24,7 +25,7 @@ function digest<Variant extends string>(image: Image<NoInfer<Variant>>, variant:
     hash: (data, length) => machine().hash(data, length),
     hmac: (key) => new HmacKey(machine(), key),
     pbkdf2: (password, salt, iterations, length) => pbkdf2(machine(), password, salt, iterations, length),
-  };
+  });
 }
 
 export const sha2Digests = (): DigestFamily => ({

@@ -10,6 +10,7 @@ import { keySizes } from '@cipherbay/core/engine';
 import type { LatticePrivateData, LatticePublicData } from '@cipherbay/core/keys';
 import { mlKem512, mlKem768, mlKem1024 } from '../generated/ml-kem.ts';
 import type { Running } from '../kernel.ts';
+import { canCompile } from '../kernel.ts';
 import { random, randomBytes } from '../random/randomness.ts';
 import { Regions } from './regions.ts';
 
@@ -21,6 +22,7 @@ const SEED = 32;
 
 /** FIPS 203 section 7. A key's *context* is its matrix, vector and hash, which take longer to make than to use. */
 export function mlKemKeys(type: keyof typeof KERNELS): KeyImplementation {
+  if (!canCompile([KERNELS[type]])) return {};
   const sizes = keySizes({ type });
   const { layout } = KERNELS[type];
   const regions = new Regions(KERNELS[type]);

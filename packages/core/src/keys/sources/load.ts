@@ -15,6 +15,7 @@ import type { PrivateKey, PublicKey } from '../handles.ts';
 import { loadPublicKey } from '../held-key.ts';
 import { isUri, loadAnyKey, type LoadKeyOptions } from '../load.ts';
 import { importPublicKey } from '../public-key.ts';
+import { fromPrivateCryptoKey, publicHalfOf } from './crypto-key.ts';
 import { checkKeySource, isPrivateKey, isPublicKey } from './handles.ts';
 import type { CryptoKeyLike, CryptoKeyPairLike, PrivateKeySource, PublicKeySource } from './types.ts';
 
@@ -41,7 +42,7 @@ export async function privateKeyFrom(
     throw new CipherbayError('ERR_WRONG_OBJECT', `${source} is a public key, but a private key is needed`);
   const pair = cryptoKeysIn(from);
   if (!pair) return loadAnyKey(registry, from as Jwk, options);
-  return (await import('./crypto-key.ts')).fromPrivateCryptoKey(registry, pair.key, pair.publicKey, options);
+  return fromPrivateCryptoKey(registry, pair.key, pair.publicKey, options);
 }
 
 /** RFC 5280 section 4.1: the key follows the version, serial number, algorithm, issuer, validity and subject. */
@@ -66,7 +67,7 @@ export async function publicKeyFrom(
   if (typeof from === 'string' && isUri(from))
     return loadPublicKey(registry, from.trimEnd(), { pin: pin ?? password, signal });
   const pair = cryptoKeysIn(from);
-  if (pair) return (await import('./crypto-key.ts')).publicHalfOf(registry, pair.publicKey ?? pair.key, source);
+  if (pair) return publicHalfOf(registry, pair.publicKey ?? pair.key, source);
   const contents = contentsOf(from, source);
   const kind = contents === undefined ? undefined : kindOf(dataBytes(contents, source));
   if (kind === 'certificate') return importPublicKey(registry, keyOfCertificate(contents!, options));
