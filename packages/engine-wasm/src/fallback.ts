@@ -9,14 +9,18 @@ const TABLES = ['digests', 'blockCiphers', 'ciphers', 'aeads', 'macs', 'kdfs'] a
 const kernels = new WeakMap<object, KernelImage<unknown, never>>();
 
 /** Notes the kernel that an implementation runs on. */
-export function runsOn<Implementation extends object>(image: KernelImage<unknown, never>, implementation: Implementation): Implementation {
+export function runsOn<Implementation extends object>(
+  image: KernelImage<unknown, never>,
+  implementation: Implementation,
+): Implementation {
   kernels.set(implementation, image);
   return implementation;
 }
 
 /** {@link runsOn} for all of a family. */
 export function familyOn(image: KernelImage<unknown, never>, family: EngineFamily): EngineFamily {
-  for (const name of TABLES) for (const implementation of Object.values<object | undefined>(family[name] ?? {})) runsOn(image, implementation!);
+  for (const name of TABLES)
+    for (const implementation of Object.values<object | undefined>(family[name] ?? {})) runsOn(image, implementation!);
   return family;
 }
 

@@ -1,6 +1,12 @@
 // Each family is a function, so that a bundle carries only the kernels of those that it calls.
 import type { Engine, KeyImplementation } from '@cipherbay/core';
-import { checkArgument, type EngineFamily, joinFamilies, lazyEngine, type LoadedEngine } from '@cipherbay/core/engine/base';
+import {
+  checkArgument,
+  type EngineFamily,
+  joinFamilies,
+  lazyEngine,
+  type LoadedEngine,
+} from '@cipherbay/core/engine/base';
 import { aes, aesCbc, aesCtr, aesGcm } from './ciphers/aes.ts';
 import { chacha20, chacha20Poly1305, poly1305 } from './ciphers/chacha.ts';
 import { wasmBase } from './base.ts';
@@ -50,26 +56,32 @@ export const sha3Family = (): EngineFamily => ({ digests: sha3Digests() });
 export const legacyDigestFamily = (): EngineFamily => ({ digests: legacyDigests() });
 
 /** AES. Core builds its other modes from these. */
-export const aesFamily = (): EngineFamily => familyOn(aesImage, {
-  blockCiphers: { aes },
-  ciphers: { ...eachKeySize('cbc', aesCbc), ...eachKeySize('ctr', aesCtr) },
-  aeads: eachKeySize('gcm', aesGcm),
-});
+export const aesFamily = (): EngineFamily =>
+  familyOn(aesImage, {
+    blockCiphers: { aes },
+    ciphers: { ...eachKeySize('cbc', aesCbc), ...eachKeySize('ctr', aesCtr) },
+    aeads: eachKeySize('gcm', aesGcm),
+  });
 
 /** ChaCha20, Poly1305, ChaCha20-Poly1305 and XChaCha20-Poly1305. */
-export const chachaFamily = (): EngineFamily => familyOn(chachaImage, {
-  ciphers: { chacha20 },
-  aeads: { 'chacha20-poly1305': chacha20Poly1305 },
-  macs: { poly1305 },
-});
+export const chachaFamily = (): EngineFamily =>
+  familyOn(chachaImage, {
+    ciphers: { chacha20 },
+    aeads: { 'chacha20-poly1305': chacha20Poly1305 },
+    macs: { poly1305 },
+  });
 
 /** RSA. Like each family of keys, it is loaded when a key first needs it. */
 export const rsaFamily = (): EngineFamily =>
-  lazyEngine({ keys: ['rsa'] }, () => keysOn([bignumKernel()], async () => ({ rsa: (await import('./keys/rsa.ts')).rsa })));
+  lazyEngine({ keys: ['rsa'] }, () =>
+    keysOn([bignumKernel()], async () => ({ rsa: (await import('./keys/rsa.ts')).rsa })),
+  );
 
 /** DSA and DH. */
 export const finiteFieldFamily = (): EngineFamily =>
-  lazyEngine({ keys: ['dsa', 'dh'] }, () => keysOn([bignumKernel(), nonceKernel()], () => import('./keys/finite-field.ts')));
+  lazyEngine({ keys: ['dsa', 'dh'] }, () =>
+    keysOn([bignumKernel(), nonceKernel()], () => import('./keys/finite-field.ts')),
+  );
 
 /** P-256, P-384, P-521, secp256k1 and brainpoolP256r1. */
 export const primeCurveFamily = (): EngineFamily =>
@@ -77,7 +89,12 @@ export const primeCurveFamily = (): EngineFamily =>
 
 /** Ed25519 and X25519. */
 export const edwardsFamily = (): EngineFamily =>
-  lazyEngine({ keys: ['x25519', 'ed25519'] }, () => keysOn([import('./generated/curve25519.ts').then(({ curve25519 }) => curve25519), nonceKernel()], () => import('./keys/curve25519.ts')));
+  lazyEngine({ keys: ['x25519', 'ed25519'] }, () =>
+    keysOn(
+      [import('./generated/curve25519.ts').then(({ curve25519 }) => curve25519), nonceKernel()],
+      () => import('./keys/curve25519.ts'),
+    ),
+  );
 
 /** ML-KEM. */
 export const mlKemFamily = (): EngineFamily =>

@@ -43,25 +43,29 @@ export function define<T>(tag: number, read: Schema<T>['read'], write: Schema<T>
   return { tag, matches: (found) => found === tag, read, write };
 }
 
-export const boolean = define(Tag.BOOLEAN, (element) => element.boolean(), der.boolean);
-export const nullValue = define<null>(Tag.NULL, (element) => element.null(), der.nullValue);
-export const integer = define<bigint>(Tag.INTEGER, (element) => element.integer(), der.integer);
-export const unsigned = define<bigint>(Tag.INTEGER, (element) => element.unsigned(), der.integer);
-export const number = define<number>(Tag.INTEGER, (element) => element.number(), der.integer);
-export const enumerated = define(
+export const boolean = /* @__PURE__ */ define(Tag.BOOLEAN, (element) => element.boolean(), der.boolean);
+export const nullValue = /* @__PURE__ */ define<null>(Tag.NULL, (element) => element.null(), der.nullValue);
+export const integer = /* @__PURE__ */ define<bigint>(Tag.INTEGER, (element) => element.integer(), der.integer);
+export const unsigned = /* @__PURE__ */ define<bigint>(Tag.INTEGER, (element) => element.unsigned(), der.integer);
+export const number = /* @__PURE__ */ define<number>(Tag.INTEGER, (element) => element.number(), der.integer);
+export const enumerated = /* @__PURE__ */ define(
   Tag.ENUMERATED,
   (element) => element.number(Tag.ENUMERATED),
   (value) => der.integer(value, Tag.ENUMERATED),
 );
-export const oid = define(Tag.OID, (element) => element.oid(), der.oid);
-export const octets = define(Tag.OCTET_STRING, (element) => element.octets(), der.octets);
-export const bitStringBytes = define<Uint8Array>(Tag.BIT_STRING, (element) => element.bitStringBytes(), der.bitString);
-export const bitString = define<BitString>(
+export const oid = /* @__PURE__ */ define(Tag.OID, (element) => element.oid(), der.oid);
+export const octets = /* @__PURE__ */ define(Tag.OCTET_STRING, (element) => element.octets(), der.octets);
+export const bitStringBytes = /* @__PURE__ */ define<Uint8Array>(
+  Tag.BIT_STRING,
+  (element) => element.bitStringBytes(),
+  der.bitString,
+);
+export const bitString = /* @__PURE__ */ define<BitString>(
   Tag.BIT_STRING,
   (element) => element.bitString(),
   (value) => der.bitString(value.bytes, value.unusedBits),
 );
-export const generalizedTime = define(
+export const generalizedTime = /* @__PURE__ */ define(
   Tag.GENERALIZED_TIME,
   (element) => element.time(),
   (date) => der.time(date, Tag.GENERALIZED_TIME),

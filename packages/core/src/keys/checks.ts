@@ -18,7 +18,7 @@ import { checkParameters } from './finite-field/parameters.ts';
 import type { KeyOperationOptions, PrivateKey } from './handles.ts';
 import { algorithmOf, sameKey } from './public-values.ts';
 import { isEdwardsGroupElement } from './math/edwards.ts';
-import { powPublic, requireModulus } from './math/modular.ts';
+import { powPublic, requireModulus } from './math/engine-modulus.ts';
 import { oddPrimes, PrimeSearch } from './math/primes.ts';
 import { selectArithmetic } from './operations/backend.ts';
 import { carmichael, primesOf, rsaFromFactors } from './rsa/components.ts';

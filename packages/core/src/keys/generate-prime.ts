@@ -3,7 +3,7 @@ import { checkRegistry } from '../check-registry.ts';
 import { CipherbayError } from '../errors.ts';
 import type { Registry } from '../registry/registry.ts';
 import type { GenerationOptions } from './generation.ts';
-import { randomBits } from './math/modular.ts';
+import { randomBits } from './math/random-integers.ts';
 import { PrimeSearch } from './math/primes.ts';
 import { selectArithmetic } from './operations/backend.ts';
 import { ensureSize, keyLimits } from './validation.ts';

@@ -10,7 +10,7 @@ import type { Registry } from '../../registry/registry.ts';
 import type { Digest } from '../../symmetric/digest.ts';
 import type { DsaParameters } from '../data.ts';
 import type { GenerationOptions } from '../generation.ts';
-import { powPublic, requireModulus } from '../math/modular.ts';
+import { powPublic, requireModulus } from '../math/engine-modulus.ts';
 import { PrimeSearch } from '../math/primes.ts';
 import { selectArithmetic } from '../operations/backend.ts';
 import { ensureGeneratedSize, keyLimits } from '../validation.ts';

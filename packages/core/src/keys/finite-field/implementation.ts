@@ -6,7 +6,9 @@ import type { KeyImplementation, ModularArithmetic, Modulus } from '../../engine
 import { CipherbayError } from '../../errors.ts';
 import type { DhParameters, DhPrivateData, DhPublicData, DsaPrivateData, DsaPublicData } from '../data.ts';
 import { dssSign, dssSignWithNonce, dssVerify } from '../math/dss.ts';
-import { byteLength, powPublic, randomBelow, randomBits } from '../math/modular.ts';
+import { byteLength } from '../math/modular.ts';
+import { powPublic } from '../math/engine-modulus.ts';
+import { randomBelow, randomBits } from '../math/random-integers.ts';
 import { orderOf, securityBits } from './groups.ts';
 
 type PrivateData = DsaPrivateData | DhPrivateData;

@@ -6,7 +6,7 @@ import type { Registry } from '../../registry/registry.ts';
 import type { DhParameters } from '../data.ts';
 import type { GenerationOptions } from '../generation.ts';
 import { algorithmOf } from '../public-values.ts';
-import { powPublic, requireModulus } from '../math/modular.ts';
+import { powPublic, requireModulus } from '../math/engine-modulus.ts';
 import { PrimeSearch } from '../math/primes.ts';
 import { selectArithmetic } from '../operations/backend.ts';
 import { ensure, ensureGeneratedSize, ensureSize, keyLimits, validateParameters } from '../validation.ts';

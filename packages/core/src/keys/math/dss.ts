@@ -3,8 +3,9 @@
 import { checkArgument } from '../../arguments.ts';
 import { bitLength, bytesToBigInt } from '../../bytes/integer.ts';
 import { CipherbayError } from '../../errors.ts';
-import { modInverse, randomBelow, type RandomSource } from './modular.ts';
+import { modInverse, type RandomSource } from './modular.ts';
 import { decodeSignature, encodeSignature } from './dss-encoding.ts';
+import { randomBelow } from './random-integers.ts';
 
 /**
  * The leftmost bits of a digest, as many as the order has (FIPS 186-5 section 6.4.1).

@@ -1,8 +1,6 @@
 import { checkArgument } from '../../arguments.ts';
-import { wipe } from '../../bytes/bytes.ts';
-import { bitLength, bytesToBigInt } from '../../bytes/integer.ts';
-import type { ModularArithmetic, Modulus } from '../../engine/public-key.ts';
-import { CipherbayError } from '../../errors.ts';
+import { bitLength } from '../../bytes/integer.ts';
+import type { ModularArithmetic } from '../../engine/public-key.ts';
 
 export type RandomSource = Pick<ModularArithmetic, 'random'>;
 
@@ -21,13 +19,6 @@ export function mod(value: bigint, modulus: bigint): bigint {
   return remainder < 0n ? remainder + modulus : remainder;
 }
 
-export function gcd(a: bigint, b: bigint): bigint {
-  while (b !== 0n) [a, b] = [b, a % b];
-  return a;
-}
-
-export const lcm = (a: bigint, b: bigint): bigint => (a / gcd(a, b)) * b;
-
 /**
  * Returns 0 where there is no inverse. Its time depends on the value, so blind a secret first.
  *
@@ -43,12 +34,6 @@ export function modInverse(value: bigint, modulus: bigint): bigint {
     [a, b, x, y] = [b, a - quotient * b, y, x - quotient * y];
   }
   return a === 1n ? mod(x, modulus) : 0n;
-}
-
-/** Inverts a secret behind a random factor. */
-export function blindedInverse(source: RandomSource, value: bigint, modulus: bigint): bigint {
-  const factor = randomBelow(source, modulus);
-  return (modInverse(value * factor, modulus) * factor) % modulus;
 }
 
 /**
@@ -85,36 +70,7 @@ export function windowedPow(base: bigint, exponent: bigint, bits: number, modulu
   return result;
 }
 
-export function powPublic(modulus: Modulus, base: bigint, exponent: bigint): bigint {
-  return modulus.powPublic?.(base, exponent) ?? modulus.pow(base, exponent, bitLength(exponent));
-}
-
-/** For work that has already been given to an engine, and so cannot be declined. */
-export function requireModulus(arithmetic: ModularArithmetic, value: bigint): Modulus {
-  const modulus = arithmetic.modulus(value);
-  if (modulus) return modulus;
-  throw new CipherbayError('ERR_NOT_IMPLEMENTED', `this engine cannot compute with ${bitLength(value)}-bit numbers`);
-}
-
 /** Whether an engine takes moduli of this size. */
 export function handlesSize(arithmetic: ModularArithmetic, bits: number): boolean {
   return arithmetic.modulus((1n << BigInt(bits)) - 1n) !== undefined;
-}
-
-/** A uniform integer below 2^bits. */
-export function randomBits(source: RandomSource, bits: number): bigint {
-  const bytes = new Uint8Array((bits + 7) >> 3);
-  source.random(bytes);
-  const value = BigInt.asUintN(bits, bytesToBigInt(bytes));
-  wipe(bytes);
-  return value;
-}
-
-/** A uniform integer from 1 to `limit` - 1, by rejection. */
-export function randomBelow(source: RandomSource, limit: bigint): bigint {
-  const bits = bitLength(limit);
-  for (;;) {
-    const value = randomBits(source, bits);
-    if (value > 0n && value < limit) return value;
-  }
 }

@@ -1,7 +1,8 @@
 import { bitLength } from '../../bytes/integer.ts';
 import type { GenerationContext, ModularArithmetic } from '../../engine/public-key.ts';
 import { throwIfAborted } from '../../errors.ts';
-import { powPublic, randomBelow, randomBits, requireModulus } from './modular.ts';
+import { powPublic, requireModulus } from './engine-modulus.ts';
+import { randomBelow, randomBits } from './random-integers.ts';
 
 /** How long a search may hold the event loop, in milliseconds. */
 const TIME_SLICE = 25;

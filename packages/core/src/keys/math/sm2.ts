@@ -1,18 +1,11 @@
 // SM2 signatures, GB/T 32918.2, over the same two operations on points as ECDSA.
 
-import type { CurveInfo } from '../../algorithms/key-info.ts';
 import { checkArgument } from '../../arguments.ts';
-import { concatBytes } from '../../bytes/bytes.ts';
-import { bigIntToBytes, bytesToBigInt } from '../../bytes/integer.ts';
+import { bytesToBigInt } from '../../bytes/integer.ts';
 import { CipherbayError } from '../../errors.ts';
 import { decodeSignature, encodeSignature } from './dss-encoding.ts';
-import { blindedInverse, mod, randomBelow, type RandomSource } from './modular.ts';
-
-/** Section 5.5: what is hashed into Z, which goes before the message. `point` is uncompressed. */
-export function sm2Identity({ p, a, b, gx, gy, size }: CurveInfo, point: Uint8Array, id: Uint8Array): Uint8Array {
-  const constants = [a, b, gx, gy].map((value) => bigIntToBytes(mod(value, p), size));
-  return concatBytes([bigIntToBytes(BigInt(8 * id.length), 2), id, ...constants, point.subarray(1)]);
-}
+import { mod, type RandomSource } from './modular.ts';
+import { blindedInverse, randomBelow } from './random-integers.ts';
 
 /**
  * Makes an SM2 signature with the secret `d`. Core has put the signer's identity into the digest. `commit` maps a nonce

@@ -4,7 +4,7 @@ import { finishedError } from '../../symmetric/checks.ts';
 import type { DigestContext } from '../../symmetric/digest.ts';
 import type { EcPublicData } from '../data.ts';
 import { describeCurve } from '../description.ts';
-import { sm2Identity } from '../math/sm2.ts';
+import { sm2Identity } from '../math/sm2-identity.ts';
 import type { SignatureParams } from '../schemes.ts';
 import { validatePublic } from '../validation.ts';
 import type { KeyFacts } from './backend.ts';

@@ -1,7 +1,8 @@
 import { checkArgument } from '../../arguments.ts';
 import { CipherbayError } from '../../errors.ts';
 import type { RsaPrivateData } from '../data.ts';
-import { gcd, lcm, modInverse, modPow } from '../math/modular.ts';
+import { modInverse, modPow } from '../math/modular.ts';
+import { gcd, lcm } from '../math/divisors.ts';
 
 export function primesOf({ p, q, otherPrimes = [] }: RsaPrivateData): bigint[] {
   return [p, q, ...otherPrimes.map(({ prime }) => prime)];

@@ -10,7 +10,10 @@ import type {
 } from '../../engine/public-key.ts';
 import { CipherbayError } from '../../errors.ts';
 import type { KeySpec, RsaPrivateData, RsaPublicData } from '../data.ts';
-import { blindedInverse, byteLength, gcd, handlesSize, mod, powPublic, randomBelow } from '../math/modular.ts';
+import { byteLength, handlesSize, mod } from '../math/modular.ts';
+import { gcd } from '../math/divisors.ts';
+import { powPublic } from '../math/engine-modulus.ts';
+import { blindedInverse, randomBelow } from '../math/random-integers.ts';
 import { PrimeSearch } from '../math/primes.ts';
 import { product, rsaFromFactors } from './components.ts';
 

@@ -4,7 +4,8 @@ import { copyBytes, wipe } from '../../bytes/bytes.ts';
 import { CipherbayError } from '../../errors.ts';
 import type { Registry } from '../../registry/registry.ts';
 import type { OaepParams } from '../schemes.ts';
-import { applyMgf1, choose, isEqual, isZero } from './masks.ts';
+import { applyMgf1 } from './mgf1.ts';
+import { choose, isEqual, isZero } from './masks.ts';
 
 /**
  * The one error for every fault of RSA decryption, since telling them apart is Manger's attack.

@@ -3,7 +3,7 @@
 import { concatBytes, equalBytes } from '../../bytes/bytes.ts';
 import type { Registry } from '../../registry/registry.ts';
 import type { PssParams } from '../schemes.ts';
-import { applyMgf1 } from './masks.ts';
+import { applyMgf1 } from './mgf1.ts';
 
 const encodedLength = (bits: number): number => (bits + 6) >> 3;
 
