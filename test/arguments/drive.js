@@ -75,7 +75,7 @@ const allows = (forms, kinds) => forms.some(({ kind }) => kind === 'any' || kind
 
 function names(message, { name, type = '' }) {
   const ofType = /Options|Limits?\b|Choice/.test(type)
-    ? 'options'
+    ? 'options?'
     : /^[A-Z]/.test(type) &&
       words(type.replace(/Source\b/, ''))
         .split(/\W/)

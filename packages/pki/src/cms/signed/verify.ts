@@ -1,7 +1,7 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import type { Source } from '@cipherbay/core/bio';
 import { equalBytes } from '@cipherbay/core/bytes';
-import { checkOptionChoice, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
+import { checkArgument, checkMembers, checkOptionChoice, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
 import type { Attribute } from '../../extensions/fields.ts';
 import { latestTime } from '../../timestamp-messages/token.ts';
 import { checkVerifyOptions } from '../../verify/check-options.ts';
@@ -10,7 +10,7 @@ import type { Certificate } from '../../x509/certificate.ts';
 import type { Crl } from '../../x509/crl.ts';
 import { isWeakDigest } from '../../x509/signed.ts';
 import { withCertificates, type WithSources } from '../../x509/sources.ts';
-import { Body, bodyOf, expectType, type Message } from '../message.ts';
+import { Body, bodyOf, expectType, Message } from '../message.ts';
 import { canonical, type ContentForm } from '../mime/text.ts';
 import { type MessageInput, READING_NAMES, readMessage, type ReadMessageOptions } from '../read.ts';
 import { type Content, deliver, drain, type OutputOptions, toSource } from '../stream/content.ts';
@@ -192,6 +192,8 @@ export function verifyMessage(
   given: WithSources<VerifyMessageOptions>,
 ): Promise<VerifiedMessage> {
   checkRegistry('verifyMessage', registry);
+  checkArgument(input, 'input', 'string', 'bytes', 'iterable', Message);
+  checkMembers(given, 'options', { crls: 'iterable' });
   const options = withCertificates(given);
   const { crls, timestamp } = options;
   const reusable = {
