@@ -110,5 +110,7 @@ export const mlKemFamily = (): EngineFamily =>
  */
 export function wasmEngineOf(families: readonly EngineFamily[]): Engine {
   checkArgument(families, 'families', 'array');
-  return withFallback(Object.assign(joinFamilies(families), wasmBase(), { shortCalls: shortCalls(), quickKeys: quickKeys() }));
+  return withFallback(
+    Object.assign(joinFamilies(families), wasmBase(), { shortCalls: shortCalls(), quickKeys: quickKeys() }),
+  );
 }

@@ -20,7 +20,7 @@ import { algorithmOf, sameKey } from './public-values.ts';
 import { isEdwardsGroupElement } from './math/edwards.ts';
 import { powPublic, requireModulus } from './math/engine-modulus.ts';
 import { oddPrimes, PrimeSearch } from './math/primes.ts';
-import { selectArithmetic } from './operations/backend.ts';
+import { selectArithmetic } from './operations/arithmetic.ts';
 import { carmichael, primesOf, rsaFromFactors } from './rsa/components.ts';
 import { validateSecret } from './secret-validation.ts';
 import { ensure, validatePublic } from './validation.ts';

@@ -5,7 +5,7 @@ import type { Registry } from '../registry/registry.ts';
 import type { GenerationOptions } from './generation.ts';
 import { randomBits } from './math/random-integers.ts';
 import { PrimeSearch } from './math/primes.ts';
-import { selectArithmetic } from './operations/backend.ts';
+import { selectArithmetic } from './operations/arithmetic.ts';
 import { ensureSize, keyLimits } from './validation.ts';
 
 export interface PrimeSpec {

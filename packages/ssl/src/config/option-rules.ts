@@ -115,7 +115,10 @@ export const CLIENT_OPTIONS: Rules<ClientOptions> = {
   ...CONNECTION_OPTIONS,
   host: text,
   // It only tells sessions apart, and a URL gives it as a string.
-  port: rule('a port number', (value) => typeof value === 'number' || (typeof value === 'string' && /^\d*$/.test(value))),
+  port: rule(
+    'a port number',
+    (value) => typeof value === 'number' || (typeof value === 'string' && /^\d*$/.test(value)),
+  ),
   serverName: either(text, off),
   unsafeSkipNameCheck: flag,
   session: either(objectWith('secret', 'a session, such as readSession gives,'), off),

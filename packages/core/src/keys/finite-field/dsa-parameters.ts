@@ -12,7 +12,7 @@ import type { DsaParameters } from '../data.ts';
 import type { GenerationOptions } from '../generation.ts';
 import { powPublic, requireModulus } from '../math/engine-modulus.ts';
 import { PrimeSearch } from '../math/primes.ts';
-import { selectArithmetic } from '../operations/backend.ts';
+import { selectArithmetic } from '../operations/arithmetic.ts';
 import { ensureGeneratedSize, keyLimits } from '../validation.ts';
 
 export interface DsaParametersSpec {

@@ -8,7 +8,7 @@ import type { GenerationOptions } from '../generation.ts';
 import { algorithmOf } from '../public-values.ts';
 import { powPublic, requireModulus } from '../math/engine-modulus.ts';
 import { PrimeSearch } from '../math/primes.ts';
-import { selectArithmetic } from '../operations/backend.ts';
+import { selectArithmetic } from '../operations/arithmetic.ts';
 import { ensure, ensureGeneratedSize, ensureSize, keyLimits, validateParameters } from '../validation.ts';
 import { dhGroupName } from './groups.ts';
 

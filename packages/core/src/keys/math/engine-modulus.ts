@@ -14,3 +14,8 @@ export function requireModulus(arithmetic: ModularArithmetic, value: bigint): Mo
   if (modulus) return modulus;
   throw new CipherbayError('ERR_NOT_IMPLEMENTED', `this engine cannot compute with ${bitLength(value)}-bit numbers`);
 }
+
+/** Whether an engine takes moduli of this size. */
+export function handlesSize(arithmetic: ModularArithmetic, bits: number): boolean {
+  return arithmetic.modulus((1n << BigInt(bits)) - 1n) !== undefined;
+}

@@ -69,8 +69,3 @@ export function windowedPow(base: bigint, exponent: bigint, bits: number, modulu
   }
   return result;
 }
-
-/** Whether an engine takes moduli of this size. */
-export function handlesSize(arithmetic: ModularArithmetic, bits: number): boolean {
-  return arithmetic.modulus((1n << BigInt(bits)) - 1n) !== undefined;
-}

@@ -3,14 +3,13 @@
 import { abortable } from '../../abortable.ts';
 import { checkOptions } from '../../arguments.ts';
 import type { Engine, KeyOperation } from '../../engine/engine.ts';
-import type { Awaitable, KeyImplementation, ModularArithmetic, OperationContext } from '../../engine/public-key.ts';
+import type { Awaitable, KeyImplementation, OperationContext } from '../../engine/public-key.ts';
 import { CipherbayError, messageOf, throwIfAborted } from '../../errors.ts';
 import type { Registry } from '../../registry/registry.ts';
 import type { EngineChoice, Selected } from '../../registry/preferences.ts';
 import type { PublicKeyData } from '../data.ts';
 import { describeKey, type KeyKind } from '../description.ts';
 import type { KeyOperationOptions } from '../handles.ts';
-import { handlesSize } from '../math/modular.ts';
 import { algorithmOf } from '../public-values.ts';
 
 /** What padding and parameter checks need to know about a key. */
@@ -57,21 +56,6 @@ export function selectImplementation<T>(
     what,
     operation,
   );
-}
-
-/** The arithmetic of the first engine that takes numbers of all these sizes. */
-export async function selectArithmetic(
-  registry: Registry,
-  algorithm: string,
-  sizes: readonly number[],
-  choice: EngineChoice,
-): Promise<ModularArithmetic> {
-  const pick = async (implementation: KeyImplementation): Promise<ModularArithmetic | undefined> => {
-    const arithmetic = await implementation.arithmetic?.();
-    return arithmetic && sizes.every((bits) => handlesSize(arithmetic, bits)) ? arithmetic : undefined;
-  };
-  const what = `${sizes[0]}-bit arithmetic for ${algorithm}`;
-  return (await selectImplementation(registry, { type: algorithm }, what, pick, choice)).implementation;
 }
 
 /** A software key, which each engine imports at most once. */

@@ -10,9 +10,9 @@ import type {
 } from '../../engine/public-key.ts';
 import { CipherbayError } from '../../errors.ts';
 import type { KeySpec, RsaPrivateData, RsaPublicData } from '../data.ts';
-import { byteLength, handlesSize, mod } from '../math/modular.ts';
+import { byteLength, mod } from '../math/modular.ts';
 import { gcd } from '../math/divisors.ts';
-import { powPublic } from '../math/engine-modulus.ts';
+import { handlesSize, powPublic } from '../math/engine-modulus.ts';
 import { blindedInverse, randomBelow } from '../math/random-integers.ts';
 import { PrimeSearch } from '../math/primes.ts';
 import { product, rsaFromFactors } from './components.ts';

@@ -1,7 +1,13 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import type { Source } from '@cipherbay/core/bio';
 import { equalBytes } from '@cipherbay/core/bytes';
-import { checkArgument, checkMembers, checkOptionChoice, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
+import {
+  checkArgument,
+  checkMembers,
+  checkOptionChoice,
+  checkRegistry,
+  type OptionNames,
+} from '@cipherbay/core/internal';
 import type { Attribute } from '../../extensions/fields.ts';
 import { latestTime } from '../../timestamp-messages/token.ts';
 import { checkVerifyOptions } from '../../verify/check-options.ts';
@@ -48,15 +54,15 @@ export interface VerifyMessageOptions
 
 const MESSAGE_OPTIONS: OptionNames<VerifyMessageOptions, VerifyOptions> = {
   ...READING_NAMES,
-  form: true,
+  form: 'string',
   certificates: true,
-  ignoreCarried: true,
-  cades: true,
+  ignoreCarried: 'array',
+  cades: 'boolean',
   timestamp: ['boolean', 'object'],
   atTimestamp: 'boolean',
-  unsafeSkipChain: true,
-  unsafeSkipContent: true,
-  unsafeSkipAttributes: true,
+  unsafeSkipChain: 'boolean',
+  unsafeSkipContent: 'boolean',
+  unsafeSkipAttributes: 'boolean',
 };
 
 export interface VerifiedSigner {
