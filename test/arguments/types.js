@@ -132,6 +132,8 @@ function methodsOf(declaration, methods = new Map()) {
     nodes: [node],
   } = declaration;
   const hidden = hiddenMembers({ ...declaration, isValue: true });
+  // A constructor that is internal hides that of its base class too.
+  if (hidden.some(({ kind }) => kind === 'constructor')) methods.set('constructor', undefined);
   const visible = node.body.body.filter((member) => member.key?.name && !member.computed && !hidden.includes(member));
   for (const name of new Set(visible.map(({ key }) => key.name))) {
     const overloads = visible.filter(
@@ -166,6 +168,7 @@ export function* publicCalls() {
         };
       if (type !== 'ClassDeclaration' && type !== 'TSInterfaceDeclaration') continue;
       for (const [method, found] of methodsOf(declaration)) {
+        if (!found) continue;
         const needsClass = method === 'constructor' || found.isStatic;
         if (!needsClass || !typeOnly) yield { specifier, name, method, owner: needsClass ? undefined : name, ...found };
       }

@@ -16,7 +16,7 @@ import { pkcs11Engine } from '@cipherbay/engine-hw/pkcs11';
 import { issueCertificate } from '@cipherbay/pki';
 import { jwtVerify } from 'jose';
 import { afterAll, beforeAll, expect, it, onTestFinished, vi } from 'vitest';
-import { POSTGRES, startPostgres } from '../support/postgres.ts';
+import { POSTGRES, startPostgres } from '../support/postgres.js';
 import { describeWith } from '../support/system.ts';
 
 const MODULE = '/usr/lib/softhsm/libsofthsm2.so';

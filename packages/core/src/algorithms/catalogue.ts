@@ -60,7 +60,6 @@ export class Catalogue {
   /** Like {@link find}, but throws `ERR_UNKNOWN_ALGORITHM` unless the name is of that kind. */
   get<Kind extends AlgorithmKind>(kind: Kind, name: string): InfoByKind[Kind] {
     checkArgument(kind, 'kind', 'string');
-    checkArgument(name, 'name', 'string');
     const info = this.find(name);
     if (info?.kind === kind) return info as InfoByKind[Kind];
     const hint = info

@@ -1,4 +1,4 @@
-import { checkArgument, checkOptions } from '../arguments.ts';
+import { checkOptions } from '../arguments.ts';
 import { type Binary, binaryBytes, type Data, dataBytes } from '../bytes/data.ts';
 import type { KeyOperation } from '../engine/engine.ts';
 import type { PrivateOperations } from '../engine/public-key.ts';
@@ -17,6 +17,7 @@ import { MessageStream, startHash } from './operations/message-stream.ts';
 import {
   checkHash,
   checkMessage,
+  checkParams,
   isEncryption,
   isSignature,
   misuse,
@@ -69,7 +70,7 @@ export class PrivateKeyHandle implements PrivateKey {
   }
 
   supports(params: SchemeParams): boolean {
-    checkArgument(params, 'params', 'object');
+    checkParams(params);
     const { operations } = this.#live();
     try {
       const plan = this.#planFor(params);
@@ -88,7 +89,7 @@ export class PrivateKeyHandle implements PrivateKey {
     options: KeyOperationOptions = {},
   ): Promise<Uint8Array> {
     if (isMessage(params)) {
-      checkShortForm(data, 'sign(message, options) or sign(params, message, options)');
+      checkShortForm(data, 'sign([params,] message)');
       return this.sign(defaultSignature(this.publicKey), params, data as KeyOperationOptions);
     }
     const resolved = resolveSignature(this.#key, params, 'sign');
@@ -100,7 +101,7 @@ export class PrivateKeyHandle implements PrivateKey {
   }
 
   async signDigest(params: SignatureParams, hash: Binary, options: KeyOperationOptions = {}): Promise<Uint8Array> {
-    checkArgument(params, 'params', 'object');
+    checkParams(params);
     const resolved = resolveSignature(this.#key, params, 'sign');
     const digest = binaryBytes(hash, 'digest');
     checkHash(this.#key, resolved, digest);
@@ -114,7 +115,7 @@ export class PrivateKeyHandle implements PrivateKey {
   }
 
   createSigner(params: SignatureParams, options?: KeyOperationOptions): Signer {
-    checkArgument(params, 'params', 'object');
+    checkParams(params);
     checkOptions(options);
     const resolved = resolveSignature(this.#key, params, 'sign');
     const { operations } = this.#live();
@@ -190,7 +191,7 @@ export class PrivateKeyHandle implements PrivateKey {
   }
 
   async engineFor(params: SchemeParams, options: KeyOperationOptions = {}): Promise<string> {
-    checkArgument(params, 'params', 'object');
+    checkParams(params);
     checkOptions(options);
     return (await this.#live().select(params.scheme, this.#planFor(params), options, this.#operationOf(params))).engine;
   }

@@ -19,6 +19,7 @@ import {
   checkFits,
   checkHash,
   checkMessage,
+  checkParams,
   encryptionOverhead,
   isEncryption,
   isSignature,
@@ -74,7 +75,7 @@ class PublicKeyHandle implements PublicKey {
   ): Promise<boolean> {
     checkOptions(options);
     if (isMessage(params)) {
-      checkShortForm(given, 'verify(message, signature, options) or verify(params, message, signature, options)');
+      checkShortForm(given, 'verify([params,] message, signature)');
       return this.verify(defaultSignature(this), params, data as Binary, given as KeyOperationOptions);
     }
     const key = this.#use();
@@ -98,7 +99,7 @@ class PublicKeyHandle implements PublicKey {
     given: Binary,
     options: KeyOperationOptions = {},
   ): Promise<boolean> {
-    checkArgument(params, 'params', 'object');
+    checkParams(params);
     checkOptions(options);
     const key = this.#use();
     const resolved = resolveSignature(key, params, 'verify');
@@ -117,7 +118,7 @@ class PublicKeyHandle implements PublicKey {
   }
 
   createVerifier(params: SignatureParams, options?: KeyOperationOptions): Verifier {
-    checkArgument(params, 'params', 'object');
+    checkParams(params);
     checkOptions(options);
     const key = this.#use();
     const resolved = resolveSignature(key, params, 'verify');
@@ -171,7 +172,7 @@ class PublicKeyHandle implements PublicKey {
   }
 
   async engineFor(params: SchemeParams, options: KeyOperationOptions = {}): Promise<string> {
-    checkArgument(params, 'params', 'object');
+    checkParams(params);
     checkOptions(options);
     const key = this.#use();
     requireScheme(key, params.scheme);

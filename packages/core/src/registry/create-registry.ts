@@ -7,7 +7,6 @@ import { kdfs } from '../algorithms/kdfs.ts';
 import { keyAlgorithms } from '../algorithms/key-types.ts';
 import { macs } from '../algorithms/macs.ts';
 import { hmac, random } from '../algorithms/plain.ts';
-import { checkArgument, checkOptions } from '../arguments.ts';
 import type { Engine } from '../engine/engine.ts';
 import { offers } from '../engine/offers.ts';
 import { chooseAead } from '../symmetric/aead/aead-chooser.ts';
@@ -24,8 +23,6 @@ import { Registry } from './registry.ts';
  * const registry = createRegistry([nativeEngine(), wasmEngine(), jsEngine()]);
  */
 export function createRegistry(engines: readonly Engine[], options: RegistryOptions = {}): Registry {
-  checkArgument(engines, 'engines', 'array');
-  checkOptions(options, { trace: 'function' });
   return new Registry(engines, options, {
     known: [...digests, ...ciphers, ...aeads, hmac, ...macs, ...kdfs, ...keyAlgorithms, random],
     offers,

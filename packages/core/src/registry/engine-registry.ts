@@ -57,9 +57,7 @@ export class EngineRegistry {
 
   constructor(engines: readonly Engine[], options: RegistryOptions, repertoire: Repertoire) {
     checkArgument(engines, 'engines', 'array');
-    checkArgument(options, 'options', 'object');
     checkOptions(options, { trace: 'function' });
-    checkArgument(repertoire, 'repertoire', 'object');
     this.catalogue = new Catalogue(repertoire.known);
     this.repertoire = repertoire;
     this.#trace = options.trace;
@@ -102,7 +100,6 @@ export class EngineRegistry {
    * registry.setDefault('wasm', { scope: 'digests' });
    */
   setDefault(id: string, options: DefaultOptions = {}): void {
-    checkArgument(id, 'id', 'string');
     checkOptions(options, { fallback: 'boolean' });
     const { scope = 'all', fallback = true } = options;
     const engine = this.engine(id);

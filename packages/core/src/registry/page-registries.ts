@@ -5,7 +5,6 @@ import { digests } from '../algorithms/digests.ts';
 import type { AlgorithmInfo } from '../algorithms/info.ts';
 import { keyAlgorithms } from '../algorithms/key-types.ts';
 import { hkdf, hmac, pbkdf2, random } from '../algorithms/plain.ts';
-import { checkArgument, checkOptions } from '../arguments.ts';
 import type { Engine } from '../engine/engine.ts';
 import { offersHashing, offersHashingOrKeys, offersWithAeads } from '../engine/offers.ts';
 import { chooseAead } from '../symmetric/aead/aead-chooser.ts';
@@ -24,8 +23,6 @@ const digestsAndKeys = (): AlgorithmInfo[] => [...digests, hmac, ...keyAlgorithm
  * const registry = createKeyRegistry([jsEngineOf([sha2Family(), rsaFamily(), primeCurveFamily()])]);
  */
 export function createKeyRegistry(engines: readonly Engine[], options: RegistryOptions = {}): Registry {
-  checkArgument(engines, 'engines', 'array');
-  checkOptions(options, { trace: 'function' });
   return new Registry(engines, options, { known: digestsAndKeys(), offers: offersHashingOrKeys });
 }
 
@@ -36,8 +33,6 @@ export function createKeyRegistry(engines: readonly Engine[], options: RegistryO
  * const registry = createAeadRegistry([jsEngineOf([sha2Family(), aesFamily(), primeCurveFamily()])]);
  */
 export function createAeadRegistry(engines: readonly Engine[], options: RegistryOptions = {}): Registry {
-  checkArgument(engines, 'engines', 'array');
-  checkOptions(options, { trace: 'function' });
   return new Registry(engines, options, {
     known: [...digestsAndKeys(), hkdf, ...aeads],
     offers: offersWithAeads,
@@ -53,8 +48,6 @@ export function createAeadRegistry(engines: readonly Engine[], options: Registry
  * createDigestRegistry([jsDigestEngine()]).digest('sha256').hash(bytes);
  */
 export function createDigestRegistry(engines: readonly Engine[], options: RegistryOptions = {}): DigestRegistry {
-  checkArgument(engines, 'engines', 'array');
-  checkOptions(options, { trace: 'function' });
   return new DigestRegistry(engines, options, {
     known: [...digests, hmac, hkdf, pbkdf2, random],
     offers: offersHashing,

@@ -1,4 +1,4 @@
-import { checkArgument, checkOptions, isKind } from '../arguments.ts';
+import { checkOptions, isKind } from '../arguments.ts';
 import type { Engine } from '../engine/engine.ts';
 import type { PrivateKey } from '../keys/handles.ts';
 import type { LoadKeyOptions } from '../keys/load.ts';
@@ -114,20 +114,12 @@ export class Registry extends DigestRegistry {
    * const other = await registry.loadKey(await readFile('key.pem'), { password });
    */
   async loadKey(from: PrivateKeySource, options?: LoadKeyOptions): Promise<PrivateKey> {
-    checkOptions(options, {
-      publicKey: 'object',
-      maxSize: 'number',
-      maxDepth: 'number',
-      maxIterations: 'number',
-      maxMemory: 'number',
-    });
     if (this.#parts.loadKey) return this.#parts.loadKey(this, from, options);
     return isKind(from, 'private key') ? (from as PrivateKey) : lacking(this, 'loadKey');
   }
 
   /** Whether an engine that may be used offers the algorithm. An unknown name is simply not offered. */
   has(name: string, choice?: EngineChoice): boolean {
-    checkArgument(name, 'name', 'string');
     checkOptions(choice);
     const info = this.catalogue.find(name);
     if (!info) return false;

@@ -1,6 +1,6 @@
 import { createPrivateKey, createPublicKey, createSecretKey, sign, verify, X509Certificate } from 'node:crypto';
 import { rootCertificates } from 'node:tls';
-import { loadPublicKey } from '@cipherbay/core/keys';
+import { generateKey, loadPublicKey } from '@cipherbay/core/keys';
 import {
   encodeSignatureAlgorithm,
   publicKeyToCryptoKey,
@@ -46,6 +46,12 @@ describe.each([
 });
 
 describe('the short form of sign', () => {
+  it("follows a key's description, and refuses one that cannot sign", async () => {
+    const key = await generateKey(registry, { type: 'ec', curve: 'sm2' });
+    expect(await key.publicKey.verify({ scheme: 'sm2', digest: 'sm3' }, 'text', await key.sign('text'))).toBe(true);
+    expect(await failure((await pair('x25519')).key.sign('text'))).toBe('ERR_KEY_USAGE');
+  });
+
   it.each([
     ["Node's order", (key) => key.sign('sha256', MESSAGE)],
     ['parameters last', (key) => key.sign(MESSAGE, { scheme: 'ecdsa', digest: 'sha512' })],

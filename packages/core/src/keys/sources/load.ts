@@ -1,4 +1,4 @@
-import { checkMembers } from '../../arguments.ts';
+import { checkOptions } from '../../arguments.ts';
 import { parseAsn1 } from '../../asn1/reader.ts';
 import { contextTag } from '../../asn1/tags.ts';
 import { dataBytes } from '../../bytes/data.ts';
@@ -20,7 +20,16 @@ import { checkKeySource, isPrivateKey, isPublicKey } from './handles.ts';
 import type { CryptoKeyLike, CryptoKeyPairLike, PrivateKeySource, PublicKeySource } from './types.ts';
 
 const SECRET = ['string', 'bytes', 'function'] as const;
-const OPTION_KINDS = { pin: SECRET, password: SECRET, source: 'string', engine: 'string', signal: 'signal' } as const;
+const OPTION_KINDS = {
+  pin: SECRET,
+  password: SECRET,
+  publicKey: 'object',
+  source: 'string',
+  maxSize: 'number',
+  maxDepth: 'number',
+  maxIterations: 'number',
+  maxMemory: 'number',
+} as const;
 
 /** A lone `CryptoKey` is a pair whose other half is missing. */
 function cryptoKeysIn(from: unknown): { key: CryptoKeyLike; publicKey?: CryptoKeyLike } | undefined {
@@ -34,7 +43,7 @@ export async function privateKeyFrom(
   from: PrivateKeySource,
   options: LoadKeyOptions = {},
 ): Promise<PrivateKey> {
-  checkMembers(options, 'options', OPTION_KINDS);
+  checkOptions(options, OPTION_KINDS);
   const { source = 'the key to load from' } = options;
   checkKeySource(from, source);
   if (isPrivateKey(from)) return from;
@@ -59,7 +68,7 @@ export async function publicKeyFrom(
   from: PublicKeySource,
   options: LoadKeyOptions,
 ): Promise<PublicKey> {
-  checkMembers(options, 'options', OPTION_KINDS);
+  checkOptions(options, OPTION_KINDS);
   const { source = 'the key to load from', pin, password, signal } = options;
   checkKeySource(from, source);
   if (isPublicKey(from)) return from;

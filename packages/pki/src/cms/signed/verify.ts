@@ -199,7 +199,14 @@ export function verifyMessage(
 ): Promise<VerifiedMessage> {
   checkRegistry('verifyMessage', registry);
   checkArgument(input, 'input', 'string', 'bytes', 'iterable', Message);
-  checkMembers(given, 'options', { crls: 'iterable' });
+  checkMembers(given, 'options', {
+    content: ['string', 'bytes', 'iterable'],
+    crls: 'iterable',
+    source: 'string',
+    maxSize: 'number',
+    output: 'object',
+    textHeader: 'boolean',
+  });
   const options = withCertificates(given);
   const { crls, timestamp } = options;
   const reusable = {
