@@ -1,7 +1,7 @@
 import type { Allocate } from './record.ts';
 
 /** A longer write takes several blocks, so that a transport can let go of the first before the last has left. */
-const MAX_BLOCK = 2 ** 18 + 2 ** 15;
+export const MAX_BLOCK = 2 ** 18 + 2 ** 15;
 
 /** Sealed records, laid end to end in as few pieces of memory as will hold them. No piece is written once it is taken. */
 export class RecordOutput {

@@ -20,6 +20,7 @@ export type Allocate = (length: number) => Uint8Array;
 
 /** Where a connection's memory comes from, for a transport that has a cheaper source than the language's. */
 export interface RecordMemory {
+  /** It may give more than it is asked for. Each block leaves as one part. */
   readonly forRecords: Allocate;
   readonly forPlaintext: Allocate;
 }

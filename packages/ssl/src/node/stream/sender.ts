@@ -2,6 +2,8 @@
 
 import type { Duplex } from 'node:stream';
 import type { TlsConnection } from '../../connection/connection.ts';
+import { MAX_PLAINTEXT } from '../../record/record.ts';
+import { letsGo, recycle } from './socket-memory.ts';
 import { type Done, writeParts } from './write-parts.ts';
 
 /** How much is sealed at a time. A long write then needs little memory, and its progress shows. */
@@ -31,6 +33,7 @@ export class Sender {
   #sealing = false;
   #failed = false;
   #unsent = 0;
+  #unsealed = 0;
   #burst = 0;
   /** How much plaintext has been submitted. */
   taken = 0;
@@ -47,7 +50,9 @@ export class Sender {
 
   /** Sends some plaintext, or else close_notify. The stream gives one job at a time. */
   submit(pieces: Uint8Array[] | undefined, done: Done): void {
-    for (const piece of pieces ?? []) this.taken += piece.length;
+    this.#unsealed = 0;
+    for (const piece of pieces ?? []) this.#unsealed += piece.length;
+    this.taken += this.#unsealed;
     this.#job = { pieces: pieces?.reverse(), done, state: 'waiting' };
     this.proceed();
   }
@@ -77,7 +82,11 @@ export class Sender {
     const parts = this.#parts;
     this.#parts = [];
     this.#unsent++;
-    if (this.#transport.writable) writeParts(this.#transport, parts, this.#onSent);
+    const done: Done = (error) => {
+      if (!error) recycle(parts);
+      this.#onSent(error);
+    };
+    if (this.#transport.writable) writeParts(this.#transport, parts, letsGo(this.#transport) ? done : this.#onSent);
     else process.nextTick(this.#onSent, Object.assign(new Error('write EPIPE'), { code: 'EPIPE', syscall: 'write' }));
   }
 
@@ -98,7 +107,8 @@ export class Sender {
   }
 
   #sealSlice(connection: TlsConnection, pieces: Uint8Array[]): void {
-    for (let room = SLICE; room > 0 && pieces.length > 0 && connection.state === 'open';) {
+    // The record that is left over after whole slices, as by a response's head, is not worth a write of its own.
+    for (let room = this.#unsealed <= SLICE + MAX_PLAINTEXT ? Infinity : SLICE; room > 0 && pieces.length > 0 && connection.state === 'open';) {
       let piece = pieces.pop()!;
       if (piece.length > room) {
         pieces.push(piece.subarray(room));
@@ -106,6 +116,7 @@ export class Sender {
       }
       connection.write(piece);
       room -= piece.length;
+      this.#unsealed -= piece.length;
       this.#burst += piece.length;
     }
   }

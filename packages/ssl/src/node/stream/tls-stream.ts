@@ -12,6 +12,7 @@ import { type Arrival, Intake } from './intake.ts';
 import { type FacadeOptions, NetFacade } from './net-facade.ts';
 import { packWrites, type Write } from './pack-writes.ts';
 import { Sender } from './sender.ts';
+import { memoryFor } from './socket-memory.ts';
 import type { Done } from './write-parts.ts';
 
 export interface StreamOptions extends FacadeOptions {
@@ -163,6 +164,7 @@ export abstract class TlsStream extends NetFacade {
 
   #events(): ConnectionEvents {
     return {
+      memory: memoryFor(this.transport),
       // The end of a handshake waits for the listeners, and so shares a packet with what they write.
       send: (parts) => this.#sender.send(parts, this.#tasks.length > 0 && this.#connection!.state === 'open'),
       sendEnd: () => this.#sender.end(),

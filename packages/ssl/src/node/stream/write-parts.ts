@@ -21,6 +21,7 @@ function joinShortParts(parts: readonly Uint8Array[]): Uint8Array[] {
 }
 
 export function writeParts(transport: Duplex, parts: readonly Uint8Array[], done: Done): void {
+  if (parts.length === 1) return void transport.write(parts[0], done);
   const buffers = joinShortParts(parts);
   const last = buffers.pop()!;
   if (buffers.length === 0) return void transport.write(last, done);
