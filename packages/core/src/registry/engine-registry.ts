@@ -1,6 +1,6 @@
 import { Catalogue } from '../algorithms/catalogue.ts';
 import { type AlgorithmClass, algorithmClasses, type AlgorithmInfo } from '../algorithms/info.ts';
-import { checkArgument, checkOptions } from '../arguments.ts';
+import { checkArgument, checkOptions, hasMethod } from '../arguments.ts';
 import type { Engine, KeyOperation } from '../engine/engine.ts';
 import type { Offers } from '../engine/offers.ts';
 import type { Awaitable } from '../engine/public-key.ts';
@@ -157,7 +157,9 @@ export class EngineRegistry {
     const isFree = operation && choice?.engine === undefined && !this.#defaults.covers(info);
     const candidates = isFree ? this.#busyKeys(info, operation).take() : this.candidates(info, choice);
     for (const candidate of candidates) {
-      const implementation = candidate.available ? await pick(candidate.init()) : undefined;
+      const picked = candidate.available ? pick(candidate.init()) : undefined;
+      // Most often nothing has to be loaded, and a turn in the queue of promises would be the greater part of the cost.
+      const implementation = hasMethod(picked, 'then') ? await picked : (picked as T | undefined);
       if (implementation !== undefined) return this.#selected(info, candidate, implementation);
     }
     throw notImplemented(what, candidates);

@@ -61,6 +61,7 @@ export function selectImplementation<T>(
 /** A software key, which each engine imports at most once. */
 export class SoftwareBackend<Operations> implements Backend<Operations> {
   readonly imported = new Map<Engine, Promise<Operations | undefined>>();
+  readonly #ready = new Map<Engine, Operations | undefined>();
   readonly #registry: Registry;
   readonly #key: KeyKind;
   readonly #load: (implementation: KeyImplementation) => Awaitable<Operations | undefined>;
@@ -81,16 +82,21 @@ export class SoftwareBackend<Operations> implements Backend<Operations> {
     choice: EngineChoice,
     operation?: KeyOperation,
   ): Promise<Selected<T>> {
-    const ask = async (implementation: KeyImplementation, engine: Engine): Promise<T | undefined> => {
+    const load = async (implementation: KeyImplementation, engine: Engine): Promise<T | undefined> => {
       if (!this.imported.has(engine)) this.imported.set(engine, Promise.resolve(this.#load(implementation)));
       try {
         const operations = await this.imported.get(engine);
+        this.#ready.set(engine, operations);
         return operations && pick(operations);
       } catch (error) {
         // The failure may not last, as when a module could not be fetched.
         this.imported.delete(engine);
         throw error;
       }
+    };
+    const ask = (implementation: KeyImplementation, engine: Engine): Awaitable<T | undefined> => {
+      const operations = this.#ready.get(engine);
+      return operations ? pick(operations) : load(implementation, engine);
     };
     return selectImplementation(
       this.#registry,

@@ -14,12 +14,18 @@ import { hashMessage } from './message-stream.ts';
 import { digestOf, modulusSize, saltFits } from './parameters.ts';
 import { negate, recoverableBlock } from './rsa-blocks.ts';
 
+/** The first bytes nearly always settle it, and reading all of them takes a tenth of the time of a verification. */
+function isBelow(bytes: Uint8Array, limit: bigint): boolean {
+  const rest = Math.max(bytes.length - 3, 0);
+  return bytesToBigInt(bytes.subarray(0, 3)) < limit >> BigInt(8 * rest) || bytesToBigInt(bytes) < limit;
+}
+
 /** Whether a signature has the one encoding and the range that its algorithm allows. Engines see no others. */
 export function isWellFormed(key: KeyFacts, params: SignatureParams, signature: Uint8Array): boolean {
   const { data } = key;
   // RFC 8017 section 9.1.2, step 3. The parameters come with the signature, and are its fault.
   if (params.scheme === 'rsa-pss' && !saltFits(key, params)) return false;
-  if (hasForm(data, 'rsa')) return signature.length === modulusSize(key) && bytesToBigInt(signature) < data.n;
+  if (hasForm(data, 'rsa')) return signature.length === modulusSize(key) && isBelow(signature, data.n);
   if (data.type === 'ec') return decodeSignature(signature, describeCurve(data).n) !== undefined;
   if (hasForm(data, 'finite-field')) return decodeSignature(signature, data.parameters.q!) !== undefined;
   if (signature.length !== keySizes(data).output) return false;

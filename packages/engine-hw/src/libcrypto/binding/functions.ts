@@ -62,7 +62,6 @@ const SIGNATURES = {
   EVP_PKEY_CTX_new_from_name: 'p:pss',
   EVP_PKEY_CTX_new_from_pkey: 'p:pps',
   EVP_PKEY_CTX_free: 'v:p',
-  EVP_PKEY_CTX_get0_pkey: 'p:p',
   EVP_PKEY_CTX_set_signature_md: 'i:pp',
   EVP_PKEY_CTX_set_rsa_padding: 'i:pi',
   EVP_PKEY_CTX_set_rsa_mgf1_md: 'i:pp',

@@ -16,6 +16,7 @@ export class Library {
   /** Memory that does not move, for the short arguments and results of one synchronous call. Its users wipe it. */
   readonly scratch = new Uint8Array(SCRATCH_SIZE);
   readonly scratchWords = new BigUint64Array(this.scratch.buffer);
+  readonly scratchText = Buffer.from(this.scratch.buffer);
   readonly scratchAddress: Pointer;
   readonly #found = new Map<string, Pointer | undefined>();
 

@@ -28,6 +28,11 @@ export function collect(
   return result;
 }
 
+export function verdict(library: Library, status: number): boolean {
+  library.call.ERR_clear_error();
+  return status === 1;
+}
+
 /** A key inside OpenSSL, with one EVP_PKEY_CTX that serves all its operations. */
 export class NativeKey {
   readonly #library: Library;
@@ -58,35 +63,15 @@ export class NativeKey {
   verifyDigest(digest: Uint8Array, signature: Uint8Array, setting = NO_PARAMETERS): boolean {
     const context = this.#readyTo('verify', setting);
     const { call } = this.#library;
-    return this.#verdict(call.EVP_PKEY_verify(context, signature, sizeOf(signature), digest, sizeOf(digest)));
+    return verdict(this.#library, call.EVP_PKEY_verify(context, signature, sizeOf(signature), digest, sizeOf(digest)));
   }
 
-  /** For EdDSA. */
-  signMessage(message: Uint8Array): Uint8Array {
-    const { call } = this.#library;
-    return this.#withMessageContext(call.EVP_DigestSignInit_ex, (context) =>
-      collect(this.#library, 'sign', (output, size) =>
-        call.EVP_DigestSign(context, output, size, message, sizeOf(message)),
-      ),
-    );
-  }
-
-  verifyMessage(message: Uint8Array, signature: Uint8Array): boolean {
-    const { call } = this.#library;
-    return this.#withMessageContext(call.EVP_DigestVerifyInit_ex, (context) =>
-      this.#verdict(call.EVP_DigestVerify(context, signature, sizeOf(signature), message, sizeOf(message))),
-    );
-  }
-
-  /** `makePeer` gives an EVP_PKEY, which is freed. Core has checked the peer, so OpenSSL need not do so again. */
-  derive(makePeer: () => Pointer): Uint8Array {
+  /** Core has checked the peer, so OpenSSL need not do so again. */
+  derive(peer: Pointer): Uint8Array {
     const library = this.#library;
     const { call } = library;
     const context = this.#readyTo('derive', NO_PARAMETERS);
-    const peer = makePeer();
-    const status = call.EVP_PKEY_derive_set_peer_ex(context, peer, 0);
-    call.EVP_PKEY_free(peer);
-    library.check(status, "take the peer's key");
+    library.check(call.EVP_PKEY_derive_set_peer_ex(context, peer, 0), "take the peer's key");
     return collect(library, 'agree on a secret', (output, size) => call.EVP_PKEY_derive(context, output, size));
   }
 
@@ -104,23 +89,5 @@ export class NativeKey {
     if (setting.apply?.(pointer) === false) throw this.#library.failure(`${operation} with ${setting.name}`);
     context.setting = name;
     return pointer;
-  }
-
-  #withMessageContext<T>(start: Library['call']['EVP_DigestSignInit_ex'], use: (context: Pointer) => T): T {
-    const library = this.#library;
-    const { call } = library;
-    const key = call.EVP_PKEY_CTX_get0_pkey(this.#context.pointer);
-    const context = library.made(call.EVP_MD_CTX_new(), 'use a key');
-    try {
-      library.check(start(context, null, null, null, null, key, null), 'use a key');
-      return use(context);
-    } finally {
-      call.EVP_MD_CTX_free(context);
-    }
-  }
-
-  #verdict(status: number): boolean {
-    this.#library.call.ERR_clear_error();
-    return status === 1;
   }
 }

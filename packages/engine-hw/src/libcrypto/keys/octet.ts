@@ -1,9 +1,10 @@
-import type { KeyImplementation } from '@cipherbay/core';
+import type { KeyImplementation, PrivateOperations } from '@cipherbay/core';
 import { keySizes, smallOrderPeer } from '@cipherbay/core/engine';
 import type { OctetKeyType, OctetPrivateData, OctetPublicData } from '@cipherbay/core/keys';
 import type { Contexts } from '../binding/contexts.ts';
 import type { Pointer } from '../binding/functions.ts';
-import { type Field, importKey, type KeyType } from './import.ts';
+import { EddsaKey } from './eddsa-key.ts';
+import { type Field, importKey, type KeyType, lendPeer } from './import.ts';
 import { collect, NativeKey } from './native-key.ts';
 
 /** Ed25519, Ed448, X25519 and X448. */
@@ -24,28 +25,35 @@ export function octetKeys(contexts: Contexts, type: OctetKeyType): KeyImplementa
     }
   }
 
-  function derive(key: NativeKey, peer: unknown): Uint8Array {
-    try {
-      return key.derive(() => load(publicField(peer)));
-    } catch (cause) {
-      throw (cause as { code?: string }).code === 'ERR_UNSUPPORTED' ? smallOrderPeer(cause) : cause;
-    }
+  function agreeing(data: OctetPrivateData): PrivateOperations {
+    // With the public half at hand, which agreement does not use, OpenSSL does not compute it.
+    const key = new NativeKey(contexts, () => load(['priv', 'bytes', data.privateKey], publicField(data)));
+    return {
+      derive(peer) {
+        const lent = lendPeer(library, type, () => load(publicField(peer)), (peer as OctetPublicData).publicKey);
+        try {
+          return key.derive(lent);
+        } catch (cause) {
+          throw (cause as { code?: string }).code === 'ERR_UNSUPPORTED' ? smallOrderPeer(cause) : cause;
+        }
+      },
+      destroy: () => key.destroy(),
+    };
+  }
+
+  /** Signing under a wrong public half would give the secret away, so OpenSSL computes its own. */
+  function signing({ privateKey }: OctetPrivateData): PrivateOperations {
+    const key = new EddsaKey(contexts, 'Sign', () => load(['priv', 'bytes', privateKey]));
+    return { sign: (_params, message) => key.sign(message), destroy: () => key.destroy() };
   }
 
   return {
     importPublic(data) {
       if (!signs) return undefined;
-      const key = new NativeKey(contexts, () => load(publicField(data)));
-      return { verify: (_params, message, signature) => key.verifyMessage(message, signature) };
+      const key = new EddsaKey(contexts, 'Verify', () => load(publicField(data)));
+      return { verify: (_params, message, signature) => key.verify(message, signature) };
     },
-    importPrivate(data) {
-      const secret: Field = ['priv', 'bytes', (data as OctetPrivateData).privateKey];
-      // Signing under a wrong public half would give the secret away, so OpenSSL computes its own. Agreement uses none.
-      const key = new NativeKey(contexts, () => (signs ? load(secret) : load(secret, publicField(data))));
-      const destroy = (): void => key.destroy();
-      if (signs) return { sign: (_params, message) => key.signMessage(message), destroy };
-      return { derive: (peer) => derive(key, peer), destroy };
-    },
+    importPrivate: (data) => (signs ? signing : agreeing)(data as OctetPrivateData),
     complete: (input) => fromSecret((input as OctetPrivateData).privateKey),
     generate() {
       const secret = new Uint8Array(keySizes({ type }).privateKey);

@@ -1,16 +1,20 @@
 import type { KeyImplementation } from '@cipherbay/core';
-import { bigIntToBytes, wipe } from '@cipherbay/core/bytes';
 import type { RsaPrivateData, RsaPublicData, SchemeParams, SignatureParams } from '@cipherbay/core/keys';
 import type { Contexts } from '../binding/contexts.ts';
 import type { Library } from '../binding/library.ts';
 import { type Field, importKey } from './import.ts';
 import { NativeKey, type Setting } from './native-key.ts';
 
-const [PKCS1_PADDING, PSS_PADDING, ANY_SALT] = [1, 6, -2];
+const [PSS_PADDING, ANY_SALT] = [6, -2];
 const DIGESTS = new Set(['sha1', 'sha224', 'sha256', 'sha384', 'sha512']);
 const [LEAST_MODULUS, MODULUS_LIMIT, EXPONENT_LIMIT] = [1n << 1023n, 1n << 8192n, 1n << 64n];
 
 const fits = ({ n, e }: RsaPublicData): boolean => n >= LEAST_MODULUS && n < MODULUS_LIMIT && e < EXPONENT_LIMIT;
+
+function fieldOf([name, value]: [string, bigint]): Field {
+  const digits = value.toString(16);
+  return [name, 'number', digits.length % 2 === 0 ? digits : `0${digits}`];
+}
 
 function supports(_operation: string, params: SchemeParams): boolean {
   if (params.scheme === 'rsa-pss') return DIGESTS.has(params.digest) && DIGESTS.has(params.mgfDigest!);
@@ -25,7 +29,8 @@ function settingOf(library: Library, params: SignatureParams): Setting {
   return {
     name: isPss ? `PSS, ${digest}, ${mgfDigest} and a salt of ${saltLength}` : digest,
     apply: (context) =>
-      call.EVP_PKEY_CTX_set_rsa_padding(context, isPss ? PSS_PADDING : PKCS1_PADDING) > 0 &&
+      // A context starts out with the padding of PKCS#1 v1.5.
+      (!isPss || call.EVP_PKEY_CTX_set_rsa_padding(context, PSS_PADDING) > 0) &&
       call.EVP_PKEY_CTX_set_signature_md(context, find(digest)) > 0 &&
       (!isPss ||
         (call.EVP_PKEY_CTX_set_rsa_mgf1_md(context, find(mgfDigest)) > 0 &&
@@ -37,14 +42,7 @@ function settingOf(library: Library, params: SignatureParams): Setting {
 export function rsaKeys(contexts: Contexts): KeyImplementation {
   const { library } = contexts;
   const keyOf = (numbers: Record<string, bigint>): NativeKey =>
-    new NativeKey(contexts, () => {
-      const fields = Object.entries(numbers).map(([name, value]): Field => [name, 'number', bigIntToBytes(value)]);
-      try {
-        return importKey(library, 'RSA', fields);
-      } finally {
-        for (const field of fields) wipe(field[2]);
-      }
-    });
+    new NativeKey(contexts, () => importKey(library, 'RSA', Object.entries(numbers).map(fieldOf)));
   return {
     importPublic(data) {
       const { n, e } = data as RsaPublicData;
