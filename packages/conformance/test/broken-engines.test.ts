@@ -168,6 +168,24 @@ const FAULTS = [
     aeadWith((key) => ({ open: (nonce, sealed, aad, tag) => key.open(nonce, sealed.subarray(0, -1), aad, tag - 1) })),
   ],
   [
+    'seals and opens into a given buffer',
+    'a forgery left in the output',
+    aeadWith((key) => ({
+      openInto(nonce, sealed, aad, tag, output) {
+        const opener = key.createOpener(nonce, aad, tag);
+        output.set(opener.update(sealed.subarray(0, output.length)));
+        return opener.final(sealed.subarray(output.length));
+      },
+    })),
+  ],
+  [
+    'seals and opens into a given buffer',
+    'the output cleared before the input is read',
+    aeadWith((key) => ({
+      sealInto: (nonce, data, aad, tag, output) => output.fill(0).set(key.seal(nonce, data, aad, tag)),
+    })),
+  ],
+  [
     'fills output of any length',
     'random bytes up to a quota',
     { random: (output) => js.random(output.subarray(0, 65_536)) },

@@ -29,7 +29,9 @@ export class EddsaKey {
   sign(message: Uint8Array): Uint8Array {
     const library = this.#library;
     return this.#withCopy((context) =>
-      collect(library, 'sign', (output, size) => library.call.EVP_DigestSign(context, output, size, message, sizeOf(message))),
+      collect(library, 'sign', (output, size) =>
+        library.call.EVP_DigestSign(context, output, size, message, sizeOf(message)),
+      ),
     );
   }
 

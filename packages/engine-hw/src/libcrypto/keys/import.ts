@@ -27,7 +27,10 @@ export function importerOf(library: Library, type: KeyType): Pointer | undefined
 const lengthOf = (value: Field[2]): number => (typeof value === 'string' ? value.length >> 1 : sizeOf(value));
 
 /** Fills the scratch memory, whose first word is left for a result. Returns how much of it is used. */
-function writeFields({ scratch, scratchAddress, scratchWords, scratchText }: Library, fields: readonly Field[]): number {
+function writeFields(
+  { scratch, scratchAddress, scratchWords, scratchText }: Library,
+  fields: readonly Field[],
+): number {
   let at = 8 + PARAM_SIZE * (fields.length + 1);
   const end = fields.reduce((sum, [name, , value]) => sum + name.length + lengthOf(value) + 2, at);
   checkRange(end, 'the size of a key', 0, SCRATCH_SIZE);
@@ -65,6 +68,9 @@ export function importKey(library: Library, type: KeyType, fields: readonly Fiel
 /** The caller must not free it. It is one object for each thread, good until the next call for that algorithm. */
 export function lendPeer(library: Library, algorithm: string, make: () => Pointer, publicKey: Uint8Array): Pointer {
   const peer = library.made(library.once(`${algorithm} peer`, make), 'make a key');
-  library.check(library.call.EVP_PKEY_set1_encoded_public_key(peer, publicKey, sizeOf(publicKey)), "read the peer's key");
+  library.check(
+    library.call.EVP_PKEY_set1_encoded_public_key(peer, publicKey, sizeOf(publicKey)),
+    "read the peer's key",
+  );
   return peer;
 }

@@ -108,7 +108,10 @@ export class Sender {
 
   #sealSlice(connection: TlsConnection, pieces: Uint8Array[]): void {
     // The record that is left over after whole slices, as by a response's head, is not worth a write of its own.
-    for (let room = this.#unsealed <= SLICE + MAX_PLAINTEXT ? Infinity : SLICE; room > 0 && pieces.length > 0 && connection.state === 'open';) {
+    for (
+      let room = this.#unsealed <= SLICE + MAX_PLAINTEXT ? Infinity : SLICE;
+      room > 0 && pieces.length > 0 && connection.state === 'open';
+    ) {
       let piece = pieces.pop()!;
       if (piece.length > room) {
         pieces.push(piece.subarray(room));
