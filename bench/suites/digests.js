@@ -1,4 +1,5 @@
 import { createHash, createHmac, hkdfSync, pbkdf2Sync } from 'node:crypto';
+import { blake2b } from '@noble/hashes/blake2.js';
 import { hkdf } from '@noble/hashes/hkdf.js';
 import { hmac } from '@noble/hashes/hmac.js';
 import { md5, sha1 } from '@noble/hashes/legacy.js';
@@ -6,6 +7,7 @@ import { pbkdf2 } from '@noble/hashes/pbkdf2.js';
 import { sha256, sha512 } from '@noble/hashes/sha2.js';
 import { sha3_256 } from '@noble/hashes/sha3.js';
 import {
+  createBLAKE2b,
   createHMAC,
   createMD5,
   createSHA1,
@@ -27,6 +29,7 @@ const DIGESTS = [
   { title: 'MD5', name: 'md5', noble: md5, createHasher: createMD5, atLeast: 1 },
   { title: 'SHA-1', name: 'sha1', noble: sha1, createHasher: createSHA1, atLeast: 1 },
   { title: 'SHA3-256', name: 'sha3-256', noble: sha3_256, createHasher: () => createSHA3(256), atLeast: 1 },
+  { title: 'BLAKE2b', name: 'blake2b512', noble: blake2b, createHasher: createBLAKE2b, atLeast: 1.2 },
 ];
 
 const byDefault = (bytes) => ({ of: 'default', over: 'node:crypto', atLeast: bytes === SHORT ? 1.5 : 0.95 });
@@ -43,7 +46,7 @@ const digestRow = ({ title, name, noble, createHasher, atLeast }, bytes) => ({
   async contenders() {
     const data = random(bytes);
     const hasher = await createHasher();
-    const sodiumHash = sodium[`crypto_hash_${name}`];
+    const sodiumHash = name === 'blake2b512' ? (bytes) => sodium.crypto_generichash(64, bytes) : sodium[`crypto_hash_${name}`];
     const on = (choice) => {
       const digest = registry.digest(name, choice);
       return () => digest.hash(data);

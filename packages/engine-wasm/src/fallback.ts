@@ -6,21 +6,23 @@ import { canCompile, type KernelImage } from './kernel.ts';
 
 const TABLES = ['digests', 'blockCiphers', 'ciphers', 'aeads', 'macs', 'kdfs'] as const;
 
-const kernels = new WeakMap<object, KernelImage<unknown, never>>();
+type Images = readonly KernelImage<unknown, never>[];
 
-/** Notes the kernel that an implementation runs on. */
+const kernels = new WeakMap<object, Images>();
+
+/** Notes the kernels that an implementation runs on. */
 export function runsOn<Implementation extends object>(
-  image: KernelImage<unknown, never>,
+  images: Images,
   implementation: Implementation,
 ): Implementation {
-  kernels.set(implementation, image);
+  kernels.set(implementation, images);
   return implementation;
 }
 
 /** {@link runsOn} for all of a family. */
-export function familyOn(image: KernelImage<unknown, never>, family: EngineFamily): EngineFamily {
+export function familyOn(images: Images, family: EngineFamily): EngineFamily {
   for (const name of TABLES)
-    for (const implementation of Object.values<object | undefined>(family[name] ?? {})) runsOn(image, implementation!);
+    for (const implementation of Object.values<object | undefined>(family[name] ?? {})) runsOn(images, implementation!);
   return family;
 }
 
@@ -29,8 +31,8 @@ export function withFallback<Tables extends EngineFamily>(engine: Tables): Table
   const tables = TABLES.filter((name) => engine[name]).map((name) => {
     const table = {};
     for (const [algorithm, implementation] of Object.entries<object | undefined>(engine[name]!)) {
-      const image = kernels.get(implementation!);
-      const get = (): unknown => (!image || canCompile([image]) ? implementation : undefined);
+      const images = kernels.get(implementation!) ?? [];
+      const get = (): unknown => (canCompile(images) ? implementation : undefined);
       Object.defineProperty(table, algorithm, { get, enumerable: true });
     }
     return [name, table];

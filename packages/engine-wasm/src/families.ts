@@ -10,10 +10,17 @@ import {
 import { aes, aesCbc, aesCtr, aesGcm } from './ciphers/aes.ts';
 import { chacha20, chacha20Poly1305, poly1305 } from './ciphers/chacha.ts';
 import { wasmBase } from './base.ts';
+import { blake2b512, blake2bmac } from './digests/blake2b.ts';
 import { legacyDigests, sha2Digests, sha3Digests } from './digests/index.ts';
 import { familyOn, withFallback } from './fallback.ts';
 import { aes as aesImage } from './generated/aes.ts';
+import { argon2 as argon2Image } from './generated/argon2.ts';
+import { blake2b as blake2bImage } from './generated/blake2b.ts';
 import { chacha as chachaImage } from './generated/chacha.ts';
+import { scrypt as scryptImage } from './generated/scrypt.ts';
+import { sha256 as sha256Image } from './generated/sha2.ts';
+import { argon2 } from './kdfs/argon2.ts';
+import { scrypt } from './kdfs/scrypt.ts';
 import { canCompile, type KernelImage } from './kernel.ts';
 import { quickKeys, shortCalls } from './short-calls.ts';
 
@@ -52,12 +59,15 @@ export const sha2Family = (): EngineFamily => ({ digests: sha2Digests() });
 /** SHA-3 and SHAKE. */
 export const sha3Family = (): EngineFamily => ({ digests: sha3Digests() });
 
+/** BLAKE2b, plain and keyed. */
+export const blake2Family = (): EngineFamily => familyOn([blake2bImage], { digests: { blake2b512 }, macs: { blake2bmac } });
+
 /** MD5 and SHA-1. */
 export const legacyDigestFamily = (): EngineFamily => ({ digests: legacyDigests() });
 
 /** AES. Core builds its other modes from these. */
 export const aesFamily = (): EngineFamily =>
-  familyOn(aesImage, {
+  familyOn([aesImage], {
     blockCiphers: { aes },
     ciphers: { ...eachKeySize('cbc', aesCbc), ...eachKeySize('ctr', aesCtr) },
     aeads: eachKeySize('gcm', aesGcm),
@@ -65,11 +75,19 @@ export const aesFamily = (): EngineFamily =>
 
 /** ChaCha20, Poly1305, ChaCha20-Poly1305 and XChaCha20-Poly1305. */
 export const chachaFamily = (): EngineFamily =>
-  familyOn(chachaImage, {
+  familyOn([chachaImage], {
     ciphers: { chacha20 },
     aeads: { 'chacha20-poly1305': chacha20Poly1305 },
     macs: { poly1305 },
   });
+
+/** Argon2id, Argon2i and Argon2d. */
+export const argon2Family = (): EngineFamily => familyOn([argon2Image, blake2bImage], {
+  kdfs: { argon2id: argon2('argon2id'), argon2i: argon2('argon2i'), argon2d: argon2('argon2d') },
+});
+
+/** scrypt. */
+export const scryptFamily = (): EngineFamily => familyOn([scryptImage, sha256Image], { kdfs: { scrypt: scrypt() } });
 
 /** RSA. Like each family of keys, it is loaded when a key first needs it. */
 export const rsaFamily = (): EngineFamily =>

@@ -12,9 +12,12 @@ export function wasmEngine(): Engine {
   return wasm.wasmEngineOf([
     wasm.sha2Family(),
     wasm.sha3Family(),
+    wasm.blake2Family(),
     wasm.legacyDigestFamily(),
     wasm.aesFamily(),
     wasm.chachaFamily(),
+    wasm.argon2Family(),
+    wasm.scryptFamily(),
     wasm.rsaFamily(),
     wasm.finiteFieldFamily(),
     wasm.primeCurveFamily(),

@@ -30,4 +30,10 @@ export default [
   keyAndText('ghash', (key, text) => registry.gmac('aes-256-gcm').withKey(key, { nonce: iv }).compute(text)),
   keyAndText('poly1305', (key, text) => registry.mac('poly1305').withKey(key).compute(text)),
   keyAndText('hmac-sha256', (key, text) => registry.hmac('sha256').withKey(key).compute(text)),
+  keyAndText('blake2bmac', (key, text) => registry.mac('blake2bmac').withKey(key).compute(text)),
+  // Argon2d, Argon2id and scrypt choose blocks by their contents. At these costs every block stays in the cache.
+  ...['argon2i', 'argon2id'].map((name) =>
+    keyAndText(name, (salt, password) => registry.kdf(name).derive({ password, salt, memory: 8, passes: 2, lanes: 1 }, 32)),
+  ),
+  keyAndText('scrypt', (salt, password) => registry.scrypt().derive(password, salt, { N: 16, r: 1, p: 1 }, 32)),
 ];

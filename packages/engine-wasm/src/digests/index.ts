@@ -17,7 +17,7 @@ type Image<Variant extends string> = KernelImage<DigestKernel['functions'], keyo
 function digest<Variant extends string>(image: Image<NoInfer<Variant>>, variant: Variant): DigestImplementation {
   let loaded: DigestMachine | undefined;
   const machine = (): DigestMachine => (loaded ??= new DigestMachine(load(image), image.layout[variant]));
-  return runsOn<DigestImplementation>(image, {
+  return runsOn<DigestImplementation>([image], {
     create() {
       const { bytes, initial, state } = machine();
       return new DigestStream(machine(), bytes.subarray(initial, initial + state.length));
