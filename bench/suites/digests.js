@@ -46,7 +46,8 @@ const digestRow = ({ title, name, noble, createHasher, atLeast }, bytes) => ({
   async contenders() {
     const data = random(bytes);
     const hasher = await createHasher();
-    const sodiumHash = name === 'blake2b512' ? (bytes) => sodium.crypto_generichash(64, bytes) : sodium[`crypto_hash_${name}`];
+    const sodiumHash =
+      name === 'blake2b512' ? (bytes) => sodium.crypto_generichash(64, bytes) : sodium[`crypto_hash_${name}`];
     const on = (choice) => {
       const digest = registry.digest(name, choice);
       return () => digest.hash(data);

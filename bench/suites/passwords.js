@@ -23,11 +23,18 @@ const row = (name, kdf, cost, peers) => ({
 
 export default [
   // libsodium has one lane only.
-  row('Argon2id, 64 MiB, 3 passes', 'argon2id', { memory: 65_536, passes: 3, lanes: 1 }, ({ memory, passes, lanes }) => ({
-    noble: () => argon2id(password, salt, { m: memory, t: passes, p: lanes, dkLen: LENGTH }),
-    'hash-wasm': () => hashWasm.argon2id({ ...forHashWasm, memorySize: memory, iterations: passes, parallelism: lanes }),
-    libsodium: () => sodium.crypto_pwhash(LENGTH, password, salt, passes, 1024 * memory, sodium.crypto_pwhash_ALG_ARGON2ID13),
-  })),
+  row(
+    'Argon2id, 64 MiB, 3 passes',
+    'argon2id',
+    { memory: 65_536, passes: 3, lanes: 1 },
+    ({ memory, passes, lanes }) => ({
+      noble: () => argon2id(password, salt, { m: memory, t: passes, p: lanes, dkLen: LENGTH }),
+      'hash-wasm': () =>
+        hashWasm.argon2id({ ...forHashWasm, memorySize: memory, iterations: passes, parallelism: lanes }),
+      libsodium: () =>
+        sodium.crypto_pwhash(LENGTH, password, salt, passes, 1024 * memory, sodium.crypto_pwhash_ALG_ARGON2ID13),
+    }),
+  ),
   row('scrypt, 16 MiB', 'scrypt', { N: 16_384, r: 8, p: 1 }, ({ N, r, p }) => ({
     'node:crypto': () => scryptSync(password, salt, LENGTH, { N, r, p }),
     noble: () => scrypt(password, salt, { N, r, p, dkLen: LENGTH }),

@@ -5,6 +5,7 @@ import { ed25519, x25519 } from '@noble/curves/ed25519.js';
 import { brainpoolP256r1 } from '@noble/curves/misc.js';
 import { p256, p384 } from '@noble/curves/nist.js';
 import { secp256k1 } from '@noble/curves/secp256k1.js';
+import { ml_dsa65 } from '@noble/post-quantum/ml-dsa.js';
 import { ml_kem768 } from '@noble/post-quantum/ml-kem.js';
 import sodium from 'libsodium-wrappers-sumo';
 import forge from 'node-forge';
@@ -220,10 +221,38 @@ function mlKemRows() {
   ];
 }
 
+/** How many attempts a signature takes is a matter of chance, which many calls even out. */
+function mlDsaRows() {
+  const [type, params] = ['ml-dsa-65', { scheme: 'ml-dsa' }];
+  const row = (name, ours, noble) => ({
+    name: `ML-DSA-65 ${name}`,
+    rounds: 41,
+    targets: [{ of: 'wasm', over: 'noble', atLeast: 3 }],
+    async contenders() {
+      const key = await generateKey(registry, { type });
+      const given = { key, ...key.export(), signature: await key.sign(params, message) };
+      return { ...(await engines((choice) => ours(given, choice))), noble: () => noble(given) };
+    },
+  });
+  return [
+    row(
+      'sign',
+      ({ key }, choice) => key.sign(params, message, choice),
+      ({ expanded }) => ml_dsa65.sign(message, expanded),
+    ),
+    row(
+      'verify',
+      ({ key, signature }, choice) => key.publicKey.verify(params, message, signature, choice),
+      ({ publicKey, signature }) => ml_dsa65.verify(signature, message, publicKey),
+    ),
+  ];
+}
+
 export default [
   ...SIGNATURES.flatMap((algorithm) => [signRow(algorithm), verifyRow(algorithm)]),
   ...SIGNATURES.slice(0, 2).map(newKeyRow),
   ...AGREEMENTS.map(deriveRow),
   x25519GenerateRow,
   ...mlKemRows(),
+  ...mlDsaRows(),
 ];

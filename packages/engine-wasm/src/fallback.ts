@@ -11,10 +11,7 @@ type Images = readonly KernelImage<unknown, never>[];
 const kernels = new WeakMap<object, Images>();
 
 /** Notes the kernels that an implementation runs on. */
-export function runsOn<Implementation extends object>(
-  images: Images,
-  implementation: Implementation,
-): Implementation {
+export function runsOn<Implementation extends object>(images: Images, implementation: Implementation): Implementation {
   kernels.set(implementation, images);
   return implementation;
 }

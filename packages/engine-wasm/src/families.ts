@@ -60,7 +60,8 @@ export const sha2Family = (): EngineFamily => ({ digests: sha2Digests() });
 export const sha3Family = (): EngineFamily => ({ digests: sha3Digests() });
 
 /** BLAKE2b, plain and keyed. */
-export const blake2Family = (): EngineFamily => familyOn([blake2bImage], { digests: { blake2b512 }, macs: { blake2bmac } });
+export const blake2Family = (): EngineFamily =>
+  familyOn([blake2bImage], { digests: { blake2b512 }, macs: { blake2bmac } });
 
 /** MD5 and SHA-1. */
 export const legacyDigestFamily = (): EngineFamily => ({ digests: legacyDigests() });
@@ -82,9 +83,10 @@ export const chachaFamily = (): EngineFamily =>
   });
 
 /** Argon2id, Argon2i and Argon2d. */
-export const argon2Family = (): EngineFamily => familyOn([argon2Image, blake2bImage], {
-  kdfs: { argon2id: argon2('argon2id'), argon2i: argon2('argon2i'), argon2d: argon2('argon2d') },
-});
+export const argon2Family = (): EngineFamily =>
+  familyOn([argon2Image, blake2bImage], {
+    kdfs: { argon2id: argon2('argon2id'), argon2i: argon2('argon2i'), argon2d: argon2('argon2d') },
+  });
 
 /** scrypt. */
 export const scryptFamily = (): EngineFamily => familyOn([scryptImage, sha256Image], { kdfs: { scrypt: scrypt() } });
@@ -119,6 +121,13 @@ export const mlKemFamily = (): EngineFamily =>
   lazyEngine({ keys: ['ml-kem-512', 'ml-kem-768', 'ml-kem-1024'] }, async () => ({
     keys: (await import('./keys/ml-kem.ts')).mlKemKeys,
   }));
+
+/** ML-DSA. */
+export const mlDsaFamily = (): EngineFamily =>
+  lazyEngine({ keys: ['ml-dsa-44', 'ml-dsa-65', 'ml-dsa-87'] }, async () => {
+    const { kernelsOf, mlDsaKeys } = await import('./keys/ml-dsa.ts');
+    return { keys: (type) => (canCompile(kernelsOf(type)) ? mlDsaKeys(type) : {}) };
+  });
 
 /**
  * The `wasm` engine with some families alone.

@@ -23,5 +23,6 @@ export function wasmEngine(): Engine {
     wasm.primeCurveFamily(),
     wasm.edwardsFamily(),
     wasm.mlKemFamily(),
+    wasm.mlDsaFamily(),
   ]);
 }

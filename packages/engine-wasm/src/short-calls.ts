@@ -24,5 +24,11 @@ export function shortCalls(): Engine['shortCalls'] {
 
 /** Where these kernels beat OpenSSL, which has no tuned code for these prime curves and a small table for Curve25519's base point. */
 export function quickKeys(): Engine['quickKeys'] {
-  return { ...Object.fromEntries(['p-384', 'secp256k1', 'brainpoolp256r1'].map((curve) => [curve, ['generate', 'sign', 'verify', 'derive']])), ed25519: ['generate', 'sign'], x25519: ['generate'] };
+  return {
+    ...Object.fromEntries(
+      ['p-384', 'secp256k1', 'brainpoolp256r1'].map((curve) => [curve, ['generate', 'sign', 'verify', 'derive']]),
+    ),
+    ed25519: ['generate', 'sign'],
+    x25519: ['generate'],
+  };
 }

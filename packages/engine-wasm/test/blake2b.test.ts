@@ -20,18 +20,27 @@ it.each(LENGTHS)('hashes %i bytes as node:crypto does, wherever they are cut, an
     expect(isWiped()).toBe(true);
     for (const state of [first.clone(), first]) expect(hex(state.update(data.subarray(cut)).final())).toBe(expected);
   }
-  expect(hex(registry.hmac('blake2b512').withKey(data).compute(data))).toBe(createHmac('blake2b512', data).update(data).digest('hex'));
+  expect(hex(registry.hmac('blake2b512').withKey(data).compute(data))).toBe(
+    createHmac('blake2b512', data).update(data).digest('hex'),
+  );
   expect(isWiped()).toBe(true);
 });
 
-it.each([0, 1, 128, 300])('authenticates %i bytes as noble does, with any key, size, salt and customisation', (length) => {
-  const [data, salt, custom] = [pattern(length), pattern(16, 1), pattern(16, 2)];
-  for (const [key, size] of [[pattern(1), 64], [pattern(64), 1], [pattern(33), 20]]) {
-    const keyed = registry.mac('blake2bmac').withKey(key, { size, salt, custom });
-    const expected = noble(data, { key, dkLen: size, salt, personalization: custom });
-    expect([keyed.compute(data), keyed.compute(data), isWiped()]).toEqual([expected, expected, true]);
-  }
-});
+it.each([0, 1, 128, 300])(
+  'authenticates %i bytes as noble does, with any key, size, salt and customisation',
+  (length) => {
+    const [data, salt, custom] = [pattern(length), pattern(16, 1), pattern(16, 2)];
+    for (const [key, size] of [
+      [pattern(1), 64],
+      [pattern(64), 1],
+      [pattern(33), 20],
+    ]) {
+      const keyed = registry.mac('blake2bmac').withKey(key, { size, salt, custom });
+      const expected = noble(data, { key, dkLen: size, salt, personalization: custom });
+      expect([keyed.compute(data), keyed.compute(data), isWiped()]).toEqual([expected, expected, true]);
+    }
+  },
+);
 
 it('is not misled by what an interrupted call left in the kernel', () => {
   const [key, data] = [pattern(5), pattern(9)];

@@ -32,7 +32,9 @@ it.each([
   [1024, 7, 2],
   [4, 3000, 1],
 ])('scrypt agrees with node:crypto for N = %i, r = %i and p = %i', (N, r, p) => {
-  expect(hex(wasm.scrypt().derive(password, salt, { N, r, p }, 70))).toBe(hex(scryptSync(password, salt, 70, { N, r, p })));
+  expect(hex(wasm.scrypt().derive(password, salt, { N, r, p }, 70))).toBe(
+    hex(scryptSync(password, salt, 70, { N, r, p })),
+  );
 });
 
 describe.each([

@@ -78,6 +78,28 @@ async function decapsulation(type) {
   };
 }
 
+/**
+ * How many attempts a signature takes is random whatever the key. The matrix is public and takes a time of its own to
+ * sample, so every key here has the same one, and the secret is s1 and s2. The fixed ones are all at their bound.
+ */
+async function latticeSigning() {
+  const [type, start, length] = ['ml-dsa-65', 128, 11 * 128];
+  const data = (await generateKey(registry, { type })).export();
+  return {
+    name: `${type} sign`,
+    secretLength: length,
+    prepare(secret) {
+      const expanded = data.expanded.slice();
+      expanded.set(
+        secret.map((byte) => byte & 0x77),
+        start,
+      );
+      return engine.keys[type].importPrivate({ ...data, expanded });
+    },
+    run: (operations) => operations.sign({ scheme: 'ml-dsa' }, message, {}),
+  };
+}
+
 export default [
   await rsaDecryption({ scheme: 'rsa-pkcs1-encryption', plaintextLength: message.length }),
   await agreement('ffdhe2048', dh, 16, inGroup(dh)),
@@ -91,4 +113,5 @@ export default [
   await agreement('x25519', { type: 'x25519' }, 32, octets('x25519')),
   withKey('ed25519 sign', 32, octets('ed25519'), (key) => key.sign({ scheme: 'eddsa' }, message)),
   await decapsulation('ml-kem-768'),
+  await latticeSigning(),
 ];

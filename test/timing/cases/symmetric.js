@@ -33,7 +33,9 @@ export default [
   keyAndText('blake2bmac', (key, text) => registry.mac('blake2bmac').withKey(key).compute(text)),
   // Argon2d, Argon2id and scrypt choose blocks by their contents. At these costs every block stays in the cache.
   ...['argon2i', 'argon2id'].map((name) =>
-    keyAndText(name, (salt, password) => registry.kdf(name).derive({ password, salt, memory: 8, passes: 2, lanes: 1 }, 32)),
+    keyAndText(name, (salt, password) =>
+      registry.kdf(name).derive({ password, salt, memory: 8, passes: 2, lanes: 1 }, 32),
+    ),
   ),
   keyAndText('scrypt', (salt, password) => registry.scrypt().derive(password, salt, { N: 16, r: 1, p: 1 }, 32)),
 ];

@@ -26,9 +26,17 @@ export function argon2(kernel: Kernel): void {
   const blocks = kernel.reserve(0, 'blocks');
 
   // `segment` is a length in blocks, and `reciprocal` is (2^32 - 1) / lanes, rounded down.
-  const settings = { type: 'i32', version: 'i32', passes: 'i32', lanes: 'i32', reciprocal: 'i32', segment: 'i32' } as const;
+  const settings = {
+    type: 'i32',
+    version: 'i32',
+    passes: 'i32',
+    lanes: 'i32',
+    reciprocal: 'i32',
+    segment: 'i32',
+  } as const;
   kernel.export('configure', settings, (given) => {
-    for (const name of ['lanes', 'reciprocal', 'segment', 'version'] as const) i32.store(shape, SHAPE[name], given[name]);
+    for (const name of ['lanes', 'reciprocal', 'segment', 'version'] as const)
+      i32.store(shape, SHAPE[name], given[name]);
     for (const name of ['passes', 'type'] as const) i32.store(z, Z[name], given[name]);
     i32.store(z, Z.blocks, i32.mul(given.lanes, given.segment, SLICES));
   });
@@ -38,7 +46,8 @@ export function argon2(kernel: Kernel): void {
   kernel.export('fill', position, ({ pass, slice, lane, start, end }) => {
     const [lanes, segment, type] = [i32.load(shape, SHAPE.lanes), i32.load(shape, SHAPE.segment), i32.load(z, Z.type)];
     const columns = i32.mul(segment, SLICES);
-    const blockAt = (row: Int, column: Int): Int => i32.add(i32.mul(i32.add(i32.mul(row, columns), column), BLOCK), blocks);
+    const blockAt = (row: Int, column: Int): Int =>
+      i32.add(i32.mul(i32.add(i32.mul(row, columns), column), BLOCK), blocks);
     const [isFirstPass, isLaterPass] = [i32.eqz(pass), i32.ne(pass, 0)];
     const isIndependent = i32.or(i32.eq(type, ARGON2I), i32.and(i32.eq(type, ARGON2ID), isFirstPass, i32.lt(slice, 2)));
     const keeps = i32.and(isLaterPass, i32.gt(i32.load(shape, SHAPE.version), 0x10));
@@ -50,7 +59,8 @@ export function argon2(kernel: Kernel): void {
         const within = i32.and(index, ADDRESSES_PER_BLOCK - 1);
         when(i32.or(i32.eqz(within), i32.eq(index, start)), () => {
           const counter = i32.add(i32.shr(index, Math.log2(ADDRESSES_PER_BLOCK)), 1);
-          for (const [name, value] of Object.entries({ pass, lane, slice, counter })) i32.store(z, Z[name as keyof typeof Z], value);
+          for (const [name, value] of Object.entries({ pass, lane, slice, counter }))
+            i32.store(z, Z[name as keyof typeof Z], value);
           compress(addresses, zero, z, 0);
           compress(addresses, zero, addresses, 0);
         });

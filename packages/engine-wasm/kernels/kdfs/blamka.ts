@@ -1,5 +1,17 @@
 // Argon2's compression function, RFC 9106 sections 3.5 and 3.6. A vector is one of the RFC's 16-byte registers.
-import { type Address, forRange, i32, i32x4, i64x2, type Kernel, type Routine, times, v128, type Vector, when } from '../dsl/index.ts';
+import {
+  type Address,
+  forRange,
+  i32,
+  i32x4,
+  i64x2,
+  type Kernel,
+  type Routine,
+  times,
+  v128,
+  type Vector,
+  when,
+} from '../dsl/index.ts';
 
 export const BLOCK = 1024;
 const ROW = 128;
@@ -25,8 +37,12 @@ function rotateRight(a: Vector, bits: number): Vector {
 
 /** GB on each column. */
 function mixColumns([a, b, c, d]: Matrix): Matrix {
-  const xorRotate = (x: Words, y: Words, bits: number): Words => each((half) => rotateRight(v128.xor(x[half], y[half]), bits));
-  for (const [first, second] of [[32, 24], [16, 63]] as const) {
+  const xorRotate = (x: Words, y: Words, bits: number): Words =>
+    each((half) => rotateRight(v128.xor(x[half], y[half]), bits));
+  for (const [first, second] of [
+    [32, 24],
+    [16, 63],
+  ] as const) {
     a = multiplyAdd(a, b);
     d = xorRotate(d, a, first);
     c = multiplyAdd(c, d);
@@ -64,7 +80,9 @@ export function defineCompress(kernel: Kernel): Routine {
     forRange(0, BLOCK, ROW, (row) => permute(row, work, 16).forEach((q, i) => v128.store(row, work + 16 * i, q)));
     forRange(0, ROW, 16, (column) => {
       const target = i32.add(out, column);
-      permute(column, work, ROW).forEach((z, i) => v128.store(target, ROW * i, v128.xor(z, v128.load(target, ROW * i))));
+      permute(column, work, ROW).forEach((z, i) =>
+        v128.store(target, ROW * i, v128.xor(z, v128.load(target, ROW * i))),
+      );
     });
   });
 }

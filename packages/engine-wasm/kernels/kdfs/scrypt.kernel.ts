@@ -9,7 +9,10 @@ const ROTATIONS = [7, 9, 13, 18];
 
 /** A round on the columns and one on the rows. Each of the four lines starts from the diagonal. */
 function doubleRound(x: Word[]): void {
-  for (const [along, across] of [[4, 1], [1, 4]] as const) {
+  for (const [along, across] of [
+    [4, 1],
+    [1, 4],
+  ] as const) {
     ROTATIONS.forEach((bits, step) => {
       for (const line of times(4)) {
         const at = (distance: number): number => across * line + along * ((line + step + distance) % 4);

@@ -71,6 +71,12 @@ export class DigestMachine {
     return this.takeDigest(length);
   }
 
+  hashParts(parts: readonly Uint8Array[], length?: number): Uint8Array {
+    this.functions.start(this.initial);
+    this.functions.finish(parts.reduce((held, part) => this.feed(part, held), 0));
+    return this.takeDigest(length);
+  }
+
   /** Fills the kernel's HMAC states. */
   setKey(key: Uint8Array): void {
     const block = key.length > this.blockSize ? this.hash(key) : key;

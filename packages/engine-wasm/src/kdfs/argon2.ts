@@ -47,7 +47,10 @@ function* stretch(output: Uint8Array, ...parts: readonly Uint8Array[]): Steps<vo
 function initialHash(type: number, values: Values, length: number): Uint8Array {
   const { lanes, memory, passes, version, password, salt, secret, associatedData } = values;
   const counts = [lanes, length, memory, passes, version, type].map(le32);
-  return hashOf([...counts, ...[password, salt, secret, associatedData].flatMap((part) => [le32(part.length), part])], HASH);
+  return hashOf(
+    [...counts, ...[password, salt, secret, associatedData].flatMap((part) => [le32(part.length), part])],
+    HASH,
+  );
 }
 
 function derive(type: number, values: Values, length: number): Steps<Uint8Array> {

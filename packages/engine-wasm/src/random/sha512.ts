@@ -7,9 +7,5 @@ let machine: DigestMachine | undefined;
 /** The SHA-512 of several parts, on this engine's kernel. */
 export function sha512(...parts: readonly Uint8Array[]): Uint8Array {
   machine ??= new DigestMachine(load(image), image.layout.sha512);
-  machine.functions.start(machine.initial);
-  let held = 0;
-  for (const part of parts) held = machine.feed(part, held);
-  machine.functions.finish(held);
-  return machine.takeDigest();
+  return machine.hashParts(parts);
 }

@@ -2,6 +2,7 @@ import { generateKey, namedDhGroup } from '@cipherbay/core/keys';
 import { expect, it } from 'vitest';
 import { bignum } from '../../src/generated/bignum.ts';
 import { curve25519 } from '../../src/generated/curve25519.ts';
+import { mlDsa65 } from '../../src/generated/ml-dsa.ts';
 import { mlKem768 } from '../../src/generated/ml-kem.ts';
 import { p256 } from '../../src/generated/p256.ts';
 import { load } from '../../src/kernel.ts';
@@ -21,6 +22,7 @@ it.each([
   ['Ed25519', curve25519, { type: 'ed25519' }, signWith('eddsa')],
   ['X25519', curve25519, { type: 'x25519' }, derive],
   ['ML-KEM', mlKem768, { type: 'ml-kem-768' }, decapsulate],
+  ['ML-DSA', mlDsa65, { type: 'ml-dsa-65' }, signWith('ml-dsa')],
 ])("%s leaves the kernel's memory as it found it, whatever the key", async (_name, image, spec, use) => {
   const snapshots = [];
   // The first few uses of a curve build its table.
