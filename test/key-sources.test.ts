@@ -4,6 +4,7 @@ import { createPrivateKey, createPublicKey, generateKeyPairSync, X509Certificate
 import { createRegistry } from '@cipherbay/core';
 import { channelPair } from '@cipherbay/core/bio';
 import { open, seal } from '@cipherbay/core/envelope';
+import { signJws, verifyJws } from '@cipherbay/core/jws';
 import { importPublicKey } from '@cipherbay/core/keys';
 import { publicKeyToCryptoKey, writePrivateKey } from '@cipherbay/core/keys/formats';
 import { nativeEngine } from '@cipherbay/engine-hw/native';
@@ -13,7 +14,7 @@ import { CertificateAuthority, memoryStorage } from '@cipherbay/pki/ca';
 import { decryptMessage, encryptMessage, signMessage, verifyMessage } from '@cipherbay/pki/cms';
 import { createCertId, createOcspRequest, OcspResponder, verifyOcspResponse } from '@cipherbay/pki/ocsp';
 import { acceptChannel, connectChannel, createTlsContext, readCredential } from '@cipherbay/ssl';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 
 const stored = new Map();
 const keyStore = {
@@ -83,8 +84,9 @@ describe.each([
     const crls = [
       await pki.createCrl(registry, { key: caKey, issuer, revoked: [{ serialNumber: issued.serialNumber }] }),
     ];
-    const verify = (given) => pki.verifyCertificate(registry, given, { trust, intermediates: issuer, crls });
-    expect([(await verify(certificate)).trusted, (await verify(certificateOf(issued))).trusted]).toEqual([true, false]);
+    const verify = (given) => pki.verifyCertificate(registry, given, { trust, intermediates: issuerNow, crls });
+    const presented = form === 'URIs' ? [leaf, issued] : [certificate, certificateOf(issued)];
+    expect([(await verify(presented[0])).trusted, (await verify(presented[1])).trusted]).toEqual([true, false]);
   });
 
   it('run a CA and its OCSP responder', async () => {
@@ -129,6 +131,20 @@ describe.each([
     expect(await connectPinning(typeof publicKey === 'string' ? leaf : publicKey)).toBe('fulfilled');
     expect(await connectPinning(theirs(root))).toBe('rejected');
   });
+});
+
+it("never takes a peer's text for a URI, which could name a module or a program to run", async () => {
+  const opened = vi.spyOn(stored, 'get');
+  const key = await registry.loadKey(leafPem);
+  const [certificateUri, keyUri] = [uriOf(leaf), uriOf(key)];
+  const jws = await signJws(registry, key, 'hello', { header: { kid: keyUri } });
+  for (const attempt of [
+    () => pki.verifyCertificate(registry, certificateUri, { trust: [root] }),
+    () => pki.verifyCertificate(registry, leaf, { trust: [root], intermediates: certificateUri }),
+    () => verifyJws(registry, ({ kid }) => kid, jws, { algorithms: ['ES256'] }),
+  ])
+    await expect(attempt()).rejects.toThrow(/is a URI.*load(?:Certificates|PublicKey)/);
+  expect(opened).not.toHaveBeenCalled();
 });
 
 it('a KeyObject and an X509Certificate go into key files and PKCS#12', async () => {

@@ -156,6 +156,25 @@ describe('verifying', async () => {
       expect(await failure(verifyJws(registry, { ...jwk, ...limit }, good, ES256))).toBe('ERR_KEY_MISMATCH');
   });
 
+  it('obeys what a JWK is for, and picks from a set, when they come as JSON', async () => {
+    const jwk = { ...publicKeyToJwk(key.publicKey), kid: 'b' };
+    for (const asJson of [JSON.stringify, (value) => Buffer.from(`\uFEFF${JSON.stringify(value)}\n`)]) {
+      expect(await failure(verifyJws(registry, asJson({ ...jwk, use: 'enc' }), good, ES256))).toBe('ERR_KEY_MISMATCH');
+      const keys = [{ ...jwk, kid: 'a' }, jwk];
+      expect(text((await verifyJws(registry, asJson({ keys }), good, ES256)).payload)).toBe('hello');
+    }
+  });
+
+  it('picks by type among the keys of a set that share a kid', async () => {
+    const pairs = await Promise.all(['rsa-2048', 'p-384', 'ed25519', 'p-256'].map((name) => pair(name)));
+    const keys = pairs.map((other) => ({ ...publicKeyToJwk(other.key.publicKey), kid: 'b' }));
+    for (const signer of pairs) {
+      const jws = await signJws(registry, signer.key, 'hello', { header: { kid: 'b' } });
+      const options = { algorithms: ['RS256', 'ES256', 'ES384', 'EdDSA'] };
+      expect(text((await verifyJws(registry, { keys }, jws, options)).payload)).toBe('hello');
+    }
+  });
+
   it('accepts no mutation that changes what was signed', async () => {
     const jws = await signJws(registry, { secret }, 'hello', {
       header: { jwk: publicKeyToJwk(key.publicKey) },

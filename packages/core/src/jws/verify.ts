@@ -1,15 +1,15 @@
-import { checkArgument, checkItems, isKind } from '../arguments.ts';
+import { checkArgument, checkItems } from '../arguments.ts';
 import type { Bytes } from '../bytes/data.ts';
 import { encodeUtf8 } from '../bytes/text.ts';
 import { checkRegistry } from '../check-registry.ts';
 import type { Awaitable } from '../engine/public-key.ts';
 import { CipherbayError } from '../errors.ts';
-import type { Jwk } from '../keys/formats/jwk.ts';
 import { asPublicKey } from '../keys/sources/handles.ts';
 import type { PublicKeySource } from '../keys/sources/types.ts';
 import { checkOptionNames, type OptionNames } from '../option-names.ts';
 import type { Registry } from '../registry/registry.ts';
 import { algorithmNamed } from './algorithms.ts';
+import { foundKey, keyFor, type VerifyingKey } from './find-key.ts';
 import { type FlattenedJws, type JwsHeader, parseJws } from './format.ts';
 import {
   checkKeyFits,
@@ -17,7 +17,6 @@ import {
   JWS_OPTIONS,
   jwkAllows,
   type JwsOptions,
-  type JwsSecret,
   kindOfKey,
   secretOf,
   withSecret,
@@ -34,24 +33,12 @@ export interface VerifiedJws {
   readonly payload: Bytes;
 }
 
-type VerifyingKey = PublicKeySource | JwsSecret;
-
 const OPTION_NAMES: OptionNames<VerifyJwsOptions> = { ...JWS_OPTIONS, algorithms: 'array' };
-
-/** The one key of a JWK set that the header means. Any other key is itself. */
-function pickFromSet(key: VerifyingKey, { alg, kid }: JwsHeader): VerifyingKey {
-  const keys = (key as Jwk | undefined)?.keys;
-  if (!Array.isArray(keys)) return key;
-  const matches = (keys as Jwk[]).filter(
-    (jwk) => isKind(jwk, 'object') && (kid === undefined || jwk.kid === kid) && jwkAllows(jwk, alg, 'verify'),
-  );
-  if (matches.length === 1) return matches[0]!;
-  throw new CipherbayError('ERR_NOT_FOUND', `${matches.length} keys of the JWK set match the JWS's "kid" and "alg"`);
-}
 
 /**
  * Verifies a compact or flattened JWS, and resolves to what was signed. It checks no claims.
  * `key` may be a JWK set, or a function that finds the key from the header, which is not yet verified.
+ * That function may not return a URI.
  *
  * A wrong signature is `ERR_BAD_SIGNATURE`, an `alg` that is not allowed `ERR_INSECURE`, and one that the key is not
  * for `ERR_KEY_MISMATCH`.
@@ -83,7 +70,7 @@ export async function verifyJws(
     throw new CipherbayError('ERR_INSECURE', `the JWS uses ${named}, but only ${algorithms.join(', ')} may be used`);
   }
   const algorithm = algorithmNamed(alg, 'the header');
-  const source = pickFromSet(typeof key === 'function' ? await key({ ...header }) : key, header);
+  const source = keyFor(typeof key === 'function' ? foundKey(await key({ ...header })) : key, header);
   if (!jwkAllows(source, alg, 'verify'))
     throw new CipherbayError('ERR_KEY_MISMATCH', `the JWK is not for verifying ${alg}`);
   const secret = secretOf(source);

@@ -1,7 +1,13 @@
 import type { Registry } from '@cipherbay/core';
 import { checkRegistry } from '@cipherbay/core/internal';
 import type { Certificate } from '../x509/certificate.ts';
-import { certificateFrom, type CertificateSource, withLoadedCertificates, type WithSources } from '../x509/sources.ts';
+import {
+  asCertificate,
+  type CertificateSource,
+  refuseUri,
+  withCertificates,
+  type WithSources,
+} from '../x509/sources.ts';
 import { checkVerifyOptions } from './check-options.ts';
 import { looksSelfSigned } from './kinship.ts';
 import type { VerifyOptions, Verification } from './options.ts';
@@ -108,7 +114,9 @@ export async function verifyCertificate(
   given: WithSources<VerifyOptions>,
 ): Promise<Verification> {
   checkRegistry('verifyCertificate', registry);
-  const options = await withLoadedCertificates(registry, given);
+  refuseUri(registry, leaf, 'leaf');
+  refuseUri(registry, given?.intermediates, 'intermediates');
+  const options = withCertificates(given);
   checkVerifyOptions(options);
-  return validateCertificate(registry, await certificateFrom(registry, leaf, 'leaf'), options);
+  return validateCertificate(registry, asCertificate(leaf, 'leaf'), options);
 }

@@ -1,6 +1,6 @@
 // Callers give keys and certificates in any form. Each public function starts by turning them into our own.
 
-import type { Registry } from '@cipherbay/core';
+import { CipherbayError, type Registry } from '@cipherbay/core';
 import {
   asPublicKey,
   hasMethod,
@@ -17,7 +17,10 @@ import { Certificate } from './certificate.ts';
 import type * as Stores from './load.ts';
 import { readCertificate, readCertificates } from './read.ts';
 
-/** One of ours, an `X509Certificate` or a file's contents. A function that returns a promise also takes a URI. */
+/**
+ * One of ours, an `X509Certificate` or a file's contents. A function that returns a promise also takes a URI,
+ * except for a leaf to verify and its intermediates.
+ */
 export type CertificateSource = Certificate | InputSource;
 
 /** A certificate object of Node or of another library. */
@@ -66,12 +69,14 @@ export function asCertificate(value: CertificateSource, name = 'certificate'): C
   return value instanceof Certificate ? value : readCertificate(value, { source: name });
 }
 
+/** A leaf and its intermediates are a peer's text, and a URI can name a module or a program to run. */
+export function refuseUri(registry: Registry, value: unknown, name: string): void {
+  if (typeof value === 'string' && isKeyUri(registry, value))
+    throw new CipherbayError('ERR_INVALID_ARGUMENT', `${name} is a URI; if it is your own, use loadCertificates`);
+}
+
 /** {@link asCertificate}, which also takes a URI. */
-export async function certificateFrom(
-  registry: Registry,
-  value: CertificateSource,
-  name: string,
-): Promise<Certificate> {
+async function certificateFrom(registry: Registry, value: CertificateSource, name: string): Promise<Certificate> {
   if (typeof value !== 'string' || !isKeyUri(registry, value)) return asCertificate(value, name);
   return (await loadCertificates(registry, value, { single: true }))[0]!;
 }
@@ -95,9 +100,9 @@ function asRecipient(recipient: unknown): unknown {
     : withCertificates<Members>(recipient as Members);
 }
 
-/** The same object if nothing changed, so that inherited members stay. */
+/** Inherited members stay, since one of them may be a list of CRLs. */
 const changed = (given: unknown, changes: Members): unknown =>
-  Object.keys(changes).length > 0 ? { ...(given as Members), ...changes } : given;
+  Object.keys(changes).length > 0 ? { __proto__: given, ...(given as Members), ...changes } : given;
 
 function certificateChanges(options: Members): Members {
   const changes: Members = {};
@@ -128,6 +133,7 @@ const signalOf = ({ signal }: Members): AbortSignal | undefined =>
 
 async function loadedCertificates(registry: Registry, options: Members): Promise<Members> {
   const changes: Members = {};
+  refuseUri(registry, options.intermediates, 'intermediates');
   for (const name of [...SINGLES, ...LISTS]) {
     const uri = options[name];
     if (typeof uri !== 'string' || !isKeyUri(registry, uri)) continue;
@@ -138,15 +144,7 @@ async function loadedCertificates(registry: Registry, options: Members): Promise
   return Object.assign(changes, certificateChanges(changed(options, changes) as Members));
 }
 
-/** {@link withCertificates}, and also loads those that are named by a URI. It brings no reader of keys into a bundle. */
-export async function withLoadedCertificates<Options>(
-  registry: Registry,
-  given: WithSources<Options>,
-): Promise<Options> {
-  return (isKind(given, 'object') ? changed(given, await loadedCertificates(registry, given)) : given) as Options;
-}
-
-/** {@link withLoadedCertificates}, and also loads keys. */
+/** {@link withCertificates}, and also loads keys, and the certificates that are named by a URI. */
 export function withSources<Options>(registry: Registry, given: WithSources<Options>): Promise<Options>;
 export async function withSources(registry: Registry, given: unknown): Promise<unknown> {
   if (!isKind(given, 'object')) return given;

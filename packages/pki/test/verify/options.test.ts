@@ -97,3 +97,9 @@ it('refuses trust that is missing, or has not been read', async () => {
   );
   await expectRefusal(() => verifyCertificate(registry, leaf.certificate, {}), 'trust is needed');
 });
+
+it('obeys inherited options, also where another has to be converted', async () => {
+  const defaults = { trust: [root.certificate], crls: [await crlBy(mid, { revoked: [leaf.certificate] })] };
+  const options = Object.assign(Object.create(defaults), { intermediates: new Set([issuer]) });
+  expect((await verifyCertificate(registry, leaf.certificate, options)).failure?.reason).toBe('revoked');
+});
