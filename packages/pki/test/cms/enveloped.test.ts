@@ -141,6 +141,12 @@ describe('encrypting', () => {
   });
 
   it.each([
+    [
+      'a small curve',
+      { spec: { type: 'ec', curve: 'p-192' }, defaultExtensions: false },
+      'ERR_INSECURE',
+      'unsafeAllowSmallKeys',
+    ],
     ['a small key', { spec: { type: 'rsa', bits: 1024 } }, 'ERR_INSECURE', 'unsafeAllowSmallKeys'],
     ['an RSA certificate that only signs', { ownKey: rsa.key, ca: true }, 'ERR_KEY_USAGE', 'unsafeIgnoreKeyUsage'],
     ['an EC certificate that only signs', {}, 'ERR_KEY_USAGE', 'unsafeIgnoreKeyUsage'],
