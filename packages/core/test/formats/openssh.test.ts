@@ -175,8 +175,12 @@ describe('an OpenSSH private key', () => {
     'never becomes another key by damage: %j',
     async (spec) => {
       const key = await generateKey(registry, spec);
-      const read = async (bytes) =>
-        expect((await readPrivateKey(registry, bytes)).publicKey.equals(key.publicKey)).toBe(true);
+      async function read(bytes) {
+        const found = await readPrivateKey(registry, bytes);
+        // The same damage may hit each copy of the public half. Such a key is read, and then fails its check.
+        if (!found.publicKey.equals(key.publicKey))
+          await expect(found.check()).rejects.toMatchObject({ code: 'ERR_INVALID_KEY' });
+      }
       expect(await survivesMutation(await bytesOf(key), read)).toBeGreaterThan(200);
     },
   );
