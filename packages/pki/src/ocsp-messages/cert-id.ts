@@ -4,6 +4,7 @@ import { equalBytes } from '@cipherbay/core/bytes';
 import { checkArgument, checkRegistry } from '@cipherbay/core/internal';
 import type { Certificate } from '../x509/certificate.ts';
 import { withCertificates, type WithSources } from '../x509/sources.ts';
+import { keyEncodings } from './key-encodings.ts';
 
 /** How OCSP names a certificate, RFC 6960 section 4.1.1. */
 export interface CertId {
@@ -52,18 +53,27 @@ export function createCertId(
   };
 }
 
-/** Whether the id is that of the subject, whichever digest it was made with. */
-export function identifies(registry: Registry, id: CertId, subject: OcspSubject): boolean {
-  if (id.serialNumber !== serialOf(subject)) return false;
+/** Whether the hash is of one of the values, by the id's digest. */
+function hashesOneOf(registry: Registry, id: CertId, hash: Uint8Array, values: readonly Uint8Array[]): boolean {
   const algorithm = registry.catalogue.find(id.hashAlgorithm.oid);
   if (algorithm?.kind !== 'digest' || !registry.has(algorithm.name)) return false;
-  const digest = registry.digest(algorithm.name);
+  return values.some((value) => equalBytes(hash, registry.digest(algorithm.name).hash(value)));
+}
+
+/** Whether the id is that of the subject, whichever digest and whichever encoding of the key it was made with. */
+export function identifies(registry: Registry, id: CertId, subject: OcspSubject): boolean {
   const { issuer } = subject;
+  const isOfKey = (keys: readonly Uint8Array[]): boolean => hashesOneOf(registry, id, id.issuerKeyHash, keys);
   return (
-    equalBytes(id.issuerKeyHash, digest.hash(issuer.publicKeyInfo.key)) &&
-    [issuerNameOf(subject), issuer.subject.der].some((name) => equalBytes(id.issuerNameHash, digest.hash(name)))
+    id.serialNumber === serialOf(subject) &&
+    hashesOneOf(registry, id, id.issuerNameHash, [issuerNameOf(subject), issuer.subject.der]) &&
+    (isOfKey([issuer.publicKeyInfo.key]) || isOfKey(keyEncodings(registry, issuer)))
   );
 }
+
+/** Whether the id has the certificate's serial number and its issuer's name, which is all that a CRL goes by. */
+export const mayIdentify = (registry: Registry, id: CertId, { serialNumber, issuer }: Certificate): boolean =>
+  id.serialNumber === serialNumber && hashesOneOf(registry, id, id.issuerNameHash, [issuer.der]);
 
 export const namesIssuer = (registry: Registry, id: CertId, issuer: Certificate): boolean =>
   identifies(registry, id, { certificate: id.serialNumber, issuer });

@@ -9,6 +9,7 @@ import { distinguishedName, type Name } from '../names/name.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import { type CertId, certId, identifies, type OcspSubject } from './cert-id.ts';
 import { extensionsField, nonceIn } from './extensions.ts';
+import { keyEncodings } from './key-encodings.ts';
 import { MAX_MESSAGE_SIZE, versionField } from './request.ts';
 import { OcspSignature } from './signature.ts';
 
@@ -144,4 +145,12 @@ export const keyHashOf = (registry: Registry, { publicKeyInfo }: Certificate): U
 export function namesResponder(registry: Registry, { responder }: BasicOcspResponse, signer: Certificate): boolean {
   if (responder.type === 'name') return responder.value.equals(signer.subject);
   return equalBytes(responder.value, keyHashOf(registry, signer));
+}
+
+/** {@link namesResponder} for a CA, whose certificate may have the key in another encoding than the response hashed. */
+export function namesCaAsResponder(registry: Registry, basic: BasicOcspResponse, ca: Certificate): boolean {
+  const { responder } = basic;
+  if (namesResponder(registry, basic, ca)) return true;
+  if (responder.type === 'name') return false;
+  return keyEncodings(registry, ca).some((key) => equalBytes(responder.value, registry.digest('sha1').hash(key)));
 }

@@ -1,14 +1,16 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
-import { toBase64 } from '@cipherbay/core/bytes';
+import { equalBytes, toBase64 } from '@cipherbay/core/bytes';
 import { checkOptions, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
 import { httpUrl } from '../http/download.ts';
 import { type Fetched, Fetcher, type FetcherOptions } from '../http/fetcher.ts';
 import { accessAddresses } from '../http/issuer-fetcher.ts';
-import { createCertId } from '../ocsp-messages/cert-id.ts';
+import { type CertId, createCertId } from '../ocsp-messages/cert-id.ts';
 import { stalenessOf } from '../ocsp-messages/freshness.ts';
+import { keyEncodings } from '../ocsp-messages/key-encodings.ts';
 import { createOcspRequest, MAX_MESSAGE_SIZE } from '../ocsp-messages/request.ts';
 import { type OcspAnswer, OcspResponse, untrusted } from '../ocsp-messages/response.ts';
 import { Certificate } from '../x509/certificate.ts';
+import { unlessMalformed } from '../x509/damage.ts';
 import { withCertificates, type WithSources } from '../x509/sources.ts';
 import { checkIssuer, verifiedAnswer } from './verify.ts';
 
@@ -60,8 +62,9 @@ async function askInTurn<T>(
   fetcher: Fetcher<T>,
   subject: Subject,
   options: OcspFetcherOptions & Pick<StapleFetcherOptions, 'unsafeSkipVerification'>,
+  id = createCertId(registry, subject),
 ): Promise<Reply | undefined> {
-  const { der: body } = await createOcspRequest(registry, { ids: [createCertId(registry, subject)], nonce: false });
+  const { der: body } = await createOcspRequest(registry, { ids: [id], nonce: false });
   let last: Reply | undefined;
   for (const url of addressesOf(subject, options)) {
     const response = await fetcher.ask(url, (bytes) => new OcspResponse(bytes), { body, headers: HEADERS });
@@ -75,6 +78,20 @@ async function askInTurn<T>(
     }
   }
   return last;
+}
+
+/**
+ * The ids by which the responder may know the certificate, the likeliest first. The peer picks the issuer's copy, and
+ * so the encoding of its key. The certificate's authority key identifier is usually the hash of the CA's own.
+ */
+function idsOf(registry: Registry, subject: Subject): CertId[] {
+  const id = createCertId(registry, subject);
+  const hashes = keyEncodings(registry, subject.issuer).map((key) => registry.digest('sha1').hash(key));
+  const keyId = unlessMalformed(() => subject.certificate.extensions.get('authorityKeyIdentifier')?.keyId);
+  const named = keyId && hashes.find((hash) => equalBytes(hash, keyId));
+  return (named ? [named, id.issuerKeyHash] : [id.issuerKeyHash, ...hashes])
+    .filter((hash, at, all) => all.findIndex((other) => equalBytes(other, hash)) === at)
+    .map((issuerKeyHash) => ({ ...id, issuerKeyHash }));
 }
 
 const sizeOf = (replies: readonly Reply[]): number =>
@@ -105,10 +122,16 @@ export function ocspFetcher(
   const fetcher = new Fetcher<Reply[]>(options, MAX_MESSAGE_SIZE, { url: true });
   if (options.url !== undefined) httpUrl(options.url);
   return async (certificate, issuer) => {
-    const { issuerNameHash, issuerKeyHash } = createCertId(registry, { certificate, issuer, digest: 'sha256' });
-    const key = `${toBase64(issuerNameHash)} ${toBase64(issuerKeyHash)} ${certificate.serialNumber}`;
+    const subject = withCertificates<Subject>({ certificate, issuer });
+    const { issuerNameHash, serialNumber } = createCertId(registry, { ...subject, digest: 'sha256' });
+    const keyHash = registry.digest('sha256').hash(keyEncodings(registry, subject.issuer)[0]!);
+    const key = `${toBase64(issuerNameHash)} ${toBase64(keyHash)} ${serialNumber}`;
     const replies = await fetcher.get(key, async (earlier) => {
-      const reply = await askInTurn(registry, fetcher, { certificate, issuer }, options);
+      let reply: Reply | undefined;
+      for (const id of idsOf(registry, subject)) {
+        reply = await askInTurn(registry, fetcher, subject, options, id);
+        if (!reply || reply.answer) break;
+      }
       return reply && withEarlier(reply, earlier);
     });
     return (replies ?? []).map(({ response }) => response);

@@ -34,9 +34,9 @@ export function digestOf(registry: Registry, { algorithm }: MessageImprint): str
   return found?.kind === 'digest' ? found.name : undefined;
 }
 
-/** With a collision, a stamp on one document is a stamp on another. */
+/** With a collision, a stamp on one document is a stamp on another. An imprint has only 16 bytes of SHAKE128. */
 export function checkStrength(digest: string, isAllowed: boolean | undefined, option: string): void {
-  if (isAllowed || !isWeakDigest(digest)) return;
+  if (isAllowed || !(isWeakDigest(digest) || digest === 'shake128')) return;
   throw new CipherbayError(
     'ERR_INSECURE',
     `time stamps on ${digest} digests can be forged; to allow it, pass ${option}`,

@@ -68,7 +68,7 @@ export async function verifyTimestamp(
   const token = tokenIn(stamp);
   if (request) checkAnswers(token, request);
   const stamped = request && (data ?? hash) === undefined ? { hash: request.imprint.hash } : { data, hash };
-  await checkImprint(registry, token, stamped, options.unsafeAllowWeak);
+  await checkImprint(registry, token, stamped, options);
   // An iterator would serve only the first certificate that could be the signer's.
   const lists = { trust: Symbol.iterator in trust ? [...trust] : trust, intermediates: [...intermediates] };
   return checkToken(registry, token, { ...options, ...lists });

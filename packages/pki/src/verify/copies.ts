@@ -65,7 +65,10 @@ export class CopyCheck {
   #issuersOf(certificate: Certificate): Certificate[] {
     return this.#validation
       .named(certificate.issuer)
-      .filter((issuer) => mayHaveSigned(issuer, certificate) && !sameKeyAndName(issuer, certificate));
+      .filter(
+        (issuer) =>
+          mayHaveSigned(issuer, certificate) && !sameKeyAndName(this.#validation.registry, issuer, certificate),
+      );
   }
 
   async #signers(certificate: Certificate, issuers: readonly Certificate[]): Promise<Certificate[]> {
@@ -113,7 +116,8 @@ export class CopyCheck {
     const top = storedCopy(validation, path.at(-1)!)!;
     const endsPath = await isAnchor(validation, top);
     const held = (endsPath ? [] : this.#issuersOf(top)).filter(
-      (issuer) => storedCopy(validation, issuer) && !path.some((seen) => sameKeyAndName(seen, issuer)),
+      (issuer) =>
+        storedCopy(validation, issuer) && !path.some((seen) => sameKeyAndName(validation.registry, seen, issuer)),
     );
     const issuers = await this.#signers(top, held);
     const certificates = path.with(-1, top);

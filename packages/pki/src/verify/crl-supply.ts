@@ -2,6 +2,8 @@
 
 import type { Registry } from '@cipherbay/core';
 import { messageOf } from '@cipherbay/core/internal';
+import type { PublicKey } from '@cipherbay/core/keys';
+import { decodeSignatureAlgorithm } from '@cipherbay/core/keys/formats';
 import type { Name } from '../names/name.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import type { Crl } from '../x509/crl.ts';
@@ -10,7 +12,6 @@ import { crlIssuersOf, reasonsCovered, updates } from './crl-scope.ts';
 import { mayHaveSigned } from './kinship.ts';
 import type { VerifyOptions } from './options.ts';
 import { indexCrls, type TrustSource } from './trust-store.ts';
-import { decodeSignatureAlgorithm } from '@cipherbay/core/keys/formats';
 
 /** The CRLs under the names that may revoke one certificate. */
 export interface CrlsAtHand {
@@ -66,10 +67,10 @@ export class CrlSupply {
   }
 
   /** Only for a certificate that has been vouched for, since it chooses the addresses. */
-  async fetchFor(certificate: Certificate): Promise<void> {
+  async fetchFor(certificate: Certificate, issuerKey?: PublicKey): Promise<void> {
     if (!this.#fetch || this.#asked.has(certificate)) return;
     this.#asked.add(certificate);
-    this.#given.push(indexCrls([...(await this.#fetch(certificate))]));
+    this.#given.push(indexCrls([...(await this.#fetch(certificate, issuerKey))]));
     this.#found.clear();
   }
 

@@ -21,12 +21,12 @@ export function mayHaveSigned(issuer: Certificate, signed: Certificate | Crl): b
 export const looksSelfSigned = (certificate: Certificate): boolean =>
   isSelfIssued(certificate) && mayHaveSigned(certificate, certificate);
 
-export const sameKeyAndName = (a: Certificate, b: Certificate): boolean =>
-  equalBytes(a.publicKeyInfo.key, b.publicKeyInfo.key) && a.subject.equals(b.subject);
-
 /** Whether two certificates have one key, even if one of them has it in another encoding, such as a compressed point. */
 export function shareKey(registry: Registry, a: Certificate, b: Certificate): boolean {
   const compare = (): boolean =>
     equalBytes(a.publicKeyInfo.key, b.publicKeyInfo.key) || a.publicKey(registry).equals(b.publicKey(registry));
   return a === b || unlessMalformed(compare) === true;
 }
+
+export const sameKeyAndName = (registry: Registry, a: Certificate, b: Certificate): boolean =>
+  a.subject.equals(b.subject) && shareKey(registry, a, b);

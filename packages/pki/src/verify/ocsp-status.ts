@@ -1,13 +1,14 @@
 // What OCSP responses say about one certificate, RFC 6960 sections 3.2 and 4.2.2.2.
 
 import { CipherbayError } from '@cipherbay/core';
-import { equalBytes } from '@cipherbay/core/bytes';
+import { mayIdentify } from '../ocsp-messages/cert-id.ts';
 import { unknownCritical } from '../ocsp-messages/extensions.ts';
 import { type FreshnessOptions, stalenessOf } from '../ocsp-messages/freshness.ts';
 import {
   answerFor,
   type BasicOcspResponse,
   basicOf,
+  namesCaAsResponder,
   namesResponder,
   type OcspAnswer,
   OcspResponse,
@@ -19,6 +20,7 @@ import { unlessMalformed } from '../x509/damage.ts';
 import { crlListings } from './crl-objections.ts';
 import type { StatusQuery } from './crl-reading.ts';
 import { crlStatus } from './crl-status.ts';
+import { shareKey } from './kinship.ts';
 import { failureAt } from './reasons.ts';
 import { roleFaults } from './roles.ts';
 import { keyAt, signaturesHold } from './signatures.ts';
@@ -74,8 +76,7 @@ async function delegationProblem(
     return "its signer was not issued by the certificate's CA";
   if (!isOcspSigner(responder)) return 'its signer is not authorised to sign OCSP responses';
   // A revoked responder could otherwise clear itself.
-  if (equalBytes(responder.publicKeyInfo.key, query.path[query.depth]!.publicKeyInfo.key))
-    return 'its signer vouches for itself';
+  if (shareKey(validation.registry, responder, query.path[query.depth]!)) return 'its signer vouches for itself';
   if (standard.isLenient) return undefined;
   if (validation.timing(responder.notBefore, responder.notAfter, standard.time))
     return "its signer's certificate is not valid now";
@@ -83,11 +84,23 @@ async function delegationProblem(
   const fault = faults.find(([depth]) => depth === 0);
   if (fault) return `its signer's certificate is refused: ${failureAt(path, fault).message}`;
   if (responder.extensions.find('ocspNoCheck')) return undefined;
-  await validation.crls.fetchFor(responder);
+  await validation.crls.fetchFor(responder, keyAt(validation, path, 1));
   const own = { ...query, path, depth: 0 };
   if ((await crlStatus(own)).includes('revoked')) return 'its signer is revoked';
   const [reason, detail] = (await crlListings(own)).at(-1) ?? [];
   return reason === 'revoked' ? 'its signer is revoked' : detail;
+}
+
+/** Those of the certificates that the response names as its signer. */
+function namedSigners(
+  { validation, path, depth }: StatusQuery,
+  basic: BasicOcspResponse,
+  certificates: readonly Certificate[],
+): Certificate[] {
+  return certificates.filter((signer) => {
+    const names = signer === path[depth + 1] ? namesCaAsResponder : namesResponder;
+    return !damageOf(signer) && names(validation.registry, basic, signer);
+  });
 }
 
 async function checkSigner(query: StatusQuery, basic: BasicOcspResponse, options: Standard): Promise<void> {
@@ -95,9 +108,7 @@ async function checkSigner(query: StatusQuery, basic: BasicOcspResponse, options
   const above = query.path.slice(query.depth + 1);
   const known = [above[0]!, ...(options.trustedResponders ?? [])];
   const held = basic.responder.type === 'name' ? validation.named(basic.responder.value) : [];
-  const signers = [...known, ...basic.signature.certificates, ...held].filter(
-    (signer) => !damageOf(signer) && namesResponder(validation.registry, basic, signer),
-  );
+  const signers = namedSigners(query, basic, [...known, ...basic.signature.certificates, ...held]);
   let first: string | undefined;
   for (const signer of signers.slice(0, MAX_SIGNERS)) {
     const problem =
@@ -151,26 +162,32 @@ export async function reliableAnswer(
 }
 
 /** Whether the signer's certificate could come only from the intermediates, where a peer may leave it out. */
-function lacksSigner({ validation, path, depth }: StatusQuery, basic: BasicOcspResponse): boolean {
+function lacksSigner(query: StatusQuery, basic: BasicOcspResponse): boolean {
+  const { validation, path, depth } = query;
   const trusted = basic.responder.type === 'name' ? validation.trusted(basic.responder.value) : [];
-  return ![path[depth + 1]!, ...basic.signature.certificates, ...trusted].some(
-    (signer) => !damageOf(signer) && namesResponder(validation.registry, basic, signer),
-  );
+  return namedSigners(query, basic, [path[depth + 1]!, ...basic.signature.certificates, ...trusted]).length === 0;
+}
+
+/** RFC 6960 section 4.4.5: as in a CRL, the key may have been lost before the CA was told. */
+function revokedSince({ revocation, extensions }: OcspAnswer): number | undefined {
+  const invalid = unlessMalformed(() => extensions.get('invalidityDate')?.getTime() ?? Infinity) ?? -Infinity;
+  return revocation && Math.min(revocation.date.getTime(), invalid);
 }
 
 async function statusIn(query: StatusQuery, response: OcspResponse): Promise<OcspAnswer['status']> {
   const { validation } = query;
   const basic = basicOf(response);
-  const { revocation } = answerIn(query, basic);
-  const counts = revocation !== undefined && validation.countsRevocation(revocation.date.getTime());
+  const answer = answerIn(query, basic);
+  const since = revokedSince(answer);
+  const counts = since !== undefined && validation.countsRevocation(since);
   if (counts && lacksSigner(query, basic)) return 'revoked';
   // A revocation is for good, unless it is a hold. So the CA's word on it counts however old or weak it is.
-  if (revocation && revocation.reason !== 'certificateHold' && revocation.date <= validation.time) {
+  if (counts && answer.revocation!.reason !== 'certificateHold' && since <= validation.time.getTime()) {
     await checkSigner(query, basic, { isLenient: true });
     return 'revoked';
   }
   const { status } = await reliableAnswer(query, response);
-  return revocation && !counts ? 'good' : status;
+  return answer.revocation && !counts ? 'good' : status;
 }
 
 /** By verification, since the caller may put other bytes into the same array for the next. */
@@ -189,6 +206,18 @@ function readResponse(validation: Validation, given: GivenResponse): OcspRespons
       ),
     );
   return read.get(given);
+}
+
+/** Whether any response says that the certificate is revoked, where no issuer is trusted to check that by. */
+export function isSaidRevoked(validation: Validation, certificate: Certificate): boolean {
+  return validation.allOcspResponses.some((given) => {
+    const answers = readResponse(validation, given)?.basic?.answers ?? [];
+    validation.spend(answers.length / ITEMS_PER_STEP);
+    return answers.some((answer) => {
+      const since = mayIdentify(validation.registry, answer.id, certificate) ? revokedSince(answer) : undefined;
+      return since !== undefined && validation.countsRevocation(since) && since <= validation.time.getTime();
+    });
+  });
 }
 
 /** The word of these responses. A peer may have chosen them, so one that is of no use is passed over. */

@@ -1,4 +1,5 @@
 import type { Awaitable } from '@cipherbay/core';
+import type { PublicKey } from '@cipherbay/core/keys';
 import type { OcspResponse } from '../ocsp-messages/response.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import type { Crl } from '../x509/crl.ts';
@@ -40,8 +41,8 @@ export interface VerifyOptions {
 
   /** Complete and delta CRLs, beside those of `trust`. */
   readonly crls?: readonly Crl[];
-  /** Asked for more CRLs, and only about a certificate whose signatures lead to an anchor. */
-  readonly fetchCrls?: (certificate: Certificate) => Awaitable<Iterable<Crl>>;
+  /** Asked for more CRLs, and only about a certificate whose signatures lead to an anchor. An anchor comes with no key. */
+  readonly fetchCrls?: (certificate: Certificate, issuerKey?: PublicKey) => Awaitable<Iterable<Crl>>;
   /** Stapled or fetched, in DER or parsed. One that is damaged, stale or not properly signed gives no status. */
   readonly ocspResponses?: readonly (OcspResponse | Uint8Array)[];
   /** Asked for more responses, and only about a certificate whose signatures lead to an anchor. */

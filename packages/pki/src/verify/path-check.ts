@@ -164,7 +164,7 @@ export class PathCheck {
     if (this.#waiting.some((waiting) => waiting.equals(signer))) return undefined;
     for await (const path of pathsFrom(this.#validation, signer)) {
       if (path.gap || !path.certificates.at(-1)!.equals(certificates.at(-1)!)) continue;
-      if (path.certificates.some((above) => sameKeyAndName(above, subject))) continue;
+      if (path.certificates.some((above) => sameKeyAndName(this.#validation.registry, above, subject))) continue;
       if (!(await new PathCheck(this.#validation, path, {}, [...this.#waiting, subject, signer]).fault(0)))
         return path.certificates;
     }

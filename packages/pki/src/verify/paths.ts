@@ -21,7 +21,9 @@ function issuersOf(validation: Validation, chain: readonly Certificate[]): Certi
     .named(last.issuer)
     .filter(
       (issuer) =>
-        mayHaveSigned(issuer, last) && !issuer.equals(last) && !visited.some((seen) => sameKeyAndName(seen, issuer)),
+        mayHaveSigned(issuer, last) &&
+        !issuer.equals(last) &&
+        !visited.some((seen) => sameKeyAndName(validation.registry, seen, issuer)),
     );
   const isStale = ({ notBefore, notAfter }: Certificate): number =>
     Number(validation.timing(notBefore, notAfter) !== undefined);

@@ -1,13 +1,14 @@
 // What CRLs and OCSP responses together say of one certificate.
 
 import type { Certificate } from '../x509/certificate.ts';
+import { storedCopy } from './anchors.ts';
 import { crlListings, crlObjections } from './crl-objections.ts';
 import type { StatusQuery } from './crl-reading.ts';
 import { crlStatus } from './crl-status.ts';
-import { ocspStatus } from './ocsp-status.ts';
+import { isSaidRevoked, ocspStatus } from './ocsp-status.ts';
 import type { Problem } from './reasons.ts';
 import type { Status } from './revocation.ts';
-import { signaturesHold } from './signatures.ts';
+import { keyAt, signaturesHold } from './signatures.ts';
 import type { Validation } from './validation.ts';
 
 const REVOKED: Problem = ['revoked'];
@@ -27,7 +28,7 @@ export async function weighStatus(query: StatusQuery, mayFetch: boolean): Promis
   const fetched = mayFetch
     ? await ocspStatus(query, await validation.fetchOcsp(path[depth]!, path[depth + 1]!))
     : undefined;
-  if (mayFetch && !fetched) await validation.crls.fetchFor(path[depth]!);
+  if (mayFetch && !fetched) await validation.crls.fetchFor(path[depth]!, keyAt(validation, path, depth + 1));
   const listed = fetched === 'revoked' ? [fetched] : await crlStatus(query);
   const objections = merged(await crlObjections(query), listed.includes('revoked') ? [REVOKED] : []);
   const why = objections[0]?.[1];
@@ -42,8 +43,12 @@ export async function weighRevocation(validation: Validation, certificate: Certi
     const query = { validation, path: [certificate, issuer], depth: 0 };
     if (!(await signaturesHold(validation, query.path))) continue;
     const isRevoked =
-      (await ocspStatus(query, responses)) === 'revoked' || (await crlStatus(query)).includes('revoked');
+      (await ocspStatus(query, responses)) === 'revoked' ||
+      (await crlStatus(query)).includes('revoked') ||
+      // A peer can leave an untrusted issuer out, or make up another key under which the same signature holds.
+      (!storedCopy(validation, issuer) && isSaidRevoked(validation, certificate));
     return merged(await crlListings(query), isRevoked ? [REVOKED] : []);
   }
-  return crlListings({ validation, path: [certificate], depth: 0 });
+  const listings = await crlListings({ validation, path: [certificate], depth: 0 });
+  return merged(listings, isSaidRevoked(validation, certificate) ? [REVOKED] : []);
 }

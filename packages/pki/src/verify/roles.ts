@@ -31,6 +31,10 @@ const HANDLED = new Set<ExtensionName | undefined>([
 
 const isProxy = ({ extensions }: Certificate): boolean => extensions.get('proxyCertInfo') !== undefined;
 
+/** A CA that is kept to mail or TLS could otherwise make an authority, and backdate any signature. */
+const mayStamp = ({ extensions }: Certificate): boolean =>
+  extensions.get('extendedKeyUsage')?.some((use) => use === 'timeStamping' || use === 'anyExtendedKeyUsage') ?? true;
+
 /** An anchor is trusted as it is, so older customs may mark it as a CA. Below it, only version 3's way counts. */
 function isCa(certificate: Certificate, isAnchor: boolean, strict: boolean | undefined): boolean {
   const fitness = caFitness(certificate);
@@ -54,7 +58,7 @@ function* proxyFaults(
 }
 
 function* faultsAt(
-  { options }: Validation,
+  { options, isAuthority }: Validation,
   { certificates: path, gap }: Path,
   depth: number,
   purpose: Purpose | undefined,
@@ -75,7 +79,8 @@ function* faultsAt(
 
   if (options.strict && path.length > 1) yield* strictFaults(certificate, depth === path.length - 1);
   const isVouchedFor = isAnchor && explicitTrust(certificate, purpose);
-  if (purpose && !isVouchedFor && !fitsPurpose(certificate, purpose, { ca: depth > endEntity })) yield 'wrong-purpose';
+  const fits = !purpose || fitsPurpose(certificate, purpose, { ca: depth > endEntity });
+  if (!isVouchedFor && (!fits || (isAuthority && !mayStamp(certificate)))) yield 'wrong-purpose';
   const casBelow = path.slice(endEntity + 1, depth).filter((below) => !isSelfIssued(below)).length;
   if (casBelow > (extensions.get('basicConstraints')?.pathLength ?? Infinity)) yield 'path-length';
 }

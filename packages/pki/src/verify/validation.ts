@@ -32,7 +32,10 @@ function signatureSteps(key: PublicKey): number {
   return SIGNATURE_STEPS * (hasModulus ? Math.max(1, (key.bits / USUAL_MODULUS_BITS) ** 2) : 1);
 }
 
-function minimumBits({ unsafeAllowWeak, securityLevel = unsafeAllowWeak ? 0 : 2 }: VerifyOptions): number {
+export function minimumBits({
+  unsafeAllowWeak,
+  securityLevel = unsafeAllowWeak ? 0 : 2,
+}: Partial<VerifyOptions>): number {
   const bits = SECURITY_BITS[securityLevel];
   if (bits === undefined) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'the security level is from 0 to 5');
   if (securityLevel < 2 && !unsafeAllowWeak) {
@@ -49,6 +52,8 @@ export interface Circumstances {
   readonly carriedCrls?: readonly Crl[];
   /** Set where `time` is proven by a time stamp: a later revocation then does not count, and a later status does. */
   readonly isStamped?: boolean;
+  /** Set for the signer of a time stamp, whose CAs' extended key usages must then allow that. */
+  readonly isAuthority?: boolean;
 }
 
 /** What the checks of one verification share: its inputs, and the work that is left. */
@@ -60,14 +65,19 @@ export class Validation {
   readonly revocation: NonNullable<VerifyOptions['revocation']>;
   readonly crls: CrlSupply;
   readonly ocspResponses: readonly GivenResponse[];
-  readonly isStamped: boolean;
+  readonly isStamped?: boolean;
+  readonly isAuthority?: boolean;
   readonly #trust: TrustSource;
   readonly #stored = new Map<string, readonly Certificate[]>();
   readonly #pools: ((subject: Name) => readonly Certificate[])[] = [];
   readonly #fetchedOcsp = new Map<Certificate, readonly GivenResponse[]>();
   #steps: number;
 
-  constructor(registry: Registry, options: VerifyOptions, { carriedCrls = [], isStamped = false }: Circumstances = {}) {
+  constructor(
+    registry: Registry,
+    options: VerifyOptions,
+    { carriedCrls = [], isStamped, isAuthority }: Circumstances = {},
+  ) {
     const { trust, intermediates = [], crls, fetchCrls, fetchOcsp, time = new Date() } = options;
     if (!trust) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'the option trust is needed');
     if (Number.isNaN(time.getTime())) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'the time is not a valid date');
@@ -75,6 +85,7 @@ export class Validation {
     this.options = options;
     this.time = time;
     this.isStamped = isStamped;
+    this.isAuthority = isAuthority;
     this.minimumBits = minimumBits(options);
     this.revocation = options.revocation ?? (crls || fetchCrls || fetchOcsp ? 'all' : 'available');
     this.#trust = isTrustSource(trust) ? trust : new TrustStore(trust);
@@ -145,7 +156,7 @@ export class Validation {
 
   /** Whether a status from this date tells about the stamp's time. A CA forgets a certificate once it has expired. */
   isHindsight(thisUpdate: Date, { notAfter }: Certificate): boolean {
-    return this.isStamped && thisUpdate >= this.time && thisUpdate <= notAfter;
+    return this.isStamped === true && thisUpdate >= this.time && thisUpdate <= notAfter;
   }
 
   /** Where the time falls against a period, which includes both its ends. Certificates count in whole seconds. */

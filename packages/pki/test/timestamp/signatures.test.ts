@@ -50,6 +50,16 @@ describe('a stamped signature', () => {
     expect(await outcome(message, { trust: new TrustStore([...trust, crl]) })).toBe('revoked');
   });
 
+  it.each([
+    [['emailProtection'], 'wrong-purpose'],
+    [['emailProtection', 'timeStamping'], 'ok'],
+    [['anyExtendedKeyUsage'], 'ok'],
+  ])('by an authority whose CA is limited to %j is %s', async (uses, expected) => {
+    const limited = await issueCa(root, 'Limited', { extensions: [extension('extendedKeyUsage', uses)] });
+    const own = { ...(await issue(limited, 'TSA', STAMPING)), certificates: [limited.certificate] };
+    expect(await outcome(stampedOn(-20, own))).toBe(expected);
+  });
+
   it('needs a stamp of its own', async () => {
     expect(await outcome(signMessage(registry, 'text', { signers: [signer] }))).toBe('the signature has no time stamp');
     const bytes = Buffer.from(await encodeMessage(registry, message));
@@ -86,15 +96,34 @@ describe('a stamped signature', () => {
   });
 
   it.each([
-    [-15, 'ok'],
-    [-25, 'revoked'],
-  ])('that OCSP says was revoked on day %i is %s', async (day, expected) => {
+    [-15, -15, 'ok'],
+    [-25, undefined, 'revoked'],
+    [-15, -25, 'revoked'],
+  ])('that OCSP says was revoked on day %i, and invalid from day %s, is %s', async (day, invalidOn, expected) => {
+    const extensions = invalidOn && [extension('invalidityDate', daysFromNow(invalidOn))];
     const id = createCertId(registry, { certificate: signer.certificate, issuer: root.certificate });
-    const answers = [{ id, status: 'revoked', revocation: { date: daysFromNow(day) }, thisUpdate: daysFromNow(-10) }];
+    const answers = [
+      { id, status: 'revoked', revocation: { date: daysFromNow(day) }, thisUpdate: daysFromNow(-10), extensions },
+    ];
     const ocspResponses = [await createOcspResponse(registry, { key: root.key, signer: root.certificate, answers })];
     expect(await outcome(message, { ocspResponses, revocation: 'leaf', timestamp: { revocation: 'none' } })).toBe(
       expected,
     );
+  });
+
+  it.each([
+    ['shake128', 2],
+    ['sha224', 3],
+  ])('on a %s digest is too weak for level %i', async (digest, securityLevel) => {
+    const timestamp = {
+      ...sourceOf({ time: daysFromNow(-20), digests: [digest] }),
+      digest,
+      unsafeAllowWeakDigest: true,
+    };
+    const weak = await signMessage(registry, 'text', { signers: [signer], timestamp });
+    const bytes = await encodeMessage(registry, weak);
+    expect(await outcome(bytes, { securityLevel })).toMatch(new RegExp(`${digest} digests`));
+    expect(await outcome(bytes, { unsafeAllowWeak: true })).toBe('ok');
   });
 
   it('is not made without its stamp, nor with wrong options', async () => {

@@ -147,6 +147,37 @@ describe('crlFetcher', () => {
     expect(asked.filter((path) => path === '/mid.crl')).toHaveLength(3);
   });
 
+  it.each([
+    ['hides no later revocation', 400, [[], 'forged', revoked]],
+    ['does not make room for an older list', 0, [revoked, 'forged', 'older']],
+  ])('a list that was forged on the way %s', async (_, day, served) => {
+    const stranger = await issueCa(undefined, 'Mid');
+    const odd = {
+      forged: await crlBy(stranger, { thisUpdate: daysFromNow(day) }),
+      older: await crlBy(mid, { thisUpdate: daysFromNow(-0.9) }),
+    };
+    const scenario = { ...plain, revocation: 'available', fetchCrls: crlFetcher() };
+    let last;
+    for (const [turn, list] of served.entries()) {
+      routes = {
+        '/mid.crl': odd[list] ?? (await crlBy(mid, { revoked: list, thisUpdate: daysFromNow(turn / 10 - 0.5) })),
+      };
+      minutesPass(61);
+      last = await verdict(scenario);
+    }
+    expect(last).toBe('23@0');
+  });
+
+  it('recovers from a forged list with a far date', async () => {
+    const scenario = { ...leafOnly, fetchCrls: crlFetcher() };
+    const { der } = await crlBy(mid, { thisUpdate: daysFromNow(400) });
+    routes = { '/mid.crl': der.with(-1, der.at(-1) ^ 1) };
+    expect(await verdict(scenario)).not.toBe('ok');
+    routes = { '/mid.crl': await crlBy(mid) };
+    minutesPass(61);
+    expect(await verdict(scenario)).toBe('ok');
+  });
+
   it('fetches the delta that a list points to', async () => {
     routes = {
       '/mid.crl': await crlBy(mid, { crlNumber: 1n, extensions: [extension('freshestCrl', points('/delta'))] }),

@@ -28,12 +28,14 @@ export interface SignerCase {
   readonly budget: { candidates: number };
   /** The time that a stamp proves, as at which the chain is then judged. */
   readonly stampedAt?: Date;
+  /** Whether the signer must be fit to make time stamps. */
+  readonly isAuthority?: boolean;
 }
 
 async function trustedPath(
   registry: Registry,
   certificate: Certificate,
-  { carried, stampedAt }: SignerCase,
+  { carried, stampedAt, isAuthority }: SignerCase,
   options: VerifyMessageOptions,
 ): Promise<Pick<VerifiedSigner, 'path' | 'policies'>> {
   const { trust = [], certificates = [], intermediates = [] } = options;
@@ -52,7 +54,7 @@ async function trustedPath(
     intermediates: pool,
     time: stampedAt ?? options.time,
   };
-  const circumstances = { carriedCrls: carried.crls, isStamped: stampedAt !== undefined };
+  const circumstances = { carriedCrls: carried.crls, isStamped: stampedAt !== undefined, isAuthority };
   const verdict = await validateCertificate(registry, certificate, chain, circumstances);
   if (verdict.trusted) return verdict;
   const { failure } = verdict;

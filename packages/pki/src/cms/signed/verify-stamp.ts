@@ -9,6 +9,7 @@ import type { TimestampRequest } from '../../timestamp-messages/request.ts';
 import { latestTime, TimestampToken, TST_INFO } from '../../timestamp-messages/token.ts';
 import { checkVerifyOptions } from '../../verify/check-options.ts';
 import type { PolicyOutcome, VerifyOptions } from '../../verify/options.ts';
+import { minimumBits } from '../../verify/validation.ts';
 import type { Certificate } from '../../x509/certificate.ts';
 import { ATTRIBUTES } from '../identifiers.ts';
 import { hashOf as contentHash, knownDigests } from './digests.ts';
@@ -52,12 +53,14 @@ export async function checkImprint(
   registry: Registry,
   { imprint }: TimestampToken,
   stamped: Stamped,
-  unsafeAllowWeak: boolean | undefined,
+  options: AuthorityOptions,
 ): Promise<void> {
   const digest = digestOf(registry, imprint);
   if (!digest || hasParameters(imprint))
     throw new CipherbayError('ERR_UNSUPPORTED', `the time stamp's digest, ${imprint.algorithm.oid}, is not supported`);
-  checkStrength(digest, unsafeAllowWeak, 'unsafeAllowWeak');
+  checkStrength(digest, options.unsafeAllowWeak, 'unsafeAllowWeak');
+  if (4 * registry.catalogue.get('digest', digest).size < minimumBits(options))
+    throw new CipherbayError('ERR_INSECURE', `time stamps on ${digest} digests are too weak for the security level`);
   if (!equalBytes(await hashOf(registry, digest, stamped), imprint.hash))
     throw refusal('is for other data (message imprint mismatch)');
 }
@@ -102,10 +105,11 @@ export async function checkToken(
     throw refusal('lacks the signing-certificate attribute');
   const whole = token.signed.content;
   const hashes = new Map(knownDigests([signer.digest]).map((name) => [name, contentHash(registry, name, whole)]));
+  const { purpose = 'timestampsign' } = options;
   const { certificate, path, policies } = await traceSigner(
     registry,
-    { signer, carried, content: { type: TST_INFO, hashes, whole }, budget },
-    { ...options, purpose: options.purpose ?? 'timestampsign' },
+    { signer, carried, content: { type: TST_INFO, hashes, whole }, budget, isAuthority: purpose === 'timestampsign' },
+    { ...options, purpose },
   );
   checkAuthority(token, certificate, options);
   return { time: token.time, token, certificate, path, policies };
@@ -168,7 +172,7 @@ export async function signatureStamp(
   for (const bytes of tokens) {
     try {
       const token = new TimestampToken(bytes);
-      await checkImprint(registry, token, { data: signer.signature }, options.unsafeAllowWeak);
+      await checkImprint(registry, token, { data: signer.signature }, options);
       const stamp = await checkToken(registry, token, options, budget);
       if (!earliest || latestTime(token) < latestTime(earliest.token)) earliest = stamp;
     } catch (error) {
