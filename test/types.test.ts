@@ -7,6 +7,7 @@ import { scratchFolder } from './support/system.ts';
 
 const PROGRAM = `
 import { createPrivateKey, X509Certificate } from 'node:crypto';
+import type { RequestListener } from 'node:http';
 import { createRegistry, type Engine } from '@cipherbay/core';
 import { fromHex } from '@cipherbay/core/bytes';
 import { seal } from '@cipherbay/core/envelope';
@@ -16,9 +17,13 @@ import { publicKeyToCryptoKey, publicKeyToJwk } from '@cipherbay/core/keys/forma
 import { adaptKeyPair, createCrypto } from '@cipherbay/core/subtle';
 import { issueCertificate, type IssueOptions, verifyCertificate } from '@cipherbay/pki';
 import { signMessage } from '@cipherbay/pki/cms';
+import { createHttpsServer } from '@cipherbay/ssl/node';
 
 declare const plain: Uint8Array;
+declare const listener: RequestListener;
 const registry = createRegistry([]);
+createHttpsServer(registry, {}, listener);
+createHttpsServer(registry, {}, (request, response) => response.end(request.socket.info?.group?.name));
 
 export async function everyday(key: PrivateKey, pair: CryptoKeyPair, jwk: JsonWebKey, theirs: X509Certificate) {
   const leaf = await issueCertificate(registry, { key: createPrivateKey(''), issuer: theirs, publicKey: pair.publicKey });

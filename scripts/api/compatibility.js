@@ -14,6 +14,10 @@ import type { Agent, AgentOptions, RequestListener } from 'node:http';
 import type { AddressInfo, Server, ServerOpts, Socket, TcpSocketConnectOpts } from 'node:net';
 import type { Duplex, Readable, Writable } from 'node:stream';`;
 
+/** The names under which `ssl` imports two of Node's types. Another package has a type of its own by one of them. */
+const IN_SSL = { HttpServer: 'Server', HttpOptions: 'ServerOptions' };
+const aliasesFor = ({ page }) => (page.startsWith('ssl') ? IN_SSL : {});
+
 /** Programs pass these on, but the manual has them made by our functions alone, so they may gain members. */
 const HANDLES = ['PrivateKey', 'PublicKey'];
 
@@ -84,6 +88,7 @@ export function lostDeclarations(oldPages, newPages) {
   const mentions = (each) =>
     [...descendants(each.nodes)].flatMap(({ typeName, exprName, superClass, expression }) => {
       const name = typeName ?? exprName ?? superClass ?? expression;
+      if (Object.hasOwn(aliasesFor(each), name?.name)) return [];
       return (name && old.find(name.right?.name ?? name.name, each)) || [];
     });
   /** It, and the unexported types that it is made of. Their old text stands for them. */
@@ -122,6 +127,8 @@ export function lostDeclarations(oldPages, newPages) {
     const imports = [...named].map(({ name, path, specifier }) =>
       name === path ? `import type { ${name} } from '${specifier}';` : `import ${name} = ${path};`,
     );
+    for (const [alias, name] of Object.entries(aliasesFor(declaration)))
+      imports.push(`import type { ${name} as ${alias} } from 'node:http';`);
     const { id } = declaration.nodes[0].declarations?.[0] ?? declaration.nodes[0];
     const needsCopy = !/Class|Function/.test(declaration.nodes[0].type);
     const at = id.start - declaration.nodes[0].start;

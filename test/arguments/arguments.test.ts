@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { extension } from '@cipherbay/pki';
 import { expect, it } from 'vitest';
 import { scratchFolder } from '../support/system.ts';
 
@@ -11,4 +12,12 @@ it('every public function refuses a value of the wrong type with an error of our
   const { count, faults } = JSON.parse(readFileSync(join(cwd, 'report.json'), 'utf8'));
   expect(faults).toEqual([]);
   expect(count).toBeGreaterThan(4000);
+});
+
+it.each([
+  ['crlDistributionPoints', [{ name: { fullName: [] } }], 'with a type of fullName or relativeName'],
+  ['authorityInfoAccess', [{ method: 'OCSP' }], 'the value of the authorityInfoAccess extension'],
+  ['basicConstraints', undefined, 'the value of the basicConstraints extension'],
+])('a %s of the wrong shape is named', (name, value, message) => {
+  expect(() => extension(name, value)).toThrow(message);
 });

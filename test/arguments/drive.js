@@ -84,23 +84,33 @@ function names(message, { name, type = '' }) {
   return candidates.some((word) => word && new RegExp(`\\b${word}\\b`).test(message.toLowerCase()));
 }
 
-/** What is wrong with how a call ends, if anything. A generator does its checks at the first step. */
-async function faultOf(call, argument, specifier) {
+/**
+ * What is wrong with how a call ends, if anything. A generator does its checks at the first step. An item of a list
+ * may be looked at late or never, so there only a foreign error is a fault.
+ */
+async function faultOf(call, { argument, isItem }, specifier) {
   let timer;
   globalThis.driven = call;
   try {
     const run = async () => {
       const result = await vm.runInThisContext('globalThis.driven()', { timeout: PATIENCE });
       if (/Generator/.test(result?.[Symbol.toStringTag])) await result.next();
-      return 'is accepted';
+      return isItem ? undefined : 'is accepted';
     };
     return await Promise.race([run(), new Promise((resolve) => (timer = setTimeout(resolve, PATIENCE, 'never ends')))]);
   } catch (error) {
     const isOurs = error instanceof CipherbayError || (specifier === LIKE_NODE && error.code?.startsWith('ERR_'));
-    return isOurs && names(error.message, argument) ? undefined : `gives ${error.name}: ${error.message}`;
+    return isOurs && (isItem || names(error.message, argument)) ? undefined : `gives ${error.name}: ${error.message}`;
   } finally {
     clearTimeout(timer);
   }
+}
+
+/** A list with an item of the wrong type, if the forms are of lists. */
+function wrongList(forms) {
+  const items = forms.flatMap(({ item }) => item?.() ?? []);
+  const wrong = items.length > 0 && !allows(forms, []) && WRONG.find(([, , kinds]) => !allows(items, kinds));
+  return wrong ? [wrong[1]] : undefined;
 }
 
 function* mistakes({ specifier, overloads }) {
@@ -116,6 +126,9 @@ function* mistakes({ specifier, overloads }) {
     for (const [what, value, kinds] of [...WRONG, ...(isOptional ? [] : MISSING)]) {
       if (!allows(plain, kinds)) yield { at, argument: parameter, what, args: () => others().with(at, value) };
     }
+    const list = wrongList(forms);
+    if (list)
+      yield { at, argument: parameter, what: 'a wrong item', isItem: true, args: () => others().with(at, list) };
     const [{ members = [], name: typeName }] = parameter.forms;
     if (
       parameter.forms.length > 1 ||
@@ -129,8 +142,11 @@ function* mistakes({ specifier, overloads }) {
       const [what, value] =
         WRONG.find(([, given, kinds]) => !allows(member.forms(), kinds) && !(member.widened && given === 'wrong')) ??
         [];
-      const args = () => others().with(at, { ...sampleOf(parameter.forms, parameter.name), [member.name]: value });
-      if (what) yield { at, argument: member, member, what, args };
+      const args = (given) => () =>
+        others().with(at, { ...sampleOf(parameter.forms, parameter.name), [member.name]: given });
+      if (what) yield { at, argument: member, member, what, args: args(value) };
+      const items = wrongList(member.forms());
+      if (items) yield { at, argument: member, member, what: 'a wrong item', isItem: true, args: args(items) };
     }
   }
 }
@@ -148,7 +164,7 @@ for (const call of publicCalls()) {
   const invoke = await callable(call);
   for (const mistake of invoke ? mistakes(call) : []) {
     const args = mistake.args();
-    const fault = await faultOf(() => invoke(args), mistake.argument, call.specifier);
+    const fault = await faultOf(() => invoke(args), mistake, call.specifier);
     const where = `${call.name}${call.method ? `.${call.method}` : ''}`;
     if (fault)
       faults.push({

@@ -17,11 +17,12 @@ const SHAPES: Readonly<Record<Shape, readonly [string, (value: unknown) => boole
   date: ['a valid Date', (value) => hasMethod(value, 'getTime') && !Number.isNaN(Number(value))],
   signal: ['an AbortSignal', (value) => hasMethod(value, 'addEventListener')],
   iterable: ['an iterable', (value) => hasMethod(value, Symbol.iterator) || hasMethod(value, Symbol.asyncIterator)],
+  source: ['an async iterable', (value) => hasMethod(value, Symbol.asyncIterator)],
   'private key': ['a private key', (value) => hasMethod(value, 'signDigest')],
   'public key': ['a public key', (value) => hasMethod(value, 'verifyDigest')],
 };
 
-type Shape = 'object' | 'array' | 'bytes' | 'date' | 'signal' | 'iterable' | 'private key' | 'public key';
+type Shape = 'object' | 'array' | 'bytes' | 'date' | 'signal' | 'iterable' | 'source' | 'private key' | 'public key';
 type Primitive = 'string' | 'number' | 'boolean' | 'bigint' | 'function' | 'undefined';
 type Class = { readonly name: string; [Symbol.hasInstance](value: unknown): boolean };
 
@@ -59,7 +60,8 @@ export function checkArgument(value: unknown, name: string, ...kinds: readonly (
 /** {@link checkArgument} for an array, and for each of its items. */
 export function checkItems(list: unknown, name: string, ...kinds: readonly (Kind | Class)[]): void {
   checkArgument(list, name, 'array');
-  (list as unknown[]).forEach((item, at) => checkArgument(item, `${name}[${at}]`, kinds));
+  const at = (list as unknown[]).findIndex((item) => !isKind(item, kinds));
+  if (at >= 0) checkArgument((list as unknown[])[at], `${name}[${at}]`, kinds);
 }
 
 /** {@link checkArgument} for an object, and for those of its members that are listed and present. */

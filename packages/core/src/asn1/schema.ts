@@ -206,7 +206,13 @@ export function choice<A extends Readonly<Record<string, Schema<unknown>>>>(alte
       if (!entry) throw found.error(`${describeTag(found.tag)} is none of ${Object.keys(alternatives).join(', ')}`);
       return { type: entry[0], value: entry[1].read(found) } as Alternatives<A>;
     },
-    write: ({ type, value }) => alternatives[type]!.write(value),
+    write({ type, value }) {
+      if (Object.hasOwn(alternatives, type)) return alternatives[type]!.write(value);
+      throw new CipherbayError(
+        'ERR_INVALID_ARGUMENT',
+        `a choice is { type, value }, with a type of ${Object.keys(alternatives).join(' or ')}`,
+      );
+    },
   };
 }
 

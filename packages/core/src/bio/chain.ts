@@ -1,4 +1,4 @@
-import { checkArgument, checkOptions } from '../arguments.ts';
+import { checkArgument, checkItems, checkOptions } from '../arguments.ts';
 import { checkBytes } from '../bytes/checks.ts';
 
 /** Bytes that are pulled, one chunk at a time. A Node Readable that has no encoding set is one as it stands. */
@@ -48,6 +48,7 @@ export interface Chain extends Filter {
 
 /** Joins filters. Bytes pass through them in the order given. */
 export function chain(filters: readonly Filter[], { trace }: ChainOptions = {}): Chain {
+  checkItems(filters, 'filters', 'object');
   function step(filter: Filter, place: number, input: Uint8Array | undefined): Uint8Array[] {
     const chunks = [input ? filter.update(input) : filter.final()].flat().filter((chunk) => chunk.length > 0);
     trace?.({
@@ -76,7 +77,6 @@ export function chain(filters: readonly Filter[], { trace }: ChainOptions = {}):
 /** A source that reads `source` through filters. */
 export async function* readThrough(source: Source, filters: readonly Filter[], options?: ChainOptions): Source {
   checkArgument(source, 'source', 'iterable');
-  checkArgument(filters, 'filters', 'array');
   checkOptions(options, { trace: 'function' });
   const joined = chain(filters, options);
   for await (const chunk of source) yield* joined.update(chunk);
@@ -86,7 +86,6 @@ export async function* readThrough(source: Source, filters: readonly Filter[], o
 /** A sink that writes to `sink` through filters. If a filter fails, `sink` is aborted. */
 export function writeThrough(sink: Sink, filters: readonly Filter[], options?: ChainOptions): Sink {
   checkArgument(sink, 'sink', 'object');
-  checkArgument(filters, 'filters', 'array');
   checkOptions(options, { trace: 'function' });
   const joined = chain(filters, options);
   async function send(produce: () => Uint8Array[]): Promise<void> {

@@ -29,7 +29,7 @@ function untilEndLine(): Filter {
  * await pump(readBase64(fileSource('photo.txt')), fileSink('photo.jpg'));
  */
 export async function* readBase64(source: Source): Source {
-  checkArgument(source, 'source', 'iterable');
+  checkArgument(source, 'source', 'source');
   const [head, rest] = await splitHead(source, TEXT_HEAD);
   const text = toUtf8(head);
   const begin = /-----BEGIN [^\r\n]{1,80}?-----/.exec(new TextDecoder('latin1').decode(text));

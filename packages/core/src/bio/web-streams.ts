@@ -25,7 +25,7 @@ export function fromWritableStream(stream: WritableStream<Uint8Array>): Sink {
 }
 
 export function toReadableStream(source: Source): ReadableStream<Uint8Array> {
-  checkArgument(source, 'source', 'iterable');
+  checkArgument(source, 'source', 'source');
   const chunks = source[Symbol.asyncIterator]();
   return new ReadableStream<Uint8Array>(
     {

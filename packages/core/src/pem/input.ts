@@ -1,6 +1,6 @@
 // The one reader of input as people save it.
 
-import { checkArgument, checkMembers } from '../arguments.ts';
+import { checkArgument, checkItems, checkMembers } from '../arguments.ts';
 import { type Asn1Limits, checkSize, openAsn1 } from '../asn1/reader.ts';
 import { Tag } from '../asn1/tags.ts';
 import { wrongType } from '../bytes/checks.ts';
@@ -100,6 +100,7 @@ function* wantedObjects(given: InputSource, wanted: Wanted, options: InputOption
   checkSize(input.length, options);
   const bytes = typeof input === 'string' ? encodeUtf8(input) : input;
   const kinds: readonly string[] = typeof wanted === 'string' ? [wanted] : wanted;
+  checkItems(kinds, 'wanted', 'string');
   const others = new Set<string>();
   let found = false;
   for (const block of findObjects(bytes, options)) {

@@ -1,7 +1,7 @@
 import { CipherbayError } from '@cipherbay/core';
 import { type Asn1Element, parseAsn1, type Schema, schema } from '@cipherbay/core/asn1';
 import { isOid } from '@cipherbay/core/internal/encoding';
-import { checkArgument, checkOptionNames, checkOptions, suggest } from '@cipherbay/core/internal';
+import { checkArgument, checkItems, checkOptionNames, checkOptions, suggest } from '@cipherbay/core/internal';
 import { type ExtensionName, type ExtensionType, extensionTypes, type ExtensionValue } from './table.ts';
 
 /** An extension as it is encoded, RFC 5280 section 4.1. */
@@ -52,7 +52,18 @@ export function extension<Name extends ExtensionName>(
 
 /** The DER of a typed value. */
 export function encodeExtension<Name extends ExtensionName>(name: Name, value: ExtensionValue<Name>): Uint8Array {
-  return typeOf(name).schema.write(value);
+  const { schema } = typeOf(name);
+  try {
+    return schema.write(value);
+  } catch (cause) {
+    // A schema trusts the shape of its value, and fails wherever that first differs.
+    const isOurs = cause instanceof CipherbayError;
+    if (isOurs && cause.code !== 'ERR_INVALID_ARGUMENT') throw cause;
+    const problem = isOurs ? cause.message : 'a member is missing or of the wrong type';
+    throw new CipherbayError('ERR_INVALID_ARGUMENT', `the value of the ${name} extension is wrong: ${problem}`, {
+      cause,
+    });
+  }
 }
 
 /** The typed value of an encoded extension. */
@@ -66,6 +77,7 @@ export class Extensions implements Iterable<Extension> {
   #values: Map<ExtensionName, unknown> | undefined;
 
   constructor(list: readonly Extension[]) {
+    checkItems(list, 'extensions', 'object');
     this.#list = list;
   }
 

@@ -3,6 +3,7 @@
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { oids } from '@cipherbay/core/asn1';
 import { bytesToBigInt } from '@cipherbay/core/bytes';
+import { checkArgument } from '@cipherbay/core/internal';
 import { type Extension, extension } from '../extensions/extensions.ts';
 import type { KeyPurpose, KeyUsage } from '../extensions/keys.ts';
 import type { GeneralName } from '../names/general-name.ts';
@@ -85,6 +86,7 @@ export function caExtensions(pathLength: number | undefined): Extension[] {
 export function mergeExtensions(defaults: Iterable<Extension>, given: Iterable<Extension> = []): Extension[] {
   const chosen = new Map<string, Extension>();
   for (const item of given) {
+    checkArgument(item, 'an item of extensions', 'object');
     if (chosen.has(item.oid)) {
       throw new CipherbayError('ERR_INVALID_ARGUMENT', `the ${oids.shortName(item.oid)} extension is given twice`);
     }

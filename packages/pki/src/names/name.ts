@@ -1,7 +1,7 @@
 import type { Bytes, Registry } from '@cipherbay/core';
 import { type Asn1Element, der, parseAsn1, schema, Tag } from '@cipherbay/core/asn1';
 import { concatBytes, encodeUtf8, equalBytes, toHex } from '@cipherbay/core/bytes';
-import { checkArgument, checkOptions, checkRegistry, hasMethod } from '@cipherbay/core/internal';
+import { checkArgument, checkItems, checkOptions, checkRegistry, hasMethod } from '@cipherbay/core/internal';
 import { attributeOids } from '@cipherbay/core/internal/encoding';
 import { type NameAttribute, nameAttribute, rdn } from './attribute.ts';
 import { foldAttribute } from './fold.ts';
@@ -45,7 +45,10 @@ function attributeToString({ oid, text, der: value }: NameAttribute): string {
 
 function rdnsOf(input: Exclude<NameInput, Name>): readonly Rdn[] {
   if (typeof input === 'string') return parseName(input);
-  if (Array.isArray(input)) return input as readonly Rdn[];
+  if (Array.isArray(input)) {
+    checkItems(input, 'the RDNs of a name', 'array');
+    return input as readonly Rdn[];
+  }
   return Object.entries(input as Record<string, string | string[]>).flatMap(([type, values]) =>
     [values].flat().map((text) => [nameAttribute(type, text)]),
   );

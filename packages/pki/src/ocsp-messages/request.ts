@@ -1,6 +1,6 @@
 import { type Bytes, CipherbayError, type Registry } from '@cipherbay/core';
 import { contextTag, der, parseAsn1, schema, Tag } from '@cipherbay/core/asn1';
-import { checkArgument, checkOptionNames, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
+import { checkArgument, checkItems, checkOptionNames, checkRegistry, type OptionNames } from '@cipherbay/core/internal';
 import { type Input, type InputOptions, readObject } from '@cipherbay/core/pem';
 import { type Extension, Extensions } from '../extensions/extensions.ts';
 import { mergeExtensions } from '../issuing/defaults.ts';
@@ -90,6 +90,7 @@ export async function createOcspRequest(
   checkOptionNames('OCSP request', options, REQUEST_NAMES);
   const { ids, nonce = true, signing } = options;
   if (signing) checkOptionNames('signing', signing, OCSP_SIGNING_NAMES);
+  checkItems(ids, 'ids', 'object');
   if (ids.length === 0) throw new CipherbayError('ERR_INVALID_ARGUMENT', 'an OCSP request needs a certificate id');
   const nonces = nonce ? [nonceExtension(nonce === true ? registry.randomBytes(NONCE_LENGTH) : nonce)] : [];
   const content = tbsRequest.write({

@@ -1,6 +1,6 @@
 import { type Asn1Element, asn1NodeText, openAsn1, Tag, walkAsn1 } from '@cipherbay/core/asn1';
 import { concatBytes } from '@cipherbay/core/bytes';
-import { checkArgument, checkOptions, hexDump } from '@cipherbay/core/internal';
+import { checkArgument, checkItems, checkOptions, hexDump } from '@cipherbay/core/internal';
 import { type Extension, oneExtension } from '../extensions/extensions.ts';
 import { unlessMalformed } from '../x509/damage.ts';
 import { bytesAsText, dotted, encodeText, fieldText, spaces, upperHex } from './characters.ts';
@@ -74,6 +74,7 @@ export function extensionsText(
     indent: 'number',
   });
   const { title, indent = 0, ...options } = given;
-  const style = styleOf(options);
-  return title ? extensionSection(title, extensions, indent, style) : extensionLines(extensions, indent, style);
+  const [style, list] = [styleOf(options), [...extensions]];
+  checkItems(list, 'extensions', 'object');
+  return title ? extensionSection(title, list, indent, style) : extensionLines(list, indent, style);
 }

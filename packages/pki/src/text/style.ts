@@ -2,7 +2,7 @@
 
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { oids, type OidTable } from '@cipherbay/core/asn1';
-import { suggest } from '@cipherbay/core/internal';
+import { checkArgument, suggest } from '@cipherbay/core/internal';
 
 export interface TextOptions {
   /** The words of `-nameopt`, such as `RFC2253` or `oneline,-esc_msb`. The default is `oneline`. */
@@ -83,6 +83,7 @@ const FIELD_WORDS: Vocabulary<FieldWord> = {
 
 function applyWords<Word extends string>(chosen: Set<Word>, list: string, vocabulary: Vocabulary<Word>): void {
   const { what, groups, neutral, presets } = vocabulary;
+  checkArgument(list, 'an item of names or fields', 'string');
   for (const written of list.split(',').map((item) => item.trim())) {
     if (written === '') continue;
     const word = written.replace(/^[+-]/, '').toLowerCase() as Word;

@@ -1,14 +1,14 @@
 // An option that was misspelt would leave its check undone, and the certificate trusted.
 
 import { CipherbayError } from '@cipherbay/core';
-import { checkOptionChoice, checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
+import { checkItems, checkOptionChoice, checkOptionNames, type OptionNames } from '@cipherbay/core/internal';
 import { PURPOSES } from '../x509/purposes.ts';
 import type { PolicyOptions, VerifyOptions } from './options.ts';
 
 const VERIFY_NAMES: OptionNames<VerifyOptions> = {
   trust: true,
   intermediates: true,
-  purpose: 'string',
+  purpose: true,
   host: 'string',
   ip: 'string',
   email: 'string',
@@ -19,13 +19,13 @@ const VERIFY_NAMES: OptionNames<VerifyOptions> = {
   fetchOcsp: 'function',
   ocspResponses: 'array',
   enforceMustStaple: 'boolean',
-  revocation: 'string',
+  revocation: true,
   policy: 'object',
   partialChain: 'boolean',
   checkAnchorSignature: 'boolean',
   strict: 'boolean',
   allowProxies: 'boolean',
-  suiteB: 'string',
+  suiteB: true,
   allowExplicitCurves: 'boolean',
   sm2Id: 'bytes',
   securityLevel: 'number',
@@ -57,8 +57,8 @@ export function checkVerifyOptions(options: Partial<VerifyOptions>, more: object
   }
   checkOptionNames('verification', options, VERIFY_NAMES, more);
   // Options are used again, as by each connection of a TLS context, and a spent iterator would hide revocations.
-  if (options.crls && !Array.isArray(options.crls))
-    throw new CipherbayError('ERR_INVALID_ARGUMENT', 'the option crls must be an array');
+  checkItems(options.crls || [], 'crls', 'object');
+  checkItems(options.ocspResponses || [], 'ocspResponses', 'object', 'bytes');
   checkOptionNames('policy', options.policy ?? {}, POLICY_NAMES);
   checkOptionChoice('purpose', options.purpose, PURPOSES);
   checkOptionChoice('revocation', options.revocation, ['all', 'leaf', 'available', 'none']);

@@ -1,4 +1,4 @@
-import { checkArgument } from '../../arguments.ts';
+import { checkArgument, checkItems } from '../../arguments.ts';
 import { CipherbayError } from '../../errors.ts';
 import type { RsaPrivateData } from '../data.ts';
 import { modInverse, modPow } from '../math/modular.ts';
@@ -20,7 +20,7 @@ export const carmichael = (primes: readonly bigint[]): bigint => primes.map((pri
  * const data = rsaFromFactors([p, q], 65537n);
  */
 export function rsaFromFactors(primes: readonly bigint[], e: bigint, d?: bigint): RsaPrivateData {
-  checkArgument(primes, 'primes', 'array');
+  checkItems(primes, 'primes', 'bigint');
   checkArgument(e, 'e', 'bigint');
   d ??= modInverse(e, carmichael(primes));
   checkArgument(d, 'd', 'bigint');

@@ -1,4 +1,9 @@
-import { Server as HttpServer, type ServerOptions as HttpOptions, type RequestListener } from 'node:http';
+import {
+  type IncomingMessage,
+  type RequestListener,
+  Server as HttpServer,
+  type ServerOptions as HttpOptions,
+} from 'node:http';
 import type { Http2SecureServer, Http2ServerRequest, Http2ServerResponse, SecureServerOptions } from 'node:http2';
 import { Server, type ServerOpts } from 'node:net';
 import type { Duplex } from 'node:stream';
@@ -152,6 +157,11 @@ export function createServer(
   return onSecureConnection ? server.on('secureConnection', onSecureConnection) : server;
 }
 
+type SecureRequestListener = (
+  request: IncomingMessage & { readonly socket: TlsSocket },
+  response: Parameters<RequestListener>[1],
+) => void;
+
 /**
  * Makes Node's own HTTP server, with our TLS beneath it. It takes the options of both.
  *
@@ -161,10 +171,11 @@ export function createServer(
 export function createHttpsServer(
   registry: Registry,
   options: ServerOptions & HttpOptions,
-  onRequest?: RequestListener,
+  onRequest?: SecureRequestListener,
 ): HttpServer & SecureServer {
   checkRegistry('createHttpsServer', registry);
-  const server = new HttpServer(withoutTls(options), onRequest);
+  checkArgument(onRequest, 'onRequest', 'function', 'undefined');
+  const server = new HttpServer(withoutTls(options), onRequest as RequestListener | undefined);
   const serve = divertConnections(server, withoutTls(options));
   const defaults = { ALPNProtocols: options.ALPNCallback ? undefined : ['http/1.1'], allowHalfOpen: true };
   // The socket has failed, so there is nothing left for a listener to answer or to close.
