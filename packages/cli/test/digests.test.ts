@@ -61,7 +61,7 @@ describe('options', () => {
     ['dgst -mac hmac -macopt key:k -macopt digest:sha1', /flag such as -sha1/],
     ['dgst -hmac k -macopt key:other', /needs -mac/],
     ['dgst -xoflen 5', /for SHAKE/],
-    ['rand 1K', /not a positive number/],
+    ['rand 1Q', /not a positive number/],
     ['passwd -5 -6 x', /one scheme/],
   ])('%j is refused', (line, message) => expect(refusal(words(line), { input: '' })).toMatch(message));
 });

@@ -190,7 +190,7 @@ describeWith(OPENSSL, 'command lines from scripts', () => {
     theirs('req -x509 -newkey ec -pkeyopt ec_paramgen_curve:sect283k1 -nodes -subj /CN=c -keyout c -out c');
     theirs('pkcs12 -export -in c -passout pass:word -out c.p12');
     expect(ours('x509 -in c.p12 -noout -subject', 'word\n')).toBe('subject=CN = c\n');
-    expect(refused('pkey -in c.p12 -passin pass:word')).toMatch('sect283k1');
+    expect(refused('req -new -subj /CN=c -key c.p12 -passin pass:word')).toMatch('sect283k1');
   });
 
   it('applies the KDFs and lengths of pkeyutl', () => {

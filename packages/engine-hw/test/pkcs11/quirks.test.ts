@@ -6,7 +6,7 @@ import { decodeSpki } from '@cipherbay/core/keys/formats';
 import { beforeEach, describe, expect, it, vi } from 'vitest';
 import { describeWith } from '../../../../test/support/system.ts';
 import { CKF, CKM, CKR, CKU } from '../../src/pkcs11/binding/constants.ts';
-import { readPoint } from '../../src/pkcs11/store/curves.ts';
+import { curveOf, readPoint } from '../../src/pkcs11/store/curves.ts';
 import { ECDSA, EDDSA, encryptFor, expectDecrypts, expectSigns, failure, MESSAGE, PKCS1, PSS } from '../checks.ts';
 import {
   attribute,
@@ -45,8 +45,9 @@ describeWith(SOFTHSM, 'the quirks of tokens', () => {
 
     it('does not unwrap a bare point that happens to look like an OCTET STRING', () => {
       const point = Uint8Array.of(0x04, 0x3f, ...new Uint8Array(63));
-      expect(readPoint('p-256', point).point).toEqual(point);
-      expect(() => readPoint('p-256', Uint8Array.of(0x04, 1, 0))).toThrow(/not a point of p-256/);
+      const curve = curveOf({ type: 'ec', curve: 'p-256' });
+      expect(readPoint(curve, point).point).toEqual(point);
+      expect(() => readPoint(curve, Uint8Array.of(0x04, 1, 0))).toThrow(/not a point of p-256/);
     });
 
     it.each(['ATTRIBUTE_TYPE_INVALID', 'ATTRIBUTE_SENSITIVE', 'GENERAL_ERROR'])(
