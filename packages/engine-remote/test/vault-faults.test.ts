@@ -1,13 +1,16 @@
-import { generateKeyPairSync, sign } from 'node:crypto';
+import { constants, generateKeyPairSync, privateDecrypt, sign } from 'node:crypto';
 import { getEventListeners } from 'node:events';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { createServer as createHttpServer } from 'node:http';
 import { createServer } from 'node:https';
 import { join } from 'node:path';
 import { vaultEngine } from '@cipherbay/engine-remote/vault';
+import { getGlobalDispatcher, ProxyAgent, setGlobalDispatcher } from 'undici';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { survivesMutation } from '../../../test/support/mutate.ts';
 import { describeWith, OPENSSL, openssl, scratchFolder } from '../../../test/support/system.ts';
 import {
+  encryptedFor,
   expectFailure,
   expectSigns,
   failure,
@@ -131,6 +134,22 @@ describe('a call to Vault', () => {
     await expectFailure(decrypting, 'ERR_UNSUPPORTED', 'use OAEP');
   });
 
+  it.each([500, 502])('decrypts no v1.5 behind a proxy that turns bad padding into its own page %i', async (code) => {
+    const pair = generateKeyPairSync('rsa', { modulusLength: 1024 });
+    const keys = { 1: { public_key: pair.publicKey.export({ type: 'spki', format: 'pem' }) } };
+    const { address, stop } = await serve(({ body }, response) => {
+      if (!body) return reply(response, 200, { data: { type: 'rsa-2048', latest_version: 1, keys } });
+      const ciphertext = Buffer.from(body.ciphertext.split(':')[2], 'base64');
+      const block = privateDecrypt({ key: pair.privateKey, padding: constants.RSA_NO_PADDING }, ciphertext);
+      if (block.readUint16BE() !== 2) return response.writeHead(code).end('<html>');
+      reply(response, 200, { data: { plaintext: block.subarray(block.indexOf(0, 2) + 1).toString('base64') } });
+    });
+    onTestFinished(stop);
+    const key = await registryWith(vaultEngine({ address, retries: 0 })).loadKey('vault:transit/a');
+    for (const ciphertext of [encryptedFor(key), new Uint8Array(128).fill(7)])
+      await expectFailure(key.decrypt({ scheme: 'rsa-pkcs1-encryption' }, ciphertext), 'ERR_INSECURE', 'OAEP');
+  });
+
   it('ends in one of our errors whatever the answer', async () => {
     let answer;
     const registry = registryWith(
@@ -201,6 +220,18 @@ describe("Vault's token", () => {
     expect(requests).toEqual([]);
   });
 
+  it("does not leave loopback in the clear by the process's proxy", async () => {
+    const { load, requests } = await mock();
+    const tunnels = [];
+    const create = (handle) => createHttpServer(handle).on('connect', ({ url }, socket) => tunnels.push(url, socket.destroy()));
+    const proxy = await mock({ create });
+    const usual = getGlobalDispatcher();
+    setGlobalDispatcher(new ProxyAgent(proxy.address));
+    onTestFinished(() => setGlobalDispatcher(usual));
+    await load({ retries: 0, timeout: 4000 });
+    expect([requests.length, proxy.requests, tunnels]).toEqual([1, [], []]);
+  });
+
   it.each([{ adress: 'x' }, { timeout: 0 }, { maxInFlight: 1.5 }, { token: 5 }, { ca: 'x', fetch }])(
     'is not used with the options %j',
     (options) => expect(() => vaultEngine(options)).toThrow(expect.objectContaining({ code: 'ERR_INVALID_ARGUMENT' })),
@@ -228,6 +259,8 @@ describeWith(OPENSSL, 'Vault over HTTPS', () => {
     );
 
     await expectFailure(load({ address }), 'ERR_TLS_CERTIFICATE', 'VAULT_CACERT');
+    vi.stubEnv('NODE_TLS_REJECT_UNAUTHORIZED', '0');
+    await expectFailure(load({ address }), 'ERR_TLS_CERTIFICATE');
     await expectFailure(loadWith('VAULT_CACERT', 'other'), 'ERR_TLS_CERTIFICATE');
     await expectFailure(loadWith('VAULT_CACERT', 'missing'), 'ERR_IO', 'VAULT_CACERT names');
     expect(requests).toEqual([]);

@@ -8,7 +8,7 @@ export const node = (globalThis as { process?: Partial<NodeJS.Process> }).proces
 /** An empty variable counts as unset, as it does for the services' own tools. */
 export const variable = (name: string): string | undefined => node?.env?.[name] || undefined;
 
-const LOOPBACK = /^(?:localhost|127(?:\.\d{1,3}){3}|\[?::1\]?)$/i;
+export const isLoopback = (host: string): boolean => /^(?:localhost|127(?:\.\d{1,3}){3}|\[?::1\]?)$/i.test(host);
 
 /** Refuses to let a credential cross a network in the clear. */
 export function checkTransport(
@@ -16,7 +16,7 @@ export function checkTransport(
   { protocol, hostname }: { readonly protocol: string; readonly hostname: string },
   { unsafeAllowHttp }: TransportOptions,
 ): void {
-  if (protocol === 'https:' || LOOPBACK.test(hostname)) return;
+  if (protocol === 'https:' || isLoopback(hostname)) return;
   if (unsafeAllowHttp ?? variable('CIPHERBAY_UNSAFE_ALLOW_HTTP') === '1') return;
   const remedy = 'use https, or allow it with unsafeAllowHttp or CIPHERBAY_UNSAFE_ALLOW_HTTP=1';
   throw new CipherbayError(

@@ -1,6 +1,6 @@
 import { CipherbayError, type HeldKey, type OperationContext, type PrivateOperations } from '@cipherbay/core';
 import { bigIntToBytes, bitLength, bytesToBigInt, fromBase64, toBase64 } from '@cipherbay/core/bytes';
-import { badDecrypt, modPow } from '@cipherbay/core/engine';
+import { badDecrypt, modPow, throwIfAborted } from '@cipherbay/core/engine';
 import type { PublicKeyData, RsaPublicData, SchemeParams } from '@cipherbay/core/keys';
 import { badAnswer } from '../service/messages.ts';
 import { asObject, type Json, Refusal, type VaultClient } from './client.ts';
@@ -75,20 +75,31 @@ function rsaSupports(operation: string, params: SchemeParams): boolean {
   }
 }
 
-/** An older server takes v1.5 for OAEP without a word, and implicit rejection would then hide that nothing decrypts. */
+/**
+ * Tries a good block and a bad one. An older server takes v1.5 for OAEP without a word, and implicit rejection would
+ * then hide that nothing decrypts. A proxy may turn Vault's refusal into a fault of its own, which a peer would see.
+ */
 async function checkTakesPkcs1(key: KeyVersion, { n, e }: RsaPublicData, context: OperationContext): Promise<void> {
   const block = new Uint8Array(Math.ceil(bitLength(n) / 8)).fill(1);
-  block.set([0, 2]);
   block[block.length - 2] = 0;
-  try {
-    await key.decrypt(bigIntToBytes(modPow(bytesToBigInt(block), e, n), block.length), 'pkcs1v15', context);
-  } catch (error) {
-    if (!(error instanceof CipherbayError && error.code === 'ERR_BAD_DECRYPT')) throw error;
-    throw new CipherbayError(
-      'ERR_UNSUPPORTED',
-      'this Vault server does not decrypt PKCS#1 v1.5; use OAEP with SHA-256',
-    );
+  async function isTaken(type: number): Promise<boolean> {
+    block.set([0, type]);
+    try {
+      await key.decrypt(bigIntToBytes(modPow(bytesToBigInt(block), e, n), block.length), 'pkcs1v15', context);
+      return true;
+    } catch (error) {
+      if (error instanceof CipherbayError && error.code === 'ERR_BAD_DECRYPT') return false;
+      throw error;
+    }
   }
+  const remedy = 'use OAEP with SHA-256';
+  if (!(await isTaken(2)))
+    throw new CipherbayError('ERR_UNSUPPORTED', `this Vault server does not decrypt PKCS#1 v1.5; ${remedy}`);
+  await isTaken(3).catch((cause: unknown) => {
+    throwIfAborted(context.signal);
+    const why = "Vault's answer to bad PKCS#1 v1.5 padding passes for another fault, which would show it to a peer";
+    throw new CipherbayError('ERR_INSECURE', `${why}; let proxies pass its errors on, or ${remedy}`, { cause });
+  });
 }
 
 function rsaOperations(key: KeyVersion, publicKey: RsaPublicData): PrivateOperations {

@@ -1,8 +1,8 @@
-// `fetch` takes no CA or client certificate, so with either the requests go through the HTTPS client that is behind it.
+// `fetch` takes no CA or client certificate, and obeys the whole process's settings. Where that matters, Node's client is used.
 
 import { CipherbayError } from '@cipherbay/core';
 import { decodeText, encodePem, readObjects } from '@cipherbay/core/pem';
-import { node } from '../service/environment.ts';
+import { isLoopback, node, variable } from '../service/environment.ts';
 import { readFolder, readNamed } from './files.ts';
 import type { VaultOptions } from './options.ts';
 import type { Settings } from './settings.ts';
@@ -74,15 +74,19 @@ const overFetch = (given: VaultOptions['fetch']): Transport => ({
   },
 });
 
-function overHttps(tls: TlsSettings): Transport {
-  const https = node?.getBuiltinModule?.('node:https');
-  if (!https) throw new CipherbayError('ERR_UNSUPPORTED', "this platform cannot set the CA for Vault's certificate");
+function overNode(protocol: string, tls: TlsSettings): Transport | undefined {
+  const isSecure = protocol === 'https:';
+  const client = isSecure ? node?.getBuiltinModule?.('node:https') : node?.getBuiltinModule?.('node:http');
+  if (!client) return undefined;
   const given = Object.fromEntries(Object.entries(tls).filter(([, value]) => value !== undefined));
-  const agent = new https.Agent({ ...given, keepAlive: true, timeout: IDLE_TIMEOUT, rejectUnauthorized: true });
+  // Node's own agent has this if the process was told to use the environment's proxy, as `fetch` then does.
+  const { proxyEnv } = Object(Reflect.get(client.globalAgent, 'options')) as { proxyEnv?: object };
+  const secure = isSecure && { ...given, proxyEnv, rejectUnauthorized: true };
+  const agent = new client.Agent({ ...(secure as object), keepAlive: true, timeout: IDLE_TIMEOUT });
   return {
     send: (url, { body, ...request }) =>
       new Promise((resolve, reject) => {
-        const outgoing = https.request(url, { ...request, agent }, (response) =>
+        const outgoing = client.request(url, { ...request, agent }, (response) =>
           resolve({ status: response.statusCode!, retryAfter: response.headers['retry-after'], body: response }),
         );
         outgoing.on('error', reject).end(body);
@@ -98,6 +102,12 @@ export function transportFor(settings: Settings, options: VaultOptions): Transpo
     const remedy = 'unset it, or give the engine a fetch that uses the proxy';
     throw new CipherbayError('ERR_UNSUPPORTED', `${settings.nameOf(proxy)} is not supported; ${remedy}`);
   }
-  const tls = settings.url.protocol === 'https:' ? tlsSettings(settings, options) : {};
-  return Object.values(tls).some((value) => value !== undefined) ? overHttps(tls) : overFetch(undefined);
+  const { protocol, hostname } = settings.url;
+  const tls = protocol === 'https:' ? tlsSettings(settings, options) : {};
+  const hasTls = Object.values(tls).some((value) => value !== undefined);
+  // `fetch` would then take any server for Vault, or send the token for loopback to its proxy in the clear.
+  const isExposed = protocol === 'https:' ? variable('NODE_TLS_REJECT_UNAUTHORIZED') === '0' : isLoopback(hostname);
+  const transport = hasTls || isExposed ? overNode(protocol, tls) : undefined;
+  if (transport || !hasTls) return transport ?? overFetch(undefined);
+  throw new CipherbayError('ERR_UNSUPPORTED', "this platform cannot set the CA for Vault's certificate");
 }
