@@ -3,17 +3,17 @@ import { Registry } from '@cipherbay/core';
 import { installTls } from '@cipherbay/ssl/node';
 import { COMMAND_NAME, programContainer } from './container.ts';
 import { Io } from './io/io.ts';
-import { applyConfig } from './setup/apply-config.ts';
+import { applyConfig, type ConfigCheck } from './setup/apply-config.ts';
 
 const container = programContainer().createChildContainer().register(COMMAND_NAME, { useValue: 'register' });
 const [registry, io] = [container.resolve(Registry), container.resolve(Io)];
 
-let configured: Promise<void> | undefined;
+let configured: Promise<ConfigCheck | undefined> | undefined;
 
 /** The config is read when a key first needs it, so a fault in it stops no program that has no such key. */
-async function configure(uri: string): Promise<void> {
+async function configure(uri: string): Promise<ConfigCheck | undefined> {
   const config = io.findConfig(undefined);
-  if (config) await applyConfig({ registry, io }, config, [uri]);
+  return config && applyConfig({ registry, io }, config, [uri]);
 }
 
-installTls(registry, { prepare: (uri) => (configured ??= configure(uri)) });
+installTls(registry, { prepare: async (uri) => (await (configured ??= configure(uri)))?.([uri]) });

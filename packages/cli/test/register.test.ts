@@ -77,6 +77,16 @@ describeWith(SOFTHSM, 'a program under cli/register', () => {
     expect([status, /PIN/.test(stderr), stderr.includes('not-this-one')]).toEqual([1, true, false]);
   });
 
+  it("uses no other module where the config's is faulty, whichever URI came first", () => {
+    const CIPHERBAY_CONF = join(copyToken(), 'engines.cnf');
+    writeFileSync(CIPHERBAY_CONF, 'openssl_conf = top\n[top]\nengines = list\n[list]\npkcs11 = token\n[token]\nMODULE_PTH = x\n');
+    const program = `
+      const { KEY: key, CERT: cert } = process.env;
+      createServer({ key: 'other:first', cert }).on('error', () => createServer({ key, cert }));`;
+    const { status, stderr } = run('--import', 'module', { KEY: uri('p256'), CIPHERBAY_CONF }, program);
+    expect([status, stderr]).toEqual([1, expect.stringMatching(/Error: .*MODULE_PTH/)]);
+  });
+
   it('does not read the config while it has no such key', () => {
     const result = run(
       '--import',

@@ -49,17 +49,22 @@ function isInUse(
   );
 }
 
+/** Throws a fault that was passed over, if it matters to these further arguments. */
+export type ConfigCheck = (args: readonly string[]) => void;
+
 /** A fault stops the command only if it would change where the command's work is done. */
-export async function applyConfig(services: Services, config: Config, args: readonly string[]): Promise<void> {
+export async function applyConfig(services: Services, config: Config, args: readonly string[]): Promise<ConfigCheck> {
   const { registry, io } = services;
   const unread = config instanceof FlawedConfig && config.faults.find(({ name }) => name === undefined);
   if (unread) io.warn(`warning: ${messageOf(unread.error)}`);
 
+  const passedOver = new Map<[string, string], unknown>();
   async function attempt(entry: [string, string], work: () => Promise<void>): Promise<void> {
     try {
       await work();
     } catch (error) {
       if (isInUse(registry, config, entry, args)) throw error;
+      passedOver.set(entry, error);
       io.warn(`warning: engine ${entry[0]} of the config is not set up: ${messageOf(error)}`);
     }
   }
@@ -70,4 +75,7 @@ export async function applyConfig(services: Services, config: Config, args: read
   });
   for (const [label, section] of moduleSettings(config, 'engines'))
     await attempt([label, section], () => configureEngine(registry, label, config.section(section)));
+  return (more) => {
+    for (const [entry, error] of passedOver) if (isInUse(registry, config, entry, more)) throw error;
+  };
 }
