@@ -79,7 +79,10 @@ describeWith(SOFTHSM, 'a program under cli/register', () => {
 
   it("uses no other module where the config's is faulty, whichever URI came first", () => {
     const CIPHERBAY_CONF = join(copyToken(), 'engines.cnf');
-    writeFileSync(CIPHERBAY_CONF, 'openssl_conf = top\n[top]\nengines = list\n[list]\npkcs11 = token\n[token]\nMODULE_PTH = x\n');
+    writeFileSync(
+      CIPHERBAY_CONF,
+      'openssl_conf = top\n[top]\nengines = list\n[list]\npkcs11 = token\n[token]\nMODULE_PTH = x\n',
+    );
     const program = `
       const { KEY: key, CERT: cert } = process.env;
       createServer({ key: 'other:first', cert }).on('error', () => createServer({ key, cert }));`;

@@ -223,7 +223,8 @@ describe("Vault's token", () => {
   it("does not leave loopback in the clear by the process's proxy", async () => {
     const { load, requests } = await mock();
     const tunnels = [];
-    const create = (handle) => createHttpServer(handle).on('connect', ({ url }, socket) => tunnels.push(url, socket.destroy()));
+    const create = (handle) =>
+      createHttpServer(handle).on('connect', ({ url }, socket) => tunnels.push(url, socket.destroy()));
     const proxy = await mock({ create });
     const usual = getGlobalDispatcher();
     setGlobalDispatcher(new ProxyAgent(proxy.address));

@@ -37,3 +37,4 @@ export { isWeakDigest } from './x509/signed.ts';
 export { orDamaged, timeText } from './text/damaged.ts';
 export { withSources, type WithSources } from './x509/sources.ts';
 export { isSerializedStore, readSerializedStore } from './x509/serialized-store.ts';
+export { constrainedCommonNames } from './verify/name-constraints.ts';

@@ -214,7 +214,6 @@ describe('the options', () => {
   };
 
   it.each([
-    ['a wrong passphrase', { key: locked, passphrase: 'wrong' }],
     ["another certificate's key", { key: alice.pem.key }],
     ['a key that is no key', { key: 'text' }],
     ['a certificate that is none', { cert: 'text' }],
@@ -225,6 +224,13 @@ describe('the options', () => {
     const error = thrown(tls, options);
     expect([error.code, error.cause instanceof CipherbayError]).toEqual([thrown(nodeTls, options).code, true]);
   });
+
+  // Node's own code differs for the one key in 256 whose padding comes out right by chance.
+  it("throw Node's usual code for a wrong passphrase", () =>
+    expect(thrown(tls, { key: locked, passphrase: 'wrong' })).toMatchObject({
+      code: 'ERR_OSSL_BAD_DECRYPT',
+      cause: expect.any(CipherbayError),
+    }));
 
   it.each([
     { pskCallback() {} },

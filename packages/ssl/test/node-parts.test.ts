@@ -46,7 +46,7 @@ it('a peek at a hello, whole or damaged and in any pieces, puts every byte back'
   for (const bytes of [hello, ...mutations(hello, 100)]) {
     const transport = new PassThrough();
     let answered = false;
-    peekServerName(transport, 60_000, (name) => (answered = names.push(name) > 0));
+    peekServerName(transport, (name) => (answered = names.push(name) > 0));
     for (const part of [bytes.subarray(0, 7), bytes.subarray(7)]) await nextTurn(transport.write(part));
     if (answered) expect(transport.read().equals(bytes)).toBe(true);
     transport.destroy();

@@ -130,6 +130,10 @@ function violation(name: GeneralName, constraints: Constraints): VerifyReason | 
 /** RFC 1123 section 2.1: no label is empty, or starts or ends with a hyphen. */
 const looksLikeHost = (name: string): boolean => name.includes('.') && !/(?:^|\.)-|[-.](?:\.|$)/.test(name);
 
+/** The common names that constraints apply to, whatever host is asked for. */
+export const constrainedCommonNames = (certificate: Certificate): string[] =>
+  commonHostNames(certificate).filter(looksLikeHost);
+
 /** Every name that the certificate could be accepted for. */
 function namesOf(certificate: Certificate, isLeaf: boolean, host: string | undefined): GeneralName[] {
   const { subject } = certificate;

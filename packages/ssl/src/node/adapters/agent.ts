@@ -5,7 +5,7 @@ import { checkRegistry } from '@cipherbay/core/internal';
 import { mergeOptions } from '../../config/extend.ts';
 import type { TlsContext } from '../../context.ts';
 import { isWrongPin } from '../options/identities.ts';
-import { openTunnel, type ProxyEnvironment, proxyOf, type ProxySettings } from '../options/proxy.ts';
+import { openTunnel, PROXY_TIMEOUT, type ProxyEnvironment, proxyOf, type ProxySettings } from '../options/proxy.ts';
 import { checkedOptions, TLS_NAMES } from './check-options.ts';
 import { connect, type ConnectOptions, connectWith, TCP_OPTIONS } from './connect.ts';
 import { createSecureContext } from './options.ts';
@@ -77,6 +77,8 @@ export class HttpsAgent extends Agent {
   readonly #contexts = new Map<string, Promise<TlsContext>>();
   readonly #identities = new WeakMap<object, number>();
   #nextIdentity = 0;
+  /** Without it, a PIN could be found from its digest. */
+  #salt: string | undefined;
 
   constructor(registry: Registry, options: HttpsAgentOptions = {}) {
     checkRegistry('HttpsAgent', registry);
@@ -103,7 +105,8 @@ export class HttpsAgent extends Agent {
     const tls = mergeOptions(this.#options, pick(request as ConnectOptions, REQUEST_OPTIONS));
     const route = pick(request as ConnectOptions, ROUTE_OPTIONS);
     const options = checkedOptions({ ...tls, ...route, port: Number(request.port) });
-    const proxied = openTunnel(this.#proxy, options, (proxy) => connect(this.#registry, proxy));
+    const { handshakeTimeout = PROXY_TIMEOUT } = options;
+    const proxied = openTunnel(this.#proxy, options, (proxy) => connect(this.#registry, proxy), handshakeTimeout);
     return connectWith(this.#registry, () => this.#contextFor(tls), options, { proxied });
   }
 
@@ -131,7 +134,8 @@ export class HttpsAgent extends Agent {
     const entries = REQUEST_OPTIONS.map((name) =>
       this.#describe(name === 'secureOptions' ? options[name] || undefined : options[name]),
     );
-    return toHex(this.#registry.digest('sha256').hash(encodeUtf8(JSON.stringify(entries))));
+    this.#salt ??= toHex(this.#registry.randomBytes(16));
+    return toHex(this.#registry.digest('sha256').hash(encodeUtf8(this.#salt + JSON.stringify(entries))));
   }
 
   #describe(value: unknown): unknown {

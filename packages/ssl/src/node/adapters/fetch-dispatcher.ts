@@ -1,12 +1,19 @@
 // undici's Dispatcher interface, as far as Node's `fetch` uses it, over node:http and our agent.
 
-import { type ClientRequest, type IncomingMessage, type OutgoingHttpHeaders, request as httpRequest } from 'node:http';
+import {
+  type Agent,
+  type ClientRequest,
+  type IncomingMessage,
+  type OutgoingHttpHeaders,
+  request as httpRequest,
+} from 'node:http';
 import { pipeline, Readable } from 'node:stream';
 import { CipherbayError, type Registry } from '@cipherbay/core';
 import { checkArgument, checkRegistry } from '@cipherbay/core/internal';
 import { checkRuntime } from '../stream/node-servers.ts';
 import { environmentProxy } from '../options/proxy.ts';
 import { HttpsAgent, type HttpsAgentOptions } from './agent.ts';
+import { plainAgent } from './plain-agent.ts';
 
 /** What `fetch` takes as `dispatcher`. Closing it ends the connections that it keeps alive. */
 export type FetchDispatcher = (RequestInit extends { dispatcher?: infer Theirs } ? NonNullable<Theirs> : object) & {
@@ -62,7 +69,7 @@ function adapted(older: OlderHandler): Handler {
 }
 
 function exchange(
-  agent: HttpsAgent,
+  agents: { readonly secure: Agent; readonly plain: Agent },
   { origin, path, method, headers, body, upgrade }: Dispatch,
   handler: Handler,
 ): void {
@@ -108,7 +115,7 @@ function exchange(
       method,
       headers: fields,
       timeout: PATIENCE,
-      ...(url.protocol === 'https:' && { agent }),
+      agent: url.protocol === 'https:' ? agents.secure : agents.plain,
     });
     request.on('response', receive).on('error', fail);
     request.on('timeout', () =>
@@ -133,18 +140,14 @@ export function fetchDispatcher(registry: Registry, options: HttpsAgentOptions =
   checkArgument(options, 'options', 'object');
   // Their `fetch` would pass over the dispatcher, and with it the trust that it was given.
   checkRuntime('fetchDispatcher');
-  const agent = new HttpsAgent(registry, {
-    keepAlive: true,
-    timeout: IDLE_TIMEOUT,
-    proxyEnv: environmentProxy(),
-    ...options,
-  });
+  const settings = { keepAlive: true, timeout: IDLE_TIMEOUT, proxyEnv: environmentProxy(), ...options };
+  const agents = { secure: new HttpsAgent(registry, settings), plain: plainAgent(registry, settings) };
   const dispatcher = {
     dispatch(request: Dispatch, handler: Handler | OlderHandler): boolean {
-      exchange(agent, request, 'onConnect' in handler ? adapted(handler) : handler);
+      exchange(agents, request, 'onConnect' in handler ? adapted(handler) : handler);
       return true;
     },
-    close: async () => agent.destroy(),
+    close: async () => Object.values(agents).forEach((agent) => agent.destroy()),
   };
   return dispatcher as unknown as FetchDispatcher;
 }

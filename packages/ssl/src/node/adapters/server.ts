@@ -10,15 +10,14 @@ import type { Duplex } from 'node:stream';
 import { type Awaitable, CipherbayError, type Registry } from '@cipherbay/core';
 import { checkArgument, checkRegistry } from '@cipherbay/core/internal';
 import { mergeOptions } from '../../config/extend.ts';
-import { CONNECTION_OPTIONS, pickOptions } from '../../config/option-rules.ts';
-import type { ConnectionOptions } from '../../config/options.ts';
 import type { ServerHooks, TlsContext } from '../../context.ts';
-import { type AlpnCallback, askForProtocol, protocolsOf } from '../options/alpn.ts';
+import { type AlpnCallback, askForProtocol } from '../options/alpn.ts';
 import { sessionsWith } from '../options/ticket-keys.ts';
 import { checkRuntime, replaceTlsListener } from '../stream/node-servers.ts';
 import { changedOptions, checkedOptions, TLS_NAMES } from './check-options.ts';
 import { divertConnections } from './http-server.ts';
-import { acceptsUntrusted, type CommonOptions, createSecureContext, idContextOf, ticketsOfContext } from './options.ts';
+import { type CommonOptions, createSecureContext, ticketsOfContext } from './options.ts';
+import { changedTerms, type Terms, termsOf } from './server-terms.ts';
 import { type SocketSetup, TlsSocket } from './socket.ts';
 
 /** The options of node:tls's `createServer`, beside our own. */
@@ -43,26 +42,6 @@ export interface SecureServer {
   setSecureContext(options: CommonOptions): Promise<void>;
 }
 
-function selectorFor({ SNICallback }: ServerOptions): ConnectionOptions['selectContext'] {
-  if (!SNICallback) return undefined;
-  return ({ serverName }) =>
-    new Promise((resolve, reject) => {
-      if (serverName === undefined) resolve(undefined);
-      else SNICallback(serverName, (error, context) => (error ? reject(error) : resolve(context)));
-    });
-}
-
-/** The server's options that hold in whichever context serves a connection. */
-function connectionOptions(options: ServerOptions): ConnectionOptions {
-  const lenient = acceptsUntrusted(options);
-  return {
-    alpn: options.alpn ?? protocolsOf(options.ALPNProtocols),
-    clientAuth: options.clientAuth ?? (options.requestCert ? (lenient ? 'request' : 'require') : undefined),
-    unsafeAcceptUntrustedPeer: lenient,
-    selectContext: options.selectContext ?? selectorFor(options),
-  };
-}
-
 /** Puts TLS between a server's connections and `serve`. */
 function secure<S extends Server>(
   server: S,
@@ -75,15 +54,13 @@ function secure<S extends Server>(
   if (ALPNCallback && (options.alpn ?? options.ALPNProtocols)) {
     throw new CipherbayError('ERR_INVALID_ARGUMENT', 'give ALPNCallback or a list of protocols, but not both');
   }
-  // Beside a context that was made elsewhere, our own options can only be those of each connection.
-  const own = given ? { ...pickOptions(options, CONNECTION_OPTIONS), sessionIdContext: idContextOf(options) } : {};
-  const overrides: ConnectionOptions = mergeOptions(own, connectionOptions(options));
+  let terms = termsOf(options);
   const emitKeyLog = (context: TlsContext, socket: TlsSocket) => (line: string) => {
-    (overrides.unsafeKeyLog ?? context.options.unsafeKeyLog)?.(line);
+    (terms.overrides.unsafeKeyLog ?? context.options.unsafeKeyLog)?.(line);
     server.emit('keylog', Buffer.from(`${line}\n`), socket);
   };
   const beginIn =
-    (context: TlsContext): Awaited<SocketSetup['begin']> =>
+    (context: TlsContext, { overrides }: Terms): Awaited<SocketSetup['begin']> =>
     (events, socket) => {
       const logs = server.listenerCount('keylog') > 0;
       const tickets = ticketsOfContext.get(context);
@@ -107,17 +84,18 @@ function secure<S extends Server>(
   async function change(changes: CommonOptions): Promise<void> {
     const wanted = changes.secureContext?.options ?? changedOptions(current, changes);
     const context = changes.secureContext ?? (await createSecureContext(registry, wanted));
-    current = wanted;
+    [current, terms] = [wanted, changedTerms(terms, changes)];
     secured.secureContext = Promise.resolve(context);
   }
   secured.secureContext.catch((error: unknown) => process.nextTick(() => server.emit('error', error)));
 
   secured.on('connection', (transport: Duplex) => {
+    const now = terms;
     const socket = new TlsSocket(transport, {
       registry,
       allowHalfOpen,
       highWaterMark,
-      begin: secured.secureContext.then(beginIn),
+      begin: secured.secureContext.then((context) => beginIn(context, now)),
     });
     // Any client can cause an error, so one that nobody listens for must not end the process.
     socket.on('error', (error) => socket.listenerCount('error') === 1 && server.emit('tlsClientError', error, socket));

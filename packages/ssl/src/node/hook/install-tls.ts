@@ -4,7 +4,7 @@ import type { Registry } from '@cipherbay/core';
 import { checkOptionNames, checkOptions, checkRegistry } from '@cipherbay/core/internal';
 import type { ConnectOptions } from '../modules/connect.ts';
 import { type Http2Connect, http2Connect } from '../modules/http2.ts';
-import { objectsInName } from '../modules/https.ts';
+import { poolName } from '../modules/pool-name.ts';
 import { Context, type ContextOptions, SecureContext } from '../modules/secure-context.ts';
 import { ModuleSocket, type SocketOptions } from '../modules/socket.ts';
 import { SETTING_NAMES, tlsModule, type TlsParts } from '../modules/tls.ts';
@@ -37,6 +37,9 @@ const CONTEXT_CHANGES = [
   'setMinProto',
   'setMaxProto',
   'setOptions',
+  'setSigalgs',
+  'setECDHCurve',
+  'setAllowPartialTrustChain',
 ];
 
 function hasOurKey({ key, secureContext }: SocketOptions): boolean {
@@ -70,6 +73,13 @@ function hookContexts(patches: Patches, { tls, environment }: TlsParts, isOurs: 
     patches.wrap<unknown[], object>(prototype, name, function (original, ...args) {
       environment.nodeContexts.delete(this);
       return original(...args);
+    });
+  }
+  // Under `--use-openssl-ca`, Node's list does not show whether it has taken the place of the system's anchors.
+  if ('setDefaultCACertificates' in node) {
+    patches.wrap<[unknown]>(node, 'setDefaultCACertificates', (original, certificates) => {
+      original(certificates);
+      environment.anchors.dropSystemStore();
     });
   }
   patches.wrap<[unknown]>(
@@ -113,7 +123,7 @@ export function installTls(registry: Registry, options: InstallTlsOptions = {}):
   checkRuntime('installTls');
   const isOurs: IsOurs = options.all === true ? () => true : hasOurKey;
   const [parts, patches] = [tlsModule(registry), new Patches()];
-  parts.environment.prepare = options.prepare;
+  parts.environment.stores.prepare = options.prepare;
   followSettings(parts, process.getBuiltinModule('node:tls'));
   hookServers(patches, parts, isOurs);
   hookContexts(patches, parts, isOurs);
@@ -121,7 +131,7 @@ export function installTls(registry: Registry, options: InstallTlsOptions = {}):
   patches.wrap<[ConnectOptions?]>(
     process.getBuiltinModule('node:https').Agent.prototype,
     'getName',
-    (original, request) => String(original(request)) + (request && isOurs(request) ? objectsInName(request) : ''),
+    (original, request) => (request && isOurs(request) ? poolName(registry, request, original) : original(request)),
   );
   patches.wrap<Parameters<Http2Connect>>(process.getBuiltinModule('node:http2'), 'connect', (original, ...args) =>
     http2Connect(parts, original as Http2Connect, isOurs)(...args),

@@ -8,13 +8,12 @@ const MAX_HELLO = 2 ** 16;
 
 /**
  * Reads the name that a client asks for, and puts the bytes back. It calls back with none where they are no hello,
- * and not at all where the client leaves or stays silent, in which case the transport is destroyed.
+ * and not at all where the client leaves, in which case the transport is destroyed.
  */
-export function peekServerName(transport: Duplex, timeout: number, done: (name: string | undefined) => void): void {
+export function peekServerName(transport: Duplex, done: (name: string | undefined) => void): void {
   const [inbox, chunks] = [new Inbox(), [] as Buffer[]];
   inbox.allowance = MAX_HELLO;
   const drop = (): void => void transport.destroy();
-  const timer = setTimeout(drop, timeout).unref();
 
   function nameSoFar(chunk: Buffer): { name?: string } | undefined {
     try {
@@ -33,14 +32,9 @@ export function peekServerName(transport: Duplex, timeout: number, done: (name: 
       chunks.push(chunk);
       const found = nameSoFar(chunk);
       if (!found) continue;
-      clearTimeout(timer);
       transport.off('readable', read).off('end', drop).unshift(Buffer.concat(chunks));
       return done(found.name);
     }
   }
-  transport
-    .on('readable', read)
-    .on('end', drop)
-    .on('error', drop)
-    .once('close', () => clearTimeout(timer));
+  transport.on('readable', read).on('end', drop).on('error', drop);
 }

@@ -2,6 +2,7 @@
 // becomes ours: when it is made, or later, when it is given a key that only we can use.
 
 import type { Duplex } from 'node:stream';
+import { coded } from '../modules/arguments.ts';
 import type { ContextOptions } from '../modules/secure-context.ts';
 import type { SniCallback } from '../modules/server-hooks.ts';
 import type { SocketOptions } from '../modules/socket.ts';
@@ -21,6 +22,8 @@ interface History {
 }
 
 type IsOurs = (options: SocketOptions) => boolean;
+
+const handshakeTimedOut = (): Error => coded(new Error('TLS handshake timeout'), 'ERR_TLS_HANDSHAKE_TIMEOUT');
 
 /** Node's constructor adds its listener only after it has set the context, so this waits for the first connection. */
 function beforeFirstConnection(server: NodeServer, act: () => void): void {
@@ -71,13 +74,24 @@ export function hookServers(patches: Patches, { servers }: TlsParts, isOurs: IsO
       Reflect.set(server, key!, ask);
     }
     const timeout = history.first.handshakeTimeout || HANDSHAKE_TIMEOUT;
-    replaceTlsListener(server, (transport) =>
-      peekServerName(transport, timeout, (name) =>
-        name === undefined
-          ? theirs.call(server, transport)
-          : ask.call(transport, name, (error, context) => route(transport, error, context)),
-      ),
-    );
+    replaceTlsListener(server, (transport) => {
+      const late = (): void => void server.emit('tlsClientError', handshakeTimedOut(), transport.destroy());
+      const timer = setTimeout(late, timeout).unref();
+      transport.once('close', () => clearTimeout(timer));
+      let routed = false;
+      function reply(error?: Error | null, context?: unknown): void {
+        clearTimeout(timer);
+        // A second answer would start a second TLS on the same transport.
+        if (routed) return;
+        routed = true;
+        route(transport, error, context);
+      }
+      peekServerName(transport, (name) => {
+        if (name !== undefined) return ask.call(transport, name, reply);
+        clearTimeout(timer);
+        theirs.call(server, transport);
+      });
+    });
   }
 
   patches.wrap<[SocketOptions], NodeServer>(prototype, 'setSecureContext', function (original, options) {

@@ -47,6 +47,7 @@ export class DefaultAnchors {
   /** For the versions of Node that have no `getCACertificates`. */
   readonly #lists: Partial<Record<string, List>> = Object.create(null) as Record<string, List>;
   #chosen: List | undefined;
+  #withSystemStore = usesOpenSslStore();
   #trust: { list: List; store: TrustStore } | undefined;
 
   list(type: unknown = 'default'): List {
@@ -69,6 +70,11 @@ export class DefaultAnchors {
     this.#chosen = listed(found);
   }
 
+  /** For when the program has set Node's own list, which is then all that is trusted. */
+  dropSystemStore(): void {
+    [this.#withSystemStore, this.#trust] = [false, undefined];
+  }
+
   /** The anchors as they are now. They are parsed when they are first needed, which for most servers is never. */
   snapshot(): TrustSource {
     const chosen = this.#chosen;
@@ -84,7 +90,7 @@ export class DefaultAnchors {
       const certificates = list.length > 0 ? readCertificates(list.join('\n')) : [];
       this.#trust = {
         list,
-        store: new TrustStore(!chosen && usesOpenSslStore() ? [...certificates, systemTrust()] : certificates),
+        store: new TrustStore(!chosen && this.#withSystemStore ? [...certificates, systemTrust()] : certificates),
       };
     }
     return this.#trust.store;

@@ -1,8 +1,8 @@
 import type { Registry } from '@cipherbay/core';
-import type { PrivateKey } from '@cipherbay/core/keys';
 import type { TlsVersion } from '../../protocol/versions.ts';
 import type { PeerCertificate } from '../stream/peer-certificate.ts';
 import { DefaultAnchors } from './default-anchors.ts';
+import { KeyStores } from './key-stores.ts';
 import type { ContextOptions } from './secure-context.ts';
 
 export type IdentityCheck = (host: string, certificate: Partial<PeerCertificate>) => Error | undefined;
@@ -24,17 +24,15 @@ export class Environment {
   readonly registry: Registry;
   readonly settings: Settings;
   readonly anchors = new DefaultAnchors();
-  /** The keys that were loaded by URI. A pool would otherwise log in to the token for each connection. */
-  readonly heldKeys = new Map<string, Promise<PrivateKey>>();
+  readonly stores: KeyStores;
   /** The options that Node's own contexts were made from, where a hook has seen them. */
   readonly nodeContexts = new WeakMap<object, () => object>();
-  /** Awaited before a URI is opened. */
-  prepare: ((uri: string) => Promise<unknown>) | undefined;
   readonly #warned = new Set<string>();
 
   constructor(registry: Registry, settings: Settings) {
     this.registry = registry;
     this.settings = settings;
+    this.stores = new KeyStores(registry);
   }
 
   warnOnce(message: string, options?: { type: string; code: string }): void {

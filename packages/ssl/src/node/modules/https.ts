@@ -1,9 +1,6 @@
 import { type Agent as HttpAgent, ClientRequest } from 'node:http';
 import { urlToHttpOptions } from 'node:url';
 import { CipherbayError } from '@cipherbay/core';
-import { toBase64 } from '@cipherbay/core/bytes';
-import { bytesOfView } from '../options/alpn.ts';
-import { unwrap } from '../options/identities.ts';
 import {
   environmentProxy,
   openTunnel,
@@ -17,6 +14,7 @@ import { coded } from './arguments.ts';
 import { type ConnectOptions, dial } from './connect.ts';
 import { defineConstructor } from './constructors.ts';
 import { recoded, translating } from './errors.ts';
+import { poolName } from './pool-name.ts';
 import type { ModuleSocket } from './socket.ts';
 import type { TlsParts } from './tls.ts';
 
@@ -26,25 +24,6 @@ interface Agent extends HttpAgent {
   _getSession(name: string): Buffer | undefined;
   _cacheSession(name: string, session: Buffer): void;
   _evictSession(name: string): void;
-}
-
-const numbers = new WeakMap<object, number>();
-let nextNumber = 0;
-
-/** Text and bytes stand for themselves in Node's name for a pool. Any other object stands for its identity here. */
-function describe(entry: unknown): string {
-  const { value } = unwrap(unwrap(entry, 'pem', undefined).value, 'buf', undefined);
-  if (typeof value === 'string' || ArrayBuffer.isView(value)) {
-    return value === entry ? '' : `:${typeof value === 'string' ? value : toBase64(bytesOfView(value))}`;
-  }
-  if (typeof value !== 'object' || value === null) return '';
-  if (!numbers.has(value)) numbers.set(value, nextNumber++);
-  return `:#${numbers.get(value)}`;
-}
-
-/** Node names a pool by the text of its options, in which all objects look alike. This tells them apart. */
-export function objectsInName({ key, cert, ca, pfx, secureContext }: ConnectOptions = {}): string {
-  return [key, cert, ca, pfx, secureContext].flat().map(describe).join('');
 }
 
 function tunnelError(cause: unknown): unknown {
@@ -75,10 +54,8 @@ function agentClass({ tls, environment }: TlsParts): new (...args: unknown[]) =>
   }
   const members = {
     getName(this: Agent, options?: ConnectOptions): string {
-      return (
-        (parent.prototype as unknown as { getName(options?: object): string }).getName.call(this, options) +
-        objectsInName(options)
-      );
+      const { getName } = parent.prototype as unknown as { getName: (options?: object) => string };
+      return poolName(environment.registry, options ?? {}, getName.bind(this));
     },
     createConnection(this: Agent, ...args: unknown[]): ModuleSocket {
       const [options] = connectArguments<ConnectOptions & { _agentKey?: string }>(args);

@@ -2,22 +2,13 @@
 // arithmetic, or a token, is left for later.
 
 import { CipherbayError, type Registry } from '@cipherbay/core';
-import { encodeUtf8, equalBytes, toHex, wipe } from '@cipherbay/core/bytes';
+import { equalBytes, wipe } from '@cipherbay/core/bytes';
 import { decodePrivateKeyNow, importDecodedKey } from '@cipherbay/core/internal/formats';
 import type { PrivateKey, PrivateKeyInput, PublicKey } from '@cipherbay/core/keys';
 import { Certificate } from '@cipherbay/pki';
 import { openPkcs12Now } from '@cipherbay/pki/internal';
 import type { Credential } from '../../config/credentials.ts';
-import {
-  certificatesIn,
-  isKeyHandle,
-  isWrongPin,
-  listOf,
-  loadChain,
-  loadKeyFor,
-  unwrap,
-  uriIn,
-} from '../options/identities.ts';
+import { certificatesIn, isKeyHandle, listOf, loadChain, loadKeyFor, unwrap, uriIn } from '../options/identities.ts';
 import { checkType, coded, contentsOf } from './arguments.ts';
 import type { Environment } from './environment.ts';
 import { recoded, translating } from './errors.ts';
@@ -34,11 +25,9 @@ type Chain = readonly Certificate[];
 interface KeySource {
   /** `false` only where it can be told already that the key is not this one. */
   mayBe(publicKey: PublicKey): boolean;
-  /** `certificate` is the key's own, where that is known. */
-  load(certificate: Certificate | undefined): Promise<PrivateKey>;
+  /** The key's own certificate is one of `leaves`. */
+  load(leaves: readonly Certificate[]): Promise<PrivateKey>;
 }
-
-const MAX_HELD_KEYS = 256;
 
 /** Programs match these messages. The cause says more. */
 function opensslError(
@@ -98,20 +87,14 @@ function softwareKey(registry: Registry, found: PrivateKeyInput): KeySource {
   };
 }
 
-function heldKey({ registry, heldKeys, prepare }: Environment, uri: string, password: string | undefined): KeySource {
-  async function load(certificate: Certificate | undefined): Promise<PrivateKey> {
-    await prepare?.(uri);
-    if (!certificate) return loadKeyFor(registry, uri, password, undefined);
-    // A new certificate may mean a new key under the same URI.
-    const name = toHex(
-      registry.digest('sha256').hash(encodeUtf8(JSON.stringify([uri, password, toHex(certificate.der)]))),
-    );
-    const key = heldKeys.get(name) ?? loadKeyFor(registry, uri, password, certificate);
-    if (heldKeys.set(name, key).size > MAX_HELD_KEYS) heldKeys.delete(heldKeys.keys().next().value!);
-    key.catch((error: unknown) => isWrongPin(error) || heldKeys.delete(name));
-    return key;
-  }
-  return { mayBe: () => true, load };
+function heldKey({ registry, stores }: Environment, uri: string, password: string | undefined): KeySource {
+  return {
+    mayBe: () => true,
+    load: (leaves) =>
+      stores.key(uri, password, leaves, () =>
+        loadKeyFor(registry, uri, password, leaves.length === 1 ? leaves[0] : undefined),
+      ),
+  };
 }
 
 function readKey(environment: Environment, value: unknown, password: string | undefined): KeySource {
@@ -204,15 +187,13 @@ export class Identities {
 
   /** As in Node, a key or a certificate that was given without the other is not used. */
   async load(): Promise<Credential[]> {
-    const { registry, prepare } = this.#environment;
+    const { registry, stores } = this.#environment;
     const chains = [...this.chains];
-    for (const uri of this.#chainUris) {
-      await prepare?.(uri);
-      chains.push(await loadChain(registry, uri, this.#passphrase));
-    }
+    for (const uri of this.#chainUris)
+      chains.push(await stores.open(uri, this.#passphrase, () => loadChain(registry, uri, this.#passphrase)));
     const credentials = [];
     for (const source of chains.length > 0 ? this.#keys : []) {
-      const key = await source.load(chains.length === 1 ? chains[0]![0] : undefined);
+      const key = await source.load(chains.map(([leaf]) => leaf!));
       const own = chains.filter(([leaf]) => leaf!.publicKey(registry).equals(key.publicKey));
       if (own.length === 0) throw mismatch();
       credentials.push(...own.map((certificates) => ({ key, certificates })));

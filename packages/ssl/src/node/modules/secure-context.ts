@@ -60,6 +60,7 @@ export class Context {
   readonly #partialChain: boolean;
   /** Absent where `ca` has taken their place. */
   #defaults: TrustSource | undefined;
+  #namesAuthorities: boolean;
   #trust: TrustStore | undefined;
   #credentials: Promise<Credential[]> | undefined;
   #tickets: { keys: Buffer; sealer: Sessions['tickets'] } | undefined;
@@ -70,6 +71,7 @@ export class Context {
     this.#environment = environment;
     this.protocol = protocolContext(environment, options);
     this.#partialChain = Boolean(options.allowPartialTrustChain);
+    this.#namesAuthorities = Boolean(ca);
     if (!ca) this.addRootCerts();
     for (const entry of listOf(ca || undefined)) this.addCACert(entry);
     this.#identities = new Identities(environment, options, this.protocol.algorithms.minDhBits);
@@ -93,7 +95,7 @@ export class Context {
         ? certificatesIn(given, 'ca')
         : certificatesIfAny(contentsOf('options.ca', given), 'ca');
     for (const certificate of translating(badPem, read)) this.#authorities.push(certificate);
-    this.#trust = undefined;
+    [this.#namesAuthorities, this.#trust] = [true, undefined];
   }
 
   addCRL(given: unknown): void {
@@ -124,9 +126,9 @@ export class Context {
     return this.#authorities.map(({ subject }) => subject.der).filter(({ length }) => length > 0);
   }
 
-  /** Whether the program has said who is trusted. */
+  /** Whether the program has said who is trusted. The chain in a PKCS#12 file does not say so. */
   get namesAuthorities(): boolean {
-    return !this.#defaults || this.#authorities.length > 0;
+    return this.#namesAuthorities;
   }
 
   /** A failure is not kept, so a token that comes back is found again. */

@@ -3,7 +3,8 @@
 import { isIP } from 'node:net';
 import { CipherbayError } from '@cipherbay/core';
 import { equalBytes } from '@cipherbay/core/bytes';
-import { parseIpAddress } from '@cipherbay/pki';
+import { Certificate, parseIpAddress } from '@cipherbay/pki';
+import { constrainedCommonNames } from '@cipherbay/pki/internal';
 import type { PeerCertificate } from '../stream/peer-certificate.ts';
 import { coded } from './arguments.ts';
 
@@ -38,7 +39,21 @@ function matches(host: string, pattern: string): boolean {
   return fits && more.length === 0 && rest.length >= 2;
 }
 
-function mismatchOf(host: string, { subject, subjectaltname }: Partial<PeerCertificate>): string | undefined {
+function limitsHosts({ raw }: Partial<PeerCertificate>): boolean {
+  const { permitted = [], excluded = [] } = (raw && new Certificate(raw).extensions.get('nameConstraints')) ?? {};
+  return [...permitted, ...excluded].some(({ base }) => base.type === 'dns');
+}
+
+/** The chain was judged without the host, so a common name such as `bank.test.` has not met its name constraints. */
+function escapesConstraints(name: string, leaf: Partial<PeerCertificate>): boolean {
+  const issuers = new Set<PeerCertificate>();
+  for (let next = leaf.issuerCertificate; next && !issuers.has(next); next = next.issuerCertificate) issuers.add(next);
+  if (!leaf.raw || ![...issuers].some(limitsHosts)) return false;
+  return !constrainedCommonNames(new Certificate(leaf.raw)).includes(name);
+}
+
+function mismatchOf(host: string, leaf: Partial<PeerCertificate>): string | undefined {
+  const { subject, subjectaltname } = leaf;
   if (isIP(host)) {
     const [own, addresses] = [parseIpAddress(host), altNames(subjectaltname ?? '', 'IP Address:')];
     const isOwn = (other: Uint8Array | undefined): boolean =>
@@ -54,13 +69,16 @@ function mismatchOf(host: string, { subject, subjectaltname }: Partial<PeerCerti
       : `Host: ${host}. is not in the cert's altnames: ${subjectaltname}`;
   }
   if (!subject?.CN) return 'Cert does not contain a DNS name';
-  return [subject.CN].flat().some((name) => matches(host, name))
+  return [subject.CN].flat().some((name) => matches(host, name) && !escapesConstraints(name, leaf))
     ? undefined
     : `Host: ${host}. is not cert's CN: ${String(subject.CN)}`;
 }
 
 export function checkServerIdentity(hostname: string, cert: Partial<PeerCertificate>): Error | undefined {
-  const host = String(hostname).replace(/\.$/, '');
+  // RFC 3490 section 3.1: a look-up takes these for dots too, so a wildcard must not stand for one.
+  const host = String(hostname)
+    .replace(/[\u3002\uff0e\uff61]/g, '.')
+    .replace(/\.$/, '');
   const reason = mismatchOf(host, cert);
   if (reason === undefined) return undefined;
   const cause = new CipherbayError('ERR_TLS_CERTIFICATE', `the server's certificate is not for ${host}`);

@@ -84,16 +84,17 @@ export class ServerRole {
     socket.servername = serverName ?? false;
     const named =
       serverName && SNICallback ? await contextByName(this.#environment, SNICallback, socket, serverName) : undefined;
-    this.identity = named;
+    this.identity ??= named;
     const alpn = ALPNCallback && askForProtocol(ALPNCallback, socket, hello);
     const chosen = await this.identity?.credentials();
     const credentials = withStaples(server, chosen?.length ? chosen : await own.credentials());
     // Node would trust its default anchors under a name whose context has no `ca`, whatever the server's own says.
-    const judge = this.identity?.namesAuthorities ? this.identity : own;
+    const contexts = [this.identity, named, own].filter((context) => context !== undefined);
+    const judge = contexts.find(({ namesAuthorities }) => namesAuthorities) ?? own;
     return {
       alpn,
       credentials,
-      ...judge.policy(own, this.identity ?? own),
+      ...judge.policy(...contexts),
       certificateAuthorities: judge.authorityNames,
     };
   }

@@ -17,19 +17,21 @@ export interface Tunnel {
   readonly tunnel: Promise<void>;
 }
 
+export const PROXY_TIMEOUT = 30_000;
+
 /** The environment's settings, if Node's flags say that they are to be used. */
 export function environmentProxy(): ProxyEnvironment | undefined {
   return (process.getBuiltinModule('node:https').globalAgent.options as { proxyEnv?: ProxyEnvironment } | undefined)
     ?.proxyEnv;
 }
 
-export function proxyOf(environment: ProxyEnvironment | undefined): ProxySettings | undefined {
-  const text = environment?.https_proxy || environment?.HTTPS_PROXY;
+export function proxyOf(environment: ProxyEnvironment | undefined, name = 'HTTPS_PROXY'): ProxySettings | undefined {
+  const text = environment?.[name.toLowerCase()] || environment?.[name];
   if (!text) return undefined;
   const url = URL.canParse(text) && !/[\r\n]/.test(text) ? new URL(text) : undefined;
   if (url?.protocol !== 'http:' && url?.protocol !== 'https:') {
     // It may hold a password, so it is not quoted.
-    throw new CipherbayError('ERR_INVALID_ARGUMENT', 'HTTPS_PROXY in proxyEnv must be an http: or https: URL');
+    throw new CipherbayError('ERR_INVALID_ARGUMENT', `${name} in proxyEnv must be an http: or https: URL`);
   }
   const list = environment.no_proxy || environment.NO_PROXY || '';
   return {
@@ -52,6 +54,14 @@ function isExcepted(entry: string, host: string, port: number): boolean {
   return numberOf(host) >= numberOf(range[0]!) && numberOf(host) <= numberOf(range[1]!);
 }
 
+function inTime(tunnel: Promise<void>, timeout: number): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const late = (): void => reject(new CipherbayError('ERR_TIMEOUT', `the proxy did not answer within ${timeout} ms`));
+    const timer = setTimeout(late, timeout).unref();
+    tunnel.finally(() => clearTimeout(timer)).then(resolve, reject);
+  });
+}
+
 /** Nothing, where the request goes directly. `connectTls` reaches a proxy whose URL is `https:`. */
 export function openTunnel(
   proxy: ProxySettings | undefined,
@@ -62,6 +72,7 @@ export function openTunnel(
     readonly socket?: unknown;
   },
   connectTls: (to: { host: string; port: number; servername: string }) => Duplex,
+  timeout = 0,
 ): Tunnel | undefined {
   if (!proxy || request.path || request.socket) return undefined;
   const target = { host: request.host ?? 'localhost', port: Number(request.port ?? 443) };
@@ -74,5 +85,6 @@ export function openTunnel(
     protocol === 'https:'
       ? connectTls({ host, port: Number(port || 443), servername: isIP(host) ? '' : host })
       : connectTcp({ host, port: Number(port || 80), noDelay: true });
-  return { transport, tunnel: openProxyTunnel(transport, target, login) };
+  const tunnel = openProxyTunnel(transport, target, login);
+  return { transport, tunnel: timeout > 0 ? inTime(tunnel, timeout) : tunnel };
 }
