@@ -8,7 +8,7 @@ import express from 'express';
 import fastify from 'fastify';
 import pg from 'pg';
 import { createClient } from 'redis';
-import { Agent } from 'undici';
+import { Agent, fetch } from 'undici';
 import { WebSocket, WebSocketServer } from 'ws';
 
 const host = '127.0.0.1';
