@@ -99,6 +99,11 @@ export class CaDatabase {
     return this.store.entries(query);
   }
 
+  /** Whether a second valid certificate for a subject is refused, by the stored setting or else by the option. */
+  async hasUniqueSubjects(): Promise<boolean> {
+    return (await this.store.uniqueSubject()) ?? this.#options.uniqueSubject ?? false;
+  }
+
   /** Records a certificate that was issued without the index. */
   async register(given: CertificateSource, options: ChangeOptions = {}): Promise<IndexEntry> {
     checkOptions(options);

@@ -6,7 +6,7 @@ import type { CaIndex } from './ca-index.ts';
 import { isCompromised, keyCompromised, keyIdentity, serialTaken, subjectTaken } from './conflicts.ts';
 import { type Draft, IndexChanges } from './index-changes.ts';
 import type { IndexEntry } from './index-entry.ts';
-import { encodeCounter, readCounter, readIndex } from './records.ts';
+import { encodeCounter, readCounter, readIndex, readUniqueSubject } from './records.ts';
 import { type CaStorage, databaseError } from './storage.ts';
 import type { CaEntry, CaStore, EntryQuery, RecordOptions } from './store.ts';
 
@@ -83,10 +83,11 @@ class IndexStore implements CaStore {
   ): Promise<IndexEntry> {
     return this.#changes.make(async (draft) => {
       const { certificate, ...entry } = change(draft.index.find(serialNumber));
-      const copy = certificate && (await this.#storage.readCertificate?.(hexInteger(serialNumber)));
       // Only the key of a compromised certificate is needed later.
-      draft.set([isCompromised(entry) && !copy ? { ...entry, certificate } : entry], options);
-      if (isCompromised(entry) && certificate) this.#revokedKeys.set(serialNumber, keyOf(certificate));
+      const isNeeded = certificate && isCompromised(entry);
+      const lacksCopy = isNeeded && !(await this.#storage.readCertificate?.(hexInteger(serialNumber)))?.length;
+      draft.set([lacksCopy ? { ...entry, certificate } : entry], options);
+      if (isNeeded) this.#revokedKeys.set(serialNumber, keyOf(certificate));
       draft.compromised = undefined;
       return draft.index.find(serialNumber)!;
     }, options.signal);
@@ -130,6 +131,10 @@ class IndexStore implements CaStore {
 
   async countRevoked(): Promise<number> {
     return (this.#storage.reader ?? (await readIndex(this.#storage))).countRevoked();
+  }
+
+  uniqueSubject(): Promise<boolean | undefined> {
+    return readUniqueSubject(this.#storage);
   }
 
   readRevoked<T>(

@@ -59,6 +59,8 @@ export interface CaStore {
   /** In the order in which they were recorded, a page at a time. */
   entries(query?: EntryQuery): AsyncIterable<CaEntry>;
   countRevoked(): Promise<number>;
+  /** The store's own setting, if it has one, which overrides the option of that name. */
+  uniqueSubject(): Promise<boolean | undefined>;
   /**
    * Gives `read` the revoked entries, in pages and by serial number, and with `numbered` the next CRL number. Such
    * calls take turns, so a CRL of a higher number never lacks a revocation of a lower one.

@@ -23,6 +23,7 @@ import { type CaDirectoryOptions, createCa, type CreateCaOptions, databaseName, 
 import { directoryState } from './ca-state.ts';
 import { type CaFiles, directoryStorage, writeDurably } from './ca-storage.ts';
 import { configTemplate, withDatabase } from './ca-template.ts';
+import { checkNotMoved } from './left-behind.ts';
 
 export interface OpenAuthorityOptions extends Pick<AuthorityOptions, 'refuseCompromisedKeys'> {
   readonly password?: PasswordSource;
@@ -165,14 +166,18 @@ export class CaDirectory {
     return { database: this.#located(this.settings.require('database')), serial, crlNumber, certificates };
   }
 
+  /** A move sets the index aside before it reads the state, so a change that ends before that is taken along. */
+  #stateOnFiles(): CaState {
+    const state = directoryState(this.#located('state'));
+    const { database } = this.#files();
+    return { ...state, swap: (...change) => state.swap(...change).finally(() => checkNotMoved(database)) };
+  }
+
   #open(): { readonly storage: CaStorage | CaStore; readonly state: CaState } {
     if (this.#records) return this.#records;
     const url = this.settings.get('database_url');
     if (url === undefined)
-      return (this.#records = {
-        storage: directoryStorage(this.#files()),
-        state: directoryState(this.#located('state')),
-      });
+      return (this.#records = { storage: directoryStorage(this.#files()), state: this.#stateOnFiles() });
     const storage = postgresStore(poolFor(url, this.#options), { name: this.settings.require('database_name') });
     return (this.#records = { storage, state: storage.state });
   }

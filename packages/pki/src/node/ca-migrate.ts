@@ -7,12 +7,14 @@ import { attempt, readFileBytes } from '@cipherbay/core/node/internal';
 import { CaIndex } from '../ca/ca-index.ts';
 import { storeOf } from '../ca/index-store.ts';
 import { encodeAttributes, encodeCounter, missingIndex, readCounter, readUniqueSubject } from '../ca/records.ts';
-import type { CaState } from '../ca/state.ts';
+import type { CaState, StateEntry } from '../ca/state.ts';
 import { type CaStorage, databaseError } from '../ca/storage.ts';
 import type { PostgresPool } from '../postgres/connection.ts';
+import { postgresStore } from '../postgres/index.ts';
 import { type CaContents, moveIn, moveOut } from '../postgres/transfer.ts';
 import { hexInteger } from '../text/characters.ts';
 import { type CaFiles, directoryStorage } from './ca-storage.ts';
+import { leftBehind } from './left-behind.ts';
 
 export interface Move {
   readonly files: CaFiles;
@@ -24,35 +26,53 @@ export interface Move {
   commit(): void;
 }
 
-/** The index as it was when the CA left. Without an `index.txt`, neither we nor OpenSSL will work on the files. */
-const leftBehind = ({ database }: CaFiles): string => `${database}.migrated`;
-
 const rename = (from: string, to: string): void => attempt(`rename ${from}`, () => fs.renameSync(from, to));
 
-async function contentsOf(storage: CaStorage, { files, state }: Move): Promise<CaContents> {
+async function contentsOf(storage: CaStorage, files: CaFiles): Promise<Omit<CaContents, 'state'>> {
   const counter = async (name: 'serial' | 'crlNumber'): Promise<bigint | undefined> =>
     files[name] === undefined ? undefined : readCounter(storage, name);
-  const frozen = directoryStorage({ ...files, database: leftBehind(files) });
+  const frozen = directoryStorage({ ...files, database: leftBehind(files.database) });
   return {
     uniqueSubject: await readUniqueSubject(storage),
     counters: { serial: await counter('serial'), crlNumber: await counter('crlNumber') },
     entries: storeOf(frozen).entries({ certificates: true }),
-    state: state.entries(),
   };
+}
+
+/** Whether the CA in the database is what an interrupted move put there, and not another copy of the folder. */
+async function hasArrived({ pool, name }: Move, { entries }: CaContents): Promise<boolean> {
+  const store = postgresStore(pool, { name });
+  for await (const { serialNumber, status } of entries) {
+    const found = await store.find(serialNumber);
+    if (!found || (status === 'revoked' && found.status !== status)) return false;
+  }
+  return true;
 }
 
 export async function toDatabase(move: Move): Promise<void> {
   const { files, pool, name } = move;
+  const [index, aside] = [files.database, leftBehind(files.database)];
   const storage = directoryStorage(files);
   await storage.exclusively(async () => {
-    const isResumed = !fs.existsSync(files.database);
-    if (isResumed && !fs.existsSync(leftBehind(files))) throw missingIndex(files.database);
-    if (!isResumed) rename(files.database, leftBehind(files));
+    const isResumed = fs.existsSync(aside);
+    if (isResumed && fs.existsSync(index))
+      throw databaseError(`an earlier move set the index aside as ${aside}; merge that into ${index}, and remove it`);
+    if (!isResumed && !fs.existsSync(index)) throw missingIndex(index);
+    if (!isResumed) rename(index, aside);
+    // Once all is sent, a failure may be that of a commit which counted, so the files must stay closed.
+    let staysClosed = isResumed;
+    async function* state(): AsyncGenerator<StateEntry> {
+      yield* move.state.entries();
+      staysClosed = true;
+    }
     try {
-      if (!(await moveIn(pool, name, await contentsOf(storage, move))) && !isResumed)
+      const contents = { ...(await contentsOf(storage, files)), state: state() };
+      if (!(await moveIn(pool, name, contents)) && !(isResumed && (await hasArrived(move, contents)))) {
+        staysClosed = false;
         throw databaseError(`the database already holds this CA, as "${name}"; a move would replace its records`);
+      }
     } catch (error) {
-      if (!isResumed) rename(leftBehind(files), files.database);
+      if (!staysClosed) rename(aside, index);
       throw error;
     }
     move.commit();
@@ -67,7 +87,7 @@ export async function toFiles(move: Move): Promise<void> {
   const storage = directoryStorage(files);
   await storage.exclusively(async (writer) => {
     // Starting from the old index keeps its comments.
-    const source = [files.database, leftBehind(files)].find((path) => fs.existsSync(path));
+    const source = [files.database, leftBehind(files.database)].find((path) => fs.existsSync(path));
     const index = new CaIndex(source && readFileBytes(source), { source });
     await moveOut(pool, name, async ({ uniqueSubject, counters, entries, state: texts }) => {
       for await (const { certificate, ...entry } of entries) {
@@ -84,7 +104,7 @@ export async function toFiles(move: Move): Promise<void> {
       if (uniqueSubject !== undefined) await writer.write('attributes', encodeAttributes(uniqueSubject));
       await writer.write('index', index.toBytes());
     });
+    attempt(`remove ${leftBehind(files.database)}`, () => fs.rmSync(leftBehind(files.database), { force: true }));
     move.commit();
-    attempt(`remove ${leftBehind(files)}`, () => fs.rmSync(leftBehind(files), { force: true }));
   });
 }

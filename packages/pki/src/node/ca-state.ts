@@ -10,6 +10,7 @@ import { withLock } from './lock.ts';
 
 /** The first line of each file: the format's version, and when the text expires. */
 const HEADER = /^cipherbay state 1 (never|[\d:TZ.-]+)\n/;
+const KEY = /^\w[\w./-]{0,99}$/;
 const FILES_PER_TURN = 50;
 
 function readText(path: string): string | undefined {
@@ -30,7 +31,7 @@ function readText(path: string): string | undefined {
 export function directoryState(folder: string): CaState {
   checkArgument(folder, 'folder', 'string');
   function pathOf(key: string): string {
-    if (/^\w[\w./-]{0,99}$/.test(key)) return join(folder, key.replaceAll('/', '+'));
+    if (KEY.test(key)) return join(folder, key.replaceAll('/', '+'));
     throw new CipherbayError('ERR_INVALID_ARGUMENT', 'a key of the state has up to 100 letters, digits, -, _, . and /');
   }
 
@@ -66,7 +67,8 @@ export function directoryState(folder: string): CaState {
     const names = fs.existsSync(folder) ? attempt(`list ${folder}`, () => fs.readdirSync(folder)) : [];
     for (const [count, name] of names.entries()) {
       if (count % FILES_PER_TURN === 0) await pause();
-      const entry = name.startsWith('.') ? undefined : read(name.replaceAll('+', '/'));
+      const key = name.replaceAll('+', '/');
+      const entry = KEY.test(key) ? read(key) : undefined;
       if (entry) yield entry;
     }
   }

@@ -1,10 +1,12 @@
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
+import { setImmediate as pause } from 'node:timers/promises';
 import { CipherbayError } from '@cipherbay/core';
 import { checkArgument, checkOptions } from '@cipherbay/core/internal';
 import type { WriteOptions } from '@cipherbay/core/node';
 import { attempt, isStagedFor, readFileBytes, StagedFile } from '@cipherbay/core/node/internal';
 import type { CaRecord, CaStorage, CaWriter } from '../ca/storage.ts';
+import { checkNotMoved } from './left-behind.ts';
 import { type Lock, type LockOptions, withLock } from './lock.ts';
 import { IndexFile } from './watch-index.ts';
 
@@ -19,6 +21,8 @@ export interface CaFiles {
 
 /** An index is held as one string, and V8 has none much longer. */
 const LIMIT = { maxSize: 500_000_000 };
+
+const COPIES_PER_TURN = 50;
 
 const realPath = (path: string): string => (fs.existsSync(path) ? fs.realpathSync(path) : path);
 
@@ -111,10 +115,16 @@ export function directoryStorage(files: CaFiles, options: Pick<LockOptions, 'loc
     return writerFor(lock);
   }
 
+  let copiesRead = 0;
   return {
     nameOf: pathOf,
-    read: async (record) => (fs.existsSync(pathOf(record)) ? readFileBytes(pathOf(record), LIMIT) : undefined),
+    async read(record) {
+      if (record === 'index') checkNotMoved(database);
+      return fs.existsSync(pathOf(record)) ? readFileBytes(pathOf(record), LIMIT) : undefined;
+    },
     async readCertificate(name) {
+      // A search by key reads every copy, and a server must go on answering meanwhile.
+      if (++copiesRead % COPIES_PER_TURN === 0) await pause();
       const path = certificates === undefined ? undefined : join(certificates, `${name}.pem`);
       return path !== undefined && fs.existsSync(path) ? readFileBytes(path) : undefined;
     },

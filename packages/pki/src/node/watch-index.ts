@@ -10,6 +10,7 @@ import { missingIndex } from '../ca/records.ts';
 import type { IndexReader } from '../ca/storage.ts';
 import type { OcspIndex } from '../ocsp/responder.ts';
 import { type Block, blocksOf, findIn } from './index-blocks.ts';
+import { checkNotMoved } from './left-behind.ts';
 
 /** `openssl ca` replaces the index by two renames, between which there is none. */
 const RETRIES = 20;
@@ -101,6 +102,7 @@ export class IndexFile implements IndexReader {
 
   *parts(): Generator<CaIndex> {
     const source = this.#path;
+    checkNotMoved(source);
     if (!existsSync(source)) throw missingIndex(source);
     const fd = attempt(`open ${source}`, () => openSync(source, 'r'));
     try {

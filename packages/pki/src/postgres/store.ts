@@ -40,7 +40,7 @@ async function checkSubjects(query: Query, entries: readonly CaEntry[]): Promise
   for (const { subject, serialNumber } of entries) {
     const find = `SELECT c.serial::text ${OURS} AND ${hasSubject('$2')} AND c.status = 'valid' LIMIT 1`;
     const holder = seen.get(subject) ?? (await query<Row>(find, escaped(subject)))[0]?.serial;
-    if (holder !== undefined) throw subjectTaken(subject, BigInt(holder), "the CA's settings");
+    if (holder !== undefined) throw subjectTaken(subject, BigInt(holder), 'the table cipherbay_authorities');
     seen.set(subject, serialNumber);
   }
 }
@@ -131,6 +131,10 @@ export class PostgresRecords implements CaStore {
   async countRevoked(): Promise<number> {
     const [row] = await this.#tenant.read<{ count: string }>(`SELECT count(*)::text ${OURS} AND c.status = 'revoked'`);
     return Number(row!.count);
+  }
+
+  uniqueSubject(): Promise<boolean | undefined> {
+    return this.#tenant.change(async (_, stored) => stored);
   }
 
   async readRevoked<T>(

@@ -83,6 +83,7 @@ export function storeContract(open) {
       const racing = [ca, ca, another(), another()].map((user) => codeOf(user.issue(leaf('/CN=one'))));
       const bystander = ca.issue(leaf('/CN=other'));
       expect(sorted(await Promise.all(racing))).toEqual([...Array(3).fill('ERR_CA_DATABASE'), 'done']);
+      expect(await ca.hasUniqueSubjects()).toBe(true);
       expect((await ca.find((await bystander).serialNumber)).status).toBe('valid');
     });
 

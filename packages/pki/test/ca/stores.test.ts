@@ -55,6 +55,33 @@ describe('a CA on files', () => {
     },
   );
 
+  it("lets other work run while it looks through the copies for a key's certificates", async () => {
+    const { folder, ca } = await onDisk();
+    fs.writeFileSync(join(folder, 'index.txt'), Array.from({ length: 500 }, (_, n) => line(n)).join(''));
+    let hasRun = false;
+    setImmediate(() => (hasRun = true));
+    await all(ca.entries({ publicKey: certificate.publicKeyInfo }));
+    expect(hasRun).toBe(true);
+  });
+
+  it('revokes a certificate whose copy cannot be read', async () => {
+    const { folder, ca } = await onDisk();
+    const issued = await ca.issue(leaf());
+    const copy = join(folder, 'newcerts', fs.readdirSync(join(folder, 'newcerts'))[0]);
+    fs.rmSync(copy);
+    fs.mkdirSync(copy);
+    expect((await ca.revoke(issued)).status).toBe('revoked');
+  });
+
+  it("purges its state beside an editor's backup", async () => {
+    const folder = scratchFolder();
+    const state = directoryState(folder);
+    await state.swap('old', undefined, 'text', { expires: new Date(0) });
+    fs.writeFileSync(join(folder, 'crl1~'), '');
+    await state.purge();
+    expect(fs.readdirSync(folder)).toEqual(['crl1~']);
+  });
+
   it('follows changes anywhere in a long index, and names the line of any damage', async () => {
     const path = join(scratchFolder(), 'index.txt');
     const lines = Array.from({ length: 1000 }, (_, n) => line(n));
@@ -193,6 +220,61 @@ describeWith(POSTGRES, 'a CA in PostgreSQL', () => {
     expect(read('index.txt')).toContain(before[0].replace('# kept\n', ''));
     expect((await elsewhere.database().findCertificate(issued.serialNumber)).der).toEqual(issued.der);
     expect([read('crlnumber'), await elsewhere.state().get('account/1')]).toEqual(['02\n', 'text']);
+  });
+
+  it('refuses a change of the state in a folder that the CA has left', async () => {
+    const { folder, directory } = await onDisk();
+    const running = directory.state();
+    await new CaDirectory(folder, { connect }).migrate(registry, server.newDatabase());
+    await expect(running.swap('account/1', undefined, 'deactivated')).rejects.toThrow(/moved to PostgreSQL/);
+  });
+
+  it('does not replace what a CA left in the database with an older copy of its folder', async () => {
+    const [url, { folder, ca }, backup] = [server.newDatabase(), await onDisk(), scratchFolder()];
+    const issued = await ca.issue(leaf());
+    fs.cpSync(folder, backup, { recursive: true });
+    const moved = await new CaDirectory(folder, { connect }).migrate(registry, url);
+    await moved.database().revoke(issued);
+    await (await moved.authority(registry)).createCrl();
+    await moved.migrate(registry);
+    const old = new CaDirectory(backup, { connect });
+    await expect(old.migrate(registry, url)).rejects.toThrow(/would lose/);
+    await old.database().revoke(issued);
+    const crl = await (await (await old.migrate(registry, url)).authority(registry)).createCrl();
+    expect(crl.extensions.get('crlNumber')).toBe(2n);
+  });
+
+  it('finishes a move whose commit was not heard of, and never writes over the index that it set aside', async () => {
+    const [url, { folder, ca }] = [server.newDatabase(), await onDisk()];
+    await postgresStore(connect(url), { create: true }).countRevoked();
+    const issued = await ca.issue(leaf());
+    async function deafClient() {
+      const client = await connect(url).connect();
+      async function query(text, values) {
+        const result = await client.query(text, values);
+        if (text === 'COMMIT') throw new Error('connection lost');
+        return result;
+      }
+      return { query, on() {}, off() {}, release: () => client.release() };
+    }
+    const deaf = () => ({ query: (...args) => connect(url).query(...args), connect: deafClient });
+    await expect(new CaDirectory(folder, { connect: deaf }).migrate(registry, url)).rejects.toThrow(/connection lost/);
+    await expect(ca.issue(leaf())).rejects.toThrow(/run the move again/);
+    await expect(all(ca.entries())).rejects.toThrow(/run the move again/);
+    const directory = new CaDirectory(folder, { connect });
+    fs.writeFileSync(join(folder, 'index.txt'), '');
+    await expect(directory.migrate(registry, url)).rejects.toThrow(/index.txt.migrated/);
+    fs.rmSync(join(folder, 'index.txt'));
+    expect((await (await directory.migrate(registry, url)).database().find(issued.serialNumber)).status).toBe('valid');
+  });
+
+  it("does not take another copy's records for those of an interrupted move", async () => {
+    const [url, first, second] = [server.newDatabase(), await onDisk(), await onDisk()];
+    await new CaDirectory(first.folder, { connect }).migrate(registry, url);
+    await second.ca.issue(leaf());
+    fs.renameSync(join(second.folder, 'index.txt'), join(second.folder, 'index.txt.migrated'));
+    await expect(new CaDirectory(second.folder, { connect }).migrate(registry, url)).rejects.toThrow(/already holds/);
+    expect(await all(second.ca.entries())).toHaveLength(1);
   });
 
   it('stays on files if the database is out of reach, or already has the CA', async () => {
