@@ -164,3 +164,15 @@ describe('credentials that renew themselves', () => {
     expect(ca.lines.filter((line) => line.startsWith('issued'))).toHaveLength(2);
   });
 });
+
+it("follows no address from HTTPS to plain HTTP, even on the client's own machine", async () => {
+  const asked = [];
+  async function transport({ url }) {
+    asked.push(String(url));
+    const directory = { newNonce: 'http://127.0.0.1/nonce', newAccount: 'http://127.0.0.1/account' };
+    return { status: 200, header: () => undefined, body: memorySource(Buffer.from(JSON.stringify(directory))) };
+  }
+  const client = new AcmeClient(registry, { directory: `${BASE}/directory`, accountKey: await newKey(), transport });
+  await expect(client.account()).rejects.toMatchObject({ code: 'ERR_INSECURE' });
+  expect(asked).toEqual([`${BASE}/directory`]);
+});

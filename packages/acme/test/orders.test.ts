@@ -1,9 +1,10 @@
 import { X509Certificate } from 'node:crypto';
 import { generateKey } from '@cipherbay/core/keys';
 import { createRequest, extension, issueCertificate, readCertificates, readCrl } from '@cipherbay/pki';
+import { CertificateAuthority, memoryStorage } from '@cipherbay/pki/ca';
 import { checkOcsp } from '@cipherbay/pki/ocsp';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { BASE, base64url, newKey, RawClient, registry, root, testCa } from './support.ts';
+import { BASE, base64url, caKey, newKey, RawClient, registry, root, testCa } from './support.ts';
 
 const DAY = 86_400_000;
 const later = (milliseconds) => vi.useFakeTimers({ toFake: ['Date'], now: Date.now() + milliseconds });
@@ -61,6 +62,33 @@ describe('an order', () => {
     expect([refused.problem, Number(refused.headers.get('retry-after')) > 3600]).toEqual(['429 rateLimited', true]);
     later(DAY + 1000);
     expect((await client.order(['one.test'])).status).toBe(201);
+  });
+
+  it('that has failed does not stay for ever more to pile up', async () => {
+    const client = await RawClient.registered(testCa());
+    const failed = [];
+    for (let n = 0; n < 320; n++) {
+      const { json, location } = await client.order(['one.test']);
+      await client.post(json.authorizations[0], { status: 'deactivated' });
+      failed.push(location);
+    }
+    let kept = 0;
+    for await (const { key } of client.ca.state.entries()) if (key.startsWith('acme1/order/')) kept++;
+    expect(kept).toBeLessThanOrEqual(300);
+    expect((await client.post(failed[299])).json.status).toBe('invalid');
+  });
+
+  it("is refused for good where the CA's policy forbids its subject", async () => {
+    const profile = { policy: { CN: 'supplied' } };
+    const authority = new CertificateAuthority(registry, {
+      storage: memoryStorage(),
+      certificate: root,
+      key: caKey,
+      profile,
+    });
+    const client = await RawClient.registered(testCa({ authority }));
+    const names = ['192.0.2.7'];
+    expect((await client.finalize(await client.readyOrder(names), { names })).problem).toBe('400 rejectedIdentifier');
   });
 
   it('offers only DNS for a wildcard, and no DNS for an address', async () => {

@@ -190,6 +190,22 @@ describe('an account', () => {
     expect((await bind()).json.externalAccountBinding).toHaveProperty('signature');
   });
 
+  it('counts only while the CA has the key that it was bound with', async () => {
+    const ca = testCa();
+    const keys = new Map([['team', randomBytes(32)]]);
+    const closed = testCa({ ...ca.options, externalAccounts: (id) => keys.get(id) });
+    const [early, bound] = [await RawClient.registered(ca), new RawClient(closed)];
+    const header = { alg: 'HS256', kid: 'team', url: NEW_ACCOUNT };
+    const externalAccountBinding = await signed(keys.get('team'), header, bound.jwk);
+    bound.kid = (await bound.post(NEW_ACCOUNT, { externalAccountBinding })).location;
+    expect((await Object.assign(early, { ca: closed }).order(['one.test'])).problem).toBe('403 unauthorized');
+    const [certificate, order] = [await bound.certificate(['one.test']), await bound.readyOrder(['one.test'])];
+    keys.set('team', randomBytes(32));
+    expect((await bound.finalize(order, { names: ['one.test'] })).problem).toBe('403 unauthorized');
+    keys.delete('team');
+    expect((await bound.revoke(certificate)).problem).toBe('403 unauthorized');
+  });
+
   it('changes its key only with the consent of both, and keeps its orders', async () => {
     const ca = testCa();
     const [client, other, next] = [await RawClient.registered(ca), await RawClient.registered(ca), joseKey()];

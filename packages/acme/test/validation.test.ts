@@ -1,4 +1,5 @@
 // The network is a mock, so no guard that fails here can reach a real address.
+import { acmeServer } from '@cipherbay/acme';
 import { channelPair } from '@cipherbay/core/bio';
 import { issueCertificate } from '@cipherbay/pki';
 import { acceptChannel, createTlsContext } from '@cipherbay/ssl';
@@ -104,6 +105,9 @@ describe('http-01', () => {
     '::ffff:169.254.169.254',
     '64:ff9b::a9fe:a9fe',
     'fd00:ec2::254',
+    'fd20:ce::254',
+    '168.63.129.16',
+    '192.0.0.192',
     '0.0.0.0',
     '::',
     '224.0.0.1',
@@ -125,6 +129,44 @@ describe('http-01', () => {
       { validationTimeout: 200 },
     );
     expect([outcome, held.aborted]).toEqual(['connection', true]);
+  });
+
+  it('does not read an answer again for each of thousands of pieces', async () => {
+    let pieces = 0;
+    function* trickle() {
+      for (;;) for (const letter of 'HTTP/1.1 100\n\n') yield (pieces++, letter);
+    }
+    expect([(await attempt(serving(trickle))).outcome, pieces < 2000]).toEqual(['incorrectResponse', true]);
+  });
+
+  it('runs no more at once than its limit, also for requests that come together', async () => {
+    const ca = testCa();
+    const server = acmeServer(registry, ca.options);
+    const client = await RawClient.registered({ ...ca, fetch: (url, init) => server.handle(new Request(url, init)) });
+    const names = Array.from({ length: 100 }, (_, n) => `h${n}.example.test`);
+    const requests = [];
+    for (let n = 0; n < 3; n++) {
+      for (const url of (await client.order(names)).json.authorizations) {
+        const challenge = `${url.replace('authz', 'challenge')}/http-01`;
+        requests.push([challenge, await client.jws(challenge, {})]);
+      }
+    }
+    // No claim is recorded until every request has spent its nonce, as with a slow database.
+    const swap = ca.state.swap.bind(ca.state);
+    let [spent, open] = [0];
+    const allSpent = new Promise((resolve) => (open = resolve));
+    ca.state.swap = async (key, ...rest) => {
+      if (!key.includes('nonce')) await allSpent;
+      else if (++spent === requests.length) setImmediate(() => open());
+      return swap(key, ...rest);
+    };
+    let release;
+    const held = new Promise((resolve) => (release = resolve));
+    ca.network.web = () => held;
+    const answers = await Promise.all(requests.map((request) => client.send(...request)));
+    release('');
+    await server.close();
+    expect([ca.network.dialled.length, answers.filter(({ status }) => status === 429).length]).toEqual([256, 44]);
   });
 
   it('tries the next address where one refuses', async () => {

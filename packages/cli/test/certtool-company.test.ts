@@ -90,10 +90,21 @@ describeWith(OPENSSL, "certtool as a company's CA", () => {
     ]);
     expect(text('a.test.crt')).toMatch(/Server Authentication\n/);
     expect(text('a.test.crt')).toMatch(/DNS:b.test, IP Address:192.0.2.1/);
+    certtool('renew a.test.crt -days 6');
+    expect(certtool('list -expiring 10', 1)).toMatch(new RegExp(`^valid.*${serial('a.test.crt')}.*\n$`));
     certtool('renew a.test.crt -days 90');
     expect(certtool('list -expiring 10')).toBe('');
     appendFileSync(path('c.test.crt'), readFileSync(path('c.test.key')));
     expect(refused('renew c.test.crt')).toMatch(/more than certificates/);
+  });
+
+  it('lists an entry whose copy is damaged, and says that its names are missing', () => {
+    const { certtool, serial, path } = workspace();
+    for (const name of ['a.test', 'b.test']) certtool(`issue ${name} -days 5`);
+    writeFileSync(path(`ca/newcerts/${serial('a.test.crt')}.pem`), '');
+    const expected = /CN=a.test\n.*CN=b.test {2}b.test\n.*names are missing.*is empty/;
+    expect(certtool('list')).toMatch(expected);
+    expect(certtool('list -expiring 10', 1)).toMatch(expected);
   });
 
   it("names a compromised key's other certificates, and certifies it no more", () => {

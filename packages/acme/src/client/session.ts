@@ -105,6 +105,9 @@ export class Session {
   }
 
   async #send(url: string, signal: AbortSignal | undefined, body?: Uint8Array): Promise<Answer> {
+    // A server elsewhere must not be able to turn the client on the services of its own machine.
+    if (httpUrl(url).protocol === 'http:' && httpUrl(this.#url).protocol === 'https:')
+      throw new CipherbayError('ERR_INSECURE', 'the ACME server is on HTTPS, and gave an address in plain HTTP');
     const headers = { 'User-Agent': 'cipherbay', ...(body && { 'Content-Type': 'application/jose+json' }) };
     const limits = { timeout: REQUEST_TIMEOUT, maxSize: MAX_ANSWER };
     const answer = await sendRequest(secureUrl(url), { ...limits, headers, body, signal, transport: this.#transport });

@@ -1,4 +1,5 @@
 import { lookup, Resolver } from 'node:dns/promises';
+import { readFile } from 'node:fs/promises';
 import { addAbortSignal } from 'node:stream';
 import { CipherbayError } from '@cipherbay/core';
 import { checkItems, checkOptionNames, checkOptions } from '@cipherbay/core/internal';
@@ -8,6 +9,20 @@ import type { AcmeNetwork } from '../validation/network.ts';
 export interface SystemNetworkOptions {
   /** DNS servers to ask, as `ADDRESS` or `ADDRESS:PORT`, in place of the system's resolver and its hosts file. */
   readonly dnsServers?: readonly string[];
+}
+
+/**
+ * The system also tries a name under each of its search domains, where another party may hold it. A last dot stops
+ * that, but the hosts file then no longer matches. A single label means nothing without the search.
+ */
+export function exactName(host: string, hosts: string): string {
+  const isListed = hosts.toLowerCase().replaceAll(/#.*/g, '').split(/\s+/).includes(host);
+  return isListed || !host.includes('.') ? host : `${host}.`;
+}
+
+async function systemAddresses(host: string): Promise<string[]> {
+  const name = exactName(host, await readFile('/etc/hosts', 'latin1').catch(() => ''));
+  return (await lookup(name, { all: true })).map(({ address }) => address);
 }
 
 /**
@@ -36,7 +51,7 @@ export function systemNetwork(options: SystemNetworkOptions = {}): AcmeNetwork {
   }
   return {
     async resolve(host, signal) {
-      if (dnsServers.length === 0) return (await lookup(host, { all: true })).map(({ address }) => address);
+      if (dnsServers.length === 0) return systemAddresses(host);
       const dns = resolver(signal);
       const answers = await Promise.allSettled([dns.resolve4(host), dns.resolve6(host)]);
       return answers.flatMap((found) => (found.status === 'fulfilled' ? found.value : []));

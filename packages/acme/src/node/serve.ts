@@ -1,5 +1,5 @@
 import { createServer, type Server } from 'node:http';
-import type { Registry } from '@cipherbay/core';
+import { CipherbayError, type Registry } from '@cipherbay/core';
 import { checkItems, checkOptionNames, checkRegistry, messageOf, type OptionNames } from '@cipherbay/core/internal';
 import { createHttpsServer } from '@cipherbay/ssl/node';
 import { SECOND } from '../protocol/json.ts';
@@ -67,6 +67,12 @@ export async function serveCa(registry: Registry, options: ServeCaOptions): Prom
   checkItems(names, 'names', 'string');
   const service = new CaService(registry, { ...options, network });
   const { context } = service;
+  if (await options.authority.hasUniqueSubjects())
+    throw new CipherbayError(
+      'ERR_CA_POLICY',
+      'the CA allows one certificate for each subject, so it could renew none; put "unique_subject = no" in its ' +
+        'index.txt.attr, or in PostgreSQL set that column of cipherbay_authorities to false',
+    );
   const credentials = ownCredentials(context, names.join(', '), { names }, context);
   let isClosing = false;
   const anything = (request: Request): Promise<Response> => service.handle(request);

@@ -94,6 +94,15 @@ export function checkActive(account: Account | undefined): Account {
   return account;
 }
 
+/** Where the CA admits only bound accounts, one that was made before that, or whose key was withdrawn, is out. */
+async function checkBound(context: Context, { externalAccountBinding: jws }: Account): Promise<void> {
+  const { registry, options } = context;
+  if (!options.externalAccounts) return;
+  const secret = jws && (await options.externalAccounts(headerOf(jws).kid!));
+  if (secret && (await verifyJws(registry, { secret }, jws, { algorithms: MACS }).catch(() => false))) return;
+  throw problem('unauthorized', 'the account is bound to no external account of this CA; make one with a new key');
+}
+
 export async function authenticate(
   context: Context,
   nonces: Nonces,
@@ -110,7 +119,8 @@ export async function authenticate(
   const key = await keyFromJwk(context, account?.jwk ?? header.jwk);
   const payload = await verified(context, jws, key, url);
   await nonces.spend(header.nonce);
-  return { base, url, payload, key, account: account && checkActive(account) };
+  if (account) await checkBound(context, checkActive(account));
+  return { base, url, payload, key, account };
 }
 
 export function payloadOf({ payload }: Call): Json {

@@ -55,14 +55,19 @@ async function begin(
   if (context.background.size >= LIMITS.validationsAtOnce)
     throw problem('rateLimited', 'the CA is busy validating', {}, new Date(Date.now() + 2 * SECOND));
   let isOurs = false;
-  const order = await changeAt(context, id, at, (old, whole) => {
+  const claiming = changeAt(context, id, at, (old, whole) => {
     const claimed = claim(old, whole);
     isOurs = claimed !== undefined;
     const leaseUntil = Date.now() + context.validationTimeout + 2 * SECOND;
     return claimed ? { ...old, ...claimed, status: 'processing', leaseUntil } : old;
   });
+  // It counts from now, or requests that come together would all find room.
+  const work = claiming.then(
+    (claimed) => (isOurs ? validate(context, claimed, at) : undefined),
+    () => undefined,
+  );
+  const [order] = await Promise.all([claiming, context.background.run(work, PATIENCE)]);
   if (!isOurs) return order;
-  await context.background.run(validate(context, order, at), PATIENCE);
   return (await context.records.orders.get(id)) ?? order;
 }
 

@@ -24,7 +24,7 @@ export interface AcmeServerOptions {
   readonly url?: string;
   /** Put into each certificate, in place of those of the CA's profile. */
   readonly addresses?: CaAddresses;
-  /** The MAC key with an id. With this, every new account must be bound to one (RFC 8555 section 7.3.4). */
+  /** The MAC key with an id. With this, an account counts only while it is bound to one (RFC 8555 section 7.3.4). */
   readonly externalAccounts?: (id: string) => Awaitable<Uint8Array | undefined>;
   /** The URL of terms that each new account must agree to. */
   readonly termsOfService?: string;

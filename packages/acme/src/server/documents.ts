@@ -1,6 +1,6 @@
 import type { CaState } from '@cipherbay/pki/ca';
 
-/** What each document starts with. The number is the version of the format, which docs/online-ca.md describes. */
+/** What each document starts with. The number is the version of the format, which docs/acme.md describes. */
 const PREFIX = 'acme1';
 
 /** One kind of the server's state, as JSON by id. Ids come from URLs, so one that we cannot have made finds nothing. */

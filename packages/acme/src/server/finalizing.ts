@@ -100,8 +100,12 @@ async function complete(context: Context, id: string, claim: (order: Order) => s
     await changeOrder(context, id, (present) =>
       present.leaseUntil === leaseUntil && !present.serial ? { ...present, publicKey: undefined } : present,
     );
-    const isCompromised = error instanceof CipherbayError && error.code === 'ERR_KEY_COMPROMISED';
-    throw isCompromised ? problem('badCSR', 'the key was reported as compromised; make a new one') : error;
+    if (!(error instanceof CipherbayError)) throw error;
+    if (error.code === 'ERR_KEY_COMPROMISED')
+      throw problem('badCSR', 'the key was reported as compromised; make a new one');
+    throw error.code === 'ERR_CA_POLICY'
+      ? problem('rejectedIdentifier', `by the CA's policy, ${error.message}`)
+      : error;
   }
 }
 

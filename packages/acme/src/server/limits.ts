@@ -1,6 +1,6 @@
 import { DAY, HOUR, SECOND } from '../protocol/json.ts';
 
-/** docs/online-ca.md states these. */
+/** docs/acme.md states these. */
 export const LIMITS = {
   body: 65_536,
   contacts: 10,

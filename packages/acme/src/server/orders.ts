@@ -79,21 +79,29 @@ export async function ordersOf({ records }: Context, account: string): Promise<O
   return found.filter((order) => order !== undefined);
 }
 
-/** Orders that have ended are dropped from the list only when it is full. */
+/**
+ * Orders that have ended are dropped from the list only when it is full. Those that failed are then removed, but for
+ * the latest, which a client may still be asking about. Failing costs nothing, so they would otherwise have no bound.
+ */
 async function enlist(context: Context, { id, account, keepUntil }: Order): Promise<void> {
+  const { records } = context;
   const limit = LIMITS.openOrdersOfAccount;
-  await context.records.orderLists.update(account, async (list) => {
+  let dropped: Order[] = [];
+  await records.orderLists.update(account, async (list) => {
     let orders = list?.orders ?? [];
+    dropped = [];
     if (orders.length >= limit) {
-      const open = (await ordersOf(context, account)).filter(
-        (order) => !['valid', 'invalid'].includes(statusOf(order)),
-      );
+      const all = await ordersOf(context, account);
+      const open = all.filter((order) => !['valid', 'invalid'].includes(statusOf(order)));
       if (open.length >= limit)
         throw problem('rateLimited', `the account has ${limit} open orders`, {}, new Date(open[0]!.expires));
-      orders = open.map((order) => order.id);
+      dropped = all.filter((order) => statusOf(order) === 'invalid');
+      const latest = dropped.splice(Math.max(0, dropped.length - Math.floor((limit - open.length) / 2)));
+      orders = [...new Set([...latest, ...open].map((order) => order.id))];
     }
     return { orders: [...orders, id], keepUntil };
   });
+  for (const order of dropped) await records.orders.update(order.id, () => undefined);
 }
 
 export function orderReply({ base }: AccountCall, order: Order, status = 200): Reply {

@@ -7,11 +7,12 @@ import { type Identifier, identifier } from '../protocol/identifiers.ts';
 const ranges = (...list: string[]): Uint8Array[] => list.map((text) => addressRange(text)!);
 
 /**
- * Link-local addresses, where clouds keep their metadata services, and the two such services elsewhere; then what is
+ * Link-local addresses, where clouds keep their metadata services, and such services elsewhere; then what is
  * unspecified, and so reaches this machine, and multicast.
  */
 const FORBIDDEN = [
-  ...ranges('169.254.0.0/16', 'fe80::/10', 'fd00:ec2::254', '100.100.100.200'),
+  ...ranges('169.254.0.0/16', 'fe80::/10'),
+  ...ranges('fd00:ec2::254', 'fd20:ce::254', '100.100.100.200', '168.63.129.16', '192.0.0.192'),
   ...ranges('0.0.0.0/8', '::', '224.0.0.0/3', 'ff00::/8'),
 ];
 /** IPv6 addresses that end in an IPv4 address, and lead to it: RFC 4291 section 2.5.5 and RFC 6052. */

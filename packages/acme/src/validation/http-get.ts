@@ -6,6 +6,8 @@ import { problem } from '../protocol/problem.ts';
 
 /** Of the head and the body together. A key authorization has 87 bytes. */
 const MAX_ANSWER = 16_384;
+/** The whole answer is read again after each. */
+const MAX_PIECES = 512;
 
 export interface HttpAnswer {
   readonly status: number;
@@ -49,8 +51,9 @@ export function parseAnswer(text: string, hasEnded: boolean): HttpAnswer | undef
 export async function httpGet({ source, sink }: Channel, { host, pathname, search }: URL): Promise<HttpAnswer> {
   const fields = [`Host: ${host}`, 'User-Agent: cipherbay', 'Accept: */*', 'Connection: close'];
   await sink.write(encodeUtf8([`GET ${pathname}${search} HTTP/1.1`, ...fields, '', ''].join('\r\n')));
-  let text = '';
+  let [text, pieces] = ['', 0];
   for await (const chunk of source) {
+    if (++pieces > MAX_PIECES) throw problem('incorrectResponse', `the answer comes in over ${MAX_PIECES} pieces`);
     text += String.fromCharCode(...chunk.subarray(0, MAX_ANSWER - text.length));
     const answer = parseAnswer(text, false);
     if (answer) return answer;

@@ -112,3 +112,24 @@ it('certtool serve finishes a validation that has begun before it obeys SIGTERM'
   await serve(flags);
   await ordering;
 });
+
+it('certtool serve does not start on a CA that could not renew, or could not issue', async () => {
+  const { cwd, certtool, read } = workplace();
+  const refusal = () => certtool('serve -accept 127.0.0.1:0 -allow a.test', 1);
+  await certtool('root');
+  writeFileSync(join(cwd, 'ca/index.txt.attr'), 'unique_subject = yes\n');
+  expect(await refusal()).toMatch(/could renew none.*unique_subject = no/);
+  writeFileSync(join(cwd, 'ca/openssl.cnf'), String(read('ca/openssl.cnf')).replace('O = optional', 'O = supplied'));
+  expect(await refusal()).toMatch(/the O field .*optional/);
+});
+
+it('certtool serve names the line of a fault in its -eab file, and shows no key', async () => {
+  const { cwd, certtool } = workplace();
+  const key = `${'s3cret'.repeat(7)}A=`;
+  await certtool('root');
+  for (const line of [key, `${key.slice(0, -1)} = team`, `a = ${key}`, '[more]']) {
+    writeFileSync(join(cwd, 'eab'), `a = ${key}\n${line}\n`);
+    const said = await certtool('serve -accept 127.0.0.1:0 -allow a.test -eab eab', 1);
+    expect([/eab, line 2/.test(said), said.includes('s3cret')], said).toEqual([true, false]);
+  }
+});

@@ -64,7 +64,7 @@ export function holdsOnlyCertificates({ io }: Job, path: string): boolean {
 export function macKey(text: string, what: string): Uint8Array {
   const key = fromBase64Url(text.trim().replace(/=+$/, '').replaceAll('+', '-').replaceAll('/', '_'));
   if (key && key.length >= 32) return key;
-  throw usageError(`${what} must be at least 32 bytes in base64url, as from "cipherbay rand -base64 32"`);
+  throw usageError(`${what} must be at least 32 bytes in base64url, as from "cipherbay rand -hex 32"`);
 }
 
 /** Opens an output, unless that would replace a file against the user's will. */

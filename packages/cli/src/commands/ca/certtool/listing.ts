@@ -1,6 +1,8 @@
+import { messageOf } from '@cipherbay/core/internal';
 import type { Certificate } from '@cipherbay/pki';
-import type { CaDatabase, CaEntry } from '@cipherbay/pki/ca';
+import type { CaDatabase, CaEntry, EntryQuery } from '@cipherbay/pki/ca';
 import { addDays, hexInteger, unlessMalformed } from '@cipherbay/pki/internal';
+import type { CaDirectory } from '@cipherbay/pki/node';
 import { printable } from '../../../io/printable.ts';
 import { jsonText } from '../../../io/output.ts';
 import { printText } from '../../certificates/printing.ts';
@@ -21,22 +23,48 @@ export function entryLine({ status, notAfter, serialNumber, subject, certificate
 
 /** Certificates with the same one do the same job. An empty subject is recorded as the serial number. */
 const roleOf = ({ subject, certificate }: CaEntry): string =>
-  JSON.stringify([subject.startsWith('/') ? subject : '', namesOf(certificate).sort()]);
+  JSON.stringify([subject.startsWith('/') || !certificate ? subject : '', namesOf(certificate).sort()]);
+
+/** The records with their certificates. A copy that cannot be read costs only its names. */
+class Records {
+  readonly database: CaDatabase;
+  readonly #isOnFiles: boolean;
+  /** Of the first such copy. */
+  fault: string | undefined;
+
+  constructor(directory: CaDirectory) {
+    this.database = directory.database();
+    this.#isOnFiles = directory.settings.get('database_url') === undefined;
+  }
+
+  async withCopy(entry: CaEntry): Promise<CaEntry> {
+    const certificate = await this.database.findCertificate(entry.serialNumber).catch((error: unknown) => {
+      if (!this.#isOnFiles) throw error;
+      this.fault ??= messageOf(error);
+      return undefined;
+    });
+    return { ...entry, certificate };
+  }
+
+  async *entries(query: EntryQuery = {}): AsyncGenerator<CaEntry> {
+    if (!this.#isOnFiles) yield* this.database.entries({ ...query, certificates: true });
+    else for await (const entry of this.database.entries(query)) yield await this.withCopy(entry);
+  }
+}
 
 /** The valid certificates that end within so many days, less those that a later one replaces. */
-async function expiring(database: CaDatabase, days: number): Promise<CaEntry[]> {
+async function expiring(records: Records, days: number): Promise<CaEntry[]> {
   const now = new Date();
   const endsBefore = addDays(now, days);
-  const ending = [];
-  for await (const entry of database.entries({ status: 'valid', endsBefore, certificates: true }))
-    if (entry.notAfter >= now) ending.push(entry);
-  const subjects = new Set(ending.map(({ subject }) => subject));
-  const renewed = new Set<string>();
-  for await (const entry of ending.length > 0 ? database.entries({ status: 'valid' }) : []) {
+  const ending = new Map<string, CaEntry>();
+  for await (const entry of records.entries({ status: 'valid', endsBefore }))
+    if (entry.notAfter >= (ending.get(roleOf(entry))?.notAfter ?? now)) ending.set(roleOf(entry), entry);
+  const subjects = new Set(Array.from(ending.values(), ({ subject }) => subject));
+  for await (const entry of ending.size > 0 ? records.database.entries({ status: 'valid' }) : []) {
     if (entry.notAfter < endsBefore || (entry.subject.startsWith('/') && !subjects.has(entry.subject))) continue;
-    renewed.add(roleOf({ ...entry, certificate: await database.findCertificate(entry.serialNumber) }));
+    ending.delete(roleOf(await records.withCopy(entry)));
   }
-  return ending.filter((entry) => !renewed.has(roleOf(entry)));
+  return [...ending.values()];
 }
 
 function jsonItem({ certificate, ...entry }: CaEntry, isFirst: boolean): string {
@@ -46,8 +74,8 @@ function jsonItem({ certificate, ...entry }: CaEntry, isFirst: boolean): string 
 
 export async function list(job: Job): Promise<number> {
   const { json, expiring: days } = job.choices;
-  const database = existingCa(job).database();
-  const entries = days === undefined ? database.entries({ certificates: true }) : await expiring(database, days);
+  const records = new Records(existingCa(job));
+  const entries = days === undefined ? records.entries() : await expiring(records, days);
   const lines: string[] = [];
   let count = 0;
   for await (const entry of entries) {
@@ -57,5 +85,6 @@ export async function list(job: Job): Promise<number> {
   if (json) lines.push(count === 0 ? '[]\n' : '\n]\n');
   else if (count === 0 && days === undefined) job.say('The CA has issued nothing yet');
   printText(job.io.stdout, lines);
+  if (records.fault !== undefined) job.say(`Some names are missing: ${records.fault}`);
   return days !== undefined && count > 0 ? 1 : 0;
 }

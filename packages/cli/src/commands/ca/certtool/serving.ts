@@ -1,6 +1,7 @@
 import { serveCa, systemNetwork } from '@cipherbay/acme/node';
-import { parseConfig } from '@cipherbay/core/config';
+import { CipherbayError } from '@cipherbay/core';
 import { joinHostPort } from '@cipherbay/core/node/internal';
+import { decodeText } from '@cipherbay/core/pem';
 import type { CaAddresses, CertificateAuthority } from '@cipherbay/pki/ca';
 import { toGeneralName } from '@cipherbay/pki/internal';
 import type { CaDirectory } from '@cipherbay/pki/node';
@@ -21,14 +22,27 @@ function listeningAddress(flag: string, text: string): { host?: string; port: nu
   return { host, port };
 }
 
-/** The file has a line `ID = KEY` for each account. */
+/** The file has a line `ID = KEY` for each account. A message quotes none of it, since any part may be a key. */
 function externalAccounts({ io, choices: { eab } }: Job): ((id: string) => Uint8Array | undefined) | undefined {
   if (eab === undefined) return undefined;
-  const source = io.nameOf(eab);
-  const lines = [...parseConfig(io.read(eab), { source }).section('default')];
-  if (lines.length === 0) throw usageError(`${source} has no line of the form ID = KEY`);
-  const keys = new Map(lines.map(([id, key]) => [id, macKey(key, `the key of ${id} in ${source}`)]));
+  const keys = new Map<string, Uint8Array>();
+  for (const [at, line] of decodeText(io.read(eab))
+    .split(/\r\n?|\n/)
+    .entries()) {
+    const [place, text] = [`${io.nameOf(eab)}, line ${at + 1}`, line.replace(/#.*/, '').trim()];
+    if (text === '') continue;
+    const [, id, , key] = /^([^\s=]+)\s*=\s*(["']?)(\S+)\2$/.exec(text) ?? [];
+    if (id === undefined) throw usageError(`${place} is not of the form ID = KEY`);
+    if (keys.has(id)) throw usageError(`${place} has the id of an earlier line`);
+    keys.set(id, macKey(key!, `the key in ${place}`));
+  }
+  if (keys.size === 0) throw usageError(`${io.nameOf(eab)} has no line of the form ID = KEY`);
   return (id) => keys.get(id);
+}
+
+function explainPolicy(error: unknown): never {
+  if (!(error instanceof CipherbayError && error.code === 'ERR_CA_POLICY')) throw error;
+  throw usageError(`${error.message}; ACME certifies names alone, so make each field of the config's policy optional`);
 }
 
 /** Each address comes from its flag, or else the config, or else is this server's plain one. */
@@ -39,11 +53,13 @@ async function addressesFor(
   name: string,
   httpPort?: number,
 ): Promise<CaAddresses> {
-  const { extensions } = await authority.preview({
-    names: [name],
-    publicKey: directory.chain()[0].publicKeyInfo,
-    ca: false,
-  });
+  const { extensions } = await authority
+    .preview({
+      names: [name],
+      publicKey: directory.chain()[0].publicKeyInfo,
+      ca: false,
+    })
+    .catch(explainPolicy);
   const own = (path: string): string | undefined =>
     httpPort ? `http://${joinHostPort(name, httpPort)}/${path}` : undefined;
   const { crl, ocsp, issuer } = addressesOf(job.choices);
