@@ -46,6 +46,21 @@ export const commandLineCases = {
     expectWorking(project, LOCAL, { koffi: false });
   },
 
+  'cli/register loads from the tarball, and takes a call whose key is a URI'(project) {
+    project.install(...tarballs('cli'));
+    const program = `require('node:tls').connect({ host: '127.0.0.1', port: 1, key: 'pkcs11:?module-path=/none.so', cert: '' })
+      .on('error', (error) => console.log(error.message));`;
+    const { stdout, stderr } = project.attempt(
+      process.execPath,
+      '--import',
+      '@cipherbay/cli/register',
+      '--eval',
+      program,
+    );
+    assert.match(stdout + stderr, /none\.so|certificate/);
+    assert.doesNotMatch(stdout + stderr, /DECODER/);
+  },
+
   'the command line installs from a git URL into a project'(project) {
     project.install(gitUrl(project));
     expectWorking(project, LOCAL, { koffi: true });
