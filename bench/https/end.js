@@ -17,7 +17,7 @@ async function moduleOf() {
 
 async function serve({ createServer }) {
   const body = Buffer.alloc(size, 'x');
-  const server = createServer({ key, cert, ...PROTOCOL }, (_request, response) => {
+  const server = createServer({ key, cert, keepAliveTimeout: 300_000, ...PROTOCOL }, (_request, response) => {
     responses++;
     response.writeHead(200, { 'Content-Type': 'text/plain', 'Content-Length': size }).end(body);
   });

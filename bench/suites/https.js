@@ -9,9 +9,9 @@ const STACKS = ['node:http', 'node:https', 'cipherbay', 'without koffi'];
 const TURN = 500;
 
 const TASKS = [
-  { title: 'a 1 kB response', size: 1000, keepAlive: true, warmUp: 1000, targets: [0.9, 0.6] },
+  { title: 'a 1 kB response', size: 1000, keepAlive: true, warmUp: 20_000, targets: [0.9, 0.6] },
   { title: 'a 1 MiB response', size: 2 ** 20, keepAlive: true, warmUp: 1000, targets: [1, 0.5] },
-  { title: 'a full handshake and one response', size: 1000, keepAlive: false, warmUp: 4000, targets: [1.5, 1.1] },
+  { title: 'a full handshake and one response', size: 1000, keepAlive: false, warmUp: 3000, targets: [1.5, 1.1] },
 ];
 
 async function start(role, stack, settings, defer) {
@@ -27,38 +27,49 @@ async function start(role, stack, settings, defer) {
   return { ...(await ask({ ...settings, ...site, ca: root.toPem() })), ask };
 }
 
-/** Loads a server on loopback for a while. s_time resumes no session, which wrk would. */
-async function load(stack, { keepAlive }, port, milliseconds) {
+/**
+ * Returns what loads a server on loopback for a while. The program is stopped between turns and not ended, so that
+ * no turn pays for opening the connections that are kept alive. s_time resumes no session, which wrk would.
+ */
+function loader(stack, { keepAlive }, port, defer) {
   const [address, isPlain] = [`127.0.0.1:${port}`, stack === 'node:http'];
   const connections = keepAlive ? ['-c32'] : ['-c1', '-H', 'Connection: close'];
   const [program, ...args] =
     keepAlive || isPlain
-      ? ['wrk', '-t1', '-d10s', ...connections, `${isPlain ? 'http' : 'https'}://${address}/`]
-      : ['openssl', 's_time', '-new', '-time', '10', '-www', '/', '-connect', address];
-  const child = spawn(program, args, { stdio: 'ignore' });
+      ? ['wrk', '-t1', '-d300s', ...connections, `${isPlain ? 'http' : 'https'}://${address}/`]
+      : ['openssl', 's_time', '-new', '-time', '300', '-www', '/', '-connect', address];
+  // A system's config may put another group first, and each handshake would then begin with a retry.
+  const child = spawn(program, args, { stdio: 'ignore', env: { ...process.env, OPENSSL_CONF: '/dev/null' } });
   const ended = once(child, 'exit');
-  await sleep(milliseconds);
-  child.kill();
-  await ended;
+  defer(() => (child.kill('SIGKILL'), ended));
+  return async (milliseconds) => {
+    child.kill('SIGCONT');
+    await sleep(milliseconds);
+    child.kill('SIGSTOP');
+  };
 }
 
 /** Warms an end up, and returns what measures one turn of it. */
 async function contender(stack, { warmUp }, end, work) {
-  async function turn(milliseconds) {
+  async function turn() {
     const before = await end.ask({});
-    await work(milliseconds);
-    const after = await end.ask({});
-    if (after.responses === before.responses) throw new Error(`${stack} had no response in ${milliseconds} ms`);
-    return (after.microseconds - before.microseconds) / (after.responses - before.responses);
+    // On a busy machine, a turn may pass with nothing done.
+    for (let tries = 0; tries < 10; tries++) {
+      await work(TURN);
+      const { microseconds, responses } = await end.ask({});
+      if (responses > before.responses) return (microseconds - before.microseconds) / (responses - before.responses);
+    }
+    throw new Error(`${stack} gave no response`);
   }
   // Our TLS is JavaScript, which the compiler must have seen at work.
-  await work(stack.startsWith('node:') ? Math.min(warmUp, 1000) : warmUp);
-  return () => turn(TURN);
+  const turns = stack.startsWith('node:') ? 2 : 10;
+  for (let done = 0; done < turns && (await end.ask({})).responses < warmUp; done++) await work(TURN);
+  return turn;
 }
 
 async function server(stack, task, defer) {
   const end = await start('server', stack, task, defer);
-  return contender(stack, task, end, (milliseconds) => load(stack, task, end.port, milliseconds));
+  return contender(stack, task, end, loader(stack, task, end.port, defer));
 }
 
 async function client(stack, task, defer) {

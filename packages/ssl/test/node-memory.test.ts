@@ -36,6 +36,19 @@ async function wireToEcho() {
 }
 
 describe("a socket's memory", () => {
+  it('holds short writes of any encodings in one record, and nothing besides', async () => {
+    const port = await listen(
+      createServer(registry, site.pem, (socket) => {
+        socket.cork();
+        for (const write of [['é€'], ['e9zz', 'hex'], ['QQ==\n\n\n\n', 'base64'], [Uint8Array.of(0)], ['é', 'utf16le']])
+          socket.write(...write);
+        socket.end();
+      }),
+    );
+    const [chunk] = await once(connect(registry, { ...to(port), ca }), 'data');
+    expect(chunk.toString('hex')).toBe('c3a9e282ace94100e900');
+  });
+
   it.each([
     [
       'a stream',

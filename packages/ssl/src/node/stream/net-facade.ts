@@ -49,6 +49,8 @@ export abstract class NetFacade extends Socket {
   protected readonly transport: Transport;
   /** The transport's own would stop with it, while we may still hold data. */
   #idleTimer: NodeJS.Timeout | undefined;
+  #idleLimit = 0;
+  #watchesIdleness = false;
 
   static {
     defineGetters(NetFacade.prototype, {
@@ -82,9 +84,10 @@ export abstract class NetFacade extends Socket {
     if (typeof milliseconds !== 'number' || !(milliseconds >= 0 && milliseconds < Infinity))
       super.setTimeout(milliseconds);
     (this as { timeout?: number }).timeout = milliseconds;
-    clearTimeout(this.#idleTimer);
-    this.#idleTimer =
-      milliseconds > 0 ? setTimeout(() => this.emit('timeout'), Math.min(milliseconds, MAX_DELAY)).unref() : undefined;
+    this.#watchesIdleness = milliseconds > 0;
+    // An HTTP server turns the same timeout off and on for each request, so the timer is kept.
+    if (milliseconds === this.#idleLimit) this.noteActivity();
+    else if (milliseconds > 0) this.#startIdleTimer(milliseconds);
     if (listener !== undefined) this[milliseconds > 0 ? 'once' : 'off']('timeout', listener);
     return this;
   }
@@ -123,6 +126,13 @@ export abstract class NetFacade extends Socket {
   }
 
   protected noteActivity(): void {
-    this.#idleTimer?.refresh();
+    if (this.#watchesIdleness) this.#idleTimer?.refresh();
+  }
+
+  #startIdleTimer(milliseconds: number): void {
+    const expire = (): boolean => this.#watchesIdleness && this.emit('timeout');
+    clearTimeout(this.#idleTimer);
+    this.#idleLimit = milliseconds;
+    this.#idleTimer = setTimeout(expire, Math.min(milliseconds, MAX_DELAY)).unref();
   }
 }

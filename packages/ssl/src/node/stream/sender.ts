@@ -35,6 +35,8 @@ export class Sender {
   #unsent = 0;
   #unsealed = 0;
   #burst = 0;
+  /** A whole burst, while the socket takes all that it is given at once. */
+  #slice = SLICE;
   /** How much plaintext has been submitted. */
   taken = 0;
 
@@ -68,6 +70,8 @@ export class Sender {
     this.#sealing = false;
     if (!connection.error) job.state = job.pieces?.length ? 'sending' : 'sealed';
     this.flush();
+    if (this.#transport.writableLength > 0) this.#slice = SLICE;
+    else if (job.state === 'sending' && letsGo(this.#transport)) this.#slice = MAX_BURST;
     if (this.#unsent === 0) this.#advance();
   }
 
@@ -109,7 +113,7 @@ export class Sender {
   #sealSlice(connection: TlsConnection, pieces: Uint8Array[]): void {
     // The record that is left over after whole slices, as by a response's head, is not worth a write of its own.
     for (
-      let room = this.#unsealed <= SLICE + MAX_PLAINTEXT ? Infinity : SLICE;
+      let room = this.#unsealed <= this.#slice + MAX_PLAINTEXT ? Infinity : this.#slice;
       room > 0 && pieces.length > 0 && connection.state === 'open';
     ) {
       let piece = pieces.pop()!;

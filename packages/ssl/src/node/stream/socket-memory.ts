@@ -7,9 +7,14 @@ import { MAX_BLOCK } from '../../record/record-output.ts';
 
 /** The steps are small enough that a peer who does not read pins little more than it was sent. */
 const SIZES = [4096, 20_480, 73_728, MAX_BLOCK];
-const MAX_SPARE = 16;
+/** Of each size. Many writes may be waiting at once on a busy server. */
+const MAX_SPARE = 64;
+/** The spare blocks are dropped this many milliseconds after they have become many. */
+const KEEP = 10_000;
+const FEW = 4;
 
 const spare = new Map<number, ArrayBufferLike[]>(SIZES.map((size) => [size, []]));
+let sweeper: NodeJS.Timeout | undefined;
 
 const isNode = !('bun' in process.versions || 'deno' in process.versions);
 // oxlint-disable-next-line typescript/unbound-method
@@ -30,8 +35,13 @@ function lend(length: number): Uint8Array {
 export function recycle(parts: readonly Uint8Array[]): void {
   for (const { buffer } of parts) {
     const blocks = spare.get(buffer.byteLength);
-    if (blocks && blocks.length < MAX_SPARE) blocks.push(buffer);
+    if (blocks && blocks.length < MAX_SPARE && blocks.push(buffer) > FEW) sweeper ??= setTimeout(sweep, KEEP).unref();
   }
+}
+
+function sweep(): void {
+  sweeper = undefined;
+  for (const blocks of spare.values()) blocks.splice(FEW);
 }
 
 export function memoryFor(transport: Duplex): RecordMemory {
