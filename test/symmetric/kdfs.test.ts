@@ -85,6 +85,14 @@ describeWith(peers('openssl4', 'node26'), 'the kdf command beside OpenSSL 4', ()
     const native = name === 'ARGON2D' ? [] : ['-engine', 'native', '-no_fallback'];
     expect(String(execFileSync(PEERS.node26, [BIN, ...args.toSpliced(1, 0, ...native)]))).toBe(expected);
   });
+
+  it('keeps many lanes from Node, which would start a thread for each', () => {
+    const options = 'pass:word salt:somesalt memcost:520 iter:1 lanes:65'.split(' ');
+    const args = ['-keylen', '16', ...options.flatMap((option) => ['-kdfopt', option]), 'ARGON2ID'];
+    const run = (...flags) => String(execFileSync(PEERS.node26, [BIN, 'kdf', ...flags, ...args], { stdio: 'pipe' }));
+    expect(() => run('-engine', 'native', '-no_fallback')).toThrow(/Command failed/);
+    expect(run()).toBe(String(execFileSync(PEERS.openssl4, ['kdf', ...args])));
+  });
 });
 
 describeWith({ 'openssh-client': 'ssh-keygen' }, 'ssh-keygen', () => {

@@ -31,6 +31,9 @@ const scryptKdf: KdfImplementation = {
     inPool((done) => crypto.scrypt(password, salt, length, { ...cost, ...NO_LIMIT }, done)),
 };
 
+/** Node starts a thread for each lane, and an envelope or a stored hash chooses their number. */
+const MAX_LANES = 64;
+
 function argon2(name: string): KdfImplementation {
   const node = crypto as unknown as Argon2Functions;
   function parametersOf(values: Argon2Values, tagLength: number): object {
@@ -38,7 +41,7 @@ function argon2(name: string): KdfImplementation {
     return { message, nonce, parallelism, tagLength, memory, passes, secret, associatedData };
   }
   return {
-    accepts: ({ version }) => version === 0x13,
+    accepts: ({ version, lanes }: Argon2Values) => version === 0x13 && lanes <= MAX_LANES,
     derive: (values: Argon2Values, length) => adopt(node.argon2Sync(name, parametersOf(values, length))),
     deriveAsync: (values: Argon2Values, length) =>
       inPool((done) => node.argon2(name, parametersOf(values, length), done)),
