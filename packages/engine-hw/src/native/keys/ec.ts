@@ -69,16 +69,28 @@ function dataOf(curve: Curve, ecdh: ECDH): EcPrivateData {
   return data;
 }
 
+/** Later versions of Node list the SM2 curve and make its keys, but refuse ECDH on it. */
+function canCombine(curve: Curve): boolean {
+  try {
+    const ecdh = multiplier(curve, 2n);
+    return ecdh.computeSecret(ecdh.getPublicKey()).length > 0;
+  } catch {
+    return false;
+  }
+}
+
 /** Node signs and verifies only whole messages, so for digests its ECDH does the scalar multiplications. */
 export function ecKeys(curve: Curve, schedule: Scheduler): KeyImplementation {
   const { n, schemes } = describeCurve(curve);
   // Node cannot be told an SM2 signer's identity, so it is never given the message.
   const isSm2 = schemes.includes('sm2');
   const [signDigest, verifyDigest] = isSm2 ? [sm2Sign, sm2Verify] : [dssSign, dssVerify];
+  const verifies = !isSm2 || canCombine(curve);
   const commit = (k: bigint): bigint => baseMultiple(curve, k).x;
   return {
     importPublic(data) {
       const key = data as EcPublicData;
+      if (!verifies) return {};
       const object = once(() => publicObject(key));
       return {
         ...(!isSm2 && verifying(schedule, object)),
