@@ -4,7 +4,7 @@ import type { Codec } from '../field/codec.ts';
 import { add, type Element, negate, scale, type Slot, sub } from '../field/element.ts';
 import type { Field } from '../field/field.ts';
 import { type Bit, not } from '../secrets/bits.ts';
-import type { Group } from './multiplier.ts';
+import type { Group } from './group.ts';
 import { constantPoint, coordinatesAt, pointSizeOf } from './points.ts';
 
 export const P = 2n ** 255n - 19n;
@@ -62,7 +62,7 @@ export function edwardsGroup(field: Field): Group {
       addPoints(field, extended(field, point), addendAt(field, addend)),
     ),
     // Only addition reads T, so only the last doubling of a run computes it.
-    double: (point, count) => repeat(count, (i) => doubleOnce(point, i32.eq(i, count - 1))),
+    double: (point, count) => repeat(count, (i) => doubleOnce(point, i32.eq(i, i32.sub(count, 1)))),
     toAddend: kernel.func('toAddend', { addend: 'i32', point: 'i32' }, ({ addend, point }) => {
       const [p, q] = [extended(field, point), addendAt(field, addend)];
       field.set(add(p.y, p.x), q.sum);

@@ -10,18 +10,20 @@ export function ladder(field: Field, scalar: number, x1: Slot): Slot {
   const [x2, z2, x3, z3] = [field.set(field.one), field.set(field.zero), field.set(x1), field.set(field.one)];
 
   const step = field.kernel.func('ladderStep', { swap: 'i32' }, ({ swap }) => {
-    field.swapIf(swap, x2, x3);
-    field.swapIf(swap, z2, z3);
-    const a = field.hold(add(x2, z2));
-    const b = field.hold(sub(x2, z2));
+    // Swapping the points would only exchange DA and CB, so it is enough to choose which point is doubled.
+    const [a, b] = field.sumAndDifference(x2, z2);
+    const [c, d] = field.sumAndDifference(x3, z3);
+    const da = field.mul(d, a);
+    const cb = field.mul(c, b);
+    field.setIf(swap, c, a);
+    field.setIf(swap, d, b);
     const aa = field.square(a);
     const bb = field.square(b);
-    const da = field.mul(sub(x3, z3), a);
-    const cb = field.mul(add(x3, z3), b);
     const e = sub(aa, bb);
     field.mul(aa, bb, x2);
-    field.square(add(da, cb), x3);
-    const differenceSquared = field.square(sub(da, cb));
+    const [sum, difference] = field.sumAndDifference(da, cb);
+    field.square(sum, x3);
+    const differenceSquared = field.square(difference);
     field.mul(e, add(aa, scale(A24, e)), z2);
     field.mul(x1, differenceSquared, z3);
   });

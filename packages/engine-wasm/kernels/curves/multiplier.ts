@@ -4,22 +4,10 @@ import { type Address, forRange, i32, type Kernel, memory, repeat, type Value, w
 import type { Bit } from '../secrets/bits.ts';
 import { lookUp } from '../secrets/lookup.ts';
 import type { Scratch } from '../secrets/scratch.ts';
+import type { Group } from './group.ts';
+import { definePublicMultiplier } from './public-multiplier.ts';
 
 type Int = Value<'i32'>;
-
-/** Emitters of a group's operations. An *addend* is a point in the form that is quickest to add. */
-export interface Group {
-  /** The size of a point or addend in bytes, a multiple of 16. */
-  readonly pointSize: number;
-  readonly scalarLength: number;
-  readonly identity: number;
-  readonly generator: number;
-  add(point: Address, addend: Address): void;
-  /** Doubles `count` times. */
-  double(point: Address, count: number): void;
-  toAddend(addend: Address, point: Address): void;
-  negateAddendIf(bit: Bit, addend: number): void;
-}
 
 const WINDOW = 5;
 /** A row of a table holds the multiples 0 to 16 of one point. */
@@ -55,7 +43,7 @@ export function defineMultiplier(kernel: Kernel, scratch: Scratch, group: Group)
 
   // The scalar lies between zero bytes, so that the first and last windows are read like the others.
   const padded = scratch.take(scalarLength + 3);
-  const setScalar = (scalar: Int): void =>
+  const setScalar = (scalar: Address): void =>
     repeat(scalarLength, (i) => i32.store8(i, padded + 1, i32.load8(i32.add(scalar, i))));
 
   /** Booth's recoding: a digit in [-16, 16], from a window and the bit below it. */
@@ -88,17 +76,18 @@ export function defineMultiplier(kernel: Kernel, scratch: Scratch, group: Group)
     group.add(sum, addend);
   });
 
+  const row = scratch.take(rowSize);
+  const multiplyPublic = definePublicMultiplier(kernel, scratch, group, row);
   const multiply = kernel.func(
     'multiply',
-    { out: 'i32', scalar: 'i32', point: 'i32', isPublic: 'i32' },
-    ({ out, scalar, point, isPublic }) => {
-      const row = scratch.take(rowSize);
+    { out: 'i32', scalar: 'i32', point: 'i32' },
+    ({ out, scalar, point }) => {
       fillRow(row, point);
       setScalar(scalar);
       copy(out, group.identity);
       repeat(windows, (i) => {
         when(i, () => group.double(out, WINDOW));
-        addDigit(out, row, i32.sub(windows - 1, i), isPublic);
+        addDigit(out, row, i32.sub(windows - 1, i), 0);
       });
     },
   );
@@ -125,7 +114,7 @@ export function defineMultiplier(kernel: Kernel, scratch: Scratch, group: Group)
       when(i32.le(used, USES_BEFORE_TABLE), () => i32.store(uses, 0, i32.add(used, 1)));
       when(
         i32.lt(used, USES_BEFORE_TABLE),
-        () => multiply(out, scalar, group.generator, isPublic),
+        () => multiply(out, scalar, group.generator),
         () => {
           setScalar(scalar);
           copy(out, group.identity);
@@ -136,10 +125,11 @@ export function defineMultiplier(kernel: Kernel, scratch: Scratch, group: Group)
   );
 
   return {
-    multiply: (out, scalar, point) => multiply(out, scalar, point, 0),
+    multiply,
     multiplyGenerator: (out, scalar) => multiplyGenerator(out, scalar, 0),
     combinePublic(out, first, second, point) {
-      multiply(point, second, point, 1);
+      setScalar(second);
+      multiplyPublic(point, padded + 1);
       multiplyGenerator(out, first, 1);
       group.toAddend(addend, point);
       group.add(out, addend);

@@ -4,7 +4,7 @@ import { type Address, memory, repeat } from '../dsl/index.ts';
 import type { Codec } from '../field/codec.ts';
 import { add, type Element, negate, scale, type Slot, sub } from '../field/element.ts';
 import type { Field } from '../field/field.ts';
-import type { Group } from './multiplier.ts';
+import type { Group } from './group.ts';
 import { constantPoint, coordinatesAt, pointSizeOf } from './points.ts';
 
 export interface WeierstrassCurve {

@@ -1,6 +1,7 @@
 import { i64, type Kernel, littleEndian, type Routine, times, type Value } from '../dsl/index.ts';
 import type { Scratch } from '../secrets/scratch.ts';
 import { type Element, LIMB_BYTES, limbOf, limbsOf, Slot, weightOf } from './element.ts';
+import { defineInverse } from './inverse.ts';
 import {
   centredDigits,
   type FieldShape,
@@ -31,7 +32,8 @@ export class Field {
   readonly one: Slot;
   readonly #multiply: Routine;
   readonly #square: Routine;
-  readonly #power: Power;
+  readonly #invert: Routine;
+  #power: Power | undefined;
 
   constructor(kernel: Kernel, scratch: Scratch, design: FieldDesign) {
     const { name, count } = design;
@@ -50,7 +52,7 @@ export class Field {
     this.#square = kernel.func(`${name}Square`, { out: 'i32', a: 'i32' }, ({ out, a }) => {
       new Slot(out).setLimbs(this.reduction.reduce(squareColumns(read(a))));
     });
-    this.#power = definePower(this);
+    this.#invert = defineInverse(this);
   }
 
   temporary(): Slot {
@@ -82,6 +84,17 @@ export class Field {
     return this.#store(a, new Slot(this.scratch.take(this.size), 0, weight));
   }
 
+  /** Holds a + b and a - b, in one pass over two tight elements. */
+  sumAndDifference(a: Slot, b: Slot): [Slot, Slot] {
+    const [sum, difference] = times(2, () => new Slot(this.scratch.take(this.size), 0, 2)) as [Slot, Slot];
+    for (const i of times(this.design.count)) {
+      const [left, right] = [a.limb(i), b.limb(i)];
+      sum.setLimb(i, i64.add(left, right));
+      difference.setLimb(i, i64.sub(left, right));
+    }
+    return [sum, difference];
+  }
+
   mul(a: Element, b: Element, into = this.temporary()): Slot {
     const [light, heavy] = weightOf(a) <= weightOf(b) ? [a, b] : [b, a];
     if (!this.#fits(heavy, light)) return this.mul(light, this.set(heavy), into);
@@ -96,18 +109,20 @@ export class Field {
 
   /** The exponent is public. */
   power(a: Slot, exponent: bigint, into = this.temporary()): Slot {
+    this.#power ??= definePower(this);
     this.#power(into, a, exponent);
     return into;
   }
 
-  /** By Fermat's little theorem. Zero gives zero. */
+  /** Zero gives zero. */
   invert(a: Slot, into = this.temporary()): Slot {
-    return this.power(a, this.design.prime - 2n, into);
+    this.#invert(into.address, a.address);
+    return into;
   }
 
   /** Replaces `target` with `a` if `bit` is 1. */
   setIf(bit: Value<'i32'>, a: Element, target: Slot): void {
-    if (weightOf(a) > 1) throw new Error('a sum must be tightened before it is chosen');
+    if (weightOf(a) > target.weight) throw new Error('a sum must be tightened before it is chosen');
     const mask = i64.sub(0, i64.extend(bit));
     for (const i of times(this.design.count)) {
       const old = target.limb(i);

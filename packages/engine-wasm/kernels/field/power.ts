@@ -1,4 +1,4 @@
-// Powers with a public exponent that is known at build time. Those that invert and take roots are mostly long runs of
+// Powers with a public exponent that is known at build time. Those that take roots are mostly long runs of
 // ones, so the table holds a^(2^k - 1) for a few lengths k, and the exponent is cut into such runs.
 import { forRange, i32, repeat, times, type Value } from '../dsl/index.ts';
 import { Slot } from './element.ts';

@@ -17,7 +17,7 @@ function columnBudget({ width, count }: FieldShape, added: bigint): number {
 }
 
 /** 1 / odd mod 2^bits, by Newton's iteration. */
-function inverseModPowerOfTwo(odd: bigint, bits: number): bigint {
+export function inverseModPowerOfTwo(odd: bigint, bits: number): bigint {
   let inverse = 1n;
   for (let known = 1; known < bits; known *= 2) inverse = BigInt.asUintN(bits, inverse * (2n - odd * inverse));
   return inverse;

@@ -80,6 +80,17 @@ describe.each([
     expect(await verifies(small, small.x + p - n)).toBe(false);
   });
 
+  it('verifies whatever digits the multiple of the key has', async () => {
+    // With the nonce 1, s is e + rd, and the key is multiplied by r/s.
+    const [key, r] = [await keyOf(7n), gx % n];
+    for (const multiple of [1n, 15n, 17n, 31n, 32n, 2n ** 200n, n - 1n, ...['10001', '01111', '11111'].map(repeated)]) {
+      const s = mod(r * modInverse(multiple, n), n);
+      const digest = bigIntToBytes(mod(s - 7n * r, n) << BigInt(8 * size - bits), size);
+      const { verifyDigest } = await wasmEngine().keys[curve].importPublic(key.publicKey.data);
+      expect(await verifyDigest(ECDSA, digest, encodeSignature(r, s), {})).toBe(true);
+    }
+  });
+
   it('signs a digest of zeros or of ones, and never twice alike', async () => {
     const key = await keyOf(n - 1n);
     for (const digest of [new Uint8Array(32), new Uint8Array(32).fill(255)]) {

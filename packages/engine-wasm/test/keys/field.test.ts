@@ -105,7 +105,7 @@ describe.each(designs)('%s', (_name, design) => {
     forAll((a) => {
       field.invert();
       expect(mod(result() * (mod(a) || 1n))).toBe(mod(a) === 0n ? 0n : mod(field.factor ** 2n));
-    }, 30));
+    }));
 
   it('have one encoding and one zero, whatever multiple of the prime they carry', () =>
     forAll((a) => {
