@@ -21,7 +21,7 @@ const AEADS = [
   {
     title: 'AES-256-GCM',
     noble: gcm,
-    atLeast: 1.3,
+    atLeast: 2.3,
     others(nonce, data, aad) {
       const cipher = forge.cipher.createCipher('AES-GCM', toForge(key));
       return { 'node-forge': () => withForge(cipher, { iv: toForge(nonce), additionalData: toForge(aad) }, data) };
@@ -30,7 +30,7 @@ const AEADS = [
   {
     title: 'ChaCha20-Poly1305',
     noble: chacha20poly1305,
-    atLeast: 1.4,
+    atLeast: 1.8,
     others: (nonce, data, aad) => ({
       libsodium: () => sodium.crypto_aead_chacha20poly1305_ietf_encrypt(data, aad, null, nonce, key),
     }),
@@ -104,6 +104,6 @@ const modeRow = (title, mode, noble, direction, atLeast) => ({
 export default [
   ...[LONG, PACKET, SHORT].flatMap((bytes) => AEADS.map((aead) => aeadRow(aead, bytes))),
   modeRow('AES-256-CTR', 'ctr', ctr, 'encrypt', 1.7),
-  modeRow('AES-256-CBC encryption', 'cbc', cbc, 'encrypt'),
+  modeRow('AES-256-CBC encryption', 'cbc', cbc, 'encrypt', 1),
   modeRow('AES-256-CBC decryption', 'cbc', cbc, 'decrypt'),
 ];

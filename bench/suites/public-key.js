@@ -75,7 +75,7 @@ const SIGNATURES = [
     spec: { type: 'rsa' },
     params: { scheme: 'rsa-pkcs1', digest: 'sha256' },
     peers: rsaPeers,
-    sign: 10,
+    sign: 20,
   },
   {
     title: 'P-256',
@@ -151,7 +151,7 @@ const AGREEMENTS = [
   {
     title: 'X25519',
     spec: { type: 'x25519' },
-    atLeast: 1,
+    atLeast: 1.3,
     peers: ({ privateKey }, { publicKey }) => ({
       noble: () => x25519.getSharedSecret(privateKey, publicKey),
       libsodium: () => sodium.crypto_scalarmult(privateKey, publicKey),

@@ -10,8 +10,8 @@ const eachKeySize = (...modes) => modes.flatMap((mode) => [128, 192, 256].map((b
 
 /** Around a block, a batch and the most that one call takes. */
 const LENGTHS = [
-  0, 1, 15, 16, 17, 48, 49, 63, 64, 65, 111, 112, 113, 128, 129, 191, 192, 193, 256, 257, 16_639, 16_640, 16_641,
-  40_000,
+  0, 1, 15, 16, 17, 48, 49, 63, 64, 65, 111, 112, 113, 128, 129, 191, 192, 193, 256, 257, 1023, 1024, 1025, 1217,
+  16_639, 16_640, 16_641, 40_000,
 ];
 const pieces = fc.array(fc.oneof(fc.nat(40), fc.nat(300), fc.nat(35_000)), { maxLength: 6 });
 
@@ -160,6 +160,11 @@ describe('Poly1305', () => {
       expect(tag(key, message)).toBe(definition(key, message));
     });
     fc.assert(property, { numRuns: 300 });
+  });
+
+  it('does not overflow with the largest key and blocks', () => {
+    const [key, message] = [32, 4096].map((length) => new Uint8Array(length).fill(0xff));
+    expect(tag(key, message)).toBe(definition(key, message));
   });
 
   it('reduces sums on either side of the prime', () => {

@@ -1,16 +1,14 @@
 import { scryptSync } from 'node:crypto';
 import { createRegistry } from '@cipherbay/core';
 import { jsEngine } from '@cipherbay/engine-js';
-import { afterEach, describe, expect, it, vi } from 'vitest';
+import { describe, expect, it } from 'vitest';
+import { argon2 } from '../src/generated/argon2.ts';
 import { wasmEngine } from '../src/index.ts';
+import { withBlocks } from '../src/kdfs/large-memory.ts';
 import { hex, pattern } from './support.ts';
 
 const [wasm, noble] = [wasmEngine, jsEngine].map((engine) => createRegistry([engine()]));
 const [password, salt] = [pattern(11, 1), pattern(16, 2)];
-
-const { Memory } = WebAssembly;
-
-afterEach(() => void vi.unstubAllGlobals());
 
 describe.each(['argon2id', 'argon2i', 'argon2d'])('%s', (name) => {
   it.each([
@@ -41,23 +39,6 @@ describe.each([
   ['argon2id', { memory: 16_384, passes: 8, lanes: 2 }, { memory: 2 ** 22, passes: 1, lanes: 1 }],
   ['scrypt', { N: 16_384, r: 8, p: 4 }, { N: 2 ** 22, r: 8, p: 1 }],
 ])('the memory of %s', (name, cost, tooLarge) => {
-  /** A KDF from a copy of the engine that has no spare memory yet, and the memories that it makes. */
-  async function watched(Instance = WebAssembly.Instance) {
-    vi.resetModules();
-    const { argon2 } = await import('../src/kdfs/argon2.ts');
-    const { scrypt } = await import('../src/kdfs/scrypt.ts');
-    const memories = [];
-    function Watched(module) {
-      const instance = new Instance(module);
-      if (instance.exports.fill) memories.push(instance.exports.memory);
-      return instance;
-    }
-    vi.stubGlobal('WebAssembly', { Module: WebAssembly.Module, Instance: Watched });
-    const kdfs = { argon2id: argon2('argon2id'), scrypt: scrypt() };
-    const isWiped = () => memories.every(({ buffer }) => Buffer.from(buffer).equals(Buffer.alloc(buffer.byteLength)));
-    return { kdf: createRegistry([{ id: 'watched', name: 'Watched', kdfs }]).kdf(name), memories, isWiped };
-  }
-
   it('is not shared by calls that overlap', async () => {
     const inputs = [1, 2].map((seed) => ({ password: pattern(9, seed), salt, ...cost }));
     const overlapping = inputs.map((input) => wasm.kdf(name).deriveAsync(input, 32));
@@ -65,28 +46,39 @@ describe.each([
     expect(await Promise.all(overlapping)).toEqual(atOnce);
   });
 
-  it('is wiped when a call ends, and when one is cancelled', async () => {
-    const { kdf, memories, isWiped } = await watched();
-    kdf.derive({ password, salt, ...cost }, 32);
-    expect([memories.length, isWiped()]).toEqual([1, true]);
-    const controller = new AbortController();
-    const pending = kdf.deriveAsync({ password, salt, ...cost }, 32, { signal: controller.signal });
-    expect(isWiped()).toBe(false);
+  it('serves the next call after one is cancelled part-way', async () => {
+    const [kdf, input, controller] = [wasm.kdf(name), { password, salt, ...cost }, new AbortController()];
+    const expected = kdf.derive(input, 32);
+    const pending = kdf.deriveAsync(input, 32, { signal: controller.signal });
     controller.abort();
     await expect(pending).rejects.toThrow(/abort|cancel/i);
-    await expect.poll(isWiped, { timeout: 20_000 }).toBe(true);
-  });
-
-  it('is reported as a limit when the runtime has too little', async () => {
-    const { kdf } = await watched(
-      class {
-        exports = { memory: new Memory({ initial: 1, maximum: 1 }) };
-      },
-    );
-    expect(() => kdf.derive({ password, salt, ...cost }, 32)).toThrow(/cannot spare 17 MiB/);
+    expect(await kdf.deriveAsync(input, 32)).toEqual(expected);
   });
 
   it('is left to the next engine past 4 GiB', () => {
     expect([cost, tooLarge].map((values) => wasmEngine().kdfs[name].accepts(values))).toEqual([true, false]);
+  });
+});
+
+describe('borrowed blocks', () => {
+  it.each([
+    ['ends', (steps) => [...steps]],
+    ['is cancelled', (steps) => steps.return()],
+    ['is cancelled while they are being wiped', (steps) => [steps.next(), steps.return()]],
+  ])("are wiped, along with the kernel's own, when the work %s", (_how, end) => {
+    let memory;
+    const steps = withBlocks(argon2, 10_000_000, function* (_kernel, { buffer, byteOffset, length }) {
+      memory = Buffer.from(buffer, 0, byteOffset + length).fill(1);
+      yield;
+    });
+    steps.next();
+    end(steps);
+    expect(memory.includes(1)).toBe(false);
+  });
+
+  it('are reported as a limit when the runtime has too little', () => {
+    expect(() => withBlocks(argon2, 2 ** 32, function* () {}).next()).toThrow(
+      expect.objectContaining({ code: 'ERR_LIMIT' }),
+    );
   });
 });

@@ -15,7 +15,7 @@ import {
   when,
 } from '../dsl/index.ts';
 import { BATCH, type Batches, bitsliced, SLICED_KEYS_SIZE } from './aes/bitsliced.ts';
-import { ghash, GHASH_TABLE_SIZE } from './aes/ghash.ts';
+import { defineGhash, GHASH_SCRATCH_SIZE } from './aes/ghash.ts';
 import { encryptBlock, substituteBytes } from './aes/permute.ts';
 import { expandKey, SCHEDULE_SIZE, scheduleAt } from './aes/schedule.ts';
 import { exportAead, type Frame, reserveFrame, type Routine, smaller, xorKeystream } from './frame.ts';
@@ -101,14 +101,12 @@ function counterMode(kernel: Kernel, { frame, encrypt }: Aes, name: string, add:
 }
 
 /** SP 800-38D section 7.1. */
-function gcm(kernel: Kernel, cipher: Aes, table: number): void {
+function gcm(kernel: Kernel, cipher: Aes, tables: number): void {
   const { frame } = cipher;
   const { input, register, authenticator, lengths, tag } = frame;
   const hash = authenticator + 16;
   const crypt = counterMode(kernel, cipher, 'ctr32', add32);
-  const authenticate = kernel.export('authenticate', { length: 'i32' }, ({ length }) =>
-    ghash(authenticator, table, table + GHASH_TABLE_SIZE, input, length),
-  );
+  const authenticate = defineGhash(kernel, authenticator, tables, input);
   const authenticateLengths = (bytes: Vector): void => {
     v128.store(input, 0, swapBytes(i64x2.shl(bytes, 3), 8));
     authenticate(16);
@@ -139,7 +137,7 @@ function gcm(kernel: Kernel, cipher: Aes, table: number): void {
 }
 
 export function aes(kernel: Kernel): void {
-  const scratch = SLICED_KEYS_SIZE + GHASH_TABLE_SIZE + 128;
+  const scratch = SLICED_KEYS_SIZE + GHASH_SCRATCH_SIZE;
   const frame = reserveFrame(kernel, { scratch, key: SCHEDULE_SIZE, batch: STRIDE, authenticator: 32 });
   const schedule = scheduleAt(frame.key);
   const cipher: Aes = {

@@ -14,4 +14,3 @@ export interface Group {
   toAddend(addend: Address, point: Address): void;
   negateAddendIf(bit: Bit, addend: number): void;
 }
-

@@ -78,19 +78,15 @@ export function defineMultiplier(kernel: Kernel, scratch: Scratch, group: Group)
 
   const row = scratch.take(rowSize);
   const multiplyPublic = definePublicMultiplier(kernel, scratch, group, row);
-  const multiply = kernel.func(
-    'multiply',
-    { out: 'i32', scalar: 'i32', point: 'i32' },
-    ({ out, scalar, point }) => {
-      fillRow(row, point);
-      setScalar(scalar);
-      copy(out, group.identity);
-      repeat(windows, (i) => {
-        when(i, () => group.double(out, WINDOW));
-        addDigit(out, row, i32.sub(windows - 1, i), 0);
-      });
-    },
-  );
+  const multiply = kernel.func('multiply', { out: 'i32', scalar: 'i32', point: 'i32' }, ({ out, scalar, point }) => {
+    fillRow(row, point);
+    setScalar(scalar);
+    copy(out, group.identity);
+    repeat(windows, (i) => {
+      when(i, () => group.double(out, WINDOW));
+      addDigit(out, row, i32.sub(windows - 1, i), 0);
+    });
+  });
 
   // Row i holds multiples of 32^i times the generator, which leaves no doubling to do.
   const table = kernel.reserve(windows * rowSize);

@@ -38,9 +38,9 @@ const SIGMA = [
 ];
 
 /** G of section 3.1. A message word is added first, since `b` is the last to be ready. */
-function mix(v: Word[], [a, b, c, d]: readonly [number, number, number, number], x: () => Word, y: () => Word): void {
-  const step = (sum: number, addend: number, target: number, bits: number, word?: () => Word): void => {
-    v[sum] = i64.add(v[sum]!, ...(word ? [word()] : []), v[addend]!);
+function mix(v: Word[], [a, b, c, d]: readonly [number, number, number, number], x: Word, y: Word): void {
+  const step = (sum: number, addend: number, target: number, bits: number, word?: Word): void => {
+    v[sum] = i64.add(v[sum]!, ...(word ? [word] : []), v[addend]!);
     v[target] = i64.rotr(i64.xor(v[target]!, v[sum]), bits);
   };
   step(a, b, d, 32, x);
@@ -61,8 +61,9 @@ export function blake2b(kernel: Kernel): void {
     const v = [...times(8, (i) => i64.load(state, 8 * i)), ...IV.map((word) => i64.const(word))];
     v[12] = i64.xor(v[12]!, count);
     v[14] = i64.xor(v[14]!, last);
+    const m = times(16, (i) => i64.load(block, input + 8 * i));
     for (const round of times(ROUNDS)) {
-      const word = (i: number) => (): Word => i64.load(block, input + 8 * parseInt(SIGMA[round % 10]![i]!, 16));
+      const word = (i: number): Word => m[parseInt(SIGMA[round % 10]![i]!, 16)]!;
       COLUMNS_THEN_DIAGONALS.forEach((quarter, i) => mix(v, quarter, word(2 * i), word(2 * i + 1)));
     }
     times(8, (i) => i64.store(state, 8 * i, i64.xor(i64.load(state, 8 * i), v[i]!, v[i + 8]!)));
@@ -87,5 +88,5 @@ export function blake2b(kernel: Kernel): void {
     compress(lastBlock, i32.sub(length, lastBlock), -1);
   });
 
-  kernel.export('clear', { length: 'i32' }, ({ length }) => memory.wipe(state, i32.add(length, input - state)));
+  kernel.export('clear', { length: 'i32' }, ({ length }) => memory.fill(state, 0, i32.add(length, input - state)));
 }

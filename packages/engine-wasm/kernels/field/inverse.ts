@@ -75,6 +75,11 @@ export function defineInverse(field: Field): Routine {
       apply(rows, d, e, true);
     });
     const isNegative = signOf(f.limb(count - 1));
-    new Slot(out).setLimbs(tighten(design, limbsOf(d, count).map((limb) => negateIf(isNegative, limb))));
+    new Slot(out).setLimbs(
+      tighten(
+        design,
+        limbsOf(d, count).map((limb) => negateIf(isNegative, limb)),
+      ),
+    );
   });
 }

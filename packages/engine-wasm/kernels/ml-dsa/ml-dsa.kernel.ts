@@ -1,6 +1,6 @@
 // ML-DSA, FIPS 204 section 6. JavaScript hashes the message into μ, and encodes the hints, which are public.
 import { Hasher, SHAKE256 } from '../digests/hasher.ts';
-import { i32, i32x4, type Kernel, memory, repeat, times, v128, type Value, type Vector } from '../dsl/index.ts';
+import { i32, i32x4, type Kernel, memory, repeat, times, v128, type Value, type Vector, when } from '../dsl/index.ts';
 import { type Bit, equalBytes, isZeroBit } from '../secrets/bits.ts';
 import { Scratch } from '../secrets/scratch.ts';
 import {
@@ -153,7 +153,20 @@ function mlDsa(kernel: Kernel, { k, l, eta, tau, lambda, gamma1, gamma2, omega }
     memory.copy(secretSeed, hasher.state, HASH);
   });
 
-  // One turn of its loop -> signature, hints. Returns whether they may be released. Every test is made in every turn.
+  /** Lines 25 to 28, once w has had cs2 taken from it. Returns whether the hints are few enough. */
+  function makeHints(): Bit {
+    timesC(w1, t0, k);
+    const isShortCt0 = isNowhere(k, (at) => {
+      const [r, ct0] = [v128.load(at, w), centre(v128.load(at, w1))];
+      const isSame = i32x4.eq(decompose(r, gamma2).high, decompose(i32x4.add(r, ct0), gamma2).high);
+      v128.store(at, hints, v128.andnot(i32x4.const(1), isSame));
+      return reaches(ct0, gamma2);
+    });
+    const count = total(k, (at) => v128.load(at, hints));
+    return i32.and(isShortCt0, i32.le(count, omega));
+  }
+
+  // One turn of its loop -> signature, hints. Returns whether they may be released.
   kernel.export('attempt', { kappa: 'i32' }, ({ kappa }) => {
     repeat(l, (r) => {
       hasher.hash(SHAKE256, secretSeed, HASH, bytesOf(i32.add(kappa, r)));
@@ -172,25 +185,20 @@ function mlDsa(kernel: Kernel, { k, l, eta, tau, lambda, gamma1, gamma2, omega }
       v128.store(at, z, sum);
       return reaches(sum, gamma1 - beta);
     });
-    packing.z.pack(packedZ, z, l);
-
-    const [cs2, ct0] = [w1, hints];
-    timesC(cs2, s2, k);
-    timesC(ct0, t0, k);
-    const isSafe = isNowhere(k, (at) => {
-      const [r, shift] = [i32x4.sub(v128.load(at, w), v128.load(at, cs2)), centre(v128.load(at, ct0))];
-      const { high, low } = decompose(r, gamma2);
-      v128.store(at, hints, v128.andnot(i32x4.const(1), i32x4.eq(high, decompose(i32x4.add(r, shift), gamma2).high)));
-      return v128.or(reaches(low, gamma2 - beta), reaches(shift, gamma2));
+    timesC(w1, s2, k);
+    const isShortR0 = isNowhere(k, (at) => {
+      const r = i32x4.sub(v128.load(at, w), v128.load(at, w1));
+      v128.store(at, w, r);
+      return reaches(decompose(r, gamma2).low, gamma2 - beta);
     });
-    const hasFewHints = i32.shr(
-      i32.sub(
-        total(k, (at) => v128.load(at, hints)),
-        omega + 1,
-      ),
-      31,
-    );
-    return i32.and(isShortZ, isSafe, hasFewHints);
+
+    // The tests that guard s1 and s2 end in one branch, so that time does not tell them apart.
+    const isAccepted = i32.variable(0);
+    when(i32.and(isShortZ, isShortR0), () => {
+      packing.z.pack(packedZ, z, l);
+      isAccepted.set(makeHints());
+    });
+    return isAccepted.get();
   });
 
   // Algorithm 8: publicKey, mu, signature, hints. Returns whether the signature is valid.

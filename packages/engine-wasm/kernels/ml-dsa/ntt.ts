@@ -38,6 +38,8 @@ interface Direction {
 }
 
 const LENGTHS = [128, 64, 32, 16, 8, 4, 2, 1];
+/** The butterflies in one turn of a loop. */
+const UNROLLED = 16;
 
 const bitReversed = (index: number): number => times(8).reduce((sum, bit) => 2 * sum + ((index >> bit) & 1), 0);
 const zetaAt = (index: number): [number, number] => factorOf(raise(1753n, BigInt(bitReversed(index)), BigInt(Q)));
@@ -63,11 +65,13 @@ function wideLayer(kernel: Kernel, polynomial: Int, { butterfly, index }: Direct
   forRange(0, POLYNOMIAL / length, 8, (entry) => {
     const factors = [v128.load32Splat(entry, zetas), v128.load32Splat(entry, zetas + 4)] as const;
     const block = nth(polynomial, entry, length);
-    forRange(block, i32.add(block, 4 * length), 16, (at) =>
-      butterfly([v128.load(at), v128.load(at, 4 * length)], factors).forEach((half, i) =>
-        v128.store(at, 4 * length * i, half),
-      ),
-    );
+    const apply = (at: Int, offset: number): void =>
+      butterfly([v128.load(at, offset), v128.load(at, offset + 4 * length)], factors).forEach((half, i) =>
+        v128.store(at, offset + 4 * length * i, half),
+      );
+    if (length <= UNROLLED) times(length / 4, (i) => apply(block, 16 * i));
+    else
+      forRange(block, i32.add(block, 4 * length), 4 * UNROLLED, (at) => times(UNROLLED / 4, (i) => apply(at, 16 * i)));
   });
 }
 

@@ -18,8 +18,8 @@ const MOST_KAPPA = 2 ** 16;
 
 export const kernelsOf = (type: keyof typeof KERNELS): KernelImage<unknown, never>[] => [KERNELS[type], sha3];
 
-/** FIPS 204 section 5. Signatures are hedged. */
-export function mlDsaKeys(type: keyof typeof KERNELS): KeyImplementation {
+/** FIPS 204 section 5. `hedge` fills in the randomness of a signature. */
+export function mlDsaKeys(type: keyof typeof KERNELS, hedge = random): KeyImplementation {
   const sizes = keySizes({ type });
   const { k, l, omega } = KERNELS[type].layout;
   const hintsAt = sizes.output - omega - k;
@@ -54,7 +54,7 @@ export function mlDsaKeys(type: keyof typeof KERNELS): KeyImplementation {
     regions.run((kernel) => {
       regions.write('privateKey', expanded);
       hashMessage(params, message);
-      random(regions.view('seed', SEED));
+      hedge(regions.view('seed', SEED));
       kernel.beginSigning();
       for (let kappa = 0; kappa + l <= MOST_KAPPA; kappa += l) {
         if (!kernel.attempt(kappa)) continue;

@@ -1,10 +1,11 @@
 import { importPrivateKey, importPublicKey } from '@cipherbay/core/keys';
 import { ml_dsa44, ml_dsa65, ml_dsa87 } from '@noble/post-quantum/ml-dsa.js';
-import { describe, expect, it, vi } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { assemble } from '../../kernels/dsl/assemble.ts';
 import { i32x4 } from '../../kernels/dsl/index.ts';
 import { Kernel } from '../../kernels/dsl/kernel.ts';
 import { decompose, Q, useHint } from '../../kernels/ml-dsa/coefficients.ts';
+import { mlDsaKeys } from '../../src/keys/ml-dsa.ts';
 import { decodeHints, HINTS_SIZE } from '../../src/keys/ml-dsa-hints.ts';
 import { hex, pattern } from '../support.ts';
 import { wasm } from './support.ts';
@@ -12,10 +13,6 @@ import { wasm } from './support.ts';
 const ML_DSA = { scheme: 'ml-dsa' } as const;
 
 // With known randomness, a signature shows that the same attempts were rejected, which verifying cannot.
-vi.mock('../../src/random/randomness.ts', async (original) => ({
-  ...(await original()),
-  random: (output) => output.fill(7),
-}));
 const extraEntropy = new Uint8Array(32).fill(7);
 
 describe.each([
@@ -26,6 +23,7 @@ describe.each([
   const { secretKey, publicKey } = noble.keygen(pattern(32));
 
   it('makes the keys and the signatures that noble makes', async () => {
+    const known = mlDsaKeys(type, (output) => output.set(extraEntropy));
     for (let i = 0; i < 20; i++) {
       const [seed, message, context] = [pattern(32, i), pattern(5 * i ** 3), pattern((255 * i) % 256)];
       const theirs = noble.keygen(seed);
@@ -33,10 +31,17 @@ describe.each([
       expect([key.export().expanded, key.publicKey.data.publicKey].map(hex)).toEqual(
         [theirs.secretKey, theirs.publicKey].map(hex),
       );
-      const signature = await key.sign({ ...ML_DSA, context }, message);
+      const signature = known.importPrivate(key.export()).sign({ ...ML_DSA, context }, message, {});
       expect(hex(signature)).toBe(hex(noble.sign(message, theirs.secretKey, { context, extraEntropy })));
       expect(await key.publicKey.verify({ ...ML_DSA, context }, message, signature)).toBe(true);
     }
+  });
+
+  it('never signs twice alike', async () => {
+    const key = await importPrivateKey(wasm, { type, expanded: secretKey });
+    const signatures = [await key.sign(ML_DSA, pattern(9)), await key.sign(ML_DSA, pattern(9))];
+    expect(signatures.map((signature) => noble.verify(signature, pattern(9), publicKey))).toEqual([true, true]);
+    expect(signatures[0]).not.toEqual(signatures[1]);
   });
 
   it('refuses a signature with a changed bit or length, or under another message or context', async () => {

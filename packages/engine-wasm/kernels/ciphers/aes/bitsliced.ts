@@ -92,8 +92,6 @@ export function bitsliced(
   slicedKeys: number,
 ): Record<'encrypt' | 'decrypt', Batches> {
   const prepare = kernel.func('sliceKeys', {}, () => once(slicedKeys + READY, () => sliceKeys(schedule, slicedKeys)));
-  const addRoundKey = (state: Planes, round: Address): Planes =>
-    add(state, loadVectors(i32.mul(round, BATCH), 8, slicedKeys));
   /** The number of rounds is even, so this is its own inverse. */
   const realign = (blocks: Planes): Planes => {
     const pattern = v128.load(slicedKeys, REALIGNMENT);
@@ -104,30 +102,41 @@ export function bitsliced(
   };
 
   // Each step goes over every batch before the next starts, so that the processor has independent work to overlap.
-  type Step = (change: (state: Planes) => Planes) => void;
+  // A step with a `round` ends with AddRoundKey, and loads each plane of the key only then, which spares registers.
+  type Step = (change: (state: Planes) => Planes, round?: Address) => void;
   const cipher = (name: string, body: (step: Step, rounds: Address) => void): Batches =>
     kernel.func(name, { start: 'i32', end: 'i32' }, ({ start, end }) => {
       prepare();
-      const step: Step = (change) =>
-        forRange(start, end, BATCH, (batch) => storeVectors(batch, change(loadVectors(batch, 8))));
+      const step: Step = (change, round) => {
+        const key = round === undefined ? undefined : i32.mul(round, BATCH);
+        forRange(start, end, BATCH, (batch) =>
+          change(loadVectors(batch, 8)).forEach((plane, bit) =>
+            v128.store(batch, 16 * bit, key ? v128.xor(plane, v128.load(key, slicedKeys + 16 * bit)) : plane),
+          ),
+        );
+      };
       body(step, i32.shr(schedule.last(), 4));
     });
 
   return {
     encrypt: cipher('encryptBatches', (step, rounds) => {
-      step((blocks) => addRoundKey(transpose(blocks), 0));
-      forRange(1, rounds, 1, (round) =>
-        withLag(round, (lag) => step((state) => addRoundKey(mixColumns(subBytes(state), lag), round))),
-      );
-      step((state) => realign(transpose(addRoundKey(subBytes(state), rounds))));
+      step(transpose, 0);
+      forRange(1, rounds, 1, (round) => {
+        step(subBytes);
+        withLag(round, (lag) => step((state) => mixColumns(state, lag), round));
+      });
+      step(subBytes, rounds);
+      step((state) => realign(transpose(state)));
     }),
     decrypt: cipher('decryptBatches', (step, rounds) => {
-      step((blocks) => addRoundKey(transpose(realign(blocks)), rounds));
+      step((blocks) => transpose(realign(blocks)), rounds);
       forRange(1, rounds, 1, (done) => {
         const round = i32.sub(rounds, done);
-        withLag(round, (lag) => step((state) => invMixColumns(addRoundKey(invSubBytes(state), round), lag)));
+        step(invSubBytes, round);
+        withLag(round, (lag) => step((state) => invMixColumns(state, lag)));
       });
-      step((state) => transpose(addRoundKey(invSubBytes(state), 0)));
+      step(invSubBytes, 0);
+      step(transpose);
     }),
   };
 }

@@ -2,30 +2,49 @@
 //
 // A product is taken a nibble at a time. Row `r` of a table holds byte `r` of each of a factor's sixteen multiples, and
 // is looked up within a register for all bytes of the other factor at once, so no address depends on a secret.
-import { forRange, i8x16, i32, i32x4, times, v128, type Value, type Vector } from '../../dsl/index.ts';
-import { once } from '../frame.ts';
+import {
+  type Address,
+  assign,
+  forRange,
+  i8x16,
+  i32,
+  i32x4,
+  type Kernel,
+  loadVectors,
+  times,
+  v128,
+  type Vector,
+  when,
+} from '../../dsl/index.ts';
+import { once, type Routine } from '../frame.ts';
 import { sum } from './field.ts';
 import { nibblesOf } from './permute.ts';
 
-/** Sixteen rows for the low nibbles and sixteen for the high, and a flag that says that they are there. */
-export const GHASH_TABLE_SIZE = 512 + 16;
+/** Sixteen rows for the low nibbles and sixteen for the high. */
+const TABLE = 512;
+/** The blocks of a long input that are multiplied together, each by its own power of the key. */
+const GROUP = 4;
+/** Below this many bytes, the tables of the higher powers cost more than they save. */
+const LONG = 1024;
+/** The tables, the multiples that one is made from, and flags that say which are there. */
+export const GHASH_SCRATCH_SIZE = GROUP * TABLE + 128 + 16;
 
 /** x^128 = 1 + x + x^2 + x^7. */
 const R = 0xe1;
 
 const zero = (): Vector => i8x16.const(0);
-/** Multiplies by x^(8 * bytes), and gives the part below x^128 or the part above. */
-const lowPart = (a: Vector, bytes: number): Vector => (bytes === 0 ? a : i8x16.window(zero(), a, 16 - bytes));
-const highPart = (a: Vector, bytes: number): Vector => i8x16.window(a, zero(), 16 - bytes);
+/** Multiplies by x^8, and gives the part below x^128 or the part above. */
+const lowPart = (a: Vector): Vector => i8x16.window(zero(), a, 15);
+const highPart = (a: Vector): Vector => i8x16.window(a, zero(), 15);
 
 function timesX(a: Vector): Vector {
   const carries = i8x16.shl(a, 7);
-  const overflow = v128.and(i8x16.gtS(zero(), highPart(carries, 1)), i32x4.const(R, 0, 0, 0));
-  return v128.xor(i8x16.shr(a, 1), lowPart(carries, 1), overflow);
+  const overflow = v128.and(i8x16.gtS(zero(), highPart(carries)), i32x4.const(R, 0, 0, 0));
+  return v128.xor(i8x16.shr(a, 1), lowPart(carries), overflow);
 }
 
 /** Fills the table. The eight multiples of the key by powers of x pass through the 128 bytes at `scratch`. */
-function tabulate(table: number, key: Vector, scratch: number): void {
+function tabulate(table: Address, key: Vector, scratch: number): void {
   for (let degree = 0; degree < 8; degree++, key = timesX(key)) v128.store(scratch, 16 * (7 - degree), key);
   forRange(0, 16, 1, (row) => {
     for (const half of [0, 1]) {
@@ -35,7 +54,7 @@ function tabulate(table: number, key: Vector, scratch: number): void {
           i8x16.const(...times(16, (n) => -((n >> bit) & 1))),
         ),
       );
-      v128.store(i32.shl(row, 4), table + 256 * half, v128.xor(...terms));
+      v128.store(i32.add(table, i32.shl(row, 4)), 256 * half, v128.xor(...terms));
     }
   });
 }
@@ -46,29 +65,54 @@ function reductionRow(r: number, half: number): Vector {
   return i8x16.const(...times(16, (n) => multiple(n << (4 * half)) >> (8 - 8 * r)));
 }
 
-/** Byte `p` of result `r` belongs at byte `p + r` of the product. */
-function partialProducts(a: Vector, rows: number, row: (r: number, half: number) => Vector): Vector[] {
-  const nibbles = nibblesOf(a);
-  return times(rows, (r) => v128.xor(...nibbles.map((indices, half) => i8x16.swizzle(row(r, half), indices))));
-}
-
 /** XOR as a balanced tree, since each block waits for the one before. */
 function total(terms: readonly Vector[]): Vector {
   const middle = terms.length >> 1;
   return middle === 0 ? terms[0]! : v128.xor(total(terms.slice(0, middle)), total(terms.slice(middle)));
 }
 
-function multiply(a: Vector, table: number): Vector {
-  const parts = partialProducts(a, 16, (r, half) => v128.load(table, 256 * half + 16 * r));
-  const high = total(parts.slice(1).map((part, i) => highPart(part, i + 1)));
+/** The sum of each block's product with a power of the key: the last takes the first power, at the start of `tables`. */
+function multiply(blocks: readonly Vector[], tables: number): Vector {
+  const nibbles = blocks.toReversed().flatMap(nibblesOf);
+  const [low, high] = [v128.variable(zero()), v128.variable(zero())];
+  // Horner's rule, from the last row. Unrolled, it would have V8 load every row first, and run out of registers.
+  forRange(0, 256, 16, (done) => {
+    const row = i32.sub(240, done);
+    const part = total(nibbles.map((indices, i) => i8x16.swizzle(v128.load(row, tables + 256 * i), indices)));
+    assign([low, high], [v128.xor(lowPart(low.get()), part), i8x16.window(low, high, 15)]);
+  });
   // The last byte of `high` is zero, so one reduction is enough.
-  return v128.xor(total(parts.map(lowPart)), ...partialProducts(high, 2, reductionRow).map(lowPart));
+  const excess = nibblesOf(high.get());
+  const reduced = (r: number): Vector =>
+    total(excess.map((indices, half) => i8x16.swizzle(reductionRow(r, half), indices)));
+  return v128.xor(low, reduced(0), lowPart(reduced(1)));
 }
 
-/** Emits the hashing of `length` bytes at `input`, rounded up to whole blocks. At `state` are the key and the sum. */
-export function ghash(state: number, table: number, scratch: number, input: number, length: Value<'i32'>): void {
-  once(table + 512, () => tabulate(table, v128.load(state), scratch));
-  const hash = v128.variable(v128.load(state, 16));
-  forRange(0, length, 16, (at) => hash.set(multiply(v128.xor(hash, v128.load(at, input)), table)));
-  v128.store(state, 16, hash);
+/** Defines the hashing of `length` bytes at `input`, rounded up to whole blocks. At `state` are the key and the sum. */
+export function defineGhash(kernel: Kernel, state: number, tables: number, input: number): Routine {
+  const multiples = tables + GROUP * TABLE;
+  const [hasFirst, hasAll] = [multiples + 128, multiples + 132];
+  const fill = kernel.func('tabulate', { table: 'i32', factor: 'v128' }, ({ table, factor }) =>
+    tabulate(table, factor, multiples),
+  );
+  const timesKey = kernel.func('timesKey', { block: 'v128' }, ({ block }) => multiply([block], tables));
+
+  function tabulatePowers(): void {
+    const power = v128.variable(v128.load(state));
+    forRange(tables + TABLE, multiples, TABLE, (table) => fill(table, power.set(timesKey(power))));
+  }
+
+  return kernel.export('authenticate', { length: 'i32' }, ({ length }) => {
+    once(hasFirst, () => fill(tables, v128.load(state)));
+    const [hash, grouped] = [v128.variable(v128.load(state, 16)), i32.variable(0)];
+    when(i32.ge(length, LONG), () => {
+      once(hasAll, tabulatePowers);
+      forRange(0, grouped.set(i32.and(length, -16 * GROUP)), 16 * GROUP, (at) => {
+        const [first, ...others] = loadVectors(at, GROUP, input);
+        hash.set(multiply([v128.xor(hash, first!), ...others], tables));
+      });
+    });
+    forRange(grouped, length, 16, (at) => hash.set(timesKey(v128.xor(hash, v128.load(at, input)))));
+    v128.store(state, 16, hash);
+  });
 }
