@@ -5,17 +5,41 @@ import { instantiate, type KernelImage, type KernelInstance } from '../kernel.ts
 export type Steps<T> = Generator<void, T, void>;
 
 const PAGE = 65_536;
+const HELD_MILLISECONDS = 10_000;
 const WIPED_PER_STEP = 2 ** 22;
 
 /** The most bytes of blocks that WebAssembly's 32-bit addresses reach, with a page for the kernel's own. */
 export const MOST_MEMORY = 2 ** 32 - 2 * PAGE;
 
-/** The system takes long to supply fresh pages, so a wiped instance is used again unless the collector has taken it. */
-const spares = new WeakMap<object, WeakRef<object>>();
+/** Fresh pages cost a third as much as the work, so one wiped instance of each kernel waits for the next call. */
+const spares = new WeakMap<object, WeakRef<{ kernel?: object }>>();
+
+/** Keeps `spare` from the garbage collector for a while, where a timer can do so without keeping the process alive. */
+function hold(spare: object): void {
+  try {
+    const timer = setTimeout(() => spare, HELD_MILLISECONDS);
+    if (typeof timer === 'object') timer.unref();
+    else clearTimeout(timer);
+  } catch {
+    // workerd has no timers while it starts.
+  }
+}
+
+function giveBack(image: object, kernel: object): void {
+  // Nor has it WeakRef, under older compatibility dates.
+  if (typeof WeakRef !== 'function') return;
+  let spare = spares.get(image)?.deref();
+  if (!spare) {
+    spares.set(image, new WeakRef((spare = {})));
+    hold(spare);
+  }
+  spare.kernel = kernel;
+}
 
 function borrow<F>(image: KernelImage<F, 'blocks'>, size: number): KernelInstance<F, 'blocks'> {
-  const kernel = (spares.get(image)?.deref() as KernelInstance<F, 'blocks'> | undefined) ?? instantiate(image);
-  spares.delete(image);
+  const spare = spares.get(image)?.deref();
+  const kernel = (spare?.kernel as KernelInstance<F, 'blocks'> | undefined) ?? instantiate(image);
+  delete spare?.kernel;
   const missing = size - kernel.memory.buffer.byteLength;
   try {
     if (missing > 0) kernel.memory.grow(Math.ceil(missing / PAGE));
@@ -44,7 +68,6 @@ export function* withBlocks<F, T>(
     return result;
   } finally {
     used.fill(0, wiped);
-    // workerd has no WeakRef under older compatibility dates.
-    if (typeof WeakRef === 'function') spares.set(image, new WeakRef(kernel));
+    giveBack(image, kernel);
   }
 }

@@ -86,8 +86,8 @@ describe.each([
     for (const multiple of [1n, 15n, 17n, 31n, 32n, 2n ** 200n, n - 1n, ...['10001', '01111', '11111'].map(repeated)]) {
       const s = mod(r * modInverse(multiple, n), n);
       const digest = bigIntToBytes(mod(s - 7n * r, n) << BigInt(8 * size - bits), size);
-      const { verifyDigest } = await wasmEngine().keys[curve].importPublic(key.publicKey.data);
-      expect(await verifyDigest(ECDSA, digest, encodeSignature(r, s), {})).toBe(true);
+      const operations = await wasmEngine().keys[curve].importPublic(key.publicKey.data);
+      expect(await operations.verifyDigest(ECDSA, digest, encodeSignature(r, s), {})).toBe(true);
     }
   });
 
