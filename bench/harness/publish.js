@@ -1,4 +1,5 @@
-// Writes a run into docs/performance.md, between its two markers, and draws docs/performance.svg.
+// Writes a run into docs/performance.md, between its two markers, draws docs/performance.svg, and puts
+// the HTTPS server's rows in the README.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { drawChart } from './chart.js';
@@ -6,6 +7,8 @@ import { figureOf, PEERS, verdicts } from './report.js';
 
 const PAGE = new URL('../../docs/performance.md', import.meta.url);
 const CHART = new URL('../../docs/performance.svg', import.meta.url);
+const README = new URL('../../README.md', import.meta.url);
+const HTTPS = /(?<=<!-- https -->)[^]*(?=<!-- end of https -->)/;
 const FIGURES = /(?<=<!-- figures -->)[^]*(?=<!-- end of figures -->)/;
 
 const line = (cells) => `| ${cells.join(' | ')} |`;
@@ -23,7 +26,21 @@ function table({ suite, rows }) {
   return [`### ${suite}\n`, line(head), line(head.map(() => '---')), ...rows.flatMap(linesOf)].join('\n');
 }
 
+function publishHttps(results) {
+  const rows = results.flatMap((result) => result.rows).filter(({ name }) => name.startsWith('HTTPS server, '));
+  if (rows.length === 0) return;
+  const stacks = Object.keys(rows[0].figures);
+  const head = ['', ...stacks];
+  const body = rows.map((row) => [row.name.replace(/^.*?, /, ''), ...stacks.map((name) => figureOf(row, name))]);
+  const text = [head, head.map(() => '---'), ...body].map(line).join('\n');
+  writeFileSync(
+    README,
+    readFileSync(README, 'utf8').replace(HTTPS, () => `\n\n${text}\n\n`),
+  );
+}
+
 export function publish(results) {
+  publishHttps(results);
   const machine = `${cpus()[0].model.trim()}, ${availableParallelism()} cores, ${process.platform} ${process.arch}`;
   const sections = [
     `Measured by \`npm run bench -- --write\` on ${machine}, with Node ${process.versions.node}.`,

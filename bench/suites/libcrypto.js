@@ -4,6 +4,8 @@ import { generateKey, importPublicKey } from '@cipherbay/core/keys';
 import { registry } from '../engines.js';
 import { random } from '../messages.js';
 
+/** Left alone, V8 spaces its full collections ever wider at first, and the size would show that and not a leak. */
+const COLLECT_AFTER = 50_000;
 const CHOICE = { engine: 'libcrypto' };
 const [key, nonce, iv, data] = [32, 12, 16, 100].map(random);
 
@@ -26,7 +28,7 @@ const soak = (name, { total = 1_000_000, batch = 1000 }, prepare) => {
         for (let i = 1; i <= count; i++) {
           const result = use(i);
           if (result instanceof Promise) await result;
-          if (i % batch === 0) await nextTurn();
+          if (i % batch === 0) await (i % COLLECT_AFTER === 0 ? resident() : nextTurn());
         }
         const held = await resident();
         return () => held;
