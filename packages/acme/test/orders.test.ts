@@ -1,4 +1,5 @@
 import { X509Certificate } from 'node:crypto';
+import { domainToASCII } from 'node:url';
 import { generateKey } from '@cipherbay/core/keys';
 import { createRequest, extension, issueCertificate, readCertificates, readCrl } from '@cipherbay/pki';
 import { CertificateAuthority, memoryStorage } from '@cipherbay/pki/ca';
@@ -30,6 +31,8 @@ describe('an order', () => {
     'a_b.example.test',
     '\u212a.example.test',
     'xn--a.example.test',
+    'xn--abc-.example.test',
+    'xn--99999999999.example.test',
     'evil.test/\n.example.test',
     '192.0.3.1',
     '::ffff:192.0.2.1',
@@ -37,6 +40,14 @@ describe('an order', () => {
     const client = await RawClient.registered(testCa());
     expect((await client.order(['one.test', name])).problem).toBe('400 rejectedIdentifier');
     expect(client.ca.lines).toEqual([expect.stringMatching(/^refused new-order of account [ -~]*$/)]);
+  });
+
+  it('takes the A-labels that the platform makes', async () => {
+    const client = await RawClient.registered(testCa());
+    const names = ['bücher', '例え', 'пример-1', 'مثال', 'ñandú-é'].map((label) =>
+      domainToASCII(`${label}.example.test`),
+    );
+    expect((await client.order(names)).json.identifiers.map(({ value }) => value)).toEqual(names);
   });
 
   it('has limits on its names, its lifetime and its number', async () => {

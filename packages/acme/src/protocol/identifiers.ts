@@ -2,6 +2,7 @@ import { CipherbayError } from '@cipherbay/core';
 import { toHex } from '@cipherbay/core/bytes';
 import { type Certificate, formatIpAddress, type GeneralName, parseIpAddress } from '@cipherbay/pki';
 import { toGeneralName } from '@cipherbay/pki/internal';
+import { isALabel } from './a-label.ts';
 
 /** RFC 8555 section 9.7.7 and RFC 8738. A host name is in lower case, and an address in its shortest form. */
 export interface Identifier {
@@ -11,11 +12,14 @@ export interface Identifier {
 
 const LABEL = /^(?!-)[a-z\d-]{1,63}(?<!-)$/;
 
-/** Also checks A-labels, which the platform's URL parser decodes, and leaves out what it would take for an address. */
+/** It leaves out what a URL parser would take for an address. */
 export function isHostName(name: string): boolean {
   const labels = name.split('.');
   if (name.length > 253 || !labels.every((label) => LABEL.test(label))) return false;
-  return !/^(?:\d+|0x[\da-f]*)$/.test(labels.at(-1)!) && URL.canParse(`http://${name}`);
+  return (
+    !/^(?:\d+|0x[\da-f]*)$/.test(labels.at(-1)!) &&
+    labels.every((label) => !label.startsWith('xn--') || isALabel(label))
+  );
 }
 
 export const withoutWildcard = (name: string): string => name.replace(/^\*\./, '');

@@ -2,12 +2,20 @@ import { userInfo } from 'node:os';
 import type { PostgresPool } from '@cipherbay/pki/postgres';
 
 const CONNECT_TIMEOUT = 10_000;
+/** A server that vanishes without a word would otherwise keep every connection of the pool for good. */
+const QUERY_TIMEOUT = 120_000;
 
 async function newPool(connectionString: string): Promise<PostgresPool> {
   const { default: pg } = await import('pg');
   // As in libpq. A service manager need not set USER, which is where pg looks.
   pg.defaults.user ??= userInfo().username;
-  const pool = new pg.Pool({ connectionString, allowExitOnIdle: true, connectionTimeoutMillis: CONNECT_TIMEOUT });
+  const pool = new pg.Pool({
+    connectionString,
+    allowExitOnIdle: true,
+    connectionTimeoutMillis: CONNECT_TIMEOUT,
+    query_timeout: QUERY_TIMEOUT,
+    keepAlive: true,
+  });
   // An idle connection that is lost is replaced by the next query, which reports it if that fails.
   return pool.on('error', () => undefined);
 }
