@@ -177,6 +177,26 @@ describeWith(peers('workerd'), 'workerd', () => {
     expectResults(inWorker(source, ['workerd']), ['js', 'wasm']);
   });
 
+  it('runs the kernels that grow their memory, and those that are loaded late', () => {
+    const source = `${script('import', ['js', 'wasm'])}
+      const [ours, theirs] = [wasm.wasmEngine(), js.jsEngine()].map((engine) => core.createRegistry([engine]));
+      const costs = { argon2id: { memory: 256 }, scrypt: { N: 256, r: 8, p: 1 } };
+      const agrees = async ([name, cost]) => {
+        const input = { password: 'password', salt: 'somesalt', ...cost };
+        return String(await ours.kdf(name).deriveAsync(input, 32)) === String(theirs.kdf(name).derive(input, 32));
+      };
+      const signs = async (spec) => {
+        const key = await keys.generateKey(ours, spec);
+        const params = spec.curve ? { scheme: 'ecdsa', digest: 'sha256' } : { scheme: 'ml-dsa' };
+        return keys.importPublicKey(theirs, key.publicKey.data).verify(params, 'a', await key.sign(params, 'a'));
+      };
+      const specs = [{ type: 'ml-dsa-44' }, { type: 'ec', curve: 'secp256k1' }, { type: 'ec', curve: 'brainpoolp256r1' }];
+      export default { async test() {
+        console.log('agree:', ...await Promise.all([...Object.entries(costs).map(agrees), ...specs.map(signs)]));
+      } };`;
+    expect(inWorker(source, ['workerd'])).toContain(`agree:${' true'.repeat(5)}\n`);
+  });
+
   it('passes on to js each kernel that it can no longer compile', () => {
     const source = `${script('import', ['js', 'wasm'])}
       const registry = core.createRegistry([wasm.wasmEngine(), js.jsEngine()]);

@@ -124,10 +124,9 @@ export const mlKemFamily = (): EngineFamily =>
 
 /** ML-DSA. */
 export const mlDsaFamily = (): EngineFamily =>
-  lazyEngine({ keys: ['ml-dsa-44', 'ml-dsa-65', 'ml-dsa-87'] }, async () => {
-    const { kernelsOf, mlDsaKeys } = await import('./keys/ml-dsa.ts');
-    return { keys: (type) => (canCompile(kernelsOf(type)) ? mlDsaKeys(type) : {}) };
-  });
+  lazyEngine({ keys: ['ml-dsa-44', 'ml-dsa-65', 'ml-dsa-87'] }, async () => ({
+    keys: (await import('./keys/ml-dsa.ts')).mlDsaKeys,
+  }));
 
 /**
  * The `wasm` engine with some families alone.

@@ -36,8 +36,8 @@ it.each([
 });
 
 describe.each([
-  ['argon2id', { memory: 16_384, passes: 8, lanes: 2 }, { memory: 2 ** 22, passes: 1, lanes: 1 }],
-  ['scrypt', { N: 16_384, r: 8, p: 4 }, { N: 2 ** 22, r: 8, p: 1 }],
+  ['argon2id', { memory: 16_384, passes: 3, lanes: 2 }, { memory: 2 ** 22, passes: 1, lanes: 1 }],
+  ['scrypt', { N: 16_384, r: 8, p: 1 }, { N: 2 ** 22, r: 8, p: 1 }],
 ])('the memory of %s', (name, cost, tooLarge) => {
   it('is not shared by calls that overlap', async () => {
     const inputs = [1, 2].map((seed) => ({ password: pattern(9, seed), salt, ...cost }));

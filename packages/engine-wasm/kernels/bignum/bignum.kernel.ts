@@ -5,6 +5,7 @@ import { defineMontgomery } from './montgomery.ts';
 import { bitsOfR, carrySum, negatedInverse, negativeMask, pack, unpack } from './numbers.ts';
 import { definePublicPower, defineSecretPower, WINDOW } from './power.ts';
 import { HEADER, LIMB, modulusAt, MOST_LIMBS, ROWS } from './record.ts';
+import { gatherSurplus } from './rows.ts';
 
 const NUMBER = LIMB * MOST_LIMBS;
 /** Every limb width is between 16 and 31. */
@@ -65,11 +66,12 @@ export function bignum(kernel: Kernel): void {
     pack(m, bytes, length, first);
   });
 
-  // Completes a record whose size and width are set, from the bytes of a modulus of exactly `bits` bits.
+  // Completes a record of zeros whose size and width are set, from the bytes of a modulus of exactly `bits` bits.
   kernel.export('prepare', { record: 'i32', bytes: 'i32', bits: 'i32' }, ({ record, bytes, bits }) => {
     const m = modulusAt(record);
     const length = i32.shr(i32.add(bits, 7), 3);
     unpack(m, m.limbs, bytes, length, 0);
+    gatherSurplus(m);
     i32.store(record, HEADER.inverse, negatedInverse(i32.load(bytes)));
 
     // Doubling 2^(bits - 1) within (-m, m) leads to the residue of 2^count, whose power by `width` is that of R.

@@ -1,6 +1,5 @@
 // Montgomery multiplication. The product is gathered in 64-bit columns with no carries, then reduced in the same way.
 import {
-  type Address,
   forRange,
   i8x16,
   i32,
@@ -13,45 +12,12 @@ import {
   times,
   v128,
   type Variable,
-  type Vector,
 } from '../dsl/index.ts';
 import { squareColumns } from '../field/limbs.ts';
-import { HEADER, type Int, LIMB, type Modulus, modulusAt, ROWS, type Word } from './record.ts';
-
-const COLUMN = 8;
-const STRIDE = ROWS * LIMB;
+import { COLUMN, HEADER, type Int, LIMB, type Modulus, modulusAt, ROWS, STRIDE, type Word } from './record.ts';
+import { addRows, finishPairedRows, splatRows } from './rows.ts';
 
 const loadRows = (limbs: Int): Word[] => times(ROWS, (i) => i64.load32(limbs, LIMB * i));
-
-/** Each of the ROWS limbs at `limbs`, in all lanes of a vector. */
-const splatRows = (limbs: Int): Vector[] => times(ROWS, (i) => v128.load32Splat(limbs, LIMB * i));
-
-/** Adds to four columns the products of each factor with the four limbs that `limbsFor` gives for its row. */
-function addProducts(columns: Address, factors: readonly Vector[], limbsFor: (row: number) => Vector): void {
-  const limbs = times(factors.length, limbsFor);
-  [i64x2.extmulLow, i64x2.extmulHigh].forEach((multiply, half) => {
-    const products = factors.map((factor, row) => multiply(factor, limbs[row]!));
-    v128.store(columns, 16 * half, i64x2.add(...products, v128.load(columns, 16 * half)));
-  });
-}
-
-/** Adds `factors` times the limbs from `start` up to `end` to the columns, all but the first ROWS of them. */
-function finishRows(columns: Int, factors: readonly Vector[], start: Int, end: Int): void {
-  const column = i32.variable(i32.add(columns, ROWS * COLUMN));
-  const last = i32.sub(end, STRIDE);
-  forRange(start, last, STRIDE, (limbs) => {
-    addProducts(column.get(), factors, (row) => v128.load(limbs, STRIDE - LIMB * row));
-    column.set(i32.add(column, ROWS * COLUMN));
-  });
-  const top = v128.load(last);
-  addProducts(column.get(), factors.slice(1), (row) => i32x4.window(top, i8x16.const(0), ROWS - 1 - row));
-}
-
-function addRows(columns: Int, factors: readonly Vector[], start: Int, end: Int): void {
-  const bottom = v128.load(start);
-  addProducts(columns, factors, (row) => i32x4.window(i8x16.const(0), bottom, ROWS - row));
-  finishRows(columns, factors, start, end);
-}
 
 /** Adds the multiple of m that clears the first ROWS columns, and takes what they carry along in `carry`. */
 function clearRows({ size, width, mask, limbs }: Modulus, inverse: Word, columns: Int, carry: Variable<'i64'>): void {
@@ -63,23 +29,21 @@ function clearRows({ size, width, mask, limbs }: Modulus, inverse: Word, columns
     quotients.push(quotient);
     carry.set(i64.shr(i64.add(column, i64.mul(quotient, m[0]!)), width));
   }
-  finishRows(
-    columns,
-    quotients.map((quotient) => i32x4.splat(i32.wrap(quotient))),
-    limbs,
-    i32.add(limbs, size),
-  );
+  const factors = quotients.map((quotient) => i32x4.splat(i32.wrap(quotient)));
+  finishPairedRows(columns, factors, limbs, i32.add(limbs, size));
 }
 
-/** Moves each column's excess one place up, which makes room for as many products again. */
-function relieveColumns({ size, width, mask }: Modulus, columns: number): void {
+/** Moves each column's excess one place up, which makes room for as many products again, and takes the surplus off. */
+function relieveColumns({ size, width, mask, surplus }: Modulus, columns: number): void {
   const [masks, bits] = [i64x2.splat(mask), i32.wrap(width)];
   const below = v128.variable(i8x16.const(0));
   forRange(0, i32.shl(size, 2), 64, (at) => {
-    for (const offset of times(4, (i) => columns + 16 * i)) {
-      const pair = v128.load(at, offset);
+    const ahead = i32.add(surplus, at);
+    for (const offset of times(4, (i) => 16 * i)) {
+      const pair = v128.load(at, columns + offset);
       const excess = i64x2.shr(pair, bits);
-      v128.store(at, offset, i64x2.add(v128.and(pair, masks), i64x2.shuffle(below, excess, [1, 2])));
+      const relieved = i64x2.add(v128.and(pair, masks), i64x2.shuffle(below, excess, [1, 2]));
+      v128.store(at, columns + offset, i64x2.sub(relieved, v128.load(ahead, offset)));
       below.set(excess);
     }
   });

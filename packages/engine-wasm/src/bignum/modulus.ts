@@ -3,6 +3,8 @@ import { bignum } from '../generated/bignum.ts';
 import { Workspace } from './workspace.ts';
 
 const LIMB = 4;
+/** A record holds two numbers, and columns as large as four. */
+const RECORD_NUMBERS = 6;
 /** R must be 16 times the modulus. */
 const SPARE_BITS = 4;
 /** The most bits that the kernel has room for. */
@@ -38,7 +40,7 @@ export class Modulus {
     this.length = bytes.length;
     this.numberSize = LIMB * count;
     this.bitsOfR = width * count;
-    this.record = new Uint8Array(bignum.layout.header + 2 * this.numberSize);
+    this.record = new Uint8Array(bignum.layout.header + RECORD_NUMBERS * this.numberSize);
     const header = new DataView(this.record.buffer);
     header.setUint32(0, this.numberSize, true);
     header.setUint32(4, width, true);

@@ -5,7 +5,7 @@ import type { LatticePrivateData, LatticePublicData, SignatureParams } from '@ci
 import { DigestMachine } from '../digests/machine.ts';
 import { mlDsa44, mlDsa65, mlDsa87 } from '../generated/ml-dsa.ts';
 import { sha3 } from '../generated/sha3.ts';
-import { type KernelImage, load } from '../kernel.ts';
+import { canCompile, load } from '../kernel.ts';
 import { random, randomBytes } from '../random/randomness.ts';
 import { decodeHints, encodeHints, HINTS_SIZE } from './ml-dsa-hints.ts';
 import { Regions } from './regions.ts';
@@ -16,10 +16,9 @@ const HASH = 64;
 /** The counter of a signature's attempts has two bytes. */
 const MOST_KAPPA = 2 ** 16;
 
-export const kernelsOf = (type: keyof typeof KERNELS): KernelImage<unknown, never>[] => [KERNELS[type], sha3];
-
 /** FIPS 204 section 5. `hedge` fills in the randomness of a signature. */
 export function mlDsaKeys(type: keyof typeof KERNELS, hedge = random): KeyImplementation {
+  if (!canCompile([KERNELS[type], sha3])) return {};
   const sizes = keySizes({ type });
   const { k, l, omega } = KERNELS[type].layout;
   const hintsAt = sizes.output - omega - k;
