@@ -19,13 +19,14 @@ export function ladder(field: Field, scalar: number, x1: Slot): Slot {
     field.setIf(swap, d, b);
     const aa = field.square(a);
     const bb = field.square(b);
-    const e = sub(aa, bb);
-    field.mul(aa, bb, x2);
     const [sum, difference] = field.sumAndDifference(da, cb);
-    field.square(sum, x3);
     const differenceSquared = field.square(difference);
-    field.mul(e, add(aa, scale(A24, e)), z2);
+    const e = field.hold(sub(aa, bb));
+    const factor = field.set(add(aa, scale(A24, e)));
+    field.mul(aa, bb, x2);
+    field.mul(e, factor, z2);
     field.mul(x1, differenceSquared, z3);
+    field.square(sum, x3);
   });
 
   const previous = i32.variable(0);

@@ -53,21 +53,20 @@ export function squareColumns(a: readonly Limb[]): Limb[] {
   });
 }
 
-/** Carries upwards. All limbs but the last end up in [-bias, 2^width - bias). */
-function carry(width: number, columns: readonly Limb[], bias: number): Limb[] {
+/** Carries upwards. All limbs but the last end up with `width` bits, which are signed if it `isCentred`. */
+function carry(width: number, columns: readonly Limb[], isCentred: boolean): Limb[] {
   let carried: Limb | undefined;
   return columns.map((column, i) => {
     if (i === columns.length - 1) return i64.add(column, carried!);
-    const sum = i64.add(column, ...(bias ? [bias] : []), ...(carried ? [carried] : []));
-    carried = i64.shrS(sum, width);
-    return bias ? i64.sub(lowBits(sum, width), bias) : lowBits(sum, width);
+    const sum = carried ? i64.add(column, carried) : column;
+    carried = i64.shrS(isCentred ? i64.add(sum, 2 ** (width - 1)) : sum, width);
+    return isCentred ? i64.shrS(i64.shl(sum, 64 - width), 64 - width) : lowBits(sum, width);
   });
 }
 
-export const carryCentred = ({ width }: FieldShape, columns: readonly Limb[]): Limb[] =>
-  carry(width, columns, 2 ** (width - 1));
+export const carryCentred = ({ width }: FieldShape, columns: readonly Limb[]): Limb[] => carry(width, columns, true);
 
-export const carryUnsigned = ({ width }: FieldShape, columns: readonly Limb[]): Limb[] => carry(width, columns, 0);
+export const carryUnsigned = ({ width }: FieldShape, columns: readonly Limb[]): Limb[] => carry(width, columns, false);
 
 const topBits = ({ bits, width, count }: FieldShape): number => bits - width * (count - 1);
 
