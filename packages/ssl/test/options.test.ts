@@ -170,4 +170,14 @@ describe("options in Node's style", () => {
     expect((await server.secureContext).options.verify.crls).toHaveLength(1);
     expect((await failure(connect(registry, { ...to(port), ca, ...alice.pem }))).alert).toBe('certificate_revoked');
   });
+
+  it("obey a server's new crl beside the CRLs that it had with a context from elsewhere", async () => {
+    const secureContext = await createSecureContext(registry, { ...site.pem, ca });
+    const verify = { revocation: 'available', crls: [] };
+    const server = createServer(registry, { secureContext, requestCert: true, verify }, echo);
+    const port = await listen(server);
+    await server.setSecureContext({ crl: (await crlOf(alice)).toPem() });
+    expect((await server.secureContext).options.verify.crls).toHaveLength(1);
+    expect((await failure(connect(registry, { ...to(port), ca, ...alice.pem }))).alert).toBe('certificate_revoked');
+  });
 });

@@ -3,6 +3,7 @@
 import { mergeOptions } from '../../config/extend.ts';
 import { CONNECTION_OPTIONS, pickOptions } from '../../config/option-rules.ts';
 import type { ConnectionOptions } from '../../config/options.ts';
+import type { TlsContext } from '../../context.ts';
 import { protocolsOf } from '../options/alpn.ts';
 import { changedOptions } from './check-options.ts';
 import { acceptsUntrusted, idContextOf } from './options.ts';
@@ -59,4 +60,12 @@ export function changedTerms({ given }: Terms, changes: ServerOptions): Terms {
     ...(changes.unsafeAcceptUntrustedPeer === false && { rejectUnauthorized: undefined }),
   };
   return translated(pickOptions(changedOptions(kept, changes), { ...given, ...namesIn(changes) }));
+}
+
+/** The CRLs of a term would otherwise take the place of those that `crl` gave the context. */
+export function withCrlsOf({ options }: TlsContext, { given, overrides }: Terms): Terms {
+  const { verify } = overrides;
+  if (!verify?.crls) return { given, overrides };
+  const crls = [...(options.verify?.crls ?? []), ...verify.crls];
+  return { given, overrides: mergeOptions(overrides, { verify: { ...verify, crls } }) };
 }

@@ -17,7 +17,7 @@ import { checkRuntime, replaceTlsListener } from '../stream/node-servers.ts';
 import { changedOptions, checkedOptions, TLS_NAMES } from './check-options.ts';
 import { divertConnections } from './http-server.ts';
 import { type CommonOptions, createSecureContext, ticketsOfContext } from './options.ts';
-import { changedTerms, type Terms, termsOf } from './server-terms.ts';
+import { changedTerms, withCrlsOf, type Terms, termsOf } from './server-terms.ts';
 import { type SocketSetup, TlsSocket } from './socket.ts';
 
 /** The options of node:tls's `createServer`, beside our own. */
@@ -84,7 +84,8 @@ function secure<S extends Server>(
   async function change(changes: CommonOptions): Promise<void> {
     const wanted = changes.secureContext?.options ?? changedOptions(current, changes);
     const context = changes.secureContext ?? (await createSecureContext(registry, wanted));
-    [current, terms] = [wanted, changedTerms(terms, changes)];
+    const changed = changedTerms(terms, changes);
+    [current, terms] = [wanted, 'crl' in wanted ? withCrlsOf(context, changed) : changed];
     secured.secureContext = Promise.resolve(context);
   }
   secured.secureContext.catch((error: unknown) => process.nextTick(() => server.emit('error', error)));
