@@ -266,9 +266,9 @@ describe('where no status is needed', () => {
 
   it('no damage to a CRL silences it, unless it becomes that of another issuer or key', async () => {
     const crl = await crlBy(mid, listing(leaf));
-    const isOwn = ({ issuer, extensions }) =>
-      issuer.equals(crl.issuer) &&
-      extensions.get('authorityKeyIdentifier')?.keyId?.join() ===
+    const isOwn = (other) =>
+      other.issuer.equals(crl.issuer) &&
+      other.extensions.get('authorityKeyIdentifier')?.keyId?.join() ===
         crl.extensions.get('authorityKeyIdentifier').keyId.join();
     let tried = 0;
     for (const bytes of mutations(crl.der)) {
