@@ -45,8 +45,10 @@ describe.each(digests)('%s', (name, digest) => {
     return;
   }
 
-  // BLAKE2b leaves these two to core.
-  it.runIf(name !== 'blake2b512')('computes HMAC with short, block-sized and long keys', () => {
+  // BLAKE2b leaves HMAC and PBKDF2 to core.
+  if (name === 'blake2b512') return;
+
+  it('computes HMAC with short, block-sized and long keys', () => {
     for (const length of [0, 20, 64, 65, 72, 104, 128, 129, 136, 144, 145, 40_000]) {
       const [key, data] = [pattern(length, 1), pattern(length + 3, 2)];
       const mac = digest.hmac(key);
@@ -57,7 +59,7 @@ describe.each(digests)('%s', (name, digest) => {
     }
   });
 
-  it.runIf(name !== 'blake2b512')('derives PBKDF2 keys', () => {
+  it('derives PBKDF2 keys', () => {
     for (const [saltLength, iterations, length] of [
       [0, 1, 1],
       [8, 2, 150],
