@@ -9,9 +9,9 @@ const STACKS = ['node:http', 'node:https', 'cipherbay', 'without koffi'];
 const TURN = 500;
 
 const TASKS = [
-  { title: 'a 1 kB response', size: 1000, keepAlive: true, warmUp: 20_000, targets: [0.9, 0.6] },
-  { title: 'a 1 MiB response', size: 2 ** 20, keepAlive: true, warmUp: 1000, targets: [1, 0.5] },
-  { title: 'a full handshake and one response', size: 1000, keepAlive: false, warmUp: 3000, targets: [1.5, 1.1] },
+  { title: 'a 1 kB response', size: 1000, keepAlive: true, warmUp: 60_000, targets: [0.9, 0.6] },
+  { title: 'a 1 MiB response', size: 2 ** 20, keepAlive: true, warmUp: 2000, targets: [1, 0.5] },
+  { title: 'a full handshake and one response', size: 1000, keepAlive: false, warmUp: 6000, targets: [1.5, 1.1] },
 ];
 
 async function start(role, stack, settings, defer) {
@@ -62,7 +62,7 @@ async function contender(stack, { warmUp }, end, work) {
     throw new Error(`${stack} gave no response`);
   }
   // Our TLS is JavaScript, which the compiler must have seen at work.
-  const turns = stack.startsWith('node:') ? 2 : 10;
+  const turns = stack.startsWith('node:') ? 2 : 20;
   for (let done = 0; done < turns && (await end.ask({})).responses < warmUp; done++) await work(TURN);
   return turn;
 }
@@ -88,9 +88,8 @@ const row = (role, make) => (task) => ({
     atLeast: role === 'server' ? task.targets[i] : undefined,
   })),
   async contenders({ defer }) {
-    const contenders = {};
-    for (const stack of STACKS) contenders[stack] = await make(stack, task, defer);
-    return contenders;
+    // They warm up together, and are then measured one at a time.
+    return Object.fromEntries(await Promise.all(STACKS.map(async (stack) => [stack, await make(stack, task, defer)])));
   },
 });
 

@@ -3,6 +3,8 @@ import type { Allocate } from './record.ts';
 /** A longer write takes several blocks, so that a transport can let go of the first before the last has left. */
 export const MAX_BLOCK = 2 ** 18 + 2 ** 15;
 
+const NOTHING: readonly Uint8Array[] = [];
+
 /** Sealed records, laid end to end in as few pieces of memory as will hold them. No piece is written once it is taken. */
 export class RecordOutput {
   readonly #allocate: Allocate;
@@ -42,11 +44,12 @@ export class RecordOutput {
     this.commit(record.length);
   }
 
-  take(): Uint8Array[] {
+  take(): readonly Uint8Array[] {
     this.#closeBlock();
-    const parts = this.#parts;
-    this.#parts = [];
     this.#expected = 0;
+    const parts = this.#parts;
+    if (parts.length === 0) return NOTHING;
+    this.#parts = [];
     return parts;
   }
 

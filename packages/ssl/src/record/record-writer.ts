@@ -62,7 +62,7 @@ export class RecordWriter {
     this.#output.add(recordHeader(type, this.version, data.length), data);
   }
 
-  take(): Uint8Array[] {
+  take(): readonly Uint8Array[] {
     this.#sealMessages();
     return this.#output.take();
   }
