@@ -4,16 +4,19 @@ import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { gunzipSync } from 'node:zlib';
 import { createRegistry } from '@cipherbay/core';
+import { libcryptoEngine } from '@cipherbay/engine-hw/libcrypto';
 import { nativeEngine } from '@cipherbay/engine-hw/native';
 import { jsEngine } from '@cipherbay/engine-js';
 import { wasmEngine } from '@cipherbay/engine-wasm';
 import { Skip } from './expect.js';
 import { handlers } from './handlers.js';
 
-const ENGINES = { js: jsEngine, native: nativeEngine, wasm: wasmEngine };
+const ENGINES = { js: jsEngine, libcrypto: libcryptoEngine, native: nativeEngine, wasm: wasmEngine };
 
 function stop(message) {
-  console.error(`${message}\nusage: npm run test:vectors -- DIR [--only TEXT] [--engine js|native|wasm] [--slow]`);
+  console.error(
+    `${message}\nusage: npm run test:vectors -- DIR [--only TEXT] [--engine js|libcrypto|native|wasm] [--slow]`,
+  );
   process.exit(1);
 }
 
@@ -89,7 +92,7 @@ for (const name of names) {
     const { passed, failures, skips } = await runFile(engine.registry, file, values.slow);
     const notes = [...skips].map(([reason, count]) => `; ${count} skipped: ${reason}`).join('');
     console.log(
-      `  ${engine.id.padEnd(7)}${passed} passed${failures.length ? `; ${failures.length} FAILED` : ''}${notes}`,
+      `  ${engine.id.padEnd(10)}${passed} passed${failures.length ? `; ${failures.length} FAILED` : ''}${notes}`,
     );
     for (const failure of failures.slice(0, 5)) console.log(`    ${String(failure)}`);
     engine.passed += passed;

@@ -54,7 +54,8 @@ export class ByteQueue {
       this.#offset = 0;
       // Spent chunks are dropped in batches, so that many tiny ones cost linear time.
       if (this.#chunks.length === 1) this.#chunks.pop();
-      else if (2 * ++this.#first >= this.#chunks.length) [this.#chunks, this.#first] = [this.#chunks.slice(this.#first), 0];
+      else if (2 * ++this.#first >= this.#chunks.length)
+        [this.#chunks, this.#first] = [this.#chunks.slice(this.#first), 0];
     }
     return part;
   }
