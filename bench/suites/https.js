@@ -50,7 +50,7 @@ function loader(stack, { keepAlive }, port, defer) {
 }
 
 /** Warms an end up, and returns what measures one turn of it. */
-async function contender(stack, { warmUp }, end, work) {
+async function contender(stack, { warmUp, keepAlive }, end, work) {
   async function turn() {
     const before = await end.ask({});
     // On a busy machine, a turn may pass with nothing done.
@@ -61,9 +61,9 @@ async function contender(stack, { warmUp }, end, work) {
     }
     throw new Error(`${stack} gave no response`);
   }
-  // Our TLS is JavaScript, which the compiler must have seen at work.
-  const turns = stack.startsWith('node:') ? 2 : 20;
-  for (let done = 0; done < turns && (await end.ask({})).responses < warmUp; done++) await work(TURN);
+  // The compiler must have seen the JavaScript at work, and Node's handshake has little.
+  const wanted = stack.startsWith('node:') && !keepAlive ? warmUp / 4 : warmUp;
+  for (let done = 0; done < 20 && (await end.ask({})).responses < wanted; done++) await work(TURN);
   return turn;
 }
 
