@@ -16,7 +16,6 @@ import {
   sm2Verify,
 } from '@cipherbay/core/engine';
 import type { Curve, EcPrivateData, EcPublicData } from '@cipherbay/core/keys';
-import { works } from '../availability.ts';
 import { adopt } from '../buffers.ts';
 import { arithmetic } from './arithmetic.ts';
 import { opensslName } from './curve-name.ts';
@@ -88,11 +87,8 @@ export function ecKeys(curve: Curve, schedule: Scheduler): KeyImplementation {
   const [signDigest, verifyDigest] = isSm2 ? [sm2Sign, sm2Verify] : [dssSign, dssVerify];
   const verifies = !isSm2 || canCombine(curve);
   const commit = (k: bigint): bigint => baseMultiple(curve, k).x;
-  // Node 26 refuses to agree on the SM2 curve, and so cannot verify on it.
-  const canAgree = !isSm2 || works(() => multiplier(curve, 2n).computeSecret(multiplier(curve, 3n).getPublicKey()));
   return {
     importPublic(data) {
-      if (!canAgree) return undefined;
       const key = data as EcPublicData;
       if (!verifies) return {};
       const object = once(() => publicObject(key));
