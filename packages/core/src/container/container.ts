@@ -1,4 +1,6 @@
 import './reflect-polyfill.ts';
+// Here too, since jest on newer Nodes runs each CommonJS import while it links, before any ES module.
+import 'reflect-metadata/lite';
 import { type DependencyContainer, type InjectionToken, Lifecycle, type Provider, container as root } from 'tsyringe';
 import { checkArgument, checkOptions } from '../arguments.ts';
 import type { Engine } from '../engine/engine.ts';

@@ -18,8 +18,6 @@ function hasPostQuantum(minor: number): boolean {
 /** Builds of OpenSSL, and the runtimes that stand in for Node, differ in their curves. */
 function curves(): string[] {
   const built = new Set(crypto.getCurves());
-  // Verifying needs ECDH, which later Nodes refuse on this curve.
-  if (Number.parseInt(process.versions.node, 10) > 24) built.delete('SM2');
   return keyNames('curve').filter((name) => built.has(opensslName(describeCurve(name))));
 }
 
