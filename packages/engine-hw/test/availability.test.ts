@@ -22,7 +22,7 @@ function claimed(prelude) {
 
 describe('the native engine', () => {
   it('leaves to the next engine what no provider of its OpenSSL has', () => {
-    expect(claimed('crypto.setFips(true)')).toEqual([[], 'js']);
+    expect(claimed('crypto.randomBytes(1), crypto.setFips(true)')).toEqual([[], 'js']);
   });
 
   it('keeps, on another runtime, all that passes its trial', () => {

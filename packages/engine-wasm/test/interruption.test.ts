@@ -19,9 +19,13 @@ import { hex, pattern } from './support.ts';
 const registry = createRegistry([wasmEngine()]);
 const [long, short] = [pattern(1 << 20), pattern(100, 1)];
 
+const IMAGES = [md5, sha256, sha512, sha3, aes, chacha];
+// Before any time limit is set: on Node 26, an instance that was made just after one has lacked its exports.
+for (const image of [...IMAGES, p256]) load(image);
+
 // Other test files share these instances, and expect to find nothing left in them.
 afterAll(() => {
-  for (const image of [md5, sha256, sha512, sha3, aes, chacha]) load(image).bytes.set(instantiate(image).bytes);
+  for (const image of IMAGES) load(image).bytes.set(instantiate(image).bytes);
 });
 
 /** Runs `check` after each of several interruptions of `work`. */
