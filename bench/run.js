@@ -11,16 +11,15 @@ const { values: options, positionals: filters } = parseArgs({
   allowPositionals: true,
   options: { quick: flag, cpu: flag, write: flag },
 });
-if (options.write && (filters.length > 0 || options.quick || options.cpu)) {
-  console.error('--write records a whole run on the wall clock, so it takes no filter, --quick or --cpu');
-  process.exit(1);
-}
-
 const suites = readdirSync(new URL('suites', import.meta.url))
   .filter((file) => file.endsWith('.js'))
   .map((file) => file.slice(0, -'.js'.length));
 const named = suites.filter((suite) => filters.includes(suite));
 const words = filters.filter((filter) => !named.includes(filter));
+if (options.write && (words.length > 0 || options.quick || options.cpu)) {
+  console.error('--write records whole suites on the wall clock, so it takes no words, --quick or --cpu');
+  process.exit(1);
+}
 
 /** Each suite has a process of its own, so that none inherits another's heap or type feedback. */
 async function runSuite(suite) {

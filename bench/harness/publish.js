@@ -39,18 +39,32 @@ function publishHttps(results) {
   );
 }
 
+/** The suites whose rows the chart shows. */
+const CHARTED = ['ciphers', 'digests', 'passwords', 'public-key'];
+
+/** The page's tables, with those of the suites that ran made anew. */
+function tablesWith(page, results) {
+  const old = FIGURES.exec(page)[0]
+    .split(/^(?=### )/m)
+    .slice(1);
+  const tables = new Map(old.map((text) => [/### (.*)/.exec(text)[1], text.trim()]));
+  for (const result of results) if (result.rows.length > 0) tables.set(result.suite, table(result));
+  return [...tables].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, text]) => text);
+}
+
 export function publish(results) {
   publishHttps(results);
   const machine = `${cpus()[0].model.trim()}, ${availableParallelism()} cores, ${process.platform} ${process.arch}`;
   const sections = [
     `Measured by \`npm run bench -- --write\` on ${machine}, with Node ${process.versions.node}.`,
     '![The wasm engine against the fastest portable library for each task](performance.svg)',
-    ...results.filter(({ rows }) => rows.length > 0).map(table),
+    ...tablesWith(readFileSync(PAGE, 'utf8'), results),
   ];
   writeFileSync(
     PAGE,
     readFileSync(PAGE, 'utf8').replace(FIGURES, () => `\n\n${sections.join('\n\n')}\n\n`),
   );
+  if (!CHARTED.every((name) => results.some(({ suite }) => suite === name))) return;
   const portable = results
     .flatMap(({ rows }) => rows.flatMap(verdicts))
     .filter(({ of, over, atLeast }) => of === 'wasm' && PEERS.includes(over) && atLeast);
