@@ -16,7 +16,7 @@ const dependenciesOf = (folder) => {
 const sourcesOf = (folder) =>
   readdirSync(new URL(`${folder}src`, root), { recursive: true })
     .filter((name) => name.endsWith('.ts'))
-    .map((name) => read(`${folder}src/${name}`));
+    .map((name) => read(`${folder}src/${String(name)}`));
 
 describe.each(folders)('the manifest of %s', (folder) => {
   // Siblings share internal subpaths, which may change in any release.

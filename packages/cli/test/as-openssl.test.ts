@@ -86,7 +86,7 @@ describeWith(OPENSSL, 'under the name openssl', () => {
   it('has a stock config that OpenSSL reads as we do', () => {
     const [, folder] = /^OPENSSLDIR: "(.*)"\n$/.exec(printed('version -d'));
     expect(printed('info -configdir')).toBe(`${folder}\n`);
-    write('config', `${readFileSync(join(folder, 'openssl.cnf'))}[ SAN ]\nsubjectAltName = DNS:a.test\n`);
+    write('config', `${readFileSync(join(folder, 'openssl.cnf'), 'utf8')}[ SAN ]\nsubjectAltName = DNS:a.test\n`);
     reference('genpkey -algorithm ed25519 -out key');
     expectSame(words('req -new -batch -key key -config config -reqexts SAN'), at());
   });

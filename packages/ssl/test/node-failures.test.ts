@@ -256,7 +256,7 @@ for (const [runtime, args] of Object.entries({ bun: ['--no-install', '-e'], deno
         cwd: fileURLToPath(new URL('../../..', import.meta.url)),
       });
       onTestFinished(() => (running.child.stdin.end(), running.then(() => {})));
-      const [port, refusal] = String(await Promise.race([once(running.child.stdout, 'data'), running]))
+      const [port, refusal] = String((await Promise.race([once(running.child.stdout, 'data'), running]))[0])
         .trim()
         .split(' ');
       const get = async (client, options) =>

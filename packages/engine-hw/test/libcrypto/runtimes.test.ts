@@ -47,7 +47,7 @@ for (const [name, needs, node] of [
   ['Node 24', { 'Node 24, which .ci/install-node24 fetches': NODE24 }, NODE24],
   ['Node 26', peers('node26'), PEERS.node26],
 ]) {
-  describeWith(needs, `libcrypto on ${name}`, () => {
+  describeWith(needs, `libcrypto on ${JSON.stringify(name)}`, () => {
     it('passes conformance', () => expect(run([node], 'conformance')).toEqual(CONFORMS));
     it('works in several threads', () => expect(run([node], 'workers')).toEqual(Array(4).fill(on('libcrypto'))));
   });

@@ -40,7 +40,8 @@ function endOfBlock(file: Buffer, start: number): number {
 
 /** Cuts a file into blocks, and keeps each of `earlier` that is still in its place. Its last may have grown. */
 export function* blocksOf(contents: Uint8Array, source: string, earlier: readonly Block[] = []): Generator<Block> {
-  const { buffer, byteOffset, length } = toUtf8(contents);
+  const text: Uint8Array = toUtf8(contents);
+  const { buffer, byteOffset, length } = text;
   const file = Buffer.from(buffer, byteOffset, length);
   for (let [start, number] = [0, 0]; start < length; number++) {
     let block = number < earlier.length - 1 ? earlier[number] : undefined;

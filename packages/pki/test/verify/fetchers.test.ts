@@ -17,7 +17,7 @@ const server = createServer(async (request, response) => {
   else response.writeHead(answer ? 200 : 404).end(answer?.der ?? answer);
 });
 await once(server.listen(0, '127.0.0.1'), 'listening');
-afterAll(() => void server.close().closeAllConnections());
+afterAll(() => server.close().closeAllConnections());
 afterEach(() => {
   [routes, asked] = [{}, []];
   vi.useRealTimers();
