@@ -8,7 +8,7 @@ import { AcmeClient } from '@cipherbay/acme';
 import { httpSolver } from '@cipherbay/acme/node';
 import { generateKey } from '@cipherbay/core/keys';
 import { CaDirectory, watchIndex } from '@cipherbay/pki/node';
-import { createOcspRequest, OcspResponder } from '@cipherbay/pki/ocsp';
+import { createCertId, createOcspRequest, OcspResponder } from '@cipherbay/pki/ocsp';
 import pg from 'pg';
 import { freePort, startPebble } from '../../test/support/pebble.js';
 import { POSTGRES, startPostgres } from '../../test/support/postgres.js';
@@ -84,7 +84,7 @@ function ocspOf({ key, directory, ca, rows }) {
   const responder = new OcspResponder(registry, { issuers: [issuer], signer: issuer, key, index: ca });
   return async () => {
     const certificate = serialOf(1 + Math.floor(Math.random() * rows));
-    const { der } = await createOcspRequest(registry, { certificates: [{ certificate, issuer }] });
+    const { der } = await createOcspRequest(registry, { ids: [createCertId(registry, { certificate, issuer })] });
     if ((await responder.respond(der)).answers[0].status !== 'good') throw new Error('the certificate was not found');
   };
 }
