@@ -85,7 +85,8 @@ function ocspOf({ key, directory, ca, rows }) {
   return async () => {
     const certificate = serialOf(1 + Math.floor(Math.random() * rows));
     const { der } = await createOcspRequest(registry, { ids: [createCertId(registry, { certificate, issuer })] });
-    if ((await responder.respond(der)).answers[0].status !== 'good') throw new Error('the certificate was not found');
+    if ((await responder.respond(der)).basic.answers[0].status !== 'good')
+      throw new Error('the certificate was not found');
   };
 }
 
